@@ -1,0 +1,1 @@
+"""Internals of microhub. Programs use `import microhub`; nothing here is a stable interface."""

@@ -1,0 +1,1 @@
+"""The jitted search. It knows arrays, and nothing of files or maps."""

@@ -1,0 +1,1 @@
+"""Districts, generated demand, street networks and distances."""

@@ -1,0 +1,1 @@
+"""Sharing one server: visitors, limits, the queue of solves, links."""

@@ -1,0 +1,1 @@
+"""Integer models in PuLP, solved by HiGHS."""

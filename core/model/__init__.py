@@ -1,0 +1,1 @@
+"""Scenarios, problems, plans, and the evaluator that prices and checks every plan."""

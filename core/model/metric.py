@@ -1,0 +1,69 @@
+"""Distances between a problem's nodes, computed on demand so that no matrix over all of them is needed."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+EARTH_KM = 6371.0088
+Floats = NDArray[np.float64]
+Nodes = NDArray[np.integer]
+
+
+class Metric(ABC):
+    """One vehicle's distances in km: finite, possibly asymmetric, and zero between nodes at one address."""
+
+    @abstractmethod
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        """The distance from each origin to the target at the same index."""
+
+    def block(self, origins: Nodes, targets: Nodes) -> Floats:
+        """The matrix from every origin to every target. This default needs a `legs` that broadcasts."""
+        return self.legs(origins[:, None], targets[None, :])
+
+    def paths(self, origins: Nodes, targets: Nodes) -> list[Floats] | None:
+        """Each leg's course as rows of (lon, lat), both ends included; None if legs are straight lines."""
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixMetric(Metric):
+    km: Floats
+
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        return self.km[origins, targets]
+
+
+class GreatCircleMetric(Metric):
+    def __init__(self, lat: Floats, lon: Floats, detour: float) -> None:
+        phi, lam = np.radians(lat), np.radians(lon)
+        # Chords between unit vectors equal the haversine formula, with one arcsine for each pair and no sines.
+        self._axes = np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)
+        self._scale = 2 * EARTH_KM * detour
+
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        chord = np.sqrt(sum((axis[origins] - axis[targets]) ** 2 for axis in self._axes))
+        return self._scale * np.arcsin(np.minimum(chord / 2, 1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneMetric(Metric):
+    """Euclidean distances, scaled and then rounded as a benchmark set prescribes."""
+
+    x: Floats
+    y: Floats
+    scale: float = 1.0
+    rounding: str = "none"
+
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        dx, dy = self.x[origins] - self.x[targets], self.y[origins] - self.y[targets]
+        length = np.sqrt(dx * dx + dy * dy) * self.scale
+        match self.rounding:
+            case "up":
+                return np.ceil(length)
+            case "nearest":
+                return np.floor(length + 0.5)
+            case "tenths_down":
+                return np.floor(length * 10) / 10
+        return length

@@ -1,0 +1,45 @@
+"""The rows of the two tables. Times are minutes after midnight; on a plane, `lat` is y and `lon` is x."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+SiteKind = Literal["stationary", "mobile"]
+SiteStatus = Literal["candidate", "open", "closed"]
+Extras = tuple[tuple[str, str], ...]
+"""Other columns of the user's table, as (header, text) pairs. They pass through to tooltips and exports."""
+
+MAX_CUSTOMERS = 50_000
+MAX_SITES = 2_000
+
+
+@dataclass(frozen=True, slots=True)
+class Customer:
+    id: str
+    lat: float
+    lon: float
+    demand: float = 6.0
+    earliest: float = 0.0
+    latest: float = math.inf
+    service_minutes: float = 4.0
+    district: str = ""
+    access: Literal["", "bike"] = ""
+    extras: Extras = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """A micro-depot. Sites with the same `location` are alternatives; a blank location stands alone."""
+
+    id: str
+    lat: float
+    lon: float
+    location: str = ""
+    kind: SiteKind = "mobile"
+    capacity: float = 500.0
+    cost: float = 156.0
+    opens: float = 390.0
+    ready: float = 540.0
+    closes: float = 1020.0
+    status: SiteStatus = "candidate"
+    extras: Extras = ()

@@ -1,0 +1,110 @@
+"""A scenario: every input of one planning question, in one immutable value."""
+
+import difflib
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, Self
+
+from pydantic import ValidationError, model_validator
+from pydantic.fields import FieldInfo
+
+from core.model.errors import InputError
+from core.model.settings import Bike, Customers, Direct, Distances, MainDepot, Section, Sites, Truck, setting
+
+TRUCKS_ONLY = {
+    "direct.mode": "any_truck",
+    "direct.lift_bans": True,
+    "sites.kinds": "none",
+    "sites.stationary_count": None,
+}
+"""The changes that turn any scenario into its trucks-only baseline."""
+
+
+class Scenario(Section):
+    """Mirrors the scenario file. Tables read from files are held whole, in `customers.rows` and `sites.rows`."""
+
+    format: Literal[1] = 1
+    name: str = setting("Munich", "Name", "Labels the scenario in results.", max_length=200)
+    demand_unit: str = setting("cu ft", "Demand unit", "Labels demands and capacities.", max_length=30)
+    distances: Distances = Distances()
+    main_depot: MainDepot = MainDepot()
+    customers: Customers = Customers()
+    sites: Sites = Sites()
+    truck: Truck = Truck()
+    bike: Bike = Bike()
+    direct: Direct = Direct()
+
+    @model_validator(mode="after")
+    def _depot_on_earth(self) -> Self:
+        if self.geographic and (abs(self.main_depot.lat) > 90 or abs(self.main_depot.lon) > 180):
+            raise ValueError("main_depot is not on Earth; give lat and lon in degrees, such as 48.163 and 11.737")
+        return self
+
+    @property
+    def geographic(self) -> bool:
+        """False for benchmark instances, whose points lie on a plane."""
+        return self.distances.source != "plane"
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        """Validate nested settings, reporting every problem in one `InputError`."""
+        try:
+            return cls.model_validate(document)
+        except ValidationError as error:
+            raise InputError(*(_explain(problem) for problem in error.errors())) from None
+
+    def get(self, key: str) -> Any:
+        """The value of a dotted key such as `bike.capacity`."""
+        value: Any = self
+        for part in key.split("."):
+            value = getattr(value, part)
+        return value
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with dotted keys replaced, such as `{"bike.max_trips": 3}`."""
+        document = {name: dict(value) if isinstance(value, Section) else value for name, value in self}
+        for key, value in changes.items():
+            section, _, name = key.partition(".")
+            if isinstance(document.get(section), dict) and name:
+                document[section][name] = value
+            else:
+                document[key] = value
+        return self.from_dict(document)
+
+    def to_json(self) -> str:
+        """Everything, tables and defaults included, so that it means the same after a default changes."""
+        return json.dumps(self.model_dump(), separators=(",", ":"), sort_keys=True)
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        return cls.from_dict(json.loads(text))
+
+    def fingerprint(self) -> str:
+        """Equal for scenarios that differ in name alone."""
+        return hashlib.sha256(self.model_copy(update={"name": ""}).to_json().encode()).hexdigest()
+
+
+def setting_fields() -> Iterator[tuple[str, FieldInfo]]:
+    """Every dotted key of a scenario file with its declaration."""
+    for name, field in Scenario.model_fields.items():
+        if isinstance(field.default, Section):
+            inner = type(field.default).model_fields
+            yield from ((f"{name}.{key}", info) for key, info in inner.items() if key != "rows")
+        else:
+            yield name, field
+
+
+def _explain(problem: Mapping[str, Any]) -> str:
+    key = ".".join(part for part in problem["loc"] if isinstance(part, str))
+    if problem["type"] == "extra_forbidden":
+        known = [*dict(setting_fields()), *Scenario.model_fields]
+        return f"{key}: unknown key. Did you mean {difflib.get_close_matches(key, known, 1, 0)[0]}?"
+    if key == "format":
+        return f"format: this version reads format 1, not {problem['input']!r}. Set format = 1, or update microhub."
+    if problem["type"] == "value_error":
+        return f"{key or 'scenario'}: {problem['ctx']['error']}."
+    if problem["type"] == "model_type":
+        return f"{key or 'scenario'}: this is a table of keys; write it as [{key}] with its keys below."
+    wanted = problem["msg"].replace("Input should", "it should").replace("valid tuple", 'list, like ["a", "b"]')
+    return f"{key}: {problem['input']!r:.60} does not fit; {wanted}."

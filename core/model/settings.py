@@ -1,0 +1,194 @@
+"""The tables of a scenario file. Titles, units and help texts here label the dashboard's fields too."""
+
+import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from core.model.clock import to_minutes
+from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
+
+DirectMode = Literal["off", "supply_trucks", "any_truck"]
+DEMAND_UNIT = "{demand_unit}"
+"""Stands in a field's unit for the scenario's own `demand_unit`."""
+LARGEST = 1e9
+"""Larger prices or sizes would drown the others in rounding error."""
+
+
+def setting(default: Any, title: str, description: str, unit: str = "", *, assumed: bool = False, **limits: Any) -> Any:
+    """Declare a field. `assumed` marks a default that is our assumption, not the paper's figure."""
+    if isinstance(default, float):
+        limits.setdefault("le", LARGEST)
+    extra: dict[str, Any] = {"unit": unit, "assumed": assumed}
+    return Field(default, title=title, description=description, json_schema_extra=extra, **limits)
+
+
+def _clock_text(value: object) -> str:
+    text = value.isoformat("seconds") if isinstance(value, datetime.time) else str(value)
+    to_minutes(text)
+    return text
+
+
+def _in_order(span: tuple[str, str]) -> tuple[str, str]:
+    if to_minutes(span[0]) >= to_minutes(span[1]):
+        raise ValueError(f"it ends at {span[1]}, not after its start at {span[0]}; give the earlier time first")
+    return span
+
+
+Clock = Annotated[str, BeforeValidator(_clock_text)]
+Span = Annotated[tuple[Clock, Clock], AfterValidator(_in_order)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+
+class Distances(Section):
+    source: Literal["auto", "straight", "streets", "plane"] = setting(
+        "auto", "Distances", "Along streets, or straight lines times a detour factor. Auto uses streets if loaded."
+    )
+    detour: float = setting(
+        1.3, "Detour factor", "How much longer a drive is than the straight line.", "×", assumed=True, ge=1, le=10
+    )
+    rounding: Literal["none", "up", "nearest", "tenths_down"] = setting(
+        "none", "Rounding", "How a leg's length is rounded on a plane."
+    )
+    truck_scale: float = setting(1.0, "Truck scale", "Multiplies a truck's legs on a plane.", "×", gt=0)
+    bike_scale: float = setting(1.0, "Bike scale", "Multiplies a bike's legs on a plane.", "×", gt=0)
+
+
+class MainDepot(Section):
+    lat: float = setting(48.163, "Latitude", "Where trucks start and end.", "° N", assumed=True, ge=-LARGEST)
+    lon: float = setting(11.737, "Longitude", "Where trucks start and end.", "° E", assumed=True, ge=-LARGEST)
+
+
+class Table(Section):
+    """What customers and sites share: they come from a file, or else are generated."""
+
+    file: str | None = setting(None, "File", "A CSV or XLSX table, relative to the scenario.")
+    columns: dict[str, str] = setting({}, "Columns", "The file's header for each column that is not recognised.")
+    seed: int = setting(1, "Seed", "The same seed generates the same points.", ge=0, lt=2**32)
+    districts: tuple[str, ...] = setting((), "Districts", "Generate in these districts only. None means all.")
+
+
+class Customers(Table):
+    rows: tuple[Customer, ...] | None = Field(default=None, repr=False)
+    count: int = setting(1000, "Customers", "How many deliveries to generate.", ge=1, le=MAX_CUSTOMERS)
+    demand_min: int = setting(2, "Smallest order", "Orders are uniform whole numbers.", DEMAND_UNIT, ge=0, le=10**6)
+    demand_max: int = setting(10, "Largest order", "Orders are uniform whole numbers.", DEMAND_UNIT, ge=0, le=10**6)
+    service_minutes: float = setting(4.0, "Service time", "Time at the door.", "min", assumed=True, ge=0, le=1440)
+    window_hours: float = setting(
+        3.0, "Time window", "How long each customer's delivery window is.", "h", assumed=True, gt=0, le=24
+    )
+    window_starts: tuple[Clock, Clock] = setting(
+        ("09:00", "13:00"), "Windows start", "Windows start hourly from the first time to the second.", assumed=True
+    )
+    demand_factor: float = setting(1.0, "Demand factor", "Scales every order: 1.2 is 20% growth.", "×", gt=0, le=1000)
+    window_factor: float = setting(
+        1.0, "Window factor", "Scales the width of every time window about its middle.", "×", gt=0, le=100
+    )
+
+    @model_validator(mode="after")
+    def _ranges_in_order(self) -> Self:
+        if self.demand_min > self.demand_max:
+            raise ValueError("demand_min is above demand_max; swap them")
+        if not to_minutes(self.window_starts[0]) <= to_minutes(self.window_starts[1]) <= 1440:
+            raise ValueError("window_starts needs two times of one day, the earlier first")
+        return self
+
+
+class Sites(Table):
+    rows: tuple[Site, ...] | None = Field(default=None, repr=False)
+    count: int = setting(
+        40, "Locations", "How many to generate. Each offers a stationary and a mobile site.", ge=0, le=MAX_SITES // 2
+    )
+    mobile_capacity: float = setting(500.0, "Mobile capacity", "What a mobile site handles a day.", DEMAND_UNIT, gt=0)
+    mobile_cost: float = setting(156.0, "Mobile cost", "The price of a mobile site.", "€/day", ge=0)
+    stationary_capacity: float = setting(
+        865.0, "Stationary capacity", "What a stationary site handles a day.", DEMAND_UNIT, gt=0
+    )
+    stationary_cost_min: float = setting(600.0, "Stationary cost from", "The lowest price drawn.", "€/day", ge=0)
+    stationary_cost_max: float = setting(650.0, "Stationary cost to", "The highest price drawn.", "€/day", ge=0)
+    opens: Clock = setting("06:30", "Opens", "Trucks may unload from this time.", assumed=True)
+    ready: Clock = setting("09:00", "Ready", "Unloading is over and bikes may leave.", assumed=True)
+    closes: Clock = setting("17:00", "Closes", "Bikes are back by this time.", assumed=True)
+    mobile_cost_factor: float = setting(1.0, "Mobile cost factor", "Scales mobile sites' prices.", "×", ge=0, le=1000)
+    stationary_cost_factor: float = setting(
+        1.0, "Stationary cost factor", "Scales stationary sites' prices.", "×", ge=0, le=1000
+    )
+    kinds: Literal["both", "stationary", "mobile", "none"] = setting(
+        "both", "Kinds of site", "Sites of any other kind are closed, even if forced open."
+    )
+    force_open: tuple[str, ...] = setting((), "Forced open", "Ids of sites that are paid for, used or not.")
+    force_closed: tuple[str, ...] = setting((), "Forced closed", "Ids of sites that may not be used.")
+    stationary_count: int | None = setting(
+        None, "Stationary sites", "Open exactly this many stationary sites.", ge=0, le=MAX_SITES
+    )
+
+    @model_validator(mode="after")
+    def _ranges_in_order(self) -> Self:
+        if self.stationary_cost_min > self.stationary_cost_max:
+            raise ValueError("stationary_cost_min is above stationary_cost_max; swap them")
+        if not to_minutes(self.opens) <= to_minutes(self.ready) <= to_minutes(self.closes):
+            raise ValueError("opens, ready and closes are out of order; make each no earlier than the one before")
+        if both := sorted(set(self.force_open) & set(self.force_closed)):
+            raise ValueError(f"{', '.join(both)} is in both force_open and force_closed; remove it from one")
+        return self
+
+
+class Vehicle(Section):
+    capacity: float
+    fixed_cost: float
+    cost_per_km: float
+    co2_kg_per_km: float
+    speed_kmh: float
+    parking_minutes: float
+    shift: Span
+
+    @property
+    def shift_minutes(self) -> tuple[float, float]:
+        return to_minutes(self.shift[0]), to_minutes(self.shift[1])
+
+    @property
+    def minutes_per_km(self) -> float:
+        return 60 / self.speed_kmh
+
+
+_PARKING_HELP = "Added on arriving at a customer from another address."
+_SHIFT_HELP = "The vehicle leaves and returns within these hours."
+
+
+class Truck(Vehicle):
+    capacity: float = setting(865.0, "Capacity", "What a truck carries.", DEMAND_UNIT, gt=0)
+    fixed_cost: float = setting(480.0, "Fixed cost", "A truck and its driver.", "€/day", ge=0)
+    cost_per_km: float = setting(0.6, "Running cost", "Fuel for each kilometre.", "€/km", ge=0)
+    co2_kg_per_km: float = setting(0.597, "Emissions", "Reported, not minimised.", "kg CO₂/km", ge=0)
+    speed_kmh: float = setting(25.0, "Speed", "Mean speed in traffic.", "km/h", assumed=True, ge=0.1)
+    parking_minutes: float = setting(3.0, "Parking", _PARKING_HELP, "min", assumed=True, ge=0)
+    unload_minutes: float = setting(15.0, "Unloading", "Time to supply one site.", "min", assumed=True, ge=0)
+    shift: Span = setting(("06:30", "17:00"), "Shift", _SHIFT_HELP, assumed=True)
+
+
+class Bike(Vehicle):
+    capacity: float = setting(77.0, "Capacity", "What a bike carries on one trip.", DEMAND_UNIT, gt=0)
+    fixed_cost: float = setting(280.0, "Fixed cost", "A bike and its rider.", "€/day", ge=0)
+    cost_per_km: float = setting(0.47, "Running cost", "Power and wear for each kilometre.", "€/km", ge=0)
+    co2_kg_per_km: float = setting(0.079, "Emissions", "Reported, not minimised.", "kg CO₂/km", ge=0)
+    speed_kmh: float = setting(15.0, "Speed", "Mean speed in traffic.", "km/h", assumed=True, ge=0.1)
+    parking_minutes: float = setting(0.0, "Parking", _PARKING_HELP, "min", assumed=True, ge=0)
+    max_trips: int = setting(1, "Trips", "How often a bike may load at its site in a day.", ge=1, le=20)
+    reload_minutes: float = setting(10.0, "Reloading", "Time at the site between trips.", "min", assumed=True, ge=0)
+    shift: Span = setting(("09:00", "17:00"), "Shift", _SHIFT_HELP, assumed=True)
+
+
+class Direct(Section):
+    mode: DirectMode = setting(
+        "supply_trucks", "Direct shipment", "Which trucks may serve customers: none, those that supply a site, or any."
+    )
+    max_stops: int = setting(
+        5, "Direct stops", "The most customers a supply truck serves.", "per truck", assumed=True, ge=0, le=10**6
+    )
+    truck_free_districts: tuple[str, ...] = setting(
+        (), "Truck-free districts", "Customers there get no truck. Trucks may still pass and supply sites."
+    )
+    lift_bans: bool = setting(False, "Lift truck bans", "Ignore truck-free districts and bike-only customers.")

@@ -1,0 +1,1 @@
+"""Construction, decomposition, search and models, wired together by `solve`."""

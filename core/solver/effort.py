@@ -1,0 +1,29 @@
+"""Named amounts of search, counted in iterations so that they give the same plan on every machine."""
+
+from core.solver.method import Method
+from core.solver.options import SolveOptions
+
+EFFORTS = {"quick": 200, "standard": 700, "thorough": 3500}
+"""Iterations for each customer."""
+DEFAULT_EFFORT = "standard"
+PAPER_ITERATIONS = 100_000
+
+
+def effort_iterations(effort: str, customers: int, method: Method) -> int:
+    """Small problems get more than their share, since it is cheap; huge ones less, since nobody would wait."""
+    if method.preset == "paper":
+        return PAPER_ITERATIONS * EFFORTS[effort] // EFFORTS["thorough"]
+    return EFFORTS[effort] * min(max(customers, 300), 10_000)
+
+
+def expected_seconds(customers: int, options: SolveOptions) -> float:
+    """A rough forecast for a current desktop core, from the iteration rates in docs/benchmarks.md."""
+    method = options.method
+    iterations = options.iterations
+    if iterations is None:
+        iterations = effort_iterations(DEFAULT_EFFORT, customers, method)
+    each = 2e-6 * customers if method.preset == "paper" else 7e-6
+    forecast = 0.3 + customers / 1500 + iterations * each / options.workers
+    if options.time_limit is None:
+        return forecast
+    return options.time_limit if options.iterations is None else min(forecast, options.time_limit)
