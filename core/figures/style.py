@@ -1,0 +1,51 @@
+"""One look for all figures. Every colour is a mid-tone that reads on a light and on a dark background."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+TRUCK = "#64789b"
+BIKE = "#14a085"
+SITE = "#e39b1b"
+TRAVEL = "#b07cc6"
+MUTED = "#8b939e"
+GOOD = "#22a94f"
+BAD = "#e5383b"
+GRID = "rgba(139, 147, 158, 0.25)"
+
+SERIES = ("#14a085", "#e8772e", "#3b8eea", "#d6549b", "#8cb020", "#9467e0", "#d9a514", "#1fb5d1", "#b5704d", "#f0808a")
+"""For things with no colour of their own: sites on the map, runs in a comparison."""
+
+KPI_COLOURS = {
+    "site_cost": SITE,
+    "truck_cost": TRUCK,
+    "bike_cost": BIKE,
+    "travel_cost": TRAVEL,
+    "truck_co2_kg": TRUCK,
+    "bike_co2_kg": BIKE,
+}
+
+
+def rgba(colour: str, opacity: float = 1.0) -> list[int]:
+    """`#rrggbb` as the four bytes that pydeck wants."""
+    return [*bytes.fromhex(colour[1:]), round(255 * opacity)]
+
+
+def translucent(colour: str, opacity: float) -> str:
+    """`#rrggbb` as a CSS colour that lets the background through."""
+    return "rgba({}, {}, {}, {})".format(*rgba(colour)[:3], opacity)
+
+
+def styled(figure: go.Figure, *, height: int = 320, **layout: Any) -> go.Figure:
+    """Apply the house style, then `layout`. Background and text colour are left to the page."""
+    figure.update_layout(
+        height=height,
+        colorway=SERIES,
+        paper_bgcolor="rgba(0, 0, 0, 0)",
+        plot_bgcolor="rgba(0, 0, 0, 0)",
+        margin={"l": 8, "r": 8, "t": 32, "b": 8},
+        legend={"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "title": None, "traceorder": "normal"},
+    )
+    figure.update_xaxes(gridcolor=GRID, zerolinecolor=GRID, automargin=True)
+    figure.update_yaxes(gridcolor=GRID, zerolinecolor=GRID, automargin=True)
+    return figure.update_layout(**layout)
