@@ -12,5 +12,6 @@ def home() -> Path:
 
 
 def app_root() -> Path:
-    """The folder that holds `streamlit_app.py`, `pages/` and `data/`."""
-    return Path(__file__).resolve().parent.parent
+    """The folder that holds `streamlit_app.py`, `pages/` and `data/`: inside `core` in a wheel, else the checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "_app" if (package / "_app").is_dir() else package.parent
