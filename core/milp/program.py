@@ -1,0 +1,155 @@
+"""The one door to PuLP and HiGHS: silent, on one thread, and alike on PuLP 3 and 4."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import highspy
+import pulp
+
+# PuLP 3 and 4 give these different classes.
+Variable = Any
+Expression = Any
+
+_OPTIONS: dict[str, Any] = {"output_flag": False, "mip_heuristic_run_feasibility_jump": False}
+_QUICK: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def total(terms: Iterable[Expression]) -> Expression:
+    return pulp.lpSum(terms)
+
+
+def weighted(terms: Iterable[tuple[Variable, float]]) -> Expression:
+    """The sum of variables times weights, without an expression for each term."""
+    expression = pulp.lpSum([])
+    for variable, weight in terms:
+        expression.addterm(variable, float(weight))
+    return expression
+
+
+class Deadline:
+    """Shares one time limit among several steps. Without a limit, time is never looked at."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self._end = None if seconds is None else time.perf_counter() + seconds
+
+    @property
+    def left(self) -> float | None:
+        return None if self._end is None else max(self._end - time.perf_counter(), 0.0)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What HiGHS itself reports. PuLP's status calls a time-out optimal, so it is never read."""
+
+    objective: float = math.inf
+    bound: float = -math.inf
+    """Proven: no solution is cheaper. Infinite if there is none."""
+    optimal: bool = False
+    """Within the gap asked for."""
+    values: dict[str, float] = field(default_factory=dict, repr=False)
+    reduced_costs: dict[str, float] = field(default_factory=dict, repr=False)
+
+    @property
+    def found(self) -> bool:
+        return self.objective < math.inf
+
+    def value(self, variable: Variable) -> float:
+        # PuLP 3 leaves out a variable that appears nowhere.
+        return self.values.get(variable.name, variable.lowBound)
+
+    def count(self, variable: Variable) -> int:
+        return round(self.value(variable))
+
+
+class Program:
+    """A minimisation. Programs share nothing, so threads may each solve their own."""
+
+    def __init__(self) -> None:
+        self._problem: Any = pulp.LpProblem("microhub", pulp.LpMinimize)
+        self._size = 0
+        # With this in the objective no program is empty or purely linear, two cases that HiGHS reports differently.
+        self._anchor = self.integer(0)
+
+    def real(self, upper: float | None = None, lower: float = 0.0) -> Variable:
+        return self._variable(lower, upper, pulp.LpContinuous)
+
+    def integer(self, upper: float | None = None, lower: int = 0) -> Variable:
+        return self._variable(lower, upper, pulp.LpInteger)
+
+    def _variable(self, lower: float, upper: float | None, category: str) -> Variable:
+        self._size += 1
+        # PuLP 3 orders columns by name and PuLP 4 by age; padding makes the two agree.
+        name = f"v{self._size:07}"
+        return self._problem.add_variable(name, float(lower), None if upper is None else float(upper), category)
+
+    def require(self, *constraints: Expression) -> None:
+        for constraint in constraints:
+            self._problem.addConstraint(constraint)
+
+    def minimise(
+        self,
+        objective: Expression,
+        *,
+        nodes: int | None = None,
+        gap: float = 0.0,
+        time_limit: float | None = None,
+        start: dict[str, float] | None = None,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> Outcome:
+        """Reproducible unless `time_limit` or `should_stop` ends it. `start` holds a solution's non-zeros by name."""
+        deadline = Deadline(time_limit)
+        highs, names = self._load(objective, integral=True)
+        options = {"mip_rel_gap": gap} | ({} if nodes is None else _QUICK | {"mip_max_nodes": nodes})
+        if start is not None:
+            solution = highspy.HighsSolution()
+            solution.col_value = [start.get(name, 0.0) for name in names]
+            highs.setSolution(solution)
+        if should_stop is not None:
+            highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+        status = _run(highs, options, deadline)
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return Outcome(bound=math.inf)
+        info = highs.getInfo()
+        bound = info.mip_dual_bound if info.valid and math.isfinite(info.mip_dual_bound) else -math.inf
+        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+            return Outcome(bound=bound)
+        values = dict(zip(names, highs.getSolution().col_value, strict=True))
+        return Outcome(info.objective_function_value, bound, status == highspy.HighsModelStatus.kOptimal, values)
+
+    def relax(self, objective: Expression, time_limit: float | None = None) -> Outcome:
+        """The linear relaxation with its reduced costs; nothing is found unless it was solved to the end."""
+        deadline = Deadline(time_limit)
+        highs, names = self._load(objective, integral=False)
+        if _run(highs, {}, deadline) != highspy.HighsModelStatus.kOptimal:
+            return Outcome()
+        cost, solution = highs.getInfo().objective_function_value, highs.getSolution()
+        values, reduced = (dict(zip(names, row, strict=True)) for row in (solution.col_value, solution.col_dual))
+        return Outcome(cost, cost, True, values, reduced)
+
+    def _load(self, objective: Expression, *, integral: bool) -> tuple[Any, list[str]]:
+        """Have PuLP build the HiGHS model. Its own `solve` takes no start in PuLP 3 and fails on a node limit."""
+        problem = self._problem
+        problem.setObjective(objective + self._anchor)
+        solver: Any = pulp.HiGHS(mip=integral, msg=False, threads=1)
+        if hasattr(solver, "createAndConfigureSolver"):
+            solver.createAndConfigureSolver(problem)
+        solver.buildSolverModel(problem)
+        problem.solverModel.changeObjectiveOffset(problem.objective.constant)
+        return problem.solverModel, [variable.name for variable in problem.variables()]
+
+
+def _run(highs: Any, options: dict[str, Any], deadline: Deadline) -> Any:
+    for name, value in (_OPTIONS | options).items():
+        highs.setOptionValue(name, value)
+    if (seconds := deadline.left) is not None:
+        highs.setOptionValue("time_limit", seconds)
+    highs.run()
+    return highs.getModelStatus()
