@@ -1,0 +1,52 @@
+"""What the subcommands share."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+    from core.model.scenario import Scenario
+
+DONE, FLAWED_PLAN, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def say(text: str) -> None:
+    """Messages go to standard error, so that standard output holds only results."""
+    print(text, file=sys.stderr)
+
+
+def add_set_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a key of the scenario, such as bike.max_trips=3; may be repeated",
+    )
+
+
+def say_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}")
+
+
+def load_scenario(path: str | Path, assignments: Iterable[str] = ()) -> "Scenario":
+    from core.io.scenario_file import parse_overrides, read_scenario
+
+    scenario, notes = read_scenario(path, parse_overrides(assignments))
+    say_notes(notes)
+    return scenario
+
+
+def progress_bar() -> "Progress":
+    """A bar on standard error that vanishes when done, and never shows in a log file."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    return Progress(*columns, console=console, transient=True, refresh_per_second=4, disable=not console.is_terminal)

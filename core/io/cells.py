@@ -1,0 +1,125 @@
+"""What one cell means. Each parser raises a `ValueError` whose text follows the cell's value in a message."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable
+
+from core.io.grid import trim
+from core.model.clock import OPEN_END, to_clock
+from core.model.settings import LARGEST
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '’])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d+)?", re.ASCII)
+_TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_DEGREES = re.compile(
+    r"([NSEWO]?) ?([\d.,]+) ?°? ?(?:(?<=[° ])([\d.,]+) ?['′’] ?(?:([\d.,]+) ?(?:[\"″”]|''))?)? ?([NSEWO]?)"
+)
+_TIME = re.compile(
+    r"(?:(?P<date>\d{1,4}[-./]\d{1,2}[-./]\d{1,4}),?[ t])?"
+    r"(?P<hours>\d{1,7})(?:(?P<mark>[:.h])(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>uhr|h))?"
+)
+
+
+class Exact(str):
+    """A number that came as a number, so that its point is certainly a decimal point."""
+
+
+def cell_text(value: object) -> str:
+    """The text for a typed value from a workbook or an editor."""
+    match value:
+        case None:
+            return ""
+        case float():
+            return Exact(repr(float(value)).removesuffix(".0"))
+        case datetime.timedelta():
+            return to_clock(value.total_seconds() / 60, seconds=True)
+        case datetime.datetime() if value.time() == datetime.time():
+            return value.date().isoformat()
+        case datetime.time():
+            return to_clock(
+                60 * value.hour + value.minute + (value.second + value.microsecond / 1e6) / 60, seconds=True
+            )
+    return trim(str(value))
+
+
+def protect(text: str) -> str:
+    """Keep a spreadsheet from running text as a formula. `unprotect` undoes it exactly."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unprotect(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else str(text)
+
+
+def decimal_marks(cells: Iterable[str], *, small: bool = False) -> set[str]:
+    """The decimal marks that these numbers leave no doubt about. `small` numbers never reach a thousand."""
+    marks = set()
+    for cell in cells:
+        text = _bare(cell)
+        if isinstance(cell, Exact) or (not small and _TWO_READINGS.fullmatch(text)):
+            continue
+        if match := re.search(r"([.,])\d+$", text):
+            marks.update(match[1] if text.count(match[1]) == 1 else "")
+    return marks
+
+
+def _bare(text: str) -> str:
+    return " ".join(text.replace("−", "-").removesuffix("EUR").split()).strip("€ ").removeprefix("'")
+
+
+def parse_number(cell: str, marks: set[str] | None = None) -> float:
+    """`marks` are the table's decimal marks, which settle `1,200`. Without them a lone mark is a decimal one."""
+    text = _bare(cell)
+    grouped = _GROUPED.fullmatch(text)
+    doubtful = _TWO_READINGS.fullmatch(text)
+    if doubtful and (marks is None or isinstance(cell, Exact) or (marks or {"."}) == {doubtful[1]}):
+        grouped = None
+    elif doubtful and len(marks or ()) != 1:
+        whole, fraction = text.replace(doubtful[1], ""), text.replace(",", ".")
+        raise ValueError(f"could be {whole} or {fraction}. Write {whole}, or {text}0 for the fraction")
+    if grouped:
+        text = text.replace(grouped["group"], "")
+    if not _PLAIN.fullmatch(text) or not math.isfinite(number := float(text.replace(",", "."))):
+        raise ValueError("is not a finite number. Write one such as 6 or 2.5")
+    return number
+
+
+def parse_amount(cell: str, marks: set[str]) -> float:
+    amount = parse_number(cell, marks)
+    if not 0 <= amount <= LARGEST:
+        raise ValueError(f"is {'negative' if amount < 0 else 'too large'}. Give a number from 0 to {LARGEST:,.0f}")
+    return amount
+
+
+def parse_coordinate(cell: str) -> float:
+    """Decimal degrees, or degrees, minutes and seconds, with a sign or a compass letter."""
+    try:
+        if not _PLAIN.fullmatch(cell) and (match := _DEGREES.fullmatch(cell.upper())):
+            before, *parts, after = match.groups()
+            degrees = sum(parse_number(part) / 60**place for place, part in enumerate(parts) if part)
+            return -degrees if before + after in ("S", "W") else degrees
+        return parse_number(cell.removesuffix("°"))
+    except ValueError:
+        raise ValueError("is not a coordinate. Write degrees such as 48.137") from None
+
+
+def parse_time(cell: str) -> tuple[float, str]:
+    """Minutes after midnight, and the date if the cell has one. A bare number could be hours, minutes or a stamp."""
+    text = " ".join(cell.casefold().split())
+    if text == OPEN_END:
+        return math.inf, ""
+    if isinstance(cell, Exact) and 0 <= float(cell) < 1:
+        return round(float(cell) * 86400) / 60, ""  # Excel holds a time as a fraction of the day.
+    match = _TIME.fullmatch(text)
+    if not match or not (match["mark"] in (":", "h") or match["half"] or match["word"] == "uhr"):
+        raise ValueError("is not a time of day. Write it like 08:30")
+    hours = int(match["hours"])
+    if match["half"]:
+        if hours > 12:
+            raise ValueError("mixes the 24-hour clock with AM or PM. Write it like 14:30 or 2:30 PM")
+        hours = hours % 12 + 12 * (match["half"] == "p")
+    seconds = float((match["seconds"] or "0").replace(",", "."))
+    return 60 * hours + int(match["minutes"] or 0) + seconds / 60, match["date"] or ""

@@ -1,0 +1,49 @@
+"""What is wrong with a table, cell by cell, and how to say it briefly."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+FaultKind = Literal["value", "mapping", "swap", "zero", "projected", "table"]
+_LISTED = 25
+"""How many faults of one kind and column are spelled out. The rest are given by row."""
+
+
+class Fault(NamedTuple):
+    """`row` counts as a spreadsheet does, and `column` is the user's own header."""
+
+    row: int | None
+    column: str | None
+    message: str
+    kind: FaultKind = "value"
+
+
+def name_rows(numbers: Sequence[int]) -> str:
+    """Such as `rows 2–5, 9`; a long list ends with a count."""
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    spans = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:12]]
+    rest = sum(map(len, runs[12:]))
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(spans)}" + (f" and {rest:,} more" if rest else "")
+
+
+def describe(name: str, faults: Iterable[Fault]) -> tuple[str, ...]:
+    """One sentence for each fault. Rows with the very same fault share one."""
+    alike: dict[Fault, list[int]] = defaultdict(list)
+    for fault in faults:
+        alike[fault._replace(row=None)] += [] if fault.row is None else [fault.row]
+    lines = []
+    by_column: dict[tuple[str | None, str], list[list[int]]] = defaultdict(list)
+    for fault, rows in alike.items():
+        group = by_column[fault.column, fault.kind]
+        group.append(rows)
+        if len(group) <= _LISTED:
+            lines.append(f"{_place(name, rows, fault.column)}: {fault.message}")
+    for (column, _), group in by_column.items():
+        if rest := sorted(row for rows in group[_LISTED:] for row in rows):
+            lines.append(f"{_place(name, rest, column)}: {len(rest):,} more problems like those above.")
+    return tuple(lines)
+
+
+def _place(name: str, rows: list[int], column: str | None) -> str:
+    return name + (f", {name_rows(rows)}" if rows else "") + (f", column {column!r}" if column else "")
