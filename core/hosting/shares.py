@@ -1,4 +1,4 @@
-"""Shared uploads: one file each, named `<owner>.<id>`. Whoever knows the id can read it; only its owner withdraws it."""
+"""Shared uploads: one file each, named `<owner>.<id>`. Whoever knows the id can read it; its owner can withdraw it."""
 
 import re
 import secrets
