@@ -1,0 +1,45 @@
+from dataclasses import asdict, replace
+
+import pytest
+
+from core.model.evaluator import evaluate
+from core.model.kpis import COST_PARTS, KPI_SPECS, kpis
+from core.model.places import Customer
+from core.model.plan import BikeRoute, Plan, Unserved
+from tests.model.triangle import SITE, A, B, problem, truck
+
+
+def test_every_figure_by_hand():
+    people = [A, B, Customer("C", 2, 0, demand=50), Customer("D", 1, 1, demand=999)]
+    spare = replace(SITE, id="spare", kind="stationary", capacity=100, cost=600, status="open")
+    case = problem(people, [SITE, spare], {"bike.max_trips": 2, "bike.capacity": 20, "truck.capacity": 100})
+    plan = Plan(("M",), (truck("M", "C"),), (BikeRoute("M", (("A",), ("B",))),), (Unserved("D", "too big"),))
+    figures = asdict(kpis(evaluate(case, plan)))
+    assert figures == pytest.approx({
+        "cost": 1529.52, "site_cost": 756, "truck_cost": 480, "bike_cost": 280, "travel_cost": 13.52,
+        "cost_per_stop": 509.84, "km": 26, "truck_km": 10, "bike_km": 16,
+        "co2_kg": 7.234, "truck_co2_kg": 5.97, "bike_co2_kg": 1.264,
+        "trucks": 1, "bikes": 1, "bike_trips": 2, "sites": 2, "stationary_sites": 1, "mobile_sites": 1,
+        "served": 3, "direct_stops": 1, "unserved": 1,
+        "truck_utilisation": 80, "bike_utilisation": 75, "site_utilisation": 5,
+    })  # fmt: skip
+    assert sum(figures[part] for part in COST_PARTS) == pytest.approx(figures["cost"])
+
+
+def test_an_empty_plan_divides_by_nothing():
+    assert set(asdict(kpis(evaluate(problem(), Plan()))).values()) == {0}
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "units", "text"),
+    [
+        ("cost", 56980.4, True, "€56,980"),
+        ("cost", -1200, True, "−€1,200"),
+        ("cost", -0.2, True, "€0"),
+        ("cost", 56980.4, False, "56,980"),
+        ("co2_kg", 12.34, True, "12.3 kg"),
+        ("bike_utilisation", 99.44, False, "99.4%"),
+    ],
+)
+def test_formatting(name, value, units, text):
+    assert KPI_SPECS[name].format(value, units=units) == text
