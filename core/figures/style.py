@@ -8,6 +8,8 @@ TRUCK = "#64789b"
 BIKE = "#14a085"
 SITE = "#e39b1b"
 TRAVEL = "#b07cc6"
+CUSTOMER = "#3b8eea"
+SELECTED = "#d6549b"
 MUTED = "#8b939e"
 GOOD = "#22a94f"
 BAD = "#e5383b"
@@ -24,6 +26,9 @@ KPI_COLOURS = {
     "truck_co2_kg": TRUCK,
     "bike_co2_kg": BIKE,
 }
+
+PLOTLY_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]], "responsive": True}
+"""A short toolbar, with nothing that links to or uploads to plotly's servers."""
 
 
 def rgba(colour: str, opacity: float = 1.0) -> list[int]:
