@@ -1,0 +1,155 @@
+"""From a scenario to a problem: generate what is missing, apply the what-ifs and choose the distances."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from core.city.checks import check_tables
+from core.city.districts import Districts, schematic_districts
+from core.city.generator import generate_customers, generate_sites, generate_sites_among
+from core.city.geometry import metres_between
+from core.city.names import folded, unknown_names
+from core.city.streets import REBUILD, Streets, current_streets, load_streets
+from core.city.what_ifs import changed_customers, changed_sites
+from core.model.errors import InputError
+from core.model.metric import Floats, GreatCircleMetric, PlaneMetric
+from core.model.places import Customer, Site
+from core.model.problem import Problem
+from core.model.scenario import Scenario
+from core.model.settings import MainDepot
+
+StreetChoice = Streets | Literal["loaded"] | None
+"""Given streets, those in MICROHUB_HOME if there are any, or none."""
+DISTANT_DEPOT_KM = 60
+
+
+def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Problem:
+    """Raises InputError. The streets, if any, also supply the districts and the addresses to generate at."""
+    if not scenario.geographic:
+        return _plane_problem(scenario)
+    city, notes = _open_streets(scenario, streets)
+    districts = _districts(city)
+    listed, sites = tables(scenario, city)
+    customers = _with_districts(changed_customers(listed, scenario.customers), districts)
+    _check_bans(scenario, customers, districts.names)
+    sites = changed_sites(sites, scenario.sites)
+    notes += _table_notes(scenario, listed, districts)
+    scenario, depot_notes = _with_depot_in_reach(scenario, _points(customers), city)
+
+    lon, lat = _points([scenario.main_depot, *sites, *customers]).T
+    straight = GreatCircleMetric(lat, lon, scenario.distances.detour)
+    problem = Problem(scenario, sites, customers, straight, straight, notes=(*notes, *depot_notes))
+    if city is None:
+        return problem
+    if scenario.customers.rows is None or scenario.sites.rows is None or any(not c.district for c in listed):
+        problem = replace(problem, distance_key=city.key)  # even straight lines now depend on the street file
+    return problem
+
+
+def tables(scenario: Scenario, streets: StreetChoice = "loaded") -> tuple[tuple[Customer, ...], tuple[Site, ...]]:
+    """The scenario's own or generated rows, before any factor or forced site."""
+    check_tables(scenario)
+    city = current_streets() if streets == "loaded" else streets
+    customers, sites = scenario.customers.rows or generate_customers(scenario.customers, city), scenario.sites.rows
+    if sites is None and _sites_follow_customers(scenario, _districts(city)):
+        sites = generate_sites_among(scenario.sites, _points(customers))
+    return customers, generate_sites(scenario.sites, city) if sites is None else sites
+
+
+def default_scenario() -> Scenario:
+    """A generated day in the place whose streets are loaded."""
+    if (streets := current_streets()) is None:
+        return Scenario()
+    return Scenario(name=streets.place[:200], main_depot=MainDepot(lat=streets.depot[0], lon=streets.depot[1]))
+
+
+def _points(places: Sequence[MainDepot | Site | Customer]) -> Floats:
+    return np.array([(place.lon, place.lat) for place in places], dtype=float).reshape(-1, 2)
+
+
+def _districts(streets: Streets | None) -> Districts:
+    return streets.districts if streets else schematic_districts()
+
+
+def _plane_problem(scenario: Scenario) -> Problem:
+    customers, sites = tables(scenario, None)
+    _check_bans(scenario, customers, ())
+    x, y = _points([scenario.main_depot, *sites, *customers]).T
+    settings = scenario.distances
+    truck, bike = (PlaneMetric(x, y, scale, settings.rounding) for scale in (settings.truck_scale, settings.bike_scale))
+    sites, customers = changed_sites(sites, scenario.sites), changed_customers(customers, scenario.customers)
+    return Problem(scenario, sites, customers, truck, bike, "plane")
+
+
+def _open_streets(scenario: Scenario, streets: StreetChoice) -> tuple[Streets | None, list[str]]:
+    required = scenario.distances.source == "streets"
+    try:
+        city = load_streets() if streets == "loaded" else streets
+    except InputError as error:
+        if required:
+            raise
+        return None, [f"{error} Until then, distances are straight lines and districts are schematic."]
+    if required and city is None:
+        raise InputError(f'distances.source is "streets", but none are loaded. {REBUILD} Or choose "straight".')
+    return city, []
+
+
+def _sites_follow_customers(scenario: Scenario, districts: Districts) -> bool:
+    """Sites generated in the districts would be of no use to customers who are mostly elsewhere."""
+    own, sites = scenario.customers.rows, scenario.sites
+    if not own or sites.rows is not None or sites.districts or not sites.count:
+        return False
+    return bool(np.mean(districts.locate(_points(own)) < 0) > 0.5)
+
+
+def _with_districts(customers: tuple[Customer, ...], districts: Districts) -> tuple[Customer, ...]:
+    """Blank districts are found from the coordinates, and stated ones get the official spelling."""
+    official = {folded(name): name for name in districts.names}
+    spelling = {name: official.get(folded(name), name) for name in {customer.district for customer in customers}}
+    located = np.array([*districts.names, ""], dtype=object)[districts.locate(_points(customers))]
+    names = (spelling[customer.district] or name for customer, name in zip(customers, located, strict=True))
+    return tuple(
+        c if c.district == name else replace(c, district=name) for c, name in zip(customers, names, strict=True)
+    )
+
+
+def _check_bans(scenario: Scenario, customers: tuple[Customer, ...], official: tuple[str, ...]) -> None:
+    known = {*official, *(customer.district for customer in customers)} - {""}
+    if problems := unknown_names(
+        "direct.truck_free_districts", "district", scenario.direct.truck_free_districts, known
+    ):
+        raise InputError(*problems)
+
+
+def _table_notes(scenario: Scenario, customers: tuple[Customer, ...], districts: Districts) -> list[str]:
+    notes = []
+    if _sites_follow_customers(scenario, districts):
+        notes.append("Most customers lie outside the known districts, so sites were generated at customers' addresses.")
+    if districts.schematic and scenario.direct.truck_free_districts and any(not c.district for c in customers):
+        notes.append(
+            "Customers without a district were placed by schematic outlines, so the truck-free area is approximate. "
+            "Fill in the district column, or build streets with real districts."
+        )
+    return notes
+
+
+def _with_depot_in_reach(scenario: Scenario, customers: Floats, streets: Streets | None) -> tuple[Scenario, list[str]]:
+    """The default depot is Munich's. Another place's streets bring their own, which stands in for it there."""
+
+    def km_to_customers(depot: MainDepot) -> float:
+        return float(np.median(metres_between(_points([depot]), customers))) / 1000
+
+    km = km_to_customers(scenario.main_depot)
+    if streets and (scenario.main_depot.lat, scenario.main_depot.lon) == (MainDepot().lat, MainDepot().lon):
+        local = MainDepot(lat=streets.depot[0], lon=streets.depot[1])
+        if km_to_customers(local) < km / 2 and km > DISTANT_DEPOT_KM / 2:
+            note = (
+                f"The default main depot is near Munich, so the one of {streets.place}'s streets is used: "
+                f"{local.lat:.4f}, {local.lon:.4f}. Set main_depot to choose another."
+            )
+            return scenario.model_copy(update={"main_depot": local}), [note]
+    if km > DISTANT_DEPOT_KM:
+        return scenario, [f"The main depot is {km:,.0f} km from the customers. Set main_depot if that is not meant."]
+    return scenario, []

@@ -1,0 +1,57 @@
+"""What every table must satisfy, whether it came from a file, a saved run or a Python program."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from core.city.names import some_of
+from core.model.errors import InputError
+from core.model.places import MAX_CUSTOMERS, MAX_SITES
+from core.model.scenario import Scenario
+from core.model.settings import Customers, Sites
+
+Rules = dict[str, Callable[[Any], bool]]
+"""By what a row needs, the test that it has it. Comparisons fail on NaN, as they should."""
+
+_ON_EARTH: Rules = {"lat and lon in degrees": lambda row: abs(row.lat) <= 90 and abs(row.lon) <= 180}
+_ON_PLANE: Rules = {"finite coordinates": lambda row: math.isfinite(row.lat + row.lon)}
+_CUSTOMER: Rules = {
+    "a finite demand of 0 or more": lambda row: 0 <= row.demand < math.inf,
+    "a finite service time of 0 or more": lambda row: 0 <= row.service_minutes < math.inf,
+    "a window that ends no earlier than it starts": lambda row: row.earliest <= row.latest and row.earliest < math.inf,
+}
+_SITE: Rules = {
+    "a capacity of 0 or more": lambda row: row.capacity >= 0,
+    "a finite cost of 0 or more": lambda row: 0 <= row.cost < math.inf,
+    "opens, ready and closes in that order": lambda row: row.opens <= row.ready <= row.closes,
+}
+
+
+def check_tables(scenario: Scenario) -> None:
+    position = _ON_EARTH if scenario.geographic else _ON_PLANE
+    problems = [
+        *_table_problems("customers", scenario.customers, position | _CUSTOMER, MAX_CUSTOMERS, scenario.geographic),
+        *_table_problems("sites", scenario.sites, position | _SITE, MAX_SITES, scenario.geographic),
+    ]
+    if scenario.customers.rows == ():
+        problems.append("customers: the table is empty. Add at least one customer.")
+    if problems:
+        raise InputError(*problems)
+
+
+def _table_problems(name: str, table: Customers | Sites, rules: Rules, limit: int, geographic: bool) -> Iterator[str]:
+    rows: Sequence[Any] | None = table.rows
+    if rows is None:
+        if table.file:
+            yield f"{name}.file: {table.file} has not been read. Load the scenario from its file, or upload the table."
+        elif table.count and not geographic:
+            yield f"{name}: nothing can be generated on a plane. Give a table, or choose another distances.source."
+    elif len(rows) > limit:
+        yield f"{name}: {len(rows):,} rows are more than the limit of {limit:,}. Split the table."
+    else:
+        if repeated := [key for key, count in Counter(row.id for row in rows).items() if count > 1]:
+            yield f"{name}: more than one row has the id {some_of(repeated)}. Give each row its own id."
+        for need, holds in rules.items():
+            if faulty := [row.id for row in rows if not holds(row)]:
+                yield f"{name}: give {some_of(faulty)} {need}."
