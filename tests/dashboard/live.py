@@ -40,9 +40,7 @@ class Server:
 @contextmanager
 def running_server(home, **environment):
     """Serve the dashboard as `streamlit run` does, with its data in `home`."""
-    with socket.socket() as probe:
-        probe.bind((LOOPBACK, 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     command = [sys.executable, "-m", "streamlit", "run", "streamlit_app.py", "--server.headless=true"]
     command += [f"--server.address={LOOPBACK}", f"--server.port={port}", "--browser.gatherUsageStats=false"]
     environment = os.environ | {"MICROHUB_HOME": str(home), "MICROHUB_BASEMAP": "none"} | environment
@@ -50,7 +48,7 @@ def running_server(home, **environment):
         process = subprocess.Popen(command, cwd=app_root(), env=environment, stdout=log, stderr=log)
         server = Server(f"http://{LOOPBACK}:{port}", Path(home), process)
         try:
-            _wait_for_port(process, port)
+            wait_for_port(process, port)
             yield server
         finally:
             server.stop()
@@ -58,7 +56,13 @@ def running_server(home, **environment):
             print(log.read(), file=sys.stderr)  # pytest shows it if the test fails
 
 
-def _wait_for_port(process, port):
+def free_port():
+    with socket.socket() as probe:
+        probe.bind((LOOPBACK, 0))
+        return probe.getsockname()[1]
+
+
+def wait_for_port(process, port):
     deadline = time.monotonic() + PATIENCE_SECONDS
     while process.poll() is None and time.monotonic() < deadline:
         with socket.socket() as probe:

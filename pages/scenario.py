@@ -1,0 +1,47 @@
+"""Every setting of the scenario, beside a live preview."""
+
+import streamlit as st
+
+from core.city.build import default_scenario
+from core.figures.charts import demand_histogram
+from core.figures.map import scenario_map
+from pages.widgets import session
+from pages.widgets.expert import expert_settings
+from pages.widgets.fields import ASSUMED, refusal_notice, refused
+from pages.widgets.messages import show_notes
+from pages.widgets.overview import facts
+from pages.widgets.plan_chart import show_chart
+from pages.widgets.plan_map import show_map
+from pages.widgets.scenario_form import scenario_form
+from pages.widgets.shell import guard, page
+from pages.widgets.solving import forecast, solve_button
+from pages.widgets.workspace import Effort
+
+
+@guard()
+def reset() -> None:
+    session.set_scenario(default_scenario())
+    session.set_effort(Effort())
+
+
+with page("Scenario", "Set the day to plan. The preview follows every change."):
+    form, preview = st.columns([1.1, 1], gap="large")
+    with form:
+        with st.container():
+            refusal_notice()
+        scenario_form()
+        st.caption(f"{ASSUMED} The default is our assumption. Other prices, sizes and emissions are the paper's.")
+        with st.expander("Expert settings", icon=":material/settings:"), guard():
+            expert_settings()
+        with st.popover("Reset", icon=":material/restart_alt:", type="tertiary"):
+            st.markdown("This drops your settings and uploaded tables. Saved runs stay.")
+            st.button("Reset to the defaults", on_click=reset)
+    with preview:
+        problem = session.problem()
+        with st.container(horizontal=True, vertical_alignment="center"):
+            solve_button(disabled=bool(refused().changes), stretch=False)
+            st.caption(forecast())
+        show_map(scenario_map(problem), "preview", height=400, width=500)
+        show_notes(problem.notes)
+        facts(problem)
+        show_chart(demand_histogram(problem), key="demand")

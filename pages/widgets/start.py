@@ -1,0 +1,103 @@
+"""The first screen's three states: ready to solve, solving, and solved."""
+
+import streamlit as st
+
+from core.figures.charts import cost_curve
+from core.figures.map import plan_map, scenario_map
+from core.figures.text import counted, markdown_text
+from core.hosting import startup
+from core.hosting.jobs import Job
+from core.model.evaluator import evaluate
+from core.model.kpis import KPI_SPECS, kpis
+from core.studies.run import Run
+from pages.widgets import session
+from pages.widgets.messages import guard, show_notes
+from pages.widgets.overview import facts
+from pages.widgets.plan_chart import show_chart
+from pages.widgets.plan_map import show_map
+from pages.widgets.solving import POLL_SECONDS, forecast, progress_bar, solve_button, startup_status
+
+MAP_HEIGHT = 620
+CUSTOMERS_DRAWN_PER_SECOND = 1000
+"""A larger live map is redrawn less often, so that watching never slows the search much."""
+
+
+def ready_panel() -> None:
+    problem = session.problem()
+    solve_button()
+    st.caption(forecast())
+    if not startup.ready():
+        startup_status()
+    if session.run():
+        st.info("Your last plan belongs to an earlier version of the scenario.", icon=":material/history:")
+    facts(problem)
+    show_notes(problem.notes)
+
+
+def ready_map() -> None:
+    show_map(scenario_map(session.problem()), "start", height=MAP_HEIGHT)
+
+
+@st.fragment(run_every=POLL_SECONDS)
+@guard()
+def live_panel(job: Job) -> None:
+    st.button("Stop", icon=":material/stop:", width="stretch", on_click=job.stop, help="Keeps the best plan so far.")
+    progress_bar(job)
+    if not startup.ready():
+        startup_status()
+    if (live := job.progress) and live.curve:
+        units = live.problem.scenario.geographic
+        st.metric("Best plan so far", KPI_SPECS["cost"].format(live.curve[-1].cost, units=units))
+        show_chart(cost_curve(live.curve, units=units), key="curve")
+    st.caption("The solve goes on if you open another page or reload this one.")
+
+
+def live_map(job: Job) -> None:
+    waiting = session.problem(job.request.scenario)
+
+    @st.fragment(run_every=POLL_SECONDS + len(waiting.customers) / CUSTOMERS_DRAWN_PER_SECOND)
+    @guard()
+    def redraw() -> None:
+        if (live := job.progress) and (plan := live.progress.plan):
+            drawn = plan_map(live.problem, evaluate(live.problem, plan), follow_streets=False)
+        else:
+            drawn = scenario_map(waiting)
+        show_map(drawn, "start", height=MAP_HEIGHT)
+
+    redraw()
+
+
+def solved_panel(run: Run) -> None:
+    figures, units = kpis(run.result.evaluation), run.scenario.geographic
+    st.metric(KPI_SPECS["cost"].label, figures.text("cost", units=units))
+    fleet = counted(figures.sites, "site"), counted(figures.trucks, "truck"), counted(figures.bikes, "bike")
+    st.markdown(f"{fleet[0]}, {fleet[1]} and {fleet[2]} serve {counted(figures.served, 'customer')}.")
+    if figures.unserved:
+        st.warning(f"{counted(figures.unserved, 'customer')} cannot be served. The plan says why.")
+    if not run.result.evaluation.feasible:
+        st.error("This plan breaks some rules. Open it to see which.")
+    if st.button("Open the plan", type="primary", icon=":material/route:", width="stretch"):
+        st.switch_page("pages/plan.py")
+    with st.container(horizontal=True, gap="xsmall"):
+        further = st.button("Continue", width="stretch", help="Search on from this plan. The result is never worse.")
+        afresh = st.button("Solve again", width="stretch", help="Start afresh, with the effort and seed now set.")
+    if further or afresh:
+        with guard():
+            session.continue_solve(run) if further else session.start_solve()
+            st.rerun()
+    if run.result.history:
+        show_chart(cost_curve(run.result.history, units=units), key="curve")
+    st.caption(_origin(run))
+
+
+def _origin(run: Run) -> str:
+    result = run.result
+    ending = "Stopped after" if result.stopped else "Found in"
+    sentences = [run.remark, f"{ending} {result.seconds:.1f} s." if result.seconds else ""]
+    if st.session_state.get("answered_from_store") == run.id:
+        sentences.append("You asked this before, so the plan comes from your saved runs.")
+    return markdown_text(" ".join(sentences))
+
+
+def solved_map(run: Run) -> None:
+    show_map(plan_map(run.problem, run.result.evaluation), "start", height=MAP_HEIGHT)

@@ -1,0 +1,34 @@
+"""The first screen: a ready scenario on the map, and the button that solves it."""
+
+import streamlit as st
+
+from core.figures.text import markdown_text
+from pages.widgets import session, start
+from pages.widgets.shell import guard, page
+
+INTRODUCTION = (
+    "microhub plans a day of deliveries at low cost: which micro-depots to open, "
+    "and which tours the trucks and cargo bikes drive."
+)
+
+with page("Plan a city's parcel delivery", INTRODUCTION):
+    job = session.job()
+    run = session.run() if session.run_is_current() else None
+    side, city = st.columns([1, 2.3], gap="medium")
+    with side.container(border=True):
+        st.subheader(markdown_text((job.request.scenario if job else session.scenario()).name), anchor=False)
+        with st.container(), guard():
+            if job:
+                start.live_panel(job)
+            elif run:
+                start.solved_panel(run)
+            else:
+                start.ready_panel()
+        st.page_link("pages/scenario.py", label="Change the scenario", icon=":material/tune:")
+    with city:
+        if job:
+            start.live_map(job)
+        elif run:
+            start.solved_map(run)
+        else:
+            start.ready_map()
