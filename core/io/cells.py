@@ -50,6 +50,11 @@ def protect(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
+def protect_typed(text: str) -> str:
+    """For a cell that is text by its type, where only a leading apostrophe must be kept from `unprotect`."""
+    return protect(text) if text.startswith("'") else text
+
+
 def unprotect(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else str(text)
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from core.hosting.disk import write_whole
 from core.model.errors import InputError
 
 MAX_BYTES = 20 * 2**20
@@ -49,13 +50,9 @@ def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path]
     check_outputs(folder, files, inputs)
     problems = []
     for name, data in files.items():
-        draft = folder / f".{name}.{os.getpid()}.part"
         try:
-            draft.write_bytes(data)
-            draft.replace(folder / name)
+            write_whole(folder / name, data)
         except OSError as error:
             problems.append(f"{folder / name} cannot be written: {error.strerror}. Close it, or choose another folder.")
-        finally:
-            draft.unlink(missing_ok=True)
     if problems:
         raise InputError(*problems)

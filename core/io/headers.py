@@ -12,6 +12,7 @@ from core.io.faults import Fault
 from core.io.grid import HEAD_ROWS, Row
 
 Kind = Literal["customers", "sites"]
+KINDS: tuple[Kind, Kind] = ("customers", "sites")
 FIELDS = {
     "customers": ("id", "lat", "lon", "demand", "earliest", "latest", "service_minutes", "district", "access"),
     "sites": ("id", "location", "kind", "lat", "lon", "capacity", "cost", "opens", "ready", "closes", "status"),
@@ -48,6 +49,7 @@ _SPELLINGS = {
     "vehicle": "vehicle fahrzeug",
     "trip": "trip fahrt",
     "order": "order reihenfolge",
+    "reason": "reason grund",
 }
 _RANK = {field: {word: rank for rank, word in enumerate(words.split())} for field, words in _SPELLINGS.items()}
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

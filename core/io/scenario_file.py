@@ -9,14 +9,13 @@ from typing import Any
 from core.io.archive import is_zip, unzip
 from core.io.decoding import decode
 from core.io.disk import read_bytes
-from core.io.headers import Kind
+from core.io.headers import KINDS
 from core.io.instances import INSTANCE_TYPES, read_instance
 from core.io.tables import read_table
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 
 SCENARIO_TYPES = ("zip", "toml", *INSTANCE_TYPES)
-KINDS: tuple[Kind, Kind] = ("customers", "sites")
 Overrides = Mapping[str, Any]
 Loaded = tuple[Scenario, list[str]]
 """A scenario, and what the user should know of how it was read."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from core.io.cells import cell_text, protect, unprotect
+from core.io.cells import cell_text, protect_typed, unprotect
 from core.io.coordinates import FAR_KM, MESSAGES, judge
 from core.io.faults import Fault, describe, name_rows
 from core.io.fields import FieldReader, defaults, out_of_order, show
@@ -91,7 +91,7 @@ def read_records(
 
 def _editor_text(value: Any) -> str:
     if isinstance(value, str):
-        return protect(text) if (text := cell_text(value)).startswith("'") else text
+        return protect_typed(cell_text(value))
     return "" if str(value) in ("nan", "<NA>", "NaT") else cell_text(value)
 
 
