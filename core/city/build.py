@@ -11,6 +11,7 @@ from core.city.districts import Districts, schematic_districts
 from core.city.generator import generate_customers, generate_sites, generate_sites_among
 from core.city.geometry import metres_between
 from core.city.names import folded, unknown_names
+from core.city.on_streets import on_streets
 from core.city.streets import REBUILD, Streets, current_streets, load_streets
 from core.city.what_ifs import changed_customers, changed_sites
 from core.model.errors import InputError
@@ -45,7 +46,7 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
         return problem
     if scenario.customers.rows is None or scenario.sites.rows is None or any(not c.district for c in listed):
         problem = replace(problem, distance_key=city.key)  # even straight lines now depend on the street file
-    return problem
+    return problem if scenario.distances.source == "straight" else on_streets(problem, city)
 
 
 def tables(scenario: Scenario, streets: StreetChoice = "loaded") -> tuple[tuple[Customer, ...], tuple[Site, ...]]:

@@ -42,6 +42,15 @@ class Streets:
     data: bytes = field(default=b"")
     """That file's content."""
 
+    def facts(self) -> dict[str, str]:
+        """A few figures to show, by label."""
+        return {
+            "Place": self.place,
+            "Districts": f"{len(self.districts.members):,}" + " (schematic)" * self.districts.schematic,
+            "Truck streets": f"{self.truck.km:,.0f} km",
+            "Bike streets": f"{self.bike.km:,.0f} km",
+        }
+
     def __reduce__(self) -> tuple[Callable[[bytes], "Streets"], tuple[bytes]]:
         """Streets travel to another process as their compact file."""
         return streets_from_bytes, (self.data,)
@@ -56,12 +65,11 @@ def load_streets() -> Streets | None:
     path = street_file()
     try:
         status = path.stat()
-        streets = _read(path, (status.st_mtime_ns, status.st_size, status.st_ino))
+        return _read(path, (status.st_mtime_ns, status.st_size, status.st_ino))
     except (FileNotFoundError, NotADirectoryError):
         return None
     except OSError as error:
         raise InputError(f"The street file cannot be read: {error.strerror}. {REBUILD}") from None
-    return streets
 
 
 def current_streets() -> Streets | None:
