@@ -32,7 +32,8 @@ class Needs:
 
     @cached_property
     def loads(self) -> Loads:
-        return Loads(self.bike_load, self.truck_load, min(self.direct_load, self.truck_load), self.max_sites_per_truck)
+        bike, direct = min(self.bike_load, self.truck_load), min(self.direct_load, self.truck_load)
+        return Loads(bike, self.truck_load, direct, self.max_sites_per_truck)
 
     @property
     def lone_load(self) -> float:

@@ -83,7 +83,10 @@ def _further_bikes(pattern: Pattern, loads: Loads) -> Counter[tuple[float, float
 
 
 class PatternFleet:
-    """Counts of supply trucks by pattern and of bikes by what they add, tied to the sites in use."""
+    """Counts of supply trucks by pattern and of bikes by what they add, tied to the sites in use.
+
+    A bound allows `spare_sites`, since a real truck may call at sites that its pattern leaves out as useless.
+    """
 
     def __init__(
         self,
@@ -92,11 +95,14 @@ class PatternFleet:
         sizes: Mapping[int, float],
         patterns: Sequence[Pattern],
         loads: Loads,
+        *,
+        spare_sites: bool = False,
     ) -> None:
         self.by_pattern = {pattern: program.integer(len(used) // len(pattern)) for pattern in patterns}
         for size in sorted(set(sizes.values())):
             wanted = weighted((trucks, p.count(size)) for p, trucks in self.by_pattern.items() if size in p)
-            program.require(wanted == total(variable for node, variable in used.items() if sizes[node] == size))
+            chosen = total(variable for node, variable in used.items() if sizes[node] == size)
+            program.require(wanted <= chosen if spare_sites else wanted == chosen)
 
         openings = defaultdict(list)
         adds = []
