@@ -38,8 +38,8 @@ class Entry:
     exact: bool = False
     warm_from: int | None = None
     """The index of the entry whose plan this one starts from."""
-    distance_source: Annotated[str, Field(max_length=200)] = ""
-    """What the sender measured with; the plans agree only if the receiver uses the same."""
+    distance_key: str | None = None
+    """The sender's `Problem.distance_key`, if known. The plans agree only if the receiver's is the same."""
 
 
 @dataclass(frozen=True)
@@ -86,14 +86,18 @@ def store(link: Link, owner: str) -> str:
     return f"{VERSION}s.{shares.put(zlib.compress(text), owner)}"
 
 
+def is_stored(token: str) -> bool:
+    return token.startswith(f"{VERSION}s.")
+
+
 def decode(token: str) -> Link:
     """The link, checked against this server's caps."""
     if len(token) > MAX_CHARACTERS:
         raise InputError(
             f"This link is too long: microhub's have at most {MAX_CHARACTERS:,} characters. Ask for it again."
         )
-    version, _, body = token.strip().partition(".")
-    if version == f"{VERSION}s":
+    version, _, body = token.rstrip().partition(".")
+    if is_stored(token):
         link = _unpack(shares.get(body), MAX_UNPACKED_STORED)
     elif version == VERSION:
         link = _unpack(_from_base64(body), MAX_UNPACKED)

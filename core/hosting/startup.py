@@ -1,14 +1,29 @@
-"""What a server does once, in the background, so that its first visitor need not wait: compile, and prepare streets."""
+"""What a server does once, in the background, so that its first visitor need not wait: compile, and prepare streets.
 
+`python -m core.hosting.startup` does the same ahead of time, as when an image is built.
+"""
+
+import hashlib
 import logging
+import os
+import subprocess
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
+from core.hosting import shares
+from core.hosting.disk import prune, write_whole
+from core.hosting.settings import settings
 from core.model.errors import InputError
+from core.paths import home
 
 log = logging.getLogger(__name__)
+
+MAX_COMPILED_MB = 200
+_CORE = Path(__file__).resolve().parents[1]
 
 
 @dataclass
@@ -38,7 +53,10 @@ def start() -> list[Step]:
     """Begin, unless already begun, and return the steps for a status display."""
     with _lock:
         if not _steps:
+            _tidy()
             _steps.append(Step("Compiling the search", _compile))
+            if settings().streets_file:
+                _steps.append(Step("Preparing the streets", prepare_streets))
             for step in _steps:
                 threading.Thread(target=step.run, name="startup", daemon=True).start()
     return _steps
@@ -57,7 +75,67 @@ def wait_until_ready(should_stop: Callable[[], bool]) -> bool:
     return True
 
 
+def prepare_streets() -> None:
+    """Put the operator's street file to use, unless that was done before and its result is intact."""
+    from core.city import shortest_paths
+    from core.city.street_builder import install_streets
+
+    source, districts = settings().streets_file, settings().districts_file
+    if source is None:
+        return
+    receipt = home() / "streets.source"
+    if not receipt.exists() or receipt.read_bytes() != _receipt(source, districts):
+        if source.suffix == ".npz":
+            install_streets(source.read_bytes())
+        else:
+            outlines = [f"--districts={districts}"] if districts else []
+            _in_own_process("-m", "core.cli.main", "streets", "build", f"--osm={source}", *outlines)
+        write_whole(receipt, _receipt(source, districts))
+    shortest_paths.warm_up()
+
+
+def _receipt(*sources: Path | None) -> bytes:
+    """Digests of the sources, and of the streets now in use."""
+    from core.city.streets import current_streets
+
+    streets = current_streets()
+    digests = [streets.key if streets else ""]
+    for source in filter(None, sources):
+        with source.open("rb") as file:
+            digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+    return "\n".join(digests).encode()
+
+
 def _compile() -> None:
+    from core.alns.jit import cache_folder
     from core.solver.solve import warm_up
 
+    if (folder := cache_folder(_CORE / "alns")) and not any(folder.rglob("*.nbi")):
+        try:
+            _in_own_process("-c", "from core.solver.solve import warm_up; warm_up()")
+        except (InputError, OSError) as error:
+            log.warning("Compiling inside the server instead: %s", error)
     warm_up()
+
+
+def _in_own_process(*arguments: str) -> None:
+    """Long Python work in the server's process would slow every page, and its memory would never be given back."""
+    path = os.pathsep.join(filter(None, [str(_CORE.parent), os.environ.get("PYTHONPATH")]))
+    command = [sys.executable, "-P", *arguments]
+    ended = subprocess.run(
+        command, env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True, errors="replace"
+    )
+    if ended.returncode:
+        raise InputError(ended.stderr.strip() or f"it ended with status {ended.returncode}, perhaps for lack of memory")
+
+
+def _tidy() -> None:
+    """Each store is also tidied whenever it grows."""
+    shares.expire()
+    prune(home() / "distances", settings().max_cache_mb, settings().keep_days)
+    prune(home() / "compiled", MAX_COMPILED_MB, float("inf"), "**/*.nb?")  # earlier releases' code goes first
+
+
+if __name__ == "__main__":
+    wait_until_ready(lambda: False)
+    sys.exit(any(step.error for step in start()))

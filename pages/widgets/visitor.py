@@ -8,8 +8,7 @@ import streamlit as st
 
 from core.hosting.jobs import queue
 from core.hosting.settings import settings
-
-LOCAL = "local"
+from core.studies.shelf import LOCAL
 
 # Local storage, not a cookie: Community Cloud's proxy passes no cookies on to the app.
 _SCRIPT = """
