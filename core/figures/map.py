@@ -13,7 +13,7 @@ from pydeck.bindings.json_tools import default_serialize
 from core.figures.plan_scene import plan_scene
 from core.figures.scenario_scene import scenario_scene
 from core.figures.scene import Bounds, Item, Layer, Scene
-from core.figures.style import rgba
+from core.figures.style import OUTLINE, rgba
 from core.figures.symbols import atlas
 from core.figures.text import deck_text
 from core.model.evaluation import Evaluation
@@ -24,7 +24,6 @@ WORLD_PIXELS = 512
 CLOSEST_ZOOM = 15
 PLANE_DEGREES = 0.2
 """A plane is laid on a patch this wide at the equator, where the projection distorts nothing."""
-OUTLINE = "#1c2430"
 TOOLTIP = {
     "text": "{tip}",  # never "html": notebooks would not escape the users' columns
     "style": {"backgroundColor": OUTLINE, "color": "white", "fontSize": "13px", "borderRadius": "6px", "zIndex": "9"},

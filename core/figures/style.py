@@ -13,6 +13,7 @@ SELECTED = "#d6549b"
 MUTED = "#8b939e"
 GOOD = "#22a94f"
 BAD = "#e5383b"
+OUTLINE = "#1c2430"
 GRID = "rgba(139, 147, 158, 0.25)"
 
 SERIES = ("#14a085", "#e8772e", "#3b8eea", "#d6549b", "#8cb020", "#9467e0", "#d9a514", "#1fb5d1", "#b5704d", "#f0808a")

@@ -1,6 +1,14 @@
 """A plan's figures as short tables and sentences, the same on the page and in the report."""
 
-from core.model.kpis import Kpis
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from core.model.kpis import KPI_SPECS, Kpis
+from core.model.problem import Problem
+
+if TYPE_CHECKING:
+    from core.milp.bound import Bound
 
 TextTable = tuple[list[str], list[list[str]]]
 """A header and rows, formatted."""
@@ -25,3 +33,49 @@ def echelon_table(figures: Kpis, units: bool) -> TextTable:
         ["Utilisation", *text("site_utilisation", "truck_utilisation", "bike_utilisation", "")],
     ]
     return ["Figure", "Sites", "Trucks", "Bikes", "Total"], [row for row in rows if units or row[0] != "CO₂"]
+
+
+def distance_note(problem: Problem) -> str:
+    return {
+        "streets": "Distances follow the streets.",
+        "straight": f"Distances are straight lines × {problem.scenario.distances.detour:g}.",
+        "plane": "Distances are measured on a plane.",
+    }[problem.distance_source]
+
+
+def optimality_note(bound: "Bound", cost: float, units: bool) -> str:
+    """Rounds towards the weaker claim, so that it stays true."""
+    excess = bound.excess(cost)
+    if math.isinf(excess):
+        return "No lower bound is known for this scenario."
+    if excess < 1e-9:
+        return "This plan is optimal: no plan for these customers costs less."
+    floor = KPI_SPECS["cost"].format(math.floor(bound.total), units=units)
+    percent = math.ceil(1000 * excess) / 10
+    return f"At most {percent:,.1f}% above the optimum: no plan for these customers costs less than {floor}."
+
+
+def why_trucks_win(problem: Problem) -> str:
+    """What the scenario's own prices say of trucks against bikes, and so of how to read the plan."""
+    truck, bike, money = problem.truck, problem.bike, KPI_SPECS["cost"].format
+    loads = truck.capacity / (bike.capacity * bike.max_trips)
+    trips = f" on {bike.max_trips} trips each" if bike.max_trips > 1 else ""
+    prices = (
+        f"A truck costs {money(truck.fixed_cost)} a day and carries as much as {loads:,.1f} bikes{trips}, "
+        f"which cost {money(loads * bike.fixed_cost)}."
+    )
+    if truck.fixed_cost >= loads * bike.fixed_cost:
+        return f"{prices} But bikes also need a site, and a truck to supply it."
+    return (
+        f"{prices} Bikes also need a site, and a truck to supply it. At such prices, a plan that is free to send "
+        "trucks everywhere seldom opens a site. Bikes come in because the scenario keeps trucks from the customers: "
+        "by its rule for direct shipment, or by truck-free districts. The difference in cost is the price of that "
+        "choice. Bikes that reload lower it, and so does keeping trucks out of the centre alone."
+    )
+
+
+def plans_table(plans: Mapping[str, Kpis]) -> TextTable:
+    """A row for each named plan."""
+    names = ("cost", "cost_per_stop", "co2_kg", "truck_km", "trucks", "bikes", "sites", "unserved")
+    rows = [[label, *(figures.text(name) for name in names)] for label, figures in plans.items()]
+    return ["Plan", *(KPI_SPECS[name].label for name in names)], rows

@@ -14,14 +14,23 @@ MOST_EXTRAS = 8
 LONGEST_LINE = 90
 
 
-def window_text(earliest: float, latest: float) -> str:
-    if math.isinf(latest):
-        return f"from {to_clock(earliest)}" if earliest else "any time"
-    return f"{to_clock(earliest)}–{to_clock(latest)}"
+def time_text(scenario: Scenario, minutes: float) -> str:
+    """Benchmark instances count time in plain numbers."""
+    return to_clock(minutes) if scenario.geographic else amount(minutes)
+
+
+def span_text(scenario: Scenario, start: float, end: float) -> str:
+    if math.isinf(end):
+        return f"from {time_text(scenario, start)}" if start else "any time"
+    return f"{time_text(scenario, start)}–{time_text(scenario, end)}"
+
+
+def window_text(scenario: Scenario, customer: Customer) -> str:
+    return span_text(scenario, customer.earliest, customer.latest)
 
 
 def customer_tip(scenario: Scenario, customer: Customer, outcome: str = "") -> str:
-    order = f"{amount(customer.demand)} {scenario.demand_unit}, {window_text(customer.earliest, customer.latest)}"
+    order = f"{amount(customer.demand)} {scenario.demand_unit}, {window_text(scenario, customer)}"
     lines = [f"Customer {customer.id}", order, *textwrap.wrap(outcome, LONGEST_LINE), customer.district]
     return _tip(scenario, customer, lines)
 
@@ -46,7 +55,7 @@ def tour_tip(scenario: Scenario, tour: Tour) -> str:
         role = f"{counted(len(tour.trip_loads), 'trip')} from site {tour.site}"
     length = f"{tour.km:,.1f}"
     if scenario.geographic:
-        length += f" km, {to_clock(tour.visits[0].departure)}–{to_clock(tour.visits[-1].arrival)}"
+        length += f" km, {span_text(scenario, tour.visits[0].departure, tour.visits[-1].arrival)}"
     work = f"{counted(tour.customer_count, 'customer')}, {tour.utilisation:.0%} full"
     return _join([tour.name.capitalize(), role, work, length])
 

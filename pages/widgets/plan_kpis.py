@@ -4,8 +4,9 @@ import streamlit as st
 
 from core.figures.charts import cost_split, utilisation_spread
 from core.figures.summary import echelon_table, headline_figures
+from core.figures.text import markdown_text
 from core.model.evaluation import Evaluation
-from core.model.kpis import KPI_SPECS, Kpis
+from core.model.kpis import KPI_SPECS, Kpis, kpis
 from pages.widgets.plan_chart import show_chart
 
 
@@ -17,7 +18,8 @@ def headline(figures: Kpis, units: bool = True) -> None:
             st.metric(spec.label, figures.text(name, units=units), help=spec.help or None, border=True)
 
 
-def breakdown(evaluation: Evaluation, figures: Kpis, units: bool) -> None:
+def breakdown(evaluation: Evaluation, units: bool) -> None:
+    figures = kpis(evaluation)
     costs, loads = st.columns(2, gap="large")
     with costs:
         st.markdown("**Where the money goes**")
@@ -25,5 +27,11 @@ def breakdown(evaluation: Evaluation, figures: Kpis, units: bool) -> None:
     with loads:
         st.markdown("**How full each vehicle and site is**")
         show_chart(utilisation_spread(evaluation))
-    header, rows = echelon_table(figures, units)
-    st.table([dict(zip(header, row, strict=True)) for row in rows], border="horizontal", hide_index=True)
+    text_table(*echelon_table(figures, units))
+
+
+def text_table(header: list[str], rows: list[list[str]]) -> None:
+    """Streamlit reads a static table's cells as Markdown."""
+    labels = [markdown_text(label) for label in header]
+    cells = [dict(zip(labels, map(markdown_text, row), strict=True)) for row in rows]
+    st.table(cells, border="horizontal", hide_index=True)

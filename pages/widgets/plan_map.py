@@ -4,20 +4,16 @@ from functools import partial
 
 import streamlit as st
 
+from core.figures.legend import LEGEND_STYLE, legend
 from core.figures.map import CityMap, clicked_site
 from core.figures.scene import Scene
-from core.figures.symbols import swatch
-from core.figures.text import html_text
 
 PHONE_WIDTH = 360
 
-_STYLE = """<style>
+_STYLE = """
 .deck-tooltip::first-line {font-weight: 700}
 [data-testid="stDeckGlJsonChart"] {border-radius: 0.5rem; outline: 1px solid rgba(139, 147, 158, 0.3)}
-.map-legend {display: flex; flex-wrap: wrap; gap: 0.15rem 0.9rem; font-size: 0.8rem}
-.map-legend span {display: inline-flex; align-items: center; gap: 0.3rem}
-.map-legend small {flex-basis: 100%; opacity: 0.65; font-size: 0.75rem}
-</style>"""
+"""
 
 
 def show_map(
@@ -37,7 +33,7 @@ def show_map(
             on_select=partial(_take_click, key) if clickable else "ignore",
             alt="Map of the main depot, the sites and the customers",
         )
-        st.html(_STYLE + _legend(scene, hidden))
+        st.html(f"<style>{_STYLE}{LEGEND_STYLE}</style>{legend(scene, hidden)}")
     return selected_site(key)
 
 
@@ -79,12 +75,3 @@ def _hidden_layers(scene: Scene, key: str) -> set[str]:
         label_visibility="collapsed",
     )
     return hidden
-
-
-def _legend(scene: Scene, hidden: set[str]) -> str:
-    entries = "".join(
-        f'<span><img src="{swatch(layer)}" width="14" height="14" alt="">{html_text(layer.label)}</span>'
-        for layer in reversed(scene.layers)
-        if layer.label and layer.switch not in hidden
-    )
-    return f'<div class="map-legend">{entries}<small>{html_text(" ".join(scene.credits))}</small></div>'

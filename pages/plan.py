@@ -1,0 +1,62 @@
+"""The plan on show: its figures, map, timeline, tables and files."""
+
+import streamlit as st
+
+from core.model.kpis import kpis
+from core.studies.run import Run
+from pages.widgets import plan_tables, plan_trucks_only, session
+from pages.widgets.plan_downloads import downloads
+from pages.widgets.plan_focus import focused_map, timeline_view
+from pages.widgets.plan_kpis import breakdown, headline
+from pages.widgets.plan_own import check_own_plan
+from pages.widgets.plan_search import bound_note, origin_line, search_view
+from pages.widgets.shell import guard, page
+from pages.widgets.solving import no_plan_yet, stale_notice
+
+
+def show(run: Run) -> None:
+    evaluation = run.result.evaluation
+    stale_notice()
+    origin_line(run)
+    headline(kpis(evaluation), run.scenario.geographic)
+    verdicts = st.container(gap="xsmall")
+    plan_tables.shortfalls(evaluation)
+    left, right = st.columns([3, 1], gap="medium")
+    with left:
+        focus = focused_map(run)
+    # These take longer than the map, so they come after it in time, though before it on the page.
+    with verdicts, guard():
+        bound_note(run)
+        plan_trucks_only.verdict(run)
+    with right:
+        downloads(run)
+    details(run, focus)
+
+
+@st.fragment
+@guard()
+def details(run: Run, focus: str | None) -> None:
+    """Only the open tab is drawn, and changing tabs leaves the map alone."""
+    views = {
+        "Figures": lambda: breakdown(run.result.evaluation, run.scenario.geographic),
+        "Timeline": lambda: timeline_view(run, focus),
+        "Tables": lambda: plan_tables.tables(run, focus),
+        "Trucks only": lambda: plan_trucks_only.comparison(run),
+        "Search": lambda: search_view(run),
+        "Check my own plan": check_own_plan,
+    }
+    if not plan_trucks_only.applies(run):
+        del views["Trucks only"]
+    for tab, view in zip(st.tabs(list(views), key="plan_tab", on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view()
+
+
+with page("Plan"):
+    if shown := session.run():
+        show(shown)
+    else:
+        no_plan_yet()
+        st.subheader("Check my own plan", anchor=False)
+        check_own_plan()

@@ -1,0 +1,51 @@
+"""Every file of a plan. Each is made only when its button is clicked."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from core.io.exports import EXPORTS, export
+from core.studies.run import Run
+from pages.widgets import plan_trucks_only
+from pages.widgets.plan_search import optimality
+
+ZIP = "plan.zip"
+REPORT = "report.html"
+_ICONS = {"csv": "table", "json": "data_object", "xlsx": "table_view", "geojson": "map"}
+
+
+def downloads(run: Run) -> None:
+    with st.container(border=True, gap="xsmall"):
+        st.markdown("**Download**")
+        buttons = st.container(gap="xsmall")
+        german = st.toggle(
+            "CSV for German Excel", key="german_csv", persist_state="session", help="Semicolons and decimal commas."
+        )
+    file = partial(export, problem=run.problem, plan=run.result.plan, german=german)
+    report = partial(_report, run, [run.remark, optimality(run)], plan_trucks_only.alternatives(run))
+    with buttons:
+        _button(
+            "All files (zip)", ZIP, partial(file, ZIP), EXPORTS[ZIP].mime, "download", type="primary", width="stretch"
+        )
+        _button("Report (HTML)", REPORT, report, "text/html", "description", width="stretch")
+        with st.container(gap=None):
+            for name, (label, mime) in EXPORTS.items():
+                if name != ZIP:
+                    icon = _ICONS[name.rpartition(".")[2]]
+                    _button(name, name, partial(file, name), mime, icon, type="tertiary", help=label)
+
+
+def _button(label: str, name: str, make: Callable[[], bytes], mime: str, icon: str, **looks: Any) -> None:
+    st.download_button(
+        label, make, name, mime, key=f"download:{name}", icon=f":material/{icon}:", on_click="ignore", **looks
+    )
+
+
+def _report(run: Run, notes: list[str], alternatives: dict[str, Run]) -> bytes:
+    from core.figures.report import plan_report
+
+    others = {name: other.result.evaluation for name, other in alternatives.items()}
+    notes = [note for note in (*notes, *plan_trucks_only.caveats(run, alternatives)) if note]
+    return plan_report(run.problem, run.result.evaluation, title=run.name, notes=notes, alternatives=others).encode()

@@ -1,0 +1,74 @@
+"""Where a plan came from and how good it is: its origin, its lower bound and the search's statistics."""
+
+import streamlit as st
+
+from core.figures.charts import cost_curve
+from core.figures.summary import distance_note, optimality_note
+from core.figures.text import counted, markdown_text
+from core.solver.result import OperatorStats
+from core.studies.run import Run
+from pages.widgets.plan_chart import show_chart
+
+
+def origin_line(run: Run) -> None:
+    sentences = [
+        f"{counted(len(run.problem.customers), 'customer')}.",
+        distance_note(run.problem),
+        "The search was stopped early." if run.result.stopped else "",
+        run.remark,
+    ]
+    st.markdown(f"**{markdown_text(run.name) or 'Unnamed'}** · {markdown_text(' '.join(sentences))}")
+
+
+def bound_note(run: Run) -> None:
+    if note := optimality(run):
+        st.markdown(
+            f":material/verified: {markdown_text(note)}",
+            help="The bound is proven, but no plan may reach it. So the plan may be much nearer the optimum than this.",
+        )
+
+
+def optimality(run: Run) -> str:
+    """Blank for a plan that breaks rules, which may well cost less than the optimum."""
+    evaluation = run.result.evaluation
+    return _optimality(run.id, run) if evaluation.feasible and evaluation.tours else ""
+
+
+@st.cache_resource(max_entries=500, show_spinner="Working out how near the optimum this is…")
+def _optimality(run_id: str, _run: Run) -> str:
+    from core.milp.bound import lower_bound  # PuLP and HiGHS are slow to import
+
+    bound = lower_bound(_run.problem, [entry.id for entry in _run.result.evaluation.unserved])
+    return optimality_note(bound, _run.result.cost, _run.scenario.geographic)
+
+
+def search_view(run: Run) -> None:
+    result, options = run.result, run.options
+    if not (result.history or result.operators):
+        st.caption("This plan did not come from a search, so there are no statistics.")
+        return
+    st.caption(
+        f"{counted(result.iterations, 'iteration')} in {result.seconds:,.1f} s, with seed {options.seed}, "
+        f"{counted(options.workers, 'worker')} and the {markdown_text(options.method.preset)} preset."
+    )
+    if result.history:
+        show_chart(cost_curve(result.history, units=run.scenario.geographic))
+    if result.operators:
+        _operator_table(result.operators)
+
+
+def _operator_table(operators: tuple[OperatorStats, ...]) -> None:
+    count = st.column_config.NumberColumn
+    columns = {
+        "name": "Operator",
+        "role": "Role",
+        "calls": count("Calls", format="localized"),
+        "new_best": count("New best", format="localized", help="Calls that gave the best plan so far."),
+        "improved": count("Improved", format="localized", help="Calls that gave a better plan than the current one."),
+        "accepted": count("Accepted", format="localized", help="Calls whose plan was kept though it was no better."),
+        "share": st.column_config.ProgressColumn(
+            "Final weight", format="percent", min_value=0, max_value=1, help="Its chance of being drawn in its role."
+        ),
+    }
+    rows = [entry._replace(name=entry.name.replace("_", " "))._asdict() for entry in operators]
+    st.dataframe(rows, hide_index=True, column_config=columns, height="content")

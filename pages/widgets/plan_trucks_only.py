@@ -1,0 +1,193 @@
+"""The trucks-only plan beside the one on show, and what reloads and a truck-free centre do to the difference."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import streamlit as st
+
+from core.figures.map import plan_map
+from core.figures.summary import plans_table, why_trucks_win
+from core.figures.text import markdown_text
+from core.hosting import startup
+from core.hosting.caps import enforce
+from core.hosting.jobs import Job, queue
+from core.hosting.settings import settings
+from core.model.errors import InputError
+from core.model.plan import Plan
+from core.model.scenario import Scenario
+from core.solver.effort import expected_seconds
+from core.solver.options import SolveOptions
+from core.studies.comparison import Comparison
+from core.studies.fetch import solve_or_fetch
+from core.studies.nesting import stricter
+from core.studies.run import Run
+from core.studies.store import Store
+from core.studies.variants import variants
+from pages.widgets import session
+from pages.widgets.messages import listed
+from pages.widgets.plan_kpis import text_table
+from pages.widgets.plan_map import show_map
+from pages.widgets.problems import cached_problem
+from pages.widgets.solving import POLL_SECONDS, duration
+from pages.widgets.visitor import visitor_id
+from pages.widgets.workspace import Effort
+
+KIND = "trucks-only"
+TRUCKS_ONLY = "Trucks only"
+LEVERS = ("Bikes reload", "Truck-free centre, free trucks elsewhere")
+UNASKED_SECONDS = 20
+"""On one's own machine, a trucks-only solve this short starts by itself. A shared server waits to be asked."""
+
+
+@dataclass
+class _Alternatives:
+    """The plans to set beside one run, by name: those wanted, and those found so far."""
+
+    run_id: str
+    options: SolveOptions
+    wanted: dict[str, tuple[Scenario, Plan | None]]
+    found: dict[str, Run] = field(default_factory=dict)
+    job: Job | None = None
+    error: str = ""
+
+    @property
+    def missing(self) -> list[str]:
+        return [name for name in self.wanted if name not in self.found]
+
+
+def applies(run: Run) -> bool:
+    """Not to benchmark instances, which have no trucks-only version, nor to a scenario that is one."""
+    usable = any(site.status != "closed" for site in run.problem.sites)
+    return run.scenario.geographic and usable
+
+
+def alternatives(run: Run) -> dict[str, Run]:
+    return dict(_state(run).found) if applies(run) else {}
+
+
+def caveats(run: Run, others: dict[str, Run]) -> list[str]:
+    """Why the totals may not be like for like."""
+    return list(_compared(run, others).warnings()) if others else []
+
+
+def verdict(run: Run) -> None:
+    """One sentence for the top of the page, once there is something to say."""
+    if not applies(run):
+        return
+    state = _state(run)
+    if trucks := state.found.get(TRUCKS_ONLY):
+        sentence = Comparison((replace(trucks, name=TRUCKS_ONLY), _this(run))).sentence(1)
+        st.markdown(f":material/local_shipping: {markdown_text(sentence)}")
+    if state.job:
+        st.fragment(_watch, run_every=POLL_SECONDS)(state.job)
+
+
+def comparison(run: Run) -> None:
+    state = _state(run)
+    st.markdown(markdown_text(why_trucks_win(run.problem)))
+    if state.found:
+        compared = _compared(run, state.found)
+        text_table(*plans_table(dict(zip(compared.labels, compared.kpis, strict=True))))
+        if warnings := caveats(run, state.found):
+            st.warning(listed(warnings), icon=":material/warning:")
+    if state.error:
+        st.error(listed(state.error.splitlines()), icon=":material/error:")
+    if state.job:
+        st.caption("Solving. The figures appear here when it has ended.")
+    elif state.missing:
+        _offer(run, state)
+    if trucks := state.found.get(TRUCKS_ONLY):
+        for column, shown, name in zip(st.columns(2), (run, trucks), ("This plan", TRUCKS_ONLY), strict=True):
+            with column:
+                st.markdown(f"**{name}**")
+                show_map(plan_map(shown.problem, shown.result.evaluation), f"beside:{name}", height=420, width=520)
+
+
+def _offer(run: Run, state: _Alternatives) -> None:
+    names = [TRUCKS_ONLY] if TRUCKS_ONLY in state.missing else state.missing
+    label = "Solve with trucks only" if names == [TRUCKS_ONLY] else "Add " + " and ".join(f"“{n}”" for n in names)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        asked = st.button(label, type="primary", icon=":material/play_arrow:", key="solve_alternatives")
+        st.caption(f"About {duration(len(names) * expected_seconds(len(run.problem.customers), state.options))}.")
+    if asked:
+        _submit(state, names)
+        st.rerun()
+
+
+def _this(run: Run) -> Run:
+    return replace(run, name="This plan")
+
+
+def _compared(run: Run, others: dict[str, Run]) -> Comparison:
+    return Comparison((_this(run), *(replace(other, name=name) for name, other in others.items())))
+
+
+def _watch(job: Job) -> None:
+    if not job.active:
+        st.rerun()
+    waiting = f"number {job.place} in the queue" if job.place else f"{job.progress or 0:.0%}"
+    st.markdown(f":gray[:material/hourglass_top: Solving for the comparison with trucks only: {waiting}]")
+
+
+def _state(run: Run) -> _Alternatives:
+    state = st.session_state.get(KIND)
+    if state is None or state.run_id != run.id:
+        state = st.session_state[KIND] = _begin(run)
+    if (job := state.job) and not job.active:
+        state.job, state.error = None, job.error
+        state.found |= job.result or {}
+        queue().forget(job)
+    return state
+
+
+def _begin(run: Run) -> _Alternatives:
+    """Look in the store, and pick up a job that a reload left behind."""
+    customers, offered = len(run.problem.customers), variants(run.problem)
+    repeatable = run.options.iterations and run.options.time_limit is None
+    # Starting from this plan where it is allowed, more freedom never shows as dearer.
+    wanted = {
+        name: (scenario, run.result.plan if stricter(run.scenario, scenario) and name != TRUCKS_ONLY else None)
+        for name in (TRUCKS_ONLY, *LEVERS)
+        if (scenario := offered.get(name))
+    }
+    state = _Alternatives(run.id, run.options if repeatable else Effort().options(customers), wanted)
+    with suppress(InputError):  # asking for the solve will say what is wrong
+        for name, (scenario, warm_start) in wanted.items():
+            if not (saved := session.store().find(cached_problem(scenario), state.options, warm_start)):
+                break
+            state.found[name] = saved
+        earlier = queue().find(visitor_id(), KIND)
+        unasked = settings().single_user and expected_seconds(customers, state.options) <= UNASKED_SECONDS
+        if earlier and earlier.request == run.id:
+            state.job = earlier
+        elif unasked and TRUCKS_ONLY in state.missing:
+            _submit(state, [TRUCKS_ONLY])
+    return state
+
+
+def _submit(state: _Alternatives, names: list[str]) -> None:
+    requests = {name: state.wanted[name] for name in names}
+    for scenario, _ in requests.values():
+        enforce(scenario, state.options)
+    state.error = ""
+    state.job = queue().submit(visitor_id(), KIND, partial(_work, requests, state.options), request=state.run_id)
+
+
+def _work(requests: dict[str, tuple[Scenario, Plan | None]], options: SolveOptions, job: Job) -> dict[str, Run]:
+    """Runs in the queue's thread. A solve that was cut short would flatter the plan on show, so it is left out."""
+    found: dict[str, Run] = {}
+    for name, (scenario, warm_start) in requests.items():
+        if job.should_stop() or not startup.wait_until_ready(job.should_stop):
+            break
+        run = solve_or_fetch(
+            Store(job.owner),
+            cached_problem(scenario),
+            options,
+            warm_start=warm_start,
+            on_progress=lambda progress: job.report((len(found) + progress.fraction) / len(requests)),
+            should_stop=job.should_stop,
+        ).run
+        if not run.result.stopped:
+            found[name] = run
+    return found
