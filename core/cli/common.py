@@ -4,13 +4,14 @@ import argparse
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
     from core.model.scenario import Scenario
 
+Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 DONE, FLAWED_PLAN, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
@@ -49,4 +50,11 @@ def progress_bar() -> "Progress":
 
     console = Console(stderr=True)
     columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    return Progress(*columns, console=console, transient=True, refresh_per_second=4, disable=not console.is_terminal)
+    return Progress(
+        *columns,
+        console=console,
+        transient=True,
+        refresh_per_second=4,
+        disable=not console.is_terminal,
+        redirect_stdout=sys.stdout.isatty(),  # Otherwise results that go to a file would end up on the terminal.
+    )

@@ -2,16 +2,16 @@
 
 import argparse
 import importlib.metadata
-import importlib.util
 import io
 import os
 import sys
 from collections.abc import Sequence
 
+from core.cli import app, benchmark, check, generate, solve, streets, study
 from core.cli.common import BAD_INPUT, INTERRUPTED, say
 from core.model.errors import InputError
 
-COMMANDS = ("app", "solve", "check", "generate", "streets", "study", "benchmark")
+COMMANDS = (app, solve, check, generate, streets, study, benchmark)
 INTERNAL_ERROR = 3
 
 
@@ -24,8 +24,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"microhub {_version()}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
-        if importlib.util.find_spec(f"core.cli.{command}"):
-            importlib.import_module(f"core.cli.{command}").register(subparsers)
+        command.register(subparsers)
     return parser
 
 

@@ -23,11 +23,14 @@ def decode(data: bytes, name: str, notes: list[str] | None = None) -> str:
     for encoding in _candidates(data):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8":
+                _refuse_damaged_utf8(data, name, error.start)
             continue
         text = text.rstrip("\0\x1a").replace("\ufeff", "")
         if "\0" in text:
-            break
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise InputError(f"{name} is not plain text: line {line} holds a NUL character. Save it as UTF-8 text.")
         if encoding == "cp1252" and notes is not None:
             notes.append(f"{name} was read as Windows-1252. If its letters look wrong, save it as UTF-8.")
         return unicodedata.normalize("NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
@@ -45,8 +48,19 @@ def _candidates(data: bytes) -> tuple[str, ...]:
     return "utf-8", "cp1252"
 
 
-def read_json(data: bytes, name: str) -> Any:
-    text = decode(data, name)
+def _refuse_damaged_utf8(data: bytes, name: str, first_fault: int) -> None:
+    """Reading it as Windows-1252 for the sake of a few stray bytes would garble every other umlaut."""
+    text = data.decode("utf-8", "replace")
+    faults = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - faults >= faults:
+        line = data.count(b"\n", 0, first_fault) + 1
+        raise InputError(
+            f"{name} is UTF-8, but line {line} holds a byte that is not. Retype that line's special letters."
+        )
+
+
+def read_json(data: bytes, name: str, notes: list[str] | None = None) -> Any:
+    text = decode(data, name, notes)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:

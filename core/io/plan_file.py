@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat, ValidationError
 
 from core.io.decoding import read_json
 from core.io.disk import read_bytes
@@ -38,7 +38,7 @@ class _Bike(_Part):
 
 class _Unserved(_Part):
     id: str
-    reason: str = ""
+    reason: Annotated[str, BeforeValidator(lambda text: text or "")] = ""
 
 
 class _Document(_Part):
@@ -55,11 +55,11 @@ def read_plan(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str]
     """Ids that the problem lacks stay in the plan: the evaluator names them, and a warm start drops them."""
     if not name.lower().endswith(".json") and not data.lstrip().startswith(b"{"):
         return read_stops(data, name, problem)
+    notes: list[str] = []
     try:
-        document = _Document.model_validate(read_json(data, name))
+        document = _Document.model_validate(read_json(data, name, notes))
     except ValidationError as error:
         raise InputError(*(f"{name}: {_explain(fault)}" for fault in error.errors()[:20])) from None
-    notes = []
     if document.distances not in ("", problem.distance_source):
         notes.append(
             f"{name} was planned on {document.distances} distances, and is priced on {problem.distance_source}."
@@ -74,7 +74,7 @@ def read_plan_file(path: Path, problem: Problem) -> tuple[Plan, list[str]]:
 def _explain(fault: Mapping[str, Any]) -> str:
     key = next(iter(fault["loc"]), None)
     if key == "format":
-        return f"this version reads format 1, not {fault['input']!r:.40}. Update microhub."
+        return f"this version reads format 1, not {fault['input']!r:.40}. Set it to the number 1, or update microhub."
     if key not in _SHAPES:
         return "this is not a plan. Give the plan.json or stops.csv of a solve."
     place = ", ".join(

@@ -20,6 +20,16 @@ Overrides = Mapping[str, Any]
 Loaded = tuple[Scenario, list[str]]
 """A scenario, and what the user should know of how it was read."""
 
+# The keys that only generate rows or fill blank cells, each with the factor that does reach a table's own values.
+_GENERATOR_KEYS = {
+    **dict.fromkeys(("seed", "service_minutes", "window_starts", "opens", "ready", "closes"), ""),
+    **dict.fromkeys(("mobile_capacity", "stationary_capacity"), ""),
+    **dict.fromkeys(("demand_min", "demand_max"), "demand_factor"),
+    **dict.fromkeys(("stationary_cost_min", "stationary_cost_max"), "stationary_cost_factor"),
+    "mobile_cost": "mobile_cost_factor",
+    "window_hours": "window_factor",
+}
+
 
 def read_scenario(path: str | Path, overrides: Overrides | None = None) -> Loaded:
     """`overrides` maps dotted keys to values. They apply first, so that they reach the tables' defaults too."""
@@ -118,7 +128,18 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
         changes |= {f"{kind}.rows": table.rows, f"{kind}.columns": {}}
     if problems:
         raise InputError(*problems)
-    return scenario.with_changes(changes), notes
+    return scenario.with_changes(changes), notes + _idle_overrides(overrides, scenario)
+
+
+def _idle_overrides(overrides: Overrides, scenario: Scenario) -> list[str]:
+    """A what-if that changes nothing would look like a finding."""
+    return [
+        f"{key} changes no value that {file} states." + (f" To scale those, set {kind}.{factor}." if factor else "")
+        for kind in KINDS
+        if (file := scenario.get(f"{kind}.file"))
+        for name, factor in _GENERATOR_KEYS.items()
+        if (key := f"{kind}.{name}") in overrides
+    ]
 
 
 def _settings(text: str, name: str, overrides: Overrides) -> Scenario:

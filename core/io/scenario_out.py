@@ -1,12 +1,25 @@
 """A scenario as the files that `read_scenario` reads."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import tomli_w
 
+from core.city.build import default_scenario
 from core.io.archive import zip_bytes
 from core.io.headers import KINDS
 from core.io.sheets import csv_bytes
 from core.io.table_out import table_sheet
 from core.model.scenario import Scenario
+
+CUSTOMERS_PER_LOCATION = 50
+
+
+def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) -> Scenario:
+    """Larger days get more than the default number of locations, so that the sites can hold them."""
+    scenario = default_scenario().with_changes({"customers.count": customers, "customers.seed": seed})
+    locations = max(scenario.sites.count, scenario.customers.count // CUSTOMERS_PER_LOCATION)
+    return scenario.with_changes({"sites.count": locations, "sites.seed": seed, **changes})
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:

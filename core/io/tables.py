@@ -22,6 +22,7 @@ TABLE_TYPES = ("csv", "xlsx", "tsv", "txt")
 _LIMITS = {"customers": MAX_CUSTOMERS, "sites": MAX_SITES}
 _SHEETS = {"customers": ("customers", "kunden"), "sites": ("sites", "standorte")}
 _ADDRESS = re.compile("add?ress|anschrift|street|strasse|plz|postleitzahl|postcode|postal|^zip")
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "ergebnis")
 _ID_LIKE = re.compile("(id|nr|nummer|number|code)$")
 
 
@@ -157,9 +158,20 @@ class _Reading:
             )
         return f"no column was recognised as {missing} among: {', '.join(headers):.300}. {remedy}"
 
+    def _without_trimmings(self) -> list[Row]:
+        """A report may have units below its header, and totals at its foot."""
+        rows = self.layout.body
+        if len(rows) > 1 and simplify(rows[-1].cells[0]) in _TOTALS:
+            self._note(f"row {rows[-1].number} was left out as a row of totals.")
+            rows = rows[:-1]
+        if len(rows) > 1 and not re.search(r"\d", "".join(rows[0].cells)):
+            self._note(f"row {rows[0].number} was left out: it holds no number.")
+            rows = rows[1:]
+        return rows
+
     def _rows_with_points(self) -> list[Row]:
         rows, left_out = [], []
-        for row in self.layout.body:
+        for row in self._without_trimmings():
             if self._cell(row, "lat") or self._cell(row, "lon"):
                 rows.append(row)
             else:
@@ -170,6 +182,8 @@ class _Reading:
             self.faults.append(Fault(None, None, message, "table"))
         elif left_out:
             self._note(f"{len(left_out):,} left out for lack of coordinates ({name_rows(left_out)}).")
+        elif not rows:
+            self._note("the table has no rows, so only trucks can deliver.")
         return rows
 
     def _find_ids(self, rows: list[Row]) -> None:

@@ -1,0 +1,42 @@
+"""`microhub generate`: a scenario with its tables, to solve as it is or to edit."""
+
+import argparse
+from pathlib import Path
+
+from core.cli.common import DONE, Subparsers, add_set_option
+from core.model.errors import InputError
+
+
+def register(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser(
+        "generate",
+        help="write a scenario with generated customers and sites",
+        description="Write scenario.toml, customers.csv and sites.csv for Munich, or the place of the loaded streets.",
+    )
+    parser.add_argument("--customers", type=int, default=1000, metavar="N", help="how many (default: 1000)")
+    parser.add_argument("--seed", type=int, default=1, metavar="K", help="the same seed gives the same tables")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
+    parser.add_argument("--force", action="store_true", help="replace a different scenario in that folder")
+    add_set_option(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from core.city.build import build_problem, tables
+    from core.city.districts import current_districts
+    from core.io.disk import write_files
+    from core.io.scenario_file import parse_overrides
+    from core.io.scenario_out import generated_scenario, scenario_files
+
+    scenario = generated_scenario(args.customers, args.seed, parse_overrides(args.set))
+    customers, sites = tables(scenario)
+    scenario = scenario.with_changes({"customers.rows": customers, "sites.rows": sites})
+    build_problem(scenario.with_changes({"distances.source": "straight"}))  # Names unknown districts and site ids.
+    files = scenario_files(scenario)
+    differing = [n for n, data in files.items() if (args.out / n).is_file() and (args.out / n).read_bytes() != data]
+    if differing and not args.force:
+        raise InputError(f"{args.out} already holds another {differing[0]}. Choose another folder, or add --force.")
+    write_files(args.out, files)
+    where = " on schematic districts" if current_districts().schematic else ""
+    print(f"Wrote {args.out / 'scenario.toml'} with {len(customers):,} customers and {len(sites):,} sites{where}.")
+    return DONE

@@ -1,0 +1,60 @@
+"""What `solve` and `check` share: their input, their output options and the printed result."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from core.cli.common import DONE, FLAWED_PLAN, load_scenario, say_notes
+
+if TYPE_CHECKING:
+    from core.io.solution import Solution
+    from core.model.problem import Problem
+
+LISTED = 20
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
+    kinds = "a scenario (.toml, its folder, or .zip), or a Prodhon, Nguyen, VRPLIB or Solomon file"
+    parser.add_argument("input", type=Path, metavar="INPUT", help=kinds)
+
+
+def add_output_options(parser: argparse.ArgumentParser, *, required: bool) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--out", type=Path, required=required, metavar="DIR", help="the folder for the plan's files")
+    group.add_argument("--german", action="store_true", help="write CSV with semicolons and decimal commas")
+    group.add_argument("--report", action="store_true", help="also write report.html")
+
+
+def load_problem(args: argparse.Namespace) -> tuple["Problem", list[Path]]:
+    """The problem, and the files that it came from."""
+    from core.city.build import build_problem
+    from core.io.scenario_file import input_paths
+
+    scenario = load_scenario(args.input, args.set)
+    problem = build_problem(scenario)
+    say_notes(problem.notes)
+    return problem, input_paths(args.input, scenario)
+
+
+def print_solution(solution: "Solution") -> int:
+    """Gives the exit status."""
+    from core.model.kpis import KPI_SPECS
+
+    scenario, figures = solution.problem.scenario, solution.kpis
+    print(f"{scenario.name} (distances: {solution.distances}; direct shipment: {scenario.direct.mode})")
+    for name, spec in KPI_SPECS.items():
+        shown = spec._replace(decimals=2) if spec.unit == "€" else spec
+        if getattr(figures, name) or name == "cost":
+            print(f"  {spec.label:<20}{shown.format(getattr(figures, name), units=scenario.geographic):>14}")
+    _print_list("Unserved customers", [f"{entry.id}: {entry.reason}" for entry in solution.unserved])
+    _print_list("Violations", [f"{violation.rule}: {violation.message}" for violation in solution.violations])
+    if not solution.violations:
+        print("The plan breaks no rule.")
+    return FLAWED_PLAN if solution.violations or solution.unserved else DONE
+
+
+def _print_list(title: str, lines: list[str]) -> None:
+    if lines:
+        print(f"{title} ({len(lines):,}):", *(f"  {line}" for line in lines[:LISTED]), sep="\n")
+    if len(lines) > LISTED:
+        print(f"  and {len(lines) - LISTED:,} more; the plan.xlsx that --out writes lists all.")

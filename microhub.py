@@ -1,0 +1,100 @@
+"""Plan a city's parcel delivery with micro-depots, trucks and cargo bikes.
+
+    import microhub
+
+    scenario = microhub.generate(customers=200)
+    solution = microhub.solve(scenario, time_limit=5)
+    print(solution.cost, solution.kpis.bikes)
+    solution.save("plan")
+
+The names in `__all__` are the public API; the package `core` is internal. Notes on the input, such as defaults that
+were filled in, go to the logger `microhub`. Bad input raises `InputError`.
+"""
+
+import logging
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from core.city.build import build_problem
+from core.io.plan_file import read_plan_file
+from core.io.scenario_file import input_paths, read_scenario
+from core.io.scenario_out import generated_scenario
+from core.io.solution import Solution
+from core.model.errors import InputError
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.scenario import Scenario
+from core.solver.method import PRESETS
+from core.solver.options import SolveOptions
+from core.solver.result import Progress
+
+__all__ = ["InputError", "Plan", "Progress", "Scenario", "Solution", "check", "generate", "load", "solve"]
+
+_inputs: set[Path] = set()
+"""Every file read so far, so that no solution is saved over one."""
+
+
+def load(path: str | Path, changes: dict[str, Any] | None = None) -> Scenario:
+    """Read a scenario (TOML, its folder, or a zip) or a benchmark file. `changes` are like `{"bike.max_trips": 3}`."""
+    scenario, notes = read_scenario(path, changes)
+    _inputs.update(file.resolve() for file in input_paths(path, scenario))
+    _log(notes)
+    return scenario
+
+
+def generate(customers: int = 1000, *, seed: int = 1, changes: dict[str, Any] | None = None) -> Scenario:
+    """A day of deliveries in Munich, or in the place whose streets are loaded."""
+    return generated_scenario(customers, seed, changes or {})
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    workers: int = 1,
+    preset: str = "default",
+    warm_start: Plan | str | Path | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Solution:
+    """Search until a limit is reached or `should_stop` says so. Without a time limit, a seed gives one plan."""
+    from core.solver.solve import solve as search
+
+    if preset not in PRESETS:
+        raise InputError(f"preset: {preset!r} does not fit; choose {' or '.join(PRESETS)}.")
+    options = SolveOptions(time_limit, iterations, seed, workers, PRESETS[preset])
+    problem = _problem(scenario)
+    start = None if warm_start is None else _plan(warm_start, problem)
+    result = search(problem, options, warm_start=start, on_progress=on_progress, should_stop=should_stop)
+    return Solution(problem, result.plan, _inputs)
+
+
+def check(scenario: Scenario, plan: Plan | str | Path) -> Solution:
+    """Price a plan, or a plan.json or stops.csv, and list the rules that it breaks."""
+    problem = _problem(scenario)
+    return Solution(problem, _plan(plan, problem), _inputs)
+
+
+def _problem(scenario: Scenario) -> Problem:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{scenario!r:.60} is not a scenario. Make one with microhub.load or microhub.generate.")
+    problem = build_problem(scenario)
+    _log(problem.notes)
+    return problem
+
+
+def _plan(source: Plan | str | Path, problem: Problem) -> Plan:
+    if isinstance(source, Plan):
+        return source
+    plan, notes = read_plan_file(Path(source), problem)
+    _inputs.add(Path(source).resolve())
+    _log(notes)
+    return plan
+
+
+def _log(notes: Iterable[str]) -> None:
+    for note in notes:
+        logging.getLogger("microhub").warning("%s", note)
