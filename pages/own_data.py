@@ -1,0 +1,42 @@
+"""The user's own customers and sites: upload them, edit them, and take the scenario away as one file."""
+
+import streamlit as st
+
+from pages.widgets import session
+from pages.widgets.fields import fields, refusal_notice
+from pages.widgets.messages import show_notes
+from pages.widgets.own_edit import new_site, site_map, table_editor
+from pages.widgets.own_upload import scenario_upload, table_upload
+from pages.widgets.shell import guard, page
+from pages.widgets.solving import forecast, solve_button
+
+with page("Own data", "Plan with your own customers and sites, from CSV or Excel files or typed in here."):
+    inputs, preview = st.columns([1.1, 1], gap="large")
+    customers, sites, addition, depot, whole = inputs.tabs(
+        ["Customers", "Sites", "Add a site", "Main depot", "Scenario file"], key="own_data_tab"
+    )
+    with customers, guard():
+        table_upload("customers")
+    with sites, guard():
+        table_upload("sites")
+    with addition, guard():
+        new_site()
+    with depot:
+        fields("main_depot.lat", "main_depot.lon")
+        refusal_notice()
+    with whole, guard():
+        scenario_upload()
+    with preview, guard():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            solve_button(stretch=False)
+            st.caption(forecast())
+        site_map()
+        show_notes(session.problem().notes)
+
+    st.subheader("Edit the tables", anchor=False)
+    st.caption("Double-click a cell to change it, or add rows at the end. An edited generated table becomes your own.")
+    customer_rows, site_rows = st.tabs(["Customer table", "Site table"], key="editor_tab")
+    with customer_rows, guard():
+        table_editor("customers")
+    with site_rows, guard():
+        table_editor("sites")

@@ -1,0 +1,120 @@
+"""Editing by hand: the tables, a new site, and a site's status from the map."""
+
+from typing import get_args
+
+import pandas as pd
+import streamlit as st
+
+from core.figures.map import scenario_map
+from core.figures.text import amount, markdown_text
+from core.io.headers import FIELDS, Kind
+from core.io.table_out import to_records
+from core.io.tables import Table, read_records
+from core.model.errors import InputError
+from core.model.places import Site, SiteKind, SiteStatus
+from pages.widgets import session
+from pages.widgets.fields import bound
+from pages.widgets.own_tables import rows_of, with_site_status, with_table
+from pages.widgets.own_upload import show_faults
+from pages.widgets.plan_map import select_site, selected_site, show_map
+
+MAP = "own_data"
+STATUSES = {"candidate": "Solver decides", "open": "Force open", "closed": "Force closed"}
+_NUMBERS = ("lat", "lon", "demand", "service_minutes", "capacity", "cost")
+_CHOICES = {"kind": get_args(SiteKind), "status": get_args(SiteStatus), "access": ("", "bike")}
+
+
+def site_map() -> None:
+    problem = session.problem()
+    sites = {site.id: site for site in problem.sites}
+    site = sites.get(selected_site(MAP) or "")
+    show_map(scenario_map(problem, focus=site.id if site else None), MAP, height=430, width=500, clickable=True)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.selectbox(
+            "Force a site open or closed",
+            sites,
+            index=None,
+            placeholder="Click a site on the map, or choose one",
+            **bound("chosen_site", site.id if site else None, lambda id: select_site(MAP, id)),
+        )
+        if site:
+            _status_switch(site)
+
+
+def _status_switch(site: Site) -> None:
+    def change(status: SiteStatus) -> None:
+        session.set_scenario(with_site_status(session.scenario(), site, status))
+
+    scenario = session.scenario()
+    ruled_out = scenario.sites.kinds not in ("both", site.kind)
+    st.segmented_control(
+        f"{site.kind.capitalize()} site for {amount(site.capacity)} {markdown_text(scenario.demand_unit)}",
+        list(STATUSES),
+        format_func=STATUSES.__getitem__,
+        required=True,
+        disabled=ruled_out,
+        help="The scenario rules out this kind of site."
+        if ruled_out
+        else "A site forced open is paid for, used or not.",
+        **bound("site_status", site.status, change),
+    )
+
+
+def new_site() -> None:
+    with st.form("new_site", border=False):
+        north, east = st.columns(2)
+        lat = north.number_input("Latitude (° N)", value=None, format="%.10g", placeholder="48.137", key="new_lat")
+        lon = east.number_input("Longitude (° E)", value=None, format="%.10g", placeholder="11.575", key="new_lon")
+        left, right = st.columns(2)
+        kind = left.selectbox("Kind", get_args(SiteKind)[::-1], help="It gets this kind's usual capacity and cost.")
+        id = right.text_input("Id", placeholder="Optional", key="new_id")
+        if not st.form_submit_button("Add the site", type="primary", icon=":material/add_location:"):
+            return
+    if lat is None or lon is None:
+        raise InputError("A new site needs coordinates. Fill in its latitude and its longitude.")
+    scenario = session.scenario()
+    records = [*to_records("sites", rows_of(scenario, "sites")), {"id": id, "kind": kind, "lat": lat, "lon": lon}]
+    table = read_records("sites", records, scenario)
+    if table.faults:
+        raise InputError(*(f"The site was not added: {fault.message}" for fault in table.faults))
+    select_site(MAP, table.rows[-1].id)
+    _use("sites", table)
+
+
+def table_editor(kind: Kind) -> None:
+    scenario = session.scenario()
+    rows = rows_of(scenario, kind)
+    key = f"editor:{kind}:{hash(rows)}"  # new rows get a new editor, with no edits left over
+    with st.form(f"{kind}:form", border=False):
+        choices = {name: st.column_config.SelectboxColumn(options=options) for name, options in _CHOICES.items()}
+        edited = st.data_editor(
+            _frame(kind, rows), num_rows="dynamic", hide_index=False, column_config=choices, key=key
+        )
+        if st.form_submit_button("Apply the changes", type="primary", key=f"{kind}:apply"):
+            st.session_state["applying"] = key
+    if st.session_state.get("applying") != key:
+        return
+    records = edited.to_dict("records")
+    table = read_records(kind, records, scenario)
+    if table.swapped and st.toggle("Swap latitude and longitude back", key=f"{key}:swap"):
+        table = read_records(kind, records, scenario, fix_swaps=True)
+    if table.faults:
+        # Deleted rows leave gaps in the numbers that the editor shows.
+        show_faults([f._replace(row=edited.index[f.row - 1]) if f.row else f for f in table.faults])
+    else:
+        del st.session_state["applying"]
+        _use(kind, table)
+
+
+def _frame(kind: Kind, rows: tuple[object, ...]) -> pd.DataFrame:
+    records = to_records(kind, rows)
+    columns = list(dict.fromkeys([*FIELDS[kind], *(name for record in records for name in record)]))
+    frame = pd.DataFrame(records, index=range(1, len(records) + 1), columns=columns)
+    return frame.astype({name: float if name in _NUMBERS and name in FIELDS[kind] else "string" for name in columns})
+
+
+def _use(kind: Kind, table: Table) -> None:
+    changed = with_table(session.scenario(), kind, table.rows, session.scenario().get(kind).file)
+    session.problem(changed)
+    session.set_scenario(changed)
+    st.rerun()
