@@ -9,6 +9,7 @@ from core.hosting import links, shares
 from core.hosting.caps import customer_count
 from core.hosting.links import Entry, Link
 from core.hosting.settings import settings
+from core.model.errors import InputError
 from core.paths import app_root
 from pages.widgets import session
 from pages.widgets.messages import guard
@@ -21,16 +22,29 @@ _OTHER_STREETS = (
     "This link was made with other streets than this server has loaded. "
     "The settings are the same, but distances, generated customers and plans will differ."
 )
+# Browsers let a page write to the clipboard only over HTTPS or on localhost, and only just after a click.
+_COPY_SCRIPT = """
+export default function ({ data, parentElement }) {
+  const say = (text) => (parentElement.querySelector("strong").textContent = text);
+  Promise.resolve()
+    .then(() => navigator.clipboard.writeText(data.url))
+    .then(() => say("Copied to your clipboard."), () => say("Copy the link from this box."));
+}
+"""
 
 
 def open_link() -> None:
-    """Take over the link in the address bar, if any. A bad one raises InputError and changes nothing."""
+    """Take over the link in the address bar, if any. A bad one changes nothing, and says why until dismissed."""
     # Removed, so that a reload keeps what the visitor has changed since.
     if (token := st.query_params.pop(links.PARAMETER, None)) is None:
         return
-    link = links.decode(token)
-    entry = link.entries[link.baseline]
-    problem = session.problem(entry.scenario)
+    try:
+        link = links.decode(token)
+        entry = link.entries[link.baseline]
+        problem = session.problem(entry.scenario)
+    except InputError as error:
+        session.workspace().warning = f"Nothing was taken from the link. {error}"
+        return
     if entry.distance_key not in (None, problem.distance_key):
         session.workspace().warning = _OTHER_STREETS
     if len(link.entries) > 1:
@@ -48,14 +62,18 @@ def take_comparison() -> Link | None:
 @st.fragment
 def copy_link(comparison: Link | None = None) -> None:
     """The button for a comparison, or else for the current scenario and effort."""
-    key = "comparison_link" if comparison else "scenario_link"
-    box = st.popover("Copy link", icon=":material/link:", key=key, on_change="rerun")
+    key, label = ("comparison_link", "Copy link to this comparison") if comparison else ("scenario_link", "Copy link")
+    box = st.popover(label, icon=":material/link:", key=key, on_change="rerun")
     if not box.open:
         return
     with box, st.container(width=380), guard():
         link = comparison or _current_link()
         if token := links.encode(link) or _stored_token(link, key):
-            st.code(f"{_app_url()}?{links.PARAMETER}={token}", language=None)
+            url = f"{_app_url()}?{links.PARAMETER}={token}"
+            st.components.v2.component("microhub_copy", html="<strong></strong>", js=_COPY_SCRIPT)(
+                data={"url": url}, key=f"{key}_copy"
+            )
+            st.code(url, language=None)
             st.caption(_promise(comparison is not None, stored=links.is_stored(token)))
         if count := shares.count(visitor_id()):
             label = f"Withdraw your {counted(count, 'stored link')}"
