@@ -36,7 +36,9 @@ class FieldReader:
             for field, at in layout.index.items()
             if field in (*AMOUNTS, "lat", "lon")
         }
-        self._marks = {field: marks or set().union(*own.values()) for field, marks in own.items()}
+        # Semicolons speak for decimal commas, even beside coordinates that were pasted in with points.
+        overall = set("," if layout.separator == ";" else "").union(*own.values())
+        self._marks = {field: marks or overall for field, marks in own.items()}
 
     def read(self, field: str, cell: str) -> Any:
         if field in ("lat", "lon"):

@@ -24,26 +24,32 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Grid(NamedTuple):
+    rows: list[Row]
+    separator: str = ""
+    """Blank for a workbook."""
+
+
 Score = Callable[[list[Row]], int]
 """How much the first rows look like the wanted table. It picks the separator of a CSV, and the sheet of a workbook."""
 
 
-def read_grid(data: bytes, name: str, score: Score, sheets: Iterable[str], limit: int, notes: list[str]) -> list[Row]:
+def read_grid(data: bytes, name: str, score: Score, sheets: Iterable[str], limit: int, notes: list[str]) -> Grid:
     """Up to `limit` rows that are not blank, with their cells trimmed."""
     if data.startswith(_OLD_OR_LOCKED_WORKBOOK):
         raise InputError(f"{name} is an old Excel file or has a password. Save it as .xlsx or CSV, without one.")
     if is_zip(data):
         from core.io.workbook import read_workbook
 
-        return read_workbook(data, name, score, sheets, limit, notes)
+        return Grid(read_workbook(data, name, score, sheets, limit, notes))
     text = decode(data, name, notes)
     separator = max("\t;,|", key=lambda candidate: _fit(text[:100_000], candidate, score))
     try:
-        return list(islice(_csv_rows(text, separator, strict=True), limit))
+        return Grid(list(islice(_csv_rows(text, separator, strict=True), limit)), separator)
     except csv.Error:
         pass
     try:
-        return list(islice(_csv_rows(text, separator, strict=False), limit))
+        return Grid(list(islice(_csv_rows(text, separator, strict=False), limit)), separator)
     except csv.Error as error:
         raise InputError(f"{name}, {error}: a quotation mark is not closed, or a cell is huge. Mend it.") from None
 

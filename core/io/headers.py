@@ -4,12 +4,12 @@ import difflib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from core.io.faults import Fault
-from core.io.grid import HEAD_ROWS, Row
+from core.io.grid import HEAD_ROWS, Grid, Row
 
 Kind = Literal["customers", "sites"]
 KINDS: tuple[Kind, Kind] = ("customers", "sites")
@@ -66,6 +66,9 @@ class Layout:
     faults: list[Fault]
     width: int
     """How many cells the header row has."""
+    separator: str = ""
+    stated: Collection[str] = ()
+    """The fields that a mapping settles, which are never guessed."""
 
 
 def simplify(text: str) -> str:
@@ -83,9 +86,9 @@ def _known(row: Row, fields: tuple[str, ...], columns: Mapping[str, str]) -> int
     return sum(columns.get(f, "").casefold() in stated or not words.isdisjoint(_RANK[f]) for f in fields)
 
 
-def find_layout(rows: list[Row], fields: tuple[str, ...], columns: Mapping[str, str]) -> Layout:
+def find_layout(grid: Grid, fields: tuple[str, ...], columns: Mapping[str, str]) -> Layout:
     """`columns` states the header of a field, or with a blank that the table lacks it."""
-    head = rows[:HEAD_ROWS]
+    rows, head = grid.rows, grid.rows[:HEAD_ROWS]
     header = max(head, key=lambda row: _known(row, fields, columns))
     body_from = rows.index(header) + 1
     if _known(header, fields, columns) < 2:
@@ -105,7 +108,7 @@ def find_layout(rows: list[Row], fields: tuple[str, ...], columns: Mapping[str, 
         if len(found) > 1 and found[0][0] == found[1][0]:
             message = f"two columns could hold {field}. Rename one, or choose one in the column mapping."
             faults.append(Fault(header.number, headers[found[1][1]], message, "mapping"))
-    return Layout(headers, index, body, faults, len(header.cells))
+    return Layout(headers, index, body, faults, len(header.cells), grid.separator, columns)
 
 
 def _rank(field: str, header: str) -> int | None:

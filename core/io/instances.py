@@ -160,6 +160,9 @@ def _parse_routing(text: str) -> tuple[dict[str, Any], Rows]:
     import numpy as np
     from vrplib.parse import parse_solomon, parse_vrplib
 
+    # vrplib would misread a fraction in Solomon's format without a word.
+    if "_SECTION" not in text and re.search(r"[^\d\s-]", text.partition("SERVICE")[2].partition("\n")[2]):
+        raise InputError("Solomon's format holds whole numbers only. Round them, or write the file in VRPLIB format.")
     try:
         instance: dict[str, Any] = (parse_vrplib if "_SECTION" in text else parse_solomon)(text, False)
         _check_supported(instance)

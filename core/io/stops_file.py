@@ -56,10 +56,10 @@ def read_stops(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str
 
 
 def _layout(data: bytes, name: str, notes: list[str]) -> Layout:
-    rows = read_grid(data, name, lambda head: known_headers(head, _FIELDS, {}), ["stops"], _MAX_ROWS + 1, notes)
-    if len(rows) > _MAX_ROWS:
+    grid = read_grid(data, name, lambda head: known_headers(head, _FIELDS, {}), ["stops"], _MAX_ROWS + 1, notes)
+    if len(grid.rows) > _MAX_ROWS:
         raise InputError(f"{name} has more than {_MAX_ROWS:,} rows, which no plan needs. Give one plan's stops.")
-    layout = find_layout(rows, _FIELDS, {}) if rows else None
+    layout = find_layout(grid, _FIELDS, {}) if grid.rows else None
     if layout is None or not {"vehicle", "kind", "id"} <= layout.index.keys():
         raise InputError(f"{name} lacks a column vehicle, kind or id. Give the plan.json or stops.csv of a solve.")
     return layout

@@ -71,11 +71,11 @@ def read_table(
     """Read CSV or XLSX. The scenario gives the defaults and the main depot. Raises only if no cell can be read."""
     fields, stated, notes = FIELDS[kind], columns or {}, list[str]()
     limit = _LIMITS[kind] + HEAD_ROWS + 1
-    rows = read_grid(data, name, lambda head: known_headers(head, fields, stated), _SHEETS[kind], limit, notes)
-    if not rows:
+    grid = read_grid(data, name, lambda head: known_headers(head, fields, stated), _SHEETS[kind], limit, notes)
+    if not grid.rows:
         raise InputError(f"{name} is empty. Start from the template: a header row, then a row for each point.")
-    _check_count(kind, name, len(rows) - HEAD_ROWS)
-    return _Reading(kind, name, find_layout(rows, fields, stated), scenario, notes).table(fix_swaps)
+    _check_count(kind, name, len(grid.rows) - HEAD_ROWS)
+    return _Reading(kind, name, find_layout(grid, fields, stated), scenario, notes).table(fix_swaps)
 
 
 def read_records(
@@ -189,7 +189,7 @@ class _Reading:
     def _find_ids(self, rows: list[Row]) -> None:
         """A first column such as `dcId` or `HstNummer` holds the ids, if its values can be ids."""
         named_so = _ID_LIKE.search(simplify(self.layout.headers[0]))
-        free = "id" not in self.index and 0 not in self.index.values()
+        free = "id" not in (*self.index, *self.layout.stated) and 0 not in self.index.values()
         if named_so and free and len({row.cells[0] for row in rows} - {""}) == len(rows):
             self.index["id"] = 0
 
