@@ -41,7 +41,7 @@ with page("Scenario", "Set the day to plan. The preview follows every change."):
         with st.container(horizontal=True, vertical_alignment="center"):
             solve_button(disabled=bool(refused().changes), stretch=False)
             st.caption(forecast())
-        show_map(scenario_map(problem), "preview", height=400, width=500)
+        show_map(scenario_map(problem), "preview", height=400, width=470)
         show_notes(problem.notes)
         facts(problem)
         show_chart(demand_histogram(problem), key="demand")

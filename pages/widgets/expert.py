@@ -123,7 +123,7 @@ def _change_method(**changes: Any) -> None:
 
 
 def _exact() -> None:
-    from core.solver.exact import exact_applies
+    from core.solver.exact import MAX_CUSTOMERS, MAX_SITES, exact_applies
 
     applies = exact_applies(session.problem())
     st.toggle(
@@ -133,4 +133,4 @@ def _exact() -> None:
         **bound("exact", applies and session.effort().exact, lambda on: _change(exact=on)),
     )
     if not applies:
-        st.caption("The exact model is for about a dozen customers, a few sites and one trip for each bike.")
+        st.caption(f"It takes up to {MAX_CUSTOMERS} customers and {MAX_SITES} sites, with one trip for each bike.")

@@ -44,8 +44,7 @@ def refusal_notice() -> None:
 
 def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments that make a widget show `value`, wherever it was changed, and hand each entry to `store`."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    st.session_state[key] = value  # on every run: the browser may have missed an earlier one
     return {"key": key, "on_change": guard()(lambda: store(st.session_state[key]))}
 
 
@@ -86,7 +85,7 @@ def selection(key: str, options: Sequence[str], placeholder: str) -> None:
 
 
 def _span(key: str, span: tuple[str, str]) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         start = bound(f"{key}.from", span[0], lambda time: _apply(key, (time, _value(key)[1])))
         st.text_input(**_described(key, "from"), **start)
         st.text_input("to", **bound(f"{key}.to", span[1], lambda time: _apply(key, (_value(key)[0], time))))

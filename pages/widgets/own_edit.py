@@ -21,14 +21,20 @@ from pages.widgets.plan_map import select_site, selected_site, show_map
 MAP = "own_data"
 STATUSES = {"candidate": "Solver decides", "open": "Force open", "closed": "Force closed"}
 _NUMBERS = ("lat", "lon", "demand", "service_minutes", "capacity", "cost")
-_CHOICES = {"kind": get_args(SiteKind), "status": get_args(SiteStatus), "access": ("", "bike")}
+_COLUMNS = {
+    "lat": st.column_config.NumberColumn(format="%.6f"),
+    "lon": st.column_config.NumberColumn(format="%.6f"),
+    "access": st.column_config.SelectboxColumn(options=["bike"]),
+    "kind": st.column_config.SelectboxColumn(options=get_args(SiteKind)),
+    "status": st.column_config.SelectboxColumn(options=get_args(SiteStatus)),
+}
 
 
 def site_map() -> None:
     problem = session.problem()
     sites = {site.id: site for site in problem.sites}
     site = sites.get(selected_site(MAP) or "")
-    show_map(scenario_map(problem, focus=site.id if site else None), MAP, height=430, width=500, clickable=True)
+    show_map(scenario_map(problem, focus=site.id if site else None), MAP, height=400, width=470, clickable=True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
             "Force a site open or closed",
@@ -86,9 +92,8 @@ def table_editor(kind: Kind) -> None:
     rows = rows_of(scenario, kind)
     key = f"editor:{kind}:{hash(rows)}"  # new rows get a new editor, with no edits left over
     with st.form(f"{kind}:form", border=False):
-        choices = {name: st.column_config.SelectboxColumn(options=options) for name, options in _CHOICES.items()}
         edited = st.data_editor(
-            _frame(kind, rows), num_rows="dynamic", hide_index=False, column_config=choices, key=key
+            _frame(kind, rows), num_rows="dynamic", hide_index=False, column_config=_COLUMNS, placeholder="", key=key
         )
         if st.form_submit_button("Apply the changes", type="primary", key=f"{kind}:apply"):
             st.session_state["applying"] = key

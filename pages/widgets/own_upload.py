@@ -21,6 +21,23 @@ from pages.widgets.messages import guard, show_notes, show_problems
 from pages.widgets.own_tables import with_table
 
 NO_COLUMN = "(none)"
+_COORDINATES = {"**lat, lon**": "Degrees, such as 48.137 and 11.575. **All else is optional.**"}
+COLUMN_GUIDE = {
+    "customers": _COORDINATES
+    | {
+        "id, demand": "A label, and the size of the order",
+        "earliest, latest": "The delivery window, such as 09:00 and 12:00",
+        "service_minutes": "Time at the door",
+        "district, access": "For truck bans; access may say bike",
+    },
+    "sites": _COORDINATES
+    | {
+        "id, location": "Of the sites with one location, at most one opens",
+        "kind, status": "mobile or stationary; candidate, open or closed",
+        "capacity, cost": "For one day",
+        "opens, ready, closes": "Trucks unload from, bikes leave from, bikes are back by",
+    },
+}
 
 
 def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
@@ -34,8 +51,7 @@ def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
 def table_upload(kind: Kind) -> None:
     _table_in_use(kind)
     key = f"{kind}:upload:{_uploads(kind)}"
-    hint = "Only lat and lon are required. Other columns, such as name or address, appear in tooltips and downloads."
-    if file := st.file_uploader(f"Table of {kind}", TABLE_TYPES, key=key, help=hint):
+    if file := st.file_uploader(f"Table of {kind}", TABLE_TYPES, key=key):
         with guard():
             _review(kind, file)
     else:
@@ -45,6 +61,8 @@ def table_upload(kind: Kind) -> None:
         for extension, label in (("csv", "CSV template"), ("xlsx", "Excel template")):
             content, name = partial(template, kind, extension), f"{kind}.{extension}"
             st.download_button(label, content, name, key=name, on_click="ignore", icon=":material/download:")
+    if not file:
+        st.table(COLUMN_GUIDE[kind] | {"Any other": "Shown in tooltips and downloads"}, border="horizontal")
 
 
 def scenario_upload() -> None:

@@ -7,7 +7,6 @@ from pathlib import Path
 import streamlit as st
 
 from core.hosting import startup
-from core.paths import app_root
 from pages.widgets import session
 from pages.widgets.messages import guard, listed, show_problems
 from pages.widgets.share import copy_link, open_link
@@ -41,6 +40,7 @@ def page(title: str, subtitle: str = "") -> Iterator[None]:
     st.set_page_config(f"{title} · microhub", _MARK, layout="wide", initial_sidebar_state=230)
     # Also in config.toml, which Streamlit only finds beside the script or in the working folder.
     st.set_option("client.showSidebarNavigation", False)
+    st.set_option("client.disableDataExport", True)
     try:
         visitor_id()
     except ValueError as error:  # the operator's settings do not fit, and nothing works without them
@@ -70,8 +70,7 @@ def _navigation() -> None:
                 if heading:
                     st.caption(heading)
                 for path, label, icon in links:
-                    if (app_root() / path).exists():
-                        st.page_link(path, label=label, icon=f":material/{icon}:", width="stretch")
+                    st.page_link(path, label=label, icon=f":material/{icon}:", width="stretch")
 
 
 def _arrive() -> None:

@@ -40,7 +40,10 @@ class SolveRequest:
         problem, store = cached_problem(self.scenario), Store(job.owner)
         job.report(Live(problem, Progress(0.0, 0.0, 0, "exact model" if self.exact else "preparing", None)))
         if self.exact:
-            return keep(store, self._exact_run(problem))
+            from core.solver.exact import solve_exact
+
+            result = solve_exact(problem, self.options.time_limit, job.should_stop)
+            return keep(store, Run.of(problem, self.options, result, remark=result.remark, repeatable=False))
         return solve_or_fetch(
             store,
             problem,
@@ -49,12 +52,6 @@ class SolveRequest:
             on_progress=lambda progress: job.report(_advanced(job.progress, progress)),
             should_stop=job.should_stop,
         )
-
-    def _exact_run(self, problem: Problem) -> Run:
-        from core.solver.exact import solve_exact
-
-        result = solve_exact(problem, self.options.time_limit)
-        return Run.of(problem, self.options, result, repeatable=False)
 
 
 def _advanced(live: Live, progress: Progress) -> Live:
