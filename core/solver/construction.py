@@ -19,8 +19,6 @@ CELLS = 100
 """Facility location sees customers in about this many groups, or one for each location if that is more."""
 MAX_AREA = 500
 """Savings are quadratic in the customers routed together."""
-MAX_CLUSTER = 80
-"""Polishing a tour is cubic in its length."""
 
 
 def construct(
@@ -87,25 +85,25 @@ def _by_kmeans(problem: Problem, customers: Nodes, prices: dict[int, float], rng
 def _route(problem: Problem, home: int, customers: Nodes, method: Method, rng: np.random.Generator) -> Tours:
     """With decomposition, cluster first into vehicle loads and route second within each."""
 
-    def routed(group: Nodes, largest: int) -> Tours:
-        areas = _halved(problem, group, largest) if len(group) else []
+    def routed(group: Nodes) -> Tours:
+        areas = _halved(problem, group) if len(group) else []
         return [tour for area in areas for tour in savings_tours(problem, home, area, polished=method.decomposition)]
 
     if not method.decomposition or not len(customers):
-        return routed(customers, MAX_AREA)
+        return routed(customers)
     capacity = (problem.truck if home == DEPOT else problem.bike).capacity
     loads = max(math.ceil(problem.demand[customers].sum() / capacity), 1)
-    tours = [tour for group in clusters(problem, customers, loads, rng) for tour in routed(group, MAX_CLUSTER)]
+    tours = [tour for group in clusters(problem, customers, loads, rng) for tour in routed(group)]
     # k-means knows no capacity, so many clusters spill into a second, nearly empty vehicle. Route those together.
     light = {tour for tour in tours if problem.demand[list(tour)].sum() < capacity / 2}
     spilled = np.array(sorted(node for tour in light for node in tour[1:]), dtype=np.int64)
-    return [tour for tour in tours if tour not in light] + routed(spilled, MAX_CLUSTER)
+    return [tour for tour in tours if tour not in light] + routed(spilled)
 
 
-def _halved(problem: Problem, customers: Nodes, largest: int) -> list[Nodes]:
+def _halved(problem: Problem, customers: Nodes) -> list[Nodes]:
     """Cut across the longer side until no part is too large. Unlike k-means, this parts customers at one address."""
-    if len(customers) <= largest:
+    if len(customers) <= MAX_AREA:
         return [customers]
     points = problem.xy[customers]
     ordered = customers[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
-    return [part for half in np.array_split(ordered, 2) for part in _halved(problem, half, largest)]
+    return [part for half in np.array_split(ordered, 2) for part in _halved(problem, half)]

@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from core.alns.jit import helper, kernel
+from core.milp.halts import halt, leg_minutes
 from core.model.metric import Floats, Nodes
 from core.model.problem import DEPOT, Problem
 from core.solver.tours import Tours
 
 HOME = 0
 GAIN = 1e-9
+MAX_POLISHED = 80
+"""Polishing a trip is cubic in its length."""
 
 
 class Area(NamedTuple):
@@ -41,7 +44,7 @@ def savings_tours(problem: Problem, home: int, customers: Nodes, *, polished: bo
         while after[stops[-1]] != HOME:
             stops.append(after[stops[-1]])
         order = np.array(stops, dtype=np.int64)
-        if polished:
+        if polished and len(order) <= MAX_POLISHED:
             _polish(area, order, scratch)
         tours.append((home, *nodes[order].tolist()))
     return tours
@@ -50,17 +53,10 @@ def savings_tours(problem: Problem, home: int, customers: Nodes, *, polished: bo
 def _area(problem: Problem, nodes: Nodes) -> Area:
     home = int(nodes[HOME])
     vehicle, metric = (problem.truck, problem.truck_metric) if home == DEPOT else (problem.bike, problem.bike_metric)
-    start, end = vehicle.shift_minutes
-    if home != DEPOT:
-        start, end = max(start, problem.site(home).ready), min(end, problem.site(home).closes)
-    people = [problem.customer(node) for node in nodes[1:].tolist()]
-    earliest, latest, service = np.array(
-        [(start, end, 0), *((p.earliest, p.latest, p.service_minutes) for p in people)], float
-    ).T.copy()
+    earliest, latest, stay = np.array([halt(problem, node, by_truck=home == DEPOT) for node in nodes.tolist()]).T.copy()
+    stay[HOME] = 0.0
     km = np.ascontiguousarray(metric.block(nodes, nodes), dtype=np.float64)
-    parks = problem.address[nodes, None] != problem.address[nodes]
-    parks[:, HOME] = False
-    return Area(km, service[:, None] + km * vehicle.minutes_per_km + parks * vehicle.parking_minutes, earliest, latest)
+    return Area(km, stay[:, None] + leg_minutes(problem, vehicle, nodes[:, None], nodes, km), earliest, latest)
 
 
 @helper
@@ -100,7 +96,7 @@ def _merge(
     for pair in range(len(tails)):
         tail, head = tails[pair], heads[pair]
         start, end = first[tail], last[head]
-        if start == HOME or end == HOME or start == head or load[start] + load[head] > capacity:
+        if min(start, end) == HOME or start == head or load[start] + load[head] > capacity:
             continue
         after[tail] = head
         count, stop = 0, start
@@ -117,7 +113,7 @@ def _merge(
 
 @kernel
 def _polish(area: Area, order: Nodes, trial: Nodes) -> None:
-    """Reverse a stretch (2-opt) or move its first stop to its end or back (relocate) until neither shortens the trip."""
+    """Reverse stretches (2-opt) and rotate them by one stop (relocate) until neither shortens the trip."""
     count = len(order)
     best, improved = _length(area, order, count), True
     while improved:

@@ -1,0 +1,99 @@
+"""The arcs of one kind of vehicle in the exact model, with the flows and clocks that make them tours."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from core.milp.halts import halt, leg_minutes
+from core.milp.program import Expression, Outcome, Program, Variable, total, weighted
+from core.model.evaluator import LATE_TOLERANCE
+from core.model.problem import DEPOT, Problem
+
+Arc = tuple[int, int]
+SLACK = LATE_TOLERANCE / 10
+"""Minutes. Keeps a stop that is exactly on time from being lost to rounding."""
+
+
+class Arcs:
+    """Single trips from `homes` that enter and leave each stop as often as `visited` says: once or never."""
+
+    def __init__(
+        self, program: Program, problem: Problem, homes: Sequence[int], visited: Mapping[int, Expression]
+    ) -> None:
+        self._program, self.homes, self.visited = program, homes, visited
+        by_truck = DEPOT in homes
+        vehicle, metric = (problem.truck, problem.truck_metric) if by_truck else (problem.bike, problem.bike_metric)
+        nodes = [*homes, *visited]
+        self._halts = {node: halt(problem, node, by_truck=by_truck) for node in nodes}
+        pairs = [(i, j) for i in nodes for j in nodes if i != j and (i in visited or j in visited)]
+        tails, heads = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+        lengths = metric.legs(tails, heads) if pairs else np.zeros(0)
+        km = dict(zip(pairs, lengths.tolist(), strict=True))
+        driving = zip(pairs, leg_minutes(problem, vehicle, tails, heads, lengths).tolist(), strict=True)
+        self._minutes = {(i, j): minutes + self._halts[i][2] * (i in visited) for (i, j), minutes in driving}
+
+        self.driven = {arc: program.integer(1) for arc in pairs if self._in_time(arc)}
+        self._into: dict[int, list[Arc]] = defaultdict(list)
+        self._out_of: dict[int, list[Arc]] = defaultdict(list)
+        for arc in self.driven:
+            self._out_of[arc[0]].append(arc)
+            self._into[arc[1]].append(arc)
+        for stop, visits in visited.items():
+            program.require(total(self.driven[arc] for arc in self._into[stop]) == visits, self.leaving(stop) == visits)
+        # A whole number of vehicles is the best thing to branch on.
+        self.vehicles = program.integer(len(visited))
+        program.require(self.vehicles == total(self.leaving(home) for home in homes))
+        self.cost = weighted((driven, vehicle.cost_per_km * km[arc]) for arc, driven in self.driven.items())
+        self.cost += vehicle.fixed_cost * self.vehicles
+        self._keep_time()
+
+    def leaving(self, node: int) -> Expression:
+        return total(self.driven[arc] for arc in self._out_of[node])
+
+    def _in_time(self, arc: Arc) -> bool:
+        return self._halts[arc[0]][0] + self._minutes[arc] <= self._halts[arc[1]][1] + SLACK
+
+    def carry(self, drops: Mapping[int, Expression], most: float, least: float = 0.0) -> None:
+        """Each trip leaves home with between `least` and `most` of something, and drops all of it on its way.
+
+        Where every stop takes some, this also rules out circles that never see a home.
+        """
+        aboard = {arc: self._program.real() for arc in self.driven if arc[1] in self.visited}
+        for arc, amount in aboard.items():
+            self._program.require(amount <= most * self.driven[arc])
+            if least and arc[0] in self.homes:
+                self._program.require(amount >= least * self.driven[arc])
+        for stop in self.visited:
+            onward = total(aboard[arc] for arc in self._out_of[stop] if arc in aboard)
+            self._program.require(total(aboard[arc] for arc in self._into[stop]) - onward == drops.get(stop, 0.0))
+
+    def _keep_time(self) -> None:
+        """Service starts within its window, after the drive from the stop before, and in time to get home."""
+        if all(np.isinf(latest) for _, latest, _ in self._halts.values()) or not self.driven:
+            return
+        longest = max(self._minutes.values())
+        horizon = max(earliest for earliest, _, _ in self._halts.values()) + (len(self.visited) + 1) * longest
+        window = {
+            node: (first, max(min(last, horizon) + SLACK, first)) for node, (first, last, _) in self._halts.items()
+        }
+        starts: dict[int, Variable] = {
+            stop: self._program.real(window[stop][1], window[stop][0]) for stop in self.visited
+        }
+        for (i, j), driven in self.driven.items():
+            before, after = starts.get(i, window[i][0]), starts.get(j, window[j][1])
+            latest_before = window[i][1] if i in starts else window[i][0]
+            earliest_after = window[j][0] if j in starts else window[j][1]
+            if (overrun := latest_before + self._minutes[i, j] - earliest_after) > 0:
+                self._program.require(before + self._minutes[i, j] - overrun * (1 - driven) <= after)
+
+    def tours(self, outcome: Outcome) -> list[tuple[int, ...]]:
+        chosen = [arc for arc, driven in self.driven.items() if outcome.count(driven)]
+        after, tours = dict(chosen), []
+        for home, stop in chosen:
+            if home in self.homes:
+                tour = [home, stop]
+                while after[tour[-1]] not in self.homes:
+                    tour.append(after[tour[-1]])
+                tours.append(tuple(tour))
+        return tours

@@ -1,0 +1,86 @@
+"""Solving a small problem to proven optimality."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.milp.exact_model import ExactModel
+from core.milp.program import Deadline
+from core.model.errors import InputError
+from core.model.evaluator import evaluate
+from core.model.problem import Problem
+from core.solver.construction import construct
+from core.solver.method import Method
+from core.solver.result import Result
+from core.solver.scope import candidate_sites, survey
+from core.solver.tours import to_plan
+
+MAX_CUSTOMERS = 12
+MAX_SITES = 10
+GAP = 1e-7
+
+
+@dataclass(frozen=True)
+class ExactResult(Result):
+    optimal: bool = False
+    """Proven: no plan serves more customers, or as many for less."""
+    bound: float = 0.0
+    """No plan that serves as many customers costs less."""
+
+    @property
+    def remark(self) -> str:
+        if self.optimal:
+            return "Proven optimal by the exact model."
+        known = f" No plan for as many customers costs less than {self.bound:,.2f}." if self.bound else ""
+        return f"The exact model ended before it could prove a plan optimal.{known}"
+
+
+def exact_applies(problem: Problem) -> bool:
+    small = len(problem.customers) <= MAX_CUSTOMERS and len(candidate_sites(problem)) <= MAX_SITES
+    return small and problem.bike.max_trips == 1
+
+
+def solve_exact(
+    problem: Problem, time_limit: float | None = None, should_stop: Callable[[], bool] | None = None
+) -> ExactResult:
+    """Serve the most customers, then pay the least. If cut short it still returns a feasible plan, unproven."""
+    if not exact_applies(problem):
+        raise InputError(
+            f"The exact model takes up to {MAX_CUSTOMERS} customers and {MAX_SITES} sites, with bike.max_trips = 1. "
+            "Use the search, or make the scenario smaller."
+        )
+    began, deadline, scope = time.perf_counter(), Deadline(time_limit), survey(problem)
+    sites = scope.sites.tolist()
+    model = ExactModel(problem, sites, np.flatnonzero(scope.by_bike).tolist(), np.flatnonzero(scope.by_truck).tolist())
+    widest = model.program.minimise(-model.served, time_limit=deadline.left, should_stop=should_stop)
+    served = round(-widest.objective) if widest.found else 0
+    model.program.require(model.served >= served)
+    cheapest = model.program.minimise(
+        model.cost, gap=GAP, time_limit=deadline.left, start=widest.values or None, should_stop=should_stop
+    )
+
+    proven = widest.optimal and cheapest.optimal
+    found = [model.read(outcome) for outcome in (cheapest, widest) if outcome.found]
+    plans = [to_plan(problem, *solution, scope.reasons) for solution in found]
+    proven = proven and evaluate(problem, plans[0]).feasible
+    if not proven:
+        fallback = construct(problem, scope.customers, sites, Method(construction="kmeans"), 1, None)
+        plans.append(to_plan(problem, *fallback, scope.reasons))
+    plan, evaluation = min(
+        ((plan, evaluate(problem, plan)) for plan in plans),
+        key=lambda entry: (not entry[1].feasible, len(entry[0].unserved), entry[1].cost),
+    )
+    covers = len(problem.customers) - len(plan.unserved) >= served and math.isfinite(cheapest.bound)
+    return ExactResult(
+        replace(plan, cost=evaluation.cost),
+        evaluation,
+        problem.distance_source,
+        seconds=time.perf_counter() - began,
+        iterations=0,
+        stopped=not proven and should_stop is not None and should_stop(),
+        optimal=proven,
+        bound=min(max(cheapest.bound, 0.0), evaluation.cost) if covers else 0.0,
+    )
