@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import pyproj
@@ -46,12 +46,12 @@ def districts_from(features: Sequence[Feature], credit: str) -> Districts:
     parts: dict[str, list[Feature]] = defaultdict(list)
     for number, feature in enumerate(features, 1):
         name = feature[0].get(name_key)
-        parts[" ".join(name.split()) if _is_name(name) else f"District {number}"].append(feature)
+        parts[_tidied(name) if _is_name(name) else f"District {number}"].append(feature)
     members = [District(name, _population(own), _outline(own)) for name, own in sorted(parts.items())]
     if not (members := [member for member in members if not member.outline.is_empty]):
         raise InputError("The districts' outlines enclose no area. Export them again as polygons.")
-    official = _as_in_munich(members)
-    return Districts(tuple(official or members), False, f"{credit}. {POPULATION_CREDIT}" if official else credit)
+    known = _with_munich_figures(members)
+    return Districts(tuple(known), False, credit if known == members else f"{credit}. {POPULATION_CREDIT}")
 
 
 def _in_degrees(outlines: np.ndarray, crs: str, file_name: str) -> np.ndarray:
@@ -66,7 +66,12 @@ def _in_degrees(outlines: np.ndarray, crs: str, file_name: str) -> np.ndarray:
     return outlines
 
 
-def _is_name(value: object) -> bool:
+def _tidied(name: str) -> str:
+    """Fixed-width exports pad with spaces or NULs, which nobody could type into a scenario."""
+    return re.sub(r"[\s\x00-\x1f]+", " ", name).strip()
+
+
+def _is_name(value: object) -> TypeGuard[str]:
     return isinstance(value, str) and any(letter.isalpha() for letter in value)
 
 
@@ -99,13 +104,12 @@ def _outline(parts: Sequence[Feature]) -> shapely.Geometry:
     return shapely.set_precision(whole.simplify(SIMPLIFY_DEGREES), 1e-6)
 
 
-def _as_in_munich(members: Sequence[District]) -> list[District] | None:
-    """Unless they are not all Munich's. A population that the source states is passed over for the city's own."""
-    city = schematic_districts().area.convex_hull
+def _with_munich_figures(members: Sequence[District]) -> list[District]:
+    """Those that are Munich's come first, in the city's order and with its spelling and its population figures."""
+    city, others, official = schematic_districts().area.convex_hull, list(members), []
     by_name = {re.sub(r"^(stadtbezirk)?\d*", "", folded(member.name)): member for member in members}
-    found = [
-        District(row["name"], int(row["population_2024"]), member.outline)
-        for row in munich_figures()
-        if (member := by_name.get(folded(row["name"]))) and member.outline.intersects(city)
-    ]
-    return found if len(found) == len(members) else None
+    for row in munich_figures():
+        if (member := by_name.get(folded(row["name"]))) and member.outline.intersects(city):
+            official.append(District(row["name"], int(row["population_2024"]), member.outline))
+            others.remove(member)
+    return official + others

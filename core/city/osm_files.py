@@ -14,12 +14,13 @@ from core.model.errors import InputError
 Box = tuple[float, float, float, float]
 """West, south, east and north."""
 WORLD: Box = (-180, -90, 180, 90)
+SAME_PLACE = "Check that both are of the same place, and that the districts' coordinates have longitude first."
 _FORMATS = {".pbf": "pbf", ".osm": "osm", ".xml": "osm", ".gz": "osm.gz", ".bz2": "osm.bz2"}
 _STRICTEST = ("motorway", "motorway_link", "private", "no")
 
 
 def read_map(path: Path, box: Box = WORLD) -> MapData:
-    """Of an OpenStreetMap extract, only the ways that start or end in the box are read."""
+    """Of an OpenStreetMap extract, only the ways that have a node in the box are read."""
     suffix = path.suffix.lower()
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give the path of an .osm, .osm.pbf or .graphml file.")
@@ -28,9 +29,12 @@ def read_map(path: Path, box: Box = WORLD) -> MapData:
     if suffix not in _FORMATS:
         raise InputError(f"{path.name} is not a kind of map that can be read. Give an .osm, .osm.pbf or .graphml file.")
     try:
-        return _read_osm(osmium.io.File(str(path), _FORMATS[suffix]), box)
+        data = _read_osm(osmium.io.File(str(path), _FORMATS[suffix]), box)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(f"{path.name} cannot be read as OpenStreetMap data ({error}). Export it again.") from None
+    if not data.ways and box != WORLD:
+        raise InputError(f"{path.name} has no street near the districts. {SAME_PLACE}")
+    return data
 
 
 def _read_osm(file: osmium.io.File, box: Box) -> MapData:

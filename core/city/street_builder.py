@@ -1,7 +1,7 @@
 """Builds the street file from downloads or local files. The old file stays until the new one is complete."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +14,12 @@ from core.city.geometry import flat_scale, metres_between
 from core.city.network import UNITS_PER_METRE, Network
 from core.city.network_builder import build_network
 from core.city.on_streets import REACH_METRES
-from core.city.osm_files import WORLD, read_map
+from core.city.osm_files import SAME_PLACE, WORLD, read_map
 from core.city.streets import Streets, street_file, streets_from_bytes, streets_to_bytes
 from core.city.ways import MapData
 from core.hosting.disk import write_whole
 from core.model.errors import InputError
+from core.model.metric import Floats
 from core.model.settings import MainDepot
 
 Report = Callable[[float, str], None]
@@ -94,22 +95,15 @@ def assemble_streets(
     report(0.85, "Finding addresses along the streets")
     addresses = find_addresses(data, truck, bike, districts)
     if not any(map(len, addresses.values())):
-        raise InputError(
-            "No street for both trucks and bikes lies in the districts. Check that streets and districts are of the "
-            "same place, and that the districts' coordinates have longitude first."
-        )
+        raise InputError(f"No street for both trucks and bikes lies in the districts. {SAME_PLACE}")
     if depot and not _reaches(truck, depot):
         raise InputError(
             f"No street for trucks is within {REACH_METRES:,} m of the depot at {depot[0]}, {depot[1]}. "
             "Give latitude first, and use a map that covers the depot."
         )
-    if depot is None:
-        depot = (
-            MUNICH_DEPOT
-            if in_munich and _reaches(truck, MUNICH_DEPOT)
-            else _edge_of_town(np.concatenate(list(addresses.values())))
-        )
-    return Streets(name, depot, districts, addresses, truck, bike)
+    if depot is None and in_munich and _reaches(truck, MUNICH_DEPOT):
+        depot = MUNICH_DEPOT
+    return Streets(name, depot or _edge_of_town(addresses), districts, addresses, truck, bike)
 
 
 def _download(
@@ -164,8 +158,9 @@ def _reaches(truck: Network, depot: LatLon) -> bool:
     return bool(truck.snap(np.array([depot[::-1]])).access[0] <= REACH_METRES * UNITS_PER_METRE)
 
 
-def _edge_of_town(addresses: np.ndarray) -> LatLon:
+def _edge_of_town(by_district: Mapping[str, Floats]) -> LatLon:
     """An address further out than nearly all others, yet not in some remote exclave."""
+    addresses = np.concatenate(list(by_district.values()))
     away = metres_between(np.median(addresses, axis=0)[None], addresses)
     lon, lat = addresses[np.argsort(away)[int(0.98 * len(away))]].tolist()
     return lat, lon

@@ -1,0 +1,40 @@
+from types import SimpleNamespace
+
+import pytest
+
+from core.city.matrix_cache import forget_matrices
+from core.city.street_builder import build_streets
+from core.city.street_metric import street_metrics
+from tests.city.replay import replaying
+from tests.city.town import geojson, gridton
+
+
+@pytest.fixture(autouse=True)
+def cold_caches():
+    forget_matrices()
+    street_metrics.cache_clear()
+
+
+@pytest.fixture
+def town_files(tmp_path):
+    osm, districts = tmp_path / "gridton.osm", tmp_path / "halves.geojson"
+    osm.write_text(gridton().xml(), encoding="utf-8")
+    districts.write_text(geojson(), encoding="utf-8")
+    return osm, districts
+
+
+@pytest.fixture
+def streets(town_files):
+    """Gridton, loaded in MICROHUB_HOME."""
+    return build_streets("Gridton", *town_files)
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """osmnx talks to a loopback server, with none of the pauses that the public ones deserve."""
+    monkeypatch.setattr("osmnx._nominatim.time", SimpleNamespace(sleep=lambda seconds: None))
+    monkeypatch.setattr("core.city.download.RETRY_SECONDS", (0, 0))
+    with replaying() as server:
+        for name, value in server.environment.items():
+            monkeypatch.setenv(name, value)
+        yield server
