@@ -4,11 +4,12 @@ from functools import lru_cache
 
 import shapely
 
-from core.city.districts import Districts, current_districts
+from core.city.districts import Districts
 from core.figures import style
 from core.figures.courses import DECIMALS
 from core.figures.scene import Bounds, Item, Layer
 from core.model.problem import Problem
+from core.studies.recorded import districts_of
 
 OUTLINE_TOLERANCE = 1e-4
 """Degrees: about ten metres."""
@@ -18,7 +19,7 @@ def district_layers(problem: Problem, bounds: Bounds) -> tuple[list[Layer], list
     """The layers and their credit; none for points that lie elsewhere."""
     if not problem.scenario.geographic:
         return [], []
-    districts = current_districts()
+    districts = districts_of(problem)
     if not shapely.intersects([member.outline for member in districts.members], shapely.box(*bounds)).any():
         return [], []
     banned = () if problem.direct.lift_bans else problem.direct.truck_free_districts

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from core.figures import report_parts as parts
+from core.figures import summary
 from core.figures.charts import cost_split, utilisation_spread
-from core.figures.summary import distance_note, echelon_table, headline_figures, plans_table, why_trucks_win
 from core.figures.text import amount, counted
 from core.figures.timeline import timeline, timeline_pages
 from core.model.evaluation import Evaluation
@@ -31,12 +31,14 @@ def plan_report(
     )
     return parts.document(
         title or problem.scenario.name or "Delivery plan",
-        f"One day's deliveries to {counted(len(problem.customers), 'customer')}. {distance_note(problem)}",
-        parts.cards((KPI_SPECS[name].label, figures.text(name, units=units)) for name in headline_figures(units)),
+        f"One day's deliveries to {counted(len(problem.customers), 'customer')}. {summary.distance_note(problem)}",
+        parts.cards(
+            (KPI_SPECS[name].label, figures.text(name, units=units)) for name in summary.headline_figures(units)
+        ),
         *map(parts.paragraph, notes),
         *_shortfalls(evaluation),
         parts.section("Map", parts.map_part(problem, evaluation)),
-        parts.section("Key figures", charts, parts.table(*echelon_table(figures, units))),
+        parts.section("Key figures", charts, parts.table(*summary.echelon_table(figures, units))),
         _alternatives(problem, figures, alternatives) if alternatives else "",
         _sites(problem, evaluation) if evaluation.open_sites else "",
         _timelines(problem, evaluation) if evaluation.tours else "",
@@ -45,20 +47,18 @@ def plan_report(
 
 
 def _shortfalls(evaluation: Evaluation) -> Iterator[str]:
-    if violations := evaluation.violations:
-        yield parts.paragraph(
-            f"This plan cannot be driven: it has {counted(len(violations), 'violation')}.", warning=True
-        )
-        yield _long_table(["Rule", "Violation"], violations)
-    if unserved := evaluation.unserved:
-        yield parts.paragraph(f"The figures leave out {counted(len(unserved), 'unserved customer')}.", warning=True)
-        yield _long_table(["Customer", "Reason"], unserved)
+    if evaluation.violations:
+        yield parts.paragraph(summary.violations_note(evaluation), warning=True)
+        yield _long_table(["Rule", "Violation"], evaluation.violations)
+    if evaluation.unserved:
+        yield parts.paragraph(summary.unserved_note(evaluation), warning=True)
+        yield _long_table(["Customer", "Reason"], evaluation.unserved)
 
 
 def _alternatives(problem: Problem, figures: Kpis, alternatives: Mapping[str, Evaluation]) -> str:
     plans = {"This plan": figures} | {name: kpis(evaluation) for name, evaluation in alternatives.items()}
     return parts.section(
-        "Beside trucks only", parts.table(*plans_table(plans)), parts.paragraph(why_trucks_win(problem))
+        "Beside trucks only", parts.table(*summary.plans_table(plans)), parts.paragraph(summary.why_trucks_win(problem))
     )
 
 

@@ -36,12 +36,12 @@ h2 {margin: 2.2rem 0 0.6rem; font-size: 1.3rem} h3 {margin: 0.8rem 0 0.2rem; fon
 h1, p, td {overflow-wrap: break-word} h2, h3 {break-after: avoid}
 header p, footer, th, .card span {color: #5b6572} header p {margin: 0.2rem 0 0.8rem}
 footer {margin-top: 3rem; font-size: 0.8rem}
-.cards, .columns {display: grid; grid-template-columns: repeat(auto-fit, minmax(min(var(--least), 100%), 1fr))}
+.cards, .columns {display: grid; grid-template-columns: repeat(auto-fill, minmax(min(var(--least), 100%), 1fr))}
 .cards {--least: 9.5rem; gap: 0.6rem} .columns {--least: 26rem; gap: 0.5rem 2.5rem} .columns > div {min-width: 0}
 .card {border: 1px solid #dde1e6; border-radius: 0.5rem; padding: 0.7rem 0.9rem}
 .card span {display: block; font-size: 0.85rem} .card b {font-size: 1.5rem; font-weight: 600}
 .warning {background: #fdf3dc; border-radius: 0.5rem; padding: 0.7rem 1rem}
-.table {overflow-x: auto}
+.table {overflow-x: auto; margin: 0.6rem 0}
 table {border-collapse: collapse; width: 100%; font-size: 0.9rem; font-variant-numeric: tabular-nums}
 th, td {text-align: left; padding: 0.3rem 1rem 0.3rem 0; border-bottom: 1px solid #e8ebee} th {font-weight: 500}
 .chart, tr, .card {break-inside: avoid}

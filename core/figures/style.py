@@ -49,6 +49,7 @@ def styled(figure: go.Figure, *, height: int = 320, **layout: Any) -> go.Figure:
         colorway=SERIES,
         paper_bgcolor="rgba(0, 0, 0, 0)",
         plot_bgcolor="rgba(0, 0, 0, 0)",
+        modebar={"bgcolor": "rgba(0, 0, 0, 0)", "color": MUTED, "activecolor": BIKE},
         margin={"l": 8, "r": 8, "t": 32, "b": 8},
         legend={"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "title": None, "traceorder": "normal"},
     )

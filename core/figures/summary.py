@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from core.figures.text import counted
+from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, Kpis
 from core.model.problem import Problem
 
@@ -41,6 +43,14 @@ def distance_note(problem: Problem) -> str:
         "straight": f"Distances are straight lines × {problem.scenario.distances.detour:g}.",
         "plane": "Distances are measured on a plane.",
     }[problem.distance_source]
+
+
+def violations_note(evaluation: Evaluation) -> str:
+    return f"This plan cannot be driven: it has {counted(len(evaluation.violations), 'violation')}."
+
+
+def unserved_note(evaluation: Evaluation) -> str:
+    return f"The figures leave out {counted(len(evaluation.unserved), 'unserved customer')}."
 
 
 def optimality_note(bound: "Bound", cost: float, units: bool) -> str:

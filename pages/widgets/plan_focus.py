@@ -12,6 +12,7 @@ from pages.widgets.plan_chart import show_chart
 from pages.widgets.plan_map import select_site, selected_site, show_map
 
 MAP = "plan_map"
+MAP_SIZE = {"width": 780, "height": 600}
 CHOICE = "plan_site"
 
 
@@ -22,7 +23,7 @@ def focused_map(run: Run) -> str | None:
     if selected_site(MAP) not in opened:
         select_site(MAP, None)
     focus = st.session_state[CHOICE] = selected_site(MAP)
-    show_map(plan_map(problem, evaluation, focus=focus), MAP, height=600, width=820, switches=True, clickable=True)
+    show_map(plan_map(problem, evaluation, focus=focus), MAP, switches=True, clickable=True, **MAP_SIZE)
     if opened:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.selectbox(
@@ -49,8 +50,8 @@ def timeline_view(run: Run, focus: str | None) -> None:
     if not pages:
         st.caption("No vehicle is on the road.")
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        number = st.pagination(len(pages), key=f"timeline:{len(pages)}") if len(pages) > 1 else 1
+    with st.container(gap="xsmall"):
+        number = st.pagination(len(pages), key=f"timeline:{len(pages)}", width="stretch") if len(pages) > 1 else 1
         first = sum(map(len, pages[: number - 1]))
         which = f"Vehicles {first + 1:,} to {first + len(pages[number - 1]):,} of {len(tours):,}"
         where = f" at site {markdown_text(focus)}" if focus else ": trucks first, then bikes site by site"

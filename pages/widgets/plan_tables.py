@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from core.figures.plan_scene import calls_at
-from core.figures.text import counted, markdown_text
+from core.figures.summary import unserved_note, violations_note
+from core.figures.text import markdown_text
 from core.figures.tips import time_text
 from core.io import plan_sheets
 from core.io.sheets import Sheet, Time
@@ -26,19 +27,17 @@ ROWS_IN_VIEW = 5
 
 def shortfalls(evaluation: Evaluation) -> None:
     if violations := evaluation.violations:
-        st.error(
-            f"This plan cannot be driven: it has {counted(len(violations), 'violation')}.", icon=":material/error:"
-        )
-        _short_table([{"Rule": rule.value, "Violation": message} for rule, message in violations])
+        st.error(violations_note(evaluation), icon=":material/error:")
+        _short_table({"Rule": [rule.value for rule, _ in violations], "Violation": [text for _, text in violations]})
     if unserved := evaluation.unserved:
-        st.warning(f"The figures leave out {counted(len(unserved), 'unserved customer')}.", icon=":material/warning:")
-        _short_table([{"Customer": customer, "Reason": reason} for customer, reason in unserved])
+        with st.expander(f":orange[**{unserved_note(evaluation)}**] See why.", icon=":material/warning:"):
+            _short_table({"Customer": [entry.id for entry in unserved], "Reason": [entry.reason for entry in unserved]})
 
 
-def _short_table(rows: list[dict[str, str]]) -> None:
-    first = next(iter(rows[0]))
+def _short_table(columns: dict[str, list[str]]) -> None:
+    first, cells = next(iter(columns.items()))
     narrow = {first: st.column_config.Column(width=160, pinned=True)}
-    st.dataframe(rows, hide_index=True, column_config=narrow, height="auto" if len(rows) <= ROWS_IN_VIEW else 220)
+    st.dataframe(columns, hide_index=True, column_config=narrow, height="auto" if len(cells) <= ROWS_IN_VIEW else 220)
 
 
 def tables(run: Run, focus: str | None) -> None:

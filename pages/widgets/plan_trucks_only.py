@@ -14,12 +14,10 @@ from core.hosting.caps import enforce
 from core.hosting.jobs import Job, queue
 from core.hosting.settings import settings
 from core.model.errors import InputError
-from core.model.plan import Plan
-from core.model.scenario import Scenario
 from core.solver.effort import expected_seconds
 from core.solver.options import SolveOptions
 from core.studies.comparison import Comparison
-from core.studies.fetch import solve_or_fetch
+from core.studies.group import Member, solve_group
 from core.studies.nesting import stricter
 from core.studies.run import Run
 from core.studies.store import Store
@@ -35,7 +33,6 @@ from pages.widgets.workspace import Effort
 
 KIND = "trucks-only"
 TRUCKS_ONLY = "Trucks only"
-LEVERS = ("Bikes reload", "Truck-free centre, free trucks elsewhere")
 UNASKED_SECONDS = 20
 """On one's own machine, a trucks-only solve this short starts by itself. A shared server waits to be asked."""
 
@@ -45,11 +42,10 @@ class _Alternatives:
     """The plans to set beside one run, by name: those wanted, and those found so far."""
 
     run_id: str
-    options: SolveOptions
-    wanted: dict[str, tuple[Scenario, Plan | None]]
+    wanted: dict[str, Member]
     found: dict[str, Run] = field(default_factory=dict)
     job: Job | None = None
-    error: str = ""
+    messages: list[str] = field(default_factory=list)
 
     @property
     def missing(self) -> list[str]:
@@ -91,8 +87,8 @@ def comparison(run: Run) -> None:
         text_table(*plans_table(dict(zip(compared.labels, compared.kpis, strict=True))))
         if warnings := caveats(run, state.found):
             st.warning(listed(warnings), icon=":material/warning:")
-    if state.error:
-        st.error(listed(state.error.splitlines()), icon=":material/error:")
+    if state.messages:
+        st.error(listed(state.messages), icon=":material/error:")
     if state.job:
         st.caption("Solving. The figures appear here when it has ended.")
     elif state.missing:
@@ -109,7 +105,7 @@ def _offer(run: Run, state: _Alternatives) -> None:
     label = "Solve with trucks only" if names == [TRUCKS_ONLY] else "Add " + " and ".join(f"“{n}”" for n in names)
     with st.container(horizontal=True, vertical_alignment="center"):
         asked = st.button(label, type="primary", icon=":material/play_arrow:", key="solve_alternatives")
-        st.caption(f"About {duration(len(names) * expected_seconds(len(run.problem.customers), state.options))}.")
+        st.caption(f"About {duration(len(names) * _seconds(run))}.")
     if asked:
         _submit(state, names)
         st.rerun()
@@ -135,59 +131,62 @@ def _state(run: Run) -> _Alternatives:
     if state is None or state.run_id != run.id:
         state = st.session_state[KIND] = _begin(run)
     if (job := state.job) and not job.active:
-        state.job, state.error = None, job.error
-        state.found |= job.result or {}
+        found, state.messages = job.result or ({}, job.error.splitlines())
+        state.job, state.found = None, state.found | found
         queue().forget(job)
     return state
 
 
 def _begin(run: Run) -> _Alternatives:
     """Look in the store, and pick up a job that a reload left behind."""
-    customers, offered = len(run.problem.customers), variants(run.problem)
-    repeatable = run.options.iterations and run.options.time_limit is None
-    # Starting from this plan where it is allowed, more freedom never shows as dearer.
-    wanted = {
-        name: (scenario, run.result.plan if stricter(run.scenario, scenario) and name != TRUCKS_ONLY else None)
-        for name in (TRUCKS_ONLY, *LEVERS)
-        if (scenario := offered.get(name))
-    }
-    state = _Alternatives(run.id, run.options if repeatable else Effort().options(customers), wanted)
+    state = _Alternatives(run.id, _wanted(run))
     with suppress(InputError):  # asking for the solve will say what is wrong
-        for name, (scenario, warm_start) in wanted.items():
-            if not (saved := session.store().find(cached_problem(scenario), state.options, warm_start)):
-                break
-            state.found[name] = saved
+        for name, member in state.wanted.items():
+            if saved := session.store().find(cached_problem(member.scenario), member.options, member.start):
+                state.found[name] = saved
+            elif name == TRUCKS_ONLY:
+                break  # the others are only offered after it
         earlier = queue().find(visitor_id(), KIND)
-        unasked = settings().single_user and expected_seconds(customers, state.options) <= UNASKED_SECONDS
         if earlier and earlier.request == run.id:
             state.job = earlier
-        elif unasked and TRUCKS_ONLY in state.missing:
+        elif TRUCKS_ONLY in state.missing and settings().single_user and _seconds(run) <= UNASKED_SECONDS:
             _submit(state, [TRUCKS_ONLY])
     return state
 
 
+def _wanted(run: Run) -> dict[str, Member]:
+    offered = variants(run.problem)
+    centre = "Truck-free centre" + ", free trucks elsewhere" * (run.scenario.direct.mode != "any_truck")
+    # Starting from this plan where it is allowed, more freedom never shows as dearer.
+    return {
+        name: Member(scenario, _options(run), start=run.result.plan if stricter(run.scenario, scenario) else None)
+        for name in (TRUCKS_ONLY, "Bikes reload", centre)
+        if (scenario := offered.get(name))
+    }
+
+
+def _options(run: Run) -> SolveOptions:
+    """The same effort as the plan on show, if it had one that can be repeated."""
+    if run.options.iterations and run.options.time_limit is None:
+        return run.options
+    return Effort().options(len(run.problem.customers))
+
+
+def _seconds(run: Run) -> float:
+    return expected_seconds(len(run.problem.customers), _options(run))
+
+
 def _submit(state: _Alternatives, names: list[str]) -> None:
-    requests = {name: state.wanted[name] for name in names}
-    for scenario, _ in requests.values():
-        enforce(scenario, state.options)
-    state.error = ""
-    state.job = queue().submit(visitor_id(), KIND, partial(_work, requests, state.options), request=state.run_id)
+    members = [state.wanted[name] for name in names]
+    for member in members:
+        enforce(member.scenario, member.options)
+    state.messages = []
+    state.job = queue().submit(visitor_id(), KIND, partial(_work, members), request=state.run_id)
 
 
-def _work(requests: dict[str, tuple[Scenario, Plan | None]], options: SolveOptions, job: Job) -> dict[str, Run]:
-    """Runs in the queue's thread. A solve that was cut short would flatter the plan on show, so it is left out."""
-    found: dict[str, Run] = {}
-    for name, (scenario, warm_start) in requests.items():
-        if job.should_stop() or not startup.wait_until_ready(job.should_stop):
-            break
-        run = solve_or_fetch(
-            Store(job.owner),
-            cached_problem(scenario),
-            options,
-            warm_start=warm_start,
-            on_progress=lambda progress: job.report((len(found) + progress.fraction) / len(requests)),
-            should_stop=job.should_stop,
-        ).run
-        if not run.result.stopped:
-            found[name] = run
-    return found
+def _work(members: list[Member], job: Job) -> tuple[dict[str, Run], list[str]]:
+    """Runs in the queue's thread."""
+    if not startup.wait_until_ready(job.should_stop):
+        return {}, []
+    answers, messages = solve_group(Store(job.owner), members, on_progress=job.report, should_stop=job.should_stop)
+    return {m.scenario.name: answer.run for m, answer in zip(members, answers, strict=True) if answer}, messages

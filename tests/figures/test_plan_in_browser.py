@@ -1,0 +1,60 @@
+import io
+import math
+import time
+
+import numpy as np
+from PIL import Image
+
+from core.figures.map import WORLD_PIXELS, CityMap
+from core.figures.plan_scene import plan_scene
+from core.studies.store import Store
+from pages.widgets.plan_focus import MAP_SIZE
+from pages.widgets.workspace import Draft
+from tests.dashboard.live import PATIENCE_SECONDS
+from tests.figures import plans
+
+
+def pixel_of(run, site, box):
+    view = CityMap(plan_scene(run.problem, run.result.evaluation), **MAP_SIZE).initial_view_state
+    scale = WORLD_PIXELS * 2**view.zoom / math.tau
+    north = math.asinh(math.tan(math.radians(site.lat))) - math.asinh(math.tan(math.radians(view.latitude)))
+    return {
+        "x": box["width"] / 2 + scale * math.radians(site.lon - view.longitude),
+        "y": box["height"] / 2 - scale * north,
+    }
+
+
+def wait_for_ink(page, box, spot):
+    """Until something darker than the districts' tint is drawn at the spot."""
+    patch = {"x": box["x"] + spot["x"] - 4, "y": box["y"] + spot["y"] - 4, "width": 8, "height": 8}
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while np.asarray(Image.open(io.BytesIO(page.screenshot(clip=patch))).convert("L")).min() > 190:
+        assert time.monotonic() < deadline, "nothing is drawn there"
+        page.wait_for_timeout(200)
+
+
+def test_without_tiles_the_map_draws_and_a_click_picks_a_site(serve, visit, settle):
+    run = plans.run()
+    Store("local").save(run)
+    Draft("local").keep_scenario(run.scenario)
+    Draft("local").keep_run(run)
+    # The basemap is on, and the browser refuses every request for it.
+    page = visit(serve(MICROHUB_MODE="single", MICROHUB_BASEMAP="").url + "/plan", height=1300)
+    chart = page.get_by_test_id("stDeckGlJsonChart")
+    chart.locator("canvas").first.wait_for()
+    page.get_by_text("“Trucks only”").wait_for()  # solved unasked; from now on nothing moves on the page
+    box = chart.bounding_box()
+    spot, depot = pixel_of(run, plans.SITES[0], box), pixel_of(run, run.scenario.main_depot, box)
+    wait_for_ink(page, box, {axis: (spot[axis] + 3 * depot[axis]) / 4 for axis in "xy"})  # on the first truck's way
+
+    chart.hover(position=spot)
+    page.locator(".deck-tooltip", has_text=f"Site {plans.ODD_SITE} (mobile)").wait_for()
+    chart.click(position=spot, delay=50)
+    page.get_by_test_id("stCaptionContainer").filter(has_text="1 bike, 3 customers").wait_for()
+
+    page.get_by_text("CSV for German Excel").click()
+    settle(page)
+    for label, expected in ("stops.csv", "48,152;11,56"), ("Report (HTML)", "above the optimum"):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=label).click()
+        assert expected in download.value.path().read_text(encoding="utf-8")
