@@ -1,10 +1,13 @@
-"""A plan's own distances, recorded so that it can be priced and drawn without the streets it was made on."""
+"""A plan's own distances and districts, so that it can be priced and drawn without the streets it was made on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
+from core.city.districts import Districts, current_districts
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats, GreatCircleMetric, Metric, Nodes
 from core.model.problem import Problem
@@ -35,8 +38,22 @@ class RecordedMetric(Metric):
         return None
 
 
+@dataclass(frozen=True, eq=False)
+class RecordedProblem(Problem):
+    districts: Districts | None = None
+    """Those that were loaded when it was solved."""
+
+
+def districts_of(problem: Problem) -> Districts:
+    """The districts to draw under a problem."""
+    return (isinstance(problem, RecordedProblem) and problem.districts) or current_districts()
+
+
 def recorded_problem(problem: Problem, evaluation: Evaluation) -> Problem:
     """The problem with only the plan's legs in its metrics, which frees it of the street network."""
+    if problem.scenario.geographic:
+        parts = {field.name: getattr(problem, field.name) for field in fields(Problem)}
+        problem = RecordedProblem(**parts, districts=_coarse(districts_of(problem)))
     if problem.distance_source != "streets":
         return problem
     straight = GreatCircleMetric(problem.lat, problem.lon, 1.0)
@@ -49,6 +66,16 @@ def recorded_problem(problem: Problem, evaluation: Evaluation) -> Problem:
 
 def driven_legs(tours: list[Tour]) -> dict[Leg, float]:
     return {(before.node, visit.node): visit.km for tour in tours for before, visit in pairwise(tour.visits)}
+
+
+@lru_cache(maxsize=2)
+def _coarse(districts: Districts) -> Districts:
+    """To about ten metres, which is all that a map shows."""
+    outlines = (shapely.transform(d.outline.simplify(1e-4), lambda points: points.round(5)) for d in districts.members)
+    members = (
+        replace(district, outline=outline) for district, outline in zip(districts.members, outlines, strict=True)
+    )
+    return replace(districts, members=tuple(members))
 
 
 def _record(metric: Metric, tours: list[Tour], elsewhere: Metric) -> RecordedMetric:

@@ -97,4 +97,4 @@ def _solver_key() -> str:
     """Changes with the solver's code, so that an update is never answered with an older solver's plan."""
     root = Path(core.__file__).parent
     sources = (path for package in ("alns", "milp", "solver") for path in sorted((root / package).glob("*.py")))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    return digest([path.read_text("utf-8") for path in sources])

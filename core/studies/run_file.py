@@ -4,12 +4,12 @@ import gzip
 import io
 import json
 import math
-from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat
 
+from core.city.districts import Districts
 from core.model.errors import InputError
 from core.model.evaluation import Tour
 from core.model.evaluator import evaluate
@@ -19,12 +19,11 @@ from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.solver.result import CostPoint, OperatorStats, Result
-from core.studies.recorded import RecordedMetric, driven_legs
+from core.studies.recorded import RecordedMetric, RecordedProblem, districts_of, driven_legs
 from core.studies.run import Run, options_from_dict, options_to_dict
 
 FORMAT = 1
 SUFFIX = ".run.json.gz"
-MAX_UNPACKED_BYTES = 100_000_000
 _DEGREE = 100_000
 """Street courses are kept as steps in these fractions of a degree, about a metre, which compress well."""
 _NOT_A_RUN = "This is not a run saved by microhub, or it is damaged. Export the run again from the Runs page."
@@ -50,6 +49,7 @@ class _Document(BaseModel):
     distance_key: str
     off_network: dict[str, str]
     notes: tuple[str, ...]
+    districts: dict[str, Any] | None = None
     truck_legs: list[_Leg]
     bike_legs: list[_Leg]
     plan: dict[str, Any]
@@ -71,6 +71,7 @@ def run_to_bytes(run: Run) -> bytes:
         "sites": [_fields(site) for site in problem.sites],
         **{key: getattr(problem, key) for key in ("distance_source", "distance_key", "notes")},
         "off_network": dict(problem.off_network),
+        "districts": districts_of(problem).to_geojson() if problem.scenario.geographic else None,
         "truck_legs": _write_legs(problem.truck_metric, result.evaluation.of("truck")),
         "bike_legs": _write_legs(problem.bike_metric, result.evaluation.of("bike")),
         "plan": result.plan.to_dict(),
@@ -80,22 +81,22 @@ def run_to_bytes(run: Run) -> bytes:
     return gzip.compress(text.encode(), compresslevel=6, mtime=0)
 
 
-def run_from_bytes(data: bytes) -> Run:
+def run_from_bytes(data: bytes, limit: int = 10**9) -> Run:
     """The plan is priced anew from the recorded legs, so a file cannot state figures of its own."""
     try:
-        return _to_run(_Document.model_validate(_unpack(data)))
+        return _to_run(_Document.model_validate(_unpack(data, limit)))
     except InputError:
         raise
     except Exception as error:  # a foreign file can fail anywhere from gzip to the evaluator
         raise InputError(_NOT_A_RUN) from error
 
 
-def _unpack(data: bytes) -> dict[str, Any]:
+def _unpack(data: bytes, limit: int) -> dict[str, Any]:
     """Browsers and archive tools sometimes unpack a download, so plain JSON is read too."""
     if data.startswith(b"\x1f\x8b"):
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
-    if len(data) > MAX_UNPACKED_BYTES:
-        raise InputError(f"This file unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB. Import a smaller run.")
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+    if len(data) > limit:
+        raise InputError(f"This file unpacks to more than {limit // 10**6} MB. Import a smaller run.")
     document = json.loads(data)
     if document["format"] > FORMAT:
         raise InputError(f"This run is in a newer format than {FORMAT}, which this version reads. Update microhub.")
@@ -129,8 +130,9 @@ def _to_problem(saved: _Document) -> Problem:
         return _read_legs(legs, elsewhere)
 
     metrics = metric(saved.truck_legs, distances.truck_scale), metric(saved.bike_legs, distances.bike_scale)
-    problem = Problem(scenario, saved.sites, saved.customers, *metrics, saved.distance_source, saved.distance_key)
-    return replace(problem, off_network=saved.off_network, notes=saved.notes)
+    origin = saved.distance_source, saved.distance_key, saved.off_network, saved.notes
+    districts = Districts.from_geojson(saved.districts) if saved.districts else None
+    return RecordedProblem(scenario, saved.sites, saved.customers, *metrics, *origin, districts=districts)
 
 
 def _fields(place: Customer | Site) -> dict[str, Any]:

@@ -13,6 +13,8 @@ from core.studies.database import INSERT, StoreError, read, transact
 
 CELL = "cell"
 """The kind that is dropped first when room is short: a study's finished solves, kept only for resuming."""
+LOCAL = "local"
+"""The owner of the machine, in the single-user dashboard and on the command line."""
 MAX_NAME = 300
 _ROW_BYTES = 300
 _TOUCH_SECONDS = 3600
@@ -44,11 +46,11 @@ class Shelf:
         """Add or replace an item. `summary` is what `entries` tells of it without reading its body."""
         limits, now, text = settings(), time.time(), json.dumps(summary or {})
         size, allowance = len(body) + len(text) + _ROW_BYTES, 1e6 * min(limits.max_visitor_mb, limits.max_runs_mb)
-        if size > allowance:
+        if size > allowance and self.owner != _exempt():
             raise StoreError(f"This is too large to keep here, where the limit is {allowance / 1e6:g} MB. Download it.")
 
         def write(db: sqlite3.Connection) -> None:
-            db.execute("DELETE FROM items WHERE used < ?", (_oldest_kept(),))
+            db.execute("DELETE FROM items WHERE used < ? AND owner != ?", (_oldest_kept(), _exempt()))
             row = self.owner, self.kind, id, request, name[:MAX_NAME], created or now, now, size, text, body
             _make_room(db, db.execute(INSERT, row).lastrowid, allowance, 1e6 * limits.max_runs_mb)
 
@@ -84,10 +86,15 @@ class Shelf:
 
     @property
     def _mine(self) -> tuple[str, str, float]:
-        return self.owner, self.kind, _oldest_kept()
+        return self.owner, self.kind, 0.0 if self.owner == _exempt() else _oldest_kept()
 
     def _change(self, statement: str, id: str, *values: object) -> None:
         transact(lambda db: db.execute(f"{statement} WHERE {_MINE} AND id = ?", (*values, *self._mine, id)))
+
+
+def _exempt() -> str:
+    """The limits for strangers must never cost the machine's owner their work, however the program was started."""
+    return "" if settings().single_user else LOCAL
 
 
 def _oldest_kept() -> float:
@@ -104,7 +111,7 @@ def _parse(summary: str) -> dict[str, Any]:
 
 def _make_room(db: sqlite3.Connection, newest: int | None, allowance: float, total: float) -> None:
     """Whoever holds most gives way, so that one visitor's saving does not push out a modest neighbour's work."""
-    held = dict(db.execute("SELECT owner, SUM(size) FROM items GROUP BY owner"))
+    held = dict(db.execute("SELECT owner, SUM(size) FROM items WHERE owner != ? GROUP BY owner", (_exempt(),)))
     excess = sum(held.values()) - total
     while held and (held[owner := max(held, key=held.__getitem__)] > allowance or excess > 0):
         query = "SELECT rowid, size FROM items WHERE owner = ? AND rowid != ? ORDER BY kind != ?, used LIMIT 1"

@@ -4,14 +4,21 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 
+from core.hosting.caps import enforce
+from core.hosting.settings import settings
 from core.model.errors import InputError
+from core.model.kpis import KPI_SPECS
 from core.model.plan import Plan
 from core.model.problem import Problem
+from core.model.scenario import Scenario
 from core.solver.options import SolveOptions
 from core.studies.database import recent_repairs
-from core.studies.run import Run, new_id, plan_key, request_key
+from core.studies.run import Run, new_id, request_key
 from core.studies.run_file import run_from_bytes, run_to_bytes
 from core.studies.shelf import Shelf
+
+_BASE_BYTES, _CUSTOMER_BYTES = 5_000_000, 3_000
+"""What an imported run may unpack to: several times what a real one does."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,31 @@ class RunInfo:
     seed: int | None = None
     iterations: int | None = None
     stopped: bool = False
-    plan_key: str = ""
+
+    @classmethod
+    def of(cls, run: Run) -> "RunInfo":
+        result = run.result
+        sizes = len(run.problem.customers), len(result.plan.unserved)
+        search = run.options.seed, int(result.iterations), result.stopped
+        return cls(
+            run.id,
+            run.name,
+            run.created,
+            result.cost,
+            *sizes,
+            run.scenario.direct.mode,
+            result.distance_source,
+            *search,
+        )
+
+    @property
+    def label(self) -> str:
+        if self.cost is None:
+            return self.name
+        return f"{self.name} · {KPI_SPECS['cost'].format(self.cost, units=self.distance_source != 'plane')}"
+
+
+_SUMMARY = {field.name for field in fields(RunInfo)} - {"id", "name", "created"}
 
 
 class Store:
@@ -40,17 +71,7 @@ class Store:
         self._shelf = Shelf(owner, "run")
 
     def save(self, run: Run) -> None:
-        summary = {
-            "cost": run.result.cost,
-            "customers": len(run.problem.customers),
-            "unserved": len(run.result.plan.unserved),
-            "direct_mode": run.scenario.direct.mode,
-            "distance_source": run.result.distance_source,
-            "seed": run.options.seed,
-            "iterations": int(run.result.iterations),
-            "stopped": run.result.stopped,
-            "plan_key": plan_key(run.result.plan),
-        }
+        summary = {key: value for key, value in vars(RunInfo.of(run)).items() if key in _SUMMARY}
         body = run_to_bytes(run)
         self._shelf.put(run.id, body, name=run.name, summary=summary, request=run.request, created=run.created)
 
@@ -73,9 +94,8 @@ class Store:
 
     def runs(self) -> list[RunInfo]:
         """Newest first."""
-        known = {field.name for field in fields(RunInfo)}
         return [
-            RunInfo(id, name, created, **{key: value for key, value in summary.items() if key in known})
+            RunInfo(id, name, created, **{key: value for key, value in summary.items() if key in _SUMMARY})
             for id, name, created, summary in self._shelf.entries()
         ]
 
@@ -89,7 +109,9 @@ class Store:
 
     def import_run(self, data: bytes) -> Run:
         """Anyone can edit a file, so an imported run replaces none and never answers a request."""
-        run = run_from_bytes(data)
+        run = run_from_bytes(data, _BASE_BYTES + _CUSTOMER_BYTES * settings().max_customers)
+        enforce(run.scenario)
+        enforce(Scenario().with_changes({"customers.rows": run.problem.customers, "sites.rows": run.problem.sites}))
         run = replace(run, id=new_id(), created=time.time(), request=None)
         self.save(run)
         return run

@@ -1,9 +1,10 @@
-"""Runs made by hand, so that tests of the store need no solver."""
+"""Small studies, and runs made by hand so that tests of the store need no solver."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from core.city.build import build_problem
 from core.model.evaluator import evaluate
 from core.model.metric import GreatCircleMetric
 from core.model.places import Customer, Site
@@ -12,9 +13,17 @@ from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.solver.options import SolveOptions
 from core.solver.result import CostPoint, OperatorStats, Result
+from core.studies.design import Study, study_points
 from core.studies.run import Run
 
 OPTIONS = SolveOptions(iterations=100)
+FEW = 300
+SMALL = Scenario().with_changes({"name": "Small", "customers.count": 40, "sites.count": 3})
+
+
+def small_study(kind, key="", values=(), scenario=SMALL):
+    points = study_points(kind, build_problem(scenario), key, values)
+    return Study(kind, scenario, points, seeds=2, iterations=FEW, key=key if kind == "sweep" else "")
 
 
 class Grid(GreatCircleMetric):

@@ -12,11 +12,10 @@ import pytest
 
 from core.model.errors import InputError
 from core.solver.method import PRESETS
-from core.studies import run_file
 from core.studies.database import StoreError, database_path
 from core.studies.run import Run
 from core.studies.run_file import run_from_bytes, run_to_bytes
-from core.studies.shelf import CELL, Shelf
+from core.studies.shelf import CELL, LOCAL, Shelf
 from core.studies.store import Store
 from tests.studies.runs import OPTIONS, result_of, street_problem, street_run
 
@@ -143,9 +142,11 @@ def test_other_files_are_refused(data):
 def test_newer_and_oversized_files_say_so(monkeypatch):
     with pytest.raises(InputError, match="Update microhub"):
         run_from_bytes(edited(format=2))
-    monkeypatch.setattr(run_file, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setenv("MICROHUB_MAX_CUSTOMERS", "5")
+    with pytest.raises(InputError, match="more than this server's 5"):
+        Store("a").import_run(run_to_bytes(street_run(changes={"customers.count": 1})))
     with pytest.raises(InputError, match="unpacks to more than"):
-        run_from_bytes(gzip.compress(bytes(5000)))
+        Store("a").import_run(gzip.compress(bytes(6_000_000)))
 
 
 def test_a_newer_store_is_left_alone():
@@ -168,3 +169,13 @@ def test_format_1_still_opens(monkeypatch):
         assert run.result.evaluation.feasible
         assert run.result.cost == info.cost == pytest.approx(1221.35, abs=0.01)
         assert len(run.problem.truck_metric.paths(np.array([0]), np.array([1]))[0]) == 3
+
+
+def test_limits_for_strangers_spare_the_owner_of_the_machine(monkeypatch):
+    monkeypatch.setenv("MICROHUB_MAX_RUNS_MB", "0.15")
+    for id in "12":
+        Shelf(LOCAL, "note").put(id, bytes(200_000))
+    next_year = time.time() + 365 * 86_400
+    monkeypatch.setattr(time, "time", lambda: next_year)
+    Store("stranger").save(street_run())
+    assert len(Shelf(LOCAL, "note").entries()) == 2
