@@ -10,6 +10,8 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+from core.hosting.disk import prune
+from core.hosting.settings import settings
 from core.model.errors import InputError
 from core.paths import home
 
@@ -31,6 +33,7 @@ COMMIT;
 """
 INSERT = "INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_SET_ASIDE = "runs-damaged-*.sqlite"
 _RECENT_SECONDS = 7 * 86_400
 
 # A repair swaps the file, so no other thread may have it open meanwhile.
@@ -72,7 +75,7 @@ def transact(work: Callable[[sqlite3.Connection], T], lock: str = "IMMEDIATE") -
 def recent_repairs() -> list[Path]:
     """The damaged files that were set aside this week."""
     try:
-        aside = sorted(home().glob("runs-damaged-*.sqlite"))
+        aside = sorted(home().glob(_SET_ASIDE))
         return [path for path in aside if time.time() - path.stat().st_mtime < _RECENT_SECONDS]
     except OSError:
         return []
@@ -119,6 +122,8 @@ def _repair(path: Path) -> None:
         shutil.copyfile(path, path.with_name(f"runs-damaged-{time.time_ns()}.sqlite"))
         path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
         fresh.replace(path)
+    if not settings().single_user:  # strangers' data must expire in these copies too
+        prune(path.parent, settings().max_runs_mb, settings().keep_days, _SET_ASIDE)
 
 
 def _copy_with_first_page(damaged: Path, copy: Path, fresh: Path) -> None:
@@ -154,5 +159,5 @@ def _explain(error: Exception) -> str:
     cause = error.strerror if isinstance(error, OSError) else error
     return (
         f"The data folder is full or cannot be written to ({cause}). Nothing saved earlier is lost. "
-        "Free some space, or set MICROHUB_HOME to a writable folder."
+        "Whoever runs microhub here can free some space, or set MICROHUB_HOME to a writable folder."
     )

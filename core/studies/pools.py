@@ -12,7 +12,8 @@ from core.city.streets import Streets
 from core.model.errors import InputError
 from core.studies.cells import Outcome, Task, solve_cell
 
-CONNECT_SECONDS = 20
+CONNECT_SECONDS = 10
+WORKER_SECONDS = 60
 _RESUME = "Finished cells are kept; run the study again to resume."
 
 
@@ -118,7 +119,7 @@ def _connect(address: str) -> Iterator[Any]:
         ) from error
     with client:
         try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+            client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
             raise InputError(f"The Dask scheduler has no workers. Start some with: dask worker {address}") from None
         yield client

@@ -8,7 +8,7 @@ import numpy as np
 from core.model.problem import Problem
 from core.model.scenario import TRUCKS_ONLY, Scenario
 
-CENTRAL_DISTRICTS = 3
+MUNICH_CENTRE = ("Altstadt-Lehel", "Ludwigsvorstadt-Isarvorstadt", "Maxvorstadt")
 RELOAD_TRIPS = 3
 STATIONARY_ONLY = {"sites.kinds": "stationary", "sites.stationary_count": None}
 MOBILE_ONLY = {"sites.kinds": "mobile", "sites.stationary_count": None}
@@ -41,11 +41,13 @@ def variants(problem: Problem) -> dict[str, Scenario]:
 
 
 def central_districts(problem: Problem) -> tuple[str, ...]:
-    """The districts nearest the middle of the customers: at most three, and at most half of all."""
+    """Munich's old town and its neighbours. Elsewhere, up to three districts nearest the middle of the customers."""
     nodes = defaultdict(list)
     for node, customer in enumerate(problem.customers, problem.first_customer):
         if customer.district:
             nodes[customer.district].append(node)
+    if known := tuple(name for name in MUNICH_CENTRE if name in nodes):
+        return known
     middle = np.median(problem.xy[problem.first_customer :], axis=0)
     km = {name: np.linalg.norm(problem.xy[members] - middle, axis=1).mean() for name, members in nodes.items()}
-    return tuple(sorted(sorted(km, key=km.__getitem__)[: min(CENTRAL_DISTRICTS, len(km) // 2)]))
+    return tuple(sorted(sorted(km, key=km.__getitem__)[: min(len(MUNICH_CENTRE), len(km) // 2)]))

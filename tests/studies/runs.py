@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.city.build import build_problem
+from core.city.street_builder import build_streets
 from core.model.evaluator import evaluate
 from core.model.metric import GreatCircleMetric
 from core.model.places import Customer, Site
@@ -15,6 +16,7 @@ from core.solver.options import SolveOptions
 from core.solver.result import CostPoint, OperatorStats, Result
 from core.studies.design import Study, study_points
 from core.studies.run import Run
+from tests.city.town import geojson, gridton
 
 OPTIONS = SolveOptions(iterations=100)
 FEW = 300
@@ -24,6 +26,12 @@ SMALL = Scenario().with_changes({"name": "Small", "customers.count": 40, "sites.
 def small_study(kind, key="", values=(), scenario=SMALL):
     points = study_points(kind, build_problem(scenario), key, values)
     return Study(kind, scenario, points, seeds=2, iterations=FEW, key=key if kind == "sweep" else "")
+
+
+def build_gridton(folder):
+    (folder / "town.osm").write_text(gridton().xml(), encoding="utf-8")
+    (folder / "town.geojson").write_text(geojson(), encoding="utf-8")
+    build_streets("Gridton", folder / "town.osm", folder / "town.geojson")
 
 
 class Grid(GreatCircleMetric):

@@ -10,14 +10,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from core.city.districts import schematic_districts
 from core.model.errors import InputError
 from core.solver.method import PRESETS
 from core.studies.database import StoreError, database_path
+from core.studies.recorded import districts_of
 from core.studies.run import Run
 from core.studies.run_file import run_from_bytes, run_to_bytes
 from core.studies.shelf import CELL, LOCAL, Shelf
 from core.studies.store import Store
-from tests.studies.runs import OPTIONS, result_of, street_problem, street_run
+from tests.studies.runs import OPTIONS, build_gridton, result_of, street_problem, street_run
 
 DATA = Path(__file__).parent / "data"
 
@@ -179,3 +181,12 @@ def test_limits_for_strangers_spare_the_owner_of_the_machine(monkeypatch):
     monkeypatch.setattr(time, "time", lambda: next_year)
     Store("stranger").save(street_run())
     assert len(Shelf(LOCAL, "note").entries()) == 2
+
+
+def test_a_run_keeps_the_districts_it_was_solved_in(tmp_path):
+    run = street_run()
+    Store("a").save(run)
+    build_gridton(tmp_path)
+    saved = districts_of(Store("a").get(run.id).problem)
+    assert saved.names == schematic_districts().names != districts_of(street_problem()).names
+    assert saved.schematic

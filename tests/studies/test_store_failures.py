@@ -62,7 +62,7 @@ def test_a_full_disk_costs_only_the_saving():
     saved = save_some()
     limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({database_path().stat().st_size},) * 2)\n"
     output, _ = child(limit + "answer = keep(store, run); print(answer.run.name, answer.warning)").communicate()
-    assert output.startswith("Late This run was not saved") and "Free some space" in output
+    assert output.startswith("Late This run was not saved") and "free some space" in output
     assert readable() == saved
 
 

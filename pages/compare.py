@@ -1,0 +1,35 @@
+"""Compare saved runs, or one-click variants of the current scenario."""
+
+import streamlit as st
+
+from core.studies.group import linked_members
+from pages.widgets import compare_state
+from pages.widgets.compare_choice import progress, run_pickers, what_if_buttons
+from pages.widgets.compare_view import show_comparison
+from pages.widgets.messages import listed
+from pages.widgets.share import take_comparison
+from pages.widgets.shell import guard, page
+
+with page("Compare", "See what a change of policy or prices does to cost, emissions and sites."):
+    with guard():
+        if link := take_comparison():
+            compare_state.start(linked_members(link), link.baseline)
+    job = compare_state.running_job()
+    offered = compare_state.offered_runs()
+    comparison = None
+    with guard():
+        comparison = compare_state.comparison(offered)
+    with st.container(border=True):
+        with guard():
+            what_if_buttons(job)
+        if job:
+            progress(job)
+        run_pickers(offered)
+    if messages := compare_state.picks().messages:
+        st.warning(listed(messages), icon=":material/warning:")
+    if comparison:
+        show_comparison(comparison)
+    elif not job:
+        st.info(
+            "Click a variant to set it beside the current scenario, or pick two saved runs.", icon=":material/info:"
+        )

@@ -1,0 +1,23 @@
+"""Every solve, kept: open, name, duplicate, compare, export, import and delete."""
+
+import streamlit as st
+
+from pages.widgets import session
+from pages.widgets.messages import show_notes
+from pages.widgets.run_list import actions, importer, run_table, storage_note
+from pages.widgets.shell import guard, page
+
+with page("Saved runs", "Every solve is kept with its scenario, seed, effort and plan."):
+    store = session.store()
+    runs = store.runs()
+    show_notes(store.notices())
+    if runs:
+        toolbar = st.container()
+        selected = run_table(runs)
+        with toolbar, guard():
+            actions(store, selected)
+    else:
+        st.info("No run is saved yet. Solve a scenario and it will appear here.", icon=":material/info:")
+        st.page_link("streamlit_app.py", label="Go to the start", icon=":material/play_circle:")
+    st.caption(storage_note())
+    importer(store)

@@ -1,0 +1,20 @@
+"""The paper's studies of the current scenario, and sweeps of any input."""
+
+import streamlit as st
+
+from core.hosting.jobs import queue
+from core.studies.saved import SavedStudies
+from pages.widgets.shell import guard, page
+from pages.widgets.study_form import KIND, study_form
+from pages.widgets.study_view import show_finished, show_running
+from pages.widgets.visitor import visitor_id
+
+with page("Studies", "Solve many variants of the current scenario, and see which differences are real."):
+    job = queue().find(visitor_id(), KIND)
+    running = job if job and job.active else None
+    with st.container(border=True), guard():
+        study_form(busy=running is not None)
+    if running:
+        show_running(running)
+    else:
+        show_finished(SavedStudies(visitor_id()), job)
