@@ -5,6 +5,7 @@ from pathlib import Path
 
 from core.cli.common import Subparsers, add_set_option, say_notes
 from core.cli.solutions import add_input, add_output_options, load_problem, print_solution
+from core.model.errors import InputError
 
 
 def register(subparsers: Subparsers) -> None:
@@ -22,6 +23,8 @@ def run(args: argparse.Namespace) -> int:
     from core.io.plan_file import read_plan_file
     from core.io.solution import Solution
 
+    if (args.report or args.german) and not args.out:
+        raise InputError("--report and --german concern the files that --out writes. Add --out DIR.")
     problem, inputs = load_problem(args)
     plan, notes = read_plan_file(args.plan, problem)
     say_notes(notes)

@@ -61,7 +61,7 @@ def unprotect(text: str) -> str:
 
 def decimal_marks(cells: Iterable[str], *, small: bool = False) -> set[str]:
     """The decimal marks that these numbers leave no doubt about. `small` numbers never reach a thousand."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells:
         text = _bare(cell)
         if isinstance(cell, Exact) or (not small and _TWO_READINGS.fullmatch(text)):

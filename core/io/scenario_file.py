@@ -13,7 +13,7 @@ from core.io.headers import KINDS
 from core.io.instances import INSTANCE_TYPES, read_instance
 from core.io.tables import read_table
 from core.model.errors import InputError
-from core.model.scenario import Scenario
+from core.model.scenario import Scenario, setting_fields
 
 SCENARIO_TYPES = ("zip", "toml", *INSTANCE_TYPES)
 Overrides = Mapping[str, Any]
@@ -72,22 +72,21 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not key or not equals:
             raise InputError(f"{assignment!r} is not KEY=VALUE. Write it like bike.max_trips=3.")
-        try:
-            overrides[key] = tomllib.loads(f"value = {text}")["value"]
-        except (ValueError, RecursionError):
-            overrides[key] = _plain_value(key, text)
+        overrides[key] = _override_value(key, text)
     return overrides
 
 
-def _plain_value(key: str, text: str) -> Any:
+def _override_value(key: str, text: str) -> Any:
     """Shells strip the quotes that TOML wants, so a list may come as `a,b` or `[a, b]`."""
+    field = dict(setting_fields()).get(key)
+    default = field.default if field else ""  # The scenario names an unknown key.
     try:
-        default = Scenario().get(key)
-    except AttributeError:
-        return text  # The scenario names the unknown key.
-    if isinstance(default, tuple):
-        return [item.strip() for item in text.strip("[]").split(",") if item.strip()]
-    return None if default is None and text.lower() in ("", "none") else text
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        value = text
+    if isinstance(default, tuple) and not isinstance(value, list):
+        return [item.strip(" '\"") for item in text.strip("[]").split(",") if item.strip()]
+    return None if default is None and text.lower() in ("", "none") else value
 
 
 def _scenario_path(path: Path) -> Path:

@@ -25,7 +25,7 @@ def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) ->
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     """Every key is written, so that the files mean the same after a default changes."""
     left_out = {"rows", "columns", "file"}
-    document = scenario.model_dump(exclude=dict.fromkeys(KINDS, left_out), exclude_none=True)
+    document = scenario.model_dump(exclude={"customers": left_out, "sites": left_out}, exclude_none=True)
     tables = {}
     for kind in KINDS:
         if (rows := scenario.get(f"{kind}.rows")) is not None:

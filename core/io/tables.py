@@ -10,7 +10,7 @@ from typing import Any
 
 from core.io.cells import cell_text, protect_typed, unprotect
 from core.io.coordinates import FAR_KM, MESSAGES, judge
-from core.io.faults import Fault, describe, name_rows
+from core.io.faults import Fault, FaultKind, describe, name_rows
 from core.io.fields import FieldReader, defaults, out_of_order, show
 from core.io.grid import HEAD_ROWS, Row, filled, read_grid
 from core.io.headers import AXIS_NAMES, FIELDS, Kind, Layout, find_layout, known_headers, simplify
@@ -140,7 +140,7 @@ class _Reading:
         at = self.index.get(field, len(row.cells))
         return row.cells[at] if at < len(row.cells) else ""
 
-    def _fault(self, number: int, field: str, message: str, kind: Any = "value") -> None:
+    def _fault(self, number: int, field: str, message: str, kind: FaultKind = "value") -> None:
         column = self.layout.headers[self.index[field]] if field in self.index else field
         self.faults.append(Fault(number, column, message, kind))
 
@@ -196,7 +196,7 @@ class _Reading:
     def _read_row(self, row: Row, reader: FieldReader) -> dict[str, Any]:
         """A cell with a fault gives None, so that no default takes its place."""
         values: dict[str, Any] = {}
-        if any(row.cells[self.layout.width :]):
+        if self.layout.separator and any(row.cells[self.layout.width :]):
             message = "it has more cells than the header. Put text and decimal commas in quotes, or name the column."
             self.faults.append(Fault(row.number, None, message))
             return dict.fromkeys(FIELDS[self.kind])

@@ -12,6 +12,7 @@ import openpyxl
 
 from core.io.archive import unzip
 from core.io.cells import cell_text
+from core.io.disk import check_size
 from core.io.grid import HEAD_ROWS, Row, Score, filled
 from core.model.errors import InputError
 
@@ -37,6 +38,8 @@ def read_workbook(
             rows = list(islice(_rows(sheet), limit))
     except Exception:  # openpyxl passes on whatever its XML and zip readers raise.
         raise InputError(f"{name} is no readable Excel workbook. Save it as .xlsx or CSV.") from None
+    # A workbook stores a repeated text once, so its file says little of how much it holds.
+    check_size(sum(len(cell) for row in rows for cell in row.cells), f"The text in {name}")
     if len(book.worksheets) > 1:
         notes.append(f"{name}: of its {len(book.worksheets)} sheets, {sheet.title!r} was read.")
     return rows

@@ -44,6 +44,11 @@ def test_an_override_that_a_table_outranks_is_noted():
     assert "sites.mobile_cost_factor" in note
 
 
+@pytest.mark.parametrize("text", ["7", '"7"', '["7"]', "7,"])
+def test_one_value_stands_for_a_list(text):
+    assert parse_overrides([f"sites.force_open={text}"]) == {"sites.force_open": ["7"]}
+
+
 def test_override_values():
     texts = ["bike.max_trips=3", "direct.mode=off", "sites.ready=08:30", "sites.stationary_count=none"]
     texts += ['sites.force_open=["A"]', "direct.truck_free_districts=[Laim, Au-Haidhausen]", "name=a=b"]

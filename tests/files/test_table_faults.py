@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.io.sheets import Sheet, xlsx_bytes
 from core.io.table_out import template, to_records
 from core.io.tables import read_records, read_table
 from core.model.errors import InputError
@@ -135,6 +136,12 @@ def test_the_limit_itself_is_allowed():
 def test_too_many_bytes():
     with pytest.raises(InputError, match="larger than 20 MB"):
         read(bytes(21 * 2**20))
+
+
+def test_a_small_workbook_with_too_much_text():
+    data = xlsx_bytes({"customers": Sheet(("lat", "lon", "remark"), [(48.1, 11.5, "x" * 30_000)] * 800)})
+    with pytest.raises(InputError, match="larger than 20 MB"):
+        read(data)
 
 
 def test_an_edited_table_goes_through_the_same_checks():

@@ -100,6 +100,11 @@ def test_workbook_with_time_cells_formatted_ids_and_a_cover_sheet():
     assert "'data' was read" in table.notes[0]
 
 
+def test_a_remark_beside_a_workbooks_table_passes_through():
+    [customer] = read(saved(workbook(data=[["lat", "lon"], [48.1, 11.5, None, "call first"]]))).checked()
+    assert customer.extras == (("column 4", "call first"),)
+
+
 def test_one_workbook_may_hold_both_tables():
     data = saved(workbook(Kunden=[["lat", "lon"], [48.1, 11.5]], Standorte=[["lat", "lon"], [48.2, 11.6]]))
     assert (read(data).checked()[0].lat, read(data, "sites").checked()[0].lat) == (48.1, 48.2)
