@@ -5,12 +5,14 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from core.city.network import Integers, Network, Stops
+from core.city.network import Flags, Integers, Network, Stops
 from core.city.shortest_paths import Graph, distance_table, shortest_routes, sorted_graph
 from core.model.metric import Floats
 
 SIMPLIFY_DEGREES = 3e-5
 """About three metres: less than a street is wide."""
+CROWD = 4
+"""So many pairs with a common end are worth a search of their own."""
 
 
 class StopGraph:
@@ -50,7 +52,15 @@ class StopGraph:
         return distance_table(self._reversed, self._vertex[targets], self._vertex[origins]).T
 
     def distances(self, origins: Integers, targets: Integers) -> Integers:
-        return shortest_routes(self._graph, self._vertex[origins], self._vertex[targets])[0]
+        """For pairs at the same index. Many pairs with one end in common, such as the depot, share one search."""
+        found = np.full(len(origins), -1)
+        for group in _crowds(origins, found < 0):
+            found[group] = self.table(origins[group[:1]], targets[group])[0]
+        for group in _crowds(targets, found < 0):
+            found[group] = self.table(origins[group], targets[group[:1]])[:, 0]
+        rest = found < 0
+        found[rest] = shortest_routes(self._graph, self._vertex[origins[rest]], self._vertex[targets[rest]])[0]
+        return found
 
     def courses(self, origins: Integers, targets: Integers) -> list[Floats]:
         """Each route's simplified course as (lon, lat), from stop to stop."""
@@ -76,3 +86,10 @@ class StopGraph:
         step = np.arange(len(arc)) - (np.cumsum(bends + 1) - bends - 1)[arc]
         bend = np.where((start < end)[arc], low[arc] + step, high[arc] - 1 - step)
         return np.where(step == bends[arc], end[arc], marks.take(bend, mode="clip")), arc
+
+
+def _crowds(ends: Integers, among: Flags) -> list[Integers]:
+    """Groups of indices whose ends are equal."""
+    crowded = np.flatnonzero(among & (np.bincount(ends, among)[ends] >= CROWD))
+    crowded = crowded[np.argsort(ends[crowded], kind="stable")]
+    return np.split(crowded, np.flatnonzero(np.diff(ends[crowded])) + 1) if len(crowded) else []

@@ -126,7 +126,8 @@ def _streets(header: Mapping[str, Any], arrays: Mapping[str, Any], data: bytes) 
 
 def _network(arrays: Mapping[str, Any], vehicle: str) -> Network:
     parts = {part.name: arrays[f"{vehicle}_{part.name}"] for part in fields(Network)}
-    network = Network(**parts | {"points": _unpack(parts["points"])})
+    parts["points"] = _unpack(parts["points"])
+    network = Network(**parts)
     # The compiled search checks no bounds.
     sizes = {len(parts[name]) for name in ("tail", "head", "two_way", "stoppable")} | {len(network.first_point) - 1}
     if (

@@ -10,6 +10,7 @@ from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
 from core.solver.options import SolveOptions
+from core.solver.solve import solve
 from tests.city.town import Town, at, gridton, ring
 
 ACROSS = (0, 1), (2, 1), (4, 1)
@@ -81,8 +82,6 @@ def test_a_neighbour_up_a_one_way_street_is_once_round_the_block():
 
 
 def test_a_street_one_can_enter_but_not_leave():
-    from core.solver.solve import solve
-
     town = gridton().way((0, 3), (-1, 3), (-2, 3), oneway="yes").way((-1, 4), (0, 4), oneway="yes")
     places = [(-1, 3), (-2, 3), (-1, 4), (3, 3)]
     customers = [Customer(f"C{n}", *at(*place)[::-1]) for n, place in enumerate(places)]

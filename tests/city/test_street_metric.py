@@ -125,6 +125,16 @@ def searches(monkeypatch):
     return shapes
 
 
+def test_legs_from_and_to_one_depot_take_a_search_each(searches):
+    metric, _, nodes = scattered(0)
+    others = nodes[3:-1]
+    depot = np.full_like(others, 39)
+    origins, targets = np.r_[depot, others, 4], np.r_[others, depot, 5]
+    km = metric.legs(origins, targets)
+    assert searches == [(1, 36), (36, 1)]
+    assert (km == metric.block(nodes, nodes)[origins, targets]).all()
+
+
 def after_restart(changes=None):
     matrix_cache.forget_matrices()
     street_metrics.cache_clear()

@@ -1,0 +1,126 @@
+"""Munich's streets: building, loading, the matrices, and the map of a plan in a real browser.
+
+MICROHUB_TEST_DATA=FOLDER python -m benchmarks.streets [--customers 2000] [--iterations 20000]
+
+The folder holds data/munich/munich-roads-2020.osm.pbf and data/munich/muc_bezirke.geojson.
+"""
+
+import argparse
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from core.city import shortest_paths
+from core.city.build import build_problem
+from core.city.matrix_cache import forget_matrices
+from core.city.streets import load_streets
+from core.figures.map import plan_map
+from core.hosting.links import Entry, Link, encode
+from core.model.scenario import Scenario
+from core.paths import home
+from core.solver.options import SolveOptions
+from core.studies.recorded import recorded_problem
+from core.studies.store import Store
+from tests.dashboard import live
+
+# The second frame begins only once the first, with the new layers, has been painted.
+_TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+
+
+class Figure(NamedTuple):
+    work: str
+    value: float
+    unit: str
+    target: float | None = None
+
+    @property
+    def met(self) -> bool:
+        return self.target is None or self.value <= self.target
+
+    @property
+    def row(self) -> str:
+        verdict = f"≤ {self.target:,} {self.unit} | {'yes' if self.met else 'no'}" if self.target else "|"
+        return f"| {self.work} | {self.value:,.{2 * (self.value < 100)}f} {self.unit} | {verdict} |"
+
+
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def building(folder: Path) -> Iterator[Figure]:
+    """In a process of its own, imports included."""
+    command = [sys.executable, "-m", "core.cli.main", "streets", "build"]
+    command += [f"--osm={folder / 'munich-roads-2020.osm.pbf'}", f"--districts={folder / 'muc_bezirke.geojson'}"]
+    yield Figure("Build", seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL)), "s", 60)
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    yield Figure("Build, peak memory", peak / 1e6, "MB", 1500)
+    yield Figure("Load", seconds(load_streets), "s", 1)
+
+
+def matrices(scenario: Scenario) -> Iterator[Figure]:
+    def both(changes: dict[str, float]) -> None:
+        problem = build_problem(scenario.with_changes(changes))
+        nodes = np.arange(problem.node_count)
+        problem.truck_metric.block(nodes, nodes)
+        problem.bike_metric.block(nodes, nodes)
+
+    work = f"Generate, snap and compute both matrices, {scenario.customers.count:,} customers"
+    yield Figure("Compile or load the shortest-path kernels", seconds(shortest_paths.warm_up), "s")
+    yield Figure(work, seconds(lambda: both({})), "s", 15)
+    forget_matrices()
+    yield Figure("The same with another price, from the disk cache", seconds(lambda: both({"bike.fixed_cost": 1})), "s")
+
+
+def drawing(scenario: Scenario, iterations: int) -> Iterator[Figure]:
+    token = encode(Link((Entry(scenario, SolveOptions(iterations=iterations)),)))
+    with live.running_server(home()) as server, live.chromium() as browser:
+        page = live.new_visitor(browser, f"{server.url}/?link={token}")
+        page.get_by_role("button", name="Solve").first.click()
+        page.get_by_role("button", name="Open the plan").wait_for(timeout=600_000)
+        page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+        page.evaluate(_TWO_FRAMES)
+        drawn = time.time()
+    store = Store("local")
+    run = store.get(store.runs()[0].id)
+    assert run and run.problem.distance_source == "streets" and len(run.problem.customers) == scenario.customers.count
+    size = len(plan_map(run.problem, run.result.evaluation).to_json().encode())
+    yield Figure("The plan's map with street geometry", size / 1e6, "MB", 5)
+    # A run is stamped only once its legs' courses are found, so that step is repeated here and added.
+    problem = build_problem(scenario)
+    tracing = seconds(lambda: recorded_problem(problem, run.result.evaluation))
+    yield Figure("From the end of the solve to that map in Chromium", tracing + drawn - run.created, "s", 3)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--customers", type=int, default=2000)
+    parser.add_argument("--iterations", type=int, default=20_000)
+    args = parser.parse_args()
+    if not os.environ.get("MICROHUB_TEST_DATA"):
+        parser.error("MICROHUB_TEST_DATA is not set")
+    munich = Path(os.environ["MICROHUB_TEST_DATA"]).resolve() / "data" / "munich"
+    scenario = Scenario().with_changes({"customers.count": args.customers, "distances.source": "streets"})
+    os.environ.setdefault("MICROHUB_COMPILED", str(home() / "compiled"))
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ |= {"MICROHUB_HOME": folder, "MICROHUB_MODE": "single"}
+        print("| Work | Measured | Target | Met |\n|---|---|---|---|")
+        met = []
+        for figure in chain(building(munich), matrices(scenario), drawing(scenario, args.iterations)):
+            print(figure.row, flush=True)
+            met.append(figure.met)
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
