@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numba
 from numba.extending import register_jitable
 
+from core.alns.cache import HealingCache
 from core.paths import home
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -35,7 +36,7 @@ def kernel(function: F) -> F:
     if (folder := cache_folder(Path(function.__code__.co_filename).parent)) and hasattr(compiled, "enable_caching"):
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
         try:
-            compiled.enable_caching()
+            compiled._cache = HealingCache(function)
         finally:
             numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
     return compiled

@@ -1,0 +1,118 @@
+"""Destroy operators that change which sites are open, whom they serve or which trucks supply them."""
+
+from core.alns.chance import below, uniform
+from core.alns.edits import dissolve, is_open, may_open, open_route, rehome, remove, unsupply
+from core.alns.insertion import TRUCK_BLINK, supply
+from core.alns.jit import helper, inlined
+from core.alns.state import BIKE, NONE, Instance, Record, State
+
+
+@helper
+def _random_site(state: State, opened: bool) -> int:
+    """An open site, or one that may open; NONE if there is none."""
+    chosen, found = NONE, 0
+    for site in range(1, len(state.sites)):
+        if is_open(state, site) if opened else may_open(state, site):
+            found += 1
+            if below(state.tally, found) == 0:
+                chosen = site
+    return chosen
+
+
+@helper
+def _near_site(instance: Instance, state: State, site: int, opened: bool) -> int:
+    """Like `_random_site`, but the nearer to `site` the likelier."""
+    chosen = NONE
+    for rank in range(instance.near_sites.shape[1]):
+        other = instance.near_sites[site, rank]
+        if other != site and (is_open(state, other) if opened else may_open(state, other)):
+            chosen = other
+            if uniform(state.tally) < 0.35:
+                break
+    return chosen
+
+
+@inlined
+def _based_at(state: State, index: int, site: int) -> bool:
+    return state.routes[index].in_use and state.routes[index].home == site
+
+
+@helper
+def _remove_closest(instance: Instance, state: State, tuning: Record, site: int, target: int, confine: bool) -> None:
+    """Take out a random number of `site`'s customers, those closest to `target`."""
+    customers = 0
+    for index in range(state.tally.slots):
+        customers += state.routes[index].customers if _based_at(state, index, site) else 0
+    from_target = instance.km[instance.fleets[BIKE].outbound, target]
+    for _ in range(min(customers, 1 + below(state.tally, min(customers, tuning.most_removals)))):
+        closest = NONE
+        for index in range(state.tally.slots):
+            for position in range(1, state.routes[index].size - 1 if _based_at(state, index, site) else 0):
+                node = state.stops[index, position].node
+                if node != site and (closest == NONE or from_target[node] < from_target[closest]):
+                    closest = node
+        remove(instance, state, closest)
+        state.places[closest].only_site = target if confine else 0
+
+
+@helper
+def site_removal(instance: Instance, state: State) -> None:
+    """Close a site with all its bikes. The repair may open any other."""
+    site = _random_site(state, True)
+    if site == NONE or state.sites[site].pinned:
+        return
+    for index in range(state.tally.slots):
+        if _based_at(state, index, site):
+            dissolve(instance, state, index)
+    unsupply(instance, state, site)
+    state.tally.barred = site
+
+
+@helper
+def partial_site_removal(instance: Instance, state: State, tuning: Record) -> None:
+    """Open a site and free an open site's customers that are closest to it."""
+    site, opening = _random_site(state, True), _random_site(state, False)
+    if site != NONE and opening != NONE:
+        before = state.sites[site].load
+        _remove_closest(instance, state, tuning, site, opening, False)
+        supply(instance, state, opening, min(before - state.sites[site].load, state.sites[opening].capacity), TRUCK_BLINK)
+        if state.tally.bikes < state.tally.max_bikes:
+            open_route(instance, state, opening)
+
+
+@helper
+def partial_site_swap(instance: Instance, state: State, tuning: Record) -> None:
+    """Send some of each of two sites' customers to the other."""
+    site = _random_site(state, True)
+    other = _near_site(instance, state, site, True) if site != NONE else NONE
+    if other != NONE:
+        _remove_closest(instance, state, tuning, site, other, True)
+        _remove_closest(instance, state, tuning, other, site, True)
+
+
+@helper
+def site_exchange(instance: Instance, state: State) -> None:
+    """Move a site's bikes, tours and all, to a closed site nearby or to its own alternative."""
+    site = _random_site(state, True)
+    if site == NONE or state.sites[site].pinned:
+        return
+    unsupply(instance, state, site)
+    bikes, state.sites[site].bikes = state.sites[site].bikes, 0  # frees the location for `may_open`
+    target = _near_site(instance, state, site, False)
+    state.sites[site].bikes = bikes
+    if target == NONE:
+        target = site
+    for index in range(state.tally.slots):
+        if _based_at(state, index, site):
+            rehome(instance, state, index, target)
+    supply(instance, state, target, state.sites[target].load, 0.0)
+
+
+@helper
+def supply_shuffle(instance: Instance, state: State) -> None:
+    """Take a few neighbouring sites off their trucks, to be supplied anew."""
+    site = _random_site(state, True)
+    for _ in range(1 + below(state.tally, 4)):
+        if site != NONE:
+            remove(instance, state, site)
+            site = _near_site(instance, state, site, True)

@@ -1,0 +1,113 @@
+"""Repair operators: they empty the queue of pending sites and customers. A customer who fits nowhere stays out."""
+
+import math
+
+from core.alns.chance import below, uniform
+from core.alns.edits import retire_idle
+from core.alns.insertion import TRUCK_BLINK, best_insertion, insert, supply
+from core.alns.jit import helper, inlined
+from core.alns.state import BIKE, DEPOT, Instance, Record, State
+from core.alns.tuning import BLINKING_GREEDY, MERGE_TRUCKS, REGRET
+
+SHUFFLED, LARGEST, SMALLEST, FARTHEST, CLOSEST, NARROWEST, EARLIEST, LATEST = range(8)
+
+
+@inlined
+def _rank(instance: Instance, state: State, node: int, order: int) -> float:
+    entry = instance.nodes[BIKE, node]
+    if order in (LARGEST, SMALLEST):
+        size = entry.demand if node >= instance.rules.first_customer else state.sites[node].load
+        return size if order == SMALLEST else -size
+    if order in (FARTHEST, CLOSEST):
+        home = instance.near_sites[node, 0] if instance.near_sites.shape[1] else DEPOT
+        km = instance.km[instance.fleets[BIKE].inbound, node, home]
+        return km if order == CLOSEST else -km
+    if order == NARROWEST:
+        return entry.latest - entry.earliest
+    return entry.earliest if order == EARLIEST else -entry.latest
+
+
+@helper
+def _sort_pending(instance: Instance, state: State, order: int) -> None:
+    """Shuffle, then sort stably, so that ties fall at random. The queue is short, so by insertion."""
+    pending = state.pending
+    for entry in range(1, state.tally.pending):
+        other = below(state.tally, entry + 1)
+        pending[entry], pending[other] = pending[other], pending[entry]
+    for entry in range(1, state.tally.pending if order != SHUFFLED else 0):
+        node, at = pending[entry], entry
+        rank = _rank(instance, state, node, order)
+        while at and _rank(instance, state, pending[at - 1], order) > rank:
+            pending[at] = pending[at - 1]
+            at -= 1
+        pending[at] = node
+
+
+@inlined
+def _random_order(instance: Instance, state: State) -> int:
+    """In the proportions of SISR."""
+    draw = uniform(state.tally) * (16 if instance.rules.timed else 11)
+    if draw < 8:
+        return SHUFFLED if draw < 4 else LARGEST
+    if draw < 11:
+        return FARTHEST if draw < 10 else CLOSEST
+    return NARROWEST if draw < 13 else EARLIEST if draw < 14.5 else LATEST
+
+
+@inlined
+def _supply_pending_sites(instance: Instance, state: State, blink: float) -> None:
+    customers = 0
+    for entry in range(state.tally.pending):
+        node = state.pending[entry]
+        if node < instance.rules.first_customer:
+            supply(instance, state, node, state.sites[node].load, blink)
+        else:
+            state.pending[customers] = node
+            customers += 1
+    state.tally.pending = customers
+
+
+@helper
+def _serve(instance: Instance, state: State, customer: int, blink: float) -> None:
+    """Insert a customer where it is cheapest: at the site it was sent to if that can be, else anywhere."""
+    while True:
+        insertion = best_insertion(instance, state, customer, blink, False)
+        last_try = not state.places[customer].only_site and blink == 0
+        state.places[customer].only_site, blink = 0, 0.0
+        if insertion.cost < math.inf or last_try:
+            insert(instance, state, customer, insertion)
+            return
+
+
+@helper
+def _bring_most_regretted_to(instance: Instance, state: State, first: int) -> None:
+    """Of the customers queued from `first` on, that is the one who would lose most by its second-best route."""
+    chosen, most = first, -1.0
+    for entry in range(first, state.tally.pending):
+        insertion = best_insertion(instance, state, state.pending[entry], 0.0, True)
+        regret = insertion.runner_up - insertion.cost if insertion.cost < math.inf else 0.0
+        if regret > most:
+            chosen, most = entry, regret
+    state.pending[first], state.pending[chosen] = state.pending[chosen], state.pending[first]
+
+
+@helper
+def repair(instance: Instance, state: State, tuning: Record, operator: int) -> None:
+    """Merging trucks places the heaviest sites first and overlooks no truck; the paper's greedy starts small."""
+    order = LARGEST if operator == MERGE_TRUCKS else SMALLEST
+    _sort_pending(instance, state, _random_order(instance, state) if operator == BLINKING_GREEDY else order)
+    _supply_pending_sites(instance, state, 0.0 if operator == MERGE_TRUCKS else TRUCK_BLINK)
+    for entry in range(state.tally.pending):
+        if operator == REGRET:
+            _bring_most_regretted_to(instance, state, entry)
+        _serve(instance, state, state.pending[entry], tuning.blink if operator == BLINKING_GREEDY else 0.0)
+
+
+@helper
+def tidy(instance: Instance, state: State) -> None:
+    """Retire what has become idle, and serve again the direct customers of trucks that lost their last site."""
+    state.tally.pending = 0
+    retire_idle(instance, state, True)
+    for entry in range(state.tally.pending):
+        _serve(instance, state, state.pending[entry], 0.0)
+    state.tally.pending = 0

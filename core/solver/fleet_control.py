@@ -1,0 +1,85 @@
+"""Decides, between batches, how many vehicles the search may use, and rescues it when it cannot become feasible."""
+
+import math
+
+import numpy as np
+
+from core.alns.engine import UNLIMITED, Engine
+from core.alns.state import BIKE, TRUCK
+from core.solver.workspace import Workspace
+
+PATIENCE = 0.2
+"""The share of an annealing run that may pass without a feasible solution."""
+FIRST_PATIENCE = 0.5
+LAST_ATTEMPT = 0.7
+REST = 0.1
+
+
+class FleetControl:
+    """Saving a vehicle means spreading its stops over the rest, and searching with no way back to the larger fleet
+    until all limits hold again, or patience runs out."""
+
+    def __init__(self, engine: Engine, workspace: Workspace, minimise: bool, minimal: bool) -> None:
+        self._engine, self._minimise, self.minimal = engine, minimise, minimal
+        self._lumpy = [workspace.is_lumpy(fleet) for fleet in (TRUCK, BIKE)]
+        self._feasible_at = 0.0
+        self._last_seen = engine.tuning.feasible_at
+        self._attempt: int | None = None
+        self._resume_at = [0.0, 0.0]
+        self._hold_fleet()
+
+    def review(self, progress: float) -> None:
+        engine = self._engine
+        if engine.tuning.feasible_at != self._last_seen:
+            self._feasible_at, self._attempt = progress, None
+            self._hold_fleet()
+            if self._minimise and not self.minimal and not engine.unserved and progress < LAST_ATTEMPT:
+                self._try_saving(progress)
+        elif progress - self._feasible_at > (PATIENCE if engine.best_objective < math.inf else FIRST_PATIENCE):
+            self._give_up(progress)
+        self._last_seen = engine.tuning.feasible_at
+
+    def _counts(self) -> list[int]:
+        return [self._engine.state.tally.trucks, self._engine.state.tally.bikes]
+
+    def _hold_fleet(self, fewer: int | None = None) -> None:
+        """A dear vehicle must not be bought to end a passing violation, but it must for the unserved."""
+        counts, free = self._counts(), self._engine.unserved or not self._engine.tuning.soft
+        limits = [UNLIMITED if free or not self._lumpy[fleet] else counts[fleet] for fleet in (TRUCK, BIKE)]
+        if fewer is not None:
+            limits[fewer] = counts[fewer] - 1
+        self._engine.limit_fleets(*limits)
+
+    def _give_up(self, progress: float) -> None:
+        if self._engine.best_objective < math.inf:
+            self._engine.restore_best()
+        else:
+            self._engine.mend()
+            self.minimal = False
+        if self._attempt is not None:
+            self._resume_at[self._attempt] = progress + REST
+        self._feasible_at, self._attempt = progress, None
+        self._hold_fleet()
+
+    def _try_saving(self, progress: float) -> None:
+        engine, routes = self._engine, self._engine.routes
+        for fleet in (TRUCK, BIKE):
+            spare = np.flatnonzero(routes.in_use & (routes.fleet == fleet) & (routes.sites == 0))
+            if self._lumpy[fleet] and len(spare) and progress >= self._resume_at[fleet] and self._could_spare(fleet):
+                self._hold_fleet(fewer=fleet)
+                engine.complete(without_route=int(spare[np.argmin(routes.customers[spare])]))
+                self._attempt = fleet
+                if engine.unserved:
+                    self._give_up(progress)
+                return
+
+    def _could_spare(self, fleet: int) -> bool:
+        """Whether the vehicles would still hold the load, if trucks took the largest orders that they may."""
+        instance, counts = self._engine.instance, self._counts()
+        counts[fleet] -= 1
+        truck, bike = instance.fleets
+        people = instance.nodes[TRUCK, instance.rules.first_customer :]
+        direct = np.sort(people.demand[people.welcome])[::-1][: counts[TRUCK] * truck.max_customers].sum()
+        through_sites = counts[BIKE] * bike.capacity * bike.max_trips
+        stranded = not counts[BIKE] and not (instance.rules.trucks_alone and people.welcome.all())
+        return not stranded and people.demand.sum() <= min(counts[TRUCK] * truck.capacity, direct + through_sites) + 1e-6

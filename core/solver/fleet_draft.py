@@ -1,0 +1,173 @@
+"""A draft with exactly the cheapest fleet: place it on the map, then deal out the customers."""
+
+import math
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from core.alns.placement import LOADS, Placement, anneal_placement, capacity_of, share_out
+from core.alns.state import NONE, records
+from core.model.metric import Floats, Nodes
+from core.model.problem import DEPOT
+from core.solver.cells import by_bearing, compact_cells, cut
+from core.solver.draft import Draft
+from core.solver.scope import Scope
+from core.solver.sizing import Sizing
+from core.solver.supply import round_trips, supply_of
+from core.solver.tours import Tours
+
+Layout = list[list[tuple[int, int]]]
+"""Each truck's sites in order, as (node, bikes)."""
+STEPS_PER_BIKE, MOST_STEPS = 15_000, 30_000_000
+STEM_SHARE = 0.7
+"""Of a ride from a site to a cell and back, about this much is not spent on deliveries anyway."""
+HOT, COLD = 1.0, 0.02
+PROBES = 4000
+"""About this many customers stand for the cells when their distances to the sites are measured."""
+
+
+def fleet_draft(scope: Scope, sizing: Sizing, seed: int) -> Draft:
+    problem, fleet = scope.problem, sizing.fleet
+    # Customers without demand still take time, so they must weigh something.
+    weight = problem.demand + (problem.demand.mean() or 1.0) * 1e-3
+    direct, riders = _choose_direct(scope, sizing, np.random.default_rng(seed))
+    layout: Layout = [[] for _ in fleet.trucks]
+    bikes: Tours = []
+    if 0 < (bike_count := sum(count for calls in fleet.trucks for _, count in calls)) <= len(riders):
+        cells = compact_cells(problem.xy, riders, weight, bike_count)
+        layout, homes = _place(scope, sizing, cells, seed)
+        per_truck = problem.demand[direct].sum() / len(layout)
+        members = _deal(scope, layout, sizing, per_truck, cells, homes, weight)
+        for site, count in (call for calls in layout for call in calls):
+            sectors = cut(by_bearing(problem.xy, members[site], problem.xy[site]), weight, count)
+            bikes += [_bike_tour(scope, site, sector, weight) for sector in sectors]
+    trucks = _truck_tours(scope, layout, direct)
+    chosen = [*fleet.idle_sites, *(site for calls in layout for site, _ in calls)]
+    if not bikes:
+        chosen += [site for calls in fleet.trucks for site, _ in calls]
+    short = len(sizing.customers) < len(scope.customers)
+    counted = tuple(sorted(filter(scope.is_counted, chosen)))
+    return Draft(trucks + bikes, counted, minimal=sizing.by_capacity and bool(bikes), mend_first=short)
+
+
+def _choose_direct(scope: Scope, sizing: Sizing, rng: np.random.Generator) -> tuple[Nodes, Nodes]:
+    """Trucks take whom bikes cannot; then the largest orders if their stops are few, or else what bikes leave."""
+    demand, customers, fleet = scope.problem.demand, sizing.customers, sizing.fleet
+    drivable = rng.permutation(customers[scope.by_truck[customers]])
+    room = len(fleet.trucks) * sizing.direct_stops
+    if sizing.by_capacity:
+        drivable = drivable[np.argsort(-demand[drivable], kind="stable")]
+    elif not (bike_count := sum(count for calls in fleet.trucks for _, count in calls)):
+        room = len(drivable)
+    else:
+        # Bikes and trucks then bear the same share of what they could.
+        by_trucks, by_bikes = len(fleet.trucks) * sizing.needs.direct_load, bike_count * sizing.needs.bike_load
+        share = demand[customers].sum() * by_trucks / (by_trucks + by_bikes)
+        if not scope.by_truck[customers].all():
+            # Those whom only bikes may serve are where the bikes will be.
+            xy = scope.problem.xy
+            drivable = drivable[np.argsort(-KDTree(xy[customers[~scope.by_truck[customers]]]).query(xy[drivable])[0], kind="stable")]
+        room = min(int(np.searchsorted(np.cumsum(demand[drivable]), share)), room if not sizing.needs.trucks_alone else len(drivable))
+    direct = drivable[np.argsort(scope.by_bike[drivable], kind="stable")][:room]
+    return direct, np.setdiff1d(customers[scope.by_bike[customers]], direct)
+
+
+def _place(scope: Scope, sizing: Sizing, cells: list[Nodes], seed: int) -> tuple[Layout, Nodes]:
+    """The fleet at its best sites, and each cell's site."""
+    problem, supply, fleet = scope.problem, supply_of(scope), sizing.fleet
+    probes = max(1, min(4, PROBES // len(cells)))
+    sample = np.concatenate([cell[(np.arange(probes) * 2 + 1) * len(cell) // (2 * probes)] for cell in cells])
+    trips = math.ceil(sizing.needs.bike_load / problem.bike.capacity - 1e-9)
+    rate = STEM_SHARE * trips * (problem.bike.cost_per_km or 1e-3)
+    stems = rate * round_trips(scope, sample).reshape(len(cells), probes, -1).mean(axis=1)
+    placement = _first_placement(scope, sizing, len(cells))
+    carried = sum(capacity_of(supply, placement, truck) for truck in range(len(fleet.trucks)))
+    placement.loads.spare, placement.loads.random = carried - sizing.needs.demand, seed
+
+    centres = np.array([problem.xy[cell].mean(axis=0) for cell in cells])
+    near_cells = KDTree(centres).query(centres, list(range(1, min(len(cells), 30) + 1)))[1]
+    near_sites = np.ascontiguousarray(np.argsort(stems[:, 1:], axis=1, kind="stable")[:, :60] + 1)
+    scale = float(stems[np.arange(len(cells)), near_sites[:, 0]].mean()) or 1.0
+    steps = min(STEPS_PER_BIKE * len(cells), MOST_STEPS)
+    anneal_placement(supply, placement, stems, near_cells, near_sites, HOT * scale, COLD * scale, steps)
+
+    node = [DEPOT, *scope.sites.tolist()]
+    rows = zip(placement.calls.tolist(), placement.call_count.tolist(), strict=True)
+    layout = [[(node[site], int(placement.bikes[site])) for site in calls[:count]] for calls, count in rows]
+    return layout, scope.sites[placement.site_of - 1]
+
+
+def _first_placement(scope: Scope, sizing: Sizing, cell_count: int) -> Placement:
+    """The fleet as sized, with the cells dealt out in any order."""
+    problem, trucks, sites = scope.problem, sizing.fleet.trucks, 1 + len(scope.sites)
+    index = {node: i for i, node in enumerate(scope.sites.tolist(), 1)}
+    most_bikes = 2 * max(count for calls in trucks for _, count in calls)
+    placement = Placement(
+        site_of=np.zeros(cell_count, np.int64),
+        cells=np.zeros((sites, most_bikes), np.int64),
+        bikes=np.zeros(sites, np.int64),
+        truck_of=np.full(sites, NONE),
+        calls=np.zeros((len(trucks), max(map(len, trucks)) + 1), np.int64),
+        call_count=np.array([len(calls) for calls in trucks]),
+        taken=np.zeros(problem.first_customer, bool),
+        loads=records(1, LOADS)[0],
+    )
+    placement.loads.bike, placement.loads.direct = sizing.needs.bike_load, sizing.needs.direct_load
+    placement.taken[problem.location[sizing.fleet.idle_sites]], dealt = True, 0
+    for truck, calls in enumerate(trucks):
+        for position, (node, count) in enumerate(calls):
+            site = index[node]
+            placement.calls[truck, position], placement.truck_of[site], placement.bikes[site] = site, truck, count
+            placement.cells[site, :count], placement.site_of[dealt : dealt + count] = range(dealt, dealt + count), site
+            placement.taken[problem.location[node]], dealt = True, dealt + count
+    return placement
+
+
+def _deal(
+    scope: Scope, layout: Layout, sizing: Sizing, direct_load: float, cells: list[Nodes], homes: Nodes, weight: Floats
+) -> dict[int, Nodes]:
+    """Each site's customers, such that all sites are filled to the same share of what they and their truck can take."""
+    xy, room = scope.problem.xy, {}
+    for calls in layout:
+        own = {site: min(scope.site_capacity(site), count * sizing.needs.bike_load) for site, count in calls}
+        fits = min(1.0, max(sizing.needs.truck_load - direct_load, 1e-6) / sum(own.values())) if own else 0.0
+        room |= {site: load * fits for site, load in own.items()}
+    sites, riders = np.array(sorted(room)), np.concatenate(cells)
+    quota = np.array([room[site] for site in sites.tolist()])
+    quota *= weight[riders].sum() / quota.sum()
+    own_site = np.searchsorted(sites, np.repeat(homes, [len(cell) for cell in cells]))
+    options = np.column_stack([KDTree(xy[sites]).query(xy[riders], list(range(1, min(len(sites), 12) + 1)))[1], own_site])
+    km = np.linalg.norm(xy[riders, None] - xy[sites[options]], axis=2)
+    scale = float(km[:, -1].mean()) or 1.0
+    # A little noise lets the orders of one address go different ways.
+    km += 0.03 * scale * np.random.default_rng(0).random(km.shape)
+    chosen = np.zeros(len(riders), np.int64)
+    share_out(options, km, weight[riders], quota, np.zeros(len(sites)), np.zeros(len(sites)), chosen, 0.15 * scale)
+    return {site: riders[chosen == index] for index, site in enumerate(sites.tolist())}
+
+
+def _in_visiting_order(scope: Scope, customers: Nodes) -> Nodes:
+    """By window, and round their middle where windows are alike."""
+    xy = scope.problem.xy
+    customers = by_bearing(xy, customers, xy[customers].mean(axis=0)) if len(customers) else customers
+    return customers[np.argsort(scope.earliest[customers] + np.minimum(scope.latest[customers], 1e9), kind="stable")]
+
+
+def _bike_tour(scope: Scope, site: int, customers: Nodes, weight: Floats) -> tuple[int, ...]:
+    problem = scope.problem
+    trips = min(problem.bike.max_trips, math.ceil(problem.demand[customers].sum() / problem.bike.capacity), len(customers))
+    return tuple(node for trip in cut(_in_visiting_order(scope, customers), weight, max(1, trips)) for node in (site, *trip.tolist()))
+
+
+def _truck_tours(scope: Scope, layout: Layout, direct: Nodes) -> Tours:
+    """Each truck gets an equal share of the direct customers, near its sites if it has any."""
+    xy, tours = scope.problem.xy, [(DEPOT, *(site for site, _ in calls)) for calls in layout]
+    if len(direct) and tours:
+        groups = compact_cells(xy, direct, np.ones(len(xy)), min(len(tours), len(direct)))
+        apart = cdist([xy[group].mean(axis=0) for group in groups], [xy[tour[-1]] for tour in tours], "sqeuclidean")
+        for group, truck in zip(*linear_sum_assignment(apart * [len(tour) > 1 for tour in tours]), strict=True):
+            if len(tours[truck]) > 1 or scope.problem.direct.mode == "any_truck":
+                tours[truck] += tuple(_in_visiting_order(scope, groups[group]).tolist())
+    return [tour for tour in tours if len(tour) > 1]

@@ -1,0 +1,107 @@
+"""Keeps the best plan of a solve, tells the caller of its progress, and spreads work over the workers."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from core.alns.tuning import OPERATOR_COUNT
+from core.model.evaluation import Evaluation
+from core.model.evaluator import evaluate
+from core.model.plan import Plan
+from core.solver.budget import Allowance, Meter
+from core.solver.draft import Draft
+from core.solver.result import CostPoint, Progress
+from core.solver.scope import Scope
+from core.solver.tours import to_plan
+
+T = TypeVar("T")
+REPORT_SECONDS = 0.25
+PRICING_SHARE = 0.04
+"""At most this share of the time goes into pricing plans for progress reports."""
+
+
+class Monitor:
+    """Callbacks run only in the thread that called `solve`."""
+
+    def __init__(
+        self,
+        scope: Scope,
+        meter: Meter,
+        workers: int,
+        on_progress: Callable[[Progress], None] | None,
+        should_stop: Callable[[], bool] | None,
+    ) -> None:
+        self.scope, self.meter, self.workers = scope, meter, workers
+        self.phase, self.stopped = "constructing", False
+        self.best = Draft([])
+        self.history: list[CostPoint] = []
+        self.outcomes = np.zeros((OPERATOR_COUNT, 4), np.int64)
+        """Calls, new bests, improvements and acceptances of each operator."""
+        self.chances = np.zeros(OPERATOR_COUNT)
+        self._on_progress, self._should_stop = on_progress, should_stop
+        self._owner, self._lock = threading.get_ident(), threading.Lock()
+        self._shown: tuple[Draft, Plan] | None = None
+        self._next_report = self._next_pricing = 0.0
+
+    @property
+    def left(self) -> Allowance:
+        return self.meter.left
+
+    def count(self, iterations: int) -> None:
+        with self._lock:
+            self.meter.iterations += iterations
+        self.poll()
+
+    def count_outcomes(self, outcomes: np.ndarray, chances: np.ndarray) -> None:
+        with self._lock:
+            self.outcomes += outcomes
+            self.chances = chances
+
+    def offer(self, draft: Draft) -> None:
+        """Ties go by the tours, so that the order in which workers finish decides nothing."""
+        with self._lock:
+            if (draft.rank, draft.tours) < (self.best.rank, self.best.tours):
+                self.best = draft
+                self.history.append(CostPoint(self.meter.seconds, self.meter.iterations, draft.cost))
+
+    def poll(self) -> None:
+        if threading.get_ident() != self._owner:
+            return
+        self.stopped = self.stopped or bool(self._should_stop and self._should_stop())
+        if self._on_progress and self.meter.seconds >= self._next_report:
+            self.report(self._plan_to_show(), self.meter.progress)
+
+    def report(self, plan: Plan | None, fraction: float) -> None:
+        if self._on_progress:
+            self._on_progress(Progress(fraction, self.meter.seconds, self.meter.iterations, self.phase, plan))
+            self._next_report = self.meter.seconds + REPORT_SECONDS
+
+    def priced(self, draft: Draft) -> tuple[Plan, Evaluation]:
+        plan = to_plan(self.scope.problem, draft.tours, draft.counted, self.scope.reasons)
+        evaluation = evaluate(self.scope.problem, plan)
+        return replace(plan, cost=evaluation.cost), evaluation
+
+    def _plan_to_show(self) -> Plan | None:
+        best, now = self.best, self.meter.seconds
+        if self.history and now >= self._next_pricing and not (self._shown and self._shown[0] is best):
+            self._shown = best, self.priced(best)[0]
+            self._next_pricing = now + (self.meter.seconds - now) / PRICING_SHARE
+        return self._shown[1] if self._shown else None
+
+    def run_all(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
+        """Results come in the tasks' order."""
+        if self.workers == 1 or len(tasks) == 1:
+            return [task() for task in tasks]
+        with ThreadPoolExecutor(self.workers) as pool:
+            futures = [pool.submit(task) for task in tasks]
+            try:
+                while wait(futures, timeout=0.1).not_done:
+                    self.poll()
+            except BaseException:
+                self.stopped = True
+                raise
+            return [future.result() for future in futures]

@@ -1,0 +1,141 @@
+"""Improves a large solution part by part, so that no matrix over all customers is needed and workers can share it.
+
+A part is a few neighbouring trucks with their sites and bikes. Each round cuts the city anew, and all parts follow
+one cooling schedule.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from core.model.metric import Nodes
+from core.model.problem import DEPOT
+from core.solver.annealer import Annealer, Seeds
+from core.solver.budget import Allowance
+from core.solver.cells import compact_cells
+from core.solver.draft import Draft
+from core.solver.method import Method
+from core.solver.monitor import Monitor
+from core.solver.presets import cooling_for
+from core.solver.scope import Scope
+from core.solver.tours import Tours
+from core.solver.workspace import Workspace
+
+PART_SIZE, LARGEST_PART = 900, 2000
+ITERATIONS_PER_ROUND, MOST_ROUNDS = 40, 24
+"""For each customer."""
+MEND_FROM = 0.4
+"""From this share of the rounds on, a part that is still infeasible gets more vehicles."""
+
+
+class Part(NamedTuple):
+    tours: Tours
+    frozen: Tours
+    """Bikes of its sites that do not fit into the part this time."""
+    extra: list[int]
+    """Closed sites and unserved customers, which only this part may use."""
+
+
+def improve_in_parts(scope: Scope, method: Method, monitor: Monitor, seeds: Seeds, draft: Draft) -> None:
+    """Offers the monitor every feasible whole, at least one. The draft may break limits unless it has a cost."""
+    tours, doubtful = draft.tours, set() if draft.cost < math.inf else set(draft.tours)
+    rounds = max(2, min(MOST_ROUNDS, int(monitor.left.expected_iterations / ITERATIONS_PER_ROUND / len(scope.customers))))
+    done, rng = 0, np.random.default_rng(seeds.draw())
+    while doubtful or not monitor.history or (done < rounds and not monitor.stopped):
+        parts = _cut_up(scope, tours, doubtful, monitor.workers, rng)
+        allowance = monitor.left.share(1 / max(1, rounds - done)).split(len(parts), monitor.workers)
+        span = min(done, rounds - 1) / rounds, min(done + 1, rounds) / rounds
+        tasks = [partial(_improve, scope, method, monitor, draft, part, allowance, span, seeds.draw()) for part in parts]
+        tours, before, doubtful = [], doubtful, set()
+        for part, (improved, feasible) in zip(parts, monitor.run_all(tasks), strict=True):
+            tours += improved + part.frozen
+            doubtful |= before.intersection(part.frozen) if feasible else {*improved, *part.frozen}
+        done += 1
+        if not doubtful:
+            evaluation = monitor.priced(whole := replace(draft, tours=tours))[1]
+            monitor.offer(replace(whole, unserved=len(evaluation.unserved) - len(scope.reasons), cost=evaluation.cost))
+
+
+def _improve(
+    scope: Scope,
+    method: Method,
+    monitor: Monitor,
+    draft: Draft,
+    part: Part,
+    allowance: Allowance,
+    span: tuple[float, float],
+    seed: int,
+) -> tuple[Tours, bool]:
+    """The part's tours, and whether they are feasible."""
+    problem, reserved = scope.problem, defaultdict[int, float](float)
+    for tour in part.frozen:
+        reserved[tour[0]] = min(reserved[tour[0]] + problem.demand[list(tour)].sum(), scope.site_capacity(tour[0]))
+    nodes = np.unique([DEPOT, *part.extra, *(node for tour in part.tours for node in tour)])[1:]
+    sites, customers = np.split(nodes, [np.searchsorted(nodes, problem.first_customer)])
+    if not len(customers):
+        return [tour for tour in part.tours if part.frozen], True
+    workspace = Workspace(scope, sites, customers, reserved)
+    left_out = any(node >= problem.first_customer for node in part.extra)
+    annealer = Annealer(workspace, method, monitor, replace(draft, tours=part.tours, mend_first=left_out), seed)
+    cooling = cooling_for(method, workspace, draft.heat).between(*span)
+    for _ in annealer.anneal(allowance, cooling, patient=span[1] < MEND_FROM):
+        pass
+    if span[1] < 1 and annealer.regain_feasibility():
+        return annealer.current(), True
+    if span[1] < MEND_FROM and annealer.engine.best_objective == math.inf and not monitor.stopped:
+        return annealer.current(), False
+    return annealer.result().tours, True
+
+
+def _cut_up(scope: Scope, tours: Tours, doubtful: set[tuple[int, ...]], workers: int, rng: np.random.Generator) -> list[Part]:
+    problem, bikes_at = scope.problem, defaultdict[int, Tours](list)
+    for tour in tours:
+        bikes_at[tour[0]].append(tour)
+    trucks = bikes_at.pop(DEPOT, [])
+    units = [[truck, *(bike for site in truck for bike in bikes_at.get(site, ()))] for truck in trucks]
+    nodes = [np.array([node for tour in unit for node in tour[1:]]) for unit in units]
+    extras = _unused(scope, tours)
+    # The unserved are units of their own, so that no part gets too many of them.
+    waiting = extras[extras >= problem.first_customer]
+    centres = np.array([*(problem.xy[members].mean(axis=0) for members in nodes), *problem.xy[waiting]])
+    sizes = np.array([*map(len, nodes), *[1] * len(waiting)], float)
+
+    count = min(len(sizes), workers * math.ceil(sizes.sum() / PART_SIZE / workers))
+    angle, stretch = rng.uniform(0, math.pi), rng.uniform(0.6, 1.0)
+    turned = centres @ np.array([[math.cos(angle), -math.sin(angle) * stretch], [math.sin(angle), math.cos(angle) * stretch]])
+    groups = compact_cells(turned, np.arange(len(sizes)), sizes, count)
+    parts = [
+        _limited(scope, [tour for i in group if i < len(units) for tour in units[i]], doubtful, rng)._replace(
+            extra=waiting[group[group >= len(units)] - len(units)].tolist()
+        )
+        for group in groups
+    ]
+    closed = extras[extras < problem.first_customer]
+    middles = KDTree([centres[group].mean(axis=0) for group in groups])
+    for site, nearest in zip(closed.tolist(), middles.query(problem.xy[problem.location[closed]])[1].tolist(), strict=True):
+        parts[nearest].extra.append(site)
+    return parts
+
+
+def _unused(scope: Scope, tours: Tours) -> Nodes:
+    """The sites at free locations, and the customers in no tour."""
+    visited, location = np.array([node for tour in tours for node in tour], np.int64), scope.problem.location
+    free = ~np.isin(location[scope.sites], location[visited[visited < scope.problem.first_customer]])
+    return np.concatenate([scope.sites[free], np.setdiff1d(scope.customers, visited)])
+
+
+def _limited(scope: Scope, tours: Tours, doubtful: set[tuple[int, ...]], rng: np.random.Generator) -> Part:
+    """Where one truck feeds very many bikes, only those near a random one take part; a doubtful one, if any is."""
+    trucks, bikes = [tour for tour in tours if tour[0] == DEPOT], [tour for tour in tours if tour[0] != DEPOT]
+    if sum(map(len, bikes)) <= LARGEST_PART:
+        return Part(tours, [], [])
+    xy, seeds = scope.problem.xy, [tour for tour in bikes if tour in doubtful] or bikes
+    centre = xy[seeds[rng.integers(len(seeds))][-1]]
+    bikes.sort(key=lambda tour: (float(np.linalg.norm(xy[tour[-1]] - centre)), tour not in doubtful))
+    taken = 1 + int(np.searchsorted(np.cumsum([len(tour) for tour in bikes]), LARGEST_PART))
+    return Part(trucks + bikes[:taken], bikes[taken:], [])

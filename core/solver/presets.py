@@ -1,0 +1,87 @@
+"""Sets an engine up for a method: which operators, with which parameters, at which temperatures."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.alns import tuning as op
+from core.alns.engine import Engine
+from core.alns.state import BIKE, LATE
+from core.solver.method import DESTROY, MOVES, REPAIR, Method
+from core.solver.workspace import NEIGHBOURS, Workspace
+
+OPERATORS = (*DESTROY, *REPAIR, "no_local_search", "local_search")
+"""In the order of the engine's operator table."""
+
+PRIORS = {
+    "adjacent_strings": 1.0, "random": 0.003, "random_string": 0.01, "furthest": 0.003, "site_removal": 0.0005,
+    "partial_site_removal": 0.0005, "partial_site_swap": 0.002, "truck_route_removal": 0.001,
+    "bike_route_removal": 0.002, "site_exchange": 0.002, "supply_shuffle": 0.01,
+    "blinking_greedy": 1.0, "greedy": 0.01, "regret": 0.003, "merge_trucks": 0.01,
+    "no_local_search": 1.0, "local_search": 0.02,
+}  # fmt: skip
+"""The default's operators are drawn in these proportions, times their score for each unit of work."""
+
+DEFAULT = {
+    "removals": 12, "longest_string": 10, "most_removals": 25, "blink": 0.01, "feasible_share": 0.7, "steering": 1.2,
+    "focus": 0.2, "move_neighbours": 10, "memory": 0.999, "per_work": True, "adapt_every": 200,
+    "new_best_score": 10, "improved_score": 5, "accepted_score": 1,
+}  # fmt: skip
+PAPER = DEFAULT | {"memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
+PAPER_NEIGHBOUR_SHARE = 0.2
+HOT, COLD = 1.0, 0.03
+"""The default's temperatures, in drives to a near neighbour."""
+REANCHOR = 0.3
+WEIGHT = (0.05, 2.0, 100.0)
+"""A soft limit's least, first and greatest weight, in such drives for each mean order or drive time of excess."""
+
+
+class Cooling(NamedTuple):
+    hot: float
+    cold: float
+    linear: bool = False
+
+    def at(self, progress: float) -> float:
+        if self.linear:
+            return self.hot + (self.cold - self.hot) * progress
+        return self.hot * (self.cold / self.hot) ** progress
+
+    def between(self, start: float, end: float) -> "Cooling":
+        return Cooling(self.at(start), self.at(end), self.linear)
+
+
+def cooling_for(method: Method, workspace: Workspace, heat: float) -> Cooling:
+    if method.preset == "paper":
+        return Cooling(10.0, 1.0, linear=True)
+    return Cooling(max(heat * HOT, COLD) * workspace.hop_cost, COLD * workspace.hop_cost)
+
+
+def neighbour_count(method: Method, customers: int) -> int:
+    return max(NEIGHBOURS, math.ceil(PAPER_NEIGHBOUR_SHARE * customers)) if method.preset == "paper" else NEIGHBOURS
+
+
+def configure(engine: Engine, workspace: Workspace, method: Method) -> None:
+    tuning, paper = engine.tuning, method.preset == "paper"
+    for name, value in (PAPER if paper else DEFAULT).items():
+        tuning[name] = value
+    customers = len(workspace.nodes) - workspace.first_customer
+    if paper:
+        tuning.most_removals, tuning.move_neighbours = customers, math.ceil(PAPER_NEIGHBOUR_SHARE * customers)
+    if not method.uses("adaptive_weights"):
+        tuning.memory = 1.0
+    tuning.soft = method.uses("soft_limits")
+    tuning.reanchor = REANCHOR * (method.uses("reanchor") and workspace.first_customer > 1)
+    tuning.reuse_emptied = 0.0 if paper else 1.0 if workspace.is_lumpy(BIKE) else 0.5
+    tuning.moves = sum(1 << bit for bit, move in enumerate(MOVES) if method.uses(move))
+
+    operators = engine.operators
+    operators.prior = [method.uses(name) * (1.0 if paper else PRIORS[name]) for name in OPERATORS]
+    operators.prior[op.LOCAL_SEARCH] *= tuning.moves != 0
+    operators.prior[op.NO_LOCAL_SEARCH] *= not (paper and tuning.moves)
+    operators.score, operators.work = 1.0, 1.0 if paper else 16.0
+
+    limits, demand = engine.state.limits, engine.instance.nodes.demand[BIKE, workspace.first_customer :]
+    scale = np.full(len(limits), workspace.hop_cost / (demand.mean() or 1.0))
+    scale[LATE : LATE + 2] = workspace.hop_cost / workspace.hop_minutes
+    limits.floor, limits.weight, limits.ceiling = (factor * scale for factor in WEIGHT)
