@@ -24,6 +24,22 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Limit(NamedTuple):
+    """The most rows that a table may have, and what they are."""
+
+    rows: int
+    noun: str
+
+    @property
+    def overflow(self) -> int:
+        """So many rows are too many, however long the title above them."""
+        return self.rows + HEAD_ROWS + 1
+
+    def check(self, rows: int, name: str) -> None:
+        if rows > self.rows:
+            raise InputError(f"{name} has more than {self.rows:,} {self.noun}, which is the limit. Split it by area.")
+
+
 class Grid(NamedTuple):
     rows: list[Row]
     separator: str = ""
@@ -34,15 +50,21 @@ Score = Callable[[list[Row]], int]
 """How much the first rows look like the wanted table. It picks the separator of a CSV, and the sheet of a workbook."""
 
 
-def read_grid(data: bytes, name: str, score: Score, sheets: Iterable[str], limit: int, notes: list[str]) -> Grid:
-    """Up to `limit` rows that are not blank, with their cells trimmed."""
+def read_grid(data: bytes, name: str, score: Score, sheets: Iterable[str], limit: Limit, notes: list[str]) -> Grid:
+    """The rows that are not blank, with their cells trimmed."""
     if data.startswith(_OLD_OR_LOCKED_WORKBOOK):
         raise InputError(f"{name} is an old Excel file or has a password. Save it as .xlsx or CSV, without one.")
     if is_zip(data):
         from core.io.workbook import read_workbook
 
-        return Grid(read_workbook(data, name, score, sheets, limit, notes))
-    text = decode(data, name, notes)
+        grid = Grid(read_workbook(data, name, score, sheets, limit, notes))
+    else:
+        grid = _read_csv(decode(data, name, notes), name, score, limit.overflow)
+    limit.check(len(grid.rows) - HEAD_ROWS, name)
+    return grid
+
+
+def _read_csv(text: str, name: str, score: Score, limit: int) -> Grid:
     separator = max("\t;,|", key=lambda candidate: _fit(text[:100_000], candidate, score))
     try:
         return Grid(list(islice(_csv_rows(text, separator, strict=True), limit)), separator)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from core.io.cells import parse_number, unprotect
 from core.io.faults import Fault, describe
-from core.io.grid import read_grid
+from core.io.grid import Limit, read_grid
 from core.io.headers import Layout, find_layout, known_headers
 from core.io.plan_sheets import IDLE_SITE, UNSERVED
 from core.model.errors import InputError
@@ -18,7 +18,7 @@ from core.model.problem import Problem
 
 _FIELDS = ("vehicle", "trip", "order", "kind", "id", "reason")
 _KINDS = {"depot": "depot", "site": "site", IDLE_SITE: "site", "customer": "customer", UNSERVED: "customer"}
-_MAX_ROWS = 6 * MAX_CUSTOMERS
+_LIMIT = Limit(6 * MAX_CUSTOMERS, "stops")
 """At most, each customer has a bike, a site and a truck to itself."""
 
 
@@ -56,9 +56,7 @@ def read_stops(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str
 
 
 def _layout(data: bytes, name: str, notes: list[str]) -> Layout:
-    grid = read_grid(data, name, lambda head: known_headers(head, _FIELDS, {}), ["stops"], _MAX_ROWS + 1, notes)
-    if len(grid.rows) > _MAX_ROWS:
-        raise InputError(f"{name} has more than {_MAX_ROWS:,} rows, which no plan needs. Give one plan's stops.")
+    grid = read_grid(data, name, lambda head: known_headers(head, _FIELDS, {}), ["stops"], _LIMIT, notes)
     layout = find_layout(grid, _FIELDS, {}) if grid.rows else None
     if layout is None or not {"vehicle", "kind", "id"} <= layout.index.keys():
         raise InputError(f"{name} lacks a column vehicle, kind or id. Give the plan.json or stops.csv of a solve.")

@@ -12,14 +12,14 @@ from core.io.cells import cell_text, protect_typed, unprotect
 from core.io.coordinates import FAR_KM, MESSAGES, judge
 from core.io.faults import Fault, FaultKind, describe, name_rows
 from core.io.fields import FieldReader, defaults, out_of_order, show
-from core.io.grid import HEAD_ROWS, Row, filled, read_grid
+from core.io.grid import Limit, Row, filled, read_grid
 from core.io.headers import AXIS_NAMES, FIELDS, Kind, Layout, find_layout, known_headers, simplify
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
 from core.model.scenario import Scenario
 
 TABLE_TYPES = ("csv", "xlsx", "tsv", "txt")
-_LIMITS = {"customers": MAX_CUSTOMERS, "sites": MAX_SITES}
+_LIMITS = {"customers": Limit(MAX_CUSTOMERS, "customers"), "sites": Limit(MAX_SITES, "sites")}
 _SHEETS = {"customers": ("customers", "kunden"), "sites": ("sites", "standorte")}
 _ADDRESS = re.compile("add?ress|anschrift|street|strasse|plz|postleitzahl|postcode|postal|^zip")
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "ergebnis")
@@ -70,11 +70,9 @@ def read_table(
 ) -> Table:
     """Read CSV or XLSX. The scenario gives the defaults and the main depot. Raises only if no cell can be read."""
     fields, stated, notes = FIELDS[kind], columns or {}, list[str]()
-    limit = _LIMITS[kind] + HEAD_ROWS + 1
-    grid = read_grid(data, name, lambda head: known_headers(head, fields, stated), _SHEETS[kind], limit, notes)
+    grid = read_grid(data, name, lambda head: known_headers(head, fields, stated), _SHEETS[kind], _LIMITS[kind], notes)
     if not grid.rows:
         raise InputError(f"{name} is empty. Start from the template: a header row, then a row for each point.")
-    _check_count(kind, name, len(grid.rows) - HEAD_ROWS)
     return _Reading(kind, name, find_layout(grid, fields, stated), scenario, notes).table(fix_swaps)
 
 
@@ -83,7 +81,7 @@ def read_records(
 ) -> Table:
     """Check rows as an editor holds them, keyed by field. None and NaN are blank cells; rows count from 1."""
     records, name = list(records), kind.capitalize()
-    _check_count(kind, name, len(records))
+    _LIMITS[kind].check(len(records), name)
     headers = list(dict.fromkeys([*FIELDS[kind], *(key for record in records for key in record)]))
     body = list(filled([_editor_text(record.get(key)) for key in headers] for record in records))
     layout = Layout(headers, {field: at for at, field in enumerate(FIELDS[kind])}, body, [], len(headers))
@@ -94,11 +92,6 @@ def _editor_text(value: Any) -> str:
     if isinstance(value, str):
         return protect_typed(cell_text(value))
     return "" if str(value) in ("nan", "<NA>", "NaT") else cell_text(value)
-
-
-def _check_count(kind: Kind, name: str, rows: int) -> None:
-    if rows > _LIMITS[kind]:
-        raise InputError(f"{name} has more than {_LIMITS[kind]:,} {kind}, which is the limit. Split it by area.")
 
 
 class _Reading:
@@ -176,7 +169,7 @@ class _Reading:
                 rows.append(row)
             else:
                 left_out.append(row.number)
-        _check_count(self.kind, self.name, len(rows))
+        _LIMITS[self.kind].check(len(rows), self.name)
         if not rows and (left_out or self.kind == "customers"):
             message = "no row has coordinates. Fill in lat and lon; microhub does not look addresses up."
             self.faults.append(Fault(None, None, message, "table"))

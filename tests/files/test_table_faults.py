@@ -129,6 +129,11 @@ def test_too_many_rows(kind, rows):
         read("lat,lon\n" + "48.1,11.5\n" * rows, kind)
 
 
+def test_too_many_rows_in_a_workbook():
+    with pytest.raises(InputError, match="more than 2,000 sites"):
+        read(xlsx_bytes({"sites": Sheet(("lat", "lon"), [(48.1, 11.5)] * 2100)}), "sites")
+
+
 def test_the_limit_itself_is_allowed():
     assert len(read("lat,lon\n" + "48.1,11.5\n" * 2000, "sites").checked()) == 2000
 
