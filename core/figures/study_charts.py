@@ -23,7 +23,7 @@ GRID_KPIS = {
     "mobile_sites": "Mobile sites",
     "direct_stops": "Direct stops",
 }
-_DIRECT_COLOURS = {OFF: SERIES[2], ON: SERIES[0]}
+_DIRECT_COLOURS = {OFF: SERIES[0], ON: SERIES[1]}
 _PERCENT_AXIS = {"ticksuffix": "%", "zeroline": True, "zerolinecolor": MUTED}
 
 
@@ -95,22 +95,27 @@ def _tornado(result: StudyResult) -> go.Figure:
 
 def _grid(result: StudyResult) -> go.Figure:
     study, spacing = result.study, {"horizontal_spacing": 0.02, "vertical_spacing": 0.035}
-    figure = make_subplots(
-        len(GRID_KPIS), len(FACTORS), shared_xaxes=True, shared_yaxes=True, column_titles=list(FACTORS), **spacing
-    )
+    figure = make_subplots(len(GRID_KPIS), len(FACTORS), column_titles=list(FACTORS), **spacing)
     figure.update_annotations(font_size=13)
+    steps = sorted({point.x or 0 for point in study.points})
     for row, (kpi, title) in enumerate(GRID_KPIS.items(), 1):
-        figure.update_yaxes(value_axis(kpi, study.scenario.geographic), nticks=5, row=row)
-        figure.update_yaxes(title=title, row=row, col=1)
-        if not any(getattr(outcome.kpis, kpi, 0) for outcome in result.outcomes.values()):
-            figure.update_yaxes(range=[-0.2, 1], dtick=1, row=row)
+        # Ranges are set, not linked: plotly leaves linked axes at their default when a page resizes the chart.
+        values = [getattr(outcome.kpis, kpi) for outcome in result.outcomes.values() if outcome.kpis]
+        yaxis = value_axis(kpi, study.scenario.geographic) | {"range": _around(values), "nticks": 5, "zeroline": False}
+        yaxis |= {"dtick": 1} if max(values) - min(values) < 4 else {}
+        xaxis = {"range": _around(steps), "tickvals": steps, "ticksuffix": "%", "showticklabels": row == len(GRID_KPIS)}
         for column, name in enumerate(FACTORS, 1):
             points = sorted([study.points[0], *study.series(name)], key=lambda point: point.x or 0)
             figure.add_trace(Marks(result, points, kpi).line(name, SERIES[column - 1]), row, column)
-    steps = sorted({point.x or 0 for point in study.points})
-    margin = 0.12 * (steps[-1] - steps[0])
-    figure.update_xaxes(tickvals=steps, ticksuffix="%", zeroline=False, range=[steps[0] - margin, steps[-1] + margin])
-    return styled(figure, height=160 * len(GRID_KPIS), showlegend=False)
+            axes, first = figure.get_subplot(row, column), column == 1
+            axes.xaxis.update(xaxis, zeroline=False)
+            axes.yaxis.update(yaxis, showticklabels=first, title=title if first else None)
+    return styled(figure, height=160 * len(GRID_KPIS), showlegend=False, dragmode=False)
+
+
+def _around(values: list[float]) -> list[float]:
+    margin = max(0.12 * (max(values) - min(values)), 0.5)
+    return [min(values) - margin, max(values) + margin]
 
 
 def _depot_mix(result: StudyResult) -> list[Chart]:

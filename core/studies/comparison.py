@@ -76,13 +76,9 @@ class Comparison:
 
     def kpi_table(self) -> tuple[list[str], list[list[str]]]:
         """A header and rows of text: the baseline, then each other run with its change."""
-        header = ["Figure", f"{self.labels[self.baseline]} (baseline)", *(self.labels[i] for i in self.others)]
-        rows = []
-        for kpi, spec in KPI_SPECS.items():
-            values = [figures.text(kpi, units=self.units) for figures in self.kpis]
-            changed = (f"{values[i]}{SEPARATOR}{self.change(i, kpi).text(kpi, units=self.units)}" for i in self.others)
-            rows.append([spec.label, values[self.baseline], *changed])
-        return header, rows
+        order = [self.baseline, *self.others]
+        rows = [[spec.label, *(self._cell(index, kpi) for index in order)] for kpi, spec in KPI_SPECS.items()]
+        return self._header("Figure"), rows
 
     def tidy_rows(self) -> list[dict[str, Any]]:
         return [
@@ -96,7 +92,7 @@ class Comparison:
     def input_table(self) -> tuple[list[str], list[list[str]]]:
         order = [self.baseline, *self.others]
         rows = [[difference.label, *(difference.values[i] for i in order)] for difference in self.differences]
-        return ["Input", *self.kpi_table()[0][1:]], rows
+        return self._header("Input"), rows
 
     def sites_text(self, index: int) -> str:
         before, after = (self.runs[i].result.plan.open_sites for i in (self.baseline, index))
@@ -168,6 +164,18 @@ class Comparison:
             {(c.id, c.lat, c.lon) for c in run.problem.customers if c.id not in left_out}
             for run, left_out in zip(self.runs, unserved, strict=True)
         ]
+
+    def _header(self, first: str) -> list[str]:
+        return [first, f"{self.labels[self.baseline]} (baseline)", *(self.labels[index] for index in self.others)]
+
+    def _cell(self, index: int, kpi: str) -> str:
+        """The utilisation of no vehicle is not 0%, and nothing to measure a change from."""
+        count = kpi.replace("_utilisation", "s")
+        unused, none_before = (count != kpi and not getattr(self.kpis[i], count) for i in (index, self.baseline))
+        value = "none used" if unused else self.kpis[index].text(kpi, units=self.units)
+        if index == self.baseline or unused or none_before:
+            return value
+        return f"{value}{SEPARATOR}{self.change(index, kpi).text(kpi, units=self.units)}"
 
     def _fleet(self, index: int) -> str:
         counts = {noun: round(self.change(index, f"{noun}s").absolute) for noun in ("truck", "bike", "site")}

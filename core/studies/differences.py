@@ -1,7 +1,7 @@
 """Exactly which inputs differ between runs."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -22,7 +22,7 @@ class Difference(NamedTuple):
 def input_differences(runs: Sequence[Run], baseline: int) -> list[Difference]:
     keys = _differing_keys([run.scenario for run in runs])
     settings = (
-        Difference(setting_label(key, runs[baseline].scenario), tuple(_text(run.scenario.get(key)) for run in runs))
+        Difference(setting_label(key, runs[baseline].scenario), tuple(_setting(run.scenario, key) for run in runs))
         for key in keys
     )
     tables = _table_differences(runs, runs[baseline], {key.partition(".")[0] for key in keys})
@@ -32,7 +32,7 @@ def input_differences(runs: Sequence[Run], baseline: int) -> list[Difference]:
 
 def changed_settings(before: Scenario, after: Scenario) -> list[tuple[str, str]]:
     """The label and the new value of each setting that differs."""
-    return [(setting_label(key, after), _text(after.get(key))) for key in _differing_keys([before, after])]
+    return [(setting_label(key, after), _setting(after, key)) for key in _differing_keys([before, after])]
 
 
 def _differing_keys(scenarios: Sequence[Scenario]) -> list[str]:
@@ -51,6 +51,11 @@ def setting_label(key: str, scenario: Scenario) -> str:
 
 def _unit(field: FieldInfo) -> str:
     return str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
+
+
+def _setting(scenario: Scenario, key: str) -> str:
+    text = _text(scenario.get(key))
+    return text.replace("_", " ") if get_origin(dict(setting_fields())[key].annotation) is Literal else text
 
 
 def _text(value: Any) -> str:

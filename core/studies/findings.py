@@ -41,7 +41,7 @@ def status_text(result: StudyResult) -> str:
     study = result.study
     effort = f"{study.effort} effort" if study.iterations is None else counted(study.iterations, "iteration")
     return (
-        f"{len(result.outcomes):,} of {counted(len(study.cells), 'cell')}: {counted(len(study.points), 'point')} with "
+        f"{len(result.outcomes):,} of {counted(len(study.cells), 'solve')}: {counted(len(study.points), 'point')} with "
         f"{counted(study.seeds, 'seed')} each, at {effort}. Distances: {result.distance_source}."
     )
 
@@ -72,7 +72,8 @@ def point_table(result: StudyResult) -> tuple[list[str], list[list[str]]]:
             rows.append([point.label, mean, spread, change, *means, f"{cost.seeds} of {study.seeds}", reason])
         elif reason:
             rows.append([point.label, "infeasible", *[""] * (len(counts) + 3), reason])
-    return ["Point", "Mean cost", "Spread", "Change", *(KPI_SPECS[kpi].label for kpi in counts), "Seeds", "Note"], rows
+    header = ["Point", "Mean cost", "Spread", "Change", *(KPI_SPECS[kpi].label for kpi in counts), "Seeds", "Note"]
+    return (header, rows) if result.flaws else (header[:-1], [row[:-1] for row in rows])
 
 
 def trucks_only_beside(result: StudyResult, point: Point) -> str:
@@ -111,12 +112,12 @@ def _direct(result: StudyResult) -> Iterator[str]:
     caps = {point.label: point.x for point in result.study.series(CAP)}
     if cost := effect_text(result, ON):
         co2 = effect_text(result, ON, "co2_kg")
-        yield f"Up to {caps[ON]:g} direct stops on each supply truck. Cost: {cost}. CO₂: {co2}."
+        yield f"With up to {caps[ON]:g} direct stops on each supply truck, against none: cost {cost}; CO₂ {co2}."
     if (largest := list(caps)[-1]) != ON and (cost := effect_text(result, largest)):
-        yield f"With the cap at {caps[largest]:g} stops, cost against direct shipment off: {cost}."
-    for label, subject in ((ANY_TRUCK, "Trucks free to run tours of their own"), (ONLY_TRUCKS, "Trucks alone")):
+        yield f"With up to {caps[largest]:g} stops: cost {cost}."
+    for label, subject in ((ANY_TRUCK, "If trucks may run tours of their own"), (ONLY_TRUCKS, "With trucks alone")):
         if cost := effect_text(result, label):
-            yield f"{subject}. Cost: {cost}. CO₂: {effect_text(result, label, 'co2_kg')}."
+            yield f"{subject}: cost {cost}; CO₂ {effect_text(result, label, 'co2_kg')}."
 
 
 def _sensitivity(result: StudyResult) -> Iterator[str]:
@@ -126,10 +127,10 @@ def _sensitivity(result: StudyResult) -> Iterator[str]:
         if clear := {label: abs(effect.change.absolute) for label, effect in effects.items() if effect.clear}:
             label = max(clear, key=clear.__getitem__)
             strongest[label] = clear[label]
-        elif len(effects) == len(result.study.series(name)):
+        elif effects and not result.missing:
             unclear.append(name.lower())
-    if ranked := sorted(strongest, key=strongest.__getitem__, reverse=True):
-        yield f"Largest effects on cost. {'; '.join(f'{label}: {effect_text(result, label)}' for label in ranked)}."
+    for label in sorted(strongest, key=strongest.__getitem__, reverse=True):
+        yield f"{label} changes the day's cost by {effect_text(result, label)}."
     if unclear:
         yield f"No effect on cost stands out from the spread over the seeds for: {', '.join(unclear)}."
 

@@ -83,7 +83,9 @@ def test_the_tornado_ranks_the_inputs():
     assert (tornado.data[1].y[2:], tornado.data[1].x) == (("Mobile cost", "Demand"), (0, 0, 2, 20))
     assert tornado.data[1].marker.pattern.shape == ("/", "/", "", "")
     assert len(grid.data) == 24
-    assert findings(result)[1].endswith("time windows, stationary cost.")
+    assert grid.layout.yaxis9.range[0] < 799 and grid.layout.yaxis9.range[1] > 1201
+    first, _, unclear = findings(result)
+    assert first.startswith("Demand") and unclear.endswith("time windows, stationary cost.")
 
 
 def test_tables_are_tidy():
