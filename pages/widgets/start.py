@@ -41,6 +41,8 @@ def ready_map() -> None:
 @st.fragment(run_every=POLL_SECONDS)
 @guard()
 def live_panel(job: Job) -> None:
+    if not job.active:
+        st.rerun()
     st.button("Stop", icon=":material/stop:", width="stretch", on_click=job.stop, help="Keeps the best plan so far.")
     progress_bar(job)
     if not startup.ready():
