@@ -26,17 +26,17 @@ class District:
     outline: shapely.Polygon | shapely.MultiPolygon
     """In (lon, lat)."""
 
+    def holds(self, points: Floats) -> NDArray[np.bool_]:
+        """Which (lon, lat) lie inside or on the border."""
+        # The test builds an index inside the geometry, which threads must not share, so it gets a copy.
+        return shapely.intersects_xy(shapely.from_wkb(self.outline.wkb), points)
+
 
 @dataclass(frozen=True, eq=False)
 class Districts:
     members: tuple[District, ...]
     schematic: bool = False
     credit: str = f"Schematic districts, not the official borders. {POPULATION_CREDIT}"
-
-    def __post_init__(self) -> None:
-        shapely.prepare([district.outline for district in self.members])
-        # A prepared outline builds its index on first use, which is not safe from two threads at once.
-        self.locate(shapely.get_coordinates(shapely.point_on_surface([d.outline for d in self.members])))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -51,7 +51,7 @@ class Districts:
         """The index of the district that holds each (lon, lat), or -1."""
         found = np.full(len(points), -1)
         for index, district in enumerate(self.members):
-            found[(found < 0) & shapely.intersects_xy(district.outline, points)] = index
+            found[(found < 0) & district.holds(points)] = index
         return found
 
     def to_geojson(self) -> dict[str, Any]:

@@ -9,7 +9,6 @@ import zlib
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from core.city.districts import District, schematic_districts
@@ -84,7 +83,7 @@ def _scatter(table: str, settings: Customers | Sites, streets: Streets | None) -
         if streets:
             points[own] = _pick(streets.addresses[district.name], count, stream)
         else:
-            points[own] = _within(district.outline, count, stream)
+            points[own] = _within(district, count, stream)
     return points, [chosen[index].name for index in owners]
 
 
@@ -116,10 +115,10 @@ def _pick(points: Floats, count: int, stream: np.random.RandomState) -> Floats:
     return points[np.resize(np.argsort(stream.random_sample(len(points)), kind="stable"), count)]
 
 
-def _within(outline: shapely.Geometry, count: int, stream: np.random.RandomState) -> Floats:
-    low, high = np.round(np.reshape(outline.bounds, (2, 2)) * STEPS_PER_DEGREE)
+def _within(district: District, count: int, stream: np.random.RandomState) -> Floats:
+    low, high = np.round(np.reshape(district.outline.bounds, (2, 2)) * STEPS_PER_DEGREE)
     points = np.empty((0, 2))
     while len(points) < count:
         tries = (low + np.floor(stream.random_sample((2 * count + 8, 2)) * (high - low))) / STEPS_PER_DEGREE
-        points = np.concatenate([points, tries[shapely.contains_xy(outline, tries)]])
+        points = np.concatenate([points, tries[district.holds(tries)]])
     return points[:count]
