@@ -8,6 +8,8 @@ from core.alns.state import BIKE, NONE, Instance, Record, State
 
 KEEP_MORE = 0.9
 """In a split string, the chance that the run of customers left in place grows by one."""
+SWEEP_WIDTH, SWEEP_PACE = 100, 8
+"""Near customers have near numbers, so seeds from a slowly moving window find their distances in the CPU's cache."""
 
 
 @inlined
@@ -27,7 +29,7 @@ def _in_trouble(state: State, route: Record) -> bool:
 
 @inlined
 def _seed(instance: Instance, state: State, tuning: Record) -> int:
-    """A random node, or sometimes one on a route that breaks a limit."""
+    """A customer from a window that sweeps over all, or sometimes one on a route that breaks a limit."""
     tally = state.tally
     if broken_count(state) and uniform(tally) < tuning.focus:
         chosen, found = NONE, 0
@@ -38,7 +40,8 @@ def _seed(instance: Instance, state: State, tuning: Record) -> int:
                     chosen = index
         if chosen != NONE:
             return state.stops[chosen, 1 + below(tally, state.routes[chosen].size - 2)].node
-    return random_customer(instance, state)
+    first, count = instance.rules.first_customer, instance.rules.node_count - instance.rules.first_customer
+    return first + (tuning.iterations // SWEEP_PACE + tally.sweep_start + below(tally, SWEEP_WIDTH)) % count
 
 
 @helper

@@ -75,7 +75,9 @@ def partial_site_removal(instance: Instance, state: State, tuning: Record) -> No
     if site != NONE and opening != NONE:
         before = state.sites[site].load
         _remove_closest(instance, state, tuning, site, opening, False)
-        supply(instance, state, opening, min(before - state.sites[site].load, state.sites[opening].capacity), TRUCK_BLINK)
+        supply(
+            instance, state, opening, min(before - state.sites[site].load, state.sites[opening].capacity), TRUCK_BLINK
+        )
         if state.tally.bikes < state.tally.max_bikes:
             open_route(instance, state, opening)
 

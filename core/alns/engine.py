@@ -23,7 +23,8 @@ class Engine:
         self.tuning = records(1, TUNING)[0]
         self.operators = records(OPERATOR_COUNT, OPERATOR)
         self._best = np.zeros(self.state.saved.shape, np.int64)
-        self.state.tally.random = seed
+        self.state.tally.random, self.state.tally.hopeless = seed, math.inf
+        self.state.tally.sweep_start = seed % 2**31
         self.limit_fleets()
 
     def load(self, tours: Tours, *, keep_best: bool = False) -> None:

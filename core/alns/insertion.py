@@ -3,16 +3,17 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from core.alns.chance import uniform
 from core.alns.edits import is_open, may_open, open_route, splice_in
 from core.alns.jit import helper, inlined
-from core.alns.ledger import refresh
+from core.alns.ledger import priced_cost, refresh
 from core.alns.segments import overload_of, real_warp, travel_time, warp_via
 from core.alns.state import BIKE, DEPOT, LATE, LOAD, NONE, SITE_LOAD, TRUCK, Instance, Record, State
 
-SCAN_ALL_UP_TO = 12
+SCAN_ALL_UP_TO = 8
 """With more route slots than this, a customer is tried only in the routes of its neighbours."""
-NEIGHBOURS_TRIED = 24
 TRUCK_BLINK = 0.1
 """Passing over trucks now and then lets a site try a new one, which cost alone would never choose."""
 
@@ -20,7 +21,7 @@ TRUCK_BLINK = 0.1
 class Insertion(NamedTuple):
     """Behind `position` in `route`, or in a new vehicle if `route` is NONE.
 
-    `home` is the new vehicle's; in an existing route it marks a new trip. `runner_up` is the next cheapest route's cost.
+    `home` is the new vehicle's; in an existing route it marks a new trip. `runner_up` is the next best route's cost.
     """
 
     cost: float
@@ -31,8 +32,8 @@ class Insertion(NamedTuple):
 
 
 @inlined
-def _nowhere() -> Insertion:
-    return Insertion(math.inf, NONE, NONE, NONE, math.inf)
+def _nowhere(bound: float) -> Insertion:
+    return Insertion(bound, NONE, NONE, NONE, math.inf)
 
 
 @inlined
@@ -75,34 +76,42 @@ def _scan(
     fleet, nodes = instance.fleets[route.fleet], instance.nodes[route.fleet]
     to_node, from_node = instance.km[fleet.inbound, node], instance.km[fleet.outbound, node]
     best, best_position, new_trip = bound, NONE, NONE
-    upstream = supply_penalty(instance, state, route.home, demand) if route.fleet == BIKE else 0.0
-    base = upstream
+    base = 0.0
     if route.trips == 1:
-        base += load_penalty(state, LOAD + route.fleet, route.boost, route.load, fleet.capacity, demand)
+        base = load_penalty(state, LOAD + route.fleet, route.boost, route.load, fleet.capacity, demand)
+    if base >= bound and fleet.max_trips == 1:
+        return math.inf, NONE, NONE
+    upstream = supply_penalty(instance, state, route.home, demand) if route.fleet == BIKE else 0.0
+    base += upstream
 
     for position in range(route.size - 1 if base < bound else 0):
         before, after = stops[position], stops[position + 1]
-        km_in, km_out = float(to_node[before.node]), float(from_node[after.node])
+        km_in, km_out = np.float64(to_node[before.node]), np.float64(from_node[after.node])
         cost = base + fleet.cost_per_km * (km_in + km_out - before.leg)
         if cost >= best:
             continue
         if route.trips > 1:
             cost += load_penalty(state, LOAD + BIKE, route.boost, before.trip_load, fleet.capacity, demand)
         if instance.rules.timed:
-            minutes_in, minutes_out = travel_time(fleet, km_in, nodes[node]), travel_time(fleet, km_out, nodes[after.node])
+            minutes_in, minutes_out = (
+                travel_time(fleet, km_in, nodes[node]),
+                travel_time(fleet, km_out, nodes[after.node]),
+            )
             warp = warp_via(before, minutes_in, nodes[node], minutes_out, after)
             cost += penalty(state, LATE + route.fleet, route.boost, warp - route.warp)
         if cost < best and uniform(state.tally) >= blink:
             best, best_position = cost, position
 
     if route.trips < fleet.max_trips and route.customers:
-        km_in, km_out = float(to_node[route.home]), float(from_node[route.home])
+        km_in, km_out = np.float64(to_node[route.home]), np.float64(from_node[route.home])
         base = upstream + fleet.cost_per_km * (km_in + km_out)
         for position in range(route.size if base < best else 0):
             if stops[position].node == route.home:
                 cost, stop = base, stops[position]
                 if instance.rules.timed:
-                    warp = warp_via(stop, travel_time(fleet, km_in, nodes[node]), nodes[node], km_out * fleet.pace, stop)
+                    warp = warp_via(
+                        stop, travel_time(fleet, km_in, nodes[node]), nodes[node], km_out * fleet.pace, stop
+                    )
                     cost += penalty(state, LATE + BIKE, route.boost, warp - route.warp)
                 if cost < best:
                     best, best_position, new_trip = cost, position, route.home
@@ -112,8 +121,15 @@ def _scan(
 @inlined
 def _round_trip_cost(instance: Instance, state: State, fleet_index: int, home: int, node: int) -> float:
     """A new vehicle for one stop. It is never late: that is a poor start for a route."""
-    fleet, start, target = instance.fleets[fleet_index], instance.nodes[fleet_index, home], instance.nodes[fleet_index, node]
-    km_in, km_out = float(instance.km[fleet.inbound, node, home]), float(instance.km[fleet.outbound, node, home])
+    fleet, start, target = (
+        instance.fleets[fleet_index],
+        instance.nodes[fleet_index, home],
+        instance.nodes[fleet_index, node],
+    )
+    km_in, km_out = (
+        np.float64(instance.km[fleet.inbound, node, home]),
+        np.float64(instance.km[fleet.outbound, node, home]),
+    )
     begins = max(start.earliest + start.service + travel_time(fleet, km_in, target), target.earliest)
     back = begins + target.service + km_out * fleet.pace
     if real_warp(max(0.0, begins - target.latest) + max(0.0, back - start.latest)) > 0:
@@ -129,7 +145,7 @@ def has_room(state: State, route: Record) -> bool:
 @helper
 def best_supply(instance: Instance, state: State, site: int, load: float, blink: float) -> Insertion:
     """Where a truck can call at a site with `load`."""
-    best = _nowhere()
+    best = _nowhere(math.inf)
     for index in range(state.tally.slots):
         route = state.routes[index]
         if route.in_use and route.fleet == TRUCK and has_room(state, route) and uniform(state.tally) >= blink:
@@ -156,12 +172,12 @@ def _candidate(instance: Instance, state: State, customer: int, rank: int, every
 
 @helper
 def _best_in_routes(
-    instance: Instance, state: State, customer: int, blink: float, everywhere: bool, ranked: bool
+    instance: Instance, state: State, customer: int, blink: float, everywhere: bool, ranked: bool, limit: float
 ) -> Insertion:
-    tally, best = state.tally, _nowhere()
+    tally, best = state.tally, _nowhere(limit)
     tally.stamp += 1
     only_site, demand = state.places[customer].only_site, instance.nodes[BIKE, customer].demand
-    count = tally.touched + min(NEIGHBOURS_TRIED, instance.neighbours.shape[1])
+    count = tally.touched + min(tally.neighbours_tried, instance.neighbours.shape[1])
     if instance.nodes[TRUCK, customer].welcome and instance.rules.first_customer > 1:
         count *= 2
     for rank in range(tally.slots if everywhere else count):
@@ -206,16 +222,19 @@ def _or_new_vehicle(instance: Instance, state: State, customer: int, best: Inser
 
 @inlined
 def best_insertion(instance: Instance, state: State, customer: int, blink: float, ranked: bool) -> Insertion:
-    """The cost is infinite if the customer fits nowhere. `runner_up` is exact only if `ranked`."""
+    """The cost is infinite if the customer fits nowhere, or only at a hopeless price. `runner_up` needs `ranked`."""
     state.tally.work += 1
     everywhere = state.tally.slots <= SCAN_ALL_UP_TO
-    best = _best_in_routes(instance, state, customer, blink, everywhere, ranked)
+    limit = state.tally.hopeless - priced_cost(state)
+    best = _best_in_routes(instance, state, customer, blink, everywhere, ranked, limit)
     if best.cost == math.inf and not everywhere:
-        best = _best_in_routes(instance, state, customer, 0.0, True, ranked)
+        best = _best_in_routes(instance, state, customer, 0.0, True, ranked, limit)
     cheapest_vehicle = instance.fleets[BIKE].fixed_cost
     if instance.rules.trucks_alone:
         cheapest_vehicle = min(cheapest_vehicle, instance.fleets[TRUCK].fixed_cost)
-    return _or_new_vehicle(instance, state, customer, best) if best.cost > cheapest_vehicle else best
+    if best.cost > cheapest_vehicle:
+        best = _or_new_vehicle(instance, state, customer, best)
+    return best if best.cost < limit else _nowhere(math.inf)
 
 
 @helper

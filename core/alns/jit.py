@@ -9,30 +9,27 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import register_jitable
 
 from core.alns.cache import HealingCache
+from core.alns.subroutines import subroutine
 from core.paths import home
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Without reference counting a call that passes tuples of arrays costs next to nothing, but it cannot allocate.
-_NO_ALLOCATION = {"error_model": "numpy", "_nrt": False}
-
 
 def helper(function: F) -> F:
-    """Compiled when jitted code calls it, plain Python otherwise. It may not allocate."""
-    return register_jitable(**_NO_ALLOCATION)(function)
+    """Compiled when jitted code calls it, plain Python otherwise. It may not allocate or raise."""
+    return subroutine(function, inline=False)
 
 
 def inlined(function: F) -> F:
     """A `helper` for the innermost loops."""
-    return register_jitable(forceinline=True, **_NO_ALLOCATION)(function)
+    return subroutine(function, inline=True)
 
 
 def kernel(function: F) -> F:
     """An entry point from Python: cached on disk, free to allocate, and run without the GIL."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     if (folder := cache_folder(Path(function.__code__.co_filename).parent)) and hasattr(compiled, "enable_caching"):
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
         try:
@@ -45,8 +42,10 @@ def kernel(function: F) -> F:
 @cache
 def cache_folder(package: Path) -> Path | None:
     """A writable folder named after the package's jitted sources, since numba misses edits to a callee's file."""
+    own = Path(__file__).parent
     sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"core.alns.jit" in text or package.name == "alns"))
+    digest = hashlib.sha256(b"".join(text for text in sources if package == own or b"core.alns.jit" in text))
+    digest.update((own / "jit.py").read_bytes() + (own / "subroutines.py").read_bytes())
     name = f"{package.name}-{digest.hexdigest()[:16]}"
     root = Path(os.environ.get("MICROHUB_COMPILED") or home() / "compiled")
     for folder in (root / name, package / "__pycache__" / name):

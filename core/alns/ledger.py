@@ -23,8 +23,14 @@ def broken_count(state: State) -> int:
 
 @inlined
 def objective(instance: Instance, state: State) -> float:
-    """Cost, plus penalties, plus a prohibitive price for each unserved customer."""
-    total = state.tally.cost + instance.rules.unserved_cost * unserved_count(instance, state)
+    """Cost and penalties, plus a prohibitive price for each unserved customer."""
+    return priced_cost(state) + instance.rules.unserved_cost * unserved_count(instance, state)
+
+
+@inlined
+def priced_cost(state: State) -> float:
+    """Cost and penalties."""
+    total = state.tally.cost
     for kind in range(LIMIT_COUNT):
         if state.limits[kind].broken:
             total += state.limits[kind].weight * state.limits[kind].excess
@@ -72,7 +78,11 @@ def _post(state: State, route: Record, sign: int) -> None:
 def _measure(instance: Instance, state: State, index: int) -> None:
     """Recompute a route's places, legs, loads and cost."""
     route, stops = state.routes[index], state.stops[index]
-    fleet, nodes, first_customer = instance.fleets[route.fleet], instance.nodes[route.fleet], instance.rules.first_customer
+    fleet, nodes, first_customer = (
+        instance.fleets[route.fleet],
+        instance.nodes[route.fleet],
+        instance.rules.first_customer,
+    )
     km = instance.km[fleet.outbound]
     length = delivered = loaded = overload = site_costs = 0.0
     trip = trip_start = sites = 0

@@ -1,5 +1,7 @@
 """Polishes what an iteration has touched: moves on neighbour lists, and re-anchoring of bike tours."""
 
+import numpy as np
+
 from core.alns.edits import is_open, rehome, reverse
 from core.alns.insertion import supply_penalty
 from core.alns.jit import helper, inlined
@@ -71,7 +73,7 @@ def reanchor(instance: Instance, state: State, index: int) -> None:
     if not (route.in_use and route.fleet == BIKE and route.trips == 1 and route.customers):
         return
     km, last = instance.km[fleet.outbound], route.size - 2
-    closing_leg = float(km[stops[last].node, stops[1].node])
+    closing_leg = np.float64(km[stops[last].node, stops[1].node])
     best = fleet.cost_per_km * (stops[0].leg + stops[last].leg - closing_leg) - MIN_GAIN
     best_site, best_cut, tried = NONE, last, 0
     relief = supply_penalty(instance, state, route.home, -route.load)
@@ -83,7 +85,7 @@ def reanchor(instance: Instance, state: State, index: int) -> None:
         to_site, from_site = instance.km[fleet.inbound, site], km[site]
         for cut in range(last if instance.rules.timed else 1, last + 1 if base < best else 0):
             follower, leg = (stops[cut + 1].node, stops[cut].leg) if cut < last else (stops[1].node, closing_leg)
-            cost = base + fleet.cost_per_km * (float(to_site[stops[cut].node]) + from_site[follower] - leg)
+            cost = base + fleet.cost_per_km * (np.float64(to_site[stops[cut].node]) + from_site[follower] - leg)
             if cost < best:
                 best, best_site, best_cut = cost, site, cut
         tried += 1

@@ -14,6 +14,7 @@ from core.alns.local_search import local_search, reanchor
 from core.alns.mend import shed_violations
 from core.alns.repair import repair, tidy
 from core.alns.state import BIKE, LIMIT_COUNT, NONE, TRUCK, Instance, Record, Records, State
+from core.alns.subroutines import by_reference
 
 # What `run` does before its iterations. One kernel does it all, since each would compile the repair again.
 NOTHING, COMPLETE, MEND, MEND_BY_SPLITTING = range(4)
@@ -60,35 +61,59 @@ def _keep_if_best(instance: Instance, state: State, best: Any) -> bool:
 
 
 @inlined
+def _anything_emptied(state: State) -> bool:
+    emptied = False
+    for entry in range(state.tally.touched):
+        emptied |= state.routes[state.touched[entry]].size <= 2
+    return emptied
+
+
+@inlined
+def _rebuild(
+    instance: Instance, state: State, tuning: Record, remover: int, repairer: int, polisher: int, threshold: float
+) -> bool:
+    """Destroy, repair and polish. False if it was cut short because the result could not stay below `threshold`."""
+    tally, reanchors = state.tally, uniform(state.tally) < tuning.reanchor
+    if unserved_count(instance, state):
+        destroy.retry_unserved(instance, state, UNSERVED_RETRIED)
+    _destroy(instance, state, tuning, remover)
+    # Insertions only add cost, so most iterations are lost well before their last one.
+    if not (tally.strict or _anything_emptied(state)):
+        tally.hopeless = threshold + tuning.polish_gain * (reanchors or polisher == op.LOCAL_SEARCH)
+    elif uniform(tally) >= tuning.reuse_emptied:
+        retire_idle(instance, state, False)
+    complete = repair(instance, state, tuning, repairer)
+    tally.hopeless = math.inf
+    if not complete:
+        tally.pending = 0
+        return False
+    if polisher == op.LOCAL_SEARCH:
+        local_search(instance, state, tuning)
+    for entry in range(tally.touched if reanchors else 0):
+        reanchor(instance, state, state.touched[entry])
+    tidy(instance, state)
+    return True
+
+
+@inlined
 def _iterate(instance: Instance, state: State, tuning: Record, operators: Records, best: Any) -> None:
     tally = state.tally
     remover = spin(state, operators, 0, op.BLINKING_GREEDY)
     repairer = spin(state, operators, op.BLINKING_GREEDY, op.NO_LOCAL_SEARCH)
     polisher = spin(state, operators, op.NO_LOCAL_SEARCH, op.OPERATOR_COUNT)
-    current, broken, unserved = objective(instance, state), broken_count(state), unserved_count(instance, state)
+    current, broken = objective(instance, state), broken_count(state)
+    threshold = current - tuning.temperature * math.log(1 - uniform(tally))
     # A site or a truck costs far more than any penalty, so changing one must not be paid for in violations.
-    tally.strict = not tuning.soft or unserved > 0 or remover >= op.SITE_REMOVAL
+    tally.strict = not tuning.soft or unserved_count(instance, state) > 0 or remover >= op.SITE_REMOVAL
     tally.barred, tally.work = NONE, 4
 
-    if unserved:
-        destroy.retry_unserved(instance, state, UNSERVED_RETRIED)
-    _destroy(instance, state, tuning, remover)
-    if uniform(tally) >= tuning.reuse_emptied:
-        retire_idle(instance, state, False)
-    repair(instance, state, tuning, repairer)
-    if polisher == op.LOCAL_SEARCH:
-        local_search(instance, state, tuning)
-    for entry in range(tally.touched if uniform(tally) < tuning.reanchor else 0):
-        reanchor(instance, state, state.touched[entry])
-    tidy(instance, state)
-
-    change = objective(instance, state) - current
-    outcome = op.NEW_BEST if _keep_if_best(instance, state, best) else op.REJECTED
-    allowed = not (tally.strict and broken_count(state) > broken)
-    if allowed and change < -tuning.temperature * math.log(1 - uniform(tally)):
+    complete = _rebuild(instance, state, tuning, remover, repairer, polisher, threshold)
+    candidate = objective(instance, state)
+    outcome = op.NEW_BEST if complete and _keep_if_best(instance, state, best) else op.REJECTED
+    if complete and candidate < threshold and not (tally.strict and broken_count(state) > broken):
         commit(state)
-        if abs(change) > 1e-6:
-            outcome = min(outcome, op.IMPROVED if change < 0 else op.ACCEPTED)
+        if abs(candidate - current) > 1e-6:
+            outcome = min(outcome, op.IMPROVED if candidate < current else op.ACCEPTED)
     else:
         undo(instance, state)
     for operator in (remover, repairer, polisher):
@@ -116,6 +141,13 @@ def run(
     instance: Instance, state: State, tuning: Record, operators: Records, best: Any, task: int, dropped: int, count: int
 ) -> None:
     """Do `task`, then `count` iterations. `best` receives the nodes of the best plan that breaks no limit."""
+    _run(by_reference(instance), by_reference(state), tuning, operators, best, task, dropped, count)
+
+
+@helper
+def _run(
+    instance: Instance, state: State, tuning: Record, operators: Records, best: Any, task: int, dropped: int, count: int
+) -> None:
     if task != NOTHING:
         _complete(instance, state, tuning, task, dropped)
     recount(state)
@@ -138,6 +170,11 @@ def run(
 @kernel
 def load(instance: Instance, state: State, nodes: Any, sizes: Any) -> None:
     """Replace the routes with tours given end to end in `nodes`, each without its final return."""
+    _load(by_reference(instance), by_reference(state), nodes, sizes)
+
+
+@helper
+def _load(instance: Instance, state: State, nodes: Any, sizes: Any) -> None:
     for node in range(len(state.places)):
         state.places[node].route = NONE
     for node in range(len(state.sites)):

@@ -5,6 +5,8 @@ Within one route the O(1) price covers distance; a promising move is then made, 
 
 import math
 
+import numpy as np
+
 from core.alns.edits import close_gaps, reverse, splice_in
 from core.alns.insertion import has_room, load_penalty, penalty
 from core.alns.jit import helper, inlined
@@ -17,7 +19,7 @@ MIN_GAIN = 1e-6
 
 @inlined
 def _km(instance: Instance, route: Record, origin: int, target: int) -> float:
-    return float(instance.km[instance.fleets[route.fleet].outbound, origin, target])
+    return np.float64(instance.km[instance.fleets[route.fleet].outbound, origin, target])
 
 
 @inlined
@@ -51,7 +53,11 @@ def _detour(instance: Instance, state: State, index: int, before: int, node: int
     route, stops = state.routes[index], state.stops[index]
     old = stops[before].leg + (stops[before + 1].leg if after > before + 1 else 0.0)
     origin, target = stops[before].node, stops[after].node
-    new = _km(instance, route, origin, node) + _km(instance, route, node, target) if node else _km(instance, route, origin, target)
+    new = (
+        _km(instance, route, origin, node) + _km(instance, route, node, target)
+        if node
+        else _km(instance, route, origin, target)
+    )
     return instance.fleets[route.fleet].cost_per_km * (new - old)
 
 
@@ -111,7 +117,9 @@ def exchange(instance: Instance, state: State, customer: int, other: int) -> flo
     nodes = instance.nodes
     if not (nodes[state.routes[b].fleet, customer].welcome and nodes[state.routes[a].fleet, other].welcome):
         return 0.0
-    change += _transfer_price(instance, state, customer, other, nodes[BIKE, customer].demand - nodes[BIKE, other].demand)
+    change += _transfer_price(
+        instance, state, customer, other, nodes[BIKE, customer].demand - nodes[BIKE, other].demand
+    )
     change += _delay_price(instance, state, a, state.stops[a, i - 1], other, state.stops[a, i + 1])
     change += _delay_price(instance, state, b, state.stops[b, j - 1], customer, state.stops[b, j + 1])
     if change > -MIN_GAIN:
@@ -164,14 +172,20 @@ def two_opt_star(instance: Instance, state: State, customer: int, other: int) ->
     if instance.rules.timed and first.home != second.home:
         return 0.0
     end_a, end_b = state.stops[a, i], state.stops[b, j]
-    km = _tail_km(instance, state, b, j + 1, customer, first.home) + _tail_km(instance, state, a, i + 1, end_b.node, second.home)
-    km -= _tail_km(instance, state, a, i + 1, customer, first.home) + _tail_km(instance, state, b, j + 1, end_b.node, second.home)
+    km = _tail_km(instance, state, b, j + 1, customer, first.home) + _tail_km(
+        instance, state, a, i + 1, end_b.node, second.home
+    )
+    km -= _tail_km(instance, state, a, i + 1, customer, first.home) + _tail_km(
+        instance, state, b, j + 1, end_b.node, second.home
+    )
     change = instance.fleets[first.fleet].cost_per_km * km
     if change > -MIN_GAIN and not _is_troubled(first):
         return 0.0
     if max(i + second.size - j, j + first.size - i) + 3 > state.stops.shape[1]:
         return 0.0
-    change += _transfer_price(instance, state, customer, other, first.load - end_a.delivered - second.load + end_b.delivered)
+    change += _transfer_price(
+        instance, state, customer, other, first.load - end_a.delivered - second.load + end_b.delivered
+    )
     change += _delay_price(instance, state, a, end_a, 0, state.stops[b, j + 1])
     change += _delay_price(instance, state, b, end_b, 0, state.stops[a, i + 1])
     if change > -MIN_GAIN:
@@ -181,7 +195,9 @@ def two_opt_star(instance: Instance, state: State, customer: int, other: int) ->
 
 
 @helper
-def _try_reversals(instance: Instance, state: State, index: int, first: int, last: int, back_from: int, back_to: int) -> float:
+def _try_reversals(
+    instance: Instance, state: State, index: int, first: int, last: int, back_from: int, back_to: int
+) -> float:
     """Reverse `first`..`last`, turn `back_from`..`back_to` round again, and keep the result if it gains."""
     before, warp = objective(instance, state), state.routes[index].warp
     touch(state, index)
@@ -205,7 +221,10 @@ def relocate_intra(instance: Instance, state: State, customer: int, other: int) 
     index, i, j = state.places[customer].route, state.places[customer].position, state.places[other].position
     if j == i - 1:
         return 0.0
-    if _detour(instance, state, index, i - 1, 0, i + 1) + _detour(instance, state, index, j, customer, j + 1) > -MIN_GAIN:
+    if (
+        _detour(instance, state, index, i - 1, 0, i + 1) + _detour(instance, state, index, j, customer, j + 1)
+        > -MIN_GAIN
+    ):
         return 0.0
     if i < j:
         return _try_reversals(instance, state, index, i, j, i, j - 1)

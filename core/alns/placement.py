@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from core.alns.chance import below, uniform
 from core.alns.jit import helper, inlined, kernel
 from core.alns.state import NONE, Record, record_type
+from core.alns.subroutines import by_reference
 from core.alns.supply_tours import Supply, tour_cost
 
 LOADS = record_type(
@@ -152,9 +153,30 @@ def _near(loads: Record, ranked: Any) -> int:
 
 @kernel
 def anneal_placement(
-    supply: Supply, placement: Placement, stems: Any, near_cells: Any, near_sites: Any, hot: float, cold: float, steps: int
+    supply: Supply,
+    placement: Placement,
+    stems: Any,
+    near_cells: Any,
+    near_sites: Any,
+    hot: float,
+    cold: float,
+    steps: int,
 ) -> None:
     """`stems[cell, site]` prices a bike's rides between the two."""
+    _anneal(by_reference(supply), by_reference(placement), stems, near_cells, near_sites, hot, cold, steps)
+
+
+@helper
+def _anneal(
+    supply: Supply,
+    placement: Placement,
+    stems: Any,
+    near_cells: Any,
+    near_sites: Any,
+    hot: float,
+    cold: float,
+    steps: int,
+) -> None:
     loads, cell_count = placement.loads, len(placement.site_of)
     loads.temperature, cooling = hot, (cold / hot) ** (1 / steps)
     for _ in range(steps):
@@ -179,7 +201,9 @@ def anneal_placement(
 
 
 @kernel
-def share_out(options: Any, km: Any, demand: Any, quota: Any, prices: Any, loads: Any, chosen: Any, step: float) -> None:
+def share_out(
+    options: Any, km: Any, demand: Any, quota: Any, prices: Any, loads: Any, chosen: Any, step: float
+) -> None:
     """Give each customer one of its `options` so that the sites' loads come near their quotas, by raising and
     lowering a price on each site. `prices` and `loads` are work space."""
     rounds = 150 + 2 * len(quota)
@@ -190,7 +214,10 @@ def share_out(options: Any, km: Any, demand: Any, quota: Any, prices: Any, loads
             least = math.inf
             for rank in range(options.shape[1]):
                 if km[customer, rank] + prices[options[customer, rank]] < least:
-                    least, chosen[customer] = km[customer, rank] + prices[options[customer, rank]], options[customer, rank]
+                    least, chosen[customer] = (
+                        km[customer, rank] + prices[options[customer, rank]],
+                        options[customer, rank],
+                    )
             loads[chosen[customer]] += demand[customer]
         rate = step * min(1.0, 0.01 + 2 * (1 - done / rounds))
         for site in range(len(loads)):

@@ -68,15 +68,15 @@ def _supply_pending_sites(instance: Instance, state: State, blink: float) -> Non
 
 
 @helper
-def _serve(instance: Instance, state: State, customer: int, blink: float) -> None:
+def _serve(instance: Instance, state: State, customer: int, blink: float) -> bool:
     """Insert a customer where it is cheapest: at the site it was sent to if that can be, else anywhere."""
     while True:
         insertion = best_insertion(instance, state, customer, blink, False)
-        last_try = not state.places[customer].only_site and blink == 0
+        last_try = not state.places[customer].only_site and (blink == 0 or state.tally.hopeless < math.inf)
         state.places[customer].only_site, blink = 0, 0.0
         if insertion.cost < math.inf or last_try:
             insert(instance, state, customer, insertion)
-            return
+            return insertion.cost < math.inf
 
 
 @helper
@@ -92,15 +92,21 @@ def _bring_most_regretted_to(instance: Instance, state: State, first: int) -> No
 
 
 @helper
-def repair(instance: Instance, state: State, tuning: Record, operator: int) -> None:
-    """Merging trucks places the heaviest sites first and overlooks no truck; the paper's greedy starts small."""
+def repair(instance: Instance, state: State, tuning: Record, operator: int) -> bool:
+    """False if it gave up, as the iteration had become hopeless.
+
+    Merging trucks places the heaviest sites first and overlooks no truck; the paper's greedy starts small.
+    """
     order = LARGEST if operator == MERGE_TRUCKS else SMALLEST
     _sort_pending(instance, state, _random_order(instance, state) if operator == BLINKING_GREEDY else order)
     _supply_pending_sites(instance, state, 0.0 if operator == MERGE_TRUCKS else TRUCK_BLINK)
     for entry in range(state.tally.pending):
         if operator == REGRET:
             _bring_most_regretted_to(instance, state, entry)
-        _serve(instance, state, state.pending[entry], tuning.blink if operator == BLINKING_GREEDY else 0.0)
+        served = _serve(instance, state, state.pending[entry], tuning.blink if operator == BLINKING_GREEDY else 0.0)
+        if not served and state.tally.hopeless < math.inf:
+            return False
+    return True
 
 
 @helper

@@ -11,6 +11,7 @@ import numpy as np
 from core.alns.chance import below, uniform
 from core.alns.jit import helper, inlined, kernel
 from core.alns.state import DEPOT, NONE, Record, Records, record_type
+from core.alns.subroutines import by_reference
 from core.alns.supply_tours import Supply, tour_cost
 
 END = -1
@@ -114,14 +115,22 @@ def _perturb(dice: Record, layout: Any) -> None:
 
 @kernel
 def explore_layouts(
-    supply: Supply, stems: Any, demand: Any, counted: int, layout: Any, dice: Record, entries: Records, layouts: Any, steps: int
+    supply: Supply,
+    stems: Any,
+    demand: Any,
+    counted: int,
+    layout: Any,
+    dice: Record,
+    entries: Records,
+    layouts: Any,
+    steps: int,
 ) -> None:
     """Wander from `layout`, entering each layout met in the hash table `entries` and `layouts`.
 
     `stems[customer, site]` prices a unit of load between the two; `counted` is the number of counted sites to open.
     """
     slots, slot_of, trial = np.empty(len(layout), SLOT), np.empty(len(demand), np.int64), np.empty_like(layout)
-    total, current, best = 0.0, math.inf, math.inf
+    total, current, best, shared = 0.0, math.inf, math.inf, by_reference(supply)
     for customer in range(len(demand)):
         total += demand[customer]
     for step in range(steps):
@@ -129,7 +138,7 @@ def explore_layouts(
             trial[position] = layout[position]
         for _ in range(1 + (uniform(dice) < 0.4) if step else 0):
             _perturb(dice, trial)
-        count, key, estimate = _read(supply, trial, slots, counted, total)
+        count, key, estimate = _read(shared, trial, slots, counted, total)
         temperature = best * 0.03 * 0.1 ** (4 * step / steps % 1)
         limit = current - temperature * math.log(1 - uniform(dice)) if best < math.inf else math.inf
         if estimate < limit:
@@ -137,7 +146,7 @@ def explore_layouts(
             entry = entries[index]
             if entry.key != key:
                 entry.key, entry.estimate = key, math.inf
-                entry.stems = _stem_cost(supply, slots[:count], stems, demand, slot_of)
+                entry.stems = _stem_cost(shared, slots[:count], stems, demand, slot_of)
             estimate += entry.stems
             for position in range(len(layout) if estimate < entry.estimate else 0):
                 layouts[index, position] = trial[position]

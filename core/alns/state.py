@@ -75,8 +75,10 @@ LIMIT = record_type(weight=float, floor=float, ceiling=float, excess=float, brok
 TALLY = record_type(
     cost=float, served=int, trucks=int, bikes=int, max_trucks=int, max_bikes=int,
     slots=int,  # no route lies at or beyond this index
-    touched=int, pending=int, stamp=int, work=int, random=np.uint64,
+    touched=int, pending=int, stamp=int, work=int, sweep_start=int, random=np.uint64,
     strict=bool,  # this iteration may add no violation
+    neighbours_tried=int,  # whose routes an insertion considers
+    hopeless=float,  # the objective beyond which this iteration is sure to be rejected
     barred=int,  # the site that this iteration may not reopen
     best=float, best_cost=float, best_unserved=int,
 )  # fmt: skip

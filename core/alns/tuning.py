@@ -32,6 +32,7 @@ TUNING = record_type(
     reuse_emptied=float,  # the chance that an emptied bike is offered, free, to the repair
     focus=float,  # the chance that a removal starts at a violation
     reanchor=float,
+    polish_gain=float,  # what polishing is assumed to save at most
     moves=int, move_neighbours=int, search_whole_routes=bool,
     memory=float, per_work=bool, adapt_every=int,
     new_best_score=float, improved_score=float, accepted_score=float,

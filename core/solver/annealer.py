@@ -54,7 +54,11 @@ class Annealer:
         for index, node in enumerate(self.workspace.nodes[1 : len(sites)].tolist(), 1):
             if node in draft.counted:
                 sites.cost[index] = 0.0
-            elif scope.is_counted(node) or location[node] in claimed or (draft.sites is not None and node not in draft.sites):
+            elif (
+                scope.is_counted(node)
+                or location[node] in claimed
+                or (draft.sites is not None and node not in draft.sites)
+            ):
                 sites.allowed[index] = False
 
     def anneal(

@@ -30,7 +30,9 @@ def first_drafts(
     if method.construction != "layout":
         return drafts or [_paper_draft(scope, method, allowance, seed)]
 
-    wanted = min(MOST_ENTRANTS, max(2, int(allowance.expected_iterations / ITERATIONS_PER_ENTRANT / len(scope.customers))))
+    wanted = min(
+        MOST_ENTRANTS, max(2, int(allowance.expected_iterations / ITERATIONS_PER_ENTRANT / len(scope.customers)))
+    )
     trucks_alone = scope.problem.direct.mode == "any_truck"
     sets = set_drafts(scope, wanted, seed) if whole else []
     if (lumpy or not sets) and (len(scope.sites) or not whole):
@@ -46,8 +48,12 @@ def first_drafts(
 
 
 def _paper_draft(scope: Scope, method: Method, allowance: Allowance, seed: int) -> Draft:
-    riders = scope.customers if scope.problem.direct.mode == "any_truck" else scope.customers[scope.by_bike[scope.customers]]
-    tours, idle = construct(scope.problem, riders, scope.sites.tolist(), method, seed, allowance.share(MODEL_SHARE).time_limit)
+    riders = (
+        scope.customers if scope.problem.direct.mode == "any_truck" else scope.customers[scope.by_bike[scope.customers]]
+    )
+    tours, idle = construct(
+        scope.problem, riders, scope.sites.tolist(), method, seed, allowance.share(MODEL_SHARE).time_limit
+    )
     counted = sorted(filter(scope.is_counted, {*idle, *(tour[0] for tour in tours if tour[0])}))
     return Draft(tours, tuple(counted), mend_first=True)
 
@@ -55,7 +61,9 @@ def _paper_draft(scope: Scope, method: Method, allowance: Allowance, seed: int) 
 def _cheapest_counted(scope: Scope) -> tuple[int, ...]:
     """The stationary sites to open when nothing better is known: the cheapest, those that can be supplied first."""
     problem, usable, at_location = scope.problem, set(scope.sites.tolist()), dict[int, int]()
-    for node in sorted(filter(scope.is_counted, scope.candidates), key=lambda n: (n not in usable, problem.site(n).cost)):
+    for node in sorted(
+        filter(scope.is_counted, scope.candidates), key=lambda n: (n not in usable, problem.site(n).cost)
+    ):
         at_location.setdefault(problem.location[node], node)
     return tuple(sorted(list(at_location.values())[: scope.counted_sites_wanted]))
 

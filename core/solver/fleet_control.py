@@ -82,4 +82,6 @@ class FleetControl:
         direct = np.sort(people.demand[people.welcome])[::-1][: counts[TRUCK] * truck.max_customers].sum()
         through_sites = counts[BIKE] * bike.capacity * bike.max_trips
         stranded = not counts[BIKE] and not (instance.rules.trucks_alone and people.welcome.all())
-        return not stranded and people.demand.sum() <= min(counts[TRUCK] * truck.capacity, direct + through_sites) + 1e-6
+        return (
+            not stranded and people.demand.sum() <= min(counts[TRUCK] * truck.capacity, direct + through_sites) + 1e-6
+        )

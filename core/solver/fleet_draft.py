@@ -68,8 +68,13 @@ def _choose_direct(scope: Scope, sizing: Sizing, rng: np.random.Generator) -> tu
         if not scope.by_truck[customers].all():
             # Those whom only bikes may serve are where the bikes will be.
             xy = scope.problem.xy
-            drivable = drivable[np.argsort(-KDTree(xy[customers[~scope.by_truck[customers]]]).query(xy[drivable])[0], kind="stable")]
-        room = min(int(np.searchsorted(np.cumsum(demand[drivable]), share)), room if not sizing.needs.trucks_alone else len(drivable))
+            drivable = drivable[
+                np.argsort(-KDTree(xy[customers[~scope.by_truck[customers]]]).query(xy[drivable])[0], kind="stable")
+            ]
+        room = min(
+            int(np.searchsorted(np.cumsum(demand[drivable]), share)),
+            room if not sizing.needs.trucks_alone else len(drivable),
+        )
     direct = drivable[np.argsort(scope.by_bike[drivable], kind="stable")][:room]
     return direct, np.setdiff1d(customers[scope.by_bike[customers]], direct)
 
@@ -138,7 +143,9 @@ def _deal(
     quota = np.array([room[site] for site in sites.tolist()])
     quota *= weight[riders].sum() / quota.sum()
     own_site = np.searchsorted(sites, np.repeat(homes, [len(cell) for cell in cells]))
-    options = np.column_stack([KDTree(xy[sites]).query(xy[riders], list(range(1, min(len(sites), 12) + 1)))[1], own_site])
+    options = np.column_stack(
+        [KDTree(xy[sites]).query(xy[riders], list(range(1, min(len(sites), 12) + 1)))[1], own_site]
+    )
     km = np.linalg.norm(xy[riders, None] - xy[sites[options]], axis=2)
     scale = float(km[:, -1].mean()) or 1.0
     # A little noise lets the orders of one address go different ways.
@@ -157,8 +164,14 @@ def _in_visiting_order(scope: Scope, customers: Nodes) -> Nodes:
 
 def _bike_tour(scope: Scope, site: int, customers: Nodes, weight: Floats) -> tuple[int, ...]:
     problem = scope.problem
-    trips = min(problem.bike.max_trips, math.ceil(problem.demand[customers].sum() / problem.bike.capacity), len(customers))
-    return tuple(node for trip in cut(_in_visiting_order(scope, customers), weight, max(1, trips)) for node in (site, *trip.tolist()))
+    trips = min(
+        problem.bike.max_trips, math.ceil(problem.demand[customers].sum() / problem.bike.capacity), len(customers)
+    )
+    return tuple(
+        node
+        for trip in cut(_in_visiting_order(scope, customers), weight, max(1, trips))
+        for node in (site, *trip.tolist())
+    )
 
 
 def _truck_tours(scope: Scope, layout: Layout, direct: Nodes) -> Tours:

@@ -44,13 +44,17 @@ class Part(NamedTuple):
 def improve_in_parts(scope: Scope, method: Method, monitor: Monitor, seeds: Seeds, draft: Draft) -> None:
     """Offers the monitor every feasible whole, at least one. The draft may break limits unless it has a cost."""
     tours, doubtful = draft.tours, set() if draft.cost < math.inf else set(draft.tours)
-    rounds = max(2, min(MOST_ROUNDS, int(monitor.left.expected_iterations / ITERATIONS_PER_ROUND / len(scope.customers))))
+    rounds = max(
+        2, min(MOST_ROUNDS, int(monitor.left.expected_iterations / ITERATIONS_PER_ROUND / len(scope.customers)))
+    )
     done, rng = 0, np.random.default_rng(seeds.draw())
     while doubtful or not monitor.history or (done < rounds and not monitor.stopped):
         parts = _cut_up(scope, tours, doubtful, monitor.workers, rng)
         allowance = monitor.left.share(1 / max(1, rounds - done)).split(len(parts), monitor.workers)
         span = min(done, rounds - 1) / rounds, min(done + 1, rounds) / rounds
-        tasks = [partial(_improve, scope, method, monitor, draft, part, allowance, span, seeds.draw()) for part in parts]
+        tasks = [
+            partial(_improve, scope, method, monitor, draft, part, allowance, span, seeds.draw()) for part in parts
+        ]
         tours, before, doubtful = [], doubtful, set()
         for part, (improved, feasible) in zip(parts, monitor.run_all(tasks), strict=True):
             tours += improved + part.frozen
@@ -92,7 +96,9 @@ def _improve(
     return annealer.result().tours, True
 
 
-def _cut_up(scope: Scope, tours: Tours, doubtful: set[tuple[int, ...]], workers: int, rng: np.random.Generator) -> list[Part]:
+def _cut_up(
+    scope: Scope, tours: Tours, doubtful: set[tuple[int, ...]], workers: int, rng: np.random.Generator
+) -> list[Part]:
     problem, bikes_at = scope.problem, defaultdict[int, Tours](list)
     for tour in tours:
         bikes_at[tour[0]].append(tour)
@@ -107,7 +113,9 @@ def _cut_up(scope: Scope, tours: Tours, doubtful: set[tuple[int, ...]], workers:
 
     count = min(len(sizes), workers * math.ceil(sizes.sum() / PART_SIZE / workers))
     angle, stretch = rng.uniform(0, math.pi), rng.uniform(0.6, 1.0)
-    turned = centres @ np.array([[math.cos(angle), -math.sin(angle) * stretch], [math.sin(angle), math.cos(angle) * stretch]])
+    turned = centres @ np.array(
+        [[math.cos(angle), -math.sin(angle) * stretch], [math.sin(angle), math.cos(angle) * stretch]]
+    )
     groups = compact_cells(turned, np.arange(len(sizes)), sizes, count)
     parts = [
         _limited(scope, [tour for i in group if i < len(units) for tour in units[i]], doubtful, rng)._replace(
@@ -117,7 +125,9 @@ def _cut_up(scope: Scope, tours: Tours, doubtful: set[tuple[int, ...]], workers:
     ]
     closed = extras[extras < problem.first_customer]
     middles = KDTree([centres[group].mean(axis=0) for group in groups])
-    for site, nearest in zip(closed.tolist(), middles.query(problem.xy[problem.location[closed]])[1].tolist(), strict=True):
+    for site, nearest in zip(
+        closed.tolist(), middles.query(problem.xy[problem.location[closed]])[1].tolist(), strict=True
+    ):
         parts[nearest].extra.append(site)
     return parts
 

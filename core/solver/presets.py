@@ -33,6 +33,8 @@ PAPER_NEIGHBOUR_SHARE = 0.2
 HOT, COLD = 1.0, 0.03
 """The default's temperatures, in drives to a near neighbour."""
 REANCHOR = 0.3
+POLISH_GAIN = 2.0
+NEIGHBOURS_TRIED = 16
 WEIGHT = (0.05, 2.0, 100.0)
 """A soft limit's least, first and greatest weight, in such drives for each mean order or drive time of excess."""
 
@@ -70,6 +72,8 @@ def configure(engine: Engine, workspace: Workspace, method: Method) -> None:
         tuning.most_removals, tuning.move_neighbours = customers, math.ceil(PAPER_NEIGHBOUR_SHARE * customers)
     if not method.uses("adaptive_weights"):
         tuning.memory = 1.0
+    tuning.polish_gain = POLISH_GAIN * workspace.hop_cost
+    engine.state.tally.neighbours_tried = tuning.move_neighbours if paper else NEIGHBOURS_TRIED
     tuning.soft = method.uses("soft_limits")
     tuning.reanchor = REANCHOR * (method.uses("reanchor") and workspace.first_customer > 1)
     tuning.reuse_emptied = 0.0 if paper else 1.0 if workspace.is_lumpy(BIKE) else 0.5

@@ -140,7 +140,9 @@ def _mark_bike_customers(scope: Scope, waiting: Nodes) -> None:
     problem = scope.problem
     for start in range(0, len(scope.sites), SITES_AT_ONCE):
         sites = scope.sites[start : start + SITES_AT_ONCE]
-        able = _in_time(scope, problem.bike, problem.bike_metric, sites, waiting, scope.earliest[sites], scope.latest[sites])
+        able = _in_time(
+            scope, problem.bike, problem.bike_metric, sites, waiting, scope.earliest[sites], scope.latest[sites]
+        )
         able &= problem.demand[waiting] <= np.array([[scope.site_capacity(n) + LOAD_TOLERANCE] for n in sites.tolist()])
         scope.by_bike[waiting] = able.any(axis=0)
         waiting = waiting[~scope.by_bike[waiting]]

@@ -70,7 +70,11 @@ def _size_for(scope: Scope, customers: Nodes, trucks_alone: bool, margin: float)
     largest_first, trucks = np.sort(problem.demand[drivable])[::-1], math.ceil(total / truck_load) or 1
     while True:
         # A few stops go to the largest orders, of which there are only so many; a day's worth cannot be choosy.
-        taken = largest_first[: trucks * stops].sum() / trucks if capped else stops * largest_first.sum() / max(1, len(drivable))
+        taken = (
+            largest_first[: trucks * stops].sum() / trucks
+            if capped
+            else stops * largest_first.sum() / max(1, len(drivable))
+        )
         fleet = cheapest_fleet(problem, needs := replace(needs, direct_load=float(taken)))
         if fleet is None:
             return None

@@ -99,4 +99,6 @@ def _operator_stats(monitor: Monitor) -> tuple[OperatorStats, ...]:
         return "destroy" if index < BLINKING_GREEDY else "repair" if index < NO_LOCAL_SEARCH else "local search"
 
     rows = zip(OPERATORS, monitor.outcomes.tolist(), monitor.chances.tolist(), strict=True)
-    return tuple(OperatorStats(name, role(i), *counts, chance) for i, (name, counts, chance) in enumerate(rows) if counts[0])  # type: ignore[call-arg]
+    return tuple(
+        OperatorStats(name, role(i), *counts, chance) for i, (name, counts, chance) in enumerate(rows) if counts[0]
+    )  # type: ignore[call-arg]

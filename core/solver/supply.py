@@ -14,12 +14,20 @@ def supply_of(scope: Scope) -> Supply:
     problem, nodes = scope.problem, np.concatenate([[DEPOT], scope.sites])
     sites, vehicle = records(len(nodes), SUPPLY_SITE), problem.truck
     for entry, node in zip(sites[1:], scope.sites.tolist(), strict=True):
-        entry.capacity, entry.cost, entry.location = scope.site_capacity(node), scope.site_price(node), problem.location[node]
+        entry.capacity, entry.cost, entry.location = (
+            scope.site_capacity(node),
+            scope.site_price(node),
+            problem.location[node],
+        )
         entry.counted, entry.opens = scope.is_counted(node), problem.site(node).opens
         entry.due = problem.site(node).ready - vehicle.unload_minutes
     truck = records(1, SUPPLY_TRUCK)[0]
     truck.capacity, truck.fixed_cost, truck.cost_per_km = vehicle.capacity, vehicle.fixed_cost, vehicle.cost_per_km
-    truck.pace, truck.unloading, truck.minute_late = vehicle.minutes_per_km, vehicle.unload_minutes, vehicle.fixed_cost + 1
+    truck.pace, truck.unloading, truck.minute_late = (
+        vehicle.minutes_per_km,
+        vehicle.unload_minutes,
+        vehicle.fixed_cost + 1,
+    )
     truck.leaves, truck.back_by = vehicle.shift_minutes
     return Supply(np.ascontiguousarray(problem.truck_metric.block(nodes, nodes)), sites, truck)
 

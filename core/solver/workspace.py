@@ -23,7 +23,12 @@ class Workspace:
     """The given sites and customers, numbered from the depot on."""
 
     def __init__(
-        self, scope: Scope, sites: Nodes, customers: Nodes, reserved: Mapping[int, float] = {}, neighbours: int = NEIGHBOURS
+        self,
+        scope: Scope,
+        sites: Nodes,
+        customers: Nodes,
+        reserved: Mapping[int, float] = {},
+        neighbours: int = NEIGHBOURS,
     ) -> None:
         """`reserved` holds the load of bikes that are left outside, by site."""
         self.scope, problem = scope, scope.problem
@@ -113,7 +118,11 @@ class Workspace:
         for fleet, vehicle in ((fleets[TRUCK], problem.truck), (fleets[BIKE], problem.bike)):
             if vehicle is problem.bike and problem.bike_metric is not problem.truck_metric and self.first_customer > 1:
                 matrix = self._matrix(problem.bike_metric)
-            fleet.capacity, fleet.fixed_cost, fleet.cost_per_km = vehicle.capacity, vehicle.fixed_cost, vehicle.cost_per_km
+            fleet.capacity, fleet.fixed_cost, fleet.cost_per_km = (
+                vehicle.capacity,
+                vehicle.fixed_cost,
+                vehicle.cost_per_km,
+            )
             fleet.pace, fleet.outbound, fleet.inbound = vehicle.minutes_per_km, layer_of(matrix), layer_of(matrix.T)
         fleets.max_trips = 1, problem.bike.max_trips
         fleets.max_customers = {"off": 0, "supply_trucks": direct.max_stops}.get(direct.mode, UNLIMITED), UNLIMITED
@@ -159,7 +168,9 @@ class Workspace:
         """Room for every site and for twice the load that any vehicle can carry, in the smallest orders."""
         fleets = self.instance.fleets
         smallest_first = np.cumsum(np.sort(self.instance.nodes.demand[BIKE, self.first_customer :]))
-        stops = np.minimum(np.searchsorted(smallest_first, 2 * fleets.capacity * fleets.max_trips, "right"), fleets.max_customers)
+        stops = np.minimum(
+            np.searchsorted(smallest_first, 2 * fleets.capacity * fleets.max_trips, "right"), fleets.max_customers
+        )
         return int(max(stops[TRUCK] + self.first_customer, stops[BIKE] + fleets.max_trips[BIKE])) + 8
 
 
