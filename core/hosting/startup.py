@@ -107,15 +107,27 @@ def _receipt(*sources: Path | None) -> bytes:
 
 
 def _compile() -> None:
-    from core.alns.jit import cache_folder
     from core.solver.solve import warm_up
 
-    if (folder := cache_folder(_CORE / "alns")) and not any(folder.rglob("*.nbi")):
+    if (marker := _compiled_marker()) and not marker.exists():
         try:
             _in_own_process("-c", "from core.solver.solve import warm_up; warm_up()")
+            marker.touch()
         except (InputError, OSError) as error:
             log.warning("Compiling inside the server instead: %s", error)
     warm_up()
+
+
+def _compiled_marker() -> Path | None:
+    """The file which says that the cache is complete. Its name holds all that numba tells caches apart by."""
+    import numba
+    from numba.core.registry import cpu_target
+
+    from core.alns.jit import cache_folder
+
+    machine = repr((sys.version, numba.__version__, _CORE, cpu_target.target_context.codegen().magic_tuple()))
+    folder = cache_folder(_CORE / "alns")
+    return folder and folder / f"complete-{hashlib.sha256(machine.encode()).hexdigest()[:16]}"
 
 
 def _in_own_process(*arguments: str) -> None:
