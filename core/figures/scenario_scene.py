@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from core.city.streets import CREDIT
 from core.figures import style
 from core.figures.courses import position
 from core.figures.district_layers import district_layers
@@ -14,7 +15,6 @@ from core.model.places import Site
 from core.model.problem import DEPOT, Problem
 
 SITE_SYMBOLS: dict[str, Symbol] = {"stationary": "square", "mobile": "diamond"}
-STREETS_CREDIT = "Streets © OpenStreetMap contributors (ODbL)."
 ALTERNATIVES_APART = 12
 """Pixels."""
 
@@ -30,7 +30,7 @@ def compose(problem: Problem, layers: list[Layer], framed: Sequence[int] = ()) -
     everything = _bounds(problem, _worth_framing(problem))
     districts, credits = district_layers(problem, everything)
     if problem.distance_source == "streets":
-        credits.append(STREETS_CREDIT)
+        credits.append(f"Streets: {CREDIT}.")
     layers = [*districts, *layers, Layer("Main depot", "", "pentagon", style.TRUCK, 22, depot, outlined=True)]
     bounds = _bounds(problem, framed) if framed else everything
     return Scene(tuple(layer for layer in layers if layer.items), bounds, problem.scenario.geographic, tuple(credits))

@@ -59,10 +59,10 @@ def optimality_note(bound: "Bound", cost: float, units: bool) -> str:
     if math.isinf(excess):
         return "No lower bound is known for this scenario."
     if excess < 1e-9:
-        return "This plan is optimal: no plan for these customers costs less."
+        return "This plan is optimal: under this scenario's rules, none costs less."
     floor = KPI_SPECS["cost"].format(math.floor(bound.total), units=units)
     percent = math.ceil(1000 * excess) / 10
-    return f"At most {percent:,.1f}% above the optimum: no plan for these customers costs less than {floor}."
+    return f"At most {percent:,.1f}% above the optimum: under this scenario's rules, no plan costs less than {floor}."
 
 
 def why_trucks_win(problem: Problem) -> str:
@@ -78,9 +78,9 @@ def why_trucks_win(problem: Problem) -> str:
         return f"{prices} But bikes also need a site, and a truck to supply it."
     return (
         f"{prices} Bikes also need a site, and a truck to supply it. At such prices, a plan that is free to send "
-        "trucks everywhere seldom opens a site. Bikes come in because the scenario keeps trucks from the customers: "
-        "by its rule for direct shipment, or by truck-free districts. The difference in cost is the price of that "
-        "choice. Bikes that reload lower it, and so does keeping trucks out of the centre alone."
+        "trucks everywhere seldom opens a site. Bikes come in when the scenario keeps trucks from customers, by its "
+        "rule for direct shipment or by truck-free districts, and the difference in cost is the price of that policy. "
+        "It shrinks if bikes reload, or if trucks are kept out of the centre only."
     )
 
 

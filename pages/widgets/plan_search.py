@@ -24,7 +24,7 @@ def bound_note(run: Run) -> None:
     if note := optimality(run):
         st.markdown(
             f":material/verified: {markdown_text(note)}",
-            help="The bound is proven, but no plan may reach it. So the plan may be much nearer the optimum than this.",
+            help="A proven bound for all plans that serve the same customers. The true gap may be much smaller.",
         )
 
 

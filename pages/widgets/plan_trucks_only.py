@@ -32,6 +32,7 @@ from pages.widgets.visitor import visitor_id
 from pages.widgets.workspace import Effort
 
 KIND = "trucks-only"
+THIS_PLAN = "This plan"
 TRUCKS_ONLY = "Trucks only"
 UNASKED_SECONDS = 20
 """On one's own machine, a trucks-only solve this short starts by itself. A shared server waits to be asked."""
@@ -74,6 +75,7 @@ def verdict(run: Run) -> None:
     state = _state(run)
     if trucks := state.found.get(TRUCKS_ONLY):
         sentence = Comparison((replace(trucks, name=TRUCKS_ONLY), _this(run))).sentence(1)
+        sentence = sentence.replace(f"“{THIS_PLAN}”", THIS_PLAN)
         st.markdown(f":material/local_shipping: {markdown_text(sentence)}")
     if state.job:
         st.fragment(_watch, run_every=POLL_SECONDS)(state.job)
@@ -94,7 +96,7 @@ def comparison(run: Run) -> None:
     elif state.missing:
         _offer(run, state)
     if trucks := state.found.get(TRUCKS_ONLY):
-        for column, shown, name in zip(st.columns(2), (run, trucks), ("This plan", TRUCKS_ONLY), strict=True):
+        for column, shown, name in zip(st.columns(2), (run, trucks), (THIS_PLAN, TRUCKS_ONLY), strict=True):
             with column:
                 st.markdown(f"**{name}**")
                 show_map(plan_map(shown.problem, shown.result.evaluation), f"beside:{name}", height=420, width=520)
@@ -112,7 +114,7 @@ def _offer(run: Run, state: _Alternatives) -> None:
 
 
 def _this(run: Run) -> Run:
-    return replace(run, name="This plan")
+    return replace(run, name=THIS_PLAN)
 
 
 def _compared(run: Run, others: dict[str, Run]) -> Comparison:

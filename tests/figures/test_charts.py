@@ -70,7 +70,10 @@ def test_a_large_fleet_is_split_into_even_pages_site_by_site():
 @pytest.mark.parametrize(
     ("bound", "words"),
     [
-        (Bound(900, 99.9), "At most 0.1% above the optimum: no plan for these customers costs less than €999."),
+        (
+            Bound(900, 99.9),
+            "At most 0.1% above the optimum: under this scenario's rules, no plan costs less than €999.",
+        ),
         (Bound(1000, 0), "is optimal"),
         (Bound(0, 0), "No lower bound"),
     ],
