@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.milp.exact_model import ExactModel
-from core.milp.program import Deadline
+from core.milp.program import Deadline, Outcome
 from core.model.errors import InputError
+from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.problem import Problem
 from core.solver.construction import construct
@@ -55,25 +56,25 @@ def solve_exact(
     began, deadline, scope = time.perf_counter(), Deadline(time_limit), survey(problem)
     sites = scope.sites.tolist()
     model = ExactModel(problem, sites, np.flatnonzero(scope.by_bike).tolist(), np.flatnonzero(scope.by_truck).tolist())
-    widest = model.program.minimise(-model.served, time_limit=deadline.left, should_stop=should_stop)
-    served = round(-widest.objective) if widest.found else 0
-    model.program.require(model.served >= served)
-    cheapest = model.program.minimise(
-        model.cost, gap=GAP, time_limit=deadline.left, start=widest.values or None, should_stop=should_stop
-    )
+    constructed = construct(problem, scope.customers, sites, Method(construction="kmeans"), 1, None)
+    plans = [to_plan(problem, *constructed, scope.reasons)]
 
-    proven = widest.optimal and cheapest.optimal
-    found = [model.read(outcome) for outcome in (cheapest, widest) if outcome.found]
-    plans = [to_plan(problem, *solution, scope.reasons) for solution in found]
-    proven = proven and evaluate(problem, plans[0]).feasible
-    if not proven:
-        fallback = construct(problem, scope.customers, sites, Method(construction="kmeans"), 1, None)
-        plans.append(to_plan(problem, *fallback, scope.reasons))
-    plan, evaluation = min(
-        ((plan, evaluate(problem, plan)) for plan in plans),
-        key=lambda entry: (not entry[1].feasible, len(entry[0].unserved), entry[1].cost),
-    )
-    covers = len(problem.customers) - len(plan.unserved) >= served and math.isfinite(cheapest.bound)
+    # Mostly the construction serves everyone who can be reached, which settles the first question.
+    served, widest, cheapest = len(scope.customers), Outcome(optimal=True), Outcome()
+    if len(plans[0].unserved) > len(scope.reasons):
+        widest = model.program.minimise(-model.served, time_limit=deadline.left, should_stop=should_stop)
+        served = round(-widest.objective) if widest.found else 0
+    if widest.optimal:
+        model.program.require(model.served >= served)
+        cheapest = model.program.minimise(
+            model.cost, gap=GAP, time_limit=deadline.left, start=widest.values or None, should_stop=should_stop
+        )
+
+    plans[:0] = [to_plan(problem, *model.read(found), scope.reasons) for found in (cheapest, widest) if found.found]
+    priced = [(plan, evaluate(problem, plan)) for plan in plans]
+    proven = cheapest.optimal and priced[0][1].feasible
+    plan, evaluation = priced[0] if proven else min(priced, key=lambda entry: _rank(entry[1]))
+    bounded = len(problem.customers) - len(plan.unserved) == served and math.isfinite(cheapest.bound)
     return ExactResult(
         replace(plan, cost=evaluation.cost),
         evaluation,
@@ -82,5 +83,9 @@ def solve_exact(
         iterations=0,
         stopped=not proven and should_stop is not None and should_stop(),
         optimal=proven,
-        bound=min(max(cheapest.bound, 0.0), evaluation.cost) if covers else 0.0,
+        bound=min(max(cheapest.bound, 0.0), evaluation.cost) if bounded else 0.0,
     )
+
+
+def _rank(evaluation: Evaluation) -> tuple[bool, int, float]:
+    return not evaluation.feasible, len(evaluation.unserved), evaluation.cost
