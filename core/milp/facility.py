@@ -32,9 +32,11 @@ def site_room(problem: Problem, node: int) -> float:
 
 def site_prices(problem: Problem, sites: Sequence[int]) -> dict[int, float]:
     """Each site's own cost and a truck's drive there and back."""
+    if not sites:
+        return {}
     nodes = np.array(sites, dtype=np.int64)
     depot = np.full_like(nodes, DEPOT)
-    km = problem.truck_metric.legs(depot, nodes) + problem.truck_metric.legs(nodes, depot) if len(sites) else []
+    km = problem.truck_metric.legs(depot, nodes) + problem.truck_metric.legs(nodes, depot)
     return {
         n: problem.site(n).cost + problem.truck.cost_per_km * float(trip) for n, trip in zip(sites, km, strict=True)
     }

@@ -11,8 +11,8 @@ from core.model.problem import Problem
 from core.model.settings import Vehicle
 
 ROUNDING_LOSS = {"nearest": 0.5, "tenths_down": 0.1}
-STREET_FLOOR = 0.99
-"""No drive is shorter than the straight line; the margin covers lengths measured on another figure of the Earth."""
+STREET_FLOOR, STREET_LOSS_KM = 0.99, 0.001
+"""No drive is shorter than the straight line. The margins cover how streets are measured and rounded."""
 
 
 class DistanceFloor:
@@ -25,7 +25,9 @@ class DistanceFloor:
             self._points = metric.scale * np.column_stack([metric.x, metric.y])
             self.loss = ROUNDING_LOSS.get(metric.rounding, 0.0)
         else:
-            factor = problem.scenario.distances.detour if isinstance(metric, GreatCircleMetric) else STREET_FLOOR
+            factor = problem.scenario.distances.detour
+            if not isinstance(metric, GreatCircleMetric | MatrixMetric):
+                factor, self.loss = STREET_FLOOR, STREET_LOSS_KM
             phi, lam = np.radians(problem.lat), np.radians(problem.lon)
             unit = np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
             self._points = factor * EARTH_KM * unit

@@ -88,7 +88,7 @@ class RoutePool(_Pool):
     def recombine(self, best: Tours, time_limit: float | None) -> Tours | None:
         """A cheaper plan for the customers of the feasible plan `best`, with its sites and supply trucks; or None."""
         problem = self._problem
-        start = [(tour,) for tour in best if self._stands_alone(tour)]
+        start: list[Piece] = [(tour,) for tour in best if self._stands_alone(tour)]
         if not start:
             return None
         kept = [tour for tour in best if not self._stands_alone(tour)]
@@ -138,7 +138,7 @@ class NetworkPool(_Pool):
         """What it adds to use each site that may be used. Under `stationary_count` no new site may."""
         problem = self._problem
         own = {n: problem.site(n).cost * (problem.site(n).status != "open") for n in candidate_sites(problem)}
-        new = [(DEPOT, node) for node in own if node not in in_use and problem.stationary_count is None]
+        new: Tours = [(DEPOT, node) for node in own if node not in in_use and problem.stationary_count is None]
         trucks = {tour[1]: price.cost for tour, price in self._pricer.prices(new).items() if price.feasible}
         return {node: own[node] + trucks.get(node, 0.0) for node in own if node in in_use or node in trucks}
 

@@ -91,7 +91,7 @@ def _merge(
     """
     for stop in range(1, len(load)):
         scratch[0] = stop
-        if load[stop] > capacity or _length(area, scratch, np.int64(1)) == np.inf:
+        if load[stop] > capacity or _length(area, scratch, 1) == np.inf:
             first[stop] = last[stop] = HOME
     for pair in range(len(tails)):
         tail, head = tails[pair], heads[pair]

@@ -1,3 +1,4 @@
+import csv
 import math
 from dataclasses import replace
 from pathlib import Path
@@ -42,6 +43,14 @@ def test_munich_reaches_the_pattern_knapsack_and_adds_travel():
     bound = lower_bound(build_problem(read_scenario(MUNICH)[0]))
     assert bound.fixed == pytest.approx(55_964)
     assert 400 < bound.travel < 1000
+
+
+def test_no_published_solution_undercuts_the_bound(shared):
+    with (shared / "facts-best-known.csv").open() as table:
+        _, *rows = csv.reader(table)
+    for folder, name, best_known, *_ in rows[::4]:
+        problem = build_problem(read_scenario(shared / "data" / folder / name)[0])
+        assert 0.3 * float(best_known) < lower_bound(problem).total <= float(best_known)
 
 
 def test_trucks_are_counted_by_their_time():
