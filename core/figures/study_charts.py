@@ -1,6 +1,7 @@
 """The figures of the four studies. They draw whatever has arrived so far."""
 
 from functools import partial
+from typing import Any
 
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
@@ -57,8 +58,8 @@ def _fleet(result: StudyResult) -> go.Figure:
     figure = make_subplots(cols=len(counts), horizontal_spacing=0.08)
     for column, kpi in enumerate(counts, 1):
         for point in result.study.points[:2]:
-            style = {"x": [titles[column - 1]], "legendgroup": point.label, "showlegend": column == 1}
-            bars = Marks(result, [point], kpi).bars(point.label, _DIRECT_COLOURS[point.label], **style)  # type: ignore[arg-type]
+            style: dict[str, Any] = {"x": [titles[column - 1]], "legendgroup": point.label, "showlegend": column == 1}
+            bars = Marks(result, [point], kpi).bars(point.label, _DIRECT_COLOURS[point.label], **style)
             figure.add_trace(bars.update(texttemplate="%{y:.4~g}", insidetextanchor="middle"), 1, column)
     figure.update_yaxes(visible=False, rangemode="nonnegative")
     return styled(figure, height=300, bargap=0.05)

@@ -52,7 +52,7 @@ class Outcome:
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> "Outcome":
         figures, plan = document["kpis"], document["plan"]
-        return cls(**document | {"kpis": figures and Kpis(**figures), "plan": plan and Plan.from_dict(plan)})
+        return replace(cls(**document), kpis=figures and Kpis(**figures), plan=plan and Plan.from_dict(plan))
 
 
 def tour_figures(evaluation: Evaluation) -> TourFigures:

@@ -31,6 +31,8 @@ class Change(NamedTuple):
     def text(self, kpi: str, *, units: bool = True) -> str:
         """`−€1,234 (−4.7%)`. A change in a percentage is given in points."""
         spec = KPI_SPECS[kpi]
+        if not spec.unit and round(self.absolute, 1) % 1:  # a mean of counts
+            spec = spec._replace(decimals=1)
         if round(self.absolute, spec.decimals) == 0:
             return "±0"
         spec = spec._replace(unit="points") if spec.unit == "%" else spec

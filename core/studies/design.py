@@ -1,7 +1,7 @@
 """The four studies as lists of points. A cell is one point solved with one seed."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -33,7 +33,11 @@ FACTORS = {
     "Stationary cost": "sites.stationary_cost_factor",
 }
 PERCENTS = (-20, -10, 10, 20)
-MIXES = {"Stationary only": STATIONARY_ONLY, "Mobile only": MOBILE_ONLY, "Hybrid": {"sites.stationary_count": None}}
+MIXES: dict[str, Mapping[str, Any]] = {
+    "Stationary only": STATIONARY_ONLY,
+    "Mobile only": MOBILE_ONLY,
+    "Hybrid": {"sites.stationary_count": None},
+}
 MAX_COUNTS = 7
 """The most values of k that a depot-mix study takes unless told. With three seeds it then has 60 cells."""
 
@@ -110,7 +114,7 @@ def forecast(requests: Sequence[tuple[Scenario, SolveOptions]], cores: int) -> f
 def duration_text(seconds: float) -> str:
     """As exact as a forecast deserves."""
     if seconds < 90:
-        return f"{max(5, 5 * round(seconds / 5))} s"
+        return f"{max(1, round(seconds)) if seconds < 15 else 5 * round(seconds / 5)} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
@@ -194,7 +198,7 @@ def _depot_mix(scenario: Scenario, counts: list[int]) -> tuple[Point, ...]:
     modes = {name: change | {"sites.kinds": "both"} for name, change in _direct_modes(scenario).items()}
 
     def mixes(*names: str) -> list[Point]:
-        return [Point(mix_label(name, d), modes[d] | MIXES[name], SIX_WAY) for name in names for d in modes]
+        return [Point(mix_label(name, d), {**modes[d], **MIXES[name]}, SIX_WAY) for name in names for d in modes]
 
     exact = (
         Point(mix_label(f"{k} stationary", direct), change | {"sites.stationary_count": k}, direct, k)

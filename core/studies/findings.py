@@ -150,8 +150,8 @@ def _depot_mix(result: StudyResult) -> Iterator[str]:
                 f"mobile sites. Against the next best, {second.partition(',')[0]}: "
                 f"{effect_text(result, best, 'cost', second)}."
             )
-    if cost := effect_text(result, mix_label("Hybrid", ON)):
-        yield f"A free mix with direct shipment, against stationary sites alone without it: {cost}."
+    if change := effect_text(result, mix_label("Hybrid", ON)):
+        yield f"A free mix with direct shipment, against stationary sites alone without it: {change}."
 
 
 def _sweep(result: StudyResult) -> Iterator[str]:

@@ -51,6 +51,8 @@ def open_pool(cores: int | None = None, scheduler: str | None = None) -> Iterato
 
 
 class _Threads(Pool):
+    """A solve spends nearly all its time in kernels that release the GIL, so processes would only cost memory."""
+
     def __init__(self, cores: int) -> None:
         self._cores, self._executor, self._closed = cores, ThreadPoolExecutor(cores, "study"), threading.Event()
 

@@ -88,8 +88,8 @@ def options_to_dict(options: SolveOptions) -> dict[str, Any]:
 
 
 def options_from_dict(document: dict[str, Any]) -> SolveOptions:
-    method = document["method"]
-    return SolveOptions(**document | {"method": Method(**method | {"off": frozenset(method["off"])})})
+    method = Method(**document["method"] | {"off": frozenset(document["method"]["off"])})
+    return replace(SolveOptions(**document), method=method)
 
 
 @cache

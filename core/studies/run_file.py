@@ -130,9 +130,9 @@ def _to_problem(saved: _Document) -> Problem:
         return _read_legs(legs, elsewhere)
 
     metrics = metric(saved.truck_legs, distances.truck_scale), metric(saved.bike_legs, distances.bike_scale)
-    origin = saved.distance_source, saved.distance_key, saved.off_network, saved.notes
+    origin = {key: getattr(saved, key) for key in ("distance_source", "distance_key", "off_network", "notes")}
     districts = Districts.from_geojson(saved.districts) if saved.districts else None
-    return RecordedProblem(scenario, saved.sites, saved.customers, *metrics, *origin, districts=districts)
+    return RecordedProblem(scenario, saved.sites, saved.customers, *metrics, **origin, districts=districts)
 
 
 def _fields(place: Customer | Site) -> dict[str, Any]:
@@ -145,7 +145,7 @@ def _write_legs(metric: Metric, tours: list[Tour]) -> list[_Leg]:
     def steps(leg: tuple[int, int]) -> list[int]:
         if leg not in courses:
             return []
-        return np.diff(np.rint(courses[leg] * _DEGREE).astype(np.int64), axis=0, prepend=0).ravel().tolist()
+        return list(map(int, np.diff(np.rint(courses[leg] * _DEGREE), axis=0, prepend=0).ravel().tolist()))
 
     return [(*leg, km, steps(leg)) for leg, km in driven_legs(tours).items()]
 

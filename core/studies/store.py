@@ -39,18 +39,18 @@ class RunInfo:
 
     @classmethod
     def of(cls, run: Run) -> "RunInfo":
-        result = run.result
-        sizes = len(run.problem.customers), len(result.plan.unserved)
-        search = run.options.seed, int(result.iterations), result.stopped
         return cls(
             run.id,
             run.name,
             run.created,
-            result.cost,
-            *sizes,
-            run.scenario.direct.mode,
-            result.distance_source,
-            *search,
+            cost=run.result.cost,
+            customers=len(run.problem.customers),
+            unserved=len(run.result.plan.unserved),
+            direct_mode=run.scenario.direct.mode,
+            distance_source=run.result.distance_source,
+            seed=run.options.seed,
+            iterations=int(run.result.iterations),
+            stopped=run.result.stopped,
         )
 
     @property

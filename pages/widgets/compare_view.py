@@ -67,7 +67,7 @@ def _downloads(comparison: Comparison) -> None:
     link, uncertain = comparison_link(comparison)
     german = st.session_state.get("german_csv", False)
     files = [
-        ("Report", lambda: comparison_report(comparison), "comparison.html", "text/html"),
+        ("Report", lambda: comparison_report(comparison).encode(), "comparison.html", "text/html"),
         ("Figures as CSV", lambda: tidy_csv(comparison.tidy_rows(), german), "comparison.csv", "text/csv"),
     ]
     with st.container(horizontal=True, vertical_alignment="center"):
