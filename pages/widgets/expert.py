@@ -12,6 +12,7 @@ from core.solver.effort import EFFORTS, expected_seconds
 from core.solver.method import DESTROY, FEATURES, MOVES, PRESETS, REPAIR
 from pages.widgets import session
 from pages.widgets.fields import bound
+from pages.widgets.messages import guard
 from pages.widgets.solving import duration
 
 PRESET_LABELS = {"default": "microhub's", "paper": "The paper's"}
@@ -32,11 +33,7 @@ def expert_settings() -> None:
 
 
 def _change(**changes: Any) -> None:
-    """Only what the server's caps refuse now is refused; what a larger scenario would exceed is caught on solving."""
-    changed, scenario = replace(session.effort(), **changes), session.scenario()
-    if "level" in changes:
-        enforce(scenario, changed.options(customer_count(scenario)))
-    session.set_effort(changed)
+    session.set_effort(replace(session.effort(), **changes))
 
 
 def _effort() -> None:
@@ -52,6 +49,8 @@ def _effort() -> None:
     )
     times = (f"{level} {duration(expected_seconds(customers, chosen))}" for level, chosen in options.items())
     st.caption(f"Expected time: {', '.join(times)}. Now set: {session.options().iterations:,} iterations.")
+    with guard():
+        enforce(session.scenario(), session.options())
 
 
 def _set_level(level: str) -> None:

@@ -12,7 +12,7 @@ from core.hosting.settings import settings
 from core.model.errors import InputError
 
 log = logging.getLogger("microhub.pages")
-LINES_IN_VIEW = 10
+LINES_IN_VIEW = 6
 
 
 @contextmanager

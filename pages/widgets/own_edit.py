@@ -7,6 +7,7 @@ import streamlit as st
 
 from core.figures.map import scenario_map
 from core.figures.text import amount, markdown_text
+from core.io.faults import describe
 from core.io.headers import FIELDS, Kind
 from core.io.table_out import to_records
 from core.io.tables import Table, read_records
@@ -15,7 +16,6 @@ from core.model.places import Site, SiteKind, SiteStatus
 from pages.widgets import session
 from pages.widgets.fields import bound
 from pages.widgets.own_tables import rows_of, with_site_status, with_table
-from pages.widgets.own_upload import show_faults
 from pages.widgets.plan_map import select_site, selected_site, show_map
 
 MAP = "own_data"
@@ -37,7 +37,7 @@ def site_map() -> None:
     show_map(scenario_map(problem, focus=site.id if site else None), MAP, height=400, width=470, clickable=True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
-            "Force a site open or closed",
+            "Site to force",
             sites,
             index=None,
             placeholder="Click a site on the map, or choose one",
@@ -105,10 +105,10 @@ def table_editor(kind: Kind) -> None:
         table = read_records(kind, records, scenario, fix_swaps=True)
     if table.faults:
         # Deleted rows leave gaps in the numbers that the editor shows.
-        show_faults([f._replace(row=edited.index[f.row - 1]) if f.row else f for f in table.faults])
-    else:
-        del st.session_state["applying"]
-        _use(kind, table)
+        faults = [f._replace(row=edited.index[f.row - 1]) if f.row else f for f in table.faults]
+        raise InputError(*describe(table.name, faults))
+    del st.session_state["applying"]
+    _use(kind, table)
 
 
 def _frame(kind: Kind, rows: tuple[object, ...]) -> pd.DataFrame:

@@ -8,7 +8,6 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from core.city.build import default_scenario
 from core.figures.text import counted, markdown_text
-from core.io.faults import Fault
 from core.io.headers import FIELDS, Kind
 from core.io.scenario_file import SCENARIO_TYPES, read_upload
 from core.io.scenario_out import scenario_zip
@@ -83,12 +82,6 @@ def scenario_upload() -> None:
         adopt(scenario, "scenario", [f"{scenario.name} is now the current scenario.", *notes])
 
 
-def show_faults(faults: Sequence[Fault]) -> None:
-    st.error(f"{counted(len(faults), 'problem')} found.", icon=":material/error:")
-    rows = [{"Row": fault.row, "Column": fault.column or "", "Problem": fault.message} for fault in faults]
-    st.dataframe(rows, row_height=52, height=min(300, 38 + 52 * len(rows)), placeholder="")
-
-
 def _uploads(source: str) -> int:
     return st.session_state.get(f"{source}:uploads", 0)
 
@@ -122,9 +115,7 @@ def _review(kind: Kind, file: UploadedFile) -> None:
         label = f"Swap latitude and longitude back in {counted(len(table.swapped), 'row')}"
         if st.toggle(label, key=f"{file.file_id}:swap"):
             table = _read(kind, file, columns, True)
-    if any(fault.row for fault in table.faults):
-        show_faults(table.faults)
-    elif table.faults:
+    if table.faults:
         show_problems(InputError(*table.problems))
     show_notes(table.notes)
     if table.rows:

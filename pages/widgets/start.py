@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from core.figures.charts import cost_curve
 from core.figures.map import plan_map, scenario_map
+from core.figures.style import BIKE
 from core.figures.text import counted, markdown_text
 from core.hosting import startup
 from core.hosting.jobs import Job
 from core.model.evaluator import evaluate
 from core.model.kpis import KPI_SPECS, kpis
+from core.solver.result import CostPoint
 from core.studies.run import Run
 from pages.widgets import session
 from pages.widgets.messages import guard, show_notes
 from pages.widgets.overview import facts
-from pages.widgets.plan_chart import show_chart
 from pages.widgets.plan_map import show_map
 from pages.widgets.solving import POLL_SECONDS, forecast, progress_bar, solve_button, startup_status
 
@@ -50,8 +50,20 @@ def live_panel(job: Job) -> None:
     if (live := job.progress) and live.curve:
         units = live.problem.scenario.geographic
         st.metric("Best plan so far", KPI_SPECS["cost"].format(live.curve[-1].cost, units=units))
-        show_chart(cost_curve(live.curve, units=units), key="curve")
+        _cost_curve(live.curve)
     st.caption("The solve goes on if you open another page or reload this one.")
+
+
+def _cost_curve(points: tuple[CostPoint, ...]) -> None:
+    """In Vega-Lite, which takes new points in place. A plotly chart would be torn down and blink at every poll."""
+    spec = {
+        "mark": {"type": "line", "interpolate": "step-after", "color": BIKE, "strokeWidth": 2.5, "tooltip": True},
+        "encoding": {
+            "x": {"field": "seconds", "type": "quantitative", "title": "Seconds"},
+            "y": {"field": "cost", "type": "quantitative", "title": "Best cost", "scale": {"zero": False}},
+        },
+    }
+    st.vega_lite_chart([point._asdict() for point in points], spec, height=210, width="stretch")
 
 
 def live_map(job: Job) -> None:
@@ -88,7 +100,7 @@ def solved_panel(run: Run) -> None:
             session.continue_solve(run) if further else session.start_solve()
             st.rerun()
     if run.result.history:
-        show_chart(cost_curve(run.result.history, units=units), key="curve")
+        _cost_curve(run.result.history)
     st.caption(_origin(run))
 
 

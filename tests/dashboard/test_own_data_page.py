@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -29,8 +30,7 @@ def points(rows):
 
 
 def faults(app):
-    table = next(frame.value for frame in app.dataframe if "Problem" in frame.value)
-    return list(zip(table["Row"], table["Column"], strict=True))
+    return [(int(row), column) for row, column in re.findall(r"row (\d+), column '(\w+)'", text(app.error))]
 
 
 def test_a_table_is_used_only_once_confirmed_and_can_be_dropped_again(upload):
