@@ -25,11 +25,12 @@ def show(run: Run) -> None:
     with left:
         focus = focused_map(run)
     # These take longer than the map, so they come after it in time, though before it on the page.
+    bound = ""
     with verdicts, guard():
-        bound_note(run)
+        bound = bound_note(run)
         plan_trucks_only.verdict(run)
     with right:
-        downloads(run)
+        downloads(run, bound)
     details(run, focus)
 
 

@@ -9,14 +9,13 @@ import streamlit as st
 from core.io.exports import EXPORTS, export
 from core.studies.run import Run
 from pages.widgets import plan_trucks_only
-from pages.widgets.plan_search import optimality
 
 ZIP = "plan.zip"
 REPORT = "report.html"
 _ICONS = {"csv": "table", "json": "data_object", "xlsx": "table_view", "geojson": "map"}
 
 
-def downloads(run: Run) -> None:
+def downloads(run: Run, bound_note: str) -> None:
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Download**")
         buttons = st.container(gap="xsmall")
@@ -24,7 +23,7 @@ def downloads(run: Run) -> None:
             "CSV for German Excel", key="german_csv", persist_state="session", help="Semicolons and decimal commas."
         )
     file = partial(export, problem=run.problem, plan=run.result.plan, german=german)
-    report = partial(_report, run, [run.remark, optimality(run)], plan_trucks_only.alternatives(run))
+    report = partial(_report, run, [run.remark, bound_note], plan_trucks_only.alternatives(run))
     with buttons:
         _button(
             "All files (zip)", ZIP, partial(file, ZIP), EXPORTS[ZIP].mime, "download", type="primary", width="stretch"

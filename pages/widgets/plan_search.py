@@ -20,18 +20,14 @@ def origin_line(run: Run) -> None:
     st.markdown(f"**{markdown_text(run.name) or 'Unnamed'}** · {markdown_text(' '.join(sentences))}")
 
 
-def bound_note(run: Run) -> None:
-    if note := optimality(run):
-        st.markdown(
-            f":material/verified: {markdown_text(note)}",
-            help="A proven bound for all plans that serve the same customers. The true gap may be much smaller.",
-        )
-
-
-def optimality(run: Run) -> str:
-    """Blank for a plan that breaks rules, which may well cost less than the optimum."""
-    evaluation = run.result.evaluation
-    return _optimality(run.id, run) if evaluation.feasible and evaluation.tours else ""
+def bound_note(run: Run) -> str:
+    """Shows and returns the note. There is none for a plan that breaks rules, which may undercut the optimum."""
+    if not (run.result.evaluation.feasible and run.result.evaluation.tours):
+        return ""
+    note = _optimality(run.id, run)
+    meaning = "A proven bound for all plans that serve the same customers. The true gap may be much smaller."
+    st.markdown(f":material/verified: {markdown_text(note)}", help=meaning)
+    return note
 
 
 @st.cache_resource(max_entries=500, show_spinner="Working out how near the optimum this is…")
