@@ -17,7 +17,7 @@ with page("Plan a city's parcel delivery", INTRODUCTION):
     side, city = st.columns([1, 2.3], gap="medium")
     with side.container(border=True):
         st.subheader(markdown_text((job.request.scenario if job else session.scenario()).name), anchor=False)
-        with st.container(), guard():
+        with st.container(key="live_panel"), guard():
             if job:
                 start.live_panel(job)
             elif run:
@@ -25,7 +25,7 @@ with page("Plan a city's parcel delivery", INTRODUCTION):
             else:
                 start.ready_panel()
         st.page_link("pages/scenario.py", label="Change the scenario", icon=":material/tune:")
-    with city:
+    with city.container(key="live_map"):
         if job:
             start.live_map(job)
         elif run:

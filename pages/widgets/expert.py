@@ -10,10 +10,10 @@ from core.hosting.caps import customer_count, enforce
 from core.hosting.settings import settings
 from core.solver.effort import EFFORTS, expected_seconds
 from core.solver.method import DESTROY, FEATURES, MOVES, PRESETS, REPAIR
+from core.studies.design import duration_text
 from pages.widgets import session
 from pages.widgets.fields import bound
 from pages.widgets.messages import guard
-from pages.widgets.solving import duration
 
 PRESET_LABELS = {"default": "microhub's", "paper": "The paper's"}
 CONSTRUCTIONS = {"layout": "Race of site sets", "facility": "Facility location", "kmeans": "k-means"}
@@ -47,7 +47,7 @@ def _effort() -> None:
         help="A number of iterations, so the same seed and workers give the same plan on any machine.",
         **bound("effort", effort.level if effort.iterations is None else None, _set_level),
     )
-    times = (f"{level} {duration(expected_seconds(customers, chosen))}" for level, chosen in options.items())
+    times = (f"{level} {duration_text(expected_seconds(customers, chosen))}" for level, chosen in options.items())
     st.caption(f"Expected time: {', '.join(times)}. Now set: {session.options().iterations:,} iterations.")
     with guard():
         enforce(session.scenario(), session.options())

@@ -31,6 +31,8 @@ NAVIGATION = {
 _LOGO, _MARK = (str(Path(__file__).with_name(name)) for name in ("logo.svg", "mark.svg"))
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {max-width: 100rem; padding-inline: clamp(1rem, 3vw, 3rem)}
+/* What polls is often between two draws, and would otherwise keep fading. */
+.st-key-live_panel [data-stale], .st-key-live_map [data-stale], [data-testid="stSidebar"] [data-stale] {opacity: 1}
 </style>"""
 
 

@@ -7,11 +7,13 @@ from core.hosting import startup
 from core.hosting.caps import customer_count
 from core.hosting.jobs import Job
 from core.solver.effort import expected_seconds
+from core.studies.design import duration_text
 from pages.widgets import session
 from pages.widgets.messages import guard
 
 HOME = "streamlit_app.py"
 POLL_SECONDS = 1
+duration = duration_text
 
 
 def solve_button(label: str = "Solve", *, disabled: bool = False, stretch: bool = True) -> None:
@@ -23,16 +25,13 @@ def solve_button(label: str = "Solve", *, disabled: bool = False, stretch: bool 
             st.switch_page(HOME)
 
 
-def duration(seconds: float) -> str:
-    return f"{max(1, round(seconds))} s" if seconds < 90 else f"{round(seconds / 60):,} min"
-
-
 def forecast() -> str:
     if session.exact_chosen():
         return "Exact model: a minute at most."
     chosen = session.effort()
     level = chosen.level.capitalize() if chosen.iterations is None else "Custom"
-    return f"{level} effort: about {duration(expected_seconds(customer_count(session.scenario()), session.options()))}."
+    seconds = expected_seconds(customer_count(session.scenario()), session.options())
+    return f"{level} effort: about {duration_text(seconds)}."
 
 
 def progress_bar(job: Job) -> None:
