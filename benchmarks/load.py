@@ -1,0 +1,204 @@
+"""Real browsers against a shared server on loopback: a crowd solving at once, then one visitor solving on and on.
+
+python -m benchmarks.load [--visitors 10] [--solves 50] [--streets FILE]
+"""
+
+import argparse
+import asyncio
+import json
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from itertools import cycle
+from pathlib import Path
+from threading import Event, Thread
+
+import numpy as np
+import psutil
+from playwright.async_api import Browser, Locator, Page, async_playwright
+
+from core.city.build import build_problem, default_scenario
+from core.model.evaluator import evaluate
+from core.model.plan import Plan
+from core.paths import home
+from tests.dashboard import live
+
+PATIENCE_SECONDS = 300
+READING_SECONDS = 4
+"""How long a waiting visitor looks at a page before opening the next."""
+ROUND = {
+    "Scenario": "Scenario",
+    "Saved runs": "Saved runs",
+    "Compare": "Compare",
+    "Start": "Plan a city's parcel delivery",
+}
+"""The pages that a waiting visitor goes through: each link, and the title it leads to."""
+GROWTH_ALLOWED = 0.05
+
+# Timed in the browser, from the click until the new page's script has run to its end.
+_TIME_PAGE_CHANGE = """([link, title]) => new Promise((done) => {
+  const started = performance.now();
+  const observer = new MutationObserver(() => {
+    const ended = document.querySelector('[data-testid="stApp"]').dataset.testScriptState === "notRunning";
+    if (ended && document.querySelector("h1")?.textContent === title) {
+      observer.disconnect();
+      done((performance.now() - started) / 1000);
+    }
+  });
+  observer.observe(document.body, {subtree: true, childList: true, attributes: true, characterData: true});
+  link.click();
+})"""
+
+
+@dataclass
+class Findings:
+    plans: list[Plan] = field(default_factory=list)
+    page_changes: list[float] = field(default_factory=list)
+    crowd_seconds: float = 0.0
+    peak_mb: float = 0.0
+    mb_after_solve: list[float] = field(default_factory=list)
+
+
+def button(page: Page, name: str) -> Locator:
+    return page.get_by_role("button", name=name).first
+
+
+async def arrive(browser: Browser, url: str) -> Page:
+    page = await (await browser.new_context(viewport={"width": 1280, "height": 800})).new_page()
+    page.set_default_timeout(PATIENCE_SECONDS * 1000)
+    await page.goto(url)
+    await page.get_by_text("The solver is ready").first.wait_for()
+    return page
+
+
+async def change_page(page: Page, label: str, title: str) -> float:
+    link = await page.get_by_test_id("stSidebar").get_by_role("link", name=label).element_handle()
+    return await asyncio.wait_for(page.evaluate(_TIME_PAGE_CHANGE, [link, title]), PATIENCE_SECONDS)
+
+
+async def solve_and_browse(page: Page, findings: Findings) -> None:
+    """Press Solve, wander until the plan is there, then open and download it."""
+    await button(page, "Solve").click()
+    await button(page, "Stop").wait_for()
+    for label, title in cycle(ROUND.items()):
+        await asyncio.sleep(READING_SECONDS)
+        if await page.get_by_test_id("stSidebar").get_by_text("The solver is ready").is_visible():
+            break
+        findings.page_changes.append(await change_page(page, label, title))
+    findings.page_changes.append(await change_page(page, "Plan", "Plan"))
+    async with page.expect_download() as download:
+        await button(page, "plan.json").click()
+    findings.plans.append(Plan.from_dict(json.loads((await (await download.value).path()).read_bytes())))
+
+
+async def solve_in_a_row(page: Page, solves: int, server: psutil.Process, findings: Findings) -> None:
+    """Each solve has customers of its own, so that neither the saved runs nor a cache can answer it."""
+    await change_page(page, "Scenario", "Scenario")
+    await page.get_by_text("Expert settings").click()
+    await page.get_by_text("Quick", exact=True).click()
+    for seed in range(2, solves + 2):
+        await page.get_by_label("Seed", exact=True).first.fill(str(seed))
+        await page.keyboard.press("Enter")
+        await button(page, "Solve").click()
+        await button(page, "Open the plan").wait_for()
+        findings.mb_after_solve.append(megabytes(server))
+        await change_page(page, "Scenario", "Scenario")
+
+
+def megabytes(server: psutil.Process) -> float:
+    total = server.memory_info().rss
+    for child in server.children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            total += child.memory_info().rss
+    return total / 1e6
+
+
+async def measure(url: str, server: psutil.Process, visitors: int, solves: int, findings: Findings) -> None:
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=live.chromium_path(), args=live.CHROMIUM_FLAGS)
+        pages = [await arrive(browser, url) for _ in range(visitors)]
+        started = time.perf_counter()
+        await asyncio.wait_for(asyncio.gather(*(solve_and_browse(page, findings) for page in pages)), PATIENCE_SECONDS)
+        findings.crowd_seconds = time.perf_counter() - started
+        for page in pages[1:]:
+            await page.context.close()
+        await solve_in_a_row(pages[0], solves, server, findings)
+        await browser.close()
+
+
+@contextmanager
+def watching_memory(server: psutil.Process, findings: Findings) -> Iterator[None]:
+    ended = Event()
+
+    def sample() -> None:
+        while not ended.wait(0.2):
+            findings.peak_mb = max(findings.peak_mb, megabytes(server))
+
+    sampler = Thread(target=sample)
+    sampler.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        sampler.join()
+
+
+def verdicts(findings: Findings, visitors: int) -> list[tuple[str, str, str, bool]]:
+    """Each figure with its target, and whether it is met."""
+    problem = build_problem(default_scenario())
+    valid = sum(evaluate(problem, plan).feasible and not plan.unserved for plan in findings.plans)
+    median, p95 = np.percentile(findings.page_changes, [50, 95])
+    # The first fifth fills the bounded caches.
+    _, early, _, _, late = map(np.median, np.array_split(findings.mb_after_solve, 5))
+    return [
+        (
+            f"Valid plans, {visitors} visitors at once",
+            f"{valid}, within {findings.crowd_seconds:.0f} s",
+            "all",
+            valid == visitors,
+        ),
+        (
+            f"Page change, 95th percentile of {len(findings.page_changes)}",
+            f"{p95:.2f} s (median {median:.2f} s)",
+            "< 2 s",
+            p95 < 2,
+        ),
+        ("Server memory, peak", f"{findings.peak_mb:,.0f} MB", "< 1,500 MB", findings.peak_mb < 1500),
+        (
+            f"Server memory, second and last fifth of {len(findings.mb_after_solve)} quick solves",
+            f"{early:,.0f} MB, then {late:,.0f} MB",
+            f"within {GROWTH_ALLOWED:.0%}",
+            late <= early * (1 + GROWTH_ALLOWED),
+        ),
+    ]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--visitors", type=int, default=10, choices=range(1, 21), metavar="1..20")
+    parser.add_argument("--solves", type=int, default=50, choices=range(5, 201), metavar="5..200")
+    parser.add_argument("--streets", type=Path, help="a street file for the server (default: straight lines)")
+    args = parser.parse_args()
+    findings = Findings()
+    os.environ.setdefault("MICROHUB_COMPILED", str(home() / "compiled"))
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ |= {"MICROHUB_HOME": folder, "MICROHUB_MODE": "shared"}
+        with live.running_server(
+            folder, MICROHUB_STREETS_FILE=str(args.streets.resolve()) if args.streets else ""
+        ) as server:
+            process = psutil.Process(server.process.pid)
+            with watching_memory(process, findings):
+                asyncio.run(measure(server.url, process, args.visitors, args.solves, findings))
+        rows = verdicts(findings, args.visitors)
+    print("| Work | Measured | Target | Met |\n|---|---|---|---|")
+    for work, measured, target, met in rows:
+        print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |")
+    return int(not all(met for *_, met in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
