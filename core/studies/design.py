@@ -16,6 +16,7 @@ from core.model.settings import Direct
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations, expected_seconds
 from core.solver.method import Method
 from core.solver.options import SolveOptions
+from core.studies.differences import setting_label
 from core.studies.variants import MOBILE_ONLY, STATIONARY_ONLY
 
 TITLES = {"direct": "Direct shipment", "sensitivity": "Sensitivity", "depot-mix": "Depot mix", "sweep": "Sweep"}
@@ -83,7 +84,8 @@ class Study:
 
     @property
     def title(self) -> str:
-        return f"{TITLES[self.kind]}{f' of {self.key}' * bool(self.key)}: {self.scenario.name}"
+        swept = f" of “{setting_label(self.key, self.scenario)}”" if self.key else ""
+        return f"{TITLES[self.kind]}{swept}: {self.scenario.name}"
 
     @property
     def cells(self) -> list[tuple[str, int]]:

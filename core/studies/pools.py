@@ -1,5 +1,6 @@
 """Where a study's cells are solved: on this machine's cores, or on a Dask cluster."""
 
+import logging
 import os
 import threading
 from abc import ABC, abstractmethod
@@ -113,6 +114,7 @@ def _connect(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError('A scheduler needs Dask. Install it with pip install ".[dask]" in the project.') from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs a traceback for what we explain
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, direct_to_workers=False)
     except (OSError, ValueError) as error:
