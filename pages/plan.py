@@ -5,7 +5,7 @@ import streamlit as st
 from core.model.kpis import kpis
 from core.studies.run import Run
 from pages.widgets import plan_tables, plan_trucks_only, session
-from pages.widgets.plan_downloads import downloads
+from pages.widgets.plan_downloads import downloads, report_button
 from pages.widgets.plan_focus import focused_map, timeline_view
 from pages.widgets.plan_kpis import breakdown, headline
 from pages.widgets.plan_own import check_own_plan
@@ -24,14 +24,16 @@ def show(run: Run) -> None:
     left, right = st.columns([3, 1], gap="medium")
     with left:
         focus = focused_map(run)
-    # These take longer than the map, so they come after it in time, though before it on the page.
+    with right:
+        report_slot = downloads(run)
+    details(run, focus)
+    # These need a solver, so they are drawn last and hold up nothing else.
     bound = ""
     with verdicts, guard():
         bound = bound_note(run)
         plan_trucks_only.verdict(run)
-    with right:
-        downloads(run, bound)
-    details(run, focus)
+    with report_slot:
+        report_button(run, bound)
 
 
 @st.fragment

@@ -127,7 +127,12 @@ def _deck_layers(layer: Layer, place: Callable[[Any], Any], name: str) -> list[p
     marks = _icons(layer, layer.size, colour, common)
     if not layer.outlined:
         return [marks]
-    return [_icons(layer, layer.size + 4, rgba(OUTLINE), common | {"id": f"{name} outline"}), marks]
+    # A dark edge shows on a light map, and a white one round it on a dark map.
+    edges = ("#ffffff", 6), (OUTLINE, 3)
+    return [
+        *(_icons(layer, layer.size + more, rgba(ink), common | {"id": f"{name} {ink}"}) for ink, more in edges),
+        marks,
+    ]
 
 
 def _icons(layer: Layer, size: float, colour: str | list[int], common: dict[str, Any]) -> pydeck.Layer:

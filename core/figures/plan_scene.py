@@ -36,7 +36,7 @@ def plan_scene(
 
     shown = [tour for tour in evaluation.tours if calls_at(tour, focus)]
     layers = [
-        Layer("Truck tour", "Trucks", "line", style.TRUCK, 2.2, lines("truck"), 0.6),
+        Layer("Truck tour", "Trucks", "line", style.TRUCK, 2.2, lines("truck"), 0.75),
         Layer("Bike tours, by site", "Bikes", "line", style.BIKE, 2.2 if focus else 1.4, lines("bike"), 0.85),
         *_customer_layers(problem, evaluation, shown, colours, focus),
         *_site_layers(problem, evaluation, colours, focus),

@@ -55,7 +55,7 @@ def site_items(problem: Problem, sites: Sequence[Site]) -> dict[str, Item]:
 
 
 def focus_ring(sites: dict[str, Item], focus: str | None) -> Layer:
-    chosen = [sites[focus]] if focus in sites else []
+    chosen = [sites[focus]._replace(colour="")] if focus in sites else []
     return Layer("", "", "circle-open", style.SELECTED, 32, chosen)
 
 
@@ -73,7 +73,9 @@ def _bounds(problem: Problem, nodes: Sequence[int]) -> Bounds:
 
 
 def _customer_layers(problem: Problem) -> Iterator[Layer]:
-    anyone, bike_only, unreachable = [], [], []
+    anyone: list[Item] = []
+    bike_only: list[Item] = []
+    unreachable: list[Item] = []
     for node, customer in enumerate(problem.customers, problem.first_customer):
         reason = problem.off_network.get(customer.id, "")
         group = unreachable if reason else bike_only if problem.truck_banned[node] else anyone

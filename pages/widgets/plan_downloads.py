@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from core.io.exports import EXPORTS, export
 from core.studies.run import Run
@@ -15,7 +16,8 @@ REPORT = "report.html"
 _ICONS = {"csv": "table", "json": "data_object", "xlsx": "table_view", "geojson": "map"}
 
 
-def downloads(run: Run, bound_note: str) -> None:
+def downloads(run: Run) -> DeltaGenerator:
+    """Returns the place for `report_button`, which has to wait for the lower bound."""
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Download**")
         buttons = st.container(gap="xsmall")
@@ -23,17 +25,22 @@ def downloads(run: Run, bound_note: str) -> None:
             "CSV for German Excel", key="german_csv", persist_state="session", help="Semicolons and decimal commas."
         )
     file = partial(export, problem=run.problem, plan=run.result.plan, german=german)
-    report = partial(_report, run, [run.remark, bound_note], plan_trucks_only.alternatives(run))
     with buttons:
         _button(
             "All files (zip)", ZIP, partial(file, ZIP), EXPORTS[ZIP].mime, "download", type="primary", width="stretch"
         )
-        _button("Report (HTML)", REPORT, report, "text/html", "description", width="stretch")
+        report_slot = st.container()
         with st.container(gap=None):
             for name, (label, mime) in EXPORTS.items():
                 if name != ZIP:
                     icon = _ICONS[name.rpartition(".")[2]]
                     _button(name, name, partial(file, name), mime, icon, type="tertiary", help=label)
+    return report_slot
+
+
+def report_button(run: Run, bound_note: str) -> None:
+    report = partial(_report, run, [run.remark, bound_note], plan_trucks_only.alternatives(run))
+    _button("Report (HTML)", REPORT, report, "text/html", "description", width="stretch")
 
 
 def _button(label: str, name: str, make: Callable[[], bytes], mime: str, icon: str, **looks: Any) -> None:

@@ -4,10 +4,10 @@ import streamlit as st
 
 from core.figures.charts import cost_split, utilisation_spread
 from core.figures.summary import echelon_table, headline_figures
-from core.figures.text import markdown_text
 from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, Kpis, kpis
 from pages.widgets.plan_chart import show_chart
+from pages.widgets.study_parts import show_table
 
 
 def headline(figures: Kpis, units: bool = True) -> None:
@@ -27,11 +27,4 @@ def breakdown(evaluation: Evaluation, units: bool) -> None:
     with loads:
         st.markdown("**How full each vehicle and site is**")
         show_chart(utilisation_spread(evaluation))
-    text_table(*echelon_table(figures, units))
-
-
-def text_table(header: list[str], rows: list[list[str]]) -> None:
-    """Streamlit reads a static table's cells as Markdown."""
-    labels = [markdown_text(label) for label in header]
-    cells = [dict(zip(labels, map(markdown_text, row), strict=True)) for row in rows]
-    st.table(cells, border="horizontal", hide_index=True)
+    show_table(*echelon_table(figures, units))

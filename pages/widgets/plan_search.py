@@ -1,5 +1,7 @@
 """Where a plan came from and how good it is: its origin, its lower bound and the search's statistics."""
 
+from typing import Any
+
 import streamlit as st
 
 from core.figures.charts import cost_curve
@@ -55,7 +57,7 @@ def search_view(run: Run) -> None:
 
 def _operator_table(operators: tuple[OperatorStats, ...]) -> None:
     count = st.column_config.NumberColumn
-    columns = {
+    columns: dict[str, Any] = {
         "name": "Operator",
         "role": "Role",
         "calls": count("Calls", format="localized"),

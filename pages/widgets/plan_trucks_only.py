@@ -17,6 +17,7 @@ from core.model.errors import InputError
 from core.solver.effort import expected_seconds
 from core.solver.options import SolveOptions
 from core.studies.comparison import Comparison
+from core.studies.design import duration_text
 from core.studies.group import Member, solve_group
 from core.studies.nesting import stricter
 from core.studies.run import Run
@@ -24,10 +25,10 @@ from core.studies.store import Store
 from core.studies.variants import variants
 from pages.widgets import session
 from pages.widgets.messages import listed
-from pages.widgets.plan_kpis import text_table
 from pages.widgets.plan_map import show_map
 from pages.widgets.problems import cached_problem
-from pages.widgets.solving import POLL_SECONDS, duration
+from pages.widgets.solving import POLL_SECONDS
+from pages.widgets.study_parts import show_table
 from pages.widgets.visitor import visitor_id
 from pages.widgets.workspace import Effort
 
@@ -86,7 +87,7 @@ def comparison(run: Run) -> None:
     st.markdown(markdown_text(why_trucks_win(run.problem)))
     if state.found:
         compared = _compared(run, state.found)
-        text_table(*plans_table(dict(zip(compared.labels, compared.kpis, strict=True))))
+        show_table(*plans_table(dict(zip(compared.labels, compared.kpis, strict=True))))
         if warnings := caveats(run, state.found):
             st.warning(listed(warnings), icon=":material/warning:")
     if state.messages:
@@ -107,7 +108,7 @@ def _offer(run: Run, state: _Alternatives) -> None:
     label = "Solve with trucks only" if names == [TRUCKS_ONLY] else "Add " + " and ".join(f"“{n}”" for n in names)
     with st.container(horizontal=True, vertical_alignment="center"):
         asked = st.button(label, type="primary", icon=":material/play_arrow:", key="solve_alternatives")
-        st.caption(f"About {duration(len(names) * _seconds(run))}.")
+        st.caption(f"About {duration_text(len(names) * _seconds(run))}.")
     if asked:
         _submit(state, names)
         st.rerun()

@@ -105,12 +105,16 @@ def test_every_tab_copes_with_a_plane_and_with_an_empty_plan(open_page, plan):
     assert "Trucks only" not in [tab.label for tab in app.tabs]
 
 
+def plans_table(app):
+    return in_tab(app, "Trucks only").table[0].value.rename(columns=str.strip).set_index("Plan")
+
+
 def solve_alternatives(app):
     in_tab(app, "Trucks only").button(key="solve_alternatives").click()
     in_tab(app, "Trucks only")
     if job := app.session_state["trucks-only"].job:
         assert job.wait(PATIENCE_SECONDS)
-    return in_tab(app, "Trucks only").table[0].value.set_index("Plan")
+    return plans_table(app)
 
 
 def test_trucks_only_is_solved_on_request_and_then_found_in_the_store(open_page):
@@ -124,7 +128,7 @@ def test_trucks_only_is_solved_on_request_and_then_found_in_the_store(open_page)
 
     saved = len(Store(app.session_state["visitor_id"]).runs())
     app.session_state[STATE_KEY].run = plans.run(roomy)
-    assert in_tab(app, "Trucks only").table[0].value.set_index("Plan").equals(table)
+    assert plans_table(app).equals(table)
     assert len(Store(app.session_state["visitor_id"]).runs()) == saved == 3
 
 
