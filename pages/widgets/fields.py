@@ -125,8 +125,9 @@ def _described(key: str, suffix: str = "") -> dict[str, Any]:
 def _number_options(declared: FieldInfo) -> dict[str, Any]:
     limits = {name: getattr(limit, name) for limit in declared.metadata for name in limit.__slots__}
     number = float if isinstance(declared.default, float) else int
-    lowest, highest = limits.get("ge", limits.get("gt")), limits.get("le", limits.get("lt"))
-    options = {"min_value": number(lowest), "max_value": number(highest)}
+    # A field knows no strict limits; the scenario refuses the limit itself.
+    ends = {"ge": "min_value", "gt": "min_value", "le": "max_value", "lt": "max_value"}
+    options: dict[str, Any] = {ends[name]: number(limit) for name, limit in limits.items() if name in ends}
     if declared.default is None:
         return options | {"value": None, "placeholder": "Any number"}
     if number is int:

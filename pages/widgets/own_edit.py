@@ -9,7 +9,7 @@ from core.figures.map import scenario_map
 from core.figures.text import amount, markdown_text
 from core.io.faults import describe
 from core.io.headers import FIELDS, Kind
-from core.io.table_out import to_records
+from core.io.table_out import Places, to_records
 from core.io.tables import Table, read_records
 from core.model.errors import InputError
 from core.model.places import Site, SiteKind, SiteStatus
@@ -111,7 +111,7 @@ def table_editor(kind: Kind) -> None:
     _use(kind, table)
 
 
-def _frame(kind: Kind, rows: tuple[object, ...]) -> pd.DataFrame:
+def _frame(kind: Kind, rows: Places) -> pd.DataFrame:
     records = to_records(kind, rows)
     columns = list(dict.fromkeys([*FIELDS[kind], *(name for record in records for name in record)]))
     frame = pd.DataFrame(records, index=range(1, len(records) + 1), columns=columns)

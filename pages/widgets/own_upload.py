@@ -11,7 +11,7 @@ from core.figures.text import counted, markdown_text
 from core.io.headers import FIELDS, Kind
 from core.io.scenario_file import SCENARIO_TYPES, read_upload
 from core.io.scenario_out import scenario_zip
-from core.io.table_out import template
+from core.io.table_out import FileType, template
 from core.io.tables import TABLE_TYPES, Table, read_table
 from core.model.errors import InputError
 from core.model.scenario import Scenario
@@ -20,6 +20,7 @@ from pages.widgets.messages import guard, show_notes, show_problems
 from pages.widgets.own_tables import with_table
 
 NO_COLUMN = "(none)"
+TEMPLATES: dict[FileType, str] = {"csv": "CSV template", "xlsx": "Excel template"}
 _COORDINATES = {"**lat, lon**": "Degrees, such as 48.137 and 11.575. **All else is optional.**"}
 COLUMN_GUIDE = {
     "customers": _COORDINATES
@@ -57,7 +58,7 @@ def table_upload(kind: Kind) -> None:
         st.session_state.pop(f"{kind}:readings", None)
         _notes(kind)
     with st.container(horizontal=True):
-        for extension, label in (("csv", "CSV template"), ("xlsx", "Excel template")):
+        for extension, label in TEMPLATES.items():
             content, name = partial(template, kind, extension), f"{kind}.{extension}"
             st.download_button(label, content, name, key=name, on_click="ignore", icon=":material/download:")
     if not file:

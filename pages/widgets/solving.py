@@ -13,7 +13,6 @@ from pages.widgets.messages import guard
 
 HOME = "streamlit_app.py"
 POLL_SECONDS = 1
-duration = duration_text
 
 
 def solve_button(label: str = "Solve", *, disabled: bool = False, stretch: bool = True) -> None:

@@ -91,7 +91,7 @@ class Draft:
         with suppress(InputError):
             self._shelf.put(part, zlib.compress(text.encode(), 1))
 
-    def _get(self, part: str, read: Callable[[Any], T]) -> T | None:
+    def _get(self, part: str, read: Callable[[Any], T | None]) -> T | None:
         with suppress(ValueError, zlib.error):
             if packed := self._shelf.get(part):
                 return read(json.loads(zlib.decompress(packed)))
