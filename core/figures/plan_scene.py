@@ -35,9 +35,10 @@ def plan_scene(
         ]
 
     shown = [tour for tour in evaluation.tours if calls_at(tour, focus)]
+    pen = float(np.clip((200 / max(len(shown), 1)) ** 0.5, 0.35, 1))  # thousands of tours would paint the city over
     layers = [
-        Layer("Truck tour", "Trucks", "line", style.TRUCK, 2.2, lines("truck"), 0.75),
-        Layer("Bike tours, by site", "Bikes", "line", style.BIKE, 2.2 if focus else 1.4, lines("bike"), 0.85),
+        Layer("Truck tour", "Trucks", "line", style.TRUCK, 2.2 * pen, lines("truck"), 0.75),
+        Layer("Bike tours, by site", "Bikes", "line", style.BIKE, (2.2 if focus else 1.4) * pen, lines("bike"), 0.85),
         *_customer_layers(problem, evaluation, shown, colours, focus),
         *_site_layers(problem, evaluation, colours, focus),
         *(_change_layers(evaluation, baseline) if baseline else ()),
