@@ -83,7 +83,7 @@ async def change_page(page: Page, label: str, title: str) -> float:
 async def solve_and_browse(page: Page, findings: Findings) -> None:
     """Press Solve, wander until the plan is there, then open and download it."""
     await button(page, "Solve").click()
-    await button(page, "Stop").wait_for()
+    await button(page, "Stop").or_(button(page, "Open the plan")).first.wait_for()
     for label, title in cycle(ROUND.items()):
         await asyncio.sleep(READING_SECONDS)
         if await page.get_by_test_id("stSidebar").get_by_text("The solver is ready").is_visible():
