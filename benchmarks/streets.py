@@ -99,6 +99,8 @@ def drawing(scenario: Scenario, iterations: int) -> Iterator[Figure]:
     # A run is stamped only once its legs' courses are found, so that step is repeated here and added.
     problem = build_problem(scenario)
     tracing = seconds(lambda: recorded_problem(problem, run.result.evaluation))
+    composing = seconds(lambda: plan_map(run.problem, run.result.evaluation).to_json())
+    yield Figure("Tracing the tours and composing that map, without the browser", tracing + composing, "s")
     yield Figure("From the end of the solve to that map in Chromium", tracing + drawn - run.created, "s", 3)
 
 
