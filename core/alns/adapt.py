@@ -57,7 +57,7 @@ def reweigh(operators: Records, first: int, end: int) -> None:
 
 @inlined
 def _boosted(boost: float, violated: bool, stuck: bool) -> float:
-    return min(boost * 1.1, MAX_BOOST) if violated and stuck else max(boost * 0.98, 1.0)
+    return min(boost * 1.1, MAX_BOOST) if violated and stuck else max(boost * (0.99 if stuck else 0.97), 1.0)
 
 
 @helper

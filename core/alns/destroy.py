@@ -39,7 +39,7 @@ def _seed(instance: Instance, state: State, tuning: Record) -> int:
                 if below(tally, found) == 0:
                     chosen = index
         if chosen != NONE:
-            return state.stops[chosen, 1 + below(tally, state.routes[chosen].size - 2)].node
+            return state.stops[chosen, 1 + below(tally, state.routes[chosen].length - 2)].node
     first, count = instance.rules.first_customer, instance.rules.node_count - instance.rules.first_customer
     return first + (tuning.iterations // SWEEP_PACE + tally.sweep_start + below(tally, SWEEP_WIDTH)) % count
 
@@ -48,7 +48,7 @@ def _seed(instance: Instance, state: State, tuning: Record) -> int:
 def _remove_string(instance: Instance, state: State, customer: int, length: int, kept: int) -> None:
     """Take out `length` stops about a customer, around a run of `kept` that stays. Sites and reloads stay too."""
     index, position = state.places[customer].route, state.places[customer].position
-    span, last = length + kept, state.routes[index].size - 2
+    span, last = length + kept, state.routes[index].length - 2
     lowest, highest = max(1, position - span + 1), min(position, last - span + 1)
     start = lowest + below(state.tally, highest - lowest + 1)
     gap = start + 1 + below(state.tally, length - 1)
@@ -72,7 +72,7 @@ def adjacent_strings(instance: Instance, state: State, tuning: Record) -> None:
         index = state.places[customer].route
         if customer < instance.rules.first_customer or index == NONE or state.routes[index].journaled:
             continue
-        stops = state.routes[index].size - 2
+        stops = state.routes[index].length - 2
         length, kept = 1 + int(uniform(tally) * min(stops, longest)), 0
         if 1 < length < stops and uniform(tally) < 0.5:
             kept = 1
@@ -100,7 +100,7 @@ def random_removal(instance: Instance, state: State, tuning: Record) -> None:
 def random_string(instance: Instance, state: State, tuning: Record) -> None:
     customer = random_customer(instance, state)
     if state.places[customer].route != NONE:
-        stops = state.routes[state.places[customer].route].size - 2
+        stops = state.routes[state.places[customer].route].length - 2
         _remove_string(instance, state, customer, 1 + below(state.tally, min(stops, tuning.most_removals)), 0)
 
 
@@ -114,7 +114,7 @@ def furthest(instance: Instance, state: State, tuning: Record) -> None:
     from_home = instance.km[instance.fleets[route.fleet].outbound, route.home]
     for _ in range(1 + below(state.tally, min(route.customers, tuning.most_removals))):
         chosen = NONE
-        for position in range(1, route.size - 1):
+        for position in range(1, route.length - 1):
             node = state.stops[index, position].node
             present = node >= instance.rules.first_customer and state.places[node].route == index
             if present and (chosen == NONE or from_home[node] > from_home[chosen]):

@@ -47,7 +47,7 @@ def _remove_closest(instance: Instance, state: State, tuning: Record, site: int,
     for _ in range(min(customers, 1 + below(state.tally, min(customers, tuning.most_removals)))):
         closest = NONE
         for index in range(state.tally.slots):
-            for position in range(1, state.routes[index].size - 1 if _based_at(state, index, site) else 0):
+            for position in range(1, state.routes[index].length - 1 if _based_at(state, index, site) else 0):
                 node = state.stops[index, position].node
                 if node != site and (closest == NONE or from_target[node] < from_target[closest]):
                     closest = node

@@ -10,10 +10,10 @@ def splice_in(state: State, index: int, after: int, node: int) -> None:
     """Put `node` behind a position. The caller refreshes the route."""
     touch(state, index)
     route, stops = state.routes[index], state.stops[index]
-    for position in range(route.size, after + 1, -1):
+    for position in range(route.length, after + 1, -1):
         stops[position].node = stops[position - 1].node
     stops[after + 1].node = node
-    route.size += 1
+    route.length += 1
 
 
 @inlined
@@ -30,13 +30,13 @@ def close_gaps(instance: Instance, state: State, index: int) -> None:
     touch(state, index)
     route, stops = state.routes[index], state.stops[index]
     size = 1
-    for position in range(1, route.size):
+    for position in range(1, route.length):
         node = stops[position].node
         if node != stops[size - 1].node and (node == route.home or state.places[node].route == index):
             stops[size].node = node
             size += 1
     stops[size].node = route.home
-    route.size = max(size, 2)
+    route.length = max(size, 2)
     refresh(instance, state, index)
 
 
@@ -56,7 +56,7 @@ def open_route(instance: Instance, state: State, home: int) -> int:
     state.tally.slots = max(state.tally.slots, index + 1)
     touch(state, index)
     state.stops[index, 0].node = state.stops[index, 1].node = home
-    state.routes[index].size = 2
+    state.routes[index].length = 2
     refresh(instance, state, index)
     return index
 
@@ -66,10 +66,10 @@ def dissolve(instance: Instance, state: State, index: int) -> None:
     """Give up a vehicle and queue all that it visits."""
     touch(state, index)
     route = state.routes[index]
-    for position in range(1, route.size - 1):
+    for position in range(1, route.length - 1):
         if state.stops[index, position].node != route.home:
             take_out(state, state.stops[index, position].node)
-    route.size = 0
+    route.length = 0
     refresh(instance, state, index)
 
 
@@ -84,7 +84,7 @@ def unsupply(instance: Instance, state: State, site: int) -> None:
 @helper
 def rehome(instance: Instance, state: State, index: int, site: int) -> None:
     touch(state, index)
-    for position in range(state.routes[index].size):
+    for position in range(state.routes[index].length):
         if state.stops[index, position].node == state.routes[index].home:
             state.stops[index, position].node = site
     refresh(instance, state, index)
@@ -122,17 +122,17 @@ def retire_idle(instance: Instance, state: State, sites_too: bool) -> None:
     """Give up the touched vehicles that serve nobody and, if asked, the sites and trucks left without purpose."""
     for entry in range(state.tally.touched):
         route = state.routes[state.touched[entry]]
-        if route.in_use and route.size == 2 and (route.fleet == BIKE or sites_too):
+        if route.in_use and route.length == 2 and (route.fleet == BIKE or sites_too):
             dissolve(instance, state, state.touched[entry])
     if not sites_too:
         return
     for entry in range(state.tally.touched):
         index = state.touched[entry]
         route = state.routes[index]
-        if route.saved_size and state.saved[index, 0] != DEPOT:
+        if route.saved_length and state.saved[index, 0] != DEPOT:
             _close_if_idle(instance, state, state.saved[index, 0])
         if route.in_use and route.sites:
-            for position in range(route.size - 2, 0, -1):
+            for position in range(route.length - 2, 0, -1):
                 if state.stops[index, position].node < instance.rules.first_customer:
                     _close_if_idle(instance, state, state.stops[index, position].node)
     for entry in range(state.tally.touched):

@@ -33,7 +33,7 @@ class Engine:
         room, first_customer = self.state.stops.shape[1] - 2, self.instance.rules.first_customer
         tours = [t if len(t) <= room else _shortened(t, room, first_customer) for t in tours]
         if not keep_best:
-            self.routes.best_size, self.state.tally.slots, self.state.tally.best = 0, 0, math.inf
+            self.routes.best_length, self.state.tally.slots, self.state.tally.best = 0, 0, math.inf
         nodes = np.fromiter(chain.from_iterable(tours), np.int64)
         loop.load(self.instance, self.state, nodes, np.array([len(tour) for tour in tours], np.int64))
         self.tuning.feasible_at = self.tuning.iterations
@@ -94,10 +94,10 @@ class Engine:
         return float(self.state.tally.best)
 
     def tours(self) -> Tours:
-        return _read_tours(self.state.stops["node"], self.routes["size"])
+        return _read_tours(self.state.stops["node"], self.routes["length"])
 
     def best_tours(self) -> Tours:
-        return _read_tours(self._best, self.routes["best_size"])
+        return _read_tours(self._best, self.routes["best_length"])
 
 
 def _shortened(tour: tuple[int, ...], room: int, first_customer: int) -> tuple[int, ...]:

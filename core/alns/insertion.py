@@ -84,7 +84,7 @@ def _scan(
     upstream = supply_penalty(instance, state, route.home, demand) if route.fleet == BIKE else 0.0
     base += upstream
 
-    for position in range(route.size - 1 if base < bound else 0):
+    for position in range(route.length - 1 if base < bound else 0):
         before, after = stops[position], stops[position + 1]
         km_in, km_out = np.float64(to_node[before.node]), np.float64(from_node[after.node])
         cost = base + fleet.cost_per_km * (km_in + km_out - before.leg)
@@ -105,7 +105,7 @@ def _scan(
     if route.trips < fleet.max_trips and route.customers:
         km_in, km_out = np.float64(to_node[route.home]), np.float64(from_node[route.home])
         base = upstream + fleet.cost_per_km * (km_in + km_out)
-        for position in range(route.size if base < best else 0):
+        for position in range(route.length if base < best else 0):
             if stops[position].node == route.home:
                 cost, stop = base, stops[position]
                 if instance.rules.timed:
@@ -139,7 +139,7 @@ def _round_trip_cost(instance: Instance, state: State, fleet_index: int, home: i
 
 @inlined
 def has_room(state: State, route: Record) -> bool:
-    return route.size + 3 <= state.stops.shape[1]
+    return route.length + 3 <= state.stops.shape[1]
 
 
 @helper

@@ -1,6 +1,6 @@
 """Keeps every derived figure true to the routes' nodes, and undoes an iteration.
 
-To change a route: `touch` it, edit its nodes and size, then `refresh` it.
+To change a route: `touch` it, edit its nodes and length, then `refresh` it.
 """
 
 from core.alns.jit import helper, inlined
@@ -40,7 +40,7 @@ def priced_cost(state: State) -> float:
 @inlined
 def _book(limit: Record, boost: float, before: float, after: float) -> None:
     limit.excess += boost * (after - before)
-    limit.broken += (after > 0) - (before > 0)
+    limit.broken += int(after > 0) - int(before > 0)
 
 
 @inlined
@@ -65,6 +65,7 @@ def _post(state: State, route: Record, sign: int) -> None:
     tally = state.tally
     tally.cost += sign * route.cost
     tally.served += sign * route.customers
+    tally.open_sites += sign * route.sites
     tally.trucks += sign * (route.fleet == TRUCK)
     tally.bikes += sign * (route.fleet == BIKE)
     load, late = state.limits[LOAD + route.fleet], state.limits[LATE + route.fleet]
@@ -87,7 +88,7 @@ def _measure(instance: Instance, state: State, index: int) -> None:
     length = delivered = loaded = overload = site_costs = 0.0
     trip = trip_start = sites = 0
     stops[0].delivered, stops[0].trip = 0.0, 0
-    for position in range(1, route.size):
+    for position in range(1, route.length):
         stop, node = stops[position], stops[position].node
         stops[position - 1].leg = km[stops[position - 1].node, node]
         length += stops[position - 1].leg
@@ -105,7 +106,7 @@ def _measure(instance: Instance, state: State, index: int) -> None:
                 site_costs += state.sites[node].cost
                 sites += 1
         stop.delivered, stop.trip = delivered, trip
-    route.trips, route.sites, route.customers = trip, sites, route.size - 1 - trip - sites
+    route.trips, route.sites, route.customers = trip, sites, route.length - 1 - trip - sites
     route.load, route.overload = delivered, overload
     route.cost = fleet.fixed_cost + fleet.cost_per_km * length + site_costs
 
@@ -114,7 +115,7 @@ def _measure(instance: Instance, state: State, index: int) -> None:
 def _schedule(instance: Instance, state: State, index: int) -> None:
     """Recompute each stop's prefix and suffix times. Both passes share one loop, so that they overlap in the CPU."""
     route, stops = state.routes[index], state.stops[index]
-    fleet, nodes, last = instance.fleets[route.fleet], instance.nodes[route.fleet], route.size - 1
+    fleet, nodes, last = instance.fleets[route.fleet], instance.nodes[route.fleet], route.length - 1
     home = nodes[route.home]
     departure, latest, warp_before, warp_after = home.earliest + home.service, home.latest, 0.0, 0.0
     stops[0].departure, stops[0].warp_before = departure, 0.0
@@ -145,7 +146,7 @@ def refresh(instance: Instance, state: State, index: int) -> None:
     if route.in_use:
         _post(state, route, -1)
         old_home, old_load = route.home, route.load
-    route.in_use = route.size > 0
+    route.in_use = route.length > 0
     route.home = state.stops[index, 0].node if route.in_use else DEPOT
     if route.in_use:
         route.fleet = TRUCK if route.home == DEPOT else BIKE
@@ -157,7 +158,7 @@ def refresh(instance: Instance, state: State, index: int) -> None:
     if old_home != DEPOT and not stays:
         _shift_site_load(instance, state, old_home, -old_load, -1)
     if route.home != DEPOT:
-        _shift_site_load(instance, state, route.home, route.load - old_load * stays, 1 - stays)
+        _shift_site_load(instance, state, route.home, route.load - old_load * stays, int(not stays))
 
 
 @inlined
@@ -165,8 +166,8 @@ def touch(state: State, index: int) -> None:
     """Journal a route before its first change in this iteration."""
     route = state.routes[index]
     if not route.journaled:
-        route.journaled, route.saved_size = True, route.size
-        for position in range(route.size):
+        route.journaled, route.saved_length = True, route.length
+        for position in range(route.length):
             state.saved[index, position] = state.stops[index, position].node
         state.touched[state.tally.touched] = index
         state.tally.touched += 1
@@ -184,13 +185,13 @@ def undo(instance: Instance, state: State) -> None:
     """Restore the touched routes. Their nodes lose their places first, as some had none before."""
     for entry in range(state.tally.touched):
         index = state.touched[entry]
-        for position in range(1, state.routes[index].size - 1):
+        for position in range(1, state.routes[index].length - 1):
             if state.stops[index, position].node != state.routes[index].home:
                 state.places[state.stops[index, position].node].route = NONE
     for entry in range(state.tally.touched):
         index = state.touched[entry]
-        state.routes[index].size = state.routes[index].saved_size
-        for position in range(state.routes[index].size):
+        state.routes[index].length = state.routes[index].saved_length
+        for position in range(state.routes[index].length):
             state.stops[index, position].node = state.saved[index, position]
         refresh(instance, state, index)
     commit(state)
@@ -200,7 +201,7 @@ def undo(instance: Instance, state: State) -> None:
 def recount(state: State) -> None:
     """Sum the totals afresh: boosts have changed, and running sums drift."""
     tally = state.tally
-    tally.cost, tally.served, tally.trucks, tally.bikes = 0.0, 0, 0, 0
+    tally.cost, tally.served, tally.trucks, tally.bikes, tally.open_sites = 0.0, 0, 0, 0, 0
     for kind in range(LIMIT_COUNT):
         state.limits[kind].excess, state.limits[kind].broken = 0.0, 0
     for index in range(tally.slots):

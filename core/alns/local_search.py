@@ -42,7 +42,7 @@ def improve(instance: Instance, state: State, tuning: Record, customer: int) -> 
 @inlined
 def _improve_route(instance: Instance, state: State, tuning: Record, index: int) -> None:
     position = 1
-    while position < state.routes[index].size - 1:
+    while position < state.routes[index].length - 1:
         if state.stops[index, position].node >= instance.rules.first_customer:
             improve(instance, state, tuning, state.stops[index, position].node)
         position += 1
@@ -72,7 +72,7 @@ def reanchor(instance: Instance, state: State, index: int) -> None:
     route, stops, fleet = state.routes[index], state.stops[index], instance.fleets[BIKE]
     if not (route.in_use and route.fleet == BIKE and route.trips == 1 and route.customers):
         return
-    km, last = instance.km[fleet.outbound], route.size - 2
+    km, last = instance.km[fleet.outbound], route.length - 2
     closing_leg = np.float64(km[stops[last].node, stops[1].node])
     best = fleet.cost_per_km * (stops[0].leg + stops[last].leg - closing_leg) - MIN_GAIN
     best_site, best_cut, tried = NONE, last, 0

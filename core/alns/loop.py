@@ -54,8 +54,8 @@ def _keep_if_best(instance: Instance, state: State, best: Any) -> bool:
     for index in range(state.tally.slots):
         route = state.routes[index]
         if route.differs_from_best:
-            route.differs_from_best, route.best_size = False, route.size
-            for position in range(route.size):
+            route.differs_from_best, route.best_length = False, route.length
+            for position in range(route.length):
                 best[index, position] = state.stops[index, position].node
     return True
 
@@ -64,7 +64,7 @@ def _keep_if_best(instance: Instance, state: State, best: Any) -> bool:
 def _anything_emptied(state: State) -> bool:
     emptied = False
     for entry in range(state.tally.touched):
-        emptied |= state.routes[state.touched[entry]].size <= 2
+        emptied |= state.routes[state.touched[entry]].length <= 2
     return emptied
 
 
@@ -96,21 +96,30 @@ def _rebuild(
 
 
 @inlined
+def _dear_assets(instance: Instance, state: State) -> int:
+    tally, fleets = state.tally, instance.fleets
+    return tally.open_sites + tally.trucks * fleets[TRUCK].lumpy + tally.bikes * fleets[BIKE].lumpy
+
+
+@inlined
 def _iterate(instance: Instance, state: State, tuning: Record, operators: Records, best: Any) -> None:
     tally = state.tally
     remover = spin(state, operators, 0, op.BLINKING_GREEDY)
     repairer = spin(state, operators, op.BLINKING_GREEDY, op.NO_LOCAL_SEARCH)
     polisher = spin(state, operators, op.NO_LOCAL_SEARCH, op.OPERATOR_COUNT)
-    current, broken = objective(instance, state), broken_count(state)
+    current, broken, assets = objective(instance, state), broken_count(state), _dear_assets(instance, state)
     threshold = current - tuning.temperature * math.log(1 - uniform(tally))
     # A site or a truck costs far more than any penalty, so changing one must not be paid for in violations.
-    tally.strict = not tuning.soft or unserved_count(instance, state) > 0 or remover >= op.SITE_REMOVAL
+    unserved, most_trucks = unserved_count(instance, state), max(tally.trucks, tally.max_trucks)
+    tally.strict = not tuning.soft or unserved > 0 or remover >= op.SITE_REMOVAL
     tally.barred, tally.work = NONE, 4
 
     complete = _rebuild(instance, state, tuning, remover, repairer, polisher, threshold)
     candidate = objective(instance, state)
+    complete = complete and unserved_count(instance, state) <= unserved and tally.trucks <= most_trucks
     outcome = op.NEW_BEST if complete and _keep_if_best(instance, state, best) else op.REJECTED
-    if complete and candidate < threshold and not (tally.strict and broken_count(state) > broken):
+    tolerated = 0 if _dear_assets(instance, state) < assets else broken if tally.strict else broken_count(state)
+    if complete and candidate < threshold and broken_count(state) <= tolerated:
         commit(state)
         if abs(candidate - current) > 1e-6:
             outcome = min(outcome, op.IMPROVED if candidate < current else op.ACCEPTED)
@@ -182,12 +191,12 @@ def _load(instance: Instance, state: State, nodes: Any, sizes: Any) -> None:
         site.load, site.bikes, site.overload, site.boost = site.reserved, 0, 0.0, 1.0
     for index in range(len(state.routes)):
         route = state.routes[index]
-        route.size, route.in_use, route.boost, route.differs_from_best = 0, False, 1.0, True
+        route.length, route.in_use, route.boost, route.differs_from_best = 0, False, 1.0, True
     state.tally.slots, start = max(state.tally.slots, len(sizes)), 0
     for index in range(len(sizes)):
         for position in range(sizes[index] + 1):
             state.stops[index, position].node = nodes[start + position % sizes[index]]
-        state.routes[index].size = sizes[index] + 1
+        state.routes[index].length = sizes[index] + 1
         refresh(instance, state, index)
         start += sizes[index]
     recount(state)

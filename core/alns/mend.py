@@ -10,7 +10,7 @@ def _culprit(instance: Instance, state: State, index: int) -> int:
     """The customer to take out of a route next: the last before it runs late, or the smallest on an overfull trip."""
     route, stops, chosen = state.routes[index], state.stops[index], NONE
     nodes, capacity = instance.nodes[route.fleet], instance.fleets[route.fleet].capacity
-    for position in range(1, route.size - 1):
+    for position in range(1, route.length - 1):
         node = stops[position].node
         if node >= instance.rules.first_customer:
             if route.warp > 0:
@@ -24,7 +24,7 @@ def _culprit(instance: Instance, state: State, index: int) -> int:
 
 @inlined
 def _last_site(instance: Instance, state: State, index: int) -> int:
-    position = state.routes[index].size - 2
+    position = state.routes[index].length - 2
     while state.stops[index, position].node >= instance.rules.first_customer:
         position -= 1
     return state.stops[index, position].node
@@ -47,6 +47,6 @@ def shed_violations(instance: Instance, state: State, split_trucks: bool) -> Non
             remove(instance, state, _culprit(instance, state, index))
     for index in range(state.tally.slots):
         route = state.routes[index]
-        while route.in_use and route.fleet == TRUCK and route.size > 2 and (route.warp > 0 or route.overload > 0):
+        while route.in_use and route.fleet == TRUCK and route.length > 2 and (route.warp > 0 or route.overload > 0):
             node = _culprit(instance, state, index)
             remove(instance, state, node if node != NONE else _last_site(instance, state, index))

@@ -136,9 +136,9 @@ def exchange(instance: Instance, state: State, customer: int, other: int) -> flo
 def _tail_km(instance: Instance, state: State, index: int, start: int, origin: int, home: int) -> float:
     """The two legs that tie a route's stops from `start` on to `origin` before and `home` behind."""
     route, stops = state.routes[index], state.stops[index]
-    if start == route.size - 1:
+    if start == route.length - 1:
         return _km(instance, route, origin, home)
-    return _km(instance, route, origin, stops[start].node) + _km(instance, route, stops[route.size - 2].node, home)
+    return _km(instance, route, origin, stops[start].node) + _km(instance, route, stops[route.length - 2].node, home)
 
 
 @helper
@@ -147,15 +147,15 @@ def _swap_tails(instance: Instance, state: State, a: int, i: int, b: int, j: int
     touch(state, a)
     touch(state, b)
     first, second = state.routes[a], state.routes[b]
-    tail_a, tail_b = first.size - 1 - i, second.size - 1 - j
+    tail_a, tail_b = first.length - 1 - i, second.length - 1 - j
     for step in range(1, max(tail_a, tail_b)):
         from_a = state.stops[a, i + step].node if step < tail_a else 0
         if step < tail_b:
             state.stops[a, i + step].node = state.stops[b, j + step].node
         if step < tail_a:
             state.stops[b, j + step].node = from_a
-    first.size, second.size = i + tail_b + 1, j + tail_a + 1
-    state.stops[a, first.size - 1].node, state.stops[b, second.size - 1].node = first.home, second.home
+    first.length, second.length = i + tail_b + 1, j + tail_a + 1
+    state.stops[a, first.length - 1].node, state.stops[b, second.length - 1].node = first.home, second.home
     refresh(instance, state, a)
     refresh(instance, state, b)
 
@@ -181,7 +181,7 @@ def two_opt_star(instance: Instance, state: State, customer: int, other: int) ->
     change = instance.fleets[first.fleet].cost_per_km * km
     if change > -MIN_GAIN and not _is_troubled(first):
         return 0.0
-    if max(i + second.size - j, j + first.size - i) + 3 > state.stops.shape[1]:
+    if max(i + second.length - j, j + first.length - i) + 3 > state.stops.shape[1]:
         return 0.0
     change += _transfer_price(
         instance, state, customer, other, first.load - end_a.delivered - second.load + end_b.delivered

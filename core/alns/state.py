@@ -29,6 +29,7 @@ NODE = record_type(demand=float, earliest=float, latest=float, service=float, pa
 
 FLEET = record_type(
     capacity=float, fixed_cost=float, cost_per_km=float, pace=float,
+    lumpy=bool,  # a vehicle costs so much more than driving that annealing alone would never change their number
     max_trips=int, max_customers=int,
     outbound=int, inbound=int,  # layers of `km`: from a node, and (transposed) to it
 )  # fmt: skip
@@ -50,12 +51,12 @@ STOP = record_type(
 )  # fmt: skip
 
 ROUTE = record_type(
-    size=int,  # stops, both ends included; 0 marks a free slot
+    length=int,  # stops, both ends included; 0 marks a free slot
     fleet=int, home=int, customers=int, sites=int, trips=int,
     cost=float, load=float, overload=float, warp=float,
     boost=float,  # multiplies its penalties while they persist, which drives excess towards routes with room
     in_use=bool, journaled=bool, differs_from_best=bool,
-    saved_size=int, best_size=int, seen=int,
+    saved_length=int, best_length=int, seen=int,
 )  # fmt: skip
 
 PLACE = record_type(route=int, position=int, only_site=int)
@@ -73,7 +74,7 @@ LIMIT = record_type(weight=float, floor=float, ceiling=float, excess=float, brok
 """A soft limit. `excess` sums boosted violations, `broken` counts them, `kept` counts iterations without one."""
 
 TALLY = record_type(
-    cost=float, served=int, trucks=int, bikes=int, max_trucks=int, max_bikes=int,
+    cost=float, served=int, trucks=int, bikes=int, open_sites=int, max_trucks=int, max_bikes=int,
     slots=int,  # no route lies at or beyond this index
     touched=int, pending=int, stamp=int, work=int, sweep_start=int, random=np.uint64,
     strict=bool,  # this iteration may add no violation

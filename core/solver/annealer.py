@@ -40,26 +40,24 @@ class Annealer:
         configure(self.engine, workspace, method)
         problem = workspace.scope.problem
         self._prepaid = sum(problem.site(node).cost for node in (*workspace.scope.forced, *draft.counted))
-        self._restrict_sites()
+        self.confine_to(draft.sites)
         self.engine.load(workspace.localise(draft.tours))
         if draft.mend_first or not method.uses("soft_limits"):
             self.engine.mend()
         else:
             self.engine.complete()
 
-    def _restrict_sites(self) -> None:
+    def confine_to(self, chosen: frozenset[int] | None) -> None:
+        """Allow only these sites to open, or all that the rules allow."""
         scope, draft, sites = self.workspace.scope, self.draft, self.engine.state.sites
         location = scope.problem.location
         claimed = {location[node] for node in draft.counted}
         for index, node in enumerate(self.workspace.nodes[1 : len(sites)].tolist(), 1):
             if node in draft.counted:
                 sites.cost[index] = 0.0
-            elif (
-                scope.is_counted(node)
-                or location[node] in claimed
-                or (draft.sites is not None and node not in draft.sites)
-            ):
-                sites.allowed[index] = False
+            else:
+                ruled_out = scope.is_counted(node) or location[node] in claimed
+                sites.allowed[index] = not ruled_out and (chosen is None or node in chosen)
 
     def anneal(
         self, allowance: Allowance, cooling: Cooling | None = None, *, settle: bool = False, patient: bool = False
@@ -70,7 +68,7 @@ class Annealer:
         """
         engine, meter = self.engine, Meter(allowance)
         cooling = cooling or cooling_for(self.method, self.workspace, self.draft.heat)
-        control = FleetControl(engine, self.workspace, self.method.uses("fleet_minimisation"), self.draft.minimal)
+        control = FleetControl(engine, self.method.uses("fleet_minimisation"), self.draft.minimal)
         while (progress := meter.progress) < 1 and not self.monitor.stopped:
             if settle and engine.best_objective < math.inf:
                 break

@@ -20,9 +20,9 @@ class Allowance(NamedTuple):
     def share(self, fraction: float) -> "Allowance":
         return Allowance(self.iterations * fraction, self.seconds * fraction)
 
-    def until(self, fraction: float) -> "Allowance":
-        """Leaves the rest of the time for work that counts no iterations."""
-        return Allowance(self.iterations, self.seconds * fraction)
+    def less(self, seconds: float) -> "Allowance":
+        """Leaves time for work that counts no iterations."""
+        return Allowance(self.iterations, self.seconds - seconds) if self.seconds < math.inf else self
 
     def split(self, tasks: int, workers: int) -> "Allowance":
         """What each task gets: the iterations are divided among all, the time only among those of one worker."""

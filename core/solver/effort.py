@@ -3,7 +3,7 @@
 from core.solver.method import Method
 from core.solver.options import SolveOptions
 
-EFFORTS = {"quick": 200, "standard": 700, "thorough": 3500}
+EFFORTS = {"quick": 150, "standard": 400, "thorough": 2500}
 """Iterations for each customer."""
 DEFAULT_EFFORT = "standard"
 PAPER_ITERATIONS = 100_000
@@ -22,7 +22,7 @@ def expected_seconds(customers: int, options: SolveOptions) -> float:
     iterations = options.iterations
     if iterations is None:
         iterations = effort_iterations(DEFAULT_EFFORT, customers, method)
-    each = 2e-6 * customers if method.preset == "paper" else 7e-6
+    each = 2e-6 * customers if method.preset == "paper" else 8e-6
     forecast = 0.3 + customers / 1500 + iterations * each / options.workers
     if options.time_limit is None:
         return forecast

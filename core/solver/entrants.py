@@ -11,8 +11,8 @@ from core.solver.set_drafts import set_drafts
 from core.solver.sizing import size_fleet
 from core.solver.warm_start import warm_draft
 
-MOST_ENTRANTS = 48
-ITERATIONS_PER_ENTRANT = 400
+MOST_ENTRANTS = 32
+ITERATIONS_PER_ENTRANT = 600
 """One entrant for this many iterations per customer."""
 MODEL_SHARE = 0.3
 """Of a time limit, facility location may take this much."""

@@ -6,11 +6,11 @@ import numpy as np
 
 from core.alns.engine import UNLIMITED, Engine
 from core.alns.state import BIKE, TRUCK
-from core.solver.workspace import Workspace
 
 PATIENCE = 0.2
 """The share of an annealing run that may pass without a feasible solution."""
-FIRST_PATIENCE = 0.5
+FIRST_PATIENCE, FIRST_ITERATIONS = 0.6, 200
+"""Until the first one: a larger share, but only so many iterations for each node."""
 LAST_ATTEMPT = 0.7
 REST = 0.1
 
@@ -19,9 +19,9 @@ class FleetControl:
     """Saving a vehicle means spreading its stops over the rest, and searching with no way back to the larger fleet
     until all limits hold again, or patience runs out."""
 
-    def __init__(self, engine: Engine, workspace: Workspace, minimise: bool, minimal: bool) -> None:
+    def __init__(self, engine: Engine, minimise: bool, minimal: bool) -> None:
         self._engine, self._minimise, self.minimal = engine, minimise, minimal
-        self._lumpy = [workspace.is_lumpy(fleet) for fleet in (TRUCK, BIKE)]
+        self._lumpy = engine.instance.fleets.lumpy.tolist()
         self._feasible_at = 0.0
         self._last_seen = engine.tuning.feasible_at
         self._attempt: int | None = None
@@ -35,9 +35,15 @@ class FleetControl:
             self._hold_fleet()
             if self._minimise and not self.minimal and not engine.unserved and progress < LAST_ATTEMPT:
                 self._try_saving(progress)
-        elif progress - self._feasible_at > (PATIENCE if engine.best_objective < math.inf else FIRST_PATIENCE):
+        elif self._out_of_patience(progress):
             self._give_up(progress)
         self._last_seen = engine.tuning.feasible_at
+
+    def _out_of_patience(self, progress: float) -> bool:
+        engine, rules = self._engine, self._engine.instance.rules
+        if engine.best_objective < math.inf:
+            return progress - self._feasible_at > PATIENCE
+        return progress > FIRST_PATIENCE or engine.tuning.iterations > FIRST_ITERATIONS * (rules.node_count + 200)
 
     def _counts(self) -> list[int]:
         return [self._engine.state.tally.trucks, self._engine.state.tally.bikes]
@@ -62,16 +68,19 @@ class FleetControl:
         self._hold_fleet()
 
     def _try_saving(self, progress: float) -> None:
+        """Give up the vehicle with the least to do, among the fleets that could spare one."""
         engine, routes = self._engine, self._engine.routes
-        for fleet in (TRUCK, BIKE):
-            spare = np.flatnonzero(routes.in_use & (routes.fleet == fleet) & (routes.sites == 0))
-            if self._lumpy[fleet] and len(spare) and progress >= self._resume_at[fleet] and self._could_spare(fleet):
-                self._hold_fleet(fewer=fleet)
-                engine.complete(without_route=int(spare[np.argmin(routes.customers[spare])]))
-                self._attempt = fleet
-                if engine.unserved:
-                    self._give_up(progress)
-                return
+        fleets = [
+            f for f in (TRUCK, BIKE) if self._lumpy[f] and progress >= self._resume_at[f] and self._could_spare(f)
+        ]
+        spare = np.flatnonzero(routes.in_use & np.isin(routes.fleet, fleets))
+        if len(spare):
+            route = int(spare[np.lexsort((routes.customers[spare], routes.sites[spare]))[0]])
+            self._attempt = int(routes.fleet[route])
+            self._hold_fleet(fewer=self._attempt)
+            engine.complete(without_route=route)
+            if engine.unserved:
+                self._give_up(progress)
 
     def _could_spare(self, fleet: int) -> bool:
         """Whether the vehicles would still hold the load, if trucks took the largest orders that they may."""

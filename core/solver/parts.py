@@ -85,7 +85,9 @@ def _improve(
         return [tour for tour in part.tours if part.frozen], True
     workspace = Workspace(scope, sites, customers, reserved)
     left_out = any(node >= problem.first_customer for node in part.extra)
-    annealer = Annealer(workspace, method, monitor, replace(draft, tours=part.tours, mend_first=left_out), seed)
+    annealer = Annealer(
+        workspace, method, monitor, replace(draft, tours=part.tours, sites=None, mend_first=left_out), seed
+    )
     cooling = cooling_for(method, workspace, draft.heat).between(*span)
     for _ in annealer.anneal(allowance, cooling, patient=span[1] < MEND_FROM):
         pass

@@ -30,13 +30,25 @@ DEFAULT = {
 }  # fmt: skip
 PAPER = DEFAULT | {"memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
 PAPER_NEIGHBOUR_SHARE = 0.2
-HOT, COLD = 1.0, 0.03
-"""The default's temperatures, in drives to a near neighbour."""
 REANCHOR = 0.3
 POLISH_GAIN = 2.0
-NEIGHBOURS_TRIED = 16
-WEIGHT = (0.05, 2.0, 100.0)
-"""A soft limit's least, first and greatest weight, in such drives for each mean order or drive time of excess."""
+NEIGHBOURS_TRIED = 20
+
+
+class Regime(NamedTuple):
+    """Temperatures are in drives to a near neighbour; weights in such drives for each mean order or drive of excess."""
+
+    hot: float
+    cold: float
+    least_weight: float
+    first_weight: float
+    reuse_emptied: float
+
+
+ROUTING = Regime(hot=2.5, cold=0.04, least_weight=0.05, first_weight=2.0, reuse_emptied=0.5)
+PACKING = Regime(hot=1.0, cold=0.04, least_weight=1.0, first_weight=10.0, reuse_emptied=1.0)
+"""Where every vehicle is full, excess takes long to drain, so it must never come cheap."""
+GREATEST_WEIGHT = 100.0
 
 
 class Cooling(NamedTuple):
@@ -56,7 +68,8 @@ class Cooling(NamedTuple):
 def cooling_for(method: Method, workspace: Workspace, heat: float) -> Cooling:
     if method.preset == "paper":
         return Cooling(10.0, 1.0, linear=True)
-    return Cooling(max(heat * HOT, COLD) * workspace.hop_cost, COLD * workspace.hop_cost)
+    regime = PACKING if workspace.is_packing else ROUTING
+    return Cooling(max(heat * regime.hot, regime.cold) * workspace.hop_cost, regime.cold * workspace.hop_cost)
 
 
 def neighbour_count(method: Method, customers: int) -> int:
@@ -65,6 +78,7 @@ def neighbour_count(method: Method, customers: int) -> int:
 
 def configure(engine: Engine, workspace: Workspace, method: Method) -> None:
     tuning, paper = engine.tuning, method.preset == "paper"
+    regime = PACKING if workspace.is_packing else ROUTING
     for name, value in (PAPER if paper else DEFAULT).items():
         tuning[name] = value
     customers = len(workspace.nodes) - workspace.first_customer
@@ -76,7 +90,7 @@ def configure(engine: Engine, workspace: Workspace, method: Method) -> None:
     engine.state.tally.neighbours_tried = tuning.move_neighbours if paper else NEIGHBOURS_TRIED
     tuning.soft = method.uses("soft_limits")
     tuning.reanchor = REANCHOR * (method.uses("reanchor") and workspace.first_customer > 1)
-    tuning.reuse_emptied = 0.0 if paper else 1.0 if workspace.is_lumpy(BIKE) else 0.5
+    tuning.reuse_emptied = 0.0 if paper else regime.reuse_emptied
     tuning.moves = sum(1 << bit for bit, move in enumerate(MOVES) if method.uses(move))
 
     operators = engine.operators
@@ -88,4 +102,5 @@ def configure(engine: Engine, workspace: Workspace, method: Method) -> None:
     limits, demand = engine.state.limits, engine.instance.nodes.demand[BIKE, workspace.first_customer :]
     scale = np.full(len(limits), workspace.hop_cost / (demand.mean() or 1.0))
     scale[LATE : LATE + 2] = workspace.hop_cost / workspace.hop_minutes
-    limits.floor, limits.weight, limits.ceiling = (factor * scale for factor in WEIGHT)
+    limits.floor, limits.weight = regime.least_weight * scale, regime.first_weight * scale
+    limits.ceiling = GREATEST_WEIGHT * scale

@@ -13,13 +13,15 @@ from core.solver.pool import NetworkPool, RoutePool
 from core.solver.tours import Tours
 from core.solver.workspace import Workspace
 
-ROUNDS = ((48, 0.22), (12, 0.2), (4, 0.16), (2, 0.1))
+ROUNDS = ((32, 0.14), (8, 0.14), (3, 0.14))
 """The most entrants of each round of the race, and its share of the budget when at least half full."""
 MARGIN = 0.03
 """An entrant is dropped when it costs this much more than the leader."""
 SET_COVER_EVERY, SET_COVER_SHARE = 2000, 0.05
 PARTITION_UP_TO, PARTITION_SHARE, POOL_FROM = 400, 0.06, 0.4
 """Routes are pooled for up to this many customers, once an anneal has cooled this far."""
+RESTART_ITERATIONS, MOST_RESTARTS = 1200, 12
+"""For each customer."""
 PARTS_FROM = 600
 """With this many customers, several workers do better on parts of one solution than on a solution each."""
 SETTLING_SHARE = 0.1
@@ -28,25 +30,35 @@ SETTLING_SHARE = 0.1
 class Search:
     def __init__(self, workspace: Workspace, method: Method, monitor: Monitor, seeds: Seeds) -> None:
         self.workspace, self.method, self.monitor, self.seeds = workspace, method, monitor, seeds
+        self._racing, self._whole = True, monitor.left
         self.customers = len(workspace.scope.customers)
         pooled = method.uses("route_partition") and self.customers <= PARTITION_UP_TO and not workspace.is_packing
         self._routes = RoutePool(workspace.scope.problem) if pooled else None
 
     def run(self, drafts: list[Draft]) -> None:
         """The outcome is the monitor's best."""
-        monitor, winner = self.monitor, replace(self._race(drafts), sites=None)
-        monitor.phase = "improving"
+        monitor, winner = self.monitor, self._race(drafts)
+        monitor.phase, self._racing = "improving", False
         if monitor.workers > 1 and self.customers >= PARTS_FROM and (winner.minimal or not self.workspace.is_packing):
             winner = self._anneal_all([winner] * monitor.workers, monitor.left.share(SETTLING_SHARE), settle=True)[0]
             improve_in_parts(self.workspace.scope, self.method, monitor, self.seeds, winner)
         else:
-            left = monitor.left
-            self._anneal_all([winner] * monitor.workers, left.until(1 - PARTITION_SHARE * (self._routes is not None)))
-        if self._routes is not None and not monitor.stopped:
-            monitor.phase = "recombining routes"
-            annealer = Annealer(self.workspace, self.method, monitor, monitor.best, self.seeds.draw())
-            annealer.recombine(self._routes, monitor.left)
-            annealer.publish()
+            self._restarts(winner)
+
+    def _restarts(self, winner: Draft) -> None:
+        """Past some length, several anneals beat one, the more so as their routes can be recombined."""
+        monitor = self.monitor
+        affordable = monitor.left.expected_iterations / RESTART_ITERATIONS / self.customers
+        restarts = max(1, min(MOST_RESTARTS, int(affordable)))
+        for remaining in range(restarts, 0, -1):
+            recombines = self._routes is not None and remaining in (1, 1 + restarts // 2)
+            reserve = 0.0 if self._routes is None else PARTITION_SHARE * self._whole.seconds
+            self._anneal_all([winner] * monitor.workers, monitor.left.less(reserve).share(1 / remaining))
+            if self._routes is not None and recombines and not monitor.stopped:
+                annealer = Annealer(self.workspace, self.method, monitor, monitor.best, self.seeds.draw())
+                annealer.recombine(self._routes, self._whole.share(PARTITION_SHARE * 0.8))
+                annealer.publish()
+            winner = replace(monitor.best, heat=winner.heat)
 
     def _race(self, field: list[Draft]) -> Draft:
         """A changed set of sites always loses to a polished one, so annealing alone would never move it. Here all
@@ -73,6 +85,7 @@ class Search:
         if monitor.history and (monitor.stopped or monitor.left.seconds <= 0):
             return draft, []
         annealer = Annealer(self.workspace, self.method, monitor, draft, seed)
+        annealer.confine_to(draft.sites if self._racing else None)
         networks = NetworkPool(self.workspace.scope.problem) if self.method.uses("set_cover") else None
         covers = 0
         for progress in annealer.anneal(allowance, settle=settle):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from core.alns.tuning import BLINKING_GREEDY, NO_LOCAL_SEARCH
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -43,6 +45,7 @@ def solve(
     """
     options = options or SolveOptions()
     warm_up()
+    _load_distances(problem)
     meter = Meter(_allowance(problem, options))
     scope = survey(problem)
     monitor = Monitor(scope, meter, options.workers, on_progress, should_stop)
@@ -56,6 +59,14 @@ def solve(
     history = (*monitor.history, CostPoint(meter.seconds, meter.iterations, evaluation.cost))
     figures = meter.seconds, meter.iterations, monitor.stopped
     return Result(plan, evaluation, problem.distance_source, *figures, history, _operator_stats(monitor))
+
+
+def _load_distances(problem: Problem) -> None:
+    """Street distances count as loading, not against a time limit. The metric keeps them."""
+    if problem.distance_source == "streets" and len(problem.customers) <= WHOLE_UP_TO:
+        nodes = np.arange(problem.node_count)
+        for metric in (problem.truck_metric, problem.bike_metric):
+            metric.block(nodes, nodes)
 
 
 def _allowance(problem: Problem, options: SolveOptions) -> Allowance:

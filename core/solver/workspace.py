@@ -59,15 +59,9 @@ class Workspace:
         self.hop_cost = self.hop_km * (main.cost_per_km or fleets.cost_per_km.max() or 1e-3)
         """The price of a drive to a near neighbour: the scale of temperatures and penalties."""
         self.hop_minutes = self.hop_km * main.pace
-
-    def is_lumpy(self, fleet: int) -> bool:
-        """Whether a vehicle costs so much more than driving that annealing alone would never change their number."""
-        return bool(self.instance.fleets[fleet].fixed_cost > LUMPY_HOPS * self.hop_cost)
-
-    @property
-    def is_packing(self) -> bool:
-        """Whether that holds for the vehicle that serves most customers."""
-        return self.is_lumpy(BIKE if self.first_customer > 1 else TRUCK)
+        fleets.lumpy = fleets.fixed_cost > LUMPY_HOPS * self.hop_cost
+        self.is_packing = bool(main.lumpy)
+        """Whether the vehicles that serve most customers cost far more than their driving."""
 
     def engine(self, seed: int) -> Engine:
         return Engine(self.instance, self.sites, self._longest_route(), seed)

@@ -1,0 +1,167 @@
+"""Subroutines are plain Python when called from Python, so each is compared with its twin here; the compiled
+kernels are then held to the same invariants, and to the very same run as the Python."""
+
+import numpy as np
+import pytest
+
+from core.alns import loop
+from core.alns import tuning as op
+from core.alns.adapt import reweigh, spin, steer
+from core.alns.chance import uniform
+from core.alns.edits import remove
+from core.alns.insertion import best_insertion, insert
+from core.alns.ledger import commit, objective, undo
+from core.alns.local_search import improve, reanchor
+from core.alns.state import BIKE, LOAD, NONE, SITE_LOAD
+from core.solver.method import DESTROY, MOVES, REPAIR
+from tests.builders import random_problem
+from tests.search import naive
+
+# The random generator wraps around on purpose, which numpy remarks on outside compiled code.
+pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
+
+KINDS = {
+    "off": {"direct.mode": "off"},
+    "supply": {"direct.mode": "supply_trucks"},
+    "any": {"direct.mode": "any_truck", "truck.fixed_cost": 1500},
+    "reloads": {"direct.mode": "supply_trucks", "bike.max_trips": 3, "bike.capacity": 50},
+}
+
+
+def problem_of(kind, seed, customers=18):
+    return random_problem(seed, customers, 5, KINDS[kind], asymmetric=True, window=45)
+
+
+def customers_of(engine):
+    return range(engine.instance.rules.first_customer, engine.instance.rules.node_count)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("destroy", DESTROY)
+def test_every_operator_keeps_the_state_consistent(kind, destroy):
+    _, engine = naive.started(problem_of(kind, 3))
+    for repair in REPAIR:
+        for polish in (False, True):
+            naive.use_only(engine, destroy, repair, polish)
+            engine.run(25)
+            naive.assert_consistent(engine)
+    assert engine.operators.calls[DESTROY.index(destroy)] >= 200
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
+    _, engine = naive.started(problem_of(kind, 5))
+    instance, state = engine.instance, engine.state
+    engine.limit_fleets(0, 0)
+    state.tally.strict, state.tally.neighbours_tried = False, 100
+    for customer in customers_of(engine):
+        remove(instance, state, customer)
+        tours = engine.tours()
+        found = best_insertion(instance, state, customer, 0.0, False)
+        assert found.cost == pytest.approx(naive.cheapest_insertion(engine, tours, customer), abs=1e-6)
+        insert(instance, state, customer, found)
+        assert naive.priced(engine, engine.tours()) - naive.priced(engine, tours) == pytest.approx(found.cost, abs=1e-6)
+        state.tally.pending = 0
+        undo(instance, state)
+    naive.assert_consistent(engine)
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_a_move_gains_what_it_predicts(move):
+    made = 0
+    for seed in range(6):
+        _, engine = naive.started(
+            random_problem(seed, 30, 4, KINDS["supply"] | {"bike.capacity": 100}, asymmetric=True)
+        )
+        rng = np.random.default_rng(seed)
+        engine.load([(t[0], *rng.permutation(t[1:]).tolist()) if t[0] else t for t in engine.tours()])
+        engine.state.tally.strict, engine.tuning.moves = False, 1 << MOVES.index(move)
+        for customer in customers_of(engine):
+            before = naive.priced(engine, engine.tours())
+            gain = improve(engine.instance, engine.state, engine.tuning, customer)
+            assert before - naive.priced(engine, engine.tours()) == pytest.approx(gain, abs=1e-6)
+            made += gain > 0
+    assert made >= 3
+
+
+def test_reanchoring_finds_the_best_site_and_cut():
+    changes = {"direct.mode": "off", "bike.shift": ("00:00", "open"), "truck.shift": ("00:00", "open")}
+    _, engine = naive.started(random_problem(2, 20, 4, changes, asymmetric=True), weight=0.0)
+    engine.instance.rules.timed = False
+    engine.load(engine.tours())
+    sites, moved = {tour[0] for tour in engine.tours()} - {0}, 0
+    for index, tour in enumerate(tours := engine.tours()):
+        if tour[0]:
+            stops = tour[1:]
+            options = [(site, *stops[cut:], *stops[:cut]) for site in sites for cut in range(len(stops))]
+            reanchor(engine.instance, engine.state, index)
+            now = engine.tours()[index]
+            assert naive.priced(engine, [now]) == pytest.approx(min(naive.priced(engine, [o]) for o in options))
+            moved += now != tours[index]
+    assert moved
+
+
+def test_undo_restores_the_routes_and_commit_keeps_them():
+    _, engine = naive.started(problem_of("reloads", 1))
+    instance, state, tours = engine.instance, engine.state, engine.tours()
+    before = objective(instance, state)
+    for customer in customers_of(engine)[:9]:
+        remove(instance, state, customer)
+    undo(instance, state)
+    assert (engine.tours(), objective(instance, state)) == (tours, pytest.approx(before))
+    remove(instance, state, customer)
+    commit(state)
+    undo(instance, state)
+    assert state.places[customer].route == NONE
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_compiled_code_makes_the_same_run_as_its_python(kind):
+    compiled, plain = (naive.started(problem_of(kind, 7, customers=12))[1] for _ in range(2))
+    for engine in (compiled, plain):
+        engine.operators.prior = 1.0
+    compiled.run(25)
+    loop._run(plain.instance, plain.state, plain.tuning, plain.operators, plain._best, loop.NOTHING, NONE, 25)
+    assert compiled.tours() == plain.tours()
+    assert compiled.state.tally.random == plain.state.tally.random
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_mending_leaves_no_limit_broken(kind):
+    _, engine = naive.started(problem_of(kind, 4), iterations=0)
+    tours = engine.tours()
+    first_bike = next(tour for tour in tours if tour[0]) if kind != "any" else tours[0]
+    everyone = (first_bike[0], *customers_of(engine)[:8])
+    engine.load([everyone, (0, first_bike[0])] if first_bike[0] else [everyone])
+    assert not engine.feasible
+    engine.mend()
+    naive.assert_consistent(engine)
+    assert naive.figures(engine, engine.tours())[1] == [0] * 5
+
+
+def test_the_wheel_follows_prior_and_score_per_work():
+    _, engine = naive.started(problem_of("off", 1), iterations=0)
+    operators = engine.operators
+    operators.prior[:4], operators.score[:4], operators.work[:4] = (1, 1, 0, 2), (4, 2, 9, 0), (1, 2, 1, 1)
+    reweigh(operators, 0, 4)
+    expected = np.array([1, 0.25, 0, 0.2]) / 1.45
+    assert operators.chance[:4] == pytest.approx(expected)
+    draws = [spin(engine.state, operators, 0, 4) for _ in range(1500)]
+    assert np.bincount(draws) / 1500 == pytest.approx(expected, abs=0.04)
+    assert op.OPERATOR_COUNT == len(operators)
+
+
+def test_a_limit_often_broken_gets_dearer_and_one_always_kept_cheaper():
+    _, engine = naive.started(problem_of("off", 1), iterations=0, weight=1.0)
+    limits = engine.state.limits
+    limits.floor, limits.ceiling, limits.kept = 0.1, 10.0, 100
+    limits.kept[LOAD + BIKE] = 0
+    steer(engine.state, engine.tuning)
+    assert limits.weight[SITE_LOAD] < 1 < limits.weight[LOAD + BIKE]
+
+
+def test_random_numbers_are_uniform():
+    tally = naive.started(problem_of("off", 1), iterations=0)[1].state.tally
+    counts = np.histogram([uniform(tally) for _ in range(4000)], bins=8, range=(0, 1))[0]
+    assert counts.sum() == 4000
+    assert counts == pytest.approx([500] * 8, abs=70)

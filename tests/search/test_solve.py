@@ -1,0 +1,225 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from core.city.build import build_problem
+from core.io.scenario_file import read_scenario
+from core.model.errors import InputError
+from core.model.evaluator import evaluate
+from core.model.places import Customer, Site
+from core.model.plan import BikeRoute, Plan, Stop
+from core.model.scenario import TRUCKS_ONLY, Scenario
+from core.solver import parts, search
+from core.solver import solve as solving
+from core.solver.method import COMPONENTS, PRESETS, Method
+from core.solver.options import SolveOptions
+from core.solver.solve import solve
+from tests.builders import plane_problem, random_problem
+
+CASE = Path(__file__).parents[2] / "benchmarks/cases/munich-200/scenario.toml"
+QUICK = SolveOptions(iterations=3000)
+
+
+def city(customers=150, **changes):
+    changes = {key.replace("__", "."): value for key, value in changes.items()}
+    return build_problem(Scenario().with_changes({"customers.count": customers, "sites.count": 10} | changes))
+
+
+def complete(result):
+    assert result.evaluation.violations == ()
+    assert result.plan.unserved == ()
+    return result
+
+
+@pytest.fixture
+def in_parts(monkeypatch):
+    """Small problems take the path of huge ones."""
+    monkeypatch.setattr(solving, "WHOLE_UP_TO", 50)
+    monkeypatch.setattr(search, "PARTS_FROM", 50)
+    monkeypatch.setattr(parts, "PART_SIZE", 120)
+    monkeypatch.setattr(parts, "LARGEST_PART", 200)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_same_seed_gives_the_same_plan_and_another_seed_another(workers):
+    problem = city(120)
+    plans = [solve(problem, SolveOptions(iterations=6000, seed=seed, workers=workers)).plan for seed in (4, 4, 5)]
+    assert plans[0] == plans[1] != plans[2]
+
+
+@pytest.mark.parametrize(
+    "overrides", [{}, {"direct.mode": "supply_trucks"}, {"direct.mode": "any_truck"}, {"bike.max_trips": 3}]
+)
+def test_plans_pass_the_independent_checker(shared, tmp_path, overrides):
+    plan = solve(build_problem(read_scenario(CASE, overrides)[0]), QUICK).plan
+    (tmp_path / "plan.json").write_text(json.dumps(plan.to_dict()))
+    command = [sys.executable, shared / "tools/check_plan.py", CASE, tmp_path / "plan.json"]
+    checked = subprocess.run([*command, *(f"{k}={v}" for k, v in overrides.items())], capture_output=True, text=True)
+    assert checked.returncode == 0, checked.stdout
+
+
+def test_more_freedom_is_used():
+    costs = [
+        complete(solve(city(300, direct__mode=mode), QUICK)).cost for mode in ("off", "supply_trucks", "any_truck")
+    ]
+    assert costs[0] > costs[1] > costs[2]
+    reloading = complete(solve(city(300, direct__mode="off", bike__max_trips=3), QUICK))
+    assert max(len(bike.trips) for bike in reloading.plan.bikes) == 3
+    assert reloading.cost < 0.7 * costs[0]
+
+
+def test_bikes_serve_a_truck_free_district_and_trucks_only_lifts_the_ban():
+    problem = city(direct__mode="any_truck", direct__truck_free_districts=["Maxvorstadt", "Laim"])
+    by_bike = {c for bike in complete(solve(problem, QUICK)).plan.bikes for trip in bike.trips for c in trip}
+    assert by_bike >= {c.id for c in problem.customers if c.district in ("Maxvorstadt", "Laim")} != set()
+    assert complete(solve(build_problem(problem.scenario.with_changes(TRUCKS_ONLY)), QUICK)).plan.open_sites == ()
+
+
+@pytest.mark.parametrize("count", [0, 1, 3, 10])
+@pytest.mark.parametrize("construction", ["layout", "facility"])
+def test_exactly_the_asked_number_of_stationary_sites_opens(count, construction):
+    options = replace(QUICK, method=Method(construction=construction))
+    opened = complete(solve(city(sites__stationary_count=count), options)).evaluation.open_sites
+    assert sum(entry.site.kind == "stationary" for entry in opened) == count
+
+
+def test_an_impossible_stationary_count_is_refused_with_the_possible_range():
+    with pytest.raises(InputError, match=r"sites.stationary_count.*from 0 to 10"):
+        solve(city(sites__stationary_count=11), QUICK)
+
+
+def test_forced_sites_open_and_closed_ones_do_not():
+    usual = complete(solve(city(), QUICK)).plan.open_sites
+    forced = next(f"S{n}" for n in range(1, 11) if f"M{n}" not in usual and f"S{n}" not in usual)
+    opened = complete(solve(city(sites__force_open=[forced], sites__force_closed=list(usual)), QUICK)).plan.open_sites
+    assert forced in opened
+    assert not set(usual) & set(opened)
+
+
+def test_each_customer_who_cannot_be_served_gets_a_reason_of_their_own():
+    customers = [
+        Customer("fine", 2, 2),
+        Customer("night", 2, 3, earliest=1200, latest=1300),
+        Customer("huge", 3, 2, demand=900),
+        Customer("early", 3, 3, earliest=420, latest=480, access="bike"),
+        Customer("bulky", 3, 1, demand=100, access="bike"),
+        Customer("remote", 300, 1),
+    ]
+    result = solve(plane_problem(customers, [Site("M", 1, 1)]), QUICK)
+    reasons = dict(result.plan.unserved)
+    assert result.evaluation.feasible
+    assert set(reasons) == {"night", "huge", "early", "bulky", "remote"}
+    assert "after the shifts end" in reasons["night"]
+    assert "exceeds every vehicle's capacity" in reasons["huge"]
+    assert "before any site is ready" in reasons["early"]
+    assert "exceeds a bike's capacity" in reasons["bulky"]
+    assert "within its window" in reasons["remote"]
+
+
+def test_twenty_orders_at_one_address_cost_one_parking():
+    # Twenty parkings would not fit into the window; one does.
+    orders = [Customer(f"C{i}", 3, 4, 1, earliest=600, latest=620, service_minutes=1) for i in range(20)]
+    (truck,) = complete(solve(plane_problem(orders, [], {"direct.mode": "any_truck"}), QUICK)).evaluation.tours
+    assert truck.visits[-2].departure == pytest.approx(620)
+
+
+def test_with_too_little_site_capacity_as_many_as_possible_are_served():
+    customers = [Customer(f"C{i}", 2 + i % 5, 2 + i // 5, demand=2 + i % 9) for i in range(30)]
+    result = solve(plane_problem(customers, [Site("M", 3, 3, capacity=60)], {"direct.mode": "off"}), QUICK)
+    smallest_first = sorted(c.demand for c in customers)
+    most = max(k for k in range(30) if sum(smallest_first[:k]) <= 60)
+    assert result.evaluation.feasible
+    assert len(result.plan.unserved) == 30 - most
+    assert "room left" in result.plan.unserved[0].reason
+
+
+@pytest.mark.parametrize("decomposition", [False, True])
+@pytest.mark.parametrize("construction", ["facility", "kmeans"])
+def test_the_papers_variants_improve_their_start_with_its_operators_only(construction, decomposition):
+    method = replace(PRESETS["paper"], construction=construction, decomposition=decomposition)
+    problem = random_problem(1, 30, 7, {"direct.mode": "off"})
+    start, result = (complete(solve(problem, SolveOptions(iterations=n, method=method))) for n in (0, 2100))
+    assert result.cost < start.cost
+    used = {entry.name for entry in result.operators}
+    assert {"random", "regret", "local_search"} <= used
+    assert not used & method.off
+
+
+@pytest.mark.parametrize("component", COMPONENTS)
+def test_every_component_can_be_switched_off(component):
+    method = Method(off=frozenset()).without(component)
+    result = complete(solve(random_problem(2, 14, 4), SolveOptions(iterations=600, method=method)))
+    assert component not in {entry.name for entry in result.operators}
+
+
+def test_unknown_components_and_bad_limits_are_named():
+    with pytest.raises(InputError, match="Did you mean regret"):
+        Method().without("regrett")
+    with pytest.raises(InputError, match=r"(?s)time limit.*workers"):
+        SolveOptions(time_limit=-1, workers=0)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_stopping_keeps_the_best_plan_shown(workers):
+    shown = []
+    options = SolveOptions(iterations=10**9, workers=workers)
+    result = solve(city(), options, on_progress=shown.append, should_stop=lambda: any(p.plan for p in shown))
+    assert complete(result).stopped
+    assert result.iterations < 10**9
+    assert result.cost <= min(p.plan.cost for p in shown if p.plan) + 1e-6
+    assert shown[-1].plan == result.plan
+
+
+def test_stopping_at_once_still_gives_a_valid_plan():
+    assert complete(solve(city(), should_stop=lambda: True)).iterations == 0
+
+
+def test_a_time_limit_alone_ends_the_search():
+    assert not complete(solve(city(60), SolveOptions(time_limit=0.2))).stopped
+
+
+def test_a_feasible_warm_start_is_never_made_worse():
+    problem = city()
+    good = solve(problem, SolveOptions(iterations=30_000))
+    assert solve(problem, SolveOptions(iterations=50, seed=9)).cost > good.cost
+    assert solve(problem, SolveOptions(iterations=50, seed=9), warm_start=good.plan).cost <= good.cost + 1e-9
+
+
+def test_a_stale_or_absurd_warm_start_is_mended():
+    old = solve(city(150, bike__max_trips=2), QUICK).plan
+    changed = city(170, direct__mode="off", sites__force_closed=old.open_sites[:1], bike__capacity=60)
+    everyone = tuple(c.id for c in changed.customers)
+    absurd = Plan(
+        ("nowhere",), ((Stop("site", "M9"), Stop("site", "M9")),), (BikeRoute("S9", (everyone, everyone)),) * 2
+    )
+    for plan in (old, absurd):
+        assert not evaluate(changed, plan).feasible
+        complete(solve(changed, QUICK, warm_start=plan))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"direct__mode": "off"},
+        {"bike__max_trips": 2, "sites__stationary_count": 2},
+        {"direct__mode": "any_truck"},
+        {"truck__capacity": 9000, "sites__mobile_capacity": 9000},
+    ],
+)
+def test_solving_in_parts_is_valid_repeatable_and_near_the_whole(in_parts, monkeypatch, changes):
+    problem, options = city(450, **changes), SolveOptions(iterations=30_000, workers=2)
+    first, again = (complete(solve(problem, options)) for _ in range(2))
+    assert first.plan == again.plan
+    monkeypatch.undo()
+    assert first.cost <= 1.12 * solve(problem, SolveOptions(iterations=30_000)).cost
+
+
+def test_parts_cope_with_too_little_capacity_and_with_a_stop(in_parts):
+    short = solve(city(400, sites__count=3, sites__kinds="mobile", direct__mode="off"), QUICK)
+    assert short.evaluation.feasible
+    assert sum(entry.throughput for entry in short.evaluation.open_sites) > 0.98 * 1500
+    complete(solve(city(400), should_stop=lambda: True))
