@@ -1,0 +1,87 @@
+"""PyVRP on microhub's problems. Its plans are priced and checked by microhub's evaluator, like any other."""
+
+from pathlib import Path
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import MaxRuntime
+
+from benchmarks.runs import load
+from core.model.evaluation import Evaluation
+from core.model.evaluator import evaluate
+from core.model.plan import Plan
+from core.model.problem import DEPOT, Problem
+from core.model.scenario import TRUCKS_ONLY
+from core.solver.tours import Tours, to_plan
+
+# PyVRP counts in whole numbers. These units keep its largest penalty well above the price of a vehicle.
+PER_EURO, PER_MINUTE, PER_LOAD = 1000, 600, 100
+
+
+def vrplib_cost(path: Path, seconds: float, seed: int) -> float:
+    """With PyVRP's own reader and default settings."""
+    tenths = load(path).scenario.distances.rounding == "tenths_down"
+    data = pyvrp.read(path, round_func="dimacs" if tenths else "round")
+    return pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).cost() / (10 if tenths else 1)
+
+
+def trucks_only(path: Path, seconds: float, seed: int) -> Evaluation:
+    problem = load(path, TRUCKS_ONLY)
+    customers = list(range(problem.first_customer, problem.node_count))
+    return evaluate(problem, to_plan(problem, _tours(problem, DEPOT, customers, seconds, seed)))
+
+
+def rerouted_bikes(problem: Problem, plan: Plan, seconds: float, seed: int) -> Evaluation:
+    """The plan with each site's customers routed anew. The time is shared out by the number of customers."""
+    at_site: dict[int, list[int]] = {}
+    for bike in plan.bikes:
+        at_site.setdefault(problem.site_node[bike.site], []).extend(
+            problem.customer_node[c] for t in bike.trips for c in t
+        )
+    each = seconds / sum(map(len, at_site.values()))
+    tours = [
+        t for site, nodes in at_site.items() for t in _tours(problem, site, sorted(nodes), each * len(nodes), seed)
+    ]
+    return evaluate(problem, Plan(plan.open_sites, plan.trucks, to_plan(problem, tours).bikes))
+
+
+def _tours(problem: Problem, home: int, customers: list[int], seconds: float, seed: int) -> Tours:
+    by_bike = home != DEPOT
+    vehicle, metric = (problem.bike, problem.bike_metric) if by_bike else (problem.truck, problem.truck_metric)
+    nodes = np.array([home, *customers])
+    km = metric.block(nodes, nodes)
+    minutes = km * vehicle.minutes_per_km + vehicle.parking_minutes * (km > 0) * (nodes != home)
+    leaves, back_by = vehicle.shift_minutes
+    reload = problem.bike.reload_minutes * by_bike
+    if by_bike:
+        # PyVRP serves the depot before the first trip too.
+        leaves, back_by = max(leaves, problem.site(home).ready) - reload, min(back_by, problem.site(home).closes)
+
+    def ticks(value: float) -> int:
+        return round(value * PER_MINUTE)
+
+    people = [problem.customer(node) for node in customers]
+    clients = [
+        pyvrp.Client(i, [round(c.demand * PER_LOAD)], [], ticks(c.service_minutes), ticks(c.earliest), ticks(c.latest))
+        for i, c in enumerate(people, 1)
+    ]
+    reloads = problem.bike.max_trips - 1 if by_bike else 0
+    fleet = pyvrp.VehicleType(
+        num_available=len(customers) // 4 + 1,
+        capacity=[round(vehicle.capacity * PER_LOAD)],
+        fixed_cost=round(vehicle.fixed_cost * PER_EURO),
+        tw_early=ticks(leaves),
+        tw_late=ticks(back_by),
+        reload_depots=[0] * bool(reloads),
+        max_reloads=reloads,
+    )
+    costs, durations = np.round(km * vehicle.cost_per_km * PER_EURO), np.ceil(minutes * PER_MINUTE)
+    places, depot = (
+        [pyvrp.Location(*problem.xy[node]) for node in nodes],
+        pyvrp.Depot(0, service_duration=ticks(reload)),
+    )
+    data = pyvrp.ProblemData(places, clients, [depot], [fleet], [costs.astype(np.int64)], [durations.astype(np.int64)])
+    best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
+    return [
+        tuple(customers[a.idx] if a.is_client() else home for a in route.schedule()[:-1]) for route in best.routes()
+    ]

@@ -1,0 +1,90 @@
+"""What the solver's benchmarks share: solves in fresh processes, independent checks, and Markdown tables."""
+
+import argparse
+import json
+import multiprocessing
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from core.city.build import build_problem
+from core.io.scenario_file import read_scenario
+from core.model.problem import Problem
+from core.solver.options import SolveOptions
+from core.solver.result import Result
+from core.solver.solve import solve, warm_up
+
+T = TypeVar("T")
+MUNICH = Path(__file__).parent / "cases" / "munich-2000" / "scenario.toml"
+
+
+class Run(NamedTuple):
+    result: Result
+    peak_mb: float
+
+
+def arguments(doc: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=doc, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--jobs", type=int, default=1, help="solves at a time, each on one core")
+    parser.add_argument("--time", type=float, default=1.0, help="scales every time limit, for a quick trial")
+    return parser
+
+
+def public_data() -> Path:
+    if not os.environ.get("MICROHUB_TEST_DATA"):
+        raise SystemExit("Skipped: set MICROHUB_TEST_DATA to the folder of public files (see docs/benchmarks.md).")
+    return Path(os.environ["MICROHUB_TEST_DATA"])
+
+
+def load(path: Path, overrides: Mapping[str, Any] = {}) -> Problem:
+    return build_problem(read_scenario(path, dict(overrides))[0], streets=None)
+
+
+def solved(path: Path, options: SolveOptions, overrides: Mapping[str, Any] = {}) -> Run:
+    """Ends the benchmark unless the plan is valid and serves everyone."""
+    result = solve(load(path, overrides), options)
+    if result.evaluation.violations or result.plan.unserved:
+        raise RuntimeError(f"{path}: {result.evaluation.violations[:3]}, {len(result.plan.unserved)} unserved")
+    # Linux counts kilobytes, macOS bytes.
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    check_independently(path, json.dumps(result.plan.to_dict()).encode(), overrides)
+    return Run(result, peak)
+
+
+def check_independently(path: Path, plan_json: bytes, overrides: Mapping[str, Any] = {}) -> None:
+    """With `tools/check_plan.py` of the public files' folder, where there is one. It reads no VRPLIB files."""
+    checker = Path(os.environ.get("MICROHUB_TEST_DATA", "."), "tools", "check_plan.py")
+    if not checker.is_file() or path.suffix == ".vrp":
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        (plan := Path(folder, "plan.json")).write_bytes(plan_json)
+        command = [sys.executable, str(checker), str(path), str(plan), *(f"{k}={v}" for k, v in overrides.items())]
+        checked = subprocess.run(command, capture_output=True, text=True)
+    if checked.returncode:
+        raise RuntimeError(f"{path}: {checked.stdout}{checked.stderr}")
+
+
+def _call(task: Callable[[], T]) -> T:
+    return task()
+
+
+def in_processes(tasks: Sequence[Callable[[], T]], jobs: int, *, fresh: bool = True) -> list[T]:
+    """With `fresh`, each task gets a new process, so that its peak memory is its own."""
+    warm_up()
+    with multiprocessing.get_context("spawn").Pool(jobs, maxtasksperchild=1 if fresh else None) as pool:
+        return pool.map(_call, tasks, chunksize=1)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(map(str, row)), "|")
+    print(flush=True)
+
+
+def met(condition: bool) -> str:
+    return "yes" if condition else "**no**"
