@@ -26,9 +26,4 @@ with page("Plan a city's parcel delivery", INTRODUCTION):
                 start.ready_panel()
         st.page_link("pages/scenario.py", label="Change the scenario", icon=":material/tune:")
     with city.container(key="live_map"):
-        if job:
-            start.live_map(job)
-        elif run:
-            start.solved_map(run)
-        else:
-            start.ready_map()
+        start.city_map(job, run)

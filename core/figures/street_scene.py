@@ -1,6 +1,7 @@
 """The loaded street networks and districts as a map."""
 
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -48,8 +49,10 @@ def _district_layer(districts: Districts) -> Layer:
 def _lines(network: Network, window: shapely.Polygon) -> list[Item]:
     courses = network.courses()
     merged = shapely.line_merge(shapely.multilinestrings(courses[shapely.intersects(window, courses)]))
-    return [Item(_corners(line)) for line in shapely.simplify(shapely.get_parts(merged), TOLERANCE)]
+    lines = shapely.simplify(shapely.get_parts(merged), TOLERANCE, preserve_topology=False)
+    corners = iter(_corners(lines))  # in one call: there are tens of thousands of lines
+    return [Item(list(islice(corners, count))) for count in shapely.get_num_coordinates(lines).tolist()]
 
 
-def _corners(line: shapely.Geometry) -> list[list[float]]:
-    return np.round(shapely.get_coordinates(line), 4).tolist()
+def _corners(shapes: shapely.Geometry | np.ndarray) -> list[list[float]]:
+    return np.round(shapely.get_coordinates(shapes), 4).tolist()

@@ -19,7 +19,7 @@ from core.studies.group import GroupResult, Member, solve_group
 from core.studies.run import Run
 from core.studies.shelf import Shelf
 from core.studies.store import RunInfo, Store
-from pages.widgets import session
+from pages.widgets import plan_trucks_only, session
 from pages.widgets.study_parts import ENDED_BY_SERVER, allowed_cores
 from pages.widgets.visitor import visitor_id
 
@@ -47,6 +47,10 @@ class Request(NamedTuple):
     def work(self, job: Job) -> GroupResult | None:
         if not startup.wait_until_ready(job.should_stop):
             return None
+        # The Plan page may be solving one of these very plans, which will then be in the store.
+        beside = queue().find(job.owner, plan_trucks_only.KIND)
+        while beside and beside.state == "running" and not job.should_stop():
+            beside.wait(0.2)
         cores = max(1, allowed_cores() // max(member.options.workers for member in self.members))
         return solve_group(
             Store(job.owner), self.members, cores=cores, on_progress=job.report, should_stop=job.should_stop

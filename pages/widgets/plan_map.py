@@ -7,8 +7,7 @@ import streamlit as st
 from core.figures.legend import LEGEND_STYLE, legend
 from core.figures.map import CityMap, clicked_site
 from core.figures.scene import Scene
-
-PHONE_WIDTH = 360
+from pages.widgets.window import fitted
 
 _STYLE = """
 .deck-tooltip::first-line {font-weight: 700}
@@ -19,10 +18,9 @@ _STYLE = """
 def show_map(
     city_map: CityMap, key: str, *, height: int = 520, width: int = 720, switches: bool = False, clickable: bool = False
 ) -> str | None:
-    """Returns the selected site's id. `width` only sets the first zoom: the server cannot measure the window."""
+    """Returns the selected site's id. `width` and `height` are for a usual window; `width` only sets the zoom."""
     scene = city_map.scene
-    if "Mobi" in st.context.headers.get("User-Agent", ""):
-        width, height = PHONE_WIDTH, min(height, PHONE_WIDTH)
+    width, height = fitted(width, height)
     edition = st.session_state.get(f"{key}:clicks", 0)
     with st.container(gap="xsmall"):
         hidden = _hidden_layers(scene, key) if switches else set()

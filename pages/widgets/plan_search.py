@@ -1,15 +1,19 @@
 """Where a plan came from and how good it is: its origin, its lower bound and the search's statistics."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 from core.figures.charts import cost_curve
 from core.figures.summary import distance_note, optimality_note
 from core.figures.text import counted, markdown_text
+from core.model.problem import Problem
 from core.solver.result import OperatorStats
 from core.studies.run import Run
 from pages.widgets.plan_chart import show_chart
+
+if TYPE_CHECKING:
+    from core.milp.bound import Bound
 
 
 def origin_line(run: Run) -> None:
@@ -26,18 +30,22 @@ def bound_note(run: Run) -> str:
     """Shows and returns the note. There is none for a plan that breaks rules, which may undercut the optimum."""
     if not (run.result.evaluation.feasible and run.result.evaluation.tours):
         return ""
-    note = _optimality(run.id, run)
+    problem, unserved = run.problem, tuple(entry.id for entry in run.result.evaluation.unserved)
+    # The places themselves, because an imported run's need not be those that its scenario gives.
+    places = repr((problem.customers, problem.sites, problem.off_network, problem.distance_source))
+    bound = _bound(problem.scenario.fingerprint(), places, unserved, problem)
+    note = optimality_note(bound, run.result.cost, run.scenario.geographic)
     meaning = "A proven bound for all plans that serve the same customers. The true gap may be much smaller."
     st.markdown(f":material/verified: {markdown_text(note)}", help=meaning)
     return note
 
 
 @st.cache_resource(max_entries=500, show_spinner="Working out how near the optimum this is…")
-def _optimality(run_id: str, _run: Run) -> str:
+def _bound(fingerprint: str, places: str, unserved: tuple[str, ...], _problem: Problem) -> "Bound":
+    """Found once for a scenario, however many visitors solve it and however often."""
     from core.milp.bound import lower_bound  # PuLP and HiGHS are slow to import
 
-    bound = lower_bound(_run.problem, [entry.id for entry in _run.result.evaluation.unserved])
-    return optimality_note(bound, _run.result.cost, _run.scenario.geographic)
+    return lower_bound(_problem, unserved)
 
 
 def search_view(run: Run) -> None:

@@ -48,13 +48,15 @@ def run_table(runs: list[RunInfo]) -> list[RunInfo]:
         "Cost": st.column_config.NumberColumn(format=f"{currency}%,.0f"),
         **{name: st.column_config.NumberColumn(format="%,d") for name in ("Customers", "Iterations")},
     }
+    shown = session.run()  # not simply the newest, which is often the trucks-only plan that was solved beside it
+    first = next((row for row, run in enumerate(runs) if shown and run.id == shown.id), 0)
     event = st.dataframe(
         rows,
         column_config=columns,
         hide_index=True,
         height="content" if len(rows) <= ROWS_IN_VIEW else 520,
         on_select="rerun",
-        selection_default={"selection": {"rows": [0]}},
+        selection_default={"selection": {"rows": [first]}},
         key=table_key(runs),
     )
     return [runs[row] for row in event.selection.rows]

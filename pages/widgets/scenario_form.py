@@ -24,9 +24,11 @@ def scenario_form() -> None:
         "Direct shipment": _direct,
         "General": _general,
     }
-    for tab, draw in zip(st.tabs(list(tabs), key="scenario_tab"), tabs.values(), strict=True):
-        with tab:
-            draw()
+    # Only the open tab is drawn: all sixty fields would slow the page down, and with it every entry.
+    for tab, draw in zip(st.tabs(list(tabs), key="scenario_tab", on_change="rerun"), tabs.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()
 
 
 def _customers() -> None:

@@ -12,6 +12,7 @@ from pages.widgets.messages import guard, listed, show_problems
 from pages.widgets.share import copy_link, open_link
 from pages.widgets.solving import HOME, watch_background
 from pages.widgets.visitor import stay_present, visitor_id
+from pages.widgets.window import measure_window
 
 __all__ = ["guard", "page", "show_problems"]
 
@@ -53,6 +54,7 @@ def page(title: str, subtitle: str = "") -> Iterator[None]:
     startup.start()
     _navigation()
     with st.container(gap=None):
+        measure_window()
         st.title(title, anchor=False)
         if subtitle:
             st.markdown(f":gray[{subtitle}]")

@@ -1,8 +1,10 @@
 """The first screen's three states: ready to solve, solving, and solved."""
 
+from functools import lru_cache
+
 import streamlit as st
 
-from core.figures.map import plan_map, scenario_map
+from core.figures.map import CityMap, plan_map, scenario_map
 from core.figures.style import BIKE
 from core.figures.text import counted, markdown_text
 from core.hosting import startup
@@ -34,10 +36,6 @@ def ready_panel() -> None:
     show_notes(problem.notes)
 
 
-def ready_map() -> None:
-    show_map(scenario_map(session.problem()), "start", height=MAP_HEIGHT)
-
-
 @st.fragment(run_every=POLL_SECONDS)
 @guard()
 def live_panel(job: Job) -> None:
@@ -66,16 +64,23 @@ def _cost_curve(points: tuple[CostPoint, ...]) -> None:
     st.vega_lite_chart([point._asdict() for point in points], spec, height=210, width="stretch")
 
 
-def live_map(job: Job) -> None:
-    waiting = session.problem(job.request.scenario)
+def city_map(job: Job | None, run: Run | None) -> None:
+    """One fragment for all three states: the browser then keeps its canvas, and does not compile its shaders again."""
+    problem = session.problem(job.request.scenario if job else None)
 
-    @st.fragment(run_every=POLL_SECONDS + len(waiting.customers) / CUSTOMERS_DRAWN_PER_SECOND)
+    @lru_cache(maxsize=1)
+    def unsolved() -> CityMap:
+        return scenario_map(problem)
+
+    @st.fragment(run_every=POLL_SECONDS + len(problem.customers) / CUSTOMERS_DRAWN_PER_SECOND if job else None)
     @guard()
     def redraw() -> None:
-        if (live := job.progress) and (plan := live.progress.plan):
+        if job and (live := job.progress) and (plan := live.progress.plan):
             drawn = plan_map(live.problem, evaluate(live.problem, plan), follow_streets=False)
+        elif run and not job:
+            drawn = plan_map(run.problem, run.result.evaluation)
         else:
-            drawn = scenario_map(waiting)
+            drawn = unsolved()
         show_map(drawn, "start", height=MAP_HEIGHT)
 
     redraw()
@@ -111,7 +116,3 @@ def _origin(run: Run) -> str:
     if st.session_state.get("answered_from_store") == run.id:
         sentences.append("You asked this before, so the plan comes from your saved runs.")
     return markdown_text(" ".join(sentences))
-
-
-def solved_map(run: Run) -> None:
-    show_map(plan_map(run.problem, run.result.evaluation), "start", height=MAP_HEIGHT)

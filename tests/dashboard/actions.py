@@ -24,3 +24,10 @@ def finish_solve(app):
 def text(elements):
     """Without Markdown's escapes."""
     return "\n".join(element.value for element in elements).replace("\\", "")
+
+
+def on_tab(app, name):
+    """Open a tab of the Scenario page for the next entry. AppTest sends no tab's state, so it is set twice."""
+    app.session_state["scenario_tab"] = name
+    app.run().session_state["scenario_tab"] = name
+    return app

@@ -10,7 +10,7 @@ from core.studies.store import Store
 from pages.widgets.shell import NAVIGATION
 from pages.widgets.visitor import LOCAL
 from pages.widgets.workspace import Effort
-from tests.dashboard.actions import click, finish_solve, text, workspace
+from tests.dashboard.actions import click, finish_solve, on_tab, text, workspace
 from tests.dashboard.fixtures import TINY
 
 PAGES = ["streamlit_app.py", *(f"pages/{script.name}" for script in sorted(app_root().glob("pages/*.py")))]
@@ -92,7 +92,7 @@ def test_a_waiting_solve_shows_its_place_and_can_be_cancelled(solve, monkeypatch
 
 def test_a_reload_keeps_the_scenario_and_flags_the_plan_of_an_earlier_one(solve, open_page):
     app = finish_solve(solve()).switch_page("pages/scenario.py").run()
-    app.number_input("bike.capacity").set_value(60.0).run()
+    on_tab(app, "Bikes").number_input("bike.capacity").set_value(60.0).run()
     reloaded = open_page("pages/plan.py")
     assert workspace(reloaded).scenario.bike.capacity == 60
     assert "earlier version of the scenario" in text(reloaded.warning)
@@ -128,10 +128,10 @@ def test_an_effort_past_the_cap_is_refused(solve, monkeypatch):
 
 
 def test_a_crash_shows_strangers_no_detail(open_page, monkeypatch, caplog):
-    def crash():
+    def crash(*_):
         raise OSError("/srv/secret")
 
-    monkeypatch.setattr("pages.widgets.start.ready_map", crash)
+    monkeypatch.setattr("pages.widgets.start.city_map", crash)
     message = text(open_page(scenario=TINY).error)
     assert "Something went wrong" in message
     assert "secret" not in message

@@ -5,7 +5,7 @@ from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from pages.widgets.workspace import Effort
 from tests.builders import random_problem
-from tests.dashboard.actions import click, text, workspace
+from tests.dashboard.actions import click, on_tab, text, workspace
 from tests.dashboard.fixtures import TINY
 
 PAGE = "pages/scenario.py"
@@ -16,8 +16,14 @@ def widgets(app):
     return {widget.key.removesuffix(".from"): widget for kind in kinds for widget in kind}
 
 
+def widgets_of_all_tabs(app):
+    return {key: widget for tab in app.tabs for key, widget in widgets(on_tab(app, tab.label)).items()}
+
+
 def test_every_setting_has_a_field_with_its_unit_and_help(open_page):
-    shown = widgets(open_page(PAGE, random_problem(1).scenario)) | widgets(open_page(PAGE, TINY))
+    shown = widgets_of_all_tabs(open_page(PAGE, random_problem(1).scenario)) | widgets_of_all_tabs(
+        open_page(PAGE, TINY)
+    )
     for key, declared in setting_fields():
         if key != "format" and not key.endswith((".file", ".columns")):
             assert declared.json_schema_extra["unit"].format(demand_unit="cu ft") in shown[key].label
@@ -29,8 +35,8 @@ def test_entries_change_the_scenario_and_its_preview(open_page):
     app = open_page(PAGE, TINY)
     app.number_input("customers.count").set_value(12).run()
     app.multiselect("customers.districts").set_value(["Maxvorstadt"]).run()
-    app.text_input("bike.shift.to").set_value("15:30").run()
-    app.segmented_control("direct.mode").set_value("off").run()
+    on_tab(app, "Bikes").text_input("bike.shift.to").set_value("15:30").run()
+    on_tab(app, "Direct shipment").segmented_control("direct.mode").set_value("off").run()
     expected = {"customers.count": 12, "customers.districts": ["Maxvorstadt"], "bike.shift": ["09:00", "15:30"]}
     assert workspace(app).scenario == TINY.with_changes(expected | {"direct.mode": "off"})
     assert "12 (generated)" in app.table[0].value.to_string()
@@ -41,20 +47,20 @@ def test_a_refused_entry_waits_for_the_one_that_makes_it_fit(open_page):
     app.number_input("customers.demand_min").set_value(20).run()
     assert "Not applied: Smallest order" in text(app.error)
     assert next(button for button in app.button if button.label == "Solve").disabled
-    app.number_input("bike.capacity").set_value(90.0).run()
+    on_tab(app, "Bikes").number_input("bike.capacity").set_value(90.0).run()
     assert workspace(app).scenario == TINY.with_changes({"bike.capacity": 90})
-    app.number_input("customers.demand_max").set_value(30).run()
+    on_tab(app, "Customers").number_input("customers.demand_max").set_value(30).run()
     assert not app.error
     assert workspace(app).scenario.customers.demand_min == 20
 
 
 def test_undo_puts_the_accepted_value_back(open_page):
     app = open_page(PAGE, TINY)
-    app.text_input("sites.opens").set_value("8.5").run()
+    on_tab(app, "Sites").text_input("sites.opens").set_value("8.5").run()
     assert "not a time of day" in text(app.error)
     click(app, "Undo")
     assert not app.error
-    assert app.text_input("sites.opens").value == "06:30"
+    assert on_tab(app, "Sites").text_input("sites.opens").value == "06:30"
 
 
 def test_the_servers_cap_applies_to_the_form(open_page, monkeypatch):
@@ -68,7 +74,7 @@ def test_the_servers_cap_applies_to_the_form(open_page, monkeypatch):
 def test_a_scenario_that_cannot_be_built_can_be_mended(open_page):
     app = open_page(PAGE, TINY.with_changes({"distances.source": "streets"}))
     assert "none are loaded" in text(app.error)
-    app.segmented_control("distances.source").set_value("straight").run()
+    on_tab(app, "General").segmented_control("distances.source").set_value("straight").run()
     assert not app.error
 
 
