@@ -1,6 +1,9 @@
 """Real browsers against a shared server on loopback: a crowd solving at once, then one visitor solving on and on.
 
-python -m benchmarks.load [--visitors 10] [--solves 50] [--streets FILE]
+python -m benchmarks.load [--visitors 10] [--solves 50] [--streets FILE] [--webgl]
+
+Visitors draw maps on their own graphics cards. Here they would do it in software, on the server's cores, so WebGL is
+off unless --webgl is given. The server still builds and sends every map, and the browsers still parse it.
 """
 
 import argparse
@@ -27,7 +30,7 @@ from core.model.plan import Plan
 from core.paths import home
 from tests.dashboard import live
 
-PATIENCE_SECONDS = 300
+PATIENCE_SECONDS = 180
 READING_SECONDS = 4
 """How long a waiting visitor looks at a page before opening the next."""
 ROUND = {
@@ -40,17 +43,22 @@ ROUND = {
 GROWTH_ALLOWED = 0.05
 
 # Timed in the browser, from the click until the new page's script has run to its end.
-_TIME_PAGE_CHANGE = """([link, title]) => new Promise((done) => {
+# Streamlit can drop a click that coincides with a poll. The visitor then clicks again, and the clock runs on.
+_TIME_PAGE_CHANGE = """([label, title]) => new Promise((done) => {
   const started = performance.now();
   const observer = new MutationObserver(() => {
     const ended = document.querySelector('[data-testid="stApp"]').dataset.testScriptState === "notRunning";
     if (ended && document.querySelector("h1")?.textContent === title) {
       observer.disconnect();
+      clearInterval(again);
       done((performance.now() - started) / 1000);
     }
   });
   observer.observe(document.body, {subtree: true, childList: true, attributes: true, characterData: true});
-  link.click();
+  const links = () => [...document.querySelectorAll('[data-testid="stSidebar"] a')];
+  const click = () => links().find((link) => link.textContent.endsWith(label)).click();
+  const again = setInterval(() => document.querySelector("h1")?.textContent === title || click(), 4000);
+  click();
 })"""
 
 
@@ -63,12 +71,17 @@ class Findings:
     mb_after_solve: list[float] = field(default_factory=list)
 
 
+def note(text: str) -> None:
+    print(time.strftime("%X"), text, file=sys.stderr, flush=True)
+
+
 def button(page: Page, name: str) -> Locator:
-    return page.get_by_role("button", name=name).first
+    """Not by role: polling the accessibility tree in ten browsers takes the cores from the server."""
+    return page.locator("button", has_text=name).filter(visible=True).first
 
 
 async def arrive(browser: Browser, url: str) -> Page:
-    page = await (await browser.new_context(viewport={"width": 1280, "height": 800})).new_page()
+    page = await (await browser.new_context(viewport={"width": 1400, "height": 800})).new_page()
     page.set_default_timeout(PATIENCE_SECONDS * 1000)
     await page.goto(url)
     await page.get_by_text("The solver is ready").first.wait_for()
@@ -76,8 +89,9 @@ async def arrive(browser: Browser, url: str) -> Page:
 
 
 async def change_page(page: Page, label: str, title: str) -> float:
-    link = await page.get_by_test_id("stSidebar").get_by_role("link", name=label).element_handle()
-    return await asyncio.wait_for(page.evaluate(_TIME_PAGE_CHANGE, [link, title]), PATIENCE_SECONDS)
+    seconds = await asyncio.wait_for(page.evaluate(_TIME_PAGE_CHANGE, [label, title]), PATIENCE_SECONDS)
+    note(f"{label} opened in {seconds:.2f} s")
+    return seconds
 
 
 async def solve_and_browse(page: Page, findings: Findings) -> None:
@@ -106,6 +120,7 @@ async def solve_in_a_row(page: Page, solves: int, server: psutil.Process, findin
         await button(page, "Solve").click()
         await button(page, "Open the plan").wait_for()
         findings.mb_after_solve.append(megabytes(server))
+        note(f"Solve {seed - 1} of {solves}: {findings.mb_after_solve[-1]:,.0f} MB")
         await change_page(page, "Scenario", "Scenario")
 
 
@@ -117,16 +132,19 @@ def megabytes(server: psutil.Process) -> float:
     return total / 1e6
 
 
-async def measure(url: str, server: psutil.Process, visitors: int, solves: int, findings: Findings) -> None:
+async def measure(url: str, server: psutil.Process, args: argparse.Namespace, findings: Findings) -> None:
+    flags = live.CHROMIUM_FLAGS + ([] if args.webgl else live.WITHOUT_WEBGL)
     async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=live.chromium_path(), args=live.CHROMIUM_FLAGS)
-        pages = [await arrive(browser, url) for _ in range(visitors)]
+        browser = await playwright.chromium.launch(executable_path=live.chromium_path(), args=flags)
+        pages = [await arrive(browser, url) for _ in range(args.visitors)]
+        note("All visitors have arrived")
         started = time.perf_counter()
         await asyncio.wait_for(asyncio.gather(*(solve_and_browse(page, findings) for page in pages)), PATIENCE_SECONDS)
         findings.crowd_seconds = time.perf_counter() - started
+        note("All visitors have their plans")
         for page in pages[1:]:
             await page.context.close()
-        await solve_in_a_row(pages[0], solves, server, findings)
+        await solve_in_a_row(pages[0], args.solves, server, findings)
         await browser.close()
 
 
@@ -153,7 +171,8 @@ def verdicts(findings: Findings, visitors: int) -> list[tuple[str, str, str, boo
     valid = sum(evaluate(problem, plan).feasible and not plan.unserved for plan in findings.plans)
     median, p95 = np.percentile(findings.page_changes, [50, 95])
     # The first fifth fills the bounded caches.
-    _, early, _, _, late = map(np.median, np.array_split(findings.mb_after_solve, 5))
+    parts = np.array_split(findings.mb_after_solve, min(5, len(findings.mb_after_solve)))
+    early, late = np.median(parts[1]), np.median(parts[-1])
     return [
         (
             f"Valid plans, {visitors} visitors at once",
@@ -178,10 +197,11 @@ def verdicts(findings: Findings, visitors: int) -> list[tuple[str, str, str, boo
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--visitors", type=int, default=10, choices=range(1, 21), metavar="1..20")
-    parser.add_argument("--solves", type=int, default=50, choices=range(5, 201), metavar="5..200")
+    parser.add_argument("--solves", type=int, default=50, choices=range(4, 201), metavar="4..200")
     parser.add_argument("--streets", type=Path, help="a street file for the server (default: straight lines)")
+    parser.add_argument("--webgl", action="store_true", help="let the browsers draw the maps on this machine too")
     args = parser.parse_args()
     findings = Findings()
     os.environ.setdefault("MICROHUB_COMPILED", str(home() / "compiled"))
@@ -192,11 +212,12 @@ def main() -> int:
         ) as server:
             process = psutil.Process(server.process.pid)
             with watching_memory(process, findings):
-                asyncio.run(measure(server.url, process, args.visitors, args.solves, findings))
+                asyncio.run(measure(server.url, process, args, findings))
         rows = verdicts(findings, args.visitors)
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
     for work, measured, target, met in rows:
         print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |")
+    print(f"\nThe browsers ran on the server's machine, with WebGL {'on' if args.webgl else 'off (maps not painted)'}.")
     return int(not all(met for *_, met in rows))
 
 

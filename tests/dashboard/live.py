@@ -24,6 +24,7 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
     f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {LOOPBACK}",
 ]
+WITHOUT_WEBGL = ["--disable-3d-apis", "--disable-gpu", "--disable-software-rasterizer"]
 
 
 @dataclass
