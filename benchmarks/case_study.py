@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from benchmarks.runs import print_table
 from core.city.build import build_problem
 from core.figures.study_files import FILES, study_file
 from core.io.disk import write_files
@@ -98,10 +99,9 @@ def beside_trucks_only(result: StudyResult) -> Iterator[Row]:
         yield point.label, *means, *(("", "") if point.label == ONLY_TRUCKS else changes)
 
 
-def print_table(title: str, header: Row, rows: Iterable[Row]) -> None:
+def print_section(title: str, header: Row, rows: Iterable[Row]) -> None:
     print(f"\n## {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(row)} |")
+    print_table(header, rows)
 
 
 def main() -> None:
@@ -125,11 +125,11 @@ def main() -> None:
         results = [run_study(study, LOCAL, pool) for study in studies]
 
     print(f"{args.customers:,} customers. The truck-free centre is {', '.join(central_districts(problem))}.")
-    print_table("The paper's insights", ("Insight", "Figure", "Paper", "Ours"), insights(*results))
+    print_section("The paper's insights", ("Insight", "Figure", "Paper", "Ours"), insights(*results))
     header = "Policy", "Cost", "CO₂", "Cost against trucks only", "CO₂ against trucks only"
-    print_table("Beside trucks only", header, beside_trucks_only(results[0]))
+    print_section("Beside trucks only", header, beside_trucks_only(results[0]))
     for result in results:
-        print_table(result.study.title, *point_table(result))
+        print_section(result.study.title, *point_table(result))
         print("", status_text(result), *findings(result), sep="\n")
         if args.out:
             write_files(args.out / result.study.kind, {name: study_file(name, result) for name in FILES})

@@ -21,7 +21,7 @@ GAP_TARGET, MATCH_TARGET = 0.08, 40
 
 def keep_if_record(trial: Trial) -> None:
     file = RECORDS / f"{trial.name}.json"
-    if trial.cost < (json.loads(file.read_bytes())["cost"] if file.exists() else trial.best_known):
+    if trial.cost < (json.loads(file.read_bytes())["cost"] if file.exists() else trial.best_known or 0):
         RECORDS.mkdir(exist_ok=True)
         file.write_text(json.dumps(json.loads(trial.plan_json)) + "\n")
 

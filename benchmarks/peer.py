@@ -1,6 +1,7 @@
 """PyVRP on microhub's problems. Its plans are priced and checked by microhub's evaluator, like any other."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -28,24 +29,24 @@ def vrplib_cost(path: Path, seconds: float, seed: int) -> float:
 def trucks_only(path: Path, seconds: float, seed: int) -> Evaluation:
     problem = load(path, TRUCKS_ONLY)
     customers = list(range(problem.first_customer, problem.node_count))
-    return evaluate(problem, to_plan(problem, _tours(problem, DEPOT, customers, seconds, seed)))
+    return evaluate(problem, to_plan(problem, _tours(problem, DEPOT, customers, len(customers) // 4, seconds, seed)))
 
 
 def rerouted_bikes(problem: Problem, plan: Plan, seconds: float, seed: int) -> Evaluation:
-    """The plan with each site's customers routed anew. The time is shared out by the number of customers."""
-    at_site: dict[int, list[int]] = {}
-    for bike in plan.bikes:
-        at_site.setdefault(problem.site_node[bike.site], []).extend(
-            problem.customer_node[c] for t in bike.trips for c in t
-        )
-    each = seconds / sum(map(len, at_site.values()))
-    tours = [
-        t for site, nodes in at_site.items() for t in _tours(problem, site, sorted(nodes), each * len(nodes), seed)
-    ]
+    """The plan with each site's customers routed anew. The time is shared out by the number of customers.
+
+    PyVRP is told how many bikes suffice: offered more, it uses about twice as many instead of reloading.
+    """
+    tours: Tours = []
+    for site in dict.fromkeys(bike.site for bike in plan.bikes):
+        bikes = [bike for bike in plan.bikes if bike.site == site]
+        nodes = sorted(problem.customer_node[c] for bike in bikes for trip in bike.trips for c in trip)
+        share = seconds * len(nodes) / len(problem.customers)
+        tours += _tours(problem, problem.site_node[site], nodes, len(bikes), share, seed)
     return evaluate(problem, Plan(plan.open_sites, plan.trucks, to_plan(problem, tours).bikes))
 
 
-def _tours(problem: Problem, home: int, customers: list[int], seconds: float, seed: int) -> Tours:
+def _tours(problem: Problem, home: int, customers: list[int], vehicles: int, seconds: float, seed: int) -> Tours:
     by_bike = home != DEPOT
     vehicle, metric = (problem.bike, problem.bike_metric) if by_bike else (problem.truck, problem.truck_metric)
     nodes = np.array([home, *customers])
@@ -67,7 +68,7 @@ def _tours(problem: Problem, home: int, customers: list[int], seconds: float, se
     ]
     reloads = problem.bike.max_trips - 1 if by_bike else 0
     fleet = pyvrp.VehicleType(
-        num_available=len(customers) // 4 + 1,
+        num_available=vehicles,
         capacity=[round(vehicle.capacity * PER_LOAD)],
         fixed_cost=round(vehicle.fixed_cost * PER_EURO),
         tw_early=ticks(leaves),
@@ -75,12 +76,13 @@ def _tours(problem: Problem, home: int, customers: list[int], seconds: float, se
         reload_depots=[0] * bool(reloads),
         max_reloads=reloads,
     )
-    costs, durations = np.round(km * vehicle.cost_per_km * PER_EURO), np.ceil(minutes * PER_MINUTE)
+    costs: Any = np.round(km * vehicle.cost_per_km * PER_EURO).astype(np.int64)
+    durations: Any = np.ceil(minutes * PER_MINUTE).astype(np.int64)
     places, depot = (
         [pyvrp.Location(*problem.xy[node]) for node in nodes],
         pyvrp.Depot(0, service_duration=ticks(reload)),
     )
-    data = pyvrp.ProblemData(places, clients, [depot], [fleet], [costs.astype(np.int64)], [durations.astype(np.int64)])
+    data = pyvrp.ProblemData(places, clients, [depot], [fleet], [costs], [durations])
     best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
     return [
         tuple(customers[a.idx] if a.is_client() else home for a in route.schedule()[:-1]) for route in best.routes()

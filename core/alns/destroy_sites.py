@@ -2,9 +2,9 @@
 
 from core.alns.chance import below, uniform
 from core.alns.edits import dissolve, is_open, may_open, open_route, rehome, remove, unsupply
-from core.alns.insertion import TRUCK_BLINK, supply
+from core.alns.insertion import TRUCK_BLINK, Insertion, place, supply
 from core.alns.jit import helper, inlined
-from core.alns.state import BIKE, NONE, Instance, Record, State
+from core.alns.state import BIKE, DEPOT, NONE, Instance, Record, State
 
 
 @helper
@@ -118,3 +118,25 @@ def supply_shuffle(instance: Instance, state: State) -> None:
         if site != NONE:
             remove(instance, state, site)
             site = _near_site(instance, state, site, True)
+
+
+@helper
+def add_supply_truck(instance: Instance, state: State) -> None:
+    """Make a truck for a customer whom only a supply truck may serve, by giving a site a truck of its own.
+
+    That is an open site that shares its truck, or else a new one, which takes over one bike customer.
+    """
+    site = _random_site(state, uniform(state.tally) < 0.5)
+    if site == NONE:
+        return
+    if is_open(state, site):
+        if state.routes[state.places[site].route].sites == 1:
+            return
+        unsupply(instance, state, site)
+    elif instance.neighbours.shape[1]:
+        rider = instance.neighbours[site, int(instance.neighbours.shape[1] * uniform(state.tally) ** 3)]
+        if state.places[rider].route == NONE:
+            return
+        remove(instance, state, rider)
+        state.places[rider].only_site = site
+    place(instance, state, site, Insertion(0.0, NONE, NONE, DEPOT, 0.0))

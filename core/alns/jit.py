@@ -29,7 +29,7 @@ def inlined(function: F) -> F:
 
 def kernel(function: F) -> F:
     """An entry point from Python: cached on disk, free to allocate, and run without the GIL."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     if (folder := cache_folder(Path(function.__code__.co_filename).parent)) and hasattr(compiled, "enable_caching"):
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
         try:

@@ -19,6 +19,7 @@ from core.alns.subroutines import by_reference
 # What `run` does before its iterations. One kernel does it all, since each would compile the repair again.
 NOTHING, COMPLETE, MEND, MEND_BY_SPLITTING = range(4)
 UNSERVED_RETRIED = 3
+SUPPLY_TRUCK_CHANCE = 0.2
 
 
 @inlined
@@ -76,7 +77,11 @@ def _rebuild(
     tally, reanchors = state.tally, uniform(state.tally) < tuning.reanchor
     if unserved_count(instance, state):
         destroy.retry_unserved(instance, state, UNSERVED_RETRIED)
-    _destroy(instance, state, tuning, remover)
+    bulky = tally.pending > 0 and not instance.nodes[BIKE, state.pending[0]].welcome
+    if bulky and not instance.rules.trucks_alone and uniform(tally) < SUPPLY_TRUCK_CHANCE:
+        destroy_sites.add_supply_truck(instance, state)
+    else:
+        _destroy(instance, state, tuning, remover)
     # Insertions only add cost, so most iterations are lost well before their last one.
     if not (tally.strict or _anything_emptied(state)):
         tally.hopeless = threshold + tuning.polish_gain * (reanchors or polisher == op.LOCAL_SEARCH)

@@ -39,7 +39,7 @@ def subroutine(function: F, *, inline: bool) -> F:
 
     @cache
     def compiled_for(arguments: tuple[types.Type, ...]) -> Any:
-        flags = compiler.Flags()
+        flags: Any = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
         typing, target = cpu_target.typing_context, cpu_target.target_context
@@ -80,7 +80,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _Fields(templates.AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.target[reference.target.fields.index(name)]
 
 
@@ -91,7 +91,9 @@ def _read_field(context: Any, builder: Any, reference: _Reference, pointer: Any,
     return imputils.impl_ret_borrowed(context, builder, reference.target[index], value)
 
 
-@intrinsic
-def by_reference(typing: Any, bundle: Any) -> Any:
-    """Stands for a kernel's NamedTuple argument until the kernel returns."""
+def _by_reference(typing: Any, bundle: Any) -> Any:
     return _Reference(bundle)(bundle), lambda context, builder, _, values: cgutils.alloca_once_value(builder, values[0])
+
+
+by_reference: Any = intrinsic(_by_reference)
+"""Stands for a kernel's NamedTuple argument until the kernel returns."""

@@ -76,10 +76,6 @@ class Scenario(Section):
         """Everything, tables and defaults included, so that it means the same after a default changes."""
         return json.dumps(self.model_dump(), separators=(",", ":"), sort_keys=True)
 
-    @classmethod
-    def from_json(cls, text: str) -> Self:
-        return cls.from_dict(json.loads(text))
-
     def fingerprint(self) -> str:
         """Equal for scenarios that differ in name alone."""
         return hashlib.sha256(self.model_copy(update={"name": ""}).to_json().encode()).hexdigest()

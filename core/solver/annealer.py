@@ -116,6 +116,8 @@ class Annealer:
         if self.engine.best_objective == math.inf:
             self.engine.mend()
             self.draft = replace(self.draft, minimal=False)
+        if self.engine.best_objective == math.inf:
+            raise RuntimeError("mending left a limit broken")
         unserved, cost = self._rank()
         tours = self.workspace.globalise(self.engine.best_tours())
         return replace(self.draft, tours=tours, mend_first=unserved > 0, unserved=unserved, cost=cost)

@@ -15,7 +15,7 @@ MOST_ENTRANTS = 32
 ITERATIONS_PER_ENTRANT = 600
 """One entrant for this many iterations per customer."""
 MODEL_SHARE = 0.3
-"""Of a time limit, facility location may take this much."""
+"""Of a time limit, facility location or placing the fleet may take this much."""
 PARTS_MARGIN = 0.002
 """A problem solved in parts gets this much spare capacity, since no part can borrow from a distant one."""
 
@@ -38,11 +38,12 @@ def first_drafts(
     if (lumpy or not sets) and (len(scope.sites) or not whole):
         sizing = size_fleet(scope, trucks_alone, 0.0 if whole else PARTS_MARGIN)
         if sizing and (not whole or any(sizing.fleet.trucks)):
-            drafts.append(fleet_draft(scope, sizing, seed))
+            drafts.append(fleet_draft(scope, sizing, seed, allowance.share(MODEL_SHARE).seconds))
     if whole and trucks_alone and scope.by_truck[scope.customers].all():
         drafts.append(Draft([], _cheapest_counted(scope), frozenset(), mend_first=True))
     drafts += sets
-    if not drafts or len(sets) in range(1, wanted):
+    # With a place to spare, plain insertion enters too: it knows direct stops and reach, which the estimates do not.
+    if not drafts or 0 < len(sets) < wanted:
         drafts.append(Draft([], _cheapest_counted(scope), mend_first=True))
     return drafts if method.uses("race") else drafts[:1]
 

@@ -20,7 +20,7 @@ from core.solver.tours import Tours
 
 Layout = list[list[tuple[int, int]]]
 """Each truck's sites in order, as (node, bikes)."""
-STEPS_PER_BIKE, MOST_STEPS = 15_000, 30_000_000
+STEPS_PER_BIKE, MOST_STEPS, STEPS_PER_SECOND = 15_000, 20_000_000, 10_000_000
 STEM_SHARE = 0.7
 """Of a ride from a site to a cell and back, about this much is not spent on deliveries anyway."""
 HOT, COLD = 1.0, 0.02
@@ -28,16 +28,17 @@ PROBES = 4000
 """About this many customers stand for the cells when their distances to the sites are measured."""
 
 
-def fleet_draft(scope: Scope, sizing: Sizing, seed: int) -> Draft:
+def fleet_draft(scope: Scope, sizing: Sizing, seed: int, seconds: float = math.inf) -> Draft:
+    """`seconds` is about how long placing the fleet may take."""
     problem, fleet = scope.problem, sizing.fleet
     # Customers without demand still take time, so they must weigh something.
     weight = problem.demand + (problem.demand.mean() or 1.0) * 1e-3
     direct, riders = _choose_direct(scope, sizing, np.random.default_rng(seed))
     layout: Layout = [[] for _ in fleet.trucks]
     bikes: Tours = []
-    if 0 < (bike_count := sum(count for calls in fleet.trucks for _, count in calls)) <= len(riders):
-        cells = compact_cells(problem.xy, riders, weight, bike_count)
-        layout, homes = _place(scope, sizing, cells, seed)
+    if 0 < sizing.bikes <= len(riders):
+        cells = compact_cells(problem.xy, riders, weight, sizing.bikes)
+        layout, homes = _place(scope, sizing, cells, seed, seconds)
         per_truck = problem.demand[direct].sum() / len(layout)
         members = _deal(scope, layout, sizing, per_truck, cells, homes, weight)
         for site, count in (call for calls in layout for call in calls):
@@ -53,33 +54,25 @@ def fleet_draft(scope: Scope, sizing: Sizing, seed: int) -> Draft:
 
 
 def _choose_direct(scope: Scope, sizing: Sizing, rng: np.random.Generator) -> tuple[Nodes, Nodes]:
-    """Trucks take whom bikes cannot; then the largest orders if their stops are few, or else what bikes leave."""
-    demand, customers, fleet = scope.problem.demand, sizing.customers, sizing.fleet
-    drivable = rng.permutation(customers[scope.by_truck[customers]])
-    room = len(fleet.trucks) * sizing.direct_stops
+    """The trucks' customers and the bikes'. Trucks take whom bikes cannot, then whom they serve best."""
+    demand, xy, customers = scope.problem.demand, scope.problem.xy, sizing.customers
+    drivable, banned = rng.permutation(customers[scope.by_truck[customers]]), customers[~scope.by_truck[customers]]
+    room = len(drivable) if sizing.needs.trucks_alone else len(sizing.fleet.trucks) * sizing.direct_stops
     if sizing.by_capacity:
         drivable = drivable[np.argsort(-demand[drivable], kind="stable")]
-    elif not (bike_count := sum(count for calls in fleet.trucks for _, count in calls)):
-        room = len(drivable)
-    else:
-        # Bikes and trucks then bear the same share of what they could.
-        by_trucks, by_bikes = len(fleet.trucks) * sizing.needs.direct_load, bike_count * sizing.needs.bike_load
+    elif sizing.bikes:
+        if len(banned):
+            # Bikes will be where trucks are banned, so trucks start far from there.
+            drivable = drivable[np.argsort(-KDTree(xy[banned]).query(xy[drivable])[0], kind="stable")]
+        # Bikes and trucks bear the same share of what they could.
+        by_trucks, by_bikes = len(sizing.fleet.trucks) * sizing.needs.direct_load, sizing.bikes * sizing.needs.bike_load
         share = demand[customers].sum() * by_trucks / (by_trucks + by_bikes)
-        if not scope.by_truck[customers].all():
-            # Those whom only bikes may serve are where the bikes will be.
-            xy = scope.problem.xy
-            drivable = drivable[
-                np.argsort(-KDTree(xy[customers[~scope.by_truck[customers]]]).query(xy[drivable])[0], kind="stable")
-            ]
-        room = min(
-            int(np.searchsorted(np.cumsum(demand[drivable]), share)),
-            room if not sizing.needs.trucks_alone else len(drivable),
-        )
+        room = min(room, int(np.searchsorted(np.cumsum(demand[drivable]), share)))
     direct = drivable[np.argsort(scope.by_bike[drivable], kind="stable")][:room]
     return direct, np.setdiff1d(customers[scope.by_bike[customers]], direct)
 
 
-def _place(scope: Scope, sizing: Sizing, cells: list[Nodes], seed: int) -> tuple[Layout, Nodes]:
+def _place(scope: Scope, sizing: Sizing, cells: list[Nodes], seed: int, seconds: float) -> tuple[Layout, Nodes]:
     """The fleet at its best sites, and each cell's site."""
     problem, supply, fleet = scope.problem, supply_of(scope), sizing.fleet
     probes = max(1, min(4, PROBES // len(cells)))
@@ -95,7 +88,7 @@ def _place(scope: Scope, sizing: Sizing, cells: list[Nodes], seed: int) -> tuple
     near_cells = KDTree(centres).query(centres, list(range(1, min(len(cells), 30) + 1)))[1]
     near_sites = np.ascontiguousarray(np.argsort(stems[:, 1:], axis=1, kind="stable")[:, :60] + 1)
     scale = float(stems[np.arange(len(cells)), near_sites[:, 0]].mean()) or 1.0
-    steps = min(STEPS_PER_BIKE * len(cells), MOST_STEPS)
+    steps = int(min(STEPS_PER_BIKE * len(cells), MOST_STEPS, max(seconds * STEPS_PER_SECOND, 100 * len(cells))))
     anneal_placement(supply, placement, stems, near_cells, near_sites, HOT * scale, COLD * scale, steps)
 
     node = [DEPOT, *scope.sites.tolist()]
@@ -134,7 +127,7 @@ def _deal(
     scope: Scope, layout: Layout, sizing: Sizing, direct_load: float, cells: list[Nodes], homes: Nodes, weight: Floats
 ) -> dict[int, Nodes]:
     """Each site's customers, such that all sites are filled to the same share of what they and their truck can take."""
-    xy, room = scope.problem.xy, {}
+    xy, room = scope.problem.xy, dict[int, float]()
     for calls in layout:
         own = {site: min(scope.site_capacity(site), count * sizing.needs.bike_load) for site, count in calls}
         fits = min(1.0, max(sizing.needs.truck_load - direct_load, 1e-6) / sum(own.values())) if own else 0.0

@@ -51,6 +51,11 @@ class Monitor:
     def left(self) -> Allowance:
         return self.meter.left
 
+    @property
+    def spent(self) -> bool:
+        """The caller has stopped the solve, or its time is up."""
+        return self.stopped or self.left.seconds <= 0
+
     def count(self, iterations: int) -> None:
         with self._lock:
             self.meter.iterations += iterations

@@ -24,11 +24,13 @@ from core.solver.monitor import Monitor
 from core.solver.presets import cooling_for
 from core.solver.scope import Scope
 from core.solver.tours import Tours
-from core.solver.workspace import Workspace
+from core.solver.workspace import WHOLE_UP_TO, Workspace
 
 PART_SIZE, LARGEST_PART = 900, 2000
 ITERATIONS_PER_ROUND, MOST_ROUNDS = 40, 24
 """For each customer."""
+STREET_ROUNDS = 2
+"""Without a whole matrix, each round on streets costs a shortest-path search from every customer."""
 MEND_FROM = 0.4
 """From this share of the rounds on, a part that is still infeasible gets more vehicles."""
 
@@ -47,8 +49,10 @@ def improve_in_parts(scope: Scope, method: Method, monitor: Monitor, seeds: Seed
     rounds = max(
         2, min(MOST_ROUNDS, int(monitor.left.expected_iterations / ITERATIONS_PER_ROUND / len(scope.customers)))
     )
+    if scope.problem.distance_source == "streets" and len(scope.customers) > WHOLE_UP_TO:
+        rounds = min(rounds, STREET_ROUNDS)
     done, rng = 0, np.random.default_rng(seeds.draw())
-    while doubtful or not monitor.history or (done < rounds and not monitor.stopped):
+    while doubtful or not monitor.history or (done < rounds and not monitor.spent):
         parts = _cut_up(scope, tours, doubtful, monitor.workers, rng)
         allowance = monitor.left.share(1 / max(1, rounds - done)).split(len(parts), monitor.workers)
         span = min(done, rounds - 1) / rounds, min(done + 1, rounds) / rounds
@@ -93,7 +97,7 @@ def _improve(
         pass
     if span[1] < 1 and annealer.regain_feasibility():
         return annealer.current(), True
-    if span[1] < MEND_FROM and annealer.engine.best_objective == math.inf and not monitor.stopped:
+    if span[1] < MEND_FROM and annealer.engine.best_objective == math.inf and not monitor.spent:
         return annealer.current(), False
     return annealer.result().tours, True
 
@@ -126,11 +130,12 @@ def _cut_up(
         for group in groups
     ]
     closed = extras[extras < problem.first_customer]
-    middles = KDTree([centres[group].mean(axis=0) for group in groups])
-    for site, nearest in zip(
-        closed.tolist(), middles.query(problem.xy[problem.location[closed]])[1].tolist(), strict=True
-    ):
-        parts[nearest].extra.append(site)
+    # Closed sites go where customers are waiting, if any are.
+    takers = [index for index, part in enumerate(parts) if part.extra or not len(waiting)]
+    middles = KDTree([centres[groups[index]].mean(axis=0) for index in takers])
+    nearest = middles.query(problem.xy[problem.location[closed]])[1]
+    for site, taker in zip(closed.tolist(), nearest.tolist(), strict=True):
+        parts[takers[taker]].extra.append(site)
     return parts
 
 

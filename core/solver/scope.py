@@ -42,6 +42,14 @@ class Scope:
         """The sites that may open, whether or not a truck can supply them."""
         return candidate_sites(self.problem)
 
+    @cached_property
+    def largest_site(self) -> float:
+        return max(map(self.site_capacity, self.sites.tolist()))
+
+    @cached_property
+    def first_ready(self) -> float:
+        return float(self.earliest[self.sites].min())
+
     def is_counted(self, node: int) -> bool:
         """Whether opening this site uses up one of a fixed number of stationary sites."""
         site = self.problem.site(node)
@@ -140,6 +148,7 @@ def _mark_bike_customers(scope: Scope, waiting: Nodes) -> None:
     problem = scope.problem
     for start in range(0, len(scope.sites), SITES_AT_ONCE):
         sites = scope.sites[start : start + SITES_AT_ONCE]
+        waiting = waiting[scope.latest[waiting] + LATE_TOLERANCE >= scope.first_ready]
         able = _in_time(
             scope, problem.bike, problem.bike_metric, sites, waiting, scope.earliest[sites], scope.latest[sites]
         )
@@ -168,10 +177,10 @@ def _why_no_bike(scope: Scope, node: int) -> str:
         return "no truck can supply a site before its ready time" if scope.candidates else "no site may open"
     if customer.demand > problem.bike.capacity:
         return f"demand {customer.demand:g} exceeds a bike's capacity"
-    if customer.demand > max(map(scope.site_capacity, scope.sites.tolist())):
+    if customer.demand > scope.largest_site:
         return f"demand {customer.demand:g} exceeds what any site can be supplied with"
-    if customer.latest < (ready := scope.earliest[scope.sites].min()):
-        return f"it closes at {to_clock(customer.latest)}, before any site is ready at {to_clock(ready)}"
+    if customer.latest < scope.first_ready:
+        return f"it closes at {to_clock(customer.latest)}, before any site is ready at {to_clock(scope.first_ready)}"
     return "no bike can reach it within its window and be back in time"
 
 

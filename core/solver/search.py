@@ -75,14 +75,14 @@ class Search:
         """Best first. The pool is fed afterwards and in order, so that the workers' timing cannot change it."""
         each = allowance.split(len(drafts), self.monitor.workers)
         runs = self.monitor.run_all([partial(self._anneal, draft, each, self.seeds.draw(), settle) for draft in drafts])
-        for _, seen in runs if self._routes is not None else ():
-            self._routes.add(seen)  # type: ignore[union-attr]
+        if self._routes is not None:
+            self._routes.add([tour for _, seen in runs for tour in seen])
         return sorted((draft for draft, _ in runs), key=lambda draft: draft.rank)
 
     def _anneal(self, draft: Draft, allowance: Allowance, seed: int, settle: bool) -> tuple[Draft, Tours]:
         """The draft improved, and routes for the pool. With `settle`, only until it first breaks no limit."""
         monitor, seen = self.monitor, dict[tuple[int, ...], None]()
-        if monitor.history and (monitor.stopped or monitor.left.seconds <= 0):
+        if monitor.history and monitor.spent:
             return draft, []
         annealer = Annealer(self.workspace, self.method, monitor, draft, seed)
         annealer.confine_to(draft.sites if self._racing else None)

@@ -15,9 +15,8 @@ from core.solver.supply import round_trips, supply_of
 MOST_CUSTOMERS, MOST_OPEN_SITES = 400, 12
 STEPS_PER_SITE, TABLE_SIZE = 4000, 8191
 LAYOUTS_PER_SET = 3
-STEM_SHARE = 1.0
-MARGIN = 0.5
-"""A layout is raced only if its estimate is within this share of the best one's travel and handling of the best."""
+STEM_MARGIN, TOTAL_MARGIN = 0.5, 0.05
+"""A layout is raced if it exceeds the best estimate by less than these shares of its bikes' rides and its total."""
 
 
 def set_drafts(scope: Scope, wanted: int, seed: int) -> list[Draft]:
@@ -31,7 +30,7 @@ def set_drafts(scope: Scope, wanted: int, seed: int) -> list[Draft]:
     if layout is None:
         return []
     # A full bike rides out and back once, so each unit of load bears its share of that.
-    stems = round_trips(scope, customers) * STEM_SHARE * problem.bike.cost_per_km / problem.bike.capacity
+    stems = round_trips(scope, customers) * problem.bike.cost_per_km / problem.bike.capacity
     dice, entries = records(1, record_type(random="u8"))[0], records(TABLE_SIZE, ENTRY)
     dice.random, entries.estimate = seed, np.inf
     layouts = np.zeros((TABLE_SIZE, len(layout)), np.int64)
@@ -41,7 +40,9 @@ def set_drafts(scope: Scope, wanted: int, seed: int) -> list[Draft]:
     order = np.argsort(entries.estimate, kind="stable")
     best = entries[order[0]]
     drafts, seen = [], Counter[frozenset[int]]()
-    for index in order[entries.estimate[order] < best.estimate + MARGIN * best.stems + 0.05 * best.estimate].tolist():
+    for index in order[
+        entries.estimate[order] < best.estimate + STEM_MARGIN * best.stems + TOTAL_MARGIN * best.estimate
+    ].tolist():
         row = layouts[index].tolist()
         calls = [[int(sites[i - 1]) for i in run] for used, run in groupby(row[: row.index(END)], bool) if used]
         opened = frozenset(node for truck in calls for node in truck)

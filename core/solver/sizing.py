@@ -1,7 +1,6 @@
 """Estimates what one vehicle can deliver in a day, and from that the cheapest fleet for the demand."""
 
 import math
-from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,6 +14,8 @@ from core.model.settings import Vehicle
 from core.solver.scope import Scope
 
 SAMPLE = 200
+SMALL_ORDERS, SLIVER = 6, 0.03
+"""Orders are small if a trip holds this many; the sliver is a share of the mean order."""
 HOP_FACTOR = 1.8
 """A tour's mean leg, in distances to the nearest customer with a like window."""
 
@@ -27,6 +28,10 @@ class Sizing(NamedTuple):
     direct_stops: int
     by_capacity: bool
     """Loads, not clocks, limit every vehicle, so that no smaller fleet can exist."""
+
+    @property
+    def bikes(self) -> int:
+        return sum(count for calls in self.fleet.trucks for _, count in calls)
 
 
 def size_fleet(scope: Scope, trucks_alone: bool, margin: float) -> Sizing | None:
@@ -94,9 +99,12 @@ def _packable(demand: Floats, capacity: float) -> float:
     """What a trip can be filled to. Small orders fill it; large ones are tried by first-fit decreasing."""
     usable = _whole_grains(demand, capacity)
     orders = np.sort(demand[(demand > 0) & (demand <= capacity)])[:: max(1, len(demand) // 1000)]
-    if not len(orders) or orders.mean() * 6 <= usable:
-        ragged = len(Counter(np.round(orders, 6).tolist())) > usable / orders.mean() * 4 if len(orders) else False
-        return usable - (0.03 * orders.mean() if ragged else 0.0)
+    if not len(orders):
+        return usable
+    if (per_trip := usable / orders.mean()) >= SMALL_ORDERS:
+        # Orders of all sizes never add up exactly, so each trip keeps a sliver free.
+        all_sizes = len(np.unique(np.round(orders, 6))) > 4 * per_trip
+        return usable - SLIVER * orders.mean() * all_sizes
     room = np.full(len(orders), usable + 1e-7)
     for order in orders[::-1].tolist():
         room[np.argmax(room >= order)] -= order

@@ -22,12 +22,9 @@ from core.solver.presets import OPERATORS, neighbour_count
 from core.solver.result import CostPoint, OperatorStats, Progress, Result
 from core.solver.scope import Scope, survey
 from core.solver.search import Search
-from core.solver.workspace import Workspace
+from core.solver.workspace import WHOLE_UP_TO, Workspace
 
 __all__ = ["solve", "warm_up"]
-
-WHOLE_UP_TO = 3000
-"""With more customers than this, the search works on parts."""
 
 
 def solve(
@@ -85,9 +82,12 @@ def _search(scope: Scope, options: SolveOptions, monitor: Monitor, warm_start: P
         drafts[0] = _vouched_for(monitor, drafts[0])
     if workspace:
         Search(workspace, method, monitor, seeds).run(drafts)
-    else:
-        monitor.phase = "improving part by part"
-        improve_in_parts(scope, method, monitor, seeds, min(drafts, key=lambda d: (d.unserved, _fixed_cost(scope, d))))
+        return
+    # Parts cannot race, nor rebuild a plan that has gone stale, so the fleets decide.
+    if warm_start and drafts[0].cost == math.inf and len(drafts) > 1:
+        del drafts[0]
+    monitor.phase = "improving part by part"
+    improve_in_parts(scope, method, monitor, seeds, min(drafts, key=lambda d: (d.unserved, _fixed_cost(scope, d))))
 
 
 def _vouched_for(monitor: Monitor, draft: Draft) -> Draft:
@@ -109,7 +109,6 @@ def _operator_stats(monitor: Monitor) -> tuple[OperatorStats, ...]:
     def role(index: int) -> str:
         return "destroy" if index < BLINKING_GREEDY else "repair" if index < NO_LOCAL_SEARCH else "local search"
 
-    rows = zip(OPERATORS, monitor.outcomes.tolist(), monitor.chances.tolist(), strict=True)
-    return tuple(
-        OperatorStats(name, role(i), *counts, chance) for i, (name, counts, chance) in enumerate(rows) if counts[0]
-    )  # type: ignore[call-arg]
+    rows = enumerate(zip(OPERATORS, monitor.outcomes.tolist(), monitor.chances.tolist(), strict=True))
+    stats = (OperatorStats._make((name, role(index), *counts, chance)) for index, (name, counts, chance) in rows)
+    return tuple(entry for entry in stats if entry.calls)

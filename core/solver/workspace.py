@@ -12,6 +12,8 @@ from core.model.problem import DEPOT
 from core.solver.scope import Scope
 from core.solver.tours import Tours
 
+WHOLE_UP_TO = 3000
+"""With more customers than this, the search works on parts."""
 NEIGHBOURS = 100
 ROWS_AT_ONCE = 256
 LUMPY_HOPS = 20

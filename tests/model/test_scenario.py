@@ -1,4 +1,5 @@
 import datetime
+import json
 import math
 
 import pytest
@@ -59,7 +60,7 @@ def test_json_keeps_tables_and_open_ends():
         "sites.rows": [Site("1", 48, 11)],
     }
     scenario = Scenario().with_changes(rows)
-    assert Scenario.from_json(scenario.to_json()) == scenario
+    assert Scenario.from_dict(json.loads(scenario.to_json())) == scenario
 
 
 def test_the_fingerprint_ignores_only_the_name():

@@ -148,7 +148,7 @@ def test_the_wheel_follows_prior_and_score_per_work():
     assert operators.chance[:4] == pytest.approx(expected)
     draws = [spin(engine.state, operators, 0, 4) for _ in range(1500)]
     assert np.bincount(draws) / 1500 == pytest.approx(expected, abs=0.04)
-    assert op.OPERATOR_COUNT == len(operators)
+    assert len(operators) == op.OPERATOR_COUNT
 
 
 def test_a_limit_often_broken_gets_dearer_and_one_always_kept_cheaper():

@@ -223,3 +223,17 @@ def test_parts_cope_with_too_little_capacity_and_with_a_stop(in_parts):
     assert short.evaluation.feasible
     assert sum(entry.throughput for entry in short.evaluation.open_sites) > 0.98 * 1500
     complete(solve(city(400), should_stop=lambda: True))
+
+
+@pytest.mark.parametrize(("bulky", "demand", "max_stops"), [(3, 500, 5), (4, 120, 1)])
+def test_orders_too_big_for_bikes_get_the_supply_trucks_they_need(bulky, demand, max_stops):
+    customers = [Customer(f"C{i}", 1 + i % 4, 1 + i // 4) for i in range(20)]
+    customers += [Customer(f"B{i}", 2.5, 1 + i, demand) for i in range(bulky)]
+    sites = [Site(f"M{i}", 1.5 + i % 2, 1.5 + i // 2) for i in range(8)]
+    result = complete(solve(plane_problem(customers, sites, {"direct.max_stops": max_stops}), QUICK))
+    assert len(result.plan.trucks) == bulky
+
+
+def test_parts_do_not_build_on_a_warm_start_that_has_gone_stale(in_parts):
+    old, grown = solve(city(40), QUICK).plan, city(450, direct__mode="off", bike__capacity=70)
+    assert complete(solve(grown, QUICK, warm_start=old)).cost < 1.02 * solve(grown, QUICK).cost
