@@ -114,14 +114,21 @@ async def solve_in_a_row(page: Page, solves: int, server: psutil.Process, findin
     await change_page(page, "Scenario", "Scenario")
     await page.get_by_text("Expert settings").click()
     await page.get_by_text("Quick", exact=True).click()
-    for seed in range(2, solves + 2):
+    for seed in range(2, 2 * solves + 2):
         await page.get_by_label("Seed", exact=True).first.fill(str(seed))
         await page.keyboard.press("Enter")
+        await asyncio.sleep(0.2)  # an entry takes a moment to start its run
+        await page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
         await button(page, "Solve").click()
         await button(page, "Open the plan").wait_for()
-        findings.mb_after_solve.append(megabytes(server))
-        note(f"Solve {seed - 1} of {solves}: {findings.mb_after_solve[-1]:,.0f} MB")
+        await page.get_by_text("Found in").wait_for()
+        if not await page.get_by_text("You asked this before").count():
+            findings.mb_after_solve.append(megabytes(server))
+        note(f"Solved {len(findings.mb_after_solve)} of {solves}: {megabytes(server):,.0f} MB")
+        if len(findings.mb_after_solve) == solves:
+            return
         await change_page(page, "Scenario", "Scenario")
+    raise RuntimeError("Most requests were answered from the saved runs, so the new seeds did not reach the server.")
 
 
 def megabytes(server: psutil.Process) -> float:

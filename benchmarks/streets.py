@@ -1,6 +1,6 @@
 """Munich's streets: building, loading, the matrices, and the map of a plan in a real browser.
 
-MICROHUB_TEST_DATA=FOLDER python -m benchmarks.streets [--customers 2000] [--iterations 20000]
+MICROHUB_TEST_DATA=FOLDER python -m benchmarks.streets [--customers 2000] [--effort standard]
 
 The folder holds data/munich/munich-roads-2020.osm.pbf and data/munich/muc_bezirke.geojson.
 """
@@ -27,13 +27,27 @@ from core.figures.map import plan_map
 from core.hosting.links import Entry, Link, encode
 from core.model.scenario import Scenario
 from core.paths import home
+from core.solver.effort import DEFAULT_EFFORT, EFFORTS, effort_iterations
 from core.solver.options import SolveOptions
 from core.studies.recorded import recorded_problem
 from core.studies.store import Store
 from tests.dashboard import live
 
-# The second frame begins only once the first, with the new layers, has been painted.
-_TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+# When the solved page had arrived, and when it was painted: the third frame begins only once deck.gl has taken the
+# new layers in the first and drawn them in the second. Timed in the browser, since Playwright polls ever more slowly.
+_WATCH = """async () => {
+  const frame = () => new Promise(requestAnimationFrame);
+  const solved = () => document.querySelector('[data-testid="stApp"]').dataset.testScriptState === "notRunning"
+    && [...document.querySelectorAll("button")].some((button) => button.textContent.includes("Open the plan"));
+  const deadline = Date.now() + 600_000;
+  while (!solved()) {
+    if (Date.now() > deadline) throw new Error("The solve did not end.");
+    await new Promise((done) => setTimeout(done, 25));
+  }
+  const received = Date.now() / 1000;
+  await frame().then(frame).then(frame);
+  return [received, Date.now() / 1000];
+}"""
 
 
 class Figure(NamedTuple):
@@ -82,15 +96,15 @@ def matrices(scenario: Scenario) -> Iterator[Figure]:
     yield Figure("The same with another price, from the disk cache", seconds(lambda: both({"bike.fixed_cost": 1})), "s")
 
 
-def drawing(scenario: Scenario, iterations: int) -> Iterator[Figure]:
+def drawing(scenario: Scenario, effort: str) -> Iterator[Figure]:
+    iterations = effort_iterations(effort, scenario.customers.count, SolveOptions().method)
     token = encode(Link((Entry(scenario, SolveOptions(iterations=iterations)),)))
     with live.running_server(home()) as server, live.chromium() as browser:
         page = live.new_visitor(browser, f"{server.url}/?link={token}")
+        page.locator("canvas").first.wait_for()
+        page.screenshot()  # returns once the first screen's map, which a visitor sees before solving, is painted
         page.get_by_role("button", name="Solve").first.click()
-        page.get_by_role("button", name="Open the plan").wait_for(timeout=600_000)
-        page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
-        page.evaluate(_TWO_FRAMES)
-        drawn = time.time()
+        received, drawn = page.evaluate(_WATCH)
     store = Store("local")
     run = store.get(store.runs()[0].id)
     assert run and run.problem.distance_source == "streets" and len(run.problem.customers) == scenario.customers.count
@@ -101,13 +115,14 @@ def drawing(scenario: Scenario, iterations: int) -> Iterator[Figure]:
     tracing = seconds(lambda: recorded_problem(problem, run.result.evaluation))
     composing = seconds(lambda: plan_map(run.problem, run.result.evaluation).to_json())
     yield Figure("Tracing the tours and composing that map, without the browser", tracing + composing, "s")
-    yield Figure("From the end of the solve to that map in Chromium", tracing + drawn - run.created, "s", 3)
+    yield Figure("From the end of the solve until the page holds that map", tracing + received - run.created, "s")
+    yield Figure("From the end of the solve until Chromium has painted it", tracing + drawn - run.created, "s", 3)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--customers", type=int, default=2000)
-    parser.add_argument("--iterations", type=int, default=20_000)
+    parser.add_argument("--effort", choices=EFFORTS, default=DEFAULT_EFFORT)
     args = parser.parse_args()
     if not os.environ.get("MICROHUB_TEST_DATA"):
         parser.error("MICROHUB_TEST_DATA is not set")
@@ -118,7 +133,7 @@ def main() -> int:
         os.environ |= {"MICROHUB_HOME": folder, "MICROHUB_MODE": "single"}
         print("| Work | Measured | Target | Met |\n|---|---|---|---|")
         met = []
-        for figure in chain(building(munich), matrices(scenario), drawing(scenario, args.iterations)):
+        for figure in chain(building(munich), matrices(scenario), drawing(scenario, args.effort)):
             print(figure.row, flush=True)
             met.append(figure.met)
     return int(not all(met))
