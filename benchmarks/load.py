@@ -2,8 +2,8 @@
 
 python -m benchmarks.load [--visitors 10] [--solves 50] [--streets FILE] [--webgl]
 
-Visitors draw maps on their own graphics cards. Here they would do it in software, on the server's cores, so WebGL is
-off unless --webgl is given. The server still builds and sends every map, and the browsers still parse it.
+Visitors draw maps on their own graphics cards. Here they would do it in software, on the server's cores, so WebGL and
+animations are off unless --webgl is given. The server still builds and sends every map, and the browsers parse it.
 """
 
 import argparse
@@ -30,7 +30,7 @@ from core.model.plan import Plan
 from core.paths import home
 from tests.dashboard import live
 
-PATIENCE_SECONDS = 180
+PATIENCE_SECONDS = 300
 READING_SECONDS = 4
 """How long a waiting visitor looks at a page before opening the next."""
 ROUND = {
@@ -41,6 +41,7 @@ ROUND = {
 }
 """The pages that a waiting visitor goes through: each link, and the title it leads to."""
 GROWTH_ALLOWED = 0.05
+_STILL = "*, ::before, ::after {animation: none !important; transition: none !important}"
 
 # Timed in the browser, from the click until the new page's script has run to its end.
 # Streamlit can drop a click that coincides with a poll. The visitor then clicks again, and the clock runs on.
@@ -80,10 +81,13 @@ def button(page: Page, name: str) -> Locator:
     return page.locator("button", has_text=name).filter(visible=True).first
 
 
-async def arrive(browser: Browser, url: str) -> Page:
+async def arrive(browser: Browser, url: str, webgl: bool) -> Page:
     page = await (await browser.new_context(viewport={"width": 1400, "height": 800})).new_page()
     page.set_default_timeout(PATIENCE_SECONDS * 1000)
     await page.goto(url)
+    if not webgl:
+        await page.emulate_media(reduced_motion="reduce")
+        await page.add_style_tag(content=_STILL)
     await page.get_by_text("The solver is ready").first.wait_for()
     return page
 
@@ -143,7 +147,7 @@ async def measure(url: str, server: psutil.Process, args: argparse.Namespace, fi
     flags = live.CHROMIUM_FLAGS + ([] if args.webgl else live.WITHOUT_WEBGL)
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=live.chromium_path(), args=flags)
-        pages = [await arrive(browser, url) for _ in range(args.visitors)]
+        pages = [await arrive(browser, url, args.webgl) for _ in range(args.visitors)]
         note("All visitors have arrived")
         started = time.perf_counter()
         await asyncio.wait_for(asyncio.gather(*(solve_and_browse(page, findings) for page in pages)), PATIENCE_SECONDS)
@@ -224,7 +228,8 @@ def main() -> int:
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
     for work, measured, target, met in rows:
         print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |")
-    print(f"\nThe browsers ran on the server's machine, with WebGL {'on' if args.webgl else 'off (maps not painted)'}.")
+    drawing = "on" if args.webgl else "off (maps not painted)"
+    print(f"\nThe browsers shared the server's cores, with WebGL and animations {drawing}.")
     return int(not all(met for *_, met in rows))
 
 

@@ -9,7 +9,7 @@ from core.figures.summary import distance_note, optimality_note
 from core.figures.text import counted, markdown_text
 from core.model.problem import Problem
 from core.solver.result import OperatorStats
-from core.studies.run import Run
+from core.studies.run import Run, problem_key
 from pages.widgets.plan_chart import show_chart
 
 if TYPE_CHECKING:
@@ -31,9 +31,7 @@ def bound_note(run: Run) -> str:
     if not (run.result.evaluation.feasible and run.result.evaluation.tours):
         return ""
     problem, unserved = run.problem, tuple(entry.id for entry in run.result.evaluation.unserved)
-    # The places themselves, because an imported run's need not be those that its scenario gives.
-    places = repr((problem.customers, problem.sites, problem.off_network, problem.distance_source))
-    bound = _bound(problem.scenario.fingerprint(), places, unserved, problem)
+    bound = _bound(problem_key(problem), unserved, problem)
     note = optimality_note(bound, run.result.cost, run.scenario.geographic)
     meaning = "A proven bound for all plans that serve the same customers. The true gap may be much smaller."
     st.markdown(f":material/verified: {markdown_text(note)}", help=meaning)
@@ -41,7 +39,7 @@ def bound_note(run: Run) -> str:
 
 
 @st.cache_resource(max_entries=500, show_spinner="Working out how near the optimum this is…")
-def _bound(fingerprint: str, places: str, unserved: tuple[str, ...], _problem: Problem) -> "Bound":
+def _bound(key: str, unserved: tuple[str, ...], _problem: Problem) -> "Bound":
     """Found once for a scenario, however many visitors solve it and however often."""
     from core.milp.bound import lower_bound  # PuLP and HiGHS are slow to import
 

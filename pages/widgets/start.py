@@ -1,7 +1,5 @@
 """The first screen's three states: ready to solve, solving, and solved."""
 
-from functools import lru_cache
-
 import streamlit as st
 
 from core.figures.map import CityMap, plan_map, scenario_map
@@ -22,6 +20,8 @@ from pages.widgets.solving import POLL_SECONDS, forecast, progress_bar, solve_bu
 MAP_HEIGHT = 620
 CUSTOMERS_DRAWN_PER_SECOND = 1000
 """A larger live map is redrawn less often, so that watching never slows the search much."""
+NEARLY_DONE = 0.85
+"""From here on, the page waits for the final plan rather than keep the browser busy with ones just like it."""
 
 
 def ready_panel() -> None:
@@ -39,7 +39,7 @@ def ready_panel() -> None:
 @st.fragment(run_every=POLL_SECONDS)
 @guard()
 def live_panel(job: Job) -> None:
-    if not job.active:
+    if job.wait(POLL_SECONDS * 0.8 if _nearly_done(job) else 0):
         st.rerun()
     st.button("Stop", icon=":material/stop:", width="stretch", on_click=job.stop, help="Keeps the best plan so far.")
     progress_bar(job)
@@ -50,6 +50,13 @@ def live_panel(job: Job) -> None:
         st.metric("Best plan so far", KPI_SPECS["cost"].format(live.curve[-1].cost, units=units))
         _cost_curve(live.curve)
     st.caption("The solve goes on if you open another page or reload this one.")
+
+
+def _nearly_done(job: Job) -> bool:
+    """Judged by time as well, so that the last part of a long solve is still shown."""
+    if job.progress is None or (progress := job.progress.progress).fraction < NEARLY_DONE:
+        return False
+    return progress.seconds * (1 - progress.fraction) < 3 * POLL_SECONDS
 
 
 def _cost_curve(points: tuple[CostPoint, ...]) -> None:
@@ -68,19 +75,17 @@ def city_map(job: Job | None, run: Run | None) -> None:
     """One fragment for all three states: the browser then keeps its canvas, and does not compile its shaders again."""
     problem = session.problem(job.request.scenario if job else None)
 
-    @lru_cache(maxsize=1)
-    def unsolved() -> CityMap:
-        return scenario_map(problem)
+    drawn: CityMap | None = None
 
     @st.fragment(run_every=POLL_SECONDS + len(problem.customers) / CUSTOMERS_DRAWN_PER_SECOND if job else None)
     @guard()
     def redraw() -> None:
-        if job and (live := job.progress) and (plan := live.progress.plan):
+        nonlocal drawn
+        if job and (live := job.progress) and (plan := live.progress.plan) and not (drawn and _nearly_done(job)):
             drawn = plan_map(live.problem, evaluate(live.problem, plan), follow_streets=False)
         elif run and not job:
             drawn = plan_map(run.problem, run.result.evaluation)
-        else:
-            drawn = unsolved()
+        drawn = drawn or scenario_map(problem)
         show_map(drawn, "start", height=MAP_HEIGHT)
 
     redraw()

@@ -28,7 +28,7 @@ def measure_window() -> None:
 def fitted(width: int, height: int) -> tuple[int, int]:
     """The size in this window of a map that has the given size in a usual one."""
     page, stacked = _size()
-    room = page - MARGINS if stacked else width * page // USUAL_WIDTH
+    room = page - MARGINS if stacked else width * (page - 2 * MARGINS) // USUAL_WIDTH
     return (room, min(height, room)) if page < USUAL_WIDTH else (width, height)
 
 
