@@ -68,6 +68,8 @@ class Findings:
     plans: list[Plan] = field(default_factory=list)
     page_changes: list[float] = field(default_factory=list)
     crowd_seconds: float = 0.0
+    server_cpu_seconds: float = 0.0
+    machine_cpu_seconds: float = 0.0
     peak_mb: float = 0.0
     mb_after_solve: list[float] = field(default_factory=list)
 
@@ -143,15 +145,21 @@ def megabytes(server: psutil.Process) -> float:
     return total / 1e6
 
 
+def cpu_seconds(server: psutil.Process) -> np.ndarray:
+    """Used so far by the server, and by the whole machine."""
+    return np.array([times.user + times.system for times in (server.cpu_times(), psutil.cpu_times())])
+
+
 async def measure(url: str, server: psutil.Process, args: argparse.Namespace, findings: Findings) -> None:
     flags = live.CHROMIUM_FLAGS + ([] if args.webgl else live.WITHOUT_WEBGL)
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=live.chromium_path(), args=flags)
         pages = [await arrive(browser, url, args.webgl) for _ in range(args.visitors)]
         note("All visitors have arrived")
-        started = time.perf_counter()
+        started, before = time.perf_counter(), cpu_seconds(server)
         await asyncio.wait_for(asyncio.gather(*(solve_and_browse(page, findings) for page in pages)), PATIENCE_SECONDS)
         findings.crowd_seconds = time.perf_counter() - started
+        findings.server_cpu_seconds, findings.machine_cpu_seconds = cpu_seconds(server) - before
         note("All visitors have their plans")
         for page in pages[1:]:
             await page.context.close()
@@ -230,6 +238,8 @@ def main() -> int:
         print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |")
     drawing = "on" if args.webgl else "off (maps not painted)"
     print(f"\nThe browsers shared the server's cores, with WebGL and animations {drawing}.")
+    used = f"{findings.server_cpu_seconds:.0f} of the {findings.machine_cpu_seconds:.0f} CPU seconds"
+    print(f"The server took {used} spent while the crowd was there.")
     return int(not all(met for *_, met in rows))
 
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from core.hosting import startup
 from pages.widgets import session
+from pages.widgets.download_grace import sweep_downloads_slowly
 from pages.widgets.messages import guard, listed, show_problems
 from pages.widgets.share import copy_link, open_link
 from pages.widgets.solving import HOME, watch_background
@@ -52,6 +53,7 @@ def page(title: str, subtitle: str = "") -> Iterator[None]:
     st.html(_STYLE)
     st.logo(_LOGO, icon_image=_MARK, size="large")
     startup.start()
+    sweep_downloads_slowly()
     _navigation()
     with st.container(gap=None):
         measure_window()
