@@ -23,7 +23,8 @@ PARTITION_UP_TO, PARTITION_SHARE, POOL_FROM = 400, 0.06, 0.4
 RESTART_ITERATIONS, MOST_RESTARTS = 1200, 12
 """For each customer."""
 PARTS_FROM = 600
-"""With this many customers, several workers do better on parts of one solution than on a solution each."""
+"""With this many customers, several workers do better on parts of one solution than on a solution each.
+Not in a packing problem, where a part cannot trade spare room or vehicles with the others."""
 SETTLING_SHARE = 0.1
 
 
@@ -39,7 +40,7 @@ class Search:
         """The outcome is the monitor's best."""
         monitor, winner = self.monitor, self._race(drafts)
         monitor.phase, self._racing = "improving", False
-        if monitor.workers > 1 and self.customers >= PARTS_FROM and (winner.minimal or not self.workspace.is_packing):
+        if monitor.workers > 1 and self.customers >= PARTS_FROM and not self.workspace.is_packing:
             winner = self._anneal_all([winner] * monitor.workers, monitor.left.share(SETTLING_SHARE), settle=True)[0]
             improve_in_parts(self.workspace.scope, self.method, monitor, self.seeds, winner)
         else:
