@@ -13,7 +13,7 @@ from core.io.best_known import best_known
 from core.solver.method import COMPONENTS, PRESETS, Method
 from core.solver.options import SolveOptions
 
-SECONDS, CITY_SECONDS = 1.5, 3.0
+SECONDS, CITY_SECONDS = 1.0, 2.0
 
 
 def methods() -> dict[str, Method]:
