@@ -22,7 +22,7 @@ def expected_seconds(customers: int, options: SolveOptions) -> float:
     iterations = options.iterations
     if iterations is None:
         iterations = effort_iterations(DEFAULT_EFFORT, customers, method)
-    each = 2e-6 * customers if method.preset == "paper" else 8e-6
+    each = 1.2e-5 * customers if method.preset == "paper" else 8e-6
     forecast = 0.3 + customers / 1500 + iterations * each / options.workers
     if options.time_limit is None:
         return forecast
