@@ -4,6 +4,9 @@ python -m benchmarks.load [--visitors 10] [--solves 50] [--streets FILE] [--webg
 
 Visitors draw maps on their own graphics cards. Here they would do it in software, on the server's cores, so WebGL and
 animations are off unless --webgl is given. The server still builds and sends every map, and the browsers parse it.
+
+Ten browsers laying out a page at the same instant queue for those cores too. So there are two crowds: one clicks in
+step, which mostly times the browsers; the other takes turns to click, which leaves the server's part.
 """
 
 import argparse
@@ -30,6 +33,8 @@ from core.model.plan import Plan
 from core.paths import home
 from tests.dashboard import live
 
+Verdict = tuple[str, str, str, bool]
+"""The work, its figure, its target, and whether that is met."""
 PATIENCE_SECONDS = 300
 READING_SECONDS = 4
 """How long a waiting visitor looks at a page before opening the next."""
@@ -64,12 +69,24 @@ _TIME_PAGE_CHANGE = """([label, title]) => new Promise((done) => {
 
 
 @dataclass
-class Findings:
+class Crowd:
+    name: str
+    clicking: asyncio.Semaphore
+    """How many may change page at the same time."""
     plans: list[Plan] = field(default_factory=list)
     page_changes: list[float] = field(default_factory=list)
-    crowd_seconds: float = 0.0
+    seconds: float = 0.0
     server_cpu_seconds: float = 0.0
     machine_cpu_seconds: float = 0.0
+
+    async def change_page(self, page: Page, label: str, title: str) -> None:
+        async with self.clicking:
+            self.page_changes.append(await change_page(page, label, title))
+
+
+@dataclass
+class Findings:
+    crowds: list[Crowd] = field(default_factory=list)
     peak_mb: float = 0.0
     mb_after_solve: list[float] = field(default_factory=list)
 
@@ -100,7 +117,7 @@ async def change_page(page: Page, label: str, title: str) -> float:
     return seconds
 
 
-async def solve_and_browse(page: Page, findings: Findings) -> None:
+async def solve_and_browse(page: Page, crowd: Crowd) -> None:
     """Press Solve, wander until the plan is there, then open and download it."""
     await button(page, "Solve").click()
     await button(page, "Stop").or_(button(page, "Open the plan")).first.wait_for()
@@ -108,11 +125,11 @@ async def solve_and_browse(page: Page, findings: Findings) -> None:
         await asyncio.sleep(READING_SECONDS)
         if await page.get_by_test_id("stSidebar").get_by_text("The solver is ready").is_visible():
             break
-        findings.page_changes.append(await change_page(page, label, title))
-    findings.page_changes.append(await change_page(page, "Plan", "Plan"))
+        await crowd.change_page(page, label, title)
+    await crowd.change_page(page, "Plan", "Plan")
     async with page.expect_download() as download:
         await button(page, "plan.json").click()
-    findings.plans.append(Plan.from_dict(json.loads((await (await download.value).path()).read_bytes())))
+    crowd.plans.append(Plan.from_dict(json.loads((await (await download.value).path()).read_bytes())))
 
 
 async def solve_in_a_row(page: Page, solves: int, server: psutil.Process, findings: Findings) -> None:
@@ -150,20 +167,24 @@ def cpu_seconds(server: psutil.Process) -> np.ndarray:
     return np.array([times.user + times.system for times in (server.cpu_times(), psutil.cpu_times())])
 
 
+async def solve_at_once(pages: list[Page], crowd: Crowd, server: psutil.Process) -> None:
+    note(f"The visitors {crowd.name} have arrived")
+    started, before = time.perf_counter(), cpu_seconds(server)
+    await asyncio.wait_for(asyncio.gather(*(solve_and_browse(page, crowd) for page in pages)), PATIENCE_SECONDS)
+    crowd.seconds = time.perf_counter() - started
+    crowd.server_cpu_seconds, crowd.machine_cpu_seconds = cpu_seconds(server) - before
+    for page in pages:
+        await page.context.close()
+
+
 async def measure(url: str, server: psutil.Process, args: argparse.Namespace, findings: Findings) -> None:
     flags = live.CHROMIUM_FLAGS + ([] if args.webgl else live.WITHOUT_WEBGL)
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=live.chromium_path(), args=flags)
-        pages = [await arrive(browser, url, args.webgl) for _ in range(args.visitors)]
-        note("All visitors have arrived")
-        started, before = time.perf_counter(), cpu_seconds(server)
-        await asyncio.wait_for(asyncio.gather(*(solve_and_browse(page, findings) for page in pages)), PATIENCE_SECONDS)
-        findings.crowd_seconds = time.perf_counter() - started
-        findings.server_cpu_seconds, findings.machine_cpu_seconds = cpu_seconds(server) - before
-        note("All visitors have their plans")
-        for page in pages[1:]:
-            await page.context.close()
-        await solve_in_a_row(pages[0], args.solves, server, findings)
+        for name, at_once in (("taking turns", 1), ("clicking in step", args.visitors)):
+            findings.crowds.append(crowd := Crowd(name, asyncio.Semaphore(at_once)))
+            await solve_at_once([await arrive(browser, url, args.webgl) for _ in range(args.visitors)], crowd, server)
+        await solve_in_a_row(await arrive(browser, url, args.webgl), args.solves, server, findings)
         await browser.close()
 
 
@@ -184,27 +205,21 @@ def watching_memory(server: psutil.Process, findings: Findings) -> Iterator[None
         sampler.join()
 
 
-def verdicts(findings: Findings, visitors: int) -> list[tuple[str, str, str, bool]]:
-    """Each figure with its target, and whether it is met."""
+def crowd_verdicts(crowd: Crowd, visitors: int) -> Iterator[Verdict]:
     problem = build_problem(default_scenario())
-    valid = sum(evaluate(problem, plan).feasible and not plan.unserved for plan in findings.plans)
-    median, p95 = np.percentile(findings.page_changes, [50, 95])
+    valid = sum(evaluate(problem, plan).feasible and not plan.unserved for plan in crowd.plans)
+    median, p95 = np.percentile(crowd.page_changes, [50, 95])
+    plans, changes = f"{valid}, within {crowd.seconds:.0f} s", f"{p95:.2f} s (median {median:.2f} s)"
+    yield f"{visitors} visitors {crowd.name}: valid plans", plans, "all", valid == visitors
+    yield f"Their {len(crowd.page_changes)} page changes, 95th percentile", changes, "< 2 s", p95 < 2
+
+
+def verdicts(findings: Findings, visitors: int) -> list[Verdict]:
     # The first fifth fills the bounded caches.
     parts = np.array_split(findings.mb_after_solve, min(5, len(findings.mb_after_solve)))
     early, late = np.median(parts[1]), np.median(parts[-1])
     return [
-        (
-            f"Valid plans, {visitors} visitors at once",
-            f"{valid}, within {findings.crowd_seconds:.0f} s",
-            "all",
-            valid == visitors,
-        ),
-        (
-            f"Page change, 95th percentile of {len(findings.page_changes)}",
-            f"{p95:.2f} s (median {median:.2f} s)",
-            "< 2 s",
-            p95 < 2,
-        ),
+        *(verdict for crowd in findings.crowds for verdict in crowd_verdicts(crowd, visitors)),
         ("Server memory, peak", f"{findings.peak_mb:,.0f} MB", "< 1,500 MB", findings.peak_mb < 1500),
         (
             f"Server memory, second and last fifth of {len(findings.mb_after_solve)} quick solves",
@@ -238,8 +253,9 @@ def main() -> int:
         print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |")
     drawing = "on" if args.webgl else "off (maps not painted)"
     print(f"\nThe browsers shared the server's cores, with WebGL and animations {drawing}.")
-    used = f"{findings.server_cpu_seconds:.0f} of the {findings.machine_cpu_seconds:.0f} CPU seconds"
-    print(f"The server took {used} spent while the crowd was there.")
+    for crowd in findings.crowds:
+        used = f"{crowd.server_cpu_seconds:.0f} of the {crowd.machine_cpu_seconds:.0f} CPU seconds"
+        print(f"With the visitors {crowd.name}, the server took {used}.")
     return int(not all(met for *_, met in rows))
 
 
