@@ -5,13 +5,14 @@ import streamlit as st
 from core.figures.text import markdown_text
 from pages.widgets import session, start
 from pages.widgets.shell import guard, page
+from pages.widgets.solving import follow_solve
 
 INTRODUCTION = (
     "microhub plans a day of deliveries at low cost: which micro-depots to open, "
     "and which tours the trucks and cargo bikes drive."
 )
 
-with page("Plan a city's parcel delivery", INTRODUCTION):
+with page("Plan a city's parcel delivery", INTRODUCTION, shows_solve=True):
     job = session.job()
     run = session.run() if session.run_is_current() else None
     side, city = st.columns([1, 2.3], gap="medium")
@@ -19,7 +20,7 @@ with page("Plan a city's parcel delivery", INTRODUCTION):
         st.subheader(markdown_text((job.request.scenario if job else session.scenario()).name), anchor=False)
         with st.container(key="live_panel"), guard():
             if job:
-                start.live_panel(job)
+                follow_solve(job, start.live_panel)
             elif run:
                 start.solved_panel(run)
             else:

@@ -3,14 +3,13 @@
 import streamlit as st
 
 from core.city.build import default_scenario
-from core.figures.charts import demand_histogram
+from core.figures.live_charts import demand_histogram
 from core.figures.map import scenario_map
 from pages.widgets import session
 from pages.widgets.expert import expert_settings
 from pages.widgets.fields import ASSUMED, refusal_notice, refused
 from pages.widgets.messages import show_notes
 from pages.widgets.overview import facts
-from pages.widgets.plan_chart import show_chart
 from pages.widgets.plan_map import show_map
 from pages.widgets.scenario_form import scenario_form
 from pages.widgets.shell import guard, page
@@ -44,4 +43,4 @@ with page("Scenario", "Set the day to plan. The preview follows every change."):
         show_map(scenario_map(problem), "preview", height=400, width=470)
         show_notes(problem.notes)
         facts(problem)
-        show_chart(demand_histogram(problem), key="demand")
+        st.vega_lite_chart(demand_histogram(problem), height=240, width="stretch")

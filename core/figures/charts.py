@@ -1,33 +1,16 @@
-"""The small plotly charts of a scenario, a solve and a plan."""
+"""The small plotly charts of a solve and a plan."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
-import numpy as np
 import plotly.graph_objects as go
 
 from core.figures.style import BIKE, KPI_COLOURS, SITE, TRUCK, styled, translucent
 from core.figures.text import plotly_text
 from core.model.evaluation import Evaluation
 from core.model.kpis import COST_PARTS, KPI_SPECS, Kpis
-from core.model.problem import Problem
 from core.solver.result import CostPoint
 
-MOST_BARS = 30
-
-
-def demand_histogram(problem: Problem) -> go.Figure:
-    """One bar for each order size if there are few, else for each range of sizes."""
-    demand = problem.demand[problem.first_customer :]
-    sizes, counts = np.unique(demand, return_counts=True)
-    labels = [f"{size:g}" for size in sizes]
-    if len(sizes) > MOST_BARS or (len(sizes) > 1 and np.ptp(sizes) > 2 * MOST_BARS * np.diff(sizes).min()):
-        counts, edges = np.histogram(demand, MOST_BARS)
-        sizes, labels = (edges[:-1] + edges[1:]) / 2, [f"{low:.3g} to {high:.3g}" for low, high in pairwise(edges)]
-    unit = plotly_text(problem.scenario.demand_unit)
-    hover = f"%{{y:,}} customers order %{{customdata}} {unit}<extra></extra>"
-    bars = go.Bar(x=sizes, y=counts, customdata=labels, marker_color=BIKE, hovertemplate=hover)
-    return styled(go.Figure(bars), height=240, xaxis_title=f"Order size ({unit})", yaxis_title="Customers", bargap=0.12)
+MOST_MARKERS = 30
 
 
 def cost_curve(points: Sequence[CostPoint], *, units: bool = True) -> go.Figure:
@@ -36,7 +19,7 @@ def cost_curve(points: Sequence[CostPoint], *, units: bool = True) -> go.Figure:
     curve = go.Scatter(
         x=[point.seconds for point in points],
         y=[point.cost for point in points],
-        mode="lines+markers" if len(points) < MOST_BARS else "lines",
+        mode="lines+markers" if len(points) < MOST_MARKERS else "lines",
         line={"color": BIKE, "shape": "hv", "width": 2.5},
         hovertemplate=f"{currency}%{{y:,.0f}} after %{{x:.1f}} s<extra></extra>",
     )

@@ -39,8 +39,8 @@ _STYLE = """<style>
 
 
 @contextmanager
-def page(title: str, subtitle: str = "") -> Iterator[None]:
-    """`with page("Plan"):` holds a page's whole body."""
+def page(title: str, subtitle: str = "", *, shows_solve: bool = False) -> Iterator[None]:
+    """`with page("Plan"):` holds a page's whole body. Unless the page `shows_solve`, the sidebar does."""
     st.set_page_config(f"{title} · microhub", _MARK, layout="wide", initial_sidebar_state=230)
     # Also in config.toml, which Streamlit only finds beside the script or in the working folder.
     st.set_option("client.showSidebarNavigation", False)
@@ -63,7 +63,8 @@ def page(title: str, subtitle: str = "") -> Iterator[None]:
     _arrive()
     with st.sidebar, guard():
         copy_link()
-        watch_background()
+        if not (shows_solve and session.solving()):
+            watch_background()
         stay_present()
     with guard():
         yield

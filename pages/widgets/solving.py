@@ -1,5 +1,7 @@
 """Starting a solve and following it, on whichever page the user is."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from core.figures.text import markdown_text
@@ -12,7 +14,8 @@ from pages.widgets import session
 from pages.widgets.messages import guard
 
 HOME = "streamlit_app.py"
-POLL_SECONDS = 1
+POLL_SECONDS, SLOW_POLL_SECONDS = 1, 3
+"""At every poll the browser goes over the whole page, so only what is being watched gets the fast pace."""
 
 
 def solve_button(label: str = "Solve", *, disabled: bool = False, stretch: bool = True) -> None:
@@ -59,11 +62,25 @@ def startup_status() -> None:
         st.caption(":green[:material/check_circle:] The solver is ready.")
 
 
+def follow_solve(job: Job, draw: Callable[[Job], None]) -> None:
+    """Draws the job at every poll, and the whole page again when it starts or ends."""
+    state = job.state
+
+    @st.fragment(run_every=SLOW_POLL_SECONDS if state == "waiting" else POLL_SECONDS)
+    @guard()
+    def poll() -> None:
+        if job.state != state or not job.active:
+            st.rerun()
+        draw(job)
+
+    poll()
+
+
 def watch_background() -> None:
     """Polls only while something runs, and redraws the whole page when that has ended."""
     starting = not startup.ready()
 
-    @st.fragment(run_every=POLL_SECONDS if starting or session.solving() else None)
+    @st.fragment(run_every=SLOW_POLL_SECONDS if starting or session.solving() else None)
     def status() -> None:
         job = session.job()
         if (job and not job.active) or (starting and startup.ready()):
@@ -98,7 +115,7 @@ def no_plan_yet() -> None:
     with st.container(border=True, width=520):
         if job := session.job():
             st.markdown("The plan will appear here as soon as the solve has ended.")
-            st.fragment(progress_bar, run_every=POLL_SECONDS)(job)
+            follow_solve(job, progress_bar)
             st.page_link(HOME, label="Watch it improve", icon=":material/visibility:")
         else:
             st.markdown(f"There is no plan yet. Solve **{markdown_text(session.scenario().name or 'the scenario')}**.")

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from core.figures.live_charts import live_cost_curve
 from core.figures.map import CityMap, plan_map, scenario_map
-from core.figures.style import BIKE
 from core.figures.text import counted, markdown_text
 from core.hosting import startup
 from core.hosting.jobs import Job
@@ -36,8 +36,6 @@ def ready_panel() -> None:
     show_notes(problem.notes)
 
 
-@st.fragment(run_every=POLL_SECONDS)
-@guard()
 def live_panel(job: Job) -> None:
     if job.wait(POLL_SECONDS * 0.8 if _nearly_done(job) else 0):
         st.rerun()
@@ -60,24 +58,16 @@ def _nearly_done(job: Job) -> bool:
 
 
 def _cost_curve(points: tuple[CostPoint, ...]) -> None:
-    """In Vega-Lite, which takes new points in place. A plotly chart would be torn down and blink at every poll."""
-    spec = {
-        "mark": {"type": "line", "interpolate": "step-after", "color": BIKE, "strokeWidth": 2.5, "tooltip": True},
-        "encoding": {
-            "x": {"field": "seconds", "type": "quantitative", "title": "Seconds"},
-            "y": {"field": "cost", "type": "quantitative", "title": "Best cost", "scale": {"zero": False}},
-        },
-    }
-    st.vega_lite_chart([point._asdict() for point in points], spec, height=210, width="stretch")
+    st.vega_lite_chart(live_cost_curve(points), height=210, width="stretch")
 
 
 def city_map(job: Job | None, run: Run | None) -> None:
     """One fragment for all three states: the browser then keeps its canvas, and does not compile its shaders again."""
     problem = session.problem(job.request.scenario if job else None)
-
+    pace = POLL_SECONDS + len(problem.customers) / CUSTOMERS_DRAWN_PER_SECOND
     drawn: CityMap | None = None
 
-    @st.fragment(run_every=POLL_SECONDS + len(problem.customers) / CUSTOMERS_DRAWN_PER_SECOND if job else None)
+    @st.fragment(run_every=pace if job and job.state != "waiting" else None)
     @guard()
     def redraw() -> None:
         nonlocal drawn

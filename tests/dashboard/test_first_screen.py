@@ -85,6 +85,9 @@ def test_a_waiting_solve_shows_its_place_and_can_be_cancelled(solve, monkeypatch
     try:
         app = solve()
         assert "number 1 in the queue" in app.get("progress")[0].proto.text
+        assert not app.sidebar.get("progress")
+        assert "number 1 in the queue" in app.switch_page("pages/runs.py").run().sidebar.get("progress")[0].proto.text
+        app.switch_page("streamlit_app.py").run()
         assert [button.label for button in click(app, "Stop").main.button] == ["Solve"]
     finally:
         release.set()

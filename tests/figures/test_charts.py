@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from core.figures.charts import cost_curve, cost_split, demand_histogram, utilisation_spread
+from core.figures.charts import cost_curve, cost_split, utilisation_spread
+from core.figures.live_charts import demand_histogram
 from core.figures.summary import optimality_note, why_trucks_win
 from core.figures.timeline import ROWS_PER_CHART, timeline, timeline_pages
 from core.milp.bound import Bound
@@ -16,20 +17,21 @@ from tests.model.triangle import PLAN, A, B, problem
 
 
 def histogram(demands):
-    (bars,) = demand_histogram(problem([Customer(str(i), 1, i, demand) for i, demand in enumerate(demands)])).data
-    return bars
+    customers = [Customer(str(i), 1, i, demand) for i, demand in enumerate(demands)]
+    return demand_histogram(problem(customers))["data"]["values"]
 
 
 def test_few_order_sizes_get_a_bar_each():
     bars = histogram([2, 2, 3, 10])
-    assert (list(bars.x), list(bars.y)) == ([2, 3, 10], [2, 1, 1])
+    assert [(bar["size"], bar["customers"]) for bar in bars] == [("2", 2), ("3", 1), ("10", 1)]
+    assert [(bar["from"] + bar["to"]) / 2 for bar in bars] == pytest.approx([2, 3, 10])
 
 
 @pytest.mark.parametrize("demands", [[i / 7 for i in range(200)], [1, 2, 900], [0], [5, 5]])
 def test_the_histogram_counts_everyone_in_few_bars(demands):
     bars = histogram(demands)
-    assert sum(bars.y) == len(demands)
-    assert len(bars.y) <= 30
+    assert sum(bar["customers"] for bar in bars) == len(demands)
+    assert len(bars) <= 30
 
 
 def test_the_cost_curve_steps_through_its_points():
