@@ -1,32 +1,47 @@
 """One worker against two at equal wall time.
 
-python -m benchmarks.workers
+python -m benchmarks.workers [--seeds 8]
 """
 
-from statistics import fmean
+import math
+from statistics import fmean, variance
 
 from benchmarks.runs import MUNICH, arguments, print_table, public_data, solved
 from core.solver.options import SolveOptions
+from core.solver.result import Result
 
-SEEDS, SECONDS = range(1, 4), 5
+SECONDS = 6
+
+
+def compared(one: list[Result], two: list[Result]) -> list[str]:
+    """Both mean costs, their difference with its standard error, and the ratio of the iterations."""
+    before, after = ([result.cost for result in results] for results in (one, two))
+    error = math.sqrt((variance(before) + variance(after)) / len(before)) / fmean(before)
+    speed = sum(result.iterations for result in two) / sum(result.iterations for result in one)
+    change = f"{fmean(after) / fmean(before) - 1:+.3%} ± {error:.3%}"
+    return [f"{fmean(before):,.0f}", f"{fmean(after):,.0f}", change, f"{speed:.1f}×"]
 
 
 def main() -> None:
-    seconds, data = SECONDS * arguments(__doc__).parse_args().time, public_data() / "data"
+    parser = arguments(__doc__)
+    parser.add_argument("--seeds", type=int, default=8, choices=range(2, 31), metavar="2..30")
+    args, data = parser.parse_args(), public_data() / "data"
     cases = {
-        "munich-2000": MUNICH,
-        "R1_10_1": data / "vrplib/R1_10_1.vrp",
-        "coord200-10-1": data / "prodhon/coord200-10-1-2e.dat",
+        "munich-2000": (MUNICH, {}),
+        "munich-2000, `any_truck`": (MUNICH, {"direct.mode": "any_truck"}),
+        "R1_10_1": (data / "vrplib/R1_10_1.vrp", {}),
+        "X-n1001-k43": (data / "vrplib/X-n1001-k43.vrp", {}),
+        "coord200-10-1": (data / "prodhon/coord200-10-1-2e.dat", {}),
     }
-    rows = []
-    for name, path in cases.items():
-        for workers in (1, 2):
-            results = [solved(path, SolveOptions(seconds, seed=seed, workers=workers)).result for seed in SEEDS]
-            costs, iterations = [r.cost for r in results], fmean(r.iterations for r in results)
-            rows.append(
-                [name, workers, f"{fmean(costs):,.0f}", f"{min(costs):,.0f} to {max(costs):,.0f}", f"{iterations:,.0f}"]
-            )
-    print_table(["Instance", "Workers", f"Mean cost in {seconds:g} s", "Three seeds", "Iterations"], rows)
+    rows, seconds = [], SECONDS * args.time
+    for name, (path, changes) in cases.items():
+        results: dict[int, list[Result]] = {1: [], 2: []}
+        # In turns, so that a slow spell of the machine hits both alike.
+        for seed in range(1, args.seeds + 1):
+            for workers, found in results.items():
+                found.append(solved(path, SolveOptions(seconds, seed=seed, workers=workers), changes).result)
+        rows.append([name, *compared(results[1], results[2])])
+    print_table([f"Mean cost in {seconds:g} s", "One worker", "Two", "Change ± standard error", "Iterations"], rows)
 
 
 if __name__ == "__main__":

@@ -41,6 +41,9 @@ class Engine:
     def limit_fleets(self, trucks: int = UNLIMITED, bikes: int = UNLIMITED) -> None:
         self.state.tally.max_trucks, self.state.tally.max_bikes = trucks, bikes
 
+    def weigh_limits(self, weights: np.ndarray) -> None:
+        self.state.limits.weight = weights
+
     def run(self, iterations: int) -> None:
         self._call(loop.NOTHING, NONE, iterations)
 

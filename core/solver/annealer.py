@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.alns.engine import Engine
-from core.solver.budget import Allowance, Meter
+from core.solver.budget import STEPS, Allowance, Meter
 from core.solver.draft import Draft
 from core.solver.fleet_control import FleetControl
 from core.solver.method import Method
@@ -19,6 +19,7 @@ from core.solver.workspace import Workspace
 
 LARGEST_BATCH = {"default": 5000, "paper": 100}
 REGAIN_TRIES, REGAIN_BATCH = 40, 25
+SWINGS = 3
 
 
 class Seeds:
@@ -60,7 +61,13 @@ class Annealer:
                 sites.allowed[index] = not ruled_out and (chosen is None or node in chosen)
 
     def anneal(
-        self, allowance: Allowance, cooling: Cooling | None = None, *, settle: bool = False, patient: bool = False
+        self,
+        allowance: Allowance,
+        cooling: Cooling | None = None,
+        *,
+        settle: bool = False,
+        patient: bool = False,
+        steps: int = STEPS,
     ) -> Iterator[float]:
         """Yields the progress after each batch. The solution left may be infeasible; see `result`.
 
@@ -72,7 +79,7 @@ class Annealer:
         while (progress := meter.progress) < 1 and not self.monitor.stopped:
             if settle and engine.best_objective < math.inf:
                 break
-            batch = meter.next_batch(LARGEST_BATCH[self.method.preset])
+            batch = meter.next_batch(LARGEST_BATCH[self.method.preset], steps)
             engine.tuning.temperature = cooling.at(0.0 if settle else progress)
             engine.run(batch)
             meter.iterations += batch
@@ -95,6 +102,14 @@ class Annealer:
                 return engine.feasible and engine.unserved <= self._rank()[0]
             engine.run(REGAIN_BATCH)
         return False
+
+    @property
+    def near_best(self) -> bool:
+        """Whether the temperature explains the current solution's distance from the best. In the cold, a search that
+        is stuck beyond a limit buys its way back with bad moves, which it has no heat left to undo."""
+        tally = self.engine.state.tally
+        swing = self.engine.tuning.temperature * math.sqrt(len(self.workspace.nodes))
+        return bool(tally.cost <= tally.best_cost + SWINGS * swing)
 
     def recombine(self, pool: RoutePool | NetworkPool, allowance: Allowance) -> None:
         if self.engine.best_objective < math.inf:

@@ -5,7 +5,7 @@ import time
 from typing import NamedTuple
 
 STEPS = 40
-"""A stage is run in at least this many batches, between which it cools down and may be stopped."""
+"""A stage is usually run in at least this many batches, between which it cools down and may be stopped."""
 BATCH_SECONDS = 0.03
 USUAL_RATE = 150_000
 """Iterations a second, for planning how to spend a time limit."""
@@ -58,9 +58,9 @@ class Meter:
     def left(self) -> Allowance:
         return Allowance(self.allowance.iterations - self.iterations, self.allowance.seconds - self.seconds)
 
-    def next_batch(self, largest: int) -> int:
-        batch = min(largest, max(largest / 50, self.allowance.iterations / STEPS), self.left.iterations)
+    def next_batch(self, largest: int, steps: int = STEPS) -> int:
+        batch = min(largest, max(largest / 50, self.allowance.iterations / steps), self.left.iterations)
         if self.allowance.seconds < math.inf:
             rate = self.iterations / self.seconds if self.iterations else 0.0
-            batch = min(batch, max(largest / 100, rate * min(BATCH_SECONDS, self.allowance.seconds / STEPS)))
+            batch = min(batch, max(largest / 100, rate * min(BATCH_SECONDS, self.allowance.seconds / steps)))
         return max(1, math.ceil(batch))

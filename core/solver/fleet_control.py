@@ -20,8 +20,9 @@ class FleetControl:
     until all limits hold again, or patience runs out."""
 
     def __init__(self, engine: Engine, minimise: bool, minimal: bool) -> None:
-        self._engine, self._minimise, self.minimal = engine, minimise, minimal
+        self._engine, self.minimal = engine, minimal
         self._lumpy = engine.instance.fleets.lumpy.tolist()
+        self._minimise = minimise and any(self._lumpy)
         self._feasible_at = 0.0
         self._last_seen = engine.tuning.feasible_at
         self._attempt: int | None = None

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.model.metric import Nodes
+from core.model.metric import Floats, Nodes
 from core.model.problem import DEPOT
 from core.solver.annealer import Annealer, Seeds
-from core.solver.budget import Allowance
+from core.solver.budget import STEPS, Allowance
 from core.solver.cells import compact_cells
 from core.solver.draft import Draft
 from core.solver.method import Method
@@ -27,12 +27,25 @@ from core.solver.tours import Tours
 from core.solver.workspace import WHOLE_UP_TO, Workspace
 
 PART_SIZE, LARGEST_PART = 900, 2000
-ITERATIONS_PER_ROUND, MOST_ROUNDS = 40, 24
-"""For each customer."""
 STREET_ROUNDS = 2
 """Without a whole matrix, each round on streets costs a shortest-path search from every customer."""
 MEND_FROM = 0.4
 """From this share of the rounds on, a part that is still infeasible gets more vehicles."""
+
+
+class Pace(NamedTuple):
+    iterations: int
+    """Of a round, for each customer."""
+    most_rounds: int
+    steps: int
+    """Batches in which a part is annealed."""
+    price_every: int
+    """Rounds between two offers of the whole, which the workers have to wait for."""
+
+
+LARGE = Pace(40, 24, STEPS, 1)
+HELD_WHOLE = Pace(24, 96, 8, 4)
+"""A few large parts must be cut anew often, or they do worse than one worker on the whole."""
 
 
 class Part(NamedTuple):
@@ -43,28 +56,41 @@ class Part(NamedTuple):
     """Closed sites and unserved customers, which only this part may use."""
 
 
+class Improved(NamedTuple):
+    tours: Tours
+    feasible: bool
+    weights: Floats | None = None
+    """Of the soft limits, as they have been steered."""
+
+
 def improve_in_parts(scope: Scope, method: Method, monitor: Monitor, seeds: Seeds, draft: Draft) -> None:
-    """Offers the monitor every feasible whole, at least one. The draft may break limits unless it has a cost."""
+    """Offers the monitor feasible wholes, at least one. The draft may break limits unless it has a cost."""
     tours, doubtful = draft.tours, set() if draft.cost < math.inf else set(draft.tours)
-    rounds = max(
-        2, min(MOST_ROUNDS, int(monitor.left.expected_iterations / ITERATIONS_PER_ROUND / len(scope.customers)))
-    )
-    if scope.problem.distance_source == "streets" and len(scope.customers) > WHOLE_UP_TO:
+    pace = LARGE if len(scope.customers) > WHOLE_UP_TO else HELD_WHOLE
+    affordable = monitor.left.expected_iterations / pace.iterations / len(scope.customers)
+    rounds = max(2, min(pace.most_rounds, int(affordable)))
+    if scope.problem.distance_source == "streets" and pace is LARGE:
         rounds = min(rounds, STREET_ROUNDS)
     done, rng = 0, np.random.default_rng(seeds.draw())
-    while doubtful or not monitor.history or (done < rounds and not monitor.spent):
+    ending, weights = monitor.spent, None
+    while doubtful or not monitor.history or not ending:
         parts = _cut_up(scope, tours, doubtful, monitor.workers, rng)
         allowance = monitor.left.share(1 / max(1, rounds - done)).split(len(parts), monitor.workers)
         span = min(done, rounds - 1) / rounds, min(done + 1, rounds) / rounds
         tasks = [
-            partial(_improve, scope, method, monitor, draft, part, allowance, span, seeds.draw()) for part in parts
+            partial(_improve, scope, method, monitor, draft, part, allowance, span, pace, weights, seeds.draw())
+            for part in parts
         ]
         tours, before, doubtful = [], doubtful, set()
-        for part, (improved, feasible) in zip(parts, monitor.run_all(tasks), strict=True):
+        outcomes = monitor.run_all(tasks)
+        if steered := [outcome.weights for outcome in outcomes if outcome.weights is not None]:
+            weights = np.median(steered, axis=0)
+        for part, (improved, feasible, _) in zip(parts, outcomes, strict=True):
             tours += improved + part.frozen
             doubtful |= before.intersection(part.frozen) if feasible else {*improved, *part.frozen}
         done += 1
-        if not doubtful:
+        ending = done >= rounds or monitor.spent
+        if not doubtful and (ending or done % pace.price_every == 0 or not monitor.history):
             evaluation = monitor.priced(whole := replace(draft, tours=tours))[1]
             monitor.offer(replace(whole, unserved=len(evaluation.unserved) - len(scope.reasons), cost=evaluation.cost))
 
@@ -77,29 +103,33 @@ def _improve(
     part: Part,
     allowance: Allowance,
     span: tuple[float, float],
+    pace: Pace,
+    weights: Floats | None,
     seed: int,
-) -> tuple[Tours, bool]:
-    """The part's tours, and whether they are feasible."""
+) -> Improved:
     problem, reserved = scope.problem, defaultdict[int, float](float)
     for tour in part.frozen:
         reserved[tour[0]] = min(reserved[tour[0]] + problem.demand[list(tour)].sum(), scope.site_capacity(tour[0]))
     nodes = np.unique([DEPOT, *part.extra, *(node for tour in part.tours for node in tour)])[1:]
     sites, customers = np.split(nodes, [np.searchsorted(nodes, problem.first_customer)])
     if not len(customers):
-        return [tour for tour in part.tours if part.frozen], True
+        return Improved([tour for tour in part.tours if part.frozen], True)
     workspace = Workspace(scope, sites, customers, reserved)
     left_out = any(node >= problem.first_customer for node in part.extra)
     annealer = Annealer(
         workspace, method, monitor, replace(draft, tours=part.tours, sites=None, mend_first=left_out), seed
     )
+    if weights is not None:
+        annealer.engine.weigh_limits(weights)
     cooling = cooling_for(method, workspace, draft.heat).between(*span)
-    for _ in annealer.anneal(allowance, cooling, patient=span[1] < MEND_FROM):
+    for _ in annealer.anneal(allowance, cooling, patient=span[1] < MEND_FROM, steps=pace.steps):
         pass
-    if span[1] < 1 and annealer.regain_feasibility():
-        return annealer.current(), True
+    weights = annealer.engine.state.limits.weight.copy()
+    if span[1] < 1 and annealer.regain_feasibility() and annealer.near_best:
+        return Improved(annealer.current(), True, weights)
     if span[1] < MEND_FROM and annealer.engine.best_objective == math.inf and not monitor.spent:
-        return annealer.current(), False
-    return annealer.result().tours, True
+        return Improved(annealer.current(), False, weights)
+    return Improved(annealer.result().tours, True, weights)
 
 
 def _cut_up(
