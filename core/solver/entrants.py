@@ -1,11 +1,14 @@
 """The drafts that a solve starts from."""
 
+from functools import partial
+
 from core.model.plan import Plan
 from core.solver.budget import Allowance
 from core.solver.construction import construct
 from core.solver.draft import Draft
 from core.solver.fleet_draft import fleet_draft
 from core.solver.method import Method
+from core.solver.monitor import Monitor
 from core.solver.scope import Scope
 from core.solver.set_drafts import set_drafts
 from core.solver.sizing import size_fleet
@@ -21,10 +24,11 @@ PARTS_MARGIN = 0.002
 
 
 def first_drafts(
-    scope: Scope, method: Method, allowance: Allowance, seed: int, warm_start: Plan | None, *, whole: bool, lumpy: bool
+    scope: Scope, method: Method, monitor: Monitor, seed: int, warm_start: Plan | None, *, whole: bool, lumpy: bool
 ) -> list[Draft]:
     """At least one, the most promising first. `whole`: the search can hold the problem at once. `lumpy`: vehicles
     cost far more than their driving, so that the problem is one of packing."""
+    allowance = monitor.left
     warm = warm_draft(scope, warm_start) if warm_start else None
     drafts = [warm] if warm and warm.tours else []
     if method.construction != "layout":
@@ -38,7 +42,10 @@ def first_drafts(
     if (lumpy or not sets) and (len(scope.sites) or not whole):
         sizing = size_fleet(scope, trucks_alone, 0.0 if whole else PARTS_MARGIN)
         if sizing and (not whole or any(sizing.fleet.trucks)):
-            drafts.append(fleet_draft(scope, sizing, seed, allowance.share(MODEL_SHARE).seconds))
+            # The search seldom moves a placed fleet, so a placement for each worker gives the race a choice.
+            seeds = range(seed, seed + (monitor.workers if whole else 1))
+            seconds = allowance.share(MODEL_SHARE).seconds
+            drafts += monitor.run_all([partial(fleet_draft, scope, sizing, own, seconds) for own in seeds])
     if whole and trucks_alone and scope.by_truck[scope.customers].all():
         drafts.append(Draft([], _cheapest_counted(scope), frozenset(), mend_first=True))
     drafts += sets

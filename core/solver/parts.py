@@ -27,6 +27,8 @@ from core.solver.tours import Tours
 from core.solver.workspace import WHOLE_UP_TO, Workspace
 
 PART_SIZE, LARGEST_PART = 900, 2000
+LEAST_ROUND_SECONDS = 0.35
+"""Or setting up the parts would take much of the time."""
 STREET_ROUNDS = 2
 """Without a whole matrix, each round on streets costs a shortest-path search from every customer."""
 MEND_FROM = 0.4
@@ -68,7 +70,7 @@ def improve_in_parts(scope: Scope, method: Method, monitor: Monitor, seeds: Seed
     tours, doubtful = draft.tours, set() if draft.cost < math.inf else set(draft.tours)
     pace = LARGE if len(scope.customers) > WHOLE_UP_TO else HELD_WHOLE
     affordable = monitor.left.expected_iterations / pace.iterations / len(scope.customers)
-    rounds = max(2, min(pace.most_rounds, int(affordable)))
+    rounds = max(2, int(min(pace.most_rounds, affordable, monitor.left.seconds / LEAST_ROUND_SECONDS)))
     if scope.problem.distance_source == "streets" and pace is LARGE:
         rounds = min(rounds, STREET_ROUNDS)
     done, rng = 0, np.random.default_rng(seeds.draw())

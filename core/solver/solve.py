@@ -77,7 +77,7 @@ def _search(scope: Scope, options: SolveOptions, monitor: Monitor, warm_start: P
     whole = count <= WHOLE_UP_TO
     workspace = Workspace(scope, scope.sites, scope.customers, {}, neighbour_count(method, count)) if whole else None
     lumpy = workspace is None or workspace.is_packing
-    drafts = first_drafts(scope, method, monitor.left, seeds.draw(), warm_start, whole=whole, lumpy=lumpy)
+    drafts = first_drafts(scope, method, monitor, seeds.draw(), warm_start, whole=whole, lumpy=lumpy)
     if warm_start:
         drafts[0] = _vouched_for(monitor, drafts[0])
     if workspace:
