@@ -31,7 +31,7 @@ def enforce_study(cells: Sequence[tuple[Scenario, SolveOptions]]) -> None:
         )
     for scenario, options in cells:
         enforce(scenario, options)
-    seconds = sum(expected_seconds(customer_count(scenario), options) for scenario, options in cells)
+    seconds = sum(expected_seconds(scenario, options) for scenario, options in cells)
     if seconds > caps.max_study_seconds:
         raise InputError(
             f"This would take about {seconds:,.0f} s, and this server allows {caps.max_study_seconds:,.0f} s. "
@@ -39,15 +39,11 @@ def enforce_study(cells: Sequence[tuple[Scenario, SolveOptions]]) -> None:
         )
 
 
-def customer_count(scenario: Scenario) -> int:
-    return scenario.customers.count if scenario.customers.rows is None else len(scenario.customers.rows)
-
-
 def _scenario_problems(scenario: Scenario, caps: Settings) -> Iterator[str]:
     for name, table in (("customers", scenario.customers), ("sites", scenario.sites)):
         if table.file is not None and table.rows is None:
             yield f"{name}.file: the dashboard reads no file by name. Upload the table instead."
-    if (customers := customer_count(scenario)) > caps.max_customers:
+    if (customers := scenario.customer_count) > caps.max_customers:
         yield f"{customers:,} customers are more than this server's {caps.max_customers:,}. Use fewer, {_OWN_MACHINE}."
     sites = 2 * scenario.sites.count if scenario.sites.rows is None else len(scenario.sites.rows)
     if sites > caps.max_sites:
@@ -60,7 +56,7 @@ def _scenario_problems(scenario: Scenario, caps: Settings) -> Iterator[str]:
 def _effort_problems(scenario: Scenario, options: SolveOptions, caps: Settings) -> Iterator[str]:
     if options.workers > caps.max_workers:
         yield f"{options.workers} workers are more than this server's {caps.max_workers}. Use fewer, {_OWN_MACHINE}."
-    if (seconds := expected_seconds(customer_count(scenario), options)) > caps.max_solve_seconds:
+    if (seconds := expected_seconds(scenario, options)) > caps.max_solve_seconds:
         yield (
             f"This effort would take about {seconds:,.0f} s, and this server allows {caps.max_solve_seconds:,.0f} s. "
             f"Choose a lower effort, {_OWN_MACHINE}."

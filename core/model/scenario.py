@@ -42,6 +42,10 @@ class Scenario(Section):
         return self
 
     @property
+    def customer_count(self) -> int:
+        return self.customers.count if self.customers.rows is None else len(self.customers.rows)
+
+    @property
     def geographic(self) -> bool:
         """False for benchmark instances, whose points lie on a plane."""
         return self.distances.source != "plane"

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.hosting.caps import customer_count
 from core.model.errors import InputError
 from core.model.problem import Problem
 from core.model.scenario import TRUCKS_ONLY, Scenario, setting_fields
@@ -93,7 +92,7 @@ class Study:
         return [(point.label, seed) for point in self.points for seed in range(1, self.seeds + 1)]
 
     def options(self, scenario: Scenario, seed: int) -> SolveOptions:
-        usual = effort_iterations(self.effort, customer_count(scenario), Method())
+        usual = effort_iterations(self.effort, scenario.customer_count, Method())
         return SolveOptions(iterations=usual if self.iterations is None else self.iterations, seed=seed)
 
     def requests(self, cells: Iterable[tuple[str, int]] | None = None) -> list[tuple[Scenario, SolveOptions]]:
@@ -109,7 +108,7 @@ class Study:
 
 
 def forecast(requests: Sequence[tuple[Scenario, SolveOptions]], cores: int) -> float:
-    seconds = [expected_seconds(customer_count(scenario), options) for scenario, options in requests]
+    seconds = [expected_seconds(scenario, options) for scenario, options in requests]
     return sum(seconds) / len(seconds) * math.ceil(len(seconds) / cores) if seconds else 0.0
 
 

@@ -22,7 +22,7 @@ def what_if_buttons(job: Job | None) -> None:
     shown = [m.scenario for m in job.request.members] if job else [r.scenario for r in opened]
     by_print = {scenario.fingerprint(): name for name, scenario in offered.items()}
     chosen = [name for scenario in shown if (name := by_print.get(scenario.fingerprint()))]
-    wait = duration_text(forecast([(base, options)], 1))
+    wait = duration_text(forecast([(scenario, options) for scenario in (base, *offered.values())], len(offered) + 1))
     st.markdown(f"**What if** :gray[· variants of {markdown_text(base.name)}, about {wait} for each new plan]")
     with st.container(horizontal=True):
         for name, scenario in offered.items():

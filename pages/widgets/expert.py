@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.hosting.caps import customer_count, enforce
+from core.hosting.caps import enforce
 from core.hosting.settings import settings
 from core.solver.effort import EFFORTS, expected_seconds
 from core.solver.method import DESTROY, FEATURES, MOVES, PRESETS, REPAIR
@@ -37,8 +37,10 @@ def _change(**changes: Any) -> None:
 
 
 def _effort() -> None:
-    effort, customers = session.effort(), customer_count(session.scenario())
-    options = {level: replace(effort, level=level, iterations=None).options(customers) for level in EFFORTS}
+    effort, scenario = session.effort(), session.scenario()
+    options = {
+        level: replace(effort, level=level, iterations=None).options(scenario.customer_count) for level in EFFORTS
+    }
     st.segmented_control(
         "Effort",
         list(EFFORTS),
@@ -47,7 +49,7 @@ def _effort() -> None:
         help="A number of iterations, so the same seed and workers give the same plan on any machine.",
         **bound("effort", effort.level if effort.iterations is None else None, _set_level),
     )
-    times = (f"{level} {duration_text(expected_seconds(customers, chosen))}" for level, chosen in options.items())
+    times = (f"{level} {duration_text(expected_seconds(scenario, chosen))}" for level, chosen in options.items())
     st.caption(f"Expected time: {', '.join(times)}. Now set: {session.options().iterations:,} iterations.")
     with guard():
         enforce(session.scenario(), session.options())

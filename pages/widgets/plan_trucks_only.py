@@ -95,7 +95,7 @@ def comparison(run: Run) -> None:
     if state.job:
         st.caption("Solving. The figures appear here when it has ended.")
     elif state.missing:
-        _offer(run, state)
+        _offer(state)
     if trucks := state.found.get(TRUCKS_ONLY):
         for column, shown, name in zip(st.columns(2), (run, trucks), (THIS_PLAN, TRUCKS_ONLY), strict=True):
             with column:
@@ -103,12 +103,12 @@ def comparison(run: Run) -> None:
                 show_map(plan_map(shown.problem, shown.result.evaluation), f"beside:{name}", height=420, width=520)
 
 
-def _offer(run: Run, state: _Alternatives) -> None:
+def _offer(state: _Alternatives) -> None:
     names = [TRUCKS_ONLY] if TRUCKS_ONLY in state.missing else state.missing
     label = "Solve with trucks only" if names == [TRUCKS_ONLY] else "Add " + " and ".join(f"“{n}”" for n in names)
     with st.container(horizontal=True, vertical_alignment="center"):
         asked = st.button(label, type="primary", icon=":material/play_arrow:", key="solve_alternatives")
-        st.caption(f"About {duration_text(len(names) * _seconds(run))}.")
+        st.caption(f"About {duration_text(_seconds(state, names))}.")
     if asked:
         _submit(state, names)
         st.rerun()
@@ -152,7 +152,11 @@ def _begin(run: Run) -> _Alternatives:
         earlier = queue().find(visitor_id(), KIND)
         if earlier and earlier.request == run.id:
             state.job = earlier
-        elif TRUCKS_ONLY in state.missing and settings().single_user and _seconds(run) <= UNASKED_SECONDS:
+        elif (
+            TRUCKS_ONLY in state.missing
+            and settings().single_user
+            and _seconds(state, [TRUCKS_ONLY]) <= UNASKED_SECONDS
+        ):
             _submit(state, [TRUCKS_ONLY])
     return state
 
@@ -175,8 +179,8 @@ def _options(run: Run) -> SolveOptions:
     return Effort().options(len(run.problem.customers))
 
 
-def _seconds(run: Run) -> float:
-    return expected_seconds(len(run.problem.customers), _options(run))
+def _seconds(state: _Alternatives, names: list[str]) -> float:
+    return sum(expected_seconds(state.wanted[name].scenario, state.wanted[name].options) for name in names)
 
 
 def _submit(state: _Alternatives, names: list[str]) -> None:

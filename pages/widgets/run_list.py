@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 import streamlit as st
 
 from core.figures.text import counted, markdown_text
-from core.hosting.caps import customer_count
 from core.hosting.settings import settings
 from core.model.errors import InputError
 from core.studies.comparison import MAX_RUNS
@@ -81,7 +80,7 @@ def actions(store: Store, selected: list[RunInfo]) -> None:
     if one and copied:
         run = _load(store, one)
         session.set_scenario(run.scenario.with_changes({"name": f"{run.name[:190]} (copy)"}))
-        session.set_effort(Effort.of(run.options, customer_count(run.scenario)))
+        session.set_effort(Effort.of(run.options, run.scenario.customer_count))
         st.switch_page("pages/scenario.py")
 
 

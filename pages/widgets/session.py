@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.hosting.caps import customer_count, enforce
+from core.hosting.caps import enforce
 from core.hosting.jobs import Job, queue
 from core.hosting.settings import settings
 from core.model.errors import InputError
@@ -67,7 +67,7 @@ def set_effort(new: Effort) -> None:
 
 
 def options() -> SolveOptions:
-    return effort().options(customer_count(scenario()))
+    return effort().options(scenario().customer_count)
 
 
 def run() -> Run | None:

@@ -6,7 +6,6 @@ import streamlit as st
 
 from core.figures.text import counted
 from core.hosting import links, shares
-from core.hosting.caps import customer_count
 from core.hosting.links import Entry, Link
 from core.hosting.settings import settings
 from core.model.errors import InputError
@@ -51,7 +50,7 @@ def open_link() -> None:
         st.session_state[_INCOMING] = link
         st.switch_page("pages/compare.py")
     session.set_scenario(entry.scenario)
-    session.set_effort(Effort.of(entry.options, customer_count(entry.scenario), entry.exact))
+    session.set_effort(Effort.of(entry.options, entry.scenario.customer_count, entry.exact))
     st.toast("The shared scenario is open. Solve it to get its plan.", icon=":material/link:")
 
 

@@ -6,7 +6,6 @@ import streamlit as st
 
 from core.figures.text import markdown_text
 from core.hosting import startup
-from core.hosting.caps import customer_count
 from core.hosting.jobs import Job
 from core.solver.effort import expected_seconds
 from core.studies.design import duration_text
@@ -32,7 +31,7 @@ def forecast() -> str:
         return "Exact model: a minute at most."
     chosen = session.effort()
     level = chosen.level.capitalize() if chosen.iterations is None else "Custom"
-    seconds = expected_seconds(customer_count(session.scenario()), session.options())
+    seconds = expected_seconds(session.scenario(), session.options())
     return f"{level} effort: about {duration_text(seconds)}."
 
 

@@ -15,7 +15,10 @@ from core.model.plan import BikeRoute, Plan, Stop
 from core.model.scenario import TRUCKS_ONLY, Scenario
 from core.solver import parts, search
 from core.solver import solve as solving
+from core.solver.annealer import Annealer
+from core.solver.effort import expected_seconds
 from core.solver.method import COMPONENTS, PRESETS, Method
+from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
 from tests.builders import plane_problem, random_problem
@@ -237,3 +240,24 @@ def test_orders_too_big_for_bikes_get_the_supply_trucks_they_need(bulky, demand,
 def test_parts_do_not_build_on_a_warm_start_that_has_gone_stale(in_parts):
     old, grown = solve(city(40), QUICK).plan, city(450, direct__mode="off", bike__capacity=70)
     assert complete(solve(grown, QUICK, warm_start=old)).cost < 1.02 * solve(grown, QUICK).cost
+
+
+@pytest.mark.parametrize("changes", [TRUCKS_ONLY, {"bike.max_trips": 3}])
+def test_long_tours_are_forecast_to_take_longer(changes):
+    usual = expected_seconds(Scenario(), SolveOptions())
+    assert expected_seconds(Scenario().with_changes(changes), SolveOptions()) > 1.5 * usual
+
+
+def test_a_part_that_the_cold_has_spoilt_hands_on_its_best(in_parts, monkeypatch):
+    def spoil(annealer):
+        customers = range(annealer.workspace.first_customer, len(annealer.workspace.nodes))
+        annealer.engine.load([(0, customer) for customer in customers], keep_best=True)
+        return True
+
+    problem = city(150, direct__mode="any_truck", sites__kinds="none")
+    usual = complete(solve(problem, SolveOptions(iterations=12_000)))
+    monkeypatch.setattr(Annealer, "regain_feasibility", spoil)
+    offers = []
+    monkeypatch.setattr(Monitor, "offer", lambda *both, offer=Monitor.offer: (offers.append(both[1]), offer(*both)))
+    complete(solve(problem, SolveOptions(iterations=12_000)))
+    assert max(draft.cost for draft in offers) < 2 * usual.cost
