@@ -38,7 +38,12 @@ def demand_histogram(problem: Problem) -> dict[str, Any]:
         # Vega would build its spoken descriptions as expressions, with the user's unit inside.
         "mark": {"type": "bar", "color": BIKE, "aria": False},
         "encoding": {
-            "x": {"field": "from", "type": "quantitative", "bin": "binned", "axis": {"title": title, "format": "~g"}},
+            "x": {
+                "field": "from",
+                "type": "quantitative",
+                "bin": "binned",
+                "axis": {"title": title, "format": ",.8~g"},
+            },
             "x2": {"field": "to"},
             "y": {"field": "customers", "type": "quantitative", "title": "Customers"},
             "tooltip": [{"field": "size", "title": "Order size"}, {"field": "customers", "title": "Customers"}],
