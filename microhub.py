@@ -13,6 +13,7 @@ were filled in, go to the logger `microhub`. Bad input raises `InputError`.
 
 import logging
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,7 @@ def solve(
     seed: int = 1,
     workers: int = 1,
     preset: str = "default",
-    warm_start: Plan | str | Path | None = None,
+    warm_start: Solution | Plan | str | Path | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Solution:
@@ -72,7 +73,7 @@ def solve(
     return Solution(problem, result.plan, _inputs)
 
 
-def check(scenario: Scenario, plan: Plan | str | Path) -> Solution:
+def check(scenario: Scenario, plan: Solution | Plan | str | Path) -> Solution:
     """Price a plan, or a plan.json or stops.csv, and list the rules that it breaks."""
     problem = _problem(scenario)
     return Solution(problem, _plan(plan, problem), _inputs)
@@ -86,9 +87,12 @@ def _problem(scenario: Scenario) -> Problem:
     return problem
 
 
-def _plan(source: Plan | str | Path, problem: Problem) -> Plan:
-    if isinstance(source, Plan):
-        return source
+def _plan(source: Solution | Plan | str | Path, problem: Problem) -> Plan:
+    if isinstance(source, Solution | Plan):
+        # Its cost belongs to the scenario it was made for, and pricing it in another is no violation.
+        return replace(source.plan if isinstance(source, Solution) else source, cost=None)
+    if not isinstance(source, str | Path):
+        raise InputError(f"{source!r:.60} is not a plan. Give a Solution, a Plan, or the path of a plan file.")
     plan, notes = read_plan_file(Path(source), problem)
     _inputs.add(Path(source).resolve())
     _log(notes)

@@ -13,7 +13,7 @@ from core.city.geometry import metres_between
 from core.city.names import folded, unknown_names
 from core.city.on_streets import on_streets
 from core.city.streets import REBUILD, Streets, current_streets, load_streets
-from core.city.what_ifs import changed_customers, changed_sites
+from core.city.what_ifs import changed_customers, changed_sites, overruled_sites
 from core.model.errors import InputError
 from core.model.metric import Floats, GreatCircleMetric, PlaneMetric
 from core.model.places import Customer, Site
@@ -35,8 +35,8 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
     listed, sites = tables(scenario, city)
     customers = _with_districts(changed_customers(listed, scenario.customers), districts)
     _check_bans(scenario, customers, districts.names)
+    notes += _table_notes(scenario, listed, districts) + overruled_sites(sites, scenario.sites)
     sites = changed_sites(sites, scenario.sites)
-    notes += _table_notes(scenario, listed, districts)
     scenario, depot_notes = _with_depot_in_reach(scenario, _points(customers), city)
 
     lon, lat = _points([scenario.main_depot, *sites, *customers]).T
@@ -133,7 +133,20 @@ def _table_notes(scenario: Scenario, customers: tuple[Customer, ...], districts:
             "Customers without a district were placed by schematic outlines, so the truck-free area is approximate. "
             "Fill in the district column, or build streets with real districts."
         )
+    if escaped := _escaping_the_ban(scenario, customers, districts):
+        notes.append(
+            f"{len(escaped):,} of the customers in the truck-free area, such as {escaped[0].id}, state an unknown "
+            f"district ({escaped[0].district}), so trucks may serve them. Correct it, blank it, or ban that name too."
+        )
     return notes
+
+
+def _escaping_the_ban(scenario: Scenario, customers: tuple[Customer, ...], districts: Districts) -> list[Customer]:
+    banned = () if scenario.direct.lift_bans else scenario.direct.truck_free_districts
+    known = {folded(name) for name in ("", *districts.names, *banned)}
+    unknown = [customer for customer in customers if banned and folded(customer.district) not in known]
+    located = districts.locate(_points(unknown)) if unknown else ()
+    return [c for c, index in zip(unknown, located, strict=True) if index >= 0 and districts.names[index] in banned]
 
 
 def _with_depot_in_reach(scenario: Scenario, customers: Floats, streets: Streets | None) -> tuple[Scenario, list[str]]:

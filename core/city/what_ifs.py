@@ -50,6 +50,14 @@ def changed_sites(sites: tuple[Site, ...], settings: Sites) -> tuple[Site, ...]:
     return changed
 
 
+def overruled_sites(sites: tuple[Site, ...], settings: Sites) -> list[str]:
+    """A note if choosing one kind closes sites that must be open, since their rent then drops out of the cost."""
+    others = [site for site in sites if settings.kinds not in ("both", "none", site.kind)]
+    ids = [site.id for site in others if site.status == "open" or site.id in settings.force_open]
+    note = f"Only {settings.kinds} sites are allowed, so these stay closed though forced open: {', '.join(ids):.300}."
+    return [note] if ids else []
+
+
 def _changed_site(site: Site, settings: Sites) -> Site:
     status = "open" if site.id in settings.force_open else site.status
     if site.id in settings.force_closed or settings.kinds not in ("both", site.kind):

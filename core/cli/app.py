@@ -8,6 +8,7 @@ import threading
 import time
 import webbrowser
 
+from core.cli.common import Subparsers
 from core.model.errors import InputError
 from core.paths import app_root
 
@@ -15,7 +16,7 @@ ADDRESS = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)
 
 
-def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+def register(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser("app", help="open the dashboard", description="Serve the dashboard on localhost.")
     parser.add_argument(
         "--port", type=int, help=f"the port to serve on (default: the first free from {USUAL_PORTS[0]})"

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from core.cli.common import Subparsers, add_set_option, say_notes
-from core.cli.solutions import add_input, add_output_options, load_problem, print_solution
+from core.cli.solutions import add_input, add_output_options, load_problem, print_solution, save_solution
 from core.model.errors import InputError
 
 
@@ -30,5 +30,5 @@ def run(args: argparse.Namespace) -> int:
     say_notes(notes)
     solution = Solution(problem, plan, [*inputs, args.plan])
     if args.out:
-        solution.save(args.out, german=args.german, report=args.report)
+        save_solution(solution, args)
     return print_solution(solution)

@@ -36,6 +36,14 @@ def load_problem(args: argparse.Namespace) -> tuple["Problem", list[Path]]:
     return problem, input_paths(args.input, scenario)
 
 
+def save_solution(solution: "Solution", args: argparse.Namespace) -> None:
+    from core.io.solution import REPORT_FILE
+
+    solution.save(args.out, german=args.german, report=args.report)
+    if not args.report and (args.out / REPORT_FILE).exists():
+        say_notes([f"{args.out / REPORT_FILE} is from an earlier run. Add --report to write it anew."])
+
+
 def print_solution(solution: "Solution") -> int:
     """Gives the exit status."""
     from core.model.kpis import KPI_SPECS

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from core.cli.common import Subparsers, add_set_option, progress_bar, say, say_notes
 from core.cli.search_options import add_search_options, chosen_method
-from core.cli.solutions import add_input, add_output_options, load_problem, print_solution
+from core.cli.solutions import add_input, add_output_options, load_problem, print_solution, save_solution
 from core.model.errors import InputError
 from core.solver.effort import DEFAULT_EFFORT, EFFORTS, effort_iterations
 from core.solver.options import SolveOptions
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
 
     result, remark = _prove(problem, options) if args.exact else _search(problem, options, start)
     solution = Solution(problem, result.plan, inputs)
-    solution.save(args.out, german=args.german, report=args.report)
+    save_solution(solution, args)
     status = print_solution(solution)
     print(f"{remark} The files are in {args.out}.", flush=True)
     if not args.exact and not solution.violations:

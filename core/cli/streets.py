@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from core.cli.common import DONE, progress_bar, say
+from core.cli.common import DONE, Subparsers, progress_bar, say
 
 
-def register(subparsers: argparse._SubParsersAction) -> None:
+def register(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser("streets", help="build, show or remove the street networks")
     actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
     build = actions.add_parser(

@@ -6,7 +6,17 @@ import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from core.cli.common import DONE, FLAWED_PLAN, INTERRUPTED, add_set_option, load_scenario, progress_bar, say, say_notes
+from core.cli.common import (
+    DONE,
+    FLAWED_PLAN,
+    INTERRUPTED,
+    Subparsers,
+    add_set_option,
+    load_scenario,
+    progress_bar,
+    say,
+    say_notes,
+)
 from core.model.errors import InputError
 from core.solver.effort import DEFAULT_EFFORT, EFFORTS
 
@@ -15,7 +25,7 @@ if TYPE_CHECKING:
     from core.studies.results import StudyResult
 
 
-def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+def register(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser(
         "study",
         help="solve many variants of a scenario and chart them",

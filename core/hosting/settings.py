@@ -40,7 +40,7 @@ class Settings(BaseModel):
 
     @property
     def single_user(self) -> bool:
-        """True if the visitor owns the machine, and so may download streets, name paths and see tracebacks."""
+        """True if the visitor owns the machine, and so may download streets, name paths and see error details."""
         return self.mode == "single"
 
 

@@ -13,22 +13,13 @@ from core.io.headers import KINDS
 from core.io.instances import INSTANCE_TYPES, read_instance
 from core.io.tables import read_table
 from core.model.errors import InputError
+from core.model.generator_keys import generator_keys
 from core.model.scenario import Scenario, setting_fields
 
 SCENARIO_TYPES = ("zip", "toml", *INSTANCE_TYPES)
 Overrides = Mapping[str, Any]
 Loaded = tuple[Scenario, list[str]]
 """A scenario, and what the user should know of how it was read."""
-
-# The keys that only generate rows or fill blank cells, each with the factor that does reach a table's own values.
-_GENERATOR_KEYS = {
-    **dict.fromkeys(("seed", "service_minutes", "window_starts", "opens", "ready", "closes"), ""),
-    **dict.fromkeys(("mobile_capacity", "stationary_capacity"), ""),
-    **dict.fromkeys(("demand_min", "demand_max"), "demand_factor"),
-    **dict.fromkeys(("stationary_cost_min", "stationary_cost_max"), "stationary_cost_factor"),
-    "mobile_cost": "mobile_cost_factor",
-    "window_hours": "window_factor",
-}
 
 
 def read_scenario(path: str | Path, overrides: Overrides | None = None) -> Loaded:
@@ -127,18 +118,22 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
         changes |= {f"{kind}.rows": table.rows, f"{kind}.columns": {}}
     if problems:
         raise InputError(*problems)
-    return scenario.with_changes(changes), notes + _idle_overrides(overrides, scenario)
+    return scenario.with_changes(changes), notes + _cautions(overrides, scenario)
 
 
-def _idle_overrides(overrides: Overrides, scenario: Scenario) -> list[str]:
-    """A what-if that changes nothing would look like a finding."""
-    return [
-        f"{key} changes no value that {file} states." + (f" To scale those, set {kind}.{factor}." if factor else "")
+def _cautions(overrides: Overrides, scenario: Scenario) -> list[str]:
+    """A what-if that changes nothing would look like a finding. A stated seed only records a table's origin."""
+    defaults = Scenario()
+    notes = [
+        why
         for kind in KINDS
         if (file := scenario.get(f"{kind}.file"))
-        for name, factor in _GENERATOR_KEYS.items()
-        if (key := f"{kind}.{name}") in overrides
+        for key, why in generator_keys(kind, file).items()
+        if key in overrides or (scenario.get(key) != defaults.get(key) and key != f"{kind}.seed")
     ]
+    if overrides.get("distances.source") == "plane":
+        notes.append("On a plane, coordinates are read as lengths. If they are degrees, choose straight instead.")
+    return notes
 
 
 def _settings(text: str, name: str, overrides: Overrides) -> Scenario:

@@ -10,6 +10,7 @@ from pydantic import ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
 from core.model.errors import InputError
+from core.model.generator_keys import generator_keys
 from core.model.settings import Bike, Customers, Direct, Distances, MainDepot, Section, Sites, Truck, setting
 
 TRUCKS_ONLY = {
@@ -62,6 +63,8 @@ class Scenario(Section):
         """The value of a dotted key such as `bike.capacity`."""
         value: Any = self
         for part in key.split("."):
+            if not isinstance(value, Section) or part not in type(value).model_fields:
+                raise InputError(_unknown(key))
             value = getattr(value, part)
         return value
 
@@ -74,7 +77,20 @@ class Scenario(Section):
                 document[section][name] = value
             else:
                 document[key] = value
-        return self.from_dict(document)
+        changed = self.from_dict(document)
+        idle = {key: why for key, why in self.idle_keys().items() if f"{key.partition('.')[0]}.rows" not in changes}
+        if problems := [why for key, why in idle.items() if changed.get(key) not in (None, self.get(key))]:
+            raise InputError(*problems)
+        return changed
+
+    def idle_keys(self) -> dict[str, str]:
+        """The keys that no longer act, since their table has been read; each with the reason and the remedy."""
+        idle: dict[str, str] = {}
+        for kind, section in (("customers", self.customers), ("sites", self.sites)):
+            if section.rows is not None:
+                idle |= generator_keys(kind, section.file or f"the table of {kind}")
+                idle[f"{kind}.file"] = f"{kind}.file: the table has been read. Load the scenario anew with this change."
+        return idle
 
     def to_json(self) -> str:
         """Everything, tables and defaults included, so that it means the same after a default changes."""
@@ -95,11 +111,15 @@ def setting_fields() -> Iterator[tuple[str, FieldInfo]]:
             yield name, field
 
 
+def _unknown(key: str) -> str:
+    known = [*dict(setting_fields()), *Scenario.model_fields]
+    return f"{key}: unknown key. Did you mean {difflib.get_close_matches(key, known, 1, 0)[0]}?"
+
+
 def _explain(problem: Mapping[str, Any]) -> str:
     key = ".".join(part for part in problem["loc"] if isinstance(part, str))
     if problem["type"] == "extra_forbidden":
-        known = [*dict(setting_fields()), *Scenario.model_fields]
-        return f"{key}: unknown key. Did you mean {difflib.get_close_matches(key, known, 1, 0)[0]}?"
+        return _unknown(key)
     if key == "format":
         return f"format: this version reads format 1, not {problem['input']!r}. Set format = 1, or update microhub."
     if problem["type"] == "value_error":

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from numbers import Integral, Real
 
 from core.model.errors import InputError
 from core.solver.method import Method
@@ -24,13 +25,17 @@ class SolveOptions:
 
     def __post_init__(self) -> None:
         problems = []
-        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
-            problems.append(f"time limit: {self.time_limit} does not fit; give a positive number of seconds.")
-        if self.iterations is not None and not 0 <= self.iterations < 2**60:
+        if self.time_limit is not None and not (isinstance(self.time_limit, Real) and 0 < self.time_limit < math.inf):
+            problems.append(f"time limit: {self.time_limit!r} does not fit; give a positive number of seconds.")
+        if self.iterations is not None and not _whole_within(self.iterations, 0, 2**60 - 1):
             problems.append(f"iterations: {self.iterations} does not fit; give a whole number from 0.")
-        if not 0 <= self.seed < 2**63:
+        if not _whole_within(self.seed, 0, 2**63 - 1):
             problems.append(f"seed: {self.seed} does not fit; give a whole number from 0.")
-        if not 1 <= self.workers <= MAX_WORKERS:
-            problems.append(f"workers: {self.workers} does not fit; give a number from 1 to {MAX_WORKERS}.")
+        if not _whole_within(self.workers, 1, MAX_WORKERS):
+            problems.append(f"workers: {self.workers} does not fit; give a whole number from 1 to {MAX_WORKERS}.")
         if problems:
             raise InputError(*problems)
+
+
+def _whole_within(value: object, least: int, most: int) -> bool:
+    return isinstance(value, Integral) and least <= int(value) <= most

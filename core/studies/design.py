@@ -131,7 +131,7 @@ def study_points(kind: str, problem: Problem, key: str = "", values: Sequence[fl
         case "depot-mix":
             return _depot_mix(problem.scenario, _whole(values or _stationary_counts(problem)))
         case "sweep":
-            return _sweep(key, values)
+            return _sweep(problem.scenario, key, values)
     raise InputError(f"{kind}: unknown study. Choose one of {', '.join(TITLES)}.")
 
 
@@ -141,10 +141,11 @@ def even_steps(first: float, last: float, count: float) -> list[float]:
     return np.linspace(first, last, int(count)).tolist()
 
 
-def numeric_keys() -> dict[str, bool]:
+def numeric_keys(scenario: Scenario) -> dict[str, bool]:
     """The inputs that can be swept, and whether each is a whole number."""
-    numeric = (int, float, int | None)
-    return {key: info.annotation is not float for key, info in setting_fields() if info.annotation in numeric}
+    numeric, idle = (int, float, int | None), scenario.idle_keys()
+    fields = ((key, info.annotation) for key, info in setting_fields() if key not in idle)
+    return {key: kind is not float for key, kind in fields if kind in numeric}
 
 
 def mix_label(mix: str, direct: str) -> str:
@@ -209,8 +210,10 @@ def _depot_mix(scenario: Scenario, counts: list[int]) -> tuple[Point, ...]:
     return *mixes("Stationary only", "Mobile only"), *exact, *mixes("Hybrid")
 
 
-def _sweep(key: str, values: Sequence[float]) -> tuple[Point, ...]:
-    keys = numeric_keys()
+def _sweep(scenario: Scenario, key: str, values: Sequence[float]) -> tuple[Point, ...]:
+    if reason := scenario.idle_keys().get(key):
+        raise InputError(reason)
+    keys = numeric_keys(scenario)
     if key not in keys:
         raise InputError(f"{key or 'A sweep'} needs to name a numeric input. Choose one of {', '.join(keys)}.")
     steps: Sequence[float] = _whole(values) if keys[key] else sorted({float(f"{value:.10g}") for value in values})

@@ -124,7 +124,7 @@ def _scheduler() -> str:
 
 
 def _sweep_range(scenario: Scenario) -> tuple[str, list[float]]:
-    whole = numeric_keys()
+    whole = numeric_keys(scenario)
     keys = [key for key in whole if not (scenario.geographic and key.endswith("_scale"))]
     key = st.selectbox(
         "Input",

@@ -51,6 +51,15 @@ def test_forces_and_kinds():
     assert [s.status for s in built(forces).sites[:4]] == ["open", "candidate", "candidate", "closed"]
     assert [s.id for s in built(forces | {"sites.kinds": "mobile"}).sites if s.status != "closed"] == ["M1", "M3"]
     assert {s.status for s in built(forces | TRUCKS_ONLY).sites} == {"closed"}
+    assert built(forces | {"sites.kinds": "mobile"}).notes[0].endswith("though forced open: S1.")
+    assert built(forces).notes == built(forces | TRUCKS_ONLY).notes == ()
+
+
+def test_an_unknown_district_that_escapes_a_ban_is_named():
+    rows = [replace(MARIENPLATZ, id="b", district="Altstadt"), Customer("d", 48.3, 11.9, district="Far")]
+    (note,) = built({"customers.rows": rows, "direct.truck_free_districts": ["Altstadt-Lehel"]}).notes
+    assert note.startswith("1 of the customers in the truck-free area, such as b,")
+    assert not built({"customers.rows": rows, "direct.truck_free_districts": ["Altstadt-Lehel", "Altstadt"]}).notes
 
 
 def test_missing_districts_are_found_and_stated_ones_kept():

@@ -39,3 +39,37 @@ def test_large_days_get_enough_locations():
 def test_a_path_in_place_of_a_scenario_is_explained():
     with pytest.raises(microhub.InputError, match=r"microhub\.load"):
         microhub.solve("scenario.toml")
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"sites.mobile_cost": 9999}, "set sites.mobile_cost_factor"),
+        ({"customers.count": 10}, "Edit the table"),
+        ({"customers.file": "other.csv"}, "Load the scenario anew"),
+    ],
+)
+def test_a_change_that_cannot_reach_a_table_is_refused(changes, words):
+    with pytest.raises(microhub.InputError, match=words):
+        microhub.load(FORMAT_1).with_changes(changes)
+
+
+@pytest.mark.parametrize(
+    "option", [{"seed": None}, {"seed": 1.5}, {"workers": 2.0}, {"time_limit": "5"}, {"warm_start": 3}]
+)
+def test_an_option_of_the_wrong_type_is_named(option):
+    with pytest.raises(microhub.InputError, match=r"does not fit|is not a plan"):
+        microhub.solve(microhub.load(FORMAT_1), **option)
+
+
+def test_a_mistyped_key_gets_a_suggestion():
+    with pytest.raises(microhub.InputError, match=r"Did you mean bike\.capacity"):
+        microhub.generate().get("bike.capacty")
+
+
+def test_a_solution_is_priced_under_other_prices():
+    scenario = microhub.load(FORMAT_1)
+    solution = microhub.check(scenario, FORMAT_1 / "plan.json")
+    dearer = microhub.check(scenario.with_changes({"bike.fixed_cost": scenario.bike.fixed_cost + 10}), solution)
+    assert dearer.violations == solution.violations
+    assert dearer.cost == pytest.approx(solution.cost + 10 * solution.kpis.bikes)

@@ -48,6 +48,18 @@ def test_solve_then_check(cli, day, tmp_path):
     assert (status, "vehicle capacity: Bike" in out) == (1, True)
 
 
+def test_what_ifs_that_would_mislead_are_named(cli, day, tmp_path):
+    solve = "solve day --out plan --iterations 50"
+    assert "changes no value" not in cli(f"{solve} --report")[2]
+    assert "report.html is from an earlier run" in cli(solve)[2]
+    assert "read as lengths" in cli(f"{solve} --set distances.source=plane")[2]
+    status, _, messages = cli("study sweep day --out sweep --key sites.mobile_cost --range 100 900 3")
+    assert (status, "set sites.mobile_cost_factor" in messages) == (2, True)
+    file = tmp_path / "day/scenario.toml"
+    file.write_text(file.read_text().replace("window_hours = 3.0", "window_hours = 0.5"))
+    assert "set customers.window_factor" in cli(solve)[2]
+
+
 def test_a_seed_repeats_and_a_warm_start_is_kept(cli, day, tmp_path):
     for folder in "ab":
         cli(f"solve day --out {folder} --iterations 1000 --seed 5")
