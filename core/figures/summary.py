@@ -78,9 +78,10 @@ def why_trucks_win(problem: Problem) -> str:
         return f"{prices} But bikes also need a site, and a truck to supply it."
     return (
         f"{prices} Bikes also need a site, and a truck to supply it. At such prices, a plan that is free to send "
-        "trucks everywhere seldom opens a site. Bikes come in when the scenario keeps trucks from customers, by its "
-        "rule for direct shipment or by truck-free districts, and the difference in cost is the price of that policy. "
-        "It shrinks if bikes reload, or if trucks are kept out of the centre only."
+        "trucks everywhere seldom opens a site for bikes that make one trip. They come in when the scenario keeps "
+        "trucks from customers, by its rule for direct shipment or by truck-free districts, and the difference in "
+        "cost is the price of that policy. It shrinks if trucks are kept out of the centre only, or if bikes reload. "
+        "With both it can turn into a saving, where trucks run out of time before they are empty."
     )
 
 

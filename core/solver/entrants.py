@@ -11,7 +11,7 @@ from core.solver.method import Method
 from core.solver.monitor import Monitor
 from core.solver.scope import Scope
 from core.solver.set_drafts import set_drafts
-from core.solver.sizing import size_fleet
+from core.solver.sizing import size_fleet, without_direct_stops
 from core.solver.warm_start import warm_draft
 
 MOST_ENTRANTS = 32
@@ -44,8 +44,11 @@ def first_drafts(
         if sizing and (not whole or any(sizing.fleet.trucks)):
             # The search seldom moves a placed fleet, so a placement for each worker gives the race a choice.
             seeds = range(seed, seed + (monitor.workers if whole else 1))
-            seconds = allowance.share(MODEL_SHARE).seconds
-            drafts += monitor.run_all([partial(fleet_draft, scope, sizing, own, seconds) for own in seeds])
+            rival = without_direct_stops(scope, sizing) if whole else None
+            sizings = [sizing, rival] if rival else [sizing]
+            seconds = allowance.share(MODEL_SHARE / len(sizings)).seconds
+            tasks = [partial(fleet_draft, scope, each, own, seconds) for own in seeds for each in sizings]
+            drafts += monitor.run_all(tasks)
     if whole and trucks_alone and scope.by_truck[scope.customers].all():
         drafts.append(Draft([], _cheapest_counted(scope), frozenset(), mend_first=True))
     drafts += sets

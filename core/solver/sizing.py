@@ -16,6 +16,7 @@ from core.solver.scope import Scope
 SAMPLE = 200
 SMALL_ORDERS, SLIVER = 6, 0.03
 """Orders are small if a trip holds this many; the sliver is a share of the mean order."""
+CLOSE_CALL = 0.02
 HOP_FACTOR = 1.8
 """A tour's mean leg, in distances to the nearest customer with a like window."""
 
@@ -48,6 +49,16 @@ def size_fleet(scope: Scope, trucks_alone: bool, margin: float) -> Sizing | None
         else:
             too_many = middle
     return sizing
+
+
+def without_direct_stops(scope: Scope, sizing: Sizing) -> Sizing | None:
+    """The fleet for the same customers by bike alone, if it costs little more. The estimates leave out the driving to
+    direct stops, so it may well give the cheaper plan."""
+    if not sizing.direct_stops or sizing.needs.trucks_alone or not scope.by_bike[sizing.customers].all():
+        return None
+    fleet = cheapest_fleet(scope.problem, needs := replace(sizing.needs, direct_load=0.0))
+    close = fleet is not None and fleet.cost <= sizing.fleet.cost * (1 + CLOSE_CALL)
+    return Sizing(fleet, needs, sizing.customers, 0, False) if fleet and close else None
 
 
 def _size_for(scope: Scope, customers: Nodes, trucks_alone: bool, margin: float) -> Sizing | None:

@@ -75,6 +75,13 @@ def test_more_freedom_is_used():
     assert reloading.cost < 0.7 * costs[0]
 
 
+def test_direct_stops_that_barely_pay_do_not_make_a_plan_dearer():
+    scenario = read_scenario(CASE.parents[1] / "munich-2000", {"bike.max_trips": 3})[0]
+    problems = (build_problem(scenario.with_changes({"direct.mode": mode})) for mode in ("off", "supply_trucks"))
+    off, on = (complete(solve(problem, SolveOptions(iterations=40_000))).cost for problem in problems)
+    assert on < 1.005 * off
+
+
 def test_bikes_serve_a_truck_free_district_and_trucks_only_lifts_the_ban():
     problem = city(direct__mode="any_truck", direct__truck_free_districts=["Maxvorstadt", "Laim"])
     by_bike = {c for bike in complete(solve(problem, QUICK)).plan.bikes for trip in bike.trips for c in trip}
