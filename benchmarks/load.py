@@ -108,6 +108,7 @@ async def arrive(browser: Browser, url: str, webgl: bool) -> Page:
         await page.emulate_media(reduced_motion="reduce")
         await page.add_style_tag(content=_STILL)
     await page.get_by_text("The solver is ready").first.wait_for()
+    await page.locator('[data-testid="stSidebar"] a', has_text="Scenario").wait_for()
     return page
 
 

@@ -30,8 +30,10 @@ with page("Scenario", "Set the day to plan. The preview follows every change."):
             refusal_notice()
         scenario_form()
         st.caption(f"{ASSUMED} The default is our assumption. Other prices, sizes and emissions are the paper's.")
-        with st.expander("Expert settings", icon=":material/settings:"), guard():
-            expert_settings()
+        expert = st.expander("Expert settings", icon=":material/settings:", key="expert", on_change="rerun")
+        if expert.open:
+            with expert, guard():
+                expert_settings()
         with st.popover("Reset", icon=":material/restart_alt:", type="tertiary"):
             st.markdown("This drops your settings and uploaded tables. Saved runs stay.")
             st.button("Reset to the defaults", on_click=reset)

@@ -1,11 +1,14 @@
 """The process-wide queue of background jobs: bounded, fair between visitors, and independent of any page."""
 
 import logging
+import os
 import secrets
+import sys
 import threading
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -16,6 +19,7 @@ log = logging.getLogger(__name__)
 
 KEEP_FINISHED = 30
 KEEP_FINISHED_SECONDS = 1800
+NICENESS = 6
 OVERRUN = 3
 """Caps apply to forecasts. A busy server is slower, so a job is only cut short at this multiple of its cap."""
 
@@ -159,6 +163,8 @@ class JobQueue:
         self._jobs = [job for job in self._jobs if job.active or job in kept]
 
     def _run(self, job: Job, work: Callable[[Job], Any]) -> None:
+        if not self._caps.single_user:
+            _give_way_to_pages()
         try:
             job.result = work(job)
         except InputError as error:
@@ -174,6 +180,15 @@ class JobQueue:
     def _end(self, job: Job, state: Literal["done", "failed", "cancelled"]) -> None:
         job.state, job._changed, job._work = state, self._clock(), None
         job._ended.set()
+
+
+def _give_way_to_pages() -> None:
+    """Lower this thread's priority, where a thread has its own. Only a little, since it may hold Python's lock."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            # Not os.nice: the next job's thread starts from this one, and the steps would add up.
+            lower = os.getpriority(os.PRIO_PROCESS, os.getpid()) + NICENESS
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), lower)
 
 
 _queues: dict[Settings, JobQueue] = {}

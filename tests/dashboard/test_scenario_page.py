@@ -80,11 +80,21 @@ def test_a_scenario_that_cannot_be_built_can_be_mended(open_page):
 
 def test_expert_settings_choose_the_method(open_page):
     app = open_page(PAGE, TINY)
-    app.segmented_control("preset").set_value("paper").run()
-    app.segmented_control("effort").set_value("quick").run()
-    app.pills("Repair operators").set_value(["greedy", "merge_trucks"]).run()
+
+    def unfolded_run():
+        app.session_state["expert"] = True  # AppTest sends no expander's state
+        app.run()
+
+    unfolded_run()
+    app.segmented_control("preset").set_value("paper")
+    unfolded_run()
+    app.segmented_control("effort").set_value("quick")
+    unfolded_run()
+    app.pills("Repair operators").set_value(["greedy", "merge_trucks"])
+    unfolded_run()
     assert workspace(app).effort == Effort("quick", method=PRESETS["paper"].without("regret"))
-    app.pills("Repair operators").set_value([]).run()
+    app.pills("Repair operators").set_value([])
+    unfolded_run()
     assert "must insert customers" in text(app.error)
     assert app.pills("Repair operators").value == ["greedy", "merge_trucks"]
 

@@ -1,4 +1,6 @@
 import gc
+import os
+import sys
 import threading
 import weakref
 
@@ -44,6 +46,18 @@ def test_a_job_reports_progress_and_its_result(queue):
     job = queue.submit("ann", "solve", lambda job: job.report(0.5) or 42)
     assert job.wait(PATIENCE)
     assert (job.state, job.progress, job.result) == ("done", 0.5, 42)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux gives a thread its own priority")
+def test_jobs_give_way_to_pages_by_the_same_step(queue):
+    def niceness(_=None):
+        return os.getpriority(os.PRIO_PROCESS, threading.get_native_id())
+
+    own, first = niceness(), queue.submit("ann", "solve", until_stopped)
+    second = queue.submit("bob", "solve", niceness)
+    finish(first)
+    assert second.wait(PATIENCE)
+    assert (niceness(), second.result) == (own, min(own + jobs.NICENESS, 19))
 
 
 def test_visitors_see_their_place_and_move_up(queue):
