@@ -1,6 +1,5 @@
 """The decorators for all jitted code, so that its options and its cache are decided in one place."""
 
-import hashlib
 import os
 import tempfile
 from collections.abc import Callable
@@ -13,8 +12,11 @@ import numba
 from core.alns.cache import HealingCache
 from core.alns.subroutines import subroutine
 from core.paths import home
+from core.util.sources import CORE, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
+SHARED_TREES = ("util", "model", "alns")
+"""The packages of `core` whose functions and constants any kernel may use."""
 
 
 def helper(function: F) -> F:
@@ -30,7 +32,7 @@ def inlined(function: F) -> F:
 def kernel(function: F) -> F:
     """An entry point from Python: cached on disk, free to allocate, and run without the GIL."""
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
-    if (folder := cache_folder(Path(function.__code__.co_filename).parent)) and hasattr(compiled, "enable_caching"):
+    if (folder := cache_folder(_package_of(function))) and hasattr(compiled, "enable_caching"):
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
         try:
             compiled._cache = HealingCache(function)
@@ -39,14 +41,17 @@ def kernel(function: F) -> F:
     return compiled
 
 
+def _package_of(function: Callable[..., Any]) -> Path:
+    """Its top folder within `core`; for code from elsewhere, its own folder."""
+    file = Path(function.__code__.co_filename).resolve()
+    return CORE / file.relative_to(CORE).parts[0] if file.is_relative_to(CORE) else file.parent
+
+
 @cache
 def cache_folder(package: Path) -> Path | None:
-    """A writable folder named after the package's jitted sources, since numba misses edits to a callee's file."""
-    own = Path(__file__).parent
-    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if package == own or b"core.alns.jit" in text))
-    digest.update((own / "jit.py").read_bytes() + (own / "subroutines.py").read_bytes())
-    name = f"{package.name}-{digest.hexdigest()[:16]}"
+    """A writable folder named after all that the package's kernels may call or read, since numba misses edits to a
+    callee's file."""
+    name = f"{package.name}-{source_digest(package, *(CORE / tree for tree in SHARED_TREES))[:16]}"
     root = Path(os.environ.get("MICROHUB_COMPILED") or home() / "compiled")
     for folder in (root / name, package / "__pycache__" / name):
         try:

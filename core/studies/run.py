@@ -6,10 +6,8 @@ import secrets
 import time
 from dataclasses import asdict, dataclass, replace
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-import core
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
@@ -17,6 +15,10 @@ from core.solver.method import Method
 from core.solver.options import SolveOptions
 from core.solver.result import Result
 from core.studies.recorded import recorded_problem
+from core.util.sources import CORE, source_digest
+
+SOLVER_TREES = ("util", "model", "alns", "milp", "solver", "city")
+"""The packages of `core` that decide a plan."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,4 @@ def options_from_dict(document: dict[str, Any]) -> SolveOptions:
 @cache
 def _solver_key() -> str:
     """Changes with the solver's code, so that an update is never answered with an older solver's plan."""
-    root = Path(core.__file__).parent
-    sources = (path for package in ("alns", "milp", "solver") for path in sorted((root / package).glob("*.py")))
-    return digest([path.read_text("utf-8") for path in sources])
+    return source_digest(*(CORE / tree for tree in SOLVER_TREES))

@@ -1,0 +1,1 @@
+"""What every layer may use: compiling, and fingerprints of the code."""
