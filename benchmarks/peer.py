@@ -12,8 +12,8 @@ from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
 from core.model.problem import DEPOT, Problem
+from core.model.routes import Tours, to_plan
 from core.model.scenario import TRUCKS_ONLY
-from core.solver.tours import Tours, to_plan
 
 # PyVRP counts in whole numbers. These units keep its largest penalty well above the price of a vehicle.
 PER_EURO, PER_MINUTE, PER_LOAD = 1000, 600, 100

@@ -18,7 +18,7 @@ from core.city.build import build_problem
 from core.io.scenario_file import read_scenario
 from core.solver import budget, solve
 
-budget.Meter.next_batch = lambda *_: os._exit(0)
+budget.BudgetTracker.next_batch = lambda *_: os._exit(0)
 solve.solve(build_problem(read_scenario(Path(sys.argv[1]))[0]))
 sys.exit("the search never ran")
 """

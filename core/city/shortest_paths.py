@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.alns.jit import helper, inlined, kernel
 from core.city.network import Integers
+from core.util.jit import helper, inlined, kernel
 
 UNREACHED = 2**31 - 1
 _VERTEX_BITS = 32

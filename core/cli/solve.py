@@ -117,7 +117,7 @@ def _prove(problem: "Problem", options: SolveOptions) -> tuple["Result", str]:
 
 def _print_bound(problem: "Problem", result: "Result") -> None:
     from core.figures.summary import optimality_note
-    from core.milp.bound import lower_bound
+    from core.milp.bound.relaxation import lower_bound
 
     try:
         bound = lower_bound(problem, [entry.id for entry in result.plan.unserved])

@@ -10,7 +10,7 @@ from core.model.kpis import KPI_SPECS, Kpis
 from core.model.problem import Problem
 
 if TYPE_CHECKING:
-    from core.milp.bound import Bound
+    from core.milp.bound.relaxation import Bound
 
 TextTable = tuple[list[str], list[list[str]]]
 """A header and rows, formatted."""

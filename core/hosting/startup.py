@@ -123,10 +123,10 @@ def _compiled_marker() -> Path | None:
     import numba
     from numba.core.registry import cpu_target
 
-    from core.alns.jit import cache_folder
+    from core.util.jit import cache_folder
 
     machine = repr((sys.version, numba.__version__, _CORE, cpu_target.target_context.codegen().magic_tuple()))
-    folder = cache_folder(_CORE / "alns")
+    folder = cache_folder(_CORE / "construction")  # its name covers the search too
     return folder and folder / f"complete-{hashlib.sha256(machine.encode()).hexdigest()[:16]}"
 
 

@@ -58,7 +58,7 @@ class Solution:
 
     def lower_bound(self) -> float:
         """No plan that serves the same customers costs less."""
-        from core.milp.bound import lower_bound
+        from core.milp.bound.relaxation import lower_bound
 
         return lower_bound(self.problem, [entry.id for entry in self.unserved]).total
 

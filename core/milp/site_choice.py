@@ -14,12 +14,12 @@ class SiteChoice:
     """
 
     def __init__(self, program: Program, problem: Problem, prices: Mapping[int, float]) -> None:
-        counted = problem.stationary_count is not None
+        required_stationary = problem.stationary_count is not None
         self.used = {node: program.integer(1) for node in sorted(prices) if problem.site(node).status != "closed"}
         self.idle = {
             node: program.integer(1)
             for node, site in enumerate(problem.sites, 1)
-            if site.status == "open" or (counted and site.kind == "stationary" and site.status != "closed")
+            if site.status == "open" or (required_stationary and site.kind == "stationary" and site.status != "closed")
         }
         self.cost = weighted((variable, prices[node]) for node, variable in self.used.items())
         self.cost += weighted((variable, problem.site(node).cost) for node, variable in self.idle.items())
@@ -35,7 +35,7 @@ class SiteChoice:
                 stationary.append(variable)
         program.require(*(total(group) <= 1 for group in at_location.values() if len(group) > 1))
         program.require(*(total(group) == 1 for group in forced.values()))
-        if counted:
+        if required_stationary:
             program.require(total(stationary) == problem.stationary_count)
 
     def read(self, outcome: Outcome) -> tuple[list[int], list[int]]:

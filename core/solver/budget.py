@@ -11,22 +11,22 @@ USUAL_RATE = 150_000
 """Iterations a second, for planning how to spend a time limit."""
 
 
-class Allowance(NamedTuple):
+class Budget(NamedTuple):
     """An infinite entry sets no limit."""
 
     iterations: float
     seconds: float
 
-    def share(self, fraction: float) -> "Allowance":
-        return Allowance(self.iterations * fraction, self.seconds * fraction)
+    def share(self, fraction: float) -> "Budget":
+        return Budget(self.iterations * fraction, self.seconds * fraction)
 
-    def less(self, seconds: float) -> "Allowance":
+    def less(self, seconds: float) -> "Budget":
         """Leaves time for work that counts no iterations."""
-        return Allowance(self.iterations, self.seconds - seconds) if self.seconds < math.inf else self
+        return Budget(self.iterations, self.seconds - seconds) if self.seconds < math.inf else self
 
-    def split(self, tasks: int, workers: int) -> "Allowance":
+    def split(self, tasks: int, workers: int) -> "Budget":
         """What each task gets: the iterations are divided among all, the time only among those of one worker."""
-        return Allowance(self.iterations / tasks, self.seconds / math.ceil(tasks / workers))
+        return Budget(self.iterations / tasks, self.seconds / math.ceil(tasks / workers))
 
     @property
     def time_limit(self) -> float | None:
@@ -37,11 +37,11 @@ class Allowance(NamedTuple):
         return min(self.iterations, self.seconds * USUAL_RATE)
 
 
-class Meter:
-    """Measures the use of an allowance. Without a time limit nothing here depends on the clock."""
+class BudgetTracker:
+    """Measures the use of a budget. Without a time limit nothing here depends on the clock."""
 
-    def __init__(self, allowance: Allowance) -> None:
-        self.allowance, self.iterations, self._started = allowance, 0, time.perf_counter()
+    def __init__(self, budget: Budget) -> None:
+        self.budget, self.iterations, self._started = budget, 0, time.perf_counter()
 
     @property
     def seconds(self) -> float:
@@ -49,18 +49,18 @@ class Meter:
 
     @property
     def progress(self) -> float:
-        iterations, seconds = self.allowance
+        iterations, seconds = self.budget
         if iterations <= 0 or seconds <= 0:
             return 1.0
         return min(1.0, max(self.iterations / iterations, self.seconds / seconds))
 
     @property
-    def left(self) -> Allowance:
-        return Allowance(self.allowance.iterations - self.iterations, self.allowance.seconds - self.seconds)
+    def left(self) -> Budget:
+        return Budget(self.budget.iterations - self.iterations, self.budget.seconds - self.seconds)
 
     def next_batch(self, largest: int, steps: int = STEPS) -> int:
-        batch = min(largest, max(largest / 50, self.allowance.iterations / steps), self.left.iterations)
-        if self.allowance.seconds < math.inf:
+        batch = min(largest, max(largest / 50, self.budget.iterations / steps), self.left.iterations)
+        if self.budget.seconds < math.inf:
             rate = self.iterations / self.seconds if self.iterations else 0.0
-            batch = min(batch, max(largest / 100, rate * min(BATCH_SECONDS, self.allowance.seconds / steps)))
+            batch = min(batch, max(largest / 100, rate * min(BATCH_SECONDS, self.budget.seconds / steps)))
         return max(1, math.ceil(batch))

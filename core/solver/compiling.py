@@ -5,16 +5,16 @@ from functools import cache
 
 import numpy as np
 
+from core.construction.fleet_sizing import size_fleet
+from core.construction.placed_fleet import place_fleet
+from core.construction.reachability import preprocess
+from core.construction.savings import savings_tours
+from core.construction.site_set_candidates import site_set_candidates
 from core.model.metric import PlaneMetric
 from core.model.places import Customer, Site
 from core.model.problem import Problem
 from core.model.scenario import Scenario
-from core.solver.fleet_draft import fleet_draft
-from core.solver.savings import savings_tours
-from core.solver.scope import survey
-from core.solver.set_drafts import set_drafts
-from core.solver.sizing import size_fleet
-from core.solver.workspace import Workspace
+from core.solver.annealing.subproblem import SubProblem
 
 _lock = threading.Lock()
 
@@ -30,11 +30,11 @@ def _call_every_kernel() -> None:
     metric = PlaneMetric(np.arange(4.0), np.zeros(4))
     customers = (Customer("a", 0.0, 2.0), Customer("b", 0.0, 3.0))
     scenario = Scenario().with_changes({"distances.source": "plane", "direct.mode": "off"})
-    scope = survey(Problem(scenario, (Site("s", 0.0, 1.0),), customers, metric, metric))
-    engine = Workspace(scope, scope.sites, scope.customers).engine(0)
+    reach = preprocess(Problem(scenario, (Site("s", 0.0, 1.0),), customers, metric, metric))
+    engine = SubProblem(reach, reach.sites, reach.customers).engine(0)
     engine.load([])
     engine.run(0)
-    set_drafts(scope, 1, 0)
-    savings_tours(scope.problem, 1, scope.customers, polished=True)
-    if sizing := size_fleet(scope, False, 0.0):
-        fleet_draft(scope, sizing, 0)
+    site_set_candidates(reach, 1, 0)
+    savings_tours(reach.problem, 1, reach.customers, polished=True)
+    if sizing := size_fleet(reach, False, 0.0):
+        place_fleet(reach, sizing, 0)

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.milp.exact_model import ExactModel
+from core.construction.facility_location import construct
+from core.construction.reachability import candidate_sites, preprocess
+from core.milp.exact.model import ExactModel
 from core.milp.program import Deadline, Outcome
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.problem import Problem
-from core.solver.construction import construct
+from core.model.routes import to_plan
 from core.solver.method import Method
 from core.solver.result import Result
-from core.solver.scope import candidate_sites, survey
-from core.solver.tours import to_plan
 
 MAX_CUSTOMERS = 12
 MAX_SITES = 10
@@ -53,15 +53,15 @@ def solve_exact(
             f"The exact model takes up to {MAX_CUSTOMERS} customers and {MAX_SITES} sites, with bike.max_trips = 1. "
             "Use the search, or make the scenario smaller."
         )
-    began, deadline, scope = time.perf_counter(), Deadline(time_limit), survey(problem)
-    sites = scope.sites.tolist()
-    model = ExactModel(problem, sites, np.flatnonzero(scope.by_bike).tolist(), np.flatnonzero(scope.by_truck).tolist())
-    constructed = construct(problem, scope.customers, sites, Method(construction="kmeans"), 1, None)
-    plans = [to_plan(problem, *constructed, scope.reasons)]
+    began, deadline, reach = time.perf_counter(), Deadline(time_limit), preprocess(problem)
+    sites = reach.sites.tolist()
+    model = ExactModel(problem, sites, np.flatnonzero(reach.by_bike).tolist(), np.flatnonzero(reach.by_truck).tolist())
+    constructed = construct(problem, reach.customers, sites, Method(construction="kmeans"), 1, None)
+    plans = [to_plan(problem, *constructed, reach.reasons)]
 
     # Mostly the construction serves everyone who can be reached, which settles the first question.
-    served, widest, cheapest = len(scope.customers), Outcome(optimal=True), Outcome()
-    if len(plans[0].unserved) > len(scope.reasons):
+    served, widest, cheapest = len(reach.customers), Outcome(optimal=True), Outcome()
+    if len(plans[0].unserved) > len(reach.reasons):
         widest = model.program.minimise(-model.served, time_limit=deadline.left, should_stop=should_stop)
         served = round(-widest.objective) if widest.found else 0
     if widest.optimal:
@@ -70,7 +70,7 @@ def solve_exact(
             model.cost, gap=GAP, time_limit=deadline.left, start=widest.values or None, should_stop=should_stop
         )
 
-    plans[:0] = [to_plan(problem, *model.read(found), scope.reasons) for found in (cheapest, widest) if found.found]
+    plans[:0] = [to_plan(problem, *model.read(found), reach.reasons) for found in (cheapest, widest) if found.found]
     priced = [(plan, evaluate(problem, plan)) for plan in plans]
     proven = cheapest.optimal and priced[0][1].feasible
     plan, evaluation = priced[0] if proven else min(priced, key=lambda entry: _rank(entry[1]))

@@ -8,15 +8,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from core.alns.tuning import OPERATOR_COUNT
+from core.construction.candidate import Candidate
+from core.construction.reachability import Reachability
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
-from core.solver.budget import Allowance, Meter
-from core.solver.draft import Draft
+from core.model.routes import to_plan
+from core.search.parameters import OPERATOR_COUNT
+from core.solver.budget import Budget, BudgetTracker
 from core.solver.result import CostPoint, Progress
-from core.solver.scope import Scope
-from core.solver.tours import to_plan
 
 T = TypeVar("T")
 REPORT_SECONDS = 0.25
@@ -29,27 +29,27 @@ class Monitor:
 
     def __init__(
         self,
-        scope: Scope,
-        meter: Meter,
+        reach: Reachability,
+        tracker: BudgetTracker,
         workers: int,
         on_progress: Callable[[Progress], None] | None,
         should_stop: Callable[[], bool] | None,
     ) -> None:
-        self.scope, self.meter, self.workers = scope, meter, workers
+        self.reach, self.tracker, self.workers = reach, tracker, workers
         self.phase, self.stopped = "constructing", False
-        self.best = Draft([])
+        self.best = Candidate([])
         self.history: list[CostPoint] = []
         self.outcomes = np.zeros((OPERATOR_COUNT, 4), np.int64)
         """Calls, new bests, improvements and acceptances of each operator."""
-        self.chances = np.zeros(OPERATOR_COUNT)
+        self.probabilities = np.zeros(OPERATOR_COUNT)
         self._on_progress, self._should_stop = on_progress, should_stop
         self._owner, self._lock = threading.get_ident(), threading.Lock()
-        self._shown: tuple[Draft, Plan] | None = None
+        self._shown: tuple[Candidate, Plan] | None = None
         self._next_report = self._next_pricing = 0.0
 
     @property
-    def left(self) -> Allowance:
-        return self.meter.left
+    def left(self) -> Budget:
+        return self.tracker.left
 
     @property
     def spent(self) -> bool:
@@ -58,43 +58,43 @@ class Monitor:
 
     def count(self, iterations: int) -> None:
         with self._lock:
-            self.meter.iterations += iterations
+            self.tracker.iterations += iterations
         self.poll()
 
-    def count_outcomes(self, outcomes: np.ndarray, chances: np.ndarray) -> None:
+    def count_outcomes(self, outcomes: np.ndarray, probabilities: np.ndarray) -> None:
         with self._lock:
             self.outcomes += outcomes
-            self.chances = chances
+            self.probabilities = probabilities
 
-    def offer(self, draft: Draft) -> None:
+    def offer(self, candidate: Candidate) -> None:
         """Ties go by the tours, so that the order in which workers finish decides nothing."""
         with self._lock:
-            if (draft.rank, draft.tours) < (self.best.rank, self.best.tours):
-                self.best = draft
-                self.history.append(CostPoint(self.meter.seconds, self.meter.iterations, draft.cost))
+            if (candidate.rank, candidate.tours) < (self.best.rank, self.best.tours):
+                self.best = candidate
+                self.history.append(CostPoint(self.tracker.seconds, self.tracker.iterations, candidate.cost))
 
     def poll(self) -> None:
         if threading.get_ident() != self._owner:
             return
         self.stopped = self.stopped or bool(self._should_stop and self._should_stop())
-        if self._on_progress and self.meter.seconds >= self._next_report:
-            self.report(self._plan_to_show(), self.meter.progress)
+        if self._on_progress and self.tracker.seconds >= self._next_report:
+            self.report(self._plan_to_show(), self.tracker.progress)
 
     def report(self, plan: Plan | None, fraction: float) -> None:
         if self._on_progress:
-            self._on_progress(Progress(fraction, self.meter.seconds, self.meter.iterations, self.phase, plan))
-            self._next_report = self.meter.seconds + REPORT_SECONDS
+            self._on_progress(Progress(fraction, self.tracker.seconds, self.tracker.iterations, self.phase, plan))
+            self._next_report = self.tracker.seconds + REPORT_SECONDS
 
-    def priced(self, draft: Draft) -> tuple[Plan, Evaluation]:
-        plan = to_plan(self.scope.problem, draft.tours, draft.counted, self.scope.reasons)
-        evaluation = evaluate(self.scope.problem, plan)
+    def priced(self, candidate: Candidate) -> tuple[Plan, Evaluation]:
+        plan = to_plan(self.reach.problem, candidate.tours, candidate.required_stationary, self.reach.reasons)
+        evaluation = evaluate(self.reach.problem, plan)
         return replace(plan, cost=evaluation.cost), evaluation
 
     def _plan_to_show(self) -> Plan | None:
-        best, now = self.best, self.meter.seconds
+        best, now = self.best, self.tracker.seconds
         if self.history and now >= self._next_pricing and not (self._shown and self._shown[0] is best):
             self._shown = best, self.priced(best)[0]
-            self._next_pricing = now + (self.meter.seconds - now) / PRICING_SHARE
+            self._next_pricing = now + (self.tracker.seconds - now) / PRICING_SHARE
         return self._shown[1] if self._shown else None
 
     def run_all(self, tasks: Sequence[Callable[[], T]]) -> list[T]:

@@ -8,7 +8,7 @@ import numpy as np
 from core.milp.halts import halt, leg_minutes
 from core.model.evaluator import LATE_TOLERANCE, LOAD_TOLERANCE
 from core.model.problem import DEPOT, Problem
-from core.solver.tours import Tours
+from core.model.routes import Tours
 
 
 class Price(NamedTuple):

@@ -17,7 +17,7 @@ from core.solver.result import Result
 from core.studies.recorded import recorded_problem
 from core.util.sources import CORE, source_digest
 
-SOLVER_TREES = ("util", "model", "alns", "milp", "solver", "city")
+SOLVER_TREES = ("util", "model", "search", "milp", "construction", "solver", "city")
 """The packages of `core` that decide a plan."""
 
 

@@ -13,7 +13,7 @@ from core.studies.run import Run, problem_key
 from pages.widgets.plan_chart import show_chart
 
 if TYPE_CHECKING:
-    from core.milp.bound import Bound
+    from core.milp.bound.relaxation import Bound
 
 
 def origin_line(run: Run) -> None:
@@ -41,7 +41,7 @@ def bound_note(run: Run) -> str:
 @st.cache_resource(max_entries=500, show_spinner="Working out how near the optimum this is…")
 def _bound(key: str, unserved: tuple[str, ...], _problem: Problem) -> "Bound":
     """Found once for a scenario, however many visitors solve it and however often."""
-    from core.milp.bound import lower_bound  # PuLP and HiGHS are slow to import
+    from core.milp.bound.relaxation import lower_bound  # PuLP and HiGHS are slow to import
 
     return lower_bound(_problem, unserved)
 

@@ -6,7 +6,7 @@ from core.figures.charts import cost_curve, cost_split, utilisation_spread
 from core.figures.live_charts import demand_histogram
 from core.figures.summary import optimality_note, why_trucks_win
 from core.figures.timeline import ROWS_PER_CHART, timeline, timeline_pages
-from core.milp.bound import Bound
+from core.milp.bound.relaxation import Bound
 from core.model.evaluator import evaluate
 from core.model.kpis import kpis
 from core.model.places import Customer

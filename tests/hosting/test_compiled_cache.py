@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from core.alns import jit
+from core.util import jit
 
 
 def double(number):

@@ -3,15 +3,15 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from core.construction.clustering import within_capacity
+from core.construction.facility_location import construct
+from core.construction.reachability import preprocess
+from core.construction.savings import savings_tours
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
-from core.solver.clustering import within_capacity
-from core.solver.construction import construct
+from core.model.routes import to_plan
 from core.solver.method import Method
-from core.solver.savings import savings_tours
-from core.solver.scope import survey
-from core.solver.tours import to_plan
 from tests.builders import plane_problem, random_problem
 from tests.milp.brute_force import BruteForce
 from tests.milp.cases import awkward_problem
@@ -20,8 +20,8 @@ VARIANTS = [Method(construction=c, decomposition=d) for c in ("facility", "kmean
 
 
 def built(problem, method, seed=1, time_limit=None):
-    scope = survey(problem)
-    tours, idle = construct(problem, scope.customers, scope.sites.tolist(), method, seed, time_limit)
+    reach = preprocess(problem)
+    tours, idle = construct(problem, reach.customers, reach.sites.tolist(), method, seed, time_limit)
     return evaluate(problem, to_plan(problem, tours, idle))
 
 
@@ -30,7 +30,7 @@ def test_constructions_break_no_rule(method):
     for seed in range(30):
         problem = awkward_problem(seed, customers=12)
         try:
-            survey(problem)
+            preprocess(problem)
         except InputError:
             continue
         assert built(problem, method).violations == ()

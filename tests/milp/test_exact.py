@@ -1,6 +1,6 @@
 import pytest
 
-from core.milp.bound import lower_bound
+from core.milp.bound.relaxation import lower_bound
 from core.model.errors import InputError
 from core.model.places import Customer, Site
 from core.solver.exact import exact_applies, solve_exact

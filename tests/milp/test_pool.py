@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
 
+from core.construction.facility_location import construct
+from core.construction.reachability import preprocess
 from core.model.errors import InputError
 from core.model.evaluation import Rule
 from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.plan import Plan
-from core.solver.construction import construct
+from core.model.routes import to_plan
 from core.solver.method import Method
-from core.solver.pool import NetworkPool, RoutePool, correct
+from core.solver.pools import NetworkPool, RoutePool, correct
 from core.solver.pricing import Pricer
-from core.solver.scope import survey
-from core.solver.tours import to_plan
 from tests.builders import plane_problem
 from tests.milp.cases import awkward_problem
 
@@ -110,10 +110,10 @@ def test_whatever_is_added_the_result_is_feasible_and_cheaper(kind):
     for seed in range(36):
         problem, rng = awkward_problem(seed, customers=6, max_trips=2), np.random.default_rng(seed)
         try:
-            scope = survey(problem)
+            reach = preprocess(problem)
         except InputError:
             continue
-        tours, idle = construct(problem, scope.customers, scope.sites.tolist(), Method(construction="kmeans"), 1, None)
+        tours, idle = construct(problem, reach.customers, reach.sites.tolist(), Method(construction="kmeans"), 1, None)
         best = [tour for tour in tours if not tour[0]] + [(t[0], node) for t in tours if t[0] for node in t[1:]]
         pool = kind(problem)
         pool.add(tours)

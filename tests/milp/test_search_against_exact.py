@@ -1,6 +1,6 @@
 import pytest
 
-from core.milp.bound import lower_bound
+from core.milp.bound.relaxation import lower_bound
 from core.solver.exact import solve_exact
 from core.solver.options import SolveOptions
 from core.solver.solve import solve

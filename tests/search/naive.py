@@ -5,26 +5,26 @@ from itertools import pairwise
 
 import pytest
 
-from core.alns import tuning as op
-from core.alns.state import BIKE, LATE, LOAD, NONE, SITE_LOAD, TRUCK
+from core.construction.reachability import preprocess
+from core.search import parameters as op
+from core.search.state.solution import BIKE, LATE, LOAD, NONE, SITE_LOAD, TRUCK
+from core.solver.annealing.presets import OPERATORS, configure
+from core.solver.annealing.subproblem import SubProblem
 from core.solver.method import Method
-from core.solver.presets import OPERATORS, configure
-from core.solver.scope import survey
-from core.solver.workspace import Workspace
 
 
 def started(problem, seed=1, iterations=30, weight=0.3):
     """An engine in mid-search. Low penalties and a high temperature leave some limits broken."""
-    scope = survey(problem)
-    workspace = Workspace(scope, scope.sites, scope.customers)
-    engine = workspace.engine(seed)
-    configure(engine, workspace, Method())
+    reach = preprocess(problem)
+    subproblem = SubProblem(reach, reach.sites, reach.customers)
+    engine = subproblem.engine(seed)
+    configure(engine, subproblem, Method())
     engine.load([])
-    engine.mend()
-    engine.state.limits.weight = engine.state.limits.floor = engine.state.limits.ceiling = weight
-    engine.tuning.temperature = 20 * workspace.hop_cost
+    engine.restore_feasibility()
+    engine.state.penalties.weight = engine.state.penalties.floor = engine.state.penalties.ceiling = weight
+    engine.params.temperature = 20 * subproblem.hop_cost
     engine.run(iterations)
-    return workspace, engine
+    return subproblem, engine
 
 
 def use_only(engine, destroy, repair, polish=False):
@@ -69,7 +69,7 @@ def figures(engine, tours):
 
 def priced(engine, tours):
     cost, excess = figures(engine, tours)
-    return cost + sum(weight * amount for weight, amount in zip(engine.state.limits.weight, excess, strict=True))
+    return cost + sum(weight * amount for weight, amount in zip(engine.state.penalties.weight, excess, strict=True))
 
 
 def cheapest_insertion(engine, tours, customer):
@@ -78,7 +78,7 @@ def cheapest_insertion(engine, tours, customer):
     for index, tour in enumerate(tours):
         kind = BIKE if tour[0] else TRUCK
         fleet, first = instance.fleets[kind], instance.rules.first_customer
-        if not instance.nodes[kind, customer].welcome or sum(n >= first for n in tour) >= fleet.max_customers:
+        if not instance.nodes[kind, customer].allowed or sum(n >= first for n in tour) >= fleet.max_customers:
             continue
         variants = [(*tour[:at], customer, *tour[at:]) for at in range(1, len(tour) + 1)]
         if len(tour) > 1 and tour.count(tour[0]) < fleet.max_trips:
@@ -94,14 +94,14 @@ def assert_consistent(engine):
     state, instance, tours = engine.state, engine.instance, engine.tours()
     first = instance.rules.first_customer
     cost, excess = figures(engine, tours)
-    assert state.tally.cost == pytest.approx(cost)
-    assert [count > 0 for count in state.limits.broken] == [amount > 1e-6 for amount in excess]
+    assert state.totals.cost == pytest.approx(cost)
+    assert [count > 0 for count in state.penalties.broken] == [amount > 1e-6 for amount in excess]
     if (engine.routes.boost == 1).all() and (state.sites.boost == 1).all():
-        assert list(state.limits.excess) == pytest.approx(excess, abs=1e-6)
+        assert list(state.penalties.excess) == pytest.approx(excess, abs=1e-6)
 
     visits = [node for tour in tours for node in tour[1:] if node != tour[0]]
     assert len(visits) == len(set(visits))
-    assert state.tally.served == sum(node >= first for node in visits)
+    assert state.totals.served == sum(node >= first for node in visits)
     for node in range(1, len(state.places)):
         route, position = state.places[node].route, state.places[node].position
         assert state.stops[route, position].node == node if node in visits else route == NONE
@@ -115,5 +115,5 @@ def assert_consistent(engine):
         assert all(a != b for a, b in pairwise((*tour, tour[0])))
         assert tour.count(tour[0]) <= instance.fleets[kind].max_trips
         assert len(customers) <= instance.fleets[kind].max_customers
-        assert instance.nodes.welcome[kind, customers].all()
+        assert instance.nodes.allowed[kind, customers].all()
         assert kind == BIKE or instance.rules.trucks_alone or len(customers) < len(tour) - 1

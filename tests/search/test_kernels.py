@@ -4,15 +4,15 @@ kernels are then held to the same invariants, and to the very same run as the Py
 import numpy as np
 import pytest
 
-from core.alns import loop
-from core.alns import tuning as op
-from core.alns.adapt import reweigh, spin, steer
-from core.alns.chance import uniform
-from core.alns.edits import remove
-from core.alns.insertion import best_insertion, insert
-from core.alns.ledger import commit, objective, undo
-from core.alns.local_search import improve, reanchor
-from core.alns.state import BIKE, LOAD, NONE, SITE_LOAD
+from core.search import loop
+from core.search import parameters as op
+from core.search.adaptation import roulette_select, update_penalties, update_probabilities
+from core.search.local_search.descent import improve, reanchor
+from core.search.repair.insertion import best_insertion, insert
+from core.search.rng import uniform
+from core.search.state.edits import remove
+from core.search.state.route_state import commit, objective, undo
+from core.search.state.solution import BIKE, LOAD, NONE, SITE_LOAD
 from core.solver.method import DESTROY, MOVES, REPAIR
 from tests.builders import random_problem
 from tests.search import naive
@@ -53,7 +53,7 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
     _, engine = naive.started(problem_of(kind, 5))
     instance, state = engine.instance, engine.state
     engine.limit_fleets(0, 0)
-    state.tally.strict, state.tally.neighbours_tried = False, 100
+    state.totals.strict, state.totals.neighbours_tried = False, 100
     for customer in customers_of(engine):
         remove(instance, state, customer)
         tours = engine.tours()
@@ -61,7 +61,7 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
         assert found.cost == pytest.approx(naive.cheapest_insertion(engine, tours, customer), abs=1e-6)
         insert(instance, state, customer, found)
         assert naive.priced(engine, engine.tours()) - naive.priced(engine, tours) == pytest.approx(found.cost, abs=1e-6)
-        state.tally.pending = 0
+        state.totals.pending = 0
         undo(instance, state)
     naive.assert_consistent(engine)
 
@@ -75,10 +75,10 @@ def test_a_move_gains_what_it_predicts(move):
         )
         rng = np.random.default_rng(seed)
         engine.load([(t[0], *rng.permutation(t[1:]).tolist()) if t[0] else t for t in engine.tours()])
-        engine.state.tally.strict, engine.tuning.moves = False, 1 << MOVES.index(move)
+        engine.state.totals.strict, engine.params.moves = False, 1 << MOVES.index(move)
         for customer in customers_of(engine):
             before = naive.priced(engine, engine.tours())
-            gain = improve(engine.instance, engine.state, engine.tuning, customer)
+            gain = improve(engine.instance, engine.state, engine.params, customer)
             assert before - naive.priced(engine, engine.tours()) == pytest.approx(gain, abs=1e-6)
             made += gain > 0
     assert made >= 3
@@ -121,9 +121,9 @@ def test_compiled_code_makes_the_same_run_as_its_python(kind):
     for engine in (compiled, plain):
         engine.operators.prior = 1.0
     compiled.run(25)
-    loop._run(plain.instance, plain.state, plain.tuning, plain.operators, plain._best, loop.NOTHING, NONE, 25)
+    loop._run(plain.instance, plain.state, plain.params, plain.operators, plain._best, loop.NOTHING, NONE, 25)
     assert compiled.tours() == plain.tours()
-    assert compiled.state.tally.random == plain.state.tally.random
+    assert compiled.state.totals.random == plain.state.totals.random
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -134,7 +134,7 @@ def test_mending_leaves_no_limit_broken(kind):
     everyone = (first_bike[0], *customers_of(engine)[:8])
     engine.load([everyone, (0, first_bike[0])] if first_bike[0] else [everyone])
     assert not engine.feasible
-    engine.mend()
+    engine.restore_feasibility()
     naive.assert_consistent(engine)
     assert naive.figures(engine, engine.tours())[1] == [0] * 5
 
@@ -143,25 +143,25 @@ def test_the_wheel_follows_prior_and_score_per_work():
     _, engine = naive.started(problem_of("off", 1), iterations=0)
     operators = engine.operators
     operators.prior[:4], operators.score[:4], operators.work[:4] = (1, 1, 0, 2), (4, 2, 9, 0), (1, 2, 1, 1)
-    reweigh(operators, 0, 4)
+    update_probabilities(operators, 0, 4)
     expected = np.array([1, 0.25, 0, 0.2]) / 1.45
-    assert operators.chance[:4] == pytest.approx(expected)
-    draws = [spin(engine.state, operators, 0, 4) for _ in range(1500)]
+    assert operators.probability[:4] == pytest.approx(expected)
+    draws = [roulette_select(engine.state, operators, 0, 4) for _ in range(1500)]
     assert np.bincount(draws) / 1500 == pytest.approx(expected, abs=0.04)
     assert len(operators) == op.OPERATOR_COUNT
 
 
 def test_a_limit_often_broken_gets_dearer_and_one_always_kept_cheaper():
     _, engine = naive.started(problem_of("off", 1), iterations=0, weight=1.0)
-    limits = engine.state.limits
+    limits = engine.state.penalties
     limits.floor, limits.ceiling, limits.kept = 0.1, 10.0, 100
     limits.kept[LOAD + BIKE] = 0
-    steer(engine.state, engine.tuning)
+    update_penalties(engine.state, engine.params)
     assert limits.weight[SITE_LOAD] < 1 < limits.weight[LOAD + BIKE]
 
 
 def test_random_numbers_are_uniform():
-    tally = naive.started(problem_of("off", 1), iterations=0)[1].state.tally
-    counts = np.histogram([uniform(tally) for _ in range(4000)], bins=8, range=(0, 1))[0]
+    totals = naive.started(problem_of("off", 1), iterations=0)[1].state.totals
+    counts = np.histogram([uniform(totals) for _ in range(4000)], bins=8, range=(0, 1))[0]
     assert counts.sum() == 4000
     assert counts == pytest.approx([500] * 8, abs=70)

@@ -13,9 +13,9 @@ from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop
 from core.model.scenario import TRUCKS_ONLY, Scenario
-from core.solver import parts, search
+from core.solver import decomposition, race
 from core.solver import solve as solving
-from core.solver.annealer import Annealer
+from core.solver.annealing.annealer import Annealer
 from core.solver.effort import expected_seconds
 from core.solver.method import COMPONENTS, PRESETS, Method
 from core.solver.monitor import Monitor
@@ -41,10 +41,10 @@ def complete(result):
 @pytest.fixture
 def in_parts(monkeypatch):
     """Small problems take the path of huge ones."""
-    monkeypatch.setattr(solving, "WHOLE_UP_TO", 50)
-    monkeypatch.setattr(search, "PARTS_FROM", 50)
-    monkeypatch.setattr(parts, "PART_SIZE", 120)
-    monkeypatch.setattr(parts, "LARGEST_PART", 200)
+    monkeypatch.setattr(solving, "DECOMPOSE_ABOVE", 50)
+    monkeypatch.setattr(race, "SHARE_PARTS_FROM", 50)
+    monkeypatch.setattr(decomposition, "PART_SIZE", 120)
+    monkeypatch.setattr(decomposition, "LARGEST_PART", 200)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -257,7 +257,7 @@ def test_long_tours_are_forecast_to_take_longer(changes):
 
 def test_a_part_that_the_cold_has_spoilt_hands_on_its_best(in_parts, monkeypatch):
     def spoil(annealer):
-        customers = range(annealer.workspace.first_customer, len(annealer.workspace.nodes))
+        customers = range(annealer.subproblem.first_customer, len(annealer.subproblem.nodes))
         annealer.engine.load([(0, customer) for customer in customers], keep_best=True)
         return True
 
@@ -267,4 +267,4 @@ def test_a_part_that_the_cold_has_spoilt_hands_on_its_best(in_parts, monkeypatch
     offers = []
     monkeypatch.setattr(Monitor, "offer", lambda *both, offer=Monitor.offer: (offers.append(both[1]), offer(*both)))
     complete(solve(problem, SolveOptions(iterations=12_000)))
-    assert max(draft.cost for draft in offers) < 2 * usual.cost
+    assert max(candidate.cost for candidate in offers) < 2 * usual.cost

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from core.alns import jit
 from core.studies import run
+from core.util import jit
 from core.util.sources import CORE, source_digest
 
 
@@ -29,7 +29,7 @@ def packages_behind(module):
     ("module", "key"),
     [
         ("core.solver.solve", lambda root: run._solver_key.__wrapped__()),
-        ("core.alns.loop", lambda root: jit.cache_folder.__wrapped__(root / "alns")),
+        ("core.search.loop", lambda root: jit.cache_folder.__wrapped__(root / "search")),
     ],
 )
 def test_a_key_changes_with_a_nested_file_of_every_package_behind_it(copy, module, key):

@@ -1,0 +1,109 @@
+"""The paper's starting plans: open sites and assign customers, give each site a truck, then route the bikes."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+from scipy.cluster.vq import vq
+
+from core.construction.clustering import centres_of, clusters, within_capacity
+from core.construction.savings import savings_tours
+from core.milp.facility import Opening, locate, open_enough, site_prices, site_room
+from core.milp.site_choice import must_stay_open
+from core.model.metric import Nodes
+from core.model.problem import DEPOT, Problem
+from core.model.routes import Tours
+from core.solver.method import Method
+
+CELLS = 100
+"""Facility location sees customers in about this many groups, or one for each location if that is more."""
+MAX_AREA = 500
+"""Savings are quadratic in the customers routed together."""
+
+
+def construct(
+    problem: Problem, customers: Nodes, sites: list[int], method: Method, seed: int, time_limit: float | None
+) -> tuple[Tours, list[int]]:
+    """Feasible tours and the sites that are open but idle. Customers who do not fit are in no tour.
+
+    `sites` are those that a truck can supply in time. If facility location runs out of time, k-means stands in.
+    """
+    rng, customers = np.random.default_rng(seed), np.asarray(customers, dtype=np.int64)
+    prices = site_prices(problem, sites if len(customers) else [])
+    located = None
+    if prices and method.construction != "kmeans":
+        located = _by_facility_location(problem, customers, prices, rng, time_limit)
+    opening, homes = located or (_by_kmeans(problem, customers, prices, rng), np.full_like(customers, DEPOT))
+
+    tours: Tours = []
+    for site, assigned in within_capacity(problem, customers, homes, opening.used).items():
+        if site != DEPOT and (bikes := _route(problem, site, assigned, method, rng)):
+            tours += [(DEPOT, site), *bikes]
+    if problem.direct.mode == "any_truck":
+        left = np.setdiff1d(customers, [node for tour in tours for node in tour])
+        tours += _route(problem, DEPOT, left[~problem.truck_banned[left]], method, rng)
+    unused = {*opening.used, *opening.idle} - {tour[0] for tour in tours}
+    return tours, sorted(node for node in unused if must_stay_open(problem, node))
+
+
+def _by_facility_location(
+    problem: Problem, customers: Nodes, prices: dict[int, float], rng: np.random.Generator, time_limit: float | None
+) -> tuple[Opening, Nodes] | None:
+    sites = np.array(list(prices))
+    cells = clusters(problem, customers, max(CELLS, len(set(problem.location[sites]))), rng)
+    # A cell's distances are those of its most central customer, so that streets count.
+    middles = [
+        cell[np.hypot(*(problem.xy[cell] - centre).T).argmin()]
+        for cell, centre in zip(cells, centres_of(problem, cells), strict=True)
+    ]
+    cost = problem.bike_metric.block(sites, np.array(middles)) * [len(c) * problem.bike.cost_per_km for c in cells]
+    found = locate(problem, prices, np.array([problem.demand[cell].sum() for cell in cells]), cost.T, time_limit)
+    if found is None:
+        return None
+    homes = np.zeros(problem.node_count, dtype=np.int64)
+    homes[np.concatenate(cells)] = np.repeat(found[1], [len(cell) for cell in cells])
+    return found[0], homes[customers]
+
+
+def _by_kmeans(problem: Problem, customers: Nodes, prices: dict[int, float], rng: np.random.Generator) -> Opening:
+    """As many clusters as sites are needed, and a site near the centre of each."""
+    if not prices:
+        return open_enough(problem, prices, 0.0, [])
+    sites, demand = list(prices), float(problem.demand[customers].sum())
+    thrifty = sorted(sites, key=lambda node: prices[node] / max(site_room(problem, node), 1e-9))
+    count = int(np.searchsorted(np.cumsum([site_room(problem, node) for node in thrifty]), demand)) + 1
+    labels, away = vq(problem.xy[sites], centres_of(problem, clusters(problem, customers, count, rng)))
+    scale = 1.0 if problem.scenario.geographic else problem.scenario.distances.bike_scale
+    detours = away * scale * problem.bike.cost_per_km * len(customers) / count
+    groups = defaultdict(list)
+    for node, label in zip(sites, labels.tolist(), strict=True):
+        groups[label].append(node)
+    prices = {node: prices[node] + detour for node, detour in zip(sites, detours.tolist(), strict=True)}
+    return open_enough(problem, prices, demand, list(groups.values()))
+
+
+def _route(problem: Problem, home: int, customers: Nodes, method: Method, rng: np.random.Generator) -> Tours:
+    """With decomposition, cluster first into vehicle loads and route second within each."""
+
+    def routed(group: Nodes) -> Tours:
+        areas = _halved(problem, group) if len(group) else []
+        return [tour for area in areas for tour in savings_tours(problem, home, area, polished=method.decomposition)]
+
+    if not method.decomposition or not len(customers):
+        return routed(customers)
+    capacity = (problem.truck if home == DEPOT else problem.bike).capacity
+    loads = max(math.ceil(problem.demand[customers].sum() / capacity), 1)
+    tours = [tour for group in clusters(problem, customers, loads, rng) for tour in routed(group)]
+    # k-means knows no capacity, so many clusters spill into a second, nearly empty vehicle. Route those together.
+    light = {tour for tour in tours if problem.demand[list(tour)].sum() < capacity / 2}
+    spilled = np.array(sorted(node for tour in light for node in tour[1:]), dtype=np.int64)
+    return [tour for tour in tours if tour not in light] + routed(spilled)
+
+
+def _halved(problem: Problem, customers: Nodes) -> list[Nodes]:
+    """Cut across the longer side until no part is too large. Unlike k-means, this parts customers at one address."""
+    if len(customers) <= MAX_AREA:
+        return [customers]
+    points = problem.xy[customers]
+    ordered = customers[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
+    return [part for half in np.array_split(ordered, 2) for part in _halved(problem, half)]

@@ -1,0 +1,226 @@
+"""Places a given fleet on the map: which sites, on which trucks, with how many bikes.
+
+The city is cut into cells of one bike's load. Annealing moves cells between sites, sites to free locations and
+sites between trucks, while the numbers of sites, bikes and trucks stay as they are and the fleet can carry the demand.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from core.construction.layouts.supply_tours import Supply, tour_cost
+from core.search.rng import below, uniform
+from core.search.state.solution import NONE, Record, record_type
+from core.util.jit import helper, inlined, kernel
+from core.util.numba_subroutines import by_reference
+
+LOADS = record_type(
+    bike=float, direct=float,  # what a bike, and a truck on its own, deliver in a day
+    spare=float,  # the fleet's capacity beyond the demand
+    temperature=float, random="u8",
+)  # fmt: skip
+
+
+class Placement(NamedTuple):
+    site_of: Any  # [cell]
+    cells: Any  # [site, rank]
+    bikes: Any  # [site]
+    truck_of: Any  # [site]
+    calls: Any  # [truck, position]
+    call_count: Any  # [truck]
+    taken: Any  # [location]
+    loads: Record
+
+
+@helper
+def capacity_of(supply: Supply, placement: Placement, truck: int) -> float:
+    carried = placement.loads.direct
+    for position in range(placement.call_count[truck]):
+        site = placement.calls[truck, position]
+        carried += min(supply.sites[site].capacity, placement.bikes[site] * placement.loads.bike)
+    return min(carried, supply.truck.capacity)
+
+
+@helper
+def _figures(supply: Supply, placement: Placement, first: int, second: int) -> tuple[float, float]:
+    """The cost and the capacity of one truck or two."""
+    cost = tour_cost(supply, placement.calls[first, : placement.call_count[first]])
+    if second == first:
+        return cost, capacity_of(supply, placement, first)
+    cost += tour_cost(supply, placement.calls[second, : placement.call_count[second]])
+    return cost, capacity_of(supply, placement, first) + capacity_of(supply, placement, second)
+
+
+@inlined
+def _accepts(loads: Record, cost_change: float, capacity_change: float) -> bool:
+    if capacity_change < -1e-9 and loads.spare + capacity_change < -1e-9:
+        return False
+    if cost_change > 0 and cost_change > -loads.temperature * math.log(1 - uniform(loads)):
+        return False
+    loads.spare += capacity_change
+    return True
+
+
+@inlined
+def _find(row: Any, wanted: int) -> int:
+    position = 0
+    while row[position] != wanted:
+        position += 1
+    return position
+
+
+@inlined
+def _swap_cells(placement: Placement, stems: Any, cell: int, other: int) -> None:
+    a, b = placement.site_of[cell], placement.site_of[other]
+    if _accepts(placement.loads, stems[cell, b] + stems[other, a] - stems[cell, a] - stems[other, b], 0.0):
+        placement.cells[a, _find(placement.cells[a], cell)] = other
+        placement.cells[b, _find(placement.cells[b], other)] = cell
+        placement.site_of[cell], placement.site_of[other] = b, a
+
+
+@inlined
+def _shift_cell(supply: Supply, placement: Placement, stems: Any, cell: int, b: int) -> None:
+    a, bikes = placement.site_of[cell], placement.bikes
+    if bikes[a] == 1 or bikes[b] == placement.cells.shape[1]:
+        return
+    before = _figures(supply, placement, placement.truck_of[a], placement.truck_of[b])[1]
+    bikes[a], bikes[b] = bikes[a] - 1, bikes[b] + 1
+    after = _figures(supply, placement, placement.truck_of[a], placement.truck_of[b])[1]
+    # A bike that its site or truck cannot fill would still be drawn here with a full cell.
+    if after > before - 1e-9 and _accepts(placement.loads, stems[cell, b] - stems[cell, a], after - before):
+        placement.cells[a, _find(placement.cells[a], cell)] = placement.cells[a, bikes[a]]
+        placement.cells[b, bikes[b] - 1], placement.site_of[cell] = cell, b
+    else:
+        bikes[a], bikes[b] = bikes[a] + 1, bikes[b] - 1
+
+
+@inlined
+def _move_site(supply: Supply, placement: Placement, stems: Any, a: int, b: int) -> None:
+    old, new, truck = supply.sites[a], supply.sites[b], placement.truck_of[a]
+    if (
+        placement.taken[new.location] and new.location != old.location
+    ) or old.required_stationary != new.required_stationary:
+        return
+    position = _find(placement.calls[truck], a)
+    cost, capacity = _figures(supply, placement, truck, truck)
+    placement.calls[truck, position], placement.bikes[b] = b, placement.bikes[a]
+    new_cost, new_capacity = _figures(supply, placement, truck, truck)
+    for rank in range(placement.bikes[a]):
+        new_cost += stems[placement.cells[a, rank], b] - stems[placement.cells[a, rank], a]
+    if not _accepts(placement.loads, new_cost - cost, new_capacity - capacity):
+        placement.calls[truck, position], placement.bikes[b] = a, 0
+        return
+    for rank in range(placement.bikes[a]):
+        placement.cells[b, rank], placement.site_of[placement.cells[a, rank]] = placement.cells[a, rank], b
+    placement.bikes[a], placement.truck_of[a], placement.truck_of[b] = 0, NONE, truck
+    placement.taken[old.location], placement.taken[new.location] = False, True
+
+
+@inlined
+def _swap_calls(supply: Supply, placement: Placement, a: int, b: int) -> None:
+    first, second = placement.truck_of[a], placement.truck_of[b]
+    i, j = _find(placement.calls[first], a), _find(placement.calls[second], b)
+    cost, capacity = _figures(supply, placement, first, second)
+    placement.calls[first, i], placement.calls[second, j] = b, a
+    new_cost, new_capacity = _figures(supply, placement, first, second)
+    if _accepts(placement.loads, new_cost - cost, new_capacity - capacity):
+        placement.truck_of[a], placement.truck_of[b] = second, first
+    else:
+        placement.calls[first, i], placement.calls[second, j] = a, b
+
+
+@inlined
+def _hand_over_last_call(placement: Placement, giver: int, taker: int) -> None:
+    placement.call_count[giver] -= 1
+    site = placement.calls[giver, placement.call_count[giver]]
+    placement.calls[taker, placement.call_count[taker]], placement.truck_of[site] = site, taker
+    placement.call_count[taker] += 1
+
+
+@inlined
+def _shift_call(supply: Supply, placement: Placement, giver: int, taker: int) -> None:
+    if giver == taker or placement.call_count[giver] == 1 or placement.call_count[taker] == placement.calls.shape[1]:
+        return
+    cost, capacity = _figures(supply, placement, giver, taker)
+    _hand_over_last_call(placement, giver, taker)
+    new_cost, new_capacity = _figures(supply, placement, giver, taker)
+    if not _accepts(placement.loads, new_cost - cost, new_capacity - capacity):
+        _hand_over_last_call(placement, taker, giver)
+
+
+@inlined
+def _near(loads: Record, ranked: Any) -> int:
+    """Mostly an early entry of a list sorted by distance."""
+    return ranked[int(len(ranked) * uniform(loads) ** 2)]
+
+
+@kernel
+def anneal_placement(
+    supply: Supply,
+    placement: Placement,
+    stems: Any,
+    near_cells: Any,
+    near_sites: Any,
+    hot: float,
+    cold: float,
+    steps: int,
+) -> None:
+    """`stems[cell, site]` prices a bike's rides between the two."""
+    _anneal(by_reference(supply), by_reference(placement), stems, near_cells, near_sites, hot, cold, steps)
+
+
+@helper
+def _anneal(
+    supply: Supply,
+    placement: Placement,
+    stems: Any,
+    near_cells: Any,
+    near_sites: Any,
+    hot: float,
+    cold: float,
+    steps: int,
+) -> None:
+    loads, cell_count = placement.loads, len(placement.site_of)
+    loads.temperature, cooling = hot, (cold / hot) ** (1 / steps)
+    for _ in range(steps):
+        loads.temperature *= cooling
+        cell, draw = below(loads, cell_count), uniform(loads)
+        other = _near(loads, near_cells[cell]) if uniform(loads) < 0.8 else below(loads, cell_count)
+        a, b = placement.site_of[cell], placement.site_of[other]
+        if draw < 0.15:
+            target = _near(loads, near_sites[cell])
+            if placement.bikes[target] == 0:
+                _move_site(supply, placement, stems, a, target)
+        elif a == b:
+            continue
+        elif draw < 0.25:
+            _swap_calls(supply, placement, a, b)
+        elif draw < 0.28:
+            _shift_call(supply, placement, placement.truck_of[a], placement.truck_of[b])
+        elif draw < 0.45:
+            _shift_cell(supply, placement, stems, cell, b)
+        else:
+            _swap_cells(placement, stems, cell, other)
+
+
+@kernel
+def share_out(
+    options: Any, km: Any, demand: Any, quota: Any, prices: Any, loads: Any, chosen: Any, step: float
+) -> None:
+    """Give each customer one of its `options` so that the sites' loads come near their quotas, by raising and
+    lowering a price on each site. `prices` and `loads` are work space."""
+    rounds = 150 + 2 * len(quota)
+    for done in range(rounds):
+        for site in range(len(loads)):
+            loads[site] = 0.0
+        for customer in range(len(demand)):
+            least = math.inf
+            for rank in range(options.shape[1]):
+                if km[customer, rank] + prices[options[customer, rank]] < least:
+                    least, chosen[customer] = (
+                        km[customer, rank] + prices[options[customer, rank]],
+                        options[customer, rank],
+                    )
+            loads[chosen[customer]] += demand[customer]
+        rate = step * min(1.0, 0.01 + 2 * (1 - done / rounds))
+        for site in range(len(loads)):
+            prices[site] += rate * min(1.0, loads[site] / quota[site] - 1)

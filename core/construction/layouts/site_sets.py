@@ -1,0 +1,159 @@
+"""Shortlists sets of sites, each with its trucks, by a quick estimate of the whole cost. For few sites.
+
+A layout is one permutation: sites, with the depot between trucks, then END, then all that is unused.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from core.construction.layouts.supply_tours import Supply, tour_cost
+from core.search.rng import below, uniform
+from core.search.state.solution import DEPOT, NONE, Record, Records, record_type
+from core.util.jit import helper, inlined, kernel
+from core.util.numba_subroutines import by_reference
+
+END = -1
+SLOT = record_type(site=int, truck=int, load=float, truck_load=float)
+"""One for each open site. A truck's load is kept in the slot whose index is the truck's."""
+ENTRY = record_type(key=int, stems=float, estimate=float)
+
+
+@inlined
+def _room(supply: Supply, slots: Records, slot: int, source: int) -> float:
+    room = supply.sites[slots[slot].site].capacity - slots[slot].load
+    if slots[slot].truck == slots[source].truck:
+        return room
+    return min(room, supply.truck.capacity - slots[slots[slot].truck].truck_load)
+
+
+@inlined
+def _carry(slots: Records, slot: int, load: float) -> None:
+    slots[slot].load += load
+    slots[slots[slot].truck].truck_load += load
+
+
+@helper
+def _stem_cost(supply: Supply, slots: Records, stems: Any, demand: Any, slot_of: Any) -> float:
+    """Send everyone to the cheapest site, then move the cheapest loads away from what is overfull."""
+    cost = 0.0
+    for customer in range(len(demand)):
+        best = 0
+        for slot in range(len(slots)):
+            if stems[customer, slots[slot].site] < stems[customer, slots[best].site]:
+                best = slot
+        slot_of[customer], cost = best, cost + demand[customer] * stems[customer, slots[best].site]
+        _carry(slots, best, demand[customer])
+    while True:
+        least, moved, target, excess = math.inf, NONE, NONE, 0.0
+        for customer in range(len(demand)):
+            source = slots[slot_of[customer]]
+            over_site = source.load - supply.sites[source.site].capacity
+            over = max(over_site, slots[source.truck].truck_load - supply.truck.capacity)
+            for slot in range(len(slots) if over > 1e-6 else 0):
+                extra = stems[customer, slots[slot].site] - stems[customer, source.site]
+                relieves = over_site > 1e-6 or slots[slot].truck != source.truck
+                if extra < least and relieves and _room(supply, slots, slot, slot_of[customer]) > 1e-6:
+                    least, moved, target, excess = extra, customer, slot, over_site if over_site > 1e-6 else over
+        if moved == NONE:
+            return cost
+        # Loads may split here, or a brim-full layout would look impossible.
+        load = min(demand[moved], excess, _room(supply, slots, target, slot_of[moved]))
+        _carry(slots, slot_of[moved], -load)
+        _carry(slots, target, load)
+        cost += least * load
+        if load == demand[moved]:
+            slot_of[moved] = target
+
+
+@helper
+def _read(
+    supply: Supply, layout: Any, slots: Records, required_stationary: int, demand: float
+) -> tuple[int, int, float]:
+    """Fill `slots`; return their number, a key for which sites share a truck, and the cost of sites and trucks."""
+    count = start = trucks = key = group = 0
+    cost = capacity = carried = 0.0
+    for position in range(len(layout)):
+        site = layout[position]
+        if site > DEPOT:
+            for slot in range(count):
+                cost += math.inf if supply.sites[slots[slot].site].location == supply.sites[site].location else 0.0
+            slots[count].site, slots[count].truck, slots[count].load, slots[count].truck_load = site, trucks, 0.0, 0.0
+            count, required_stationary = count + 1, required_stationary - supply.sites[site].required_stationary
+            carried, group = carried + supply.sites[site].capacity, group + _scramble(site)
+            continue
+        if position > start:
+            cost += tour_cost(supply, layout[start:position])
+            capacity, key, trucks = capacity + min(carried, supply.truck.capacity), key + _scramble(group), trucks + 1
+        start, carried, group = position + 1, 0.0, 0
+        if site == END:
+            break
+    return count, key, cost if count and not required_stationary and capacity >= demand - 1e-6 else math.inf
+
+
+@inlined
+def _scramble(value: int) -> int:
+    value = (value + 1) * 0x2545F4914F6CDD1D
+    return (value ^ (value >> 29)) * 0x2545F4914F6CDD1D
+
+
+@inlined
+def _perturb(rng: Record, layout: Any) -> None:
+    end = 0
+    while layout[end] != END:
+        end += 1
+    i = below(rng, end + 1)
+    j = below(rng, end + 1 if uniform(rng) < 0.4 else len(layout))
+    if uniform(rng) < 0.5:
+        layout[i], layout[j] = layout[j], layout[i]
+        return
+    if uniform(rng) < 0.5:
+        i, j = j, i
+    step = 1 if i < j else -1
+    for position in range(i, j, step):
+        layout[position], layout[position + step] = layout[position + step], layout[position]
+
+
+@kernel
+def explore_layouts(
+    supply: Supply,
+    stems: Any,
+    demand: Any,
+    required_stationary: int,
+    layout: Any,
+    rng: Record,
+    entries: Records,
+    layouts: Any,
+    steps: int,
+) -> None:
+    """Wander from `layout`, entering each layout met in the hash table `entries` and `layouts`.
+
+    `stems[customer, site]` prices a unit of load between the two; `required_stationary` is the number of counted sites to open.
+    """
+    slots, slot_of, trial = np.empty(len(layout), SLOT), np.empty(len(demand), np.int64), np.empty_like(layout)
+    total, current, best, shared = 0.0, math.inf, math.inf, by_reference(supply)
+    for customer in range(len(demand)):
+        total += demand[customer]
+    for step in range(steps):
+        for position in range(len(layout)):
+            trial[position] = layout[position]
+        for _ in range(1 + (uniform(rng) < 0.4) if step else 0):
+            _perturb(rng, trial)
+        count, key, estimate = _read(shared, trial, slots, required_stationary, total)
+        temperature = best * 0.03 * 0.1 ** (4 * step / steps % 1)
+        limit = current - temperature * math.log(1 - uniform(rng)) if best < math.inf else math.inf
+        if estimate < limit:
+            index = (key >> 8) % len(entries)
+            entry = entries[index]
+            if entry.key != key:
+                entry.key, entry.estimate = key, math.inf
+                entry.stems = _stem_cost(shared, slots[:count], stems, demand, slot_of)
+            estimate += entry.stems
+            for position in range(len(layout) if estimate < entry.estimate else 0):
+                layouts[index, position] = trial[position]
+            entry.estimate = min(entry.estimate, estimate)
+        if estimate < limit or best == math.inf:
+            current, best = estimate, min(best, estimate)
+            for position in range(len(layout)):
+                layout[position] = trial[position]

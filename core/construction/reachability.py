@@ -1,0 +1,201 @@
+"""What can take part in a plan at all: the usable sites, and who can be reached by which vehicle."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.model.clock import to_clock
+from core.model.errors import InputError
+from core.model.metric import Floats, Metric, Nodes
+from core.model.problem import DEPOT, Problem
+from core.model.settings import Vehicle
+from core.search.evaluation.segments import LATE_TOLERANCE, LOAD_TOLERANCE
+
+Flags = NDArray[np.bool_]
+SITES_AT_ONCE = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Reachability:
+    """Arrays are indexed by node. `earliest` and `latest` hold a customer's window, or a site's hours for bikes."""
+
+    problem: Problem
+    sites: Nodes
+    customers: Nodes
+    by_bike: Flags
+    by_truck: Flags
+    earliest: Floats
+    latest: Floats
+    service: Floats
+    reasons: dict[int, str]
+    """Why each of the other customers cannot be served."""
+
+    @property
+    def forced(self) -> list[int]:
+        return [node for node, site in enumerate(self.problem.sites, 1) if site.status == "open"]
+
+    @cached_property
+    def candidates(self) -> list[int]:
+        """The sites that may open, whether or not a truck can supply them."""
+        return candidate_sites(self.problem)
+
+    @cached_property
+    def largest_site(self) -> float:
+        return max(map(self.site_capacity, self.sites.tolist()))
+
+    @cached_property
+    def first_ready(self) -> float:
+        return float(self.earliest[self.sites].min())
+
+    def is_required_stationary(self, node: int) -> bool:
+        """Whether opening this site uses up one of a fixed number of stationary sites."""
+        site = self.problem.site(node)
+        return self.problem.stationary_count is not None and site.kind == "stationary" and site.status != "open"
+
+    @property
+    def stationary_sites_wanted(self) -> int:
+        forced = sum(self.problem.site(node).kind == "stationary" for node in self.forced)
+        return 0 if self.problem.stationary_count is None else self.problem.stationary_count - forced
+
+    def site_price(self, node: int) -> float:
+        """What using a site adds to the cost: nothing, if it is paid for anyway."""
+        site = self.problem.site(node)
+        return 0.0 if site.status == "open" else site.cost
+
+    def site_capacity(self, node: int) -> float:
+        """One truck brings all that a site handles."""
+        return min(self.problem.site(node).capacity, self.problem.truck.capacity)
+
+
+def candidate_sites(problem: Problem) -> list[int]:
+    """The sites that may open: not closed, and not displaced by an alternative that is forced open."""
+    taken = {problem.location[node] for node, site in enumerate(problem.sites, 1) if site.status == "open"}
+    return [
+        node
+        for node, site in enumerate(problem.sites, 1)
+        if site.status == "open" or (site.status == "candidate" and problem.location[node] not in taken)
+    ]
+
+
+def preprocess(problem: Problem) -> Reachability:
+    """Raises InputError if the rules on sites admit no plan."""
+    _check_stationary_count(problem)
+    leaves, back_by = problem.bike.shift_minutes
+    people = problem.customers
+    earliest = np.array([0.0, *(max(s.ready, leaves) for s in problem.sites), *(c.earliest for c in people)])
+    latest = np.array([math.inf, *(min(s.closes, back_by) for s in problem.sites), *(c.latest for c in people)])
+    service = np.array([0.0] * problem.first_customer + [c.service_minutes for c in people])
+    by_bike, by_truck = np.zeros((2, problem.node_count), bool)
+    reach = Reachability(
+        problem, _usable_sites(problem), np.arange(0), by_bike, by_truck, earliest, latest, service, {}
+    )
+
+    on_network = [n for n, c in enumerate(people, problem.first_customer) if c.id not in problem.off_network]
+    nodes = np.array(on_network, dtype=np.int64)
+    _mark_bike_customers(reach, nodes[problem.demand[nodes] <= problem.bike.capacity + LOAD_TOLERANCE])
+    direct = problem.direct
+    if direct.mode == "any_truck" or (direct.mode == "supply_trucks" and direct.max_stops and by_bike.any()):
+        nodes = nodes[(problem.demand[nodes] <= problem.truck.capacity + LOAD_TOLERANCE) & ~problem.truck_banned[nodes]]
+        hours = np.array([problem.truck.shift_minutes]).T
+        by_truck[nodes] = _in_time(reach, problem.truck, problem.truck_metric, np.array([DEPOT]), nodes, *hours)[0]
+
+    servable = by_bike | by_truck
+    reasons = {n: _reason(reach, n) for n in range(problem.first_customer, problem.node_count) if not servable[n]}
+    return Reachability(
+        problem, reach.sites, np.flatnonzero(servable), by_bike, by_truck, earliest, latest, service, reasons
+    )
+
+
+def _check_stationary_count(problem: Problem) -> None:
+    stationary = [node for node in candidate_sites(problem) if problem.site(node).kind == "stationary"]
+    least = sum(problem.site(node).status == "open" for node in stationary)
+    most, wanted = len(set(problem.location[stationary].tolist())), problem.stationary_count
+    if wanted is not None and not least <= wanted <= most:
+        raise InputError(
+            f"sites.stationary_count: {wanted} stationary sites cannot be open; {least} are forced open and {most} "
+            f"locations offer one. Choose a number from {least} to {most}, or change the sites."
+        )
+
+
+def _usable_sites(problem: Problem) -> Nodes:
+    """The candidates that a truck can supply in time."""
+    candidates = candidate_sites(problem)
+    if problem.stationary_count == sum(s.kind == "stationary" and s.status == "open" for s in problem.sites):
+        candidates = [n for n in candidates if problem.site(n).kind == "mobile" or problem.site(n).status == "open"]
+    nodes, truck = np.array(candidates, dtype=np.int64), problem.truck
+    depot, (leaves, back_by) = np.zeros_like(nodes), truck.shift_minutes
+    opens, ready = np.array([(problem.site(n).opens, problem.site(n).ready) for n in candidates]).reshape(-1, 2).T
+    arrival = leaves + problem.truck_metric.legs(depot, nodes) * truck.minutes_per_km
+    done = np.maximum(arrival, opens) + truck.unload_minutes
+    back = done + problem.truck_metric.legs(nodes, depot) * truck.minutes_per_km
+    return nodes[(done <= ready + LATE_TOLERANCE / 2) & (back <= back_by + LATE_TOLERANCE / 2)]
+
+
+def _in_time(
+    reach: Reachability, vehicle: Vehicle, metric: Metric, homes: Nodes, nodes: Nodes, leaves: Floats, back_by: Floats
+) -> Flags:
+    """Whether a vehicle from each home could serve each customer on a tour of its own."""
+    if not len(nodes):
+        return np.zeros((len(homes), 0), bool)
+    out, back = metric.block(homes, nodes), metric.block(nodes, homes).T
+    arrival = leaves[:, None] + out * vehicle.minutes_per_km + vehicle.parking_minutes * (out > 0)
+    start = np.maximum(arrival, reach.earliest[nodes])
+    end = start + reach.service[nodes] + back * vehicle.minutes_per_km
+    return (start <= reach.latest[nodes] + LATE_TOLERANCE / 2) & (end <= back_by[:, None] + LATE_TOLERANCE / 2)
+
+
+def _mark_bike_customers(reach: Reachability, waiting: Nodes) -> None:
+    """A few sites reach nearly everyone, so the others are asked only about the rest."""
+    problem = reach.problem
+    for start in range(0, len(reach.sites), SITES_AT_ONCE):
+        sites = reach.sites[start : start + SITES_AT_ONCE]
+        waiting = waiting[reach.latest[waiting] + LATE_TOLERANCE >= reach.first_ready]
+        able = _in_time(
+            reach, problem.bike, problem.bike_metric, sites, waiting, reach.earliest[sites], reach.latest[sites]
+        )
+        able &= problem.demand[waiting] <= np.array([[reach.site_capacity(n) + LOAD_TOLERANCE] for n in sites.tolist()])
+        reach.by_bike[waiting] = able.any(axis=0)
+        waiting = waiting[~reach.by_bike[waiting]]
+
+
+def _reason(reach: Reachability, node: int) -> str:
+    problem = reach.problem
+    customer = problem.customer(node)
+    if customer.id in problem.off_network:
+        return problem.off_network[customer.id]
+    if customer.demand > max(problem.truck.capacity, problem.bike.capacity):
+        return f"demand {customer.demand:g} exceeds every vehicle's capacity"
+    shift_end = max(problem.truck.shift_minutes[1], problem.bike.shift_minutes[1])
+    if customer.earliest >= shift_end:
+        return f"its window opens at {to_clock(customer.earliest)}, after the shifts end at {to_clock(shift_end)}"
+    return f"{_why_no_bike(scope, node)}, and {_why_no_truck(scope, node)}"
+
+
+def _why_no_bike(reach: Reachability, node: int) -> str:
+    problem = reach.problem
+    customer = problem.customer(node)
+    if not len(reach.sites):
+        return "no truck can supply a site before its ready time" if reach.candidates else "no site may open"
+    if customer.demand > problem.bike.capacity:
+        return f"demand {customer.demand:g} exceeds a bike's capacity"
+    if customer.demand > reach.largest_site:
+        return f"demand {customer.demand:g} exceeds what any site can be supplied with"
+    if customer.latest < reach.first_ready:
+        return f"it closes at {to_clock(customer.latest)}, before any site is ready at {to_clock(reach.first_ready)}"
+    return "no bike can reach it within its window and be back in time"
+
+
+def _why_no_truck(reach: Reachability, node: int) -> str:
+    problem, direct = reach.problem, reach.problem.direct
+    if problem.truck_banned[node]:
+        return "trucks may not serve it"
+    if direct.mode == "off" or (direct.mode == "supply_trucks" and not direct.max_stops):
+        return "direct shipment is off"
+    if direct.mode == "supply_trucks" and not reach.by_bike.any():
+        return "only trucks that supply a site may serve customers"
+    if problem.demand[node] > problem.truck.capacity:
+        return "it exceeds a truck's capacity"
+    return "no truck can reach it within its window and be back in time"

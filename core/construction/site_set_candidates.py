@@ -1,0 +1,73 @@
+"""Candidates for the race on small problems: the sets of sites and trucks with the lowest estimated cost."""
+
+from collections import Counter
+from itertools import groupby
+
+import numpy as np
+
+from core.construction.candidate import Candidate
+from core.construction.layouts.site_sets import END, ENTRY, explore_layouts
+from core.construction.layouts.supply import round_trips, supply_of
+from core.construction.reachability import Reachability
+from core.model.problem import DEPOT
+from core.search.state.solution import record_type, records
+
+MOST_CUSTOMERS, MOST_OPEN_SITES = 400, 12
+STEPS_PER_SITE, TABLE_SIZE = 4000, 8191
+LAYOUTS_PER_SET = 3
+STEM_MARGIN, TOTAL_MARGIN = 0.5, 0.05
+"""A layout is raced if it exceeds the best estimate by less than these shares of its bikes' rides and its total."""
+
+
+def site_set_candidates(reach: Reachability, wanted: int, seed: int) -> list[Candidate]:
+    """Best first; none if the problem is too large for this."""
+    problem, sites = reach.problem, reach.sites
+    customers = reach.customers[reach.by_bike[reach.customers]]
+    if not len(customers) or len(customers) > MOST_CUSTOMERS:
+        return []
+    supply, demand = supply_of(reach), problem.demand[customers]
+    layout = _first_layout(reach, float(demand.sum()))
+    if layout is None:
+        return []
+    # A full bike rides out and back once, so each unit of load bears its share of that.
+    stems = round_trips(reach, customers) * problem.bike.cost_per_km / problem.bike.capacity
+    rng, entries = records(1, record_type(random="u8"))[0], records(TABLE_SIZE, ENTRY)
+    rng.random, entries.estimate = seed, np.inf
+    layouts = np.zeros((TABLE_SIZE, len(layout)), np.int64)
+    steps = STEPS_PER_SITE * min(len(sites), 12)
+    explore_layouts(supply, stems, demand, reach.stationary_sites_wanted, layout, rng, entries, layouts, steps)
+
+    order = np.argsort(entries.estimate, kind="stable")
+    best = entries[order[0]]
+    candidates, seen = [], Counter[frozenset[int]]()
+    for index in order[
+        entries.estimate[order] < best.estimate + STEM_MARGIN * best.stems + TOTAL_MARGIN * best.estimate
+    ].tolist():
+        row = layouts[index].tolist()
+        calls = [[int(sites[i - 1]) for i in run] for used, run in groupby(row[: row.index(END)], bool) if used]
+        opened = frozenset(node for truck in calls for node in truck)
+        seen[opened] += 1
+        if seen[opened] <= LAYOUTS_PER_SET:
+            tours = [(DEPOT, *truck) for truck in calls] + [(node,) for node in sorted(opened)]
+            candidates.append(Candidate(tours, tuple(sorted(filter(reach.is_required_stationary, opened))), opened))
+        if len(candidates) == wanted:
+            break
+    return candidates
+
+
+def _first_layout(reach: Reachability, demand: float) -> np.ndarray | None:
+    """The largest sites, each with a truck, until they hold the demand; None if that takes too many."""
+    location, required_stationary = reach.problem.location, reach.stationary_sites_wanted
+    chosen: dict[int, int] = {}
+    for node in sorted(
+        reach.sites.tolist(), key=lambda n: (not reach.is_required_stationary(n), -reach.site_capacity(n))
+    ):
+        wanted = required_stationary > 0 if reach.is_required_stationary(node) else demand > 0 or not chosen
+        if wanted and location[node] not in chosen:
+            chosen[location[node]], demand = node, demand - reach.site_capacity(node)
+            required_stationary -= reach.is_required_stationary(node)
+    if demand > 0 or required_stationary or len(chosen) > MOST_OPEN_SITES:
+        return None
+    index = {node: i for i, node in enumerate(reach.sites.tolist(), 1)}
+    opened = [entry for node in chosen.values() for entry in (index.pop(node), DEPOT)]
+    return np.array([*opened, END, DEPOT, *index.values()], np.int64)

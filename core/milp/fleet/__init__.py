@@ -1,0 +1,1 @@
+"""The cheapest trucks, sites and bikes that can carry the demand, geography aside."""

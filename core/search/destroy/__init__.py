@@ -1,0 +1,1 @@
+"""Destroy operators: they take customers and sites out of their routes."""

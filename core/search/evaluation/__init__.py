@@ -1,0 +1,1 @@
+"""What a route, or a change to one, takes and costs."""

@@ -1,0 +1,1 @@
+"""Moves that polish what an iteration has touched."""

@@ -1,0 +1,1 @@
+"""Repair operators: they put customers and sites back."""

@@ -1,0 +1,1 @@
+"""The search's data, and the edits that keep it true."""

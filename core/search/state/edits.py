@@ -1,0 +1,148 @@
+"""The elementary changes to routes. Each is journaled and leaves the ledger true."""
+
+from core.search.state.route_state import refresh, touch
+from core.search.state.solution import BIKE, DEPOT, NONE, TRUCK, Instance, State
+from core.util.jit import helper, inlined
+
+
+@inlined
+def splice_in(state: State, index: int, after: int, node: int) -> None:
+    """Put `node` behind a position. The caller refreshes the route."""
+    touch(state, index)
+    route, stops = state.routes[index], state.stops[index]
+    for position in range(route.length, after + 1, -1):
+        stops[position].node = stops[position - 1].node
+    stops[after + 1].node = node
+    route.length += 1
+
+
+@inlined
+def take_out(state: State, node: int) -> None:
+    """Queue a customer or a site for repair. Its route lists it until `close_gaps`."""
+    state.places[node].route = NONE
+    state.pending[state.totals.pending] = node
+    state.totals.pending += 1
+
+
+@helper
+def close_gaps(instance: Instance, state: State, index: int) -> None:
+    """Drop the stops that no longer have their place in this route, and the trips that this empties."""
+    touch(state, index)
+    route, stops = state.routes[index], state.stops[index]
+    size = 1
+    for position in range(1, route.length):
+        node = stops[position].node
+        if node != stops[size - 1].node and (node == route.home or state.places[node].route == index):
+            stops[size].node = node
+            size += 1
+    stops[size].node = route.home
+    route.length = max(size, 2)
+    refresh(instance, state, index)
+
+
+@helper
+def remove(instance: Instance, state: State, node: int) -> None:
+    index = state.places[node].route
+    take_out(state, node)
+    close_gaps(instance, state, index)
+
+
+@helper
+def open_route(instance: Instance, state: State, home: int) -> int:
+    """A vehicle with no stops yet."""
+    index = 0
+    while state.routes[index].in_use:
+        index += 1
+    state.totals.slots = max(state.totals.slots, index + 1)
+    touch(state, index)
+    state.stops[index, 0].node = state.stops[index, 1].node = home
+    state.routes[index].length = 2
+    refresh(instance, state, index)
+    return index
+
+
+@helper
+def dissolve(instance: Instance, state: State, index: int) -> None:
+    """Give up a vehicle and queue all that it visits."""
+    touch(state, index)
+    route = state.routes[index]
+    for position in range(1, route.length - 1):
+        if state.stops[index, position].node != route.home:
+            take_out(state, state.stops[index, position].node)
+    route.length = 0
+    refresh(instance, state, index)
+
+
+@helper
+def unsupply(instance: Instance, state: State, site: int) -> None:
+    """Close a site that has no bikes left."""
+    index = state.places[site].route
+    state.places[site].route = NONE
+    close_gaps(instance, state, index)
+
+
+@helper
+def rehome(instance: Instance, state: State, index: int, site: int) -> None:
+    touch(state, index)
+    for position in range(state.routes[index].length):
+        if state.stops[index, position].node == state.routes[index].home:
+            state.stops[index, position].node = site
+    refresh(instance, state, index)
+
+
+@inlined
+def reverse(state: State, index: int, first: int, last: int) -> None:
+    """Reverse the stops from `first` to `last`. The caller touches and refreshes the route."""
+    stops = state.stops[index]
+    while first < last:
+        stops[first].node, stops[last].node = stops[last].node, stops[first].node
+        first, last = first + 1, last - 1
+
+
+@inlined
+def is_open(state: State, site: int) -> bool:
+    return state.places[site].route != NONE
+
+
+@inlined
+def may_open(state: State, site: int) -> bool:
+    """The site is allowed, and neither it nor an alternative at its location is in use."""
+    if not state.sites[site].allowed or site == state.totals.barred:
+        return False
+    other = site
+    while not (is_open(state, other) or state.sites[other].bikes or state.sites[other].pinned):
+        other = state.sites[other].alternative
+        if other == site:
+            return True
+    return False
+
+
+@helper
+def retire_idle(instance: Instance, state: State, sites_too: bool) -> None:
+    """Give up the touched vehicles that serve nobody and, if asked, the sites and trucks left without purpose."""
+    for entry in range(state.totals.touched):
+        route = state.routes[state.touched[entry]]
+        if route.in_use and route.length == 2 and (route.fleet == BIKE or sites_too):
+            dissolve(instance, state, state.touched[entry])
+    if not sites_too:
+        return
+    for entry in range(state.totals.touched):
+        index = state.touched[entry]
+        route = state.routes[index]
+        if route.saved_length and state.saved[index, 0] != DEPOT:
+            _close_if_idle(instance, state, state.saved[index, 0])
+        if route.in_use and route.sites:
+            for position in range(route.length - 2, 0, -1):
+                if state.stops[index, position].node < instance.rules.first_customer:
+                    _close_if_idle(instance, state, state.stops[index, position].node)
+    for entry in range(state.totals.touched):
+        route = state.routes[state.touched[entry]]
+        alone = route.in_use and route.fleet == TRUCK and route.sites == 0
+        if alone and not (instance.rules.trucks_alone and route.customers):
+            dissolve(instance, state, state.touched[entry])
+
+
+@inlined
+def _close_if_idle(instance: Instance, state: State, site: int) -> None:
+    if state.sites[site].bikes == 0 and is_open(state, site) and not state.sites[site].pinned:
+        unsupply(instance, state, site)

@@ -1,0 +1,1 @@
+"""One run of the compiled search, on a whole problem or on a part of it."""

@@ -1,0 +1,101 @@
+"""Decides, between batches, how many vehicles the search may use, and rescues it when it cannot become feasible."""
+
+import math
+
+import numpy as np
+
+from core.search.engine import UNLIMITED, Engine
+from core.search.state.solution import BIKE, TRUCK
+
+PATIENCE = 0.2
+"""The share of an annealing run that may pass without a feasible solution."""
+FIRST_PATIENCE, FIRST_ITERATIONS = 0.6, 200
+"""Until the first one: a larger share, but only so many iterations for each node."""
+LAST_ATTEMPT = 0.7
+REST = 0.1
+
+
+class FleetControl:
+    """Saving a vehicle means spreading its stops over the rest, and searching with no way back to the larger fleet
+    until all limits hold again, or patience runs out."""
+
+    def __init__(self, engine: Engine, minimise: bool, minimal: bool) -> None:
+        self._engine, self.minimal = engine, minimal
+        self._fixed_cost_dominates = engine.instance.fleets.fixed_cost_dominates.tolist()
+        self._minimise = minimise and any(self._fixed_cost_dominates)
+        self._feasible_at = 0.0
+        self._last_seen = engine.params.feasible_at
+        self._attempt: int | None = None
+        self._resume_at = [0.0, 0.0]
+        self._hold_fleet()
+
+    def review(self, progress: float) -> None:
+        engine = self._engine
+        if engine.params.feasible_at != self._last_seen:
+            self._feasible_at, self._attempt = progress, None
+            self._hold_fleet()
+            if self._minimise and not self.minimal and not engine.unserved and progress < LAST_ATTEMPT:
+                self._try_saving(progress)
+        elif self._out_of_patience(progress):
+            self._give_up(progress)
+        self._last_seen = engine.params.feasible_at
+
+    def _out_of_patience(self, progress: float) -> bool:
+        engine, rules = self._engine, self._engine.instance.rules
+        if engine.best_objective < math.inf:
+            return progress - self._feasible_at > PATIENCE
+        return progress > FIRST_PATIENCE or engine.params.iterations > FIRST_ITERATIONS * (rules.node_count + 200)
+
+    def _counts(self) -> list[int]:
+        return [self._engine.state.totals.trucks, self._engine.state.totals.bikes]
+
+    def _hold_fleet(self, fewer: int | None = None) -> None:
+        """A dear vehicle must not be bought to end a passing violation, but it must for the unserved."""
+        counts, free = self._counts(), self._engine.unserved or not self._engine.params.soft
+        limits = [
+            UNLIMITED if free or not self._fixed_cost_dominates[fleet] else counts[fleet] for fleet in (TRUCK, BIKE)
+        ]
+        if fewer is not None:
+            limits[fewer] = counts[fewer] - 1
+        self._engine.limit_fleets(*limits)
+
+    def _give_up(self, progress: float) -> None:
+        if self._engine.best_objective < math.inf:
+            self._engine.restore_best()
+        else:
+            self._engine.restore_feasibility()
+            self.minimal = False
+        if self._attempt is not None:
+            self._resume_at[self._attempt] = progress + REST
+        self._feasible_at, self._attempt = progress, None
+        self._hold_fleet()
+
+    def _try_saving(self, progress: float) -> None:
+        """Give up the vehicle with the least to do, among the fleets that could spare one."""
+        engine, routes = self._engine, self._engine.routes
+        fleets = [
+            f
+            for f in (TRUCK, BIKE)
+            if self._fixed_cost_dominates[f] and progress >= self._resume_at[f] and self._could_spare(f)
+        ]
+        spare = np.flatnonzero(routes.in_use & np.isin(routes.fleet, fleets))
+        if len(spare):
+            route = int(spare[np.lexsort((routes.customers[spare], routes.sites[spare]))[0]])
+            self._attempt = int(routes.fleet[route])
+            self._hold_fleet(fewer=self._attempt)
+            engine.complete(without_route=route)
+            if engine.unserved:
+                self._give_up(progress)
+
+    def _could_spare(self, fleet: int) -> bool:
+        """Whether the vehicles would still hold the load, if trucks took the largest orders that they may."""
+        instance, counts = self._engine.instance, self._counts()
+        counts[fleet] -= 1
+        truck, bike = instance.fleets
+        people = instance.nodes[TRUCK, instance.rules.first_customer :]
+        direct = np.sort(people.demand[people.allowed])[::-1][: counts[TRUCK] * truck.max_customers].sum()
+        through_sites = counts[BIKE] * bike.capacity * bike.max_trips
+        stranded = not counts[BIKE] and not (instance.rules.trucks_alone and people.allowed.all())
+        return (
+            not stranded and people.demand.sum() <= min(counts[TRUCK] * truck.capacity, direct + through_sites) + 1e-6
+        )

@@ -1,0 +1,91 @@
+"""The candidates that a solve starts from."""
+
+from functools import partial
+
+from core.construction.candidate import Candidate
+from core.construction.facility_location import construct
+from core.construction.fleet_sizing import size_fleet, without_direct_stops
+from core.construction.placed_fleet import place_fleet
+from core.construction.reachability import Reachability
+from core.construction.site_set_candidates import site_set_candidates
+from core.construction.warm_start import warm_candidate
+from core.model.plan import Plan
+from core.solver.budget import Budget
+from core.solver.method import Method
+from core.solver.monitor import Monitor
+
+MOST_CANDIDATES = 32
+ITERATIONS_PER_CANDIDATE = 600
+"""One candidate for this many iterations per customer."""
+MODEL_SHARE = 0.3
+"""Of a time limit, facility location or placing the fleet may take this much."""
+DECOMPOSITION_MARGIN = 0.002
+"""A problem solved in parts gets this much spare capacity, since no part can borrow from a distant one."""
+
+
+def initial_solutions(
+    reach: Reachability,
+    method: Method,
+    monitor: Monitor,
+    seed: int,
+    warm_start: Plan | None,
+    *,
+    whole: bool,
+    fixed_cost_dominates: bool,
+) -> list[Candidate]:
+    """At least one, the most promising first. `whole`: the search can hold the problem at once. `fixed_cost_dominates`: vehicles
+    cost far more than their driving, so that the problem is one of packing."""
+    budget = monitor.left
+    warm = warm_candidate(reach, warm_start) if warm_start else None
+    candidates = [warm] if warm and warm.tours else []
+    if method.construction != "layout":
+        return candidates or [_paper_candidate(reach, method, budget, seed)]
+
+    wanted = min(
+        MOST_CANDIDATES, max(2, int(budget.expected_iterations / ITERATIONS_PER_CANDIDATE / len(reach.customers)))
+    )
+    trucks_alone = reach.problem.direct.mode == "any_truck"
+    sets = site_set_candidates(reach, wanted, seed) if whole else []
+    if (fixed_cost_dominates or not sets) and (len(reach.sites) or not whole):
+        sizing = size_fleet(reach, trucks_alone, 0.0 if whole else DECOMPOSITION_MARGIN)
+        if sizing and (not whole or any(sizing.fleet.trucks)):
+            # The search seldom moves a placed fleet, so a placement for each worker gives the race a choice.
+            seeds = range(seed, seed + (monitor.workers if whole else 1))
+            rival = without_direct_stops(reach, sizing) if whole else None
+            sizings = [sizing, rival] if rival else [sizing]
+            seconds = budget.share(MODEL_SHARE / len(sizings)).seconds
+            tasks = [partial(place_fleet, reach, each, own, seconds) for own in seeds for each in sizings]
+            candidates += monitor.run_all(tasks)
+    if whole and trucks_alone and reach.by_truck[reach.customers].all():
+        candidates.append(Candidate([], _cheapest_stationary(reach), frozenset(), insert_strictly=True))
+    candidates += sets
+    # With a place to spare, plain insertion enters too: it knows direct stops and reach, which the estimates do not.
+    if not candidates or 0 < len(sets) < wanted:
+        candidates.append(Candidate([], _cheapest_stationary(reach), insert_strictly=True))
+    return candidates if method.uses("race") else candidates[:1]
+
+
+def _paper_candidate(reach: Reachability, method: Method, budget: Budget, seed: int) -> Candidate:
+    bike_customers = (
+        reach.customers if reach.problem.direct.mode == "any_truck" else reach.customers[reach.by_bike[reach.customers]]
+    )
+    tours, idle = construct(
+        reach.problem, bike_customers, reach.sites.tolist(), method, seed, budget.share(MODEL_SHARE).time_limit
+    )
+    required_stationary = sorted(filter(reach.is_required_stationary, {*idle, *(tour[0] for tour in tours if tour[0])}))
+    return Candidate(tours, tuple(required_stationary), insert_strictly=True)
+
+
+def _cheapest_stationary(reach: Reachability) -> tuple[int, ...]:
+    """The stationary sites to open when nothing better is known: the cheapest, those that can be supplied first."""
+    problem, usable, at_location = reach.problem, set(reach.sites.tolist()), dict[int, int]()
+    for node in sorted(
+        filter(reach.is_required_stationary, reach.candidates), key=lambda n: (n not in usable, problem.site(n).cost)
+    ):
+        at_location.setdefault(problem.location[node], node)
+    return tuple(sorted(list(at_location.values())[: reach.stationary_sites_wanted]))
+
+
+def empty_candidate(reach: Reachability) -> Candidate:
+    """Serves nobody, and keeps the rules on sites."""
+    return Candidate([], _cheapest_stationary(reach))

@@ -1,0 +1,206 @@
+"""Pools of what the search has seen, from which a model puts together a better plan."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from itertools import chain, islice
+
+import numpy as np
+
+from core.construction.reachability import candidate_sites
+from core.milp.set_cover import Column, Limit, choose
+from core.model.evaluator import LOAD_TOLERANCE
+from core.model.problem import DEPOT, Problem
+from core.model.routes import Tours, trips_of
+from core.solver.pricing import Pricer
+
+Tour = tuple[int, ...]
+Piece = tuple[Tour, ...]
+"""Tours from one home that are chosen together."""
+
+
+class _Pool:
+    """The latest `size` pieces. They are priced only when needed, so that adding costs next to nothing."""
+
+    def __init__(self, problem: Problem, size: int) -> None:
+        self._problem, self._size, self._pricer = problem, size, Pricer(problem)
+        self._pieces: dict[Piece, Column | None] = {}
+
+    def __len__(self) -> int:
+        return len(self._pieces)
+
+    def _remember(self, pieces: Iterable[Piece]) -> None:
+        for piece in pieces:
+            self._pieces.setdefault(piece)
+        if len(self._pieces) > self._size:
+            # Dropping a quarter at once keeps this rare.
+            self._pieces = dict(islice(self._pieces.items(), len(self._pieces) - self._size * 3 // 4, None))
+
+    def _columns(self, pieces: list[Piece]) -> list[tuple[Column, bool]]:
+        """Each piece as a column, and whether it is feasible."""
+        problem, prices = self._problem, self._pricer.prices(list(dict.fromkeys(chain.from_iterable(pieces))))
+        columns = []
+        for piece in pieces:
+            home, parts = piece[0][0], [prices[tour] for tour in piece]
+            load, cost = sum(part.load for part in parts), sum(part.cost for part in parts)
+            fits = home == DEPOT or load <= problem.site(home).capacity + LOAD_TOLERANCE
+            column = Column(home, frozenset(chain.from_iterable(piece)) - {home}, load, cost)
+            columns.append((column, fits and all(part.feasible for part in parts)))
+        return columns
+
+    def _filter(self) -> None:
+        """Drop infeasible pieces, and of those with one home and the same customers keep the cheapest."""
+        known = {piece: column for piece, column in self._pieces.items() if column}
+        new = [piece for piece in self._pieces if piece not in known]
+        known |= {piece: column for piece, (column, feasible) in zip(new, self._columns(new), strict=True) if feasible}
+        cheapest: dict[tuple[int, frozenset[int]], Piece] = {}
+        for piece, column in known.items():
+            if column.cost < known[cheapest.setdefault(column[:2], piece)].cost:
+                cheapest[column[:2]] = piece
+        self._pieces = {piece: known[piece] for piece in cheapest.values()}
+
+    def _offer(self, start: list[Piece], allowed: Callable[[Column], bool]) -> tuple[list[Piece], list[Column]]:
+        """The pieces of `start`, then the allowed ones from the pool."""
+        self._filter()
+        offer = {piece: column for piece, (column, _) in zip(start, self._columns(start), strict=True)}
+        offer |= {piece: column for piece, column in self._pieces.items() if column and allowed(column)}
+        return list(offer), list(offer.values())
+
+    def _sites_of(self, truck: Tour) -> list[int]:
+        return [node for node in truck[1:] if node < self._problem.first_customer]
+
+    def _room_on(self, truck: Tour) -> float:
+        return self._problem.truck.capacity - float(self._problem.demand[list(truck)].sum())
+
+
+class RoutePool(_Pool):
+    """Single bike routes, and the tours of trucks that supply no site."""
+
+    def __init__(self, problem: Problem, size: int = 6000) -> None:
+        super().__init__(problem, size)
+
+    def add(self, tours: Tours) -> None:
+        self._remember((tour,) for tour in tours if self._stands_alone(tour))
+
+    def _stands_alone(self, tour: Tour) -> bool:
+        return len(tour) > 1 and (tour[0] != DEPOT or min(tour[1:]) >= self._problem.first_customer)
+
+    def recombine(self, best: Tours, time_limit: float | None) -> Tours | None:
+        """A cheaper plan for the customers of the feasible plan `best`, with its sites and supply trucks; or None."""
+        problem = self._problem
+        start: list[Piece] = [(tour,) for tour in best if self._stands_alone(tour)]
+        if not start:
+            return None
+        kept = [tour for tour in best if not self._stands_alone(tour)]
+        sites = [site for truck in kept for site in self._sites_of(truck)]
+        homes = {*sites, DEPOT} if problem.direct.mode == "any_truck" else {*sites}
+        customers = {node for (tour,) in start for node in tour if node >= problem.first_customer}
+        pieces, columns = self._offer(start, lambda column: column.home in homes and column.customers <= customers)
+
+        limits = [Limit([site], problem.site(site).capacity, fewest=1) for site in sites]
+        limits += [Limit(self._sites_of(truck), self._room_on(truck)) for truck in kept]
+        # Without this the relaxation saves a fraction of a vehicle, and its reduced costs say little.
+        if largest := max(column.load for column in columns):
+            demand = sum(column.load for column in columns[: len(start)])
+            limits.append(Limit(sorted(homes), fewest=math.ceil(demand / largest - LOAD_TOLERANCE)))
+        chosen = choose(columns, range(len(start)), limits, time_limit, once=True)
+        return None if chosen is None else kept + [pieces[index][0] for index in chosen]
+
+
+class NetworkPool(_Pool):
+    """The paper's mini-networks: a site with all its bike routes."""
+
+    def __init__(self, problem: Problem, size: int = 2000) -> None:
+        super().__init__(problem, size)
+
+    def add(self, tours: Tours) -> None:
+        self._remember(_networks(tours))
+
+    def recombine(self, best: Tours, time_limit: float | None) -> Tours | None:
+        """Cover the bike customers of the feasible plan `best` anew; None if the model finds nothing cheaper.
+
+        Its trucks keep their direct customers and the sites that stay. A site new to it gets a truck of its own.
+        """
+        start, trucks = _networks(best), [tour for tour in best if tour[0] == DEPOT]
+        if not start:
+            return None
+        charges = self._charges({piece[0][0] for piece in start})
+        pieces, columns = self._offer(start, lambda c: c.home in charges and c.load <= self._problem.truck.capacity)
+        columns = [column._replace(cost=column.cost + charges[column.home]) for column in columns]
+        chosen = choose(columns, range(len(start)), self._limits(trucks, charges), time_limit, once=False)
+        if chosen is None:
+            return None
+        wanted = {node for column in columns[: len(start)] for node in column.customers}
+        bikes = correct(self._problem, [tour for index in chosen for tour in pieces[index]], wanted)
+        return self._supplied(bikes, trucks)
+
+    def _charges(self, in_use: set[int]) -> dict[int, float]:
+        """What it adds to use each site that may be used. Under `stationary_count` no new site may."""
+        problem = self._problem
+        own = {n: problem.site(n).cost * (problem.site(n).status != "open") for n in candidate_sites(problem)}
+        new: Tours = [(DEPOT, node) for node in own if node not in in_use and problem.stationary_count is None]
+        trucks = {tour[1]: price.cost for tour, price in self._pricer.prices(new).items() if price.feasible}
+        return {node: own[node] + trucks.get(node, 0.0) for node in own if node in in_use or node in trucks}
+
+    def _limits(self, trucks: Tours, sites: Iterable[int]) -> list[Limit]:
+        at_location = defaultdict(list)
+        for node in sites:
+            at_location[self._problem.location[node]].append(node)
+        limits = [Limit(alternatives, most=1) for alternatives in at_location.values()]
+        for truck in trucks:
+            supplied = self._sites_of(truck)
+            limits.append(Limit(supplied, self._room_on(truck), fewest=int(self._needs_a_site(truck))))
+            limits += [Limit([site], fewest=1) for site in supplied if self._is_required_stationary(site)]
+        return limits
+
+    def _needs_a_site(self, truck: Tour) -> bool:
+        return self._problem.direct.mode == "supply_trucks" and max(truck) >= self._problem.first_customer
+
+    def _is_required_stationary(self, site: int) -> bool:
+        return self._problem.stationary_count is not None and self._problem.site(site).kind == "stationary"
+
+    def _supplied(self, bikes: Tours, trucks: Tours) -> Tours | None:
+        """Adds the trucks. None in the rare case that the correction has emptied a site that is needed."""
+        in_use = {tour[0] for tour in bikes}
+        before = {site for truck in trucks for site in self._sites_of(truck)}
+        gone = before - in_use
+        trucks = [tuple(node for node in truck if node not in gone) for truck in trucks]
+        if any(map(self._is_required_stationary, gone)) or any(
+            self._needs_a_site(t) and not self._sites_of(t) for t in trucks
+        ):
+            return None
+        tours = [truck for truck in trucks if len(truck) > 1] + [(DEPOT, site) for site in sorted(in_use - before)]
+        tours += bikes
+        return tours if all(price.feasible for price in self._pricer.prices(tours).values()) else None
+
+
+def _networks(tours: Tours) -> list[Piece]:
+    by_site = defaultdict(list)
+    for tour in tours:
+        if tour[0] != DEPOT and len(tour) > 1:
+            by_site[tour[0]].append(tour)
+    return [tuple(sorted(routes)) for routes in by_site.values()]
+
+
+def correct(problem: Problem, bikes: Tours, wanted: set[int]) -> Tours:
+    """Serve each wanted customer once, in the route that would save least without it, and no other customer."""
+    routes = [[node for node in tour if node in wanted or node == tour[0]] + [tour[0]] for tour in bikes]
+    visits = defaultdict(list)
+    for route in routes:
+        for node in route:
+            if node in wanted:
+                visits[node].append(route)
+    for customer, serving in sorted(visits.items()):
+        if len(serving) > 1:
+            for route in sorted(serving, key=lambda route: _removal_saving(problem, route, customer))[1:]:
+                route.remove(customer)
+    trips = ((route[0], trips_of(tuple(route))) for route in routes)
+    return [tuple(node for trip in day for node in (home, *trip)) for home, day in trips if day]
+
+
+def _removal_saving(problem: Problem, route: list[int], customer: int) -> float:
+    position = route.index(customer)
+    before, after = route[position - 1], route[position + 1]
+    km = problem.bike_metric.legs(np.array([before, customer, before]), np.array([customer, after, after]))
+    last_stop = len(set(route)) == 2
+    return problem.bike.cost_per_km * float(km[0] + km[1] - km[2]) + problem.bike.fixed_cost * last_stop
