@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass
 
-from core.model.routes import Tours
+from core.model.routes import Route
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """Its tours may break limits and leave customers out, until a search has given it a `cost`."""
+    """Its routes may break limits and leave customers out, until a search has given it a `cost`."""
 
-    tours: Tours
+    routes: list[Route]
     required_stationary: tuple[int, ...] = ()
     """The sites chosen to make up a fixed number of stationary ones. They are paid for, used or not."""
     sites: frozenset[int] | None = None

@@ -7,13 +7,15 @@ import numpy as np
 from scipy.cluster.vq import vq
 
 from core.construction.clustering import centres_of, clusters, within_capacity
-from core.construction.savings import savings_tours
+from core.construction.reachability import Reachability
+from core.construction.savings import savings_routes
 from core.milp.facility import Opening, locate, open_enough, site_prices, site_room
 from core.milp.site_choice import must_stay_open
 from core.model.metric import Nodes
 from core.model.problem import DEPOT, Problem
-from core.model.routes import Tours
-from core.solver.method import Method
+from core.model.routes import Route
+from core.search.problem_data import ProblemData
+from core.search.state.instance import BIKE, TRUCK
 
 CELLS = 100
 """Facility location sees customers in about this many groups, or one for each location if that is more."""
@@ -22,28 +24,34 @@ MAX_AREA = 500
 
 
 def construct(
-    problem: Problem, customers: Nodes, sites: list[int], method: Method, seed: int, time_limit: float | None
-) -> tuple[Tours, list[int]]:
-    """Feasible tours and the sites that are open but idle. Customers who do not fit are in no tour.
+    reach: Reachability,
+    customers: Nodes,
+    seed: int,
+    *,
+    by_kmeans: bool = False,
+    cluster_first: bool = False,
+    time_limit: float | None = None,
+) -> tuple[list[Route], list[int]]:
+    """Feasible routes and the sites that are open but idle. Customers who do not fit are in no route.
 
-    `sites` are those that a truck can supply in time. If facility location runs out of time, k-means stands in.
+    If facility location runs out of time, k-means stands in.
     """
-    rng, customers = np.random.default_rng(seed), np.asarray(customers, dtype=np.int64)
-    prices = site_prices(problem, sites if len(customers) else [])
+    problem, rng, customers = reach.problem, np.random.default_rng(seed), np.asarray(customers, dtype=np.int64)
+    prices = site_prices(problem, reach.sites.tolist() if len(customers) else [])
     located = None
-    if prices and method.construction != "kmeans":
+    if prices and not by_kmeans:
         located = _by_facility_location(problem, customers, prices, rng, time_limit)
     opening, homes = located or (_by_kmeans(problem, customers, prices, rng), np.full_like(customers, DEPOT))
 
-    tours: Tours = []
+    routes: list[Route] = []
     for site, assigned in within_capacity(problem, customers, homes, opening.used).items():
-        if site != DEPOT and (bikes := _route(problem, site, assigned, method, rng)):
-            tours += [(DEPOT, site), *bikes]
+        if site != DEPOT and (bikes := _route(reach.data, BIKE, site, assigned, cluster_first, rng)):
+            routes += [Route(TRUCK, DEPOT, (site,)), *bikes]
     if problem.direct.mode == "any_truck":
-        left = np.setdiff1d(customers, [node for tour in tours for node in tour])
-        tours += _route(problem, DEPOT, left[~problem.truck_banned[left]], method, rng)
-    unused = {*opening.used, *opening.idle} - {tour[0] for tour in tours}
-    return tours, sorted(node for node in unused if must_stay_open(problem, node))
+        left = np.setdiff1d(customers, [node for route in routes for node in route.visits])
+        routes += _route(reach.data, TRUCK, DEPOT, left[reach.data.nodes.allowed[TRUCK, left]], cluster_first, rng)
+    unused = {*opening.used, *opening.idle} - {route.home for route in routes}
+    return routes, sorted(node for node in unused if must_stay_open(problem, node))
 
 
 def _by_facility_location(
@@ -82,22 +90,24 @@ def _by_kmeans(problem: Problem, customers: Nodes, prices: dict[int, float], rng
     return open_enough(problem, prices, demand, list(groups.values()))
 
 
-def _route(problem: Problem, home: int, customers: Nodes, method: Method, rng: np.random.Generator) -> Tours:
-    """With decomposition, cluster first into vehicle loads and route second within each."""
+def _route(
+    data: ProblemData, vehicle_type: int, home: int, customers: Nodes, cluster_first: bool, rng: np.random.Generator
+) -> list[Route]:
+    """With `cluster_first`, form vehicle loads and then route each."""
+    problem, capacity = data.problem, data.vehicles.capacity[vehicle_type]
 
-    def routed(group: Nodes) -> Tours:
+    def routed(group: Nodes) -> list[Route]:
         areas = _halved(problem, group) if len(group) else []
-        return [tour for area in areas for tour in savings_tours(problem, home, area, polished=method.decomposition)]
+        return [r for area in areas for r in savings_routes(data, vehicle_type, home, area, polished=cluster_first)]
 
-    if not method.decomposition or not len(customers):
+    if not cluster_first or not len(customers):
         return routed(customers)
-    capacity = (problem.truck if home == DEPOT else problem.bike).capacity
     loads = max(math.ceil(problem.demand[customers].sum() / capacity), 1)
-    tours = [tour for group in clusters(problem, customers, loads, rng) for tour in routed(group)]
+    routes = [route for group in clusters(problem, customers, loads, rng) for route in routed(group)]
     # k-means knows no capacity, so many clusters spill into a second, nearly empty vehicle. Route those together.
-    light = {tour for tour in tours if problem.demand[list(tour)].sum() < capacity / 2}
-    spilled = np.array(sorted(node for tour in light for node in tour[1:]), dtype=np.int64)
-    return [tour for tour in tours if tour not in light] + routed(spilled)
+    light = {route for route in routes if data.load(route.visits).demand < capacity / 2}
+    spilled = np.array(sorted(node for route in light for node in route.visits), dtype=np.int64)
+    return [route for route in routes if route not in light] + routed(spilled)
 
 
 def _halved(problem: Problem, customers: Nodes) -> list[Nodes]:

@@ -8,10 +8,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from core.construction.reachability import Reachability
-from core.milp.fleet.knapsack import Fleet, Needs, cheapest_fleet
+from core.milp.fleet.knapsack import cheapest_fleet
+from core.milp.fleet.staffing import Fleet, Needs
 from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import DEPOT
 from core.model.settings import Vehicle
+from core.search.state.instance import BIKE
 
 SAMPLE = 200
 SMALL_ORDERS, SLIVER = 6, 0.03
@@ -147,21 +149,21 @@ def _mean_round_trip(reach: Reachability, bike: Vehicle, bike_customers: Nodes) 
 
 def _stops_in_a_day(reach: Reachability, vehicle: Vehicle, metric: Metric, customers: Nodes) -> int:
     """The hours in which customers can be served, over the time for one stop and the drive to it."""
-    problem, (start, end) = reach.problem, vehicle.shift_minutes
+    problem, nodes, (start, end) = reach.problem, reach.data.nodes[BIKE], vehicle.shift_minutes
     if vehicle is problem.truck:
         stem, stems = _mean_km(metric, DEPOT, customers) * vehicle.minutes_per_km, 0.0
     else:
-        start, end = np.median(reach.earliest[reach.sites]), np.median(reach.latest[reach.sites])
+        start, end = np.median((nodes.earliest + nodes.service)[reach.sites]), np.median(nodes.latest[reach.sites])
         stem = _nearest_km(reach, metric, customers, reach.sites, 3) * vehicle.minutes_per_km
         stems = (problem.bike.max_trips - 1) * (2 * stem + problem.bike.reload_minutes)
-    opens = np.maximum(reach.earliest[customers], start + stem)
-    closes = np.minimum(reach.latest[customers], end - stem)
+    opens = np.maximum(nodes.earliest[customers], start + stem)
+    closes = np.minimum(nodes.latest[customers], end - stem)
     span = float(closes.max() - opens.min())
     if span == math.inf:
         return len(customers)
     turns = max(1.0, span / max(float((closes - opens).mean()), span / 100, 1e-9))
     hop = HOP_FACTOR * math.sqrt(turns) * _nearest_km(reach, metric, customers, customers, 2)
-    each = reach.service[customers].mean() + vehicle.parking_minutes * (hop > 0) + hop * vehicle.minutes_per_km
+    each = nodes.service[customers].mean() + vehicle.parking_minutes * (hop > 0) + hop * vehicle.minutes_per_km
     return int(min(len(customers), max(1.0, (span - stems) / max(each, 1e-9))))
 
 

@@ -10,21 +10,27 @@ from scipy.spatial.distance import cdist
 from core.construction.candidate import Candidate
 from core.construction.fleet_sizing import Sizing
 from core.construction.layouts.placement import LOADS, Placement, anneal_placement, capacity_of, share_out
-from core.construction.layouts.supply import round_trips, supply_of
+from core.construction.layouts.supply_tours import round_trips, supply_of
 from core.construction.partition import by_bearing, compact_cells, cut
 from core.construction.reachability import Reachability
 from core.model.metric import Floats, Nodes
 from core.model.problem import DEPOT
-from core.model.routes import Tours
-from core.search.state.solution import NONE, records
+from core.model.routes import Route
+from core.search.state.instance import BIKE, TRUCK
+from core.search.state.records import NONE, records
 
 Layout = list[list[tuple[int, int]]]
 """Each truck's sites in order, as (node, bikes)."""
 STEPS_PER_BIKE, MOST_STEPS, STEPS_PER_SECOND = 15_000, 20_000_000, 10_000_000
+LEAST_STEPS_PER_BIKE = 100
 STEM_SHARE = 0.7
 """Of a ride from a site to a cell and back, about this much is not spent on deliveries anyway."""
 HOT, COLD = 1.0, 0.02
-PROBES = 4000
+NEAR_CELLS, NEAR_SITES = 30, 60
+"""How far a step of the placement looks for a partner."""
+SITE_OPTIONS, DEALING_NOISE, PRICE_STEP = 12, 0.03, 0.15
+"""A customer is dealt to one of this many near sites. Noise and step are shares of the mean ride."""
+PROBES, PROBES_PER_CELL = 4000, 4
 """About this many customers stand for the cells when their distances to the sites are measured."""
 
 
@@ -35,7 +41,7 @@ def place_fleet(reach: Reachability, sizing: Sizing, seed: int, seconds: float =
     weight = problem.demand + (problem.demand.mean() or 1.0) * 1e-3
     direct, bike_customers = _choose_direct(reach, sizing, np.random.default_rng(seed))
     layout: Layout = [[] for _ in fleet.trucks]
-    bikes: Tours = []
+    bikes: list[Route] = []
     if 0 < sizing.bikes <= len(bike_customers):
         cells = compact_cells(problem.xy, bike_customers, weight, sizing.bikes)
         layout, homes = _place(reach, sizing, cells, seed, seconds)
@@ -43,8 +49,8 @@ def place_fleet(reach: Reachability, sizing: Sizing, seed: int, seconds: float =
         members = _deal(reach, layout, sizing, per_truck, cells, homes, weight)
         for site, count in (call for calls in layout for call in calls):
             sectors = cut(by_bearing(problem.xy, members[site], problem.xy[site]), weight, count)
-            bikes += [_bike_tour(reach, site, sector, weight) for sector in sectors]
-    trucks = _truck_tours(reach, layout, direct)
+            bikes += [_bike_route(reach, site, sector, weight) for sector in sectors]
+    trucks = _truck_routes(reach, layout, direct)
     chosen = [*fleet.idle_sites, *(site for calls in layout for site, _ in calls)]
     if not bikes:
         chosen += [site for calls in fleet.trucks for site, _ in calls]
@@ -77,7 +83,7 @@ def _choose_direct(reach: Reachability, sizing: Sizing, rng: np.random.Generator
 def _place(reach: Reachability, sizing: Sizing, cells: list[Nodes], seed: int, seconds: float) -> tuple[Layout, Nodes]:
     """The fleet at its best sites, and each cell's site."""
     problem, supply, fleet = reach.problem, supply_of(reach), sizing.fleet
-    probes = max(1, min(4, PROBES // len(cells)))
+    probes = max(1, min(PROBES_PER_CELL, PROBES // len(cells)))
     sample = np.concatenate([cell[(np.arange(probes) * 2 + 1) * len(cell) // (2 * probes)] for cell in cells])
     trips = math.ceil(sizing.needs.bike_load / problem.bike.capacity - 1e-9)
     rate = STEM_SHARE * trips * (problem.bike.cost_per_km or 1e-3)
@@ -87,10 +93,12 @@ def _place(reach: Reachability, sizing: Sizing, cells: list[Nodes], seed: int, s
     placement.loads.spare, placement.loads.random = carried - sizing.needs.demand, seed
 
     centres = np.array([problem.xy[cell].mean(axis=0) for cell in cells])
-    near_cells = KDTree(centres).query(centres, list(range(1, min(len(cells), 30) + 1)))[1]
-    near_sites = np.ascontiguousarray(np.argsort(stems[:, 1:], axis=1, kind="stable")[:, :60] + 1)
+    near_cells = KDTree(centres).query(centres, list(range(1, min(len(cells), NEAR_CELLS) + 1)))[1]
+    near_sites = np.ascontiguousarray(np.argsort(stems[:, 1:], axis=1, kind="stable")[:, :NEAR_SITES] + 1)
     scale = float(stems[np.arange(len(cells)), near_sites[:, 0]].mean()) or 1.0
-    steps = int(min(STEPS_PER_BIKE * len(cells), MOST_STEPS, max(seconds * STEPS_PER_SECOND, 100 * len(cells))))
+    steps = int(
+        min(STEPS_PER_BIKE * len(cells), MOST_STEPS, max(seconds * STEPS_PER_SECOND, LEAST_STEPS_PER_BIKE * len(cells)))
+    )
     anneal_placement(supply, placement, stems, near_cells, near_sites, HOT * scale, COLD * scale, steps)
 
     node = [DEPOT, *reach.sites.tolist()]
@@ -145,39 +153,44 @@ def _deal(
     quota *= weight[bike_customers].sum() / quota.sum()
     own_site = np.searchsorted(sites, np.repeat(homes, [len(cell) for cell in cells]))
     options = np.column_stack(
-        [KDTree(xy[sites]).query(xy[bike_customers], list(range(1, min(len(sites), 12) + 1)))[1], own_site]
+        [KDTree(xy[sites]).query(xy[bike_customers], list(range(1, min(len(sites), SITE_OPTIONS) + 1)))[1], own_site]
     )
     km = np.linalg.norm(xy[bike_customers, None] - xy[sites[options]], axis=2)
     scale = float(km[:, -1].mean()) or 1.0
     # A little noise lets the orders of one address go different ways.
-    km += 0.03 * scale * np.random.default_rng(0).random(km.shape)
+    km += DEALING_NOISE * scale * np.random.default_rng(0).random(km.shape)
     chosen = np.zeros(len(bike_customers), np.int64)
     share_out(
-        options, km, weight[bike_customers], quota, np.zeros(len(sites)), np.zeros(len(sites)), chosen, 0.15 * scale
+        options,
+        km,
+        weight[bike_customers],
+        quota,
+        np.zeros(len(sites)),
+        np.zeros(len(sites)),
+        chosen,
+        PRICE_STEP * scale,
     )
     return {site: bike_customers[chosen == index] for index, site in enumerate(sites.tolist())}
 
 
 def _in_visiting_order(reach: Reachability, customers: Nodes) -> Nodes:
     """By window, and round their middle where windows are alike."""
-    xy = reach.problem.xy
+    xy, nodes = reach.problem.xy, reach.data.nodes[BIKE]
     customers = by_bearing(xy, customers, xy[customers].mean(axis=0)) if len(customers) else customers
-    return customers[np.argsort(reach.earliest[customers] + np.minimum(reach.latest[customers], 1e9), kind="stable")]
+    return customers[np.argsort(nodes.earliest[customers] + np.minimum(nodes.latest[customers], 1e9), kind="stable")]
 
 
-def _bike_tour(reach: Reachability, site: int, customers: Nodes, weight: Floats) -> tuple[int, ...]:
+def _bike_route(reach: Reachability, site: int, customers: Nodes, weight: Floats) -> Route:
     problem = reach.problem
     trips = min(
         problem.bike.max_trips, math.ceil(problem.demand[customers].sum() / problem.bike.capacity), len(customers)
     )
-    return tuple(
-        node
-        for trip in cut(_in_visiting_order(reach, customers), weight, max(1, trips))
-        for node in (site, *trip.tolist())
+    return Route.of_trips(
+        BIKE, site, (t.tolist() for t in cut(_in_visiting_order(reach, customers), weight, max(1, trips)))
     )
 
 
-def _truck_tours(reach: Reachability, layout: Layout, direct: Nodes) -> Tours:
+def _truck_routes(reach: Reachability, layout: Layout, direct: Nodes) -> list[Route]:
     """Each truck gets an equal share of the direct customers, near its sites if it has any."""
     xy, tours = reach.problem.xy, [(DEPOT, *(site for site, _ in calls)) for calls in layout]
     if len(direct) and tours:
@@ -186,4 +199,4 @@ def _truck_tours(reach: Reachability, layout: Layout, direct: Nodes) -> Tours:
         for group, truck in zip(*linear_sum_assignment(apart * [len(tour) > 1 for tour in tours]), strict=True):
             if len(tours[truck]) > 1 or reach.problem.direct.mode == "any_truck":
                 tours[truck] += tuple(_in_visiting_order(reach, groups[group]).tolist())
-    return [tour for tour in tours if len(tour) > 1]
+    return [Route(TRUCK, DEPOT, tour[1:]) for tour in tours if len(tour) > 1]

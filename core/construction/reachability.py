@@ -1,54 +1,61 @@
-"""What can take part in a plan at all: the usable sites, and who can be reached by which vehicle."""
+"""What can take part in a plan at all: the usable sites, and who can be reached by which vehicle type."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from core.model.clock import to_clock
 from core.model.errors import InputError
-from core.model.metric import Floats, Metric, Nodes
-from core.model.problem import DEPOT, Problem
-from core.model.settings import Vehicle
-from core.search.evaluation.segments import LATE_TOLERANCE, LOAD_TOLERANCE
+from core.model.metric import Nodes
+from core.model.problem import Problem
+from core.search.evaluation.segments import LOAD_EPSILON, TIME_EPSILON
+from core.search.problem_data import Flags, ProblemData
+from core.search.state.instance import BIKE, TRUCK
 
-Flags = NDArray[np.bool_]
 SITES_AT_ONCE = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Reachability:
-    """Arrays are indexed by node. `earliest` and `latest` hold a customer's window, or a site's hours for bikes."""
+    data: ProblemData
+    allowed: Flags
+    """[vehicle type, node]: a vehicle of its own could serve the customer, or supply or start from the site."""
 
-    problem: Problem
-    sites: Nodes
-    customers: Nodes
-    by_bike: Flags
-    by_truck: Flags
-    earliest: Floats
-    latest: Floats
-    service: Floats
-    reasons: dict[int, str]
-    """Why each of the other customers cannot be served."""
+    @property
+    def problem(self) -> Problem:
+        return self.data.problem
+
+    @cached_property
+    def by_truck(self) -> Flags:
+        return self.allowed[self.data.types(TRUCK)].any(axis=0)
+
+    @cached_property
+    def by_bike(self) -> Flags:
+        return self.allowed[self.data.types(BIKE)].any(axis=0)
+
+    @cached_property
+    def sites(self) -> Nodes:
+        """The candidates that a truck can supply in time."""
+        return np.flatnonzero(self.by_truck[: self.problem.first_customer])
+
+    @cached_property
+    def customers(self) -> Nodes:
+        first = self.problem.first_customer
+        return first + np.flatnonzero(self.allowed[:, first:].any(axis=0))
+
+    @property
+    def unservable(self) -> int:
+        """How many customers no plan can serve."""
+        return len(self.problem.customers) - len(self.customers)
 
     @property
     def forced(self) -> list[int]:
-        return [node for node, site in enumerate(self.problem.sites, 1) if site.status == "open"]
+        return [node for node in self.candidates if self.problem.site(node).status == "open"]
 
     @cached_property
     def candidates(self) -> list[int]:
         """The sites that may open, whether or not a truck can supply them."""
         return candidate_sites(self.problem)
-
-    @cached_property
-    def largest_site(self) -> float:
-        return max(map(self.site_capacity, self.sites.tolist()))
-
-    @cached_property
-    def first_ready(self) -> float:
-        return float(self.earliest[self.sites].min())
 
     def is_required_stationary(self, node: int) -> bool:
         """Whether opening this site uses up one of a fixed number of stationary sites."""
@@ -67,15 +74,17 @@ class Reachability:
 
     def site_capacity(self, node: int) -> float:
         """One truck brings all that a site handles."""
-        return min(self.problem.site(node).capacity, self.problem.truck.capacity)
+        suppliers = self.allowed[:, node] & (self.data.vehicles["role"] == TRUCK)
+        return min(self.problem.site(node).capacity, float(self.data.vehicles["capacity"][suppliers].max()))
 
 
 def candidate_sites(problem: Problem) -> list[int]:
     """The sites that may open: not closed, and not displaced by an alternative that is forced open."""
-    taken = {problem.location[node] for node, site in enumerate(problem.sites, 1) if site.status == "open"}
+    sites = list(enumerate(problem.sites, problem.first_site))
+    taken = {problem.location[node] for node, site in sites if site.status == "open"}
     return [
         node
-        for node, site in enumerate(problem.sites, 1)
+        for node, site in sites
         if site.status == "open" or (site.status == "candidate" and problem.location[node] not in taken)
     ]
 
@@ -83,30 +92,21 @@ def candidate_sites(problem: Problem) -> list[int]:
 def preprocess(problem: Problem) -> Reachability:
     """Raises InputError if the rules on sites admit no plan."""
     _check_stationary_count(problem)
-    leaves, back_by = problem.bike.shift_minutes
-    people = problem.customers
-    earliest = np.array([0.0, *(max(s.ready, leaves) for s in problem.sites), *(c.earliest for c in people)])
-    latest = np.array([math.inf, *(min(s.closes, back_by) for s in problem.sites), *(c.latest for c in people)])
-    service = np.array([0.0] * problem.first_customer + [c.service_minutes for c in people])
-    by_bike, by_truck = np.zeros((2, problem.node_count), bool)
-    reach = Reachability(
-        problem, _usable_sites(problem), np.arange(0), by_bike, by_truck, earliest, latest, service, {}
-    )
+    data, customers = ProblemData(problem), np.arange(problem.first_customer, problem.node_count)
+    allowed = np.zeros(data.nodes.shape, bool)
 
-    on_network = [n for n, c in enumerate(people, problem.first_customer) if c.id not in problem.off_network]
-    nodes = np.array(on_network, dtype=np.int64)
-    _mark_bike_customers(reach, nodes[problem.demand[nodes] <= problem.bike.capacity + LOAD_TOLERANCE])
-    direct = problem.direct
-    if direct.mode == "any_truck" or (direct.mode == "supply_trucks" and direct.max_stops and by_bike.any()):
-        nodes = nodes[(problem.demand[nodes] <= problem.truck.capacity + LOAD_TOLERANCE) & ~problem.truck_banned[nodes]]
-        hours = np.array([problem.truck.shift_minutes]).T
-        by_truck[nodes] = _in_time(reach, problem.truck, problem.truck_metric, np.array([DEPOT]), nodes, *hours)[0]
+    def mark_trucks(nodes: Nodes, types: list[int]) -> None:
+        for truck in types:
+            allowed[truck, nodes] = data.round_trips_fit(truck, data.vehicles.depot[[truck]], nodes)[0]
 
-    servable = by_bike | by_truck
-    reasons = {n: _reason(reach, n) for n in range(problem.first_customer, problem.node_count) if not servable[n]}
-    return Reachability(
-        problem, reach.sites, np.flatnonzero(servable), by_bike, by_truck, earliest, latest, service, reasons
-    )
+    mark_trucks(_sites_that_may_be_used(problem), data.types(TRUCK))
+    supplied = Reachability(data, allowed.copy())
+    for bike in data.types(BIKE):
+        allowed[bike, supplied.sites] = data.nodes.allowed[bike, supplied.sites]
+        allowed[bike, _bike_customers(supplied, bike, customers)] = True
+    if problem.direct.mode == "any_truck" or allowed[:, customers].any():
+        mark_trucks(customers, [truck for truck in data.types(TRUCK) if data.vehicles.max_customers[truck]])
+    return Reachability(data, allowed)
 
 
 def _check_stationary_count(problem: Problem) -> None:
@@ -120,82 +120,22 @@ def _check_stationary_count(problem: Problem) -> None:
         )
 
 
-def _usable_sites(problem: Problem) -> Nodes:
-    """The candidates that a truck can supply in time."""
+def _sites_that_may_be_used(problem: Problem) -> Nodes:
     candidates = candidate_sites(problem)
     if problem.stationary_count == sum(s.kind == "stationary" and s.status == "open" for s in problem.sites):
         candidates = [n for n in candidates if problem.site(n).kind == "mobile" or problem.site(n).status == "open"]
-    nodes, truck = np.array(candidates, dtype=np.int64), problem.truck
-    depot, (leaves, back_by) = np.zeros_like(nodes), truck.shift_minutes
-    opens, ready = np.array([(problem.site(n).opens, problem.site(n).ready) for n in candidates]).reshape(-1, 2).T
-    arrival = leaves + problem.truck_metric.legs(depot, nodes) * truck.minutes_per_km
-    done = np.maximum(arrival, opens) + truck.unload_minutes
-    back = done + problem.truck_metric.legs(nodes, depot) * truck.minutes_per_km
-    return nodes[(done <= ready + LATE_TOLERANCE / 2) & (back <= back_by + LATE_TOLERANCE / 2)]
+    return np.array(candidates, dtype=np.int64)
 
 
-def _in_time(
-    reach: Reachability, vehicle: Vehicle, metric: Metric, homes: Nodes, nodes: Nodes, leaves: Floats, back_by: Floats
-) -> Flags:
-    """Whether a vehicle from each home could serve each customer on a tour of its own."""
-    if not len(nodes):
-        return np.zeros((len(homes), 0), bool)
-    out, back = metric.block(homes, nodes), metric.block(nodes, homes).T
-    arrival = leaves[:, None] + out * vehicle.minutes_per_km + vehicle.parking_minutes * (out > 0)
-    start = np.maximum(arrival, reach.earliest[nodes])
-    end = start + reach.service[nodes] + back * vehicle.minutes_per_km
-    return (start <= reach.latest[nodes] + LATE_TOLERANCE / 2) & (end <= back_by[:, None] + LATE_TOLERANCE / 2)
-
-
-def _mark_bike_customers(reach: Reachability, waiting: Nodes) -> None:
+def _bike_customers(supplied: Reachability, bike: int, customers: Nodes) -> Nodes:
     """A few sites reach nearly everyone, so the others are asked only about the rest."""
-    problem = reach.problem
-    for start in range(0, len(reach.sites), SITES_AT_ONCE):
-        sites = reach.sites[start : start + SITES_AT_ONCE]
-        waiting = waiting[reach.latest[waiting] + LATE_TOLERANCE >= reach.first_ready]
-        able = _in_time(
-            reach, problem.bike, problem.bike_metric, sites, waiting, reach.earliest[sites], reach.latest[sites]
-        )
-        able &= problem.demand[waiting] <= np.array([[reach.site_capacity(n) + LOAD_TOLERANCE] for n in sites.tolist()])
-        reach.by_bike[waiting] = able.any(axis=0)
-        waiting = waiting[~reach.by_bike[waiting]]
-
-
-def _reason(reach: Reachability, node: int) -> str:
-    problem = reach.problem
-    customer = problem.customer(node)
-    if customer.id in problem.off_network:
-        return problem.off_network[customer.id]
-    if customer.demand > max(problem.truck.capacity, problem.bike.capacity):
-        return f"demand {customer.demand:g} exceeds every vehicle's capacity"
-    shift_end = max(problem.truck.shift_minutes[1], problem.bike.shift_minutes[1])
-    if customer.earliest >= shift_end:
-        return f"its window opens at {to_clock(customer.earliest)}, after the shifts end at {to_clock(shift_end)}"
-    return f"{_why_no_bike(scope, node)}, and {_why_no_truck(scope, node)}"
-
-
-def _why_no_bike(reach: Reachability, node: int) -> str:
-    problem = reach.problem
-    customer = problem.customer(node)
-    if not len(reach.sites):
-        return "no truck can supply a site before its ready time" if reach.candidates else "no site may open"
-    if customer.demand > problem.bike.capacity:
-        return f"demand {customer.demand:g} exceeds a bike's capacity"
-    if customer.demand > reach.largest_site:
-        return f"demand {customer.demand:g} exceeds what any site can be supplied with"
-    if customer.latest < reach.first_ready:
-        return f"it closes at {to_clock(customer.latest)}, before any site is ready at {to_clock(reach.first_ready)}"
-    return "no bike can reach it within its window and be back in time"
-
-
-def _why_no_truck(reach: Reachability, node: int) -> str:
-    problem, direct = reach.problem, reach.problem.direct
-    if problem.truck_banned[node]:
-        return "trucks may not serve it"
-    if direct.mode == "off" or (direct.mode == "supply_trucks" and not direct.max_stops):
-        return "direct shipment is off"
-    if direct.mode == "supply_trucks" and not reach.by_bike.any():
-        return "only trucks that supply a site may serve customers"
-    if problem.demand[node] > problem.truck.capacity:
-        return "it exceeds a truck's capacity"
-    return "no truck can reach it within its window and be back in time"
+    data, nodes = supplied.data, supplied.data.nodes[bike]
+    first_start = np.min((nodes.earliest + nodes.service)[supplied.sites], initial=np.inf)
+    possible = nodes.allowed & (nodes.latest + TIME_EPSILON >= first_start)
+    possible &= nodes.demand <= data.vehicles.capacity[bike] + LOAD_EPSILON
+    waiting = customers = customers[possible[customers]]
+    for start in range(0, len(supplied.sites), SITES_AT_ONCE):
+        sites = supplied.sites[start : start + SITES_AT_ONCE]
+        room = np.array([[supplied.site_capacity(node) + LOAD_EPSILON] for node in sites.tolist()])
+        waiting = waiting[~(data.round_trips_fit(bike, sites, waiting) & (nodes.demand[waiting] <= room)).any(axis=0)]
+    return np.setdiff1d(customers, waiting)

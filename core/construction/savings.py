@@ -1,13 +1,14 @@
-"""Clarke and Wright's savings with capacity and time windows, and the polishing of single tours."""
+"""Clarke and Wright's savings with capacity and time windows, and the polishing of single trips."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from core.milp.halts import halt, leg_minutes
 from core.model.metric import Floats, Nodes
-from core.model.problem import DEPOT, Problem
-from core.model.routes import Tours
+from core.model.routes import Route
+from core.search.evaluation.pricing import drive, drive_home, is_feasible, leave
+from core.search.problem_data import ProblemData
+from core.search.state.records import Record, Records
 from core.util.jit import helper, kernel
 
 HOME = 0
@@ -17,28 +18,28 @@ MAX_POLISHED = 80
 
 
 class Area(NamedTuple):
-    """One home, at index 0, and its customers. The home's window is the vehicle's day."""
+    """One vehicle type's home, at index 0, and its customers."""
 
     km: Floats
-    minutes: Floats
-    """From the start of service at one stop to the arrival at the next."""
-    earliest: Floats
-    latest: Floats
+    nodes: Records
+    vehicle: Record
 
 
-def savings_tours(problem: Problem, home: int, customers: Nodes, *, polished: bool = False) -> Tours:
+def savings_routes(
+    data: ProblemData, vehicle_type: int, home: int, customers: Nodes, *, polished: bool = False
+) -> list[Route]:
     """Feasible single trips from `home`. A customer whom not even a vehicle of its own can serve is left out."""
-    vehicle = problem.truck if home == DEPOT else problem.bike
-    nodes = np.array([home, *customers], dtype=np.int64)
-    area = _area(problem, nodes)
+    vehicle, nodes = data.vehicles[vehicle_type], np.array([home, *customers], dtype=np.int64)
+    km = np.ascontiguousarray(data.metric(vehicle_type).block(nodes, nodes), dtype=np.float64)
+    area = Area(km, data.nodes[vehicle_type, nodes], vehicle)
     savings = area.km[1:, :1] + area.km[:1, 1:] - area.km[1:, 1:]
     worthwhile = np.count_nonzero(vehicle.cost_per_km * savings + vehicle.fixed_cost >= 0)
     tails, heads = np.divmod(np.argsort(-savings, axis=None, kind="stable")[:worthwhile], len(customers))
-    load, scratch = problem.demand[nodes], np.zeros(len(nodes), np.int64)
+    load, scratch = data.problem.demand[nodes], np.zeros(len(nodes), np.int64)
     after, first, last = np.zeros_like(scratch), np.arange(len(nodes)), np.arange(len(nodes))
-    _merge(area, tails + 1, heads + 1, load, vehicle.capacity, after, first, last, scratch)
+    _merge(area, tails + 1, heads + 1, load, after, first, last, scratch)
 
-    tours = []
+    routes = []
     for start in np.flatnonzero(last[1:]) + 1:
         stops = [start]
         while after[stops[-1]] != HOME:
@@ -46,31 +47,22 @@ def savings_tours(problem: Problem, home: int, customers: Nodes, *, polished: bo
         order = np.array(stops, dtype=np.int64)
         if polished and len(order) <= MAX_POLISHED:
             _polish(area, order, scratch)
-        tours.append((home, *nodes[order].tolist()))
-    return tours
-
-
-def _area(problem: Problem, nodes: Nodes) -> Area:
-    home = int(nodes[HOME])
-    vehicle, metric = (problem.truck, problem.truck_metric) if home == DEPOT else (problem.bike, problem.bike_metric)
-    earliest, latest, stay = np.array([halt(problem, node, by_truck=home == DEPOT) for node in nodes.tolist()]).T.copy()
-    stay[HOME] = 0.0
-    km = np.ascontiguousarray(metric.block(nodes, nodes), dtype=np.float64)
-    return Area(km, stay[:, None] + leg_minutes(problem, vehicle, nodes[:, None], nodes, km), earliest, latest)
+        routes.append(Route(vehicle_type, home, tuple(nodes[order].tolist())))
+    return routes
 
 
 @helper
 def _length(area: Area, order: Nodes, count: int) -> float:
-    """The km of a trip over the first `count` stops of `order`; infinite if it is late anywhere."""
-    km, clock, here = 0.0, area.earliest[HOME], np.int64(HOME)
+    """The km of a trip over the first `count` stops of `order`; infinite if it breaks a limit."""
+    vehicle, nodes, here = area.vehicle, area.nodes, np.int64(HOME)
+    route = leave(nodes[HOME])
     for position in range(count):
         stop = order[position]
-        km += area.km[here, stop]
-        clock = max(clock + area.minutes[here, stop], area.earliest[stop])
-        if clock > area.latest[stop]:
+        route, here = drive(vehicle, route, area.km[here, stop], nodes[here], nodes[stop]), stop
+        if route.schedule.time_warp > 0:
             return np.inf
-        here = stop
-    return km + area.km[here, HOME] if clock + area.minutes[here, HOME] <= area.latest[HOME] else np.inf
+    route = drive_home(vehicle, route, area.km[here, HOME], nodes[here], nodes[HOME])
+    return route.km if is_feasible(vehicle, route, 0.0) else np.inf
 
 
 @kernel
@@ -79,7 +71,6 @@ def _merge(
     tails: Nodes,
     heads: Nodes,
     load: Floats,
-    capacity: float,
     after: Nodes,
     first: Nodes,
     last: Nodes,
@@ -91,12 +82,12 @@ def _merge(
     """
     for stop in range(1, len(load)):
         scratch[0] = stop
-        if load[stop] > capacity or _length(area, scratch, 1) == np.inf:
+        if _length(area, scratch, 1) == np.inf:
             first[stop] = last[stop] = HOME
     for pair in range(len(tails)):
         tail, head = tails[pair], heads[pair]
         start, end = first[tail], last[head]
-        if min(start, end) == HOME or start == head or load[start] + load[head] > capacity:
+        if min(start, end) == HOME or start == head or load[start] + load[head] > area.vehicle.capacity:
             continue
         after[tail] = head
         count, stop = 0, start

@@ -7,10 +7,12 @@ import numpy as np
 
 from core.construction.candidate import Candidate
 from core.construction.layouts.site_sets import END, ENTRY, explore_layouts
-from core.construction.layouts.supply import round_trips, supply_of
+from core.construction.layouts.supply_tours import round_trips, supply_of
 from core.construction.reachability import Reachability
 from core.model.problem import DEPOT
-from core.search.state.solution import record_type, records
+from core.model.routes import Route
+from core.search.state.instance import BIKE, TRUCK
+from core.search.state.records import record_type, records
 
 MOST_CUSTOMERS, MOST_OPEN_SITES = 400, 12
 STEPS_PER_SITE, TABLE_SIZE = 4000, 8191
@@ -34,7 +36,7 @@ def site_set_candidates(reach: Reachability, wanted: int, seed: int) -> list[Can
     rng, entries = records(1, record_type(random="u8"))[0], records(TABLE_SIZE, ENTRY)
     rng.random, entries.estimate = seed, np.inf
     layouts = np.zeros((TABLE_SIZE, len(layout)), np.int64)
-    steps = STEPS_PER_SITE * min(len(sites), 12)
+    steps = STEPS_PER_SITE * min(len(sites), MOST_OPEN_SITES)
     explore_layouts(supply, stems, demand, reach.stationary_sites_wanted, layout, rng, entries, layouts, steps)
 
     order = np.argsort(entries.estimate, kind="stable")
@@ -48,8 +50,8 @@ def site_set_candidates(reach: Reachability, wanted: int, seed: int) -> list[Can
         opened = frozenset(node for truck in calls for node in truck)
         seen[opened] += 1
         if seen[opened] <= LAYOUTS_PER_SET:
-            tours = [(DEPOT, *truck) for truck in calls] + [(node,) for node in sorted(opened)]
-            candidates.append(Candidate(tours, tuple(sorted(filter(reach.is_required_stationary, opened))), opened))
+            routes = [Route(TRUCK, DEPOT, tuple(t)) for t in calls] + [Route(BIKE, node, ()) for node in sorted(opened)]
+            candidates.append(Candidate(routes, tuple(sorted(filter(reach.is_required_stationary, opened))), opened))
         if len(candidates) == wanted:
             break
     return candidates

@@ -13,10 +13,7 @@ from core.model.evaluation import Echelon, Evaluation, Rule, SiteLoad, Tour, Vio
 from core.model.metric import Metric
 from core.model.plan import Plan
 from core.model.problem import DEPOT, Problem
-
-LATE_TOLERANCE = 0.01
-"""Minutes. The search keeps distances in single precision."""
-LOAD_TOLERANCE = 1e-6
+from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE
 
 
 def evaluate(problem: Problem, plan: Plan) -> Evaluation:

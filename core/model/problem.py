@@ -50,8 +50,12 @@ class Problem:
         return self.scenario.sites.stationary_count
 
     @property
+    def first_site(self) -> int:
+        return DEPOT + 1
+
+    @property
     def first_customer(self) -> int:
-        return 1 + len(self.sites)
+        return self.first_site + len(self.sites)
 
     @property
     def node_count(self) -> int:

@@ -1,43 +1,61 @@
-"""The solver's working form of a plan: one tuple of nodes for each vehicle.
+"""The solver's working form of a plan: a list of routes over nodes. Customers in no route are unserved."""
 
-A tour starts with its home, the depot for a truck or a site for a bike, and leaves out the final return.
-A bike's site appears again at each reload. Customers in no tour are unserved.
-"""
-
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import groupby
+from typing import NamedTuple
 
 from core.model.plan import BikeRoute, Plan, Stop, Unserved
-from core.model.problem import DEPOT, Problem
-
-Tours = list[tuple[int, ...]]
-NO_ROOM = "no site or vehicle that could reach it in time has room left; add sites or capacity, or allow more trucks"
+from core.model.problem import Problem
 
 
-def trips_of(tour: tuple[int, ...]) -> list[tuple[int, ...]]:
-    return [tuple(nodes) for at_home, nodes in groupby(tour, tour[0].__eq__) if not at_home]
+class Route(NamedTuple):
+    """One vehicle's day. `home` is a truck's depot or a bike's site; among the visits it stands for a reload."""
+
+    vehicle_type: int
+    home: int
+    visits: tuple[int, ...]
+
+    @property
+    def nodes(self) -> tuple[int, ...]:
+        """Without the final return."""
+        return self.home, *self.visits
+
+    @property
+    def trips(self) -> list[tuple[int, ...]]:
+        return [tuple(nodes) for at_home, nodes in groupby(self.visits, self.home.__eq__) if not at_home]
+
+    @classmethod
+    def of_trips(cls, vehicle_type: int, home: int, trips: Iterable[Iterable[int]]) -> "Route":
+        """Empty trips are left out."""
+        return cls(vehicle_type, home, tuple(node for trip in map(tuple, trips) if trip for node in (home, *trip))[1:])
 
 
-def to_plan(problem: Problem, tours: Tours, idle_sites: Iterable[int] = (), reasons: Mapping[int, str] = {}) -> Plan:
-    """An unpriced plan. `idle_sites` open even if unused; `reasons` says by node why a customer is in no tour."""
+def split_by_role(problem: Problem, routes: Iterable[Route]) -> tuple[list[Route], list[Route]]:
+    """The trucks' and the bikes'."""
+    routes = list(routes)
+    return [r for r in routes if r.home < problem.first_site], [r for r in routes if r.home >= problem.first_site]
+
+
+def to_plan(problem: Problem, routes: list[Route], idle_sites: Iterable[int] = ()) -> Plan:
+    """An unpriced plan. `idle_sites` open even if unused; `reasons.explained` says why a customer is in no route."""
 
     def stop(node: int) -> Stop:
         if node < problem.first_customer:
             return Stop("site", problem.site(node).id)
         return Stop("customer", problem.customer(node).id)
 
-    bikes = sorted(tour for tour in tours if tour[0] != DEPOT)
-    forced = (node for node, site in enumerate(problem.sites, 1) if site.status == "open")
-    visited = {node for tour in tours for node in tour}
+    trucks, bikes = split_by_role(problem, sorted(routes))
+    forced = (node for node, site in enumerate(problem.sites, problem.first_site) if site.status == "open")
+    visited = {node for route in routes for node in route.visits}
     return Plan(
-        open_sites=tuple(problem.site(node).id for node in sorted({*idle_sites, *forced, *(b[0] for b in bikes)})),
-        trucks=tuple(tuple(map(stop, tour[1:])) for tour in sorted(tours) if tour[0] == DEPOT),
+        open_sites=tuple(problem.site(node).id for node in sorted({*idle_sites, *forced, *(b.home for b in bikes)})),
+        trucks=tuple(tuple(map(stop, truck.visits)) for truck in trucks),
         bikes=tuple(
-            BikeRoute(problem.site(tour[0]).id, tuple(tuple(problem.customer(n).id for n in t) for t in trips_of(tour)))
-            for tour in bikes
+            BikeRoute(problem.site(bike.home).id, tuple(tuple(problem.customer(n).id for n in t) for t in bike.trips))
+            for bike in bikes
         ),
         unserved=tuple(
-            Unserved(customer.id, reasons.get(node, NO_ROOM))
+            Unserved(customer.id, "not in any tour yet")
             for node, customer in enumerate(problem.customers, problem.first_customer)
             if node not in visited
         ),

@@ -1,15 +1,20 @@
 """What the search learns as it runs: which operators pay, and what each soft limit should cost."""
 
+from core.search.evaluation.costs import is_infeasible
 from core.search.parameters import ACCEPTED, IMPROVED, NEW_BEST
 from core.search.rng import uniform
+from core.search.state.instance import Instance
+from core.search.state.records import Record, Records
 from core.search.state.route_state import recount
-from core.search.state.solution import PENALTY_COUNT, Record, Records, State
+from core.search.state.solution import PENALTY_COUNT, State
 from core.util.jit import helper, inlined
 
 LEAST_RATE = 0.1
 """No operator's weight falls below this share of the best one's, so that each can come back."""
 PENALTY_UPDATE_EVERY = 100
-MAX_BOOST = 20.0
+MAX_BOOST, BOOST_GROWTH = 20.0, 1.1
+"""While the search finds no feasible solution, a route or site that breaks a limit gets dearer at each update."""
+BOOST_DECAY, BOOST_DECAY_WHILE_STUCK = 0.97, 0.99
 
 
 @inlined
@@ -42,7 +47,7 @@ def reward(operator: Record, params: Record, outcome: int, work: int) -> None:
 
 @helper
 def update_probabilities(operators: Records, first: int, end: int) -> None:
-    """Set the chances in a range to prior × score per unit of work."""
+    """Set the probabilities in a range to prior × score per unit of work."""
     highest, total = 1e-300, 0.0
     for index in range(first, end):
         if operators[index].prior > 0:
@@ -57,11 +62,13 @@ def update_probabilities(operators: Records, first: int, end: int) -> None:
 
 @inlined
 def _boosted(boost: float, violated: bool, stuck: bool) -> float:
-    return min(boost * 1.1, MAX_BOOST) if violated and stuck else max(boost * (0.99 if stuck else 0.97), 1.0)
+    if violated and stuck:
+        return min(boost * BOOST_GROWTH, MAX_BOOST)
+    return max(boost * (BOOST_DECAY_WHILE_STUCK if stuck else BOOST_DECAY), 1.0)
 
 
 @helper
-def update_penalties(state: State, params: Record) -> None:
+def update_penalties(instance: Instance, state: State, params: Record) -> None:
     """Raise the weight of a limit that was broken too often lately, and lower the others."""
     stuck = params.iterations - params.feasible_at >= PENALTY_UPDATE_EVERY
     for kind in range(PENALTY_COUNT):
@@ -70,8 +77,8 @@ def update_penalties(state: State, params: Record) -> None:
         limit.weight, limit.kept = min(max(limit.weight, limit.floor), limit.ceiling), 0
     for index in range(state.totals.slots):
         route = state.routes[index]
-        route.boost = _boosted(route.boost, route.overload > 0 or route.warp > 0, stuck)
-    for node in range(1, len(state.sites)):
+        route.boost = _boosted(route.boost, is_infeasible(route), stuck)
+    for node in range(len(state.sites)):
         site = state.sites[node]
-        site.boost = _boosted(site.boost, site.overload > 0, stuck)
-    recount(state)
+        site.boost = _boosted(site.boost, site.excess_load > 0, stuck)
+    recount(instance, state)

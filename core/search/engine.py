@@ -5,13 +5,16 @@ from itertools import chain, groupby
 
 import numpy as np
 
+from core.model.routes import Route
 from core.search import loop
-from core.search.parameters import OPERATOR, OPERATOR_COUNT, PARAMETERS
-from core.search.state.route_state import broken_count, unserved_count
-from core.search.state.solution import LOAD, NONE, TRUCK, Instance, Records, new_state, records
-
-Tours = list[tuple[int, ...]]
-UNLIMITED = 2**40
+from core.search.evaluation.costs import broken_count, unserved_count
+from core.search.operators import DRAWN
+from core.search.parameters import OPERATOR, PARAMETERS
+from core.search.problem_data import UNLIMITED
+from core.search.state.instance import TRUCK, Instance
+from core.search.state.loading import load_routes
+from core.search.state.records import NONE, Records, records
+from core.search.state.solution import LOAD, new_state
 
 
 class Engine:
@@ -21,21 +24,23 @@ class Engine:
         self.instance = instance
         self.state = new_state(instance, sites.copy(), longest_route)
         self.params = records(1, PARAMETERS)[0]
-        self.operators = records(OPERATOR_COUNT, OPERATOR)
+        self.operators = records(len(DRAWN), OPERATOR)
+        self.operators.strict = [operator.strict for operator in DRAWN]
         self._best = np.zeros(self.state.saved.shape, np.int64)
         self.state.totals.random, self.state.totals.cost_cutoff = seed, math.inf
         self.state.totals.sweep_start = seed % 2**31
         self.limit_fleets()
 
-    def load(self, tours: Tours, *, keep_best: bool = False) -> None:
-        """Start afresh from these tours. Customers in none stay out until `complete`."""
+    def load(self, routes: list[Route], *, keep_best: bool = False) -> None:
+        """Start afresh from these routes. Customers in none stay out until `complete`."""
         # Stops beyond the room of a route are far beyond any vehicle's capacity, so they may as well be left out.
         room, first_customer = self.state.stops.shape[1] - 2, self.instance.rules.first_customer
-        tours = [t if len(t) <= room else _shortened(t, room, first_customer) for t in tours]
+        rows = [row if len(row := r.nodes) <= room else _shortened(row, room, first_customer) for r in routes]
         if not keep_best:
-            self.routes.best_length, self.state.totals.slots, self.state.totals.best = 0, 0, math.inf
-        nodes = np.fromiter(chain.from_iterable(tours), np.int64)
-        loop.load(self.instance, self.state, nodes, np.array([len(tour) for tour in tours], np.int64))
+            self.route_records.best_length, self.state.totals.slots, self.state.totals.best = 0, 0, math.inf
+        types = np.array([route.vehicle_type for route in routes], np.int64)
+        nodes = np.fromiter(chain.from_iterable(rows), np.int64)
+        load_routes(self.instance, self.state, types, nodes, np.array([len(row) for row in rows], np.int64))
         self.params.feasible_at = self.params.iterations
 
     def limit_fleets(self, trucks: int = UNLIMITED, bikes: int = UNLIMITED) -> None:
@@ -52,24 +57,24 @@ class Engine:
         self._call(loop.COMPLETE, without_route, 0)
 
     def restore_feasibility(self) -> None:
-        """Make the solution feasible with as many vehicles as it takes. Whoever then fits nowhere stays out."""
+        """With as many vehicles as it takes. Whoever then fits nowhere stays out."""
         self.limit_fleets()
-        start, overfull_truck = self.tours(), self.state.penalties[LOAD + TRUCK].broken
+        start, overfull_truck = self.routes(), self.state.penalties[LOAD + TRUCK].broken
         self._call(loop.RESTORE, NONE, 0)
         if self.unserved and overfull_truck:
-            first = self.tours()
+            first = self.routes()
             self.load(start)
             self._call(loop.RESTORE_BY_SPLITTING, NONE, 0)
             self.consider(first)
 
     def restore_best(self) -> None:
-        self.load(self.best_tours())
+        self.load(self.best_routes())
         self.run(0)
 
-    def consider(self, tours: Tours) -> None:
-        """Carry on from these tours, once mended, if that beats the best; else from where the search was."""
-        current, best, objective = self.tours(), self.best_tours(), self.best_objective
-        self.load(tours)
+    def consider(self, routes: list[Route]) -> None:
+        """Carry on from these routes, made feasible, if that beats the best; else from where the search was."""
+        current, best, objective = self.routes(), self.best_routes(), self.best_objective
+        self.load(routes)
         self._call(loop.RESTORE, NONE, 0)
         if self.best_objective >= objective:
             self.load(best)
@@ -80,7 +85,7 @@ class Engine:
         loop.run(self.instance, self.state, self.params, self.operators, self._best, task, route, iterations)
 
     @property
-    def routes(self) -> Records:
+    def route_records(self) -> Records:
         return self.state.routes[: self.state.totals.slots]
 
     @property
@@ -96,20 +101,23 @@ class Engine:
         """Infinite until a solution has broken no limit."""
         return float(self.state.totals.best)
 
-    def tours(self) -> Tours:
-        return _read_tours(self.state.stops["node"], self.routes["length"])
+    def routes(self) -> list[Route]:
+        slots = self.route_records
+        return _read_routes(slots["vehicle_type"], self.state.stops["node"], slots["length"])
 
-    def best_tours(self) -> Tours:
-        return _read_tours(self._best, self.routes["best_length"])
+    def best_routes(self) -> list[Route]:
+        slots = self.route_records
+        return _read_routes(slots["best_type"], self._best, slots["best_length"])
 
 
-def _shortened(tour: tuple[int, ...], room: int, first_customer: int) -> tuple[int, ...]:
-    customers = [node for node in tour if node >= first_customer]
-    dropped = set(customers[room - len(tour) :])
-    kept = [node for node, _ in groupby(node for node in tour if node not in dropped)]
+def _shortened(nodes: tuple[int, ...], room: int, first_customer: int) -> tuple[int, ...]:
+    customers = [node for node in nodes if node >= first_customer]
+    dropped = set(customers[room - len(nodes) :])
+    kept = [node for node, _ in groupby(node for node in nodes if node not in dropped)]
     return tuple(kept[:-1] if kept[-1] == kept[0] else kept)
 
 
-def _read_tours(nodes: np.ndarray, sizes: np.ndarray) -> Tours:
-    rows = nodes[: len(sizes), : int(np.max(sizes, initial=0))].tolist()
-    return [tuple(row[: size - 1]) for row, size in zip(rows, sizes.tolist(), strict=True) if size]
+def _read_routes(types: np.ndarray, nodes: np.ndarray, lengths: np.ndarray) -> list[Route]:
+    rows = nodes[: len(lengths), : int(np.max(lengths, initial=0))].tolist()
+    slots = zip(types.tolist(), rows, lengths.tolist(), strict=True)
+    return [Route(vehicle_type, row[0], tuple(row[1 : length - 1])) for vehicle_type, row, length in slots if length]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.search.state.solution import Record
+from core.search.state.records import Record
 from core.util.jit import inlined
 
 

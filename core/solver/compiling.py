@@ -8,12 +8,13 @@ import numpy as np
 from core.construction.fleet_sizing import size_fleet
 from core.construction.placed_fleet import place_fleet
 from core.construction.reachability import preprocess
-from core.construction.savings import savings_tours
+from core.construction.savings import savings_routes
 from core.construction.site_set_candidates import site_set_candidates
 from core.model.metric import PlaneMetric
 from core.model.places import Customer, Site
 from core.model.problem import Problem
 from core.model.scenario import Scenario
+from core.search.state.instance import BIKE
 from core.solver.annealing.subproblem import SubProblem
 
 _lock = threading.Lock()
@@ -35,6 +36,6 @@ def _call_every_kernel() -> None:
     engine.load([])
     engine.run(0)
     site_set_candidates(reach, 1, 0)
-    savings_tours(reach.problem, 1, reach.customers, polished=True)
+    reach.data.prices(savings_routes(reach.data, BIKE, 1, reach.customers, polished=True))
     if sizing := size_fleet(reach, False, 0.0):
         place_fleet(reach, sizing, 0)

@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from core.construction.facility_location import construct
 from core.construction.reachability import candidate_sites, preprocess
 from core.milp.exact.model import ExactModel
@@ -16,7 +14,6 @@ from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.problem import Problem
 from core.model.routes import to_plan
-from core.solver.method import Method
 from core.solver.result import Result
 
 MAX_CUSTOMERS = 12
@@ -54,14 +51,13 @@ def solve_exact(
             "Use the search, or make the scenario smaller."
         )
     began, deadline, reach = time.perf_counter(), Deadline(time_limit), preprocess(problem)
-    sites = reach.sites.tolist()
-    model = ExactModel(problem, sites, np.flatnonzero(reach.by_bike).tolist(), np.flatnonzero(reach.by_truck).tolist())
-    constructed = construct(problem, reach.customers, sites, Method(construction="kmeans"), 1, None)
-    plans = [to_plan(problem, *constructed, reach.reasons)]
+    by_bike, by_truck = (reach.customers[able[reach.customers]].tolist() for able in (reach.by_bike, reach.by_truck))
+    model = ExactModel(reach.data, reach.sites.tolist(), by_bike, by_truck)
+    plans = [to_plan(problem, *construct(reach, reach.customers, 1, by_kmeans=True))]
 
     # Mostly the construction serves everyone who can be reached, which settles the first question.
     served, widest, cheapest = len(reach.customers), Outcome(optimal=True), Outcome()
-    if len(plans[0].unserved) > len(reach.reasons):
+    if len(plans[0].unserved) > reach.unservable:
         widest = model.program.minimise(-model.served, time_limit=deadline.left, should_stop=should_stop)
         served = round(-widest.objective) if widest.found else 0
     if widest.optimal:
@@ -70,7 +66,7 @@ def solve_exact(
             model.cost, gap=GAP, time_limit=deadline.left, start=widest.values or None, should_stop=should_stop
         )
 
-    plans[:0] = [to_plan(problem, *model.read(found), reach.reasons) for found in (cheapest, widest) if found.found]
+    plans[:0] = [to_plan(problem, *model.read(found)) for found in (cheapest, widest) if found.found]
     priced = [(plan, evaluate(problem, plan)) for plan in plans]
     proven = cheapest.optimal and priced[0][1].feasible
     plan, evaluation = priced[0] if proven else min(priced, key=lambda entry: _rank(entry[1]))

@@ -10,6 +10,7 @@ from core.construction.reachability import Reachability
 from core.construction.site_set_candidates import site_set_candidates
 from core.construction.warm_start import warm_candidate
 from core.model.plan import Plan
+from core.model.routes import split_by_role
 from core.solver.budget import Budget
 from core.solver.method import Method
 from core.solver.monitor import Monitor
@@ -31,13 +32,15 @@ def initial_solutions(
     warm_start: Plan | None,
     *,
     whole: bool,
-    fixed_cost_dominates: bool,
+    packing: bool,
 ) -> list[Candidate]:
-    """At least one, the most promising first. `whole`: the search can hold the problem at once. `fixed_cost_dominates`: vehicles
-    cost far more than their driving, so that the problem is one of packing."""
+    """At least one, the most promising first.
+
+    `whole`: the search can hold the problem at once. `packing`: vehicles cost far more than their driving.
+    """
     budget = monitor.left
     warm = warm_candidate(reach, warm_start) if warm_start else None
-    candidates = [warm] if warm and warm.tours else []
+    candidates = [warm] if warm and warm.routes else []
     if method.construction != "layout":
         return candidates or [_paper_candidate(reach, method, budget, seed)]
 
@@ -46,7 +49,7 @@ def initial_solutions(
     )
     trucks_alone = reach.problem.direct.mode == "any_truck"
     sets = site_set_candidates(reach, wanted, seed) if whole else []
-    if (fixed_cost_dominates or not sets) and (len(reach.sites) or not whole):
+    if (packing or not sets) and (len(reach.sites) or not whole):
         sizing = size_fleet(reach, trucks_alone, 0.0 if whole else DECOMPOSITION_MARGIN)
         if sizing and (not whole or any(sizing.fleet.trucks)):
             # The search seldom moves a placed fleet, so a placement for each worker gives the race a choice.
@@ -66,14 +69,17 @@ def initial_solutions(
 
 
 def _paper_candidate(reach: Reachability, method: Method, budget: Budget, seed: int) -> Candidate:
-    bike_customers = (
-        reach.customers if reach.problem.direct.mode == "any_truck" else reach.customers[reach.by_bike[reach.customers]]
+    everyone = reach.problem.direct.mode == "any_truck"
+    routes, idle = construct(
+        reach,
+        reach.customers if everyone else reach.customers[reach.by_bike[reach.customers]],
+        seed,
+        by_kmeans=method.construction == "kmeans",
+        cluster_first=method.decomposition,
+        time_limit=budget.share(MODEL_SHARE).time_limit,
     )
-    tours, idle = construct(
-        reach.problem, bike_customers, reach.sites.tolist(), method, seed, budget.share(MODEL_SHARE).time_limit
-    )
-    required_stationary = sorted(filter(reach.is_required_stationary, {*idle, *(tour[0] for tour in tours if tour[0])}))
-    return Candidate(tours, tuple(required_stationary), insert_strictly=True)
+    opened = {*idle, *(bike.home for bike in split_by_role(reach.problem, routes)[1])}
+    return Candidate(routes, tuple(sorted(filter(reach.is_required_stationary, opened))), insert_strictly=True)
 
 
 def _cheapest_stationary(reach: Reachability) -> tuple[int, ...]:

@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from core.model.errors import InputError
+from core.search.operators import MOVE_BIT, TABLE, Kind, of_kind
 
-DESTROY = (
-    "adjacent_strings", "random", "random_string", "furthest", "site_removal", "partial_site_removal",
-    "partial_site_swap", "truck_route_removal", "bike_route_removal", "site_exchange", "supply_shuffle",
-)  # fmt: skip
-REPAIR = ("blinking_greedy", "greedy", "regret", "merge_trucks")
-MOVES = ("relocate_intra", "two_opt", "relocate_inter", "two_opt_star", "exchange")
-FEATURES = ("soft_limits", "reanchor", "race", "fleet_minimisation", "adaptive_weights", "set_cover", "route_partition")
+DESTROY, REPAIR = (tuple(operator.name for operator in of_kind(kind)) for kind in (Kind.DESTROY, Kind.REPAIR))
+MOVES = tuple(MOVE_BIT)
+_FEATURES_IN_PAPER = {
+    "soft_limits": False, "reanchor": False, "race": False, "fleet_minimisation": False,
+    "adaptive_weights": True, "set_cover": True, "route_partition": False,
+}  # fmt: skip
+FEATURES = tuple(_FEATURES_IN_PAPER)
+_REMOVALS = tuple(operator.name for operator in of_kind(Kind.DESTROY) if not operator.strict)
+_INSERTIONS = tuple(name for name in REPAIR if name != "merge_trucks")
 COMPONENTS = (*DESTROY, *REPAIR, *MOVES, *FEATURES)
 
 
@@ -33,10 +36,10 @@ class Method:
         ]
         if self.construction not in ("layout", "facility", "kmeans"):
             problems.append(f"construction: {self.construction!r} does not fit; choose layout, facility or kmeans.")
-        if self.off.issuperset(DESTROY[:4]):
-            problems.append(f"The search must remove customers; keep one of {', '.join(DESTROY[:4])} on.")
-        if self.off.issuperset(REPAIR[:3]):
-            problems.append(f"The search must insert customers; keep one of {', '.join(REPAIR[:3])} on.")
+        if self.off.issuperset(_REMOVALS):
+            problems.append(f"The search must remove customers; keep one of {', '.join(_REMOVALS)} on.")
+        if self.off.issuperset(_INSERTIONS):
+            problems.append(f"The search must insert customers; keep one of {', '.join(_INSERTIONS)} on.")
         if problems:
             raise InputError(*problems)
 
@@ -51,8 +54,8 @@ class Method:
         return replace(self, off=self.without(*components).off - set(components))
 
 
-_NOT_IN_PAPER = {"adjacent_strings", "site_exchange", "supply_shuffle", "blinking_greedy", "route_partition"}
-_NOT_IN_PAPER |= {"soft_limits", "reanchor", "race", "fleet_minimisation"}
+_IN_PAPER = {operator.name: operator.in_paper for operator in TABLE} | _FEATURES_IN_PAPER
+_NOT_IN_PAPER = {name for name in COMPONENTS if not _IN_PAPER[name]}
 _DROPPED_BY_ITS_ABLATION = {"relocate_intra", "partial_site_removal"}
 
 PRESETS = {

@@ -14,7 +14,7 @@ from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
 from core.model.routes import to_plan
-from core.search.parameters import OPERATOR_COUNT
+from core.search.operators import OPERATOR_COUNT
 from core.solver.budget import Budget, BudgetTracker
 from core.solver.result import CostPoint, Progress
 
@@ -67,9 +67,9 @@ class Monitor:
             self.probabilities = probabilities
 
     def offer(self, candidate: Candidate) -> None:
-        """Ties go by the tours, so that the order in which workers finish decides nothing."""
+        """Ties go by the routes, so that the order in which workers finish decides nothing."""
         with self._lock:
-            if (candidate.rank, candidate.tours) < (self.best.rank, self.best.tours):
+            if (candidate.rank, candidate.routes) < (self.best.rank, self.best.routes):
                 self.best = candidate
                 self.history.append(CostPoint(self.tracker.seconds, self.tracker.iterations, candidate.cost))
 
@@ -86,7 +86,7 @@ class Monitor:
             self._next_report = self.tracker.seconds + REPORT_SECONDS
 
     def priced(self, candidate: Candidate) -> tuple[Plan, Evaluation]:
-        plan = to_plan(self.reach.problem, candidate.tours, candidate.required_stationary, self.reach.reasons)
+        plan = to_plan(self.reach.problem, candidate.routes, candidate.required_stationary)
         evaluation = evaluate(self.reach.problem, plan)
         return replace(plan, cost=evaluation.cost), evaluation
 

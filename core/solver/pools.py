@@ -9,21 +9,21 @@ import numpy as np
 
 from core.construction.reachability import candidate_sites
 from core.milp.set_cover import Column, Limit, choose
-from core.model.evaluator import LOAD_TOLERANCE
 from core.model.problem import DEPOT, Problem
-from core.model.routes import Tours, trips_of
-from core.solver.pricing import Pricer
+from core.model.routes import Route, split_by_role
+from core.model.tolerances import LOAD_TOLERANCE
+from core.search.problem_data import ProblemData
+from core.search.state.instance import TRUCK
 
-Tour = tuple[int, ...]
-Piece = tuple[Tour, ...]
-"""Tours from one home that are chosen together."""
+Piece = tuple[Route, ...]
+"""Routes from one home that are chosen together."""
 
 
 class _Pool:
     """The latest `size` pieces. They are priced only when needed, so that adding costs next to nothing."""
 
-    def __init__(self, problem: Problem, size: int) -> None:
-        self._problem, self._size, self._pricer = problem, size, Pricer(problem)
+    def __init__(self, data: ProblemData, size: int) -> None:
+        self._data, self._problem, self._size = data, data.problem, size
         self._pieces: dict[Piece, Column | None] = {}
 
     def __len__(self) -> int:
@@ -38,13 +38,13 @@ class _Pool:
 
     def _columns(self, pieces: list[Piece]) -> list[tuple[Column, bool]]:
         """Each piece as a column, and whether it is feasible."""
-        problem, prices = self._problem, self._pricer.prices(list(dict.fromkeys(chain.from_iterable(pieces))))
+        problem, prices = self._problem, self._data.prices(list(dict.fromkeys(chain.from_iterable(pieces))))
         columns = []
         for piece in pieces:
-            home, parts = piece[0][0], [prices[tour] for tour in piece]
-            load, cost = sum(part.load for part in parts), sum(part.cost for part in parts)
+            home, parts = piece[0].home, [prices[route] for route in piece]
+            load, cost = sum(part.demand for part in parts), sum(part.cost for part in parts)
             fits = home == DEPOT or load <= problem.site(home).capacity + LOAD_TOLERANCE
-            column = Column(home, frozenset(chain.from_iterable(piece)) - {home}, load, cost)
+            column = Column(home, frozenset(node for route in piece for node in route.visits) - {home}, load, cost)
             columns.append((column, fits and all(part.feasible for part in parts)))
         return columns
 
@@ -66,35 +66,35 @@ class _Pool:
         offer |= {piece: column for piece, column in self._pieces.items() if column and allowed(column)}
         return list(offer), list(offer.values())
 
-    def _sites_of(self, truck: Tour) -> list[int]:
-        return [node for node in truck[1:] if node < self._problem.first_customer]
+    def _sites_of(self, truck: Route) -> list[int]:
+        return [node for node in truck.visits if node < self._problem.first_customer]
 
-    def _room_on(self, truck: Tour) -> float:
-        return self._problem.truck.capacity - float(self._problem.demand[list(truck)].sum())
+    def _room_on(self, truck: Route) -> float:
+        return self._problem.truck.capacity - self._data.load(truck.visits).demand
 
 
 class RoutePool(_Pool):
-    """Single bike routes, and the tours of trucks that supply no site."""
+    """Single bike routes, and the routes of trucks that supply no site."""
 
-    def __init__(self, problem: Problem, size: int = 6000) -> None:
-        super().__init__(problem, size)
+    def __init__(self, data: ProblemData, size: int = 6000) -> None:
+        super().__init__(data, size)
 
-    def add(self, tours: Tours) -> None:
-        self._remember((tour,) for tour in tours if self._stands_alone(tour))
+    def add(self, routes: list[Route]) -> None:
+        self._remember((route,) for route in routes if self._stands_alone(route))
 
-    def _stands_alone(self, tour: Tour) -> bool:
-        return len(tour) > 1 and (tour[0] != DEPOT or min(tour[1:]) >= self._problem.first_customer)
+    def _stands_alone(self, route: Route) -> bool:
+        return bool(route.visits) and (route.home != DEPOT or not self._sites_of(route))
 
-    def recombine(self, best: Tours, time_limit: float | None) -> Tours | None:
+    def recombine(self, best: list[Route], time_limit: float | None) -> list[Route] | None:
         """A cheaper plan for the customers of the feasible plan `best`, with its sites and supply trucks; or None."""
         problem = self._problem
-        start: list[Piece] = [(tour,) for tour in best if self._stands_alone(tour)]
+        start: list[Piece] = [(route,) for route in best if self._stands_alone(route)]
         if not start:
             return None
-        kept = [tour for tour in best if not self._stands_alone(tour)]
+        kept = [route for route in best if not self._stands_alone(route)]
         sites = [site for truck in kept for site in self._sites_of(truck)]
         homes = {*sites, DEPOT} if problem.direct.mode == "any_truck" else {*sites}
-        customers = {node for (tour,) in start for node in tour if node >= problem.first_customer}
+        customers = {node for (route,) in start for node in route.visits if node >= problem.first_customer}
         pieces, columns = self._offer(start, lambda column: column.home in homes and column.customers <= customers)
 
         limits = [Limit([site], problem.site(site).capacity, fewest=1) for site in sites]
@@ -110,39 +110,39 @@ class RoutePool(_Pool):
 class NetworkPool(_Pool):
     """The paper's mini-networks: a site with all its bike routes."""
 
-    def __init__(self, problem: Problem, size: int = 2000) -> None:
-        super().__init__(problem, size)
+    def __init__(self, data: ProblemData, size: int = 2000) -> None:
+        super().__init__(data, size)
 
-    def add(self, tours: Tours) -> None:
-        self._remember(_networks(tours))
+    def add(self, routes: list[Route]) -> None:
+        self._remember(_networks(routes))
 
-    def recombine(self, best: Tours, time_limit: float | None) -> Tours | None:
+    def recombine(self, best: list[Route], time_limit: float | None) -> list[Route] | None:
         """Cover the bike customers of the feasible plan `best` anew; None if the model finds nothing cheaper.
 
         Its trucks keep their direct customers and the sites that stay. A site new to it gets a truck of its own.
         """
-        start, trucks = _networks(best), [tour for tour in best if tour[0] == DEPOT]
+        start, trucks = _networks(best), split_by_role(self._problem, best)[0]
         if not start:
             return None
-        charges = self._charges({piece[0][0] for piece in start})
+        charges = self._charges({piece[0].home for piece in start})
         pieces, columns = self._offer(start, lambda c: c.home in charges and c.load <= self._problem.truck.capacity)
         columns = [column._replace(cost=column.cost + charges[column.home]) for column in columns]
         chosen = choose(columns, range(len(start)), self._limits(trucks, charges), time_limit, once=False)
         if chosen is None:
             return None
         wanted = {node for column in columns[: len(start)] for node in column.customers}
-        bikes = correct(self._problem, [tour for index in chosen for tour in pieces[index]], wanted)
+        bikes = correct(self._problem, [route for index in chosen for route in pieces[index]], wanted)
         return self._supplied(bikes, trucks)
 
     def _charges(self, in_use: set[int]) -> dict[int, float]:
         """What it adds to use each site that may be used. Under `stationary_count` no new site may."""
         problem = self._problem
         own = {n: problem.site(n).cost * (problem.site(n).status != "open") for n in candidate_sites(problem)}
-        new: Tours = [(DEPOT, node) for node in own if node not in in_use and problem.stationary_count is None]
-        trucks = {tour[1]: price.cost for tour, price in self._pricer.prices(new).items() if price.feasible}
+        new = [Route(TRUCK, DEPOT, (node,)) for node in own if node not in in_use and problem.stationary_count is None]
+        trucks = {route.visits[0]: price.cost for route, price in self._data.prices(new).items() if price.feasible}
         return {node: own[node] + trucks.get(node, 0.0) for node in own if node in in_use or node in trucks}
 
-    def _limits(self, trucks: Tours, sites: Iterable[int]) -> list[Limit]:
+    def _limits(self, trucks: list[Route], sites: Iterable[int]) -> list[Limit]:
         at_location = defaultdict(list)
         for node in sites:
             at_location[self._problem.location[node]].append(node)
@@ -153,49 +153,51 @@ class NetworkPool(_Pool):
             limits += [Limit([site], fewest=1) for site in supplied if self._is_required_stationary(site)]
         return limits
 
-    def _needs_a_site(self, truck: Tour) -> bool:
-        return self._problem.direct.mode == "supply_trucks" and max(truck) >= self._problem.first_customer
+    def _needs_a_site(self, truck: Route) -> bool:
+        return self._problem.direct.mode == "supply_trucks" and max(truck.nodes) >= self._problem.first_customer
 
     def _is_required_stationary(self, site: int) -> bool:
         return self._problem.stationary_count is not None and self._problem.site(site).kind == "stationary"
 
-    def _supplied(self, bikes: Tours, trucks: Tours) -> Tours | None:
+    def _supplied(self, bikes: list[Route], trucks: list[Route]) -> list[Route] | None:
         """Adds the trucks. None in the rare case that the correction has emptied a site that is needed."""
-        in_use = {tour[0] for tour in bikes}
+        in_use = {route.home for route in bikes}
         before = {site for truck in trucks for site in self._sites_of(truck)}
         gone = before - in_use
-        trucks = [tuple(node for node in truck if node not in gone) for truck in trucks]
+        trucks = [truck._replace(visits=tuple(node for node in truck.visits if node not in gone)) for truck in trucks]
         if any(map(self._is_required_stationary, gone)) or any(
             self._needs_a_site(t) and not self._sites_of(t) for t in trucks
         ):
             return None
-        tours = [truck for truck in trucks if len(truck) > 1] + [(DEPOT, site) for site in sorted(in_use - before)]
-        tours += bikes
-        return tours if all(price.feasible for price in self._pricer.prices(tours).values()) else None
+        routes = [truck for truck in trucks if truck.visits] + [
+            Route(TRUCK, DEPOT, (site,)) for site in sorted(in_use - before)
+        ]
+        routes += bikes
+        return routes if all(price.feasible for price in self._data.prices(routes).values()) else None
 
 
-def _networks(tours: Tours) -> list[Piece]:
+def _networks(routes: list[Route]) -> list[Piece]:
     by_site = defaultdict(list)
-    for tour in tours:
-        if tour[0] != DEPOT and len(tour) > 1:
-            by_site[tour[0]].append(tour)
+    for route in routes:
+        if route.home != DEPOT and route.visits:
+            by_site[route.home].append(route)
     return [tuple(sorted(routes)) for routes in by_site.values()]
 
 
-def correct(problem: Problem, bikes: Tours, wanted: set[int]) -> Tours:
+def correct(problem: Problem, bikes: list[Route], wanted: set[int]) -> list[Route]:
     """Serve each wanted customer once, in the route that would save least without it, and no other customer."""
-    routes = [[node for node in tour if node in wanted or node == tour[0]] + [tour[0]] for tour in bikes]
+    loops = [[node for node in bike.nodes if node in wanted or node == bike.home] + [bike.home] for bike in bikes]
     visits = defaultdict(list)
-    for route in routes:
-        for node in route:
+    for loop in loops:
+        for node in loop:
             if node in wanted:
-                visits[node].append(route)
+                visits[node].append(loop)
     for customer, serving in sorted(visits.items()):
         if len(serving) > 1:
-            for route in sorted(serving, key=lambda route: _removal_saving(problem, route, customer))[1:]:
-                route.remove(customer)
-    trips = ((route[0], trips_of(tuple(route))) for route in routes)
-    return [tuple(node for trip in day for node in (home, *trip)) for home, day in trips if day]
+            for loop in sorted(serving, key=lambda loop: _removal_saving(problem, loop, customer))[1:]:
+                loop.remove(customer)
+    days = (bike._replace(visits=tuple(loop)) for bike, loop in zip(bikes, loops, strict=True))
+    return [Route.of_trips(day.vehicle_type, day.home, day.trips) for day in days if day.trips]
 
 
 def _removal_saving(problem: Problem, route: list[int], customer: int) -> float:

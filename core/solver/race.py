@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from core.construction.candidate import Candidate
-from core.model.routes import Tours
+from core.model.routes import Route
 from core.solver.annealing.annealer import Annealer, Seeds
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.budget import Budget
@@ -16,7 +16,7 @@ from core.solver.pools import NetworkPool, RoutePool
 ROUNDS = ((32, 0.14), (8, 0.14), (3, 0.14))
 """The most candidates of each round of the race, and its share of the budget when at least half full."""
 MARGIN = 0.03
-"""An candidate is dropped when it costs this much more than the leader."""
+"""A candidate is dropped when it costs this much more than the leader."""
 SET_COVER_EVERY, SET_COVER_SHARE = 2000, 0.05
 PARTITION_UP_TO, PARTITION_SHARE, POOL_FROM = 400, 0.06, 0.4
 """Routes are pooled for up to this many customers, once an anneal has cooled this far."""
@@ -34,7 +34,7 @@ class Search:
         self._racing, self._whole = True, monitor.left
         self.customers = len(subproblem.reach.customers)
         pooled = method.uses("route_partition") and self.customers <= PARTITION_UP_TO and not subproblem.is_packing
-        self._routes = RoutePool(subproblem.reach.problem) if pooled else None
+        self._routes = RoutePool(subproblem.reach.data) if pooled else None
 
     def run(self, candidates: list[Candidate]) -> None:
         """The outcome is the monitor's best."""
@@ -79,17 +79,17 @@ class Search:
             [partial(self._anneal, candidate, each, self.seeds.draw(), settle) for candidate in candidates]
         )
         if self._routes is not None:
-            self._routes.add([tour for _, seen in runs for tour in seen])
+            self._routes.add([route for _, seen in runs for route in seen])
         return sorted((candidate for candidate, _ in runs), key=lambda candidate: candidate.rank)
 
-    def _anneal(self, candidate: Candidate, budget: Budget, seed: int, settle: bool) -> tuple[Candidate, Tours]:
+    def _anneal(self, candidate: Candidate, budget: Budget, seed: int, settle: bool) -> tuple[Candidate, list[Route]]:
         """The candidate improved, and routes for the pool. With `settle`, only until it first breaks no limit."""
-        monitor, seen = self.monitor, dict[tuple[int, ...], None]()
+        monitor, seen = self.monitor, dict[Route, None]()
         if monitor.history and monitor.spent:
             return candidate, []
         annealer = Annealer(self.subproblem, self.method, monitor, candidate, seed)
         annealer.confine_to(candidate.sites if self._racing else None)
-        networks = NetworkPool(self.subproblem.reach.problem) if self.method.uses("set_cover") else None
+        networks = NetworkPool(self.subproblem.reach.data) if self.method.uses("set_cover") else None
         covers = 0
         for progress in annealer.anneal(budget, settle=settle):
             if self._routes is not None and progress >= POOL_FROM:
@@ -101,4 +101,4 @@ class Search:
                     annealer.recombine(networks, monitor.left.share(SET_COVER_SHARE))
             annealer.publish()
         monitor.offer(result := annealer.result())
-        return result, [*seen, *result.tours]
+        return result, [*seen, *result.routes]

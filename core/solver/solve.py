@@ -10,13 +10,14 @@ from core.construction.candidate import Candidate
 from core.construction.reachability import Reachability, preprocess
 from core.model.plan import Plan
 from core.model.problem import Problem
-from core.search.parameters import BLINKING_GREEDY, NO_LOCAL_SEARCH
+from core.model.routes import split_by_role
+from core.search.operators import DRAWN
 from core.solver.annealing.annealer import Seeds
-from core.solver.annealing.presets import OPERATORS, neighbour_count
-from core.solver.annealing.subproblem import DECOMPOSE_ABOVE, SubProblem
+from core.solver.annealing.presets import neighbour_count
+from core.solver.annealing.subproblem import SubProblem
 from core.solver.budget import Budget, BudgetTracker
 from core.solver.compiling import warm_up
-from core.solver.decomposition import decompose_and_improve
+from core.solver.decomposition import decompose_and_improve, fits_whole
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations
 from core.solver.initial_solutions import empty_candidate, initial_solutions
 from core.solver.monitor import Monitor
@@ -60,7 +61,7 @@ def solve(
 
 def _load_distances(problem: Problem) -> None:
     """Street distances count as loading, not against a time limit. The metric keeps them."""
-    if problem.distance_source == "streets" and len(problem.customers) <= DECOMPOSE_ABOVE:
+    if problem.distance_source == "streets" and fits_whole(len(problem.customers)):
         nodes = np.arange(problem.node_count)
         for metric in (problem.truck_metric, problem.bike_metric):
             metric.block(nodes, nodes)
@@ -74,12 +75,10 @@ def _budget(problem: Problem, options: SolveOptions) -> Budget:
 
 def _search(reach: Reachability, options: SolveOptions, monitor: Monitor, warm_start: Plan | None) -> None:
     method, seeds, count = options.method, Seeds(options.seed), len(reach.customers)
-    whole = count <= DECOMPOSE_ABOVE
+    whole = fits_whole(count)
     subproblem = SubProblem(reach, reach.sites, reach.customers, {}, neighbour_count(method, count)) if whole else None
-    fixed_cost_dominates = subproblem is None or subproblem.is_packing
-    candidates = initial_solutions(
-        reach, method, monitor, seeds.draw(), warm_start, whole=whole, fixed_cost_dominates=fixed_cost_dominates
-    )
+    packing = subproblem is None or subproblem.is_packing
+    candidates = initial_solutions(reach, method, monitor, seeds.draw(), warm_start, whole=whole, packing=packing)
     if warm_start:
         candidates[0] = _offered_if_feasible(monitor, candidates[0])
     if subproblem:
@@ -97,24 +96,20 @@ def _search(reach: Reachability, options: SolveOptions, monitor: Monitor, warm_s
 def _offered_if_feasible(monitor: Monitor, candidate: Candidate) -> Candidate:
     """A candidate that is feasible as it stands is the best so far."""
     evaluation = monitor.priced(candidate)[1]
-    unserved = len(evaluation.unserved) - len(monitor.reach.reasons)
+    unserved = len(evaluation.unserved) - monitor.reach.unservable
     if evaluation.feasible:
         monitor.offer(candidate := replace(candidate, unserved=unserved, cost=evaluation.cost))
     return candidate
 
 
 def _fixed_cost(reach: Reachability, candidate: Candidate) -> float:
-    problem, homes = reach.problem, [tour[0] for tour in candidate.tours]
-    vehicles = sum((problem.bike if home else problem.truck).fixed_cost for home in homes)
-    return vehicles + sum(problem.site(node).cost for node in {*homes, *candidate.required_stationary} if node)
+    problem, routes = reach.problem, candidate.routes
+    sites = {*(bike.home for bike in split_by_role(problem, routes)[1]), *candidate.required_stationary}
+    vehicles = reach.data.vehicles.fixed_cost[[route.vehicle_type for route in routes]].sum()
+    return float(vehicles) + sum(problem.site(node).cost for node in sites)
 
 
 def _operator_stats(monitor: Monitor) -> tuple[OperatorStats, ...]:
-    def role(index: int) -> str:
-        return "destroy" if index < BLINKING_GREEDY else "repair" if index < NO_LOCAL_SEARCH else "local search"
-
-    rows = enumerate(zip(OPERATORS, monitor.outcomes.tolist(), monitor.probabilities.tolist(), strict=True))
-    stats = (
-        OperatorStats._make((name, role(index), *counts, probability)) for index, (name, counts, probability) in rows
-    )
+    rows = zip(DRAWN, monitor.outcomes.tolist(), monitor.probabilities.tolist(), strict=True)
+    stats = (OperatorStats._make((op.name, op.kind.value, *counts, share)) for op, counts, share in rows)
     return tuple(entry for entry in stats if entry.calls)

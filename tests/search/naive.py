@@ -6,9 +6,12 @@ from itertools import pairwise
 import pytest
 
 from core.construction.reachability import preprocess
-from core.search import parameters as op
-from core.search.state.solution import BIKE, LATE, LOAD, NONE, SITE_LOAD, TRUCK
-from core.solver.annealing.presets import OPERATORS, configure
+from core.model.routes import Route
+from core.search.operators import INDEX
+from core.search.state.instance import BIKE, TRUCK
+from core.search.state.records import NONE
+from core.search.state.solution import LATE, LOAD, SITE_LOAD
+from core.solver.annealing.presets import configure
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.method import Method
 
@@ -29,91 +32,98 @@ def started(problem, seed=1, iterations=30, weight=0.3):
 
 def use_only(engine, destroy, repair, polish=False):
     engine.operators.prior = 0
-    engine.operators.prior[[OPERATORS.index(destroy), OPERATORS.index(repair), op.NO_LOCAL_SEARCH + polish]] = 1
+    engine.operators.prior[[INDEX[destroy], INDEX[repair], INDEX["local_search" if polish else "no_local_search"]]] = 1
 
 
-def lateness(instance, tour):
-    """Drive the tour; when late, count the minutes and set the clock back."""
-    kind = BIKE if tour[0] else TRUCK
-    fleet, nodes = instance.fleets[kind], instance.nodes[kind]
-    clock, late = nodes[tour[0]].earliest + nodes[tour[0]].service, 0.0
-    for before, node in pairwise((*tour, tour[0])):
-        km = float(instance.km[fleet.outbound, before, node])
-        clock = max(clock + km * fleet.pace + (nodes[node].parking if km else 0), nodes[node].earliest)
+def legs(route):
+    return pairwise((*route.nodes, route.home))
+
+
+def lateness(instance, route):
+    """Drive the route; when late, count the minutes and set the clock back."""
+    vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
+    clock, late = nodes[route.home].earliest + nodes[route.home].service, 0.0
+    for before, node in legs(route):
+        km = float(instance.km[vehicle.outbound, before, node])
+        parking = nodes[node].parking if nodes[before].address != nodes[node].address else 0
+        clock = max(clock + km * vehicle.pace + parking, nodes[node].earliest)
         late += max(0.0, clock - nodes[node].latest)
         clock = min(clock, nodes[node].latest) + nodes[node].service
     return late if late > 1e-3 and instance.rules.timed else 0.0
 
 
-def figures(engine, tours):
-    """The cost of the tours, and the excess over each soft limit."""
-    instance, sites, first = engine.instance, engine.state.sites, engine.instance.rules.first_customer
-    demand = instance.nodes.demand[BIKE]
-    at_site = {s: sum(demand[n] for tour in tours if tour[0] == s for n in tour) for s in range(1, first)}
-    cost, excess = 0.0, [0.0] * 5
-    for tour in tours:
-        kind = BIKE if tour[0] else TRUCK
-        fleet, load = instance.fleets[kind], 0.0
-        cost += fleet.fixed_cost
-        for before, node in pairwise((*tour, tour[0])):
-            cost += fleet.cost_per_km * float(instance.km[fleet.outbound, before, node])
-            if node == tour[0]:
-                excess[LOAD + kind], load = excess[LOAD + kind] + max(0.0, load - fleet.capacity), 0.0
+def figures(engine, routes):
+    """The cost of the routes, and the excess over each penalised limit."""
+    instance, sites, rules = engine.instance, engine.state.sites, engine.instance.rules
+    demand = instance.nodes.demand[0]
+    at_site = {
+        site: sum(demand[n] for route in routes if route.home == site for n in route.visits)
+        for site in range(rules.first_site, rules.first_customer)
+    }
+    cost, over = 0.0, [0.0] * 5
+    for route in routes:
+        vehicle, load = instance.vehicles[route.vehicle_type], 0.0
+        cost += vehicle.fixed_cost
+        for before, node in legs(route):
+            cost += vehicle.cost_per_km * float(instance.km[vehicle.outbound, before, node])
+            if node == route.home:
+                over[LOAD + vehicle.role] += max(0.0, load - vehicle.capacity)
+                load = 0.0
             else:
                 load += at_site.get(node, demand[node])
-                cost += sites[node].cost if node < first else 0.0
-        excess[LATE + kind] += lateness(instance, tour)
-    excess[SITE_LOAD] = sum(max(0.0, load - sites[s].capacity) for s, load in at_site.items())
-    return cost, excess
+                cost += sites[node].cost if node in at_site else 0.0
+        over[LATE + vehicle.role] += lateness(instance, route)
+    over[SITE_LOAD] = sum(max(0.0, load - sites[s].capacity) for s, load in at_site.items())
+    return cost, over
 
 
-def priced(engine, tours):
-    cost, excess = figures(engine, tours)
-    return cost + sum(weight * amount for weight, amount in zip(engine.state.penalties.weight, excess, strict=True))
+def priced(engine, routes):
+    cost, over = figures(engine, routes)
+    return cost + sum(weight * amount for weight, amount in zip(engine.state.penalties.weight, over, strict=True))
 
 
-def cheapest_insertion(engine, tours, customer):
+def cheapest_insertion(engine, routes, customer):
     """Try every position and every new trip in every vehicle."""
     instance, best = engine.instance, math.inf
-    for index, tour in enumerate(tours):
-        kind = BIKE if tour[0] else TRUCK
-        fleet, first = instance.fleets[kind], instance.rules.first_customer
-        if not instance.nodes[kind, customer].allowed or sum(n >= first for n in tour) >= fleet.max_customers:
+    for index, route in enumerate(routes):
+        vehicle, visits = instance.vehicles[route.vehicle_type], route.visits
+        customers = sum(node >= instance.rules.first_customer for node in visits)
+        if not instance.nodes[route.vehicle_type, customer].allowed or customers >= vehicle.max_customers:
             continue
-        variants = [(*tour[:at], customer, *tour[at:]) for at in range(1, len(tour) + 1)]
-        if len(tour) > 1 and tour.count(tour[0]) < fleet.max_trips:
-            starts = [at for at, node in enumerate((*tour, tour[0])) if node == tour[0]]
-            variants += [(*tour[:at], tour[0], customer, *tour[at:]) for at in starts]
+        variants = [route._replace(visits=(*visits[:at], customer, *visits[at:])) for at in range(len(visits) + 1)]
+        if 0 < len(trips := route.trips) < vehicle.max_trips:
+            days = ([*trips[:at], [customer], *trips[at:]] for at in range(len(trips) + 1))
+            variants += [Route.of_trips(route.vehicle_type, route.home, day) for day in days]
         for variant in variants:
-            best = min(best, priced(engine, [*tours[:index], variant, *tours[index + 1 :]]))
-    return best - priced(engine, tours)
+            best = min(best, priced(engine, [*routes[:index], variant, *routes[index + 1 :]]))
+    return best - priced(engine, routes)
 
 
 def assert_consistent(engine):
     """The running totals, the places and the hard rules all agree with the routes' nodes."""
-    state, instance, tours = engine.state, engine.instance, engine.tours()
+    state, instance, routes = engine.state, engine.instance, engine.routes()
     first = instance.rules.first_customer
-    cost, excess = figures(engine, tours)
+    cost, over = figures(engine, routes)
     assert state.totals.cost == pytest.approx(cost)
-    assert [count > 0 for count in state.penalties.broken] == [amount > 1e-6 for amount in excess]
-    if (engine.routes.boost == 1).all() and (state.sites.boost == 1).all():
-        assert list(state.penalties.excess) == pytest.approx(excess, abs=1e-6)
+    assert [count > 0 for count in state.penalties.broken] == [amount > 1e-6 for amount in over]
+    if (engine.route_records.boost == 1).all() and (state.sites.boost == 1).all():
+        assert list(state.penalties.excess) == pytest.approx(over, abs=1e-6)
 
-    visits = [node for tour in tours for node in tour[1:] if node != tour[0]]
+    visits = [node for route in routes for node in route.visits if node != route.home]
     assert len(visits) == len(set(visits))
     assert state.totals.served == sum(node >= first for node in visits)
-    for node in range(1, len(state.places)):
+    for node in range(len(state.places)):
         route, position = state.places[node].route, state.places[node].position
         assert state.stops[route, position].node == node if node in visits else route == NONE
-    homes = {tour[0] for tour in tours} - {0}
+    homes = {route.home for route in routes if route.home >= instance.rules.first_site}
     assert homes == {node for node in visits if node < first}
     assert not any(state.sites[home].alternative in homes - {home} for home in homes)
-    for tour in tours:
-        kind = BIKE if tour[0] else TRUCK
-        customers = [node for node in tour if node >= first]
-        assert len(tour) > 1
-        assert all(a != b for a, b in pairwise((*tour, tour[0])))
-        assert tour.count(tour[0]) <= instance.fleets[kind].max_trips
-        assert len(customers) <= instance.fleets[kind].max_customers
-        assert instance.nodes.allowed[kind, customers].all()
-        assert kind == BIKE or instance.rules.trucks_alone or len(customers) < len(tour) - 1
+    for route in routes:
+        vehicle, customers = instance.vehicles[route.vehicle_type], [node for node in route.visits if node >= first]
+        assert route.visits
+        assert route.home == vehicle.depot if vehicle.role == TRUCK else route.home in homes
+        assert all(a != b for a, b in legs(route))
+        assert len(route.trips) <= vehicle.max_trips
+        assert len(customers) <= vehicle.max_customers
+        assert instance.nodes.allowed[route.vehicle_type, list(route.visits)].all()
+        assert vehicle.role == BIKE or instance.rules.trucks_alone or len(customers) < len(route.visits)

@@ -5,16 +5,21 @@ import numpy as np
 import pytest
 
 from core.search import loop
-from core.search import parameters as op
 from core.search.adaptation import roulette_select, update_penalties, update_probabilities
-from core.search.local_search.descent import improve, reanchor
+from core.search.evaluation.costs import objective
+from core.search.local_search.descent import improve
+from core.search.local_search.reanchor import reanchor
+from core.search.operators import DRAWN, INDEX, MOVE_BIT
 from core.search.repair.insertion import best_insertion, insert
 from core.search.rng import uniform
 from core.search.state.edits import remove
-from core.search.state.route_state import commit, objective, undo
-from core.search.state.solution import BIKE, LOAD, NONE, SITE_LOAD
+from core.search.state.instance import BIKE
+from core.search.state.records import NONE
+from core.search.state.route_state import commit, undo
+from core.search.state.solution import LOAD, SITE_LOAD
 from core.solver.method import DESTROY, MOVES, REPAIR
 from tests.builders import random_problem
+from tests.routes import route
 from tests.search import naive
 
 # The random generator wraps around on purpose, which numpy remarks on outside compiled code.
@@ -45,7 +50,7 @@ def test_every_operator_keeps_the_state_consistent(kind, destroy):
             naive.use_only(engine, destroy, repair, polish)
             engine.run(25)
             naive.assert_consistent(engine)
-    assert engine.operators.calls[DESTROY.index(destroy)] >= 200
+    assert engine.operators.calls[INDEX[destroy]] >= 200
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -56,11 +61,13 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
     state.totals.strict, state.totals.neighbours_tried = False, 100
     for customer in customers_of(engine):
         remove(instance, state, customer)
-        tours = engine.tours()
+        routes = engine.routes()
         found = best_insertion(instance, state, customer, 0.0, False)
-        assert found.cost == pytest.approx(naive.cheapest_insertion(engine, tours, customer), abs=1e-6)
+        assert found.cost == pytest.approx(naive.cheapest_insertion(engine, routes, customer), abs=1e-6)
         insert(instance, state, customer, found)
-        assert naive.priced(engine, engine.tours()) - naive.priced(engine, tours) == pytest.approx(found.cost, abs=1e-6)
+        assert naive.priced(engine, engine.routes()) - naive.priced(engine, routes) == pytest.approx(
+            found.cost, abs=1e-6
+        )
         state.totals.pending = 0
         undo(instance, state)
     naive.assert_consistent(engine)
@@ -74,12 +81,12 @@ def test_a_move_gains_what_it_predicts(move):
             random_problem(seed, 30, 4, KINDS["supply"] | {"bike.capacity": 100}, asymmetric=True)
         )
         rng = np.random.default_rng(seed)
-        engine.load([(t[0], *rng.permutation(t[1:]).tolist()) if t[0] else t for t in engine.tours()])
-        engine.state.totals.strict, engine.params.moves = False, 1 << MOVES.index(move)
+        engine.load([route(r.home, *rng.permutation(r.visits).tolist()) if r.home else r for r in engine.routes()])
+        engine.state.totals.strict, engine.params.moves = False, MOVE_BIT[move]
         for customer in customers_of(engine):
-            before = naive.priced(engine, engine.tours())
+            before = naive.priced(engine, engine.routes())
             gain = improve(engine.instance, engine.state, engine.params, customer)
-            assert before - naive.priced(engine, engine.tours()) == pytest.approx(gain, abs=1e-6)
+            assert before - naive.priced(engine, engine.routes()) == pytest.approx(gain, abs=1e-6)
             made += gain > 0
     assert made >= 3
 
@@ -88,27 +95,27 @@ def test_reanchoring_finds_the_best_site_and_cut():
     changes = {"direct.mode": "off", "bike.shift": ("00:00", "open"), "truck.shift": ("00:00", "open")}
     _, engine = naive.started(random_problem(2, 20, 4, changes, asymmetric=True), weight=0.0)
     engine.instance.rules.timed = False
-    engine.load(engine.tours())
-    sites, moved = {tour[0] for tour in engine.tours()} - {0}, 0
-    for index, tour in enumerate(tours := engine.tours()):
-        if tour[0]:
-            stops = tour[1:]
-            options = [(site, *stops[cut:], *stops[:cut]) for site in sites for cut in range(len(stops))]
+    engine.load(engine.routes())
+    sites, moved = {each.home for each in engine.routes()} - {0}, 0
+    for index, tour in enumerate(routes := engine.routes()):
+        if tour.home:
+            stops = tour.visits
+            options = [route(site, *stops[cut:], *stops[:cut]) for site in sites for cut in range(len(stops))]
             reanchor(engine.instance, engine.state, index)
-            now = engine.tours()[index]
+            now = engine.routes()[index]
             assert naive.priced(engine, [now]) == pytest.approx(min(naive.priced(engine, [o]) for o in options))
-            moved += now != tours[index]
+            moved += now != routes[index]
     assert moved
 
 
 def test_undo_restores_the_routes_and_commit_keeps_them():
     _, engine = naive.started(problem_of("reloads", 1))
-    instance, state, tours = engine.instance, engine.state, engine.tours()
+    instance, state, routes = engine.instance, engine.state, engine.routes()
     before = objective(instance, state)
     for customer in customers_of(engine)[:9]:
         remove(instance, state, customer)
     undo(instance, state)
-    assert (engine.tours(), objective(instance, state)) == (tours, pytest.approx(before))
+    assert (engine.routes(), objective(instance, state)) == (routes, pytest.approx(before))
     remove(instance, state, customer)
     commit(state)
     undo(instance, state)
@@ -122,21 +129,21 @@ def test_compiled_code_makes_the_same_run_as_its_python(kind):
         engine.operators.prior = 1.0
     compiled.run(25)
     loop._run(plain.instance, plain.state, plain.params, plain.operators, plain._best, loop.NOTHING, NONE, 25)
-    assert compiled.tours() == plain.tours()
+    assert compiled.routes() == plain.routes()
     assert compiled.state.totals.random == plain.state.totals.random
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_mending_leaves_no_limit_broken(kind):
+def test_restoring_feasibility_leaves_no_limit_broken(kind):
     _, engine = naive.started(problem_of(kind, 4), iterations=0)
-    tours = engine.tours()
-    first_bike = next(tour for tour in tours if tour[0]) if kind != "any" else tours[0]
-    everyone = (first_bike[0], *customers_of(engine)[:8])
-    engine.load([everyone, (0, first_bike[0])] if first_bike[0] else [everyone])
+    routes = engine.routes()
+    first_bike = next(tour for tour in routes if tour.home) if kind != "any" else routes[0]
+    everyone = route(first_bike.home, *customers_of(engine)[:8])
+    engine.load([everyone, route(0, first_bike.home)] if first_bike.home else [everyone])
     assert not engine.feasible
     engine.restore_feasibility()
     naive.assert_consistent(engine)
-    assert naive.figures(engine, engine.tours())[1] == [0] * 5
+    assert naive.figures(engine, engine.routes())[1] == [0] * 5
 
 
 def test_the_wheel_follows_prior_and_score_per_work():
@@ -148,16 +155,16 @@ def test_the_wheel_follows_prior_and_score_per_work():
     assert operators.probability[:4] == pytest.approx(expected)
     draws = [roulette_select(engine.state, operators, 0, 4) for _ in range(1500)]
     assert np.bincount(draws) / 1500 == pytest.approx(expected, abs=0.04)
-    assert len(operators) == op.OPERATOR_COUNT
+    assert len(operators) == len(DRAWN)
 
 
 def test_a_limit_often_broken_gets_dearer_and_one_always_kept_cheaper():
     _, engine = naive.started(problem_of("off", 1), iterations=0, weight=1.0)
-    limits = engine.state.penalties
-    limits.floor, limits.ceiling, limits.kept = 0.1, 10.0, 100
-    limits.kept[LOAD + BIKE] = 0
-    update_penalties(engine.state, engine.params)
-    assert limits.weight[SITE_LOAD] < 1 < limits.weight[LOAD + BIKE]
+    penalties = engine.state.penalties
+    penalties.floor, penalties.ceiling, penalties.kept = 0.1, 10.0, 100
+    penalties.kept[LOAD + BIKE] = 0
+    update_penalties(engine.instance, engine.state, engine.params)
+    assert penalties.weight[SITE_LOAD] < 1 < penalties.weight[LOAD + BIKE]
 
 
 def test_random_numbers_are_uniform():

@@ -9,9 +9,17 @@ from typing import Any, NamedTuple
 
 from core.construction.layouts.supply_tours import Supply, tour_cost
 from core.search.rng import below, uniform
-from core.search.state.solution import NONE, Record, record_type
+from core.search.state.records import NONE, Record, record_type
 from core.util.jit import helper, inlined, kernel
 from core.util.numba_subroutines import by_reference
+
+# A step draws one number, and makes the first move whose mark lies above it; failing those, it swaps two cells.
+MOVE_SITE_UP_TO, SWAP_CALLS_UP_TO, SHIFT_CALL_UP_TO, SHIFT_CELL_UP_TO = 0.15, 0.25, 0.28, 0.45
+NEAR_CELL_CHANCE = 0.8
+"""That a step's second cell is a neighbour of the first."""
+PRICING_ROUNDS, PRICING_ROUNDS_PER_SITE = 150, 2
+LAST_STEP_SHARE = 0.01
+"""The price step is full for half of the rounds, and then falls to this share."""
 
 LOADS = record_type(
     bike=float, direct=float,  # what a bike, and a truck on its own, deliver in a day
@@ -184,19 +192,19 @@ def _anneal(
     for _ in range(steps):
         loads.temperature *= cooling
         cell, draw = below(loads, cell_count), uniform(loads)
-        other = _near(loads, near_cells[cell]) if uniform(loads) < 0.8 else below(loads, cell_count)
+        other = _near(loads, near_cells[cell]) if uniform(loads) < NEAR_CELL_CHANCE else below(loads, cell_count)
         a, b = placement.site_of[cell], placement.site_of[other]
-        if draw < 0.15:
+        if draw < MOVE_SITE_UP_TO:
             target = _near(loads, near_sites[cell])
             if placement.bikes[target] == 0:
                 _move_site(supply, placement, stems, a, target)
         elif a == b:
             continue
-        elif draw < 0.25:
+        elif draw < SWAP_CALLS_UP_TO:
             _swap_calls(supply, placement, a, b)
-        elif draw < 0.28:
+        elif draw < SHIFT_CALL_UP_TO:
             _shift_call(supply, placement, placement.truck_of[a], placement.truck_of[b])
-        elif draw < 0.45:
+        elif draw < SHIFT_CELL_UP_TO:
             _shift_cell(supply, placement, stems, cell, b)
         else:
             _swap_cells(placement, stems, cell, other)
@@ -208,7 +216,7 @@ def share_out(
 ) -> None:
     """Give each customer one of its `options` so that the sites' loads come near their quotas, by raising and
     lowering a price on each site. `prices` and `loads` are work space."""
-    rounds = 150 + 2 * len(quota)
+    rounds = PRICING_ROUNDS + PRICING_ROUNDS_PER_SITE * len(quota)
     for done in range(rounds):
         for site in range(len(loads)):
             loads[site] = 0.0
@@ -221,6 +229,6 @@ def share_out(
                         options[customer, rank],
                     )
             loads[chosen[customer]] += demand[customer]
-        rate = step * min(1.0, 0.01 + 2 * (1 - done / rounds))
+        rate = step * min(1.0, LAST_STEP_SHARE + 2 * (1 - done / rounds))
         for site in range(len(loads)):
             prices[site] += rate * min(1.0, loads[site] / quota[site] - 1)

@@ -9,12 +9,19 @@ from typing import Any
 import numpy as np
 
 from core.construction.layouts.supply_tours import Supply, tour_cost
+from core.model.problem import DEPOT
+from core.model.tolerances import LOAD_TOLERANCE
 from core.search.rng import below, uniform
-from core.search.state.solution import DEPOT, NONE, Record, Records, record_type
+from core.search.state.records import NONE, Record, Records, record_type
 from core.util.jit import helper, inlined, kernel
 from core.util.numba_subroutines import by_reference
 
 END = -1
+USED_PARTNER_CHANCE = 0.4
+"""That a change stays within the sites and trucks in use."""
+SWAP_CHANCE, SECOND_CHANGE_CHANCE = 0.5, 0.4
+HOT, COOLING, CYCLES = 0.03, 0.1, 4
+"""In each cycle the temperature starts at this share of the best estimate, and falls by this factor."""
 SLOT = record_type(site=int, truck=int, load=float, truck_load=float)
 """One for each open site. A truck's load is kept in the slot whose index is the truck's."""
 ENTRY = record_type(key=int, stems=float, estimate=float)
@@ -51,11 +58,16 @@ def _stem_cost(supply: Supply, slots: Records, stems: Any, demand: Any, slot_of:
             source = slots[slot_of[customer]]
             over_site = source.load - supply.sites[source.site].capacity
             over = max(over_site, slots[source.truck].truck_load - supply.truck.capacity)
-            for slot in range(len(slots) if over > 1e-6 else 0):
+            for slot in range(len(slots) if over > LOAD_TOLERANCE else 0):
                 extra = stems[customer, slots[slot].site] - stems[customer, source.site]
-                relieves = over_site > 1e-6 or slots[slot].truck != source.truck
-                if extra < least and relieves and _room(supply, slots, slot, slot_of[customer]) > 1e-6:
-                    least, moved, target, excess = extra, customer, slot, over_site if over_site > 1e-6 else over
+                relieves = over_site > LOAD_TOLERANCE or slots[slot].truck != source.truck
+                if extra < least and relieves and _room(supply, slots, slot, slot_of[customer]) > LOAD_TOLERANCE:
+                    least, moved, target, excess = (
+                        extra,
+                        customer,
+                        slot,
+                        over_site if over_site > LOAD_TOLERANCE else over,
+                    )
         if moved == NONE:
             return cost
         # Loads may split here, or a brim-full layout would look impossible.
@@ -89,7 +101,7 @@ def _read(
         start, carried, group = position + 1, 0.0, 0
         if site == END:
             break
-    return count, key, cost if count and not required_stationary and capacity >= demand - 1e-6 else math.inf
+    return count, key, cost if count and not required_stationary and capacity >= demand - LOAD_TOLERANCE else math.inf
 
 
 @inlined
@@ -104,11 +116,11 @@ def _perturb(rng: Record, layout: Any) -> None:
     while layout[end] != END:
         end += 1
     i = below(rng, end + 1)
-    j = below(rng, end + 1 if uniform(rng) < 0.4 else len(layout))
-    if uniform(rng) < 0.5:
+    j = below(rng, end + 1 if uniform(rng) < USED_PARTNER_CHANCE else len(layout))
+    if uniform(rng) < SWAP_CHANCE:
         layout[i], layout[j] = layout[j], layout[i]
         return
-    if uniform(rng) < 0.5:
+    if below(rng, 2) == 0:
         i, j = j, i
     step = 1 if i < j else -1
     for position in range(i, j, step):
@@ -129,7 +141,7 @@ def explore_layouts(
 ) -> None:
     """Wander from `layout`, entering each layout met in the hash table `entries` and `layouts`.
 
-    `stems[customer, site]` prices a unit of load between the two; `required_stationary` is the number of counted sites to open.
+    `stems[customer, site]` prices a unit of load between the two. `required_stationary` such sites must open.
     """
     slots, slot_of, trial = np.empty(len(layout), SLOT), np.empty(len(demand), np.int64), np.empty_like(layout)
     total, current, best, shared = 0.0, math.inf, math.inf, by_reference(supply)
@@ -138,10 +150,10 @@ def explore_layouts(
     for step in range(steps):
         for position in range(len(layout)):
             trial[position] = layout[position]
-        for _ in range(1 + (uniform(rng) < 0.4) if step else 0):
+        for _ in range(1 + (uniform(rng) < SECOND_CHANGE_CHANCE) if step else 0):
             _perturb(rng, trial)
         count, key, estimate = _read(shared, trial, slots, required_stationary, total)
-        temperature = best * 0.03 * 0.1 ** (4 * step / steps % 1)
+        temperature = best * HOT * COOLING ** (CYCLES * step / steps % 1)
         limit = current - temperature * math.log(1 - uniform(rng)) if best < math.inf else math.inf
         if estimate < limit:
             index = (key >> 8) % len(entries)

@@ -2,38 +2,54 @@
 
 from typing import Any, NamedTuple
 
-from core.search.state.solution import DEPOT, Record, Records, record_type
+import numpy as np
+
+from core.construction.reachability import Reachability
+from core.model.metric import Floats, Nodes
+from core.model.problem import DEPOT
+from core.search.evaluation.pricing import cost_of, drive, drive_home, lateness, leave
+from core.search.state.instance import BIKE, TRUCK
+from core.search.state.records import Record, Records, record_type, records
 from core.util.jit import helper
 
-SUPPLY_SITE = record_type(
-    capacity=float, cost=float, location=int,
-    required_stationary=bool,  # stationary while the number of those is fixed
-    opens=float, due=float,  # unloading starts between these
-)  # fmt: skip
-
-SUPPLY_TRUCK = record_type(
-    capacity=float, fixed_cost=float, cost_per_km=float, pace=float, unloading=float, leaves=float, back_by=float,
-    minute_late=float,  # a prohibitive price
-)  # fmt: skip
+SUPPLY_SITE = record_type(capacity=float, cost=float, location=int, required_stationary=bool)
 
 
 class Supply(NamedTuple):
-    """Index 0 is the main depot."""
+    """Index 0 is the depot, and i + 1 is `reach.sites[i]`."""
 
     km: Any
     sites: Records
+    nodes: Records
     truck: Record
+
+
+def supply_of(reach: Reachability) -> Supply:
+    nodes = np.concatenate([[DEPOT], reach.sites])
+    sites = records(len(nodes), SUPPLY_SITE)
+    for entry, node in zip(sites[1:], reach.sites.tolist(), strict=True):
+        entry.capacity, entry.cost = reach.site_capacity(node), reach.site_price(node)
+        entry.location, entry.required_stationary = reach.problem.location[node], reach.is_required_stationary(node)
+    km = np.ascontiguousarray(reach.data.metric(TRUCK).block(nodes, nodes))
+    return Supply(km, sites, reach.data.nodes[TRUCK, nodes], reach.data.vehicles[TRUCK])
+
+
+def round_trips(reach: Reachability, customers: Nodes) -> Floats:
+    """A bike's km from each site to each customer and back, as [customer, index in `Supply`]."""
+    metric = reach.data.metric(BIKE)
+    km = np.zeros((len(customers), 1 + len(reach.sites)))
+    km[:, 1:] = metric.block(customers, reach.sites) + metric.block(reach.sites, customers).T
+    return km
 
 
 @helper
 def tour_cost(supply: Supply, sites: Any) -> float:
-    """The price of a truck that calls at these sites in order, and of the sites."""
-    truck, here = supply.truck, DEPOT
-    clock, km, late, cost = truck.leaves, 0.0, 0.0, truck.fixed_cost
+    """The price of a truck that calls at these sites in order, and of the sites. A minute late costs a truck."""
+    truck, nodes, here, site_costs = supply.truck, supply.nodes, DEPOT, 0.0
+    route = leave(nodes[DEPOT])
     for position in range(len(sites)):
-        site, leg = supply.sites[sites[position]], supply.km[here, sites[position]]
-        clock = max(clock + leg * truck.pace, site.opens)
-        late += max(0.0, clock - site.due)
-        clock, km, cost, here = clock + truck.unloading, km + leg, cost + site.cost, sites[position]
-    late += max(0.0, clock + supply.km[here, DEPOT] * truck.pace - truck.back_by)
-    return cost + truck.cost_per_km * (km + supply.km[here, DEPOT]) + truck.minute_late * late
+        site = sites[position]
+        route = drive(truck, route, supply.km[here, site], nodes[here], nodes[site])
+        site_costs, here = site_costs + supply.sites[site].cost, site
+    route = drive_home(truck, route, supply.km[here, DEPOT], nodes[here], nodes[DEPOT])
+    return cost_of(truck, route) + site_costs + (truck.fixed_cost + 1) * lateness(truck, route)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.model.evaluator import LATE_TOLERANCE
 from core.model.metric import EARTH_KM, Floats, GreatCircleMetric, MatrixMetric, Metric, Nodes, PlaneMetric
 from core.model.problem import Problem
 from core.model.settings import Vehicle
+from core.model.tolerances import LATE_TOLERANCE
 
 ROUNDING_LOSS = {"nearest": 0.5, "tenths_down": 0.1}
 STREET_FLOOR, STREET_LOSS_KM = 0.99, 0.001

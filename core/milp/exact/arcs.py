@@ -5,33 +5,38 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from core.milp.halts import halt, leg_minutes
 from core.milp.program import Expression, Outcome, Program, Variable, total, weighted
-from core.model.evaluator import LATE_TOLERANCE
-from core.model.problem import DEPOT, Problem
+from core.model.routes import Route
+from core.search.evaluation.segments import TIME_EPSILON, travel_time
+from core.search.problem_data import ProblemData
 
 Arc = tuple[int, int]
-SLACK = LATE_TOLERANCE / 10
-"""Minutes. Keeps a stop that is exactly on time from being lost to rounding."""
 
 
 class Arcs:
     """Single trips from `homes` that enter and leave each stop as often as `visited` says: once or never."""
 
     def __init__(
-        self, program: Program, problem: Problem, homes: Sequence[int], visited: Mapping[int, Expression]
+        self,
+        program: Program,
+        data: ProblemData,
+        vehicle_type: int,
+        homes: Sequence[int],
+        visited: Mapping[int, Expression],
     ) -> None:
-        self._program, self.homes, self.visited = program, homes, visited
-        by_truck = DEPOT in homes
-        vehicle, metric = (problem.truck, problem.truck_metric) if by_truck else (problem.bike, problem.bike_metric)
-        nodes = [*homes, *visited]
-        self._halts = {node: halt(problem, node, by_truck=by_truck) for node in nodes}
+        self._program, self._vehicle_type, self.homes, self.visited = program, vehicle_type, homes, visited
+        vehicle, nodes = data.vehicles[vehicle_type], {n: data.nodes[vehicle_type, n] for n in (*homes, *visited)}
+        # A vehicle leaves home once it is loaded; elsewhere the clock is read when service starts.
+        self._windows = {
+            n: (float(node.earliest + node.service * (n in homes)), float(node.latest)) for n, node in nodes.items()
+        }
         pairs = [(i, j) for i in nodes for j in nodes if i != j and (i in visited or j in visited)]
         tails, heads = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-        lengths = metric.legs(tails, heads) if pairs else np.zeros(0)
-        km = dict(zip(pairs, lengths.tolist(), strict=True))
-        driving = zip(pairs, leg_minutes(problem, vehicle, tails, heads, lengths).tolist(), strict=True)
-        self._minutes = {(i, j): minutes + self._halts[i][2] * (i in visited) for (i, j), minutes in driving}
+        km = dict(zip(pairs, data.metric(vehicle_type).legs(tails, heads).tolist() if pairs else (), strict=True))
+        self._minutes = {
+            (i, j): float(travel_time(vehicle, km[i, j], nodes[i], nodes[j]) + nodes[i].service * (i in visited))
+            for i, j in pairs
+        }
 
         self.driven = {arc: program.integer(1) for arc in pairs if self._in_time(arc)}
         self._into: dict[int, list[Arc]] = defaultdict(list)
@@ -45,14 +50,14 @@ class Arcs:
         self.vehicles = program.integer(len(visited))
         program.require(self.vehicles == total(self.leaving(home) for home in homes))
         self.cost = weighted((driven, vehicle.cost_per_km * km[arc]) for arc, driven in self.driven.items())
-        self.cost += vehicle.fixed_cost * self.vehicles
+        self.cost += float(vehicle.fixed_cost) * self.vehicles
         self._keep_time()
 
     def leaving(self, node: int) -> Expression:
         return total(self.driven[arc] for arc in self._out_of[node])
 
     def _in_time(self, arc: Arc) -> bool:
-        return self._halts[arc[0]][0] + self._minutes[arc] <= self._halts[arc[1]][1] + SLACK
+        return self._windows[arc[0]][0] + self._minutes[arc] <= self._windows[arc[1]][1] + TIME_EPSILON
 
     def carry(self, drops: Mapping[int, Expression], most: float, least: float = 0.0) -> None:
         """Each trip leaves home with between `least` and `most` of something, and drops all of it on its way.
@@ -70,12 +75,13 @@ class Arcs:
 
     def _keep_time(self) -> None:
         """Service starts within its window, after the drive from the stop before, and in time to get home."""
-        if all(np.isinf(latest) for _, latest, _ in self._halts.values()) or not self.driven:
+        if all(np.isinf(latest) for _, latest in self._windows.values()) or not self.driven:
             return
         longest = max(self._minutes.values())
-        horizon = max(earliest for earliest, _, _ in self._halts.values()) + (len(self.visited) + 1) * longest
+        horizon = max(earliest for earliest, _ in self._windows.values()) + (len(self.visited) + 1) * longest
         window = {
-            node: (first, max(min(last, horizon) + SLACK, first)) for node, (first, last, _) in self._halts.items()
+            node: (first, max(min(last, horizon) + TIME_EPSILON, first))
+            for node, (first, last) in self._windows.items()
         }
         starts: dict[int, Variable] = {
             stop: self._program.real(window[stop][1], window[stop][0]) for stop in self.visited
@@ -87,13 +93,13 @@ class Arcs:
             if (overrun := latest_before + self._minutes[i, j] - earliest_after) > 0:
                 self._program.require(before + self._minutes[i, j] - overrun * (1 - driven) <= after)
 
-    def tours(self, outcome: Outcome) -> list[tuple[int, ...]]:
+    def routes(self, outcome: Outcome) -> list[Route]:
         chosen = [arc for arc, driven in self.driven.items() if outcome.count(driven)]
-        after, tours = dict(chosen), []
+        after, routes = dict(chosen), []
         for home, stop in chosen:
             if home in self.homes:
-                tour = [home, stop]
-                while after[tour[-1]] not in self.homes:
-                    tour.append(after[tour[-1]])
-                tours.append(tuple(tour))
-        return tours
+                visits = [stop]
+                while after[visits[-1]] not in self.homes:
+                    visits.append(after[visits[-1]])
+                routes.append(Route(self._vehicle_type, home, tuple(visits)))
+        return routes

@@ -6,7 +6,10 @@ from itertools import combinations
 from core.milp.exact.arcs import Arcs
 from core.milp.program import Outcome, Program, total, weighted
 from core.milp.site_choice import SiteChoice
-from core.model.problem import DEPOT, Problem
+from core.model.problem import DEPOT
+from core.model.routes import Route
+from core.search.problem_data import ProblemData
+from core.search.state.instance import BIKE, TRUCK
 
 LIGHT = 1e-3
 """A load below this share of a vehicle is too small for its flow to rule out circles reliably."""
@@ -15,16 +18,18 @@ LIGHT = 1e-3
 class ExactModel:
     """Any customer may go unserved; `served` counts those who do not, and `cost` prices the plan."""
 
-    def __init__(self, problem: Problem, sites: Sequence[int], by_bike: Sequence[int], by_truck: Sequence[int]) -> None:
-        self._problem = problem
+    def __init__(
+        self, data: ProblemData, sites: Sequence[int], by_bike: Sequence[int], by_truck: Sequence[int]
+    ) -> None:
+        self._problem = problem = data.problem
         self.program = program = Program()
         self._sites = SiteChoice(program, problem, {node: problem.site(node).cost for node in sites})
         self._from_site = {customer: {site: program.integer(1) for site in sites} for customer in by_bike}
         self._direct = {customer: program.integer(1) for customer in by_truck}
         biked = {customer: total(homes.values()) for customer, homes in self._from_site.items()}
         program.require(*(biked[c] + self._direct.get(c, 0) <= 1 for c in by_bike))
-        self._bikes = Arcs(program, problem, sites, biked)
-        self._trucks = Arcs(program, problem, [DEPOT], self._sites.used | self._direct)
+        self._bikes = Arcs(program, data, BIKE, sites, biked)
+        self._trucks = Arcs(program, data, TRUCK, [DEPOT], self._sites.used | self._direct)
         self._tie_bikes_to_sites()
         self._load_vehicles()
         self._limit_direct_stops()
@@ -67,6 +72,6 @@ class ExactModel:
             self._trucks.carry(self._sites.used, len(self._sites.used), least=1)
             self.program.require(self._trucks.vehicles <= total(self._sites.used.values()))
 
-    def read(self, outcome: Outcome) -> tuple[list[tuple[int, ...]], list[int]]:
-        """The tours and the idle sites."""
-        return self._trucks.tours(outcome) + self._bikes.tours(outcome), self._sites.read(outcome)[1]
+    def read(self, outcome: Outcome) -> tuple[list[Route], list[int]]:
+        """The routes and the idle sites."""
+        return self._trucks.routes(outcome) + self._bikes.routes(outcome), self._sites.read(outcome)[1]

@@ -8,8 +8,8 @@ from functools import cached_property
 
 from core.milp.fleet.patterns import Loads
 from core.milp.site_choice import must_stay_open
-from core.model.evaluator import LOAD_TOLERANCE
 from core.model.problem import Problem
+from core.model.tolerances import LOAD_TOLERANCE
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,15 @@
 """Destroy operators that take out customers only."""
 
+from core.search.evaluation.costs import broken_count, is_infeasible
 from core.search.rng import below, uniform
-from core.search.state.edits import close_gaps, dissolve, remove, take_out
-from core.search.state.route_state import broken_count
-from core.search.state.solution import BIKE, NONE, Instance, Record, State
+from core.search.state.edits import close_gaps, remove, take_out
+from core.search.state.instance import BIKE, Instance
+from core.search.state.records import NONE, Record
+from core.search.state.solution import State
 from core.util.jit import helper, inlined
 
+SPLIT_CHANCE = 0.5
+"""That a string leaves a run of customers in its middle in place."""
 KEEP_MORE = 0.9
 """In a split string, the chance that the run of customers left in place grows by one."""
 SWEEP_WIDTH, SWEEP_PACE = 100, 8
@@ -20,11 +24,11 @@ def random_customer(instance: Instance, state: State) -> int:
 
 @inlined
 def _breaks_a_limit(state: State, route: Record) -> bool:
-    if route.overload > 0 or route.warp > 0:
+    if is_infeasible(route):
         return True
-    if route.fleet != BIKE:
+    if route.role != BIKE:
         return False
-    return state.sites[route.home].overload > 0 or state.routes[state.places[route.home].route].overload > 0
+    return state.sites[route.home].excess_load > 0 or state.routes[state.places[route.home].route].excess_load > 0
 
 
 @inlined
@@ -74,7 +78,7 @@ def adjacent_strings(instance: Instance, state: State, params: Record) -> None:
             continue
         stops = state.routes[index].length - 2
         length, kept = 1 + int(uniform(totals) * min(stops, longest)), 0
-        if 1 < length < stops and uniform(totals) < 0.5:
+        if 1 < length < stops and uniform(totals) < SPLIT_CHANCE:
             kept = 1
             while length + kept < stops and uniform(totals) < KEEP_MORE:
                 kept += 1
@@ -111,7 +115,7 @@ def furthest(instance: Instance, state: State, params: Record) -> None:
     if index == NONE:
         return
     route = state.routes[index]
-    from_home = instance.km[instance.fleets[route.fleet].outbound, route.home]
+    from_home = instance.km[instance.vehicles[route.vehicle_type].outbound, route.home]
     for _ in range(1 + below(state.totals, min(route.customers, params.most_removals))):
         chosen = NONE
         for position in range(1, route.length - 1):
@@ -121,18 +125,6 @@ def furthest(instance: Instance, state: State, params: Record) -> None:
                 chosen = node
         take_out(state, chosen)
     close_gaps(instance, state, index)
-
-
-@helper
-def lightest_route_removal(instance: Instance, state: State, fleet: int) -> None:
-    """Give up the fleet's least loaded vehicle. A truck's sites keep their bikes and await another truck."""
-    lightest = NONE
-    for index in range(state.totals.slots):
-        route = state.routes[index]
-        if route.in_use and route.fleet == fleet and (lightest == NONE or route.load < state.routes[lightest].load):
-            lightest = index
-    if lightest != NONE:
-        dissolve(instance, state, lightest)
 
 
 @helper

@@ -1,17 +1,27 @@
 """Destroy operators that change which sites are open, whom they serve or which trucks supply them."""
 
-from core.search.repair.insertion import TRUCK_BLINK, Insertion, place, supply
+import math
+
+from core.search.evaluation.costs import distance
+from core.search.evaluation.segments import at_most, load_of, minus
+from core.search.repair.insertion import TRUCK_BLINK, own_truck, place, supply
 from core.search.rng import below, uniform
 from core.search.state.edits import dissolve, is_open, may_open, open_route, rehome, remove, unsupply
-from core.search.state.solution import BIKE, DEPOT, NONE, Instance, Record, State
+from core.search.state.instance import BIKE, Instance
+from core.search.state.records import NONE, Record
+from core.search.state.solution import State
 from core.util.jit import helper, inlined
+
+NEAREST_CHANCE = 0.35
+"""That a near site is taken rather than a further one."""
+MOST_SHUFFLED = 4
 
 
 @helper
-def _random_site(state: State, opened: bool) -> int:
+def _random_site(instance: Instance, state: State, opened: bool) -> int:
     """An open site, or one that may open; NONE if there is none."""
     chosen, found = NONE, 0
-    for site in range(1, len(state.sites)):
+    for site in range(instance.rules.first_site, len(state.sites)):
         if is_open(state, site) if opened else may_open(state, site):
             found += 1
             if below(state.totals, found) == 0:
@@ -27,7 +37,7 @@ def _near_site(instance: Instance, state: State, site: int, opened: bool) -> int
         other = instance.near_sites[site, rank]
         if other != site and (is_open(state, other) if opened else may_open(state, other)):
             chosen = other
-            if uniform(state.totals) < 0.35:
+            if uniform(state.totals) < NEAREST_CHANCE:
                 break
     return chosen
 
@@ -43,22 +53,22 @@ def _remove_closest(instance: Instance, state: State, params: Record, site: int,
     customers = 0
     for index in range(state.totals.slots):
         customers += state.routes[index].customers if _based_at(state, index, site) else 0
-    from_target = instance.km[instance.fleets[BIKE].outbound, target]
     for _ in range(min(customers, 1 + below(state.totals, min(customers, params.most_removals)))):
-        closest = NONE
+        closest, least = NONE, math.inf
         for index in range(state.totals.slots):
             for position in range(1, state.routes[index].length - 1 if _based_at(state, index, site) else 0):
                 node = state.stops[index, position].node
-                if node != site and (closest == NONE or from_target[node] < from_target[closest]):
-                    closest = node
+                km = distance(instance, instance.vehicles[state.routes[index].vehicle_type], target, node)
+                if node != site and km < least:
+                    closest, least = node, km
         remove(instance, state, closest)
-        state.places[closest].only_site = target if confine else 0
+        state.places[closest].only_site = target if confine else NONE
 
 
 @helper
-def site_removal(instance: Instance, state: State) -> None:
+def site_removal(instance: Instance, state: State, params: Record) -> None:
     """Close a site with all its bikes. The repair may open any other."""
-    site = _random_site(state, True)
+    site = _random_site(instance, state, True)
     if site == NONE or state.sites[site].pinned:
         return
     for index in range(state.totals.slots):
@@ -71,21 +81,20 @@ def site_removal(instance: Instance, state: State) -> None:
 @helper
 def partial_site_removal(instance: Instance, state: State, params: Record) -> None:
     """Open a site and free an open site's customers that are closest to it."""
-    site, opening = _random_site(state, True), _random_site(state, False)
+    site, opening = _random_site(instance, state, True), _random_site(instance, state, False)
     if site != NONE and opening != NONE:
-        before = state.sites[site].load
+        before = load_of(state.sites[site])
         _remove_closest(instance, state, params, site, opening, False)
-        supply(
-            instance, state, opening, min(before - state.sites[site].load, state.sites[opening].capacity), TRUCK_BLINK
-        )
+        freed = minus(before, load_of(state.sites[site]))
+        supply(instance, state, opening, at_most(freed, state.sites[opening].capacity), TRUCK_BLINK)
         if state.totals.bikes < state.totals.max_bikes:
-            open_route(instance, state, opening)
+            open_route(instance, state, BIKE, opening)
 
 
 @helper
 def partial_site_swap(instance: Instance, state: State, params: Record) -> None:
     """Send some of each of two sites' customers to the other."""
-    site = _random_site(state, True)
+    site = _random_site(instance, state, True)
     other = _near_site(instance, state, site, True) if site != NONE else NONE
     if other != NONE:
         _remove_closest(instance, state, params, site, other, True)
@@ -93,9 +102,9 @@ def partial_site_swap(instance: Instance, state: State, params: Record) -> None:
 
 
 @helper
-def site_exchange(instance: Instance, state: State) -> None:
+def site_exchange(instance: Instance, state: State, params: Record) -> None:
     """Move a site's bikes, tours and all, to a closed site nearby or to its own alternative."""
-    site = _random_site(state, True)
+    site = _random_site(instance, state, True)
     if site == NONE or state.sites[site].pinned:
         return
     unsupply(instance, state, site)
@@ -107,14 +116,14 @@ def site_exchange(instance: Instance, state: State) -> None:
     for index in range(state.totals.slots):
         if _based_at(state, index, site):
             rehome(instance, state, index, target)
-    supply(instance, state, target, state.sites[target].load, 0.0)
+    supply(instance, state, target, load_of(state.sites[target]), 0.0)
 
 
 @helper
-def supply_shuffle(instance: Instance, state: State) -> None:
+def supply_shuffle(instance: Instance, state: State, params: Record) -> None:
     """Take a few neighbouring sites off their trucks, to be supplied anew."""
-    site = _random_site(state, True)
-    for _ in range(1 + below(state.totals, 4)):
+    site = _random_site(instance, state, True)
+    for _ in range(1 + below(state.totals, MOST_SHUFFLED)):
         if site != NONE:
             remove(instance, state, site)
             site = _near_site(instance, state, site, True)
@@ -126,7 +135,7 @@ def add_supply_truck(instance: Instance, state: State) -> None:
 
     That is an open site that shares its truck, or else a new one, which takes over one bike customer.
     """
-    site = _random_site(state, uniform(state.totals) < 0.5)
+    site = _random_site(instance, state, uniform(state.totals) < 0.5)
     if site == NONE:
         return
     if is_open(state, site):
@@ -139,4 +148,4 @@ def add_supply_truck(instance: Instance, state: State) -> None:
             return
         remove(instance, state, bike_customer)
         state.places[bike_customer].only_site = site
-    place(instance, state, site, Insertion(0.0, NONE, NONE, DEPOT, 0.0))
+    place(instance, state, site, own_truck(instance, state, site))

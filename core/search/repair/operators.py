@@ -2,26 +2,29 @@
 
 import math
 
-from core.search.parameters import BLINKING_GREEDY, MERGE_TRUCKS, REGRET
+from core.search.evaluation.segments import load_of
 from core.search.repair.insertion import TRUCK_BLINK, best_insertion, insert, supply
 from core.search.rng import below, uniform
 from core.search.state.edits import retire_idle
-from core.search.state.solution import BIKE, DEPOT, Instance, Record, State
+from core.search.state.instance import ANY_TYPE, Instance
+from core.search.state.records import NONE, Record
+from core.search.state.solution import State
 from core.util.jit import helper, inlined
 
 SHUFFLED, LARGEST, SMALLEST, FARTHEST, CLOSEST, NARROWEST, EARLIEST, LATEST = range(8)
+ORDER_WEIGHTS = (4.0, 4.0, 0.0, 2.0, 1.0, 2.0, 1.5, 1.5)
+"""How often the blinking greedy takes each order: the proportions of SISR. The last three need clocks."""
+TIMED_WEIGHT, UNTIMED_WEIGHT = sum(ORDER_WEIGHTS), sum(ORDER_WEIGHTS[:NARROWEST])
 
 
 @inlined
 def _rank(instance: Instance, state: State, node: int, order: int) -> float:
-    entry = instance.nodes[BIKE, node]
+    entry = instance.nodes[ANY_TYPE, node]
     if order in (LARGEST, SMALLEST):
-        size = entry.demand if node >= instance.rules.first_customer else state.sites[node].load
+        size = entry.demand if node >= instance.rules.first_customer else state.sites[node].demand
         return size if order == SMALLEST else -size
     if order in (FARTHEST, CLOSEST):
-        home = instance.near_sites[node, 0] if instance.near_sites.shape[1] else DEPOT
-        km = instance.km[instance.fleets[BIKE].inbound, node, home]
-        return km if order == CLOSEST else -km
+        return entry.home_km if order == CLOSEST else -entry.home_km
     if order == NARROWEST:
         return entry.latest - entry.earliest
     return entry.earliest if order == EARLIEST else -entry.latest
@@ -45,13 +48,11 @@ def _sort_pending(instance: Instance, state: State, order: int) -> None:
 
 @inlined
 def _random_order(instance: Instance, state: State) -> int:
-    """In the proportions of SISR."""
-    draw = uniform(state.totals) * (16 if instance.rules.timed else 11)
-    if draw < 8:
-        return SHUFFLED if draw < 4 else LARGEST
-    if draw < 11:
-        return FARTHEST if draw < 10 else CLOSEST
-    return NARROWEST if draw < 13 else EARLIEST if draw < 14.5 else LATEST
+    draw, order = uniform(state.totals) * (TIMED_WEIGHT if instance.rules.timed else UNTIMED_WEIGHT), 0
+    for weight in ORDER_WEIGHTS:
+        draw -= weight
+        order += draw >= 0
+    return order
 
 
 @inlined
@@ -60,7 +61,7 @@ def _supply_pending_sites(instance: Instance, state: State, blink: float) -> Non
     for entry in range(state.totals.pending):
         node = state.pending[entry]
         if node < instance.rules.first_customer:
-            supply(instance, state, node, state.sites[node].load, blink)
+            supply(instance, state, node, load_of(state.sites[node]), blink)
         else:
             state.pending[customers] = node
             customers += 1
@@ -72,8 +73,8 @@ def _serve(instance: Instance, state: State, customer: int, blink: float) -> boo
     """Insert a customer where it is cheapest: at the site it was sent to if that can be, else anywhere."""
     while True:
         insertion = best_insertion(instance, state, customer, blink, False)
-        last_try = not state.places[customer].only_site and (blink == 0 or state.totals.cost_cutoff < math.inf)
-        state.places[customer].only_site, blink = 0, 0.0
+        last_try = state.places[customer].only_site == NONE and (blink == 0 or state.totals.cost_cutoff < math.inf)
+        state.places[customer].only_site, blink = NONE, 0.0
         if insertion.cost < math.inf or last_try:
             insert(instance, state, customer, insertion)
             return insertion.cost < math.inf
@@ -85,28 +86,47 @@ def _bring_most_regretted_to(instance: Instance, state: State, first: int) -> No
     chosen, most = first, -1.0
     for entry in range(first, state.totals.pending):
         insertion = best_insertion(instance, state, state.pending[entry], 0.0, True)
-        regret = insertion.runner_up - insertion.cost if insertion.cost < math.inf else 0.0
-        if regret > most:
-            chosen, most = entry, regret
+        loss = insertion.runner_up - insertion.cost if insertion.cost < math.inf else 0.0
+        if loss > most:
+            chosen, most = entry, loss
     state.pending[first], state.pending[chosen] = state.pending[chosen], state.pending[first]
 
 
 @helper
-def repair(instance: Instance, state: State, params: Record, operator: int) -> bool:
-    """False if it gave up, as the iteration had become hopeless.
-
-    Merging trucks places the heaviest sites first and overlooks no truck; the paper's greedy starts small.
-    """
-    order = LARGEST if operator == MERGE_TRUCKS else SMALLEST
-    _sort_pending(instance, state, _random_order(instance, state) if operator == BLINKING_GREEDY else order)
-    _supply_pending_sites(instance, state, 0.0 if operator == MERGE_TRUCKS else TRUCK_BLINK)
+def _insert_pending(
+    instance: Instance, state: State, order: int, blink: float, truck_blink: float, by_regret: bool
+) -> None:
+    """Sites first. It gives up, and says so in `totals.cut_off`, once the iteration is sure to be rejected."""
+    _sort_pending(instance, state, order)
+    _supply_pending_sites(instance, state, truck_blink)
     for entry in range(state.totals.pending):
-        if operator == REGRET:
+        if by_regret:
             _bring_most_regretted_to(instance, state, entry)
-        served = _serve(instance, state, state.pending[entry], params.blink if operator == BLINKING_GREEDY else 0.0)
-        if not served and state.totals.cost_cutoff < math.inf:
-            return False
-    return True
+        if not _serve(instance, state, state.pending[entry], blink) and state.totals.cost_cutoff < math.inf:
+            state.totals.cut_off = True
+            return
+
+
+@inlined
+def blinking_greedy(instance: Instance, state: State, params: Record) -> None:
+    """In one of several orders, overlooking a few positions (Christiaens and Vanden Berghe)."""
+    _insert_pending(instance, state, _random_order(instance, state), params.blink, TRUCK_BLINK, False)
+
+
+@inlined
+def greedy(instance: Instance, state: State, params: Record) -> None:
+    _insert_pending(instance, state, SMALLEST, 0.0, TRUCK_BLINK, False)
+
+
+@inlined
+def regret(instance: Instance, state: State, params: Record) -> None:
+    _insert_pending(instance, state, SMALLEST, 0.0, TRUCK_BLINK, True)
+
+
+@inlined
+def merge_trucks(instance: Instance, state: State, params: Record) -> None:
+    """The heaviest sites first, overlooking no truck."""
+    _insert_pending(instance, state, LARGEST, 0.0, 0.0, False)
 
 
 @helper

@@ -1,8 +1,25 @@
-"""The elementary changes to routes. Each is journaled and leaves the ledger true."""
+"""The elementary changes to routes. Each is journaled and leaves the derived figures true."""
 
+from core.search.state.instance import BIKE, TRUCK, Instance
+from core.search.state.records import NONE, Record
 from core.search.state.route_state import refresh, touch
-from core.search.state.solution import BIKE, DEPOT, NONE, TRUCK, Instance, State
+from core.search.state.solution import State
 from core.util.jit import helper, inlined
+
+SPARE_STOPS = 3
+"""A route's row keeps room for a customer, the reload that it may bring, and the closing of gaps."""
+
+
+@inlined
+def has_room(state: State, route: Record) -> bool:
+    return route.length + SPARE_STOPS <= state.stops.shape[1]
+
+
+@inlined
+def takes_one_more(instance: Instance, state: State, route: Record, customer: int) -> bool:
+    """Whether the hard rules let this route serve the customer too."""
+    below_cap = route.customers < instance.vehicles[route.vehicle_type].max_customers
+    return below_cap and instance.nodes[route.vehicle_type, customer].allowed and has_room(state, route)
 
 
 @inlined
@@ -48,7 +65,7 @@ def remove(instance: Instance, state: State, node: int) -> None:
 
 
 @helper
-def open_route(instance: Instance, state: State, home: int) -> int:
+def open_route(instance: Instance, state: State, vehicle_type: int, home: int) -> int:
     """A vehicle with no stops yet."""
     index = 0
     while state.routes[index].in_use:
@@ -56,7 +73,7 @@ def open_route(instance: Instance, state: State, home: int) -> int:
     state.totals.slots = max(state.totals.slots, index + 1)
     touch(state, index)
     state.stops[index, 0].node = state.stops[index, 1].node = home
-    state.routes[index].length = 2
+    state.routes[index].length, state.routes[index].vehicle_type = 2, vehicle_type
     refresh(instance, state, index)
     return index
 
@@ -122,14 +139,14 @@ def retire_idle(instance: Instance, state: State, sites_too: bool) -> None:
     """Give up the touched vehicles that serve nobody and, if asked, the sites and trucks left without purpose."""
     for entry in range(state.totals.touched):
         route = state.routes[state.touched[entry]]
-        if route.in_use and route.length == 2 and (route.fleet == BIKE or sites_too):
+        if route.in_use and route.length == 2 and (route.role == BIKE or sites_too):
             dissolve(instance, state, state.touched[entry])
     if not sites_too:
         return
     for entry in range(state.totals.touched):
         index = state.touched[entry]
         route = state.routes[index]
-        if route.saved_length and state.saved[index, 0] != DEPOT:
+        if route.saved_length and state.saved[index, 0] >= instance.rules.first_site:
             _close_if_idle(instance, state, state.saved[index, 0])
         if route.in_use and route.sites:
             for position in range(route.length - 2, 0, -1):
@@ -137,7 +154,7 @@ def retire_idle(instance: Instance, state: State, sites_too: bool) -> None:
                     _close_if_idle(instance, state, state.stops[index, position].node)
     for entry in range(state.totals.touched):
         route = state.routes[state.touched[entry]]
-        alone = route.in_use and route.fleet == TRUCK and route.sites == 0
+        alone = route.in_use and route.role == TRUCK and route.sites == 0
         if alone and not (instance.rules.trucks_alone and route.customers):
             dissolve(instance, state, state.touched[entry])
 

@@ -1,152 +1,126 @@
 """Keeps every derived figure true to the routes' nodes, and undoes an iteration.
 
-To change a route: `touch` it, edit its nodes and length, then `refresh` it.
+To change a route: `touch` it, edit its nodes, length and vehicle type, then `refresh` it.
 """
 
-from core.search.evaluation.segments import overload_of, real_warp, travel_time
-from core.search.state.solution import (
-    BIKE,
-    DEPOT,
-    LATE,
-    LOAD,
-    NONE,
-    PENALTY_COUNT,
-    SITE_LOAD,
-    TRUCK,
-    Instance,
-    Record,
-    State,
+from core.search.evaluation.pricing import route_cost
+from core.search.evaluation.segments import (
+    LoadSegment,
+    excess,
+    excess_load,
+    load_of,
+    merge,
+    minus,
+    no_load,
+    plus,
+    store_delivered,
+    store_load,
+    store_prefix,
+    store_suffix,
+    time_warp,
+    travel_time,
+    visit,
 )
+from core.search.state.instance import BIKE, TRUCK, Instance
+from core.search.state.records import NONE, Record
+from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, SITE_LOAD, State
 from core.util.jit import helper, inlined
 
 
 @inlined
-def unserved_count(instance: Instance, state: State) -> int:
-    return instance.rules.node_count - instance.rules.first_customer - state.totals.served
+def _book(penalty: Record, boost: float, before: float, after: float) -> None:
+    penalty.excess += boost * (after - before)
+    penalty.broken += int(after > 0) - int(before > 0)
 
 
 @inlined
-def broken_count(state: State) -> int:
-    broken = 0
-    for kind in range(PENALTY_COUNT):
-        broken += state.penalties[kind].broken
-    return broken
-
-
-@inlined
-def objective(instance: Instance, state: State) -> float:
-    """Cost and penalties, plus a prohibitive price for each unserved customer."""
-    return priced_cost(state) + instance.rules.unserved_cost * unserved_count(instance, state)
-
-
-@inlined
-def priced_cost(state: State) -> float:
-    """Cost and penalties."""
-    total = state.totals.cost
-    for kind in range(PENALTY_COUNT):
-        if state.penalties[kind].broken:
-            total += state.penalties[kind].weight * state.penalties[kind].excess
-    return total
-
-
-@inlined
-def _book(limit: Record, boost: float, before: float, after: float) -> None:
-    limit.excess += boost * (after - before)
-    limit.broken += int(after > 0) - int(before > 0)
-
-
-@inlined
-def _shift_site_load(instance: Instance, state: State, node: int, load: float, bikes: int) -> None:
+def _shift_site_load(instance: Instance, state: State, node: int, load: LoadSegment, bikes: int) -> None:
     site = state.sites[node]
-    site.load += load
+    store_load(site, plus(load_of(site), load))
     site.bikes += bikes
-    overload = overload_of(site.load, site.capacity)
-    _book(state.penalties[SITE_LOAD], site.boost, site.overload, overload)
-    site.overload = overload
+    over = excess(site.demand, site.capacity)
+    _book(state.penalties[SITE_LOAD], site.boost, site.excess_load, over)
+    site.excess_load = over
     if state.places[node].route != NONE:
         truck = state.routes[state.places[node].route]
-        truck.load += load
-        overload = overload_of(truck.load, instance.fleets[TRUCK].capacity)
-        _book(state.penalties[LOAD + TRUCK], truck.boost, truck.overload, overload)
-        truck.overload = overload
+        store_load(truck, plus(load_of(truck), load))
+        over = excess_load(instance.vehicles[truck.vehicle_type], load_of(truck))
+        _book(state.penalties[LOAD + TRUCK], truck.boost, truck.excess_load, over)
+        truck.excess_load = over
 
 
 @inlined
-def _post(state: State, route: Record, sign: int) -> None:
+def _post(instance: Instance, state: State, route: Record, sign: int) -> None:
     """Add a route's figures to the totals, or take them out."""
     totals = state.totals
     totals.cost += sign * route.cost
     totals.served += sign * route.customers
-    totals.open_sites += sign * route.sites
-    totals.trucks += sign * (route.fleet == TRUCK)
-    totals.bikes += sign * (route.fleet == BIKE)
-    load, late = state.penalties[LOAD + route.fleet], state.penalties[LATE + route.fleet]
-    load.excess += sign * route.boost * route.overload
-    load.broken += sign * (route.overload > 0)
-    late.excess += sign * route.boost * route.warp
-    late.broken += sign * (route.warp > 0)
+    totals.costly_assets += sign * (route.sites + instance.vehicles[route.posted_type].fixed_cost_dominates)
+    totals.trucks += sign * (route.role == TRUCK)
+    totals.bikes += sign * (route.role == BIKE)
+    load, late = state.penalties[LOAD + route.role], state.penalties[LATE + route.role]
+    load.excess += sign * route.boost * route.excess_load
+    load.broken += sign * (route.excess_load > 0)
+    late.excess += sign * route.boost * route.time_warp
+    late.broken += sign * (route.time_warp > 0)
 
 
 @inlined
 def _measure(instance: Instance, state: State, index: int) -> None:
     """Recompute a route's places, legs, loads and cost."""
-    route, stops = state.routes[index], state.stops[index]
-    fleet, nodes, first_customer = (
-        instance.fleets[route.fleet],
-        instance.nodes[route.fleet],
-        instance.rules.first_customer,
-    )
-    km = instance.km[fleet.outbound]
-    length = delivered = loaded = overload = site_costs = 0.0
+    route, stops, first_customer = state.routes[index], state.stops[index], instance.rules.first_customer
+    vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
+    km = instance.km[vehicle.outbound]
+    length = over = site_costs = 0.0
+    delivered = before_trip = no_load()
     trip = trip_start = sites = 0
-    stops[0].delivered, stops[0].trip = 0.0, 0
+    stops[0].trip = 0
+    store_delivered(stops[0], delivered)
     for position in range(1, route.length):
         stop, node = stops[position], stops[position].node
         stops[position - 1].leg = km[stops[position - 1].node, node]
         length += stops[position - 1].leg
         if node == route.home:
+            trip_load = minus(delivered, before_trip)
             for earlier in range(trip_start, position):
-                stops[earlier].trip_load = delivered - loaded
-            overload += overload_of(delivered - loaded, fleet.capacity)
-            trip, trip_start, loaded = trip + 1, position, delivered
+                store_load(stops[earlier], trip_load)
+            over += excess_load(vehicle, trip_load)
+            trip, trip_start, before_trip = trip + 1, position, delivered
         else:
             state.places[node].route, state.places[node].position = index, position
             if node >= first_customer:
-                delivered += nodes[node].demand
+                delivered = plus(delivered, load_of(nodes[node]))
             else:
-                delivered += state.sites[node].load
+                delivered = plus(delivered, load_of(state.sites[node]))
                 site_costs += state.sites[node].cost
                 sites += 1
-        stop.delivered, stop.trip = delivered, trip
+        stop.trip = trip
+        store_delivered(stop, delivered)
     route.trips, route.sites, route.customers = trip, sites, route.length - 1 - trip - sites
-    route.load, route.overload = delivered, overload
-    route.cost = fleet.fixed_cost + fleet.cost_per_km * length + site_costs
+    store_load(route, delivered)
+    route.excess_load, route.cost = over, route_cost(vehicle, length) + site_costs
 
 
 @inlined
 def _schedule(instance: Instance, state: State, index: int) -> None:
-    """Recompute each stop's prefix and suffix times. Both passes share one loop, so that they overlap in the CPU."""
+    """Recompute each stop's prefix and suffix. Both passes share one loop, so that they overlap in the CPU."""
     route, stops = state.routes[index], state.stops[index]
-    fleet, nodes, last = instance.fleets[route.fleet], instance.nodes[route.fleet], route.length - 1
-    home = nodes[route.home]
-    departure, latest, warp_before, warp_after = home.earliest + home.service, home.latest, 0.0, 0.0
-    stops[0].departure, stops[0].warp_before = departure, 0.0
-    stops[last].latest, stops[last].warp_after = latest, 0.0
+    vehicle, nodes, last = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type], route.length - 1
+    before = after = nodes[route.home]
+    head = tail = visit(before)
+    store_prefix(stops[0], head)
+    store_suffix(stops[last], tail)
     for position in range(1, last + 1):
         stop = stops[position]
         node = nodes[stop.node]
-        start = max(departure + travel_time(fleet, stops[position - 1].leg, node), node.earliest)
-        warp_before += max(0.0, start - node.latest)
-        departure = min(start, node.latest) + node.service
-        stop.departure, stop.warp_before = departure, warp_before
+        head, before = merge(head, travel_time(vehicle, stops[position - 1].leg, before, node), visit(node)), node
+        store_prefix(stop, head)
 
         stop = stops[last - position]
         node = nodes[stop.node]
-        latest -= travel_time(fleet, stop.leg, nodes[stops[last - position + 1].node]) + node.service
-        warp_after += max(0.0, node.earliest - latest)
-        latest = min(max(latest, node.earliest), node.latest)
-        stop.latest, stop.warp_after = latest, warp_after
-    route.warp = real_warp(warp_before)
+        tail, after = merge(visit(node), travel_time(vehicle, stop.leg, node, after), tail), node
+        store_suffix(stop, tail)
+    route.time_warp = time_warp(head)
 
 
 @helper
@@ -154,23 +128,23 @@ def refresh(instance: Instance, state: State, index: int) -> None:
     """Bring a route's figures, its site's, that site's truck's and the totals up to date with its nodes."""
     route = state.routes[index]
     route.differs_from_best = True
-    old_home, old_load = DEPOT, 0.0
+    old_site, old_load, site = NONE, no_load(), NONE
     if route.in_use:
-        _post(state, route, -1)
-        old_home, old_load = route.home, route.load
+        _post(instance, state, route, -1)
+        old_site, old_load = route.home if route.role == BIKE else NONE, load_of(route)
     route.in_use = route.length > 0
-    route.home = state.stops[index, 0].node if route.in_use else DEPOT
     if route.in_use:
-        route.fleet = TRUCK if route.home == DEPOT else BIKE
+        route.home, route.role = state.stops[index, 0].node, instance.vehicles[route.vehicle_type].role
+        site, route.posted_type = route.home if route.role == BIKE else NONE, route.vehicle_type
         _measure(instance, state, index)
         if instance.rules.timed:
             _schedule(instance, state, index)
-        _post(state, route, 1)
-    stays = route.home == old_home
-    if old_home != DEPOT and not stays:
-        _shift_site_load(instance, state, old_home, -old_load, -1)
-    if route.home != DEPOT:
-        _shift_site_load(instance, state, route.home, route.load - old_load * stays, int(not stays))
+        _post(instance, state, route, 1)
+    stays = site == old_site
+    if old_site != NONE and not stays:
+        _shift_site_load(instance, state, old_site, minus(no_load(), old_load), -1)
+    if site != NONE:
+        _shift_site_load(instance, state, site, minus(load_of(route), old_load if stays else no_load()), int(not stays))
 
 
 @inlined
@@ -178,7 +152,7 @@ def touch(state: State, index: int) -> None:
     """Journal a route before its first change in this iteration."""
     route = state.routes[index]
     if not route.journaled:
-        route.journaled, route.saved_length = True, route.length
+        route.journaled, route.saved_length, route.saved_type = True, route.length, route.vehicle_type
         for position in range(route.length):
             state.saved[index, position] = state.stops[index, position].node
         state.touched[state.totals.touched] = index
@@ -202,22 +176,23 @@ def undo(instance: Instance, state: State) -> None:
                 state.places[state.stops[index, position].node].route = NONE
     for entry in range(state.totals.touched):
         index = state.touched[entry]
-        state.routes[index].length = state.routes[index].saved_length
-        for position in range(state.routes[index].length):
+        route = state.routes[index]
+        route.length, route.vehicle_type = route.saved_length, route.saved_type
+        for position in range(route.length):
             state.stops[index, position].node = state.saved[index, position]
         refresh(instance, state, index)
     commit(state)
 
 
 @helper
-def recount(state: State) -> None:
+def recount(instance: Instance, state: State) -> None:
     """Sum the totals afresh: boosts have changed, and running sums drift."""
     totals = state.totals
-    totals.cost, totals.served, totals.trucks, totals.bikes, totals.open_sites = 0.0, 0, 0, 0, 0
+    totals.cost, totals.served, totals.trucks, totals.bikes, totals.costly_assets = 0.0, 0, 0, 0, 0
     for kind in range(PENALTY_COUNT):
         state.penalties[kind].excess, state.penalties[kind].broken = 0.0, 0
     for index in range(totals.slots):
         if state.routes[index].in_use:
-            _post(state, state.routes[index], 1)
-    for node in range(1, len(state.sites)):
-        _book(state.penalties[SITE_LOAD], state.sites[node].boost, 0.0, state.sites[node].overload)
+            _post(instance, state, state.routes[index], 1)
+    for node in range(len(state.sites)):
+        _book(state.penalties[SITE_LOAD], state.sites[node].boost, 0.0, state.sites[node].excess_load)

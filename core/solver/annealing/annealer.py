@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.construction.candidate import Candidate
-from core.model.routes import Tours
+from core.model.routes import Route
 from core.search.engine import Engine
 from core.solver.annealing.fleet_control import FleetControl
 from core.solver.annealing.presets import Cooling, configure, cooling_for
@@ -46,7 +46,7 @@ class Annealer:
             problem.site(node).cost for node in (*subproblem.reach.forced, *candidate.required_stationary)
         )
         self.confine_to(candidate.sites)
-        self.engine.load(subproblem.localise(candidate.tours))
+        self.engine.load(subproblem.localise(candidate.routes))
         if candidate.insert_strictly or not method.uses("soft_limits"):
             self.engine.restore_feasibility()
         else:
@@ -55,9 +55,9 @@ class Annealer:
     def confine_to(self, chosen: frozenset[int] | None) -> None:
         """Allow only these sites to open, or all that the rules allow."""
         reach, candidate, sites = self.subproblem.reach, self.candidate, self.engine.state.sites
-        location = reach.problem.location
+        location, first = reach.problem.location, self.subproblem.first_site
         claimed = {location[node] for node in candidate.required_stationary}
-        for index, node in enumerate(self.subproblem.nodes[1 : len(sites)].tolist(), 1):
+        for index, node in enumerate(self.subproblem.nodes[first : len(sites)].tolist(), first):
             if node in candidate.required_stationary:
                 sites.cost[index] = 0.0
             else:
@@ -95,8 +95,8 @@ class Annealer:
         counts = [engine.operators[key] for key in ("calls", "new_best", "improved", "accepted")]
         self.monitor.count_outcomes(np.column_stack(counts), engine.operators.probability.copy())
 
-    def current(self) -> Tours:
-        return self.subproblem.globalise(self.engine.tours())
+    def current(self) -> list[Route]:
+        return self.subproblem.globalise(self.engine.routes())
 
     def regain_feasibility(self) -> bool:
         """Go on a little, until the current solution is feasible and serves as many as the best."""
@@ -117,9 +117,9 @@ class Annealer:
 
     def recombine(self, pool: RoutePool | NetworkPool, budget: Budget) -> None:
         if self.engine.best_objective < math.inf:
-            best = self.subproblem.globalise(self.engine.best_tours())
-            if tours := pool.recombine(best, budget.time_limit):
-                self.engine.consider(self.subproblem.localise(tours))
+            best = self.subproblem.globalise(self.engine.best_routes())
+            if routes := pool.recombine(best, budget.time_limit):
+                self.engine.consider(self.subproblem.localise(routes))
 
     def publish(self) -> None:
         """Offer the best solution as the whole problem's."""
@@ -136,7 +136,7 @@ class Annealer:
             self.engine.restore_feasibility()
             self.candidate = replace(self.candidate, minimal=False)
         if self.engine.best_objective == math.inf:
-            raise RuntimeError("mending left a limit broken")
+            raise RuntimeError("restoring feasibility left a limit broken")
         unserved, cost = self._rank()
-        tours = self.subproblem.globalise(self.engine.best_tours())
-        return replace(self.candidate, tours=tours, insert_strictly=unserved > 0, unserved=unserved, cost=cost)
+        routes = self.subproblem.globalise(self.engine.best_routes())
+        return replace(self.candidate, routes=routes, insert_strictly=unserved > 0, unserved=unserved, cost=cost)

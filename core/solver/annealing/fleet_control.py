@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
-from core.search.engine import UNLIMITED, Engine
-from core.search.state.solution import BIKE, TRUCK
+from core.model.tolerances import LOAD_TOLERANCE
+from core.search.engine import Engine
+from core.search.problem_data import UNLIMITED
+from core.search.state.instance import BIKE, TRUCK
 
 PATIENCE = 0.2
 """The share of an annealing run that may pass without a feasible solution."""
@@ -21,7 +23,7 @@ class FleetControl:
 
     def __init__(self, engine: Engine, minimise: bool, minimal: bool) -> None:
         self._engine, self.minimal = engine, minimal
-        self._fixed_cost_dominates = engine.instance.fleets.fixed_cost_dominates.tolist()
+        self._fixed_cost_dominates = engine.instance.vehicles.fixed_cost_dominates.tolist()
         self._minimise = minimise and any(self._fixed_cost_dominates)
         self._feasible_at = 0.0
         self._last_seen = engine.params.feasible_at
@@ -52,9 +54,7 @@ class FleetControl:
     def _hold_fleet(self, fewer: int | None = None) -> None:
         """A dear vehicle must not be bought to end a passing violation, but it must for the unserved."""
         counts, free = self._counts(), self._engine.unserved or not self._engine.params.soft
-        limits = [
-            UNLIMITED if free or not self._fixed_cost_dominates[fleet] else counts[fleet] for fleet in (TRUCK, BIKE)
-        ]
+        limits = [UNLIMITED if free or not self._fixed_cost_dominates[role] else counts[role] for role in (TRUCK, BIKE)]
         if fewer is not None:
             limits[fewer] = counts[fewer] - 1
         self._engine.limit_fleets(*limits)
@@ -71,31 +71,32 @@ class FleetControl:
         self._hold_fleet()
 
     def _try_saving(self, progress: float) -> None:
-        """Give up the vehicle with the least to do, among the fleets that could spare one."""
-        engine, routes = self._engine, self._engine.routes
-        fleets = [
+        """Give up the vehicle with the least to do, among the roles that could spare one."""
+        engine, routes = self._engine, self._engine.route_records
+        roles = [
             f
             for f in (TRUCK, BIKE)
             if self._fixed_cost_dominates[f] and progress >= self._resume_at[f] and self._could_spare(f)
         ]
-        spare = np.flatnonzero(routes.in_use & np.isin(routes.fleet, fleets))
+        spare = np.flatnonzero(routes.in_use & np.isin(routes.role, roles))
         if len(spare):
             route = int(spare[np.lexsort((routes.customers[spare], routes.sites[spare]))[0]])
-            self._attempt = int(routes.fleet[route])
+            self._attempt = int(routes.role[route])
             self._hold_fleet(fewer=self._attempt)
             engine.complete(without_route=route)
             if engine.unserved:
                 self._give_up(progress)
 
-    def _could_spare(self, fleet: int) -> bool:
+    def _could_spare(self, role: int) -> bool:
         """Whether the vehicles would still hold the load, if trucks took the largest orders that they may."""
         instance, counts = self._engine.instance, self._counts()
-        counts[fleet] -= 1
-        truck, bike = instance.fleets
+        counts[role] -= 1
+        truck, bike = instance.vehicles
         people = instance.nodes[TRUCK, instance.rules.first_customer :]
         direct = np.sort(people.demand[people.allowed])[::-1][: counts[TRUCK] * truck.max_customers].sum()
         through_sites = counts[BIKE] * bike.capacity * bike.max_trips
         stranded = not counts[BIKE] and not (instance.rules.trucks_alone and people.allowed.all())
         return (
-            not stranded and people.demand.sum() <= min(counts[TRUCK] * truck.capacity, direct + through_sites) + 1e-6
+            not stranded
+            and people.demand.sum() <= min(counts[TRUCK] * truck.capacity, direct + through_sites) + LOAD_TOLERANCE
         )

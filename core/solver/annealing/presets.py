@@ -5,29 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.search import parameters as op
 from core.search.engine import Engine
-from core.search.state.solution import BIKE, LATE
+from core.search.operators import DRAWN, INDEX, MOVE_BIT
+from core.search.state.instance import ANY_TYPE
+from core.search.state.solution import LATE
 from core.solver.annealing.subproblem import NEIGHBOURS, SubProblem
-from core.solver.method import DESTROY, MOVES, REPAIR, Method
-
-OPERATORS = (*DESTROY, *REPAIR, "no_local_search", "local_search")
-"""In the order of the engine's operator table."""
-
-PRIORS = {
-    "adjacent_strings": 1.0, "random": 0.003, "random_string": 0.01, "furthest": 0.003, "site_removal": 0.0005,
-    "partial_site_removal": 0.0005, "partial_site_swap": 0.002, "truck_route_removal": 0.001,
-    "bike_route_removal": 0.002, "site_exchange": 0.002, "supply_shuffle": 0.01,
-    "blinking_greedy": 1.0, "greedy": 0.01, "regret": 0.003, "merge_trucks": 0.01,
-    "no_local_search": 1.0, "local_search": 0.02,
-}  # fmt: skip
-"""The default's operators are drawn in these proportions, times their score for each unit of work."""
+from core.solver.method import Method
 
 DEFAULT = {
-    "removals": 12, "longest_string": 10, "most_removals": 25, "blink": 0.01, "feasible_share": 0.7, "penalty_step": 1.2,
-    "focus": 0.2, "move_neighbours": 10, "memory": 0.999, "per_work": True, "adapt_every": 200,
+    "removals": 12, "longest_string": 10, "most_removals": 25, "blink": 0.01, "focus": 0.2, "move_neighbours": 10,
+    "feasible_share": 0.7, "penalty_step": 1.2,
+    "memory": 0.999, "per_work": True, "adapt_every": 200,
     "new_best_score": 10, "improved_score": 5, "accepted_score": 1,
 }  # fmt: skip
+FIRST_WORK = 16.0
+"""What an operator is assumed to cost, in insertions, until it has been measured."""
 PAPER = DEFAULT | {"memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
 PAPER_NEIGHBOUR_SHARE = 0.2
 REANCHOR = 0.3
@@ -89,18 +81,18 @@ def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     params.polish_gain = POLISH_GAIN * subproblem.hop_cost
     engine.state.totals.neighbours_tried = params.move_neighbours if paper else NEIGHBOURS_TRIED
     params.soft = method.uses("soft_limits")
-    params.reanchor = REANCHOR * (method.uses("reanchor") and subproblem.first_customer > 1)
+    params.reanchor = REANCHOR * (method.uses("reanchor") and subproblem.first_customer > subproblem.first_site)
     params.reuse_emptied = 0.0 if paper else regime.reuse_emptied
-    params.moves = sum(1 << bit for bit, move in enumerate(MOVES) if method.uses(move))
+    params.moves = sum(bit for move, bit in MOVE_BIT.items() if method.uses(move))
 
     operators = engine.operators
-    operators.prior = [method.uses(name) * (1.0 if paper else PRIORS[name]) for name in OPERATORS]
-    operators.prior[op.LOCAL_SEARCH] *= params.moves != 0
-    operators.prior[op.NO_LOCAL_SEARCH] *= not (paper and params.moves)
-    operators.score, operators.work = 1.0, 1.0 if paper else 16.0
+    operators.prior = [method.uses(operator.name) * (1.0 if paper else operator.prior) for operator in DRAWN]
+    operators.prior[INDEX["local_search"]] *= params.moves != 0
+    operators.prior[INDEX["no_local_search"]] *= not (paper and params.moves)
+    operators.score, operators.work = 1.0, 1.0 if paper else FIRST_WORK
 
-    limits, demand = engine.state.penalties, engine.instance.nodes.demand[BIKE, subproblem.first_customer :]
-    scale = np.full(len(limits), subproblem.hop_cost / (demand.mean() or 1.0))
+    penalties, demand = engine.state.penalties, engine.instance.nodes.demand[ANY_TYPE, subproblem.first_customer :]
+    scale = np.full(len(penalties), subproblem.hop_cost / (demand.mean() or 1.0))
     scale[LATE : LATE + 2] = subproblem.hop_cost / subproblem.hop_minutes
-    limits.floor, limits.weight = regime.least_weight * scale, regime.first_weight * scale
-    limits.ceiling = GREATEST_WEIGHT * scale
+    penalties.floor, penalties.weight = regime.least_weight * scale, regime.first_weight * scale
+    penalties.ceiling = GREATEST_WEIGHT * scale

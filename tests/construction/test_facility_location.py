@@ -6,22 +6,24 @@ import pytest
 from core.construction.clustering import within_capacity
 from core.construction.facility_location import construct
 from core.construction.reachability import preprocess
-from core.construction.savings import savings_tours
+from core.construction.savings import savings_routes
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.routes import to_plan
-from core.solver.method import Method
+from core.search.problem_data import ProblemData
+from core.search.state.instance import BIKE
 from tests.builders import plane_problem, random_problem
 from tests.milp.brute_force import BruteForce
 from tests.milp.cases import awkward_problem
+from tests.routes import route
 
-VARIANTS = [Method(construction=c, decomposition=d) for c in ("facility", "kmeans") for d in (False, True)]
+VARIANTS = [{"by_kmeans": k, "cluster_first": c} for k in (False, True) for c in (False, True)]
 
 
 def built(problem, method, seed=1, time_limit=None):
     reach = preprocess(problem)
-    tours, idle = construct(problem, reach.customers, reach.sites.tolist(), method, seed, time_limit)
+    tours, idle = construct(reach, reach.customers, seed, time_limit=time_limit, **method)
     return evaluate(problem, to_plan(problem, tours, idle))
 
 
@@ -81,7 +83,7 @@ def naive_savings(problem, site, customers):
             joined = ends[0] + starts[0]
             if force.load(joined) <= problem.bike.capacity and force.drive([site, *joined, site]) < np.inf:
                 trips = [joined, *(trip for trip in trips if trip not in ends + starts)]
-    return sorted((site, *trip) for trip in trips)
+    return sorted(route(site, *trip) for trip in trips)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -89,14 +91,18 @@ def test_savings_match_their_naive_twin(seed):
     changes = {"bike.capacity": 130, "bike.parking_minutes": 6}
     problem = random_problem(seed, customers=20, changes=changes, asymmetric=True, window=70)
     customers = list(range(problem.first_customer, problem.node_count))
-    assert sorted(savings_tours(problem, 1, np.array(customers))) == naive_savings(problem, 1, customers)
+    assert sorted(savings_routes(ProblemData(problem), BIKE, 1, np.array(customers))) == naive_savings(
+        problem, 1, customers
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_reversal_or_relocation_improves_a_polished_tour(seed):
     problem = random_problem(seed, customers=25, changes={"bike.capacity": 400}, asymmetric=True, window=240)
     force = BruteForce(problem)
-    for _, *stops in savings_tours(problem, 1, np.arange(problem.first_customer, problem.node_count), polished=True):
+    customers = np.arange(problem.first_customer, problem.node_count)
+    for found in savings_routes(ProblemData(problem), BIKE, 1, customers, polished=True):
+        stops = list(found.visits)
         cost = force.drive([1, *stops, 1])
         assert cost < np.inf
         for a, b in permutations(range(len(stops)), 2):

@@ -9,15 +9,15 @@ from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.plan import Plan
 from core.model.routes import to_plan
-from core.solver.method import Method
+from core.search.problem_data import ProblemData
 from core.solver.pools import NetworkPool, RoutePool, correct
-from core.solver.pricing import Pricer
 from tests.builders import plane_problem
 from tests.milp.cases import awkward_problem
+from tests.routes import route, routes
 
 SITES = [Site("west", 1, -5), Site("east", 1, 5)]
 WEST, EAST, W1, W2, E1, E2 = range(1, 7)
-CROSSED = [(0, WEST, EAST), (WEST, W1, E1), (EAST, W2, E2)]
+CROSSED = routes((0, WEST, EAST), (WEST, W1, E1), (EAST, W2, E2))
 
 
 def two_sides(changes=None, sites=SITES, demands=(30, 30, 30, 30)):
@@ -34,29 +34,29 @@ def random_tour(problem, rng, homes):
     stops = rng.permutation(range(problem.first_customer, problem.node_count))[: rng.integers(1, 5)].tolist()
     if home and len(stops) > 1 and rng.random() < 0.4:
         stops.insert(1, home)
-    return (home, *stops)
+    return route(home, *stops)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_tours_are_priced_and_judged_as_the_evaluator_does(seed):
     problem, rng = awkward_problem(seed, customers=6, max_trips=1 + seed % 2), np.random.default_rng(seed)
-    tours = [random_tour(problem, rng, [0, 1, 2]) for _ in range(30)] + [(0, 1), (0, 2, 3), (0, 4, 3)]
+    tours = [random_tour(problem, rng, [0, 1, 2]) for _ in range(30)] + routes((0, 1), (0, 2, 3), (0, 4, 3))
     own = {Rule.TIME_WINDOW, Rule.HAND_OVER, Rule.SHIFT, Rule.VEHICLE_CAPACITY, Rule.TRIPS, Rule.TRUCK_BAN}
-    for tour, price in Pricer(problem).prices(tours).items():
+    for tour, price in ProblemData(problem).prices(tours).items():
         plan = to_plan(problem, [tour])
         evaluation = evaluate(problem, Plan(trucks=plan.trucks, bikes=plan.bikes))
         (driven,) = evaluation.tours
-        assert (price.cost, price.load) == pytest.approx((driven.fixed_cost + driven.travel_cost, driven.load))
+        assert (price.cost, price.demand) == pytest.approx((driven.fixed_cost + driven.travel_cost, driven.load))
         assert price.feasible == own.isdisjoint(violation.rule for violation in evaluation.violations)
 
 
 @pytest.mark.parametrize("kind", [RoutePool, NetworkPool])
 def test_good_halves_of_two_plans_are_joined(kind):
-    pool = kind(two_sides())
+    pool = kind(ProblemData(two_sides()))
     assert pool.recombine(CROSSED, None) is None
-    pool.add([(WEST, W1, W2), (EAST, E1), (EAST, E2)])
-    pool.add([(WEST, W1), (WEST, W2), (EAST, E1, E2)])
-    assert pool.recombine(CROSSED, None) == [(0, WEST, EAST), (WEST, W1, W2), (EAST, E1, E2)]
+    pool.add(routes((WEST, W1, W2), (EAST, E1), (EAST, E2)))
+    pool.add(routes((WEST, W1), (WEST, W2), (EAST, E1, E2)))
+    assert pool.recombine(CROSSED, None) == routes((0, WEST, EAST), (WEST, W1, W2), (EAST, E1, E2))
 
 
 @pytest.mark.parametrize("kind", [RoutePool, NetworkPool])
@@ -65,38 +65,38 @@ def test_good_halves_of_two_plans_are_joined(kind):
 )
 def test_overloads_of_bikes_sites_and_trucks_are_not_chosen(kind, changes, capacity):
     problem = two_sides(changes, [Site("west", 1, -5, capacity=capacity), SITES[1]], demands=(35, 35, 20, 20))
-    pool = kind(problem)
-    pool.add([(WEST, W1, W2), (EAST, E1, E2)])
-    assert pool.recombine([(0, WEST), (0, EAST), *CROSSED[1:]], None) is None
+    pool = kind(ProblemData(problem))
+    pool.add(routes((WEST, W1, W2), (EAST, E1, E2)))
+    assert pool.recombine(routes((0, WEST), (0, EAST)) + CROSSED[1:], None) is None
 
 
 def test_whole_truck_tours_are_recombined():
-    pool = RoutePool(two_sides({"direct.mode": "any_truck"}))
-    pool.add([(0, W1, W2), (0, E1, E2)])
-    assert pool.recombine([(0, W1, E1), (0, W2, E2)], None) == [(0, W1, W2), (0, E1, E2)]
+    pool = RoutePool(ProblemData(two_sides({"direct.mode": "any_truck"})))
+    pool.add(routes((0, W1, W2), (0, E1, E2)))
+    assert pool.recombine(routes((0, W1, E1), (0, W2, E2)), None) == routes((0, W1, W2), (0, E1, E2))
 
 
 def test_a_network_at_another_site_replaces_it_and_gets_a_truck():
-    pool = NetworkPool(two_sides(sites=[Site("dear", 1, -5, cost=2000), SITES[1]]))
-    pool.add([(EAST, W1, W2), (EAST, E1, E2)])
-    best = [(0, WEST), (WEST, W1, W2), (WEST, E1, E2)]
-    assert pool.recombine(best, None) == [(0, EAST), (EAST, W1, W2), (EAST, E1, E2)]
+    pool = NetworkPool(ProblemData(two_sides(sites=[Site("dear", 1, -5, cost=2000), SITES[1]])))
+    pool.add(routes((EAST, W1, W2), (EAST, E1, E2)))
+    best = routes((0, WEST), (WEST, W1, W2), (WEST, E1, E2))
+    assert pool.recombine(best, None) == routes((0, EAST), (EAST, W1, W2), (EAST, E1, E2))
 
 
 def test_the_correction_keeps_a_customer_where_removal_saves_least():
-    tours = [(WEST, W1, W2, WEST, E1), (EAST, W2, E1, E2), (EAST, W1)]
-    assert correct(two_sides(), tours, {W1, W2, E1, E2}) == [(WEST, W1, W2), (EAST, E1, E2)]
+    tours = routes((WEST, W1, W2, WEST, E1), (EAST, W2, E1, E2), (EAST, W1))
+    assert correct(two_sides(), tours, {W1, W2, E1, E2}) == routes((WEST, W1, W2), (EAST, E1, E2))
     # Without E2, giving up E1 saves a whole bike.
-    assert correct(two_sides(), tours, {W1, W2, E1}) == [(WEST, W1, W2, WEST, E1)]
+    assert correct(two_sides(), tours, {W1, W2, E1}) == routes((WEST, W1, W2, WEST, E1))
 
 
 def test_the_pool_is_bounded_and_keeps_the_cheapest_order_of_the_same_customers():
     problem = two_sides({"bike.capacity": 200})
-    pool = NetworkPool(problem, size=8)
-    pool.add([(WEST, W1, E1, W2, E2)])
-    pool.add([(WEST, W1, W2, E1, E2)])
-    pool.add([(WEST, E1, W1, E2, W2)])
-    assert pool.recombine([(0, WEST), (WEST, W1, E1, W2, E2)], None) == [(0, WEST), (WEST, W1, W2, E1, E2)]
+    pool = NetworkPool(ProblemData(problem), size=8)
+    pool.add(routes((WEST, W1, E1, W2, E2)))
+    pool.add(routes((WEST, W1, W2, E1, E2)))
+    pool.add(routes((WEST, E1, W1, E2, W2)))
+    assert pool.recombine(routes((0, WEST), (WEST, W1, E1, W2, E2)), None) == routes((0, WEST), (WEST, W1, W2, E1, E2))
     assert len(pool) == 1
     rng = np.random.default_rng(1)
     for _ in range(100):
@@ -113,9 +113,9 @@ def test_whatever_is_added_the_result_is_feasible_and_cheaper(kind):
             reach = preprocess(problem)
         except InputError:
             continue
-        tours, idle = construct(problem, reach.customers, reach.sites.tolist(), Method(construction="kmeans"), 1, None)
-        best = [tour for tour in tours if not tour[0]] + [(t[0], node) for t in tours if t[0] for node in t[1:]]
-        pool = kind(problem)
+        tours, idle = construct(reach, reach.customers, 1, by_kmeans=True)
+        best = [t for t in tours if not t.home] + [route(t.home, node) for t in tours if t.home for node in t.visits]
+        pool = kind(ProblemData(problem))
         pool.add(tours)
         for _ in range(150):
             pool.add([random_tour(problem, rng, [0, 1, 2, 3]) for _ in range(3)])

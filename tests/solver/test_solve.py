@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -13,8 +14,7 @@ from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop
 from core.model.scenario import TRUCKS_ONLY, Scenario
-from core.solver import decomposition, race
-from core.solver import solve as solving
+from core.solver import decomposition, pools, race
 from core.solver.annealing.annealer import Annealer
 from core.solver.effort import expected_seconds
 from core.solver.method import COMPONENTS, PRESETS, Method
@@ -22,6 +22,7 @@ from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
 from tests.builders import plane_problem, random_problem
+from tests.routes import route
 
 CASE = Path(__file__).parents[2] / "benchmarks/cases/munich-200/scenario.toml"
 QUICK = SolveOptions(iterations=3000)
@@ -41,7 +42,7 @@ def complete(result):
 @pytest.fixture
 def in_parts(monkeypatch):
     """Small problems take the path of huge ones."""
-    monkeypatch.setattr(solving, "DECOMPOSE_ABOVE", 50)
+    monkeypatch.setattr(decomposition, "DECOMPOSE_ABOVE", 50)
     monkeypatch.setattr(race, "SHARE_PARTS_FROM", 50)
     monkeypatch.setattr(decomposition, "PART_SIZE", 120)
     monkeypatch.setattr(decomposition, "LARGEST_PART", 200)
@@ -147,10 +148,10 @@ def test_with_too_little_site_capacity_as_many_as_possible_are_served():
     assert "room left" in result.plan.unserved[0].reason
 
 
-@pytest.mark.parametrize("decomposition", [False, True])
+@pytest.mark.parametrize("cluster_first", [False, True])
 @pytest.mark.parametrize("construction", ["facility", "kmeans"])
-def test_the_papers_variants_improve_their_start_with_its_operators_only(construction, decomposition):
-    method = replace(PRESETS["paper"], construction=construction, decomposition=decomposition)
+def test_the_papers_variants_improve_their_start_with_its_operators_only(construction, cluster_first):
+    method = replace(PRESETS["paper"], construction=construction, decomposition=cluster_first)
     problem = random_problem(1, 30, 7, {"direct.mode": "off"})
     start, result = (complete(solve(problem, SolveOptions(iterations=n, method=method))) for n in (0, 2100))
     assert result.cost < start.cost
@@ -159,11 +160,28 @@ def test_the_papers_variants_improve_their_start_with_its_operators_only(constru
     assert not used & method.off
 
 
+@cache
+def course_of_search(off):
+    """What the operators achieved and which pools were used, where vehicles are dear and where they are cheap."""
+    course, choose = [], pools.choose
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pools, "choose", lambda *given, once: (course.append(once), choose(*given, once=once))[1])
+        cheap = {"bike.fixed_cost": 1, "bike.capacity": 120, "direct.mode": "off"}
+        for changes in ({"bike.max_trips": 3, "bike.speed_kmh": 5}, cheap):
+            options = SolveOptions(iterations=4000, method=Method(off=off))
+            course.append(complete(solve(random_problem(2, 24, 5, changes), options)).operators)
+    return course
+
+
 @pytest.mark.parametrize("component", COMPONENTS)
-def test_every_component_can_be_switched_off(component):
-    method = Method(off=frozenset()).without(component)
-    result = complete(solve(random_problem(2, 14, 4), SolveOptions(iterations=600, method=method)))
-    assert component not in {entry.name for entry in result.operators}
+def test_switching_any_component_off_changes_the_search(component):
+    course = course_of_search(frozenset({component}))
+    assert course != course_of_search(frozenset())
+    assert component not in {entry.name for step in course if isinstance(step, tuple) for entry in step}
+
+
+def test_the_course_of_a_search_repeats_when_nothing_is_switched():
+    assert course_of_search.__wrapped__(frozenset()) == course_of_search(frozenset())
 
 
 def test_unknown_components_and_bad_limits_are_named():
@@ -228,6 +246,26 @@ def test_solving_in_parts_is_valid_repeatable_and_near_the_whole(in_parts, monke
     assert first.cost <= 1.12 * solve(problem, SolveOptions(iterations=30_000)).cost
 
 
+@pytest.mark.parametrize(("source", "rounds"), [("straight", 5), ("streets", decomposition.STREET_ROUNDS)])
+def test_a_large_problem_takes_its_own_schedule_with_few_rounds_on_streets(in_parts, monkeypatch, source, rounds):
+    calls, improve = [], decomposition._improve
+    monkeypatch.setattr(decomposition, "_improve", lambda *given: (calls.append(given[6:8]), improve(*given))[1])
+    problem = replace(city(300, direct__mode="off"), distance_source=source)
+    complete(solve(problem, SolveOptions(iterations=5 * 300 * decomposition.LARGE.iterations)))
+    assert {schedule for _, schedule in calls} == {decomposition.LARGE}
+    assert len({span for span, _ in calls}) == rounds
+
+
+def test_workers_share_the_parts_of_a_problem_that_fits_whole(monkeypatch):
+    calls, improve = [], decomposition._improve
+    monkeypatch.setattr(race, "SHARE_PARTS_FROM", 50)
+    monkeypatch.setattr(decomposition, "_improve", lambda *given: (calls.append(given[7]), improve(*given))[1])
+    problem, options = city(200, direct__mode="off", bike__fixed_cost=1), SolveOptions(iterations=20_000, workers=2)
+    first, again = (complete(solve(problem, options)) for _ in range(2))
+    assert first.plan == again.plan
+    assert set(calls) == {decomposition.SHARED_BY_WORKERS}
+
+
 def test_parts_cope_with_too_little_capacity_and_with_a_stop(in_parts):
     short = solve(city(400, sites__count=3, sites__kinds="mobile", direct__mode="off"), QUICK)
     assert short.evaluation.feasible
@@ -258,7 +296,7 @@ def test_long_tours_are_forecast_to_take_longer(changes):
 def test_a_part_that_the_cold_has_spoilt_hands_on_its_best(in_parts, monkeypatch):
     def spoil(annealer):
         customers = range(annealer.subproblem.first_customer, len(annealer.subproblem.nodes))
-        annealer.engine.load([(0, customer) for customer in customers], keep_best=True)
+        annealer.engine.load([route(0, customer) for customer in customers], keep_best=True)
         return True
 
     problem = city(150, direct__mode="any_truck", sites__kinds="none")

@@ -5,7 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from core.milp.fleet.knapsack import Needs, cheapest_fleet
+from core.milp.fleet.knapsack import cheapest_fleet
+from core.milp.fleet.staffing import Needs
 from core.model.places import Customer, Site
 from tests.builders import plane_problem
 from tests.milp.brute_force import BruteForce, partitions

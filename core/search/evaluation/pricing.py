@@ -1,0 +1,105 @@
+"""What a whole route costs and by how much it breaks its limits, from the segments of its stops.
+
+The search, the constructions and the pools all price routes here. Only the evaluator does it on its own.
+"""
+
+from typing import Any, NamedTuple
+
+from core.search.evaluation.segments import (
+    DurationSegment,
+    LoadSegment,
+    excess_load,
+    load_of,
+    merge,
+    no_load,
+    plus,
+    travel_time,
+    visit,
+)
+from core.search.state.records import Record, Records, record_type
+from core.util.jit import inlined, kernel
+
+PRICE = record_type(cost=float, demand=float, excess_load=float, time_warp=float)
+"""A truck's load here leaves out what its sites take."""
+
+
+class RouteSegment(NamedTuple):
+    """A route from its home up to some stop."""
+
+    km: float
+    trip_load: LoadSegment
+    excess_load: float
+    """Of the trips that are over."""
+    schedule: DurationSegment
+
+
+@inlined
+def route_cost(vehicle: Record, km: float) -> float:
+    return vehicle.fixed_cost + vehicle.cost_per_km * km
+
+
+@inlined
+def leave(home: Record) -> RouteSegment:
+    return RouteSegment(0.0, no_load(), 0.0, visit(home))
+
+
+@inlined
+def drive(vehicle: Record, route: RouteSegment, km: float, origin: Record, target: Record) -> RouteSegment:
+    schedule = merge(route.schedule, travel_time(vehicle, km, origin, target), visit(target))
+    return RouteSegment(route.km + km, plus(route.trip_load, load_of(target)), route.excess_load, schedule)
+
+
+@inlined
+def drive_home(vehicle: Record, route: RouteSegment, km: float, origin: Record, home: Record) -> RouteSegment:
+    """End a trip. Another may follow."""
+    back = drive(vehicle, route, km, origin, home)
+    return RouteSegment(back.km, no_load(), back.excess_load + excess_load(vehicle, back.trip_load), back.schedule)
+
+
+@inlined
+def round_trip(vehicle: Record, home: Record, target: Record, km_out: float, km_back: float) -> RouteSegment:
+    return drive_home(vehicle, drive(vehicle, leave(home), km_out, home, target), km_back, target, home)
+
+
+@inlined
+def cost_of(vehicle: Record, route: RouteSegment) -> float:
+    return route_cost(vehicle, route.km)
+
+
+@inlined
+def lateness(vehicle: Record, route: RouteSegment) -> float:
+    return route.schedule.time_warp
+
+
+@inlined
+def is_feasible(vehicle: Record, route: RouteSegment, minutes_forgiven: float) -> bool:
+    return route.excess_load == 0 and lateness(vehicle, route) <= minutes_forgiven
+
+
+@kernel
+def price_routes(vehicle: Record, nodes: Records, stops: Any, km: Any, lengths: Any, prices: Records) -> None:
+    """`stops` holds routes end to end, each without its final return, and `km` the leg that leaves each stop."""
+    first = 0
+    for index in range(len(lengths)):
+        home, price, end = nodes[stops[first]], prices[index], first + lengths[index]
+        route = leave(home)
+        for position in range(first, end):
+            origin = nodes[stops[position]]
+            price.demand += origin.demand
+            if position + 1 == end or stops[position + 1] == stops[first]:
+                route = drive_home(vehicle, route, km[position], origin, home)
+            else:
+                route = drive(vehicle, route, km[position], origin, nodes[stops[position + 1]])
+        price.cost, price.excess_load = cost_of(vehicle, route), route.excess_load
+        price.time_warp, first = lateness(vehicle, route), end
+
+
+@kernel
+def mark_round_trips(
+    vehicle: Record, homes: Records, targets: Records, km_out: Any, km_back: Any, minutes_forgiven: float, fits: Any
+) -> None:
+    """Whether a vehicle from each home can serve each target on a route of its own. Matrices are [home, target]."""
+    for row in range(len(homes)):
+        for column in range(len(targets)):
+            route = round_trip(vehicle, homes[row], targets[column], km_out[row, column], km_back[row, column])
+            fits[row, column] = is_feasible(vehicle, route, minutes_forgiven)

@@ -1,0 +1,149 @@
+"""Moves between two routes. Each is priced in O(1) and made only if it gains; it returns the gain predicted."""
+
+from core.search.evaluation.costs import (
+    MIN_GAIN,
+    detour_cost,
+    distance,
+    is_infeasible,
+    load_cost,
+    site_cost,
+    splice_cost,
+)
+from core.search.evaluation.segments import LoadSegment, delivered_by, load_of, minus, no_load
+from core.search.state.edits import SPARE_STOPS, close_gaps, splice_in, takes_one_more
+from core.search.state.instance import ANY_TYPE, BIKE, Instance
+from core.search.state.records import NONE, Record
+from core.search.state.route_state import refresh, touch
+from core.search.state.solution import State
+from core.util.jit import helper, inlined
+
+
+@inlined
+def _trip_cost(instance: Instance, state: State, route: Record, position: Record, extra: LoadSegment) -> float:
+    """Of more load on a bike's trip. A truck's load is priced with its sites'."""
+    if route.role != BIKE:
+        return 0.0
+    return load_cost(instance, state, route, load_of(state.stops[position.route, position.position]), extra)
+
+
+@helper
+def _transfer_cost(instance: Instance, state: State, giver: int, taker: int, load: LoadSegment) -> float:
+    """The change in load penalties when `load` passes from the trip of customer `giver` to that of `taker`."""
+    a, b, relief = state.places[giver], state.places[taker], minus(no_load(), load)
+    source, target = state.routes[a.route], state.routes[b.route]
+    cost = _trip_cost(instance, state, source, a, relief) + _trip_cost(instance, state, target, b, load)
+    source_truck = state.places[source.home].route if source.role == BIKE else a.route
+    target_truck = state.places[target.home].route if target.role == BIKE else b.route
+    for route, truck, extra in ((source, source_truck, relief), (target, target_truck, load)):
+        if route.role == BIKE and source.home != target.home:
+            cost += site_cost(state, state.sites[route.home], extra)
+        if source_truck != target_truck:
+            cost += load_cost(instance, state, state.routes[truck], load_of(state.routes[truck]), extra)
+    return cost
+
+
+@inlined
+def relocate_inter(instance: Instance, state: State, customer: int, other: int) -> float:
+    """Move `customer` behind `other`."""
+    a, i = state.places[customer].route, state.places[customer].position
+    b, j = state.places[other].route, state.places[other].position
+    source, target = state.routes[a], state.routes[b]
+    change = detour_cost(instance, state, a, i - 1, NONE, i + 1) + detour_cost(instance, state, b, j, customer, j + 1)
+    if (change > -MIN_GAIN and not is_infeasible(source)) or not takes_one_more(instance, state, target, customer):
+        return 0.0
+    change += _transfer_cost(instance, state, customer, other, load_of(instance.nodes[ANY_TYPE, customer]))
+    change += splice_cost(instance, state, source, state.stops[a, i - 1], NONE, state.stops[a, i + 1])
+    change += splice_cost(instance, state, target, state.stops[b, j], customer, state.stops[b, j + 1])
+    if change > -MIN_GAIN:
+        return 0.0
+    splice_in(state, b, j, customer)
+    refresh(instance, state, b)
+    close_gaps(instance, state, a)
+    return -change
+
+
+@inlined
+def exchange(instance: Instance, state: State, customer: int, other: int) -> float:
+    """Swap two customers."""
+    a, i = state.places[customer].route, state.places[customer].position
+    b, j = state.places[other].route, state.places[other].position
+    first, second = state.routes[a], state.routes[b]
+    change = detour_cost(instance, state, a, i - 1, other, i + 1)
+    change += detour_cost(instance, state, b, j - 1, customer, j + 1)
+    if change > -MIN_GAIN and not is_infeasible(first):
+        return 0.0
+    given, taken = instance.nodes[second.vehicle_type, customer], instance.nodes[first.vehicle_type, other]
+    if not (given.allowed and taken.allowed):
+        return 0.0
+    change += _transfer_cost(instance, state, customer, other, minus(load_of(given), load_of(taken)))
+    change += splice_cost(instance, state, first, state.stops[a, i - 1], other, state.stops[a, i + 1])
+    change += splice_cost(instance, state, second, state.stops[b, j - 1], customer, state.stops[b, j + 1])
+    if change > -MIN_GAIN:
+        return 0.0
+    touch(state, a)
+    touch(state, b)
+    state.stops[a, i].node, state.stops[b, j].node = other, customer
+    refresh(instance, state, a)
+    refresh(instance, state, b)
+    return -change
+
+
+@inlined
+def _tail_km(instance: Instance, state: State, index: int, start: int, origin: int, home: int) -> float:
+    """The two legs that tie a route's stops from `start` on to `origin` before and `home` behind."""
+    route, stops = state.routes[index], state.stops[index]
+    vehicle = instance.vehicles[route.vehicle_type]
+    if start == route.length - 1:
+        return distance(instance, vehicle, origin, home)
+    last = stops[route.length - 2].node
+    return distance(instance, vehicle, origin, stops[start].node) + distance(instance, vehicle, last, home)
+
+
+@helper
+def _swap_tails(instance: Instance, state: State, a: int, i: int, b: int, j: int) -> None:
+    """Exchange all that lies behind position `i` of route `a` and position `j` of route `b`."""
+    touch(state, a)
+    touch(state, b)
+    first, second = state.routes[a], state.routes[b]
+    tail_a, tail_b = first.length - 1 - i, second.length - 1 - j
+    for step in range(1, max(tail_a, tail_b)):
+        from_a = state.stops[a, i + step].node if step < tail_a else NONE
+        if step < tail_b:
+            state.stops[a, i + step].node = state.stops[b, j + step].node
+        if step < tail_a:
+            state.stops[b, j + step].node = from_a
+    first.length, second.length = i + tail_b + 1, j + tail_a + 1
+    state.stops[a, first.length - 1].node, state.stops[b, second.length - 1].node = first.home, second.home
+    refresh(instance, state, a)
+    refresh(instance, state, b)
+
+
+@inlined
+def two_opt_star(instance: Instance, state: State, customer: int, other: int) -> float:
+    """Follow `customer` with `other` and the rest of its route, and give that route the old tail."""
+    a, i = state.places[customer].route, state.places[customer].position
+    b, j = state.places[other].route, state.places[other].position - 1
+    first, second = state.routes[a], state.routes[b]
+    # A suffix's times hold only for its own type and home, and sites and reloads cannot change hands.
+    if first.vehicle_type != second.vehicle_type or first.trips + second.trips > 2 or first.sites + second.sites:
+        return 0.0
+    if instance.rules.timed and first.home != second.home:
+        return 0.0
+    end_a, end_b = state.stops[a, i], state.stops[b, j]
+    km = _tail_km(instance, state, b, j + 1, customer, first.home)
+    km += _tail_km(instance, state, a, i + 1, end_b.node, second.home)
+    old_km = _tail_km(instance, state, a, i + 1, customer, first.home)
+    old_km += _tail_km(instance, state, b, j + 1, end_b.node, second.home)
+    change = instance.vehicles[first.vehicle_type].cost_per_km * (km - old_km)
+    if change > -MIN_GAIN and not is_infeasible(first):
+        return 0.0
+    if max(i + second.length - j, j + first.length - i) + SPARE_STOPS > state.stops.shape[1]:
+        return 0.0
+    given, taken = minus(load_of(first), delivered_by(end_a)), minus(load_of(second), delivered_by(end_b))
+    change += _transfer_cost(instance, state, customer, other, minus(given, taken))
+    change += splice_cost(instance, state, first, end_a, NONE, state.stops[b, j + 1])
+    change += splice_cost(instance, state, second, end_b, NONE, state.stops[a, i + 1])
+    if change > -MIN_GAIN:
+        return 0.0
+    _swap_tails(instance, state, a, i, b, j)
+    return -change

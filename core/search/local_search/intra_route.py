@@ -1,0 +1,62 @@
+"""Moves within one trip. Each returns its gain, or 0.
+
+The O(1) price covers distance only. A promising move is made, and taken back if it turns out no better.
+"""
+
+import math
+
+from core.search.evaluation.costs import MIN_GAIN, detour_cost, distance, objective
+from core.search.state.edits import reverse
+from core.search.state.instance import Instance
+from core.search.state.records import NONE
+from core.search.state.route_state import refresh, touch
+from core.search.state.solution import State
+from core.util.jit import helper, inlined
+
+
+@helper
+def _try_reversals(
+    instance: Instance, state: State, index: int, first: int, last: int, back_from: int, back_to: int
+) -> float:
+    """Reverse `first`..`last`, turn `back_from`..`back_to` round again, and keep the result if it gains."""
+    before, warp = objective(instance, state), state.routes[index].time_warp
+    touch(state, index)
+    reverse(state, index, first, last)
+    reverse(state, index, back_from, back_to)
+    refresh(instance, state, index)
+    gain = before - objective(instance, state)
+    if state.totals.strict and state.routes[index].time_warp > warp:
+        gain = -math.inf
+    if gain >= MIN_GAIN:
+        return gain
+    reverse(state, index, back_from, back_to)
+    reverse(state, index, first, last)
+    refresh(instance, state, index)
+    return 0.0
+
+
+@inlined
+def relocate_intra(instance: Instance, state: State, customer: int, other: int) -> float:
+    """Move `customer` behind `other`."""
+    index, i, j = state.places[customer].route, state.places[customer].position, state.places[other].position
+    if j == i - 1:
+        return 0.0
+    saved = -detour_cost(instance, state, index, i - 1, NONE, i + 1)
+    if detour_cost(instance, state, index, j, customer, j + 1) - saved > -MIN_GAIN:
+        return 0.0
+    if i < j:
+        return _try_reversals(instance, state, index, i, j, i, j - 1)
+    return _try_reversals(instance, state, index, j + 1, i, j + 2, i)
+
+
+@inlined
+def two_opt(instance: Instance, state: State, customer: int, other: int) -> float:
+    """Make two customers adjacent by reversing the stops between them."""
+    index, i, j = state.places[customer].route, state.places[customer].position, state.places[other].position
+    i, j = min(i, j), max(i, j)
+    vehicle, stops = instance.vehicles[state.routes[index].vehicle_type], state.stops[index]
+    km = distance(instance, vehicle, stops[i].node, stops[j].node)
+    km += distance(instance, vehicle, stops[i + 1].node, stops[j + 1].node)
+    if j == i + 1 or km - stops[i].leg - stops[j].leg > -MIN_GAIN:
+        return 0.0
+    return _try_reversals(instance, state, index, i + 1, j, 0, 0)

@@ -1,0 +1,123 @@
+"""A problem as the solver sees it: its vehicle types, and each node's window, load and permission for each type.
+
+It holds no matrix, so it serves problems of any size.
+"""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.model.metric import Metric, Nodes
+from core.model.problem import DEPOT, Problem
+from core.model.routes import Route
+from core.model.settings import Vehicle
+from core.search.evaluation.pricing import PRICE, mark_round_trips, price_routes
+from core.search.evaluation.segments import TIME_EPSILON, LoadSegment
+from core.search.state.instance import ANY_TYPE, BIKE, NODE, TRUCK, VEHICLE_TYPE
+from core.search.state.records import NONE, Record, Records, records
+
+Flags = NDArray[np.bool_]
+UNLIMITED = 2**40
+
+
+class Price(NamedTuple):
+    """A truck's `demand` and `feasible` leave out what its sites take."""
+
+    cost: float
+    demand: float
+    feasible: bool
+
+
+class ProblemData:
+    """`nodes.allowed` is what the rules permit, whether or not the vehicle could be there in time."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.vehicles: Records = records(2, VEHICLE_TYPE)
+        self.nodes: Records = records((2, problem.node_count), NODE)
+        self._describe_customers()
+        for role, vehicle in ((TRUCK, problem.truck), (BIKE, problem.bike)):
+            self._describe(self.vehicles[role], self.nodes[role], vehicle)
+        self._describe_truck(self.vehicles[TRUCK], self.nodes[TRUCK])
+        self._describe_bike(self.vehicles[BIKE], self.nodes[BIKE])
+        self.nodes.allowed &= self.nodes.earliest <= self.nodes.latest
+
+    def types(self, role: int) -> list[int]:
+        return np.flatnonzero(self.vehicles.role == role).tolist()
+
+    def metric(self, vehicle_type: int) -> Metric:
+        return self.problem.truck_metric if self.vehicles.role[vehicle_type] == TRUCK else self.problem.bike_metric
+
+    def load(self, nodes: Sequence[int]) -> LoadSegment:
+        orders = self.nodes[ANY_TYPE, list(nodes)]
+        return LoadSegment(*(float(orders[field].sum()) for field in LoadSegment._fields))
+
+    def prices(self, routes: Sequence[Route]) -> dict[Route, Price]:
+        """Each route on its own. Thousands take milliseconds."""
+        found = {}
+        for vehicle_type in range(len(self.vehicles)):
+            if own := [route for route in routes if route.vehicle_type == vehicle_type]:
+                found |= dict(zip(own, self._prices(vehicle_type, own), strict=True))
+        return found
+
+    def round_trips_fit(self, vehicle_type: int, homes: Nodes, targets: Nodes) -> Flags:
+        """Whether a vehicle from each home may and can serve each target on a route of its own."""
+        nodes, metric = self.nodes[vehicle_type], self.metric(vehicle_type)
+        fits = np.zeros((len(homes), len(targets)), bool)
+        if fits.size:
+            km = (
+                np.array(km, float, order="C") for km in (metric.block(homes, targets), metric.block(targets, homes).T)
+            )
+            # Half of what the search forgives, since it rounds distances to single precision.
+            mark_round_trips(self.vehicles[vehicle_type], nodes[homes], nodes[targets], *km, TIME_EPSILON / 2, fits)
+        return fits & nodes.allowed[homes, None] & nodes.allowed[targets]
+
+    def _prices(self, vehicle_type: int, routes: list[Route]) -> list[Price]:
+        vehicle, nodes = self.vehicles[vehicle_type], self.nodes[vehicle_type]
+        lengths = np.array([1 + len(route.visits) for route in routes])
+        stops = np.fromiter(chain.from_iterable(route.nodes for route in routes), np.int64)
+        starts, following = np.cumsum(lengths) - lengths, np.roll(stops, -1)
+        following[starts + lengths - 1] = stops[starts]
+        km, prices = np.array(self.metric(vehicle_type).legs(stops, following), float), records(len(routes), PRICE)
+        price_routes(vehicle, nodes, stops, km, lengths, prices)
+        feasible = (prices.excess_load == 0) & (prices.time_warp <= TIME_EPSILON)
+        feasible &= np.logical_and.reduceat(nodes.allowed[stops], starts)
+        feasible &= np.add.reduceat(stops == np.repeat(stops[starts], lengths), starts) <= vehicle.max_trips
+        return list(map(Price, prices.cost.tolist(), prices.demand.tolist(), feasible.tolist()))
+
+    def _describe_customers(self) -> None:
+        problem, people = self.problem, self.nodes[:, self.problem.first_customer :]
+        self.nodes.demand, self.nodes.address = problem.demand, problem.address
+        people.earliest = [customer.earliest for customer in problem.customers]
+        people.latest = [customer.latest for customer in problem.customers]
+        people.service = [customer.service_minutes for customer in problem.customers]
+        self.nodes.allowed = True
+        people.allowed = [customer.id not in problem.off_network for customer in problem.customers]
+
+    def _describe(self, record: Record, nodes: Records, vehicle: Vehicle) -> None:
+        record.capacity, record.pace = vehicle.capacity, vehicle.minutes_per_km
+        record.fixed_cost, record.cost_per_km = vehicle.fixed_cost, vehicle.cost_per_km
+        nodes.parking[self.problem.first_customer :] = vehicle.parking_minutes
+
+    def _describe_truck(self, record: Record, nodes: Records) -> None:
+        problem, truck, direct = self.problem, self.problem.truck, self.problem.direct
+        record.role, record.depot, record.max_trips = TRUCK, DEPOT, 1
+        record.max_customers = {"off": 0, "supply_trucks": direct.max_stops}.get(direct.mode, UNLIMITED)
+        nodes.earliest[DEPOT], nodes.latest[DEPOT] = truck.shift_minutes
+        sites = nodes[problem.first_site : problem.first_customer]
+        sites.earliest = [site.opens for site in problem.sites]
+        sites.latest = [site.ready - truck.unload_minutes for site in problem.sites]
+        sites.service = truck.unload_minutes
+        nodes.allowed &= ~problem.truck_banned
+
+    def _describe_bike(self, record: Record, nodes: Records) -> None:
+        problem, bike, (leaves, back_by) = self.problem, self.problem.bike, self.problem.bike.shift_minutes
+        record.role, record.depot, record.max_trips, record.max_customers = BIKE, NONE, bike.max_trips, UNLIMITED
+        sites = nodes[problem.first_site : problem.first_customer]
+        # A bike's first loading is timed like a reload that ends just as it may leave.
+        sites.earliest = [max(site.ready, leaves) - bike.reload_minutes for site in problem.sites]
+        sites.latest = [min(site.closes, back_by) for site in problem.sites]
+        sites.service = bike.reload_minutes

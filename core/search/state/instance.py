@@ -1,0 +1,47 @@
+"""What the search is given, and never writes. Nodes are numbered: depots, then sites, then customers."""
+
+from typing import Any, NamedTuple
+
+from core.search.state.records import Record, Records, record_type
+
+TRUCK, BIKE = 0, 1
+"""The roles: a truck starts at a depot, and a bike at a site."""
+ANY_TYPE = 0
+"""The row of `nodes` in which to read what is the same for all vehicle types."""
+
+NODE = record_type(
+    demand=float,
+    earliest=float, latest=float,  # service starts between these
+    service=float, parking=float,
+    home_km="f4",  # to the nearest site, or to the nearest depot if there is no site
+    address="i4",
+    allowed=bool,  # this type may serve the customer, or supply or start from the site
+    by_truck=bool, by_bike=bool,  # some type of that role may
+)  # fmt: skip
+"""A node as one vehicle type sees it. At the vehicle's home, the window is its day and the service a reload."""
+
+VEHICLE_TYPE = record_type(
+    role=int, depot=int,
+    capacity=float, max_trips=int, max_customers=int,
+    fixed_cost=float, cost_per_km=float,
+    pace=float,  # minutes for a km
+    outbound=int, inbound=int,  # its profile, as layers of `km`: from a node, and (transposed) to it
+    fixed_cost_dominates=bool,  # so much dearer than driving that annealing alone would never change their number
+)  # fmt: skip
+
+RULES = record_type(
+    first_site=int, first_customer=int, node_count=int,
+    timed=bool,  # false if no clock can ever matter, which skips that work
+    trucks_alone=bool,  # a truck may serve customers without supplying a site
+    cheapest_vehicle=float,  # the least fixed cost of a vehicle opened for one customer
+    unserved_cost=float,
+)  # fmt: skip
+
+
+class Instance(NamedTuple):
+    km: Any  # [layer, node, node]
+    nodes: Records  # [vehicle type, node]
+    vehicles: Records  # [vehicle type]
+    neighbours: Any  # [node, rank]: customers, nearest first
+    near_sites: Any  # [node, rank]
+    rules: Record
