@@ -169,7 +169,7 @@ def course_of_search(off):
         cheap = {"bike.fixed_cost": 1, "bike.capacity": 120, "direct.mode": "off"}
         for changes in ({"bike.max_trips": 3, "bike.speed_kmh": 5}, cheap):
             options = SolveOptions(iterations=4000, method=Method(off=off))
-            course.append(complete(solve(random_problem(2, 24, 5, changes), options)).operators)
+            course.append(complete(solve(random_problem(2, 24, 5, changes, window=20), options)).operators)
     return course
 
 
