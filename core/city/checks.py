@@ -18,6 +18,7 @@ _ON_EARTH: Rules = {"lat and lon in degrees": lambda row: abs(row.lat) <= 90 and
 _ON_PLANE: Rules = {"finite coordinates": lambda row: math.isfinite(row.lat + row.lon)}
 _CUSTOMER: Rules = {
     "a finite demand of 0 or more": lambda row: 0 <= row.demand < math.inf,
+    "a finite weight of 0 or more": lambda row: 0 <= row.weight_kg < math.inf,
     "a finite service time of 0 or more": lambda row: 0 <= row.service_minutes < math.inf,
     "a window that ends no earlier than it starts": lambda row: row.earliest <= row.latest and row.earliest < math.inf,
 }

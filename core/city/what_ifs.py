@@ -25,6 +25,7 @@ def _changed_customer(customer: Customer, settings: Customers) -> Customer:
     return replace(
         customer,
         demand=round(customer.demand * settings.demand_factor, _DECIMALS),
+        weight_kg=round(customer.weight_kg * settings.demand_factor, _DECIMALS),
         earliest=max(0.0, round(customer.earliest - growth, _DECIMALS)),
         latest=round(customer.latest + growth, _DECIMALS),
     )

@@ -3,10 +3,10 @@
 import re
 import statistics
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.io.cells import cell_text, protect_typed, unprotect
 from core.io.coordinates import FAR_KM, MESSAGES, judge
@@ -26,6 +26,21 @@ _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsum
 _ID_LIKE = re.compile("(id|nr|nummer|number|code)$")
 
 
+class Reading(NamedTuple):
+    """How one field was read. `lat` and `lon` may share a column, and so may `earliest` and `latest`."""
+
+    column: str = ""
+    """One of the table's `headers`, or blank."""
+    unit: str = ""
+    """As applied: one of `units`, or blank."""
+    units: tuple[str, ...] = ()
+    """The choices to offer."""
+    raw: str = ""
+    """A sample cell."""
+    value: str = ""
+    """That sample converted, with its unit."""
+
+
 @dataclass(frozen=True)
 class Table:
     """`rows` are the customers or sites that have no fault. `columns` gives the header of each field found."""
@@ -39,6 +54,14 @@ class Table:
     preview: tuple[dict[str, str], ...]
     far_centre: tuple[float, float] | None
     """The middle of the points, if most lie far from the main depot."""
+    readings: dict[str, Reading]
+    """For every field of the kind, even if the table has faults."""
+    suggested_units: dict[str, str]
+    """The likely unit of each field whose values make no sense in the assumed one."""
+    filters: dict[str, tuple[str, ...]]
+    """The columns with few distinct values, and those values, before `where`."""
+    needs_timezone: bool
+    needs_crs: bool
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -66,6 +89,9 @@ def read_table(
     scenario: Scenario,
     *,
     columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    where: Mapping[str, str | Sequence[str]] | None = None,
+    crs: str | None = None,
     fix_swaps: bool = False,
 ) -> Table:
     """Read CSV or XLSX. The scenario gives the defaults and the main depot. Raises only if no cell can be read."""
@@ -127,6 +153,11 @@ class _Reading:
             {field: headers[at] for field, at in self.index.items()},
             tuple(dict(zip(headers, map(str, row.cells), strict=False)) for row in self.layout.body[:5]),
             self.far_centre,
+            {field: Reading(headers[self.index[field]] if field in self.index else "") for field in FIELDS[self.kind]},
+            {},
+            {},
+            False,
+            any(fault.kind == "projected" for fault in self.faults),
         )
 
     def _cell(self, row: Row, field: str) -> str:

@@ -9,6 +9,9 @@ SiteStatus = Literal["candidate", "open", "closed"]
 Extras = tuple[tuple[str, str], ...]
 """Other columns of the user's table, as (header, text) pairs. They pass through to tooltips and exports."""
 
+SECOND_WINDOW = "second window"
+"""The header of the extra that holds it."""
+
 MAX_CUSTOMERS = 50_000
 MAX_SITES = 2_000
 
@@ -25,6 +28,12 @@ class Customer:
     district: str = ""
     access: Literal["", "bike"] = ""
     extras: Extras = ()
+    weight_kg: float = 0.0
+
+
+def second_window(customer: Customer) -> str:
+    """A further window that the customer's row states and no plan uses, such as `14:00–16:00`; else blank."""
+    return dict(customer.extras).get(SECOND_WINDOW, "")
 
 
 @dataclass(frozen=True, slots=True)

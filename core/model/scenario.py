@@ -11,7 +11,19 @@ from pydantic.fields import FieldInfo
 
 from core.model.errors import InputError
 from core.model.generator_keys import generator_keys
-from core.model.settings import Bike, Customers, Direct, Distances, MainDepot, Section, Sites, Truck, setting
+from core.model.settings import (
+    Bike,
+    Customers,
+    Direct,
+    Distances,
+    MainDepot,
+    Section,
+    Sites,
+    Truck,
+    ZoneName,
+    setting,
+    unset,
+)
 
 TRUCKS_ONLY = {
     "direct.mode": "any_truck",
@@ -20,14 +32,24 @@ TRUCKS_ONLY = {
     "sites.stationary_count": None,
 }
 """The changes that turn any scenario into its trucks-only baseline."""
+READING_KEYS: dict[str, Any] = {"columns": {}, "where": {}, "units": {}, "crs": ""}
+"""The keys of a table that say how to read its file, each as it is once the rows have been read."""
+_MAPPINGS = ("columns", "where", "units")
+_FORMAT_2_KEYS = (
+    "timezone",
+    *(f"{kind}.{key}" for kind in ("customers", "sites") for key in ("where", "units", "crs")),
+)
 
 
 class Scenario(Section):
     """Mirrors the scenario file. Tables read from files are held whole, in `customers.rows` and `sites.rows`."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: str = setting("Munich", "Name", "Labels the scenario in results.", max_length=200)
-    demand_unit: str = setting("cu ft", "Demand unit", "Labels demands and capacities.", max_length=30)
+    demand_unit: str = setting("cu ft", "Demand unit", "The unit of demands and capacities.", max_length=30)
+    timezone: ZoneName = setting(
+        "", "Time zone", "A table's times in UTC, or with an offset, are converted to it.", exclude_if=unset
+    )
     distances: Distances = Distances()
     main_depot: MainDepot = MainDepot()
     customers: Customers = Customers()
@@ -51,13 +73,21 @@ class Scenario(Section):
         """False for benchmark instances, whose points lie on a plane."""
         return self.distances.source != "plane"
 
+    @property
+    def format_2_keys(self) -> list[str]:
+        """Those that are set."""
+        return [key for key in _FORMAT_2_KEYS if self.get(key)]
+
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
         """Validate nested settings, reporting every problem in one `InputError`."""
         try:
-            return cls.model_validate(document)
+            scenario = cls.model_validate(document)
         except ValidationError as error:
             raise InputError(*(_explain(problem) for problem in error.errors())) from None
+        if scenario.format == 1 and (keys := scenario.format_2_keys):
+            raise InputError(f"format: format 1 has no {' and no '.join(keys)}. Set format = 2.")
+        return scenario
 
     def get(self, key: str) -> Any:
         """The value of a dotted key such as `bike.capacity`."""
@@ -69,17 +99,22 @@ class Scenario(Section):
         return value
 
     def with_changes(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with dotted keys replaced, such as `{"bike.max_trips": 3}`."""
+        """A copy with dotted keys replaced, such as `{"bike.max_trips": 3}`. Its format rises if they need it."""
         document = {name: dict(value) if isinstance(value, Section) else value for name, value in self}
         for key, value in changes.items():
             section, _, name = key.partition(".")
-            if isinstance(document.get(section), dict) and name:
+            name, _, entry = name.partition(".") if name.partition(".")[0] in _MAPPINGS else (name, "", "")
+            if entry and isinstance(document.get(section), dict) and isinstance(document[section].get(name), dict):
+                document[section][name] = document[section][name] | {entry: value}
+            elif isinstance(document.get(section), dict) and name:
                 document[section][name] = value
             else:
                 document[key] = value
-        changed = self.from_dict(document)
+        changed = self.from_dict(document if "format" in changes else document | {"format": 2})
+        if "format" not in changes and not changed.format_2_keys:
+            changed = changed.model_copy(update={"format": self.format})
         idle = {key: why for key, why in self.idle_keys().items() if f"{key.partition('.')[0]}.rows" not in changes}
-        if problems := [why for key, why in idle.items() if changed.get(key) not in (None, self.get(key))]:
+        if problems := [why for key, why in idle.items() if changed.get(key) not in (None, "", {}, self.get(key))]:
             raise InputError(*problems)
         return changed
 
@@ -89,7 +124,8 @@ class Scenario(Section):
         for kind, section in (("customers", self.customers), ("sites", self.sites)):
             if section.rows is not None:
                 idle |= generator_keys(kind, section.file or f"the table of {kind}")
-                idle[f"{kind}.file"] = f"{kind}.file: the table has been read. Load the scenario anew with this change."
+                for key in (f"{kind}.{name}" for name in ("file", "where", "units", "crs")):
+                    idle[key] = f"{key}: the table has been read. Load the scenario anew with this change."
         return idle
 
     def to_json(self) -> str:
@@ -97,8 +133,8 @@ class Scenario(Section):
         return json.dumps(self.model_dump(), separators=(",", ":"), sort_keys=True)
 
     def fingerprint(self) -> str:
-        """Equal for scenarios that differ in name alone."""
-        return hashlib.sha256(self.model_copy(update={"name": ""}).to_json().encode()).hexdigest()
+        """Equal for scenarios that differ in name or format alone."""
+        return hashlib.sha256(self.model_copy(update={"name": "", "format": 1}).to_json().encode()).hexdigest()
 
 
 def setting_fields() -> Iterator[tuple[str, FieldInfo]]:
@@ -121,10 +157,13 @@ def _explain(problem: Mapping[str, Any]) -> str:
     if problem["type"] == "extra_forbidden":
         return _unknown(key)
     if key == "format":
-        return f"format: this version reads format 1, not {problem['input']!r}. Set format = 1, or update microhub."
+        if (stated := problem["input"]) in ("1", "2"):
+            return f"format: it is a number, so drop the quotes: format = {stated}."
+        return f"format: this version reads formats 1 and 2, not {stated!r:.60}. Set format = 2, or update microhub."
     if problem["type"] == "value_error":
         return f"{key or 'scenario'}: {problem['ctx']['error']}."
     if problem["type"] == "model_type":
         return f"{key or 'scenario'}: this is a table of keys; write it as [{key}] with its keys below."
     wanted = problem["msg"].replace("Input should", "it should").replace("valid tuple", 'list, like ["a", "b"]')
+    wanted = wanted.replace("valid dictionary", 'table, like { name = "value" }')
     return f"{key}: {problem['input']!r:.60} does not fit; {wanted}."

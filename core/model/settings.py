@@ -3,9 +3,18 @@
 import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from core.model.clock import to_minutes
+from core.model.clock import end_after, time_zone, to_clock, to_minutes
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
 
 DirectMode = Literal["off", "supply_trucks", "any_truck"]
@@ -23,20 +32,51 @@ def setting(default: Any, title: str, description: str, unit: str = "", *, assum
     return Field(default, title=title, description=description, json_schema_extra=extra, **limits)
 
 
+def unset(value: object) -> bool:
+    """A key of format 2 is written only if it is set, so that what format 1 can say stays in format 1."""
+    return not value
+
+
 def _clock_text(value: object) -> str:
     text = value.isoformat("seconds") if isinstance(value, datetime.time) else str(value)
     to_minutes(text)
     return text
 
 
+def _past_midnight(start: str, end: str) -> str:
+    """The end of a night as the results show it: 05:00 after 21:00 is 29:00."""
+    minutes = end_after(to_minutes(start), to_minutes(end))
+    return end if minutes == to_minutes(end) else to_clock(minutes, seconds=True).removesuffix(":00")
+
+
 def _in_order(span: tuple[str, str]) -> tuple[str, str]:
+    span = span[0], _past_midnight(*span)
     if to_minutes(span[0]) >= to_minutes(span[1]):
-        raise ValueError(f"it ends at {span[1]}, not after its start at {span[0]}; give the earlier time first")
+        raise ValueError(
+            f"it ends at {span[1]}, not after its start at {span[0]}; give the earlier time first, "
+            "or count on past 24:00 for the next day"
+        )
     return span
+
+
+def _zone_name(name: str) -> str:
+    if name := name.strip():
+        time_zone(name)
+    return name
+
+
+def _cell_texts(value: object) -> tuple[str, ...]:
+    """TOML has numbers, dates and truth values where a table has text."""
+    values = value if isinstance(value, list | tuple) else [value]
+    if not values or any(isinstance(item, dict | list | tuple | None) for item in values):
+        raise ValueError('give a value or a list of values, like where = { depot = ["North", "East"] }')
+    return tuple(map(str, values))
 
 
 Clock = Annotated[str, BeforeValidator(_clock_text)]
 Span = Annotated[tuple[Clock, Clock], AfterValidator(_in_order)]
+ZoneName = Annotated[str, AfterValidator(_zone_name)]
+CellTexts = Annotated[tuple[str, ...], BeforeValidator(_cell_texts)]
 
 
 class Section(BaseModel):
@@ -65,8 +105,11 @@ class MainDepot(Section):
 class Table(Section):
     """What customers and sites share: they come from a file, or else are generated."""
 
-    file: str | None = setting(None, "File", "A CSV or XLSX table, relative to the scenario.")
+    file: str | None = setting(None, "File", "A CSV, XLSX or GeoJSON table, relative to the scenario.")
     columns: dict[str, str] = setting({}, "Columns", "The file's header for each column that is not recognised.")
+    where: dict[str, CellTexts] = setting({}, "Row filter", "Keep only the rows with these values.", exclude_if=unset)
+    units: dict[str, str] = setting({}, "Units", "A column's unit, where its header does not say.", exclude_if=unset)
+    crs: str = setting("", "Coordinate system", "That of projected coordinates, such as EPSG:25832.", exclude_if=unset)
     seed: int = setting(1, "Seed", "The same seed generates the same points.", ge=0, lt=2**32)
     districts: tuple[str, ...] = setting((), "Districts", "Generate in these districts only. None means all.")
 
@@ -124,6 +167,12 @@ class Sites(Table):
     stationary_count: int | None = setting(
         None, "Stationary sites", "Open exactly this many stationary sites.", ge=0, le=MAX_SITES
     )
+
+    @field_validator("ready", "closes")
+    @classmethod
+    def _through_the_night(cls, time: str, info: ValidationInfo) -> str:
+        before = info.data.get("opens" if info.field_name == "ready" else "ready")
+        return _past_midnight(before, time) if before else time
 
     @model_validator(mode="after")
     def _ranges_in_order(self) -> Self:

@@ -3,9 +3,10 @@
 import math
 
 from core.model.plan import Plan
-from core.model.scenario import Scenario, setting_fields
+from core.model.scenario import READING_KEYS, Scenario, setting_fields
 
-LABELS = frozenset({"format", "name", "customers.file", "customers.columns", "sites.file", "sites.columns"})
+_ORIGINS = (f"{kind}.{key}" for kind in ("customers", "sites") for key in ("file", *READING_KEYS))
+LABELS = frozenset({"format", "name", "timezone", *_ORIGINS})
 """Keys that say where inputs came from, and change no plan."""
 
 _POLICY = frozenset({

@@ -25,7 +25,7 @@ def test_every_setting_has_a_field_with_its_unit_and_help(open_page):
         open_page(PAGE, TINY)
     )
     for key, declared in setting_fields():
-        if key != "format" and not key.endswith((".file", ".columns")):
+        if not key.endswith(("format", "timezone", ".file", ".columns", ".where", ".units", ".crs")):
             assert declared.json_schema_extra["unit"].format(demand_unit="cu ft") in shown[key].label
             assert declared.description in shown[key].help
             assert ("*" in shown[key].label) == declared.json_schema_extra["assumed"]

@@ -59,7 +59,7 @@ def test_override_values():
     ("text", "words"),
     [
         (b"name = 'x'", "Add format = 1"),
-        (b"format = 2", "reads format 1"),
+        (b"format = 3", "reads formats 1 and 2"),
         (b"format = 1\n[bike]\ncapacty = 3", "Did you mean bike.capacity"),
         (b"format = 1\nname = x", "line 2"),
         (b"format = 1\n[customers]\nrows = [{id = 'A', lat = nan, lon = 0}]", "customers.rows: unknown key"),

@@ -28,7 +28,10 @@ from core.model.scenario import TRUCKS_ONLY, Scenario, setting_fields
         ({"sites.force_open": ["M1"], "sites.force_closed": ["M1"]}, "M1 is in both"),
         ({"main_depot.lat": 5_337_000}, "not on Earth"),
         ({"bike": 3}, "write it as [bike]"),
-        ({"format": 2}, "reads format 1"),
+        ({"format": 3}, "reads formats 1 and 2"),
+        ({"format": "1"}, "drop the quotes"),
+        ({"timezone": "berlin"}, '"Europe/Berlin"'),
+        ({"customers.where": {"depot": []}}, "a list of values"),
     ],
 )
 def test_a_bad_setting_is_named_with_its_remedy(changes, message):
