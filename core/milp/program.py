@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +21,13 @@ _QUICK: dict[str, Any] = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
+_Status = highspy.HighsModelStatus
+_ANSWERS = (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
+"""A proof, or a limit that we set. HiGHS reports its node limit as a solution limit."""
+
+
+class SolverError(RuntimeError):
+    """HiGHS failed. That says nothing of whether the program has a solution."""
 
 
 def total(terms: Iterable[Expression]) -> Expression:
@@ -74,7 +82,7 @@ class Program:
 
     def __init__(self) -> None:
         self._problem: Any = pulp.LpProblem("microhub", pulp.LpMinimize)
-        self._size = 0
+        self._size = self._rows = 0
         # With this in the objective no program is empty or purely linear, two cases that HiGHS reports differently.
         self._anchor = self.integer(0)
 
@@ -93,6 +101,7 @@ class Program:
     def require(self, *constraints: Expression) -> None:
         for constraint in constraints:
             self._problem.addConstraint(constraint)
+            self._rows += 1
 
     def minimise(
         self,
@@ -115,20 +124,20 @@ class Program:
         if should_stop is not None:
             highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
         status = _run(highs, options, deadline)
-        if status == highspy.HighsModelStatus.kInfeasible:
+        if status == _Status.kInfeasible:
             return Outcome(bound=math.inf)
         info = highs.getInfo()
         bound = info.mip_dual_bound if info.valid and math.isfinite(info.mip_dual_bound) else -math.inf
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Outcome(bound=bound)
         values = dict(zip(names, highs.getSolution().col_value, strict=True))
-        return Outcome(info.objective_function_value, bound, status == highspy.HighsModelStatus.kOptimal, values)
+        return Outcome(info.objective_function_value, bound, status == _Status.kOptimal, values)
 
     def relax(self, objective: Expression, time_limit: float | None = None) -> Outcome:
         """The linear relaxation with its reduced costs; nothing is found unless it was solved to the end."""
         deadline = Deadline(time_limit)
         highs, names = self._load(objective, integral=False)
-        if _run(highs, {}, deadline) != highspy.HighsModelStatus.kOptimal:
+        if _run(highs, {}, deadline) != _Status.kOptimal:
             return Outcome()
         cost, solution = highs.getInfo().objective_function_value, highs.getSolution()
         values, reduced = (dict(zip(names, row, strict=True)) for row in (solution.col_value, solution.col_dual))
@@ -142,8 +151,12 @@ class Program:
         if hasattr(solver, "createAndConfigureSolver"):
             solver.createAndConfigureSolver(problem)
         solver.buildSolverModel(problem)
-        problem.solverModel.changeObjectiveOffset(problem.objective.constant)
-        return problem.solverModel, [variable.name for variable in problem.variables()]
+        highs, names = problem.solverModel, [variable.name for variable in problem.variables()]
+        # PuLP does not look whether HiGHS took a row or a column, and what is left would be another program.
+        if (highs.getNumRow(), highs.getNumCol()) != (self._rows, len(names)):
+            raise SolverError("HiGHS refused a part of the program, whose figures may be too large")
+        highs.changeObjectiveOffset(problem.objective.constant)
+        return highs, names
 
 
 def _run(highs: Any, options: dict[str, Any], deadline: Deadline) -> Any:
@@ -151,5 +164,18 @@ def _run(highs: Any, options: dict[str, Any], deadline: Deadline) -> Any:
         highs.setOptionValue(name, value)
     if (seconds := deadline.left) is not None:
         highs.setOptionValue("time_limit", seconds)
-    highs.run()
-    return highs.getModelStatus()
+    # HiGHS ties a number of threads to each thread that calls it, and fails on any other number there later. On a
+    # new thread, neither do the user's own solves break ours, nor ours theirs.
+    with ThreadPoolExecutor(1, "highs") as thread:
+        ending = thread.submit(_run_and_release, highs).result()
+    status = highs.getModelStatus()
+    if ending == highspy.HighsStatus.kError or status not in _ANSWERS:
+        raise SolverError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")
+    return status
+
+
+def _run_and_release(highs: Any) -> Any:
+    try:
+        return highs.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)  # Despite its name, only this thread's.

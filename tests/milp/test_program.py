@@ -1,10 +1,12 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import pytest
 
-from core.milp.program import Program, total, weighted
+import microhub
+from core.milp.program import Program, SolverError, total, weighted
 
 
 def market_split(size=30, rows=4):
@@ -62,3 +64,46 @@ def test_ten_threads_get_the_same_answer_as_one():
 
     with ThreadPoolExecutor(10) as threads:
         assert list(threads.map(solved, range(10))) == [solved(0)] * 10
+
+
+def own_solve(threads):
+    """What a user does with highspy in the same notebook."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", threads)
+    highs.addConstr(2 * highs.addIntegral(0, 5, obj=1) >= 3)
+    return highs.run(), highs.getObjectiveValue()
+
+
+def test_the_users_own_solves_and_ours_leave_each_other_alone():
+    def ours():
+        solution = microhub.solve(microhub.generate(30, changes={"sites.count": 3}), iterations=50)
+        return solution.plan, solution.lower_bound()
+
+    def notebook():
+        return ours(), own_solve(2), ours(), own_solve(2)
+
+    # HiGHS remembers a number of threads for each thread, so a new one is as good as a fresh process.
+    with ThreadPoolExecutor(1) as thread:
+        fresh, first, later, second = thread.submit(notebook).result()
+    assert fresh[1] > 0
+    assert later == fresh
+    assert first == second == (highspy.HighsStatus.kOk, 2)
+
+
+@pytest.mark.parametrize("method", [Program.minimise, Program.relax])
+def test_a_failure_is_not_taken_for_no_solution(method, monkeypatch):
+    program = Program()
+    with pytest.raises(SolverError, match="nbounded"):
+        method(program, -program.real())
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    with pytest.raises(SolverError, match="Not Set"):
+        method(program, total([]))
+
+
+def test_a_constraint_that_highs_refuses_is_not_dropped():
+    program = Program()
+    amount = program.real()
+    program.require(1e16 * amount >= 1e16)
+    with pytest.raises(SolverError, match="refused"):
+        program.minimise(amount)
