@@ -1,6 +1,5 @@
 """From a scenario to a problem: generate what is missing, apply the what-ifs and choose the distances."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -9,13 +8,13 @@ import numpy as np
 from core.city.checks import check_tables
 from core.city.districts import Districts, schematic_districts
 from core.city.generator import generate_customers, generate_sites, generate_sites_among
-from core.city.geometry import metres_between
 from core.city.names import folded, unknown_names
 from core.city.on_streets import on_streets
 from core.city.streets import REBUILD, Streets, current_streets, load_streets
 from core.city.what_ifs import changed_customers, changed_sites, overruled_sites
+from core.city.whereabouts import DISTANT_KM, km_to, km_to_nearest, mostly_outside, named_for_its_place, points
 from core.model.errors import InputError
-from core.model.metric import Floats, GreatCircleMetric, PlaneMetric
+from core.model.metric import GreatCircleMetric, PlaneMetric
 from core.model.places import Customer, Site
 from core.model.problem import Problem
 from core.model.scenario import Scenario
@@ -23,7 +22,6 @@ from core.model.settings import MainDepot
 
 StreetChoice = Streets | Literal["loaded"] | None
 """Given streets, those in MICROHUB_HOME if there are any, or none."""
-DISTANT_DEPOT_KM = 60
 
 
 def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Problem:
@@ -37,9 +35,10 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
     _check_bans(scenario, customers, districts.names)
     notes += _table_notes(scenario, listed, districts) + overruled_sites(sites, scenario.sites)
     sites = changed_sites(sites, scenario.sites)
-    scenario, depot_notes = _with_depot_in_reach(scenario, _points(customers), city)
+    notes += _distant_sites(sites, customers)
+    scenario, depot_notes = _with_depot_in_reach(named_for_its_place(scenario, city), customers, city)
 
-    lon, lat = _points([scenario.main_depot, *sites, *customers]).T
+    lon, lat = points([scenario.main_depot, *sites, *customers]).T
     straight = GreatCircleMetric(lat, lon, scenario.distances.detour)
     problem = Problem(scenario, sites, customers, straight, straight, notes=(*notes, *depot_notes))
     if city is None:
@@ -55,7 +54,7 @@ def tables(scenario: Scenario, streets: StreetChoice = "loaded") -> tuple[tuple[
     city = current_streets() if streets == "loaded" else streets
     customers, sites = scenario.customers.rows or generate_customers(scenario.customers, city), scenario.sites.rows
     if sites is None and _sites_follow_customers(scenario, _districts(city)):
-        sites = generate_sites_among(scenario.sites, _points(customers))
+        sites = generate_sites_among(scenario.sites, points(customers))
     return customers, generate_sites(scenario.sites, city) if sites is None else sites
 
 
@@ -66,10 +65,6 @@ def default_scenario() -> Scenario:
     return Scenario(name=streets.place[:200], main_depot=MainDepot(lat=streets.depot[0], lon=streets.depot[1]))
 
 
-def _points(places: Sequence[MainDepot | Site | Customer]) -> Floats:
-    return np.array([(place.lon, place.lat) for place in places], dtype=float).reshape(-1, 2)
-
-
 def _districts(streets: Streets | None) -> Districts:
     return streets.districts if streets else schematic_districts()
 
@@ -77,7 +72,7 @@ def _districts(streets: Streets | None) -> Districts:
 def _plane_problem(scenario: Scenario) -> Problem:
     customers, sites = tables(scenario, None)
     _check_bans(scenario, customers, ())
-    x, y = _points([scenario.main_depot, *sites, *customers]).T
+    x, y = points([scenario.main_depot, *sites, *customers]).T
     settings = scenario.distances
     truck, bike = (PlaneMetric(x, y, scale, settings.rounding) for scale in (settings.truck_scale, settings.bike_scale))
     sites, customers = changed_sites(sites, scenario.sites), changed_customers(customers, scenario.customers)
@@ -102,14 +97,14 @@ def _sites_follow_customers(scenario: Scenario, districts: Districts) -> bool:
     own, sites = scenario.customers.rows, scenario.sites
     if not own or sites.rows is not None or sites.districts or not sites.count:
         return False
-    return bool(np.mean(districts.locate(_points(own)) < 0) > 0.5)
+    return mostly_outside(districts, own)
 
 
 def _with_districts(customers: tuple[Customer, ...], districts: Districts) -> tuple[Customer, ...]:
     """Blank districts are found from the coordinates, and stated ones get the official spelling."""
     official = {folded(name): name for name in districts.names}
     spelling = {name: official.get(folded(name), name) for name in {customer.district for customer in customers}}
-    located = np.array([*districts.names, ""], dtype=object)[districts.locate(_points(customers))]
+    located = np.array([*districts.names, ""], dtype=object)[districts.locate(points(customers))]
     names = (spelling[customer.district] or name for customer, name in zip(customers, located, strict=True))
     return tuple(
         c if c.district == name else replace(c, district=name) for c, name in zip(customers, names, strict=True)
@@ -145,25 +140,29 @@ def _escaping_the_ban(scenario: Scenario, customers: tuple[Customer, ...], distr
     banned = () if scenario.direct.lift_bans else scenario.direct.truck_free_districts
     known = {folded(name) for name in ("", *districts.names, *banned)}
     unknown = [customer for customer in customers if banned and folded(customer.district) not in known]
-    located = districts.locate(_points(unknown)) if unknown else ()
+    located = districts.locate(points(unknown)) if unknown else ()
     return [c for c, index in zip(unknown, located, strict=True) if index >= 0 and districts.names[index] in banned]
 
 
-def _with_depot_in_reach(scenario: Scenario, customers: Floats, streets: Streets | None) -> tuple[Scenario, list[str]]:
+def _distant_sites(sites: tuple[Site, ...], customers: tuple[Customer, ...]) -> list[str]:
+    km = km_to_nearest([site for site in sites if site.status != "closed"], customers)
+    note = f"The nearest site is {km:,.0f} km from the customers. Give sites near them, or generate sites."
+    return [note] if km > DISTANT_KM else []
+
+
+def _with_depot_in_reach(
+    scenario: Scenario, customers: tuple[Customer, ...], streets: Streets | None
+) -> tuple[Scenario, list[str]]:
     """The default depot is Munich's. Another place's streets bring their own, which stands in for it there."""
-
-    def km_to_customers(depot: MainDepot) -> float:
-        return float(np.median(metres_between(_points([depot]), customers))) / 1000
-
-    km = km_to_customers(scenario.main_depot)
+    km = km_to(scenario.main_depot, customers)
     if streets and (scenario.main_depot.lat, scenario.main_depot.lon) == (MainDepot().lat, MainDepot().lon):
         local = MainDepot(lat=streets.depot[0], lon=streets.depot[1])
-        if km_to_customers(local) < km / 2 and km > DISTANT_DEPOT_KM / 2:
+        if km_to(local, customers) < km / 2 and km > DISTANT_KM / 2:
             note = (
                 f"The default main depot is near Munich, so the one of {streets.place}'s streets is used: "
                 f"{local.lat:.4f}, {local.lon:.4f}. Set main_depot to choose another."
             )
             return scenario.model_copy(update={"main_depot": local}), [note]
-    if km > DISTANT_DEPOT_KM:
+    if km > DISTANT_KM:
         return scenario, [f"The main depot is {km:,.0f} km from the customers. Set main_depot if that is not meant."]
     return scenario, []

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from core.city.districts import current_districts
+from core.city.whereabouts import mostly_outside
 from core.figures.text import counted
 from core.model.errors import InputError
 from core.model.problem import Problem
@@ -46,7 +47,9 @@ def _customers() -> None:
 def _sites() -> None:
     if (rows := session.scenario().sites.rows) is None:
         fields("sites.count", "sites.seed")
-        selection("sites.districts", current_districts().names, "All districts")
+        scenario, districts = session.scenario(), current_districts()
+        if scenario.sites.districts or not mostly_outside(districts, scenario.customers.rows or ()):
+            selection("sites.districts", districts.names, "All districts")
         fields("sites.mobile_capacity", "sites.stationary_capacity")
         fields("sites.stationary_cost_min", "sites.stationary_cost_max", "sites.mobile_cost", "sites.opens")
         fields("sites.ready", "sites.closes")

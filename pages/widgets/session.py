@@ -7,6 +7,8 @@ from typing import Any
 
 import streamlit as st
 
+from core.city.streets import current_streets
+from core.city.whereabouts import named_for_its_place
 from core.hosting.caps import enforce
 from core.hosting.jobs import Job, queue
 from core.hosting.settings import settings
@@ -42,6 +44,7 @@ def scenario() -> Scenario:
 
 def set_scenario(new: Scenario) -> None:
     enforce(new)
+    new = named_for_its_place(new, current_streets())
     workspace().scenario = new
     _draft().keep_scenario(new)
 
