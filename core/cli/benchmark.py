@@ -1,6 +1,8 @@
 """`microhub benchmark`: solve a folder of instances and print their gaps as a Markdown table."""
 
 import argparse
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
 
     options = SolveOptions(args.time_limit, args.iterations, workers=args.workers, method=chosen_method(args))
     cases = instances(*args.places, overrides=parse_overrides(args.set))
-    say_notes(note for case in cases for note in case.notes)
+    say_notes(_grouped(note for case in cases for note in case.notes))
     inputs = [path for case in cases for path in input_paths(case.path, case.scenario)]
     if args.out:
         check_outputs(args.out, [RESULTS_FILE], inputs)
@@ -56,6 +58,17 @@ def run(args: argparse.Namespace) -> int:
             bar.advance(task)
     _print_totals(trials)
     return DONE if all(trial.valid for trial in trials) else FLAWED_PLAN
+
+
+def _grouped(notes: Iterable[str]) -> Iterator[str]:
+    """What holds for every file of a set is said once."""
+    files = defaultdict(list)
+    for note in notes:
+        file, colon, text = note.partition(": ")
+        files[text if colon and " " not in file else note].append((file, note))
+    for text, alike in files.items():
+        (file, note), more = alike[0], len(alike) - 1
+        yield f"{file} and {more:,} more: {text}" if more and text != note else note
 
 
 def _row(trial: "Trial") -> str:

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from core.city.build import build_problem
 from core.io.best_known import best_known
+from core.io.disk import MAX_BYTES, read_bytes
 from core.io.exports import export
-from core.io.instances import INSTANCE_TYPES
+from core.io.instances import INSTANCE_TYPES, is_json_instance
 from core.io.scenario_file import Overrides, read_scenario
 from core.io.sheets import csv_bytes
 from core.model.errors import InputError
@@ -69,24 +70,33 @@ def instances(*places: Path, overrides: Overrides | None = None) -> list[Instanc
     for path in dict.fromkeys(path for place in places for path in _files(place)):
         try:
             scenario, notes = read_scenario(path, overrides)
+            known = None if overrides else best_known(path, scenario, notes)
         except InputError as error:
             problems += error.problems
             continue
         name = path.resolve().parent.name if path.name == "scenario.toml" else path.stem
         name += f"-{len(found) + 1}" * (name in found)
-        found[name] = Instance(name, path, scenario, None if overrides else best_known(path), tuple(notes))
+        found[name] = Instance(name, path, scenario, known, tuple(notes))
     if problems:
-        raise InputError(*problems)
+        raise InputError(*dict.fromkeys(problems))  # Instances share a table of best-known costs.
     return list(found.values())
 
 
 def _files(place: Path) -> list[Path]:
     if not place.is_dir():
         return [place]
-    files = [path for path in place.rglob("*") if path.suffix[1:].lower() in ("toml", *INSTANCE_TYPES)]
+    files = [path for path in place.rglob("*") if _is_instance(path)]
     if not files:
-        raise InputError(f"{place} holds no scenario (.toml) or benchmark file (.dat, .txt, .vrp). Check the folder.")
+        kinds = ", ".join(f".{kind}" for kind in INSTANCE_TYPES)
+        raise InputError(f"{place} holds no scenario (.toml) or benchmark file ({kinds}). Check the folder.")
     return sorted(files, key=lambda path: re.sub(r"\d+", lambda number: number[0].zfill(9), str(path)))
+
+
+def _is_instance(path: Path) -> bool:
+    kind = path.suffix[1:].lower()
+    if kind == "json":
+        return path.is_file() and path.stat().st_size <= MAX_BYTES and is_json_instance(read_bytes(path))
+    return kind in ("toml", *INSTANCE_TYPES)
 
 
 def run_benchmark(

@@ -72,7 +72,8 @@ def test_exact_with_an_unserved_customer_ends_with_status_1(cli, tmp_path):
     shutil.copytree(FORMAT_1, tmp_path / "day")
     status, out, _ = cli("solve day --out plan --exact --set bike.max_trips=1")
     assert status == 1
-    assert "007: " in out and "Proven optimal" in out
+    assert out.startswith("This plan leaves 1 of ") and "1 unserved (007):" in out
+    assert "proved that no plan serves every customer" in out and "optim" not in out
 
 
 def test_ctrl_c_keeps_the_best_plan(cli, day, monkeypatch):
@@ -144,7 +145,7 @@ def test_no_output_overwrites_an_input(cli, tmp_path, line):
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_benchmark(cli, tmp_path, jobs):
     (tmp_path / "set").mkdir()
-    for name, text in {"a.vrp": CVRP, "a.sol": "Route #1: 1 2\nCost 10\n", "b.txt": NGUYEN}.items():
+    for name, text in {"a.vrp": CVRP, "best_known.csv": "file,best_known\na.vrp,10\n", "b.txt": NGUYEN}.items():
         (tmp_path / "set" / name).write_text(text)
     status, out, _ = cli(f"benchmark set --seeds 2 --jobs {jobs} --iterations 200 --out results")
     assert (status, "mean gap 40.000%" in out) == (0, True)

@@ -1,0 +1,28 @@
+"""What the readers of benchmark files share."""
+
+import math
+from collections.abc import Sequence
+
+from core.model.errors import InputError
+from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer
+
+Rows = Sequence[Sequence[float]]
+
+
+def checked_counts(customers: float, sites: float) -> tuple[int, int]:
+    if customers % 1 or sites % 1 or not (1 <= customers <= MAX_CUSTOMERS and 0 <= sites <= MAX_SITES):
+        raise InputError(
+            f"it states {customers:g} customers and {sites:g} sites. "
+            f"Give whole numbers, of 1 to {MAX_CUSTOMERS:,} customers and up to {MAX_SITES:,} sites."
+        )
+    return int(customers), int(sites)
+
+
+def customer_rows(rows: Rows) -> tuple[Customer, ...]:
+    """From rows of x, y, demand, earliest, latest and service time."""
+    customers = []
+    for number, (x, y, demand, earliest, latest, service) in enumerate(rows, 1):
+        if not (demand >= 0 and service >= 0 and 0 <= earliest <= latest and math.isfinite(x + y + demand + service)):
+            raise InputError(f"customer {number} has a negative or missing figure, or a reversed window. Mend its row.")
+        customers.append(Customer(str(number), y, x, demand, earliest, latest, service))
+    return tuple(customers)
