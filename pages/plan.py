@@ -18,9 +18,9 @@ def show(run: Run) -> None:
     evaluation = run.result.evaluation
     stale_notice()
     origin_line(run)
+    plan_tables.shortfalls(evaluation)
     headline(kpis(evaluation), run.scenario.geographic)
     verdicts = st.container(gap="xsmall")
-    plan_tables.shortfalls(evaluation)
     left, right = st.columns([3, 1], gap="medium")
     with left:
         focus = focused_map(run)

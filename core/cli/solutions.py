@@ -1,6 +1,7 @@
 """What `solve` and `check` share: their input, their output options and the printed result."""
 
 import argparse
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from core.model.problem import Problem
 
 LISTED = 20
+_WRAPPER = textwrap.TextWrapper(110, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:
@@ -49,16 +51,30 @@ def print_solution(solution: "Solution") -> int:
     from core.model.kpis import KPI_SPECS
 
     scenario, figures = solution.problem.scenario, solution.kpis
+    if solution.unserved:
+        _print_unserved(solution)
     print(f"{scenario.name} (distances: {solution.distances}; direct shipment: {scenario.direct.mode})")
     for name, spec in KPI_SPECS.items():
         shown = spec._replace(decimals=2) if spec.unit == "€" else spec
         if getattr(figures, name) or name == "cost":
             print(f"  {spec.label:<20}{shown.format(getattr(figures, name), units=scenario.geographic):>14}")
-    _print_list("Unserved customers", [f"{entry.id}: {entry.reason}" for entry in solution.unserved])
     _print_list("Violations", [f"{violation.rule}: {violation.message}" for violation in solution.violations])
     if not solution.violations:
-        print("The plan breaks no rule.")
+        print("The routes break no rule." if solution.unserved else "The plan breaks no rule.")
     return FLAWED_PLAN if solution.violations or solution.unserved else DONE
+
+
+def _print_unserved(solution: "Solution") -> None:
+    from core.figures.summary import reason_lines, unserved_note, unserved_table
+
+    print(unserved_note(solution.evaluation))
+    _, rows = unserved_table(solution.evaluation)
+    for count, reason, ids in rows[:LISTED]:
+        lines = (line for part in reason_lines(reason) for line in _WRAPPER.wrap(part))
+        print(f"  {count} unserved ({ids}):", *lines, sep="\n    ")
+    if len(rows) > LISTED:
+        print(f"  and {len(rows) - LISTED:,} more reasons; the stops.csv that --out writes lists all.")
+    print()
 
 
 def _print_list(title: str, lines: list[str]) -> None:

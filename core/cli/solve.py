@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     save_solution(solution, args)
     status = print_solution(solution)
     print(f"{remark} The files are in {args.out}.", flush=True)
-    if not args.exact and not solution.violations:
+    if not args.exact and not solution.violations and solution.evaluation.tours:
         _print_bound(problem, result)
     return status
 
@@ -124,4 +124,4 @@ def _print_bound(problem: "Problem", result: "Result") -> None:
     except KeyboardInterrupt:
         say("The plan is saved; only its lower bound was skipped.")
     else:
-        print(optimality_note(bound, result.cost, problem.scenario.geographic))
+        print(optimality_note(bound, result.cost, len(result.plan.unserved), problem.scenario.geographic))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from core.figures import report_parts as parts
 from core.figures import summary
 from core.figures.charts import cost_split, utilisation_spread
-from core.figures.text import amount, counted
+from core.figures.text import amount
 from core.figures.timeline import timeline, timeline_pages
 from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, Kpis, kpis
@@ -31,14 +31,14 @@ def plan_report(
     )
     return parts.document(
         title or problem.scenario.name or "Delivery plan",
-        f"One day's deliveries to {counted(len(problem.customers), 'customer')}. {summary.distance_note(problem)}",
+        f"One day's deliveries: {summary.orders_text(problem)}. {summary.distance_note(problem)}",
+        *_shortfalls(evaluation),
         parts.cards(
             (KPI_SPECS[name].label, figures.text(name, units=units)) for name in summary.headline_figures(units)
         ),
         *map(parts.paragraph, notes),
-        *_shortfalls(evaluation),
         parts.section("Map", parts.map_part(problem, evaluation)),
-        parts.section("Key figures", charts, parts.table(*summary.echelon_table(figures, units))),
+        parts.section("Key figures", charts, parts.table(*summary.echelon_table(evaluation, units))),
         _alternatives(problem, figures, alternatives) if alternatives else "",
         _sites(problem, evaluation) if evaluation.open_sites else "",
         _timelines(problem, evaluation) if evaluation.tours else "",
@@ -47,12 +47,12 @@ def plan_report(
 
 
 def _shortfalls(evaluation: Evaluation) -> Iterator[str]:
+    if evaluation.unserved:
+        yield parts.paragraph(summary.unserved_note(evaluation), warning=True)
+        yield _long_table(*summary.unserved_table(evaluation))
     if evaluation.violations:
         yield parts.paragraph(summary.violations_note(evaluation), warning=True)
         yield _long_table(["Rule", "Violation"], evaluation.violations)
-    if evaluation.unserved:
-        yield parts.paragraph(summary.unserved_note(evaluation), warning=True)
-        yield _long_table(["Customer", "Reason"], evaluation.unserved)
 
 
 def _alternatives(problem: Problem, figures: Kpis, alternatives: Mapping[str, Evaluation]) -> str:
@@ -64,7 +64,7 @@ def _alternatives(problem: Problem, figures: Kpis, alternatives: Mapping[str, Ev
 
 def _sites(problem: Problem, evaluation: Evaluation) -> str:
     scenario, money = problem.scenario, KPI_SPECS["cost"].format
-    header = ["Site", "Kind", "Cost", f"Throughput ({scenario.demand_unit})", "Capacity", "Bikes", "Customers"]
+    header = ["Site", "Kind", "Cost", f"Throughput ({scenario.demand_unit})", "Capacity", "Bikes", "Orders"]
     rows = [
         [site.id, site.kind, money(site.cost, units=scenario.geographic), amount(load), amount(site.capacity), *counts]
         for site, load, *counts in evaluation.open_sites

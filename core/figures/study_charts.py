@@ -22,7 +22,7 @@ GRID_KPIS = {
     "cost": "Total cost",
     "stationary_sites": "Stationary sites",
     "mobile_sites": "Mobile sites",
-    "direct_stops": "Direct stops",
+    "direct_stops": "Direct orders",
 }
 _DIRECT_COLOURS = {OFF: SERIES[0], ON: SERIES[1]}
 _PERCENT_AXIS = {"ticksuffix": "%", "zeroline": True, "zerolinecolor": MUTED}

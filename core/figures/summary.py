@@ -1,12 +1,14 @@
 """A plan's figures as short tables and sentences, the same on the page and in the report."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from core.city.names import some_of
 from core.figures.text import counted
 from core.model.evaluation import Evaluation
-from core.model.kpis import KPI_SPECS, Kpis
+from core.model.kpis import KPI_SPECS, Kpis, kpis
 from core.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 
 TextTable = tuple[list[str], list[list[str]]]
 """A header and rows, formatted."""
+IDS_NAMED = 5
 
 
 def headline_figures(units: bool) -> list[str]:
@@ -21,7 +24,10 @@ def headline_figures(units: bool) -> list[str]:
     return ["cost", "cost_per_stop", "co2_kg" if units else "km", "trucks", "bikes", "sites"]
 
 
-def echelon_table(figures: Kpis, units: bool) -> TextTable:
+def echelon_table(evaluation: Evaluation, units: bool) -> TextTable:
+    figures = kpis(evaluation)
+    stops = [sum(tour.stop_count for tour in evaluation.of(echelon)) for echelon in ("truck", "bike")]
+
     def text(*names: str) -> list[str]:
         return [figures.text(name, units=units) if name else "" for name in names]
 
@@ -29,12 +35,24 @@ def echelon_table(figures: Kpis, units: bool) -> TextTable:
     bikes = figures.text("bikes") + (f" ({figures.bike_trips:,} trips)" if figures.bike_trips > figures.bikes else "")
     rows = [
         ["In use", sites, *text("trucks"), bikes, ""],
-        ["Customers served", "", *text("direct_stops"), f"{figures.served - figures.direct_stops:,}", *text("served")],
+        ["Orders served", "", *text("direct_stops"), f"{figures.served - figures.direct_stops:,}", *text("served")],
+        ["Stops", "", *(f"{count:,}" for count in stops), *text("stops")],
         ["Distance", *text("", "truck_km", "bike_km", "km")],
         ["CO₂", *text("", "truck_co2_kg", "bike_co2_kg", "co2_kg")],
         ["Utilisation", *text("site_utilisation", "truck_utilisation", "bike_utilisation", "")],
     ]
     return ["Figure", "Sites", "Trucks", "Bikes", "Total"], [row for row in rows if units or row[0] != "CO₂"]
+
+
+def orders_text(problem: Problem) -> str:
+    """`2,045 orders at 797 addresses`."""
+    addresses = len(set(problem.address[problem.first_customer :].tolist()))
+    return f"{counted(len(problem.customers), 'order')} at {addresses:,} address{'es' * (addresses != 1)}"
+
+
+def served_text(figures: Kpis) -> str:
+    """`2,045 orders in 812 stops`."""
+    return f"{counted(figures.served, 'order')} in {counted(figures.stops, 'stop')}"
 
 
 def distance_note(problem: Problem) -> str:
@@ -50,17 +68,35 @@ def violations_note(evaluation: Evaluation) -> str:
 
 
 def unserved_note(evaluation: Evaluation) -> str:
-    return f"The figures leave out {counted(len(evaluation.unserved), 'unserved customer')}."
+    """What a plan with unserved customers leads with."""
+    unserved, served = len(evaluation.unserved), sum(tour.customer_count for tour in evaluation.tours)
+    if not served:
+        return f"This plan serves nobody: {counted(unserved, 'customer')} {'is' if unserved == 1 else 'are'} unserved."
+    return f"This plan leaves {unserved:,} of {unserved + served:,} customers unserved. Its figures cover the rest."
 
 
-def optimality_note(bound: "Bound", cost: float, units: bool) -> str:
-    """Rounds towards the weaker claim, so that it stays true."""
+def unserved_table(evaluation: Evaluation) -> TextTable:
+    """A row for each reason, the most frequent first."""
+    groups = evaluation.unserved_by_reason
+    rows = [[f"{len(ids):,}", reason or "No reason is given.", some_of(ids, IDS_NAMED)] for reason, ids in groups]
+    return ["Unserved", "Reason and remedy", "Customers"], rows
+
+
+def reason_lines(reason: str) -> list[str]:
+    """A line for each vehicle."""
+    return re.split(r"(?<=\.) (?=By \S+: )", reason)
+
+
+def optimality_note(bound: "Bound", cost: float, unserved: int, units: bool) -> str:
+    """Rounds towards the weaker claim, so that it stays true. A plan with unserved customers is no optimum."""
     excess = bound.excess(cost)
     if math.isinf(excess):
         return "No lower bound is known for this scenario."
+    floor = KPI_SPECS["cost"].format(math.floor(bound.total), units=units)
+    if unserved:
+        return f"With {counted(unserved, 'customer')} unserved, no plan for the others costs less than {floor}."
     if excess < 1e-9:
         return "This plan is optimal: under this scenario's rules, none costs less."
-    floor = KPI_SPECS["cost"].format(math.floor(bound.total), units=units)
     percent = math.ceil(1000 * excess) / 10
     return f"At most {percent:,.1f}% above the optimum: under this scenario's rules, no plan costs less than {floor}."
 

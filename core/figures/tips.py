@@ -42,7 +42,7 @@ def site_tip(scenario: Scenario, site: Site, load: SiteLoad | None = None) -> st
         lines.append(f"Holds {capacity}")
     else:
         lines.append(f"Handles {amount(load.throughput)} of {capacity}")
-        lines.append(f"{counted(load.bikes, 'bike')}, {counted(load.customers, 'customer')}")
+        lines.append(f"{counted(load.bikes, 'bike')}, {counted(load.customers, 'order')}")
     lines.append({"candidate": "", "open": "Forced open", "closed": "May not be used"}[site.status])
     return _tip(scenario, site, lines)
 
@@ -56,7 +56,7 @@ def tour_tip(scenario: Scenario, tour: Tour) -> str:
     length = f"{tour.km:,.1f}"
     if scenario.geographic:
         length += f" km, {span_text(scenario, tour.visits[0].departure, tour.visits[-1].arrival)}"
-    work = f"{counted(tour.customer_count, 'customer')}, {tour.utilisation:.0%} full"
+    work = f"{counted(tour.customer_count, 'order')} in {counted(tour.stop_count, 'stop')}, {tour.utilisation:.0%} full"
     return _join([tour.name.capitalize(), role, work, length])
 
 

@@ -16,13 +16,15 @@ SITE_COLUMNS = (
     "bikes", "customers", "supplied_by",
 )  # fmt: skip
 ROUTE_COLUMNS = (
-    "vehicle", "echelon", "site", "trips", "customers", "load", "utilisation_percent", "km", "departure", "return",
-    "fixed_cost", "travel_cost", "cost", "co2_kg",
+    "vehicle", "echelon", "site", "trips", "customers", "stops", "load", "utilisation_percent", "km", "departure",
+    "return", "fixed_cost", "travel_cost", "cost", "co2_kg",
 )  # fmt: skip
 STOP_COLUMNS = (
     "vehicle", "trip", "order", "kind", "id", "lat", "lon", "arrival", "departure", "load", "service_start", "km",
     "demand", "earliest", "latest", "district", "reason", "distances",
 )  # fmt: skip
+_SUMMARY_LABELS = {"cost_per_stop": "Cost per stop", "served": "Customers served", "direct_stops": "Direct stops"}
+"""Users' spreadsheets look these up, so they stay as released where the pages speak of orders."""
 
 
 def summary(problem: Problem, evaluation: Evaluation) -> Sheet:
@@ -36,7 +38,7 @@ def summary(problem: Problem, evaluation: Evaluation) -> Sheet:
     ]
     for name, spec in KPI_SPECS.items():
         unit = spec.unit if scenario.geographic or spec.unit == "%" else ""
-        rows.append((name, round(getattr(figures, name), 2), unit, spec.label))
+        rows.append((name, round(getattr(figures, name), 2), unit, _SUMMARY_LABELS.get(name, spec.label)))
     return Sheet(("name", "value", "unit", "label"), rows)
 
 
@@ -60,7 +62,7 @@ def routes(problem: Problem, evaluation: Evaluation) -> Sheet:
 def route(tour: Tour) -> list[Any]:
     """The cells under `ROUTE_COLUMNS`."""
     return [
-        *(tour.name, tour.echelon, tour.site, len(tour.trip_loads), tour.customer_count),
+        *(tour.name, tour.echelon, tour.site, len(tour.trip_loads), tour.customer_count, tour.stop_count),
         *(round(tour.load, 6), round(100 * tour.utilisation, 1), round(tour.km, 3)),
         *(Time(tour.visits[0].departure), Time(tour.visits[-1].arrival)),
         *(round(value, 4) for value in (tour.fixed_cost, tour.travel_cost, tour.fixed_cost + tour.travel_cost)),

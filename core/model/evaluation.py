@@ -57,6 +57,8 @@ class Tour:
     site: str | None
     visits: tuple[Visit, ...]
     trip_loads: tuple[float, ...]
+    stop_count: int
+    """Visits to customers' addresses: orders handed over at one address in a row are one stop."""
     capacity: float
     fixed_cost: float
     cost_per_km: float
@@ -111,6 +113,14 @@ class Evaluation:
     def cost(self) -> float:
         sites = sum(entry.site.cost for entry in self.open_sites)
         return sites + sum(tour.fixed_cost + tour.travel_cost for tour in self.tours)
+
+    @property
+    def unserved_by_reason(self) -> list[tuple[str, list[str]]]:
+        """Each reason with its customers' ids, the most frequent first."""
+        groups: dict[str, list[str]] = {}
+        for id_, reason in self.unserved:
+            groups.setdefault(reason, []).append(id_)
+        return sorted(groups.items(), key=lambda group: -len(group[1]))
 
     def of(self, echelon: Echelon) -> list[Tour]:
         return [tour for tour in self.tours if tour.echelon == echelon]

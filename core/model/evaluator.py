@@ -99,8 +99,14 @@ def _drive_all(
             if load > vehicle.capacity + LOAD_TOLERANCE
         )
         visits = _drive(problem, name, nodes, lengths, aboard, faults)
-        tours.append(Tour(name, echelon, visits[0].id if echelon == "bike" else None, visits, trip_loads, *prices))
+        site = visits[0].id if echelon == "bike" else None
+        tours.append(Tour(name, echelon, site, visits, trip_loads, _stop_count(problem, nodes), *prices))
     return tours
+
+
+def _stop_count(problem: Problem, nodes: list[int]) -> int:
+    first, address = problem.first_customer, problem.address
+    return sum(1 for a, b in pairwise(nodes) if b >= first and (a < first or address[a] != address[b]))
 
 
 def _loads_aboard(problem: Problem, nodes: list[int], drops: dict[int, float]) -> list[float]:

@@ -37,7 +37,7 @@ class Kpis:
     truck_cost: float = _kpi("Truck cost", "€", 0, "The fixed cost of the trucks used.")
     bike_cost: float = _kpi("Bike cost", "€", 0, "The fixed cost of the bikes used.")
     travel_cost: float = _kpi("Travel cost", "€", 0, "The running cost of all trucks and bikes.")
-    cost_per_stop: float = _kpi("Cost per stop", "€", 2, "The total cost divided by the customers served.")
+    cost_per_stop: float = _kpi("Cost per order", "€", 2, "The total cost divided by the orders served.")
     km: float = _kpi("Total distance", "km", 0, "Driven by trucks and bikes together.")
     truck_km: float = _kpi("Truck distance", "km", 0)
     bike_km: float = _kpi("Bike distance", "km", 0)
@@ -50,8 +50,9 @@ class Kpis:
     sites: int = _kpi("Open sites")
     stationary_sites: int = _kpi("Stationary sites")
     mobile_sites: int = _kpi("Mobile sites")
-    served: int = _kpi("Customers served")
-    direct_stops: int = _kpi("Direct stops", help="Customers served by a truck.")
+    served: int = _kpi("Orders served", help="Rows of the customers' table.")
+    stops: int = _kpi("Stops", help="Visits to an address. Orders handed over together are one stop.")
+    direct_stops: int = _kpi("Direct orders", help="Orders served by a truck.")
     unserved: int = _kpi("Unserved customers")
     truck_utilisation: float = _kpi("Truck utilisation", "%", 1, "Load as a share of the capacity of the trucks used.")
     bike_utilisation: float = _kpi("Bike utilisation", "%", 1, "Load as a share of capacity, over all trips.")
@@ -90,6 +91,7 @@ def kpis(evaluation: Evaluation) -> Kpis:
         stationary_sites=stationary,
         mobile_sites=len(sites) - stationary,
         served=served,
+        stops=sum(tour.stop_count for tour in evaluation.tours),
         direct_stops=sum(tour.customer_count for tour in trucks),
         unserved=len(evaluation.unserved),
         truck_utilisation=_utilisation(trucks),

@@ -15,6 +15,7 @@ from core.model.evaluator import evaluate
 from core.model.problem import Problem
 from core.solver.construction import construct
 from core.solver.method import Method
+from core.solver.reasons import explained
 from core.solver.result import Result
 from core.solver.scope import candidate_sites, survey
 from core.solver.tours import to_plan
@@ -33,10 +34,12 @@ class ExactResult(Result):
 
     @property
     def remark(self) -> str:
+        if self.optimal and self.plan.unserved:
+            return "The exact model proved that no plan serves every customer, nor as many as this one for less."
         if self.optimal:
             return "Proven optimal by the exact model."
         known = f" No plan for as many customers costs less than {self.bound:,.2f}." if self.bound else ""
-        return f"The exact model ended before it could prove a plan optimal.{known}"
+        return f"The exact model ended before its proof was complete.{known}"
 
 
 def exact_applies(problem: Problem) -> bool:
@@ -57,11 +60,11 @@ def solve_exact(
     sites = scope.sites.tolist()
     model = ExactModel(problem, sites, np.flatnonzero(scope.by_bike).tolist(), np.flatnonzero(scope.by_truck).tolist())
     constructed = construct(problem, scope.customers, sites, Method(construction="kmeans"), 1, None)
-    plans = [to_plan(problem, *constructed, scope.reasons)]
+    plans = [to_plan(problem, *constructed)]
 
     # Mostly the construction serves everyone who can be reached, which settles the first question.
     served, widest, cheapest = len(scope.customers), Outcome(optimal=True), Outcome()
-    if len(plans[0].unserved) > len(scope.reasons):
+    if len(plans[0].unserved) > scope.unservable:
         widest = model.program.minimise(-model.served, time_limit=deadline.left, should_stop=should_stop)
         served = round(-widest.objective) if widest.found else 0
     if widest.optimal:
@@ -70,10 +73,11 @@ def solve_exact(
             model.cost, gap=GAP, time_limit=deadline.left, start=widest.values or None, should_stop=should_stop
         )
 
-    plans[:0] = [to_plan(problem, *model.read(found), scope.reasons) for found in (cheapest, widest) if found.found]
+    plans[:0] = [to_plan(problem, *model.read(found)) for found in (cheapest, widest) if found.found]
     priced = [(plan, evaluate(problem, plan)) for plan in plans]
     proven = cheapest.optimal and priced[0][1].feasible
     plan, evaluation = priced[0] if proven else min(priced, key=lambda entry: _rank(entry[1]))
+    plan, evaluation = explained(problem, plan, evaluation)
     bounded = len(problem.customers) - len(plan.unserved) == served and math.isfinite(cheapest.bound)
     return ExactResult(
         replace(plan, cost=evaluation.cost),

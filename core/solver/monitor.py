@@ -86,7 +86,7 @@ class Monitor:
             self._next_report = self.meter.seconds + REPORT_SECONDS
 
     def priced(self, draft: Draft) -> tuple[Plan, Evaluation]:
-        plan = to_plan(self.scope.problem, draft.tours, draft.counted, self.scope.reasons)
+        plan = to_plan(self.scope.problem, draft.tours, draft.counted)
         evaluation = evaluate(self.scope.problem, plan)
         return replace(plan, cost=evaluation.cost), evaluation
 

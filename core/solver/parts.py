@@ -94,7 +94,7 @@ def improve_in_parts(scope: Scope, method: Method, monitor: Monitor, seeds: Seed
         ending = done >= rounds or monitor.spent
         if not doubtful and (ending or done % pace.price_every == 0 or not monitor.history):
             evaluation = monitor.priced(whole := replace(draft, tours=tours))[1]
-            monitor.offer(replace(whole, unserved=len(evaluation.unserved) - len(scope.reasons), cost=evaluation.cost))
+            monitor.offer(replace(whole, unserved=len(evaluation.unserved) - scope.unservable, cost=evaluation.cost))
 
 
 def _improve(

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.alns.segments import LATE_TOLERANCE, LOAD_TOLERANCE
-from core.model.clock import to_clock
 from core.model.errors import InputError
 from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import DEPOT, Problem
@@ -30,8 +29,11 @@ class Scope:
     earliest: Floats
     latest: Floats
     service: Floats
-    reasons: dict[int, str]
-    """Why each of the other customers cannot be served."""
+
+    @property
+    def unservable(self) -> int:
+        """How many customers no plan can serve."""
+        return len(self.problem.customers) - len(self.customers)
 
     @property
     def forced(self) -> list[int]:
@@ -41,10 +43,6 @@ class Scope:
     def candidates(self) -> list[int]:
         """The sites that may open, whether or not a truck can supply them."""
         return candidate_sites(self.problem)
-
-    @cached_property
-    def largest_site(self) -> float:
-        return max(map(self.site_capacity, self.sites.tolist()))
 
     @cached_property
     def first_ready(self) -> float:
@@ -89,7 +87,7 @@ def survey(problem: Problem) -> Scope:
     latest = np.array([math.inf, *(min(s.closes, back_by) for s in problem.sites), *(c.latest for c in people)])
     service = np.array([0.0] * problem.first_customer + [c.service_minutes for c in people])
     by_bike, by_truck = np.zeros((2, problem.node_count), bool)
-    scope = Scope(problem, _usable_sites(problem), np.arange(0), by_bike, by_truck, earliest, latest, service, {})
+    scope = Scope(problem, _usable_sites(problem), np.arange(0), by_bike, by_truck, earliest, latest, service)
 
     on_network = [n for n, c in enumerate(people, problem.first_customer) if c.id not in problem.off_network]
     nodes = np.array(on_network, dtype=np.int64)
@@ -101,8 +99,7 @@ def survey(problem: Problem) -> Scope:
         by_truck[nodes] = _in_time(scope, problem.truck, problem.truck_metric, np.array([DEPOT]), nodes, *hours)[0]
 
     servable = by_bike | by_truck
-    reasons = {n: _reason(scope, n) for n in range(problem.first_customer, problem.node_count) if not servable[n]}
-    return Scope(problem, scope.sites, np.flatnonzero(servable), by_bike, by_truck, earliest, latest, service, reasons)
+    return Scope(problem, scope.sites, np.flatnonzero(servable), by_bike, by_truck, earliest, latest, service)
 
 
 def _check_stationary_count(problem: Problem) -> None:
@@ -155,43 +152,3 @@ def _mark_bike_customers(scope: Scope, waiting: Nodes) -> None:
         able &= problem.demand[waiting] <= np.array([[scope.site_capacity(n) + LOAD_TOLERANCE] for n in sites.tolist()])
         scope.by_bike[waiting] = able.any(axis=0)
         waiting = waiting[~scope.by_bike[waiting]]
-
-
-def _reason(scope: Scope, node: int) -> str:
-    problem = scope.problem
-    customer = problem.customer(node)
-    if customer.id in problem.off_network:
-        return problem.off_network[customer.id]
-    if customer.demand > max(problem.truck.capacity, problem.bike.capacity):
-        return f"demand {customer.demand:g} exceeds every vehicle's capacity"
-    shift_end = max(problem.truck.shift_minutes[1], problem.bike.shift_minutes[1])
-    if customer.earliest >= shift_end:
-        return f"its window opens at {to_clock(customer.earliest)}, after the shifts end at {to_clock(shift_end)}"
-    return f"{_why_no_bike(scope, node)}, and {_why_no_truck(scope, node)}"
-
-
-def _why_no_bike(scope: Scope, node: int) -> str:
-    problem = scope.problem
-    customer = problem.customer(node)
-    if not len(scope.sites):
-        return "no truck can supply a site before its ready time" if scope.candidates else "no site may open"
-    if customer.demand > problem.bike.capacity:
-        return f"demand {customer.demand:g} exceeds a bike's capacity"
-    if customer.demand > scope.largest_site:
-        return f"demand {customer.demand:g} exceeds what any site can be supplied with"
-    if customer.latest < scope.first_ready:
-        return f"it closes at {to_clock(customer.latest)}, before any site is ready at {to_clock(scope.first_ready)}"
-    return "no bike can reach it within its window and be back in time"
-
-
-def _why_no_truck(scope: Scope, node: int) -> str:
-    problem, direct = scope.problem, scope.problem.direct
-    if problem.truck_banned[node]:
-        return "trucks may not serve it"
-    if direct.mode == "off" or (direct.mode == "supply_trucks" and not direct.max_stops):
-        return "direct shipment is off"
-    if direct.mode == "supply_trucks" and not scope.by_bike.any():
-        return "only trucks that supply a site may serve customers"
-    if problem.demand[node] > problem.truck.capacity:
-        return "it exceeds a truck's capacity"
-    return "no truck can reach it within its window and be back in time"

@@ -19,6 +19,7 @@ from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
 from core.solver.parts import improve_in_parts
 from core.solver.presets import OPERATORS, neighbour_count
+from core.solver.reasons import explained
 from core.solver.result import CostPoint, OperatorStats, Progress, Result
 from core.solver.scope import Scope, survey
 from core.solver.search import Search
@@ -50,7 +51,7 @@ def solve(
     if len(scope.customers):
         _search(scope, options, monitor, warm_start)
 
-    plan, evaluation = monitor.priced(monitor.best if monitor.history else empty_draft(scope))
+    plan, evaluation = explained(problem, *monitor.priced(monitor.best if monitor.history else empty_draft(scope)))
     monitor.phase = "done"
     monitor.report(plan, 1.0)
     history = (*monitor.history, CostPoint(meter.seconds, meter.iterations, evaluation.cost))
@@ -93,7 +94,7 @@ def _search(scope: Scope, options: SolveOptions, monitor: Monitor, warm_start: P
 def _vouched_for(monitor: Monitor, draft: Draft) -> Draft:
     """A draft that is feasible as it stands is the best so far."""
     evaluation = monitor.priced(draft)[1]
-    unserved = len(evaluation.unserved) - len(monitor.scope.reasons)
+    unserved = len(evaluation.unserved) - monitor.scope.unservable
     if evaluation.feasible:
         monitor.offer(draft := replace(draft, unserved=unserved, cost=evaluation.cost))
     return draft

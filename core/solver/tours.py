@@ -4,22 +4,21 @@ A tour starts with its home, the depot for a truck or a site for a bike, and lea
 A bike's site appears again at each reload. Customers in no tour are unserved.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import groupby
 
 from core.model.plan import BikeRoute, Plan, Stop, Unserved
 from core.model.problem import DEPOT, Problem
 
 Tours = list[tuple[int, ...]]
-NO_ROOM = "no site or vehicle that could reach it in time has room left; add sites or capacity, or allow more trucks"
 
 
 def trips_of(tour: tuple[int, ...]) -> list[tuple[int, ...]]:
     return [tuple(nodes) for at_home, nodes in groupby(tour, tour[0].__eq__) if not at_home]
 
 
-def to_plan(problem: Problem, tours: Tours, idle_sites: Iterable[int] = (), reasons: Mapping[int, str] = {}) -> Plan:
-    """An unpriced plan. `idle_sites` open even if unused; `reasons` says by node why a customer is in no tour."""
+def to_plan(problem: Problem, tours: Tours, idle_sites: Iterable[int] = ()) -> Plan:
+    """An unpriced plan. `idle_sites` open even if unused; `reasons.explained` says why a customer is in no tour."""
 
     def stop(node: int) -> Stop:
         if node < problem.first_customer:
@@ -37,7 +36,7 @@ def to_plan(problem: Problem, tours: Tours, idle_sites: Iterable[int] = (), reas
             for tour in bikes
         ),
         unserved=tuple(
-            Unserved(customer.id, reasons.get(node, NO_ROOM))
+            Unserved(customer.id, "not in any tour yet")
             for node, customer in enumerate(problem.customers, problem.first_customer)
             if node not in visited
         ),

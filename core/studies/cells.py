@@ -40,7 +40,10 @@ class Outcome:
         if not evaluation.feasible:
             return cls(None, evaluation.violations[0].message)
         unserved = evaluation.unserved
-        reason = f"{counted(len(unserved), 'customer')} unserved: {unserved[0].reason}" if unserved else ""
+        reason = ""
+        if groups := evaluation.unserved_by_reason:
+            most = f" ({len(groups[0][1]):,} for this reason)" * (len(groups) > 1)
+            reason = f"{counted(len(unserved), 'customer')} unserved{most}. {groups[0][0]}"
         if unserved and not evaluation.tours:
             return cls(None, reason)
         key = digest(sorted(entry.id for entry in unserved))
@@ -52,6 +55,7 @@ class Outcome:
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> "Outcome":
         figures, plan = document["kpis"], document["plan"]
+        figures = figures and {"stops": None} | figures  # older cells did not count them
         return replace(cls(**document), kpis=figures and Kpis(**figures), plan=plan and Plan.from_dict(plan))
 
 

@@ -135,6 +135,8 @@ class Comparison:
                     f"“{label}” and “{base}” serve different customers, so their totals are not like for like: "
                     f"{len(mine - theirs):,} only in the first, {len(theirs - mine):,} only in the second."
                 )
+            if unserved := run.result.plan.unserved:
+                yield f"“{label}” leaves {counted(len(unserved), 'customer')} unserved, whom its figures leave out."
             if run.result.distance_source != self.runs[self.baseline].result.distance_source:
                 yield f"“{label}” and “{base}” measure distances differently, which alone changes cost and CO₂."
             if not run.result.evaluation.feasible:

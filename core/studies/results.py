@@ -56,7 +56,7 @@ class StudyResult:
         return [outcome for outcome in found if outcome and outcome.kpis]
 
     def stat(self, label: str, kpi: str) -> Stat | None:
-        values = [getattr(outcome.kpis, kpi) for outcome in self.of(label)]
+        values = [value for outcome in self.of(label) if (value := getattr(outcome.kpis, kpi)) is not None]
         return Stat(fmean(values), min(values), max(values), len(values)) if values else None
 
     def effect(self, label: str, kpi: str = "cost", against: str | None = None) -> Effect | None:

@@ -110,7 +110,9 @@ def _to_run(saved: _Document) -> Run:
         raise InputError(_NOT_A_RUN)
     figures = saved.seconds, saved.iterations, saved.stopped, saved.history, saved.operators
     result = Result(plan, evaluation, saved.distance_source, *figures)
-    origin = saved.request, saved.started_from, saved.remark
+    # Older runs say so even of a plan that leaves customers unserved.
+    remark = "" if plan.unserved and saved.remark.startswith("Proven optimal") else saved.remark
+    origin = saved.request, saved.started_from, remark
     return Run(saved.id, saved.name, saved.created, problem, options_from_dict(saved.options), result, *origin)
 
 

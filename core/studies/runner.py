@@ -13,6 +13,7 @@ from core.model.evaluator import evaluate
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
+from core.solver.reasons import explained
 from core.studies.cells import Outcome, Task
 from core.studies.database import StoreError
 from core.studies.design import Study
@@ -141,7 +142,11 @@ class _Runner:
 
     def _reprice(self, label: str, plan: Plan) -> Outcome:
         if (label, plan) not in self.repriced:
-            self.repriced[label, plan] = Outcome.of(plan, evaluate(self.problems[label], replace(plan, cost=None)))
+            problem = self.problems[label]
+            evaluation = evaluate(problem, replace(plan, cost=None))
+            # The plan's reasons speak of the harder point's limits.
+            priced = explained(problem, plan, evaluation) if evaluation.feasible else (plan, evaluation)
+            self.repriced[label, plan] = Outcome.of(*priced)
         return self.repriced[label, plan]
 
     def _keep(self, save: Callable[[], None]) -> None:

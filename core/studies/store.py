@@ -57,7 +57,8 @@ class RunInfo:
     def label(self) -> str:
         if self.cost is None:
             return self.name
-        return f"{self.name} · {KPI_SPECS['cost'].format(self.cost, units=self.distance_source != 'plane')}"
+        cost = KPI_SPECS["cost"].format(self.cost, units=self.distance_source != "plane")
+        return f"{self.name} · {cost}" + (f" · {self.unserved:,} unserved" if self.unserved else "")
 
 
 _SUMMARY = {field.name for field in fields(RunInfo)} - {"id", "name", "created"}

@@ -27,4 +27,4 @@ def breakdown(evaluation: Evaluation, units: bool) -> None:
     with loads:
         st.markdown("**How full each vehicle and site is**")
         show_chart(utilisation_spread(evaluation))
-    show_table(*echelon_table(figures, units))
+    show_table(*echelon_table(evaluation, units))

@@ -42,11 +42,12 @@ def check_own_plan() -> None:
         notes.append(f"The file states a cost of {KPI_SPECS['cost'].format(stated.cost, units=units)}.")
 
     st.caption(markdown_text(f"Checked against the scenario “{problem.scenario.name}”. {distance_note(problem)}"))
+    shortfalls(evaluation)
     headline(kpis(evaluation), units)
     show_notes(notes)
     if evaluation.feasible:
-        st.success("This plan keeps every rule.", icon=":material/check_circle:")
-    shortfalls(evaluation)
+        verdict = "The routes keep every rule." if evaluation.unserved else "This plan keeps every rule."
+        st.success(verdict, icon=":material/check_circle:")
     with st.container(horizontal=True):
         improve = st.button(
             "Improve this plan" if evaluation.feasible else "Mend and improve this plan", type="primary"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from core.figures.charts import cost_curve
-from core.figures.summary import distance_note, optimality_note
+from core.figures.summary import distance_note, optimality_note, orders_text
 from core.figures.text import counted, markdown_text
 from core.model.problem import Problem
 from core.solver.result import OperatorStats
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def origin_line(run: Run) -> None:
     sentences = [
-        f"{counted(len(run.problem.customers), 'customer')}.",
+        f"{orders_text(run.problem)}.",
         distance_note(run.problem),
         "The search was stopped early." if run.result.stopped else "",
         run.remark,
@@ -32,9 +32,9 @@ def bound_note(run: Run) -> str:
         return ""
     problem, unserved = run.problem, tuple(entry.id for entry in run.result.evaluation.unserved)
     bound = _bound(problem_key(problem), unserved, problem)
-    note = optimality_note(bound, run.result.cost, run.scenario.geographic)
+    note = optimality_note(bound, run.result.cost, len(unserved), run.scenario.geographic)
     meaning = "A proven bound for all plans that serve the same customers. The true gap may be much smaller."
-    st.markdown(f":material/verified: {markdown_text(note)}", help=meaning)
+    st.markdown(f":material/{'info' if unserved else 'verified'}: {markdown_text(note)}", help=meaning)
     return note
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from core.figures.plan_scene import calls_at
-from core.figures.summary import unserved_note, violations_note
-from core.figures.text import markdown_text
+from core.figures.summary import reason_lines, unserved_note, unserved_table, violations_note
+from core.figures.text import counted, markdown_text
 from core.figures.tips import time_text
 from core.io import plan_sheets
 from core.io.sheets import Sheet, Time
@@ -19,19 +19,37 @@ from core.studies.run import Run
 SHEETS = {"Vehicles": plan_sheets.routes, "Sites": plan_sheets.site_loads, "Stops": plan_sheets.stops}
 _OUR_COLUMNS = {*plan_sheets.ROUTE_COLUMNS, *plan_sheets.SITE_COLUMNS, *plan_sheets.STOP_COLUMNS}
 _LEFT_TO_THE_FILES = {"distances", "echelon", "lat", "lon"}
-_LABELS = {"km": "Distance", "co2_kg": "CO₂", "utilisation_percent": "Utilisation"}
+_LABELS = {
+    "km": "Distance", "co2_kg": "CO₂", "utilisation_percent": "Utilisation", "customers": "Orders", "order": "Position",
+}  # fmt: skip
 _UNITS = {"km": "km", "co2_kg": "kg", "cost": "€", "fixed_cost": "€", "travel_cost": "€"}
 _LOADS = ("load", "demand", "capacity", "throughput")
 ROWS_IN_VIEW = 5
+REASONS_IN_VIEW, MOST_REASONS = 3, 50
 
 
 def shortfalls(evaluation: Evaluation) -> None:
+    if evaluation.unserved:
+        _unserved(evaluation)
     if violations := evaluation.violations:
         st.error(violations_note(evaluation), icon=":material/error:")
         _short_table({"Rule": [rule.value for rule, _ in violations], "Violation": [text for _, text in violations]})
-    if unserved := evaluation.unserved:
-        with st.expander(f":orange[**{unserved_note(evaluation)}**] See why.", icon=":material/warning:"):
-            _short_table({"Customer": [entry.id for entry in unserved], "Reason": [entry.reason for entry in unserved]})
+
+
+def _unserved(evaluation: Evaluation) -> None:
+    st.warning(f"**{unserved_note(evaluation)}**", icon=":material/warning:")
+    _, rows = unserved_table(evaluation)
+    _reasons(rows[:REASONS_IN_VIEW])
+    if rest := rows[REASONS_IN_VIEW:]:
+        with st.expander(counted(len(rest), "more reason")):
+            _reasons(rest[:MOST_REASONS])
+            st.caption("The Stops table and stops.csv give every unserved customer's reason.")
+
+
+def _reasons(rows: list[list[str]]) -> None:
+    for count, reason, ids in rows:
+        lines = [f"**{count} unserved** ({markdown_text(ids)})", *map(markdown_text, reason_lines(reason))]
+        st.markdown("  \n".join(lines))
 
 
 def _short_table(columns: dict[str, list[str]]) -> None:

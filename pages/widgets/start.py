@@ -4,6 +4,7 @@ import streamlit as st
 
 from core.figures.live_charts import live_cost_curve
 from core.figures.map import CityMap, plan_map, scenario_map
+from core.figures.summary import served_text, unserved_note
 from core.figures.text import counted, markdown_text
 from core.hosting import startup
 from core.hosting.jobs import Job
@@ -83,11 +84,11 @@ def city_map(job: Job | None, run: Run | None) -> None:
 
 def solved_panel(run: Run) -> None:
     figures, units = kpis(run.result.evaluation), run.scenario.geographic
+    if figures.unserved:
+        st.warning(f"**{unserved_note(run.result.evaluation)}** Open the plan to see why.", icon=":material/warning:")
     st.metric(KPI_SPECS["cost"].label, figures.text("cost", units=units))
     fleet = counted(figures.sites, "site"), counted(figures.trucks, "truck"), counted(figures.bikes, "bike")
-    st.markdown(f"{fleet[0]}, {fleet[1]} and {fleet[2]} serve {counted(figures.served, 'customer')}.")
-    if figures.unserved:
-        st.warning(f"{counted(figures.unserved, 'customer')} cannot be served. The plan says why.")
+    st.markdown(f"{fleet[0]}, {fleet[1]} and {fleet[2]} serve {served_text(figures)}.")
     if not run.result.evaluation.feasible:
         st.error("This plan breaks some rules. Open it to see which.")
     if st.button("Open the plan", type="primary", icon=":material/route:", width="stretch"):

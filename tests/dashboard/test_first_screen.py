@@ -118,6 +118,13 @@ def test_an_impossible_scenario_gives_its_reason(solve):
     assert workspace(app).run is None
 
 
+def test_unserved_customers_come_before_the_cost(solve):
+    app = finish_solve(solve(TINY.with_changes({"bike.capacity": 9, "direct.mode": "off"})))
+    kinds = [element.type for element in app.main]
+    assert kinds.index("warning") < kinds.index("metric")
+    assert "of 30 customers unserved" in text(app.warning)
+
+
 def test_the_exact_model_proves_a_small_plan(solve):
     app = finish_solve(solve(TINY.with_changes({"customers.count": 3, "sites.count": 1}), exact=True))
     assert "Proven optimal" in text(app.caption)

@@ -81,7 +81,8 @@ def test_a_large_fleet_is_split_into_even_pages_site_by_site():
     ],
 )
 def test_the_claim_about_the_optimum_is_never_rounded_in_our_favour(bound, words):
-    assert words in optimality_note(bound, 1000, units=True)
+    assert words in optimality_note(bound, 1000, unserved=0, units=True)
+    assert "optim" not in optimality_note(bound, 1000, unserved=1, units=True)
 
 
 def test_the_case_for_trucks_follows_the_scenarios_prices():

@@ -66,9 +66,9 @@ def test_without_tiles_the_map_draws_and_a_click_picks_a_site(serve, visit, sett
 
     eventually(page, shows_tip, spot, f"Site {plans.ODD_SITE} (mobile)")
     page.mouse.click(**spot)
-    page.get_by_test_id("stCaptionContainer").filter(has_text="1 bike, 3 customers").wait_for()
+    page.get_by_test_id("stCaptionContainer").filter(has_text="1 bike, 3 orders").wait_for()
 
     page.get_by_text("CSV for German Excel").click()
     settle(page)
     eventually(page, downloads, "stops.csv", "48,152;11,56")
-    assert downloads(page, "Report (HTML)", "above the optimum")
+    assert downloads(page, "Report (HTML)", "no plan for the others costs less")

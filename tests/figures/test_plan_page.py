@@ -5,7 +5,7 @@ import pytest
 
 from core.io.exports import EXPORTS, export
 from core.model.evaluator import evaluate
-from core.model.plan import Plan, Unserved
+from core.model.plan import BikeRoute, Plan, Stop, Unserved
 from core.solver.options import SolveOptions
 from core.solver.result import Result
 from core.studies.run import Run
@@ -56,11 +56,29 @@ def test_without_a_plan_the_page_offers_to_solve_or_check_one(open_page):
 def test_the_page_gives_figures_sources_reasons_and_every_file(app):
     assert app.metric[0].value == f"€{plans.run().result.cost:,.0f}"
     assert "straight lines × 1.3" in words(app)
-    assert "above the optimum" in words(app)
+    assert "With 1 customer unserved, no plan for the others costs less" in words(app)
     assert plans.ODD_TEXT not in words(app)
-    assert app.dataframe[0].value.to_numpy().tolist() == [list(plans.PLAN.unserved[0])]
+    assert f"**1 unserved** (huge)  \n{plans.PLAN.unserved[0].reason}" in words(app)
     assert {button.key.removeprefix("download:") for button in app.download_button} == {*EXPORTS, "report.html"}
     assert [tab.label for tab in app.tabs] == TABS
+
+
+def test_unserved_customers_lead_and_equal_reasons_are_counted(open_page):
+    left_out = tuple(Unserved(c.id, "too far" if c.id in "BCD" else f"*{c.id}*") for c in plans.CUSTOMERS[1:])
+    plan = Plan(("S2",), ((Stop("site", "S2"),),), (BikeRoute("S2", (("A",),)),), left_out[::-1])
+    app = open_page(PAGE, run=run_of(plans.problem(), plan))
+    kinds = [element.type for element in app.main]
+    assert kinds.index("warning") < kinds.index("metric")
+    assert "leaves 5 of 6 customers unserved" in app.warning[0].value
+    assert "**3 unserved** (D, C, B)  \ntoo far **1 unserved** (huge)  \n\\*huge\\*" in words(app)
+    assert "optim" not in words(app)
+
+
+def test_a_plan_that_serves_everyone_is_set_against_the_optimum(open_page):
+    app = open_page(PAGE, run=run_of(triangle.problem(), triangle.PLAN))
+    assert "optim" in words(app) and not app.warning
+    assert "2 orders at 2 addresses" in words(app)
+    assert app.metric[1].label == "Cost per order"
 
 
 def test_a_broken_plan_lists_violations_and_claims_no_bound(open_page):

@@ -40,6 +40,7 @@ def test_violations_and_unserved_customers_come_first_and_text_stays_text():
     text = body(plan_report(case, evaluate(case, PLAN), notes=["a <note>"]))
     for words in ("Bike 2 makes 2 trips", "demand 900 exceeds", escape("a <note>")):
         assert words in text.partition("<h2>Map")[0]
+    assert text.index("leaves 1 of 6 customers unserved") < text.index("Total cost")
     assert not [raw for raw in (ODD_TEXT, "<kg>") if raw in text]
 
 

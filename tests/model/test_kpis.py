@@ -20,10 +20,19 @@ def test_every_figure_by_hand():
         "cost_per_stop": 509.84, "km": 26, "truck_km": 10, "bike_km": 16,
         "co2_kg": 7.234, "truck_co2_kg": 5.97, "bike_co2_kg": 1.264,
         "trucks": 1, "bikes": 1, "bike_trips": 2, "sites": 2, "stationary_sites": 1, "mobile_sites": 1,
-        "served": 3, "direct_stops": 1, "unserved": 1,
+        "served": 3, "stops": 3, "direct_stops": 1, "unserved": 1,
         "truck_utilisation": 80, "bike_utilisation": 75, "site_utilisation": 5,
     })  # fmt: skip
     assert sum(figures[part] for part in COST_PARTS) == pytest.approx(figures["cost"])
+
+
+def test_orders_handed_over_at_one_address_in_a_row_are_one_stop():
+    at_the_site = Customer("S", SITE.lat, SITE.lon, demand=1)
+    people = [A, B, at_the_site, *(replace(A, id=f"A{number}", demand=1) for number in (2, 3, 4))]
+    bike = BikeRoute("M", (("S", "A", "A2", "B", "A3"), ("A4",)))
+    figures = kpis(evaluate(problem(people, [SITE], {"bike.max_trips": 2}), Plan(("M",), (truck("M"),), (bike,))))
+    assert (figures.served, figures.stops) == (6, 5)
+    assert figures.cost_per_stop == pytest.approx(figures.cost / 6)
 
 
 def test_an_empty_plan_divides_by_nothing():

@@ -123,11 +123,11 @@ def test_each_customer_who_cannot_be_served_gets_a_reason_of_their_own():
     reasons = dict(result.plan.unserved)
     assert result.evaluation.feasible
     assert set(reasons) == {"night", "huge", "early", "bulky", "remote"}
-    assert "after the shifts end" in reasons["night"]
-    assert "exceeds every vehicle's capacity" in reasons["huge"]
-    assert "before any site is ready" in reasons["early"]
+    assert "shift ends at 17:00" in reasons["night"]
+    assert "exceeds a truck's capacity" in reasons["huge"]
+    assert "the site is ready at 09:00" in reasons["early"]
     assert "exceeds a bike's capacity" in reasons["bulky"]
-    assert "within its window" in reasons["remote"]
+    assert "beyond a day's reach" in reasons["remote"]
 
 
 def test_twenty_orders_at_one_address_cost_one_parking():
@@ -144,7 +144,7 @@ def test_with_too_little_site_capacity_as_many_as_possible_are_served():
     most = max(k for k in range(30) if sum(smallest_first[:k]) <= 60)
     assert result.evaluation.feasible
     assert len(result.plan.unserved) == 30 - most
-    assert "room left" in result.plan.unserved[0].reason
+    assert "no room within its 60" in result.plan.unserved[0].reason
 
 
 @pytest.mark.parametrize("decomposition", [False, True])

@@ -68,8 +68,9 @@ def test_plans_that_serve_different_customers_are_flagged():
     fewer = Run.of(problem, OPTIONS, result_of(problem, plan=plan, evaluation=evaluate(problem, plan)), name="Fewer")
     comparison = Comparison((street_run("All"), fewer))
     assert "serves different customers" in comparison.sentence(1)
-    (warning,) = comparison.warnings()
-    assert "0 only in the first, 1 only in the second" in warning
+    different, unserved = comparison.warnings()
+    assert "0 only in the first, 1 only in the second" in different
+    assert "“Fewer” leaves 1 customer unserved" in unserved
 
 
 def test_a_freer_run_that_did_worse_is_flagged():

@@ -31,6 +31,15 @@ def made_up(study, cost):
     return StudyResult("id", study, "straight", outcomes)
 
 
+def test_a_cell_saved_before_stops_were_counted_opens_and_claims_none():
+    document = SAMPLE.to_dict()
+    del document["kpis"]["stops"]
+    study = small_study("sweep", "bike.fixed_cost", [0, 100])
+    result = StudyResult("id", study, "straight", dict.fromkeys(study.cells, Outcome.from_dict(document)))
+    assert {(row["stops"], row["served"]) for row in result.cell_rows()} == {(None, SAMPLE.kpis.served)}
+    assert {row["kpi"] for row in result.point_rows()} & {"stops", "served"} == {"served"}
+
+
 def sweep(bikes, trucks=250):
     study = small_study("sweep", "bike.fixed_cost", [0, 100, 200, 300])
     return made_up(study, lambda point: bikes(point.x) if point.series == BIKES else trucks)

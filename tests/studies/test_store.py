@@ -19,6 +19,7 @@ from core.studies.run import Run
 from core.studies.run_file import run_from_bytes, run_to_bytes
 from core.studies.shelf import CELL, LOCAL, Shelf
 from core.studies.store import Store
+from tests.figures import plans
 from tests.studies.runs import OPTIONS, build_gridton, result_of, street_problem, street_run
 
 DATA = Path(__file__).parent / "data"
@@ -171,6 +172,12 @@ def test_format_1_still_opens(monkeypatch):
         assert run.result.evaluation.feasible
         assert run.result.cost == info.cost == pytest.approx(1221.35, abs=0.01)
         assert len(run.problem.truck_metric.paths(np.array([0]), np.array([1]))[0]) == 3
+
+
+def test_an_older_run_with_unserved_customers_is_no_longer_called_optimal():
+    old = replace(plans.run(), remark="Proven optimal by the exact model.")
+    assert run_from_bytes(run_to_bytes(old)).remark == ""
+    assert run_from_bytes(run_to_bytes(replace(street_run(), remark=old.remark))).remark == old.remark
 
 
 def test_limits_for_strangers_spare_the_owner_of_the_machine(monkeypatch):

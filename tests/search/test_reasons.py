@@ -1,0 +1,219 @@
+"""A reason names the rule that binds, and following its advice serves the customer."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import microhub
+from core.city.build import build_problem
+from core.cli.main import main
+from core.model.errors import InputError
+from core.model.evaluator import evaluate
+from core.model.places import SECOND_WINDOW, Customer, Site
+from core.model.plan import Plan, Unserved
+from core.model.scenario import Scenario
+from core.solver.options import SolveOptions
+from core.solver.reason_checks import Limit
+from core.solver.reasons import LEFT_OVER, reasons
+from core.solver.solve import solve
+from tests.search.test_properties import problems
+
+DATA = Path(__file__).parent / "data"
+QUICK = SolveOptions(iterations=300)
+PLANE = {"distances.source": "plane", "main_depot.lat": 0, "main_depot.lon": 0, "direct.mode": "off"}
+M, S = Site("M", 3, 0), Site("S", 3, 1, kind="stationary")
+C = Customer("C", 4, 0)
+
+
+def followed(scenario, remedy):
+    """The scenario as a user leaves it who does what the text says."""
+    changes = {}
+    for key, value, _, ids in remedy:
+        table, _, column = key.partition(".")
+        if ids:
+            rows = changes.get(f"{table}.rows", scenario.get(f"{table}.rows"))
+            changes[f"{table}.rows"] = tuple(replace(r, **{column: value}) if r.id in ids else r for r in rows)
+        elif column == "shift":
+            changes[key] = tuple(
+                new or old for new, old in zip(value, changes.get(key, scenario.get(key)), strict=True)
+            )
+        else:
+            changes[key] = value
+    return scenario.with_changes(changes)
+
+
+def explain(scenario):
+    problem = build_problem(scenario, None)
+    result = solve(problem, QUICK)
+    found = reasons(problem, result.evaluation)
+    assert result.plan.unserved == result.evaluation.unserved == tuple((id_, r.text) for id_, r in found.items())
+    return found
+
+
+def one_reason_whose_advice_works(scenario):
+    [reason] = set(explain(scenario).values())
+    assert reason.remedies
+    for remedy in reason.remedies:
+        assert all(change.text[1:] in reason.text for change in remedy)
+        assert explain(followed(scenario, remedy)) == {}, remedy
+    return reason.text
+
+
+def case(customers=(C,), sites=(M,), **changes):
+    tables = {"customers.rows": customers, "sites.rows": sites}
+    return Scenario().with_changes(PLANE | tables | {key.replace("__", "."): value for key, value in changes.items()})
+
+
+def several(count, **fields):
+    return [replace(C, id=f"C{number}", **fields) for number in range(count)]
+
+
+BULKY, EARLY = replace(C, id="bulky", demand=90), replace(C, latest=480)
+FULL_BIKES = several(8, demand=70)
+CASES = {
+    Limit.SITE_KINDS: (case(sites__kinds="stationary"), "only stationary sites may open", 'sites.kinds to "both"'),
+    Limit.FORCED_CLOSED: (case(sites__force_closed=["M"]), "forced closed", "M out of sites.force_closed"),
+    Limit.SITE_STATUS: (case(sites=[replace(M, status="closed")]), "is closed", "column status to candidate for M"),
+    Limit.STATIONARY_COUNT: (
+        case(FULL_BIKES, [M, S], sites__stationary_count=0),
+        "fixed at 0",
+        "sites.stationary_count",
+    ),
+    Limit.DIRECT_MODE: (case(sites=[], direct__mode="supply_trucks"), "there is no site", 'direct.mode to "any_truck"'),
+    Limit.DISTRICT_BAN: (
+        case([replace(BULKY, district="Old")], direct__mode="any_truck", direct__truck_free_districts=["Old"]),
+        "district is truck-free",
+        "Old out of direct.truck_free_districts",
+    ),
+    Limit.ACCESS: (case([replace(BULKY, access="bike")], direct__mode="any_truck"), "bikes only", "column access"),
+    Limit.MAX_STOPS: (
+        case([C, BULKY], direct__mode="supply_trucks", direct__max_stops=0),
+        "limit of direct stops (0)",
+        "direct.max_stops to 1",
+    ),
+    Limit.CAPACITY: (case([BULKY, replace(C, demand=80.5)]), "a bike's capacity of 77", "bike.capacity to 90"),
+    Limit.MOBILE_CAPACITY: (case(several(9, demand=70)), "no room within its 500", "column capacity to 630 for M"),
+    Limit.STATIONARY_CAPACITY: (case(sites=[replace(S, capacity=5)]), "within its 5", "column capacity to 6 for S"),
+    Limit.SUPPLY_CAPACITY: (case(FULL_BIKES[:3], truck__capacity=100), "truck has no room", "truck.capacity to 210"),
+    Limit.WINDOW: (case([replace(C, latest=1)]), "window closes before a bike", "window to 09:15 (column latest)"),
+    Limit.READY_TOO_LATE: (case([EARLY], bike__shift=("06:00", "17:00")), "ready at 09:00", "ready to 07:45 for M"),
+    Limit.SHIFT_START: (
+        case([replace(C, latest=600)], bike__shift=("11:00", "17:00")),
+        "bikes' shift starts at 11:00",
+        "bike.shift at 09:45",
+    ),
+    Limit.READY_TOO_EARLY: (case(sites=[replace(M, opens=0, ready=0)]), "no truck can supply", "ready to 07:00"),
+    Limit.OPENS: (case(sites=[replace(M, opens=535)]), "opens at 08:55", "column opens to 08:45 for M"),
+    Limit.SUPPLY_START: (case(truck__shift=("09:00", "17:00")), "too late to supply", "truck.shift at 08:30"),
+    Limit.SUPPLY_END: (case(truck__shift=("06:30", "06:45")), "back from the site", "truck.shift at 07:00"),
+    Limit.CLOSES: (case(sites=[replace(M, closes=545)]), "closes at 09:05", "column closes to 09:15 for M"),
+    Limit.SHIFT_END: (case(bike__shift=("09:00", "09:05")), "bikes' shift ends at 09:05", "bike.shift at 09:15"),
+}
+
+
+@pytest.mark.parametrize("limit", Limit)
+def test_every_limit_is_named_with_a_remedy_that_works(limit):
+    scenario, rule, remedy = CASES[limit]
+    text = one_reason_whose_advice_works(scenario)
+    assert rule in text and remedy in text
+    assert not [key for key in scenario.idle_keys() if key in text]
+
+
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [
+        ({"sites.count": 1, "sites.kinds": "mobile", "sites.mobile_capacity": 40}, "sites.mobile_capacity"),
+        ({"customers.window_starts": ("07:00", "07:00"), "customers.window_hours": 1}, "customers.window_hours"),
+        ({"sites.opens": "08:55"}, "sites.opens"),
+        ({"sites.kinds": "none"}, "sites.kinds"),
+        ({"sites.count": 0}, "sites.count"),
+    ],
+)
+def test_generated_tables_are_changed_by_their_keys(changes, key):
+    small = {"customers.count": 12, "sites.count": 3, "direct.mode": "off"}
+    texts = set()
+    for reason in set(explain(scenario := Scenario().with_changes(small | changes)).values()):
+        texts.add(reason.text)
+        for remedy in reason.remedies:
+            assert reason not in explain(followed(scenario, remedy)).values()
+    assert texts and all(key in text and "column" not in text for text in texts)
+
+
+def test_an_evening_shift_names_the_sites_closing_time():
+    text = one_reason_whose_advice_works(microhub.load(DATA / "evening-shift"))
+    assert text.startswith("By bike: the site closes at 17:00, before a bike can be back. Set sites.closes to 18:15.")
+
+
+def test_bulky_orders_name_the_cap_on_direct_stops():
+    assert "direct.max_stops to 8" in one_reason_whose_advice_works(microhub.load(DATA / "bulky-orders-reason"))
+
+
+def test_the_reason_repeats_that_a_second_window_is_not_used():
+    assert "second window is not used" in one_reason_whose_advice_works(microhub.load(DATA / "window-second-ignored"))
+
+
+def test_only_a_customer_with_a_second_window_is_told_of_it():
+    found = explain(case([EARLY, replace(EARLY, id="two", extras=((SECOND_WINDOW, "14:00–16:00"),))]))
+    assert ["second window" in reason.text for reason in found.values()] == [False, True]
+
+
+def test_the_command_leads_with_the_unserved_and_counts_equal_reasons(tmp_path, capsys):
+    status = main(["solve", str(DATA / "bulky-orders-reason"), "--out", str(tmp_path), "--iterations", "300"])
+    out = capsys.readouterr().out
+    assert status == 1 and out.startswith("This plan leaves 3 of 9 customers unserved.")
+    assert "3 unserved (" in out and out.count("direct.max_stops") == 1 and "optim" not in out
+    summary = (tmp_path / "summary.csv").read_text("utf-8-sig").splitlines()
+    assert "stops,6,,Stops" in summary
+    assert [row for row in summary if row.startswith("cost_per_stop,") and row.endswith(",Cost per stop")]
+
+
+def left_out(problem):
+    plan = Plan(unserved=tuple(Unserved(customer.id, "") for customer in problem.customers))
+    return reasons(problem, evaluate(problem, plan))
+
+
+def test_no_rule_is_blamed_for_what_the_search_left_over():
+    assert left_out(build_problem(case()))["C"].text == LEFT_OVER
+
+
+def test_customers_off_the_streets_share_one_reason():
+    causes = {"C0": "2.0 km from the nearest loaded street", "C1": "1,204.5 km from the nearest loaded street"}
+    [reason] = set(left_out(replace(build_problem(case(several(2))), off_network=causes)).values())
+    assert "2.0–1,204.5 km from the nearest loaded street" in reason.text and "distances.source" in reason.text
+
+
+def test_a_depot_on_another_continent_is_not_answered_with_longer_shifts():
+    [reason] = explain(case(main_depot__lat=7000, direct__mode="any_truck")).values()
+    assert "main_depot" in reason.text and "shift" not in reason.text
+
+
+@settings(max_examples=60)
+@given(problems(), st.data())
+def test_following_any_advice_serves_the_customer_and_displaces_nobody(problem, data):
+    changes = {
+        "bike.shift": data.draw(st.sampled_from([("09:00", "17:00"), ("06:00", "12:00"), ("13:00", "22:00")])),
+        "truck.shift": data.draw(st.sampled_from([("06:30", "17:00"), ("05:00", "08:00"), ("10:00", "20:00")])),
+        "sites.kinds": data.draw(st.sampled_from(["both", "both", "mobile", "stationary", "none"])),
+    }
+    scenario = problem.scenario.with_changes(changes)
+
+    def built(scenario):
+        return replace(build_problem(scenario), truck_metric=problem.truck_metric, bike_metric=problem.bike_metric)
+
+    try:
+        before = solve(built(scenario), QUICK)
+    except InputError:
+        assume(False)
+    found = reasons(built(scenario), before.evaluation)
+    assume(found)
+    chosen = data.draw(st.sampled_from(list(found)))
+    assert found[chosen].remedies, found[chosen].text
+    # The other unserved customers are kept out, or they might take the room that the advice makes.
+    others = dict.fromkeys(found.keys() - {chosen}, "kept out")
+    for remedy in found[chosen].remedies:
+        after = solve(replace(built(followed(scenario, remedy)), off_network=others), QUICK, warm_start=before.plan)
+        assert after.evaluation.feasible
+        assert {entry.id for entry in after.plan.unserved} == others.keys(), remedy
