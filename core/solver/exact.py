@@ -14,6 +14,7 @@ from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.problem import Problem
 from core.model.routes import to_plan
+from core.solver.reasons.explain import explained
 from core.solver.result import Result
 
 MAX_CUSTOMERS = 12
@@ -30,10 +31,12 @@ class ExactResult(Result):
 
     @property
     def remark(self) -> str:
+        if self.optimal and self.plan.unserved:
+            return "The exact model proved that no plan serves every customer, nor as many as this one for less."
         if self.optimal:
             return "Proven optimal by the exact model."
         known = f" No plan for as many customers costs less than {self.bound:,.2f}." if self.bound else ""
-        return f"The exact model ended before it could prove a plan optimal.{known}"
+        return f"The exact model ended before its proof was complete.{known}"
 
 
 def exact_applies(problem: Problem) -> bool:
@@ -70,6 +73,7 @@ def solve_exact(
     priced = [(plan, evaluate(problem, plan)) for plan in plans]
     proven = cheapest.optimal and priced[0][1].feasible
     plan, evaluation = priced[0] if proven else min(priced, key=lambda entry: _rank(entry[1]))
+    plan, evaluation = explained(problem, plan, evaluation)
     bounded = len(problem.customers) - len(plan.unserved) == served and math.isfinite(cheapest.bound)
     return ExactResult(
         replace(plan, cost=evaluation.cost),

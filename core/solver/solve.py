@@ -23,6 +23,7 @@ from core.solver.initial_solutions import empty_candidate, initial_solutions
 from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
 from core.solver.race import Search
+from core.solver.reasons.explain import explained
 from core.solver.result import CostPoint, OperatorStats, Progress, Result
 
 __all__ = ["solve", "warm_up"]
@@ -51,7 +52,7 @@ def solve(
     if len(reach.customers):
         _search(reach, options, monitor, warm_start)
 
-    plan, evaluation = monitor.priced(monitor.best if monitor.history else empty_candidate(reach))
+    plan, evaluation = explained(problem, *monitor.priced(monitor.best if monitor.history else empty_candidate(reach)))
     monitor.phase = "done"
     monitor.report(plan, 1.0)
     history = (*monitor.history, CostPoint(tracker.seconds, tracker.iterations, evaluation.cost))

@@ -1,0 +1,1 @@
+"""Why a customer is unserved, and which change would serve them."""
