@@ -12,8 +12,9 @@ from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
 from core.model.problem import DEPOT, Problem
-from core.model.routes import Tours, to_plan
+from core.model.routes import Route, to_plan
 from core.model.scenario import TRUCKS_ONLY
+from core.search.state.instance import BIKE, TRUCK
 
 # PyVRP counts in whole numbers. These units keep its largest penalty well above the price of a vehicle.
 PER_EURO, PER_MINUTE, PER_LOAD = 1000, 600, 100
@@ -29,7 +30,7 @@ def vrplib_cost(path: Path, seconds: float, seed: int) -> float:
 def trucks_only(path: Path, seconds: float, seed: int) -> Evaluation:
     problem = load(path, TRUCKS_ONLY)
     customers = list(range(problem.first_customer, problem.node_count))
-    return evaluate(problem, to_plan(problem, _tours(problem, DEPOT, customers, len(customers) // 4, seconds, seed)))
+    return evaluate(problem, to_plan(problem, _routes(problem, DEPOT, customers, len(customers) // 4, seconds, seed)))
 
 
 def rerouted_bikes(problem: Problem, plan: Plan, seconds: float, seed: int) -> Evaluation:
@@ -37,16 +38,16 @@ def rerouted_bikes(problem: Problem, plan: Plan, seconds: float, seed: int) -> E
 
     PyVRP is told how many bikes suffice: offered more, it uses about twice as many instead of reloading.
     """
-    tours: Tours = []
+    routes: list[Route] = []
     for site in dict.fromkeys(bike.site for bike in plan.bikes):
         bikes = [bike for bike in plan.bikes if bike.site == site]
         nodes = sorted(problem.customer_node[c] for bike in bikes for trip in bike.trips for c in trip)
         share = seconds * len(nodes) / len(problem.customers)
-        tours += _tours(problem, problem.site_node[site], nodes, len(bikes), share, seed)
-    return evaluate(problem, Plan(plan.open_sites, plan.trucks, to_plan(problem, tours).bikes))
+        routes += _routes(problem, problem.site_node[site], nodes, len(bikes), share, seed)
+    return evaluate(problem, Plan(plan.open_sites, plan.trucks, to_plan(problem, routes).bikes))
 
 
-def _tours(problem: Problem, home: int, customers: list[int], vehicles: int, seconds: float, seed: int) -> Tours:
+def _routes(problem: Problem, home: int, customers: list[int], vehicles: int, seconds: float, seed: int) -> list[Route]:
     by_bike = home != DEPOT
     vehicle, metric = (problem.bike, problem.bike_metric) if by_bike else (problem.truck, problem.truck_metric)
     nodes = np.array([home, *customers])
@@ -84,6 +85,5 @@ def _tours(problem: Problem, home: int, customers: list[int], vehicles: int, sec
     )
     data = pyvrp.ProblemData(places, clients, [depot], [fleet], [costs], [durations])
     best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
-    return [
-        tuple(customers[a.idx] if a.is_client() else home for a in route.schedule()[:-1]) for route in best.routes()
-    ]
+    days = ([customers[a.idx] if a.is_client() else home for a in route.schedule()[1:-1]] for route in best.routes())
+    return [Route(BIKE if by_bike else TRUCK, home, tuple(visits)) for visits in days]
