@@ -38,7 +38,7 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
     notes += _distant_sites(sites, customers)
     scenario, depot_notes = _with_depot_in_reach(named_for_its_place(scenario, city), customers, city)
 
-    lon, lat = points([scenario.main_depot, *sites, *customers]).T
+    lon, lat = points([*scenario.all_depots, *sites, *customers]).T
     straight = GreatCircleMetric(lat, lon, scenario.distances.detour)
     problem = Problem(scenario, sites, customers, straight, straight, notes=(*notes, *depot_notes))
     if city is None:
@@ -72,7 +72,7 @@ def _districts(streets: Streets | None) -> Districts:
 def _plane_problem(scenario: Scenario) -> Problem:
     customers, sites = tables(scenario, None)
     _check_bans(scenario, customers, ())
-    x, y = points([scenario.main_depot, *sites, *customers]).T
+    x, y = points([*scenario.all_depots, *sites, *customers]).T
     settings = scenario.distances
     truck, bike = (PlaneMetric(x, y, scale, settings.rounding) for scale in (settings.truck_scale, settings.bike_scale))
     sites, customers = changed_sites(sites, scenario.sites), changed_customers(customers, scenario.customers)

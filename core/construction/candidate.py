@@ -1,9 +1,10 @@
 """A solution in the making."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from core.model.routes import Route
+from core.model.routes import Route, split_by_role
+from core.search.problem_data import ProblemData
 
 
 @dataclass(frozen=True)
@@ -28,3 +29,29 @@ class Candidate:
     def rank(self) -> tuple[float, float]:
         """Serving more comes before cost."""
         return (self.unserved if self.cost < math.inf else math.inf), self.cost
+
+
+def within_counts(data: ProblemData, candidate: Candidate) -> Candidate:
+    """Without the vehicles that the fleet lacks, nor what then has no supply or no bike.
+
+    Those stay that supply sites, then those with the most visits.
+    """
+    problem, left, kept = data.problem, data.vehicles.available.copy(), set()
+    supplies = [
+        min(route.visits, default=problem.first_customer) < problem.first_customer for route in candidate.routes
+    ]
+    for index in sorted(range(len(supplies)), key=lambda i: (not supplies[i], -len(candidate.routes[i].visits))):
+        left[vehicle_type := candidate.routes[index].vehicle_type] -= 1
+        if left[vehicle_type] >= 0:
+            kept.add(index)
+    trucks, bikes = split_by_role(problem, (route for index, route in enumerate(candidate.routes) if index in kept))
+    in_use = {bike.home for bike in bikes} & {node for truck in trucks for node in truck.visits}
+    trucks = [
+        t._replace(visits=tuple(n for n in t.visits if n in in_use or n >= problem.first_customer)) for t in trucks
+    ]
+    alone = problem.direct.mode == "any_truck"
+    routes = [truck for truck in trucks if (truck.visits if alone else in_use.intersection(truck.visits))]
+    routes += [bike for bike in bikes if bike.home in in_use]
+    if sorted(routes) == sorted(candidate.routes):
+        return candidate
+    return replace(candidate, routes=routes, minimal=False, insert_strictly=True)

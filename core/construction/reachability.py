@@ -11,6 +11,7 @@ from core.model.problem import Problem
 from core.search.evaluation.segments import LOAD_EPSILON, TIME_EPSILON
 from core.search.problem_data import Flags, ProblemData
 from core.search.state.instance import BIKE, TRUCK
+from core.search.state.records import Records
 
 SITES_AT_ONCE = 16
 
@@ -74,8 +75,10 @@ class Reachability:
 
     def site_capacity(self, node: int) -> float:
         """One truck brings all that a site handles."""
-        suppliers = self.allowed[:, node] & (self.data.vehicles["role"] == TRUCK)
-        return min(self.problem.site(node).capacity, float(self.data.vehicles["capacity"][suppliers].max()))
+        return min(self.problem.site(node).capacity, float(self.suppliers(node)["capacity"].max()))
+
+    def suppliers(self, site: int) -> Records:
+        return self.data.vehicles[self.allowed[:, site] & (self.data.vehicles["role"] == TRUCK)]
 
 
 def candidate_sites(problem: Problem) -> list[int]:
@@ -99,7 +102,8 @@ def preprocess(problem: Problem) -> Reachability:
         for truck in types:
             allowed[truck, nodes] = data.round_trips_fit(truck, data.vehicles.depot[[truck]], nodes)[0]
 
-    mark_trucks(_sites_that_may_be_used(problem), data.types(TRUCK))
+    sites = _sites_that_may_be_used(problem)
+    mark_trucks(sites[data.nodes.allowed[data.types(BIKE)].any(axis=0)[sites]], data.types(TRUCK))
     supplied = Reachability(data, allowed.copy())
     for bike in data.types(BIKE):
         allowed[bike, supplied.sites] = data.nodes.allowed[bike, supplied.sites]
@@ -136,6 +140,12 @@ def _bike_customers(supplied: Reachability, bike: int, customers: Nodes) -> Node
     waiting = customers = customers[possible[customers]]
     for start in range(0, len(supplied.sites), SITES_AT_ONCE):
         sites = supplied.sites[start : start + SITES_AT_ONCE]
-        room = np.array([[supplied.site_capacity(node) + LOAD_EPSILON] for node in sites.tolist()])
-        waiting = waiting[~(data.round_trips_fit(bike, sites, waiting) & (nodes.demand[waiting] <= room)).any(axis=0)]
+        supplied_there = np.array([_can_be_supplied(supplied, site, nodes[waiting]) for site in sites.tolist()])
+        waiting = waiting[~(data.round_trips_fit(bike, sites, waiting) & supplied_there).any(axis=0)]
     return np.setdiff1d(customers, waiting)
+
+
+def _can_be_supplied(reach: Reachability, site: int, orders: Records) -> Flags:
+    trucks = reach.suppliers(site)[:, None]
+    carried = orders["demand"] <= np.minimum(trucks["capacity"], reach.problem.site(site).capacity) + LOAD_EPSILON
+    return np.logical_or.reduce(carried & (orders["weight"] <= trucks["max_kg"] + LOAD_EPSILON))

@@ -2,10 +2,10 @@
 
 from core.construction.candidate import Candidate
 from core.construction.reachability import Reachability
+from core.model.fleet import Role
 from core.model.plan import Plan
-from core.model.problem import DEPOT
 from core.model.routes import Route
-from core.search.state.instance import BIKE, TRUCK
+from core.search.state.instance import TRUCK
 
 WARM_HEAT = 0.3
 """Hotter, and annealing would forget the plan that it was given."""
@@ -22,28 +22,41 @@ def warm_candidate(reach: Reachability, plan: Plan) -> Candidate | None:
         seen.add(node)
         return [node]
 
-    usable, at_location, bikes = set(reach.sites.tolist()), dict[int, int](), list[Route]()
-    for bike in plan.bikes:
-        site = problem.site_node.get(bike.site)
-        if site is not None and site in usable and at_location.get(problem.location[site], site) == site:
-            trips = [[node for c in trip for node in fresh(c, BIKE)] for trip in bike.trips[: problem.bike.max_trips]]
-            if (route := Route.of_trips(BIKE, site, trips)).visits:
+    def type_of(role: Role, name: str) -> int | None:
+        found = problem.vehicle_type(role, name)
+        return problem.vehicle_type(role) if found is None else found
+
+    vehicles, at_location, bikes = reach.data.vehicles, dict[int, int](), list[Route]()
+    for name, bike in plan.typed_bikes():
+        site, kind = problem.site_node.get(bike.site), type_of("bike", name)
+        if site is None or kind is None:
+            continue
+        if reach.allowed[kind, site] and at_location.get(problem.location[site], site) == site:
+            trips = [[node for c in trip for node in fresh(c, kind)] for trip in bike.trips[: vehicles.max_trips[kind]]]
+            if (route := Route.of_trips(kind, site, trips)).visits:
                 at_location[problem.location[site]] = site
                 bikes.append(route)
 
     unsupplied, trucks = set(at_location.values()), list[Route]()
-    for stops in plan.trucks:
-        calls, room = [], reach.data.vehicles.max_customers[TRUCK]
+    for name, stops in plan.typed_trucks():
+        kind = type_of("truck", name) or 0
+        calls, room = [], vehicles.max_customers[kind]
         for stop in stops:
-            if stop.kind == "site" and problem.site_node.get(stop.id) in unsupplied:
+            if (
+                stop.kind == "site"
+                and problem.site_node.get(stop.id) in unsupplied
+                and reach.allowed[kind, problem.site_node[stop.id]]
+            ):
                 unsupplied.remove(problem.site_node[stop.id])
                 calls.append(problem.site_node[stop.id])
-            elif stop.kind == "customer" and room and (nodes := fresh(stop.id, TRUCK)):
+            elif stop.kind == "customer" and room and (nodes := fresh(stop.id, kind)):
                 calls += nodes
                 room -= 1
         if calls and (problem.direct.mode == "any_truck" or min(calls) < problem.first_customer):
-            trucks.append(Route(TRUCK, DEPOT, tuple(calls)))
-    trucks += [Route(TRUCK, DEPOT, (site,)) for site in sorted(unsupplied)]
+            trucks.append(Route(kind, int(vehicles.depot[kind]), tuple(calls)))
+    for site in sorted(unsupplied):
+        kind = max(reach.data.types(TRUCK), key=lambda truck: (reach.allowed[truck, site], vehicles.capacity[truck]))
+        trucks.append(Route(kind, int(vehicles.depot[kind]), (site,)))
 
     for site in filter(None, map(problem.site_node.get, plan.open_sites)):
         if reach.is_required_stationary(site) and site in reach.candidates:

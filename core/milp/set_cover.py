@@ -18,6 +18,8 @@ class Column(NamedTuple):
     customers: frozenset[int]
     load: float
     cost: float
+    vehicle_type: int = 0
+    vehicles: int = 1
 
 
 class Limit(NamedTuple):
@@ -27,6 +29,8 @@ class Limit(NamedTuple):
     load: float = math.inf
     fewest: int = 0
     most: float = math.inf
+    vehicle_type: int | None = None
+    """If given, the bounds are on the vehicles of this type."""
 
 
 def choose(
@@ -63,17 +67,19 @@ def _model(
     picks = [program.integer(1) for _ in columns]
     covering, based = defaultdict(list), defaultdict(list)
     for pick, column in zip(picks, columns, strict=True):
-        based[column.home].append((pick, column.load))
+        based[column.home].append((pick, column))
         for customer in column.customers:
             covering[customer].append((pick, 1))
     for customer in customers:
         visits = weighted(covering[customer])
         program.require(visits == 1 if once else visits >= 1)
     for limit in limits:
-        loads = [entry for home in limit.homes for entry in based[home]]
-        count = weighted((pick, 1) for pick, _ in loads)
+        own = [
+            (pick, c) for home in limit.homes for pick, c in based[home] if limit.vehicle_type in (None, c.vehicle_type)
+        ]
+        count = weighted((pick, 1 if limit.vehicle_type is None else column.vehicles) for pick, column in own)
         if limit.load < math.inf:
-            program.require(weighted(loads) <= limit.load)
+            program.require(weighted((pick, column.load) for pick, column in own) <= limit.load)
         if limit.fewest:
             program.require(count >= limit.fewest)
         if limit.most < math.inf:

@@ -18,7 +18,7 @@ class SiteChoice:
         self.used = {node: program.integer(1) for node in sorted(prices) if problem.site(node).status != "closed"}
         self.idle = {
             node: program.integer(1)
-            for node, site in enumerate(problem.sites, 1)
+            for node, site in enumerate(problem.sites, problem.first_site)
             if site.status == "open" or (required_stationary and site.kind == "stationary" and site.status != "closed")
         }
         self.cost = weighted((variable, prices[node]) for node, variable in self.used.items())

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
+from core.model.fleet import Role, VehicleType
 from core.model.places import Site
 from core.model.plan import Unserved
 
-Echelon = Literal["truck", "bike"]
+Echelon = Role
 
 
 class Rule(StrEnum):
@@ -25,6 +26,13 @@ class Rule(StrEnum):
     STATIONARY_COUNT = "stationary count"
     DIRECT_MODE = "direct mode"
     TRUCK_BAN = "truck ban"
+    ACCESS = "access"
+    DELIVERS = "type does not deliver"
+    SUPPLIES = "type does not supply"
+    VEHICLE_COUNT = "vehicle count"
+    PAYLOAD = "payload"
+    RANGE = "range"
+    MAX_HOURS = "longest day"
     OFF_NETWORK = "off the network"
     STATED_COST = "stated cost"
 
@@ -53,16 +61,51 @@ class Tour:
     """One vehicle's day, from its first departure to its last return. A reload opens the next trip."""
 
     name: str
-    echelon: Echelon
-    site: str | None
+    vehicle: VehicleType
     visits: tuple[Visit, ...]
     trip_loads: tuple[float, ...]
+    trip_weights: tuple[float, ...]
     stop_count: int
     """Visits to customers' addresses: orders handed over at one address in a row are one stop."""
-    capacity: float
-    fixed_cost: float
-    cost_per_km: float
-    co2_kg_per_km: float
+    co2_price: float
+
+    @property
+    def echelon(self) -> Echelon:
+        return self.vehicle.role
+
+    @property
+    def home(self) -> str:
+        """The id of a truck's depot or of a bike's site."""
+        return self.visits[0].id
+
+    @property
+    def site(self) -> str | None:
+        return self.home if self.echelon == "bike" else None
+
+    @property
+    def capacity(self) -> float:
+        return self.vehicle.capacity
+
+    @property
+    def hours(self) -> float:
+        """From leaving to the last return, waiting included."""
+        return (self.visits[-1].arrival - self.visits[0].departure) / 60
+
+    @property
+    def fixed_cost(self) -> float:
+        return self.vehicle.fixed_cost
+
+    @property
+    def wages(self) -> float:
+        return self.hours * self.vehicle.cost_per_hour
+
+    @property
+    def co2_cost(self) -> float:
+        return self.co2_kg * self.co2_price / 1000
+
+    @property
+    def cost(self) -> float:
+        return self.fixed_cost + self.travel_cost + self.wages + self.co2_cost
 
     @property
     def km(self) -> float:
@@ -70,11 +113,11 @@ class Tour:
 
     @property
     def travel_cost(self) -> float:
-        return self.km * self.cost_per_km
+        return self.km * self.vehicle.cost_per_km
 
     @property
     def co2_kg(self) -> float:
-        return self.km * self.co2_kg_per_km
+        return self.km * self.vehicle.co2_kg_per_km
 
     @property
     def load(self) -> float:
@@ -112,7 +155,7 @@ class Evaluation:
     @property
     def cost(self) -> float:
         sites = sum(entry.site.cost for entry in self.open_sites)
-        return sites + sum(tour.fixed_cost + tour.travel_cost for tour in self.tours)
+        return sites + sum(tour.cost for tour in self.tours)
 
     @property
     def unserved_by_reason(self) -> list[tuple[str, list[str]]]:

@@ -2,36 +2,39 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
-from core.model.clock import to_clock
-from core.model.evaluation import Echelon, Evaluation, Rule, SiteLoad, Tour, Violation, Visit
+from core.model.driving import Day, drive
+from core.model.evaluation import Evaluation, Rule, SiteLoad, Tour, Violation
+from core.model.fleet import Role, VehicleType
 from core.model.metric import Metric
 from core.model.plan import Plan
-from core.model.problem import DEPOT, Problem
-from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE
+from core.model.problem import Problem
+from core.model.tolerances import LOAD_TOLERANCE
 
 
 def evaluate(problem: Problem, plan: Plan) -> Evaluation:
     """Never raises on a bad plan: unknown ids are reported and left out of the figures."""
     faults: list[Violation] = []
     trucks, bikes, listed = _resolve(problem, plan, faults)
-    throughput: dict[int, float] = defaultdict(float)
-    for nodes in bikes.values():
-        throughput[nodes[0]] += sum(problem.customer(n).demand for n in nodes if n >= problem.first_customer)
+    orders_at: dict[int, list[int]] = defaultdict(list)
+    for day in bikes:
+        orders_at[day.nodes[0]] += [node for node in day.nodes if node >= problem.first_customer]
+    throughput = {site: sum(problem.customer(n).demand for n in orders) for site, orders in orders_at.items()}
 
-    truck_tours = _drive_all(problem, "truck", trucks, throughput, faults)
-    bike_tours = _drive_all(problem, "bike", bikes, {}, faults)
-    supplies = Counter(n for nodes in trucks.values() for n in nodes if DEPOT < n < problem.first_customer)
-    forced = {node for node, site in enumerate(problem.sites, 1) if site.status == "open"}
+    truck_tours = _drive_all(problem, problem.truck_metric, trucks, orders_at, faults)
+    bike_tours = _drive_all(problem, problem.bike_metric, bikes, {}, faults)
+    supplies = Counter(n for day in trucks for n in day.nodes if problem.first_site <= n < problem.first_customer)
+    forced = {node for node, site in enumerate(problem.sites, problem.first_site) if site.status == "open"}
     opened = sorted({*listed, *forced, *supplies, *throughput})
 
     faults += _site_faults(problem, opened, throughput, supplies)
     faults += _direct_faults(problem, truck_tours, set(throughput))
+    faults += _fleet_faults(problem, [*truck_tours, *bike_tours])
     faults += _service_faults(problem, plan, [*truck_tours, *bike_tours])
     based: dict[str | None, list[int]] = defaultdict(list)
     for tour in bike_tours:
@@ -48,119 +51,46 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
     return replace(found, violations=(*faults, fault))
 
 
-def _resolve(
-    problem: Problem, plan: Plan, faults: list[Violation]
-) -> tuple[dict[str, list[int]], dict[str, list[int]], list[int]]:
-    """Each used vehicle's nodes from home to home, by its name, and the sites listed as open."""
+def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[list[Day], list[Day], list[int]]:
+    """The trucks and the bikes that are used, and the sites listed as open."""
 
     def nodes_of(kind: str, *ids: str) -> list[int]:
         table = problem.site_node if kind == "site" else problem.customer_node
         faults.extend(Violation(Rule.UNKNOWN_ID, f"The scenario has no {kind} {i}.") for i in ids if i not in table)
         return [table[i] for i in ids if i in table]
 
-    trucks, bikes = {}, {}
-    for number, stops in enumerate(plan.trucks, 1):
-        if nodes := [node for stop in stops for node in nodes_of(*stop)]:
-            trucks[f"truck {number}"] = [DEPOT, *nodes, DEPOT]
-    for number, bike in enumerate(plan.bikes, 1):
+    def type_of(role: Role, name: str) -> VehicleType | None:
+        """An unknown type is reported, and priced as the first of its role."""
+        if (index := problem.vehicle_type(role, name)) is None:
+            faults.append(Violation(Rule.UNKNOWN_ID, f"The scenario has no {role}{name and f' of the type {name}'}."))
+            index = problem.vehicle_type(role)
+        return None if index is None else problem.vehicles[index]
+
+    trucks, bikes = [], []
+    for number, (name, stops) in enumerate(plan.typed_trucks(), 1):
+        if (nodes := [node for stop in stops for node in nodes_of(*stop)]) and (vehicle := type_of("truck", name)):
+            depot = problem.depot_of(vehicle)
+            trucks.append(Day(f"truck {number}", vehicle, [depot, *nodes, depot]))
+    for number, (name, bike) in enumerate(plan.typed_bikes(), 1):
         home = nodes_of("site", bike.site)
         trips = [nodes for trip in bike.trips if (nodes := nodes_of("customer", *trip))]
-        if home and trips:
-            bikes[f"bike {number}"] = home + [node for trip in trips for node in trip + home]
-        if len(trips) > problem.bike.max_trips:
-            message = f"Bike {number} makes {len(trips)} trips; the limit is {problem.bike.max_trips}."
-            faults.append(Violation(Rule.TRIPS, message))
+        if trips and (vehicle := type_of("bike", name)):
+            if home:
+                bikes.append(Day(f"bike {number}", vehicle, home + [node for trip in trips for node in trip + home]))
+            if len(trips) > vehicle.max_trips:
+                message = f"Bike {number} makes {len(trips)} trips; the limit is {vehicle.max_trips}."
+                faults.append(Violation(Rule.TRIPS, message))
     nodes_of("customer", *(entry.id for entry in plan.unserved))
     return trucks, bikes, nodes_of("site", *plan.open_sites)
 
 
-def _leg_lengths(metric: Metric, routes: list[list[int]]) -> Iterator[float]:
-    """All legs in one request, which lets a street metric share its searches."""
-    legs = np.array([leg for nodes in routes for leg in pairwise(nodes)], dtype=np.int64)
-    return iter(metric.legs(legs[:, 0], legs[:, 1]).tolist() if routes else ())
-
-
 def _drive_all(
-    problem: Problem, echelon: Echelon, routes: dict[str, list[int]], drops: dict[int, float], faults: list[Violation]
+    problem: Problem, metric: Metric, days: list[Day], orders_at: Mapping[int, list[int]], faults: list[Violation]
 ) -> list[Tour]:
-    vehicle = problem.truck if echelon == "truck" else problem.bike
-    lengths = _leg_lengths(problem.truck_metric if echelon == "truck" else problem.bike_metric, list(routes.values()))
-    prices = vehicle.capacity, vehicle.fixed_cost, vehicle.cost_per_km, vehicle.co2_kg_per_km
-    tours = []
-    for name, nodes in routes.items():
-        aboard = _loads_aboard(problem, nodes, drops)
-        trip_loads = tuple(load for node, load in zip(nodes[:-1], aboard, strict=False) if node == nodes[0])
-        faults.extend(
-            Violation(Rule.VEHICLE_CAPACITY, f"{name.capitalize()} carries {load:g}; it holds {vehicle.capacity:g}.")
-            for load in trip_loads
-            if load > vehicle.capacity + LOAD_TOLERANCE
-        )
-        visits = _drive(problem, name, nodes, lengths, aboard, faults)
-        site = visits[0].id if echelon == "bike" else None
-        tours.append(Tour(name, echelon, site, visits, trip_loads, _stop_count(problem, nodes), *prices))
-    return tours
-
-
-def _stop_count(problem: Problem, nodes: list[int]) -> int:
-    first, address = problem.first_customer, problem.address
-    return sum(1 for a, b in pairwise(nodes) if b >= first and (a < first or address[a] != address[b]))
-
-
-def _loads_aboard(problem: Problem, nodes: list[int], drops: dict[int, float]) -> list[float]:
-    """What is aboard on leaving each node: all that is dropped before the vehicle is next at home."""
-    aboard = [0.0]
-    for node in reversed(nodes[1:]):
-        drop = problem.customer(node).demand if node >= problem.first_customer else drops.get(node, 0.0)
-        aboard.append(0.0 if node == nodes[0] else aboard[-1] + drop)
-    return aboard[::-1]
-
-
-def _drive(
-    problem: Problem,
-    name: str,
-    nodes: list[int],
-    lengths: Iterator[float],
-    aboard: list[float],
-    faults: list[Violation],
-) -> tuple[Visit, ...]:
-    home = nodes[0]
-    vehicle = problem.truck if home == DEPOT else problem.bike
-    clock, back_by = vehicle.shift_minutes
-    at_home = Visit(home, "depot", "depot", 1, 0.0, clock, clock, clock, aboard[0])
-    if home != DEPOT:
-        clock, back_by = max(clock, problem.site(home).ready), min(back_by, problem.site(home).closes)
-        at_home = Visit(home, "site", problem.site(home).id, 1, 0.0, clock, clock, clock, aboard[0])
-
-    visits, trip, pace = [at_home], 1, vehicle.minutes_per_km
-    for index, (before, node) in enumerate(pairwise(nodes), 1):
-        km = next(lengths)
-        arrival = clock + km * pace
-        if node == home:
-            reloads = index < len(nodes) - 1
-            trip += reloads
-            kind, label, rule = at_home.kind, at_home.id, Rule.SHIFT
-            earliest, latest, stay = 0.0, back_by, problem.bike.reload_minutes * reloads
-        elif node < problem.first_customer:
-            site, stay = problem.site(node), problem.truck.unload_minutes
-            kind, label, rule, earliest, latest = "site", site.id, Rule.HAND_OVER, site.opens, site.ready - stay
-        else:
-            customer = problem.customer(node)
-            kind, label, rule = "customer", customer.id, Rule.TIME_WINDOW
-            earliest, latest, stay = customer.earliest, customer.latest, customer.service_minutes
-            if problem.address[before] != problem.address[node]:
-                arrival += vehicle.parking_minutes
-        start = max(arrival, earliest)
-        if start > latest + LATE_TOLERANCE:
-            message = f"{name.capitalize()} is {start - latest:.1f} min late at {label}, due by {to_clock(latest)}."
-            faults.append(Violation(rule, message))
-        clock = start + stay
-        visits.append(Visit(node, kind, label, trip, km, arrival, start, clock, aboard[index]))
-
-    # Nobody waits at the first door: leaving that much later changes no other time.
-    leaves = at_home.departure + visits[1].start - visits[1].arrival
-    visits[0] = at_home._replace(arrival=leaves, start=leaves, departure=leaves)
-    visits[1] = visits[1]._replace(arrival=visits[1].start)
-    return tuple(visits)
+    """All legs go in one request, which lets a street metric share its searches."""
+    legs = np.array([leg for day in days for leg in pairwise(day.nodes)], dtype=np.int64)
+    km = iter(metric.legs(legs[:, 0], legs[:, 1]).tolist() if days else ())
+    return [drive(problem, day, list(islice(km, len(day.nodes) - 1)), orders_at, faults) for day in days]
 
 
 def _site_faults(
@@ -197,9 +127,30 @@ def _direct_faults(problem: Problem, trucks: list[Tour], in_use: set[int]) -> It
                 yield Violation(
                     Rule.DIRECT_MODE, f"{name} serves {len(served)} customers; the cap is {direct.max_stops}."
                 )
-        for visit in served:
-            if problem.truck_banned[visit.node]:
+
+
+def _fleet_faults(problem: Problem, tours: list[Tour]) -> Iterator[Violation]:
+    for tour in tours:
+        name, vehicle = tour.name.capitalize(), tour.vehicle
+        if tour.customer_count and not vehicle.delivers:
+            yield Violation(Rule.DELIVERS, f"{name} serves customers, but its type {vehicle.name} does not deliver.")
+        if vehicle.role == "truck" and not vehicle.supplies and any(visit.kind == "site" for visit in tour.visits):
+            yield Violation(Rule.SUPPLIES, f"{name} supplies a site, but its type {vehicle.name} does not supply.")
+        for visit in (visit for visit in tour.visits if visit.kind == "customer"):
+            customer = problem.customer(visit.node)
+            if vehicle.role == "truck" and problem.truck_banned[visit.node]:
                 yield Violation(Rule.TRUCK_BAN, f"{name} serves {visit.id}, who gets no truck.")
+            elif problem.zone_bars(customer, vehicle):
+                message = f"{name} serves {visit.id} in {customer.district}, where {vehicle.name} has no zone access."
+                yield Violation(Rule.TRUCK_BAN, message)
+            elif not problem.admits(customer, vehicle):
+                message = f"{name}, of the type {vehicle.name}, serves {visit.id}, who admits only {customer.access}."
+                yield Violation(Rule.ACCESS, message)
+    used = Counter(tour.vehicle.name for tour in tours)
+    for vehicle in problem.vehicles:
+        if used[vehicle.name] > vehicle.limit("count"):
+            message = f"The plan uses {used[vehicle.name]} of the type {vehicle.name}; there are {vehicle.count}."
+            yield Violation(Rule.VEHICLE_COUNT, message)
 
 
 def _service_faults(problem: Problem, plan: Plan, tours: list[Tour]) -> Iterator[Violation]:

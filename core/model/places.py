@@ -26,7 +26,8 @@ class Customer:
     latest: float = math.inf
     service_minutes: float = 4.0
     district: str = ""
-    access: Literal["", "bike"] = ""
+    access: str = ""
+    """Who may serve the customer: roles or type names, joined by `/`. Blank means anyone."""
     extras: Extras = ()
     weight_kg: float = 0.0
 

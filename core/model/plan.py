@@ -1,6 +1,7 @@
 """A plan: who goes where, by the ids of the user's tables."""
 
 from dataclasses import dataclass
+from itertools import chain, repeat
 from typing import Any, Literal, NamedTuple
 
 
@@ -28,6 +29,15 @@ class Plan:
     bikes: tuple[BikeRoute, ...] = ()
     unserved: tuple[Unserved, ...] = ()
     cost: float | None = None
+    truck_types: tuple[str, ...] = ()
+    bike_types: tuple[str, ...] = ()
+    """The vehicles' types, in the order of `trucks` and `bikes`. One that is blank or missing is its role's first."""
+
+    def typed_trucks(self) -> list[tuple[str, tuple[Stop, ...]]]:
+        return list(zip(chain(self.truck_types, repeat("")), self.trucks, strict=False))
+
+    def typed_bikes(self) -> list[tuple[str, BikeRoute]]:
+        return list(zip(chain(self.bike_types, repeat("")), self.bikes, strict=False))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `plan.json`."""
@@ -35,8 +45,8 @@ class Plan:
             "format": 1,
             "cost": self.cost,
             "open_sites": list(self.open_sites),
-            "trucks": [{"stops": [{stop.kind: stop.id} for stop in stops]} for stops in self.trucks],
-            "bikes": [{"site": bike.site, "trips": [list(trip) for trip in bike.trips]} for bike in self.bikes],
+            "trucks": [_typed(name, stops=[{s.kind: s.id} for s in stops]) for name, stops in self.typed_trucks()],
+            "bikes": [_typed(name, site=b.site, trips=[list(t) for t in b.trips]) for name, b in self.typed_bikes()],
             "unserved": [entry._asdict() for entry in self.unserved],
         }
 
@@ -49,4 +59,15 @@ class Plan:
             bikes=tuple(BikeRoute(b["site"], tuple(map(tuple, b["trips"]))) for b in document["bikes"]),
             unserved=tuple(Unserved(u["id"], u.get("reason", "")) for u in document.get("unserved", ())),
             cost=document.get("cost"),
+            truck_types=_types(document["trucks"]),
+            bike_types=_types(document["bikes"]),
         )
+
+
+def _typed(name: str, **route: Any) -> dict[str, Any]:
+    return {"type": name, **route} if name else route
+
+
+def _types(routes: list[dict[str, Any]]) -> tuple[str, ...]:
+    names = tuple(route.get("type") or "" for route in routes)
+    return names if any(names) else ()

@@ -7,17 +7,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from core.model.fleet import Depot, Role, VehicleType, admitted
 from core.model.metric import Floats, Metric, Nodes
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
-from core.model.settings import Bike, Direct, Truck
+from core.model.settings import Direct
 
 DEPOT = 0
+"""The first depot."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Nodes are numbered: the main depot, then the sites, then the customers. Arrays here are indexed by node."""
+    """Nodes are numbered: the depots, then the sites, then the customers. Arrays here are indexed by node."""
 
     scenario: Scenario
     sites: tuple[Site, ...]
@@ -33,13 +35,48 @@ class Problem:
     notes: tuple[str, ...] = ()
     """What the user should know of how the problem was put together."""
 
-    @property
-    def truck(self) -> Truck:
-        return self.scenario.truck
+    @cached_property
+    def depots(self) -> tuple[Depot, ...]:
+        return self.scenario.all_depots
+
+    @cached_property
+    def vehicles(self) -> tuple[VehicleType, ...]:
+        """Trucks first. A route's vehicle type is an index into these."""
+        return self.scenario.fleet
 
     @property
-    def bike(self) -> Bike:
-        return self.scenario.bike
+    def two_vehicles(self) -> bool:
+        """One depot, one type of truck and one of bike, as in the paper."""
+        return len(self.depots) == 1 and [vehicle.role for vehicle in self.vehicles] == ["truck", "bike"]
+
+    @cached_property
+    def truck(self) -> VehicleType:
+        """Only for problems with `two_vehicles`."""
+        return self._only("truck")
+
+    @cached_property
+    def bike(self) -> VehicleType:
+        """Only for problems with `two_vehicles`."""
+        return self._only("bike")
+
+    def _only(self, role: Role) -> VehicleType:
+        if not self.two_vehicles:
+            raise TypeError(f"a mixed fleet has no one {role}")
+        return self.vehicles[role == "bike"]
+
+    def vehicle_type(self, role: Role, name: str = "") -> int | None:
+        """The index of the type of this role with this name; with no name, of the first. None if there is none."""
+        return next((i for i, v in enumerate(self.vehicles) if v.role == role and name in ("", v.name)), None)
+
+    def depot_of(self, truck: VehicleType) -> int:
+        return next(node for node, depot in enumerate(self.depots) if truck.depot in ("", depot.id))
+
+    def metric(self, vehicle: VehicleType) -> Metric:
+        return self.truck_metric if vehicle.role == "truck" else self.bike_metric
+
+    def price_per_km(self, vehicle: VehicleType) -> float:
+        """Running cost and the price of its CO₂."""
+        return vehicle.cost_per_km + vehicle.co2_kg_per_km * self.scenario.co2_price / 1000
 
     @property
     def direct(self) -> Direct:
@@ -51,7 +88,7 @@ class Problem:
 
     @property
     def first_site(self) -> int:
-        return DEPOT + 1
+        return len(self.depots)
 
     @property
     def first_customer(self) -> int:
@@ -62,30 +99,34 @@ class Problem:
         return self.first_customer + len(self.customers)
 
     def site(self, node: int) -> Site:
-        return self.sites[node - 1]
+        return self.sites[node - self.first_site]
 
     def customer(self, node: int) -> Customer:
         return self.customers[node - self.first_customer]
 
     @cached_property
     def site_node(self) -> dict[str, int]:
-        return {site.id: node for node, site in enumerate(self.sites, 1)}
+        return {site.id: node for node, site in enumerate(self.sites, self.first_site)}
 
     @cached_property
     def customer_node(self) -> dict[str, int]:
         return {customer.id: node for node, customer in enumerate(self.customers, self.first_customer)}
 
+    @property
+    def _places(self) -> tuple[Depot | Site | Customer, ...]:
+        return *self.depots, *self.sites, *self.customers
+
     @cached_property
     def lat(self) -> Floats:
-        return np.array([self.scenario.main_depot.lat, *(p.lat for p in self.sites), *(p.lat for p in self.customers)])
+        return np.array([place.lat for place in self._places])
 
     @cached_property
     def lon(self) -> Floats:
-        return np.array([self.scenario.main_depot.lon, *(p.lon for p in self.sites), *(p.lon for p in self.customers)])
+        return np.array([place.lon for place in self._places])
 
     @cached_property
     def xy(self) -> Floats:
-        """Flat coordinates, about km from the main depot, for clustering. Never used to price a leg."""
+        """Flat coordinates, about km from the first depot, for clustering. Never used to price a leg."""
         if not self.scenario.geographic:
             return np.column_stack([self.lon, self.lat])
         east = (self.lon - self.lon[DEPOT] + 180) % 360 - 180
@@ -101,16 +142,47 @@ class Problem:
         return np.array([0.0] * self.first_customer + [customer.demand for customer in self.customers])
 
     @cached_property
+    def weight(self) -> Floats:
+        return np.array([0.0] * self.first_customer + [customer.weight_kg for customer in self.customers])
+
+    @cached_property
     def location(self) -> Nodes:
-        """Equal for sites that are alternatives. Covers the depot and the sites."""
+        """Equal for sites that are alternatives. Covers the depots and the sites."""
         first: dict[str, int] = {}
         return np.array(
-            [DEPOT, *(first.setdefault(s.location, n) if s.location else n for n, s in enumerate(self.sites, 1))]
+            [
+                *range(self.first_site),
+                *(
+                    first.setdefault(s.location, n) if s.location else n
+                    for n, s in enumerate(self.sites, self.first_site)
+                ),
+            ]
         )
+
+    def admits(self, customer: Customer, vehicle: VehicleType) -> bool:
+        """By the customer's `access`. Lifting the bans opens to all trucks a door that admits none that delivers."""
+        names = admitted(customer.access)
+        if not names or not names.isdisjoint((vehicle.role, vehicle.name.casefold())):
+            return True
+        trucks = {n for v in self.vehicles if v.role == "truck" and v.delivers for n in (v.role, v.name.casefold())}
+        return self.direct.lift_bans and vehicle.role == "truck" and names.isdisjoint(trucks)
+
+    def zone_bars(self, customer: Customer, vehicle: VehicleType) -> bool:
+        banned = vehicle.role == "truck" and not (vehicle.zone_access or self.direct.lift_bans)
+        return banned and customer.district in self.direct.truck_free_districts
+
+    @cached_property
+    def banned(self) -> NDArray[np.bool_]:
+        """[vehicle type, node]: `access` or a truck-free district keeps this type from this customer."""
+        kinds: dict[tuple[str, str], list[bool]] = {}
+        for c in self.customers:
+            if (c.access, c.district) not in kinds:
+                kinds[c.access, c.district] = [not self.admits(c, v) or self.zone_bars(c, v) for v in self.vehicles]
+        bases = [[False] * len(self.vehicles)] * self.first_customer
+        return np.array(bases + [kinds[c.access, c.district] for c in self.customers]).T
 
     @cached_property
     def truck_banned(self) -> NDArray[np.bool_]:
-        """True for customers who get no truck in any mode."""
-        districts = set(self.direct.truck_free_districts)
-        banned = [c.access == "bike" or c.district in districts for c in self.customers]
-        return np.array([False] * self.first_customer + banned) & (not self.direct.lift_bans)
+        """True for customers who get no truck of any type, in any mode."""
+        trucks = [index for index, vehicle in enumerate(self.vehicles) if vehicle.role == "truck"]
+        return np.logical_and.reduce(self.banned[[index for index in trucks if self.vehicles[index].delivers] or trucks])

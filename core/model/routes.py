@@ -44,6 +44,10 @@ def to_plan(problem: Problem, routes: list[Route], idle_sites: Iterable[int] = (
             return Stop("site", problem.site(node).id)
         return Stop("customer", problem.customer(node).id)
 
+    def types(routes: list[Route]) -> tuple[str, ...]:
+        named = problem.scenario.format > 1
+        return tuple(problem.vehicles[route.vehicle_type].name for route in routes if named)
+
     trucks, bikes = split_by_role(problem, sorted(routes))
     forced = (node for node, site in enumerate(problem.sites, problem.first_site) if site.status == "open")
     visited = {node for route in routes for node in route.visits}
@@ -59,4 +63,6 @@ def to_plan(problem: Problem, routes: list[Route], idle_sites: Iterable[int] = (
             for node, customer in enumerate(problem.customers, problem.first_customer)
             if node not in visited
         ),
+        truck_types=types(trucks),
+        bike_types=types(bikes),
     )

@@ -3,23 +3,23 @@
 import difflib
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
-from typing import Any, Literal, Self
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Literal, NamedTuple, Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import ValidationError, model_serializer, model_validator
 from pydantic.fields import FieldInfo
 
 from core.model.errors import InputError
+from core.model.fleet import MAX_DEPOTS, MAX_VEHICLE_TYPES, ROLES, Bike, Depot, Truck, VehicleType
 from core.model.generator_keys import generator_keys
 from core.model.settings import (
-    Bike,
+    LARGEST,
     Customers,
     Direct,
     Distances,
     MainDepot,
     Section,
     Sites,
-    Truck,
     ZoneName,
     setting,
     unset,
@@ -31,12 +31,13 @@ TRUCKS_ONLY = {
     "sites.kinds": "none",
     "sites.stationary_count": None,
 }
-"""The changes that turn any scenario into its trucks-only baseline."""
+"""With the counts that `Scenario.trucks_only` lifts, these changes turn a scenario into its trucks-only baseline."""
 READING_KEYS: dict[str, Any] = {"columns": {}, "where": {}, "units": {}, "crs": ""}
 """The keys of a table that say how to read its file, each as it is once the rows have been read."""
+_STANDS_IN_FOR = {"depots": ("main_depot",), "vehicles": ROLES}
 _MAPPINGS = ("columns", "where", "units")
 _FORMAT_2_KEYS = (
-    "timezone",
+    *("timezone", "co2_price", "depots", "vehicles"),
     *(f"{kind}.{key}" for kind in ("customers", "sites") for key in ("where", "units", "crs")),
 )
 
@@ -50,6 +51,9 @@ class Scenario(Section):
     timezone: ZoneName = setting(
         "", "Time zone", "A table's times in UTC, or with an offset, are converted to it.", exclude_if=unset
     )
+    co2_price: float = setting(
+        0.0, "CO₂ price", "Part of the cost that is minimised.", "€/t", ge=0, le=LARGEST, exclude_if=unset
+    )
     distances: Distances = Distances()
     main_depot: MainDepot = MainDepot()
     customers: Customers = Customers()
@@ -57,12 +61,78 @@ class Scenario(Section):
     truck: Truck = Truck()
     bike: Bike = Bike()
     direct: Direct = Direct()
+    depots: tuple[Depot, ...] = setting(
+        (), "Depots", "In place of the main depot.", max_length=MAX_DEPOTS, exclude_if=unset
+    )
+    """Where these are given, `main_depot` mirrors the first."""
+    vehicles: tuple[VehicleType, ...] = setting(
+        (), "Vehicle types", "In place of the truck and the bike.", max_length=MAX_VEHICLE_TYPES, exclude_if=unset
+    )
+    """Where these are given, `truck` and `bike` mean nothing. `fleet` holds the types in either case."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _lists_stand_in(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        for name, tables in _STANDS_IN_FOR.items():
+            if given.get(name) and (both := [table for table in tables if table in given]):
+                raise ValueError(f"[[{name}]] stands in for [{'] and ['.join(both)}]; remove one or the other")
+        try:
+            first = Depot.model_validate(given["depots"][0])
+        except (LookupError, TypeError, ValidationError):  # none, or one that is reported under its own key
+            return given
+        return {**given, "main_depot": MainDepot(lat=first.lat, lon=first.lon)}
+
+    @model_serializer(mode="wrap")
+    def _without_replaced_tables(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        return _stated(dump(self))
 
     @model_validator(mode="after")
-    def _depot_on_earth(self) -> Self:
-        if self.geographic and (abs(self.main_depot.lat) > 90 or abs(self.main_depot.lon) > 180):
-            raise ValueError("main_depot is not on Earth; give lat and lon in degrees, such as 48.163 and 11.737")
+    def _depots_on_earth(self) -> Self:
+        for depot in self.all_depots:
+            if self.geographic and (abs(depot.lat) > 90 or abs(depot.lon) > 180):
+                name = f"depot {depot.id}" if self.depots else "main_depot"
+                raise ValueError(f"{name} is not on Earth; give lat and lon in degrees, such as 48.163 and 11.737")
         return self
+
+    @model_validator(mode="after")
+    def _fleet_is_whole(self) -> Self:
+        depots = [depot.id for depot in self.all_depots]
+        for noun, names in (("depots", depots), ("vehicles", [vehicle.name for vehicle in self.vehicles])):
+            folded = [name.casefold() for name in names]
+            if twice := [name for name in names if folded.count(name.casefold()) > 1]:
+                raise ValueError(f"two {noun} are named {twice[0]}; give each its own name")
+        if self.bike.depot:
+            raise ValueError("a bike starts at a site; remove bike.depot")
+        for vehicle in self.fleet:
+            if vehicle.depot and vehicle.depot not in depots:
+                raise ValueError(f"{self.key_of(vehicle, 'depot')} is {vehicle.depot!r}; choose {' or '.join(depots)}")
+        if not any(vehicle.role == "truck" for vehicle in self.fleet):
+            raise ValueError('no vehicle has role = "truck", so nothing leaves the depot; add one')
+        return self
+
+    @property
+    def all_depots(self) -> tuple[Depot, ...]:
+        """The `depots`, or else the main depot."""
+        return self.depots or (Depot(id="depot", lat=self.main_depot.lat, lon=self.main_depot.lon),)
+
+    @property
+    def fleet(self) -> tuple[VehicleType, ...]:
+        """The `vehicles`, or else the truck and the bike as two types. Trucks come first."""
+        if self.vehicles:
+            return tuple(sorted(self.vehicles, key=lambda vehicle: ROLES.index(vehicle.role)))
+        return tuple(VehicleType.model_construct(name=role, role=role, **dict(getattr(self, role))) for role in ROLES)
+
+    def key_of(self, vehicle: VehicleType, key: str) -> str:
+        """The dotted key of a type's setting, as this scenario spells it."""
+        return f"vehicles.{vehicle.name}.{key}" if self.vehicles else f"{vehicle.role}.{key}"
+
+    @property
+    def trucks_only(self) -> dict[str, Any]:
+        """The changes that give its trucks-only baseline. With no site open, bikes and mere suppliers stay idle."""
+        limited = (v for v in self.fleet if v.role == "truck" and v.delivers and v.count is not None)
+        return TRUCKS_ONLY | {self.key_of(vehicle, "count"): None for vehicle in limited}
 
     @property
     def customer_count(self) -> int:
@@ -76,7 +146,8 @@ class Scenario(Section):
     @property
     def format_2_keys(self) -> list[str]:
         """Those that are set."""
-        return [key for key in _FORMAT_2_KEYS if self.get(key)]
+        of_vehicles = [f"{role}.{key}" for role in ROLES for key in getattr(self, role).fleet_keys]
+        return [key for key in _FORMAT_2_KEYS if self.get(key)] + of_vehicles
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
@@ -84,13 +155,16 @@ class Scenario(Section):
         try:
             scenario = cls.model_validate(document)
         except ValidationError as error:
-            raise InputError(*(_explain(problem) for problem in error.errors())) from None
+            raise InputError(*(_explain(problem, document) for problem in error.errors())) from None
         if scenario.format == 1 and (keys := scenario.format_2_keys):
             raise InputError(f"format: format 1 has no {' and no '.join(keys)}. Set format = 2.")
         return scenario
 
     def get(self, key: str) -> Any:
-        """The value of a dotted key such as `bike.capacity`."""
+        """The value of a dotted key such as `bike.capacity` or `vehicles.e-van.count`."""
+        key = self._spelt_here(key)
+        if entry := self._entry(key):
+            return getattr(getattr(self, entry.table)[entry.position], entry.key)
         value: Any = self
         for part in key.split("."):
             if not isinstance(value, Section) or part not in type(value).model_fields:
@@ -101,7 +175,16 @@ class Scenario(Section):
     def with_changes(self, changes: Mapping[str, Any]) -> Self:
         """A copy with dotted keys replaced, such as `{"bike.max_trips": 3}`. Its format rises if they need it."""
         document = {name: dict(value) if isinstance(value, Section) else value for name, value in self}
+        document = _stated(document)
+        for name, tables in _STANDS_IN_FOR.items():
+            if changes.get(name):
+                document = {key: value for key, value in document.items() if key not in tables}
         for key, value in changes.items():
+            if listed := self._entry(key := self._spelt_here(key)):
+                entries: list[Any] = list(document[listed.table])
+                entries[listed.position] = dict(entries[listed.position]) | {listed.key: value}
+                document[listed.table] = entries
+                continue
             section, _, name = key.partition(".")
             name, _, entry = name.partition(".") if name.partition(".")[0] in _MAPPINGS else (name, "", "")
             if entry and isinstance(document.get(section), dict) and isinstance(document[section].get(name), dict):
@@ -117,6 +200,32 @@ class Scenario(Section):
         if problems := [why for key, why in idle.items() if changed.get(key) not in (None, "", {}, self.get(key))]:
             raise InputError(*problems)
         return changed
+
+    def _spelt_here(self, key: str) -> str:
+        """`[truck]` is the same as a type named truck, and `[main_depot]` as a depot that is the only one."""
+        table, _, name = key.partition(".")
+        if table == "vehicles" and not self.vehicles and name.partition(".")[0] in ROLES:
+            return name
+        if table in ROLES and self.vehicles and name:
+            return f"vehicles.{key}"
+        if table == "main_depot" and self.depots and name:
+            return f"depots.{self.depots[0].id if len(self.depots) == 1 else table}.{name}"
+        return key
+
+    def _entry(self, key: str) -> "_Entry | None":
+        """Where a key such as `vehicles.e-van.count` points. None for a key outside the two lists."""
+        table, _, rest = key.partition(".")
+        if table not in _STANDS_IN_FOR or not rest:
+            return None
+        name, _, field = rest.rpartition(".")
+        names = [v.name for v in self.fleet] if table == "vehicles" else [depot.id for depot in self.depots]
+        if name not in names:
+            choices = " or ".join(f"{table}.{known}.{field}" for known in names) or f"main_depot.{field}"
+            raise InputError(f"{key}: there is no {table[:-1]} named {name!r}. Write {choices}.")
+        if field not in (known := (VehicleType if table == "vehicles" else Depot).model_fields):
+            raise InputError(_unknown(key, [f"{table}.{name}.{each}" for each in known]))
+        names = [_name_of(entry) for entry in getattr(self, table)]
+        return _Entry(table, names.index(name), field)
 
     def idle_keys(self) -> dict[str, str]:
         """The keys that no longer act, since their table has been read; each with the reason and the remedy."""
@@ -137,6 +246,23 @@ class Scenario(Section):
         return hashlib.sha256(self.model_copy(update={"name": "", "format": 1}).to_json().encode()).hexdigest()
 
 
+class _Entry(NamedTuple):
+    table: str
+    position: int
+    key: str
+
+
+def _name_of(entry: Any) -> str:
+    fields = dict(entry) if isinstance(entry, Section | Mapping) else {}
+    return str(fields.get("name") or fields.get("id") or "")
+
+
+def _stated(document: dict[str, Any]) -> dict[str, Any]:
+    """Without the tables that a list stands in for."""
+    replaced = {table for name, tables in _STANDS_IN_FOR.items() if document.get(name) for table in tables}
+    return {key: value for key, value in document.items() if key not in replaced}
+
+
 def setting_fields() -> Iterator[tuple[str, FieldInfo]]:
     """Every dotted key of a scenario file with its declaration."""
     for name, field in Scenario.model_fields.items():
@@ -147,13 +273,25 @@ def setting_fields() -> Iterator[tuple[str, FieldInfo]]:
             yield name, field
 
 
-def _unknown(key: str) -> str:
-    known = [*dict(setting_fields()), *Scenario.model_fields]
+def _unknown(key: str, known: Sequence[str] = ()) -> str:
+    known = known or [*dict(setting_fields()), *Scenario.model_fields]
     return f"{key}: unknown key. Did you mean {difflib.get_close_matches(key, known, 1, 0)[0]}?"
 
 
-def _explain(problem: Mapping[str, Any]) -> str:
+def _explain(problem: Mapping[str, Any], document: Mapping[str, Any]) -> str:
     key = ".".join(part for part in problem["loc"] if isinstance(part, str))
+    if key.partition(".")[0] in _STANDS_IN_FOR:
+        table, *rest = problem["loc"]
+        if not rest and problem["type"] != "too_long":
+            return f"{table}: this is a list of tables; write [[{table}]] above each entry."
+        if rest:
+            entry = f"{table}.{_name_of(document[table][rest[0]]) or rest[0] + 1}"
+            key = ".".join([entry, *(part for part in rest if isinstance(part, str))])
+            if problem["type"] == "missing":
+                return f"{key}: every entry of [[{table}]] needs this key; add it."
+            if problem["type"] == "extra_forbidden":
+                fields = (VehicleType if table == "vehicles" else Depot).model_fields
+                return _unknown(key, [f"{entry}.{field}" for field in fields])
     if problem["type"] == "extra_forbidden":
         return _unknown(key)
     if key == "format":

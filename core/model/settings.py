@@ -185,51 +185,6 @@ class Sites(Table):
         return self
 
 
-class Vehicle(Section):
-    capacity: float
-    fixed_cost: float
-    cost_per_km: float
-    co2_kg_per_km: float
-    speed_kmh: float
-    parking_minutes: float
-    shift: Span
-
-    @property
-    def shift_minutes(self) -> tuple[float, float]:
-        return to_minutes(self.shift[0]), to_minutes(self.shift[1])
-
-    @property
-    def minutes_per_km(self) -> float:
-        return 60 / self.speed_kmh
-
-
-_PARKING_HELP = "Added on arriving at a customer from another address."
-_SHIFT_HELP = "The vehicle leaves and returns within these hours."
-
-
-class Truck(Vehicle):
-    capacity: float = setting(865.0, "Capacity", "What a truck carries.", DEMAND_UNIT, gt=0)
-    fixed_cost: float = setting(480.0, "Fixed cost", "A truck and its driver.", "€/day", ge=0)
-    cost_per_km: float = setting(0.6, "Running cost", "Fuel for each kilometre.", "€/km", ge=0)
-    co2_kg_per_km: float = setting(0.597, "Emissions", "Reported, not minimised.", "kg CO₂/km", ge=0)
-    speed_kmh: float = setting(25.0, "Speed", "Mean speed in traffic.", "km/h", assumed=True, ge=0.1)
-    parking_minutes: float = setting(3.0, "Parking", _PARKING_HELP, "min", assumed=True, ge=0)
-    unload_minutes: float = setting(15.0, "Unloading", "Time to supply one site.", "min", assumed=True, ge=0)
-    shift: Span = setting(("06:30", "17:00"), "Shift", _SHIFT_HELP, assumed=True)
-
-
-class Bike(Vehicle):
-    capacity: float = setting(77.0, "Capacity", "What a bike carries on one trip.", DEMAND_UNIT, gt=0)
-    fixed_cost: float = setting(280.0, "Fixed cost", "A bike and its rider.", "€/day", ge=0)
-    cost_per_km: float = setting(0.47, "Running cost", "Power and wear for each kilometre.", "€/km", ge=0)
-    co2_kg_per_km: float = setting(0.079, "Emissions", "Reported, not minimised.", "kg CO₂/km", ge=0)
-    speed_kmh: float = setting(15.0, "Speed", "Mean speed in traffic.", "km/h", assumed=True, ge=0.1)
-    parking_minutes: float = setting(0.0, "Parking", _PARKING_HELP, "min", assumed=True, ge=0)
-    max_trips: int = setting(1, "Trips", "How often a bike may load at its site in a day.", ge=1, le=20)
-    reload_minutes: float = setting(10.0, "Reloading", "Time at the site between trips.", "min", assumed=True, ge=0)
-    shift: Span = setting(("09:00", "17:00"), "Shift", _SHIFT_HELP, assumed=True)
-
-
 class Direct(Section):
     mode: DirectMode = setting(
         "supply_trucks", "Direct shipment", "Which trucks may serve customers: none, those that supply a site, or any."

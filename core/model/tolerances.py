@@ -3,3 +3,5 @@
 LATE_TOLERANCE = 0.01
 """Minutes. The search keeps distances in single precision."""
 LOAD_TOLERANCE = 1e-6
+RANGE_TOLERANCE = 1e-3
+"""Kilometres."""

@@ -26,6 +26,7 @@ class Engine:
         self.params = records(1, PARAMETERS)[0]
         self.operators = records(len(DRAWN), OPERATOR)
         self.operators.strict = [operator.strict for operator in DRAWN]
+        self.operators.mixed_fleet = [operator.mixed_fleet for operator in DRAWN]
         self._best = np.zeros(self.state.saved.shape, np.int64)
         self.state.totals.random, self.state.totals.cost_cutoff = seed, math.inf
         self.state.totals.sweep_start = seed % 2**31

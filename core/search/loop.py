@@ -10,6 +10,7 @@ from core.search.dispatch import apply_destroy, apply_repair
 from core.search.evaluation.costs import MIN_GAIN, broken_count, objective, unserved_count
 from core.search.local_search.descent import local_search
 from core.search.local_search.reanchor import reanchor
+from core.search.local_search.refit import refit
 from core.search.operators import FIRST_IMPROVEMENT, FIRST_REPAIR, INDEX, OPERATOR_COUNT
 from core.search.parameters import ACCEPTED, IMPROVED, NEW_BEST, REJECTED
 from core.search.repair.feasibility import shed_violations
@@ -74,9 +75,10 @@ def _rebuild(
 ) -> bool:
     """False if it was cut short because the result could not stay below `threshold`."""
     totals, reanchors = state.totals, uniform(state.totals) < params.reanchor
+    refits = instance.rules.mixed and uniform(totals) < params.refit
     _destroy(instance, state, params, destroy)
     # Insertions only add cost, so most iterations are lost well before their last one.
-    if not (totals.strict or _anything_emptied(state)):
+    if not (totals.strict or refits or _anything_emptied(state)):
         totals.cost_cutoff = threshold + params.polish_gain * (reanchors or improvement == LOCAL_SEARCH)
     elif uniform(totals) >= params.reuse_emptied:
         retire_idle(instance, state, False)
@@ -90,6 +92,8 @@ def _rebuild(
     for entry in range(totals.touched if reanchors else 0):
         reanchor(instance, state, state.touched[entry])
     tidy(instance, state)
+    for entry in range(totals.touched if refits or (totals.strict and params.refit) else 0):
+        refit(instance, state, state.touched[entry])
     return True
 
 
@@ -107,7 +111,8 @@ def _iterate(instance: Instance, state: State, params: Record, operators: Record
 
     complete = _rebuild(instance, state, params, destroy, repair, improvement, threshold)
     candidate = objective(instance, state)
-    complete = complete and unserved_count(instance, state) <= unserved and totals.trucks <= most_trucks
+    complete &= unserved_count(instance, state) <= unserved
+    complete &= totals.trucks <= most_trucks or operators[destroy].mixed_fleet
     outcome = NEW_BEST if complete and _keep_if_best(instance, state, best) else REJECTED
     # A site or a dear vehicle is worth more than any penalty, so none is given up in exchange for a violation.
     tolerated = 0 if totals.costly_assets < assets else broken if totals.strict else broken_count(state)

@@ -27,6 +27,8 @@ class Operator(NamedTuple):
     """Its iterations may add no violation. A site or a vehicle costs far more than any penalty, so an operator that
     changes them must not pay in violations."""
     in_paper: bool = False
+    mixed_fleet: bool = False
+    """It is drawn only where a role has several types."""
 
 
 def _destroy(name: str, function: str, prior: float, **flags: bool) -> Operator:
@@ -53,6 +55,9 @@ TABLE = (
     _destroy("bike_route_removal", "vehicles:bike_route_removal", 0.002, strict=True, in_paper=True),
     _destroy("site_exchange", "sites:site_exchange", 0.002, strict=True),
     _destroy("supply_shuffle", "sites:supply_shuffle", 0.01, strict=True),
+    _destroy("type_change", "fleet_mix:type_change", 0.02, strict=True, mixed_fleet=True),
+    _destroy("route_merge", "fleet_mix:route_merge", 0.01, strict=True, mixed_fleet=True),
+    _destroy("route_split", "fleet_mix:route_split", 0.01, strict=True, mixed_fleet=True),
     _repair("blinking_greedy", 1.0),
     _repair("greedy", 0.01, in_paper=True),
     _repair("regret", 0.003, in_paper=True),

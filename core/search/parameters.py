@@ -7,7 +7,7 @@ NEW_BEST, IMPROVED, ACCEPTED, REJECTED = range(4)
 
 OPERATOR = record_type(
     prior=float,  # 0 switches it off
-    strict=bool,
+    strict=bool, mixed_fleet=bool,
     score=float, work=float,  # moving averages
     probability=float,
     calls=int, new_best=int, improved=int, accepted=int,
@@ -21,7 +21,7 @@ PARAMETERS = record_type(
     soft=bool, feasible_share=float, penalty_step=float,
     reuse_emptied=float,  # the chance that an emptied bike is offered, free, to the repair
     focus=float,  # the chance that a removal starts at a violation
-    reanchor=float,
+    reanchor=float, refit=float,  # the chances that the touched routes seek a better site, or a better type
     polish_gain=float,  # what local search and re-anchoring are assumed to save at most
     moves=int, move_neighbours=int, search_whole_routes=bool,
     memory=float, per_work=bool, adapt_every=int,

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from core.model.fleet import VehicleType
 from core.model.metric import Metric, Nodes
-from core.model.problem import DEPOT, Problem
+from core.model.problem import Problem
 from core.model.routes import Route
-from core.model.settings import Vehicle
 from core.search.evaluation.pricing import PRICE, mark_round_trips, price_routes
 from core.search.evaluation.segments import TIME_EPSILON, LoadSegment
-from core.search.state.instance import ANY_TYPE, BIKE, NODE, TRUCK, VEHICLE_TYPE
+from core.search.state.instance import BIKE, NODE, TRUCK, VEHICLE_TYPE
 from core.search.state.records import NONE, Record, Records, records
 
 Flags = NDArray[np.bool_]
@@ -36,24 +36,24 @@ class ProblemData:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.vehicles: Records = records(2, VEHICLE_TYPE)
-        self.nodes: Records = records((2, problem.node_count), NODE)
+        self.vehicles: Records = records(len(problem.vehicles), VEHICLE_TYPE)
+        self.nodes: Records = records((len(problem.vehicles), problem.node_count), NODE)
         self._describe_customers()
-        for role, vehicle in ((TRUCK, problem.truck), (BIKE, problem.bike)):
-            self._describe(self.vehicles[role], self.nodes[role], vehicle)
-        self._describe_truck(self.vehicles[TRUCK], self.nodes[TRUCK])
-        self._describe_bike(self.vehicles[BIKE], self.nodes[BIKE])
+        for record, nodes, vehicle in zip(self.vehicles, self.nodes, problem.vehicles, strict=True):
+            self._describe(record, nodes, vehicle)
+            (self._describe_truck if vehicle.role == "truck" else self._describe_bike)(record, nodes, vehicle)
+        self.nodes.allowed &= ~problem.banned & (self.vehicles.available[:, None] > 0)
         self.nodes.allowed &= self.nodes.earliest <= self.nodes.latest
 
     def types(self, role: int) -> list[int]:
         return np.flatnonzero(self.vehicles.role == role).tolist()
 
     def metric(self, vehicle_type: int) -> Metric:
-        return self.problem.truck_metric if self.vehicles.role[vehicle_type] == TRUCK else self.problem.bike_metric
+        return self.problem.metric(self.problem.vehicles[vehicle_type])
 
-    def load(self, nodes: Sequence[int]) -> LoadSegment:
-        orders = self.nodes[ANY_TYPE, list(nodes)]
-        return LoadSegment(*(float(orders[field].sum()) for field in LoadSegment._fields))
+    def load(self, nodes: Sequence[int] | Nodes) -> LoadSegment:
+        index = np.asarray(nodes, np.int64)
+        return LoadSegment(float(self.problem.demand[index].sum()), float(self.problem.weight[index].sum()))
 
     def prices(self, routes: Sequence[Route]) -> dict[Route, Price]:
         """Each route on its own. Thousands take milliseconds."""
@@ -83,39 +83,45 @@ class ProblemData:
         following[starts + lengths - 1] = stops[starts]
         km, prices = np.array(self.metric(vehicle_type).legs(stops, following), float), records(len(routes), PRICE)
         price_routes(vehicle, nodes, stops, km, lengths, prices)
-        feasible = (prices.excess_load == 0) & (prices.time_warp <= TIME_EPSILON)
-        feasible &= np.logical_and.reduceat(nodes.allowed[stops], starts)
+        feasible = prices.feasible & np.logical_and.reduceat(nodes.allowed[stops], starts)
         feasible &= np.add.reduceat(stops == np.repeat(stops[starts], lengths), starts) <= vehicle.max_trips
         return list(map(Price, prices.cost.tolist(), prices.demand.tolist(), feasible.tolist()))
 
     def _describe_customers(self) -> None:
         problem, people = self.problem, self.nodes[:, self.problem.first_customer :]
-        self.nodes.demand, self.nodes.address = problem.demand, problem.address
+        self.nodes.demand, self.nodes.weight, self.nodes.address = problem.demand, problem.weight, problem.address
         people.earliest = [customer.earliest for customer in problem.customers]
         people.latest = [customer.latest for customer in problem.customers]
         people.service = [customer.service_minutes for customer in problem.customers]
         self.nodes.allowed = True
         people.allowed = [customer.id not in problem.off_network for customer in problem.customers]
 
-    def _describe(self, record: Record, nodes: Records, vehicle: Vehicle) -> None:
-        record.capacity, record.pace = vehicle.capacity, vehicle.minutes_per_km
-        record.fixed_cost, record.cost_per_km = vehicle.fixed_cost, vehicle.cost_per_km
-        nodes.parking[self.problem.first_customer :] = vehicle.parking_minutes
+    def _describe(self, record: Record, nodes: Records, vehicle: VehicleType) -> None:
+        problem, people = self.problem, nodes[self.problem.first_customer :]
+        record.available, record.pace = min(vehicle.limit("count"), UNLIMITED), vehicle.minutes_per_km
+        record.capacity, record.max_kg = vehicle.capacity, vehicle.limit("max_kg")
+        record.demand_per_kg = (problem.demand.sum() or 1.0) / (problem.weight.sum() or 1.0)
+        record.range_km, record.max_minutes = vehicle.limit("range_km"), 60 * vehicle.limit("max_hours")
+        record.fixed_cost, record.cost_per_km = vehicle.fixed_cost, problem.price_per_km(vehicle)
+        record.cost_per_minute = vehicle.cost_per_hour / 60
+        people.parking = vehicle.parking_minutes
+        people.allowed &= vehicle.delivers
 
-    def _describe_truck(self, record: Record, nodes: Records) -> None:
-        problem, truck, direct = self.problem, self.problem.truck, self.problem.direct
-        record.role, record.depot, record.max_trips = TRUCK, DEPOT, 1
-        record.max_customers = {"off": 0, "supply_trucks": direct.max_stops}.get(direct.mode, UNLIMITED)
-        nodes.earliest[DEPOT], nodes.latest[DEPOT] = truck.shift_minutes
-        sites = nodes[problem.first_site : problem.first_customer]
+    def _describe_truck(self, record: Record, nodes: Records, truck: VehicleType) -> None:
+        problem, direct = self.problem, self.problem.direct
+        record.role, record.depot, record.max_trips = TRUCK, problem.depot_of(truck), 1
+        stops = {"off": 0, "supply_trucks": direct.max_stops * truck.supplies}.get(direct.mode, UNLIMITED)
+        record.max_customers = stops * truck.delivers
+        depots, sites = nodes[: problem.first_site], nodes[problem.first_site : problem.first_customer]
+        depots.earliest, depots.latest = truck.shift_minutes
         sites.earliest = [site.opens for site in problem.sites]
         sites.latest = [site.ready - truck.unload_minutes for site in problem.sites]
-        sites.service = truck.unload_minutes
-        nodes.allowed &= ~problem.truck_banned
+        sites.service, sites.allowed = truck.unload_minutes, truck.supplies
 
-    def _describe_bike(self, record: Record, nodes: Records) -> None:
-        problem, bike, (leaves, back_by) = self.problem, self.problem.bike, self.problem.bike.shift_minutes
+    def _describe_bike(self, record: Record, nodes: Records, bike: VehicleType) -> None:
+        problem, (leaves, back_by) = self.problem, bike.shift_minutes
         record.role, record.depot, record.max_trips, record.max_customers = BIKE, NONE, bike.max_trips, UNLIMITED
+        record.reload, record.battery_swap = bike.reload_minutes, bike.battery_swap
         sites = nodes[problem.first_site : problem.first_customer]
         # A bike's first loading is timed like a reload that ends just as it may leave.
         sites.earliest = [max(site.ready, leaves) - bike.reload_minutes for site in problem.sites]

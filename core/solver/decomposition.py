@@ -18,6 +18,7 @@ from core.construction.partition import compact_cells
 from core.construction.reachability import Reachability
 from core.model.metric import Floats, Nodes
 from core.model.routes import Route, split_by_role
+from core.search.problem_data import UNLIMITED
 from core.solver.annealing.annealer import Annealer, Seeds
 from core.solver.annealing.presets import cooling_for
 from core.solver.annealing.subproblem import SubProblem
@@ -57,13 +58,15 @@ class Part(NamedTuple):
     """Bikes of its sites that do not fit into the part this time."""
     extra: list[int]
     """Closed sites and unserved customers, which only this part may use."""
+    available: Nodes | None = None
+    """Its own vehicles and its share of the spare ones, by type."""
 
 
 class Improved(NamedTuple):
     routes: list[Route]
     feasible: bool
     weights: Floats | None = None
-    """Of the soft limits, as they have been steered."""
+    """Of the soft limits, as they have been adapted."""
 
 
 def fits_whole(customers: int) -> bool:
@@ -83,7 +86,7 @@ def decompose_and_improve(
     done, rng = 0, np.random.default_rng(seeds.draw())
     ending, weights = monitor.spent, None
     while infeasible or not monitor.history or not ending:
-        parts = _cut_up(reach, routes, infeasible, monitor.workers, rng)
+        parts = _with_vehicles(reach, _cut_up(reach, routes, infeasible, monitor.workers, rng), infeasible, rng)
         budget = monitor.left.share(1 / max(1, rounds - done)).split(len(parts), monitor.workers)
         span = min(done, rounds - 1) / rounds, min(done + 1, rounds) / rounds
         tasks = [
@@ -124,7 +127,7 @@ def _improve(
     sites, customers = np.split(nodes, [np.searchsorted(nodes, problem.first_customer)])
     if not len(customers):
         return Improved([route for route in part.routes if part.frozen], True)
-    subproblem = SubProblem(reach, sites, customers, reserved)
+    subproblem = SubProblem(reach, sites, customers, reserved, available=part.available)
     left_out = any(node >= problem.first_customer for node in part.extra)
     annealer = Annealer(
         subproblem, method, monitor, replace(candidate, routes=part.routes, sites=None, insert_strictly=left_out), seed
@@ -179,6 +182,28 @@ def _cut_up(
     return parts
 
 
+def _with_vehicles(
+    reach: Reachability, parts: list[Part], infeasible: set[Route], rng: np.random.Generator
+) -> list[Part]:
+    """Deals out the spare vehicles, so that the parts together keep every count. Parts in need get them all."""
+    counts, first_customer = reach.data.vehicles.available, reach.problem.first_customer
+    if (counts == UNLIMITED).all():
+        return parts
+
+    def used(routes: list[Route]) -> Nodes:
+        return np.bincount(np.array([route.vehicle_type for route in routes], np.int64), minlength=len(counts))
+
+    available = np.array([used(part.routes) for part in parts])
+    spare = counts - available.sum(axis=0) - sum(used(part.frozen) for part in parts)
+    needy = [max(p.extra, default=0) >= first_customer or not infeasible.isdisjoint(p.routes) for p in parts]
+    takers = np.flatnonzero(needy) if any(needy) else np.arange(len(parts))
+    for vehicle_type, count in enumerate(spare.tolist()):
+        share, rest = divmod(count, len(takers))
+        available[rng.permutation(takers), vehicle_type] += share + (np.arange(len(takers)) < rest)
+    available[:, counts == UNLIMITED] = UNLIMITED
+    return [part._replace(available=own) for part, own in zip(parts, available, strict=True)]
+
+
 def _unused(reach: Reachability, routes: list[Route]) -> Nodes:
     """The sites at free locations, and the customers in no route."""
     visited, location = np.array([node for route in routes for node in route.visits], np.int64), reach.problem.location
@@ -187,7 +212,7 @@ def _unused(reach: Reachability, routes: list[Route]) -> Nodes:
 
 
 def _limited(reach: Reachability, routes: list[Route], infeasible: set[Route], rng: np.random.Generator) -> Part:
-    """Where one truck feeds very many bikes, only those near a random one take part; a doubtful one, if any is."""
+    """Where one truck feeds very many bikes, only those near a random one take part; an infeasible one, if any is."""
     trucks, bikes = split_by_role(reach.problem, routes)
     if sum(len(bike.nodes) for bike in bikes) <= LARGEST_PART:
         return Part(routes, [], [])

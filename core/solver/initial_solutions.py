@@ -2,9 +2,10 @@
 
 from functools import partial
 
-from core.construction.candidate import Candidate
+from core.construction.candidate import Candidate, within_counts
 from core.construction.facility_location import construct
 from core.construction.fleet_sizing import size_fleet, without_direct_stops
+from core.construction.mixed_fleet.routing import mixed_fleet_candidate
 from core.construction.placed_fleet import place_fleet
 from core.construction.reachability import Reachability
 from core.construction.site_set_candidates import site_set_candidates
@@ -20,6 +21,8 @@ ITERATIONS_PER_CANDIDATE = 600
 """One candidate for this many iterations per customer."""
 MODEL_SHARE = 0.3
 """Of a time limit, facility location or placing the fleet may take this much."""
+INSERTION_RACES_UP_TO = 400
+"""With so few customers the estimates are rough, and plain insertion races the mix that they choose."""
 DECOMPOSITION_MARGIN = 0.002
 """A problem solved in parts gets this much spare capacity, since no part can borrow from a distant one."""
 
@@ -38,12 +41,40 @@ def initial_solutions(
 
     `whole`: the search can hold the problem at once. `packing`: vehicles cost far more than their driving.
     """
-    budget = monitor.left
     warm = warm_candidate(reach, warm_start) if warm_start else None
     candidates = [warm] if warm and warm.routes else []
     if method.construction != "layout":
-        return candidates or [_paper_candidate(reach, method, budget, seed)]
+        candidates = candidates or [_paper_candidate(reach, method, monitor.left, seed)]
+    elif _decided_by_load(reach):
+        candidates += _layouts(reach, monitor, seed, whole=whole, packing=packing, warm=bool(candidates))
+    else:
+        candidates += _mixes(reach, monitor, seed, whole=whole)
+    return [within_counts(reach.data, each) for each in (candidates if method.uses("race") else candidates[:1])]
 
+
+def _decided_by_load(reach: Reachability) -> bool:
+    """The layout searches know one truck and one bike, in any number, limited by capacity and windows alone."""
+    problem, unknown = (
+        reach.problem,
+        {"count", "max_kg", "range_km", "cost_per_hour", "max_hours", "delivers", "supplies"},
+    )
+    return problem.two_vehicles and all(unknown.isdisjoint(vehicle.fleet_keys) for vehicle in problem.vehicles)
+
+
+def _mixes(reach: Reachability, monitor: Monitor, seed: int, *, whole: bool) -> list[Candidate]:
+    by_insertion = Candidate([], _cheapest_stationary(reach), insert_strictly=True)
+    if whole and reach.allowed.any(axis=1).sum() == 1:
+        return [by_insertion]
+    mixed = mixed_fleet_candidate(reach, seed, monitor.left.share(MODEL_SHARE).time_limit)
+    if mixed is None:
+        return [by_insertion]
+    return [mixed, by_insertion] if len(reach.customers) <= INSERTION_RACES_UP_TO and whole else [mixed]
+
+
+def _layouts(
+    reach: Reachability, monitor: Monitor, seed: int, *, whole: bool, packing: bool, warm: bool
+) -> list[Candidate]:
+    budget, candidates = monitor.left, []
     wanted = min(
         MOST_CANDIDATES, max(2, int(budget.expected_iterations / ITERATIONS_PER_CANDIDATE / len(reach.customers)))
     )
@@ -63,9 +94,9 @@ def initial_solutions(
         candidates.append(Candidate([], _cheapest_stationary(reach), frozenset(), insert_strictly=True))
     candidates += sets
     # With a place to spare, plain insertion enters too: it knows direct stops and reach, which the estimates do not.
-    if not candidates or 0 < len(sets) < wanted:
+    if not (candidates or warm) or 0 < len(sets) < wanted:
         candidates.append(Candidate([], _cheapest_stationary(reach), insert_strictly=True))
-    return candidates if method.uses("race") else candidates[:1]
+    return candidates
 
 
 def _paper_candidate(reach: Reachability, method: Method, budget: Budget, seed: int) -> Candidate:

@@ -10,7 +10,7 @@ from core.search.operators import MOVE_BIT, TABLE, Kind, of_kind
 DESTROY, REPAIR = (tuple(operator.name for operator in of_kind(kind)) for kind in (Kind.DESTROY, Kind.REPAIR))
 MOVES = tuple(MOVE_BIT)
 _FEATURES_IN_PAPER = {
-    "soft_limits": False, "reanchor": False, "race": False, "fleet_minimisation": False,
+    "soft_limits": False, "reanchor": False, "refit": False, "race": False, "fleet_minimisation": False,
     "adaptive_weights": True, "set_cover": True, "route_partition": False,
 }  # fmt: skip
 FEATURES = tuple(_FEATURES_IN_PAPER)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from itertools import chain, islice
 
 import numpy as np
@@ -43,20 +43,28 @@ class _Pool:
         for piece in pieces:
             home, parts = piece[0].home, [prices[route] for route in piece]
             load, cost = sum(part.demand for part in parts), sum(part.cost for part in parts)
-            fits = home == DEPOT or load <= problem.site(home).capacity + LOAD_TOLERANCE
-            column = Column(home, frozenset(node for route in piece for node in route.visits) - {home}, load, cost)
+            fits = home < problem.first_site or load <= problem.site(home).capacity + LOAD_TOLERANCE
+            column = Column(
+                home,
+                frozenset(node for route in piece for node in route.visits) - {home},
+                load,
+                cost,
+                piece[0].vehicle_type,
+                len(piece),
+            )
             columns.append((column, fits and all(part.feasible for part in parts)))
         return columns
 
     def _filter(self) -> None:
-        """Drop infeasible pieces, and of those with one home and the same customers keep the cheapest."""
+        """Drop infeasible pieces, and of those with one type, one home and the same customers keep the cheapest."""
         known = {piece: column for piece, column in self._pieces.items() if column}
         new = [piece for piece in self._pieces if piece not in known]
         known |= {piece: column for piece, (column, feasible) in zip(new, self._columns(new), strict=True) if feasible}
-        cheapest: dict[tuple[int, frozenset[int]], Piece] = {}
+        cheapest: dict[tuple[int, int, frozenset[int]], Piece] = {}
         for piece, column in known.items():
-            if column.cost < known[cheapest.setdefault(column[:2], piece)].cost:
-                cheapest[column[:2]] = piece
+            key = column.vehicle_type, column.home, column.customers
+            if column.cost < known[cheapest.setdefault(key, piece)].cost:
+                cheapest[key] = piece
         self._pieces = {piece: known[piece] for piece in cheapest.values()}
 
     def _offer(self, start: list[Piece], allowed: Callable[[Column], bool]) -> tuple[list[Piece], list[Column]]:
@@ -70,7 +78,15 @@ class _Pool:
         return [node for node in truck.visits if node < self._problem.first_customer]
 
     def _room_on(self, truck: Route) -> float:
-        return self._problem.truck.capacity - self._data.load(truck.visits).demand
+        return self._data.vehicles.capacity[truck.vehicle_type] - self._data.load(truck.visits).demand
+
+    def _counts(self, homes: Collection[int], kept: list[Route]) -> list[Limit]:
+        """What the routes that stay leave of each limited type."""
+        return [
+            Limit(homes, most=vehicle.count - sum(route.vehicle_type == index for route in kept), vehicle_type=index)
+            for index, vehicle in enumerate(self._problem.vehicles)
+            if vehicle.count is not None
+        ]
 
 
 class RoutePool(_Pool):
@@ -83,7 +99,7 @@ class RoutePool(_Pool):
         self._remember((route,) for route in routes if self._stands_alone(route))
 
     def _stands_alone(self, route: Route) -> bool:
-        return bool(route.visits) and (route.home != DEPOT or not self._sites_of(route))
+        return bool(route.visits) and (route.home >= self._problem.first_site or not self._sites_of(route))
 
     def recombine(self, best: list[Route], time_limit: float | None) -> list[Route] | None:
         """A cheaper plan for the customers of the feasible plan `best`, with its sites and supply trucks; or None."""
@@ -93,12 +109,13 @@ class RoutePool(_Pool):
             return None
         kept = [route for route in best if not self._stands_alone(route)]
         sites = [site for truck in kept for site in self._sites_of(truck)]
-        homes = {*sites, DEPOT} if problem.direct.mode == "any_truck" else {*sites}
+        homes = {*sites, *range(problem.first_site)} if problem.direct.mode == "any_truck" else {*sites}
         customers = {node for (route,) in start for node in route.visits if node >= problem.first_customer}
         pieces, columns = self._offer(start, lambda column: column.home in homes and column.customers <= customers)
 
         limits = [Limit([site], problem.site(site).capacity, fewest=1) for site in sites]
         limits += [Limit(self._sites_of(truck), self._room_on(truck)) for truck in kept]
+        limits += self._counts(sorted(homes), kept)
         # Without this the relaxation saves a fraction of a vehicle, and its reduced costs say little.
         if largest := max(column.load for column in columns):
             demand = sum(column.load for column in columns[: len(start)])
@@ -127,7 +144,13 @@ class NetworkPool(_Pool):
         charges = self._charges({piece[0].home for piece in start})
         pieces, columns = self._offer(start, lambda c: c.home in charges and c.load <= self._problem.truck.capacity)
         columns = [column._replace(cost=column.cost + charges[column.home]) for column in columns]
-        chosen = choose(columns, range(len(start)), self._limits(trucks, charges), time_limit, once=False)
+        chosen = choose(
+            columns,
+            range(len(start)),
+            self._limits(trucks, charges) + self._counts(charges, trucks),
+            time_limit,
+            once=False,
+        )
         if chosen is None:
             return None
         wanted = {node for column in columns[: len(start)] for node in column.customers}

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.construction.candidate import Candidate
 from core.construction.reachability import Reachability, preprocess
+from core.model.errors import InputError
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.routes import split_by_role
@@ -20,6 +21,7 @@ from core.solver.compiling import warm_up
 from core.solver.decomposition import decompose_and_improve, fits_whole
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations
 from core.solver.initial_solutions import empty_candidate, initial_solutions
+from core.solver.method import Method
 from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
 from core.solver.race import Search
@@ -43,6 +45,7 @@ def solve(
     true the best plan so far is returned. Both callbacks run in the calling thread.
     """
     options = options or SolveOptions()
+    _check_method(problem, options.method)
     warm_up()
     _load_distances(problem)
     tracker = BudgetTracker(_budget(problem, options))
@@ -58,6 +61,15 @@ def solve(
     history = (*monitor.history, CostPoint(tracker.seconds, tracker.iterations, evaluation.cost))
     figures = tracker.seconds, tracker.iterations, monitor.stopped
     return Result(plan, evaluation, problem.distance_source, *figures, history, _operator_stats(monitor))
+
+
+def _check_method(problem: Problem, method: Method) -> None:
+    if not problem.two_vehicles and (method.construction != "layout" or method.uses("set_cover")):
+        key = "depots" if len(problem.depots) > 1 else "vehicles"
+        raise InputError(
+            f"{key}: the paper's constructions and its set cover take one depot, one type of truck and one of bike. "
+            "Use the default preset for this fleet."
+        )
 
 
 def _load_distances(problem: Problem) -> None:

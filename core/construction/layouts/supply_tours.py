@@ -7,7 +7,8 @@ import numpy as np
 from core.construction.reachability import Reachability
 from core.model.metric import Floats, Nodes
 from core.model.problem import DEPOT
-from core.search.evaluation.pricing import cost_of, drive, drive_home, lateness, leave
+from core.search.evaluation.pricing import cost_of, drive, drive_home, leave
+from core.search.evaluation.segments import lateness
 from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import Record, Records, record_type, records
 from core.util.jit import helper
@@ -52,4 +53,4 @@ def tour_cost(supply: Supply, sites: Any) -> float:
         route = drive(truck, route, supply.km[here, site], nodes[here], nodes[site])
         site_costs, here = site_costs + supply.sites[site].cost, site
     route = drive_home(truck, route, supply.km[here, DEPOT], nodes[here], nodes[DEPOT])
-    return cost_of(truck, route) + site_costs + (truck.fixed_cost + 1) * lateness(truck, route)
+    return cost_of(truck, route) + site_costs + (truck.fixed_cost + 1) * lateness(truck, route.schedule)

@@ -64,18 +64,20 @@ def _remove_string(instance: Instance, state: State, customer: int, length: int,
 
 
 @helper
-def adjacent_strings(instance: Instance, state: State, params: Record) -> None:
-    """One string from each of a few routes near a seed (Christiaens and Vanden Berghe's SISR)."""
+def strings_around(instance: Instance, state: State, params: Record, seed: int) -> None:
+    """One string from each of a few routes near a customer; with NONE, near one drawn here."""
     totals = state.totals
+    totals.stamp += 1
     vehicles = totals.bikes + (totals.trucks if instance.rules.trucks_alone else 0)
     longest = min(params.longest_string, max(1.0, totals.served / max(1, vehicles)))
     strings = 1 + int(uniform(totals) * (4 * params.removals / (1 + longest) - 1))
-    seed = _seed(instance, state, params)
+    seed = _seed(instance, state, params) if seed == NONE else seed
     for rank in range(-1, instance.neighbours.shape[1]):
         customer = seed if rank < 0 else instance.neighbours[seed, rank]
         index = state.places[customer].route
-        if customer < instance.rules.first_customer or index == NONE or state.routes[index].journaled:
+        if customer < instance.rules.first_customer or index == NONE or state.routes[index].ruined == totals.stamp:
             continue
+        state.routes[index].ruined = totals.stamp
         stops = state.routes[index].length - 2
         length, kept = 1 + int(uniform(totals) * min(stops, longest)), 0
         if 1 < length < stops and uniform(totals) < SPLIT_CHANCE:
@@ -86,6 +88,12 @@ def adjacent_strings(instance: Instance, state: State, params: Record) -> None:
         strings -= 1
         if strings <= 0:
             return
+
+
+@inlined
+def adjacent_strings(instance: Instance, state: State, params: Record) -> None:
+    """Christiaens and Vanden Berghe's string removal (SISR)."""
+    strings_around(instance, state, params, NONE)
 
 
 @helper

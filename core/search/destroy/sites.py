@@ -2,11 +2,21 @@
 
 import math
 
+from core.search.destroy.fleet_mix import random_type
 from core.search.evaluation.costs import distance
 from core.search.evaluation.segments import at_most, load_of, minus
 from core.search.repair.insertion import TRUCK_BLINK, own_truck, place, supply
 from core.search.rng import below, uniform
-from core.search.state.edits import dissolve, is_open, may_open, open_route, rehome, remove, unsupply
+from core.search.state.edits import (
+    dissolve_bikes,
+    is_available,
+    is_open,
+    may_open,
+    open_route,
+    reassign,
+    remove,
+    unsupply,
+)
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import State
@@ -71,9 +81,7 @@ def site_removal(instance: Instance, state: State, params: Record) -> None:
     site = _random_site(instance, state, True)
     if site == NONE or state.sites[site].pinned:
         return
-    for index in range(state.totals.slots):
-        if _based_at(state, index, site):
-            dissolve(instance, state, index)
+    dissolve_bikes(instance, state, site)
     unsupply(instance, state, site)
     state.totals.barred = site
 
@@ -86,9 +94,10 @@ def partial_site_removal(instance: Instance, state: State, params: Record) -> No
         before = load_of(state.sites[site])
         _remove_closest(instance, state, params, site, opening, False)
         freed = minus(before, load_of(state.sites[site]))
-        supply(instance, state, opening, at_most(freed, state.sites[opening].capacity), TRUCK_BLINK)
-        if state.totals.bikes < state.totals.max_bikes:
-            open_route(instance, state, BIKE, opening)
+        if supply(instance, state, opening, at_most(freed, state.sites[opening].capacity), TRUCK_BLINK):
+            bike = random_type(instance, state, BIKE, opening, NONE)
+            if bike != NONE and is_available(instance, state, bike) and state.totals.bikes < state.totals.max_bikes:
+                open_route(instance, state, bike, opening)
 
 
 @helper
@@ -115,7 +124,7 @@ def site_exchange(instance: Instance, state: State, params: Record) -> None:
         target = site
     for index in range(state.totals.slots):
         if _based_at(state, index, site):
-            rehome(instance, state, index, target)
+            reassign(instance, state, index, state.routes[index].vehicle_type, target)
     supply(instance, state, target, load_of(state.sites[target]), 0.0)
 
 
@@ -148,4 +157,8 @@ def add_supply_truck(instance: Instance, state: State) -> None:
             return
         remove(instance, state, bike_customer)
         state.places[bike_customer].only_site = site
-    place(instance, state, site, own_truck(instance, state, site))
+    alone = own_truck(instance, state, site)
+    if alone.cost < math.inf:
+        place(instance, state, site, alone)
+    else:
+        supply(instance, state, site, load_of(state.sites[site]), 0.0)

@@ -7,20 +7,23 @@ import numpy as np
 from core.search.evaluation.segments import (
     DurationSegment,
     LoadSegment,
+    duration,
     excess,
+    excess_km,
     excess_load,
+    lateness,
     load_of,
     merge,
     plus,
     prefix,
+    significant,
     suffix,
-    time_warp,
     travel_time,
     visit,
 )
 from core.search.state.instance import Instance
 from core.search.state.records import NONE, Record, Records
-from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, SITE_LOAD, State
+from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD, State
 from core.util.jit import helper, inlined
 
 LEAST_GROWTH = 1e-9
@@ -43,7 +46,7 @@ def broken_count(state: State) -> int:
 
 @inlined
 def is_infeasible(route: Record) -> bool:
-    return route.excess_load > 0 or route.time_warp > 0
+    return route.excess_load > 0 or route.time_warp > 0 or route.excess_km > 0
 
 
 @inlined
@@ -99,9 +102,23 @@ def supply_cost(instance: Instance, state: State, site: int, extra: LoadSegment)
 
 
 @inlined
-def schedule_cost(state: State, route: Record, schedule: DurationSegment) -> float:
-    """Of the route's whole day becoming `schedule`."""
-    return penalty(state, LATE + route.role, route.boost, time_warp(schedule) - route.time_warp)
+def schedule_cost(instance: Instance, state: State, route: Record, schedule: DurationSegment) -> float:
+    """Wages and lateness, if the route's whole day becomes `schedule`."""
+    if not instance.rules.durations:
+        return penalty(state, LATE + route.role, route.boost, significant(schedule.time_warp) - route.time_warp)
+    vehicle = instance.vehicles[route.vehicle_type]
+    wages = vehicle.cost_per_minute * (duration(vehicle, schedule) - route.duration)
+    growth = significant(lateness(vehicle, schedule)) - route.time_warp
+    return wages + penalty(state, LATE + route.role, route.boost, growth)
+
+
+@inlined
+def range_cost(state: State, vehicle: Record, route: Record, trip_km: float, extra_km: float) -> float:
+    """Of lengthening a trip of this route."""
+    if vehicle.range_km == math.inf:
+        return 0.0
+    km = trip_km if vehicle.battery_swap else route.km
+    return penalty(state, RANGE, route.boost, excess_km(vehicle, km + extra_km) - excess_km(vehicle, km))
 
 
 @inlined
@@ -114,15 +131,34 @@ def schedule_via(
 
 
 @inlined
-def detour_cost(instance: Instance, state: State, index: int, before: int, node: int, after: int) -> float:
-    """What distance adds when `node`, or nothing if NONE, replaces the stop between two positions, if there is one."""
+def detour_km(instance: Instance, state: State, index: int, before: int, node: int, after: int) -> float:
+    """When `node`, or nothing if NONE, replaces the stop between two positions, if there is one."""
     vehicle, stops = instance.vehicles[state.routes[index].vehicle_type], state.stops[index]
     old = stops[before].leg + (stops[before + 1].leg if after > before + 1 else 0.0)
     origin, target = stops[before].node, stops[after].node
     if node == NONE:
-        return vehicle.cost_per_km * (distance(instance, vehicle, origin, target) - old)
-    new = distance(instance, vehicle, origin, node) + distance(instance, vehicle, node, target)
-    return vehicle.cost_per_km * (new - old)
+        return distance(instance, vehicle, origin, target) - old
+    return distance(instance, vehicle, origin, node) + distance(instance, vehicle, node, target) - old
+
+
+@inlined
+def km_rate(vehicle: Record) -> float:
+    """What a km costs with the wage for driving it, where no waiting makes up for that time."""
+    return vehicle.cost_per_km + vehicle.cost_per_minute * vehicle.pace
+
+
+@helper
+def detour_cost(instance: Instance, state: State, index: int, before: int, node: int, after: int, km: float) -> float:
+    """All but the load, for a change whose `detour_km` is `km`."""
+    route, stops = state.routes[index], state.stops[index]
+    vehicle = instance.vehicles[route.vehicle_type]
+    cost = vehicle.cost_per_km * km + range_cost(state, vehicle, route, stops[before].trip_km, km)
+    if node == NONE and route.trips > 1 and stops[before].node == stops[after].node:
+        # The trip vanishes, and one reload with it.
+        if after + 1 < route.length:
+            return cost + splice_cost(instance, state, route, stops[before], NONE, stops[after + 1])
+        return cost + splice_cost(instance, state, route, stops[before - 1], NONE, stops[after])
+    return cost + splice_cost(instance, state, route, stops[before], node, stops[after])
 
 
 @helper
@@ -134,6 +170,6 @@ def splice_cost(instance: Instance, state: State, route: Record, before: Record,
     if node == NONE:
         km = distance(instance, vehicle, before.node, after.node)
         travel = travel_time(vehicle, km, nodes[before.node], nodes[after.node])
-        return schedule_cost(state, route, merge(prefix(before), travel, suffix(after)))
+        return schedule_cost(instance, state, route, merge(prefix(before), travel, suffix(after)))
     km_in, km_out = distance(instance, vehicle, before.node, node), distance(instance, vehicle, node, after.node)
-    return schedule_cost(state, route, schedule_via(vehicle, nodes, before, km_in, node, km_out, after))
+    return schedule_cost(instance, state, route, schedule_via(vehicle, nodes, before, km_in, node, km_out, after))

@@ -6,9 +6,13 @@ The search, the constructions and the pools all price routes here. Only the eval
 from typing import Any, NamedTuple
 
 from core.search.evaluation.segments import (
+    TIME_EPSILON,
     DurationSegment,
     LoadSegment,
+    duration,
+    excess_km,
     excess_load,
+    lateness,
     load_of,
     merge,
     no_load,
@@ -19,7 +23,7 @@ from core.search.evaluation.segments import (
 from core.search.state.records import Record, Records, record_type
 from core.util.jit import inlined, kernel
 
-PRICE = record_type(cost=float, demand=float, excess_load=float, time_warp=float)
+PRICE = record_type(cost=float, demand=float, feasible=bool)
 """A truck's load here leaves out what its sites take."""
 
 
@@ -27,33 +31,47 @@ class RouteSegment(NamedTuple):
     """A route from its home up to some stop."""
 
     km: float
+    charge_km: float
+    """Since the battery was full."""
     trip_load: LoadSegment
     excess_load: float
-    """Of the trips that are over."""
+    swapped_excess_km: float
+    """These two are of the trips that are over."""
     schedule: DurationSegment
 
 
 @inlined
-def route_cost(vehicle: Record, km: float) -> float:
-    return vehicle.fixed_cost + vehicle.cost_per_km * km
+def route_cost(vehicle: Record, km: float, minutes: float) -> float:
+    return vehicle.fixed_cost + vehicle.cost_per_km * km + vehicle.cost_per_minute * minutes
 
 
 @inlined
 def leave(home: Record) -> RouteSegment:
-    return RouteSegment(0.0, no_load(), 0.0, visit(home))
+    return RouteSegment(0.0, 0.0, no_load(), 0.0, 0.0, visit(home))
+
+
+@inlined
+def drive_with(
+    vehicle: Record, route: RouteSegment, km: float, origin: Record, target: Record, dropped: LoadSegment
+) -> RouteSegment:
+    schedule = merge(route.schedule, travel_time(vehicle, km, origin, target), visit(target))
+    load, charge_km = plus(route.trip_load, dropped), route.charge_km + km
+    return RouteSegment(route.km + km, charge_km, load, route.excess_load, route.swapped_excess_km, schedule)
 
 
 @inlined
 def drive(vehicle: Record, route: RouteSegment, km: float, origin: Record, target: Record) -> RouteSegment:
-    schedule = merge(route.schedule, travel_time(vehicle, km, origin, target), visit(target))
-    return RouteSegment(route.km + km, plus(route.trip_load, load_of(target)), route.excess_load, schedule)
+    return drive_with(vehicle, route, km, origin, target, load_of(target))
 
 
 @inlined
 def drive_home(vehicle: Record, route: RouteSegment, km: float, origin: Record, home: Record) -> RouteSegment:
     """End a trip. Another may follow."""
     back = drive(vehicle, route, km, origin, home)
-    return RouteSegment(back.km, no_load(), back.excess_load + excess_load(vehicle, back.trip_load), back.schedule)
+    over = back.excess_load + excess_load(vehicle, back.trip_load)
+    if vehicle.battery_swap:
+        return RouteSegment(back.km, 0.0, no_load(), over, beyond_range(vehicle, back), back.schedule)
+    return RouteSegment(back.km, back.charge_km, no_load(), over, 0.0, back.schedule)
 
 
 @inlined
@@ -63,17 +81,21 @@ def round_trip(vehicle: Record, home: Record, target: Record, km_out: float, km_
 
 @inlined
 def cost_of(vehicle: Record, route: RouteSegment) -> float:
-    return route_cost(vehicle, route.km)
+    return route_cost(vehicle, route.km, duration(vehicle, route.schedule))
 
 
 @inlined
-def lateness(vehicle: Record, route: RouteSegment) -> float:
-    return route.schedule.time_warp
+def beyond_range(vehicle: Record, route: RouteSegment) -> float:
+    return route.swapped_excess_km + excess_km(vehicle, route.charge_km)
 
 
 @inlined
 def is_feasible(vehicle: Record, route: RouteSegment, minutes_forgiven: float) -> bool:
-    return route.excess_load == 0 and lateness(vehicle, route) <= minutes_forgiven
+    return (
+        route.excess_load == 0
+        and beyond_range(vehicle, route) == 0
+        and lateness(vehicle, route.schedule) <= minutes_forgiven
+    )
 
 
 @kernel
@@ -90,8 +112,7 @@ def price_routes(vehicle: Record, nodes: Records, stops: Any, km: Any, lengths: 
                 route = drive_home(vehicle, route, km[position], origin, home)
             else:
                 route = drive(vehicle, route, km[position], origin, nodes[stops[position + 1]])
-        price.cost, price.excess_load = cost_of(vehicle, route), route.excess_load
-        price.time_warp, first = lateness(vehicle, route), end
+        price.cost, price.feasible, first = cost_of(vehicle, route), is_feasible(vehicle, route, TIME_EPSILON), end
 
 
 @kernel

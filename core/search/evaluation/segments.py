@@ -3,20 +3,21 @@
 Lateness counts as time warp: a late vehicle pays for the minutes, and carries on as if on time.
 """
 
-import math
 from typing import NamedTuple
 
-from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE
+from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE, RANGE_TOLERANCE
 from core.search.state.records import Record
 from core.util.jit import inlined
 
 # What the search takes for rounding error lies well within what the evaluator forgives.
 TIME_EPSILON = LATE_TOLERANCE / 10
 LOAD_EPSILON = LOAD_TOLERANCE / 10
+RANGE_EPSILON = RANGE_TOLERANCE / 10
 
 
 class LoadSegment(NamedTuple):
     demand: float
+    weight: float
 
 
 class DurationSegment(NamedTuple):
@@ -30,53 +31,53 @@ class DurationSegment(NamedTuple):
 
 @inlined
 def no_load() -> LoadSegment:
-    return LoadSegment(0.0)
+    return LoadSegment(0.0, 0.0)
 
 
 @inlined
 def load_of(record: Record) -> LoadSegment:
     """Of a node, a site, a route, or the trip that a stop is on."""
-    return LoadSegment(record.demand)
+    return LoadSegment(record.demand, record.weight)
 
 
 @inlined
 def store_load(record: Record, load: LoadSegment) -> None:
-    record.demand = load.demand
+    record.demand, record.weight = load
 
 
 @inlined
 def delivered_by(stop: Record) -> LoadSegment:
-    return LoadSegment(stop.delivered_demand)
+    return LoadSegment(stop.delivered_demand, stop.delivered_weight)
 
 
 @inlined
 def store_delivered(stop: Record, load: LoadSegment) -> None:
-    stop.delivered_demand = load.demand
+    stop.delivered_demand, stop.delivered_weight = load
 
 
 @inlined
 def reserved_at(site: Record) -> LoadSegment:
-    return LoadSegment(site.reserved_demand)
+    return LoadSegment(site.reserved_demand, site.reserved_weight)
 
 
 def store_reserved(site: Record, load: LoadSegment) -> None:
-    site.reserved_demand = load.demand
+    site.reserved_demand, site.reserved_weight = load
 
 
 @inlined
 def plus(first: LoadSegment, second: LoadSegment) -> LoadSegment:
-    return LoadSegment(first.demand + second.demand)
+    return LoadSegment(first.demand + second.demand, first.weight + second.weight)
 
 
 @inlined
 def minus(first: LoadSegment, second: LoadSegment) -> LoadSegment:
-    return LoadSegment(first.demand - second.demand)
+    return LoadSegment(first.demand - second.demand, first.weight - second.weight)
 
 
 @inlined
 def at_most(load: LoadSegment, demand: float) -> LoadSegment:
     """As much of the load as has this demand, or all."""
-    return LoadSegment(min(load.demand, demand))
+    return load if load.demand <= demand else LoadSegment(demand, load.weight * demand / load.demand)
 
 
 @inlined
@@ -86,7 +87,13 @@ def excess(amount: float, limit: float) -> float:
 
 @inlined
 def excess_load(vehicle: Record, load: LoadSegment) -> float:
-    return excess(load.demand, vehicle.capacity)
+    return excess(load.demand, vehicle.capacity) + vehicle.demand_per_kg * excess(load.weight, vehicle.max_kg)
+
+
+@inlined
+def excess_km(vehicle: Record, km: float) -> float:
+    """Of what is driven on one charge."""
+    return km - vehicle.range_km if km > vehicle.range_km + RANGE_EPSILON else 0.0
 
 
 @inlined
@@ -116,27 +123,43 @@ def merge(first: DurationSegment, travel: float, second: DurationSegment) -> Dur
 
 @inlined
 def prefix(stop: Record) -> DurationSegment:
-    """From a route's start to this stop. Waiting is free, so only what decides time warp is kept."""
-    return DurationSegment(stop.departure, math.inf, 0.0, stop.warp_before)
+    """From a route's start to this stop."""
+    return DurationSegment(stop.departure, stop.latest_before, stop.span_before, stop.warp_before)
 
 
 @inlined
-def store_prefix(stop: Record, segment: DurationSegment) -> None:
+def store_prefix(stop: Record, segment: DurationSegment, whole: bool) -> None:
+    """Where waiting is free, the fields that decide time warp suffice, and the others are never computed."""
     stop.departure, stop.warp_before = segment.earliest_end, segment.time_warp
+    if whole:
+        stop.latest_before, stop.span_before = segment.latest_start, segment.span
 
 
 @inlined
 def suffix(stop: Record) -> DurationSegment:
     """From this stop to the route's end."""
-    return DurationSegment(0.0, stop.latest, 0.0, stop.warp_after)
+    return DurationSegment(stop.earliest_after, stop.latest, stop.span_after, stop.warp_after)
 
 
 @inlined
-def store_suffix(stop: Record, segment: DurationSegment) -> None:
+def store_suffix(stop: Record, segment: DurationSegment, whole: bool) -> None:
     stop.latest, stop.warp_after = segment.latest_start, segment.time_warp
+    if whole:
+        stop.earliest_after, stop.span_after = segment.earliest_end, segment.span
 
 
 @inlined
-def time_warp(schedule: DurationSegment) -> float:
-    """Of a whole route, without rounding error."""
-    return schedule.time_warp if schedule.time_warp > TIME_EPSILON else 0.0
+def duration(vehicle: Record, schedule: DurationSegment) -> float:
+    """Of a whole route, from leaving to the last return, if it leaves when that makes this shortest."""
+    return schedule.span + schedule.time_warp - 2 * vehicle.reload
+
+
+@inlined
+def lateness(vehicle: Record, schedule: DurationSegment) -> float:
+    """A whole route's time warp, and its minutes beyond the longest day."""
+    return schedule.time_warp + max(0.0, schedule.span - 2 * vehicle.reload - vehicle.max_minutes)
+
+
+@inlined
+def significant(minutes: float) -> float:
+    return minutes if minutes > TIME_EPSILON else 0.0

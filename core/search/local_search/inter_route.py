@@ -1,10 +1,14 @@
 """Moves between two routes. Each is priced in O(1) and made only if it gains; it returns the gain predicted."""
 
+import math
+
 from core.search.evaluation.costs import (
     MIN_GAIN,
     detour_cost,
+    detour_km,
     distance,
     is_infeasible,
+    km_rate,
     load_cost,
     site_cost,
     splice_cost,
@@ -43,17 +47,24 @@ def _transfer_cost(instance: Instance, state: State, giver: int, taker: int, loa
 
 
 @inlined
+def _promising(instance: Instance, first: Record, first_km: float, second: Record, second_km: float) -> bool:
+    """A move is priced in full only if it saves driving, or might relieve the first route."""
+    change = km_rate(instance.vehicles[first.vehicle_type]) * first_km
+    return change + km_rate(instance.vehicles[second.vehicle_type]) * second_km <= -MIN_GAIN or is_infeasible(first)
+
+
+@inlined
 def relocate_inter(instance: Instance, state: State, customer: int, other: int) -> float:
     """Move `customer` behind `other`."""
     a, i = state.places[customer].route, state.places[customer].position
     b, j = state.places[other].route, state.places[other].position
     source, target = state.routes[a], state.routes[b]
-    change = detour_cost(instance, state, a, i - 1, NONE, i + 1) + detour_cost(instance, state, b, j, customer, j + 1)
-    if (change > -MIN_GAIN and not is_infeasible(source)) or not takes_one_more(instance, state, target, customer):
+    km_a, km_b = detour_km(instance, state, a, i - 1, NONE, i + 1), detour_km(instance, state, b, j, customer, j + 1)
+    if not (_promising(instance, source, km_a, target, km_b) and takes_one_more(instance, state, target, customer)):
         return 0.0
-    change += _transfer_cost(instance, state, customer, other, load_of(instance.nodes[ANY_TYPE, customer]))
-    change += splice_cost(instance, state, source, state.stops[a, i - 1], NONE, state.stops[a, i + 1])
-    change += splice_cost(instance, state, target, state.stops[b, j], customer, state.stops[b, j + 1])
+    change = _transfer_cost(instance, state, customer, other, load_of(instance.nodes[ANY_TYPE, customer]))
+    change += detour_cost(instance, state, a, i - 1, NONE, i + 1, km_a)
+    change += detour_cost(instance, state, b, j, customer, j + 1, km_b)
     if change > -MIN_GAIN:
         return 0.0
     splice_in(state, b, j, customer)
@@ -68,16 +79,14 @@ def exchange(instance: Instance, state: State, customer: int, other: int) -> flo
     a, i = state.places[customer].route, state.places[customer].position
     b, j = state.places[other].route, state.places[other].position
     first, second = state.routes[a], state.routes[b]
-    change = detour_cost(instance, state, a, i - 1, other, i + 1)
-    change += detour_cost(instance, state, b, j - 1, customer, j + 1)
-    if change > -MIN_GAIN and not is_infeasible(first):
-        return 0.0
+    km_a = detour_km(instance, state, a, i - 1, other, i + 1)
+    km_b = detour_km(instance, state, b, j - 1, customer, j + 1)
     given, taken = instance.nodes[second.vehicle_type, customer], instance.nodes[first.vehicle_type, other]
-    if not (given.allowed and taken.allowed):
+    if not (_promising(instance, first, km_a, second, km_b) and given.allowed and taken.allowed):
         return 0.0
-    change += _transfer_cost(instance, state, customer, other, minus(load_of(given), load_of(taken)))
-    change += splice_cost(instance, state, first, state.stops[a, i - 1], other, state.stops[a, i + 1])
-    change += splice_cost(instance, state, second, state.stops[b, j - 1], customer, state.stops[b, j + 1])
+    change = _transfer_cost(instance, state, customer, other, minus(load_of(given), load_of(taken)))
+    change += detour_cost(instance, state, a, i - 1, other, i + 1, km_a)
+    change += detour_cost(instance, state, b, j - 1, customer, j + 1, km_b)
     if change > -MIN_GAIN:
         return 0.0
     touch(state, a)
@@ -124,23 +133,24 @@ def two_opt_star(instance: Instance, state: State, customer: int, other: int) ->
     a, i = state.places[customer].route, state.places[customer].position
     b, j = state.places[other].route, state.places[other].position - 1
     first, second = state.routes[a], state.routes[b]
-    # A suffix's times hold only for its own type and home, and sites and reloads cannot change hands.
+    # A suffix's times hold only for its own type and home, and its km are not kept.
+    # Sites and reloads cannot change hands.
     if first.vehicle_type != second.vehicle_type or first.trips + second.trips > 2 or first.sites + second.sites:
         return 0.0
-    if instance.rules.timed and first.home != second.home:
+    vehicle = instance.vehicles[first.vehicle_type]
+    if (instance.rules.timed and first.home != second.home) or vehicle.range_km < math.inf:
         return 0.0
     end_a, end_b = state.stops[a, i], state.stops[b, j]
     km = _tail_km(instance, state, b, j + 1, customer, first.home)
     km += _tail_km(instance, state, a, i + 1, end_b.node, second.home)
     old_km = _tail_km(instance, state, a, i + 1, customer, first.home)
     old_km += _tail_km(instance, state, b, j + 1, end_b.node, second.home)
-    change = instance.vehicles[first.vehicle_type].cost_per_km * (km - old_km)
-    if change > -MIN_GAIN and not is_infeasible(first):
+    if not _promising(instance, first, km, second, -old_km):
         return 0.0
     if max(i + second.length - j, j + first.length - i) + SPARE_STOPS > state.stops.shape[1]:
         return 0.0
     given, taken = minus(load_of(first), delivered_by(end_a)), minus(load_of(second), delivered_by(end_b))
-    change += _transfer_cost(instance, state, customer, other, minus(given, taken))
+    change = vehicle.cost_per_km * (km - old_km) + _transfer_cost(instance, state, customer, other, minus(given, taken))
     change += splice_cost(instance, state, first, end_a, NONE, state.stops[b, j + 1])
     change += splice_cost(instance, state, second, end_b, NONE, state.stops[a, i + 1])
     if change > -MIN_GAIN:

@@ -5,7 +5,7 @@ The O(1) price covers distance only. A promising move is made, and taken back if
 
 import math
 
-from core.search.evaluation.costs import MIN_GAIN, detour_cost, distance, objective
+from core.search.evaluation.costs import MIN_GAIN, detour_km, distance, objective
 from core.search.state.edits import reverse
 from core.search.state.instance import Instance
 from core.search.state.records import NONE
@@ -41,8 +41,8 @@ def relocate_intra(instance: Instance, state: State, customer: int, other: int) 
     index, i, j = state.places[customer].route, state.places[customer].position, state.places[other].position
     if j == i - 1:
         return 0.0
-    saved = -detour_cost(instance, state, index, i - 1, NONE, i + 1)
-    if detour_cost(instance, state, index, j, customer, j + 1) - saved > -MIN_GAIN:
+    saved = -detour_km(instance, state, index, i - 1, NONE, i + 1)
+    if detour_km(instance, state, index, j, customer, j + 1) - saved > -MIN_GAIN:
         return 0.0
     if i < j:
         return _try_reversals(instance, state, index, i, j, i, j - 1)

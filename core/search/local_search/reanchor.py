@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from core.search.evaluation.costs import MIN_GAIN, distance, supply_cost
+from core.search.evaluation.costs import MIN_GAIN, distance, km_rate, supply_cost
 from core.search.evaluation.segments import load_of, minus, no_load
-from core.search.state.edits import is_open, rehome, reverse
+from core.search.state.edits import is_open, reassign, reverse
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE
 from core.search.state.route_state import touch
@@ -25,18 +25,18 @@ def reanchor(instance: Instance, state: State, index: int) -> None:
         return
     bike, last = instance.vehicles[route.vehicle_type], route.length - 2
     closing_leg = distance(instance, bike, stops[last].node, stops[1].node)
-    best = bike.cost_per_km * (stops[0].leg + stops[last].leg - closing_leg) - MIN_GAIN
+    best = km_rate(bike) * (stops[0].leg + stops[last].leg - closing_leg) - MIN_GAIN
     best_site, best_cut, tried = NONE, last, 0
     relief = supply_cost(instance, state, route.home, minus(no_load(), load_of(route)))
     for rank in range(instance.near_sites.shape[1]):
         site = instance.near_sites[stops[1 + last // 2].node, rank]
-        if not is_open(state, site):
+        if not (is_open(state, site) and instance.nodes[route.vehicle_type, site].allowed):
             continue
         base = relief + supply_cost(instance, state, site, load_of(route)) if site != route.home else 0.0
         to_site, from_site = instance.km[bike.inbound, site], instance.km[bike.outbound, site]
         for cut in range(last if instance.rules.timed else 1, last + 1 if base < best else 0):
             follower, leg = (stops[cut + 1].node, stops[cut].leg) if cut < last else (stops[1].node, closing_leg)
-            cost = base + bike.cost_per_km * (np.float64(to_site[stops[cut].node]) + from_site[follower] - leg)
+            cost = base + km_rate(bike) * (np.float64(to_site[stops[cut].node]) + from_site[follower] - leg)
             if cost < best:
                 best, best_site, best_cut = cost, site, cut
         tried += 1
@@ -47,4 +47,4 @@ def reanchor(instance: Instance, state: State, index: int) -> None:
         reverse(state, index, 1, best_cut)
         reverse(state, index, best_cut + 1, last)
         reverse(state, index, 1, last)
-        rehome(instance, state, index, best_site)
+        reassign(instance, state, index, route.vehicle_type, best_site)

@@ -1,7 +1,7 @@
 """Takes out just enough to leave no limit broken."""
 
 from core.search.evaluation.costs import is_infeasible
-from core.search.evaluation.segments import excess_load, load_of
+from core.search.evaluation.segments import excess_km, excess_load, load_of
 from core.search.state.edits import remove
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE
@@ -11,7 +11,8 @@ from core.util.jit import helper, inlined
 
 @helper
 def _customer_to_shed(instance: Instance, state: State, index: int) -> int:
-    """The customer to take out of a route next: the last before it runs late, or the smallest on an overfull trip."""
+    """The customer to take out of a route next: the last before it runs late, the last on a trip beyond the
+    range, or the smallest on an overfull trip."""
     route, stops, chosen = state.routes[index], state.stops[index], NONE
     nodes, vehicle = instance.nodes[route.vehicle_type], instance.vehicles[route.vehicle_type]
     for position in range(1, route.length - 1):
@@ -19,6 +20,8 @@ def _customer_to_shed(instance: Instance, state: State, index: int) -> int:
         if node >= instance.rules.first_customer:
             if route.time_warp > 0:
                 chosen = node
+            elif route.excess_km > 0:
+                chosen = node if not vehicle.battery_swap or excess_km(vehicle, stops[position].trip_km) else chosen
             elif route.role == TRUCK or route.excess_load == 0 or excess_load(vehicle, load_of(stops[position])) > 0:
                 chosen = node if chosen == NONE or nodes[node].demand < nodes[chosen].demand else chosen
         if route.time_warp > 0 and stops[position].warp_before > 0 and chosen != NONE:
@@ -41,6 +44,15 @@ def _overfills_supply(state: State, site: int, trucks_too: bool) -> bool:
 
 
 @helper
+def shed_own_violations(instance: Instance, state: State, index: int) -> None:
+    """Queue a route's customers, and then a truck's sites, until it keeps its own limits."""
+    route = state.routes[index]
+    while route.length > 2 and is_infeasible(route):
+        node = _customer_to_shed(instance, state, index)
+        remove(instance, state, node if node != NONE else _last_site(instance, state, index))
+
+
+@helper
 def shed_violations(instance: Instance, state: State, split_trucks: bool) -> None:
     """Queue customers, and sites of late trucks. An overfull truck sheds its bikes' customers, or else its sites."""
     for index in range(state.totals.slots):
@@ -50,7 +62,5 @@ def shed_violations(instance: Instance, state: State, split_trucks: bool) -> Non
                 break
             remove(instance, state, _customer_to_shed(instance, state, index))
     for index in range(state.totals.slots):
-        route = state.routes[index]
-        while route.in_use and route.role == TRUCK and route.length > 2 and is_infeasible(route):
-            node = _customer_to_shed(instance, state, index)
-            remove(instance, state, node if node != NONE else _last_site(instance, state, index))
+        if state.routes[index].in_use and state.routes[index].role == TRUCK:
+            shed_own_violations(instance, state, index)

@@ -5,15 +5,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.search.evaluation.costs import load_cost, penalised_cost, schedule_cost, schedule_via, supply_cost
+from core.search.evaluation.costs import (
+    MIN_GAIN,
+    load_cost,
+    penalised_cost,
+    penalty,
+    range_cost,
+    schedule_cost,
+    schedule_via,
+    supply_cost,
+)
 from core.search.evaluation.pricing import cost_of, is_feasible, round_trip
-from core.search.evaluation.segments import TIME_EPSILON, LoadSegment, load_of
+from core.search.evaluation.segments import TIME_EPSILON, LoadSegment, excess_load, load_of, no_load
 from core.search.rng import uniform
-from core.search.state.edits import has_room, is_open, may_open, open_route, splice_in, takes_one_more
+from core.search.state.edits import (
+    dissolve_bikes,
+    has_room,
+    is_available,
+    is_open,
+    may_open,
+    open_route,
+    splice_in,
+    takes_one_more,
+)
 from core.search.state.instance import ANY_TYPE, BIKE, TRUCK, Instance
 from core.search.state.records import NONE
 from core.search.state.route_state import refresh
-from core.search.state.solution import State
+from core.search.state.solution import LOAD, State
 from core.util.jit import helper, inlined
 
 SCAN_ALL_UP_TO = 8
@@ -63,27 +81,42 @@ def _scan(
     upstream = supply_cost(instance, state, route.home, load) if route.role == BIKE else 0.0
     base += upstream
 
-    for position in range(route.length - 1 if base < bound else 0):
+    # Driving, the stay and, between two other addresses, parking: the day grows by these, less its waiting.
+    least_wages = vehicle.cost_per_minute * (nodes[node].service - route.waiting)
+    parking_wages, wages_per_km = vehicle.cost_per_minute * nodes[node].parking, vehicle.cost_per_minute * vehicle.pace
+    for position in range(route.length - 1 if base + max(0.0, least_wages) < bound else 0):
         before, after = stops[position], stops[position + 1]
         km_in, km_out = np.float64(to_node[before.node]), np.float64(from_node[after.node])
-        cost = base + vehicle.cost_per_km * (km_in + km_out - before.leg)
+        detour = km_in + km_out - before.leg
+        cost = base + vehicle.cost_per_km * detour
         if cost >= best:
             continue
+        if wages_per_km:
+            parks = km_in > 0 and km_out > 0
+            if cost + least_wages + wages_per_km * detour + parking_wages * parks >= best + MIN_GAIN:
+                continue
+        cost += range_cost(state, vehicle, route, before.trip_km, detour)
         if route.trips > 1:
             cost += load_cost(instance, state, route, load_of(before), load)
         if instance.rules.timed:
-            cost += schedule_cost(state, route, schedule_via(vehicle, nodes, before, km_in, node, km_out, after))
+            cost += schedule_cost(
+                instance, state, route, schedule_via(vehicle, nodes, before, km_in, node, km_out, after)
+            )
         if cost < best and uniform(state.totals) >= blink:
             best, best_position = cost, position
 
     if route.trips < vehicle.max_trips and route.customers:
         km_in, km_out = np.float64(to_node[route.home]), np.float64(from_node[route.home])
-        base = upstream + vehicle.cost_per_km * (km_in + km_out)
+        base = (
+            upstream + vehicle.cost_per_km * (km_in + km_out) + range_cost(state, vehicle, route, 0.0, km_in + km_out)
+        )
         for position in range(route.length if base < best else 0):
             if stops[position].node == route.home:
                 cost, stop = base, stops[position]
                 if instance.rules.timed:
-                    cost += schedule_cost(state, route, schedule_via(vehicle, nodes, stop, km_in, node, km_out, stop))
+                    cost += schedule_cost(
+                        instance, state, route, schedule_via(vehicle, nodes, stop, km_in, node, km_out, stop)
+                    )
                 if cost < best:
                     best, best_position, new_trip = cost, position, route.home
     return (best if best_position != NONE else math.inf), best_position, new_trip
@@ -99,19 +132,24 @@ def _round_trip_cost(instance: Instance, vehicle_type: int, home: int, node: int
 
 
 @helper
-def _or_new_truck(instance: Instance, state: State, node: int, best: Insertion) -> Insertion:
+def _or_new_truck(instance: Instance, state: State, node: int, load: LoadSegment, best: Insertion) -> Insertion:
     for vehicle_type in range(len(instance.vehicles)):
         vehicle = instance.vehicles[vehicle_type]
-        if vehicle.role == TRUCK and instance.nodes[vehicle_type, node].allowed:
+        if (
+            vehicle.role == TRUCK
+            and instance.nodes[vehicle_type, node].allowed
+            and is_available(instance, state, vehicle_type)
+        ):
             cost = _round_trip_cost(instance, vehicle_type, vehicle.depot, node)
+            cost += penalty(state, LOAD + TRUCK, 1.0, excess_load(vehicle, load))
             best = _cheaper(best, cost, NONE, NONE, vehicle.depot, vehicle_type)
     return best
 
 
 @inlined
 def own_truck(instance: Instance, state: State, site: int) -> Insertion:
-    """A new truck for this site alone."""
-    return _or_new_truck(instance, state, site, _nowhere(math.inf))
+    """A new truck for this site alone. Its cost is infinite if none is left."""
+    return _or_new_truck(instance, state, site, load_of(state.sites[site]), _nowhere(math.inf))
 
 
 @helper
@@ -120,10 +158,12 @@ def best_supply(instance: Instance, state: State, site: int, load: LoadSegment, 
     best = _nowhere(math.inf)
     for index in range(state.totals.slots):
         route = state.routes[index]
-        if route.in_use and route.role == TRUCK and has_room(state, route) and uniform(state.totals) >= blink:
+        if not (route.in_use and route.role == TRUCK and instance.nodes[route.vehicle_type, site].allowed):
+            continue
+        if has_room(state, route) and uniform(state.totals) >= blink:
             cost, position, _ = _scan(instance, state, index, site, load, 0.0, best.cost)
             best = _cheaper(best, cost, index, position, NONE, NONE)
-    return _or_new_truck(instance, state, site, best) if state.totals.trucks < state.totals.max_trucks else best
+    return _or_new_truck(instance, state, site, load, best) if state.totals.trucks < state.totals.max_trucks else best
 
 
 @inlined
@@ -177,6 +217,8 @@ def _or_new_bike(instance: Instance, state: State, customer: int, vehicle_type: 
             break
         if (only_site != NONE and only_site != site) or not (is_open(state, site) or may_open(state, site)):
             continue
+        if not instance.nodes[vehicle_type, site].allowed:
+            continue
         cost = 0.0 if is_open(state, site) else state.sites[site].cost
         cost += _round_trip_cost(instance, vehicle_type, site, customer)
         cost += supply_cost(instance, state, site, load)
@@ -190,9 +232,13 @@ def _or_new_bike(instance: Instance, state: State, customer: int, vehicle_type: 
 def _or_new_vehicle(instance: Instance, state: State, customer: int, best: Insertion) -> Insertion:
     totals = state.totals
     if instance.rules.trucks_alone and totals.trucks < totals.max_trucks:
-        best = _or_new_truck(instance, state, customer, best)
+        best = _or_new_truck(instance, state, customer, no_load(), best)
     for vehicle_type in range(len(instance.vehicles) if totals.bikes < totals.max_bikes else 0):
-        if instance.vehicles[vehicle_type].role == BIKE and instance.nodes[vehicle_type, customer].allowed:
+        if (
+            instance.vehicles[vehicle_type].role == BIKE
+            and instance.nodes[vehicle_type, customer].allowed
+            and is_available(instance, state, vehicle_type)
+        ):
             best = _or_new_bike(instance, state, customer, vehicle_type, best)
     return best
 
@@ -223,13 +269,24 @@ def place(instance: Instance, state: State, node: int, insertion: Insertion) -> 
 
 
 @helper
-def supply(instance: Instance, state: State, site: int, load: LoadSegment, blink: float) -> None:
-    """Put a site on a truck, on one more than the fleet's limit if need be: bikes never go unsupplied."""
-    insertion = best_supply(instance, state, site, load, blink)
-    spare_truck = state.totals.trucks < state.totals.max_trucks
-    if insertion.cost == math.inf or (spare_truck and uniform(state.totals) < blink):
-        insertion = own_truck(instance, state, site)
+def supply(instance: Instance, state: State, site: int, load: LoadSegment, blink: float) -> bool:
+    """Put a site on a truck, on one more than `max_trucks` if need be, but never on one more than a type's count.
+
+    If no truck can take it, the site closes and its customers are queued: bikes never go unsupplied.
+    """
+    totals, insertion = state.totals, best_supply(instance, state, site, load, blink)
+    if insertion.cost == math.inf or (totals.trucks < totals.max_trucks and uniform(totals) < blink):
+        alone = own_truck(instance, state, site)
+        insertion = alone if alone.cost < math.inf else insertion
+    if insertion.cost == math.inf:
+        # A pinned site cannot close, so it may break a limit.
+        strict, totals.strict = totals.strict, totals.strict and not state.sites[site].pinned
+        insertion, totals.strict = best_supply(instance, state, site, load, 0.0), strict
+    if insertion.cost == math.inf:
+        dissolve_bikes(instance, state, site)
+        return False
     place(instance, state, site, insertion)
+    return True
 
 
 @inlined

@@ -57,9 +57,10 @@ def _random_order(instance: Instance, state: State) -> int:
 
 @inlined
 def _supply_pending_sites(instance: Instance, state: State, blink: float) -> None:
-    customers = 0
-    for entry in range(state.totals.pending):
-        node = state.pending[entry]
+    """A site that finds no truck adds its customers to the queue."""
+    entry = customers = 0
+    while entry < state.totals.pending:
+        node, entry = state.pending[entry], entry + 1
         if node < instance.rules.first_customer:
             supply(instance, state, node, load_of(state.sites[node]), blink)
         else:

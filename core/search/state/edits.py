@@ -23,6 +23,12 @@ def takes_one_more(instance: Instance, state: State, route: Record, customer: in
 
 
 @inlined
+def is_available(instance: Instance, state: State, vehicle_type: int) -> bool:
+    """Whether the type's count leaves a vehicle for one more route."""
+    return state.used[vehicle_type] < instance.vehicles[vehicle_type].available
+
+
+@inlined
 def splice_in(state: State, index: int, after: int, node: int) -> None:
     """Put `node` behind a position. The caller refreshes the route."""
     touch(state, index)
@@ -46,13 +52,13 @@ def close_gaps(instance: Instance, state: State, index: int) -> None:
     """Drop the stops that no longer have their place in this route, and the trips that this empties."""
     touch(state, index)
     route, stops = state.routes[index], state.stops[index]
-    size = 1
+    size, home = 1, stops[0].node
     for position in range(1, route.length):
         node = stops[position].node
-        if node != stops[size - 1].node and (node == route.home or state.places[node].route == index):
+        if node != stops[size - 1].node and (node == home or state.places[node].route == index):
             stops[size].node = node
             size += 1
-    stops[size].node = route.home
+    stops[size].node = home
     route.length = max(size, 2)
     refresh(instance, state, index)
 
@@ -99,12 +105,29 @@ def unsupply(instance: Instance, state: State, site: int) -> None:
 
 
 @helper
-def rehome(instance: Instance, state: State, index: int, site: int) -> None:
+def dissolve_bikes(instance: Instance, state: State, site: int) -> None:
+    for index in range(state.totals.slots):
+        if state.routes[index].in_use and state.routes[index].home == site:
+            dissolve(instance, state, index)
+
+
+@helper
+def reassign(instance: Instance, state: State, index: int, vehicle_type: int, home: int) -> None:
+    """Give a route another vehicle type or home. What that type may not visit, or not as often, is queued."""
     touch(state, index)
-    for position in range(state.routes[index].length):
-        if state.stops[index, position].node == state.routes[index].home:
-            state.stops[index, position].node = site
-    refresh(instance, state, index)
+    route, stops, vehicle = state.routes[index], state.stops[index], instance.vehicles[vehicle_type]
+    customers = 0
+    for position in range(route.length):
+        node = stops[position].node
+        if node == route.home:
+            stops[position].node = home
+            continue
+        customers += node >= instance.rules.first_customer
+        too_many = node >= instance.rules.first_customer and customers > vehicle.max_customers
+        if too_many or stops[position].trip >= vehicle.max_trips or not instance.nodes[vehicle_type, node].allowed:
+            take_out(state, node)
+    route.vehicle_type = vehicle_type
+    close_gaps(instance, state, index)
 
 
 @inlined

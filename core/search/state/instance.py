@@ -10,7 +10,7 @@ ANY_TYPE = 0
 """The row of `nodes` in which to read what is the same for all vehicle types."""
 
 NODE = record_type(
-    demand=float,
+    demand=float, weight=float,
     earliest=float, latest=float,  # service starts between these
     service=float, parking=float,
     home_km="f4",  # to the nearest site, or to the nearest depot if there is no site
@@ -22,8 +22,12 @@ NODE = record_type(
 
 VEHICLE_TYPE = record_type(
     role=int, depot=int,
-    capacity=float, max_trips=int, max_customers=int,
-    fixed_cost=float, cost_per_km=float,
+    available=int, max_trips=int, max_customers=int,
+    capacity=float, max_kg=float,
+    demand_per_kg=float,  # turns excess weight into excess load
+    range_km=float, battery_swap=bool, max_minutes=float,
+    fixed_cost=float, cost_per_km=float, cost_per_minute=float,
+    reload=float,  # minutes; a route's schedule also holds one before it leaves and one after it returns
     pace=float,  # minutes for a km
     outbound=int, inbound=int,  # its profile, as layers of `km`: from a node, and (transposed) to it
     fixed_cost_dominates=bool,  # so much dearer than driving that annealing alone would never change their number
@@ -32,6 +36,8 @@ VEHICLE_TYPE = record_type(
 RULES = record_type(
     first_site=int, first_customer=int, node_count=int,
     timed=bool,  # false if no clock can ever matter, which skips that work
+    durations=bool,  # some vehicle is paid, or limited, by the length of its day
+    mixed=bool,  # some role has several types
     trucks_alone=bool,  # a truck may serve customers without supplying a site
     cheapest_vehicle=float,  # the least fixed cost of a vehicle opened for one customer
     unserved_cost=float,

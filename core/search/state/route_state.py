@@ -6,24 +6,27 @@ To change a route: `touch` it, edit its nodes, length and vehicle type, then `re
 from core.search.evaluation.pricing import route_cost
 from core.search.evaluation.segments import (
     LoadSegment,
+    duration,
     excess,
+    excess_km,
     excess_load,
+    lateness,
     load_of,
     merge,
     minus,
     no_load,
     plus,
+    significant,
     store_delivered,
     store_load,
     store_prefix,
     store_suffix,
-    time_warp,
     travel_time,
     visit,
 )
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, SITE_LOAD, State
+from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD, State
 from core.util.jit import helper, inlined
 
 
@@ -58,6 +61,9 @@ def _post(instance: Instance, state: State, route: Record, sign: int) -> None:
     totals.costly_assets += sign * (route.sites + instance.vehicles[route.posted_type].fixed_cost_dominates)
     totals.trucks += sign * (route.role == TRUCK)
     totals.bikes += sign * (route.role == BIKE)
+    state.used[route.posted_type] += sign
+    state.penalties[RANGE].excess += sign * route.boost * route.excess_km
+    state.penalties[RANGE].broken += sign * (route.excess_km > 0)
     load, late = state.penalties[LOAD + route.role], state.penalties[LATE + route.role]
     load.excess += sign * route.boost * route.excess_load
     load.broken += sign * (route.excess_load > 0)
@@ -66,12 +72,12 @@ def _post(instance: Instance, state: State, route: Record, sign: int) -> None:
 
 
 @inlined
-def _measure(instance: Instance, state: State, index: int) -> None:
-    """Recompute a route's places, legs, loads and cost."""
+def _measure(instance: Instance, state: State, index: int) -> float:
+    """Recompute a route's places, legs and loads. Returns the price of the sites that it supplies."""
     route, stops, first_customer = state.routes[index], state.stops[index], instance.rules.first_customer
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
     km = instance.km[vehicle.outbound]
-    length = over = site_costs = 0.0
+    length = km_before_trip = over = beyond = site_costs = 0.0
     delivered = before_trip = no_load()
     trip = trip_start = sites = 0
     stops[0].trip = 0
@@ -81,11 +87,12 @@ def _measure(instance: Instance, state: State, index: int) -> None:
         stops[position - 1].leg = km[stops[position - 1].node, node]
         length += stops[position - 1].leg
         if node == route.home:
-            trip_load = minus(delivered, before_trip)
+            trip_load, trip_km = minus(delivered, before_trip), length - km_before_trip
             for earlier in range(trip_start, position):
                 store_load(stops[earlier], trip_load)
-            over += excess_load(vehicle, trip_load)
-            trip, trip_start, before_trip = trip + 1, position, delivered
+                stops[earlier].trip_km = trip_km
+            over, beyond = over + excess_load(vehicle, trip_load), beyond + excess_km(vehicle, trip_km)
+            trip, trip_start, before_trip, km_before_trip = trip + 1, position, delivered, length
         else:
             state.places[node].route, state.places[node].position = index, position
             if node >= first_customer:
@@ -98,29 +105,35 @@ def _measure(instance: Instance, state: State, index: int) -> None:
         store_delivered(stop, delivered)
     route.trips, route.sites, route.customers = trip, sites, route.length - 1 - trip - sites
     store_load(route, delivered)
-    route.excess_load, route.cost = over, route_cost(vehicle, length) + site_costs
+    route.km, route.excess_load = length, over
+    route.excess_km = beyond if vehicle.battery_swap else excess_km(vehicle, length)
+    return site_costs
 
 
 @inlined
-def _schedule(instance: Instance, state: State, index: int) -> None:
+def _schedule(instance: Instance, state: State, index: int, durations: bool) -> None:
     """Recompute each stop's prefix and suffix. Both passes share one loop, so that they overlap in the CPU."""
     route, stops = state.routes[index], state.stops[index]
     vehicle, nodes, last = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type], route.length - 1
     before = after = nodes[route.home]
     head = tail = visit(before)
-    store_prefix(stops[0], head)
-    store_suffix(stops[last], tail)
+    busy = before.service
+    store_prefix(stops[0], head, durations)
+    store_suffix(stops[last], tail, durations)
     for position in range(1, last + 1):
         stop = stops[position]
         node = nodes[stop.node]
-        head, before = merge(head, travel_time(vehicle, stops[position - 1].leg, before, node), visit(node)), node
-        store_prefix(stop, head)
+        travel = travel_time(vehicle, stops[position - 1].leg, before, node)
+        head, before, busy = merge(head, travel, visit(node)), node, busy + travel + node.service
+        store_prefix(stop, head, durations)
 
         stop = stops[last - position]
         node = nodes[stop.node]
         tail, after = merge(visit(node), travel_time(vehicle, stop.leg, node, after), tail), node
-        store_suffix(stop, tail)
-    route.time_warp = time_warp(head)
+        store_suffix(stop, tail, durations)
+    route.time_warp = significant(lateness(vehicle, head) if durations else head.time_warp)
+    if durations:
+        route.duration, route.waiting = duration(vehicle, head), head.span + head.time_warp - busy
 
 
 @helper
@@ -136,9 +149,13 @@ def refresh(instance: Instance, state: State, index: int) -> None:
     if route.in_use:
         route.home, route.role = state.stops[index, 0].node, instance.vehicles[route.vehicle_type].role
         site, route.posted_type = route.home if route.role == BIKE else NONE, route.vehicle_type
-        _measure(instance, state, index)
-        if instance.rules.timed:
-            _schedule(instance, state, index)
+        site_costs = _measure(instance, state, index)
+        # Each call is compiled for its own constant.
+        if instance.rules.durations:
+            _schedule(instance, state, index, True)
+        elif instance.rules.timed:
+            _schedule(instance, state, index, False)
+        route.cost = route_cost(instance.vehicles[route.vehicle_type], route.km, route.duration) + site_costs
         _post(instance, state, route, 1)
     stays = site == old_site
     if old_site != NONE and not stays:
@@ -191,6 +208,8 @@ def recount(instance: Instance, state: State) -> None:
     totals.cost, totals.served, totals.trucks, totals.bikes, totals.costly_assets = 0.0, 0, 0, 0, 0
     for kind in range(PENALTY_COUNT):
         state.penalties[kind].excess, state.penalties[kind].broken = 0.0, 0
+    for vehicle_type in range(len(state.used)):
+        state.used[vehicle_type] = 0
     for index in range(totals.slots):
         if state.routes[index].in_use:
             _post(instance, state, state.routes[index], 1)

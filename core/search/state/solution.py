@@ -12,25 +12,30 @@ from core.search.state.instance import Instance
 from core.search.state.records import NONE, Record, Records, record_type, records
 
 # The penalised limits. A route's own are `LOAD + role` and `LATE + role`.
-LOAD, LATE, SITE_LOAD = 0, 2, 4
-PENALTY_COUNT = 5
+LOAD, LATE, SITE_LOAD, RANGE = 0, 2, 4, 5
+PENALTY_COUNT = 6
 
 STOP = record_type(
     node=int, trip=int,
     leg=float,  # km to the next stop
-    demand=float,  # of the trip that this leg belongs to
-    delivered_demand=float,  # up to and including this stop
     departure=float, warp_before=float,  # of the duration segment that ends here
     latest=float, warp_after=float,  # of the one that starts here
+    demand=float, weight=float, trip_km=float,  # of the trip that this leg belongs to
+    delivered_demand=float, delivered_weight=float,  # up to and including this stop
+    latest_before=float, span_before=float, earliest_after=float, span_after=float,  # kept only for `rules.durations`
 )  # fmt: skip
 
 ROUTE = record_type(
     length=int,  # stops, both ends included; 0 marks a free slot
     vehicle_type=int, role=int, home=int, customers=int, sites=int, trips=int,
-    cost=float, demand=float, excess_load=float, time_warp=float,
+    cost=float, demand=float, weight=float, km=float,
+    duration=float, waiting=float,  # kept only for `rules.durations`
+    excess_load=float, excess_km=float,
+    time_warp=float,  # with the minutes beyond the longest day
     boost=float,  # multiplies its penalties while they persist, which drives excess towards routes with room
     in_use=bool, journaled=bool, differs_from_best=bool,
     posted_type=int,  # the vehicle type that the totals hold it as
+    ruined=int,  # the stamp of the last string removal that hit it
     seen=int,  # the stamp of the last insertion that tried it
     saved_length=int, saved_type=int, best_length=int, best_type=int,
 )  # fmt: skip
@@ -42,8 +47,9 @@ SITE = record_type(
     capacity=float, cost=float,
     alternative=int,  # the next site at this location, in a ring
     allowed=bool,
-    pinned=bool, reserved_demand=float,  # it has bikes outside this instance, for which it must stay open
-    demand=float, bikes=int, excess_load=float, boost=float,
+    pinned=bool,  # it has bikes outside this instance, for which it must stay open
+    reserved_demand=float, reserved_weight=float,  # their load
+    demand=float, weight=float, bikes=int, excess_load=float, boost=float,
 )  # fmt: skip
 
 PENALTY = record_type(weight=float, floor=float, ceiling=float, excess=float, broken=int, kept=int)
@@ -68,6 +74,7 @@ class State(NamedTuple):
     routes: Records
     places: Records  # [node]
     sites: Records  # [node]
+    used: Any  # [vehicle type]: how many routes have it
     penalties: Records
     totals: Record
     pending: Any  # customers and sites taken out, awaiting repair
@@ -86,6 +93,7 @@ def new_state(instance: Instance, sites: Records, longest_route: int) -> State:
         routes=records(slots, ROUTE),
         places=places,
         sites=sites,
+        used=np.zeros(len(instance.vehicles), np.int64),
         penalties=records(PENALTY_COUNT, PENALTY),
         totals=records(1, TOTALS)[0],
         pending=np.zeros(nodes, np.int64),

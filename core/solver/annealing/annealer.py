@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.construction.candidate import Candidate
+from core.construction.candidate import Candidate, within_counts
 from core.model.routes import Route
 from core.search.engine import Engine
+from core.search.state.instance import ANY_TYPE, TRUCK
 from core.solver.annealing.fleet_control import FleetControl
 from core.solver.annealing.presets import Cooling, configure, cooling_for
 from core.solver.annealing.subproblem import SubProblem
@@ -49,8 +50,21 @@ class Annealer:
         self.engine.load(subproblem.localise(candidate.routes))
         if candidate.insert_strictly or not method.uses("soft_limits"):
             self.engine.restore_feasibility()
+            # Greedy insertion wastes vehicles. Where that has used up a count, the search may still find room for all.
+            if method.uses("soft_limits") and self.engine.unserved and self._might_serve_all():
+                self.engine.complete()
         else:
             self.engine.complete()
+
+    def _might_serve_all(self) -> bool:
+        instance = self.engine.instance
+        vehicles, orders = instance.vehicles, instance.nodes[ANY_TYPE, instance.rules.first_customer :]
+        trucks = vehicles[(vehicles.role == TRUCK) & (vehicles.available > 0)]
+        room = (
+            orders.demand.sum() <= trucks.capacity @ trucks.available
+            and orders.weight.sum() <= trucks.max_kg @ trucks.available
+        )
+        return bool(room and (self.engine.state.used >= vehicles.available).any())
 
     def confine_to(self, chosen: frozenset[int] | None) -> None:
         """Allow only these sites to open, or all that the rules allow."""
@@ -119,7 +133,8 @@ class Annealer:
         if self.engine.best_objective < math.inf:
             best = self.subproblem.globalise(self.engine.best_routes())
             if routes := pool.recombine(best, budget.time_limit):
-                self.engine.consider(self.subproblem.localise(routes))
+                allowed = within_counts(self.subproblem.reach.data, replace(self.candidate, routes=routes))
+                self.engine.consider(self.subproblem.localise(allowed.routes))
 
     def publish(self) -> None:
         """Offer the best solution as the whole problem's."""

@@ -7,7 +7,7 @@ import numpy as np
 from core.model.tolerances import LOAD_TOLERANCE
 from core.search.engine import Engine
 from core.search.problem_data import UNLIMITED
-from core.search.state.instance import BIKE, TRUCK
+from core.search.state.instance import ANY_TYPE, BIKE, TRUCK
 
 PATIENCE = 0.2
 """The share of an annealing run that may pass without a feasible solution."""
@@ -23,7 +23,8 @@ class FleetControl:
 
     def __init__(self, engine: Engine, minimise: bool, minimal: bool) -> None:
         self._engine, self.minimal = engine, minimal
-        self._fixed_cost_dominates = engine.instance.vehicles.fixed_cost_dominates.tolist()
+        vehicles = engine.instance.vehicles
+        self._fixed_cost_dominates = [vehicles.fixed_cost_dominates[vehicles.role == r].any() for r in (TRUCK, BIKE)]
         self._minimise = minimise and any(self._fixed_cost_dominates)
         self._feasible_at = 0.0
         self._last_seen = engine.params.feasible_at
@@ -88,15 +89,15 @@ class FleetControl:
                 self._give_up(progress)
 
     def _could_spare(self, role: int) -> bool:
-        """Whether the vehicles would still hold the load, if trucks took the largest orders that they may."""
-        instance, counts = self._engine.instance, self._counts()
-        counts[role] -= 1
-        truck, bike = instance.vehicles
-        people = instance.nodes[TRUCK, instance.rules.first_customer :]
-        direct = np.sort(people.demand[people.allowed])[::-1][: counts[TRUCK] * truck.max_customers].sum()
-        through_sites = counts[BIKE] * bike.capacity * bike.max_trips
-        stranded = not counts[BIKE] and not (instance.rules.trucks_alone and people.allowed.all())
-        return (
-            not stranded
-            and people.demand.sum() <= min(counts[TRUCK] * truck.capacity, direct + through_sites) + LOAD_TOLERANCE
-        )
+        """Whether the load would still fit without the smallest vehicle, if trucks took the largest orders that they may."""
+        instance, routes = self._engine.instance, self._engine.route_records
+        used = instance.vehicles[routes.vehicle_type[routes.in_use]]
+        used = used[np.argsort(used.capacity * used.max_trips, kind="stable")]
+        used = np.delete(used, np.flatnonzero(used.role == role)[:1])
+        trucks, bikes = used[used.role == TRUCK], used[used.role == BIKE]
+        people = instance.nodes[ANY_TYPE, instance.rules.first_customer :]
+        direct = np.sort(people.demand[people.by_truck])[::-1][: trucks.max_customers.sum()].sum()
+        carried = min(trucks.capacity.sum(), direct + bikes.capacity @ bikes.max_trips)
+        stranded = not len(bikes) and not (instance.rules.trucks_alone and people.by_truck.all())
+        heavy = people.weight.sum() > trucks.max_kg.sum()
+        return not (stranded or heavy) and people.demand.sum() <= carried + LOAD_TOLERANCE

@@ -8,7 +8,7 @@ import numpy as np
 from core.search.engine import Engine
 from core.search.operators import DRAWN, INDEX, MOVE_BIT
 from core.search.state.instance import ANY_TYPE
-from core.search.state.solution import LATE
+from core.search.state.solution import LATE, RANGE
 from core.solver.annealing.subproblem import NEIGHBOURS, SubProblem
 from core.solver.method import Method
 
@@ -22,7 +22,7 @@ FIRST_WORK = 16.0
 """What an operator is assumed to cost, in insertions, until it has been measured."""
 PAPER = DEFAULT | {"memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
 PAPER_NEIGHBOUR_SHARE = 0.2
-REANCHOR = 0.3
+REANCHOR, REFIT = 0.3, 0.1
 POLISH_GAIN = 2.0
 NEIGHBOURS_TRIED = 20
 
@@ -82,11 +82,14 @@ def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     engine.state.totals.neighbours_tried = params.move_neighbours if paper else NEIGHBOURS_TRIED
     params.soft = method.uses("soft_limits")
     params.reanchor = REANCHOR * (method.uses("reanchor") and subproblem.first_customer > subproblem.first_site)
+    mixed = bool(engine.instance.rules.mixed)
+    params.refit = REFIT * (method.uses("refit") and mixed)
     params.reuse_emptied = 0.0 if paper else regime.reuse_emptied
     params.moves = sum(bit for move, bit in MOVE_BIT.items() if method.uses(move))
 
     operators = engine.operators
     operators.prior = [method.uses(operator.name) * (1.0 if paper else operator.prior) for operator in DRAWN]
+    operators.prior[operators.mixed_fleet] *= mixed
     operators.prior[INDEX["local_search"]] *= params.moves != 0
     operators.prior[INDEX["no_local_search"]] *= not (paper and params.moves)
     operators.score, operators.work = 1.0, 1.0 if paper else FIRST_WORK
@@ -94,5 +97,6 @@ def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     penalties, demand = engine.state.penalties, engine.instance.nodes.demand[ANY_TYPE, subproblem.first_customer :]
     scale = np.full(len(penalties), subproblem.hop_cost / (demand.mean() or 1.0))
     scale[LATE : LATE + 2] = subproblem.hop_cost / subproblem.hop_minutes
+    scale[RANGE] = subproblem.hop_cost / subproblem.hop_km
     penalties.floor, penalties.weight = regime.least_weight * scale, regime.first_weight * scale
     penalties.ceiling = GREATEST_WEIGHT * scale

@@ -9,6 +9,7 @@ from core.construction.reachability import Reachability
 from core.model.metric import Floats, Nodes
 from core.model.routes import Route
 from core.search.engine import Engine
+from core.search.evaluation.costs import km_rate
 from core.search.evaluation.segments import LoadSegment, at_most, store_reserved
 from core.search.state.instance import ANY_TYPE, BIKE, RULES, TRUCK, Instance
 from core.search.state.records import Record, Records, records
@@ -35,8 +36,9 @@ class SubProblem:
         customers: Nodes,
         reserved: Mapping[int, LoadSegment] = {},
         neighbours: int = NEIGHBOURS,
+        available: Nodes | None = None,
     ) -> None:
-        """`reserved` holds the load of bikes that are left outside, by site."""
+        """`reserved` holds the load of bikes that are left outside, by site. `available` is its share of each type's count."""
         self.reach, problem = reach, reach.problem
         depots = np.arange(problem.first_site)
         self.nodes = np.concatenate([depots, sites, _along_a_curve(problem.xy, customers)]).astype(np.int64)
@@ -46,7 +48,12 @@ class SubProblem:
 
         vehicles, self.sites = reach.data.vehicles.copy(), self._site_records(reserved)
         km = self._distance_layers(vehicles)
-        main_type = reach.data.types(BIKE if len(sites) else TRUCK)[0]
+        if available is not None:
+            vehicles.available = available
+        role = vehicles.role == (BIKE if len(sites) else TRUCK)
+        delivering = role & reach.allowed[:, customers].any(axis=1)
+        main_types = np.flatnonzero(delivering if delivering.any() else role)
+        main_type = int(main_types[0])
         main = vehicles[main_type]
         nodes = self._node_records(km[main.inbound])
         rules = self._rules(vehicles, nodes, km)
@@ -58,11 +65,12 @@ class SubProblem:
         people = np.arange(self.first_customer, len(self.nodes))
         hops = km[main.outbound][people[:, None], ranked[people, :NEAR_NEIGHBOURS]]
         self.hop_km = float(hops.mean()) if hops.any() else float(km.mean()) or 1.0
-        self.hop_cost = self.hop_km * (main.cost_per_km or vehicles.cost_per_km.max() or 1e-3)
+        rates = np.array([km_rate(vehicle) for vehicle in vehicles])
+        self.hop_cost = self.hop_km * float(rates[main_types].mean() or rates.max() or 1e-3)
         """The price of a drive to a near neighbour: the scale of temperatures and penalties."""
         self.hop_minutes = self.hop_km * main.pace
         vehicles.fixed_cost_dominates = vehicles.fixed_cost > DOMINANT_FIXED_COST_HOPS * self.hop_cost
-        self.is_packing = bool(main.fixed_cost_dominates)
+        self.is_packing = bool(vehicles.fixed_cost_dominates[main_types].all())
         """Whether the vehicles that serve most customers cost far more than their driving."""
 
     def engine(self, seed: int) -> Engine:
@@ -89,9 +97,14 @@ class SubProblem:
         rules.timed = any(
             self._clocks_matter(*pair, km[pair[0].outbound]) for pair in zip(vehicles, nodes, strict=True)
         )
+        used = nodes.allowed.any(axis=1)
+        rules.durations = (vehicles.cost_per_minute[used] > 0).any() or np.isfinite(vehicles.max_minutes[used]).any()
+        rules.timed |= rules.durations
+        rules.mixed = np.bincount(vehicles.role[used], minlength=1).max() > 1
         rules.trucks_alone = self.reach.problem.direct.mode == "any_truck"
         rules.cheapest_vehicle = vehicles.fixed_cost[(vehicles.role == BIKE) | rules.trucks_alone].min(initial=np.inf)
-        dearest = vehicles.fixed_cost.sum() + vehicles.cost_per_km.sum() * 2 * float(km.max()) + self.sites.cost.max()
+        dearest = vehicles.fixed_cost.sum() + sum(map(km_rate, vehicles)) * 2 * float(km.max()) + self.sites.cost.max()
+        dearest += vehicles.cost_per_minute.sum() * (np.ptp(nodes.earliest) + nodes.service.max() + nodes.parking.max())
         rules.unserved_cost = UNSERVED_COST_FACTOR * (dearest + 1)
         return rules
 

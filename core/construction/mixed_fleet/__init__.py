@@ -1,0 +1,1 @@
+"""First solutions for real fleets: estimates choose the sites and the mix of vehicles, and savings route them."""

@@ -1,0 +1,115 @@
+"""What it takes each vehicle type to serve a group of neighbouring customers from a home, by continuous approximation."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from core.construction.clustering import clusters
+from core.construction.reachability import Reachability
+from core.milp.fleet.mix import Base, Group, Option, Supplier
+from core.model.metric import Nodes
+from core.search.evaluation.costs import km_rate
+from core.search.problem_data import UNLIMITED
+from core.search.state.instance import BIKE, TRUCK
+
+GROUPS, GROUPS_PER_LOCATION, MOST_GROUPS = 80, 2, 400
+NEAR_SITES = 10
+HOP_FACTOR = 0.9
+"""A tour's mean leg, in mean distances to the three nearest other addresses."""
+STEM_SHARE = 0.85
+"""Of a drive from home to a group and back, about this much is not spent on deliveries anyway."""
+USABLE_SHARE = 0.97
+"""Orders and visits never fill a vehicle or its day exactly."""
+SITE_NEIGHBOUR = 4
+"""A supply tour's legs are about as long as the way to the site that is this near."""
+
+
+class Estimates:
+    def __init__(self, reach: Reachability, rng: np.random.Generator) -> None:
+        self.reach, problem = reach, reach.problem
+        self._hop_km, self._parks = np.zeros(problem.node_count), np.zeros(problem.node_count)
+        self.members: list[Nodes] = []
+        """The customers of each group. They admit the same types."""
+        wanted = min(MOST_GROUPS, max(GROUPS, GROUPS_PER_LOCATION * len(set(problem.location[reach.sites].tolist()))))
+        kinds = np.unique(reach.allowed[:, reach.customers], axis=1, return_inverse=True)[1].ravel()
+        self._measure_hops(reach.customers)
+        for kind in np.unique(kinds):
+            alike = reach.customers[kinds == kind]
+            if len(reach.sites) and not reach.by_bike[alike[0]]:
+                self._measure_hops(alike)  # Trucks may well pass by all the others.
+            self.members += clusters(problem, alike, math.ceil(wanted * len(alike) / len(reach.customers)), rng)
+
+    def _measure_hops(self, customers: Nodes) -> None:
+        """The orders at an address share the leg to it and the parking."""
+        problem = self.reach.problem
+        _, first, address, orders = np.unique(
+            problem.address[customers], return_index=True, return_inverse=True, return_counts=True
+        )
+        xy = problem.xy[customers[first]]
+        ranks = list(range(2, min(len(xy), 4) + 1))
+        apart = KDTree(xy).query(xy, ranks)[0].mean(axis=1) if ranks else np.zeros(1)
+        self._hop_km[customers], self._parks[customers] = (HOP_FACTOR * apart / orders)[address], 1 / orders[address]
+
+    def groups(self) -> list[Group]:
+        reach, data = self.reach, self.reach.data
+        xy = reach.problem.xy
+        middles = np.array([own[np.hypot(*(xy[own] - xy[own].mean(axis=0)).T).argmin()] for own in self.members])
+        groups = [Group(*data.load(own), []) for own in self.members]
+        for vehicle_type, vehicle in enumerate(data.vehicles):
+            if vehicle.role == TRUCK and reach.problem.direct.mode != "any_truck":
+                continue
+            homes = reach.sites[reach.allowed[vehicle_type, reach.sites]] if vehicle.role == BIKE else [vehicle.depot]
+            homes = np.array(homes, np.int64)
+            if not len(homes):
+                continue
+            km = data.metric(vehicle_type).block(homes, middles)
+            detour = km.sum() / (np.linalg.norm(xy[homes, None] - xy[middles], axis=2).sum() or math.inf) or 1.0
+            for group, own, to_group in zip(groups, self.members, km.T, strict=True):
+                for row in (
+                    np.argsort(to_group, kind="stable")[:NEAR_SITES] if reach.allowed[vehicle_type, own[0]] else ()
+                ):
+                    if option := self._option(Base(vehicle_type, int(homes[row])), own, to_group[row], detour):
+                        group.options.append(option)
+        return groups
+
+    def _option(self, base: Base, own: Nodes, away_km: float, detour: float) -> Option | None:
+        """`detour` turns flat coordinates into this type's distances."""
+        data = self.reach.data
+        vehicle, home, orders = data.vehicles[base[0]], data.nodes[base], data.nodes[base[0], own]
+        stem_km = 2 * STEM_SHARE * away_km
+        leaves, stem_minutes = home.earliest + home.service, stem_km * vehicle.pace
+        opens = np.maximum(orders["earliest"], leaves + stem_minutes / 2)
+        closes = np.minimum(orders["latest"] + orders["service"], home.latest - stem_minutes / 2)
+        span = min(float(closes.max() - opens.min()), vehicle.max_minutes - stem_minutes)
+        if span <= 0 or stem_km >= vehicle.range_km:
+            return None
+        # Where windows are narrow, only some of the neighbours can be visited in turn.
+        turns = max(1.0, span / max(float((closes - opens).mean()), span / 100)) if span < math.inf else 1.0
+        local_km = float(self._hop_km[own].sum()) * detour * math.sqrt(turns)
+        busy = float(orders["service"].sum() + self._parks[own] @ orders["parking"]) + local_km * vehicle.pace
+        demand, weight = data.load(own)
+        trips = max(
+            demand / vehicle.capacity, weight / vehicle.max_kg, busy / span, local_km / (vehicle.range_km - stem_km)
+        )
+        km, minutes = local_km + trips * stem_km, busy + trips * (stem_minutes + vehicle.reload)
+        days = max(trips / vehicle.max_trips, minutes / (span + stem_minutes + vehicle.reload))
+        days = max(days, 0.0 if vehicle.battery_swap else km / vehicle.range_km, len(own) / UNLIMITED)
+        return Option(base, vehicle.cost_per_km * km + vehicle.cost_per_minute * minutes, days / USABLE_SHARE)
+
+    def supply(self) -> tuple[dict[int, Supplier], float]:
+        """The types that supply sites, and what one more site adds to a tour."""
+        reach, data, suppliers, per_site = self.reach, self.reach.data, {}, [math.inf]
+        for truck in data.types(TRUCK):
+            if not len(sites := reach.sites[reach.allowed[truck, reach.sites]]):
+                continue
+            vehicle, calls = data.vehicles[truck], data.nodes[truck, sites]
+            km = data.metric(truck).block(np.array([vehicle.depot, *sites]), sites)
+            stem, hop = float(km[0].mean()), float(np.sort(km[1:])[:, min(SITE_NEIGHBOUR, len(sites) - 1)].mean())
+            first = max(data.nodes[truck, vehicle.depot].earliest + stem * vehicle.pace, calls.earliest.min())
+            each = hop * vehicle.pace + calls.service.mean()
+            morning = min(calls.latest.max() - first, vehicle.max_minutes - 2 * stem * vehicle.pace)
+            most = min(len(sites), 1 + max(0.0, morning) / max(each, 1e-9))
+            suppliers[truck] = Supplier(vehicle.fixed_cost + 2 * STEM_SHARE * stem * km_rate(vehicle), int(most))
+            per_site.append(vehicle.cost_per_km * hop + vehicle.cost_per_minute * each)
+        return suppliers, float(min(per_site))

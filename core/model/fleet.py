@@ -1,0 +1,142 @@
+"""Vehicle types and depots: the `[truck]`, `[bike]`, `[[vehicles]]` and `[[depots]]` tables of a scenario."""
+
+import math
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import AfterValidator, model_validator
+
+from core.model.clock import to_minutes
+from core.model.settings import DEMAND_UNIT, LARGEST, MainDepot, Section, Span, setting, unset
+
+Role = Literal["truck", "bike"]
+ROLES: tuple[Role, ...] = get_args(Role)
+MAX_VEHICLE_TYPES, MAX_DEPOTS = 40, 40
+FLEET_KEYS = (
+    "count", "max_kg", "range_km", "battery_swap", "cost_per_hour", "max_hours",
+    "delivers", "supplies", "zone_access", "depot",
+)  # fmt: skip
+"""The keys of a vehicle that need format 2."""
+ROLE_KEYS: dict[Role, tuple[str, ...]] = {
+    "truck": ("unload_minutes", "supplies", "zone_access", "depot"),
+    "bike": ("max_trips", "reload_minutes", "battery_swap"),
+}
+"""The keys that act on one role only."""
+
+
+def _label(text: str) -> str:
+    if not (text := text.strip()) or "/" in text or "=" in text:
+        raise ValueError(f"{text!r} cannot be a name; give some text without / and =")
+    return text
+
+
+def _unlimited(value: object) -> bool:
+    return value is None
+
+
+def _limit(title: str, description: str, unit: str = "", **limits: Any) -> Any:
+    return setting(
+        None, title, f"{description} Blank means no limit.", unit, le=LARGEST, exclude_if=_unlimited, **limits
+    )
+
+
+Label = Annotated[str, AfterValidator(_label)]
+_PARKING_HELP = "Added on arriving at a customer from another address."
+_SHIFT_HELP = "The vehicle leaves and returns within these hours."
+_EMISSIONS_HELP = "Minimised only if CO₂ has a price."
+
+
+class Depot(MainDepot):
+    id: Label = setting(..., "Depot", "Its name.", max_length=60)
+    lat: float = setting(..., "Latitude", "Where its trucks start and end.", "° N", ge=-LARGEST, le=LARGEST)
+    lon: float = setting(..., "Longitude", "Where its trucks start and end.", "° E", ge=-LARGEST, le=LARGEST)
+
+
+class Vehicle(Section):
+    capacity: float
+    fixed_cost: float
+    cost_per_km: float
+    co2_kg_per_km: float
+    speed_kmh: float
+    parking_minutes: float
+    shift: Span
+    count: int | None = _limit("Available", "The most that a plan may use.", ge=0)
+    max_kg: float | None = _limit("Payload", "The weight that it carries on one trip.", "kg", gt=0)
+    range_km: float | None = _limit("Range", "How far it drives in a day.", "km", gt=0)
+    battery_swap: bool = setting(False, "Battery swap", "A bike's range holds for each trip.", exclude_if=unset)
+    cost_per_hour: float = setting(
+        0.0, "Wage", "From leaving to the last return, waiting included.", "€/h", ge=0, exclude_if=unset
+    )
+    max_hours: float | None = _limit("Longest day", "From leaving to the last return.", "h", gt=0)
+    delivers: bool = setting(True, "Delivers", "It may serve customers.", exclude_if=bool)
+    supplies: bool = setting(True, "Supplies", "A truck that may supply sites.", exclude_if=bool)
+    zone_access: bool = setting(
+        False, "Zone access", "A truck that may deliver in truck-free districts.", exclude_if=unset
+    )
+    depot: str = setting("", "Depot", "Where a truck starts and ends. Blank means the first.", exclude_if=unset)
+
+    @property
+    def shift_minutes(self) -> tuple[float, float]:
+        return to_minutes(self.shift[0]), to_minutes(self.shift[1])
+
+    @property
+    def minutes_per_km(self) -> float:
+        return 60 / self.speed_kmh
+
+    @property
+    def fleet_keys(self) -> list[str]:
+        """Those that are set."""
+        return [key for key in FLEET_KEYS if getattr(self, key) != Vehicle.model_fields[key].default]
+
+    def limit(self, key: Literal["count", "max_kg", "range_km", "max_hours"]) -> float:
+        """Infinite where there is none."""
+        return math.inf if (value := getattr(self, key)) is None else value
+
+
+class Truck(Vehicle):
+    capacity: float = setting(865.0, "Capacity", "What a truck carries.", DEMAND_UNIT, gt=0)
+    fixed_cost: float = setting(480.0, "Fixed cost", "A truck, and its driver if no wage is set.", "€/day", ge=0)
+    cost_per_km: float = setting(0.6, "Running cost", "Fuel for each kilometre.", "€/km", ge=0)
+    co2_kg_per_km: float = setting(0.597, "Emissions", _EMISSIONS_HELP, "kg CO₂/km", ge=0)
+    speed_kmh: float = setting(25.0, "Speed", "Mean speed in traffic.", "km/h", assumed=True, ge=0.1)
+    parking_minutes: float = setting(3.0, "Parking", _PARKING_HELP, "min", assumed=True, ge=0)
+    unload_minutes: float = setting(15.0, "Unloading", "Time to supply one site.", "min", assumed=True, ge=0)
+    shift: Span = setting(("06:30", "17:00"), "Shift", _SHIFT_HELP, assumed=True)
+
+
+class Bike(Vehicle):
+    capacity: float = setting(77.0, "Capacity", "What a bike carries on one trip.", DEMAND_UNIT, gt=0)
+    fixed_cost: float = setting(280.0, "Fixed cost", "A bike, and its rider if no wage is set.", "€/day", ge=0)
+    cost_per_km: float = setting(0.47, "Running cost", "Power and wear for each kilometre.", "€/km", ge=0)
+    co2_kg_per_km: float = setting(0.079, "Emissions", _EMISSIONS_HELP, "kg CO₂/km", ge=0)
+    speed_kmh: float = setting(15.0, "Speed", "Mean speed in traffic.", "km/h", assumed=True, ge=0.1)
+    parking_minutes: float = setting(0.0, "Parking", _PARKING_HELP, "min", assumed=True, ge=0)
+    max_trips: int = setting(1, "Trips", "How often a bike may load at its site in a day.", ge=1, le=20)
+    reload_minutes: float = setting(10.0, "Reloading", "Time at the site between trips.", "min", assumed=True, ge=0)
+    shift: Span = setting(("09:00", "17:00"), "Shift", _SHIFT_HELP, assumed=True)
+
+
+class VehicleType(Truck, Bike):
+    """One entry of `[[vehicles]]`. What it leaves out is as for the `[truck]` or the `[bike]` of its role."""
+
+    name: Label = setting(..., "Name", "Labels the type in plans and in the access column.", max_length=60)
+    role: Role = setting(..., "Role", "A truck starts at a depot, and a bike at a site.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_its_role(cls, given: Any) -> Any:
+        return dict(Bike()) | given if isinstance(given, dict) and given.get("role") == "bike" else given
+
+    @model_validator(mode="after")
+    def _fits_its_role(self) -> Self:
+        if self.name in ROLES and self.name != self.role:
+            raise ValueError(f"a {self.role} cannot be named {self.name}, which is the other role; rename it")
+        if self.role == "truck" and self.max_trips > 1:
+            raise ValueError(f"{self.name} is a truck, and only bikes reload; remove max_trips")
+        if self.role == "bike" and self.depot:
+            raise ValueError(f"{self.name} is a bike, which starts at a site; remove depot")
+        return self
+
+
+def admitted(access: str) -> frozenset[str]:
+    """The roles and types in a customer's `access`, folded. None means anyone."""
+    return frozenset(name for part in access.split("/") if (name := part.strip().casefold()))

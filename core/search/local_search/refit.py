@@ -1,0 +1,91 @@
+"""Gives a route the vehicle type, and with it the depot, that drives it most cheaply."""
+
+import math
+
+from core.search.evaluation.costs import LEAST_GROWTH, MIN_GAIN, distance
+from core.search.evaluation.pricing import beyond_range, cost_of, drive_home, drive_with, leave, route_cost
+from core.search.evaluation.segments import excess_load, lateness, load_of, significant
+from core.search.state.edits import is_available, reassign
+from core.search.state.instance import BIKE, Instance
+from core.search.state.records import NONE, Record
+from core.search.state.solution import LATE, LOAD, RANGE, State
+from core.util.jit import helper, inlined
+
+
+@inlined
+def home_as(instance: Instance, route: Record, vehicle_type: int) -> int:
+    return route.home if route.role == BIKE else instance.vehicles[vehicle_type].depot
+
+
+@helper
+def cost_as(instance: Instance, state: State, index: int, vehicle_type: int) -> float:
+    """The penalised cost of the route's visits, sites' prices aside; infinite if this type may not make them."""
+    route, stops = state.routes[index], state.stops[index]
+    vehicle, nodes, home = (
+        instance.vehicles[vehicle_type],
+        instance.nodes[vehicle_type],
+        home_as(instance, route, vehicle_type),
+    )
+    if vehicle.role != route.role or route.trips > vehicle.max_trips or route.customers > vehicle.max_customers:
+        return math.inf
+    if route.role == BIKE and not nodes[home].allowed:
+        return math.inf
+    here, day = home, leave(nodes[home])
+    for position in range(1, route.length):
+        node = stops[position].node
+        if node == route.home:
+            day, here = (
+                drive_home(vehicle, day, distance(instance, vehicle, here, home), nodes[here], nodes[home]),
+                home,
+            )
+            continue
+        if not nodes[node].allowed:
+            return math.inf
+        load = load_of(nodes[node]) if node >= instance.rules.first_customer else load_of(state.sites[node])
+        day, here = (
+            drive_with(vehicle, day, distance(instance, vehicle, here, node), nodes[here], nodes[node], load),
+            node,
+        )
+    # A cheaper vehicle is worth more than any penalty, so it must not be paid for in violations.
+    late = significant(lateness(vehicle, day.schedule)) if instance.rules.timed else 0.0
+    beyond = beyond_range(vehicle, day)
+    if (
+        day.excess_load > route.excess_load + LEAST_GROWTH
+        or late > route.time_warp + LEAST_GROWTH
+        or beyond > route.excess_km + LEAST_GROWTH
+    ):
+        return math.inf
+    return cost_of(vehicle, day) + _penalties(state, route, day.excess_load, late, beyond)
+
+
+@inlined
+def _penalties(state: State, route: Record, load: float, minutes: float, km: float) -> float:
+    penalties = state.penalties
+    cost = penalties[LOAD + route.role].weight * load + penalties[LATE + route.role].weight * minutes
+    return route.boost * (cost + penalties[RANGE].weight * km)
+
+
+@helper
+def refit(instance: Instance, state: State, index: int) -> None:
+    route = state.routes[index]
+    if not route.in_use:
+        return
+    own = instance.vehicles[route.vehicle_type]
+    chosen, least = NONE, route_cost(own, route.km, route.duration) - MIN_GAIN
+    least += _penalties(state, route, route.excess_load, route.time_warp, route.excess_km)
+    for vehicle_type in range(len(instance.vehicles)):
+        vehicle = instance.vehicles[vehicle_type]
+        if vehicle_type == route.vehicle_type or not is_available(instance, state, vehicle_type):
+            continue
+        if vehicle.role != route.role or (
+            route.trips == 1 and excess_load(vehicle, load_of(route)) > route.excess_load
+        ):
+            continue
+        # From the same home the distance stays, which bounds the cost in O(1).
+        if vehicle.depot == own.depot and route_cost(vehicle, route.km, route.km * vehicle.pace) >= least:
+            continue
+        cost = cost_as(instance, state, index, vehicle_type)
+        if cost < least:
+            chosen, least = vehicle_type, cost
+    if chosen != NONE:
+        reassign(instance, state, index, chosen, home_as(instance, route, chosen))
