@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from core.io.grid import trim
-from core.model.clock import OPEN_END, to_clock
+from core.model.clock import to_clock
 from core.model.settings import LARGEST
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -15,11 +15,6 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '’])\d{3}((?P=group)\d{
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DEGREES = re.compile(
     r"([NSEWO]?) ?([\d.,]+) ?°? ?(?:(?<=[° ])([\d.,]+) ?['′’] ?(?:([\d.,]+) ?(?:[\"″”]|''))?)? ?([NSEWO]?)"
-)
-_TIME = re.compile(
-    r"(?:(?P<date>\d{1,4}[-./]\d{1,2}[-./]\d{1,4}),?[ t])?"
-    r"(?P<hours>\d{1,7})(?:(?P<mark>[:.h])(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>uhr|h))?"
 )
 
 
@@ -109,22 +104,3 @@ def parse_coordinate(cell: str) -> float:
         return parse_number(cell.removesuffix("°"))
     except ValueError:
         raise ValueError("is not a coordinate. Write degrees such as 48.137") from None
-
-
-def parse_time(cell: str) -> tuple[float, str]:
-    """Minutes after midnight, and the date if the cell has one. A bare number could be hours, minutes or a stamp."""
-    text = " ".join(cell.casefold().split())
-    if text == OPEN_END:
-        return math.inf, ""
-    if isinstance(cell, Exact) and 0 <= float(cell) < 1:
-        return round(float(cell) * 86400) / 60, ""  # Excel holds a time as a fraction of the day.
-    match = _TIME.fullmatch(text)
-    if not match or not (match["mark"] in (":", "h") or match["half"] or match["word"] == "uhr"):
-        raise ValueError("is not a time of day. Write it like 08:30")
-    hours = int(match["hours"])
-    if match["half"]:
-        if hours > 12:
-            raise ValueError("mixes the 24-hour clock with AM or PM. Write it like 14:30 or 2:30 PM")
-        hours = hours % 12 + 12 * (match["half"] == "p")
-    seconds = float((match["seconds"] or "0").replace(",", "."))
-    return 60 * hours + int(match["minutes"] or 0) + seconds / 60, match["date"] or ""

@@ -19,7 +19,7 @@ MESSAGES: dict[FaultKind, str] = {
     "zero": "0, 0 lies in the Atlantic, and usually marks an address that was not found. "
     "Give the real coordinates, or remove the row.",
     "projected": "these are not degrees, but look like projected coordinates such as UTM or Gauss-Krüger, "
-    "or have lost their decimal mark. Convert them to WGS84 degrees, such as 48.137 and 11.575.",
+    "or have lost their decimal mark. Give degrees such as 48.137, or name the table's system in crs, with format = 2.",
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-FaultKind = Literal["value", "mapping", "swap", "zero", "projected", "table"]
+FaultKind = Literal["value", "mapping", "swap", "zero", "projected", "table", "unit", "timezone", "crs", "where"]
 _LISTED = 25
 """How many faults of one kind and column are spelled out. The rest are given by row."""
 
@@ -19,11 +19,19 @@ class Fault(NamedTuple):
     kind: FaultKind = "value"
 
 
-def name_rows(numbers: Sequence[int]) -> str:
+class ColumnError(ValueError):
+    """A fault that one cell shows but its whole column has. Its text is a message of its own."""
+
+    def __init__(self, message: str, kind: FaultKind = "unit") -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
+def name_rows(numbers: Sequence[int], most: int = 12) -> str:
     """Such as `rows 2–5, 9`; a long list ends with a count."""
     runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    spans = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:12]]
-    rest = sum(map(len, runs[12:]))
+    spans = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:most]]
+    rest = sum(map(len, runs[most:]))
     return f"row{'s' * (len(numbers) > 1)} {', '.join(spans)}" + (f" and {rest:,} more" if rest else "")
 
 

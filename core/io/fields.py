@@ -1,77 +1,98 @@
 """The fields of a row: how each is read, what it defaults to, and what must hold between them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from core.io.cells import decimal_marks, parse_amount, parse_coordinate, parse_time, unprotect
-from core.io.headers import Kind, Layout, simplify
-from core.model.clock import to_clock, to_minutes
+from core.io.amounts import AMOUNTS, AmountColumn, PriceColumn, sides, split_unit
+from core.io.cells import decimal_marks, parse_coordinate, parse_number, unprotect
+from core.io.day import TIMES, DayReader
+from core.io.grid import Row
+from core.io.headers import Kind, Layout
+from core.io.points import parse_point
+from core.io.vocabulary import mentions, simplify
+from core.model.clock import DAY, end_after, to_clock, to_minutes
 from core.model.scenario import Scenario
 
-AMOUNTS = ("demand", "service_minutes", "capacity", "cost")
-TIMES = ("earliest", "latest", "opens", "ready", "closes")
-_ENDS = ("latest", "closes")
-_LAST_MINUTE = 48 * 60
-"""A shift may run past midnight, but not for days."""
-
 # Each value with its spellings, as `simplify` writes them.
-_CHOICES = {
+CHOICES = {
     "kind": {"mobile": "mobile mobil", "stationary": "stationary stationar fest fixed"},
     "status": {"candidate": "candidate kandidat", "open": "open offen geoffnet", "closed": "closed geschlossen"},
     "access": {"bike": "bike bikeonly cargobike rad fahrrad lastenrad", "": "any all both truck alle beide lkw"},
 }
+_IN_ORDER = (("earliest", "latest"), ("opens", "ready"), ("ready", "closes"))
+_UNIT_COLUMN = "unit units einheit uom me"
 
 
 class FieldReader:
-    """Reads the cells of one table, whose decimal mark and date it knows."""
+    """Reads the cells of one table, whose decimal mark, units and date it knows."""
 
-    def __init__(self, layout: Layout, geographic: bool) -> None:
-        self._geographic = geographic
-        self._date = ""
-        own = {
-            field: decimal_marks(
-                {row.cells[at] for row in layout.body if at < len(row.cells)}, small=field not in AMOUNTS
-            )
-            for field, at in layout.index.items()
-            if field in (*AMOUNTS, "lat", "lon")
-        }
+    def __init__(
+        self, kind: Kind, layout: Layout, scenario: Scenario, units: Mapping[str, str], projected: bool = False
+    ) -> None:
+        self._layout, self._projected = layout, projected
+        self.day = DayReader(kind, layout, scenario, units)
+        self.amounts: dict[str, AmountColumn | PriceColumn] = {}
+        self.unit_columns: dict[str, int] = {}
+        """Where a column beside an amount gives each row's unit."""
+        own = {}
+        for field, at in layout.index.items():
+            if field in ("lat", "lon"):
+                own[field] = set() if self.one_cell else decimal_marks(set(layout.column(at)), small=not projected)
+            elif field in AMOUNTS:
+                cells, title, stated = layout.column(at), layout.title(at), units.get(field, "")
+                own[field] = decimal_marks(split_unit(part)[0] for cell in set(cells) for part in sides(cell) or [cell])
+                self.amounts[field] = (
+                    PriceColumn(title, stated)
+                    if field == "cost"
+                    else AmountColumn(field, title, layout.sample(at), stated, scenario)
+                )
+                if not stated and self._holds_units(at + 1):
+                    self.unit_columns[field], self.amounts[field].assumed = at + 1, False
         # Semicolons speak for decimal commas, even beside coordinates that were pasted in with points.
         overall = set("," if layout.separator == ";" else "").union(*own.values())
         self._marks = {field: marks or overall for field, marks in own.items()}
 
-    def read(self, field: str, cell: str) -> Any:
+    @property
+    def one_cell(self) -> bool:
+        """Whether both coordinates share a column."""
+        return self._layout.index.get("lat", -1) == self._layout.index.get("lon")
+
+    def _holds_units(self, at: int) -> bool:
+        layout = self._layout
+        if at >= len(layout.headers) or not mentions(layout.headers[at], _UNIT_COLUMN):
+            return False
+        cells = layout.sample(at)
+        return bool(cells) and not any(cell[0].isdigit() for cell in cells)
+
+    def read(self, field: str, row: Row) -> Any:
+        """None if the cell sets nothing."""
+        if not (cell := self._layout.cell(row, self._layout.index[field])):
+            return None
         if field in ("lat", "lon"):
-            return parse_coordinate(cell)
+            if self.one_cell:
+                return parse_point(cell)[field == "lon"]
+            return parse_number(cell, self._marks[field]) if self._projected else parse_coordinate(cell)
         if field in TIMES:
-            return self._time(field, cell)
-        if field in _CHOICES:
-            return _choice(field, cell)
+            return self.day.read(field, cell)
+        if field in CHOICES:
+            return parse_choice(field, cell)
         if field not in AMOUNTS:
             return unprotect(cell)
-        amount = parse_amount(cell, self._marks[field])
+        amount = self.amounts[field].read(
+            cell, self._marks[field], self._layout.cell(row, self.unit_columns.get(field))
+        )
         if field == "capacity" and not amount:
             raise ValueError("is no capacity. Give a positive one, or set the site's status to closed")
         return amount
 
-    def _time(self, field: str, cell: str) -> float:
-        minutes, date = parse_time(cell)
-        if math.isinf(minutes) and field in _ENDS:
-            return minutes
-        if math.isinf(minutes) or (self._geographic and minutes > _LAST_MINUTE):
-            raise ValueError("is not a time of day. Write it like 08:30")
-        self._date = self._date or date
-        if date and date != self._date:
-            raise ValueError(f"is not on {self._date} like the times before it. A plan covers one day; keep only that")
-        return minutes
 
-
-def _choice(field: str, cell: str) -> str:
+def parse_choice(field: str, cell: str) -> str:
     word = simplify(cell)
-    for value, spellings in _CHOICES[field].items():
+    for value, spellings in CHOICES[field].items():
         if word in spellings.split():
             return value
-    raise ValueError(f"is no known {field}. Write {' or '.join(value or 'nothing' for value in _CHOICES[field])}")
+    raise ValueError(f"is no known {field}. Write {' or '.join(value or 'nothing' for value in CHOICES[field])}")
 
 
 def defaults(kind: Kind, scenario: Scenario, stationary: bool = False) -> dict[str, Any]:
@@ -96,10 +117,31 @@ def show(field: str, value: Any) -> str:
     return f"{value:g}" if field in AMOUNTS else str(value)
 
 
+def carry_past_midnight(values: dict[str, Any], sets_out: float, night: float) -> bool:
+    """Move the times of a row that belong to the next day there, and say whether any did.
+
+    The first shift starts at `sets_out`, and the last ends `night` minutes into the next day.
+    """
+    before = [values.get(field) for field in TIMES]
+    for first, second in _IN_ORDER:
+        if values.get(first) is not None and values.get(second) is not None:
+            values[second] = end_after(values[first], values[second])
+    start, end = values.get("earliest"), values.get("latest")
+    if start == end == 0:
+        values["latest"] = float(DAY)
+    elif start is not None and end is not None and start < night and end < sets_out:
+        # Only a night shift can meet a window that is over before any vehicle sets out.
+        values["earliest"], values["latest"] = start and start + DAY, end + DAY
+    return before != [values.get(field) for field in TIMES]
+
+
 def out_of_order(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """The fields whose time comes too early, each with a message."""
-    for first, second in (("earliest", "latest"), ("opens", "ready"), ("ready", "closes")):
+    for first, second in _IN_ORDER:
         if first in values and second in values and values[second] < values[first]:
             times = f"{second} ({to_clock(values[second])}) is before {first} ({to_clock(values[first])})"
             lead = "the window ends before it starts: " if first == "earliest" else ""
-            yield second, f"{lead}{times}. Correct one of them."
+            yield (
+                second,
+                f"{lead}{times}. Correct one of them, or write {to_clock(values[second] + DAY)} for the next day.",
+            )

@@ -1,80 +1,76 @@
-"""Which row of a table is its header, and which column holds what."""
+"""Which row of a table is its header, and the table below it by column."""
 
 import difflib
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from core.io.faults import Fault
 from core.io.grid import HEAD_ROWS, Grid, Row
+from core.io.vocabulary import EXACT, QUALIFIED, match, parse_header
 
 Kind = Literal["customers", "sites"]
 KINDS: tuple[Kind, Kind] = ("customers", "sites")
 FIELDS = {
-    "customers": ("id", "lat", "lon", "demand", "earliest", "latest", "service_minutes", "district", "access"),
+    "customers": (
+        "id", "lat", "lon", "demand", "weight_kg", "earliest", "latest", "service_minutes", "district", "access",
+    ),
     "sites": ("id", "location", "kind", "lat", "lon", "capacity", "cost", "opens", "ready", "closes", "status"),
-}
-_AXIS = "{0} {0}coord {0}coordinate {0}koordinate {0}koord coord{0} wgs84{0} {0}wgs84 point{0} pos{0} geo{0} gps{0}"
-AXIS_NAMES = {*_AXIS.format("x").split(), *_AXIS.format("y").split()}
-"""Publishers differ on whether X is the longitude."""
+}  # fmt: skip
+SPANS = {"customers": ("earliest", "latest"), "sites": ("opens", "closes")}
+"""The two times that one cell may hold."""
 
-# As `simplify` writes them. Where a table has two, the earlier wins.
-_SPELLINGS = {
-    "id": "id customerid kundenid kundennummer kundennr siteid standortid orderid auftragsnummer auftragsnr stopid "
-    "customerno customernumber nr nummer no number",
-    "lat": "lat latitude breitengrad geolat gpslat latwgs84 stoplat geografischebreite geographischebreite geobreite "
-    f"breite {_AXIS.format('y')} northing hochwert nordwert",
-    "lon": "lon longitude lng long langengrad geolon gpslon lonwgs84 stoplon geografischelange geographischelange "
-    f"geolange lange {_AXIS.format('x')} easting rechtswert ostwert",
-    "demand": "demand menge bedarf nachfrage liefermenge quantity qty volume volumen parcels pakete weight gewicht",
-    "earliest": "earliest fruhestens fruheste earliesttime windowstart timewindowstart twstart zeitfenstervon "
-    "zeitfensterbeginn zeitfensterstart readytime timefrom from von start beginn ab",
-    "latest": "latest spatestens spateste latesttime windowend timewindowend twend zeitfensterbis zeitfensterende "
-    "duetime timeto to until bis end ende",
-    "service_minutes": "serviceminutes servicemin serviceminuten servicetime servicezeit servicedauer stoppzeit "
-    "standzeit haltezeit service duration dauer",
-    "district": "district stadtbezirk bezirk stadtteil borough",
-    "access": "access zugang zufahrt",
-    "location": "location locationid standort",
-    "kind": "kind sitetype type typ art",
-    "capacity": "capacity kapazitat",
-    "cost": "cost costs kosten fixedcost fixkosten dailycost costperday price preis rent miete",
-    "opens": "opens offnet offnung openingtime offnungszeit",
-    "ready": "ready bereit readytime",
-    "closes": "closes schliesst schliessung closingtime schliesszeit",
-    "status": "status",
-    "vehicle": "vehicle fahrzeug",
-    "trip": "trip fahrt",
-    "order": "order reihenfolge",
-    "reason": "reason grund",
-}
-_RANK = {field: {word: rank for rank, word in enumerate(words.split())} for field, words in _SPELLINGS.items()}
-_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _NUMERIC = re.compile(r"[+-]?\d+[.,]\d+")
+_SAMPLE = 200
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout:
     """`headers` are distinct and never blank; `index` gives each recognised field's place among them."""
 
     headers: list[str]
-    index: dict[str, int]
     body: list[Row]
-    faults: list[Fault]
     width: int
     """How many cells the header row has."""
     separator: str = ""
-    stated: Collection[str] = ()
-    """The fields that a mapping settles, which are never guessed."""
+    header_row: int | None = None
+    index: dict[str, int] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+    units: dict[int, str] = field(default_factory=dict)
+    """From a row of units below the header."""
+    sizes: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    """A column that the file lacks, with the three whose product it is."""
 
+    def cell(self, row: Row, at: int | None) -> str:
+        if at in self.sizes:
+            return self._size(row, self.sizes[at])
+        return row.cells[at] if at is not None and at < len(row.cells) else ""
 
-def simplify(text: str) -> str:
-    """Lower case without units, accents or punctuation: `Länge (°)` and `LAENGE` both give `lange`."""
-    letters = unicodedata.normalize("NFKD", _UNIT.sub("", text[:200]).casefold())
-    return re.sub(r"(?<=[aou])e", "", "".join(filter(str.isalnum, letters)))
+    def column(self, at: int) -> list[str]:
+        """The cells that are not blank."""
+        return [cell for row in self.body if (cell := self.cell(row, at))]
+
+    def sample(self, at: int) -> list[str]:
+        cells = self.column(at)
+        return cells[:: 1 + len(cells) // _SAMPLE]
+
+    def title(self, at: int) -> str:
+        """The header with the unit from the row below it."""
+        return f"{self.headers[at]} ({self.units[at]})" if at in self.units else self.headers[at]
+
+    def find(self, header: str) -> int | None:
+        wanted, folded = " ".join(header.split()), [header.casefold() for header in self.headers]
+        if wanted in self.headers:
+            return self.headers.index(wanted)
+        return folded.index(wanted.casefold()) if wanted.casefold() in folded else None
+
+    def _size(self, row: Row, sides: tuple[int, ...]) -> str:
+        cells, units = [self.cell(row, at) for at in sides], [parse_header(self.title(at)).unit for at in sides]
+        if any(cells) and len(set(units)) > 1:
+            cells = [f"{cell} {unit.name}" if unit else cell for cell, unit in zip(cells, units, strict=True)]
+        return " × ".join(cells) if any(cells) else ""
 
 
 def known_headers(head: list[Row], fields: tuple[str, ...], columns: Mapping[str, str]) -> int:
@@ -82,12 +78,20 @@ def known_headers(head: list[Row], fields: tuple[str, ...], columns: Mapping[str
 
 
 def _known(row: Row, fields: tuple[str, ...], columns: Mapping[str, str]) -> int:
-    words, stated = set(map(simplify, row.cells)), {cell.casefold() for cell in row.cells if cell}
-    return sum(columns.get(f, "").casefold() in stated or not words.isdisjoint(_RANK[f]) for f in fields)
+    """How many fields the row names. A row with decimal numbers is data, whatever words it has."""
+    texts = [cell for cell in row.cells if len(cell) < 80 and any(map(str.isalpha, cell))]
+    stated, sites = {cell.casefold() for cell in row.cells if cell}, "capacity" in fields
+
+    def named(field: str) -> bool:
+        matches = filter(None, (match(field, text, sites) for text in texts))
+        return columns.get(field, "").casefold() in stated or any(found.tier <= QUALIFIED for found in matches)
+
+    count = min(len(stated), sum(map(named, (*fields, "point") if "lat" in fields else fields)))
+    return min(count, 1) if sum(1 for cell in row.cells if _NUMERIC.fullmatch(cell)) > 1 else count
 
 
-def find_layout(grid: Grid, fields: tuple[str, ...], columns: Mapping[str, str]) -> Layout:
-    """`columns` states the header of a field, or with a blank that the table lacks it."""
+def find_header(grid: Grid, fields: tuple[str, ...], columns: Mapping[str, str]) -> Layout:
+    """The table below its header, with no field recognised yet."""
     rows, head = grid.rows, grid.rows[:HEAD_ROWS]
     header = max(head, key=lambda row: _known(row, fields, columns))
     body_from = rows.index(header) + 1
@@ -97,25 +101,36 @@ def find_layout(grid: Grid, fields: tuple[str, ...], columns: Mapping[str, str])
         body_from = rows.index(header) + 1
         if any(map(_NUMERIC.fullmatch, header.cells)):  # The table has no header.
             header, body_from = Row(header.number, [""] * len(header.cells)), body_from - 1
-    body = [row for row in rows[body_from:] if row.cells != header.cells]
+    return below(header, [row for row in rows[body_from:] if row.cells != header.cells], grid.separator)
+
+
+def below(header: Row, body: list[Row], separator: str = "") -> Layout:
     headers = _distinct(header.cells, max(len(row.cells) for row in [header, *body]))
-    index, faults = _stated(headers, fields, columns)
-    for field in (field for field in fields if field not in columns):
-        ranks = {at: _rank(field, cell) for at, cell in enumerate(header.cells) if at not in index.values()}
-        found = sorted((rank, at) for at, rank in ranks.items() if rank is not None)
+    return Layout(headers, body, len(header.cells), separator, header.number or None)
+
+
+def find_layout(grid: Grid, fields: tuple[str, ...], columns: Mapping[str, str]) -> Layout:
+    """For a table that microhub wrote itself, where the known spellings are enough."""
+    layout = find_header(grid, fields, columns)
+    map_columns(layout, fields, columns)
+    for name in (name for name in fields if name not in columns):
+        matches = {at: match(name, header) for at, header in enumerate(layout.headers)}
+        found = sorted(
+            (m, at) for at, m in matches.items() if m and m.tier == EXACT and at not in layout.index.values()
+        )
         if found:
-            index[field] = found[0][1]
+            layout.index[name] = found[0][1]
         if len(found) > 1 and found[0][0] == found[1][0]:
-            message = f"two columns could hold {field}. Rename one, or choose one in the column mapping."
-            faults.append(Fault(header.number, headers[found[1][1]], message, "mapping"))
-    return Layout(headers, index, body, faults, len(header.cells), grid.separator, columns)
+            refuse_twins(layout, name, found[0][1], found[1][1])
+    return layout
 
 
-def _rank(field: str, header: str) -> int | None:
-    unit = _UNIT.search(header[:200])
-    if field == "service_minutes" and unit and "min" not in unit[1].lower():
-        return None
-    return _RANK[field].get(simplify(header))
+def refuse_twins(layout: Layout, field: str, first: int, second: int) -> None:
+    message = (
+        f"two columns could hold {field}, this and {layout.headers[first]!r}. "
+        "Rename one, or choose one in the column mapping."
+    )
+    layout.faults.append(Fault(layout.header_row, layout.headers[second], message, "mapping"))
 
 
 def _distinct(cells: list[str], width: int) -> list[str]:
@@ -128,20 +143,18 @@ def _distinct(cells: list[str], width: int) -> list[str]:
     return headers
 
 
-def _stated(
-    headers: list[str], fields: tuple[str, ...], columns: Mapping[str, str]
-) -> tuple[dict[str, int], list[Fault]]:
-    index: dict[str, int] = {}
-    problems, folded = [], [header.casefold() for header in headers]
-    for field, header in columns.items():
-        wanted = " ".join(header.split())
-        if field not in fields:
-            nearest = difflib.get_close_matches(field, fields, 1, 0)[0]
-            problems.append(f"the column mapping names {field!r}, which is no field. Did you mean {nearest}?")
-        elif wanted.casefold() in folded:
-            index[field] = headers.index(wanted) if wanted in headers else folded.index(wanted.casefold())
-        elif wanted:
-            problems.append(f"there is no column {header!r} for {field}. Choose from: {', '.join(headers)}.")
-    if "lat" in index and index["lat"] == index.get("lon"):
-        problems.append("lat and lon are mapped to the same column. Give each its own.")
-    return index, [Fault(None, None, problem, "mapping") for problem in problems]
+def no_such_field(name: str, fields: tuple[str, ...]) -> str:
+    return f"names {name!r}, which is no field. Did you mean {difflib.get_close_matches(name, fields, 1, 0)[0]}?"
+
+
+def map_columns(layout: Layout, fields: tuple[str, ...], columns: Mapping[str, str]) -> None:
+    """`columns` states the header of a field, or with a blank that the table lacks it."""
+    problems = []
+    for name, header in columns.items():
+        if name not in fields:
+            problems.append(f"the column mapping {no_such_field(name, fields)}")
+        elif (at := layout.find(header)) is not None:
+            layout.index[name] = at
+        elif header.strip():
+            problems.append(f"there is no column {header!r} for {name}. Choose from: {', '.join(layout.headers)}.")
+    layout.faults += [Fault(None, None, problem, "mapping") for problem in problems]

@@ -6,17 +6,23 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
+from core.city.geometry import metres_between
+from core.city.whereabouts import name_of_table, points
 from core.io.archive import is_zip, unzip
 from core.io.decoding import decode
 from core.io.disk import read_bytes
 from core.io.headers import KINDS
 from core.io.instances import INSTANCE_TYPES, read_instance
-from core.io.tables import read_table
+from core.io.tables import TABLE_TYPES, read_table
 from core.model.errors import InputError
 from core.model.generator_keys import generator_keys
-from core.model.scenario import Scenario, setting_fields
+from core.model.places import Site
+from core.model.scenario import READING_KEYS, Scenario, setting_fields
 
-SCENARIO_TYPES = ("zip", "toml", *INSTANCE_TYPES)
+SCENARIO_TYPES = tuple(dict.fromkeys(("zip", "toml", *INSTANCE_TYPES, *TABLE_TYPES)))
+_MUNICH_KM = 30
+"""A main depot this near to the city's centre serves Munich."""
+_MUNICH_CENTRE = Site("", 48.137, 11.575)
 Overrides = Mapping[str, Any]
 Loaded = tuple[Scenario, list[str]]
 """A scenario, and what the user should know of how it was read."""
@@ -75,6 +81,8 @@ def _override_value(key: str, text: str) -> Any:
         value = tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         value = text
+    if ".where." in key and isinstance(value, str) and text.startswith("["):
+        default = ()
     if isinstance(default, tuple) and not isinstance(value, list):
         return [item.strip(" '\"") for item in text.strip("[]").split(",") if item.strip()]
     return None if default is None and text.lower() in ("", "none") else value
@@ -106,16 +114,19 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
         if section.file is None:
             continue
         try:
-            table = read_table(kind, fetch(section.file), section.file, scenario, columns=section.columns)
+            keys = {key: getattr(section, key) for key in READING_KEYS}
+            table = read_table(kind, fetch(section.file), section.file, scenario, **keys)
         except InputError as error:
             problems += error.problems
             continue
         problems += table.problems
-        if len(table.swapped) > 1 and not table.rows:
+        if table.needs_mapping:
+            problems += [note for note in table.notes if " was not read as l" in note]
+        if len(table.swapped) > 1 and not table.rows and table.columns["lat"] != table.columns["lon"]:
             mapping = f'columns = {{ lat = "{table.columns["lon"]}", lon = "{table.columns["lat"]}" }}'
             problems.append(f"To swap all rows of {section.file}, add under [{kind}]: {mapping}")
         notes += table.notes
-        changes |= {f"{kind}.rows": table.rows, f"{kind}.columns": {}}
+        changes |= {f"{kind}.rows": table.rows, **{f"{kind}.{key}": blank for key, blank in READING_KEYS.items()}}
     if problems:
         raise InputError(*problems)
     return scenario.with_changes(changes), notes + _cautions(overrides, scenario)
@@ -143,7 +154,7 @@ def _settings(text: str, name: str, overrides: Overrides) -> Scenario:
         hint = "Text and times go in straight quotes, and numbers take a decimal point."
         raise InputError(f"{name} is not valid TOML: {error}. {hint}") from None
     if "format" not in document:
-        raise InputError(f"{name} does not state its format. Add format = 1 as its first line.")
+        raise InputError(f"{name} does not state its format. Add format = 2 as its first line.")
     stated = {
         f"{kind}.{key}": v
         for kind in KINDS
@@ -152,7 +163,18 @@ def _settings(text: str, name: str, overrides: Overrides) -> Scenario:
     }
     scenario = Scenario.from_dict(document).with_changes(overrides)
     _check_keys(stated | dict(overrides), scenario)
-    return scenario
+    return scenario if "name" in document or "name" in overrides else _not_munich(scenario, name)
+
+
+def _not_munich(scenario: Scenario, file: str) -> Scenario:
+    """The default name would be false where the main depot lies elsewhere."""
+    if (
+        scenario.geographic
+        and metres_between(points([scenario.main_depot]), points([_MUNICH_CENTRE])) < 1000 * _MUNICH_KM
+    ):
+        return scenario
+    table = scenario.customers.file if PurePath(file).stem == "scenario" else None
+    return scenario.with_changes({"name": name_of_table(table or file)})
 
 
 def _check_keys(stated: Overrides, scenario: Scenario) -> None:
@@ -161,7 +183,13 @@ def _check_keys(stated: Overrides, scenario: Scenario) -> None:
     for kind in KINDS:
         if f"{kind}.rows" in stated or kind in stated:
             problems.append(f"{kind}.rows: unknown key. Put the rows in a table, and name it in {kind}.file.")
-        elif scenario.get(f"{kind}.file") is not None or scenario.get(f"{kind}.rows") is not None:
+        elif scenario.get(f"{kind}.file") is None and scenario.get(f"{kind}.rows") is None:
+            problems += [
+                f"{kind}.{key} says how to read a table, but these {kind} are generated. Remove it, or set {kind}.file."
+                for key in ("where", "units", "crs")
+                if scenario.get(f"{kind}.{key}")
+            ]
+        else:
             problems += [
                 f"{kind}.{key} is for generated {kind}, but these come from a file. Remove one or the other."
                 for key in ("count", "districts")

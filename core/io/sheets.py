@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from core.io.cells import protect, protect_typed
-from core.io.headers import simplify
+from core.io.vocabulary import simplify
 from core.model.clock import to_clock
 from core.model.places import Customer, Site
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from core.io.fields import TIMES
+from core.io.day import TIMES
 from core.io.headers import FIELDS, Kind
 from core.io.sheets import Sheet, Time, csv_bytes, extra_cells, extra_columns, xlsx_bytes
 from core.model.places import Customer, Site
@@ -13,9 +13,9 @@ FileType = Literal["csv", "xlsx"]
 
 _EXAMPLES: dict[Kind, Places] = {
     "customers": (
-        Customer("C1", 48.1374, 11.5755, 6, 540, 720, 4, "Altstadt-Lehel", "bike", (("name", "Marienplatz"),)),
-        Customer("C2", 48.1521, 11.5329, 9, 600, 780, 4, extras=(("name", "Rotkreuzplatz"),)),
-        Customer("C3", 48.1619, 11.5864, 3, 780, 960, 6, extras=(("name", "Münchner Freiheit"),)),
+        Customer("C1", 48.1374, 11.5755, 6, 540, 720, 4, "Altstadt-Lehel", "bike", (("name", "Marienplatz"),), 12),
+        Customer("C2", 48.1521, 11.5329, 9, 600, 780, 4, extras=(("name", "Rotkreuzplatz"),), weight_kg=20),
+        Customer("C3", 48.1619, 11.5864, 3, 780, 960, 6, extras=(("name", "Münchner Freiheit"),), weight_kg=4.5),
     ),
     "sites": (
         Site("S1", 48.1458, 11.5652, "L1", "stationary", 865, 625, extras=(("name", "Königsplatz"),)),
@@ -25,8 +25,8 @@ _EXAMPLES: dict[Kind, Places] = {
 }
 
 
-def table_sheet(kind: Kind, places: Places) -> Sheet:
-    fields = FIELDS[kind]
+def table_sheet(kind: Kind, places: Places, without: str = "") -> Sheet:
+    fields = [field for field in FIELDS[kind] if field != without]
     extras = extra_columns(places, fields)
     rows = [[*(_cell(place, field) for field in fields), *extra_cells(place, extras)] for place in places]
     return Sheet([*fields, *extras.values()], rows)

@@ -1,29 +1,33 @@
 """The one reader for tables of customers and sites, whether from a file or from an editor."""
 
 import re
-import statistics
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import count
 from typing import Any, NamedTuple
 
-from core.io.cells import cell_text, protect_typed, unprotect
-from core.io.coordinates import FAR_KM, MESSAGES, judge
-from core.io.faults import Fault, FaultKind, describe, name_rows
-from core.io.fields import FieldReader, defaults, out_of_order, show
-from core.io.grid import Limit, Row, filled, read_grid
-from core.io.headers import AXIS_NAMES, FIELDS, Kind, Layout, find_layout, known_headers, simplify
+from core.io.amounts import AMOUNTS
+from core.io.cells import cell_text, protect_typed
+from core.io.day import LOCAL, TIMES, UTC, time_unit
+from core.io.faults import Fault, describe
+from core.io.fields import FieldReader, show
+from core.io.grid import Limit, filled, read_grid
+from core.io.headers import FIELDS, Kind, Layout, find_header, known_headers, no_such_field
+from core.io.json_table import is_json, read_json_table
+from core.io.points import embedded_crs, open_crs
+from core.io.recognition import Recognition
+from core.io.review import check_units, separate_locations, unread_columns
+from core.io.row_filters import Where, drop_pickups, drop_trimmings, few_values, keep_where
+from core.io.rows import RowReader
+from core.io.vocabulary import simplify
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
 from core.model.scenario import Scenario
 
-TABLE_TYPES = ("csv", "xlsx", "tsv", "txt")
+TABLE_TYPES = ("csv", "xlsx", "tsv", "txt", "geojson", "json")
 _LIMITS = {"customers": Limit(MAX_CUSTOMERS, "customers"), "sites": Limit(MAX_SITES, "sites")}
+_BEFORE_WHERE = Limit(5 * MAX_CUSTOMERS, "rows")
 _SHEETS = {"customers": ("customers", "kunden"), "sites": ("sites", "standorte")}
 _ADDRESS = re.compile("add?ress|anschrift|street|strasse|plz|postleitzahl|postcode|postal|^zip")
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "ergebnis")
-_ID_LIKE = re.compile("(id|nr|nummer|number|code)$")
 
 
 class Reading(NamedTuple):
@@ -60,8 +64,6 @@ class Table:
     """The likely unit of each field whose values make no sense in the assumed one."""
     filters: dict[str, tuple[str, ...]]
     """The columns with few distinct values, and those values, before `where`."""
-    needs_timezone: bool
-    needs_crs: bool
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -70,6 +72,16 @@ class Table:
     @property
     def needs_mapping(self) -> bool:
         return any(fault.kind == "mapping" for fault in self.faults)
+
+    @property
+    def needs_timezone(self) -> bool:
+        return any(fault.kind == "timezone" for fault in self.faults)
+
+    @property
+    def needs_crs(self) -> bool:
+        """A stray row that has lost its decimal mark does not count."""
+        projected = sum(fault.kind == "projected" for fault in self.faults)
+        return projected > len(self.rows) or any(fault.kind == "crs" for fault in self.faults)
 
     @property
     def swapped(self) -> tuple[int, ...]:
@@ -90,16 +102,42 @@ def read_table(
     *,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
-    where: Mapping[str, str | Sequence[str]] | None = None,
+    where: Where | None = None,
     crs: str | None = None,
     fix_swaps: bool = False,
 ) -> Table:
-    """Read CSV or XLSX. The scenario gives the defaults and the main depot. Raises only if no cell can be read."""
-    fields, stated, notes = FIELDS[kind], columns or {}, list[str]()
-    grid = read_grid(data, name, lambda head: known_headers(head, fields, stated), _SHEETS[kind], _LIMITS[kind], notes)
-    if not grid.rows:
-        raise InputError(f"{name} is empty. Start from the template: a header row, then a row for each point.")
-    return _Reading(kind, name, find_layout(grid, fields, stated), scenario, notes).table(fix_swaps)
+    """Read CSV, XLSX or GeoJSON. The scenario gives the defaults, the main depot, the demand unit and the time zone.
+
+    Raises only if no cell can be read.
+    """
+    columns, file_notes = columns or {}, list[str]()
+    layout, own_crs = _open(kind, data, name, columns, _BEFORE_WHERE if where else _LIMITS[kind], file_notes)
+    notes = drop_trimmings(layout)
+    filters = few_values(layout)
+    notes += _select_rows(kind, layout, where or {}, columns)
+    found = Recognition(kind, layout, scenario, columns)
+    if not {"lat", "lon"} <= layout.index.keys():
+        layout.faults.append(Fault(None, None, _no_coordinates(layout), "mapping"))
+    points = layout.column(layout.index["lat"]) if "lat" in layout.index else []
+    _LIMITS[kind].check(len(points), name)
+    crs = (crs or "").strip() or own_crs or embedded_crs("".join(points[:1]))
+    transformer = _transformer(layout, crs) if crs and scenario.geographic else None
+    fields = FieldReader(kind, layout, scenario, _valid_units(kind, layout, units or {}), bool(transformer))
+    rows, suggested = RowReader(kind, layout, scenario, fields), {}
+    if not any(fault.kind != "unit" for fault in layout.faults):
+        rows.read(found.second)
+        if transformer:
+            rows.project(transformer, crs)
+        if scenario.geographic:
+            rows.check_points(fix_swaps)
+            if "location" in layout.index and "location" not in columns:
+                separate_locations(rows)
+        suggested = check_units(rows)
+        rows.fill_defaults(*unread_columns(rows, found.second))
+    measured = {layout.headers[at] for field, at in layout.index.items() if field in ("lat", "lon", *AMOUNTS, *TIMES)}
+    filters = {header: values for header, values in filters.items() if header not in measured}
+    notes = [*notes, *_renamed(layout), *found.notes, *rows.notes]
+    return _table(name, rows, [*file_notes, *(f"{name}: {note}" for note in notes)], suggested, filters)
 
 
 def read_records(
@@ -110,8 +148,15 @@ def read_records(
     _LIMITS[kind].check(len(records), name)
     headers = list(dict.fromkeys([*FIELDS[kind], *(key for record in records for key in record)]))
     body = list(filled([_editor_text(record.get(key)) for key in headers] for record in records))
-    layout = Layout(headers, {field: at for at, field in enumerate(FIELDS[kind])}, body, [], len(headers))
-    return _Reading(kind, name, layout, scenario, []).table(fix_swaps)
+    layout = Layout(headers, body, len(headers), index={field: at for at, field in enumerate(FIELDS[kind])})
+    fields = FieldReader(kind, layout, scenario, {})
+    fields.unit_columns.clear()
+    rows = RowReader(kind, layout, scenario, fields)
+    rows.read()
+    if scenario.geographic:
+        rows.check_points(fix_swaps)
+    rows.fill_defaults()
+    return _table(name, rows, [f"{name}: {note}" for note in rows.notes], {}, {})
 
 
 def _editor_text(value: Any) -> str:
@@ -120,173 +165,122 @@ def _editor_text(value: Any) -> str:
     return "" if str(value) in ("nan", "<NA>", "NaT") else cell_text(value)
 
 
-class _Reading:
-    """One pass over a table, which gathers all its faults and notes. `values` holds each row's fields by number."""
+def _open(
+    kind: Kind, data: bytes, name: str, columns: Mapping[str, str], limit: Limit, notes: list[str]
+) -> tuple[Layout, str]:
+    """The table, and its coordinate system if the file names one."""
+    if is_json(data, name):
+        return read_json_table(data, name, limit, notes)
+    fields = FIELDS[kind]
+    grid = read_grid(data, name, lambda head: known_headers(head, fields, columns), _SHEETS[kind], limit, notes)
+    if not grid.rows:
+        raise InputError(f"{name} is empty. Start from the template: a header row, then a row for each point.")
+    return find_header(grid, fields, columns), ""
 
-    def __init__(self, kind: Kind, name: str, layout: Layout, scenario: Scenario, notes: list[str]) -> None:
-        self.kind, self.name, self.layout, self.scenario, self.notes = kind, name, layout, scenario, notes
-        self.index, self.faults = dict(layout.index), list(layout.faults)
-        self.values: dict[int, dict[str, Any]] = {}
-        self.far_centre: tuple[float, float] | None = None
 
-    def table(self, fix_swaps: bool) -> Table:
-        headers = self.layout.headers
-        if not {"lat", "lon"} <= self.index.keys():
-            self.faults.append(Fault(None, None, self._no_coordinates(), "mapping"))
-        if not self.faults:
-            rows = self._rows_with_points()
-            self._find_ids(rows)
-            reader = FieldReader(self.layout, self.scenario.geographic)
-            self.values = {row.number: self._read_row(row, reader) for row in rows}
-            self._fill_defaults()
-            self._check_ids()
-            if self.scenario.geographic:
-                self._check_points(fix_swaps)
-            self._note_columns()
-        bad, place = {fault.row for fault in self.faults}, Customer if self.kind == "customers" else Site
-        return Table(
-            self.name,
-            tuple(place(**values) for number, values in self.values.items() if number not in bad),
-            tuple(sorted(self.faults, key=lambda fault: fault.row or 0)),
-            tuple(self.notes),
-            tuple(headers),
-            {field: headers[at] for field, at in self.index.items()},
-            tuple(dict(zip(headers, map(str, row.cells), strict=False)) for row in self.layout.body[:5]),
-            self.far_centre,
-            {field: Reading(headers[self.index[field]] if field in self.index else "") for field in FIELDS[self.kind]},
-            {},
-            {},
-            False,
-            any(fault.kind == "projected" for fault in self.faults),
+def _select_rows(kind: Kind, layout: Layout, where: Where, columns: Mapping[str, str]) -> list[str]:
+    everything = layout.body
+    filtered, notes = keep_where(layout, where, columns)
+    if kind == "customers" and layout.body:
+        notes += drop_pickups(layout, filtered)
+        if not layout.body:
+            layout.faults.append(Fault(None, None, f"no delivery is left: {' '.join(notes)}", "table"))
+    layout.body = layout.body or everything  # With no row left there is a fault, but the columns are still shown.
+    return notes
+
+
+def _no_coordinates(layout: Layout) -> str:
+    missing = " and ".join(field for field in ("lat", "lon") if field not in layout.index)
+    remedy = 'Name them lat and lon, or map them, in a scenario as columns = { lat = "…", lon = "…" }.'
+    decimals = any(re.search(r"\d[.,]\d{3}", cell) for row in layout.body[:20] for cell in row.cells)
+    if not decimals and any(_ADDRESS.search(simplify(header)) for header in layout.headers):
+        return (
+            "the table has addresses but no coordinates, and microhub does not look addresses up. "
+            f"Geocode them first, into two columns of degrees. {remedy}"
         )
+    return f"no column was recognised as {missing} among: {', '.join(layout.headers):.300}. {remedy}"
 
-    def _cell(self, row: Row, field: str) -> str:
-        at = self.index.get(field, len(row.cells))
-        return row.cells[at] if at < len(row.cells) else ""
 
-    def _fault(self, number: int, field: str, message: str, kind: FaultKind = "value") -> None:
-        column = self.layout.headers[self.index[field]] if field in self.index else field
-        self.faults.append(Fault(number, column, message, kind))
+def _transformer(layout: Layout, crs: str) -> Any:
+    try:
+        return open_crs(crs)
+    except ValueError as error:
+        layout.faults.append(Fault(None, None, str(error), "crs"))
+        return None
 
-    def _note(self, text: str) -> None:
-        self.notes.append(f"{self.name}: {text}")
 
-    def _no_coordinates(self) -> str:
-        headers = self.layout.headers
-        missing = " and ".join(field for field in ("lat", "lon") if field not in self.index)
-        remedy = 'Name them lat and lon, or map them, in a scenario as columns = { lat = "…", lon = "…" }.'
-        if any(_ADDRESS.search(simplify(header)) for header in headers):
-            return (
-                "the table has addresses but no coordinates, and microhub does not look addresses up. "
-                f"Geocode them first, into two columns of degrees. {remedy}"
-            )
-        return f"no column was recognised as {missing} among: {', '.join(headers):.300}. {remedy}"
+def _valid_units(kind: Kind, layout: Layout, units: Mapping[str, str]) -> dict[str, str]:
+    """By field. A key may also be the header of a field's column."""
+    valid, measured = dict[str, str](), tuple(field for field in FIELDS[kind] if field in (*AMOUNTS, *TIMES))
+    for key, unit in units.items():
+        at = layout.find(key)
+        fields = [key] if key in measured else [f for f in measured if at is not None and layout.index.get(f) == at]
+        problem = ""
+        if not fields:
+            problem = f"units {no_such_field(key, measured)}".replace("no field", "no field with a unit")
+        elif unit and fields[0] not in layout.index:
+            problem = f'units names {key}, but no column was read as that. Map one, as in columns = {{ {key} = "…" }}.'
+        elif fields[0] in TIMES:
+            try:
+                time_unit(unit)
+            except ValueError as error:
+                problem = f'units.{key}: {error}, or state "{LOCAL}".'
+        if problem:
+            layout.faults.append(Fault(None, None, problem, "unit"))
+        else:
+            valid |= dict.fromkeys(fields, unit)
+    return valid
 
-    def _without_trimmings(self) -> list[Row]:
-        """A report may have units below its header, and totals at its foot."""
-        rows = self.layout.body
-        if len(rows) > 1 and simplify(rows[-1].cells[0]) in _TOTALS:
-            self._note(f"row {rows[-1].number} was left out as a row of totals.")
-            rows = rows[:-1]
-        if len(rows) > 1 and not re.search(r"\d", "".join(rows[0].cells)):
-            self._note(f"row {rows[0].number} was left out: it holds no number.")
-            rows = rows[1:]
-        return rows
 
-    def _rows_with_points(self) -> list[Row]:
-        rows, left_out = [], []
-        for row in self._without_trimmings():
-            if self._cell(row, "lat") or self._cell(row, "lon"):
-                rows.append(row)
-            else:
-                left_out.append(row.number)
-        _LIMITS[self.kind].check(len(rows), self.name)
-        if not rows and (left_out or self.kind == "customers"):
-            message = "no row has coordinates. Fill in lat and lon; microhub does not look addresses up."
-            self.faults.append(Fault(None, None, message, "table"))
-        elif left_out:
-            self._note(f"{len(left_out):,} left out for lack of coordinates ({name_rows(left_out)}).")
-        elif not rows:
-            self._note("the table has no rows, so only trucks can deliver.")
-        return rows
+def _renamed(layout: Layout) -> list[str]:
+    fields: dict[str, list[str]] = {}
+    for field, at in layout.index.items():
+        fields.setdefault(layout.headers[at], []).append(field)
+    renamed = [f"{h!r} as {' and '.join(f)}" for h, f in fields.items() if [simplify(h)] != list(map(simplify, f))]
+    return [f"read {', '.join(renamed)}."] if renamed else []
 
-    def _find_ids(self, rows: list[Row]) -> None:
-        """A first column such as `dcId` or `HstNummer` holds the ids, if its values can be ids."""
-        named_so = _ID_LIKE.search(simplify(self.layout.headers[0]))
-        free = "id" not in (*self.index, *self.layout.stated) and 0 not in self.index.values()
-        if named_so and free and len({row.cells[0] for row in rows} - {""}) == len(rows):
-            self.index["id"] = 0
 
-    def _read_row(self, row: Row, reader: FieldReader) -> dict[str, Any]:
-        """A cell with a fault gives None, so that no default takes its place."""
-        values: dict[str, Any] = {}
-        if self.layout.separator and any(row.cells[self.layout.width :]):
-            message = "it has more cells than the header. Put text and decimal commas in quotes, or name the column."
-            self.faults.append(Fault(row.number, None, message))
-            return dict.fromkeys(FIELDS[self.kind])
-        for field in self.index:
-            if cell := self._cell(row, field):
-                try:
-                    values[field] = reader.read(field, cell)
-                except ValueError as error:
-                    values[field] = None
-                    self._fault(row.number, field, f"{cell[:40]!r} {error}.")
-            elif field in ("lat", "lon"):
-                values[field] = None
-                self._fault(row.number, field, "the cell is empty. Give both coordinates.")
-        used, headers = self.index.values(), self.layout.headers
-        extras = ((headers[at], cell) for at, cell in enumerate(row.cells) if cell and at not in used)
-        return values | {"extras": tuple((unprotect(header), unprotect(cell)) for header, cell in extras)}
+def _table(
+    name: str, rows: RowReader, notes: list[str], suggested: dict[str, str], filters: dict[str, tuple[str, ...]]
+) -> Table:
+    layout, place = rows.layout, Customer if rows.kind == "customers" else Site
+    bad = {fault.row for fault in layout.faults}
+    sound = [] if None in bad else [values for number, values in rows.values.items() if number not in bad]
+    return Table(
+        name,
+        tuple(place(**values) for values in sound),
+        tuple(sorted(layout.faults, key=lambda fault: fault.row or 0)),
+        tuple(notes),
+        tuple(layout.headers),
+        {field: layout.headers[at] for field, at in layout.index.items()},
+        tuple(dict(zip(layout.headers, map(str, row.cells), strict=False)) for row in layout.body[:5]),
+        rows.far_centre,
+        {field: _reading(field, rows) for field in FIELDS[rows.kind]},
+        suggested,
+        filters,
+    )
 
-    def _fill_defaults(self) -> None:
-        choices = [defaults(self.kind, self.scenario, stationary) for stationary in (False, True)]
-        filled_in: dict[tuple[str, Any], list[int]] = defaultdict(list)
-        for number, values in self.values.items():
-            for field, default in choices[values.get("kind") == "stationary"].items():
-                if field not in values:
-                    values[field] = default
-                    filled_in[field, default].append(number)
-            for field, message in out_of_order({key: value for key, value in values.items() if value is not None}):
-                self._fault(number, field, message)
-        everywhere = [key for key, numbers in filled_in.items() if len(numbers) == len(self.values)]
-        if everywhere:
-            self._note(f"defaults filled in for every row: {', '.join(f'{f} = {show(f, v)}' for f, v in everywhere)}.")
-        for (field, default), numbers in filled_in.items():
-            if (field, default) not in everywhere:
-                self._note(f"default filled in for {name_rows(numbers)}: {field} = {show(field, default)}.")
 
-    def _check_ids(self) -> None:
-        first: dict[str, int] = {}
-        for number, values in self.values.items():
-            if values.get("id") and (seen := first.setdefault(values["id"], number)) != number:
-                self._fault(number, "id", f"the id {values['id'][:40]!r} is also in row {seen}. Give each its own.")
-        unused = (label for n in count(1) if (label := f"{self.kind[0].upper()}{n}") not in first)
-        if blank := [number for number, values in self.values.items() if "id" not in values]:
-            for number in blank:
-                self.values[number]["id"] = next(unused)
-            self._note(f"ids from {self.values[blank[0]]['id']} on were given to {name_rows(blank)}.")
-
-    def _check_points(self, fix_swaps: bool) -> None:
-        points = {n: (v["lat"], v["lon"]) for n, v in self.values.items() if None not in (v["lat"], v["lon"])}
-        verdicts = dict(zip(points, judge(list(points.values()), self.scenario.main_depot), strict=True))
-        swapped = [number for number, verdict in verdicts.items() if verdict.fault == "swap"]
-        named_by_axis = simplify(self.layout.headers[self.index["lat"]]) in AXIS_NAMES
-        if swapped and named_by_axis and all(verdict.fault for verdict in verdicts.values()):
-            fix_swaps, self.index["lat"], self.index["lon"] = True, self.index["lon"], self.index["lat"]
-        elif swapped and fix_swaps:
-            self._note(f"latitude and longitude were swapped back in {name_rows(swapped)}.")
-        for number, verdict in verdicts.items():
-            if verdict.fault == "swap" and fix_swaps:
-                self.values[number]["lon"], self.values[number]["lat"] = points[number]
-            elif verdict.fault:
-                self._fault(number, "lat", MESSAGES[verdict.fault], verdict.fault)
-        if far := [number for number, verdict in verdicts.items() if verdict.far]:
-            self._note(f"over {FAR_KM} km from the main depot: {name_rows(far)}. Check them, or move the depot.")
-        if 2 * len(far) > len(points):
-            lat, lon = (statistics.median(self.values[number][axis] for number in far) for axis in ("lat", "lon"))
-            self.far_centre = lat, lon
-
-    def _note_columns(self) -> None:
-        read_as = {field: self.layout.headers[at] for field, at in self.index.items()}
-        if renamed := [f"{header!r} as {f}" for f, header in read_as.items() if simplify(header) != simplify(f)]:
-            self._note(f"read {', '.join(renamed)}.")
+def _reading(field: str, rows: RowReader) -> Reading:
+    layout, fields = rows.layout, rows.fields
+    if (at := layout.index.get(field)) is None:
+        return Reading()
+    unit, label, choices = "", "", tuple[str, ...]()
+    if column := fields.amounts.get(field):
+        unit, label, choices = column.unit, column.label, column.choices
+    elif field in TIMES:
+        unit, choices = fields.day.units[field] or LOCAL, (LOCAL, UTC)
+    reading = Reading(layout.headers[at], unit, tuple(dict.fromkeys(filter(None, [*choices, unit]))))
+    if (row := next((row for row in layout.body if layout.cell(row, at)), None)) is None:
+        return reading
+    try:
+        value = rows.values[row.number].get(field) if row.number in rows.values else fields.read(field, row)
+    except ValueError:
+        value = None
+    if value is None:
+        text = ""
+    elif field in ("lat", "lon"):
+        text = f"{value:.9g}" + "°" * (rows.scenario.geographic and abs(value) <= 180)
+    else:
+        text = f"{value:,.{2 if value >= 1 else 4}f}".rstrip("0").rstrip(".") if column else show(field, value)
+    return reading._replace(raw=str(layout.cell(row, at)), value=f"{text} {label}".strip() if text else "")

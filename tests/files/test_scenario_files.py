@@ -58,7 +58,7 @@ def test_override_values():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (b"name = 'x'", "Add format = 1"),
+        (b"name = 'x'", "Add format = 2"),
         (b"format = 3", "reads formats 1 and 2"),
         (b"format = 1\n[bike]\ncapacty = 3", "Did you mean bike.capacity"),
         (b"format = 1\nname = x", "line 2"),
@@ -131,3 +131,57 @@ def test_a_scenario_survives_its_zip():
 def test_a_generated_scenario_stays_generated():
     scenario = Scenario().with_changes({"customers.count": 30, "customers.districts": ["Laim"]})
     assert read_upload(scenario_files(scenario))[0] == scenario
+
+
+def test_format_2_still_opens():
+    """Never edit these files either."""
+    scenario, _ = read_scenario(FORMAT_1.with_name("format2"))
+    [row] = scenario.customers.rows
+    assert (row.id, round(row.lat, 4), row.demand, row.weight_kg) == ("A1", 48.137, 24, 3.5)
+    assert (row.earliest, row.latest, row.service_minutes) == (540, 720, 1.5)
+    assert read_upload(scenario_files(scenario))[0].customers.rows == (row,)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [b"format = 1\ntimezone = 'UTC'", naming("c.csv", "where = { a = 1 }"), naming("c.csv", "crs = 'EPSG:25832'")],
+)
+def test_a_key_of_format_2_needs_format_2(text):
+    with pytest.raises(InputError, match="Set format = 2"):
+        read_upload({"s.toml": text, "c.csv": TABLE})
+
+
+@pytest.mark.parametrize(
+    ("changes", "number"),
+    [
+        ({"customers.rows": [Customer("A", 48.1, 11.5)], "bike.shift": ["22:00", "04:00"]}, 1),
+        ({"sites.rows": [Site("A", 48.1, 11.5, "L"), Site("B", 48.2, 11.5, "L")]}, 1),
+        ({"customers.rows": [Customer("A", 48.1, 11.5, extras=(("Gewicht", "3"),))]}, 1),
+        ({"timezone": "Europe/Berlin"}, 2),
+        ({"customers.rows": [Customer("A", 48.1, 11.5, weight_kg=2.5)]}, 2),
+        ({"customers.rows": [Customer("A", 48.1, 11.5, 9000.0)]}, 2),
+        ({"customers.rows": [Customer("A", 48.1, 11.5, extras=(("type", "pickup"),))]}, 2),
+    ],
+)
+def test_a_scenario_is_written_in_the_oldest_format_that_reads_back_the_same(changes, number):
+    scenario = Scenario().with_changes(changes)
+    files = scenario_files(scenario)
+    again = read_upload(files)[0].with_changes({"customers.file": None, "sites.file": None})
+    assert files["scenario.toml"].startswith(f"format = {number}".encode())
+    assert again.fingerprint() == scenario.fingerprint()
+
+
+def test_reading_keys_act_only_on_a_file():
+    with pytest.raises(InputError, match="are generated"):
+        read_upload({"s.toml": b"format = 2\n[sites]\ncrs = 'EPSG:25832'"})
+    with pytest.raises(InputError, match="has been read"):
+        read_scenario(FORMAT_1)[0].with_changes({"customers.where.district": "Laim"})
+
+
+@pytest.mark.parametrize(
+    ("file", "depot", "name"),
+    [("scenario.toml", (48.2, 11.6), "Munich"), ("scenario.toml", (48.37, 10.9), "c"), ("Ulm.toml", (48.4, 10), "Ulm")],
+)
+def test_only_a_scenario_in_munich_is_called_so(file, depot, name):
+    text = naming("c.csv", "[main_depot]\nlat = {}\nlon = {}".format(*depot))
+    assert read_upload({file: text, "c.csv": TABLE})[0].name == name
