@@ -52,7 +52,7 @@ def read_upload(files: Mapping[str, bytes], overrides: Overrides | None = None) 
         return scenario.with_changes(overrides or {}), notes
     raise InputError(
         f"Found {len(names) or 'no'} scenarios in: {', '.join(files) or 'an empty zip':.300}. Give one .toml file, "
-        'which names its tables as in [customers] file = "customers.csv", or one benchmark file (.dat, .txt, .vrp).'
+        'which names its tables as in [customers] file = "customers.csv", or a benchmark (.dat, .txt, .vrp, .json).'
     )
 
 

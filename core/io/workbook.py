@@ -19,6 +19,8 @@ from core.io.disk import check_size
 from core.io.faults import name_rows
 from core.io.grid import HEAD_ROWS, MAX_COLUMNS, Limit, Row, Score, filled
 from core.io.sheet_marks import Marks, read_marks
+from core.io.spellings import SPELLINGS
+from core.io.vocabulary import match
 from core.model.errors import InputError
 
 _VALUE = re.compile(rb"<[vt]>[^<]")
@@ -102,7 +104,8 @@ def _mark_uncomputed(rows: list[Row], marks: Marks, score: Score, name: str, not
             f"{name}, {name_rows(numbers)}, column {title[:40] or get_column_letter(column)!r}: a {_UNCOMPUTED}. "
             "Open the file in Excel or LibreOffice, recalculate (Ctrl+Alt+F9, or Ctrl+Shift+F9) and save it."
         )
-        (notes if is_known and not score([Row(header.number, [title])]) else problems).append(text)
+        may_be_read = score([Row(header.number, [title])]) or any(match(field, title) for field in SPELLINGS)
+        (problems if may_be_read or not is_known else notes).append(text)
     if problems:
         raise InputError(*problems)
 

@@ -71,6 +71,12 @@ def test_a_formula_with_no_computed_value_is_an_error(source):
         read(source)
 
 
+@pytest.mark.parametrize("header", ["Zeitfenster", "Höhe (cm)", "weight (kg)", "type"])
+def test_any_column_that_may_be_read_needs_its_values(header):
+    with pytest.raises(InputError, match="no computed value"):
+        read(sheet_of([*HEADER, header], ["A", 48.1, 11.5, 3, "=F1"]))
+
+
 def test_a_sheet_of_nothing_but_formulas_is_not_called_empty():
     with pytest.raises(InputError, match="no computed value"):
         read(sheet_of(["=F1", "=F2"], ["=F3", "=F4"]))
