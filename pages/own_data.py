@@ -6,19 +6,19 @@ from pages.widgets import session
 from pages.widgets.fields import fields, refusal_notice
 from pages.widgets.messages import show_notes
 from pages.widgets.own_edit import new_site, site_map, table_editor
-from pages.widgets.own_upload import scenario_upload, table_upload
+from pages.widgets.own_upload import reviewing, scenario_upload, table_upload
 from pages.widgets.shell import guard, page
 from pages.widgets.solving import forecast, solve_button
 
-with page("Own data", "Plan with your own customers and sites, from CSV or Excel files or typed in here."):
-    inputs, preview = st.columns([1.1, 1], gap="large")
+with page("Own data", "Plan with your own customers and sites, from CSV, Excel or GeoJSON files or typed in here."):
+    inputs, preview = st.columns([1.25, 1], gap="large")
     customers, sites, addition, depot, whole = inputs.tabs(
         ["Customers", "Sites", "Add a site", "Main depot", "Scenario file"], key="own_data_tab"
     )
     with customers, guard():
-        table_upload("customers")
+        table_upload("customers", preview)
     with sites, guard():
-        table_upload("sites")
+        table_upload("sites", preview)
     with addition, guard():
         new_site()
     with depot:
@@ -26,12 +26,13 @@ with page("Own data", "Plan with your own customers and sites, from CSV or Excel
         refusal_notice()
     with whole, guard():
         scenario_upload()
-    with preview, guard():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            solve_button(stretch=False)
-            st.caption(forecast())
-        site_map()
-        show_notes(session.problem().notes)
+    if not reviewing():  # the map and the button would be taken for the file's
+        with preview, guard():
+            with st.container(horizontal=True, vertical_alignment="center"):
+                solve_button(stretch=False)
+                st.caption(forecast())
+            site_map()
+            show_notes(session.problem().notes)
 
     st.subheader("Edit the tables", anchor=False)
     st.caption("Double-click a cell to change it, or add rows at the end. An edited generated table becomes your own.")

@@ -20,7 +20,7 @@ from pages.widgets.plan_map import select_site, selected_site, show_map
 
 MAP = "own_data"
 STATUSES = {"candidate": "Solver decides", "open": "Force open", "closed": "Force closed"}
-_NUMBERS = ("lat", "lon", "demand", "service_minutes", "capacity", "cost")
+_NUMBERS = ("lat", "lon", "demand", "weight_kg", "service_minutes", "capacity", "cost")
 _COLUMNS = {
     "lat": st.column_config.NumberColumn(format="%.6f"),
     "lon": st.column_config.NumberColumn(format="%.6f"),
@@ -67,10 +67,15 @@ def _status_switch(site: Site) -> None:
 
 
 def new_site() -> None:
+    depot = session.scenario().main_depot
     with st.form("new_site", border=False):
         north, east = st.columns(2)
-        lat = north.number_input("Latitude (° N)", value=None, format="%.10g", placeholder="48.137", key="new_lat")
-        lon = east.number_input("Longitude (° E)", value=None, format="%.10g", placeholder="11.575", key="new_lon")
+        lat = north.number_input(
+            "Latitude (° N)", value=None, format="%.10g", placeholder=f"{depot.lat:.3f}", key="new_lat"
+        )
+        lon = east.number_input(
+            "Longitude (° E)", value=None, format="%.10g", placeholder=f"{depot.lon:.3f}", key="new_lon"
+        )
         left, right = st.columns(2)
         kind = left.selectbox("Kind", get_args(SiteKind)[::-1], help="It gets this kind's usual capacity and cost.")
         id = right.text_input("Id", placeholder="Optional", key="new_id")

@@ -35,6 +35,20 @@ def open_page():
     return open_page
 
 
+@pytest.fixture
+def upload(open_page):
+    """Put a file into one of the uploaders of the Own data page."""
+
+    def upload(kind, content, name="points.csv", scenario=TINY):
+        uploader = open_page("pages/own_data.py", scenario).file_uploader[
+            ("customers", "sites", "scenario").index(kind)
+        ]
+        file = name, content.encode() if isinstance(content, str) else content, "application/octet-stream"
+        return uploader.set_value([file] if kind == "scenario" else file).run()
+
+    return upload
+
+
 @pytest.fixture(autouse=True)
 def no_hidden_crash(caplog):
     """Pages show a polite message in place of a traceback, which must not let a crash pass for success."""

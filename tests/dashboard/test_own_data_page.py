@@ -1,28 +1,15 @@
 import re
 from dataclasses import replace
 
-import pytest
-
 from core.city.build import tables
 from core.io.scenario_out import scenario_zip
 from core.io.table_out import template
-from core.model.places import Site
+from core.model.places import Customer, Site
 from core.model.scenario import Scenario
 from tests.dashboard.actions import click, text, workspace
 from tests.dashboard.fixtures import TINY
 
 PAGE = "pages/own_data.py"
-UPLOADERS = {"customers": 0, "sites": 1, "scenario": 2}
-
-
-@pytest.fixture
-def upload(open_page):
-    def upload(kind, content, name="points.csv", scenario=TINY):
-        app = open_page(PAGE, scenario)
-        file = name, content.encode() if isinstance(content, str) else content, "application/octet-stream"
-        return app.file_uploader[UPLOADERS[kind]].set_value([file] if kind == "scenario" else file).run()
-
-    return upload
 
 
 def points(rows):
@@ -35,7 +22,7 @@ def faults(app):
 
 def test_a_table_is_used_only_once_confirmed_and_can_be_dropped_again(upload):
     app = upload("customers", "Nr;Breite;Länge\n007;48,14;11,57\n008;48,15;11,58\n".encode("cp1252"))
-    assert "defaults filled in" in text(app.info)
+    assert "Defaults filled in" in text(app.info)
     assert workspace(app).scenario == TINY
     click(app, "Use 2 customers")
     assert [row.id for row in workspace(app).scenario.customers.rows] == ["007", "008"]
@@ -61,13 +48,8 @@ def test_unknown_columns_can_be_mapped(upload):
     app = upload("customers", "wo,oben,quer\nA,48.14,11.57\n")
     assert "no column was recognised" in text(app.error)
     for field, header in (("lat", "oben"), ("lon", "quer")):
-        next(box for box in app.selectbox if box.label == field).set_value(header).run()
+        app.selectbox(f"customers:column:{field}").set_value(header).run()
     assert points(workspace(click(app, "Use 1 customer")).scenario.customers.rows) == [(48.14, 11.57)]
-
-
-def test_the_depot_follows_customers_in_another_city(upload):
-    depot = workspace(click(upload("customers", "lat,lon\n53.55,9.99\n"), "Use 1")).scenario.main_depot
-    assert (depot.lat, depot.lon) == (53.55, 9.99)
 
 
 def test_new_sites_drop_the_forced_ones_that_are_gone(upload):
@@ -142,3 +124,10 @@ def test_a_bad_edit_names_the_row_as_the_editor_numbers_it(open_page):
     app = edit(open_page(PAGE, TINY), "sites", edited_rows={4: {"cost": -5}}, deleted_rows=[0])
     assert faults(app) == [(5, "cost")]
     assert workspace(app).scenario == TINY
+
+
+def test_an_edit_keeps_the_weights(open_page):
+    rows = Customer("a", 48.14, 11.57, weight_kg=2.5), Customer("b", 48.15, 11.58, weight_kg=7)
+    app = open_page(PAGE, TINY.with_changes({"customers.rows": rows}))
+    edit(app, "customers", edited_rows={1: {"weight_kg": 9.5}})
+    assert workspace(app).scenario.customers.rows == (rows[0], replace(rows[1], weight_kg=9.5))
