@@ -76,8 +76,8 @@ def _wkt(geometry: Any) -> str:
     if not isinstance(geometry, dict):
         return _text(geometry)
     match geometry.get("coordinates"):
-        case [int() | float() as x, int() | float() as y, *_] | [[int() | float() as x, int() | float() as y, *_]]:
-            return f"POINT ({x} {y})"
-        case []:
+        case [] | [None, None]:
             return ""
+        case [[x, y, *_]] | [x, y, *_] if not isinstance(x, list):
+            return f"POINT ({_text(x) or 'null'} {_text(y) or 'null'})"
     return _text(str(geometry.get("type")).upper())

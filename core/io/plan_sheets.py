@@ -72,17 +72,18 @@ def route(tour: Tour) -> list[Any]:
 
 def stops(problem: Problem, evaluation: Evaluation) -> Sheet:
     """Holds the whole plan, so that it can be edited and read back."""
-    extras = extra_columns((*problem.customers, *problem.sites), STOP_COLUMNS)
+    columns = (*STOP_COLUMNS, "weight_kg") if any(order.weight_kg for order in problem.customers) else STOP_COLUMNS
+    extras = extra_columns((*problem.customers, *problem.sites), columns)
     rows = []
     for node, cells in _stops(problem, evaluation):
         place = place_at(problem, node)
         cells |= {"lat": float(problem.lat[node]), "lon": float(problem.lon[node])}
         if isinstance(place, Customer):
-            cells |= {"demand": round(place.demand, 6), "district": place.district}
+            cells |= {"demand": round(place.demand, 6), "weight_kg": place.weight_kg, "district": place.district}
             cells |= {"earliest": Time(place.earliest), "latest": Time(place.latest)}
         cells["distances"] = problem.distance_source
-        rows.append([*map(cells.get, STOP_COLUMNS), *extra_cells(place, extras)])
-    return Sheet((*STOP_COLUMNS, *extras.values()), rows)
+        rows.append([*map(cells.get, columns), *extra_cells(place, extras)])
+    return Sheet((*columns, *extras.values()), rows)
 
 
 def place_at(problem: Problem, node: int) -> Customer | Site | None:

@@ -3,17 +3,18 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from core.io.amounts import AMOUNTS
 from core.io.cells import cell_text, protect_typed
-from core.io.day import LOCAL, TIMES, UTC, time_unit
+from core.io.day import LOCAL, TIMES, time_unit
 from core.io.faults import Fault, describe
-from core.io.fields import FieldReader, show
+from core.io.fields import FieldReader
 from core.io.grid import Limit, filled, read_grid
 from core.io.headers import FIELDS, Kind, Layout, find_header, known_headers, no_such_field
 from core.io.json_table import is_json, read_json_table
 from core.io.points import embedded_crs, open_crs
+from core.io.readings import Reading, reading_of
 from core.io.recognition import Recognition
 from core.io.review import check_units, separate_locations, unread_columns
 from core.io.row_filters import Where, drop_pickups, drop_trimmings, few_values, keep_where
@@ -28,21 +29,6 @@ _LIMITS = {"customers": Limit(MAX_CUSTOMERS, "customers"), "sites": Limit(MAX_SI
 _BEFORE_WHERE = Limit(5 * MAX_CUSTOMERS, "rows")
 _SHEETS = {"customers": ("customers", "kunden"), "sites": ("sites", "standorte")}
 _ADDRESS = re.compile("add?ress|anschrift|street|strasse|plz|postleitzahl|postcode|postal|^zip")
-
-
-class Reading(NamedTuple):
-    """How one field was read. `lat` and `lon` may share a column, and so may `earliest` and `latest`."""
-
-    column: str = ""
-    """One of the table's `headers`, or blank."""
-    unit: str = ""
-    """As applied: one of `units`, or blank."""
-    units: tuple[str, ...] = ()
-    """The choices to offer."""
-    raw: str = ""
-    """A sample cell."""
-    value: str = ""
-    """That sample converted, with its unit."""
 
 
 @dataclass(frozen=True)
@@ -190,6 +176,8 @@ def _select_rows(kind: Kind, layout: Layout, where: Where, columns: Mapping[str,
 
 
 def _no_coordinates(layout: Layout) -> str:
+    if not layout.body:
+        return "the table has no rows below its header. Add one for each point, with its coordinates."
     missing = " and ".join(field for field in ("lat", "lon") if field not in layout.index)
     remedy = 'Name them lat and lon, or map them, in a scenario as columns = { lat = "…", lon = "…" }.'
     decimals = any(re.search(r"\d[.,]\d{3}", cell) for row in layout.body[:20] for cell in row.cells)
@@ -255,32 +243,7 @@ def _table(
         {field: layout.headers[at] for field, at in layout.index.items()},
         tuple(dict(zip(layout.headers, map(str, row.cells), strict=False)) for row in layout.body[:5]),
         rows.far_centre,
-        {field: _reading(field, rows) for field in FIELDS[rows.kind]},
+        {field: reading_of(field, rows) for field in FIELDS[rows.kind]},
         suggested,
         filters,
     )
-
-
-def _reading(field: str, rows: RowReader) -> Reading:
-    layout, fields = rows.layout, rows.fields
-    if (at := layout.index.get(field)) is None:
-        return Reading()
-    unit, label, choices = "", "", tuple[str, ...]()
-    if column := fields.amounts.get(field):
-        unit, label, choices = column.unit, column.label, column.choices
-    elif field in TIMES:
-        unit, choices = fields.day.units[field] or LOCAL, (LOCAL, UTC)
-    reading = Reading(layout.headers[at], unit, tuple(dict.fromkeys(filter(None, [*choices, unit]))))
-    if (row := next((row for row in layout.body if layout.cell(row, at)), None)) is None:
-        return reading
-    try:
-        value = rows.values[row.number].get(field) if row.number in rows.values else fields.read(field, row)
-    except ValueError:
-        value = None
-    if value is None:
-        text = ""
-    elif field in ("lat", "lon"):
-        text = f"{value:.9g}" + "°" * (rows.scenario.geographic and abs(value) <= 180)
-    else:
-        text = f"{value:,.{2 if value >= 1 else 4}f}".rstrip("0").rstrip(".") if column else show(field, value)
-    return reading._replace(raw=str(layout.cell(row, at)), value=f"{text} {label}".strip() if text else "")

@@ -29,6 +29,14 @@ _CLOCK_DURATION = re.compile(r"(?:0 days? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.
 _WORD_DURATION = re.compile(
     r"(?:pt)?(?:(\d{1,4}) ?(?:h|std)\.? ?)?(?:(\d{1,4}) ?m(?:in)?\.? ?)?(?:(\d{1,6}) ?s(?:e[ck])?\.?)?", re.ASCII
 )
+_MONTHS = ("jan", "feb", "m[aä]r|mrz", "apr", "ma[iy]", "jun", "jul", "aug", "sep", "o[ck]t", "nov", "de[cz]")
+_MONTH = rf"(?P<month>(?:{'|'.join(_MONTHS)})[a-z]*)\.?"
+_NAMED_DATES = tuple(
+    re.compile(rf"^(?:[a-z]+\.?, )?{order},?[ -](?P<year>\d{{4}}|(?<=-)\d\d)\b")
+    for order in (rf"(?P<day>\d\d?)\.?[ -]{_MONTH}", rf"{_MONTH} (?P<day>\d\d?)")
+)
+_SERIAL = re.compile(r"([45]\d{4})[.,](\d*[1-9]\d*)", re.ASCII)
+"""A spreadsheet's date and time that has lost its format: days since 1900. A whole number could be seconds."""
 _NOT_A_TIME = "is not a time of day. Write it like 08:30"
 
 
@@ -42,8 +50,17 @@ class Moment(NamedTuple):
 Window = tuple[Moment | None, Moment | None]
 
 
+@lru_cache(maxsize=4096)
 def _plain(cell: str) -> str:
-    return " ".join(cell[:200].casefold().split())
+    text = " ".join(cell[:200].casefold().split())
+    for pattern in _NAMED_DATES:
+        text = pattern.sub(_in_numbers, text)
+    return text
+
+
+def _in_numbers(date: re.Match[str]) -> str:
+    month = next(number for number, name in enumerate(_MONTHS, 1) if re.match(name, date["month"]))
+    return f"{date['day']}.{month}.{date['year']}"
 
 
 def says_no_time(cell: str) -> bool:
@@ -58,6 +75,9 @@ def parse_time(cell: str) -> Moment:
     """A bare number is refused, since it could be hours, minutes or a stamp."""
     if isinstance(cell, Exact) and 0 <= float(cell) < 1:
         return Moment(round(float(cell) * 86400) / 60)  # Excel holds a time as a fraction of the day.
+    if serial := _SERIAL.fullmatch(cell):
+        date = datetime.date(1899, 12, 30) + datetime.timedelta(int(serial[1]))
+        return Moment(round(float(f"0.{serial[2]}") * 86400) / 60, date.isoformat())
     return _moment(_plain(cell), False)
 
 

@@ -1,11 +1,13 @@
 """Scenarios whose tables were once misread, each named after its trap, and published files as they are."""
 
+import csv
 import math
 from pathlib import Path
 
 import pytest
 
 import microhub
+from core.cli.main import main
 from core.io.scenario_file import read_scenario
 from core.io.tables import read_table
 from core.model.errors import InputError
@@ -49,6 +51,12 @@ def test_hours_at_the_door_stop_the_run_and_the_advice_works():
 def test_headers_with_unit_suffixes():
     first = load("headers-with-unit-suffix")[0][0]
     assert (first.weight_kg, round(first.demand, 2), first.service_minutes) == (30, 3.53, 15)
+
+
+def test_weights_reach_the_table_of_stops(tmp_path):
+    main(["solve", str(INPUTS / "headers-with-unit-suffix"), "--out", str(tmp_path), "--iterations", "20"])
+    stops = csv.DictReader((tmp_path / "stops.csv").read_text("utf-8-sig").splitlines())
+    assert {stop["id"]: stop["weight_kg"] for stop in stops if stop["kind"] == "customer"} == {"1": "30", "2": "2"}
 
 
 def test_a_parcels_sides_are_no_coordinates():

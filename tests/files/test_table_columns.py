@@ -96,7 +96,7 @@ def features(*geometries, **more):
 
 def test_geojson_with_its_own_system_and_properties():
     crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::25832"}}
-    table = read(features({"type": "Point", "coordinates": [691567.3, 5334734.3]}, None, crs=crs))
+    table = read(features({"type": "Point", "coordinates": [691567.3, "5334734.3"]}, None, crs=crs))
     [row] = table.checked()
     assert (row.id, round(row.lat, 4), row.weight_kg, row.latest) == ("0", 48.137, 1.5, 720)
     assert "1 left out for lack of coordinates (row 2)" in notes(table)
