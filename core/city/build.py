@@ -121,7 +121,7 @@ def _check_bans(scenario: Scenario, customers: tuple[Customer, ...], official: t
 
 def _table_notes(scenario: Scenario, customers: tuple[Customer, ...], districts: Districts) -> list[str]:
     notes = []
-    if _sites_follow_customers(scenario, districts):
+    if scenario.sites.kinds != "none" and _sites_follow_customers(scenario, districts):
         notes.append("Most customers lie outside the known districts, so sites were generated at customers' addresses.")
     if districts.schematic and scenario.direct.truck_free_districts and any(not c.district for c in customers):
         notes.append(

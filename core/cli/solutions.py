@@ -16,7 +16,7 @@ _WRAPPER = textwrap.TextWrapper(110, subsequent_indent="  ", break_long_words=Fa
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:
-    kinds = "a scenario (.toml, its folder, or .zip), or a Prodhon, Nguyen, VRPLIB or Solomon file"
+    kinds = "a scenario (.toml, its folder, or .zip), or a benchmark file (.dat, .txt, .json or .vrp)"
     parser.add_argument("input", type=Path, metavar="INPUT", help=kinds)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from core.figures.summary import TextTable
 from core.model.problem import Problem
-from core.model.scenario import Scenario, setting_fields
+from core.model.scenario import READING_KEYS, Scenario, setting_fields
 from core.model.settings import DEMAND_UNIT
 
 ASSUMED = "microhub's assumption"
@@ -51,7 +51,7 @@ def _matters(problem: Problem, section: str, name: str, unchanged: bool) -> bool
     if name.endswith(_WHAT_IFS):
         return not unchanged
     if section in ("customers", "sites"):
-        return getattr(problem.scenario, section).rows is None and name not in ("file", "columns")
+        return getattr(problem.scenario, section).rows is None and name not in ("file", *READING_KEYS)
     if section == "distances":
         return name in {"straight": ("detour",), "plane": _PLANE_ONLY}.get(problem.distance_source, ())
     return name != "max_stops" or problem.direct.mode == "supply_trucks"

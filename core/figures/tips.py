@@ -30,7 +30,8 @@ def window_text(scenario: Scenario, customer: Customer) -> str:
 
 
 def customer_tip(scenario: Scenario, customer: Customer, outcome: str = "") -> str:
-    order = f"{amount(customer.demand)} {scenario.demand_unit}, {window_text(scenario, customer)}"
+    weight = f", {amount(customer.weight_kg)} kg" if customer.weight_kg else ""
+    order = f"{amount(customer.demand)} {scenario.demand_unit}{weight}, {window_text(scenario, customer)}"
     lines = [f"Customer {customer.id}", order, *textwrap.wrap(outcome, LONGEST_LINE), customer.district]
     return _tip(scenario, customer, lines)
 

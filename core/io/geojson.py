@@ -35,7 +35,7 @@ def _tours(problem: Problem, evaluation: Evaluation) -> Iterator[Feature]:
 
 
 def _points(problem: Problem, evaluation: Evaluation) -> Iterator[Feature]:
-    ours = ("layer", "open", "throughput", "capacity", *STOP_COLUMNS, *ROUTE_COLUMNS)
+    ours = ("layer", "open", "throughput", "capacity", "weight_kg", *STOP_COLUMNS, *ROUTE_COLUMNS)
     extras = extra_columns((*problem.customers, *problem.sites), ours)
 
     def point(layer: str, place: Customer | Site, properties: dict[str, Any]) -> Feature:
@@ -56,4 +56,5 @@ def _points(problem: Problem, evaluation: Evaluation) -> Iterator[Feature]:
         }
     for customer in problem.customers:
         order = {"demand": customer.demand, "district": customer.district}
+        order |= {"weight_kg": customer.weight_kg} if customer.weight_kg else {}
         yield point("customer", customer, order | service.get(customer.id, {}))

@@ -79,7 +79,7 @@ def scenario_upload() -> None:
         SCENARIO_TYPES,
         accept_multiple_files=True,
         key=_uploader("scenario"),
-        help="A zip; a TOML file together with its tables; or a Prodhon, Nguyen, CVRP or VRPTW instance.",
+        help="A zip; a TOML file together with its tables; or a benchmark file (.dat, .txt, .json or .vrp).",
     )
     if not files:
         _notes("scenario")
