@@ -57,7 +57,7 @@ def test_visitors_keep_their_own_work_and_share_it_only_on_request(serve, visit,
     shows(ann, "from clients.csv")
     solve_and_wait(ann)
     ann.reload()
-    shows(ann, "serve 3 customers")
+    shows(ann, "serve 3 orders")
 
     bob = visit(server.url)
     shows(bob, "1,000 (generated)")
