@@ -27,11 +27,11 @@ class Reachability:
 
     @cached_property
     def by_truck(self) -> Flags:
-        return self.allowed[self.data.types(TRUCK)].any(axis=0)
+        return np.logical_or.reduce(self.allowed[self.data.types(TRUCK)])
 
     @cached_property
     def by_bike(self) -> Flags:
-        return self.allowed[self.data.types(BIKE)].any(axis=0)
+        return np.logical_or.reduce(self.allowed[self.data.types(BIKE)])
 
     @cached_property
     def sites(self) -> Nodes:

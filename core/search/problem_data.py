@@ -57,7 +57,7 @@ class ProblemData:
 
     def prices(self, routes: Sequence[Route]) -> dict[Route, Price]:
         """Each route on its own. Thousands take milliseconds."""
-        found = {}
+        found: dict[Route, Price] = {}
         for vehicle_type in range(len(self.vehicles)):
             if own := [route for route in routes if route.vehicle_type == vehicle_type]:
                 found |= dict(zip(own, self._prices(vehicle_type, own), strict=True))
@@ -68,11 +68,13 @@ class ProblemData:
         nodes, metric = self.nodes[vehicle_type], self.metric(vehicle_type)
         fits = np.zeros((len(homes), len(targets)), bool)
         if fits.size:
-            km = (
+            out, back = (
                 np.array(km, float, order="C") for km in (metric.block(homes, targets), metric.block(targets, homes).T)
             )
             # Half of what the search forgives, since it rounds distances to single precision.
-            mark_round_trips(self.vehicles[vehicle_type], nodes[homes], nodes[targets], *km, TIME_EPSILON / 2, fits)
+            mark_round_trips(
+                self.vehicles[vehicle_type], nodes[homes], nodes[targets], out, back, TIME_EPSILON / 2, fits
+            )
         return fits & nodes.allowed[homes, None] & nodes.allowed[targets]
 
     def _prices(self, vehicle_type: int, routes: list[Route]) -> list[Price]:
