@@ -29,6 +29,7 @@ NOTHING, COMPLETE, RESTORE, RESTORE_BY_SPLITTING = range(4)
 LOCAL_SEARCH = INDEX["local_search"]
 UNSERVED_RETRIED = 3
 SUPPLY_TRUCK_CHANCE = 0.2
+WHOLE = 2**40
 BASE_WORK = 4
 """What an iteration costs before its first insertion, in insertions."""
 
@@ -108,6 +109,7 @@ def _iterate(instance: Instance, state: State, params: Record, operators: Record
     unserved, most_trucks = unserved_count(instance, state), max(totals.trucks, totals.max_trucks)
     totals.strict = not params.soft or unserved > 0 or operators[destroy].strict or operators[repair].strict
     totals.barred, totals.work = NONE, BASE_WORK
+    totals.scanned_up_to = WHOLE if unserved or uniform(totals) < params.full_scans else params.long_route
 
     complete = _rebuild(instance, state, params, destroy, repair, improvement, threshold)
     candidate = objective(instance, state)
@@ -129,7 +131,7 @@ def _iterate(instance: Instance, state: State, params: Record, operators: Record
 @helper
 def _complete(instance: Instance, state: State, params: Record, task: int, dropped: int) -> None:
     """Give up the route `dropped`, if any, and insert everyone left out; when restoring, with no limit broken."""
-    state.totals.strict, state.totals.barred = task != COMPLETE, NONE
+    state.totals.strict, state.totals.barred, state.totals.scanned_up_to = task != COMPLETE, NONE, WHOLE
     retry_unserved(instance, state, instance.rules.node_count)
     for index in range(state.totals.slots):
         touch(state, index)

@@ -18,6 +18,7 @@ PARAMETERS = record_type(
     removals=float, longest_string=float,  # the mean count and the limit for adjacent strings
     most_removals=int,  # the limit for operators that empty a site
     blink=float,
+    long_route=int, full_scans=float,  # routes of more stops are scanned whole in this share of the iterations
     soft=bool, feasible_share=float, penalty_step=float,
     reuse_emptied=float,  # the chance that an emptied bike is offered, free, to the repair
     focus=float,  # the chance that a removal starts at a violation

@@ -29,13 +29,13 @@ from core.search.state.edits import (
     takes_one_more,
 )
 from core.search.state.instance import ANY_TYPE, BIKE, TRUCK, Instance
-from core.search.state.records import NONE
+from core.search.state.records import NONE, Record
 from core.search.state.route_state import refresh
 from core.search.state.solution import LOAD, State
 from core.util.jit import helper, inlined
 
-SCAN_ALL_UP_TO = 8
-"""With more route slots than this, a customer is tried only in the routes of its neighbours."""
+SCAN_ALL_UP_TO = 64
+"""With more nodes than this, a customer is tried only near its neighbours, unless it fits nowhere there."""
 TRUCK_BLINK = 0.1
 """Passing over trucks now and then lets a site try a new one, which cost alone would never choose."""
 
@@ -67,59 +67,73 @@ def _cheaper(best: Insertion, cost: float, route: int, position: int, home: int,
 
 
 @inlined
+def _base_cost(instance: Instance, state: State, route: Record, load: LoadSegment) -> float:
+    """What any position in the route costs for the load: on its only trip, at its site and on that site's truck."""
+    cost = load_cost(instance, state, route, load_of(route), load) if route.trips == 1 else 0.0
+    return cost + (supply_cost(instance, state, route.home, load) if route.role == BIKE else 0.0)
+
+
+@inlined
+def _position_cost(
+    instance: Instance, state: State, index: int, position: int, node: int, load: LoadSegment, bound: float
+) -> float:
+    """Of `node` behind a position of a route whose `base_cost` is set. It may be left unfinished at `bound`."""
+    route, before, after = state.routes[index], state.stops[index, position], state.stops[index, position + 1]
+    vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
+    km_in = np.float64(instance.km[vehicle.inbound, node, before.node])
+    km_out = np.float64(instance.km[vehicle.outbound, node, after.node])
+    detour = km_in + km_out - before.leg
+    cost = route.base_cost + vehicle.cost_per_km * detour
+    if cost >= bound:
+        return cost
+    if vehicle.cost_per_minute:
+        # The day grows by the driving, the stay and, between two other addresses, the parking, less its waiting.
+        minutes = detour * vehicle.pace + nodes[node].service + nodes[node].parking * (km_in > 0 and km_out > 0)
+        if cost + vehicle.cost_per_minute * (minutes - route.waiting) >= bound + MIN_GAIN:
+            return math.inf
+    cost += range_cost(state, vehicle, route, before.trip_km, detour)
+    if route.trips > 1:
+        cost += load_cost(instance, state, route, load_of(before), load)
+    if instance.rules.timed and cost < bound:
+        cost += schedule_cost(instance, state, route, schedule_via(vehicle, nodes, before, km_in, node, km_out, after))
+    return cost
+
+
+@inlined
 def _scan(
     instance: Instance, state: State, index: int, node: int, load: LoadSegment, blink: float, bound: float
-) -> tuple[float, int, int]:
-    """The cheapest (cost, position, home) for `node` in one route, if below `bound`. It skips `blink` of them."""
-    route, stops = state.routes[index], state.stops[index]
-    vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
-    to_node, from_node = instance.km[vehicle.inbound, node], instance.km[vehicle.outbound, node]
-    best, best_position, new_trip = bound, NONE, NONE
-    base = load_cost(instance, state, route, load_of(route), load) if route.trips == 1 else 0.0
-    if base >= bound and vehicle.max_trips == 1:
-        return math.inf, NONE, NONE
-    upstream = supply_cost(instance, state, route.home, load) if route.role == BIKE else 0.0
-    base += upstream
+) -> tuple[float, int]:
+    """The cheapest cost and position for `node` in one route, if below `bound`. It skips `blink` of them."""
+    route, best, chosen = state.routes[index], bound, NONE
+    for position in range(route.length - 1 if route.base_cost < bound else 0):
+        cost = _position_cost(instance, state, index, position, node, load, best)
+        if cost < best and uniform(state.totals) >= blink:
+            best, chosen = cost, position
+    return (best if chosen != NONE else math.inf), chosen
 
-    # Driving, the stay and, between two other addresses, parking: the day grows by these, less its waiting.
-    least_wages = vehicle.cost_per_minute * (nodes[node].service - route.waiting)
-    parking_wages, wages_per_km = vehicle.cost_per_minute * nodes[node].parking, vehicle.cost_per_minute * vehicle.pace
-    for position in range(route.length - 1 if base + max(0.0, least_wages) < bound else 0):
-        before, after = stops[position], stops[position + 1]
-        km_in, km_out = np.float64(to_node[before.node]), np.float64(from_node[after.node])
-        detour = km_in + km_out - before.leg
-        cost = base + vehicle.cost_per_km * detour
-        if cost >= best:
-            continue
-        if wages_per_km:
-            parks = km_in > 0 and km_out > 0
-            if cost + least_wages + wages_per_km * detour + parking_wages * parks >= best + MIN_GAIN:
-                continue
-        cost += range_cost(state, vehicle, route, before.trip_km, detour)
-        if route.trips > 1:
-            cost += load_cost(instance, state, route, load_of(before), load)
+
+@helper
+def _best_new_trip(instance: Instance, state: State, index: int, customer: int, bound: float) -> tuple[float, int]:
+    """The cheapest cost and position for a further trip of this bike, to the customer alone."""
+    route, stops = state.routes[index], state.stops[index]
+    bike, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
+    km_in = np.float64(instance.km[bike.inbound, customer, route.home])
+    km_out = np.float64(instance.km[bike.outbound, customer, route.home])
+    base = bike.cost_per_km * (km_in + km_out) + range_cost(state, bike, route, 0.0, km_in + km_out)
+    base += supply_cost(instance, state, route.home, load_of(nodes[customer]))
+    minutes = (km_in + km_out) * bike.pace + nodes[customer].service + bike.reload
+    least = base + bike.cost_per_minute * max(0.0, minutes - route.waiting - TIME_EPSILON)
+    best, chosen, position = bound, NONE, 0
+    while position < route.length and least < best:
+        cost, stop = base, stops[position]
         if instance.rules.timed:
             cost += schedule_cost(
-                instance, state, route, schedule_via(vehicle, nodes, before, km_in, node, km_out, after)
+                instance, state, route, schedule_via(bike, nodes, stop, km_in, customer, km_out, stop)
             )
-        if cost < best and uniform(state.totals) >= blink:
-            best, best_position = cost, position
-
-    if route.trips < vehicle.max_trips and route.customers:
-        km_in, km_out = np.float64(to_node[route.home]), np.float64(from_node[route.home])
-        base = (
-            upstream + vehicle.cost_per_km * (km_in + km_out) + range_cost(state, vehicle, route, 0.0, km_in + km_out)
-        )
-        for position in range(route.length if base < best else 0):
-            if stops[position].node == route.home:
-                cost, stop = base, stops[position]
-                if instance.rules.timed:
-                    cost += schedule_cost(
-                        instance, state, route, schedule_via(vehicle, nodes, stop, km_in, node, km_out, stop)
-                    )
-                if cost < best:
-                    best, best_position, new_trip = cost, position, route.home
-    return (best if best_position != NONE else math.inf), best_position, new_trip
+        if cost < best:
+            best, chosen = cost, position
+        position = stop.trip_end if position < route.length - 1 else route.length
+    return (best if chosen != NONE else math.inf), chosen
 
 
 @inlined
@@ -161,49 +175,92 @@ def best_supply(instance: Instance, state: State, site: int, load: LoadSegment, 
         if not (route.in_use and route.role == TRUCK and instance.nodes[route.vehicle_type, site].allowed):
             continue
         if has_room(state, route) and uniform(state.totals) >= blink:
-            cost, position, _ = _scan(instance, state, index, site, load, 0.0, best.cost)
+            route.base_cost = _base_cost(instance, state, route, load)
+            cost, position = _scan(instance, state, index, site, load, 0.0, best.cost)
             best = _cheaper(best, cost, index, position, NONE, NONE)
     return _or_new_truck(instance, state, site, load, best) if state.totals.trucks < state.totals.max_trucks else best
 
 
+@helper
+def _or_route(
+    instance: Instance,
+    state: State,
+    index: int,
+    customer: int,
+    blink: float,
+    whole: bool,
+    ranked: bool,
+    best: Insertion,
+) -> Insertion:
+    """Tries a route for the first time. Its `base_cost` is left infinite unless positions remain to be tried."""
+    route, load = state.routes[index], load_of(instance.nodes[ANY_TYPE, customer])
+    route.seen, route.base_cost, only_site = state.totals.stamp, math.inf, state.places[customer].only_site
+    if not (route.in_use and takes_one_more(instance, state, route, customer)):
+        return best
+    if (only_site != NONE and only_site != route.home) or not (
+        route.role == BIKE or route.sites or instance.rules.trucks_alone
+    ):
+        return best
+    whole |= route.length <= state.totals.scanned_up_to
+    route.base_cost, bound, home = (
+        _base_cost(instance, state, route, load),
+        best.runner_up if ranked else best.cost,
+        NONE,
+    )
+    cost, position = _scan(instance, state, index, customer, load, blink, bound) if whole else (math.inf, NONE)
+    if route.trips < instance.vehicles[route.vehicle_type].max_trips and route.customers:
+        trip_cost, at = _best_new_trip(instance, state, index, customer, min(cost, bound))
+        if at != NONE:
+            cost, position, home = trip_cost, at, route.home
+    if whole:
+        route.base_cost = math.inf
+    return _cheaper(best, cost, index, position, home, NONE)
+
+
 @inlined
-def _candidate(instance: Instance, state: State, customer: int, rank: int, with_trucks: bool) -> int:
-    """The routes to try, by rank: those just changed, then the neighbours', each followed by its truck."""
-    entry = rank >> 1 if with_trucks else rank
-    if entry < state.totals.touched:
-        index = state.touched[entry]
-    else:
-        index = state.places[instance.neighbours[customer, entry - state.totals.touched]].route
-    if with_trucks and rank & 1 and index != NONE:
-        return state.places[state.routes[index].home].route if state.routes[index].in_use else NONE
-    return index
+def _or_route_and_truck(
+    instance: Instance, state: State, index: int, customer: int, blink: float, ranked: bool, best: Insertion
+) -> Insertion:
+    best, route = _or_route(instance, state, index, customer, blink, ranked, ranked, best), state.routes[index]
+    if route.in_use and route.role == BIKE and instance.nodes[ANY_TYPE, customer].by_truck:
+        truck = state.places[route.home].route
+        if truck != NONE and state.routes[truck].seen != state.totals.stamp:
+            best = _or_route(instance, state, truck, customer, blink, ranked, ranked, best)
+    return best
 
 
 @helper
-def _best_in_routes(
-    instance: Instance, state: State, customer: int, blink: float, everywhere: bool, ranked: bool, limit: float
+def _best_nearby(
+    instance: Instance, state: State, customer: int, blink: float, ranked: bool, limit: float
 ) -> Insertion:
-    totals, rules, order, best = state.totals, instance.rules, instance.nodes[ANY_TYPE, customer], _nowhere(limit)
+    """In the neighbours' routes, in those just changed, and in the trucks that supply them."""
+    totals, load, best = state.totals, load_of(instance.nodes[ANY_TYPE, customer]), _nowhere(limit)
     totals.stamp += 1
-    only_site, with_trucks = (
-        state.places[customer].only_site,
-        order.by_truck and rules.first_customer > rules.first_site,
-    )
-    count = (totals.touched + min(totals.neighbours_tried, instance.neighbours.shape[1])) * (1 + with_trucks)
-    for rank in range(totals.slots if everywhere else count):
-        index = rank if everywhere else _candidate(instance, state, customer, rank, with_trucks)
-        if index == NONE or state.routes[index].seen == totals.stamp:
+    for rank in range(min(totals.neighbours_tried, instance.neighbours.shape[1])):
+        there = state.places[instance.neighbours[customer, rank]]
+        if there.route == NONE:
             continue
-        route = state.routes[index]
-        route.seen = totals.stamp
-        if not (route.in_use and takes_one_more(instance, state, route, customer)):
-            continue
-        if only_site != NONE and only_site != route.home:
-            continue
-        if route.role == BIKE or route.sites or rules.trucks_alone:
-            bound = best.runner_up if ranked else best.cost
-            cost, position, home = _scan(instance, state, index, customer, load_of(order), blink, bound)
-            best = _cheaper(best, cost, index, position, home, NONE)
+        route = state.routes[there.route]
+        if route.seen != totals.stamp:
+            best = _or_route_and_truck(instance, state, there.route, customer, blink, ranked, best)
+        for position in range(there.position - 1, there.position + 1 if route.base_cost < best.cost else 0):
+            cost = _position_cost(instance, state, there.route, position, customer, load, best.cost)
+            if cost < best.cost and uniform(totals) >= blink:
+                best = _cheaper(best, cost, there.route, position, NONE, NONE)
+    for entry in range(totals.touched):
+        if state.routes[state.touched[entry]].seen != totals.stamp:
+            best = _or_route_and_truck(instance, state, state.touched[entry], customer, blink, ranked, best)
+    return best
+
+
+@helper
+def _best_anywhere(
+    instance: Instance, state: State, customer: int, blink: float, ranked: bool, limit: float
+) -> Insertion:
+    best = _nowhere(limit)
+    state.totals.stamp += 1
+    for index in range(state.totals.slots):
+        best = _or_route(instance, state, index, customer, blink, True, ranked, best)
     return best
 
 
@@ -247,11 +304,13 @@ def _or_new_vehicle(instance: Instance, state: State, customer: int, best: Inser
 def best_insertion(instance: Instance, state: State, customer: int, blink: float, ranked: bool) -> Insertion:
     """The cost is infinite if the customer fits nowhere, or only beyond the cutoff. `runner_up` needs `ranked`."""
     state.totals.work += 1
-    everywhere = state.totals.slots <= SCAN_ALL_UP_TO
     limit = state.totals.cost_cutoff - penalised_cost(state)
-    best = _best_in_routes(instance, state, customer, blink, everywhere, ranked, limit)
-    if best.cost == math.inf and not everywhere:
-        best = _best_in_routes(instance, state, customer, 0.0, True, ranked, limit)
+    if instance.rules.node_count <= SCAN_ALL_UP_TO:
+        best = _best_anywhere(instance, state, customer, blink, ranked, limit)
+    else:
+        best = _best_nearby(instance, state, customer, blink, ranked, limit)
+        if best.cost == math.inf:
+            best = _best_anywhere(instance, state, customer, 0.0, ranked, limit)
     if best.cost > instance.rules.cheapest_vehicle:
         best = _or_new_vehicle(instance, state, customer, best)
     return best if best.cost < limit else _nowhere(math.inf)

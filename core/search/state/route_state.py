@@ -88,6 +88,7 @@ def _measure(instance: Instance, state: State, index: int) -> float:
         length += stops[position - 1].leg
         if node == route.home:
             trip_load, trip_km = minus(delivered, before_trip), length - km_before_trip
+            stops[trip_start].trip_end = position
             for earlier in range(trip_start, position):
                 store_load(stops[earlier], trip_load)
                 stops[earlier].trip_km = trip_km

@@ -17,6 +17,7 @@ PENALTY_COUNT = 6
 
 STOP = record_type(
     node=int, trip=int,
+    trip_end=int,  # at a home that starts a trip: the position of the next
     leg=float,  # km to the next stop
     departure=float, warp_before=float,  # of the duration segment that ends here
     latest=float, warp_after=float,  # of the one that starts here
@@ -36,7 +37,7 @@ ROUTE = record_type(
     in_use=bool, journaled=bool, differs_from_best=bool,
     posted_type=int,  # the vehicle type that the totals hold it as
     ruined=int,  # the stamp of the last string removal that hit it
-    seen=int,  # the stamp of the last insertion that tried it
+    seen=int, base_cost=float,  # the stamp of the last insertion that tried it, and what any position then cost
     saved_length=int, saved_type=int, best_length=int, best_type=int,
 )  # fmt: skip
 
@@ -62,6 +63,7 @@ TOTALS = record_type(
     touched=int, pending=int, stamp=int, work=int, sweep_start=int, random=np.uint64,
     strict=bool,  # this iteration may add no violation
     neighbours_tried=int,  # whose routes an insertion considers
+    scanned_up_to=int,  # in a longer route, it tries only the positions beside those neighbours
     cost_cutoff=float,  # the objective beyond which this iteration is sure to be rejected
     cut_off=bool,  # the repair has reached it
     barred=int,  # the site that this iteration may not reopen

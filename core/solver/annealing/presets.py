@@ -14,13 +14,13 @@ from core.solver.method import Method
 
 DEFAULT = {
     "removals": 12, "longest_string": 10, "most_removals": 25, "blink": 0.01, "focus": 0.2, "move_neighbours": 10,
-    "feasible_share": 0.7, "penalty_step": 1.2,
+    "long_route": 20, "full_scans": 0.03, "feasible_share": 0.7, "penalty_step": 1.2,
     "memory": 0.999, "per_work": True, "adapt_every": 200,
     "new_best_score": 10, "improved_score": 5, "accepted_score": 1,
 }  # fmt: skip
 FIRST_WORK = 16.0
 """What an operator is assumed to cost, in insertions, until it has been measured."""
-PAPER = DEFAULT | {"memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
+PAPER = DEFAULT | {"full_scans": 1.0, "memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
 PAPER_NEIGHBOUR_SHARE = 0.2
 REANCHOR, REFIT = 0.3, 0.1
 POLISH_GAIN = 2.0
