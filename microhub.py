@@ -18,14 +18,14 @@ from pathlib import Path
 from typing import Any
 
 from core.city.build import build_problem
-from core.io.plan_file import read_plan_file
-from core.io.scenario_file import input_paths, read_scenario
-from core.io.scenario_out import generated_scenario
-from core.io.solution import Solution
+from core.io.plan.plan_file import read_plan_file
+from core.io.scenario.scenario_file import input_paths, read_scenario
+from core.io.scenario.scenario_out import generated_scenario
 from core.model.errors import InputError
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
+from core.solution import Solution
 from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from core.solver.result import Progress

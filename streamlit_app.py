@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from core.figures.text import markdown_text
-from pages.widgets import session, start
-from pages.widgets.shell import guard, page
-from pages.widgets.solving import follow_solve
+from core.util.text import markdown_text
+from pages.widgets.shared.frame.shell import guard, page
+from pages.widgets.shared.solving import follow_solve
+from pages.widgets.shared.state import session
+from pages.widgets.start import first_screen
 
 INTRODUCTION = (
     "microhub plans a day of deliveries at low cost: which micro-depots to open, "
@@ -20,11 +21,11 @@ with page("Plan a city's parcel delivery", INTRODUCTION, shows_solve=True):
         st.subheader(markdown_text((job.request.scenario if job else session.scenario()).name), anchor=False)
         with st.container(key="live_panel"), guard():
             if job:
-                follow_solve(job, start.live_panel)
+                follow_solve(job, first_screen.live_panel)
             elif run:
-                start.solved_panel(run)
+                first_screen.solved_panel(run)
             else:
-                start.ready_panel()
+                first_screen.ready_panel()
         st.page_link("pages/scenario.py", label="Change the scenario", icon=":material/tune:")
     with city.container(key="live_map"):
-        start.city_map(job, run)
+        first_screen.city_map(job, run)

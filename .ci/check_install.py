@@ -8,8 +8,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from core.paths import app_root
-from tests.dashboard import live
+from core.util.paths import app_root
+from tests.pages import live
 
 
 def check_names(venv: Path) -> None:

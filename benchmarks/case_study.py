@@ -14,20 +14,20 @@ from pathlib import Path
 
 from benchmarks.runs import print_table
 from core.city.build import build_problem
-from core.figures.study_files import FILES, study_file
-from core.io.disk import write_files
+from core.figures.reports.study_files import FILES, study_file
+from core.files.user_files import write_files
 from core.model.errors import InputError
 from core.model.kpis import KPI_SPECS
 from core.model.problem import Problem
 from core.model.scenario import Scenario
+from core.runs.repository import LOCAL
 from core.solver.effort import EFFORTS
-from core.studies.design import FACTORS, OFF, ON, ONLY_TRUCKS, Point, Study, mix_label, study_points
-from core.studies.findings import effect_text, findings, point_table, status_text
-from core.studies.pools import open_pool
-from core.studies.results import StudyResult
-from core.studies.runner import run_study
-from core.studies.shelf import LOCAL
-from core.studies.variants import central_districts, variant_changes
+from core.studies.comparisons.variants import central_districts, variant_changes
+from core.studies.sweeps.aggregates import StudyResult
+from core.studies.sweeps.definitions import FACTORS, OFF, ON, ONLY_TRUCKS, Point, Study, mix_label, study_points
+from core.studies.sweeps.executors import open_pool
+from core.studies.sweeps.findings import effect_text, findings, point_table, status_text
+from core.studies.sweeps.runner import run_study
 
 Row = Sequence[str]
 

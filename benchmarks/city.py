@@ -11,7 +11,7 @@ from typing import Any
 from benchmarks import peer
 from benchmarks.runs import MUNICH, Run, arguments, in_processes, load, met, print_table, solved
 from core.city.build import tables
-from core.io.scenario_out import scenario_files
+from core.io.scenario.scenario_out import scenario_files
 from core.milp.bound.relaxation import lower_bound
 from core.model.evaluation import Evaluation
 from core.model.scenario import Scenario

@@ -30,8 +30,8 @@ from playwright.async_api import Browser, Locator, Page, async_playwright
 from core.city.build import build_problem, default_scenario
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
-from core.paths import home
-from tests.dashboard import live
+from core.util.paths import home
+from tests.pages import live
 
 Verdict = tuple[str, str, str, bool]
 """The work, its figure, its target, and whether that is met."""

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from core.city.build import build_problem
-from core.io.scenario_file import read_scenario
+from core.io.scenario.scenario_file import read_scenario
 from core.model.problem import Problem
 from core.solver.options import SolveOptions
 from core.solver.result import Result

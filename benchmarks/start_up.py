@@ -15,7 +15,7 @@ FIRST_ITERATION = """
 import os, sys
 from pathlib import Path
 from core.city.build import build_problem
-from core.io.scenario_file import read_scenario
+from core.io.scenario.scenario_file import read_scenario
 from core.solver import budget, solve
 
 budget.BudgetTracker.next_batch = lambda *_: os._exit(0)

@@ -19,19 +19,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.city import shortest_paths
 from core.city.build import build_problem
-from core.city.matrix_cache import forget_matrices
-from core.city.streets import load_streets
-from core.figures.map import plan_map
+from core.city.streets.routing import shortest_paths
+from core.city.streets.routing.matrix_cache import forget_matrices
+from core.city.streets.street_data import load_streets
+from core.figures.maps.deck_map import plan_map
 from core.hosting.links import Entry, Link, encode
 from core.model.scenario import Scenario
-from core.paths import home
+from core.runs.recorded import recorded_problem
+from core.runs.store import Store
 from core.solver.effort import DEFAULT_EFFORT, EFFORTS, effort_iterations
 from core.solver.options import SolveOptions
-from core.studies.recorded import recorded_problem
-from core.studies.store import Store
-from tests.dashboard import live
+from core.util.paths import home
+from tests.pages import live
 
 # When the solved page had arrived, and when it was painted: the third frame begins only once deck.gl has taken the
 # new layers in the first and drawn them in the second. Timed in the browser, since Playwright polls ever more slowly.

@@ -12,12 +12,12 @@ from dataclasses import replace
 
 from core.city.build import build_problem
 from core.model.scenario import Scenario
-from core.paths import home
-from core.studies.design import Study, study_points
-from core.studies.pools import open_pool
-from core.studies.results import StudyResult
-from core.studies.runner import run_study
-from core.studies.shelf import LOCAL
+from core.runs.repository import LOCAL
+from core.studies.sweeps.aggregates import StudyResult
+from core.studies.sweeps.definitions import Study, study_points
+from core.studies.sweeps.executors import open_pool
+from core.studies.sweeps.runner import run_study
+from core.util.paths import home
 
 Row = tuple[str, str, str, bool]
 

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from core.studies.group import linked_members
-from pages.widgets import compare_state
-from pages.widgets.compare_choice import progress, run_pickers, what_if_buttons
-from pages.widgets.compare_view import show_comparison
-from pages.widgets.messages import listed
-from pages.widgets.share import take_comparison
-from pages.widgets.shell import guard, page
+from core.studies.comparisons.group import linked_members
+from pages.widgets.compare import compare_state
+from pages.widgets.compare.compare_choice import progress, run_pickers, what_if_buttons
+from pages.widgets.compare.compare_view import show_comparison
+from pages.widgets.shared.frame.share import take_comparison
+from pages.widgets.shared.frame.shell import guard, page
+from pages.widgets.shared.messages import listed
 
 with page("Compare", "See what a change of policy or prices does to cost, emissions and sites."):
     with guard():

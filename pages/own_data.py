@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from pages.widgets import session
-from pages.widgets.fields import fields, refusal_notice
-from pages.widgets.messages import show_notes
-from pages.widgets.own_edit import new_site, site_map, table_editor
-from pages.widgets.own_upload import reviewing, scenario_upload, table_upload
-from pages.widgets.shell import guard, page
-from pages.widgets.solving import forecast, solve_button
+from pages.widgets.own_data.editing import new_site, site_map, table_editor
+from pages.widgets.own_data.upload import reviewing, scenario_upload, table_upload
+from pages.widgets.shared.frame.shell import guard, page
+from pages.widgets.shared.inputs import fields, refusal_notice
+from pages.widgets.shared.messages import show_notes
+from pages.widgets.shared.solving import forecast, solve_button
+from pages.widgets.shared.state import session
 
 with page("Own data", "Plan with your own customers and sites, from CSV, Excel or GeoJSON files or typed in here."):
     inputs, preview = st.columns([1.25, 1], gap="large")

@@ -3,15 +3,16 @@
 import streamlit as st
 
 from core.model.kpis import kpis
-from core.studies.run import Run
-from pages.widgets import plan_tables, plan_trucks_only, session
-from pages.widgets.plan_downloads import downloads, report_button
-from pages.widgets.plan_focus import focused_map, timeline_view
-from pages.widgets.plan_kpis import breakdown, headline
-from pages.widgets.plan_own import check_own_plan
-from pages.widgets.plan_search import bound_note, origin_line, search_view
-from pages.widgets.shell import guard, page
-from pages.widgets.solving import no_plan_yet, stale_notice
+from core.runs.run import Run
+from pages.widgets.plan import plan_tables, trucks_only
+from pages.widgets.plan.downloads import downloads, report_button
+from pages.widgets.plan.focus import focused_map, timeline_view
+from pages.widgets.plan.key_figures import breakdown, headline
+from pages.widgets.plan.own_plan import check_own_plan
+from pages.widgets.plan.search_details import bound_note, origin_line, search_view
+from pages.widgets.shared.frame.shell import guard, page
+from pages.widgets.shared.solving import no_plan_yet, stale_notice
+from pages.widgets.shared.state import session
 
 
 def show(run: Run) -> None:
@@ -31,7 +32,7 @@ def show(run: Run) -> None:
     bound = ""
     with verdicts, guard():
         bound = bound_note(run)
-        plan_trucks_only.verdict(run)
+        trucks_only.verdict(run)
     with report_slot:
         report_button(run, bound)
 
@@ -44,11 +45,11 @@ def details(run: Run, focus: str | None) -> None:
         "Figures": lambda: breakdown(run.result.evaluation, run.scenario.geographic),
         "Timeline": lambda: timeline_view(run, focus),
         "Tables": lambda: plan_tables.tables(run, focus),
-        "Trucks only": lambda: plan_trucks_only.comparison(run),
+        "Trucks only": lambda: trucks_only.comparison(run),
         "Search": lambda: search_view(run),
         "Check my own plan": check_own_plan,
     }
-    if not plan_trucks_only.applies(run):
+    if not trucks_only.applies(run):
         del views["Trucks only"]
     for tab, view in zip(st.tabs(list(views), key="plan_tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:

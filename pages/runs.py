@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from pages.widgets import session
-from pages.widgets.messages import show_notes
-from pages.widgets.run_list import actions, importer, run_table, storage_note
-from pages.widgets.shell import guard, page
+from pages.widgets.runs.run_list import actions, importer, run_table, storage_note
+from pages.widgets.shared.frame.shell import guard, page
+from pages.widgets.shared.messages import show_notes
+from pages.widgets.shared.state import session
 
 with page("Saved runs", "Every solve is kept with its scenario, seed, effort and plan."):
     store = session.store()

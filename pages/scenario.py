@@ -3,18 +3,18 @@
 import streamlit as st
 
 from core.city.build import default_scenario
-from core.figures.live_charts import demand_histogram
-from core.figures.map import scenario_map
-from pages.widgets import session
-from pages.widgets.expert import expert_settings
-from pages.widgets.fields import ASSUMED, refusal_notice, refused
-from pages.widgets.messages import show_notes
-from pages.widgets.overview import facts
-from pages.widgets.plan_map import show_map
-from pages.widgets.scenario_form import scenario_form
-from pages.widgets.shell import guard, page
-from pages.widgets.solving import forecast, solve_button
-from pages.widgets.workspace import Effort
+from core.figures.charts.live_charts import demand_histogram
+from core.figures.maps.deck_map import scenario_map
+from pages.widgets.scenario.expert import expert_settings
+from pages.widgets.scenario.scenario_form import scenario_form
+from pages.widgets.shared.frame.shell import guard, page
+from pages.widgets.shared.inputs import ASSUMED, refusal_notice, refused
+from pages.widgets.shared.map_view import show_map
+from pages.widgets.shared.messages import show_notes
+from pages.widgets.shared.overview import facts
+from pages.widgets.shared.solving import forecast, solve_button
+from pages.widgets.shared.state import session
+from pages.widgets.shared.state.workspace import Effort
 
 
 @guard()

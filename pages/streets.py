@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from core.city.streets import Streets, current_streets, load_streets, street_file
-from core.figures.map import CityMap
-from core.figures.street_scene import street_scene
-from core.figures.text import markdown_text
-from core.hosting.settings import settings
-from pages.widgets.plan_map import show_map
-from pages.widgets.shell import guard, page
-from pages.widgets.street_build import build_forms, build_progress, remove_streets, take_outcome
+from core.city.streets.street_data import Streets, current_streets, load_streets, street_file
+from core.config.environment import settings
+from core.figures.maps.deck_map import CityMap
+from core.figures.maps.street_layers import street_scene
+from core.util.text import markdown_text
+from pages.widgets.shared.frame.shell import guard, page
+from pages.widgets.shared.map_view import show_map
+from pages.widgets.streets.street_build import build_forms, build_progress, remove_streets, take_outcome
 
 
 def summary(streets: Streets | None) -> None:

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from core.hosting.jobs import queue
-from core.studies.saved import SavedStudies
-from pages.widgets.shell import guard, page
-from pages.widgets.study_form import KIND, study_form
-from pages.widgets.study_view import show_finished, show_running
-from pages.widgets.visitor import visitor_id
+from core.studies.sweeps.saved import SavedStudies
+from pages.widgets.shared.frame.shell import guard, page
+from pages.widgets.shared.state.visitor import visitor_id
+from pages.widgets.studies.study_form import KIND, study_form
+from pages.widgets.studies.study_view import show_finished, show_running
 
 with page("Studies", "Solve many variants of the current scenario, and see which differences are real."):
     job = queue().find(visitor_id(), KIND)

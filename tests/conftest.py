@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 os.environ["MICROHUB_COMPILED"] = os.environ.get("MICROHUB_COMPILED", str(Path(__file__).parents[1] / "build/compiled"))
 os.environ["MICROHUB_BASEMAP"] = "none"
 
-pytest_plugins = ["tests.dashboard.fixtures"]
+pytest_plugins = ["tests.pages.fixtures"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

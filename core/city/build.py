@@ -5,14 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from core.city.checks import check_tables
-from core.city.districts import Districts, schematic_districts
-from core.city.generator import generate_customers, generate_sites, generate_sites_among
+from core.city.demand.generator import generate_customers, generate_sites, generate_sites_among
+from core.city.demand.locality import DISTANT_KM, km_to, km_to_nearest, mostly_outside, named_for_its_place, points
+from core.city.demand.table_checks import check_tables
+from core.city.demand.what_ifs import changed_customers, changed_sites, overruled_sites
+from core.city.districts.outlines import Districts, schematic_districts
 from core.city.names import folded, unknown_names
-from core.city.on_streets import on_streets
-from core.city.streets import REBUILD, Streets, current_streets, load_streets
-from core.city.what_ifs import changed_customers, changed_sites, overruled_sites
-from core.city.whereabouts import DISTANT_KM, km_to, km_to_nearest, mostly_outside, named_for_its_place, points
+from core.city.streets.routing.on_streets import on_streets
+from core.city.streets.street_data import REBUILD, Streets, current_streets, load_streets
 from core.model.errors import InputError
 from core.model.metric import GreatCircleMetric, PlaneMetric
 from core.model.places import Customer, Site

@@ -8,7 +8,7 @@ import json
 import numpy as np
 import shapely
 
-from core.city.districts import SCHEMATIC_FILE, District, Districts, munich_figures
+from core.city.districts.outlines import SCHEMATIC_FILE, District, Districts, munich_figures
 from core.city.geometry import flat_scale
 from core.model.metric import Floats
 

@@ -10,7 +10,7 @@ import webbrowser
 
 from core.cli.common import Subparsers
 from core.model.errors import InputError
-from core.paths import app_root
+from core.util.paths import app_root
 
 ADDRESS = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)
@@ -28,8 +28,8 @@ def register(subparsers: Subparsers) -> None:
 def run(args: argparse.Namespace) -> int:
     from streamlit.web.cli import main as streamlit
 
+    from core.config.environment import settings
     from core.hosting import startup
-    from core.hosting.settings import settings
 
     os.environ["MICROHUB_MODE"] = os.environ.get("MICROHUB_MODE") or "single"
     port = _free_port(args.port)

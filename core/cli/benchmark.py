@@ -34,8 +34,8 @@ def register(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from core.cli.benchmarking import instances, run_benchmark, trials_csv
-    from core.io.disk import check_outputs, write_files
-    from core.io.scenario_file import input_paths, parse_overrides
+    from core.files.user_files import check_outputs, write_files
+    from core.io.scenario.scenario_file import input_paths, parse_overrides
 
     options = SolveOptions(args.time_limit, args.iterations, workers=args.workers, method=chosen_method(args))
     cases = instances(*args.places, overrides=parse_overrides(args.set))

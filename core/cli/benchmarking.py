@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from core.city.build import build_problem
+from core.files.user_files import MAX_BYTES, read_bytes
+from core.io.benchmarks.instances import INSTANCE_TYPES, is_json_instance
 from core.io.best_known import best_known
-from core.io.disk import MAX_BYTES, read_bytes
-from core.io.exports import export
-from core.io.instances import INSTANCE_TYPES, is_json_instance
-from core.io.scenario_file import Overrides, read_scenario
-from core.io.sheets import csv_bytes
+from core.io.plan.exports import export
+from core.io.scenario.scenario_file import Overrides, read_scenario
+from core.io.tables.sheets import csv_bytes
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.solver.options import SolveOptions

@@ -20,8 +20,8 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from core.io.plan_file import read_plan_file
-    from core.io.solution import Solution
+    from core.io.plan.plan_file import read_plan_file
+    from core.solution import Solution
 
     if (args.report or args.german) and not args.out:
         raise InputError("--report and --german concern the files that --out writes. Add --out DIR.")

@@ -36,7 +36,7 @@ def say_notes(notes: Iterable[str]) -> None:
 
 
 def load_scenario(path: str | Path, assignments: Iterable[str] = ()) -> "Scenario":
-    from core.io.scenario_file import parse_overrides, read_scenario
+    from core.io.scenario.scenario_file import parse_overrides, read_scenario
 
     scenario, notes = read_scenario(path, parse_overrides(assignments))
     say_notes(notes)

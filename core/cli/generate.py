@@ -23,10 +23,10 @@ def register(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from core.city.build import build_problem, tables
-    from core.city.districts import current_districts
-    from core.io.disk import write_files
-    from core.io.scenario_file import parse_overrides
-    from core.io.scenario_out import generated_scenario, scenario_files
+    from core.city.districts.outlines import current_districts
+    from core.files.user_files import write_files
+    from core.io.scenario.scenario_file import parse_overrides
+    from core.io.scenario.scenario_out import generated_scenario, scenario_files
 
     scenario = generated_scenario(args.customers, args.seed, parse_overrides(args.set))
     customers, sites = tables(scenario)

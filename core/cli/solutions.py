@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from core.cli.common import DONE, FLAWED_PLAN, load_scenario, say_notes
 
 if TYPE_CHECKING:
-    from core.io.solution import Solution
     from core.model.problem import Problem
+    from core.solution import Solution
 
 LISTED = 20
 _WRAPPER = textwrap.TextWrapper(110, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
@@ -30,7 +30,7 @@ def add_output_options(parser: argparse.ArgumentParser, *, required: bool) -> No
 def load_problem(args: argparse.Namespace) -> tuple["Problem", list[Path]]:
     """The problem, and the files that it came from."""
     from core.city.build import build_problem
-    from core.io.scenario_file import input_paths
+    from core.io.scenario.scenario_file import input_paths
 
     scenario = load_scenario(args.input, args.set)
     problem = build_problem(scenario)
@@ -39,7 +39,7 @@ def load_problem(args: argparse.Namespace) -> tuple["Problem", list[Path]]:
 
 
 def save_solution(solution: "Solution", args: argparse.Namespace) -> None:
-    from core.io.solution import REPORT_FILE
+    from core.solution import REPORT_FILE
 
     solution.save(args.out, german=args.german, report=args.report)
     if not args.report and (args.out / REPORT_FILE).exists():

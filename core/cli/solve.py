@@ -39,10 +39,10 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from core.io.disk import check_outputs
-    from core.io.exports import PLAN_FILES
-    from core.io.plan_file import read_plan_file
-    from core.io.solution import REPORT_FILE, Solution
+    from core.files.user_files import check_outputs
+    from core.io.plan.exports import PLAN_FILES
+    from core.io.plan.plan_file import read_plan_file
+    from core.solution import REPORT_FILE, Solution
 
     problem, inputs = load_problem(args)
     options, start = _options(args, len(problem.customers)), None

@@ -24,7 +24,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def _build(args: argparse.Namespace) -> int:
-    from core.city.street_builder import build_streets, read_depot
+    from core.city.streets.building.street_builder import build_streets, read_depot
 
     with progress_bar() as bar:
         task = bar.add_task("", total=1)
@@ -37,7 +37,7 @@ def _build(args: argparse.Namespace) -> int:
 
 
 def _show(args: argparse.Namespace) -> int:
-    from core.city.streets import CREDIT, REBUILD, load_streets, street_file
+    from core.city.streets.street_data import CREDIT, REBUILD, load_streets, street_file
 
     if (streets := load_streets()) is None:
         print(f"No streets are loaded. {REBUILD}")
@@ -50,7 +50,7 @@ def _show(args: argparse.Namespace) -> int:
 
 
 def _remove(args: argparse.Namespace) -> int:
-    from core.city.streets import street_file
+    from core.city.streets.street_data import street_file
 
     street_file().unlink(missing_ok=True)
     say("No streets are loaded now: distances are straight lines and districts are schematic.")

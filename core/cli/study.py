@@ -21,8 +21,8 @@ from core.model.errors import InputError
 from core.solver.effort import DEFAULT_EFFORT, EFFORTS
 
 if TYPE_CHECKING:
-    from core.studies.design import Study
-    from core.studies.results import StudyResult
+    from core.studies.sweeps.aggregates import StudyResult
+    from core.studies.sweeps.definitions import Study
 
 
 def register(subparsers: Subparsers) -> None:
@@ -59,11 +59,11 @@ def register(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from core.city.build import build_problem
-    from core.figures.study_files import FILES, study_file
-    from core.io.disk import check_outputs, write_files
-    from core.io.scenario_file import input_paths
-    from core.studies.design import Study, even_steps, study_points
-    from core.studies.findings import findings, status_text
+    from core.figures.reports.study_files import FILES, study_file
+    from core.files.user_files import check_outputs, write_files
+    from core.io.scenario.scenario_file import input_paths
+    from core.studies.sweeps.definitions import Study, even_steps, study_points
+    from core.studies.sweeps.findings import findings, status_text
 
     if args.key and args.kind != "sweep":
         raise InputError(f"--key belongs to a sweep. Leave it out of a {args.kind} study.")
@@ -86,10 +86,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _solve(study: "Study", args: argparse.Namespace) -> "StudyResult":
-    from core.studies.design import duration_text
-    from core.studies.pools import open_pool
-    from core.studies.runner import run_study
-    from core.studies.shelf import LOCAL
+    from core.runs.repository import LOCAL
+    from core.studies.sweeps.definitions import duration_text
+    from core.studies.sweeps.executors import open_pool
+    from core.studies.sweeps.runner import run_study
 
     interrupted = threading.Event()
     with open_pool(args.jobs, args.scheduler) as pool, progress_bar() as bar:

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from core.city.names import some_of
-from core.figures.text import counted
 from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, Kpis, kpis
 from core.model.problem import Problem
+from core.util.text import counted
 
 if TYPE_CHECKING:
     from core.milp.bound.relaxation import Bound

@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from core.hosting.settings import Settings, settings
+from core.config.environment import Settings, settings
 from core.model.errors import InputError
 
 log = logging.getLogger(__name__)

@@ -12,8 +12,8 @@ from typing import Annotated
 
 from pydantic import Field, TypeAdapter
 
+from core.config.caps import enforce, enforce_study
 from core.hosting import shares
-from core.hosting.caps import enforce, enforce_study
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.solver.options import SolveOptions

@@ -4,10 +4,10 @@ import re
 import secrets
 from pathlib import Path
 
-from core.hosting.disk import prune, write_whole
-from core.hosting.settings import settings
+from core.config.environment import settings
+from core.files.storage import prune, write_whole
 from core.model.errors import InputError
-from core.paths import home
+from core.util.paths import home
 
 _GONE = "This link has expired, was withdrawn, or belongs to another server. Ask for a new one."
 

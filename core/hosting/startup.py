@@ -14,11 +14,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from core.config.environment import settings
+from core.files.storage import prune, write_whole
 from core.hosting import shares
-from core.hosting.disk import prune, write_whole
-from core.hosting.settings import settings
 from core.model.errors import InputError
-from core.paths import home
+from core.util.paths import home
 
 log = logging.getLogger(__name__)
 
@@ -77,8 +77,8 @@ def wait_until_ready(should_stop: Callable[[], bool]) -> bool:
 
 def prepare_streets() -> None:
     """Put the operator's street file to use, unless that was done before and its result is intact."""
-    from core.city import shortest_paths
-    from core.city.street_builder import install_streets
+    from core.city.streets.building.street_builder import install_streets
+    from core.city.streets.routing import shortest_paths
 
     source, districts = settings().streets_file, settings().districts_file
     if source is None:
@@ -96,7 +96,7 @@ def prepare_streets() -> None:
 
 def _receipt(*sources: Path | None) -> bytes:
     """Digests of the sources, and of the streets now in use."""
-    from core.city.streets import current_streets
+    from core.city.streets.street_data import current_streets
 
     streets = current_streets()
     digests = [streets.key if streets else ""]

@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from core.city.build import build_problem
-from core.io.cells import decimal_marks, parse_number
-from core.io.decoding import decode
-from core.io.disk import read_bytes
-from core.io.grid import Limit, Row, read_grid
-from core.io.scenario_file import read_scenario
+from core.files.decoding import decode
+from core.files.user_files import read_bytes
+from core.io.scenario.scenario_file import read_scenario
+from core.io.tables.formats.grid import Limit, Row, read_grid
+from core.io.tables.values.cells import decimal_marks, parse_number
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.plan import Plan, Stop
 from core.model.scenario import Scenario
-from core.paths import app_root
+from core.util.paths import app_root
 
 TABLE_FILE = "best_known.csv"
 _COLUMNS = ("file", "bestknown")

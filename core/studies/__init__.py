@@ -1,1 +1,1 @@
-"""Saved runs, comparisons and sweeps."""
+"""Several solves at once: comparisons and sweeps."""

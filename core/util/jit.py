@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 import numba
 
-from core.paths import home
 from core.util.numba_cache import HealingCache
 from core.util.numba_subroutines import subroutine
+from core.util.paths import home
 from core.util.sources import CORE, source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])

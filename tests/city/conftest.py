@@ -2,10 +2,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from core.city.matrix_cache import forget_matrices
-from core.city.street_builder import build_streets
-from core.city.street_metric import street_metrics
-from tests.city.replay import replaying
+from core.city.streets.building.street_builder import build_streets
+from core.city.streets.routing.matrix_cache import forget_matrices
+from core.city.streets.routing.street_metric import street_metrics
+from tests.city.streets.replay import replaying
 from tests.city.town import geojson, gridton
 
 
@@ -33,7 +33,7 @@ def streets(town_files):
 def server(monkeypatch):
     """osmnx talks to a loopback server, with none of the pauses that the public ones deserve."""
     monkeypatch.setattr("osmnx._nominatim.time", SimpleNamespace(sleep=lambda seconds: None))
-    monkeypatch.setattr("core.city.download.RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr("core.city.streets.building.download.RETRY_SECONDS", (0, 0))
     with replaying() as server:
         for name, value in server.environment.items():
             monkeypatch.setenv(name, value)

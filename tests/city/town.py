@@ -6,10 +6,10 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 import shapely
 
-from core.city.street_builder import assemble_streets
-from core.city.street_metric import street_metrics
-from core.city.streets import streets_from_bytes, streets_to_bytes
-from core.city.ways import MapData
+from core.city.streets.building.street_builder import assemble_streets
+from core.city.streets.building.ways import MapData
+from core.city.streets.routing.street_metric import street_metrics
+from core.city.streets.street_data import streets_from_bytes, streets_to_bytes
 
 WEST, SOUTH, STEP = 10.0, 53.5, 0.002
 SIZE = 6

@@ -7,9 +7,9 @@ from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop, Unserved
 from core.model.scenario import Scenario
+from core.runs.run import Run
 from core.solver.options import SolveOptions
 from core.solver.result import CostPoint, OperatorStats, Result
-from core.studies.run import Run
 
 ODD_SITE = "@@=north"
 ODD_TEXT = "</script><b>%{x} *Müller*"

@@ -6,8 +6,8 @@ import weakref
 
 import pytest
 
+from core.config.environment import Settings
 from core.hosting import jobs
-from core.hosting.settings import Settings
 from core.model.errors import InputError
 
 PATIENCE = 30

@@ -2,10 +2,10 @@ import socket
 
 import pytest
 
-from core.city.streets import current_streets, street_file
+from core.city.streets.street_data import current_streets, street_file
 from core.cli.main import main
 from core.hosting import startup
-from core.paths import app_root
+from core.util.paths import app_root
 from tests.city.town import gridton
 
 
@@ -20,7 +20,7 @@ def test_the_operators_map_is_built_once(tmp_path, monkeypatch):
 
 
 def test_damaged_streets_are_restored_from_the_operators_file(monkeypatch):
-    source = app_root() / "tests/city/fixtures/streets-format-1.npz"
+    source = app_root() / "tests/city/streets/fixtures/streets-format-1.npz"
     monkeypatch.setenv("MICROHUB_STREETS_FILE", str(source))
     startup.prepare_streets()
     street_file().write_bytes(b"rubbish")

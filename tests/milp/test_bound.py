@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.city.build import build_problem
-from core.io.scenario_file import read_scenario
+from core.io.scenario.scenario_file import read_scenario
 from core.milp.bound.relaxation import Bound, lower_bound
 from core.milp.bound.workload import DistanceFloor
 from core.model.evaluator import evaluate

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from core.city.build import build_problem
-from core.io.scenario_file import parse_overrides, read_scenario
+from core.io.scenario.scenario_file import parse_overrides, read_scenario
 from core.model.evaluation import Rule
 from core.model.evaluator import evaluate
 from core.model.plan import Plan

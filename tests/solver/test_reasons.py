@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from tests.search.test_properties import problems
 
 import microhub
 from core.city.build import build_problem
@@ -20,6 +19,7 @@ from core.solver.options import SolveOptions
 from core.solver.reasons.checks import Limit
 from core.solver.reasons.explain import LEFT_OVER, reasons
 from core.solver.solve import solve
+from tests.solver.test_properties import problems
 
 DATA = Path(__file__).parent / "data"
 QUICK = SolveOptions(iterations=300)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from core.city.build import build_problem
-from core.io.scenario_file import read_scenario
+from core.io.scenario.scenario_file import read_scenario
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.places import Customer, Site

@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from core.city.build import build_problem
-from core.city.street_builder import build_streets
+from core.city.streets.building.street_builder import build_streets
 from core.model.evaluator import evaluate
 from core.model.metric import GreatCircleMetric
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop
 from core.model.problem import Problem
 from core.model.scenario import Scenario
+from core.runs.run import Run
 from core.solver.options import SolveOptions
 from core.solver.result import CostPoint, OperatorStats, Result
-from core.studies.design import Study, study_points
-from core.studies.run import Run
+from core.studies.sweeps.definitions import Study, study_points
 from tests.city.town import geojson, gridton
 
 OPTIONS = SolveOptions(iterations=100)

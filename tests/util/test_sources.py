@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from core.studies import run
+from core.runs import run
 from core.util import jit
 from core.util.sources import CORE, source_digest
 

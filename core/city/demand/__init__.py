@@ -1,0 +1,1 @@
+"""Customers and sites: generating, changing and checking them."""

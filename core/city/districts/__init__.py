@@ -1,0 +1,1 @@
+"""A city's districts, and the files that they come from."""

@@ -1,0 +1,1 @@
+"""Street networks: their file, how they are built, and distances along them."""

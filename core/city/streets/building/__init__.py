@@ -1,0 +1,1 @@
+"""From OpenStreetMap's data to the street file."""

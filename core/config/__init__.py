@@ -1,0 +1,1 @@
+"""The operator's settings, and the caps that they put on requests."""

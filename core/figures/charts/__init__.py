@@ -1,0 +1,1 @@
+"""Charts of solves, plans, comparisons and studies."""

@@ -1,0 +1,78 @@
+"""The small plotly charts of a solve and a plan."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from core.figures.style import BIKE, KPI_COLOURS, SITE, TRUCK, styled, translucent
+from core.model.evaluation import Evaluation
+from core.model.kpis import COST_PARTS, KPI_SPECS, Kpis
+from core.solver.result import CostPoint
+from core.util.text import plotly_text
+
+MOST_MARKERS = 30
+
+
+def cost_curve(points: Sequence[CostPoint], *, units: bool = True) -> go.Figure:
+    """The best cost so far over time. It holds until a better plan is found, hence the steps."""
+    currency = "€" * units
+    curve = go.Scatter(
+        x=[point.seconds for point in points],
+        y=[point.cost for point in points],
+        mode="lines+markers" if len(points) < MOST_MARKERS else "lines",
+        line={"color": BIKE, "shape": "hv", "width": 2.5},
+        hovertemplate=f"{currency}%{{y:,.0f}} after %{{x:.1f}} s<extra></extra>",
+    )
+    xaxis = {"title": "Seconds", "rangemode": "tozero"}
+    yaxis = {"title": "Best cost", "tickprefix": currency, "tickformat": ",.0f"}
+    return styled(go.Figure(curve), height=240, xaxis=xaxis, yaxis=yaxis)
+
+
+def cost_split(figures: Kpis, *, units: bool = True) -> go.Figure:
+    costs = [getattr(figures, name) for name in COST_PARTS]
+    shares = [cost / (figures.cost or 1) for cost in costs]
+    bars = go.Bar(
+        x=costs,
+        y=[KPI_SPECS[name].label for name in COST_PARTS],
+        text=[
+            f"{figures.text(name, units=units)} · {share:.0%}" for name, share in zip(COST_PARTS, shares, strict=True)
+        ],
+        marker_color=[KPI_COLOURS[name] for name in COST_PARTS],
+        orientation="h",
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    xaxis = {"visible": False, "range": [0, 1.5 * max(costs) or 1], "fixedrange": True}
+    yaxis = {"autorange": "reversed", "fixedrange": True, "ticklabelstandoff": 8, "showgrid": False}
+    return styled(go.Figure(bars), height=220, xaxis=xaxis, yaxis=yaxis, margin_t=8)
+
+
+def utilisation_spread(evaluation: Evaluation) -> go.Figure:
+    """One dot for each truck, bike and open site, at how full it is."""
+    sites = [(f"site {e.site.id}", e.throughput / e.site.capacity) for e in evaluation.open_sites if e.site.capacity]
+    rows = [
+        ("Sites", SITE, sites),
+        ("Trucks", TRUCK, [(tour.name, tour.utilisation) for tour in evaluation.of("truck")]),
+        ("Bikes", BIKE, [(tour.name, tour.utilisation) for tour in evaluation.of("bike")]),
+    ]
+    dots = [
+        go.Box(
+            name=label,
+            x=[share for _, share in entries],
+            text=[plotly_text(name) for name, _ in entries],
+            marker={"color": translucent(colour, 0.65), "size": 7},
+            line_width=0,
+            fillcolor=translucent(colour, 0),
+            boxpoints="all",
+            jitter=1,
+            pointpos=0,
+            hoveron="points",
+            hovertemplate="%{text}: %{x:.0%} full<extra></extra>",
+        )
+        for label, colour, entries in rows
+        if entries
+    ]
+    xaxis = {"tickformat": ".0%", "rangemode": "tozero", "showgrid": True, "fixedrange": True}
+    yaxis = {"autorange": "reversed", "fixedrange": True, "ticklabelstandoff": 8}
+    return styled(go.Figure(dots), height=220, xaxis=xaxis, yaxis=yaxis, showlegend=False, margin_t=8)

@@ -1,0 +1,1 @@
+"""Maps: their layers, and drawing those with pydeck or plotly."""

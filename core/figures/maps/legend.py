@@ -1,0 +1,22 @@
+"""A map's legend and credits as HTML, for the dashboard and the report alike."""
+
+from collections.abc import Collection
+
+from core.figures.maps.map_spec import Scene
+from core.figures.maps.symbols import swatch
+from core.util.text import html_text
+
+LEGEND_STYLE = """
+.map-legend {display: flex; flex-wrap: wrap; gap: 0.15rem 0.9rem; font-size: 0.8rem}
+.map-legend span {display: inline-flex; align-items: center; gap: 0.3rem}
+.map-legend small {flex-basis: 100%; opacity: 0.7; font-size: 0.75rem}
+"""
+
+
+def legend(scene: Scene, hidden: Collection[str] = ()) -> str:
+    entries = "".join(
+        f'<span><img src="{swatch(layer)}" width="14" height="14" alt="">{html_text(layer.label)}</span>'
+        for layer in reversed(scene.layers)
+        if layer.label and layer.switch not in hidden
+    )
+    return f'<div class="map-legend">{entries}<small>{html_text(" ".join(scene.credits))}</small></div>'

@@ -1,0 +1,86 @@
+"""A plan as one HTML file that opens with no server and no network."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from core.figures import summary
+from core.figures.charts.plan_charts import cost_split, utilisation_spread
+from core.figures.charts.timeline import timeline, timeline_pages
+from core.figures.reports import report_parts as parts
+from core.model.evaluation import Evaluation
+from core.model.kpis import KPI_SPECS, Kpis, kpis
+from core.model.problem import Problem
+from core.util.text import amount
+
+MOST_TIMELINES = 6
+MOST_ROWS = 200
+
+
+def plan_report(
+    problem: Problem,
+    evaluation: Evaluation,
+    *,
+    title: str | None = None,
+    notes: Sequence[str] = (),
+    alternatives: Mapping[str, Evaluation] | None = None,
+) -> str:
+    """`notes` are sentences to show under the key figures. `alternatives` are the trucks-only plan and its like."""
+    figures, units = kpis(evaluation), problem.scenario.geographic
+    charts = parts.side_by_side(
+        parts.titled("Where the money goes", parts.chart(cost_split(figures, units=units))),
+        parts.titled("How full each vehicle and site is", parts.chart(utilisation_spread(evaluation))),
+    )
+    return parts.document(
+        title or problem.scenario.name or "Delivery plan",
+        f"One day's deliveries: {summary.orders_text(problem)}. {summary.distance_note(problem)}",
+        *_shortfalls(evaluation),
+        parts.cards(
+            (KPI_SPECS[name].label, figures.text(name, units=units)) for name in summary.headline_figures(units)
+        ),
+        *map(parts.paragraph, notes),
+        parts.section("Map", parts.map_part(problem, evaluation)),
+        parts.section("Key figures", charts, parts.table(*summary.echelon_table(evaluation, units))),
+        _alternatives(problem, figures, alternatives) if alternatives else "",
+        _sites(problem, evaluation) if evaluation.open_sites else "",
+        _timelines(problem, evaluation) if evaluation.tours else "",
+        parts.section("Assumptions", parts.assumptions(problem)),
+    )
+
+
+def _shortfalls(evaluation: Evaluation) -> Iterator[str]:
+    if evaluation.unserved:
+        yield parts.paragraph(summary.unserved_note(evaluation), warning=True)
+        yield _long_table(*summary.unserved_table(evaluation))
+    if evaluation.violations:
+        yield parts.paragraph(summary.violations_note(evaluation), warning=True)
+        yield _long_table(["Rule", "Violation"], evaluation.violations)
+
+
+def _alternatives(problem: Problem, figures: Kpis, alternatives: Mapping[str, Evaluation]) -> str:
+    plans = {"This plan": figures} | {name: kpis(evaluation) for name, evaluation in alternatives.items()}
+    return parts.section(
+        "Beside trucks only", parts.table(*summary.plans_table(plans)), parts.paragraph(summary.why_trucks_win(problem))
+    )
+
+
+def _sites(problem: Problem, evaluation: Evaluation) -> str:
+    scenario, money = problem.scenario, KPI_SPECS["cost"].format
+    header = ["Site", "Kind", "Cost", f"Throughput ({scenario.demand_unit})", "Capacity", "Bikes", "Orders"]
+    rows = [
+        [site.id, site.kind, money(site.cost, units=scenario.geographic), amount(load), amount(site.capacity), *counts]
+        for site, load, *counts in evaluation.open_sites
+    ]
+    return parts.section("Open sites", _long_table(header, rows))
+
+
+def _timelines(problem: Problem, evaluation: Evaluation) -> str:
+    pages = timeline_pages(problem, evaluation.tours)
+    charts = [parts.chart(timeline(problem, page)) for page in pages[:MOST_TIMELINES]]
+    return parts.section("Each vehicle's day", *charts, _rest(sum(map(len, pages[MOST_TIMELINES:]))))
+
+
+def _long_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    return parts.table(header, rows[:MOST_ROWS]) + _rest(len(rows[MOST_ROWS:]))
+
+
+def _rest(count: int) -> str:
+    return parts.paragraph(f"And {count:,} more, which the Excel workbook lists.") if count else ""

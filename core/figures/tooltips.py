@@ -1,0 +1,72 @@
+"""The map's tooltips, as plain text whose first line is the heading."""
+
+import math
+import textwrap
+
+from core.model.clock import to_clock
+from core.model.evaluation import SiteLoad, Tour
+from core.model.kpis import KPI_SPECS
+from core.model.places import Customer, Site
+from core.model.scenario import Scenario
+from core.util.text import amount, counted
+
+MOST_EXTRAS = 8
+LONGEST_LINE = 90
+
+
+def time_text(scenario: Scenario, minutes: float) -> str:
+    """Benchmark instances count time in plain numbers."""
+    return to_clock(minutes) if scenario.geographic else amount(minutes)
+
+
+def span_text(scenario: Scenario, start: float, end: float) -> str:
+    if math.isinf(end):
+        return f"from {time_text(scenario, start)}" if start else "any time"
+    return f"{time_text(scenario, start)}–{time_text(scenario, end)}"
+
+
+def window_text(scenario: Scenario, customer: Customer) -> str:
+    return span_text(scenario, customer.earliest, customer.latest)
+
+
+def customer_tip(scenario: Scenario, customer: Customer, outcome: str = "") -> str:
+    weight = f", {amount(customer.weight_kg)} kg" if customer.weight_kg else ""
+    order = f"{amount(customer.demand)} {scenario.demand_unit}{weight}, {window_text(scenario, customer)}"
+    lines = [f"Customer {customer.id}", order, *textwrap.wrap(outcome, LONGEST_LINE), customer.district]
+    return _tip(scenario, customer, lines)
+
+
+def site_tip(scenario: Scenario, site: Site, load: SiteLoad | None = None) -> str:
+    capacity = f"{amount(site.capacity)} {scenario.demand_unit}"
+    lines = [f"Site {site.id} ({site.kind})", f"{KPI_SPECS['cost'].format(site.cost, units=scenario.geographic)} a day"]
+    if load is None:
+        lines.append(f"Holds {capacity}")
+    else:
+        lines.append(f"Handles {amount(load.throughput)} of {capacity}")
+        lines.append(f"{counted(load.bikes, 'bike')}, {counted(load.customers, 'order')}")
+    lines.append({"candidate": "", "open": "Forced open", "closed": "May not be used"}[site.status])
+    return _tip(scenario, site, lines)
+
+
+def tour_tip(scenario: Scenario, tour: Tour) -> str:
+    if tour.site is None:
+        supplied = [visit.id for visit in tour.visits if visit.kind == "site"]
+        role = f"Supplies {', '.join(supplied)}" if supplied else "Supplies no site"
+    else:
+        role = f"{counted(len(tour.trip_loads), 'trip')} from site {tour.site}"
+    length = f"{tour.km:,.1f}"
+    if scenario.geographic:
+        length += f" km, {span_text(scenario, tour.visits[0].departure, tour.visits[-1].arrival)}"
+    work = f"{counted(tour.customer_count, 'order')} in {counted(tour.stop_count, 'stop')}, {tour.utilisation:.0%} full"
+    return _join([tour.name.capitalize(), role, work, length])
+
+
+def _tip(scenario: Scenario, place: Customer | Site, lines: list[str]) -> str:
+    if not scenario.geographic:
+        lines.append(f"x {place.lon:g}, y {place.lat:g}")
+    extras = [f"{header}: {text}" for header, text in place.extras if text]
+    return _join(lines + extras[:MOST_EXTRAS])
+
+
+def _join(lines: list[str]) -> str:
+    return "\n".join(line if len(line) <= LONGEST_LINE else line[: LONGEST_LINE - 1] + "…" for line in lines if line)

@@ -1,0 +1,1 @@
+"""Bytes on disk, whatever they mean: limits, encodings, zips and atomic writes."""

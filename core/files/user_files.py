@@ -1,0 +1,58 @@
+"""Reading and writing the user's files, with limits and without losing any."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from core.files.storage import write_whole
+from core.model.errors import InputError
+
+MAX_BYTES = 20 * 2**20
+
+
+def check_size(size: int, name: str) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{name} is larger than {MAX_BYTES >> 20} MB. Remove unused columns, or split it by area.")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}. Check the path.") from None
+    check_size(len(data), path.name)
+    return data
+
+
+def check_outputs(folder: Path, names: Iterable[str], inputs: Iterable[Path] = ()) -> None:
+    """Make the folder, and refuse before any long work if the results could not be saved there."""
+    sources = [path for path in inputs if path.exists()]
+    targets = [folder / name for name in names if (folder / name).exists()]
+    problems = [
+        f"{target} is an input and would be overwritten. Choose another output folder."
+        for target in targets
+        if any(target.samefile(source) for source in sources)
+    ]
+    problems += [f"{target} is a folder. Choose another output folder." for target in targets if target.is_dir()]
+    if problems:
+        raise InputError(*problems)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be made: {error.strerror}. Choose another.") from None
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"The folder {folder} is read-only. Choose another.")
+
+
+def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = ()) -> None:
+    """Each file appears whole or not at all. One that fails, say while open in Excel, does not hold up the rest."""
+    check_outputs(folder, files, inputs)
+    problems = []
+    for name, data in files.items():
+        try:
+            write_whole(folder / name, data)
+        except OSError as error:
+            problems.append(f"{folder / name} cannot be written: {error.strerror}. Close it, or choose another folder.")
+    if problems:
+        raise InputError(*problems)

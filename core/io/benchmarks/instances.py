@@ -1,0 +1,45 @@
+"""Benchmark instances as scenarios on a plane, where a unit of distance costs one and takes a minute."""
+
+import re
+from pathlib import PurePath
+
+from core.files.decoding import decode, read_json
+from core.io.benchmarks.location_routing_files import read_dat, read_nguyen, read_schneider
+from core.io.benchmarks.routing_files import read_routing
+from core.model.clock import OPEN_END
+from core.model.errors import InputError
+from core.model.scenario import Scenario
+
+INSTANCE_TYPES = ("dat", "txt", "vrp", "json")
+
+_VEHICLE = {"cost_per_km": 1, "co2_kg_per_km": 0, "speed_kmh": 60, "parking_minutes": 0, "shift": ("00:00", OPEN_END)}
+_PLANE = {
+    "demand_unit": "units",
+    "distances.source": "plane",
+    "truck.unload_minutes": 0,
+    **{f"{vehicle}.{key}": value for vehicle in ("truck", "bike") for key, value in _VEHICLE.items()},
+}
+_SCHNEIDER = re.compile(r'\A\s*\{\s*"customers"\s*:\s*\[|"vehicle_capacity"\s*:')
+
+
+def read_instance(data: bytes, name: str) -> tuple[Scenario, list[str]]:
+    """The content tells the format; only between the files of bare numbers does the extension help."""
+    text, notes, suffix = decode(data, name), list[str](), PurePath(name).suffix.lower()
+    is_json = suffix == ".json" or text.lstrip().startswith("{")
+    document = read_json(data, name) if is_json else None
+    try:
+        if is_json:
+            settings = read_schneider(document, notes)
+        elif suffix == ".vrp" or re.search(r"_SECTION|^\s*VEHICLE\s*$", text, re.MULTILINE):
+            settings = read_routing(text, notes)
+        else:
+            settings = read_dat(text, notes) if suffix == ".dat" else read_nguyen(text)
+        scenario = Scenario().with_changes(_PLANE | {"name": PurePath(name).stem[:200]} | settings)
+    except InputError as error:
+        raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from None
+    return scenario, [f"{name}: {note}" for note in notes]
+
+
+def is_json_instance(data: bytes) -> bool:
+    """Tells an instance, even a damaged one, from the plans and maps that also end in .json."""
+    return bool(_SCHNEIDER.search(data.replace(b"\0", b"").decode("ascii", "ignore")))

@@ -1,0 +1,69 @@
+"""Every file that a plan can be saved as."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from core.files.archive import zip_bytes
+from core.io.plan import plan_sheets
+from core.io.tables.sheets import Sheet, csv_bytes, xlsx_bytes
+from core.model.evaluation import Evaluation
+from core.model.evaluator import evaluate
+from core.model.plan import Plan
+from core.model.problem import Problem
+
+
+class Export(NamedTuple):
+    label: str
+    mime: str
+
+
+EXPORTS = {
+    "summary.csv": Export("Summary", "text/csv"),
+    "site_loads.csv": Export("Site loads", "text/csv"),
+    "routes.csv": Export("Routes", "text/csv"),
+    "stops.csv": Export("Stops", "text/csv"),
+    "plan.json": Export("Plan", "application/json"),
+    "plan.xlsx": Export("Excel workbook", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    "plan.geojson": Export("GeoJSON", "application/geo+json"),
+    "plan.zip": Export("All files", "application/zip"),
+}
+PLAN_FILES = tuple(name for name in EXPORTS if name != "plan.zip")
+_SHEETS = {
+    "summary": plan_sheets.summary,
+    "site_loads": plan_sheets.site_loads,
+    "routes": plan_sheets.routes,
+    "stops": plan_sheets.stops,
+}
+
+
+def export(name: str, problem: Problem, plan: Plan, *, german: bool = False) -> bytes:
+    """One of `EXPORTS`. `german` gives CSV with semicolons and decimal commas."""
+    if name == "plan.zip":
+        return zip_bytes(plan_files(problem, plan, german=german))
+    return plan_files(problem, plan, [name], german=german)[name]
+
+
+def plan_files(
+    problem: Problem, plan: Plan, names: Iterable[str] = PLAN_FILES, *, german: bool = False
+) -> dict[str, bytes]:
+    """The files state what the plan costs now, whatever it stated when it was read."""
+    evaluation = evaluate(problem, replace(plan, cost=None))
+    return {name: _file(name, problem, plan, evaluation, german) for name in names}
+
+
+def _file(name: str, problem: Problem, plan: Plan, evaluation: Evaluation, german: bool) -> bytes:
+    if name == "plan.json":
+        document = replace(plan, cost=round(evaluation.cost, 4)).to_dict() | {"distances": problem.distance_source}
+        return f"{json.dumps(document, ensure_ascii=False, indent=1)}\n".encode()
+    if name == "plan.geojson":
+        from core.io.plan.geojson import geojson_bytes
+
+        return geojson_bytes(problem, evaluation)
+    if name == "plan.xlsx":
+        sheets = {title: build(problem, evaluation) for title, build in _SHEETS.items()}
+        if evaluation.violations:
+            sheets["violations"] = Sheet(("rule", "message"), evaluation.violations)
+        return xlsx_bytes(sheets)
+    return csv_bytes(*_SHEETS[name.removesuffix(".csv")](problem, evaluation), german)

@@ -1,0 +1,60 @@
+"""A plan as GeoJSON, for QGIS and the like."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from core.io.plan.plan_sheets import ROUTE_COLUMNS, STOP_COLUMNS, route
+from core.io.plan.polylines import courses
+from core.io.tables.sheets import Time, extra_columns
+from core.model.evaluation import Evaluation
+from core.model.places import Customer, Site
+from core.model.problem import Problem
+
+Feature = dict[str, Any]
+
+
+def geojson_bytes(problem: Problem, evaluation: Evaluation) -> bytes:
+    """Each feature's `layer` is `tour`, `depot`, `site` or `customer`."""
+    document = {"type": "FeatureCollection", "name": problem.scenario.name, "distances": problem.distance_source}
+    if problem.distance_source == "streets":
+        document["attribution"] = "© OpenStreetMap contributors, ODbL"
+    features = [*_tours(problem, evaluation), *_points(problem, evaluation)]
+    return json.dumps(document | {"features": features}, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> Feature:
+    plain = {key: str(value) if isinstance(value, Time) else value for key, value in properties.items()}
+    return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": plain}
+
+
+def _tours(problem: Problem, evaluation: Evaluation) -> Iterator[Feature]:
+    for echelon in ("truck", "bike"):
+        for tour, line in zip(evaluation.of(echelon), courses(problem, evaluation, echelon, True), strict=True):
+            yield _feature("LineString", line, {"layer": "tour", **dict(zip(ROUTE_COLUMNS, route(tour), strict=True))})
+
+
+def _points(problem: Problem, evaluation: Evaluation) -> Iterator[Feature]:
+    ours = ("layer", "open", "throughput", "capacity", "weight_kg", *STOP_COLUMNS, *ROUTE_COLUMNS)
+    extras = extra_columns((*problem.customers, *problem.sites), ours)
+
+    def point(layer: str, place: Customer | Site, properties: dict[str, Any]) -> Feature:
+        own = {extras[header]: text for header, text in place.extras}
+        return _feature("Point", [place.lon, place.lat], {"layer": layer, "id": place.id, **properties, **own})
+
+    depot = problem.scenario.main_depot
+    yield _feature("Point", [depot.lon, depot.lat], {"layer": "depot", "id": "depot"})
+    loads = {entry.site.id: entry.throughput for entry in evaluation.open_sites}
+    for site in problem.sites:
+        use = {"open": site.id in loads, "throughput": loads.get(site.id, 0)}
+        yield point("site", site, {"kind": site.kind, "capacity": site.capacity, "cost": site.cost, **use})
+    service: dict[str, dict[str, Any]] = {entry.id: {"reason": entry.reason} for entry in evaluation.unserved}
+    for tour in evaluation.tours:
+        by = {"vehicle": tour.name, "echelon": tour.echelon, "site": tour.site}
+        service |= {
+            visit.id: by | {"arrival": Time(visit.arrival)} for visit in tour.visits if visit.kind == "customer"
+        }
+    for customer in problem.customers:
+        order = {"demand": customer.demand, "district": customer.district}
+        order |= {"weight_kg": customer.weight_kg} if customer.weight_kg else {}
+        yield point("customer", customer, order | service.get(customer.id, {}))

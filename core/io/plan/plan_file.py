@@ -1,0 +1,84 @@
+"""A user's own plan, from plan.json or from a table of stops."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat, ValidationError
+
+from core.files.decoding import read_json
+from core.files.user_files import read_bytes
+from core.io.plan.stops_file import read_stops
+from core.model.errors import InputError
+from core.model.plan import Plan
+from core.model.problem import Problem
+
+PLAN_TYPES = ("json", "csv", "xlsx")
+_SHAPES = {
+    "trucks": '[{"stops": [{"site": "M3"}, {"customer": "C17"}]}]',
+    "bikes": '[{"site": "M3", "trips": [["C1", "C9"], ["C4"]]}]',
+    "unserved": '[{"id": "C5", "reason": "too heavy"}]',
+    "open_sites": '["M3"]',
+    "cost": "1234.56",
+}
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+
+class _Truck(_Part):
+    stops: list[Annotated[dict[Literal["site", "customer"], str], Field(min_length=1, max_length=1)]]
+
+
+class _Bike(_Part):
+    site: str
+    trips: list[list[str]]
+
+
+class _Unserved(_Part):
+    id: str
+    reason: Annotated[str, BeforeValidator(lambda text: text or "")] = ""
+
+
+class _Document(_Part):
+    format: Literal[1] = 1
+    cost: FiniteFloat | None = None
+    open_sites: list[str] = []
+    trucks: list[_Truck]
+    bikes: list[_Bike] = []
+    unserved: list[_Unserved] = []
+    distances: str = ""
+
+
+def read_plan(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str]]:
+    """Ids that the problem lacks stay in the plan: the evaluator names them, and a warm start drops them."""
+    if not name.lower().endswith(".json") and not data.lstrip().startswith(b"{"):
+        return read_stops(data, name, problem)
+    notes: list[str] = []
+    try:
+        document = _Document.model_validate(read_json(data, name, notes))
+    except ValidationError as error:
+        raise InputError(*(f"{name}: {_explain(fault)}" for fault in error.errors()[:20])) from None
+    if document.distances not in ("", problem.distance_source):
+        notes.append(
+            f"{name} was planned on {document.distances} distances, and is priced on {problem.distance_source}."
+        )
+    return Plan.from_dict(document.model_dump()), notes
+
+
+def read_plan_file(path: Path, problem: Problem) -> tuple[Plan, list[str]]:
+    return read_plan(read_bytes(path), path.name, problem)
+
+
+def _explain(fault: Mapping[str, Any]) -> str:
+    key = next(iter(fault["loc"]), None)
+    if key == "format":
+        return f"this version reads format 1, not {fault['input']!r:.40}. Set it to the number 1, or update microhub."
+    if key not in _SHAPES:
+        return "this is not a plan. Give the plan.json or stops.csv of a solve."
+    place = ", ".join(
+        f"entry {part + 1}" if isinstance(part, int) else part for part in fault["loc"] if part != "[key]"
+    )
+    wrong = "is missing" if fault["type"] == "missing" else f"holds {fault['input']!r:.40}, which does not fit"
+    return f'{place} {wrong}. Write it like "{key}": {_SHAPES[key]}.'

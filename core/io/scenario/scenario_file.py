@@ -1,0 +1,199 @@
+"""Scenarios from TOML with its tables, from a zip of those, or from a benchmark file."""
+
+import posixpath
+import tomllib
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path, PurePath
+from typing import Any
+
+from core.city.demand.locality import name_of_table, points
+from core.city.geometry import metres_between
+from core.files.archive import is_zip, unzip
+from core.files.decoding import decode
+from core.files.user_files import read_bytes
+from core.io.benchmarks.instances import INSTANCE_TYPES, read_instance
+from core.io.tables.formats.headers import KINDS
+from core.io.tables.table_file import TABLE_TYPES, read_table
+from core.model.errors import InputError
+from core.model.generator_keys import generator_keys
+from core.model.places import Site
+from core.model.scenario import READING_KEYS, Scenario, setting_fields
+
+SCENARIO_TYPES = tuple(dict.fromkeys(("zip", "toml", *INSTANCE_TYPES, *TABLE_TYPES)))
+_MUNICH_KM = 30
+"""A main depot this near to the city's centre serves Munich."""
+_MUNICH_CENTRE = Site("", 48.137, 11.575)
+Overrides = Mapping[str, Any]
+Loaded = tuple[Scenario, list[str]]
+"""A scenario, and what the user should know of how it was read."""
+
+
+def read_scenario(path: str | Path, overrides: Overrides | None = None) -> Loaded:
+    """`overrides` maps dotted keys to values. They apply first, so that they reach the tables' defaults too."""
+    file = _scenario_path(Path(path))
+    data = read_bytes(file)
+    if file.suffix.lower() == ".toml":
+        return _read_toml(data, file.name, overrides or {}, lambda table: read_bytes(_beside(file, table)))
+    return read_upload({file.name: data}, overrides)
+
+
+def read_upload(files: Mapping[str, bytes], overrides: Overrides | None = None) -> Loaded:
+    """Read a zip, a benchmark file, or a TOML file with its tables. No file but those given is ever opened."""
+    if len(files) == 1:
+        [(name, data)] = files.items()
+        if is_zip(data) and not name.lower().endswith(".xlsx"):
+            files = unzip(data, name)
+    names = [name for name in files if name.lower().endswith(".toml")]
+    if len(names) == 1:
+        return _read_toml(files[names[0]], names[0], overrides or {}, lambda table: _member(files, names[0], table))
+    if len(files) == 1 and PurePath(name := next(iter(files))).suffix[1:].lower() in INSTANCE_TYPES:
+        scenario, notes = read_instance(files[name], name)
+        _check_keys(overrides or {}, scenario)
+        return scenario.with_changes(overrides or {}), notes
+    raise InputError(
+        f"Found {len(names) or 'no'} scenarios in: {', '.join(files) or 'an empty zip':.300}. Give one .toml file, "
+        'which names its tables as in [customers] file = "customers.csv", or a benchmark (.dat, .txt, .vrp, .json).'
+    )
+
+
+def input_paths(path: str | Path, scenario: Scenario) -> list[Path]:
+    """The files that a scenario was read from."""
+    file = _scenario_path(Path(path))
+    return [file, *(_beside(file, table) for kind in KINDS if (table := scenario.get(f"{kind}.file")))]
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read `KEY=VALUE` texts. A value is TOML, `none`, or else plain text."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not key or not equals:
+            raise InputError(f"{assignment!r} is not KEY=VALUE. Write it like bike.max_trips=3.")
+        overrides[key] = _override_value(key, text)
+    return overrides
+
+
+def _override_value(key: str, text: str) -> Any:
+    """Shells strip the quotes that TOML wants, so a list may come as `a,b` or `[a, b]`."""
+    field = dict(setting_fields()).get(key)
+    default = field.default if field else ""  # The scenario names an unknown key.
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        value = text
+    if ".where." in key and isinstance(value, str) and text.startswith("["):
+        default = ()
+    if isinstance(default, tuple) and not isinstance(value, list):
+        return [item.strip(" '\"") for item in text.strip("[]").split(",") if item.strip()]
+    return None if default is None and text.lower() in ("", "none") else value
+
+
+def _scenario_path(path: Path) -> Path:
+    return path / "scenario.toml" if path.is_dir() else path
+
+
+def _beside(scenario_file: Path, table: str) -> Path:
+    return scenario_file.parent / table.replace("\\", "/")
+
+
+def _member(files: Mapping[str, bytes], scenario_name: str, table: str) -> bytes:
+    wanted = posixpath.normpath(posixpath.join(posixpath.dirname(scenario_name), table.replace("\\", "/")))
+    for name in sorted(files, key=lambda name: name != wanted):
+        if posixpath.normpath(name).casefold() == wanted.casefold():
+            return files[name]
+    raise InputError(f"The scenario names {table!r}, which is not in the upload. Zip it together with its tables.")
+
+
+def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[str], bytes]) -> Loaded:
+    notes: list[str] = []
+    scenario = _settings(decode(data, name, notes), name, overrides)
+    problems: list[str] = []
+    changes: dict[str, Any] = {}
+    for kind in KINDS:
+        section = getattr(scenario, kind)
+        if section.file is None:
+            continue
+        try:
+            keys = {key: getattr(section, key) for key in READING_KEYS}
+            table = read_table(kind, fetch(section.file), section.file, scenario, **keys)
+        except InputError as error:
+            problems += error.problems
+            continue
+        problems += table.problems
+        if table.needs_mapping:
+            problems += [note for note in table.notes if " was not read as l" in note]
+        if len(table.swapped) > 1 and not table.rows and table.columns["lat"] != table.columns["lon"]:
+            mapping = f'columns = {{ lat = "{table.columns["lon"]}", lon = "{table.columns["lat"]}" }}'
+            problems.append(f"To swap all rows of {section.file}, add under [{kind}]: {mapping}")
+        notes += table.notes
+        changes |= {f"{kind}.rows": table.rows, **{f"{kind}.{key}": blank for key, blank in READING_KEYS.items()}}
+    if problems:
+        raise InputError(*problems)
+    return scenario.with_changes(changes), notes + _cautions(overrides, scenario)
+
+
+def _cautions(overrides: Overrides, scenario: Scenario) -> list[str]:
+    """A what-if that changes nothing would look like a finding. A stated seed only records a table's origin."""
+    defaults = Scenario()
+    notes = [
+        why
+        for kind in KINDS
+        if (file := scenario.get(f"{kind}.file"))
+        for key, why in generator_keys(kind, file).items()
+        if key in overrides or (scenario.get(key) != defaults.get(key) and key != f"{kind}.seed")
+    ]
+    if overrides.get("distances.source") == "plane":
+        notes.append("On a plane, coordinates are read as lengths. If they are degrees, choose straight instead.")
+    return notes
+
+
+def _settings(text: str, name: str, overrides: Overrides) -> Scenario:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = "Text and times go in straight quotes, and numbers take a decimal point."
+        raise InputError(f"{name} is not valid TOML: {error}. {hint}") from None
+    if "format" not in document:
+        raise InputError(f"{name} does not state its format. Add format = 2 as its first line.")
+    stated = {
+        f"{kind}.{key}": v
+        for kind in KINDS
+        if isinstance(document.get(kind), dict)
+        for key, v in document[kind].items()
+    }
+    scenario = Scenario.from_dict(document).with_changes(overrides)
+    _check_keys(stated | dict(overrides), scenario)
+    return scenario if "name" in document or "name" in overrides else _not_munich(scenario, name)
+
+
+def _not_munich(scenario: Scenario, file: str) -> Scenario:
+    """The default name would be false where the main depot lies elsewhere."""
+    if (
+        scenario.geographic
+        and metres_between(points([scenario.main_depot]), points([_MUNICH_CENTRE])) < 1000 * _MUNICH_KM
+    ):
+        return scenario
+    table = scenario.customers.file if PurePath(file).stem == "scenario" else None
+    return scenario.with_changes({"name": name_of_table(table or file)})
+
+
+def _check_keys(stated: Overrides, scenario: Scenario) -> None:
+    """Rows come only through the table reader, which checks them; and a table is read or generated, never both."""
+    problems = []
+    for kind in KINDS:
+        if f"{kind}.rows" in stated or kind in stated:
+            problems.append(f"{kind}.rows: unknown key. Put the rows in a table, and name it in {kind}.file.")
+        elif scenario.get(f"{kind}.file") is None and scenario.get(f"{kind}.rows") is None:
+            problems += [
+                f"{kind}.{key} says how to read a table, but these {kind} are generated. Remove it, or set {kind}.file."
+                for key in ("where", "units", "crs")
+                if scenario.get(f"{kind}.{key}")
+            ]
+        else:
+            problems += [
+                f"{kind}.{key} is for generated {kind}, but these come from a file. Remove one or the other."
+                for key in ("count", "districts")
+                if stated.get(f"{kind}.{key}") not in (None, [], ())
+            ]
+    if problems:
+        raise InputError(*problems)

@@ -1,0 +1,64 @@
+"""A scenario as the files that `read_scenario` reads."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import tomli_w
+
+from core.city.build import default_scenario
+from core.files.archive import zip_bytes
+from core.io.tables.formats.headers import FIELDS, KINDS, Kind
+from core.io.tables.rows.locations import scattered
+from core.io.tables.rows.plausibility import doubt
+from core.io.tables.rows.row_filters import pickup_marks
+from core.io.tables.sheets import Sheet, csv_bytes
+from core.io.tables.table_out import table_sheet
+from core.model.scenario import READING_KEYS, Scenario
+
+CUSTOMERS_PER_LOCATION = 50
+
+
+def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) -> Scenario:
+    """Larger days get more than the default number of locations, so that the sites can hold them."""
+    scenario = default_scenario().with_changes({"customers.count": customers, "customers.seed": seed})
+    locations = max(scenario.sites.count, scenario.customers.count // CUSTOMERS_PER_LOCATION)
+    return scenario.with_changes({"sites.count": locations, "sites.seed": seed, **changes})
+
+
+def scenario_files(scenario: Scenario) -> dict[str, bytes]:
+    """Every key is written, so that the files mean the same after a default changes."""
+    left_out = {"rows", "file", *READING_KEYS}
+    document = scenario.model_dump(exclude={"customers": left_out, "sites": left_out}, exclude_none=True)
+    tables = {}
+    for kind in KINDS:
+        if (rows := scenario.get(f"{kind}.rows")) is not None:
+            weighed = kind == "customers" and any(row.weight_kg for row in rows)
+            # Beside other columns, one of zeros says that none of those is the weight.
+            needless = "" if weighed or any(row.extras for row in rows) else "weight_kg"
+            sheet = table_sheet(kind, rows, without=needless)
+            tables[f"{kind}.csv"] = csv_bytes(*sheet, bom=False)
+            kept = {key: value for key, value in document[kind].items() if key not in ("count", "districts")}
+            document[kind] = {"file": f"{kind}.csv", **kept, **_as_meant(kind, sheet, scenario)}
+            if weighed or {"where", "units"} & document[kind].keys():
+                document["format"] = 2
+    return {"scenario.toml": tomli_w.dumps(document).encode(), **tables}
+
+
+def _as_meant(kind: Kind, sheet: Sheet, scenario: Scenario) -> dict[str, Any]:
+    """The keys that keep the reader from doubting rows which the scenario already holds."""
+    rows, keys = scenario.get(f"{kind}.rows"), dict[str, Any]()
+    if kind == "sites":
+        if scenario.geographic and scattered((site.location, site.lat, site.lon) for site in rows):
+            keys["columns"] = {"location": "location"}
+        return keys
+    if (found := doubt("demand", [row.demand for row in rows], scenario)) and found.stops:
+        keys["units"] = {"demand": scenario.demand_unit}
+    for at, header in enumerate(sheet.header[len(FIELDS[kind]) :], len(FIELDS[kind])):
+        values = {row[at] for row in sheet.rows}
+        if pickup_marks(header, values - {""}):
+            keys.setdefault("where", {})[header] = sorted(values)
+    return keys
+
+
+def scenario_zip(scenario: Scenario) -> bytes:
+    return zip_bytes(scenario_files(scenario))

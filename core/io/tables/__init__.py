@@ -1,0 +1,1 @@
+"""Tables of customers and sites, as people save them."""

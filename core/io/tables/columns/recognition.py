@@ -1,0 +1,232 @@
+"""Which column holds which field, judged by the words of its header, its unit and its values together."""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from core.io.tables.columns.evidence import SIDES, Evidence, is_point, is_window, parses
+from core.io.tables.faults import Fault
+from core.io.tables.formats.headers import FIELDS, SPANS, Kind, Layout, map_columns, refuse_twins
+from core.io.tables.formats.json_table import GEOMETRY
+from core.io.tables.rows.day import TIMES
+from core.io.tables.values.amounts import AMOUNTS, measures, split_unit
+from core.io.tables.values.spellings import OTHER_PARTY
+from core.io.tables.values.times import parse_time
+from core.io.tables.values.units import unit_or_label
+from core.io.tables.values.vocabulary import (
+    DOUBTFUL,
+    EXACT,
+    QUALIFIED,
+    Match,
+    is_second,
+    match,
+    mentions,
+    parse_header,
+    simplify,
+)
+from core.model.scenario import Scenario
+
+_ID_LIKE = re.compile("(id|nr|nummer|number|code)$")
+
+
+class Recognition:
+    """Fills `layout.index`. `notes` names the guesses that were dropped, and `second` a further window's columns."""
+
+    def __init__(self, kind: Kind, layout: Layout, scenario: Scenario, columns: Mapping[str, str]) -> None:
+        self.kind, self.layout, self.scenario, self.columns = kind, layout, scenario, columns
+        self.index = layout.index
+        self.second: list[int] = []
+        self.notes: list[str] = []
+        self._evidence = Evidence(layout, scenario)
+        self._samples = self._evidence.samples
+        self._dropped: dict[int, str] = {}
+        self._rivals: dict[str, list[int]] = {}
+        self._add_size()
+        map_columns(layout, FIELDS[kind], columns)
+        self._find_points()
+        self._find_times()
+        for field in FIELDS[kind]:
+            if field not in ("id", "lat", "lon", "demand", *SPANS[kind]):
+                self._choose(field, self._candidates(field))
+        if kind == "customers":
+            self._find_demand()
+        self._find_ids()
+        self._note_unread()
+
+    def _open(self, field: str) -> bool:
+        return field not in self.columns and field not in self.index
+
+    def _free(self) -> list[int]:
+        taken = {*self.index.values(), *self.second, *self.layout.sizes}
+        return [at for at in range(len(self.layout.headers)) if at not in taken]
+
+    def _candidates(self, field: str) -> list[tuple[Match, int]]:
+        """Best first. A column under the field's own name is no guess, so its bad values are errors."""
+        found = []
+        for at in self._free() if self._open(field) else ():
+            header = self.layout.headers[at]
+            if named := match(field, header, self.kind == "sites"):
+                own_name = simplify(header) == simplify(field) and field in FIELDS[self.kind]
+                if own_name or not (why := self._evidence.contradiction(field, at, named)):
+                    found.append((named if own_name or self._samples[at] else Match(DOUBTFUL, named.order), at))
+                elif field in FIELDS[self.kind] and (named.tier == EXACT or field in (*AMOUNTS, "lat", "lon")):
+                    self._dropped.setdefault(at, f"{header!r} was not read as {field}: {why}.")
+        return sorted(found)
+
+    def _choose(self, field: str, found: list[tuple[Match, int]]) -> None:
+        if not found:
+            return
+        (best, self.index[field]), others = found[0], found[1:]
+        if others and others[0][0] == best and (best.tier == EXACT or field in ("lat", "lon")):
+            first, second = (parse_header(self.layout.title(at)).unit for _, at in found[:2])
+            if first == second:
+                refuse_twins(self.layout, field, found[0][1], found[1][1])
+        if field in (*AMOUNTS, *TIMES) and simplify(self.layout.headers[found[0][1]]) != simplify(field):
+            self._rivals[field] = [at for _, at in others if self._samples[at]]
+
+    def _add_size(self) -> None:
+        """Length, width and height become one more column, which can be mapped like any other."""
+        found = [self._candidates(side) for side in SIDES] if self.kind == "customers" else []
+        if found and not found[1] and len(found[0]) > 1:  # Length, depth and height.
+            found[1] = found[0][1:]
+        if found and all(found):
+            layout, parts = self.layout, tuple(candidates[0][1] for candidates in found)
+            unit = parse_header(layout.title(parts[0])).unit
+            if unit or not self._evidence.holds(parts[1], lambda cell: bool(re.search(r"[.,]\d{3}", cell))):
+                at = len(layout.headers)
+                layout.headers.append(" × ".join(layout.headers[part] for part in parts))
+                layout.sizes[at] = parts
+                if parts[0] in layout.units:
+                    layout.units[at] = layout.units[parts[0]]
+                self._samples.append(layout.sample(at))
+
+    def _find_points(self) -> None:
+        axes = ("lat", "lon")
+        self._share(axes, is_point)
+        found = {axis: sorted(self._candidates(axis), key=self._sides_last) for axis in axes}
+        points = [at for at in self._free() if self._evidence.holds(at, is_point)]
+        points.sort(key=lambda at: (self._foreign(at), not match("point", self.layout.headers[at])))
+        sure = all(
+            c and c[0][0].tier <= QUALIFIED and not self._evidence.could_be_side(c[0][1]) for c in found.values()
+        )
+        geojson = self.layout.header_row is None and self.layout.find(GEOMETRY) in points
+        if points and self._foreign(points[0]) and all(found.values()):
+            sure = True
+        if points and all(map(self._open, axes)) and (geojson or not sure):
+            self.index["lat"] = self.index["lon"] = self.layout.headers.index(GEOMETRY) if geojson else points[0]
+        for axis in filter(self._open, axes):
+            self._choose(axis, [candidate for candidate in found[axis] if candidate[1] in self._free()])
+        if self.index.get("lat", -1) == self.index.get("lon") and not self._evidence.mostly(
+            self.index["lat"], is_point
+        ):
+            message = "lat and lon are mapped to the same column, which holds no points. Give each its own."
+            self.layout.faults.append(Fault(None, None, message, "mapping"))
+
+    def _sides_last(self, candidate: tuple[Match, int]) -> tuple[bool, Match]:
+        return bool(self.layout.sizes) and self._evidence.could_be_side(candidate[1]), candidate[0]
+
+    def _foreign(self, at: int) -> bool:
+        return self.kind == "customers" and mentions(self.layout.headers[at], OTHER_PARTY)
+
+    def _share(self, pair: tuple[str, str], test: Callable[[str], bool]) -> None:
+        """Mapping one of a pair to a column that holds both maps the other too."""
+        for field, other in (pair, pair[::-1]):
+            if field in self.index and other not in self.index and self._evidence.holds(self.index[field], test):
+                self.index[other] = self.index[field]
+
+    def _find_times(self) -> None:
+        span, headers = SPANS[self.kind], self.layout.headers
+        self._share(span, is_window)
+        named = [at for _, at in self._candidates("window") if self._evidence.holds(at, is_window)]
+        plain = [
+            at
+            for at in self._free()
+            if self._evidence.holds(at, lambda c: is_window(c) and bool(re.search("[:mrMR]", c)))
+        ]
+        windows = [at for at in dict.fromkeys([*named, *plain]) if not self._foreign(at)]
+        windows.sort(key=lambda at: is_second(headers[at]))
+        found = {f: [candidate for candidate in self._candidates(f) if candidate[1] not in windows] for f in span}
+        firsts = {f: [candidate for candidate in found[f] if not is_second(headers[candidate[1]])] for f in span}
+        filled = (any(self._samples[at] for _, at in firsts[field]) for field in span)
+        if windows and all(map(self._open, span)) and not all(filled) and not is_second(headers[windows[0]]):
+            self.index[span[0]] = self.index[span[1]] = windows.pop(0)
+        for field in filter(self._open, span):
+            candidates = [candidate for candidate in firsts[field] if candidate[1] in self._free()]
+            self._choose(field, candidates[:1] + [other for other in candidates[1:] if other[0] != candidates[0][0]])
+        if self.kind == "customers":
+            self._find_second_window(windows)
+
+    def _find_second_window(self, windows: list[int]) -> None:
+        headers = self.layout.headers
+        for field in SPANS[self.kind]:
+            first = match(field, headers[self.index[field]]) if field in self.index else None
+            for at in self._free():
+                named = match(field, headers[at])
+                further = named and (is_second(headers[at]) or named == first) and at not in windows
+                if further and self._evidence.holds(at, partial(parses, parse_time)):
+                    self.second.append(at)
+                    break
+        one_cell = self.index.get("earliest", -1) == self.index.get("latest")
+        self.second = (
+            self.second or [at for at in windows if at in self._free() and (one_cell or is_second(headers[at]))][:1]
+        )
+
+    def _find_demand(self) -> None:
+        """A column that measures what the scenario's unit does goes before one that would be taken as it stands."""
+        layout, wanted = self.layout, unit_or_label(self.scenario.demand_unit).dimension
+        if not self._open("demand"):
+            return
+        found = self._candidates("demand")
+
+        def fit(at: int) -> int:
+            kind = measures(layout.title(at))
+            return 0 if simplify(layout.headers[at]) == "demand" else 1 if kind == wanted else 4 if kind else 3
+
+        ranked = [(fit(at) if self._samples[at] or not fit(at) else 7, named, at) for named, at in found]
+        if wanted == "volume":
+            for at in (*layout.sizes, *(at for _, at in self._candidates("size"))):
+                in_cells = any(split_unit(cell)[1] for cell in self._samples[at][:1])
+                with_unit = parse_header(layout.title(at)).unit or in_cells
+                ranked += [(2 if with_unit else 5, Match(QUALIFIED, at), at)] * bool(self._samples[at])
+        if (weight := self.index.get("weight_kg")) is not None and self._samples[weight]:
+            # Format 1 has always read a lone weight as the demand, whatever the scenario calls its unit.
+            title = layout.title(weight)
+            as_ever = self.scenario.format == 1 and simplify(title) in ("weight", "gewicht")
+            if (named := match("demand", title)) and named.tier <= QUALIFIED and wanted != "mass":
+                ranked.append((fit(weight), named, weight))  # Such as `Menge (kg)`.
+            elif wanted == "mass" or (as_ever and not (wanted == "volume" and parse_header(title).unit)):
+                ranked.append((2 if wanted == "mass" else 6, Match(QUALIFIED, 0), weight))
+        self._choose(
+            "demand", [(Match(named.tier, 1000 * rank + named.order), at) for rank, named, at in sorted(ranked)]
+        )
+        if self.index.get("demand", -1) == weight and wanted != "mass" and "weight_kg" not in self.columns:
+            del self.index["weight_kg"]
+        if "demand" not in self.index and weight is not None and self._samples[weight]:
+            unit = parse_header(layout.title(weight)).unit
+            self.notes.append(
+                f"{layout.headers[weight]!r} is a weight in {unit.name if unit else 'kg'}, which cannot be converted "
+                f"to the scenario's {self.scenario.demand_unit}, so it is not the demand. To plan by weight, set "
+                'demand_unit = "kg" and the capacities to match.'
+            )
+
+    def _find_ids(self) -> None:
+        """Failing a known header, a first column such as `dcId` or `HstNummer` holds the ids, if its values can."""
+        dropped = dict(self._dropped)
+        self._choose("id", self._candidates("id"))
+        if "id" in self.index:
+            self._dropped = dropped  # Exports have many columns of numbers that repeat.
+        named_so = _ID_LIKE.search(simplify(self.layout.headers[0]))
+        if named_so and self._open("id") and 0 in self._free():
+            cells = [row.cells[0] for row in self.layout.body if self.layout.cell(row, self.index.get("lat"))]
+            if len(set(cells) - {""}) == len(cells):
+                self.index["id"] = 0
+
+    def _note_unread(self) -> None:
+        headers, layout = self.layout.headers, self.layout
+        read = {*self.index.values(), *self.second, *(at for parts in layout.sizes.values() for at in parts)}
+        self.notes += [note for at, note in self._dropped.items() if at not in read]
+        for field, rivals in self._rivals.items():
+            if unread := [repr(headers[at]) for at in rivals if at not in {*self.index.values(), *self.second}]:
+                self.notes.append(
+                    f"{' and '.join(unread)} could hold {field} too, but {headers[self.index[field]]!r} alone was read."
+                )

@@ -1,0 +1,1 @@
+"""CSV, Excel and JSON files as rows of text under a header."""

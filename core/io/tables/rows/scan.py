@@ -1,0 +1,207 @@
+"""One pass over a table's rows, which gathers their values and all faults and notes."""
+
+import contextlib
+import statistics
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import count
+from typing import Any
+
+from core.io.tables.faults import ColumnError, Fault, FaultKind, name_rows
+from core.io.tables.formats.grid import Row
+from core.io.tables.formats.headers import FIELDS, Kind, Layout
+from core.io.tables.rows.day import TIMES, night_end
+from core.io.tables.rows.fields import FieldReader, carry_past_midnight, defaults, out_of_order, show
+from core.io.tables.rows.row_filters import listed
+from core.io.tables.values.cells import unprotect
+from core.io.tables.values.coordinates import FAR_KM, MESSAGES, judge
+from core.io.tables.values.points import Point, in_degrees, is_geometry, likely_crs, near
+from core.io.tables.values.spellings import AXIS_WORDS
+from core.io.tables.values.times import parse_window
+from core.io.tables.values.vocabulary import mentions, simplify
+from core.model.places import SECOND_WINDOW
+from core.model.scenario import Scenario
+
+_BARE_TIME = '. For numbers that count from midnight, state units = {{ {0} = "min" }} or "h"; for Unix stamps, "UTC"'
+
+
+class RowReader:
+    """`values` holds each row's fields by its number. A cell with a fault gives None, so that no default fills it."""
+
+    def __init__(self, kind: Kind, layout: Layout, scenario: Scenario, fields: FieldReader) -> None:
+        self.kind, self.layout, self.scenario, self.fields = kind, layout, scenario, fields
+        self.index, self.faults = layout.index, layout.faults
+        self.notes: list[str] = []
+        self.values: dict[int, dict[str, Any]] = {}
+        self.far_centre: Point | None = None
+
+    def read(self, second: Sequence[int] = ()) -> None:
+        """`second` are the columns of a further window."""
+        rows = self._rows_with_points()
+        self.values = {row.number: self._read_row(row) for row in rows}
+        self.notes += [note for column in self.fields.amounts.values() for note in column.notes]
+        if self.kind == "customers":
+            self._keep_second_windows(rows, second)
+        self._check_ids()
+
+    def column(self, field: str) -> list[Any]:
+        return [values[field] for values in self.values.values() if values.get(field) is not None]
+
+    def fault(self, number: int | None, field: str, message: str, kind: FaultKind = "value") -> None:
+        fault = Fault(number, self.layout.headers[self.index[field]] if field in self.index else field, message, kind)
+        # Two fields that share a cell share its fault, and a fault of a column is told once.
+        if fault not in (self.faults[-1:] if number else self.faults):
+            self.faults.append(fault)
+
+    def _rows_with_points(self) -> list[Row]:
+        rows, left_out = [], []
+        for row in self.layout.body:
+            if self.layout.cell(row, self.index["lat"]) or self.layout.cell(row, self.index["lon"]):
+                rows.append(row)
+            else:
+                left_out.append(row.number)
+        if not rows and (left_out or self.kind == "customers"):
+            message = "no row has coordinates. Fill in lat and lon; microhub does not look addresses up."
+            self.faults.append(Fault(None, None, message, "table"))
+        elif left_out:
+            self.notes.append(f"{len(left_out):,} left out for lack of coordinates ({name_rows(left_out)}).")
+        elif not rows:
+            self.notes.append("the table has no rows, so only trucks can deliver.")
+        return rows
+
+    def _read_row(self, row: Row) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        if self.layout.separator and any(row.cells[self.layout.width :]):
+            message = "it has more cells than the header. Put text and decimal commas in quotes, or name the column."
+            self.faults.append(Fault(row.number, None, message))
+            return dict.fromkeys(FIELDS[self.kind]) | {"extras": ()}
+        for field, at in self.index.items():
+            try:
+                if (value := self.fields.read(field, row)) is not None:
+                    values[field] = value
+                elif field in ("lat", "lon"):
+                    values[field] = None
+                    self.fault(row.number, field, "the cell is empty. Give both coordinates.")
+            except ColumnError as error:
+                values[field] = None
+                if error.kind != "timezone" or all(fault.kind != "timezone" for fault in self.faults):
+                    self.fault(None, field, str(error), error.kind)
+            except ValueError as error:
+                values[field], cell = None, self.layout.cell(row, at)
+                bare = field in TIMES and cell.replace(".", "").isdigit()
+                self.fault(row.number, field, f"{cell[:40]!r} {error}{_BARE_TIME.format(field) * bare}.")
+        used, headers = self.index.values(), self.layout.headers
+        extras = ((headers[at], cell) for at, cell in enumerate(row.cells) if cell and at not in used)
+        return values | {"extras": tuple((unprotect(header), unprotect(cell)) for header, cell in extras)}
+
+    def _keep_second_windows(self, rows: list[Row], columns: Sequence[int]) -> None:
+        shared = self.index.get("earliest") if self.index.get("earliest") == self.index.get("latest") else None
+        numbers, sources = [], set(columns)
+        for row in rows:
+            text = "–".join(filter(None, (self.layout.cell(row, at) for at in columns)))
+            if shared is not None and not text:
+                with contextlib.suppress(ValueError):
+                    text = parse_window(self.layout.cell(row, shared))[1]
+                    sources |= {shared} if text else set()
+            if any(map(str.isdigit, text)):
+                numbers.append(row.number)
+                values = self.values[row.number]
+                values["extras"] = tuple((dict(values["extras"]) | {SECOND_WINDOW: text}).items())
+        if numbers:
+            self.notes.append(
+                f"a second window is not used ({listed(self.layout.headers[at] for at in sorted(sources))}; "
+                f"{name_rows(numbers)}). An order has one window, so only the first counts."
+            )
+
+    def fill_defaults(self, unread: Sequence[str] = (), weightless: bool = False) -> None:
+        """`unread` are the columns that might hold a missing field, and `weightless` says that one may be a weight."""
+        choices = [defaults(self.kind, self.scenario, stationary) for stationary in (False, True)]
+        filled_in: dict[tuple[str, Any], list[int]] = defaultdict(list)
+        overnight, night = [], night_end(self.scenario)
+        sets_out = min(vehicle.shift_minutes[0] for vehicle in (self.scenario.truck, self.scenario.bike))
+        for number, values in self.values.items():
+            for field, default in choices[values.get("kind") == "stationary"].items():
+                if field not in values:
+                    values[field] = default
+                    filled_in[field, default].append(number)
+            if self.scenario.geographic and carry_past_midnight(values, sets_out, night):
+                overnight.append(number)
+            for field, message in out_of_order({key: value for key, value in values.items() if value is not None}):
+                self.fault(number, field, message)
+        if weightless and self.values:
+            filled_in["weight_kg", 0] = list(self.values)
+        self._note_defaults(filled_in, unread)
+        if overnight:
+            self.notes.append(f"times past midnight were taken to be on the next day in {name_rows(overnight)}.")
+
+    def _note_defaults(self, filled_in: Mapping[tuple[str, Any], list[int]], unread: Sequence[str]) -> None:
+        by_rows: dict[tuple[int, ...], dict[str, str]] = defaultdict(dict)
+        for (field, default), numbers in filled_in.items():
+            by_rows[tuple(numbers)][field] = f"{field} = {show(field, default)}"
+        for rows, shown in sorted(by_rows.items(), key=lambda item: -len(item[0])):
+            where = "every row" if len(rows) == len(self.values) else name_rows(rows, 4)
+            note = f"default{'s' * (len(shown) > 1)} filled in for {where}: {', '.join(shown.values())}."
+            if unread and (len(rows) == len(self.values) or shown.keys() - self.index.keys()):
+                note += f" Not read: {listed(unread, 20)}. If one of these holds such a field, map it in columns."
+                unread = ()
+            self.notes.append(note)
+
+    def _check_ids(self) -> None:
+        first: dict[str, int] = {}
+        for number, values in self.values.items():
+            if values.get("id") and (seen := first.setdefault(values["id"], number)) != number:
+                self.fault(number, "id", f"the id {values['id'][:40]!r} is also in row {seen}. Give each its own.")
+        unused = (label for n in count(1) if (label := f"{self.kind[0].upper()}{n}") not in first)
+        if blank := [number for number, values in self.values.items() if "id" not in values]:
+            for number in blank:
+                self.values[number]["id"] = next(unused)
+            self.notes.append(f"ids from {self.values[blank[0]]['id']} on were given to {name_rows(blank)}.")
+
+    def _points(self) -> dict[int, Point]:
+        return {n: (v["lat"], v["lon"]) for n, v in self.values.items() if None not in (v["lat"], v["lon"])}
+
+    def project(self, transformer: Any, crs: str) -> None:
+        """Surveyors call the northing X, so the axes are read whichever way round fits the main depot."""
+        points, depot = self._points(), self.scenario.main_depot
+        if points and all(max(map(abs, point)) <= 180 for point in points.values()):
+            self.fault(None, "lat", f"these are degrees, not coordinates of {crs:.60}. Remove crs.", "table")
+            return
+        given = in_degrees(list(points.values()), transformer)
+        turned = in_degrees([(east, north) for north, east in points.values()], transformer)
+        if near(turned, depot) > near(given, depot):
+            given, self.index["lat"], self.index["lon"] = turned, self.index["lon"], self.index["lat"]
+        for number, point in zip(points, given, strict=True):
+            self.values[number]["lat"], self.values[number]["lon"] = point
+        self.notes.append(f"the coordinates were converted from {crs:.60} to degrees.")
+
+    def check_points(self, fix_swaps: bool) -> None:
+        points, depot = self._points(), self.scenario.main_depot
+        verdicts = dict(zip(points, judge(list(points.values()), depot), strict=True))
+        swapped = [number for number, verdict in verdicts.items() if verdict.fault == "swap"]
+        if swapped and all(verdict.fault for verdict in verdicts.values()) and self._either_way_round():
+            fix_swaps, self.index["lat"], self.index["lon"] = True, self.index["lon"], self.index["lat"]
+            if self.fields.one_cell:
+                self.notes.append("the points were read as longitude, then latitude, which fits the main depot.")
+        elif swapped and fix_swaps:
+            self.notes.append(f"latitude and longitude were swapped back in {name_rows(swapped)}.")
+        messages = dict(MESSAGES)
+        projected = [points[number] for number, verdict in verdicts.items() if verdict.fault == "projected"]
+        if projected and (crs := likely_crs(projected[0], depot)):
+            messages["projected"] += f' crs = "{crs}" would put them near the main depot.'
+        for number, verdict in verdicts.items():
+            if verdict.fault == "swap" and fix_swaps:
+                self.values[number]["lon"], self.values[number]["lat"] = points[number]
+            elif verdict.fault:
+                self.fault(number, "lat", messages[verdict.fault], verdict.fault)
+        if far := [number for number, verdict in verdicts.items() if verdict.far]:
+            self.notes.append(f"over {FAR_KM} km from the main depot: {name_rows(far)}. Check them, or move the depot.")
+        if 2 * len(far) > len(points):
+            lat, lon = (statistics.median(self.values[number][axis] for number in far) for axis in ("lat", "lon"))
+            self.far_centre = lat, lon
+
+    def _either_way_round(self) -> bool:
+        """Whether the table leaves open which coordinate is which."""
+        header = self.layout.headers[self.index["lat"]]
+        if self.fields.one_cell:
+            return not is_geometry(self.layout.sample(self.index["lat"])[0])
+        return simplify(header) in AXIS_WORDS.split() or mentions(header, "x y")

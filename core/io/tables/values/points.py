@@ -1,0 +1,84 @@
+"""Both coordinates in one cell, and coordinates of a projected system."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from core.io.tables.values.cells import parse_coordinate
+from core.io.tables.values.coordinates import judge
+from core.model.settings import MainDepot
+
+Point = tuple[float, float]
+"""Latitude and longitude, or northing and easting."""
+
+_WKT = re.compile(r"(?:srid=\d+;)? ?(?:multi)?point ?z?m? ?\(+ ?([^ ()]+) ([^ ()]+)(?: [^ (),]+){0,2} ?\)+")
+_JSON = re.compile(r"\{.*coordinates['\"]: ?\[ ?([^ ,\[]+), ?([^ ,\]]+)[^\[\]]*\].*\}")
+_SHAPE = re.compile(r"(?:srid=\d+;)? ?((?:multi)?(?:polygon|linestring|point)|geometrycollection)\b")
+_BETWEEN = (" ?[;|/] ?", ", ", "(?<=[ns]),? ?", " ", ",")
+
+
+def is_geometry(cell: str) -> bool:
+    """WKT and GeoJSON put the longitude first by definition."""
+    return bool(_SHAPE.match(cell[:60].casefold())) or (cell.startswith("{") and "coordinates" in cell)
+
+
+def parse_point(cell: str) -> Point:
+    text = " ".join(cell[:300].casefold().split())
+    if match := _WKT.fullmatch(text) or _JSON.fullmatch(text):
+        return parse_coordinate(match[2]), parse_coordinate(match[1])
+    if shape := _SHAPE.match(text):
+        raise ValueError(f"is a {shape[1]} that gives no single point. Give one, such as its centre")
+    for between in _BETWEEN:
+        parts = re.split(between, text.strip("()[] ").removeprefix("geo:"))
+        if len(parts) == 2:
+            try:
+                first, second = (parse_coordinate(part.strip(", ")) for part in parts)
+            except ValueError:
+                continue
+            return (second, first) if re.search("[ns]", parts[1]) else (first, second)
+    raise ValueError("is not a point. Write it like 48.137, 11.575 or POINT (11.575 48.137)")
+
+
+def embedded_crs(cell: str) -> str:
+    match = re.match(r"SRID=(\d+);", cell, re.IGNORECASE)
+    return f"EPSG:{match[1]}" if match else ""
+
+
+def open_crs(name: str) -> Any:
+    """The transformer to WGS84, or None for a system in degrees, which needs none. Raises ValueError."""
+    import pyproj
+
+    # Only codes: a PROJ string could name files to open.
+    code = re.fullmatch(r"(?:.*epsg\W*(?:0/)?)?(\d{4,5})|.*(crs84|wgs ?84)", name.strip()[:100], re.IGNORECASE)
+    try:
+        crs = pyproj.CRS.from_epsg(code[1] or 4326) if code else None
+    except pyproj.exceptions.CRSError:
+        crs = None
+    if crs is None or not (crs.is_projected or crs.is_geographic):
+        raise ValueError(f'crs = {name!r:.60} is no known coordinate system. Give its EPSG code, like "EPSG:25832".')
+    return pyproj.Transformer.from_crs(crs, 4326, always_xy=True) if crs.is_projected else None
+
+
+def in_degrees(points: list[Point], transformer: Any) -> list[Point]:
+    """A point outside the system's range stays as it is, to be named as projected."""
+    north, east = np.array(points, dtype=float).reshape(-1, 2).T
+    lon, lat = np.round(transformer.transform(east.tolist(), north.tolist()), 8)
+    valid = np.isfinite(lat + lon) & ((north != 0) | (east != 0))
+    return list(zip(np.where(valid, lat, north).tolist(), np.where(valid, lon, east).tolist(), strict=True))
+
+
+def near(points: list[Point], depot: MainDepot) -> int:
+    return sum(1 for verdict in judge(points, depot) if not verdict.fault and not verdict.far)
+
+
+def likely_crs(point: Point, depot: MainDepot) -> str:
+    """The usual system, if any, that puts this point near the main depot."""
+    zone = int((depot.lon + 180) // 6) % 60 + 1
+    zones = [number for number in (zone, zone - 1, zone + 1) if 1 <= number <= 60]
+    european = [25800 + number for number in zones if 28 <= number <= 37 and depot.lat > 34]
+    worldwide = [(32600 if depot.lat >= 0 else 32700) + number for number in zones]
+    for code in (*european, *worldwide, 31466, 31467, 31468, 31469, 4647, 5650, 2056, 27700, 28992, 2154, 3857):
+        if near(in_degrees([point, point[::-1]], open_crs(str(code))), depot):
+            return f"EPSG:{code}"
+    return ""

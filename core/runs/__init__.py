@@ -1,0 +1,1 @@
+"""Saved runs: the store and the run file."""

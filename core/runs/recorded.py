@@ -1,0 +1,84 @@
+"""A plan's own distances and districts, so that it can be priced and drawn without the streets it was made on."""
+
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from core.city.districts.outlines import Districts, current_districts
+from core.model.evaluation import Evaluation, Tour
+from core.model.metric import Floats, GreatCircleMetric, Metric, Nodes
+from core.model.problem import Problem
+
+Leg = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedMetric(Metric):
+    """Exact on the recorded legs. Any other leg is measured by `elsewhere`."""
+
+    km: dict[Leg, float]
+    courses: dict[Leg, Floats]
+    elsewhere: Metric
+
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        pairs = zip(origins.tolist(), targets.tolist(), strict=True)
+        others = self.elsewhere.legs(origins, targets).tolist()
+        return np.array([self.km.get(pair, other) for pair, other in zip(pairs, others, strict=True)])
+
+    def block(self, origins: Nodes, targets: Nodes) -> Floats:
+        return self.elsewhere.block(origins, targets)
+
+    def paths(self, origins: Nodes, targets: Nodes) -> list[Floats] | None:
+        pairs = list(zip(origins.tolist(), targets.tolist(), strict=True))
+        if self.courses and all(pair in self.courses for pair in pairs):
+            return [self.courses[pair] for pair in pairs]
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedProblem(Problem):
+    districts: Districts | None = None
+    """Those that were loaded when it was solved."""
+
+
+def districts_of(problem: Problem) -> Districts:
+    """The districts to draw under a problem."""
+    return (isinstance(problem, RecordedProblem) and problem.districts) or current_districts()
+
+
+def recorded_problem(problem: Problem, evaluation: Evaluation) -> Problem:
+    """The problem with only the plan's legs in its metrics, which frees it of the street network."""
+    if problem.scenario.geographic:
+        parts = {field.name: getattr(problem, field.name) for field in fields(Problem)}
+        problem = RecordedProblem(**parts, districts=_coarse(districts_of(problem)))
+    if problem.distance_source != "streets":
+        return problem
+    straight = GreatCircleMetric(problem.lat, problem.lon, 1.0)
+    return replace(
+        problem,
+        truck_metric=_record(problem.truck_metric, evaluation.of("truck"), straight),
+        bike_metric=_record(problem.bike_metric, evaluation.of("bike"), straight),
+    )
+
+
+def driven_legs(tours: list[Tour]) -> dict[Leg, float]:
+    return {(before.node, visit.node): visit.km for tour in tours for before, visit in pairwise(tour.visits)}
+
+
+@lru_cache(maxsize=2)
+def _coarse(districts: Districts) -> Districts:
+    """To about ten metres, which is all that a map shows."""
+    outlines = (shapely.transform(d.outline.simplify(1e-4), lambda points: points.round(5)) for d in districts.members)
+    members = (
+        replace(district, outline=outline) for district, outline in zip(districts.members, outlines, strict=True)
+    )
+    return replace(districts, members=tuple(members))
+
+
+def _record(metric: Metric, tours: list[Tour], elsewhere: Metric) -> RecordedMetric:
+    km = driven_legs(tours)
+    courses = metric.paths(*np.array(list(km)).T) if km else None
+    return RecordedMetric(km, dict(zip(km, courses, strict=True)) if courses else {}, elsewhere)

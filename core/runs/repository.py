@@ -1,0 +1,123 @@
+"""One owner's saved items of one kind. Every query names the owner, and every write keeps the store in its limits."""
+
+import json
+import sqlite3
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from core.config.environment import settings
+from core.runs.database import INSERT, StoreError, read, transact
+
+CELL = "cell"
+"""The kind that is dropped first when room is short: a study's finished solves, kept only for resuming."""
+LOCAL = "local"
+"""The owner of the machine, in the single-user dashboard and on the command line."""
+MAX_NAME = 300
+_ROW_BYTES = 300
+_TOUCH_SECONDS = 3600
+_MINE = "owner = ? AND kind = ? AND used >= ?"
+
+
+class Entry(NamedTuple):
+    id: str
+    name: str
+    created: float
+    summary: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Shelf:
+    owner: str
+    kind: str
+
+    def put(
+        self,
+        id: str,
+        body: bytes,
+        *,
+        name: str = "",
+        summary: Mapping[str, Any] | None = None,
+        request: str | None = None,
+        created: float | None = None,
+    ) -> None:
+        """Add or replace an item. `summary` is what `entries` tells of it without reading its body."""
+        limits, now, text = settings(), time.time(), json.dumps(summary or {})
+        size, allowance = len(body) + len(text) + _ROW_BYTES, 1e6 * min(limits.max_visitor_mb, limits.max_runs_mb)
+        if size > allowance and self.owner != _exempt():
+            raise StoreError(f"This is too large to keep here, where the limit is {allowance / 1e6:g} MB. Download it.")
+
+        def write(db: sqlite3.Connection) -> None:
+            db.execute("DELETE FROM items WHERE used < ? AND owner != ?", (_oldest_kept(), _exempt()))
+            row = self.owner, self.kind, id, request, name[:MAX_NAME], created or now, now, size, text, body
+            _make_room(db, db.execute(INSERT, row).lastrowid, allowance, 1e6 * limits.max_runs_mb)
+
+        transact(write)
+
+    def get(self, id: str) -> bytes | None:
+        found = self.open(id)
+        return None if found is None else found[1]
+
+    def open(self, id: str) -> tuple[str, bytes] | None:
+        """An item's name and body. Opening it puts off its expiry."""
+        for name, body, used in read(f"SELECT name, body, used FROM items WHERE {_MINE} AND id = ?", *self._mine, id):
+            if time.time() - used > _TOUCH_SECONDS:
+                with suppress(StoreError):
+                    self._change("UPDATE items SET used = ?", id, time.time())
+            return name, body
+        return None
+
+    def answering(self, request: str) -> list[str]:
+        """The ids of the items saved for this request."""
+        return [id for (id,) in read(f"SELECT id FROM items WHERE {_MINE} AND request = ?", *self._mine, request)]
+
+    def entries(self) -> list[Entry]:
+        """Newest first."""
+        query = f"SELECT id, name, created, summary FROM items WHERE {_MINE} ORDER BY created DESC"
+        return [Entry(id, name, created, _parse(summary)) for id, name, created, summary in read(query, *self._mine)]
+
+    def rename(self, id: str, name: str) -> None:
+        self._change("UPDATE items SET name = ?", id, name[:MAX_NAME])
+
+    def delete(self, id: str) -> None:
+        self._change("DELETE FROM items", id)
+
+    @property
+    def _mine(self) -> tuple[str, str, float]:
+        return self.owner, self.kind, 0.0 if self.owner == _exempt() else _oldest_kept()
+
+    def _change(self, statement: str, id: str, *values: object) -> None:
+        transact(lambda db: db.execute(f"{statement} WHERE {_MINE} AND id = ?", (*values, *self._mine, id)))
+
+
+def _exempt() -> str:
+    """The limits for strangers must never cost the machine's owner their work, however the program was started."""
+    return "" if settings().single_user else LOCAL
+
+
+def _oldest_kept() -> float:
+    return time.time() - settings().keep_days * 86_400
+
+
+def _parse(summary: str) -> dict[str, Any]:
+    """A damaged summary must not hide its item, nor the others."""
+    try:
+        return dict(json.loads(summary))
+    except (ValueError, TypeError):
+        return {}
+
+
+def _make_room(db: sqlite3.Connection, newest: int | None, allowance: float, total: float) -> None:
+    """Whoever holds most gives way, so that one visitor's saving does not push out a modest neighbour's work."""
+    held = dict(db.execute("SELECT owner, SUM(size) FROM items WHERE owner != ? GROUP BY owner", (_exempt(),)))
+    excess = sum(held.values()) - total
+    while held and (held[owner := max(held, key=held.__getitem__)] > allowance or excess > 0):
+        query = "SELECT rowid, size FROM items WHERE owner = ? AND rowid != ? ORDER BY kind != ?, used LIMIT 1"
+        if oldest := db.execute(query, (owner, newest, CELL)).fetchone():
+            db.execute("DELETE FROM items WHERE rowid = ?", oldest[:1])
+            held[owner] -= oldest[1]
+            excess -= oldest[1]
+        else:
+            del held[owner]

@@ -1,0 +1,1 @@
+"""A few runs beside a baseline."""

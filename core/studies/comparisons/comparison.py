@@ -1,0 +1,210 @@
+"""Two to six runs beside a baseline: their figures, and what can be said of them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from core.model.errors import InputError
+from core.model.evaluator import evaluate
+from core.model.kpis import COST_PARTS, KPI_SPECS, Kpis, kpis
+from core.runs.run import Run
+from core.studies.comparisons.differences import Difference, input_differences
+from core.studies.comparisons.nesting import rank, stricter
+from core.util.text import counted
+
+MAX_RUNS = 6
+SEPARATOR = " · "
+"""Stands between a value and its change in the table of KPIs."""
+
+
+class Change(NamedTuple):
+    absolute: float
+    percent: float | None
+    """None if the baseline is zero."""
+
+    @classmethod
+    def between(cls, before: float, after: float) -> "Change":
+        return cls(after - before, 100 * (after - before) / before if before else None)
+
+    def text(self, kpi: str, *, units: bool = True) -> str:
+        """`−€1,234 (−4.7%)`. A change in a percentage is given in points."""
+        spec = KPI_SPECS[kpi]
+        if not spec.unit and round(self.absolute, 1) % 1:  # a mean of counts
+            spec = spec._replace(decimals=1)
+        if round(self.absolute, spec.decimals) == 0:
+            return "±0"
+        spec = spec._replace(unit="points") if spec.unit == "%" else spec
+        amount = "+" * (self.absolute > 0) + spec.format(self.absolute, units=units or spec.unit == "points")
+        return amount if self.percent is None else f"{amount} ({signed_percent(self.percent)})"
+
+
+def signed_percent(percent: float) -> str:
+    return f"{percent:+,.{1 if abs(percent) >= 0.1 else 2}f}%".replace("-", "−")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    runs: tuple[Run, ...]
+    baseline: int = 0
+
+    def __post_init__(self) -> None:
+        if not 2 <= len(self.runs) <= MAX_RUNS:
+            raise InputError(f"A comparison takes 2 to {MAX_RUNS} runs, not {len(self.runs)}. Pick more or fewer.")
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return distinct_labels([run.name for run in self.runs])
+
+    @cached_property
+    def kpis(self) -> list[Kpis]:
+        return [kpis(run.result.evaluation) for run in self.runs]
+
+    @cached_property
+    def differences(self) -> list[Difference]:
+        return input_differences(self.runs, self.baseline)
+
+    @property
+    def units(self) -> bool:
+        return all(run.scenario.geographic for run in self.runs)
+
+    @property
+    def others(self) -> list[int]:
+        return [index for index in range(len(self.runs)) if index != self.baseline]
+
+    def change(self, index: int, kpi: str) -> Change:
+        return Change.between(getattr(self.kpis[self.baseline], kpi), getattr(self.kpis[index], kpi))
+
+    def kpi_table(self) -> tuple[list[str], list[list[str]]]:
+        """A header and rows of text: the baseline, then each other run with its change."""
+        order = [self.baseline, *self.others]
+        rows = [[spec.label, *(self._cell(index, kpi) for index in order)] for kpi, spec in KPI_SPECS.items()]
+        return self._header("Figure"), rows
+
+    def tidy_rows(self) -> list[dict[str, Any]]:
+        return [
+            {"run": label, "baseline": index == self.baseline, "kpi": kpi, "unit": spec.unit if self.units else ""}
+            | {"value": getattr(self.kpis[index], kpi)}
+            | dict(zip(("change", "change_percent"), self.change(index, kpi), strict=True))
+            for index, label in enumerate(self.labels)
+            for kpi, spec in KPI_SPECS.items()
+        ]
+
+    def input_table(self) -> tuple[list[str], list[list[str]]]:
+        order = [self.baseline, *self.others]
+        rows = [[difference.label, *(difference.values[i] for i in order)] for difference in self.differences]
+        return self._header("Input"), rows
+
+    def sites_text(self, index: int) -> str:
+        before, after = (self.runs[i].result.plan.open_sites for i in (self.baseline, index))
+        if index == self.baseline:
+            return f"The baseline, with {counted(len(before), 'open site')}."
+        changes = {
+            "Opened": [id for id in after if id not in before],
+            "Closed": [id for id in before if id not in after],
+        }
+        return (
+            " ".join(f"{how}: {', '.join(ids)}." for how, ids in changes.items() if ids) or "The same sites are open."
+        )
+
+    def sentence(self, index: int) -> str:
+        """What a run changes in cost and CO₂, and the part of the cost that moves most."""
+        cost, co2, units = self.change(index, "cost"), self.change(index, "co2_kg"), self.units
+        text = f"“{self.labels[index]}” costs {_more_or_less(cost, 'cost', units)} “{self.labels[self.baseline]}”"
+        if units and co2.percent is not None and abs(co2.percent) >= 0.05:
+            text += f" and emits {abs(co2.percent):.1f}% {'more' if co2.absolute > 0 else 'less'} CO₂"
+        if not self.same_customers(index):
+            text += ", but serves different customers"
+        part = max(COST_PARTS, key=lambda kpi: abs(self.change(index, kpi).absolute))
+        if not round(self.change(index, part).absolute):
+            return f"{text}."
+        moved = Change(self.change(index, part).absolute, None).text(part, units=units)
+        fleet = self._fleet(index)
+        return f"{text}. {KPI_SPECS[part].label} moves most ({moved}){f', with {fleet}' if fleet else ''}."
+
+    def same_customers(self, index: int) -> bool:
+        return self._served[index] == self._served[self.baseline]
+
+    def warnings(self) -> Iterator[str]:
+        base = self.labels[self.baseline]
+        for index, (run, label) in enumerate(zip(self.runs, self.labels, strict=True)):
+            if not self.same_customers(index):
+                mine, theirs = self._served[index], self._served[self.baseline]
+                yield (
+                    f"“{label}” and “{base}” serve different customers, so their totals are not like for like: "
+                    f"{len(mine - theirs):,} only in the first, {len(theirs - mine):,} only in the second."
+                )
+            if unserved := run.result.plan.unserved:
+                yield f"“{label}” leaves {counted(len(unserved), 'customer')} unserved, whom its figures leave out."
+            if run.result.distance_source != self.runs[self.baseline].result.distance_source:
+                yield f"“{label}” and “{base}” measure distances differently, which alone changes cost and CO₂."
+            if not run.result.evaluation.feasible:
+                yield f"“{label}” breaks {counted(len(run.result.evaluation.violations), 'rule')} of its scenario."
+
+    @cached_property
+    def overtaken(self) -> dict[int, int]:
+        """For each run that a stricter one beats, the best such run. That gap is the search's, not the policy's."""
+        found = {}
+        for index, run in enumerate(self.runs):
+            for other in sorted(self.runs, key=lambda other: rank(other.result.plan), reverse=True):
+                if rank(other.result.plan) < rank(run.result.plan) and stricter(other.scenario, run.scenario):
+                    here = evaluate(run.problem, replace(other.result.plan, cost=None))
+                    if here.feasible and _same_ground(run, other):
+                        found[index] = self.runs.index(other)
+        return found
+
+    def overtaken_text(self, index: int) -> str:
+        return (
+            f"“{self.labels[index]}” allows all that “{self.labels[self.overtaken[index]]}” does, yet did worse. "
+            "That gap comes from the search, not from the policy."
+        )
+
+    @cached_property
+    def _served(self) -> list[set[tuple[str, float, float]]]:
+        """Generated customers share their ids, so the place counts too."""
+        unserved = [{entry.id for entry in run.result.plan.unserved} for run in self.runs]
+        return [
+            {(c.id, c.lat, c.lon) for c in run.problem.customers if c.id not in left_out}
+            for run, left_out in zip(self.runs, unserved, strict=True)
+        ]
+
+    def _header(self, first: str) -> list[str]:
+        return [first, f"{self.labels[self.baseline]} (baseline)", *(self.labels[index] for index in self.others)]
+
+    def _cell(self, index: int, kpi: str) -> str:
+        """The utilisation of no vehicle is not 0%, and nothing to measure a change from."""
+        count = kpi.replace("_utilisation", "s")
+        unused, none_before = (count != kpi and not getattr(self.kpis[i], count) for i in (index, self.baseline))
+        value = "none used" if unused else self.kpis[index].text(kpi, units=self.units)
+        if index == self.baseline or unused or none_before:
+            return value
+        return f"{value}{SEPARATOR}{self.change(index, kpi).text(kpi, units=self.units)}"
+
+    def _fleet(self, index: int) -> str:
+        counts = {noun: round(self.change(index, f"{noun}s").absolute) for noun in ("truck", "bike", "site")}
+        parts = [counted(abs(n), f"{'more' if n > 0 else 'fewer'} {noun}") for noun, n in counts.items() if n]
+        return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def distinct_labels(names: list[str]) -> list[str]:
+    """Repeated names are numbered."""
+    repeated = {name for name, count in Counter(names).items() if count > 1}
+    labels: list[str] = []
+    for name in names:
+        numbered = (f"{name} ({number})" for number in range(1, 2 * len(names) + 1))
+        labels.append(next(n for n in numbered if n not in labels and n not in names) if name in repeated else name)
+    return labels
+
+
+def _same_ground(one: Run, other: Run) -> bool:
+    first, second = ((p.distance_source, p.distance_key, p.customers) for p in (one.problem, other.problem))
+    return first == second
+
+
+def _more_or_less(change: Change, kpi: str, units: bool) -> str:
+    if not round(change.absolute):
+        return "the same as"
+    percent = "" if change.percent is None else f" ({signed_percent(change.percent)[1:]})"
+    amount = KPI_SPECS[kpi].format(abs(change.absolute), units=units)
+    return f"{amount}{percent} {'more' if change.absolute > 0 else 'less'} than"

@@ -1,0 +1,130 @@
+"""Solve the runs of a comparison together, each freer one from the plan of a stricter one."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from graphlib import TopologicalSorter
+from typing import NamedTuple
+
+from core.city.build import build_problem
+from core.hosting.links import Entry, Link
+from core.model.errors import InputError
+from core.model.plan import Plan
+from core.model.scenario import Scenario
+from core.runs.database import StoreError
+from core.runs.fetch import Answer, solve_or_fetch
+from core.runs.run import plan_key
+from core.runs.store import Store
+from core.solver.options import SolveOptions
+from core.studies.comparisons.comparison import Comparison
+from core.studies.comparisons.nesting import rank, stricter
+
+
+class Member(NamedTuple):
+    scenario: Scenario
+    options: SolveOptions
+    after: tuple[int, ...] = ()
+    """It starts from the best plan of the members at these indexes."""
+    reuse: bool = False
+    """A saved run without a warm start will do, unless one of those plans beats it."""
+    start: Plan | None = None
+    """A plan from elsewhere to start from."""
+
+
+class GroupResult(NamedTuple):
+    answers: list[Answer | None]
+    """None for a member that has no plan, or was not finished."""
+    messages: list[str]
+
+
+def nested_members(scenarios: Sequence[Scenario], options: SolveOptions) -> list[Member]:
+    return [
+        Member(scenario, options, tuple(i for i, other in enumerate(scenarios) if stricter(other, scenario)), True)
+        for scenario in scenarios
+    ]
+
+
+def linked_members(link: Link) -> list[Member]:
+    return [Member(e.scenario, e.options, () if e.warm_from is None else (e.warm_from,)) for e in link.entries]
+
+
+def comparison_link(comparison: Comparison) -> tuple[Link, list[str]]:
+    """The link, and the labels of the runs whose very plan it cannot promise."""
+    plans = [plan_key(run.result.plan) for run in comparison.runs]
+    entries: list[Entry] = []
+    uncertain = []
+    for run, label in zip(comparison.runs, comparison.labels, strict=True):
+        # A warm start is older than its run, which rules out circles among runs with the same plan.
+        sources = (i for i, key in enumerate(plans) if key == run.started_from)
+        source = next((i for i in sources if comparison.runs[i].created < run.created), None)
+        if run.request is None or (run.started_from and source is None):
+            uncertain.append(label)
+        scenario = run.scenario.model_copy(update={"name": label[:200]})
+        entries.append(Entry(scenario, run.options, warm_from=source, distance_key=run.problem.distance_key))
+    return Link(tuple(entries), comparison.baseline), uncertain
+
+
+def solve_group(
+    store: Store,
+    members: Sequence[Member],
+    *,
+    cores: int = 1,
+    on_progress: Callable[[float], None] = lambda fraction: None,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> GroupResult:
+    """A member that cannot be solved gives a message and stops no other."""
+    futures: dict[int, Future[Answer | None]] = {}
+    fractions, messages = [0.0] * len(members), []
+
+    def report(index: int, fraction: float) -> None:
+        fractions[index] = fraction
+        on_progress(sum(fractions) / len(members))
+
+    def work(index: int) -> Answer | None:
+        member = members[index]
+        plans = [found.run.result.plan for before in member.after if (found := futures[before].result())]
+        if should_stop():
+            return None
+        try:
+            warm_start = min(plans, key=rank, default=member.start)
+            answer = _solve(store, member, warm_start, lambda fraction: report(index, fraction), should_stop)
+        except InputError as error:
+            messages.append(f"{member.scenario.name}: {error}")
+            return None
+        finally:
+            report(index, 1.0)
+        messages.extend([answer.warning] * bool(answer.warning))
+        if not answer.run.result.stopped:
+            return answer
+        with suppress(StoreError):  # half a search is not comparable, and nobody asked to keep it
+            store.delete(answer.run.id)
+        return None
+
+    # Submitted in this order, a member never waits for one that has no thread yet.
+    with ThreadPoolExecutor(cores) as pool:
+        for index in TopologicalSorter(dict(enumerate(member.after for member in members))).static_order():
+            futures[index] = pool.submit(work, index)
+    return GroupResult([futures[index].result() for index in range(len(members))], list(dict.fromkeys(messages)))
+
+
+def _solve(
+    store: Store,
+    member: Member,
+    warm_start: Plan | None,
+    report: Callable[[float], None],
+    should_stop: Callable[[], bool],
+) -> Answer:
+    problem = build_problem(member.scenario)
+    if member.reuse and warm_start is not None:
+        with suppress(StoreError):
+            saved = store.find(problem, member.options)
+            if saved and rank(saved.result.plan) <= rank(warm_start):
+                return Answer(saved, fetched=True)
+    return solve_or_fetch(
+        store,
+        problem,
+        member.options,
+        warm_start=warm_start,
+        on_progress=lambda progress: report(progress.fraction),
+        should_stop=should_stop,
+    )

@@ -1,0 +1,1 @@
+"""Studies that solve a range of settings with several seeds."""

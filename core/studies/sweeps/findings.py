@@ -1,0 +1,168 @@
+"""What a study shows, in sentences computed from its figures."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from core.model.kpis import KPI_SPECS
+from core.studies.comparisons.comparison import signed_percent
+from core.studies.comparisons.differences import setting_label
+from core.studies.sweeps.aggregates import Effect, StudyResult
+from core.studies.sweeps.definitions import (
+    ANY_TRUCK,
+    BIKES,
+    CAP,
+    FACTORS,
+    OFF,
+    ON,
+    ONLY_TRUCKS,
+    Point,
+    mix_label,
+)
+from core.util.text import counted
+
+
+class BreakEven(NamedTuple):
+    x: float
+    cost: float
+
+    @property
+    def text(self) -> str:
+        """Interpolation earns no more than four digits."""
+        return f"{float(f'{self.x:.4g}'):,.10g}"
+
+
+def findings(result: StudyResult) -> list[str]:
+    writers = {"direct": _direct, "sensitivity": _sensitivity, "depot-mix": _depot_mix, "sweep": _sweep}
+    return list(writers[result.study.kind](result))
+
+
+def status_text(result: StudyResult) -> str:
+    study = result.study
+    effort = f"{study.effort} effort" if study.iterations is None else counted(study.iterations, "iteration")
+    return (
+        f"{len(result.outcomes):,} of {counted(len(study.cells), 'solve')}: {counted(len(study.points), 'point')} with "
+        f"{counted(study.seeds, 'seed')} each, at {effort}. Distances: {result.distance_source}."
+    )
+
+
+def effect_text(result: StudyResult, label: str, kpi: str = "cost", against: str | None = None) -> str:
+    """`−€1,234 (−4.7%)`, followed by the verdict unless the change is clear."""
+    if (effect := result.effect(label, kpi, against)) is None:
+        return ""
+    if effect.verdict == "same":
+        return "no change"
+    text = effect.change.text(kpi, units=result.study.scenario.geographic)
+    if text == "±0" and effect.change.percent:
+        text = signed_percent(effect.change.percent)
+    return text if effect.clear else f"{text}, {effect.verdict}"
+
+
+def point_table(result: StudyResult) -> tuple[list[str], list[list[str]]]:
+    """A header and a row of text for each point that has a result."""
+    study, counts, rows = result.study, ("trucks", "bikes", "stationary_sites", "mobile_sites", "direct_stops"), []
+    for point in study.points:
+        reason = result.reason(point.label)
+        if cost := result.stat(point.label, "cost"):
+            mean, spread = (
+                KPI_SPECS["cost"].format(v, units=study.scenario.geographic) for v in (cost[0], cost.spread)
+            )
+            change = effect_text(result, point.label) if point != study.points[0] else "reference"
+            means = (f"{round(stat.mean, 1):,g}" for kpi in counts if (stat := result.stat(point.label, kpi)))
+            rows.append([point.label, mean, spread, change, *means, f"{cost.seeds} of {study.seeds}", reason])
+        elif reason:
+            rows.append([point.label, "infeasible", *[""] * (len(counts) + 3), reason])
+    header = ["Point", "Mean cost", "Spread", "Change", *(KPI_SPECS[kpi].label for kpi in counts), "Seeds", "Note"]
+    return (header, rows) if result.flaws else (header[:-1], [row[:-1] for row in rows])
+
+
+def trucks_only_beside(result: StudyResult, point: Point) -> str:
+    """The label of the trucks-only point for a point of a sweep."""
+    return next(other.label for other in result.study.series(ONLY_TRUCKS) if other.x in (None, point.x))
+
+
+def break_evens(result: StudyResult) -> list[BreakEven]:
+    """Where a sweep's two costs meet, interpolated between neighbouring values that serve the same customers.
+
+    Where they cannot be told apart over several values, it is the value at which a clear difference ends.
+    """
+    found: list[BreakEven] = []
+    for (left, before), (right, after) in pairwise(_against_trucks(result)):
+        if before and after and "different customers" not in (before.verdict, after.verdict):
+            gap, next_gap = before.change.absolute, after.change.absolute
+            if gap * next_gap < 0 and (before.clear or after.clear or result.study.seeds == 1):
+                found.append(_between(result, left, right, gap / (gap - next_gap)))
+            elif before.clear != after.clear and not found:
+                found.append(_between(result, left, right, float(before.clear)))
+    return list(dict.fromkeys(found))
+
+
+def _against_trucks(result: StudyResult) -> list[tuple[Point, Effect | None]]:
+    return [(p, result.effect(p.label, "cost", trucks_only_beside(result, p))) for p in result.study.series(BIKES)]
+
+
+def _between(result: StudyResult, left: Point, right: Point, share: float) -> BreakEven:
+    (x, cost), (next_x, next_cost) = (
+        (point.x or 0.0, stat.mean) for point in (left, right) if (stat := result.stat(point.label, "cost"))
+    )
+    return BreakEven(x + share * (next_x - x), cost + share * (next_cost - cost))
+
+
+def _direct(result: StudyResult) -> Iterator[str]:
+    caps = {point.label: point.x for point in result.study.series(CAP)}
+    if cost := effect_text(result, ON):
+        co2 = effect_text(result, ON, "co2_kg")
+        yield f"With up to {caps[ON]:g} direct stops on each supply truck, against none: cost {cost}; CO₂ {co2}."
+    if (largest := list(caps)[-1]) != ON and (cost := effect_text(result, largest)):
+        yield f"With up to {caps[largest]:g} stops: cost {cost}."
+    for label, subject in ((ANY_TRUCK, "If trucks may run tours of their own"), (ONLY_TRUCKS, "With trucks alone")):
+        if cost := effect_text(result, label):
+            yield f"{subject}: cost {cost}; CO₂ {effect_text(result, label, 'co2_kg')}."
+
+
+def _sensitivity(result: StudyResult) -> Iterator[str]:
+    strongest, unclear = {}, []
+    for name in FACTORS:
+        effects = {point.label: effect for point in result.study.series(name) if (effect := result.effect(point.label))}
+        if clear := {label: abs(effect.change.absolute) for label, effect in effects.items() if effect.clear}:
+            label = max(clear, key=clear.__getitem__)
+            strongest[label] = clear[label]
+        elif effects and not result.missing:
+            unclear.append(name.lower())
+    for label in sorted(strongest, key=strongest.__getitem__, reverse=True):
+        yield f"{label} changes the day's cost by {effect_text(result, label)}."
+    if unclear:
+        yield f"No effect on cost stands out from the spread over the seeds for: {', '.join(unclear)}."
+
+
+def _depot_mix(result: StudyResult) -> Iterator[str]:
+    for direct in (OFF, ON):
+        ranks = {
+            point.label: (unserved.mean, cost.mean)
+            for point in result.study.series(direct)
+            if (cost := result.stat(point.label, "cost")) and (unserved := result.stat(point.label, "unserved"))
+        }
+        if len(ranks) > 1:
+            best, second = sorted(ranks, key=ranks.__getitem__)[:2]
+            mobile = round(stat.mean, 1) if (stat := result.stat(best, "mobile_sites")) else 0
+            yield (
+                f"{direct}: the cheapest mix is {best.partition(',')[0]} with {mobile:g} "
+                f"mobile sites. Against the next best, {second.partition(',')[0]}: "
+                f"{effect_text(result, best, 'cost', second)}."
+            )
+    if change := effect_text(result, mix_label("Hybrid", ON)):
+        yield f"A free mix with direct shipment, against stationary sites alone without it: {change}."
+
+
+def _sweep(result: StudyResult) -> Iterator[str]:
+    name = setting_label(result.study.key, result.study.scenario)
+    if crossings := break_evens(result):
+        values = " and ".join(crossing.text for crossing in crossings)
+        yield f"Bikes and trucks alone break even where “{name}” is about {values}."
+    elif not result.missing:
+        verdicts = {effect.verdict if effect else None for _, effect in _against_trucks(result)}
+        if verdicts in ({"higher"}, {"lower"}):
+            cheaper = "trucks alone are" if verdicts == {"higher"} else "the plan with bikes is"
+            yield f"No break-even in this range of “{name}”: {cheaper} cheaper throughout."
+        else:
+            yield f"No break-even can be told in this range of “{name}”: values are inconclusive or not comparable."

@@ -1,0 +1,82 @@
+"""One cell of a study: solving it, and what is kept of it."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import Any, NamedTuple
+
+from core.city.build import build_problem
+from core.city.streets.street_data import Streets
+from core.model.errors import InputError
+from core.model.evaluation import Evaluation
+from core.model.kpis import Kpis, kpis
+from core.model.plan import Plan
+from core.model.scenario import Scenario
+from core.runs.run import digest, request_key
+from core.solver.options import SolveOptions
+from core.util.text import counted
+
+TourFigures = dict[str, list[float]]
+
+
+class Task(NamedTuple):
+    scenario: Scenario
+    options: SolveOptions
+    warm_start: Plan | None
+    request: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Without `kpis` the cell is infeasible. `reason` says why, or why customers are unserved."""
+
+    kpis: Kpis | None
+    reason: str = ""
+    unserved_key: str = ""
+    tours: TourFigures | None = None
+    plan: Plan | None = None
+
+    @classmethod
+    def of(cls, plan: Plan, evaluation: Evaluation) -> "Outcome":
+        if not evaluation.feasible:
+            return cls(None, evaluation.violations[0].message)
+        unserved = evaluation.unserved
+        reason = ""
+        if groups := evaluation.unserved_by_reason:
+            most = f" ({len(groups[0][1]):,} for this reason)" * (len(groups) > 1)
+            reason = f"{counted(len(unserved), 'customer')} unserved{most}. {groups[0][0]}"
+        if unserved and not evaluation.tours:
+            return cls(None, reason)
+        key = digest(sorted(entry.id for entry in unserved))
+        return cls(kpis(evaluation), reason, key, tour_figures(evaluation), replace(plan, cost=evaluation.cost))
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"kpis": self.kpis and asdict(self.kpis), "plan": self.plan and self.plan.to_dict()}
+
+    @classmethod
+    def from_dict(cls, document: dict[str, Any]) -> "Outcome":
+        figures, plan = document["kpis"], document["plan"]
+        figures = figures and {"stops": None} | figures  # older cells did not count them
+        return replace(cls(**document), kpis=figures and Kpis(**figures), plan=plan and Plan.from_dict(plan))
+
+
+def tour_figures(evaluation: Evaluation) -> TourFigures:
+    """Each vehicle's utilisation in percent and its kilometres, under the names of their KPIs."""
+    figures = {}
+    for echelon in ("truck", "bike"):
+        figures[f"{echelon}_utilisation"] = [round(100 * tour.utilisation, 2) for tour in evaluation.of(echelon)]
+        figures[f"{echelon}_km"] = [round(tour.km, 2) for tour in evaluation.of(echelon)]
+    return figures
+
+
+def solve_cell(task: Task, streets: Streets | None, should_stop: Callable[[], bool] | None = None) -> Outcome:
+    """Needs no file, so that it runs on any machine that has microhub installed."""
+    from core.solver.solve import solve
+
+    problem = build_problem(task.scenario, streets)
+    if request_key(problem, task.options, task.warm_start) != task.request:
+        raise InputError("A worker runs another version of microhub and would find other plans. Install the same one.")
+    try:
+        result = solve(problem, task.options, warm_start=task.warm_start, should_stop=should_stop)
+    except InputError as error:
+        return Outcome(None, str(error))
+    return Outcome.of(result.plan, result.evaluation)

@@ -1,0 +1,69 @@
+"""An owner's studies and finished cells in the store."""
+
+import gzip
+import json
+import zlib
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from core.model.errors import InputError
+from core.model.scenario import Scenario
+from core.runs.repository import CELL, Entry, Shelf
+from core.studies.sweeps.aggregates import StudyResult
+from core.studies.sweeps.definitions import Point, Study
+from core.studies.sweeps.outcomes import Outcome
+
+FORMAT = 1
+_UNREADABLE = (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError)
+
+
+class SavedStudies:
+    def __init__(self, owner: str) -> None:
+        self._studies, self._cells = Shelf(owner, "study"), Shelf(owner, CELL)
+
+    def save(self, result: StudyResult) -> None:
+        """The figures, without the plans: those lie with the cells."""
+        study = result.study
+        outcomes = [[*cell, replace(outcome, plan=None).to_dict()] for cell, outcome in result.outcomes.items()]
+        document = {"format": FORMAT, "study": study_to_dict(study), "distances": result.distance_source}
+        summary = {"done": len(outcomes), "cells": len(study.cells)}
+        self._studies.put(result.id, _pack(document | {"outcomes": outcomes}), name=study.title, summary=summary)
+
+    def get(self, id: str) -> StudyResult | None:
+        if (body := self._studies.get(id)) is None:
+            return None
+        try:
+            document = json.loads(gzip.decompress(body))
+            saved = document["study"]
+            scenario, points = Scenario.from_dict(saved["scenario"]), tuple(Point(*p) for p in saved["points"])
+            study = Study(**saved | {"scenario": scenario, "points": points})
+            outcomes = {(label, seed): Outcome.from_dict(outcome) for label, seed, outcome in document["outcomes"]}
+            return StudyResult(id, study, document["distances"], outcomes)
+        except _UNREADABLE as error:
+            raise InputError("This saved study cannot be read. Delete it and run it again.") from error
+
+    def entries(self) -> list[Entry]:
+        return self._studies.entries()
+
+    def delete(self, id: str) -> None:
+        self._studies.delete(id)
+
+    def save_cell(self, request: str, outcome: Outcome) -> None:
+        self._cells.put(request, _pack(outcome.to_dict()))
+
+    def find_cell(self, request: str) -> Outcome | None:
+        """A cell that cannot be read is simply solved again."""
+        with suppress(*_UNREADABLE):
+            if body := self._cells.get(request):
+                return Outcome.from_dict(json.loads(gzip.decompress(body)))
+        return None
+
+
+def study_to_dict(study: Study) -> dict[str, Any]:
+    settings = {key: getattr(study, key) for key in ("kind", "points", "seeds", "effort", "iterations", "key")}
+    return settings | {"scenario": study.scenario.model_dump()}
+
+
+def _pack(document: dict[str, Any]) -> bytes:
+    return gzip.compress(json.dumps(document).encode(), compresslevel=5)

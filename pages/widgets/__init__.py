@@ -1,0 +1,1 @@
+"""The parts of the pages: a folder for each page, and one for what they share."""

@@ -1,0 +1,68 @@
+"""Choosing what to compare: one-click variants of the current scenario, or saved runs."""
+
+import streamlit as st
+
+from core.hosting.jobs import Job
+from core.model.scenario import Scenario
+from core.runs.store import RunInfo
+from core.studies.comparisons.comparison import MAX_RUNS, distinct_labels
+from core.studies.comparisons.differences import changed_settings
+from core.studies.comparisons.group import nested_members
+from core.studies.comparisons.variants import variants
+from core.studies.sweeps.definitions import duration_text, forecast
+from core.util.text import markdown_text
+from pages.widgets.compare import compare_state
+from pages.widgets.shared.state import session
+from pages.widgets.shared.study_parts import follow
+
+
+def what_if_buttons(job: Job | None) -> None:
+    """A click adds its variant to those of the current scenario that are on show or on their way."""
+    base, options, offered = session.problem().scenario, session.options(), variants(session.problem())
+    opened = compare_state.picks().opened.values()
+    shown = [m.scenario for m in job.request.members] if job else [r.scenario for r in opened]
+    by_print = {scenario.fingerprint(): name for name, scenario in offered.items()}
+    chosen = [name for scenario in shown if (name := by_print.get(scenario.fingerprint()))]
+    wait = duration_text(forecast([(scenario, options) for scenario in (base, *offered.values())], len(offered) + 1))
+    st.markdown(f"**What if** :gray[· variants of {markdown_text(base.name)}, about {wait} for each new plan]")
+    with st.container(horizontal=True):
+        for name, scenario in offered.items():
+            icon = ":material/check:" if name in chosen else ":material/add:"
+            if st.button(name, icon=icon, help=_changes(base, scenario)):
+                names = list(dict.fromkeys([*(other for other in chosen if other != name), name]))[1 - MAX_RUNS :]
+                compare_state.start(nested_members([base, *(offered[each] for each in names)], options))
+                st.rerun()
+
+
+def progress(job: Job) -> None:
+    names = markdown_text(", ".join(member.scenario.name for member in job.request.members))
+    follow(job, lambda job: (job.progress, f"Solving {names}"))
+
+
+def run_pickers(offered: dict[str, RunInfo]) -> None:
+    state = compare_state.picks()
+    texts = [info.label for info in offered.values()]
+    labels = dict(zip(offered, distinct_labels(texts[::-1])[::-1], strict=True))
+    st.session_state["picked_runs"], st.session_state["baseline_run"] = state.ids, state.baseline or None
+
+    def changed() -> None:
+        compare_state.pick(st.session_state["picked_runs"], st.session_state["baseline_run"] or "")
+
+    runs, baseline = st.columns([3, 1])
+    runs.multiselect(
+        "Saved runs to compare",
+        list(offered),
+        format_func=lambda id: labels.get(id, id),
+        max_selections=MAX_RUNS,
+        placeholder=f"Pick 2 to {MAX_RUNS} runs" if offered else "No run is saved yet",
+        select_all=False,
+        key="picked_runs",
+        on_change=changed,
+    )
+    baseline.selectbox(
+        "Baseline", state.ids, format_func=lambda id: labels.get(id, id), key="baseline_run", on_change=changed
+    )
+
+
+def _changes(base: Scenario, variant: Scenario) -> str:
+    return "  \n".join(markdown_text(f"{label}: {value}") for label, value in changed_settings(base, variant))

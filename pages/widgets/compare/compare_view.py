@@ -1,0 +1,106 @@
+"""A comparison on the page."""
+
+import streamlit as st
+
+from core.figures.charts.compare_charts import comparison_charts
+from core.figures.maps.deck_map import plan_map
+from core.figures.reports.compare_report import comparison_report
+from core.figures.reports.study_files import tidy_csv
+from core.studies.comparisons.comparison import SEPARATOR, Comparison
+from core.studies.comparisons.group import Member, comparison_link
+from core.util.text import markdown_text
+from pages.widgets.compare import compare_state
+from pages.widgets.shared.frame.share import copy_link
+from pages.widgets.shared.map_view import show_map
+from pages.widgets.shared.messages import guard, listed
+from pages.widgets.shared.study_parts import show_charts, show_table
+
+
+def show_comparison(comparison: Comparison) -> None:
+    _cards(comparison)
+    st.markdown(listed([comparison.sentence(index) for index in comparison.others]))
+    _warnings(comparison)
+    _downloads(comparison)
+    st.subheader("Inputs that differ", anchor=False)
+    if comparison.differences:
+        show_table(*comparison.input_table())
+    else:
+        st.caption("None: these runs answer the same request.")
+    st.subheader("Cost, emissions and vehicles", anchor=False)
+    show_charts(comparison_charts(comparison))
+    st.subheader("Sites and tours", anchor=False)
+    _maps(comparison)
+    st.subheader("Key figures", anchor=False)
+    show_table(*comparison.kpi_table(), cell=_value_and_change)
+
+
+def _cards(comparison: Comparison) -> None:
+    with st.container(horizontal=True):
+        for index in (comparison.baseline, *comparison.others):
+            cost, change = comparison.kpis[index].text("cost", units=comparison.units), comparison.change(index, "cost")
+            delta = change.text("cost", units=comparison.units).replace("−", "-")
+            judged = index != comparison.baseline and comparison.same_customers(index) and round(change.absolute) != 0
+            st.metric(
+                markdown_text(comparison.labels[index]),
+                cost,
+                "Baseline" if index == comparison.baseline else delta,
+                delta_color="inverse" if judged else "off",
+                delta_arrow="auto" if judged else "off",
+                border=True,
+            )
+
+
+def _warnings(comparison: Comparison) -> None:
+    if warnings := list(comparison.warnings()):
+        st.warning(listed(warnings), icon=":material/warning:")
+    for index, better in comparison.overtaken.items():
+        st.warning(listed([comparison.overtaken_text(index)]), icon=":material/warning:")
+        if st.button("Solve it again from the stricter plan", key=f"overtaken:{index}"):
+            run, ids = comparison.runs[index], [other.id for other in comparison.runs]
+            scenario = run.scenario.model_copy(update={"name": run.name[:200]})
+            member = Member(scenario, run.options, start=comparison.runs[better].result.plan)
+            compare_state.start([member], comparison.baseline, [None if id == run.id else id for id in ids])
+            st.rerun()
+
+
+def _downloads(comparison: Comparison) -> None:
+    link, uncertain = comparison_link(comparison)
+    german = st.session_state.get("german_csv", False)
+    files = [
+        ("Report", lambda: comparison_report(comparison).encode(), "comparison.html", "text/html"),
+        ("Figures as CSV", lambda: tidy_csv(comparison.tidy_rows(), german), "comparison.csv", "text/csv"),
+    ]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for label, data, name, mime in files:
+            st.download_button(label, data, name, mime, on_click="ignore", icon=":material/download:")
+        with guard():
+            copy_link(link)
+    if uncertain:
+        names = markdown_text(", ".join(uncertain))
+        st.caption(
+            f"A link repeats the inputs, but may not find the very same plan for {names}: a stopped, imported or "
+            "continued run cannot be repeated. The report keeps the plans as they are."
+        )
+
+
+@st.fragment
+@guard()
+def _maps(comparison: Comparison) -> None:
+    labels, others = comparison.labels, comparison.others
+    shown = others[0]
+    if len(others) > 1:
+        names = {index: markdown_text(labels[index]) for index in others}
+        shown = st.pills("Beside the baseline", others, default=shown, format_func=names.__getitem__, required=True)
+    baseline = comparison.runs[comparison.baseline].result.evaluation
+    for column, index in zip(st.columns(2), (comparison.baseline, shown), strict=True):
+        run = comparison.runs[index]
+        with column:
+            st.markdown(f"**{markdown_text(labels[index])}**")
+            city_map = plan_map(run.problem, run.result.evaluation, baseline=baseline if index == shown else None)
+            show_map(city_map, f"compare map {index == shown}", height=440, width=520)
+            st.caption(markdown_text(comparison.sites_text(index)))
+
+
+def _value_and_change(text: str) -> str:
+    value, _, change = text.partition(SEPARATOR)
+    return f"{markdown_text(value)} &nbsp;:gray[{markdown_text(change)}]" if change else markdown_text(value)

@@ -1,0 +1,82 @@
+"""What the user has said about an uploaded table, and the table as it reads with that."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from core.io.tables.formats.headers import Kind
+from core.io.tables.table_file import Table, read_table
+from core.model.scenario import Scenario
+from pages.widgets.own_data.capacities import in_demand_unit
+from pages.widgets.shared.inputs import bound
+from pages.widgets.shared.state import session
+
+
+@dataclass
+class Choices:
+    """Only what the user set: all else is left to the reader. None of it reaches the scenario until confirmed."""
+
+    kind: Kind
+    file_id: str
+    timezone: str
+    columns: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    where: dict[str, list[str]] = field(default_factory=dict)
+    crs: str = ""
+    fix_swaps: bool = False
+    demand_unit: str = ""
+    capacities: dict[str, float | None] = field(default_factory=dict)
+    """By vehicle, in a demand unit that the scenario's does not convert to."""
+    depot: dict[str, float | None] = field(default_factory=dict)
+    name: str | None = None
+    keep_sites: bool = False
+    asked: set[str] = field(default_factory=set)
+    """A question stays in view once it is answered."""
+    table: Table | None = None
+    """The last reading, which keeps the controls in view after a choice that gives none."""
+    _question: object = None
+
+    @property
+    def has_depot(self) -> bool:
+        return None not in (self.depot.get("lat"), self.depot.get("lon"))
+
+    def bound(self, name: str, value: Any, store: Callable[[Any], None] | None = None) -> dict[str, Any]:
+        """A widget's arguments. Without `store`, its entry goes to the attribute `name`."""
+        return bound(f"{self.kind}:{name}", value, store or partial(setattr, self, name))
+
+    def scenario(self) -> Scenario:
+        """The current one with the time zone, demand unit and depot chosen here."""
+        scenario = in_demand_unit(session.scenario(), self.demand_unit, self.capacities)
+        depot = {f"main_depot.{axis}": value for axis, value in self.depot.items() if self.has_depot}
+        return scenario.with_changes({"timezone": self.timezone, **depot})
+
+    def read(self, file: UploadedFile) -> Table:
+        """Every click runs the page again, and a large workbook takes seconds to read."""
+        scenario = self.scenario()
+        options: dict[str, Any] = {
+            "columns": self.columns,
+            "units": self.units,
+            "where": {column: values for column, values in self.where.items() if values},
+            "crs": self.crs or None,
+            "fix_swaps": self.fix_swaps,
+        }
+        if self.table is None or self._question != (scenario, options):
+            self.table = read_table(self.kind, file.getvalue(), file.name, scenario, **options)
+            self._question = scenario, deepcopy(options)
+        return self.table
+
+
+def choices_for(kind: Kind, file: UploadedFile) -> Choices:
+    kept = st.session_state.get(f"{kind}:choices")
+    if kept is None or kept.file_id != file.file_id:
+        kept = st.session_state[f"{kind}:choices"] = Choices(kind, file.file_id, session.scenario().timezone)
+    return kept
+
+
+def forget_choices(kind: Kind) -> None:
+    st.session_state.pop(f"{kind}:choices", None)

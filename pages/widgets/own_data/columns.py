@@ -1,0 +1,95 @@
+"""How an upload is read: which rows, and for each field its column, its unit and a converted sample."""
+
+from functools import partial
+
+import streamlit as st
+
+from core.io.tables.rows.day import TIMES
+from core.io.tables.table_file import Reading, Table
+from core.util.text import markdown_text
+from pages.widgets.own_data.choices import Choices
+
+NO_COLUMN = "(none)"
+AS_WRITTEN = "as written"
+_WIDTHS = (1.2, 1.8, 1.1, 2.2)
+_SAMPLE_CHARACTERS = 40
+
+
+def row_filter(choices: Choices, table: Table) -> None:
+    def filter_by(columns: list[str]) -> None:
+        choices.where = {column: choices.where.get(column, []) for column in columns}
+
+    if not (columns := list(dict.fromkeys([*table.filters, *choices.where]))):
+        return
+    left, right = st.columns(2)
+    left.multiselect(
+        "Filter rows by",
+        columns,
+        placeholder="All rows are used",
+        help="Keep one depot's or one day's rows, for example. Columns with few distinct values are offered.",
+        **choices.bound("where", list(choices.where), filter_by),
+    )
+    for column, kept in choices.where.items():
+        right.multiselect(
+            f"Keep {markdown_text(column)}",
+            list(dict.fromkeys([*table.filters.get(column, ()), *kept])),
+            format_func=lambda value: value or "(blank)",
+            placeholder="Any value",
+            **choices.bound(f"where:{column}", kept, partial(choices.where.__setitem__, column)),
+        )
+
+
+def field_grid(choices: Choices, table: Table) -> None:
+    with st.container(gap="xxsmall"):
+        for cell, title in zip(st.columns(_WIDTHS, gap="xsmall"), ("Field", "Column", "Unit", "Sample"), strict=True):
+            cell.caption(title)
+        for field, reading in table.readings.items():
+            _field_row(choices, table, field, reading)
+
+
+def set_unit(choices: Choices, table: Table, field: str, unit: str) -> None:
+    """A file's times share their zone, unless the user has told them apart."""
+    before = table.readings[field].unit
+    alike = [
+        other
+        for other, reading in table.readings.items()
+        if field in TIMES and other in TIMES and reading.column and reading.unit == before and unit in reading.units
+    ]
+    followers = [other for other in alike if field not in choices.units and other not in choices.units]
+    for changed in (field, *followers):
+        choices.units[changed] = unit
+    choices.units = {name: stated for name, stated in choices.units.items() if stated}
+
+
+def _field_row(choices: Choices, table: Table, field: str, reading: Reading) -> None:
+    def set_column(header: str) -> None:
+        choices.columns[field] = header
+        choices.units.pop(field, None)
+
+    name, column, unit, sample = st.columns(_WIDTHS, gap="xsmall", vertical_alignment="center")
+    name.markdown(f":small[{markdown_text(field)}]")
+    header = choices.columns.get(field) or reading.column
+    column.selectbox(
+        f"Column of {markdown_text(field)}",
+        list(dict.fromkeys(["", *table.headers, header])),
+        format_func=lambda header: header or NO_COLUMN,
+        label_visibility="collapsed",
+        **choices.bound(f"column:{field}", header, set_column),
+    )
+    if (reading.column and reading.units) or field in choices.units:
+        stated = choices.units.get(field, reading.unit)
+        unit.selectbox(
+            f"Unit of {markdown_text(field)}",
+            list(dict.fromkeys([*reading.units, stated])),
+            format_func=lambda unit: unit or AS_WRITTEN,
+            label_visibility="collapsed",
+            **choices.bound(f"unit:{field}", stated, partial(set_unit, choices, table, field)),
+        )
+    sample.markdown(f":small[{_sample(reading)}]")
+
+
+def _sample(reading: Reading) -> str:
+    raw, value = (markdown_text(text[:_SAMPLE_CHARACTERS]) for text in (reading.raw, reading.value))
+    if raw and value and raw != value.removesuffix("°"):
+        return f":gray[{raw} →] {value}"
+    return value or f":gray[{raw or '–'}]"

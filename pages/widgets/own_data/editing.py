@@ -1,0 +1,130 @@
+"""Editing by hand: the tables, a new site, and a site's status from the map."""
+
+from typing import get_args
+
+import pandas as pd
+import streamlit as st
+
+from core.figures.maps.deck_map import scenario_map
+from core.io.tables.faults import describe
+from core.io.tables.formats.headers import FIELDS, Kind
+from core.io.tables.table_file import Table, read_records
+from core.io.tables.table_out import Places, to_records
+from core.model.errors import InputError
+from core.model.places import Site, SiteKind, SiteStatus
+from core.util.text import amount, markdown_text
+from pages.widgets.own_data.table_changes import rows_of, with_site_status, with_table
+from pages.widgets.shared.inputs import bound
+from pages.widgets.shared.map_view import select_site, selected_site, show_map
+from pages.widgets.shared.state import session
+
+MAP = "own_data"
+STATUSES = {"candidate": "Solver decides", "open": "Force open", "closed": "Force closed"}
+_NUMBERS = ("lat", "lon", "demand", "weight_kg", "service_minutes", "capacity", "cost")
+_COLUMNS = {
+    "lat": st.column_config.NumberColumn(format="%.6f"),
+    "lon": st.column_config.NumberColumn(format="%.6f"),
+    "access": st.column_config.SelectboxColumn(options=["bike"]),
+    "kind": st.column_config.SelectboxColumn(options=get_args(SiteKind)),
+    "status": st.column_config.SelectboxColumn(options=get_args(SiteStatus)),
+}
+
+
+def site_map() -> None:
+    problem = session.problem()
+    sites = {site.id: site for site in problem.sites}
+    site = sites.get(selected_site(MAP) or "")
+    show_map(scenario_map(problem, focus=site.id if site else None), MAP, height=400, width=470, clickable=True)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.selectbox(
+            "Site to force",
+            sites,
+            index=None,
+            placeholder="Click a site on the map, or choose one",
+            **bound("chosen_site", site.id if site else None, lambda id: select_site(MAP, id)),
+        )
+        if site:
+            _status_switch(site)
+
+
+def _status_switch(site: Site) -> None:
+    def change(status: SiteStatus) -> None:
+        session.set_scenario(with_site_status(session.scenario(), site, status))
+
+    scenario = session.scenario()
+    ruled_out = scenario.sites.kinds not in ("both", site.kind)
+    st.segmented_control(
+        f"{site.kind.capitalize()} site for {amount(site.capacity)} {markdown_text(scenario.demand_unit)}",
+        list(STATUSES),
+        format_func=STATUSES.__getitem__,
+        required=True,
+        disabled=ruled_out,
+        help="The scenario rules out this kind of site."
+        if ruled_out
+        else "A site forced open is paid for, used or not.",
+        **bound("site_status", site.status, change),
+    )
+
+
+def new_site() -> None:
+    depot = session.scenario().main_depot
+    with st.form("new_site", border=False):
+        north, east = st.columns(2)
+        lat = north.number_input(
+            "Latitude (° N)", value=None, format="%.10g", placeholder=f"{depot.lat:.3f}", key="new_lat"
+        )
+        lon = east.number_input(
+            "Longitude (° E)", value=None, format="%.10g", placeholder=f"{depot.lon:.3f}", key="new_lon"
+        )
+        left, right = st.columns(2)
+        kind = left.selectbox("Kind", get_args(SiteKind)[::-1], help="It gets this kind's usual capacity and cost.")
+        id = right.text_input("Id", placeholder="Optional", key="new_id")
+        if not st.form_submit_button("Add the site", type="primary", icon=":material/add_location:"):
+            return
+    if lat is None or lon is None:
+        raise InputError("A new site needs coordinates. Fill in its latitude and its longitude.")
+    scenario = session.scenario()
+    records = [*to_records("sites", rows_of(scenario, "sites")), {"id": id, "kind": kind, "lat": lat, "lon": lon}]
+    table = read_records("sites", records, scenario)
+    if table.faults:
+        raise InputError(*(f"The site was not added: {fault.message}" for fault in table.faults))
+    select_site(MAP, table.rows[-1].id)
+    _use("sites", table)
+
+
+def table_editor(kind: Kind) -> None:
+    scenario = session.scenario()
+    rows = rows_of(scenario, kind)
+    key = f"editor:{kind}:{hash(rows)}"  # new rows get a new editor, with no edits left over
+    with st.form(f"{kind}:form", border=False):
+        edited = st.data_editor(
+            _frame(kind, rows), num_rows="dynamic", hide_index=False, column_config=_COLUMNS, placeholder="", key=key
+        )
+        if st.form_submit_button("Apply the changes", type="primary", key=f"{kind}:apply"):
+            st.session_state["applying"] = key
+    if st.session_state.get("applying") != key:
+        return
+    records = edited.to_dict("records")
+    table = read_records(kind, records, scenario)
+    if table.swapped and st.toggle("Swap latitude and longitude back", key=f"{key}:swap"):
+        table = read_records(kind, records, scenario, fix_swaps=True)
+    if table.faults:
+        # Deleted rows leave gaps in the numbers that the editor shows.
+        faults = [f._replace(row=edited.index[f.row - 1]) if f.row else f for f in table.faults]
+        raise InputError(*describe(table.name, faults))
+    del st.session_state["applying"]
+    _use(kind, table)
+
+
+def _frame(kind: Kind, rows: Places) -> pd.DataFrame:
+    records = to_records(kind, rows)
+    columns = list(dict.fromkeys([*FIELDS[kind], *(name for record in records for name in record)]))
+    frame = pd.DataFrame(records, index=range(1, len(records) + 1), columns=columns)
+    return frame.astype({name: float if name in _NUMBERS and name in FIELDS[kind] else "string" for name in columns})
+
+
+def _use(kind: Kind, table: Table) -> None:
+    changed = with_table(session.scenario(), kind, table.rows, session.scenario().get(kind).file)
+    session.problem(changed)
+    session.set_scenario(changed)
+    st.rerun()

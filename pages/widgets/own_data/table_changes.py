@@ -1,0 +1,86 @@
+"""Changes to a scenario's tables, with the settings that refer to their rows kept in step."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from core.city.build import default_scenario, tables
+from core.city.demand.locality import DISTANT_KM, km_to, middle, mostly_outside
+from core.city.districts.outlines import current_districts
+from core.city.names import folded
+from core.io.tables.formats.headers import Kind
+from core.model.places import Customer, Site, SiteStatus
+from core.model.scenario import Scenario
+
+_TIED_TO_A_PLACE = {
+    "direct.truck_free_districts": "truck-free districts",
+    "sites.districts": "districts to generate sites in",
+    "sites.force_open": "sites forced open",
+    "sites.force_closed": "sites forced closed",
+}
+
+
+def rows_of(scenario: Scenario, kind: Kind) -> tuple[Any, ...]:
+    customers, sites = tables(scenario)
+    return customers if kind == "customers" else sites
+
+
+def with_table(scenario: Scenario, kind: Kind, rows: Sequence[Any] | None, file: str | None = None) -> Scenario:
+    """None goes back to generated rows. Forced sites and truck-free districts that no longer exist are dropped."""
+    changed = scenario.with_changes({f"{kind}.rows": rows, f"{kind}.file": file, f"{kind}.columns": {}})
+    if kind == "sites":
+        ids = {site.id for site in rows_of(changed, kind)}
+        keys = ("sites.force_open", "sites.force_closed")
+        return changed.with_changes({key: [id for id in changed.get(key) if id in ids] for key in keys})
+    districts = current_districts()
+    away = scenario.geographic and mostly_outside(districts, rows or ())
+    known = {folded(name) for name in (*(() if away else districts.names), *(row.district for row in rows or ()))}
+    changes = {"direct.truck_free_districts": [n for n in changed.direct.truck_free_districts if folded(n) in known]}
+    return changed.with_changes(changes | (_change_of_place(scenario, rows or ()) if scenario.geographic else {}))
+
+
+def _change_of_place(scenario: Scenario, customers: Sequence[Customer]) -> dict[str, Any]:
+    """What must go, or come back, when the customers leave the known districts, move on, or are generated again."""
+    districts, earlier = current_districts(), scenario.customers.rows or ()
+    away, was_away = mostly_outside(districts, customers), mostly_outside(districts, earlier)
+    if away == was_away and not (away and km_to(middle(earlier), customers) > DISTANT_KM):
+        return {}
+    changes: dict[str, Any] = {}
+    if scenario.sites.rows is None:  # the same ids will stand for other sites
+        changes |= {"sites.districts": (), "sites.force_open": (), "sites.force_closed": ()}
+    if away and scenario.distances.source == "streets":
+        changes["distances.source"] = "auto"
+    if not customers:
+        home = default_scenario()
+        changes |= {"name": home.name, "timezone": "", "main_depot": home.main_depot}
+    return changes
+
+
+def left_behind(before: Scenario, after: Scenario) -> list[str]:
+    """Notes on the settings that went with the earlier table."""
+    notes = [
+        f"These {what} went with the earlier data: {', '.join(gone):.300}."
+        for key, what in _TIED_TO_A_PLACE.items()
+        if (gone := [name for name in before.get(key) if name not in after.get(key)])
+    ]
+    if before.sites.rows is not None and after.sites.rows is None:
+        notes.append("Generated sites have replaced yours, which lay elsewhere.")
+    if before.distances.source != after.distances.source:
+        notes.append("Distances are now automatic: straight lines, unless the loaded streets cover these customers.")
+    return notes
+
+
+def with_site_status(scenario: Scenario, site: Site, status: SiteStatus) -> Scenario:
+    """Opening a site releases a forced alternative at its location, since only one of them can open."""
+    settings, sites = scenario.sites, rows_of(scenario, "sites")
+    rivals = {other.id for other in sites if status == "open" and site.location and other.location == site.location}
+    changes: dict[str, Any] = {
+        "sites.force_open": [id for id in settings.force_open if id != site.id and id not in rivals],
+        "sites.force_closed": [id for id in settings.force_closed if id != site.id],
+    }
+    if status != "candidate":
+        changes[f"sites.force_{status}"].append(site.id)
+    if settings.rows is not None:
+        released = {site.id} | {other.id for other in sites if other.id in rivals and other.status == "open"}
+        changes["sites.rows"] = [replace(row, status="candidate") if row.id in released else row for row in sites]
+    return scenario.with_changes(changes)

@@ -1,0 +1,120 @@
+"""Uploads: a table is read, reviewed and only then used, so that a wrong file costs nothing."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from core.city.build import default_scenario
+from core.city.demand.locality import named_for_its_place
+from core.city.streets.street_data import current_streets
+from core.io.scenario.scenario_file import SCENARIO_TYPES, read_upload
+from core.io.scenario.scenario_out import scenario_zip
+from core.io.tables.formats.headers import KINDS, Kind
+from core.io.tables.table_file import TABLE_TYPES
+from core.io.tables.table_out import FileType, template
+from core.model.scenario import Scenario
+from core.util.text import counted, markdown_text
+from pages.widgets.own_data.choices import forget_choices
+from pages.widgets.own_data.preview import review
+from pages.widgets.own_data.table_changes import with_table
+from pages.widgets.shared.messages import show_notes
+from pages.widgets.shared.state import session
+
+TEMPLATES: dict[FileType, str] = {"csv": "CSV template", "xlsx": "Excel template"}
+_COORDINATES = {"**lat, lon**": "Degrees, such as 48.137 and 11.575. **All else is optional.**"}
+COLUMN_GUIDE = {
+    "customers": _COORDINATES
+    | {
+        "id, demand": "A label, and the size of the order",
+        "weight_kg": "Its weight",
+        "earliest, latest": "The delivery window, such as 09:00 and 12:00",
+        "service_minutes": "Time at the door",
+        "district, access": "For truck bans; access may say bike",
+    },
+    "sites": _COORDINATES
+    | {
+        "id, location": "Of the sites with one location, at most one opens",
+        "kind, status": "mobile or stationary; candidate, open or closed",
+        "capacity, cost": "For one day",
+        "opens, ready, closes": "Trucks unload from, bikes leave from, bikes are back by",
+    },
+}
+
+
+def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
+    """Make `scenario` current, empty the uploader of `source`, and show `notes` there."""
+    session.set_scenario(scenario)
+    st.session_state[f"{source}:uploads"] = _uploads(source) + 1
+    st.session_state["upload_notes"] = source, session.scenario(), notes
+    st.rerun()
+
+
+def table_upload(kind: Kind, side: DeltaGenerator) -> None:
+    """While a file is being reviewed, `side` holds the questions about it."""
+    _table_in_use(kind)
+    if file := st.file_uploader(f"Table of {kind}", TABLE_TYPES, key=_uploader(kind)):
+        review(kind, file, side, lambda scenario, notes: adopt(scenario, kind, notes))
+        return
+    forget_choices(kind)
+    _notes(kind)
+    with st.container(horizontal=True):
+        for extension, label in TEMPLATES.items():
+            content, name = partial(template, kind, extension), f"{kind}.{extension}"
+            st.download_button(label, content, name, key=name, on_click="ignore", icon=":material/download:")
+    st.table(COLUMN_GUIDE[kind] | {"Any other": "Shown in tooltips and downloads"}, border="horizontal")
+
+
+def reviewing() -> bool:
+    return any(st.session_state.get(_uploader(kind)) for kind in KINDS)
+
+
+def scenario_upload() -> None:
+    st.markdown("One zip holds the whole scenario: its settings and your tables.")
+    content = partial(scenario_zip, session.scenario())
+    st.download_button("Download this scenario", content, "scenario.zip", on_click="ignore", icon=":material/download:")
+    files = st.file_uploader(
+        "Scenario or benchmark file",
+        SCENARIO_TYPES,
+        accept_multiple_files=True,
+        key=_uploader("scenario"),
+        help="A zip; a TOML file together with its tables; or a benchmark file (.dat, .txt, .json or .vrp).",
+    )
+    if not files:
+        _notes("scenario")
+    elif st.button("Replace the current scenario", type="primary"):
+        scenario, notes = read_upload({file.name: file.getvalue() for file in files})
+        name = named_for_its_place(scenario, current_streets()).name
+        adopt(scenario, "scenario", [f"{name} is now the current scenario.", *notes])
+
+
+def _uploads(source: str) -> int:
+    return st.session_state.get(f"{source}:uploads", 0)
+
+
+def _uploader(source: str) -> str:
+    return f"{source}:upload:{_uploads(source)}"
+
+
+def _notes(source: str) -> None:
+    noted_source, scenario, notes = st.session_state.get("upload_notes", ("", None, ()))
+    if noted_source == source and scenario is session.scenario():
+        show_notes(notes)
+
+
+def _table_in_use(kind: Kind) -> None:
+    scenario = session.scenario()
+    table = scenario.get(kind)
+    if table.rows is None:
+        st.markdown(f"In use: **generated {kind}**.")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        origin = f" from {markdown_text(table.file)}" if table.file else " of your own"
+        st.markdown(f"In use: **{counted(len(table.rows), kind[:-1])}**{origin}.")
+        if st.button("Back to generated data", key=f"{kind}:generate", icon=":material/undo:"):
+            generated = with_table(scenario, kind, None) if scenario.geographic else default_scenario()
+            moved = generated.main_depot != scenario.main_depot
+            adopt(generated, kind, [f"The main depot is that of {generated.name} again."] * moved)
+    if not scenario.geographic:
+        st.caption("This scenario lies on a plane, so lat is read as y and lon as x.")

@@ -1,0 +1,57 @@
+"""Every file of a plan. Each is made only when its button is clicked."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from core.io.plan.exports import EXPORTS, export
+from core.runs.run import Run
+from pages.widgets.plan import trucks_only
+
+ZIP = "plan.zip"
+REPORT = "report.html"
+_ICONS = {"csv": "table", "json": "data_object", "xlsx": "table_view", "geojson": "map"}
+
+
+def downloads(run: Run) -> DeltaGenerator:
+    """Returns the place for `report_button`, which has to wait for the lower bound."""
+    with st.container(border=True, gap="xsmall"):
+        st.markdown("**Download**")
+        buttons = st.container(gap="xsmall")
+        german = st.toggle(
+            "CSV for German Excel", key="german_csv", persist_state="session", help="Semicolons and decimal commas."
+        )
+    file = partial(export, problem=run.problem, plan=run.result.plan, german=german)
+    with buttons:
+        _button(
+            "All files (zip)", ZIP, partial(file, ZIP), EXPORTS[ZIP].mime, "download", type="primary", width="stretch"
+        )
+        report_slot = st.container()
+        with st.container(gap=None):
+            for name, (label, mime) in EXPORTS.items():
+                if name != ZIP:
+                    icon = _ICONS[name.rpartition(".")[2]]
+                    _button(name, name, partial(file, name), mime, icon, type="tertiary", help=label)
+    return report_slot
+
+
+def report_button(run: Run, bound_note: str) -> None:
+    report = partial(_report, run, [run.remark, bound_note], trucks_only.alternatives(run))
+    _button("Report (HTML)", REPORT, report, "text/html", "description", width="stretch")
+
+
+def _button(label: str, name: str, make: Callable[[], bytes], mime: str, icon: str, **looks: Any) -> None:
+    st.download_button(
+        label, make, name, mime, key=f"download:{name}", icon=f":material/{icon}:", on_click="ignore", **looks
+    )
+
+
+def _report(run: Run, notes: list[str], alternatives: dict[str, Run]) -> bytes:
+    from core.figures.reports.plan_report import plan_report
+
+    others = {name: other.result.evaluation for name, other in alternatives.items()}
+    notes = [note for note in (*notes, *trucks_only.caveats(run, alternatives)) if note]
+    return plan_report(run.problem, run.result.evaluation, title=run.name, notes=notes, alternatives=others).encode()

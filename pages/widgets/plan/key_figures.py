@@ -1,0 +1,30 @@
+"""A plan's key figures: the headline cards, and all the rest."""
+
+import streamlit as st
+
+from core.figures.charts.plan_charts import cost_split, utilisation_spread
+from core.figures.summary import echelon_table, headline_figures
+from core.model.evaluation import Evaluation
+from core.model.kpis import KPI_SPECS, Kpis, kpis
+from pages.widgets.shared.chart import show_chart
+from pages.widgets.shared.study_parts import show_table
+
+
+def headline(figures: Kpis, units: bool = True) -> None:
+    """A row of cards that wraps on a narrow window."""
+    with st.container(horizontal=True, gap="xsmall"):
+        for name in headline_figures(units):
+            spec = KPI_SPECS[name]
+            st.metric(spec.label, figures.text(name, units=units), help=spec.help or None, border=True)
+
+
+def breakdown(evaluation: Evaluation, units: bool) -> None:
+    figures = kpis(evaluation)
+    costs, loads = st.columns(2, gap="large")
+    with costs:
+        st.markdown("**Where the money goes**")
+        show_chart(cost_split(figures, units=units))
+    with loads:
+        st.markdown("**How full each vehicle and site is**")
+        show_chart(utilisation_spread(evaluation))
+    show_table(*echelon_table(evaluation, units))

@@ -1,0 +1,68 @@
+"""Check and price a user's own plan against the current scenario, then show it or search on from it."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from core.figures.summary import distance_note
+from core.io.plan.plan_file import PLAN_TYPES, read_plan
+from core.model.evaluation import Evaluation
+from core.model.evaluator import evaluate
+from core.model.kpis import KPI_SPECS, kpis
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.runs.fetch import keep
+from core.runs.run import Run
+from core.solver.options import SolveOptions
+from core.solver.result import Result
+from core.util.text import markdown_text
+from pages.widgets.plan.key_figures import headline
+from pages.widgets.plan.plan_tables import shortfalls
+from pages.widgets.shared.messages import show_notes
+from pages.widgets.shared.solving import HOME
+from pages.widgets.shared.state import session
+
+
+def check_own_plan() -> None:
+    upload = st.file_uploader(
+        "A plan.json, or a stops.csv in which you have moved, added or removed rows",
+        type=PLAN_TYPES,
+        key="own_plan",
+        help="It is checked against the current scenario, even if customers or sites have changed since it was made.",
+    )
+    if upload is None:
+        return
+    problem = session.problem()
+    stated, notes = read_plan(upload.getvalue(), upload.name, problem)
+    # A price that has changed since the file was written is news, but breaks no rule of the road.
+    evaluation = evaluate(problem, replace(stated, cost=None))
+    plan = replace(stated, cost=evaluation.cost)
+    units = problem.scenario.geographic
+    if stated.cost is not None and abs(stated.cost - evaluation.cost) >= 1:
+        notes.append(f"The file states a cost of {KPI_SPECS['cost'].format(stated.cost, units=units)}.")
+
+    st.caption(markdown_text(f"Checked against the scenario “{problem.scenario.name}”. {distance_note(problem)}"))
+    shortfalls(evaluation)
+    headline(kpis(evaluation), units)
+    show_notes(notes)
+    if evaluation.feasible:
+        verdict = "The routes keep every rule." if evaluation.unserved else "This plan keeps every rule."
+        st.success(verdict, icon=":material/check_circle:")
+    with st.container(horizontal=True):
+        improve = st.button(
+            "Improve this plan" if evaluation.feasible else "Mend and improve this plan", type="primary"
+        )
+        show = st.button("Show it on the map")
+    if improve:
+        session.start_solve(warm_start=plan)
+        st.switch_page(HOME)
+    if show:
+        _show(problem, plan, evaluation, upload.name)
+
+
+def _show(problem: Problem, plan: Plan, evaluation: Evaluation, file_name: str) -> None:
+    result = Result(plan, evaluation, problem.distance_source, seconds=0.0, iterations=0)
+    own = Run.of(problem, SolveOptions(), result, name=file_name, remark="Your own plan.", repeatable=False)
+    session.workspace().warning = keep(session.store(), own).warning
+    session.set_run(own)
+    st.rerun()

@@ -1,0 +1,102 @@
+"""A plan as sortable tables, and what is wrong with it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from core.figures.maps.plan_layers import calls_at
+from core.figures.summary import reason_lines, unserved_note, unserved_table, violations_note
+from core.figures.tooltips import time_text
+from core.io.plan import plan_sheets
+from core.io.tables.sheets import Sheet, Time
+from core.model.evaluation import Evaluation
+from core.model.scenario import Scenario
+from core.runs.run import Run
+from core.util.text import counted, markdown_text
+
+SHEETS = {"Vehicles": plan_sheets.routes, "Sites": plan_sheets.site_loads, "Stops": plan_sheets.stops}
+_OUR_COLUMNS = {*plan_sheets.ROUTE_COLUMNS, *plan_sheets.SITE_COLUMNS, *plan_sheets.STOP_COLUMNS}
+_LEFT_TO_THE_FILES = {"distances", "echelon", "lat", "lon"}
+_LABELS = {
+    "km": "Distance", "co2_kg": "CO₂", "utilisation_percent": "Utilisation", "customers": "Orders", "order": "Position",
+}  # fmt: skip
+_UNITS = {"km": "km", "co2_kg": "kg", "cost": "€", "fixed_cost": "€", "travel_cost": "€"}
+_LOADS = ("load", "demand", "capacity", "throughput")
+ROWS_IN_VIEW = 5
+REASONS_IN_VIEW, MOST_REASONS = 3, 50
+
+
+def shortfalls(evaluation: Evaluation) -> None:
+    if evaluation.unserved:
+        _unserved(evaluation)
+    if violations := evaluation.violations:
+        st.error(violations_note(evaluation), icon=":material/error:")
+        _short_table({"Rule": [rule.value for rule, _ in violations], "Violation": [text for _, text in violations]})
+
+
+def _unserved(evaluation: Evaluation) -> None:
+    st.warning(f"**{unserved_note(evaluation)}**", icon=":material/warning:")
+    _, rows = unserved_table(evaluation)
+    _reasons(rows[:REASONS_IN_VIEW])
+    if rest := rows[REASONS_IN_VIEW:]:
+        with st.expander(counted(len(rest), "more reason")):
+            _reasons(rest[:MOST_REASONS])
+            st.caption("The Stops table and stops.csv give every unserved customer's reason.")
+
+
+def _reasons(rows: list[list[str]]) -> None:
+    for count, reason, ids in rows:
+        lines = [f"**{count} unserved** ({markdown_text(ids)})", *map(markdown_text, reason_lines(reason))]
+        st.markdown("  \n".join(lines))
+
+
+def _short_table(columns: dict[str, list[str]]) -> None:
+    first, cells = next(iter(columns.items()))
+    narrow = {first: st.column_config.Column(width=160, pinned=True)}
+    st.dataframe(columns, hide_index=True, column_config=narrow, height="auto" if len(cells) <= ROWS_IN_VIEW else 220)
+
+
+def tables(run: Run, focus: str | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = st.segmented_control(
+            "Table", list(SHEETS), default="Vehicles", required=True, key="plan_table", label_visibility="collapsed"
+        )
+        st.caption(f"Site {markdown_text(focus)} only." if focus else "Click a column's heading to sort by it.")
+    sheet = SHEETS[name](run.problem, _at_site(run.result.evaluation, focus))
+    columns = _columns(sheet, run.scenario)
+    if not columns:
+        st.caption(f"This plan has no {name.lower()}.")
+        return
+    config = {header: _column_config(header, run.scenario) for header in columns if header in _OUR_COLUMNS}
+    st.dataframe(columns, hide_index=True, column_config=config, placeholder="")
+
+
+def _at_site(evaluation: Evaluation, site: str | None) -> Evaluation:
+    if site is None:
+        return evaluation
+    tours = tuple(tour for tour in evaluation.tours if calls_at(tour, site))
+    open_sites = tuple(entry for entry in evaluation.open_sites if entry.site.id == site)
+    return replace(evaluation, tours=tours, open_sites=open_sites, unserved=())
+
+
+def _columns(sheet: Sheet, scenario: Scenario) -> dict[str, Sequence[Any]]:
+    """Leaves out the columns that are blank throughout."""
+    return {
+        header: [time_text(scenario, cell) if isinstance(cell, Time) else cell for cell in cells]
+        for header, cells in zip(sheet.header, zip(*sheet.rows, strict=True), strict=False)
+        if header not in _LEFT_TO_THE_FILES and any(cell not in (None, "") for cell in cells)
+    }
+
+
+def _column_config(header: str, scenario: Scenario) -> Any:
+    label = _LABELS.get(header, header.replace("_", " ").capitalize())
+    unit = scenario.demand_unit if header in _LOADS else _UNITS.get(header)
+    if unit and scenario.geographic:
+        label += f" ({unit})"
+    if header == "utilisation_percent":
+        return st.column_config.ProgressColumn(label, format="%.0f%%", min_value=0, max_value=100)
+    if header in _UNITS:
+        return st.column_config.NumberColumn(label, format="%.2f")
+    return st.column_config.Column(label)

@@ -1,0 +1,111 @@
+"""The Scenario page's tabs. Each shows only the settings that act on the current scenario."""
+
+import streamlit as st
+
+from core.city.demand.locality import mostly_outside
+from core.city.districts.outlines import current_districts
+from core.model.errors import InputError
+from core.model.problem import Problem
+from core.util.text import counted
+from pages.widgets.shared.inputs import choice, entry, fields, selection
+from pages.widgets.shared.overview import DIRECT_MODES, DISTANCES
+from pages.widgets.shared.state import session
+
+KINDS = {"both": "Both", "stationary": "Stationary", "mobile": "Mobile", "none": "None"}
+ROUNDINGS = {"none": "None", "up": "Up", "nearest": "Nearest", "tenths_down": "Down to tenths"}
+_VEHICLE = ("capacity", "fixed_cost", "cost_per_km", "co2_kg_per_km", "speed_kmh", "parking_minutes")
+
+
+def scenario_form() -> None:
+    tabs = {
+        "Customers": _customers,
+        "Sites": _sites,
+        "Trucks": _trucks,
+        "Bikes": _bikes,
+        "Direct shipment": _direct,
+        "General": _general,
+    }
+    # Only the open tab is drawn: all sixty fields would slow the page down, and with it every entry.
+    for tab, draw in zip(st.tabs(list(tabs), key="scenario_tab", on_change="rerun"), tabs.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()
+
+
+def _customers() -> None:
+    if (rows := session.scenario().customers.rows) is None:
+        fields("customers.count", "customers.seed")
+        selection("customers.districts", current_districts().names, "All districts")
+        fields("customers.demand_min", "customers.demand_max", "customers.service_minutes", "customers.window_hours")
+        entry("customers.window_starts")
+    else:
+        _own_table(counted(len(rows), "customer"))
+    st.markdown("**What if**")
+    fields("customers.demand_factor", "customers.window_factor")
+
+
+def _sites() -> None:
+    if (rows := session.scenario().sites.rows) is None:
+        fields("sites.count", "sites.seed")
+        scenario, districts = session.scenario(), current_districts()
+        if scenario.sites.districts or not mostly_outside(districts, scenario.customers.rows or ()):
+            selection("sites.districts", districts.names, "All districts")
+        fields("sites.mobile_capacity", "sites.stationary_capacity")
+        fields("sites.stationary_cost_min", "sites.stationary_cost_max", "sites.mobile_cost", "sites.opens")
+        fields("sites.ready", "sites.closes")
+    else:
+        _own_table(counted(len(rows), "site"))
+    st.markdown("**What if**")
+    choice("sites.kinds", KINDS)
+    fields("sites.mobile_cost_factor", "sites.stationary_cost_factor", "sites.stationary_count")
+    ids = [site.id for site in problem.sites] if (problem := _problem()) else []
+    for column, key in zip(st.columns(2), ("sites.force_open", "sites.force_closed"), strict=True):
+        with column:
+            selection(key, ids, "None")
+
+
+def _trucks() -> None:
+    fields(*(f"truck.{name}" for name in (*_VEHICLE, "unload_minutes")))
+    entry("truck.shift")
+
+
+def _bikes() -> None:
+    fields(*(f"bike.{name}" for name in (*_VEHICLE, "max_trips", "reload_minutes")))
+    entry("bike.shift")
+
+
+def _direct() -> None:
+    choice("direct.mode", DIRECT_MODES)
+    st.caption(
+        "Off: bikes serve everyone. Supply trucks: a truck that supplies a site may serve a few customers on its way. "
+        "Any truck: trucks may also run tours of their own, which at the default prices is cheaper than any site."
+    )
+    fields("direct.max_stops")
+    districts = {customer.district for customer in problem.customers} - {""} if (problem := _problem()) else set()
+    selection("direct.truck_free_districts", sorted(districts), "None")
+    entry("direct.lift_bans")
+
+
+def _general() -> None:
+    fields("name", "demand_unit")
+    st.markdown("**Main depot**")
+    fields("main_depot.lat", "main_depot.lon")
+    if session.scenario().geographic:
+        choice("distances.source", {source: label for source, label in DISTANCES.items() if source != "plane"})
+        fields("distances.detour")
+    else:
+        choice("distances.rounding", ROUNDINGS)
+        fields("distances.truck_scale", "distances.bike_scale")
+
+
+def _own_table(size: str) -> None:
+    st.markdown(f"Your own table of {size} is in use.")
+    st.page_link("pages/own_data.py", label="Edit it, or go back to generated data", icon=":material/table_edit:")
+
+
+def _problem() -> Problem | None:
+    """The form must still draw when the scenario has a fault, since it is where that gets mended."""
+    try:
+        return session.problem()
+    except InputError:
+        return None

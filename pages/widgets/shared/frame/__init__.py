@@ -1,0 +1,1 @@
+"""What surrounds every page: navigation, status and links."""

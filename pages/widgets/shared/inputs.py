@@ -1,0 +1,142 @@
+"""Input fields drawn from the settings' own declarations, and bound to the current scenario."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+from pydantic.fields import FieldInfo
+
+from core.model.errors import InputError
+from core.model.scenario import Scenario, setting_fields
+from core.model.settings import DEMAND_UNIT
+from core.util.text import markdown_text
+from pages.widgets.shared.messages import guard, listed
+from pages.widgets.shared.state import session
+
+ASSUMED = ":orange[\\*]"
+DECLARATIONS = dict(setting_fields())
+
+
+@dataclass
+class Refused:
+    """Entries that do not fit the scenario yet. They stay in their fields, since the next entry may make them fit."""
+
+    scenario: Scenario
+    changes: dict[str, Any] = field(default_factory=dict)
+    reason: str = ""
+
+
+def refused() -> Refused:
+    kept = st.session_state.get("refused")
+    if kept is None or kept.scenario is not session.scenario():
+        kept = st.session_state["refused"] = Refused(session.scenario())
+    return kept
+
+
+def refusal_notice() -> None:
+    if (entries := refused()).changes:
+        names = ", ".join(str(DECLARATIONS[key].title) for key in entries.changes)
+        st.error(f"**Not applied: {names}.**\n\n{listed(entries.reason.splitlines())}", icon=":material/error:")
+        st.button("Undo", icon=":material/undo:", on_click=entries.changes.clear)
+
+
+def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
+    """Arguments that make a widget show `value`, wherever it was changed, and hand each entry to `store`."""
+    st.session_state[key] = value  # on every run: the browser may have missed an earlier one
+    return {"key": key, "on_change": guard()(lambda: store(st.session_state[key]))}
+
+
+def fields(*keys: str) -> None:
+    """Numbers, times and texts, two to a row."""
+    for first in range(0, len(keys), 2):
+        for column, key in zip(st.columns(2), keys[first : first + 2], strict=False):
+            with column:
+                entry(key)
+
+
+def entry(key: str) -> None:
+    declared, value = DECLARATIONS[key], _value(key)
+    if isinstance(declared.default, tuple):
+        _span(key, value)
+    elif isinstance(declared.default, bool):
+        st.toggle(**_described(key), **_bound(key))
+    elif isinstance(declared.default, str):
+        st.text_input(**_described(key), **_bound(key))
+    else:
+        st.number_input(**_described(key), **_number_options(declared), **_bound(key))
+
+
+def choice(key: str, labels: Mapping[str, str]) -> None:
+    st.segmented_control(
+        options=list(labels), format_func=labels.__getitem__, required=True, **_described(key), **_bound(key)
+    )
+
+
+def selection(key: str, options: Sequence[str], placeholder: str) -> None:
+    chosen = list(_value(key))
+    st.multiselect(
+        options=list(dict.fromkeys([*options, *chosen])),
+        placeholder=placeholder,
+        **_described(key),
+        **bound(key, chosen, lambda names: _apply(key, tuple(names))),
+    )
+
+
+def _span(key: str, span: tuple[str, str]) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        start = bound(f"{key}.from", span[0], lambda time: _apply(key, (time, _value(key)[1])))
+        st.text_input(**_described(key, "from"), **start)
+        st.text_input("to", **bound(f"{key}.to", span[1], lambda time: _apply(key, (_value(key)[0], time))))
+
+
+def _value(key: str) -> Any:
+    return refused().changes.get(key, session.scenario().get(key))
+
+
+def _bound(key: str) -> dict[str, Any]:
+    return bound(key, _value(key), lambda value: _apply(key, value))
+
+
+def _apply(key: str, value: Any) -> None:
+    """Apply the entry with those refused before. Failing that, it need not wait for them."""
+    changes = refused().changes | {key: value}
+    try:
+        session.change_scenario(changes)
+    except InputError:
+        try:
+            session.change_scenario({key: value})
+            del changes[key]
+            session.change_scenario(changes)
+        except InputError as error:
+            st.session_state["refused"] = Refused(session.scenario(), changes, str(error))
+
+
+def _described(key: str, suffix: str = "") -> dict[str, Any]:
+    declared, scenario = DECLARATIONS[key], session.scenario()
+    extra: Any = declared.json_schema_extra
+    unit = markdown_text(extra["unit"].replace(DEMAND_UNIT, scenario.demand_unit))
+    label = " ".join(filter(None, [declared.title, suffix, unit and f"({unit})", ASSUMED * extra["assumed"]]))
+    origin = " The default is our assumption, not a figure from the paper." * extra["assumed"]
+    return {"label": label, "help": f"{declared.description}{origin}\n\nIn scenario files: `{key}`"}
+
+
+def _number_options(declared: FieldInfo) -> dict[str, Any]:
+    limits = {name: getattr(limit, name) for limit in declared.metadata for name in limit.__slots__}
+    number = float if isinstance(declared.default, float) else int
+    # A field knows no strict limits; the scenario refuses the limit itself.
+    ends = {"ge": "min_value", "gt": "min_value", "le": "max_value", "lt": "max_value"}
+    options: dict[str, Any] = {ends[name]: number(limit) for name, limit in limits.items() if name in ends}
+    if declared.default is None:
+        return options | {"value": None, "placeholder": "Any number"}
+    if number is int:
+        return options | {"step": 100 if declared.default >= 1000 else 1}
+    return options | {"format": "%.10g", "step": _step(declared)}
+
+
+def _step(declared: FieldInfo) -> float:
+    """About a tenth of the default, except for coordinates, where that would be another country."""
+    if "°" in str(declared.json_schema_extra):
+        return 0.01
+    return 1.0 if 2 <= (declared.default or 2) < 10 else 10.0 ** (math.floor(math.log10(declared.default)) - 1)

@@ -1,0 +1,122 @@
+"""Starting a solve and following it, on whichever page the user is."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from core.hosting import startup
+from core.hosting.jobs import Job
+from core.solver.effort import expected_seconds
+from core.studies.sweeps.definitions import duration_text
+from core.util.text import markdown_text
+from pages.widgets.shared.messages import guard
+from pages.widgets.shared.state import session
+
+HOME = "streamlit_app.py"
+POLL_SECONDS, SLOW_POLL_SECONDS = 1, 3
+"""At every poll the browser goes over the whole page, so only what is being watched gets the fast pace."""
+
+
+def solve_button(label: str = "Solve", *, disabled: bool = False, stretch: bool = True) -> None:
+    """Leads to the first screen, where the solve can be watched."""
+    width = "stretch" if stretch else "content"
+    if st.button(label, type="primary", icon=":material/play_arrow:", disabled=disabled, width=width):  # type: ignore[arg-type]
+        with guard():
+            session.start_solve()
+            st.switch_page(HOME)
+
+
+def forecast() -> str:
+    if session.exact_chosen():
+        return "Exact model: a minute at most."
+    chosen = session.effort()
+    level = chosen.level.capitalize() if chosen.iterations is None else "Custom"
+    seconds = expected_seconds(session.scenario(), session.options())
+    return f"{level} effort: about {duration_text(seconds)}."
+
+
+def progress_bar(job: Job) -> None:
+    fraction = job.progress.progress.fraction if job.progress else 0.0
+    st.progress(min(max(fraction, 0.0), 1.0), text=_activity(job))
+
+
+def _activity(job: Job) -> str:
+    if job.stop_reason:
+        return "Stopping…"
+    if place := job.place:
+        return f"Waiting: number {place} in the queue"
+    if job.progress is None:
+        return "Preparing…" if startup.ready() else "Starts once the server is ready…"
+    progress = job.progress.progress
+    return f"{progress.phase.capitalize()} · {progress.seconds:.0f} s"
+
+
+def startup_status() -> None:
+    for step in startup.start():
+        if step.state == "running":
+            st.caption(f":material/hourglass_top: {step.label}… The first start takes about a minute.")
+        elif step.state == "failed":
+            st.caption(f":red[:material/error: {markdown_text(step.error)}]")
+    if all(step.state == "done" for step in startup.start()):
+        st.caption(":green[:material/check_circle:] The solver is ready.")
+
+
+def follow_solve(job: Job, draw: Callable[[Job], None]) -> None:
+    """Draws the job at every poll, and the whole page again when it starts or ends."""
+    state = job.state
+
+    @st.fragment(run_every=SLOW_POLL_SECONDS if state == "waiting" else POLL_SECONDS)
+    @guard()
+    def poll() -> None:
+        if job.state != state or not job.active:
+            st.rerun()
+        draw(job)
+
+    poll()
+
+
+def watch_background() -> None:
+    """Polls only while something runs, and redraws the whole page when that has ended."""
+    starting = not startup.ready()
+
+    @st.fragment(run_every=SLOW_POLL_SECONDS if starting or session.solving() else None)
+    def status() -> None:
+        job = session.job()
+        if (job and not job.active) or (starting and startup.ready()):
+            st.rerun()
+        if job:
+            progress_bar(job)
+        else:
+            startup_status()
+
+    status()
+
+
+def stale_notice() -> None:
+    """Say so if the plan on show is not that of the current scenario."""
+    shown = session.run()
+    if session.solving():
+        st.info("A solve is running. Its plan will replace this one.", icon=":material/hourglass_top:")
+    elif shown and not session.run_is_current():
+        st.warning(
+            "This plan belongs to an earlier version of the scenario: the inputs or the streets have changed since.",
+            icon=":material/history:",
+        )
+        with st.container(horizontal=True):
+            solve_button("Solve the current scenario", stretch=False)
+            if st.button("Go back to this plan's scenario"):
+                with guard():
+                    session.set_scenario(shown.scenario)
+                    st.rerun()
+
+
+def no_plan_yet() -> None:
+    with st.container(border=True, width=520):
+        if job := session.job():
+            st.markdown("The plan will appear here as soon as the solve has ended.")
+            follow_solve(job, progress_bar)
+            st.page_link(HOME, label="Watch it improve", icon=":material/visibility:")
+        else:
+            st.markdown(f"There is no plan yet. Solve **{markdown_text(session.scenario().name or 'the scenario')}**.")
+            solve_button(stretch=False)
+            st.caption(forecast())

@@ -1,0 +1,1 @@
+"""What a visitor is working on, and who they are."""

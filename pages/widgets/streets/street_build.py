@@ -1,0 +1,113 @@
+"""Building streets from the dashboard: the forms, the background job and its progress."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from core.city.build import default_scenario
+from core.city.streets.street_data import street_file
+from core.hosting.jobs import Job, queue
+from core.model.errors import InputError
+from core.model.scenario import Scenario
+from core.util.text import markdown_text
+from pages.widgets.shared.messages import guard, show_problems
+from pages.widgets.shared.solving import POLL_SECONDS
+from pages.widgets.shared.state import session
+from pages.widgets.shared.state.visitor import visitor_id
+
+KIND = "streets"
+_DEPOT_HELP = "The streets must reach it. Blank means Aschheim for Munich, and the edge of town elsewhere."
+
+
+@dataclass(frozen=True)
+class BuildRequest:
+    place: str
+    depot: str
+    osm: UploadedFile | Path | None = None
+    districts: UploadedFile | None = None
+
+    def work(self, job: Job) -> None:
+        from core.city.streets.building.street_builder import build_streets, read_depot
+
+        def report(share: float, step: str) -> None:
+            if job.should_stop():
+                raise InputError("The build was stopped. Nothing was changed.")
+            job.report((share, step))
+
+        with tempfile.TemporaryDirectory() as folder:
+            osm, districts = (_on_disk(file, Path(folder)) for file in (self.osm, self.districts))
+            build_streets(self.place, osm, districts, read_depot(self.depot), report)
+
+
+def _on_disk(file: UploadedFile | Path | None, folder: Path) -> Path | None:
+    if file is None or isinstance(file, Path):
+        return file
+    path = folder / Path(file.name).name
+    path.write_bytes(file.getvalue())
+    return path
+
+
+def take_outcome() -> Job | None:
+    """Report a build that has ended. Returns one that is still under way."""
+    job = queue().find(visitor_id(), KIND)
+    if job is None or job.active:
+        return job
+    if job.state == "done":
+        queue().forget(job)  # a failure stays in view until the next build
+        _follow_streets(job.request)
+        st.success("The streets are ready. From now on, plans follow them.", icon=":material/check_circle:")
+    elif job.error:
+        show_problems(InputError(job.error))
+    return None
+
+
+def _follow_streets(earlier_default: Scenario) -> None:
+    """A scenario that nobody has changed moves to the new place."""
+    if session.scenario() == earlier_default:
+        session.set_scenario(default_scenario())
+
+
+@st.fragment(run_every=POLL_SECONDS)
+@guard()
+def build_progress(job: Job) -> None:
+    if not job.active:
+        st.rerun()
+    share, step = job.progress or (0.0, "Starting")
+    with st.container(border=True):
+        st.progress(share, text="Stopping…" if job.stop_reason else markdown_text(f"{step}…"))
+        st.button("Stop", icon=":material/stop:", on_click=job.stop, disabled=bool(job.stop_reason))
+
+
+def build_forms(*, busy: bool) -> None:
+    download, files = st.tabs(["Download", "From files"])
+    with download, st.form("download streets", border=False):
+        place = st.text_input("Place", placeholder="Munich", help='A city, best with its country: "Graz, Austria".')
+        depot = st.text_input("Main depot (optional)", placeholder="Latitude, longitude", help=_DEPOT_HELP)
+        st.caption("Fetches districts, streets and cycle paths from OpenStreetMap, once. A city can take minutes.")
+        if st.form_submit_button("Download streets", type="primary", icon=":material/download:", disabled=busy):
+            _start(BuildRequest(place, depot))
+    with files, st.form("read streets", border=False), guard():
+        upload = st.file_uploader("Streets (.osm, .osm.pbf or .graphml)", ["osm", "pbf", "graphml"])
+        path = st.text_input("Or the path of a larger file on this computer").strip().strip("\"'")
+        districts = st.file_uploader("Districts (GeoJSON, optional)", ["geojson", "json"])
+        name = st.text_input("Name of the place (optional)")
+        depot = st.text_input("Main depot (optional)", key="depot", placeholder="Latitude, longitude", help=_DEPOT_HELP)
+        if st.form_submit_button("Build from files", type="primary", icon=":material/folder_open:", disabled=busy):
+            if bool(upload) == bool(path):
+                raise InputError("Give the streets either as an upload or as a path.")
+            _start(BuildRequest(name, depot, upload or Path(path).expanduser(), districts))
+
+
+def _start(request: BuildRequest) -> None:
+    queue().submit(visitor_id(), KIND, request.work, request=default_scenario(), long=True)
+    st.rerun()
+
+
+@guard()
+def remove_streets() -> None:
+    earlier_default = default_scenario()
+    street_file().unlink(missing_ok=True)
+    _follow_streets(earlier_default)

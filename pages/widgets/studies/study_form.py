@@ -1,0 +1,152 @@
+"""Setting up a study of the current scenario, and starting it in the server's queue."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from core.config.caps import enforce_study
+from core.config.environment import settings
+from core.hosting import startup
+from core.hosting.jobs import Job, queue
+from core.model.scenario import Scenario
+from core.solver.effort import DEFAULT_EFFORT, EFFORTS
+from core.studies.comparisons.differences import setting_label
+from core.studies.sweeps.aggregates import StudyResult
+from core.studies.sweeps.definitions import (
+    DEFAULT_SEEDS,
+    MAX_SEEDS,
+    MAX_STEPS,
+    TITLES,
+    Study,
+    duration_text,
+    even_steps,
+    numeric_keys,
+    study_points,
+)
+from core.studies.sweeps.executors import open_pool
+from core.studies.sweeps.runner import run_study
+from core.util.text import counted, markdown_text
+from pages.widgets.shared.state import session
+from pages.widgets.shared.state.visitor import visitor_id
+from pages.widgets.shared.study_parts import allowed_cores
+
+KIND = "study"
+QUESTIONS = {
+    "direct": "What does it save if supply trucks also serve a few customers, and how does that grow with the cap?",
+    "sensitivity": "How do cost, fleet and sites respond when time windows, demand or site prices move by 10% and 20%?",
+    "depot-mix": "How many stationary sites should be rented beside the mobile ones, with and without direct shipment?",
+    "sweep": "How does the cost follow one input, and where do bikes and trucks alone break even?",
+}
+
+
+class Request(NamedTuple):
+    study: Study
+    scheduler: str
+
+    def work(self, job: Job) -> StudyResult | None:
+        if not startup.wait_until_ready(job.should_stop):
+            return None
+        with open_pool(allowed_cores(), self.scheduler) as pool:
+            return run_study(self.study, job.owner, pool, on_update=job.report, should_stop=job.should_stop)
+
+
+def start_study(study: Study) -> None:
+    enforce_study(study.requests())
+    request = Request(study, _scheduler())
+    queue().submit(visitor_id(), KIND, request.work, request=request, long=True)
+    st.rerun()
+
+
+def study_form(busy: bool) -> None:
+    problem = session.problem()
+    kind = st.segmented_control(
+        "Study",
+        list(TITLES),
+        default="direct",
+        required=True,
+        format_func=TITLES.__getitem__,
+        label_visibility="collapsed",
+        key="study_kind",
+        persist_state="session",
+    )
+    st.markdown(QUESTIONS[kind])
+    with st.container(horizontal=True):
+        key, values = _sweep_range(problem.scenario) if kind == "sweep" else ("", [])
+        seeds, effort = _effort()
+    study = Study(kind, problem.scenario, study_points(kind, problem, key, values), seeds, effort, key=key)
+    enforce_study(study.requests())
+    cores = allowed_cores()
+    where = "on the cluster's workers" if _scheduler() else f"on {counted(cores, 'core')}"
+    wait = (
+        f"{duration_text(study.forecast(1))} of work, shared out"
+        if _scheduler()
+        else duration_text(study.forecast(cores))
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        clicked = st.button("Run the study", type="primary", icon=":material/play_arrow:", disabled=busy)
+        st.caption(
+            f"{counted(len(study.cells), 'solve')} of {markdown_text(problem.scenario.name)}: about {wait} {where}. "
+            "Solves done before are not repeated."
+        )
+    if clicked:
+        start_study(study)
+
+
+def _effort() -> tuple[int, str]:
+    why = "Each point is solved this often. The spread shows which differences are real; one seed shows none."
+    seeds = st.number_input(
+        "Seeds", 1, MAX_SEEDS, DEFAULT_SEEDS, help=why, width=130, key="study_seeds", persist_state="session"
+    )
+    effort = st.selectbox(
+        "Effort",
+        list(EFFORTS),
+        list(EFFORTS).index(DEFAULT_EFFORT),
+        format_func=str.capitalize,
+        help="More effort narrows the spread.",
+        width=150,
+        key="study_effort",
+        persist_state="session",
+    )
+    if settings().single_user:
+        st.text_input(
+            "Dask scheduler",
+            placeholder="None: this computer",
+            help="Optional. An address such as tcp://127.0.0.1:8786.",
+            width=220,
+            key="study_scheduler",
+            persist_state="session",
+        )
+    return seeds, effort
+
+
+def _scheduler() -> str:
+    return st.session_state.get("study_scheduler", "").strip() if settings().single_user else ""
+
+
+def _sweep_range(scenario: Scenario) -> tuple[str, list[float]]:
+    whole = numeric_keys(scenario)
+    keys = [key for key in whole if not (scenario.geographic and key.endswith("_scale"))]
+    key = st.selectbox(
+        "Input",
+        keys,
+        keys.index("bike.fixed_cost"),
+        format_func={key: setting_label(key, scenario) for key in keys}.__getitem__,
+        width=320,
+        key="sweep_key",
+        persist_state="session",
+    )
+    low, high = _usual_range(key, scenario.get(key) or 0)
+    first, last = (
+        st.number_input(label, value=float(value), format="%g", width=130, key=f"sweep:{key}:{label}")
+        for label, value in (("From", round(low) if whole[key] else low), ("To", round(high) if whole[key] else high))
+    )
+    steps = st.number_input("Steps", 2, MAX_STEPS, 7, width=130, key="sweep_steps", persist_state="session")
+    return key, even_steps(first, last, steps)
+
+
+def _usual_range(key: str, value: float) -> tuple[float, float]:
+    if key.startswith("main_depot."):
+        return value - 0.1, value + 0.1
+    if key in ("bike.max_trips", "distances.detour"):
+        return 1, max(4 if key == "bike.max_trips" else 1.6, value)
+    return (0 if "cost" in key else value / 2), 1.5 * value or 6

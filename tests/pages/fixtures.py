@@ -1,0 +1,87 @@
+"""Fixtures for every test of a page: headless through AppTest, or in a real browser."""
+
+import os
+from contextlib import ExitStack
+
+import pytest
+
+from core.model.scenario import Scenario
+from core.util.paths import app_root
+from tests.pages import live
+
+TINY = Scenario().with_changes({"name": "Tiny", "customers.count": 30, "sites.count": 4})
+
+
+@pytest.fixture
+def open_page():
+    """Open a page as a deep link on a fresh server, optionally with a current scenario and a plan on show."""
+    import streamlit as st
+    from streamlit.testing.v1 import AppTest
+
+    from pages.widgets.shared.state.workspace import STATE_KEY, Workspace
+
+    def open_page(path="streamlit_app.py", scenario=None, run=None, query=None):
+        app = AppTest.from_file(app_root() / "streamlit_app.py", default_timeout=live.PATIENCE_SECONDS)
+        if scenario or run:
+            app.session_state[STATE_KEY] = Workspace(scenario or run.scenario, run=run)
+        app.query_params.update(query or {})
+        if path != "streamlit_app.py":
+            app.switch_page(path)
+        app.run()
+        assert not app.exception
+        return app
+
+    st.cache_resource.clear()
+    return open_page
+
+
+@pytest.fixture
+def upload(open_page):
+    """Put a file into one of the uploaders of the Own data page."""
+
+    def upload(kind, content, name="points.csv", scenario=TINY):
+        uploader = open_page("pages/own_data.py", scenario).file_uploader[
+            ("customers", "sites", "scenario").index(kind)
+        ]
+        file = name, content.encode() if isinstance(content, str) else content, "application/octet-stream"
+        return uploader.set_value([file] if kind == "scenario" else file).run()
+
+    return upload
+
+
+@pytest.fixture(autouse=True)
+def no_hidden_crash(caplog):
+    """Pages show a polite message in place of a traceback, which must not let a crash pass for success."""
+    yield
+    crashes = [record for record in caplog.get_records("call") if record.name == "microhub.pages"]
+    assert not crashes, caplog.handler.format(crashes[0])
+
+
+@pytest.fixture
+def serve(home):
+    with ExitStack() as servers:
+        yield lambda **environment: servers.enter_context(live.running_server(home, **environment))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not live.chromium_path():
+        reason = "Chromium is not on PATH; install it to run the browser tests"
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    with live.chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def visit(browser):
+    """Each call is a new visitor."""
+    yield lambda url, **looks: live.new_visitor(browser, url, **looks)
+    for context in browser.contexts:
+        context.close()
+
+
+@pytest.fixture
+def settle():
+    return live.settle

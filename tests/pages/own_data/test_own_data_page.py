@@ -1,0 +1,133 @@
+import re
+from dataclasses import replace
+
+from core.city.build import tables
+from core.io.scenario.scenario_out import scenario_zip
+from core.io.tables.table_out import template
+from core.model.places import Customer, Site
+from core.model.scenario import Scenario
+from tests.pages.actions import click, text, workspace
+from tests.pages.fixtures import TINY
+
+PAGE = "pages/own_data.py"
+
+
+def points(rows):
+    return [(row.lat, row.lon) for row in rows]
+
+
+def faults(app):
+    return [(int(row), column) for row, column in re.findall(r"row (\d+), column '(\w+)'", text(app.error))]
+
+
+def test_a_table_is_used_only_once_confirmed_and_can_be_dropped_again(upload):
+    app = upload("customers", "Nr;Breite;Länge\n007;48,14;11,57\n008;48,15;11,58\n".encode("cp1252"))
+    assert "Defaults filled in" in text(app.info)
+    assert workspace(app).scenario == TINY
+    click(app, "Use 2 customers")
+    assert [row.id for row in workspace(app).scenario.customers.rows] == ["007", "008"]
+    assert workspace(click(app, "Back to generated")).scenario == TINY
+
+
+def test_all_problems_are_listed_and_their_rows_can_be_left_out(upload):
+    app = upload("customers", "id,lat,lon,Menge\na,48.14,11.57,-1\nb,48.15,11.58,3\nc,0,0,3\n")
+    assert faults(app) == [(2, "Menge"), (4, "lat")]
+    click(app, "Use 1 customer and leave out 2 faulty rows")
+    assert [row.id for row in workspace(app).scenario.customers.rows] == ["b"]
+    assert "Left out: points.csv, row 2" in text(app.info)
+
+
+def test_swapped_coordinates_are_mended_on_request(upload):
+    app = upload("customers", "lat,lon\n48.14,11.57\n11.58,48.15\n")
+    assert faults(app) == [(3, "lat")]
+    click(app.toggle[0].set_value(True).run(), "Use 2 customers")
+    assert points(workspace(app).scenario.customers.rows) == [(48.14, 11.57), (48.15, 11.58)]
+
+
+def test_unknown_columns_can_be_mapped(upload):
+    app = upload("customers", "wo,oben,quer\nA,48.14,11.57\n")
+    assert "no column was recognised" in text(app.error)
+    for field, header in (("lat", "oben"), ("lon", "quer")):
+        app.selectbox(f"customers:column:{field}").set_value(header).run()
+    assert points(workspace(click(app, "Use 1 customer")).scenario.customers.rows) == [(48.14, 11.57)]
+
+
+def test_new_sites_drop_the_forced_ones_that_are_gone(upload):
+    forced = TINY.with_changes({"sites.force_open": ["M1", "M4"]})
+    app = click(upload("sites", template("sites", "xlsx"), "sites.xlsx", forced), "Use 3 sites")
+    assert workspace(app).scenario.sites.force_open == ("M1",)
+
+
+def test_the_servers_cap_applies_to_uploads(upload, monkeypatch):
+    monkeypatch.setenv("MICROHUB_MAX_CUSTOMERS", "30")
+    app = click(upload("customers", "lat,lon\n" + "48.14,11.57\n" * 31), "Use 31")
+    assert "more than this server's 30" in text(app.error)
+    assert workspace(app).scenario == TINY
+
+
+def test_a_scenario_zip_replaces_the_scenario(upload):
+    other = TINY.with_changes({"name": "Other", "bike.max_trips": 2})
+    assert workspace(click(upload("scenario", scenario_zip(other), "other.zip"), "Replace")).scenario == other
+
+
+def test_a_damaged_zip_gives_a_message_and_changes_nothing(upload):
+    app = click(upload("scenario", b"PK\x03\x04 cut short", "other.zip"), "Replace")
+    assert "zip" in text(app.error)
+    assert workspace(app).scenario == TINY
+
+
+def test_a_benchmark_file_lies_on_a_plane_until_the_user_goes_back(upload):
+    nguyen = "1 2\n750 100\n4000 1000\n0 0\n10 10 300 500\n12 14 20\n8 15 30\n"
+    app = click(upload("scenario", nguyen, "2-1N.txt"), "Replace")
+    assert not app.error
+    assert not workspace(app).scenario.geographic
+    assert workspace(click(app, "Back to generated")).scenario == Scenario()
+
+
+def test_a_site_is_added_by_its_coordinates(open_page):
+    app = click(open_page(PAGE, TINY), "Add the site")
+    assert "needs coordinates" in text(app.error)
+    app.number_input("new_lat").set_value(48.1)
+    app.number_input("new_lon").set_value(11.5)
+    sites = workspace(click(app, "Add the site")).scenario.sites.rows
+    assert len(sites) == 9
+    assert (sites[-1].lat, sites[-1].lon, sites[-1].kind) == (48.1, 11.5, "mobile")
+
+
+def test_the_depot_is_moved_by_its_coordinates(open_page):
+    app = open_page(PAGE, TINY).number_input("main_depot.lat").set_value(48.2).run()
+    assert workspace(app).scenario.main_depot.lat == 48.2
+
+
+def test_forcing_a_site_open_releases_its_alternative(open_page):
+    sites = Site("S", 48.1, 11.5, "L", "stationary", status="open"), Site("M", 48.1, 11.5, "L")
+    app = open_page(PAGE, TINY.with_changes({"sites.rows": sites})).selectbox("chosen_site").set_value("M").run()
+    settings = workspace(app.segmented_control("site_status").set_value("open").run()).scenario.sites
+    assert (settings.force_open, settings.rows[0].status) == (("M",), "candidate")
+    settings = workspace(app.segmented_control("site_status").set_value("closed").run()).scenario.sites
+    assert (settings.force_open, settings.force_closed) == ((), ("M",))
+
+
+def edit(app, kind, **edits):
+    key = next(editor.key for editor in app.data_editor if kind in editor.key)
+    app.session_state[key] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []} | edits
+    return app.button(f"{kind}:apply").click().run()
+
+
+def test_an_edit_changes_nothing_but_the_edited_rows(open_page):
+    before = tables(TINY)[0]
+    app = edit(open_page(PAGE, TINY), "customers", edited_rows={1: {"demand": 40}}, deleted_rows=[0])
+    assert workspace(app).scenario.customers.rows == (replace(before[1], demand=40), *before[2:])
+
+
+def test_a_bad_edit_names_the_row_as_the_editor_numbers_it(open_page):
+    app = edit(open_page(PAGE, TINY), "sites", edited_rows={4: {"cost": -5}}, deleted_rows=[0])
+    assert faults(app) == [(5, "cost")]
+    assert workspace(app).scenario == TINY
+
+
+def test_an_edit_keeps_the_weights(open_page):
+    rows = Customer("a", 48.14, 11.57, weight_kg=2.5), Customer("b", 48.15, 11.58, weight_kg=7)
+    app = open_page(PAGE, TINY.with_changes({"customers.rows": rows}))
+    edit(app, "customers", edited_rows={1: {"weight_kg": 9.5}})
+    assert workspace(app).scenario.customers.rows == (rows[0], replace(rows[1], weight_kg=9.5))

@@ -1,0 +1,116 @@
+"""Real browsers against a real server that assumes strangers."""
+
+import hashlib
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+from core.city.build import build_problem
+from core.hosting import links
+from core.hosting.links import Entry, Link
+from core.runs.store import Store
+from core.solver.options import SolveOptions
+from core.solver.solve import solve
+from tests.pages.fixtures import TINY
+
+BRIEF = SolveOptions(iterations=300, seed=5)
+TABLE = {"name": "clients.csv", "mimeType": "text/csv", "buffer": b"lat,lon\n48.14,11.57\n48.15,11.56\n48.13,11.58\n"}
+
+
+def query(scenario, options):
+    return f"?link={links.encode(Link((Entry(scenario, options),)))}"
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name).first
+
+
+def shows(page, text):
+    page.get_by_text(text).first.wait_for()
+
+
+def go(page, label):
+    page.get_by_test_id("stSidebar").get_by_role("link", name=label).click()
+
+
+def solve_and_wait(page):
+    button(page, "Solve").click()
+    button(page, "Open the plan").wait_for()
+
+
+def copied_link(page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    shows(page, "Copied to your clipboard")
+    return page.evaluate("navigator.clipboard.readText()")
+
+
+def identity(page):
+    secret = page.evaluate("localStorage.getItem('microhub-visitor')")
+    return secret, hashlib.sha256(secret.encode()).hexdigest()[:32]
+
+
+def test_visitors_keep_their_own_work_and_share_it_only_on_request(serve, visit, home):
+    server = serve()
+    ann = visit(f"{server.url}/own_data{query(TINY, BRIEF)}")
+    ann.locator("input[type=file]").first.set_input_files(TABLE)
+    button(ann, "Use 3 customers").click()
+    shows(ann, "from clients.csv")
+    solve_and_wait(ann)
+    ann.reload()
+    shows(ann, "serve 3 orders")
+
+    bob = visit(server.url)
+    shows(bob, "1,000 (generated)")
+    go(bob, "Saved runs")
+    shows(bob, "No run is saved yet")
+
+    button(ann, "Copy link").click()
+    shows(ann, "This holds your own tables")
+    assert not (home / "shares").exists()
+    button(ann, "Store a copy").click()
+    link = copied_link(ann)
+    assert not any(part in text for part in identity(ann) for text in (link, ann.url))
+    bob.goto(link)
+    shows(bob, "Tiny")
+    expect(button(bob, "Open the plan")).to_have_count(0)
+    assert [len(Store(identity(page)[1]).runs()) for page in (ann, bob)] == [1, 0]
+
+    button(ann, "Withdraw").click()
+    button(ann, "Store a copy").wait_for()
+    bob.goto(link)
+    shows(bob, "was withdrawn")
+
+
+def test_a_link_gives_the_same_plan_on_any_page_of_a_fresh_server(serve, visit, open_page):
+    scenario = TINY.with_changes({"customers.seed": 8, "bike.capacity": 41.5})
+    sender = open_page(query={"link": query(scenario, BRIEF).removeprefix("?link=")})
+    sender.session_state["scenario_link"] = True
+    copied = urlsplit(sender.run().sidebar.code[0].value)
+
+    page = visit(f"{serve().url}/plan?{copied.query}")
+    solve_and_wait(page)
+    store = Store(identity(page)[1])
+    [run] = (store.get(info.id) for info in store.runs())
+    assert (run.scenario, run.options) == (scenario, BRIEF)
+    assert run.result.plan == solve(build_problem(scenario), BRIEF).plan
+
+
+def test_a_solve_survives_a_reload_and_saved_runs_survive_a_kill(serve, visit):
+    server = serve(MICROHUB_MAX_SOLVE_SECONDS="1e6", MICROHUB_SOLVES_AT_ONCE="1")
+    endless = server.url + query(TINY.with_changes({"bike.capacity": 60}), SolveOptions(iterations=10**9))
+    ann = visit(server.url + query(TINY, BRIEF))
+    solve_and_wait(ann)
+    ann.goto(endless)
+    button(ann, "Solve").click()
+    shows(ann, "Best plan so far")
+    ann.reload()
+    shows(ann, "Best plan so far")
+    bob = visit(endless)
+    button(bob, "Solve").click()
+    shows(bob, "number 1 in the queue")
+
+    server.stop()
+    store = Store(identity(ann)[1])
+    [saved] = store.runs()
+    assert store.get(saved.id).result.evaluation.feasible
+    assert not store.notices()

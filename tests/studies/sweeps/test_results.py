@@ -1,0 +1,137 @@
+"""Statistics, findings and figures, on made-up outcomes whose answers are known."""
+
+import csv
+import io
+from dataclasses import replace
+
+import pytest
+
+from core.city.build import build_problem
+from core.figures.charts.study_charts import study_charts
+from core.figures.reports.study_files import study_file
+from core.model.errors import InputError
+from core.model.scenario import Scenario
+from core.studies.sweeps.aggregates import Stat, StudyResult, judge
+from core.studies.sweeps.definitions import BIKES, MAX_COUNTS, OFF, ON, TITLES, study_points
+from core.studies.sweeps.findings import break_evens, findings, point_table
+from core.studies.sweeps.outcomes import Outcome
+from tests.studies.runs import small_study, street_run
+
+RUN = street_run()
+SAMPLE = Outcome.of(RUN.result.plan, RUN.result.evaluation)
+
+
+def made_up(study, cost):
+    """Seeds 1 and 2 lie one euro below and above `cost(point)`."""
+    outcomes = {
+        (point.label, seed): replace(SAMPLE, kpis=replace(SAMPLE.kpis, cost=cost(point) + 2 * seed - 3))
+        for point in study.points
+        for seed in (1, 2)
+    }
+    return StudyResult("id", study, "straight", outcomes)
+
+
+def test_a_cell_saved_before_stops_were_counted_opens_and_claims_none():
+    document = SAMPLE.to_dict()
+    del document["kpis"]["stops"]
+    study = small_study("sweep", "bike.fixed_cost", [0, 100])
+    result = StudyResult("id", study, "straight", dict.fromkeys(study.cells, Outcome.from_dict(document)))
+    assert {(row["stops"], row["served"]) for row in result.cell_rows()} == {(None, SAMPLE.kpis.served)}
+    assert {row["kpi"] for row in result.point_rows()} & {"stops", "served"} == {"served"}
+
+
+def sweep(bikes, trucks=250):
+    study = small_study("sweep", "bike.fixed_cost", [0, 100, 200, 300])
+    return made_up(study, lambda point: bikes(point.x) if point.series == BIKES else trucks)
+
+
+@pytest.mark.parametrize(
+    "after, verdict",
+    [
+        (Stat(110, 109, 111, 3), "higher"),
+        (Stat(90, 89, 91, 3), "lower"),
+        (Stat(103, 103, 103, 3), "inconclusive"),
+        (Stat(110, 104, 116, 3), "inconclusive"),
+        (Stat(200, 200, 200, 1), "inconclusive"),
+    ],
+)
+def test_a_difference_inside_the_spread_is_inconclusive(after, verdict):
+    assert judge(Stat(100, 98, 102, 3), after) == verdict
+
+
+def test_equal_counts_are_the_same():
+    assert judge(Stat(8, 8, 8, 3), Stat(8, 8, 8, 3)) == "same"
+
+
+def test_break_even_is_interpolated_and_marked():
+    result = sweep(lambda x: 100 + x)
+    assert break_evens(result) == [(150, 250)]
+    assert "about 150" in findings(result)[0]
+    assert study_charts(result)[0].figure.data[-1].name == "Break-even: 150"
+
+
+def test_no_break_even_is_claimed_without_one():
+    assert "trucks alone are cheaper throughout" in findings(sweep(lambda x: 300 + x))[0]
+    noise = sweep(lambda x: 250.5 if x % 200 else 249.5)
+    assert break_evens(noise) == [] and "can be told" in findings(noise)[0]
+
+
+def test_cheaper_by_serving_fewer_is_no_break_even():
+    result = sweep(lambda x: 100 + x)
+    fewer = {cell: replace(o, unserved_key="other") for cell, o in result.outcomes.items() if cell[0].startswith(BIKES)}
+    result = replace(result, outcomes=result.outcomes | fewer)
+    assert break_evens(result) == []
+    assert set(study_charts(result)[0].figure.data[0].marker.symbol) == {"x"}
+
+
+def test_the_tornado_ranks_the_inputs():
+    slopes = {"Demand": 10, "Mobile cost": 1}
+    result = made_up(small_study("sensitivity"), lambda point: 1000 + slopes.get(point.series, 0) * point.x)
+    assert len(result.study.points) == 17
+    tornado, grid = (chart.figure for chart in study_charts(result))
+    assert (tornado.data[1].y[2:], tornado.data[1].x) == (("Mobile cost", "Demand"), (0, 0, 2, 20))
+    assert tornado.data[1].marker.pattern.shape == ("/", "/", "", "")
+    assert len(grid.data) == 24
+    assert grid.layout.yaxis9.range[0] < 799 and grid.layout.yaxis9.range[1] > 1201
+    first, _, unclear = findings(result)
+    assert first.startswith("Demand") and unclear.endswith("time windows, stationary cost.")
+
+
+def test_tables_are_tidy():
+    result = made_up(small_study("direct"), lambda point: 1000 if point.label == OFF else 900)
+    points, cells = (
+        list(csv.DictReader(io.StringIO(study_file(name, result).decode("utf-8-sig"))))
+        for name in ("points.csv", "cells.csv")
+    )
+    row = next(row for row in points if (row["point"], row["kpi"]) == (ON, "cost"))
+    wanted = {"mean": "900", "min": "899", "max": "901", "change_percent": "-10", "verdict": "lower", "against": OFF}
+    assert wanted.items() <= row.items()
+    assert [(row["point"], int(row["seed"])) for row in cells] == result.study.cells
+    assert point_table(result)[1][1][:4] == [ON, "€900", "€2", "−€100 (−10.0%)"]
+
+
+@pytest.mark.parametrize("kind", TITLES)
+def test_unfinished_and_infeasible_studies_draw(kind):
+    whole = made_up(small_study(kind, "bike.speed_kmh", [1, 2]), lambda point: 1000)
+    cells = list(whole.outcomes.items())
+    for outcomes in ({}, dict(cells[-1:]), dict(cells) | {cell: Outcome(None, "no room") for cell, _ in cells[:2]}):
+        result = replace(whole, outcomes=outcomes)
+        assert bool(study_charts(result)) == bool(outcomes)
+        assert all(findings(result))
+    assert point_table(result)[1][0][1::9] == ["infeasible", "no room"]
+
+
+def test_depot_mix_runs_from_no_stationary_site_to_enough_for_all():
+    problem = build_problem(Scenario().with_changes({"customers.count": 2000}))
+    counts = [point.x for point in study_points("depot-mix", problem) if point.series == OFF]
+    assert len(counts) == MAX_COUNTS and counts[:2] == [0, 1]
+    assert (counts[-1] - 1) * 865 < problem.demand.sum() <= counts[-1] * 865
+
+
+@pytest.mark.parametrize(
+    "key, values, message",
+    [("name", [1, 2], "numeric input"), ("bike.max_trips", [1, 1.2], "two different"), ("", [float("nan")], "finite")],
+)
+def test_a_bad_sweep_says_what_to_do(key, values, message):
+    with pytest.raises(InputError, match=message):
+        small_study("sweep", key, values)
