@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.studies.comparisons.group import linked_members
+from core.hosting.comparison_links import linked_members
 from pages.widgets.compare import compare_state
 from pages.widgets.compare.compare_choice import progress, run_pickers, what_if_buttons
 from pages.widgets.compare.compare_view import show_comparison

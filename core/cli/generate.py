@@ -23,7 +23,7 @@ def register(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from core.city.build import build_problem, tables
-    from core.city.districts.outlines import current_districts
+    from core.city.streets.street_data import current_districts
     from core.files.user_files import write_files
     from core.io.scenario.scenario_file import parse_overrides
     from core.io.scenario.scenario_out import generated_scenario, scenario_files

@@ -10,7 +10,8 @@ from core.city.build import build_problem
 from core.files.decoding import decode
 from core.files.user_files import read_bytes
 from core.io.scenario.scenario_file import read_scenario
-from core.io.tables.formats.grid import Limit, Row, read_grid
+from core.io.tables.formats.grid import Limit, Row
+from core.io.tables.formats.spreadsheet import read_grid
 from core.io.tables.values.cells import decimal_marks, parse_number
 from core.model.errors import InputError
 from core.model.evaluator import evaluate

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from core.city.districts.outlines import Districts, current_districts
+from core.city.districts.outlines import Districts
+from core.city.streets.street_data import current_districts
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats, GreatCircleMetric, Metric, Nodes
 from core.model.problem import Problem

@@ -1,12 +1,12 @@
 import pytest
 
 from core.hosting import links
+from core.hosting.comparison_links import comparison_link
 from core.hosting.jobs import queue
 from core.runs.repository import LOCAL
 from core.runs.store import Store
 from core.solver import effort
 from core.studies.comparisons.comparison import Comparison
-from core.studies.comparisons.group import comparison_link
 from pages.widgets.runs.run_list import table_key
 from pages.widgets.shared.state.workspace import STATE_KEY
 from tests.studies.runs import SMALL, street_run

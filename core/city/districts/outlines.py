@@ -1,4 +1,4 @@
-"""A city's districts: the real ones of the loaded streets, or else a schematic Munich."""
+"""A city's districts, and the schematic Munich that stands in while no streets are loaded."""
 
 import csv
 import json
@@ -81,13 +81,3 @@ def munich_figures() -> list[dict[str, str]]:
 @cache
 def schematic_districts() -> Districts:
     return Districts.from_geojson(json.loads(SCHEMATIC_FILE.read_text(encoding="utf-8")))
-
-
-def current_districts() -> Districts:
-    """The districts that scenarios are generated in and that maps show."""
-    from core.city.streets.street_data import (
-        current_streets,  # a street file holds districts, so it imports this module
-    )
-
-    streets = current_streets()
-    return streets.districts if streets else schematic_districts()

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from core.city.districts.outlines import Districts
+from core.city.districts.outlines import Districts, schematic_districts
 from core.city.streets.network import Network
 from core.model.errors import InputError
 from core.model.metric import Floats
@@ -78,6 +78,12 @@ def current_streets() -> Streets | None:
         return load_streets()
     except InputError:
         return None
+
+
+def current_districts() -> Districts:
+    """The districts that scenarios are generated in and that maps show."""
+    streets = current_streets()
+    return streets.districts if streets else schematic_districts()
 
 
 @lru_cache(maxsize=1)

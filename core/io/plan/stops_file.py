@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from core.io.plan.plan_sheets import IDLE_SITE, UNSERVED
 from core.io.tables.faults import Fault, describe
-from core.io.tables.formats.grid import Limit, read_grid
+from core.io.tables.formats.grid import Limit
 from core.io.tables.formats.headers import Layout, find_layout, known_headers
+from core.io.tables.formats.spreadsheet import read_grid
 from core.io.tables.values.cells import parse_number, unprotect
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS

@@ -7,9 +7,10 @@ from typing import Any
 
 from core.io.tables.columns.recognition import Recognition
 from core.io.tables.faults import Fault, describe
-from core.io.tables.formats.grid import Limit, filled, read_grid
+from core.io.tables.formats.grid import Limit, filled
 from core.io.tables.formats.headers import FIELDS, Kind, Layout, find_header, known_headers, no_such_field
 from core.io.tables.formats.json_table import is_json, read_json_table
+from core.io.tables.formats.spreadsheet import read_grid
 from core.io.tables.rows.day import LOCAL, TIMES, time_unit
 from core.io.tables.rows.fields import FieldReader
 from core.io.tables.rows.readings import Reading, reading_of

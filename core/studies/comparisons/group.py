@@ -7,16 +7,13 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from core.city.build import build_problem
-from core.hosting.links import Entry, Link
 from core.model.errors import InputError
 from core.model.plan import Plan
 from core.model.scenario import Scenario
 from core.runs.database import StoreError
 from core.runs.fetch import Answer, solve_or_fetch
-from core.runs.run import plan_key
 from core.runs.store import Store
 from core.solver.options import SolveOptions
-from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.nesting import rank, stricter
 
 
@@ -42,26 +39,6 @@ def nested_members(scenarios: Sequence[Scenario], options: SolveOptions) -> list
         Member(scenario, options, tuple(i for i, other in enumerate(scenarios) if stricter(other, scenario)), True)
         for scenario in scenarios
     ]
-
-
-def linked_members(link: Link) -> list[Member]:
-    return [Member(e.scenario, e.options, () if e.warm_from is None else (e.warm_from,)) for e in link.entries]
-
-
-def comparison_link(comparison: Comparison) -> tuple[Link, list[str]]:
-    """The link, and the labels of the runs whose very plan it cannot promise."""
-    plans = [plan_key(run.result.plan) for run in comparison.runs]
-    entries: list[Entry] = []
-    uncertain = []
-    for run, label in zip(comparison.runs, comparison.labels, strict=True):
-        # A warm start is older than its run, which rules out circles among runs with the same plan.
-        sources = (i for i, key in enumerate(plans) if key == run.started_from)
-        source = next((i for i in sources if comparison.runs[i].created < run.created), None)
-        if run.request is None or (run.started_from and source is None):
-            uncertain.append(label)
-        scenario = run.scenario.model_copy(update={"name": label[:200]})
-        entries.append(Entry(scenario, run.options, warm_from=source, distance_key=run.problem.distance_key))
-    return Link(tuple(entries), comparison.baseline), uncertain
 
 
 def solve_group(

@@ -6,8 +6,9 @@ from core.figures.charts.compare_charts import comparison_charts
 from core.figures.maps.deck_map import plan_map
 from core.figures.reports.compare_report import comparison_report
 from core.figures.reports.study_files import tidy_csv
+from core.hosting.comparison_links import comparison_link
 from core.studies.comparisons.comparison import SEPARATOR, Comparison
-from core.studies.comparisons.group import Member, comparison_link
+from core.studies.comparisons.group import Member
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
 from pages.widgets.shared.frame.share import copy_link

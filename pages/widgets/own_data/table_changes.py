@@ -6,8 +6,8 @@ from typing import Any
 
 from core.city.build import default_scenario, tables
 from core.city.demand.locality import DISTANT_KM, km_to, middle, mostly_outside
-from core.city.districts.outlines import current_districts
 from core.city.names import folded
+from core.city.streets.street_data import current_districts
 from core.io.tables.formats.headers import Kind
 from core.model.places import Customer, Site, SiteStatus
 from core.model.scenario import Scenario

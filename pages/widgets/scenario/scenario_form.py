@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core.city.demand.locality import mostly_outside
-from core.city.districts.outlines import current_districts
+from core.city.streets.street_data import current_districts
 from core.model.errors import InputError
 from core.model.problem import Problem
 from core.util.text import counted

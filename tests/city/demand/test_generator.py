@@ -9,9 +9,10 @@ from shapely.geometry import shape
 
 from core.city.build import tables
 from core.city.districts.district_files import read_districts
-from core.city.districts.outlines import current_districts, munich_figures, schematic_districts
+from core.city.districts.outlines import munich_figures, schematic_districts
 from core.city.geometry import flat_scale
 from core.city.schematic import draw_schematic
+from core.city.streets.street_data import current_districts
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from tests.city.town import at

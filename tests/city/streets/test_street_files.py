@@ -14,10 +14,9 @@ import shapely
 
 from core.city.build import build_problem, default_scenario
 from core.city.districts.district_files import read_districts
-from core.city.districts.outlines import current_districts
 from core.city.streets.building.street_builder import build_streets, install_streets
 from core.city.streets.routing.street_metric import street_metrics
-from core.city.streets.street_data import current_streets, load_streets, street_file
+from core.city.streets.street_data import current_districts, current_streets, load_streets, street_file
 from core.cli.main import main
 from core.model.errors import InputError
 from core.model.scenario import Scenario

@@ -6,6 +6,7 @@ from core.city.build import build_problem
 from core.figures.charts.compare_charts import comparison_charts
 from core.figures.reports.compare_report import comparison_report
 from core.hosting import links
+from core.hosting.comparison_links import comparison_link, linked_members
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.places import Customer
@@ -16,7 +17,7 @@ from core.runs.run import Run
 from core.runs.store import Store
 from core.solver.options import SolveOptions
 from core.studies.comparisons.comparison import Comparison, distinct_labels
-from core.studies.comparisons.group import comparison_link, linked_members, nested_members, solve_group
+from core.studies.comparisons.group import nested_members, solve_group
 from core.studies.comparisons.nesting import harder, stricter
 from core.studies.comparisons.variants import central_districts, variants
 from tests.builders import plane_problem

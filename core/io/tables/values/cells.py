@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Iterable
 
-from core.io.tables.formats.grid import trim
 from core.model.clock import to_clock
 from core.model.settings import LARGEST
 
@@ -20,6 +19,12 @@ _DEGREES = re.compile(
 
 class Exact(str):
     """A number that came as a number, so that its point is certainly a decimal point."""
+
+
+def trim(cell: str) -> str:
+    """Without the blanks that come with copying, and the `="007"` with which exports protect a leading zero."""
+    cell = cell.replace("\u200b", "").strip()
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') and cell[2:-1].isalnum() else cell
 
 
 def cell_text(value: object) -> str:
