@@ -21,7 +21,7 @@ class RecordedMetric(Metric):
     """Exact on the recorded legs. Any other leg is measured by `elsewhere`."""
 
     km: dict[Leg, float]
-    courses: dict[Leg, Floats]
+    polylines: dict[Leg, Floats]
     elsewhere: Metric
 
     def legs(self, origins: Nodes, targets: Nodes) -> Floats:
@@ -34,8 +34,8 @@ class RecordedMetric(Metric):
 
     def paths(self, origins: Nodes, targets: Nodes) -> list[Floats] | None:
         pairs = list(zip(origins.tolist(), targets.tolist(), strict=True))
-        if self.courses and all(pair in self.courses for pair in pairs):
-            return [self.courses[pair] for pair in pairs]
+        if self.polylines and all(pair in self.polylines for pair in pairs):
+            return [self.polylines[pair] for pair in pairs]
         return None
 
 
@@ -81,5 +81,5 @@ def _coarse(districts: Districts) -> Districts:
 
 def _record(metric: Metric, tours: list[Tour], elsewhere: Metric) -> RecordedMetric:
     km = driven_legs(tours)
-    courses = metric.paths(*np.array(list(km)).T) if km else None
-    return RecordedMetric(km, dict(zip(km, courses, strict=True)) if courses else {}, elsewhere)
+    polylines = metric.paths(*np.array(list(km)).T) if km else None
+    return RecordedMetric(km, dict(zip(km, polylines, strict=True)) if polylines else {}, elsewhere)

@@ -29,7 +29,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shelf:
+class Repository:
     owner: str
     kind: str
 

@@ -25,7 +25,7 @@ from core.solver.result import CostPoint, OperatorStats, Result
 FORMAT = 1
 SUFFIX = ".run.json.gz"
 _DEGREE = 100_000
-"""Street courses are kept as steps in these fractions of a degree, about a metre, which compress well."""
+"""Street polylines are kept as steps in these fractions of a degree, about a metre, which compress well."""
 _NOT_A_RUN = "This is not a run saved by microhub, or it is damaged. Export the run again from the Runs page."
 
 _Leg = tuple[int, int, Annotated[FiniteFloat, Field(ge=0)], list[int]]
@@ -142,16 +142,16 @@ def _fields(place: Customer | Site) -> dict[str, Any]:
 
 
 def _write_legs(metric: Metric, tours: list[Tour]) -> list[_Leg]:
-    courses = metric.courses if isinstance(metric, RecordedMetric) else {}
+    polylines = metric.polylines if isinstance(metric, RecordedMetric) else {}
 
     def steps(leg: tuple[int, int]) -> list[int]:
-        if leg not in courses:
+        if leg not in polylines:
             return []
-        return list(map(int, np.diff(np.rint(courses[leg] * _DEGREE), axis=0, prepend=0).ravel().tolist()))
+        return list(map(int, np.diff(np.rint(polylines[leg] * _DEGREE), axis=0, prepend=0).ravel().tolist()))
 
     return [(*leg, km, steps(leg)) for leg, km in driven_legs(tours).items()]
 
 
 def _read_legs(legs: list[_Leg], elsewhere: Metric) -> RecordedMetric:
-    courses = {(a, b): np.reshape(steps, (-1, 2)).cumsum(axis=0) / _DEGREE for a, b, _, steps in legs if steps}
-    return RecordedMetric({(a, b): km for a, b, km, _ in legs}, courses, elsewhere)
+    polylines = {(a, b): np.reshape(steps, (-1, 2)).cumsum(axis=0) / _DEGREE for a, b, _, steps in legs if steps}
+    return RecordedMetric({(a, b): km for a, b, km, _ in legs}, polylines, elsewhere)

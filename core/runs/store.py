@@ -12,7 +12,7 @@ from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.runs.database import recent_repairs
-from core.runs.repository import Shelf
+from core.runs.repository import Repository
 from core.runs.run import Run, new_id, request_key
 from core.runs.run_file import run_from_bytes, run_to_bytes
 from core.solver.options import SolveOptions
@@ -69,15 +69,15 @@ class Store:
 
     def __init__(self, owner: str) -> None:
         self.owner = owner
-        self._shelf = Shelf(owner, "run")
+        self._repository = Repository(owner, "run")
 
     def save(self, run: Run) -> None:
         summary = {key: value for key, value in vars(RunInfo.of(run)).items() if key in _SUMMARY}
         body = run_to_bytes(run)
-        self._shelf.put(run.id, body, name=run.name, summary=summary, request=run.request, created=run.created)
+        self._repository.put(run.id, body, name=run.name, summary=summary, request=run.request, created=run.created)
 
     def get(self, id: str) -> Run | None:
-        if (found := self._shelf.open(id)) is None:
+        if (found := self._repository.open(id)) is None:
             return None
         name, body = found
         try:
@@ -88,7 +88,7 @@ class Store:
     def find(self, problem: Problem, options: SolveOptions, warm_start: Plan | None = None) -> Run | None:
         """A run that answered this very request. A damaged one counts as none."""
         request = request_key(problem, options, warm_start)
-        for id in self._shelf.answering(request) if request else ():
+        for id in self._repository.answering(request) if request else ():
             with suppress(InputError):
                 return self.get(id)
         return None
@@ -97,16 +97,16 @@ class Store:
         """Newest first."""
         return [
             RunInfo(id, name, created, **{key: value for key, value in summary.items() if key in _SUMMARY})
-            for id, name, created, summary in self._shelf.entries()
+            for id, name, created, summary in self._repository.entries()
         ]
 
     def rename(self, id: str, name: str) -> None:
         if not name.strip():
             raise InputError("A run's name cannot be blank. Type a name.")
-        self._shelf.rename(id, name.strip())
+        self._repository.rename(id, name.strip())
 
     def delete(self, id: str) -> None:
-        self._shelf.delete(id)
+        self._repository.delete(id)
 
     def import_run(self, data: bytes) -> Run:
         """Anyone can edit a file, so an imported run replaces none and never answers a request."""

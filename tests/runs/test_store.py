@@ -14,7 +14,7 @@ from core.city.districts.outlines import schematic_districts
 from core.model.errors import InputError
 from core.runs.database import StoreError, database_path
 from core.runs.recorded import districts_of
-from core.runs.repository import CELL, LOCAL, Shelf
+from core.runs.repository import CELL, LOCAL, Repository
 from core.runs.run import Run
 from core.runs.run_file import run_from_bytes, run_to_bytes
 from core.runs.store import Store
@@ -101,7 +101,12 @@ def test_unused_runs_expire_and_opening_one_keeps_it(monkeypatch):
 def test_the_size_caps_cost_the_largest_owner_their_oldest_items(monkeypatch):
     monkeypatch.setenv("MICROHUB_MAX_VISITOR_MB", "0.35")
     monkeypatch.setenv("MICROHUB_MAX_RUNS_MB", "0.45")
-    modest, greedy, cells, body = Shelf("a", "note"), Shelf("b", "note"), Shelf("b", CELL), bytes(100_000)
+    modest, greedy, cells, body = (
+        Repository("a", "note"),
+        Repository("b", "note"),
+        Repository("b", CELL),
+        bytes(100_000),
+    )
     modest.put("first", body)
     greedy.put("0", body)
     cells.put("cell", body)
@@ -110,7 +115,7 @@ def test_the_size_caps_cost_the_largest_owner_their_oldest_items(monkeypatch):
     assert (cells.get("cell"), greedy.get("0")) == (None, body)
     greedy.put("3", body)
     assert [entry.id for entry in greedy.entries()] == ["3", "2", "1"]
-    Shelf("c", "note").put("late", body)
+    Repository("c", "note").put("late", body)
     assert [entry.id for entry in greedy.entries()] == ["3", "2"]
     assert modest.get("first") == body
     assert database_path().stat().st_size < 450_000
@@ -183,11 +188,11 @@ def test_an_older_run_with_unserved_customers_is_no_longer_called_optimal():
 def test_limits_for_strangers_spare_the_owner_of_the_machine(monkeypatch):
     monkeypatch.setenv("MICROHUB_MAX_RUNS_MB", "0.15")
     for id in "12":
-        Shelf(LOCAL, "note").put(id, bytes(200_000))
+        Repository(LOCAL, "note").put(id, bytes(200_000))
     next_year = time.time() + 365 * 86_400
     monkeypatch.setattr(time, "time", lambda: next_year)
     Store("stranger").save(street_run())
-    assert len(Shelf(LOCAL, "note").entries()) == 2
+    assert len(Repository(LOCAL, "note").entries()) == 2
 
 
 def test_a_run_keeps_the_districts_it_was_solved_in(tmp_path):

@@ -46,7 +46,7 @@ def hang(*_):
     print("writing")
     time.sleep(60)
 repository._make_room = hang
-repository.Shelf("a", "run").put("half", os.urandom(8_000_000))
+repository.Repository("a", "run").put("half", os.urandom(8_000_000))
 """
     with child(code) as writer:
         assert writer.stdout.readline() == "writing\n"

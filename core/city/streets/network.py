@@ -32,9 +32,9 @@ class Network:
     """Links, each a stretch of street between two junctions. Every junction can be reached from every other."""
 
     points: Floats
-    """The links' courses as (lon, lat), one after the other."""
+    """The links' polylines as (lon, lat), one after the other."""
     first_point: Integers
-    """Where each link's course starts in `points`, and at the end their count."""
+    """Where each link's polyline starts in `points`, and at the end their count."""
     tail: Integers
     head: Integers
     two_way: Flags
@@ -68,7 +68,7 @@ class Network:
     def points_at(self, marks: Floats) -> Floats:
         return np.column_stack([np.interp(marks, self.marks, axis) for axis in self.points.T])
 
-    def courses(self, scale: Floats | float = 1.0) -> NDArray[np.object_]:
+    def polylines(self, scale: Floats | float = 1.0) -> NDArray[np.object_]:
         """Each link as a shapely line."""
         links = np.repeat(np.arange(len(self.tail)), np.diff(self.first_point))
         return shapely.linestrings(self.points * scale, indices=links)
@@ -87,7 +87,7 @@ class Network:
     @cached_property
     def _kerbs(self) -> tuple[Floats, shapely.STRtree]:
         scale = flat_scale(float(np.median(self.points[:, 1])))
-        return scale, shapely.STRtree(np.where(self.stoppable, self.courses(scale), np.array(None)))
+        return scale, shapely.STRtree(np.where(self.stoppable, self.polylines(scale), np.array(None)))
 
 
 def _whole_units(metres: Floats) -> Integers:

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 import pydeck
-from pydeck.bindings.json_tools import default_serialize
 
-from core.figures.maps.map_spec import Bounds, Item, Layer, Scene
-from core.figures.maps.plan_layers import plan_scene
-from core.figures.maps.scenario_layers import scenario_scene
+from core.figures.maps.map_spec import Bounds, Item, Layer, MapSpec
+from core.figures.maps.plan_layers import plan_map_spec
+from core.figures.maps.scenario_layers import scenario_map_spec
 from core.figures.maps.symbols import atlas
 from core.figures.style import OUTLINE, rgba
 from core.model.evaluation import Evaluation
@@ -32,7 +31,7 @@ TOOLTIP = {
 
 def scenario_map(problem: Problem, *, focus: str | None = None) -> "CityMap":
     """Districts, the depot, candidate sites and customers. The site with the id `focus` is ringed."""
-    return CityMap(scenario_scene(problem, focus))
+    return CityMap(scenario_map_spec(problem, focus))
 
 
 def plan_map(
@@ -44,35 +43,39 @@ def plan_map(
     follow_streets: bool = True,
 ) -> "CityMap":
     """Only the tours of the site `focus`, if given. Sites that opened or closed against `baseline` are marked."""
-    return CityMap(plan_scene(problem, evaluation, focus=focus, baseline=baseline, follow_streets=follow_streets))
+    return CityMap(plan_map_spec(problem, evaluation, focus=focus, baseline=baseline, follow_streets=follow_streets))
 
 
 class CityMap(pydeck.Deck):
-    """A deck that remembers its scene, for the legend and the layer switches."""
+    """A deck that remembers its spec, for the legend and the layer switches."""
 
-    # Slots keep the scene out of `vars`, which is what pydeck sends to the browser.
-    __slots__ = ("scene",)
+    # Slots keep the spec out of `vars`, which is what pydeck sends to the browser.
+    __slots__ = ("spec",)
 
     def __init__(
-        self, scene: Scene, *, hidden: Collection[str] = (), width: int = 720, height: int = 520, edition: int = 0
+        self, spec: MapSpec, *, hidden: Collection[str] = (), width: int = 720, height: int = 520, edition: int = 0
     ) -> None:
         """`edition` goes into the layers' ids: a new one makes the browser forget what was clicked."""
-        place = _placement(scene)
+        place = _placement(spec)
         layers = [
             drawn
-            for layer in scene.layers
+            for layer in spec.layers
             if layer.switch not in hidden
             for drawn in _deck_layers(layer, place, f"{layer.label or layer.symbol} {edition}")
         ]
-        tiles = scene.geographic and os.environ.get("MICROHUB_BASEMAP", "").lower() != "none"
+        tiles = spec.geographic and os.environ.get("MICROHUB_BASEMAP", "").lower() != "none"
         # With no style named, Streamlit picks the light or the dark one to match its theme.
         basemap: dict[str, Any] = {"map_style": None} if tiles else {"map_provider": None}
-        view = _fitted_view(Bounds(*place(scene.bounds[:2]), *place(scene.bounds[2:])), width, height)
+        view = _fitted_view(Bounds(*place(spec.bounds[:2]), *place(spec.bounds[2:])), width, height)
         super().__init__(layers, initial_view_state=view, tooltip=TOOLTIP, height=height, **basemap)
-        self.scene = scene
+        self.spec = spec
 
     def to_json(self) -> str:
         """Without pydeck's indentation, which makes a large map five times the size."""
+        try:
+            from pydeck.bindings.json_tools import default_serialize
+        except ImportError:  # It is no documented part of pydeck.
+            return super().to_json()
         return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
@@ -81,10 +84,10 @@ def clicked_site(datum: dict[str, Any]) -> str | None:
     return datum["site"].removeprefix("#") if "site" in datum else None
 
 
-def _placement(scene: Scene) -> Callable[[Any], Any]:
-    if scene.geographic:
+def _placement(spec: MapSpec) -> Callable[[Any], Any]:
+    if spec.geographic:
         return lambda shape: shape
-    centre, scale = np.array(scene.bounds.centre), PLANE_DEGREES / (scene.bounds.span or 1)
+    centre, scale = np.array(spec.bounds.centre), PLANE_DEGREES / (spec.bounds.span or 1)
     return lambda shape: ((np.asarray(shape) - centre) * scale).round(6).tolist()
 
 

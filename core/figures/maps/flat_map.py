@@ -1,4 +1,4 @@
-"""A scene as a plotly figure: a map that needs neither WebGL nor a tile server, for the report."""
+"""A map's spec as a plotly figure: a map that needs neither WebGL nor a tile server, for the report."""
 
 import math
 from collections import defaultdict
@@ -6,17 +6,17 @@ from collections.abc import Iterator
 
 import plotly.graph_objects as go
 
-from core.figures.maps.map_spec import Item, Layer, Scene
+from core.figures.maps.map_spec import Item, Layer, MapSpec
 from core.figures.style import OUTLINE, styled, translucent
 from core.util.text import plotly_text
 
 
-def flat_map(scene: Scene, height: int = 640) -> go.Figure:
-    west, south, east, north = scene.bounds
-    margin = 0.04 * scene.bounds.span or 0.01
-    stretch = 1 / max(math.cos(math.radians(scene.bounds.centre[1])), 0.05) if scene.geographic else 1
+def flat_map(spec: MapSpec, height: int = 640) -> go.Figure:
+    west, south, east, north = spec.bounds
+    margin = 0.04 * spec.bounds.span or 0.01
+    stretch = 1 / max(math.cos(math.radians(spec.bounds.centre[1])), 0.05) if spec.geographic else 1
     return styled(
-        go.Figure([trace for layer in scene.layers for trace in _traces(layer)]),
+        go.Figure([trace for layer in spec.layers for trace in _traces(layer)]),
         height=height,
         showlegend=False,
         hovermode="closest",

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from core.figures.maps.map_spec import Scene
+from core.figures.maps.map_spec import MapSpec
 from core.figures.maps.symbols import swatch
 from core.util.text import html_text
 
@@ -13,10 +13,10 @@ LEGEND_STYLE = """
 """
 
 
-def legend(scene: Scene, hidden: Collection[str] = ()) -> str:
+def legend(spec: MapSpec, hidden: Collection[str] = ()) -> str:
     entries = "".join(
         f'<span><img src="{swatch(layer)}" width="14" height="14" alt="">{html_text(layer.label)}</span>'
-        for layer in reversed(scene.layers)
+        for layer in reversed(spec.layers)
         if layer.label and layer.switch not in hidden
     )
-    return f'<div class="map-legend">{entries}<small>{html_text(" ".join(scene.credits))}</small></div>'
+    return f'<div class="map-legend">{entries}<small>{html_text(" ".join(spec.credits))}</small></div>'

@@ -56,7 +56,7 @@ class Bounds(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scene:
+class MapSpec:
     """Layers run from bottom to top. Coordinates are (lon, lat), or (x, y) if not `geographic`."""
 
     layers: tuple[Layer, ...]

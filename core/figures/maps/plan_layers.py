@@ -5,32 +5,32 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.figures import style
-from core.figures.maps.map_spec import Item, Layer, Scene
+from core.figures.maps.map_spec import Item, Layer, MapSpec
 from core.figures.maps.scenario_layers import SITE_SYMBOLS, compose, dot_size, focus_ring, site_items
 from core.figures.tooltips import customer_tip, site_tip, tour_tip
-from core.io.plan.polylines import courses, position
+from core.io.plan.polylines import polylines, position
 from core.model.clock import to_clock
 from core.model.evaluation import Echelon, Evaluation, Tour
 from core.model.problem import Problem
 
 
-def plan_scene(
+def plan_map_spec(
     problem: Problem,
     evaluation: Evaluation,
     *,
     focus: str | None = None,
     baseline: Evaluation | None = None,
     follow_streets: bool = True,
-) -> Scene:
+) -> MapSpec:
     if focus not in {entry.site.id for entry in evaluation.open_sites}:
         focus = None
     colours = site_colours(problem)
 
     def lines(echelon: Echelon) -> list[Item]:
-        drawn = zip(evaluation.of(echelon), courses(problem, evaluation, echelon, follow_streets), strict=True)
+        drawn = zip(evaluation.of(echelon), polylines(problem, evaluation, echelon, follow_streets), strict=True)
         return [
-            Item(course, tour_tip(problem.scenario, tour), colours.get(tour.site or "", ""))
-            for tour, course in drawn
+            Item(polyline, tour_tip(problem.scenario, tour), colours.get(tour.site or "", ""))
+            for tour, polyline in drawn
             if calls_at(tour, focus)
         ]
 

@@ -8,7 +8,7 @@ import numpy as np
 from core.city.streets.street_data import CREDIT
 from core.figures import style
 from core.figures.maps.district_layers import district_layers
-from core.figures.maps.map_spec import Bounds, Item, Layer, Scene, Symbol
+from core.figures.maps.map_spec import Bounds, Item, Layer, MapSpec, Symbol
 from core.figures.tooltips import customer_tip, site_tip
 from core.io.plan.polylines import position
 from core.model.places import Site
@@ -19,12 +19,12 @@ ALTERNATIVES_APART = 12
 """Pixels."""
 
 
-def scenario_scene(problem: Problem, focus: str | None = None) -> Scene:
+def scenario_map_spec(problem: Problem, focus: str | None = None) -> MapSpec:
     items = site_items(problem, problem.sites)
     return compose(problem, [*_customer_layers(problem), *_site_layers(problem, items), focus_ring(items, focus)])
 
 
-def compose(problem: Problem, layers: list[Layer], framed: Sequence[int] = ()) -> Scene:
+def compose(problem: Problem, layers: list[Layer], framed: Sequence[int] = ()) -> MapSpec:
     """Put districts under the layers and the main depot on top. The view holds the nodes `framed`, or else all."""
     depot = [Item(position(problem, DEPOT), "Main depot\nTrucks start and end here")]
     everything = _bounds(problem, _worth_framing(problem))
@@ -33,7 +33,7 @@ def compose(problem: Problem, layers: list[Layer], framed: Sequence[int] = ()) -
         credits.append(f"Streets: {CREDIT}.")
     layers = [*districts, *layers, Layer("Main depot", "", "pentagon", style.TRUCK, 22, depot, outlined=True)]
     bounds = _bounds(problem, framed) if framed else everything
-    return Scene(tuple(layer for layer in layers if layer.items), bounds, problem.scenario.geographic, tuple(credits))
+    return MapSpec(tuple(layer for layer in layers if layer.items), bounds, problem.scenario.geographic, tuple(credits))
 
 
 def dot_size(count: int) -> float:

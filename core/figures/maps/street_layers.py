@@ -10,7 +10,7 @@ from core.city.districts.outlines import Districts, schematic_districts
 from core.city.streets.network import Network
 from core.city.streets.street_data import CREDIT, Streets
 from core.figures import style
-from core.figures.maps.map_spec import Bounds, Item, Layer, Scene
+from core.figures.maps.map_spec import Bounds, Item, Layer, MapSpec
 
 TOLERANCE = 1e-4
 """Degrees: about ten metres."""
@@ -19,7 +19,7 @@ MARGIN = 0.03
 
 
 @lru_cache(maxsize=1)
-def street_scene(streets: Streets | None) -> Scene:
+def street_map_spec(streets: Streets | None) -> MapSpec:
     """Without streets, the schematic districts alone."""
     districts = streets.districts if streets else schematic_districts()
     layers, credits, extent = [_district_layer(districts)], [f"{districts.credit}."], districts.area
@@ -33,7 +33,7 @@ def street_scene(streets: Streets | None) -> Scene:
             Layer("Main depot", "", "pentagon", style.TRUCK, 20, [Item(depot, "Main depot")], outlined=True),
         ]
         credits.insert(0, f"Streets: {CREDIT}.")
-    return Scene(tuple(layers), Bounds(*extent.bounds), True, tuple(credits))
+    return MapSpec(tuple(layers), Bounds(*extent.bounds), True, tuple(credits))
 
 
 def _district_layer(districts: Districts) -> Layer:
@@ -47,8 +47,8 @@ def _district_layer(districts: Districts) -> Layer:
 
 
 def _lines(network: Network, window: shapely.Polygon) -> list[Item]:
-    courses = network.courses()
-    merged = shapely.line_merge(shapely.multilinestrings(courses[shapely.intersects(window, courses)]))
+    polylines = network.polylines()
+    merged = shapely.line_merge(shapely.multilinestrings(polylines[shapely.intersects(window, polylines)]))
     lines = shapely.simplify(shapely.get_parts(merged), TOLERANCE, preserve_topology=False)
     corners = iter(_corners(lines))  # in one call: there are tens of thousands of lines
     return [Item(list(islice(corners, count))) for count in shapely.get_num_coordinates(lines).tolist()]

@@ -8,7 +8,7 @@ from plotly.offline import get_plotlyjs
 
 from core.figures.maps.flat_map import flat_map
 from core.figures.maps.legend import LEGEND_STYLE, legend
-from core.figures.maps.plan_layers import plan_scene
+from core.figures.maps.plan_layers import plan_map_spec
 from core.figures.reports.assumptions import ASSUMED, assumption_tables
 from core.figures.style import PLOTLY_CONFIG
 from core.model.evaluation import Evaluation
@@ -97,8 +97,8 @@ def side_by_side(*parts: str) -> Markup:
 
 
 def map_part(problem: Problem, evaluation: Evaluation, baseline: Evaluation | None = None, height: int = 640) -> Markup:
-    scene = plan_scene(problem, evaluation, baseline=baseline)
-    return chart(flat_map(scene, height)) + Markup(legend(scene))
+    spec = plan_map_spec(problem, evaluation, baseline=baseline)
+    return chart(flat_map(spec, height)) + Markup(legend(spec))
 
 
 def assumptions(problem: Problem) -> Markup:

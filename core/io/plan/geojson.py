@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from core.io.plan.plan_sheets import ROUTE_COLUMNS, STOP_COLUMNS, route
-from core.io.plan.polylines import courses
+from core.io.plan.polylines import polylines
 from core.io.tables.sheets import Time, extra_columns
 from core.model.evaluation import Evaluation
 from core.model.places import Customer, Site
@@ -30,7 +30,7 @@ def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> 
 
 def _tours(problem: Problem, evaluation: Evaluation) -> Iterator[Feature]:
     for echelon in ("truck", "bike"):
-        for tour, line in zip(evaluation.of(echelon), courses(problem, evaluation, echelon, True), strict=True):
+        for tour, line in zip(evaluation.of(echelon), polylines(problem, evaluation, echelon, True), strict=True):
             yield _feature("LineString", line, {"layer": "tour", **dict(zip(ROUTE_COLUMNS, route(tour), strict=True))})
 
 

@@ -10,7 +10,7 @@ from core.model.evaluation import Echelon, Evaluation
 from core.model.problem import Problem
 
 Route = tuple[int, ...]
-Course = list[list[float]]
+Polyline = list[list[float]]
 
 DECIMALS = 5
 """About a metre."""
@@ -19,10 +19,10 @@ MOST_POINTS = 60_000
 REMEMBERED = 6
 
 # Finding the paths takes far longer than drawing them, and every click draws the map again.
-_found: WeakKeyDictionary[Problem, dict[tuple[Echelon, tuple[Route, ...]], list[Course]]] = WeakKeyDictionary()
+_found: WeakKeyDictionary[Problem, dict[tuple[Echelon, tuple[Route, ...]], list[Polyline]]] = WeakKeyDictionary()
 
 
-def courses(problem: Problem, evaluation: Evaluation, echelon: Echelon, follow_streets: bool) -> list[Course]:
+def polylines(problem: Problem, evaluation: Evaluation, echelon: Echelon, follow_streets: bool) -> list[Polyline]:
     """One list of [lon, lat] for each tour of the echelon, in the evaluation's order."""
     routes = tuple(tuple(visit.node for visit in tour.visits) for tour in evaluation.of(echelon))
     if not routes or not follow_streets:
@@ -38,11 +38,11 @@ def position(problem: Problem, node: int) -> list[float]:
     return [round(float(problem.lon[node]), DECIMALS), round(float(problem.lat[node]), DECIMALS)]
 
 
-def _straight(problem: Problem, routes: tuple[Route, ...]) -> list[Course]:
+def _straight(problem: Problem, routes: tuple[Route, ...]) -> list[Polyline]:
     return [[position(problem, node) for node in route] for route in routes]
 
 
-def _along_streets(problem: Problem, echelon: Echelon, routes: tuple[Route, ...]) -> list[Course]:
+def _along_streets(problem: Problem, echelon: Echelon, routes: tuple[Route, ...]) -> list[Polyline]:
     metric = problem.truck_metric if echelon == "truck" else problem.bike_metric
     legs = np.array([leg for route in routes for leg in pairwise(route)], dtype=np.int64)
     paths = metric.paths(legs[:, 0], legs[:, 1])

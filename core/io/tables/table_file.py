@@ -15,7 +15,7 @@ from core.io.tables.rows.day import LOCAL, TIMES, time_unit
 from core.io.tables.rows.fields import FieldReader
 from core.io.tables.rows.readings import Reading, reading_of
 from core.io.tables.rows.review import check_units, separate_locations, unread_columns
-from core.io.tables.rows.row_filters import Where, drop_pickups, drop_trimmings, few_values, keep_where
+from core.io.tables.rows.row_filters import Where, drop_non_data_rows, drop_pickups, few_values, keep_where
 from core.io.tables.rows.scan import RowReader
 from core.io.tables.values.amounts import AMOUNTS
 from core.io.tables.values.cells import cell_text, protect_typed
@@ -99,7 +99,7 @@ def read_table(
     """
     columns, file_notes = columns or {}, list[str]()
     layout, own_crs = _open(kind, data, name, columns, _BEFORE_WHERE if where else _LIMITS[kind], file_notes)
-    notes = drop_trimmings(layout)
+    notes = drop_non_data_rows(layout)
     filters = few_values(layout)
     notes += _select_rows(kind, layout, where or {}, columns)
     found = Recognition(kind, layout, scenario, columns)

@@ -9,7 +9,7 @@ from typing import Any
 
 from core.model.errors import InputError
 from core.model.scenario import Scenario
-from core.runs.repository import CELL, Entry, Shelf
+from core.runs.repository import CELL, Entry, Repository
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import Point, Study
 from core.studies.sweeps.outcomes import Outcome
@@ -20,7 +20,7 @@ _UNREADABLE = (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError
 
 class SavedStudies:
     def __init__(self, owner: str) -> None:
-        self._studies, self._cells = Shelf(owner, "study"), Shelf(owner, CELL)
+        self._studies, self._cells = Repository(owner, "study"), Repository(owner, CELL)
 
     def save(self, result: StudyResult) -> None:
         """The figures, without the plans: those lie with the cells."""

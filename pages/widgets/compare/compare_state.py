@@ -13,7 +13,7 @@ from core.config.environment import settings
 from core.hosting import startup
 from core.hosting.jobs import Job, queue
 from core.model.errors import InputError
-from core.runs.repository import Shelf
+from core.runs.repository import Repository
 from core.runs.run import Run
 from core.runs.store import RunInfo, Store
 from core.studies.comparisons.comparison import MAX_RUNS, Comparison
@@ -135,5 +135,5 @@ def _take(request: Request, result: GroupResult, cancelled: bool) -> None:
     pick(list(filter(None, ids)), ids[request.baseline])
 
 
-def _draft() -> Shelf:
-    return Shelf(visitor_id(), "draft")
+def _draft() -> Repository:
+    return Repository(visitor_id(), "draft")

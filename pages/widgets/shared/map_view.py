@@ -6,7 +6,7 @@ import streamlit as st
 
 from core.figures.maps.deck_map import CityMap, clicked_site
 from core.figures.maps.legend import LEGEND_STYLE, legend
-from core.figures.maps.map_spec import Scene
+from core.figures.maps.map_spec import MapSpec
 from pages.widgets.shared.window import fitted
 
 _STYLE = """
@@ -19,19 +19,19 @@ def show_map(
     city_map: CityMap, key: str, *, height: int = 520, width: int = 720, switches: bool = False, clickable: bool = False
 ) -> str | None:
     """Returns the selected site's id. `width` and `height` are for a usual window; `width` only sets the zoom."""
-    scene = city_map.scene
+    spec = city_map.spec
     width, height = fitted(width, height)
     edition = st.session_state.get(f"{key}:clicks", 0)
     with st.container(gap="xsmall"):
-        hidden = _hidden_layers(scene, key) if switches else set()
+        hidden = _hidden_layers(spec, key) if switches else set()
         st.pydeck_chart(
-            CityMap(scene, hidden=hidden, width=width, height=height, edition=edition),
+            CityMap(spec, hidden=hidden, width=width, height=height, edition=edition),
             height=height,
             key=key,
             on_select=partial(_take_click, key) if clickable else "ignore",
             alt="Map of the main depot, the sites and the customers",
         )
-        st.html(f"<style>{_STYLE}{LEGEND_STYLE}</style>{legend(scene, hidden)}")
+        st.html(f"<style>{_STYLE}{LEGEND_STYLE}</style>{legend(spec, hidden)}")
     return selected_site(key)
 
 
@@ -53,10 +53,10 @@ def _take_click(key: str) -> None:
         select_site(key, None if site == selected_site(key) else site)
 
 
-def _hidden_layers(scene: Scene, key: str) -> set[str]:
-    """Remembers what is off, not what is on, so that a layer that is new to the scene starts visible."""
+def _hidden_layers(spec: MapSpec, key: str) -> set[str]:
+    """Remembers what is off, not what is on, so that a layer that is new to the map starts visible."""
     hidden = st.session_state.get(f"{key}:hidden", set())
-    offered = scene.switches
+    offered = spec.switches
     widget = f"{key}:layers:{','.join(offered)}"
 
     def remember() -> None:

@@ -21,11 +21,13 @@ def tangle(seed):
     place = {cell: tuple((cell + rng.uniform(-0.3, 0.3, 2)).round(2)) for cell in np.ndindex(7, 7)}
     for ends in nx.grid_2d_graph(7, 7).edges:
         first, last = (place[cell] for cell in ends)
-        course = [first, tuple((np.add(first, last) / 2 + rng.uniform(-0.1, 0.1, 2)).round(2)), last]
+        polyline = [first, tuple((np.add(first, last) / 2 + rng.uniform(-0.1, 0.1, 2)).round(2)), last]
         oneway = rng.choice(["no", "no", "yes", "-1", "gap"])
         if oneway != "gap":
-            town.way(*course, oneway=oneway)
-            for tail, head in [*pairwise(course)] * (oneway != "-1") + [*pairwise(course[::-1])] * (oneway != "yes"):
+            town.way(*polyline, oneway=oneway)
+            for tail, head in [*pairwise(polyline)] * (oneway != "-1") + [*pairwise(polyline[::-1])] * (
+                oneway != "yes"
+            ):
                 graph.add_edge(at(*tail), at(*head), km=line_km([at(*tail), at(*head)]))
     return town, graph.subgraph(max(nx.strongly_connected_components(graph), key=len))
 

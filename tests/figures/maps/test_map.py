@@ -1,4 +1,5 @@
 import json
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,7 @@ from tests.model import triangle
 
 
 def items(city_map):
-    return {layer.label: layer.items for layer in city_map.scene.layers}
+    return {layer.label: layer.items for layer in city_map.spec.layers}
 
 
 def counts(city_map):
@@ -96,12 +97,12 @@ def test_a_scenario_shows_bans_and_forced_sites():
     assert found["Truck-free district"][0].tip.startswith(district)
     assert any(item.tip.startswith("Customer D") for item in found["Bike-only customer"])
     assert [item.site for item in (*found["Forced-open stationary site"], *found["Closed mobile site"])] == ["S2", "M3"]
-    assert "District (schematic)" in legend(city_map.scene)
+    assert "District (schematic)" in legend(city_map.spec)
     assert "Truck-free district" not in items(scenario_map(problem(changes | {"direct.lift_bans": True})))
 
 
 def test_alternatives_at_one_address_can_each_be_clicked():
-    nudges = {item.site: item.nudge for layer in scenario_map(problem()).scene.layers for item in layer.items}
+    nudges = {item.site: item.nudge for layer in scenario_map(problem()).spec.layers for item in layer.items}
     assert nudges["M3"] == -nudges["S3"] != 0 == nudges["S2"]
 
 
@@ -115,11 +116,11 @@ def test_users_text_reaches_the_tooltip_but_is_never_an_expression():
 
 
 def test_a_switch_hides_its_layers_and_their_legend():
-    scene = drawn().scene
-    ids = [layer.id for layer in CityMap(scene, hidden={"Trucks"}).layers]
+    spec = drawn().spec
+    ids = [layer.id for layer in CityMap(spec, hidden={"Trucks"}).layers]
     assert not any("Truck tour" in name for name in ids)
     assert any("Bike tours" in name for name in ids)
-    assert "Truck tour" in legend(scene) and "Truck tour" not in legend(scene, {"Trucks"})
+    assert "Truck tour" in legend(spec) and "Truck tour" not in legend(spec, {"Trucks"})
 
 
 def test_the_view_follows_points_to_another_city():
@@ -128,7 +129,7 @@ def test_the_view_follows_points_to_another_city():
     view = city_map.initial_view_state
     assert (view.latitude, view.longitude) == pytest.approx((52.53, 13.41), abs=0.01)
     assert 11 < view.zoom < 13
-    assert not city_map.scene.credits
+    assert not city_map.spec.credits
 
 
 def test_a_single_point_gets_a_sensible_zoom():
@@ -154,9 +155,9 @@ def test_a_plane_keeps_its_shape_whatever_its_coordinates():
 def test_tours_follow_streets_with_credit_and_are_looked_up_once():
     case = on_streets()
     city_map = drawn(case)
-    course = items(city_map)["Bike tours, by site"][0].shape
-    assert (len(course), course[0], course[50]) == (101, [11.55, 48.11], [11.56, 48.11])
-    assert "OpenStreetMap" in legend(city_map.scene)
+    polyline = items(city_map)["Bike tours, by site"][0].shape
+    assert (len(polyline), polyline[0], polyline[50]) == (101, [11.55, 48.11], [11.56, 48.11])
+    assert "OpenStreetMap" in legend(city_map.spec)
     drawn(case, focus="S2")
     assert case.bike_metric.calls == 2
     assert len(items(drawn(case, follow_streets=False))["Bike tours, by site"][0].shape) == 3
@@ -165,3 +166,11 @@ def test_tours_follow_streets_with_credit_and_are_looked_up_once():
 def test_a_plan_with_too_many_points_gets_coarser_lines(monkeypatch):
     monkeypatch.setattr(polylines, "MOST_POINTS", 40)
     assert sum(len(item.shape) for item in items(drawn(on_streets()))["Bike tours, by site"]) <= 40
+
+
+def test_without_pydecks_serializer_the_map_is_the_same_but_larger(monkeypatch):
+    city_map = drawn()
+    compact = city_map.to_json()
+    monkeypatch.setitem(sys.modules, "pydeck.bindings.json_tools", None)
+    assert json.loads(city_map.to_json()) == json.loads(compact)
+    assert len(city_map.to_json()) > len(compact)

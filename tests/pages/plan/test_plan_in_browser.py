@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from core.figures.maps.deck_map import WORLD_PIXELS, CityMap
-from core.figures.maps.plan_layers import plan_scene
+from core.figures.maps.plan_layers import plan_map_spec
 from core.runs.store import Store
 from pages.widgets.plan.focus import MAP_SIZE
 from pages.widgets.shared.state.workspace import Draft
@@ -15,7 +15,7 @@ from tests.pages.live import PATIENCE_SECONDS
 
 
 def pixel_of(run, site, box):
-    view = CityMap(plan_scene(run.problem, run.result.evaluation), **MAP_SIZE).initial_view_state
+    view = CityMap(plan_map_spec(run.problem, run.result.evaluation), **MAP_SIZE).initial_view_state
     scale = WORLD_PIXELS * 2**view.zoom / math.tau
     north = math.asinh(math.tan(math.radians(site.lat))) - math.asinh(math.tan(math.radians(view.latitude)))
     return {

@@ -40,8 +40,8 @@ def _kerbside(network: Network) -> Floats:
 def _residential(data: MapData, scale: Floats) -> Floats:
     """Points along residential streets, in metres."""
     ways = (way for way in data.ways.values() if is_residential(way.tags))
-    courses = ([data.points[node] for node in way.nodes if node in data.points] for way in ways)
-    lines = [shapely.linestrings(course * scale) for course in courses if len(set(course)) > 1]
+    polylines = ([data.points[node] for node in way.nodes if node in data.points] for way in ways)
+    lines = [shapely.linestrings(polyline * scale) for polyline in polylines if len(set(polyline)) > 1]
     return shapely.get_coordinates(shapely.segmentize(np.array(lines, dtype=object), BUILT_UP_METRES / 2))
 
 

@@ -42,14 +42,14 @@ def build_network(data: MapData, vehicle: str) -> Network:
             f"The map holds no connected streets on which a {vehicle} may drive and stop. "
             "Use an OpenStreetMap extract with its highways and their nodes, or a larger area."
         )
-    first_pieces, courses = zip(*_chains(pieces, len(points)), strict=True)
-    junctions, ends = np.unique([(course[0], course[-1]) for course in courses], return_inverse=True)
+    first_pieces, polylines = zip(*_chains(pieces, len(points)), strict=True)
+    junctions, ends = np.unique([(polyline[0], polyline[-1]) for polyline in polylines], return_inverse=True)
     # Numbering junctions strip by strip keeps neighbours close in memory, which speeds up the searches.
     lon, lat = points[junctions].T
     tail, head = np.argsort(np.lexsort((lon, np.floor(lat * 200))))[ends.reshape(-1, 2)].T
-    first_point = np.cumsum([0, *map(len, courses)])
+    first_point = np.cumsum([0, *map(len, polylines)])
     kinds = pieces.two_way[list(first_pieces)], pieces.stoppable[list(first_pieces)]
-    return Network(points[np.concatenate(courses)], first_point, tail, head, *kinds)
+    return Network(points[np.concatenate(polylines)], first_point, tail, head, *kinds)
 
 
 def _usable_pieces(
@@ -101,9 +101,9 @@ def _chains(pieces: Pieces, vertices: int) -> Iterator[tuple[int, list[int]]]:
     for start, first in zip(ends[starts].tolist(), piece_of_end[starts].tolist(), strict=True):
         if done[first]:
             continue
-        course, piece = [start, end_sum[first] - start], first
-        while not junction[course[-1]]:
-            piece = both[course[-1]] - piece
-            course.append(end_sum[piece] - course[-1])
+        polyline, piece = [start, end_sum[first] - start], first
+        while not junction[polyline[-1]]:
+            piece = both[polyline[-1]] - piece
+            polyline.append(end_sum[piece] - polyline[-1])
         done[first] = done[piece] = True
-        yield first, course
+        yield first, polyline

@@ -92,8 +92,8 @@ def _graph_data(graph: Any) -> MapData:
         two_way = tags.get("oneway") not in ("True", "yes") and graph.has_edge(head, tail)
         if two_way and tail > head:
             continue  # its twin stands for both
-        course = list(attributes["geometry"].coords) if "geometry" in attributes else []
-        bends = dict(zip(new_ids, course[1:-1], strict=False))
+        polyline = list(attributes["geometry"].coords) if "geometry" in attributes else []
+        bends = dict(zip(new_ids, polyline[1:-1], strict=False))
         data.points |= bends
         data.ways[number] = Way([tail, *bends, head], tags | {"oneway": "no" if two_way else "yes"})
     return data

@@ -62,12 +62,12 @@ class StopGraph:
         found[rest] = shortest_routes(self._graph, self._vertex[origins[rest]], self._vertex[targets[rest]])[0]
         return found
 
-    def courses(self, origins: Integers, targets: Integers) -> list[Floats]:
-        """Each route's simplified course as (lon, lat), from stop to stop."""
+    def polylines(self, origins: Integers, targets: Integers) -> list[Floats]:
+        """Each route's simplified polyline as (lon, lat), from stop to stop."""
         _, arcs, counts = shortest_routes(self._graph, self._vertex[origins], self._vertex[targets])
         marks, arc_of_mark = self._marks_along(arcs)
         routes = np.arange(len(origins))
-        # Each course starts at its origin twice over, which makes a line even of a route without arcs.
+        # Each polyline starts at its origin twice over, which makes a line even of a route without arcs.
         departure = self._network.mark(self._stops.link[origins], self._stops.offset[origins])
         route_of_mark = np.concatenate([routes, routes, np.repeat(routes, counts)[arc_of_mark]])
         order = np.argsort(route_of_mark, kind="stable")

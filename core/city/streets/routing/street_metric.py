@@ -33,7 +33,7 @@ class StreetMetric(Metric):
         self._whole_key = self._key(self._points, self._points)
         self._lock = threading.Lock()
         self._known_legs: LRUCache[int, Any] = LRUCache(4 * len(points) + 1000)
-        self._known_courses: LRUCache[int, Any] = LRUCache(2 * len(points) + 1000)
+        self._known_polylines: LRUCache[int, Any] = LRUCache(2 * len(points) + 1000)
 
     @property
     def access_metres(self) -> Floats:
@@ -60,7 +60,7 @@ class StreetMetric(Metric):
         return self._with_access(table[np.ix_(row, column)], start[:, None], end[None, :])
 
     def paths(self, origins: Nodes, targets: Nodes) -> list[Floats]:
-        return self._recall(self._known_courses, self._address[origins], self._address[targets], self._courses)
+        return self._recall(self._known_polylines, self._address[origins], self._address[targets], self._polylines)
 
     @cached_property
     def _graph(self) -> "StopGraph":
@@ -86,9 +86,9 @@ class StreetMetric(Metric):
         km /= UNITS_PER_KM
         return km
 
-    def _courses(self, start: Integers, end: Integers) -> Iterable[Floats]:
-        for first, course, last in zip(start, self._graph.courses(start, end), end, strict=True):
-            line = np.vstack([self._points[first], course[: len(course) * (first != last)], self._points[last]])
+    def _polylines(self, start: Integers, end: Integers) -> Iterable[Floats]:
+        for first, polyline, last in zip(start, self._graph.polylines(start, end), end, strict=True):
+            line = np.vstack([self._points[first], polyline[: len(polyline) * (first != last)], self._points[last]])
             moves = np.any(line[1:] != line[:-1], axis=1)
             line = line[np.concatenate([[True], moves])] if moves.any() else line[:2]
             line.flags.writeable = False

@@ -1,4 +1,4 @@
-"""Which rows of a table count: not its trimmings, not those that `where` rules out, and no pick-ups."""
+"""Which rows of a table count: not its units or totals, not those that `where` rules out, and no pick-ups."""
 
 import difflib
 import re
@@ -27,7 +27,7 @@ _NOT_THE_ORDER = "vehicle fahrzeug name street strasse"
 _YES, _NO = {"1", "x", "y", "j", "yes", "ja", simplify("true"), "wahr"}, {"0", "n", "no", "nein", "false", "falsch", ""}
 
 
-def drop_trimmings(layout: Layout) -> list[str]:
+def drop_non_data_rows(layout: Layout) -> list[str]:
     """A report may have units below its header, and totals at its foot."""
     notes = []
     if len(layout.body) > 1 and simplify(layout.body[-1].cells[0]) in _TOTALS:

@@ -22,7 +22,7 @@ from core.solver.options import SolveOptions
 from pages.widgets.shared.state.problems import cached_problem
 from pages.widgets.shared.state.solve_job import KIND, SolveRequest
 from pages.widgets.shared.state.visitor import visitor_id
-from pages.widgets.shared.state.workspace import EXACT_SECONDS, STATE_KEY, Draft, Effort, Workspace
+from pages.widgets.shared.state.workspace import EXACT_SECONDS, STATE_KEY, Autosave, Effort, Workspace
 
 _STOPPED_BY_SERVER = {
     "abandoned": "The solve was ended early, because no page was open. Solve or continue to finish it.",
@@ -32,7 +32,7 @@ _STOPPED_BY_SERVER = {
 
 def workspace() -> Workspace:
     if STATE_KEY not in st.session_state:
-        restored = _draft().restore()
+        restored = _autosave().restore()
         restored.job = queue().find(visitor_id(), KIND)
         st.session_state[STATE_KEY] = restored
     return st.session_state[STATE_KEY]
@@ -46,7 +46,7 @@ def set_scenario(new: Scenario) -> None:
     enforce(new)
     new = named_for_its_place(new, current_streets())
     workspace().scenario = new
-    _draft().keep_scenario(new)
+    _autosave().keep_scenario(new)
 
 
 def change_scenario(changes: Mapping[str, Any]) -> None:
@@ -66,7 +66,7 @@ def effort() -> Effort:
 
 def set_effort(new: Effort) -> None:
     workspace().effort = new
-    _draft().keep_effort(new)
+    _autosave().keep_effort(new)
 
 
 def options() -> SolveOptions:
@@ -79,7 +79,7 @@ def run() -> Run | None:
 
 def set_run(shown: Run | None) -> None:
     workspace().run = shown
-    _draft().keep_run(shown)
+    _autosave().keep_run(shown)
 
 
 def run_is_current() -> bool:
@@ -163,5 +163,5 @@ def _saved_answer(request: SolveRequest) -> Run | None:
     return None
 
 
-def _draft() -> Draft:
-    return Draft(visitor_id())
+def _autosave() -> Autosave:
+    return Autosave(visitor_id())

@@ -14,7 +14,7 @@ from core.config.caps import enforce
 from core.hosting.jobs import Job
 from core.model.errors import InputError
 from core.model.scenario import Scenario
-from core.runs.repository import Shelf
+from core.runs.repository import Repository
 from core.runs.run import Run
 from core.runs.store import Store
 from core.solver.effort import DEFAULT_EFFORT, EFFORTS, effort_iterations
@@ -65,11 +65,11 @@ class Workspace:
 _EFFORT = TypeAdapter(Effort)
 
 
-class Draft:
+class Autosave:
     """A visitor's latest scenario, effort and plan. A convenience, so a failing data folder goes unreported here."""
 
     def __init__(self, owner: str) -> None:
-        self._shelf, self._store = Shelf(owner, "draft"), Store(owner)
+        self._repository, self._store = Repository(owner, "draft"), Store(owner)
 
     def keep_scenario(self, scenario: Scenario) -> None:
         self._put("scenario", scenario.to_json())
@@ -89,11 +89,11 @@ class Draft:
 
     def _put(self, part: str, text: str) -> None:
         with suppress(InputError):
-            self._shelf.put(part, zlib.compress(text.encode(), 1))
+            self._repository.put(part, zlib.compress(text.encode(), 1))
 
     def _get(self, part: str, read: Callable[[Any], T | None]) -> T | None:
         with suppress(ValueError, zlib.error):
-            if packed := self._shelf.get(part):
+            if packed := self._repository.get(part):
                 return read(json.loads(zlib.decompress(packed)))
         return None
 
