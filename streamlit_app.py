@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.util.text import markdown_text
 from pages.widgets.shared.frame.shell import guard, page
-from pages.widgets.shared.solving import follow_solve
+from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.state import session
 from pages.widgets.start import first_screen
 
@@ -21,7 +21,7 @@ with page("Plan a city's parcel delivery", INTRODUCTION, shows_solve=True):
         st.subheader(markdown_text((job.request.scenario if job else session.scenario()).name), anchor=False)
         with st.container(key="live_panel"), guard():
             if job:
-                follow_solve(job, first_screen.live_panel)
+                follow_job(job, first_screen.live_panel)
             elif run:
                 first_screen.solved_panel(run)
             else:

@@ -190,10 +190,11 @@ def _check_keys(stated: Overrides, scenario: Scenario) -> None:
                 if scenario.get(f"{kind}.{key}")
             ]
         else:
+            idle = generator_keys(kind, scenario.get(f"{kind}.file") or f"the table of {kind}")
             problems += [
-                f"{kind}.{key} is for generated {kind}, but these come from a file. Remove one or the other."
-                for key in ("count", "districts")
-                if stated.get(f"{kind}.{key}") not in (None, [], ())
+                f"{idle[key]} To keep the table as it is, remove {key}."
+                for key in (f"{kind}.count", f"{kind}.districts")
+                if stated.get(key) not in (None, [], ())
             ]
     if problems:
         raise InputError(*problems)

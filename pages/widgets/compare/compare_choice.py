@@ -1,19 +1,24 @@
 """Choosing what to compare: one-click variants of the current scenario, or saved runs."""
 
+from functools import partial
+from statistics import fmean
+
 import streamlit as st
 
 from core.hosting.jobs import Job
 from core.model.scenario import Scenario
 from core.runs.store import RunInfo
+from core.solver.effort import expected_seconds
 from core.studies.comparisons.comparison import MAX_RUNS, distinct_labels
 from core.studies.comparisons.differences import changed_settings
 from core.studies.comparisons.group import nested_members
 from core.studies.comparisons.variants import variants
-from core.studies.sweeps.definitions import duration_text, forecast
+from core.studies.sweeps.definitions import duration_text
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
+from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.state import session
-from pages.widgets.shared.study_parts import follow
+from pages.widgets.shared.study_parts import cancellable_progress
 
 
 def what_if_buttons(job: Job | None) -> None:
@@ -23,7 +28,7 @@ def what_if_buttons(job: Job | None) -> None:
     shown = [m.scenario for m in job.request.members] if job else [r.scenario for r in opened]
     by_print = {scenario.fingerprint(): name for name, scenario in offered.items()}
     chosen = [name for scenario in shown if (name := by_print.get(scenario.fingerprint()))]
-    wait = duration_text(forecast([(scenario, options) for scenario in (base, *offered.values())], len(offered) + 1))
+    wait = duration_text(fmean(expected_seconds(scenario, options) for scenario in (base, *offered.values())))
     st.markdown(f"**What if** :gray[· variants of {markdown_text(base.name)}, about {wait} for each new plan]")
     with st.container(horizontal=True):
         for name, scenario in offered.items():
@@ -36,7 +41,7 @@ def what_if_buttons(job: Job | None) -> None:
 
 def progress(job: Job) -> None:
     names = markdown_text(", ".join(member.scenario.name for member in job.request.members))
-    follow(job, lambda job: (job.progress, f"Solving {names}"))
+    follow_job(job, partial(cancellable_progress, status=lambda job: (job.progress, f"Solving {names}")))
 
 
 def run_pickers(offered: dict[str, RunInfo]) -> None:

@@ -25,7 +25,7 @@ from core.studies.sweeps.definitions import duration_text
 from core.util.text import markdown_text
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import listed
-from pages.widgets.shared.solving import POLL_SECONDS
+from pages.widgets.shared.polling import POLL_SECONDS
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.problems import cached_problem
 from pages.widgets.shared.state.visitor import visitor_id

@@ -1,7 +1,5 @@
 """Starting a solve and following it, on whichever page the user is."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
 from core.hosting import startup
@@ -10,11 +8,10 @@ from core.solver.effort import expected_seconds
 from core.studies.sweeps.definitions import duration_text
 from core.util.text import markdown_text
 from pages.widgets.shared.messages import guard
+from pages.widgets.shared.polling import SLOW_POLL_SECONDS, follow_job, idle_text
 from pages.widgets.shared.state import session
 
 HOME = "streamlit_app.py"
-POLL_SECONDS, SLOW_POLL_SECONDS = 1, 3
-"""At every poll the browser goes over the whole page, so only what is being watched gets the fast pace."""
 
 
 def solve_button(label: str = "Solve", *, disabled: bool = False, stretch: bool = True) -> None:
@@ -41,12 +38,8 @@ def progress_bar(job: Job) -> None:
 
 
 def _activity(job: Job) -> str:
-    if job.stop_reason:
-        return "Stopping…"
-    if place := job.place:
-        return f"Waiting: number {place} in the queue"
-    if job.progress is None:
-        return "Preparing…" if startup.ready() else "Starts once the server is ready…"
+    if text := idle_text(job):
+        return text
     progress = job.progress.progress
     return f"{progress.phase.capitalize()} · {progress.seconds:.0f} s"
 
@@ -59,20 +52,6 @@ def startup_status() -> None:
             st.caption(f":red[:material/error: {markdown_text(step.error)}]")
     if all(step.state == "done" for step in startup.start()):
         st.caption(":green[:material/check_circle:] The solver is ready.")
-
-
-def follow_solve(job: Job, draw: Callable[[Job], None]) -> None:
-    """Draws the job at every poll, and the whole page again when it starts or ends."""
-    state = job.state
-
-    @st.fragment(run_every=SLOW_POLL_SECONDS if state == "waiting" else POLL_SECONDS)
-    @guard()
-    def poll() -> None:
-        if job.state != state or not job.active:
-            st.rerun()
-        draw(job)
-
-    poll()
 
 
 def watch_background() -> None:
@@ -114,7 +93,7 @@ def no_plan_yet() -> None:
     with st.container(border=True, width=520):
         if job := session.job():
             st.markdown("The plan will appear here as soon as the solve has ended.")
-            follow_solve(job, progress_bar)
+            follow_job(job, progress_bar)
             st.page_link(HOME, label="Watch it improve", icon=":material/visibility:")
         else:
             st.markdown(f"There is no plan yet. Solve **{markdown_text(session.scenario().name or 'the scenario')}**.")

@@ -6,13 +6,11 @@ import streamlit as st
 
 from core.config.environment import settings
 from core.figures.charts.compare_charts import Chart, chart_rows
-from core.hosting import startup
 from core.hosting.jobs import Job
 from core.studies.sweeps.executors import local_cores
 from core.util.text import markdown_text
 from pages.widgets.shared.chart import show_chart
-from pages.widgets.shared.messages import guard
-from pages.widgets.shared.solving import POLL_SECONDS
+from pages.widgets.shared.polling import idle_text
 
 ENDED_BY_SERVER = {
     "abandoned": "It was ended early, because no page was open.",
@@ -24,26 +22,12 @@ def allowed_cores() -> int:
     return min(local_cores(), settings().max_workers)
 
 
-def follow(job: Job, status: Callable[[Job], tuple[float, str]], news: Callable[[], bool] = lambda: False) -> None:
-    """A progress bar with Cancel. The whole page is drawn again when there is `news`, or the job has ended."""
-
-    @st.fragment(run_every=POLL_SECONDS)
-    @guard()
-    def bar() -> None:
-        if not job.active or news():
-            st.rerun()
-        fraction, text = status(job) if job.progress is not None else (0.0, "Preparing…")
-        if job.stop_reason:
-            text = "Stopping…"
-        elif job.place:
-            text = f"Waiting: number {job.place} in the queue"
-        elif not startup.ready():
-            text = "Starts once the server is ready…"
-        with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-            st.progress(min(fraction, 1.0), text=text)
-            st.button("Cancel", icon=":material/stop:", on_click=job.stop, disabled=bool(job.stop_reason))
-
-    bar()
+def cancellable_progress(job: Job, status: Callable[[Job], tuple[float, str]]) -> None:
+    """`status` gives the fraction and the text, once the job reports any."""
+    fraction, text = status(job) if job.progress is not None else (0.0, "")
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.progress(min(fraction, 1.0), text=idle_text(job) or text)
+        st.button("Cancel", icon=":material/stop:", on_click=job.stop, disabled=bool(job.stop_reason))
 
 
 def show_charts(charts: Sequence[Chart]) -> None:

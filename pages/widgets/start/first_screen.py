@@ -15,7 +15,8 @@ from core.util.text import counted, markdown_text
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard, show_notes
 from pages.widgets.shared.overview import facts
-from pages.widgets.shared.solving import POLL_SECONDS, forecast, progress_bar, solve_button, startup_status
+from pages.widgets.shared.polling import POLL_SECONDS
+from pages.widgets.shared.solving import forecast, progress_bar, solve_button, startup_status
 from pages.widgets.shared.state import session
 
 MAP_HEIGHT = 620

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from core.city.build import default_scenario
 from core.city.streets.street_data import street_file
@@ -14,7 +14,7 @@ from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.util.text import markdown_text
 from pages.widgets.shared.messages import guard, show_problems
-from pages.widgets.shared.solving import POLL_SECONDS
+from pages.widgets.shared.polling import POLL_SECONDS
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
 

@@ -16,7 +16,8 @@ from core.studies.sweeps.findings import findings, point_table, status_text
 from core.studies.sweeps.saved import SavedStudies
 from core.util.text import counted, markdown_text
 from pages.widgets.shared.messages import listed
-from pages.widgets.shared.study_parts import ENDED_BY_SERVER, follow, show_charts, show_table
+from pages.widgets.shared.polling import follow_job
+from pages.widgets.shared.study_parts import ENDED_BY_SERVER, cancellable_progress, show_charts, show_table
 from pages.widgets.studies.study_form import start_study
 
 REDRAW_SECONDS = 2
@@ -25,7 +26,8 @@ _DOWNLOADS = {"study.html": "Report", "points.csv": "Means as CSV", "cells.csv":
 
 def show_running(job: Job) -> None:
     drawn, when = job.progress, time.monotonic()
-    follow(job, _status, lambda: job.progress is not drawn and time.monotonic() - when > REDRAW_SECONDS)
+    bar = partial(cancellable_progress, status=_status)
+    follow_job(job, bar, lambda: job.progress is not drawn and time.monotonic() - when > REDRAW_SECONDS)
     if drawn:
         _heading(drawn)
         _results(drawn)

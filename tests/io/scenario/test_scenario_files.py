@@ -63,7 +63,7 @@ def test_override_values():
         (b"format = 1\n[bike]\ncapacty = 3", "Did you mean bike.capacity"),
         (b"format = 1\nname = x", "line 2"),
         (b"format = 1\n[customers]\nrows = [{id = 'A', lat = nan, lon = 0}]", "customers.rows: unknown key"),
-        (naming("c.csv", "count = 5"), "customers.count is for generated"),
+        (naming("c.csv", "count = 5"), "customers.count changes no value that c.csv states"),
         (naming("c.csv", "columns = { lat = 'north' }"), "no column 'north'"),
         (naming("c.csv", "columns = { latt = 'lat' }"), "Did you mean lat"),
     ],

@@ -1,0 +1,37 @@
+"""Following a background job from a page."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from core.hosting import startup
+from core.hosting.jobs import Job
+from pages.widgets.shared.messages import guard
+
+POLL_SECONDS, SLOW_POLL_SECONDS = 1, 3
+"""At every poll the browser goes over the whole page, so only what is being watched gets the fast pace."""
+
+
+def follow_job(job: Job, draw: Callable[[Job], None], news: Callable[[], bool] = lambda: False) -> None:
+    """Draws the job at every poll, and the whole page again when it starts or ends, or there is `news`."""
+    state = job.state
+
+    @st.fragment(run_every=SLOW_POLL_SECONDS if state == "waiting" else POLL_SECONDS)
+    @guard()
+    def poll() -> None:
+        if job.state != state or not job.active or news():
+            st.rerun()
+        draw(job)
+
+    poll()
+
+
+def idle_text(job: Job) -> str:
+    """Why the job has no progress to show; blank if it has."""
+    if job.stop_reason:
+        return "Stopping…"
+    if place := job.place:
+        return f"Waiting: number {place} in the queue"
+    if job.progress is None:
+        return "Preparing…" if startup.ready() else "Starts once the server is ready…"
+    return ""
