@@ -30,3 +30,15 @@ def shared():
     if not os.environ.get("MICROHUB_TEST_DATA"):
         pytest.skip("MICROHUB_TEST_DATA is not set")
     return Path(os.environ["MICROHUB_TEST_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def optional(shared):
+    """Finds a file that the folder need not hold, or skips."""
+
+    def find(name):
+        if not (shared / name).exists():
+            pytest.skip(f"MICROHUB_TEST_DATA has no {name}")
+        return shared / name
+
+    return find

@@ -46,7 +46,7 @@ def test_munich_reaches_the_pattern_knapsack_and_adds_travel():
 
 
 def test_no_published_solution_undercuts_the_bound(shared):
-    with (shared / "facts-best-known.csv").open() as table:
+    with (Path(__file__).parents[2] / "data/best_known.csv").open() as table:
         _, *rows = csv.reader(table)
     for folder, name, best_known, *_ in rows[::4]:
         problem = build_problem(read_scenario(shared / "data" / folder / name)[0])

@@ -82,9 +82,9 @@ def kind(rule):
 
 
 @pytest.mark.parametrize("overrides", SETTINGS, ids=lambda overrides: overrides[0])
-def test_cost_and_violations_agree(shared, overrides):
-    checker = runpy.run_path(str(shared / "tools/check_plan.py"))
-    path = shared / "cases/munich-200/scenario.toml"
+def test_cost_and_violations_agree(optional, overrides):
+    checker = runpy.run_path(str(optional("tools/check_plan.py")))
+    path = optional("cases/munich-200/scenario.toml")
     theirs = checker["read"](path, overrides)
     problem = build_problem(read_scenario(path, parse_overrides(overrides))[0])
     valid, seen = simple_plan(problem), set()

@@ -58,10 +58,10 @@ def test_the_same_seed_gives_the_same_plan_and_another_seed_another(workers):
 @pytest.mark.parametrize(
     "overrides", [{}, {"direct.mode": "supply_trucks"}, {"direct.mode": "any_truck"}, {"bike.max_trips": 3}]
 )
-def test_plans_pass_the_independent_checker(shared, tmp_path, overrides):
+def test_plans_pass_the_independent_checker(optional, tmp_path, overrides):
     plan = solve(build_problem(read_scenario(CASE, overrides)[0]), QUICK).plan
     (tmp_path / "plan.json").write_text(json.dumps(plan.to_dict()))
-    command = [sys.executable, shared / "tools/check_plan.py", CASE, tmp_path / "plan.json"]
+    command = [sys.executable, optional("tools/check_plan.py"), CASE, tmp_path / "plan.json"]
     checked = subprocess.run([*command, *(f"{k}={v}" for k, v in overrides.items())], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
 

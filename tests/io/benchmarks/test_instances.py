@@ -176,15 +176,15 @@ def test_published_solutions_reprice_exactly(shared, path):
 
 
 @pytest.mark.parametrize(("folder", "count"), [("vrplib", 6), ("belgium", 5)])
-def test_best_routing_solutions_reprice_to_their_stated_cost(shared, folder, count):
-    paths, notes = sorted((shared / "data" / folder).glob("*.vrp")), []
+def test_best_routing_solutions_reprice_to_their_stated_cost(optional, folder, count):
+    paths, notes = sorted(optional(f"data/{folder}").glob("*.vrp")), []
     stated = [read_solution(path.with_suffix(".sol"))["cost"] for path in paths]
     assert [best_known(path, notes=notes) for path in paths] == stated
     assert (len(paths), notes) == (count, [])
 
 
-def test_schneiders_instances_load_with_their_best_known_costs(shared):
-    cases = {case.name: case for case in instances(shared / "data/schneider")}
+def test_schneiders_instances_load_with_their_best_known_costs(optional):
+    cases = {case.name: case for case in instances(optional("data/schneider"))}
     assert len(cases) == 16
     for name, case in cases.items():
         assert name.startswith(f"{len(case.scenario.customers.rows)}-{len(case.scenario.sites.rows)}-")
@@ -192,8 +192,8 @@ def test_schneiders_instances_load_with_their_best_known_costs(shared):
     assert cases["100-10-1c"].best_known == 92629
 
 
-def test_fleets_and_several_depots_are_refused(shared):
-    paths = list((shared / "data/rich").rglob("*.vrp"))
+def test_fleets_and_several_depots_are_refused(optional):
+    paths = list(optional("data/rich").rglob("*.vrp"))
     assert paths
     for path in paths:
         with pytest.raises(InputError, match=f"type {path.parent.name.upper()}, with .* is not supported"):

@@ -122,8 +122,8 @@ def test_windows_end_on_the_next_day():
     assert windows(load("window-ends-at-midnight")[0]) == [(22, 26), (18, 24)]
 
 
-def test_the_chicago_station_reads_as_published(shared):
-    rows = read_scenario(shared / "cases/chicago-station")[0].customers.rows
+def test_the_chicago_station_reads_as_published(optional):
+    rows = read_scenario(optional("cases/chicago-station"))[0].customers.rows
     first = rows[0]
     assert (len(rows), first.id, first.lat, first.lon) == (2045, "c14549", 41.883919, -87.8075)
     assert (first.demand, first.service_minutes) == pytest.approx((0.297168, 50.5 / 60))
@@ -132,8 +132,8 @@ def test_the_chicago_station_reads_as_published(shared):
 
 
 @pytest.mark.parametrize("unit", ["cu ft", "l"])
-def test_the_chicago_parcels_alone_suggest_their_units(shared, unit):
-    data = (shared / "data/amazon/parcels_2018-08-08.csv").read_bytes()
+def test_the_chicago_parcels_alone_suggest_their_units(optional, unit):
+    data = optional("data/amazon/parcels_2018-08-08.csv").read_bytes()
     scenario = Scenario().with_changes({"demand_unit": unit, "truck.capacity": 3313 if unit == "l" else 865})
     table = read_table("customers", data, "t.csv", scenario, where={"depot_id": "DCH1"})
     assert table.suggested_units == {"demand": "cm3", "service_minutes": "s", "earliest": "UTC", "latest": "UTC"}
@@ -141,8 +141,8 @@ def test_the_chicago_parcels_alone_suggest_their_units(shared, unit):
     assert table.far_centre == pytest.approx((41.9, -87.7), abs=0.2)
 
 
-def test_the_austin_stops_name_their_days_and_stations(shared):
-    data = (shared / "data/amazon/austin_29_days.csv").read_bytes()
+def test_the_austin_stops_name_their_days_and_stations(optional):
+    data = optional("data/amazon/austin_29_days.csv").read_bytes()
     notes = "\n".join(read_table("customers", data, "t.csv", Scenario()).notes)
     assert "'route_date' holds 29 dates" in notes
     assert "'type' says 'Station'" in notes

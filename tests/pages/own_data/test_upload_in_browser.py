@@ -11,8 +11,8 @@ def choose(page, settle, label, option):
     settle(page)
 
 
-def test_a_real_export_gets_from_upload_to_a_plan_that_serves_every_parcel(shared, serve, visit, settle):
-    export = shared / "data" / "amazon" / "parcels_2018-08-08.csv"
+def test_a_real_export_gets_from_upload_to_a_plan_that_serves_every_parcel(optional, serve, visit, settle):
+    export = optional("data/amazon/parcels_2018-08-08.csv")
     with export.open(encoding="utf-8", newline="") as file:
         parcels = [row for row in csv.DictReader(file) if row["depot_id"] == "DCH1"]
 
