@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from core.city.build import build_problem
-from core.io.scenario_file import read_scenario
+from core.io.scenario.scenario_file import read_scenario
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
@@ -58,10 +58,10 @@ def test_the_same_seed_gives_the_same_plan_and_another_seed_another(workers):
 @pytest.mark.parametrize(
     "overrides", [{}, {"direct.mode": "supply_trucks"}, {"direct.mode": "any_truck"}, {"bike.max_trips": 3}]
 )
-def test_plans_pass_the_independent_checker(shared, tmp_path, overrides):
+def test_plans_pass_the_independent_checker(optional, tmp_path, overrides):
     plan = solve(build_problem(read_scenario(CASE, overrides)[0]), QUICK).plan
     (tmp_path / "plan.json").write_text(json.dumps(plan.to_dict()))
-    command = [sys.executable, shared / "tools/check_plan.py", CASE, tmp_path / "plan.json"]
+    command = [sys.executable, optional("tools/check_plan.py"), CASE, tmp_path / "plan.json"]
     checked = subprocess.run([*command, *(f"{k}={v}" for k, v in overrides.items())], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
 
