@@ -14,8 +14,8 @@ def plane_problem(customers, sites, changes=None):
     """The depot is at the origin, and one unit is one km."""
     base = {"distances.source": "plane", "main_depot.lat": 0, "main_depot.lon": 0}
     scenario = Scenario().with_changes(base | {"customers.rows": customers, "sites.rows": sites} | (changes or {}))
-    places = [*sites, *customers]
-    metric = PlaneMetric(np.array([0.0, *(p.lon for p in places)]), np.array([0.0, *(p.lat for p in places)]))
+    places = [*scenario.all_depots, *sites, *customers]
+    metric = PlaneMetric(np.array([p.lon for p in places], float), np.array([p.lat for p in places], float))
     return Problem(scenario, tuple(sites), tuple(customers), metric, metric, "plane")
 
 
@@ -45,3 +45,35 @@ def with_one_way_streets(problem, rng):
             km = np.minimum(km, km[:, [via]] + km[[via], :])
         metrics.append(MatrixMetric(km))
     return replace(problem, truck_metric=metrics[0], bike_metric=metrics[1])
+
+
+def mixed_fleet_problem(seed, customers=18, locations=4, changes=None, *, asymmetric=True):
+    """Two depots and five types, among which every rule of a fleet binds now and then."""
+    base, rng = random_problem(seed, customers, locations, window=240), np.random.default_rng(seed)
+    access = ["", "", "", "truck", "bike", "trike/e-van"]
+    people = [
+        replace(
+            c,
+            weight_kg=float(rng.integers(30)),
+            access=str(rng.choice(access)),
+            district="Centre" * int(rng.integers(2)),
+        )
+        for c in base.customers
+    ]
+    truck, bike = {"role": "truck", "cost_per_hour": 24}, {"role": "bike", "cost_per_hour": 18, "max_trips": 3}
+    fleet = {
+        "co2_price": 100,
+        "depots": [{"id": "south", "lat": 0, "lon": 0}, {"id": "north", "lat": 8, "lon": 6}],
+        "vehicles": [
+            truck | {"name": "lorry", "capacity": 300, "max_kg": 170, "fixed_cost": 90, "count": 1, "delivers": False},
+            truck | {"name": "van", "capacity": 130, "fixed_cost": 60, "max_hours": 4, "depot": "north"},
+            truck
+            | {"name": "e-van", "capacity": 90, "fixed_cost": 40, "range_km": 32, "zone_access": True, "count": 2},
+            bike | {"name": "trike", "max_kg": 50, "fixed_cost": 20, "range_km": 24, "count": 2, "max_hours": 3},
+            bike | {"name": "light", "capacity": 45, "fixed_cost": 8, "range_km": 14, "battery_swap": True},
+        ],
+        "direct.mode": "any_truck",
+        "direct.truck_free_districts": ["Centre"],
+    }
+    problem = plane_problem(people, base.sites, fleet | (changes or {}))
+    return with_one_way_streets(problem, rng) if asymmetric else problem

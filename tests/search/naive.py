@@ -1,8 +1,9 @@
 """Slow, obvious twins of the kernels, and the set-up that the search's tests share."""
 
 import math
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
+import numpy as np
 import pytest
 
 from core.construction.reachability import preprocess
@@ -10,7 +11,7 @@ from core.model.routes import Route
 from core.search.operators import INDEX
 from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import NONE
-from core.search.state.solution import LATE, LOAD, SITE_LOAD
+from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD
 from core.solver.annealing.presets import configure
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.method import Method
@@ -39,41 +40,61 @@ def legs(route):
     return pairwise((*route.nodes, route.home))
 
 
-def lateness(instance, route):
-    """Drive the route; when late, count the minutes and set the clock back."""
+def timing(instance, route):
+    """The minutes late and the minutes out, for the best of all departures at which some window starts to bind."""
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
-    clock, late = nodes[route.home].earliest + nodes[route.home].service, 0.0
-    for before, node in legs(route):
-        km = float(instance.km[vehicle.outbound, before, node])
-        parking = nodes[node].parking if nodes[before].address != nodes[node].address else 0
-        clock = max(clock + km * vehicle.pace + parking, nodes[node].earliest)
-        late += max(0.0, clock - nodes[node].latest)
-        clock = min(clock, nodes[node].latest) + nodes[node].service
-    return late if late > 1e-3 and instance.rules.timed else 0.0
+    stops = [nodes[node] for node in (*route.visits, route.home)]
+    drives = [
+        float(instance.km[vehicle.outbound, a, b]) * vehicle.pace
+        + nodes[b].parking * (nodes[a].address != nodes[b].address)
+        for a, b in legs(route)
+    ]
+
+    def leaving_at(start):
+        """When late, count the minutes and set the clock back."""
+        clock, late = start, 0.0
+        for drive, node in zip(drives, stops, strict=True):
+            clock = max(clock + drive, node.earliest)
+            late += max(0.0, clock - node.latest)
+            clock = min(clock, node.latest) + node.service
+        return late, clock - vehicle.reload - start
+
+    first = nodes[route.home].earliest + vehicle.reload
+    offsets = accumulate(drive + stay for drive, stay in zip(drives, [0, *(n.service for n in stops)], strict=False))
+    starts = [
+        edge - offset for offset, node in zip(offsets, stops, strict=True) for edge in (node.earliest, node.latest)
+    ]
+    days = [leaving_at(start) for start in (first, *starts) if first <= start < math.inf]
+    late, span = min(days, key=lambda day: (round(day[0], 7), day[1]))
+    beyond = late + max(0.0, span - vehicle.max_minutes)
+    return beyond if beyond > 1e-3 and instance.rules.timed else 0.0, span + late
 
 
 def figures(engine, routes):
     """The cost of the routes, and the excess over each penalised limit."""
     instance, sites, rules = engine.instance, engine.state.sites, engine.instance.rules
-    demand = instance.nodes.demand[0]
+    orders = np.column_stack([instance.nodes.demand[0], instance.nodes.weight[0]])
     at_site = {
-        site: sum(demand[n] for route in routes if route.home == site for n in route.visits)
+        site: orders[[n for route in routes if route.home == site for n in route.visits]].sum(axis=0)
         for site in range(rules.first_site, rules.first_customer)
     }
-    cost, over = 0.0, [0.0] * 5
+    cost, over = 0.0, [0.0] * PENALTY_COUNT
     for route in routes:
-        vehicle, load = instance.vehicles[route.vehicle_type], 0.0
-        cost += vehicle.fixed_cost
+        vehicle, load, charges = instance.vehicles[route.vehicle_type], np.zeros(2), [0.0]
         for before, node in legs(route):
-            cost += vehicle.cost_per_km * float(instance.km[vehicle.outbound, before, node])
+            charges[-1] += float(instance.km[vehicle.outbound, before, node])
             if node == route.home:
-                over[LOAD + vehicle.role] += max(0.0, load - vehicle.capacity)
-                load = 0.0
+                excess = np.maximum(0.0, load - (vehicle.capacity, vehicle.max_kg))
+                over[LOAD + vehicle.role] += excess[0] + vehicle.demand_per_kg * excess[1]
+                load, charges = np.zeros(2), charges + [0.0] * bool(vehicle.battery_swap)
             else:
-                load += at_site.get(node, demand[node])
+                load += at_site.get(node, orders[node])
                 cost += sites[node].cost if node in at_site else 0.0
-        over[LATE + vehicle.role] += lateness(instance, route)
-    over[SITE_LOAD] = sum(max(0.0, load - sites[s].capacity) for s, load in at_site.items())
+        late, minutes = timing(instance, route)
+        cost += vehicle.fixed_cost + vehicle.cost_per_km * sum(charges) + vehicle.cost_per_minute * minutes
+        over[LATE + vehicle.role] += late
+        over[RANGE] += sum(max(0.0, km - vehicle.range_km) for km in charges)
+    over[SITE_LOAD] = sum(max(0.0, load[0] - sites[s].capacity) for s, load in at_site.items())
     return cost, over
 
 
@@ -118,6 +139,8 @@ def assert_consistent(engine):
     homes = {route.home for route in routes if route.home >= instance.rules.first_site}
     assert homes == {node for node in visits if node < first}
     assert not any(state.sites[home].alternative in homes - {home} for home in homes)
+    used = np.bincount([route.vehicle_type for route in routes], minlength=len(instance.vehicles))
+    assert list(state.used) == list(used) == list(np.minimum(used, instance.vehicles.available))
     for route in routes:
         vehicle, customers = instance.vehicles[route.vehicle_type], [node for node in route.visits if node >= first]
         assert route.visits

@@ -4,11 +4,13 @@ kernels are then held to the same invariants, and to the very same run as the Py
 import numpy as np
 import pytest
 
+from core.model.routes import Route
 from core.search import loop
 from core.search.adaptation import roulette_select, update_penalties, update_probabilities
 from core.search.evaluation.costs import objective
 from core.search.local_search.descent import improve
 from core.search.local_search.reanchor import reanchor
+from core.search.local_search.refit import refit
 from core.search.operators import DRAWN, INDEX, MOVE_BIT
 from core.search.repair.insertion import best_insertion, insert
 from core.search.rng import uniform
@@ -16,9 +18,9 @@ from core.search.state.edits import remove
 from core.search.state.instance import BIKE
 from core.search.state.records import NONE
 from core.search.state.route_state import commit, undo
-from core.search.state.solution import LOAD, SITE_LOAD
+from core.search.state.solution import LOAD, PENALTY_COUNT, SITE_LOAD
 from core.solver.method import DESTROY, MOVES, REPAIR
-from tests.builders import random_problem
+from tests.builders import mixed_fleet_problem, random_problem
 from tests.routes import route
 from tests.search import naive
 
@@ -30,10 +32,14 @@ KINDS = {
     "supply": {"direct.mode": "supply_trucks"},
     "any": {"direct.mode": "any_truck", "truck.fixed_cost": 1500},
     "reloads": {"direct.mode": "supply_trucks", "bike.max_trips": 3, "bike.capacity": 50},
+    "mixed": {},
+    "mixed supply": {"direct.mode": "supply_trucks"},
 }
 
 
 def problem_of(kind, seed, customers=18):
+    if kind.startswith("mixed"):
+        return mixed_fleet_problem(seed, customers, 5, KINDS[kind])
     return random_problem(seed, customers, 5, KINDS[kind], asymmetric=True, window=45)
 
 
@@ -59,7 +65,7 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
     instance, state = engine.instance, engine.state
     engine.limit_fleets(0, 0)
     state.totals.strict, state.totals.neighbours_tried = False, 100
-    for customer in customers_of(engine):
+    for customer in (c for c in customers_of(engine) if state.places[c].route != NONE):
         remove(instance, state, customer)
         routes = engine.routes()
         found = best_insertion(instance, state, customer, 0.0, False)
@@ -89,6 +95,47 @@ def test_a_move_gains_what_it_predicts(move):
             assert before - naive.priced(engine, engine.routes()) == pytest.approx(gain, abs=1e-6)
             made += gain > 0
     assert made >= 3
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_a_move_gains_what_it_predicts_with_wages_weight_and_range(move):
+    made, no_range = 0, {f"vehicles.{name}.range_km": None for name in ("trike", "light")}
+    for seed in range(8):
+        changes = no_range | {"vehicles.light.max_trips": 1} if seed % 2 else {}
+        _, engine = naive.started(mixed_fleet_problem(seed, 40, 3, changes))
+        rng = np.random.default_rng(seed)
+        shuffled = [(*r[:2], [rng.permutation(trip).tolist() for trip in r.trips]) for r in engine.routes()]
+        engine.load([Route.of_trips(*each) for each in shuffled])
+        engine.state.totals.strict, engine.params.moves = False, MOVE_BIT[move]
+        for customer in customers_of(engine):
+            before = naive.priced(engine, engine.routes())
+            gain = improve(engine.instance, engine.state, engine.params, customer)
+            assert before - naive.priced(engine, engine.routes()) == pytest.approx(gain, abs=1e-6)
+            made += gain > 0
+    assert made >= 3
+
+
+def test_refitting_takes_the_cheapest_available_type_that_breaks_no_limit():
+    changed = 0
+    for seed in range(12):
+        _, engine = naive.started(mixed_fleet_problem(seed), iterations=0)
+        instance, vehicles = engine.instance, engine.instance.vehicles
+        engine.load(engine.routes())
+        for index in range(len(engine.routes())):
+            before = engine.routes()
+            own, costs = before[index], []
+            for kind in np.flatnonzero(vehicles.role == vehicles.role[own.vehicle_type]).tolist():
+                home = own.home if vehicles.role[kind] == BIKE else vehicles.depot[kind]
+                cost, over = naive.figures(
+                    engine, [*before[:index], Route(kind, home, own.visits), *before[index + 1 :]]
+                )
+                free = kind == own.vehicle_type or engine.state.used[kind] < vehicles.available[kind]
+                if free and not any(over) and instance.nodes.allowed[kind, list(own.visits)].all():
+                    costs.append(cost)
+            refit(instance, engine.state, index)
+            assert naive.priced(engine, engine.routes()) == pytest.approx(min(costs))
+            changed += engine.routes() != before
+    assert changed >= 3
 
 
 def test_reanchoring_finds_the_best_site_and_cut():
@@ -136,14 +183,14 @@ def test_compiled_code_makes_the_same_run_as_its_python(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_restoring_feasibility_leaves_no_limit_broken(kind):
     _, engine = naive.started(problem_of(kind, 4), iterations=0)
-    routes = engine.routes()
-    first_bike = next(tour for tour in routes if tour.home) if kind != "any" else routes[0]
-    everyone = route(first_bike.home, *customers_of(engine)[:8])
-    engine.load([everyone, route(0, first_bike.home)] if first_bike.home else [everyone])
+    instance, routes = engine.instance, engine.routes()
+    first = next((each for each in routes if each.home >= instance.rules.first_site), routes[0])
+    everyone = first._replace(visits=tuple(c for c in customers_of(engine) if instance.nodes[first[0], c].allowed)[:8])
+    engine.load([everyone, route(0, first.home)] if first.home >= instance.rules.first_site else [everyone])
     assert not engine.feasible
     engine.restore_feasibility()
     naive.assert_consistent(engine)
-    assert naive.figures(engine, engine.routes())[1] == [0] * 5
+    assert naive.figures(engine, engine.routes())[1] == [0] * PENALTY_COUNT
 
 
 def test_the_wheel_follows_prior_and_score_per_work():

@@ -46,7 +46,7 @@ def test_tours_are_priced_and_judged_as_the_evaluator_does(seed):
         plan = to_plan(problem, [tour])
         evaluation = evaluate(problem, Plan(trucks=plan.trucks, bikes=plan.bikes))
         (driven,) = evaluation.tours
-        assert (price.cost, price.demand) == pytest.approx((driven.fixed_cost + driven.travel_cost, driven.load))
+        assert (price.cost, price.demand) == pytest.approx((driven.cost, driven.load))
         assert price.feasible == own.isdisjoint(violation.rule for violation in evaluation.violations)
 
 

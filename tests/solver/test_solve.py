@@ -21,7 +21,7 @@ from core.solver.method import COMPONENTS, PRESETS, Method
 from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
-from tests.builders import plane_problem, random_problem
+from tests.builders import mixed_fleet_problem, plane_problem, random_problem
 from tests.routes import route
 
 CASE = Path(__file__).parents[2] / "benchmarks/cases/munich-200/scenario.toml"
@@ -162,7 +162,7 @@ def test_the_papers_variants_improve_their_start_with_its_operators_only(constru
 
 @cache
 def course_of_search(off):
-    """What the operators achieved and which pools were used, where vehicles are dear and where they are cheap."""
+    """What the operators achieved and which pools were used, with dear, with cheap and with mixed vehicles."""
     course, choose = [], pools.choose
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pools, "choose", lambda *given, once: (course.append(once), choose(*given, once=once))[1])
@@ -170,6 +170,11 @@ def course_of_search(off):
         for changes in ({"bike.max_trips": 3, "bike.speed_kmh": 5}, cheap):
             options = SolveOptions(iterations=4000, method=Method(off=off))
             course.append(complete(solve(random_problem(2, 24, 5, changes, window=20), options)).operators)
+        course.append(
+            solve(
+                mixed_fleet_problem(2), SolveOptions(iterations=1500, method=Method(off=off | {"set_cover"}))
+            ).operators
+        )
     return course
 
 

@@ -1,4 +1,4 @@
-"""What it takes each vehicle type to serve a group of neighbouring customers from a home, by continuous approximation."""
+"""What it takes each vehicle type to serve a group of neighbours from a home, by continuous approximation."""
 
 import math
 

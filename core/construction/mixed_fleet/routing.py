@@ -44,7 +44,7 @@ def mixed_fleet_candidate(reach: Reachability, seed: int, time_limit: float | No
 def _deal(
     reach: Reachability, mix: Mix, members: list[Nodes], groups: list[Group]
 ) -> tuple[dict[Base, list[int]], Floats]:
-    """Each base's customers, and each customer's share of a vehicle's day. Of a shared group a base takes the nearest."""
+    """Each base's customers, and each customer's share of a vehicle's day. Bases split a group by nearness."""
     xy, customers, days = reach.problem.xy, defaultdict[Base, list[int]](list), np.zeros(reach.problem.node_count)
     for own, group, shares in zip(members, groups, mix.shares, strict=True):
         left, dealt = own, 0.0

@@ -89,7 +89,7 @@ class FleetControl:
                 self._give_up(progress)
 
     def _could_spare(self, role: int) -> bool:
-        """Whether the load would still fit without the smallest vehicle, if trucks took the largest orders that they may."""
+        """Whether the load fits without the smallest vehicle, if trucks take the largest orders that they may."""
         instance, routes = self._engine.instance, self._engine.route_records
         used = instance.vehicles[routes.vehicle_type[routes.in_use]]
         used = used[np.argsort(used.capacity * used.max_trips, kind="stable")]

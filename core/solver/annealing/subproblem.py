@@ -38,7 +38,7 @@ class SubProblem:
         neighbours: int = NEIGHBOURS,
         available: Nodes | None = None,
     ) -> None:
-        """`reserved` holds the load of bikes that are left outside, by site. `available` is its share of each type's count."""
+        """`reserved` is the load of bikes left outside, by site, and `available` its share of each type's count."""
         self.reach, problem = reach, reach.problem
         depots = np.arange(problem.first_site)
         self.nodes = np.concatenate([depots, sites, _along_a_curve(problem.xy, customers)]).astype(np.int64)
