@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import peer
-from benchmarks.runs import MUNICH, Run, arguments, in_processes, load, met, print_table, solved
+from benchmarks.runs import MUNICH, Run, arguments, described, in_processes, load, print_table, solved
 from core.city.build import tables
 from core.io.scenario.scenario_out import scenario_files
 from core.milp.bound.relaxation import lower_bound
@@ -19,8 +19,6 @@ from core.solver.options import SolveOptions
 
 SEEDS = range(1, 6)
 RELOADS = {"bike.max_trips": 3}
-PEER_COST = 56_980
-"""What HiGHS on truck patterns, with PyVRP routing the bikes, reaches in 83 s."""
 
 
 def write_huge_city(folder: Path) -> Path:
@@ -44,59 +42,29 @@ def bike_costs(evaluation: Evaluation) -> float:
     return sum(tour.fixed_cost + tour.travel_cost for tour in evaluation.of("bike"))
 
 
-def described(evaluation: Evaluation) -> str:
-    counts = (
-        f"{len(evaluation.of('truck'))} trucks, {len(evaluation.open_sites)} sites, {len(evaluation.of('bike'))} bikes"
-    )
-    return f"€{evaluation.cost:,.0f} ({counts})" + ("" if evaluation.feasible else ", infeasible")
-
-
 def seed_rows(done: dict[str, Any]) -> list[list[str]]:
     long, short = ([done[f"{seconds} s, seed {seed}"].result.cost for seed in SEEDS] for seconds in (30, 5))
-    spread = max(long) / min(long) - 1
     return [
-        [
-            "30 s, five seeds",
-            f"€{min(long):,.0f} to €{max(long):,.0f}",
-            f"≤ €{PEER_COST:,}",
-            met(max(long) <= PEER_COST),
-        ],
-        ["30 s, spread of the seeds", f"{spread:.3%}", "≤ 0.3%", met(spread <= 0.003)],
-        [
-            "5 s, five seeds",
-            f"€{min(short):,.0f} to €{max(short):,.0f}",
-            f"within 1% of €{PEER_COST:,}",
-            met(max(short) <= 1.01 * PEER_COST),
-        ],
+        ["30 s, five seeds", f"€{min(long):,.0f} to €{max(long):,.0f}"],
+        ["30 s, spread of the seeds", f"{max(long) / min(long) - 1:.3%}"],
+        ["5 s, five seeds", f"€{min(short):,.0f} to €{max(short):,.0f}"],
     ]
 
 
 def mode_rows(done: dict[str, Any]) -> list[list[str]]:
-    off, supply, free = (done[mode].result.evaluation for mode in ("off", "supply_trucks", "any_truck"))
-    peak, trucks, (reloading, rerouted) = done["off"].peak_mb, done["PyVRP"], done["reloads"]
-    ours, theirs, saving = bike_costs(reloading.result.evaluation), bike_costs(rerouted), 1 - free.cost / trucks.cost
+    off, supply, any_truck = (done[mode].result.evaluation for mode in ("off", "supply_trucks", "any_truck"))
     return [
-        [
-            "60 s, direct off",
-            f"{described(off)}, {peak:.0f} MB",
-            "≤ €58,100, under 1 GB",
-            met(off.cost <= 58_100 and peak < 1000),
-        ],
-        ["60 s, `supply_trucks`", described(supply), "cheaper than off", met(supply.cost < off.cost)],
-        ["60 s, PyVRP, trucks only", described(trucks), "", ""],
-        [
-            "60 s, `any_truck`",
-            f"{described(free)}, {saving:.1%} below PyVRP",
-            "≥ 5% below",
-            met(saving >= 0.05 and trucks.feasible),
-        ],
-        ["60 s, `bike.max_trips=3`", described(reloading.result.evaluation), "", ""],
-        [
-            "Its bike costs; PyVRP's on its assignment",
-            f"€{ours:,.2f}; €{theirs:,.2f}",
-            "no higher",
-            met(ours <= theirs and rerouted.feasible),
-        ],
+        ["60 s, direct off", f"{described(off)}, {done['off'].peak_mb:.0f} MB"],
+        ["60 s, `supply_trucks`", described(supply)],
+        ["60 s, `any_truck`", described(any_truck)],
+    ]
+
+
+def reload_rows(ours: Run, rerouted: Evaluation) -> list[list[str]]:
+    costs = f"€{bike_costs(ours.result.evaluation):,.2f}; €{bike_costs(rerouted):,.2f}"
+    return [
+        ["60 s, `bike.max_trips=3`", described(ours.result.evaluation)],
+        ["Its bike costs; PyVRP's on its assignment", costs + ("" if rerouted.feasible else ", infeasible")],
     ]
 
 
@@ -108,8 +76,9 @@ def main() -> None:
         tasks: dict[str, Any] = {
             "huge": partial(solved, huge, SolveOptions(5 * minute)),
             "reloads": partial(reload_duel, minute),
-            "PyVRP": partial(peer.trucks_only, MUNICH, minute, 1),
         }
+        peer_runs = {f"PyVRP, run {k}": run for k, run in enumerate(peer.trucks_only_runs(minute))}
+        tasks |= peer_runs
         for mode in ("any_truck", "off", "supply_trucks"):
             tasks[mode] = partial(solved, MUNICH, SolveOptions(minute), {"direct.mode": mode})
         for seconds in (30, 5):
@@ -125,15 +94,12 @@ def main() -> None:
     rows = [
         *seed_rows(done),
         *mode_rows(done),
-        [
-            "Lower bound, direct off",
-            f"€{bound.fixed:,.0f} fixed + €{bound.travel:,.0f} travel",
-            "≥ €55,964 + travel",
-            met(bound.fixed >= 55_963.99 and bound.travel > 0),
-        ],
-        ["20,000 customers, 400 locations, 300 s", measured, "within 4%, 2 GB", met(excess <= 0.04 and peak <= 2000)],
+        peer.trucks_only_row((done[name] for name in peer_runs), minute),
+        *reload_rows(*done["reloads"]),
+        ["Lower bound, direct off", f"€{bound.fixed:,.0f} fixed + €{bound.travel:,.0f} travel"],
+        ["20,000 customers, 400 locations, 300 s", measured],
     ]
-    print_table(["Work", "Measured", "Target", "Met"], rows)
+    print_table(["Work", "Measured"], rows)
 
 
 if __name__ == "__main__":

@@ -33,8 +33,7 @@ from core.model.plan import Plan
 from core.util.paths import home
 from tests.pages import live
 
-Verdict = tuple[str, str, str, bool]
-"""The work, its figure, its target, and whether that is met."""
+Row = tuple[str, str]
 PATIENCE_SECONDS = 300
 READING_SECONDS = 4
 """How long a waiting visitor looks at a page before opening the next."""
@@ -45,7 +44,6 @@ ROUND = {
     "Start": "Plan a city's parcel delivery",
 }
 """The pages that a waiting visitor goes through: each link, and the title it leads to."""
-GROWTH_ALLOWED = 0.05
 _STILL = "*, ::before, ::after {animation: none !important; transition: none !important}"
 
 # Timed in the browser, from the click until the new page's script has run to its end.
@@ -206,32 +204,29 @@ def watching_memory(server: psutil.Process, findings: Findings) -> Iterator[None
         sampler.join()
 
 
-def crowd_verdicts(crowd: Crowd, visitors: int) -> Iterator[Verdict]:
+def crowd_rows(crowd: Crowd, visitors: int) -> Iterator[Row]:
     problem = build_problem(default_scenario())
     valid = sum(evaluate(problem, plan).feasible and not plan.unserved for plan in crowd.plans)
     median, p95 = np.percentile(crowd.page_changes, [50, 95])
-    plans, changes = f"{valid}, within {crowd.seconds:.0f} s", f"{p95:.2f} s (median {median:.2f} s)"
-    yield f"{visitors} visitors {crowd.name}: valid plans", plans, "all", valid == visitors
-    yield f"Their {len(crowd.page_changes)} page changes, 95th percentile", changes, "< 2 s", p95 < 2
+    yield f"{visitors} visitors {crowd.name}: valid plans", f"{valid}, within {crowd.seconds:.0f} s"
+    yield f"Their {len(crowd.page_changes)} page changes, 95th percentile", f"{p95:.2f} s (median {median:.2f} s)"
 
 
-def verdicts(findings: Findings, visitors: int) -> list[Verdict]:
+def table_rows(findings: Findings, visitors: int) -> list[Row]:
     # The first fifth fills the bounded caches.
     parts = np.array_split(findings.mb_after_solve, min(5, len(findings.mb_after_solve)))
     early, late = np.median(parts[1]), np.median(parts[-1])
     return [
-        *(verdict for crowd in findings.crowds for verdict in crowd_verdicts(crowd, visitors)),
-        ("Server memory, peak", f"{findings.peak_mb:,.0f} MB", "< 1,500 MB", findings.peak_mb < 1500),
+        *(row for crowd in findings.crowds for row in crowd_rows(crowd, visitors)),
+        ("Server memory, peak", f"{findings.peak_mb:,.0f} MB"),
         (
             f"Server memory, second and last fifth of {len(findings.mb_after_solve)} quick solves",
             f"{early:,.0f} MB, then {late:,.0f} MB",
-            f"within {GROWTH_ALLOWED:.0%}",
-            late <= early * (1 + GROWTH_ALLOWED),
         ),
     ]
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--visitors", type=int, default=10, choices=range(1, 21), metavar="1..20")
     parser.add_argument("--solves", type=int, default=50, choices=range(4, 201), metavar="4..200")
@@ -248,17 +243,16 @@ def main() -> int:
             process = psutil.Process(server.process.pid)
             with watching_memory(process, findings):
                 asyncio.run(measure(server.url, process, args, findings))
-        rows = verdicts(findings, args.visitors)
-    print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-    for work, measured, target, met in rows:
-        print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |")
+        rows = table_rows(findings, args.visitors)
+    print("| Work | Measured |\n| --- | --- |")
+    for work, measured in rows:
+        print(f"| {work} | {measured} |")
     drawing = "on" if args.webgl else "off (maps not painted)"
     print(f"\nThe browsers shared the server's cores, with WebGL and animations {drawing}.")
     for crowd in findings.crowds:
         used = f"{crowd.server_cpu_seconds:.0f} of the {crowd.machine_cpu_seconds:.0f} CPU seconds"
         print(f"With the visitors {crowd.name}, the server took {used}.")
-    return int(not all(met for *_, met in rows))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

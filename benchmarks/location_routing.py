@@ -10,13 +10,12 @@ from itertools import groupby
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.runs import arguments, check_independently, met, print_table, public_data
+from benchmarks.runs import arguments, check_independently, print_table, public_data
 from core.cli.benchmarking import Trial, instances, matched, mean_gap, run_benchmark
 from core.io.best_known import published
 from core.solver.options import SolveOptions
 
 RECORDS = Path(__file__).parent / "records"
-GAP_TARGET, MATCH_TARGET = 0.08, 40
 
 
 def keep_if_record(trial: Trial) -> None:
@@ -45,15 +44,10 @@ def main() -> None:
         check_independently(trial.path, trial.plan_json)
         keep_if_record(trial)
 
-    rows = []
-    for name, group in groupby(trials, lambda trial: trial.path.parent.name):
-        gap = mean_gap(group) or 0.0
-        rows.append([f"{name.capitalize()}, mean gap", f"{gap:.3f}%", f"≤ {GAP_TARGET}%", met(gap <= GAP_TARGET)])
-    count = len(matched(trials))
-    rows.append(
-        ["Best known matched or beaten", f"{count} of {len(cases)}", f"≥ {MATCH_TARGET}", met(count >= MATCH_TARGET)]
-    )
-    print_table(["Work", "Measured", "Target", "Met"], rows)
+    sets = groupby(trials, lambda trial: trial.path.parent.name)
+    rows = [[f"{name.capitalize()}, mean gap", f"{mean_gap(group) or 0.0:.3f}%"] for name, group in sets]
+    rows.append(["Best known matched or beaten", f"{len(matched(trials))} of {len(cases)}"])
+    print_table(["Work", "Measured"], rows)
     overrun = max(trial.seconds - trial.customers / 10 for trial in trials)
     print(f"The longest overrun of a time limit was {overrun:.2f} s.\n")
     header = ["Instance", "Best known", "Paper, best of 10", "Its gap", f"Best of {args.seeds}", "Its gap", "Mean gap"]

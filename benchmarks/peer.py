@@ -1,5 +1,12 @@
-"""PyVRP on microhub's problems. Its plans are priced and checked by microhub's evaluator, like any other."""
+"""PyVRP on microhub's problems. Its plans are priced and checked by microhub's evaluator, like any other.
 
+python -m benchmarks.peer [--jobs 2]
+
+That prints only the trucks-only row of benchmarks.city.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +14,7 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import MaxRuntime
 
-from benchmarks.runs import load
+from benchmarks.runs import MUNICH, arguments, described, in_processes, load, print_row
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
@@ -19,6 +26,15 @@ from core.search.state.instance import BIKE, TRUCK
 # PyVRP counts in whole numbers. These units keep its largest penalty well above the price of a vehicle.
 PER_EURO, PER_MINUTE, PER_LOAD = 1000, 600, 100
 
+FLEET_SIZES = (41, 42)
+"""PyVRP gets a run with each on munich-2000: the smallest fleets that it comes near to making feasible in a minute."""
+TUNED = pyvrp.SolveParams(
+    # About €12 for a minute of lateness. Penalties start at half their ceiling, and adapt too slowly to leave it.
+    penalty=pyvrp.PenaltyParams(max_penalty=20),
+    # A minute gives only some ten thousand iterations at this size, so late acceptance must converge sooner.
+    ils=pyvrp.IteratedLocalSearchParams(history_length=30),
+)
+
 
 def vrplib_cost(path: Path, seconds: float, seed: int) -> float:
     """With PyVRP's own reader and default settings."""
@@ -27,10 +43,19 @@ def vrplib_cost(path: Path, seconds: float, seed: int) -> float:
     return pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).cost() / (10 if tenths else 1)
 
 
-def trucks_only(path: Path, seconds: float, seed: int) -> Evaluation:
+def trucks_only(path: Path, trucks: int, seconds: float, seed: int) -> Evaluation:
     problem = load(path, TRUCKS_ONLY)
     customers = list(range(problem.first_customer, problem.node_count))
-    return evaluate(problem, to_plan(problem, _routes(problem, DEPOT, customers, len(customers) // 4, seconds, seed)))
+    return evaluate(problem, to_plan(problem, _routes(problem, DEPOT, customers, trucks, seconds, seed, TUNED)))
+
+
+def trucks_only_runs(seconds: float) -> list[Callable[[], Evaluation]]:
+    return [partial(trucks_only, MUNICH, trucks, seconds, 1) for trucks in FLEET_SIZES]
+
+
+def trucks_only_row(runs: Iterable[Evaluation], seconds: float) -> list[str]:
+    best = min(runs, key=lambda run: (not run.feasible, run.cost))
+    return [f"{seconds:g} s, PyVRP, trucks only", described(best)]
 
 
 def rerouted_bikes(problem: Problem, plan: Plan, seconds: float, seed: int) -> Evaluation:
@@ -43,11 +68,19 @@ def rerouted_bikes(problem: Problem, plan: Plan, seconds: float, seed: int) -> E
         bikes = [bike for bike in plan.bikes if bike.site == site]
         nodes = sorted(problem.customer_node[c] for bike in bikes for trip in bike.trips for c in trip)
         share = seconds * len(nodes) / len(problem.customers)
-        routes += _routes(problem, problem.site_node[site], nodes, len(bikes), share, seed)
+        routes += _routes(problem, problem.site_node[site], nodes, len(bikes), share, seed, pyvrp.SolveParams())
     return evaluate(problem, Plan(plan.open_sites, plan.trucks, to_plan(problem, routes).bikes))
 
 
-def _routes(problem: Problem, home: int, customers: list[int], vehicles: int, seconds: float, seed: int) -> list[Route]:
+def _routes(
+    problem: Problem,
+    home: int,
+    customers: list[int],
+    vehicles: int,
+    seconds: float,
+    seed: int,
+    params: pyvrp.SolveParams,
+) -> list[Route]:
     by_bike = home != DEPOT
     vehicle, metric = (problem.bike, problem.bike_metric) if by_bike else (problem.truck, problem.truck_metric)
     nodes = np.array([home, *customers])
@@ -84,6 +117,16 @@ def _routes(problem: Problem, home: int, customers: list[int], vehicles: int, se
         pyvrp.Depot(0, service_duration=ticks(reload)),
     )
     data = pyvrp.ProblemData(places, clients, [depot], [fleet], [costs], [durations])
-    best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
+    best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False, params=params).best
     days = ([customers[a.idx] if a.is_client() else home for a in route.schedule()[1:-1]] for route in best.routes())
     return [Route(BIKE if by_bike else TRUCK, home, tuple(visits)) for visits in days]
+
+
+def main() -> None:
+    args = arguments(__doc__).parse_args()
+    seconds = 60 * args.time
+    print_row(trucks_only_row(in_processes(trucks_only_runs(seconds), args.jobs), seconds))
+
+
+if __name__ == "__main__":
+    main()

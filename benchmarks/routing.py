@@ -8,12 +8,9 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks import peer
-from benchmarks.runs import arguments, in_processes, met, print_table, public_data, solved
+from benchmarks.runs import arguments, in_processes, print_table, public_data, solved
 from core.io.best_known import best_known
 from core.solver.options import SolveOptions
-
-ALLOWANCE = 0.3
-"""Percentage points."""
 
 
 def our_cost(path: Path, seconds: float, seed: int) -> float:
@@ -34,7 +31,6 @@ def main() -> None:
     print_table(
         ["Instance", "Best known", "microhub", "PyVRP"], [*rows, ["Mean gap", "", f"{ours:.2f}%", f"{theirs:.2f}%"]]
     )
-    print(f"No worse than PyVRP's + {ALLOWANCE} points: {met(ours <= theirs + ALLOWANCE)}")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from core.city.build import build_problem
 from core.io.scenario.scenario_file import read_scenario
+from core.model.evaluation import Evaluation
 from core.model.problem import Problem
 from core.solver.options import SolveOptions
 from core.solver.result import Result
@@ -80,11 +81,17 @@ def in_processes(tasks: Sequence[Callable[[], T]], jobs: int, *, fresh: bool = T
         return pool.map(_call, tasks, chunksize=1)
 
 
+def described(evaluation: Evaluation) -> str:
+    trucks, bikes = (len(evaluation.of(role)) for role in ("truck", "bike"))
+    counts = f"{trucks} trucks, {len(evaluation.open_sites)} sites, {bikes} bikes"
+    return f"€{evaluation.cost:,.0f} ({counts})" + ("" if evaluation.feasible else ", infeasible")
+
+
+def print_row(row: Sequence[object]) -> None:
+    print("|", " | ".join(map(str, row)), "|", flush=True)
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|")
+        print_row(row)
     print(flush=True)
-
-
-def met(condition: bool) -> str:
-    return "yes" if condition else "**no**"

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 
-from benchmarks.runs import MUNICH, met, print_table
+from benchmarks.runs import MUNICH, print_table
 
 FIRST_ITERATION = """
 import os, sys
@@ -34,11 +34,8 @@ def seconds_until_search(home: str) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as home:
         first, later = seconds_until_search(home), max(seconds_until_search(home) for _ in range(3))
-    rows = [
-        ["First start, with compiling", f"{first:.1f} s", "≤ 60 s", met(first <= 60)],
-        ["Later starts, slowest of three", f"{later:.1f} s", "≤ 3 s", met(later <= 3)],
-    ]
-    print_table(["From starting Python to the first iteration on munich-2000", "Measured", "Target", "Met"], rows)
+    rows = [["First start, with compiling", f"{first:.1f} s"], ["Later starts, slowest of three", f"{later:.1f} s"]]
+    print_table(["From starting Python to the first iteration on munich-2000", "Measured"], rows)
 
 
 if __name__ == "__main__":

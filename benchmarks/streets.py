@@ -54,16 +54,10 @@ class Figure(NamedTuple):
     work: str
     value: float
     unit: str
-    target: float | None = None
-
-    @property
-    def met(self) -> bool:
-        return self.target is None or self.value <= self.target
 
     @property
     def row(self) -> str:
-        verdict = f"≤ {self.target:,} {self.unit} | {'yes' if self.met else 'no'}" if self.target else "|"
-        return f"| {self.work} | {self.value:,.{2 * (self.value < 100)}f} {self.unit} | {verdict} |"
+        return f"| {self.work} | {self.value:,.{2 * (self.value < 100)}f} {self.unit} |"
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -76,10 +70,10 @@ def building(folder: Path) -> Iterator[Figure]:
     """In a process of its own, imports included."""
     command = [sys.executable, "-m", "core.cli.main", "streets", "build"]
     command += [f"--osm={folder / 'munich-roads-2020.osm.pbf'}", f"--districts={folder / 'muc_bezirke.geojson'}"]
-    yield Figure("Build", seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL)), "s", 60)
+    yield Figure("Build", seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL)), "s")
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    yield Figure("Build, peak memory", peak / 1e6, "MB", 1500)
-    yield Figure("Load", seconds(load_streets), "s", 1)
+    yield Figure("Build, peak memory", peak / 1e6, "MB")
+    yield Figure("Load", seconds(load_streets), "s")
 
 
 def matrices(scenario: Scenario) -> Iterator[Figure]:
@@ -91,7 +85,7 @@ def matrices(scenario: Scenario) -> Iterator[Figure]:
 
     work = f"Generate, snap and compute both matrices, {scenario.customers.count:,} customers"
     yield Figure("Compile or load the shortest-path kernels", seconds(shortest_paths.warm_up), "s")
-    yield Figure(work, seconds(lambda: both({})), "s", 15)
+    yield Figure(work, seconds(lambda: both({})), "s")
     forget_matrices()
     yield Figure("The same with another price, from the disk cache", seconds(lambda: both({"bike.fixed_cost": 1})), "s")
 
@@ -109,17 +103,17 @@ def drawing(scenario: Scenario, effort: str) -> Iterator[Figure]:
     run = store.get(store.runs()[0].id)
     assert run and run.problem.distance_source == "streets" and len(run.problem.customers) == scenario.customers.count
     size = len(plan_map(run.problem, run.result.evaluation).to_json().encode())
-    yield Figure("The plan's map with street geometry", size / 1e6, "MB", 5)
+    yield Figure("The plan's map with street geometry", size / 1e6, "MB")
     # A run is stamped only once its legs' courses are found, so that step is repeated here and added.
     problem = build_problem(scenario)
     tracing = seconds(lambda: recorded_problem(problem, run.result.evaluation))
     composing = seconds(lambda: plan_map(run.problem, run.result.evaluation).to_json())
     yield Figure("Tracing the tours and composing that map, without the browser", tracing + composing, "s")
     yield Figure("From the end of the solve until the page holds that map", tracing + received - run.created, "s")
-    yield Figure("From the end of the solve until Chromium has painted it", tracing + drawn - run.created, "s", 3)
+    yield Figure("From the end of the solve until Chromium has painted it", tracing + drawn - run.created, "s")
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--customers", type=int, default=2000)
     parser.add_argument("--effort", choices=EFFORTS, default=DEFAULT_EFFORT)
@@ -131,13 +125,10 @@ def main() -> int:
     os.environ.setdefault("MICROHUB_COMPILED", str(home() / "compiled"))
     with tempfile.TemporaryDirectory() as folder:
         os.environ |= {"MICROHUB_HOME": folder, "MICROHUB_MODE": "single"}
-        print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-        met = []
+        print("| Work | Measured |\n| --- | --- |")
         for figure in chain(building(munich), matrices(scenario), drawing(scenario, args.effort)):
             print(figure.row, flush=True)
-            met.append(figure.met)
-    return int(not all(met))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

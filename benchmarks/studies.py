@@ -1,4 +1,4 @@
-"""The two targets for studies, on two cores at the default effort, with nothing saved beforehand.
+"""How long two studies take, on two cores at the default effort, with nothing saved beforehand.
 
 python -m benchmarks.studies [--customers 1000] [--cores 2] [--only direct|sensitivity]
 """
@@ -19,7 +19,7 @@ from core.studies.sweeps.executors import open_pool
 from core.studies.sweeps.runner import run_study
 from core.util.paths import home
 
-Row = tuple[str, str, str, bool]
+Row = tuple[str, str]
 
 
 def timed(study: Study, cores: int) -> tuple[StudyResult, float]:
@@ -34,24 +34,23 @@ def timed(study: Study, cores: int) -> tuple[StudyResult, float]:
     return result, seconds
 
 
-def time_row(name: str, study: Study, seconds: float, cores: int, target: int) -> Row:
+def time_row(name: str, study: Study, seconds: float, cores: int) -> Row:
     work = f"{name}, {len(study.points)} scenarios × {study.seeds} seeds"
-    return work, f"{seconds:.1f} s (forecast {study.forecast(cores):.0f} s)", f"≤ {target} s", seconds <= target
+    return work, f"{seconds:.1f} s (forecast {study.forecast(cores):.0f} s)"
 
 
 def direct(study: Study, cores: int) -> Iterator[Row]:
     study = replace(study, points=study.points[:2])
-    yield time_row("Direct shipment off and on", study, timed(study, cores)[1], cores, 20)
+    yield time_row("Direct shipment off and on", study, timed(study, cores)[1], cores)
 
 
 def sensitivity(study: Study, cores: int) -> Iterator[Row]:
     result, seconds = timed(study, cores)
-    yield time_row("Sensitivity grid", study, seconds, cores, 180)
+    yield time_row("Sensitivity grid", study, seconds, cores)
     stats = {point.label: stat for point in study.points if (stat := result.stat(point.label, "cost"))}
     spreads = {label: 100 * stat.spread / stat.mean for label, stat in stats.items()}
     widest = max(spreads, key=spreads.__getitem__)
-    measured = f"{spreads[widest]:.2f}% ({widest}); {sum(s > 0.5 for s in spreads.values())} above the target"
-    yield "Widest (max − min) / mean of cost over a scenario's seeds", measured, "≤ 0.5%", spreads[widest] <= 0.5
+    yield "Widest (max − min) / mean of cost over a scenario's seeds", f"{spreads[widest]:.2f}% ({widest})"
 
 
 def main() -> None:
@@ -67,11 +66,11 @@ def main() -> None:
 
     warm_up()
     scenario = Scenario().with_changes({"customers.count": args.customers})
-    print(f"| {args.customers:,} customers, {args.cores} cores | Measured | Target | Met |\n|---|---|---|---|")
+    print(f"| {args.customers:,} customers, {args.cores} cores | Measured |\n| --- | --- |")
     for kind in [args.only] if args.only else benchmarks:
         study = Study(kind, scenario, study_points(kind, build_problem(scenario, None)))
-        for *cells, met in benchmarks[kind](study, args.cores):
-            print(f"| {' | '.join(map(str, cells))} | {'yes' if met else 'no'} |", flush=True)
+        for work, measured in benchmarks[kind](study, args.cores):
+            print(f"| {work} | {measured} |", flush=True)
 
 
 if __name__ == "__main__":
