@@ -52,7 +52,7 @@ HYBRID_INSIGHTS = ((7, "cost", "−5.89%"), (7, "km", "−34.14%"), (7, "bike_tr
 def policy_points(problem: Problem) -> tuple[Point, ...]:
     """Off, on, trucks only and any truck; then what a truck-free centre and reloads do to them."""
     changes = variant_changes(problem)
-    centre, reload = "Truck-free centre, free trucks elsewhere", "Bikes reload"
+    centre, reload = "Truck-free centre, any truck elsewhere", "Bikes reload"
     return (
         *study_points("direct", problem, values=[problem.direct.max_stops]),
         *(Point(name, changes[name]) for name in ("Truck-free centre", centre, reload)),

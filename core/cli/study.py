@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
     write_files(args.out, {name: study_file(name, result, german=args.german) for name in FILES}, inputs)
     print(*findings(result), *result.flaws, status_text(result), sep="\n")
     say_notes([result.warning] if result.warning else [])
-    say(f"Solved {result.solved} cells and found {len(result.outcomes) - result.solved} done. Wrote to {args.out}.")
+    say(f"Ran {result.solved} solves and found {len(result.outcomes) - result.solved} saved. Wrote to {args.out}.")
     if result.missing:
         say("Interrupted. The same command resumes the study.")
         return INTERRUPTED
@@ -94,7 +94,7 @@ def _solve(study: "Study", args: argparse.Namespace) -> "StudyResult":
     interrupted = threading.Event()
     with open_pool(args.jobs, args.scheduler) as pool, progress_bar() as bar:
         wait = duration_text(study.forecast(pool.slots))
-        say(f"{len(study.cells)} cells, {pool.slots} at a time: about {wait}, less any that are saved.")
+        say(f"{len(study.cells)} solves, {pool.slots} at a time: about {wait}, less any that are saved.")
         task = bar.add_task("", total=len(study.cells))
 
         def show(result: "StudyResult") -> None:

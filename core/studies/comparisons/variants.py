@@ -30,7 +30,7 @@ def variant_changes(problem: Problem) -> dict[str, dict[str, Any]]:
         if scenario.direct.mode != "off":
             changes["Truck-free centre"] = ban
         if scenario.direct.mode != "any_truck":
-            changes["Truck-free centre, free trucks elsewhere"] = ban | {"direct.mode": "any_truck"}
+            changes["Truck-free centre, any truck elsewhere"] = ban | {"direct.mode": "any_truck"}
     return {name: change for name, change in changes.items() if scenario.with_changes(change) != scenario}
 
 

@@ -151,7 +151,7 @@ def _depot_mix(result: StudyResult) -> Iterator[str]:
                 f"{effect_text(result, best, 'cost', second)}."
             )
     if change := effect_text(result, mix_label("Hybrid", ON)):
-        yield f"A free mix with direct shipment, against stationary sites alone without it: {change}."
+        yield f"A hybrid network with direct shipment, against stationary sites alone without it: {change}."
 
 
 def _sweep(result: StudyResult) -> Iterator[str]:

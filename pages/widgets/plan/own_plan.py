@@ -50,7 +50,7 @@ def check_own_plan() -> None:
         st.success(verdict, icon=":material/check_circle:")
     with st.container(horizontal=True):
         improve = st.button(
-            "Improve this plan" if evaluation.feasible else "Mend and improve this plan", type="primary"
+            "Improve this plan" if evaluation.feasible else "Repair and improve this plan", type="primary"
         )
         show = st.button("Show it on the map")
     if improve:

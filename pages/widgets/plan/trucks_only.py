@@ -163,7 +163,7 @@ def _begin(run: Run) -> _Alternatives:
 
 def _wanted(run: Run) -> dict[str, Member]:
     offered = variants(run.problem)
-    centre = "Truck-free centre" + ", free trucks elsewhere" * (run.scenario.direct.mode != "any_truck")
+    centre = "Truck-free centre" + ", any truck elsewhere" * (run.scenario.direct.mode != "any_truck")
     # Starting from this plan where it is allowed, more freedom never shows as dearer.
     return {
         name: Member(scenario, _options(run), start=run.result.plan if stricter(run.scenario, scenario) else None)

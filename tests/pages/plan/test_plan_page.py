@@ -142,7 +142,7 @@ def test_trucks_only_is_solved_on_request_and_then_found_in_the_store(open_page)
     assert solve_alternatives(app).loc["Trucks only", ["Trucks", "Bikes", "Open sites"]].tolist() == ["1", "0", "0"]
     assert "more than “Trucks only”" in words(app)
     table = solve_alternatives(app)
-    assert list(table.index) == ["This plan", "Trucks only", "Bikes reload", "Truck-free centre, free trucks elsewhere"]
+    assert list(table.index) == ["This plan", "Trucks only", "Bikes reload", "Truck-free centre, any truck elsewhere"]
 
     saved = len(Store(app.session_state["visitor_id"]).runs())
     app.session_state[STATE_KEY].run = plans.run(roomy)
@@ -177,7 +177,7 @@ def test_an_edited_stops_file_is_checked_and_mended(open_page):
     lines = export("stops.csv", plans.problem(), plans.PLAN).splitlines(keepends=True)
     upload(app, "stops.csv", b"".join(line for line in lines if b",customer,C," not in line))
     assert "Customer C is served 0 times" in app.dataframe[0].value["Violation"][0]
-    click(app, "Mend and improve this plan")
+    click(app, "Repair and improve this plan")
     workspace = app.session_state[STATE_KEY]
     if job := workspace.job:
         assert job.wait(PATIENCE_SECONDS)

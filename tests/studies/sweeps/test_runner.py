@@ -111,10 +111,10 @@ def test_the_command_writes_tables_and_resumes(tmp_path, capsys):
     command = ["study", "sweep", str(tmp_path / "scenario.toml"), "--out", str(tmp_path / "out"), "--seeds", "2"]
     command += ["--iterations", str(FEW), "--key", "bike.fixed_cost"]
     assert main([*command, "--range", "200", "400", "2"]) == 0
-    assert "Solved 6 cells" in capsys.readouterr().err
+    assert "Ran 6 solves" in capsys.readouterr().err
     assert main([*command, "--values", "-5", "200", "400"]) == 1
     output = capsys.readouterr()
-    assert "Solved 0 cells" in output.err and "With bikes at -5: bike.fixed_cost" in output.out
+    assert "Ran 0 solves" in output.err and "With bikes at -5: bike.fixed_cost" in output.out
     with (tmp_path / "out" / "cells.csv").open(encoding="utf-8-sig") as file:
         assert [row["status"] for row in csv.DictReader(file)] == ["infeasible"] * 2 + ["solved"] * 6
     assert "With bikes at 400" in (tmp_path / "out" / "study.html").read_text(encoding="utf-8")
