@@ -26,7 +26,7 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from streamlit.web.cli import main as streamlit
+    from importlib.metadata import entry_points
 
     from core.config.environment import settings
     from core.hosting import startup
@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> int:
     if settings().single_user:
         # Otherwise a website could point its own name at 127.0.0.1 and act as the user.
         flags += [f"--server.allowedHosts={host}" for host in (ADDRESS, "localhost")]
+    streamlit = entry_points(group="console_scripts")["streamlit"].load()
     startup.start()
     if not args.no_browser and _has_screen():
         threading.Thread(target=_open_browser, args=(port,), daemon=True).start()

@@ -7,7 +7,7 @@ from typing import get_args, get_type_hints
 from core.solver.method import COMPONENTS, PRESETS, Method
 
 
-def add_search_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+def add_search_options(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
     group = parser.add_argument_group("search")
     add = group.add_argument
     add("--time-limit", type=float, metavar="S", help="seconds to search, not counting loading and compiling")

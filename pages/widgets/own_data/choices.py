@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from core.io.tables.formats.headers import Kind
 from core.io.tables.table_file import Table, read_table

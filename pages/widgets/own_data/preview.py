@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from core.city.demand.locality import name_of_table
 from core.io.tables.faults import describe
@@ -24,7 +23,7 @@ from pages.widgets.shared.state import session
 Adopt = Callable[[Scenario, Sequence[str]], None]
 
 
-def review(kind: Kind, file: UploadedFile, side: DeltaGenerator, adopt: Adopt) -> None:
+def review(kind: Kind, file: UploadedFile, side: "st.delta_generator.DeltaGenerator", adopt: Adopt) -> None:
     choices, refusal = choices_for(kind, file), None
     try:
         choices.read(file)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from core.city.build import default_scenario
 from core.city.demand.locality import named_for_its_place
@@ -51,7 +50,7 @@ def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
     st.rerun()
 
 
-def table_upload(kind: Kind, side: DeltaGenerator) -> None:
+def table_upload(kind: Kind, side: "st.delta_generator.DeltaGenerator") -> None:
     """While a file is being reviewed, `side` holds the questions about it."""
     _table_in_use(kind)
     if file := st.file_uploader(f"Table of {kind}", TABLE_TYPES, key=_uploader(kind)):

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from core.io.plan.exports import EXPORTS, export
 from core.runs.run import Run
@@ -16,7 +15,7 @@ REPORT = "report.html"
 _ICONS = {"csv": "table", "json": "data_object", "xlsx": "table_view", "geojson": "map"}
 
 
-def downloads(run: Run) -> DeltaGenerator:
+def downloads(run: Run) -> "st.delta_generator.DeltaGenerator":
     """Returns the place for `report_button`, which has to wait for the lower bound."""
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Download**")

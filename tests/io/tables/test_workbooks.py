@@ -154,3 +154,13 @@ def test_hidden_and_filtered_rows_are_read_with_a_note():
     table = read(sheet)
     assert len(table.checked()) == 4
     assert "hidden or filtered rows were read like the others (rows 3, 5)" in table.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("sheet1.xml", "orders.xml"), ("workbook.xml", "book.xml"), ("xl/", "excel/")]
+)
+def test_uncomputed_formulas_are_found_whatever_the_parts_are_called(old, new):
+    parts = unzip(with_formulas(0, 0)).items()
+    renamed = {name.replace(old, new): content.replace(old.encode(), new.encode()) for name, content in parts}
+    with pytest.raises(InputError, match="no computed value"):
+        read(zip_bytes(renamed))

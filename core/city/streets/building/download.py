@@ -60,7 +60,9 @@ class Downloader:
     def outline(self, place: str) -> shapely.Geometry:
         try:
             return shapely.make_valid(self._fetch(lambda: osmnx.geocode_to_gdf(place)).geometry.iloc[0])
-        except (TypeError, osmnx._errors.InsufficientResponseError):
+        except InputError:
+            raise
+        except (TypeError, ValueError):  # osmnx found no polygon, or nothing at all
             remedy = 'Check the spelling and add the country, as in "Graz, Austria".'
             raise InputError(f"OpenStreetMap knows no area called {place!r}. {remedy}") from None
 
@@ -69,7 +71,9 @@ class Downloader:
         tags: dict[str, Any] = {"admin_level": ADMIN_LEVELS}
         try:
             found = self._fetch(lambda: osmnx.features_from_polygon(outline.convex_hull, tags))
-        except osmnx._errors.InsufficientResponseError:
+        except InputError:
+            raise
+        except ValueError:  # osmnx found nothing
             return None
         rows = [(row, row.pop("geometry")) for row in found.to_dict("records")]
         inside = [(row, area) for row, area in rows if area.intersection(outline).area > area.area / 2]
@@ -91,7 +95,7 @@ class Downloader:
 
     def _collect(self, polygon: shapely.Polygon, filters: list[str]) -> None:
         """`_inspect` keeps the replies. Cache-only mode stops osmnx before it spends gigabytes on a graph of them."""
-        with contextlib.suppress(osmnx._errors.CacheOnlyInterruptError):
+        with contextlib.suppress(InterruptedError):
             self._fetch(lambda: osmnx.graph_from_polygon(polygon, custom_filter=filters), cache_only_mode=True)
 
     def _fetch(self, request: Callable[[], T], **settings: Any) -> T:

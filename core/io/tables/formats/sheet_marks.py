@@ -1,8 +1,11 @@
 """What a sheet's XML says beyond its values, and openpyxl's fast reader does not pass on."""
 
+import posixpath
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from xml.etree import ElementTree
 from xml.parsers import expat
 
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
@@ -20,6 +23,23 @@ class Marks:
     """The first column, first row and last row of each range of several rows."""
     uncomputed: dict[tuple[int, int], str] = field(default_factory=dict)
     """The formulas that have no result, by row and column."""
+
+
+def sheet_and_workbook_xml(parts: Mapping[str, bytes], title: str) -> tuple[bytes, bytes]:
+    """A part may have any name, so this follows the package's content types and the workbook's relationships."""
+
+    def elements(part: str, tag: str) -> list[dict[str, str]]:
+        found = ElementTree.fromstring(parts[part]).iterfind(f".//{{*}}{tag}")
+        return [{name.rpartition("}")[2]: value for name, value in element.items()} for element in found]
+
+    types = elements("[Content_Types].xml", "Override")
+    main = (entry["PartName"] for entry in types if entry["ContentType"].endswith(".main+xml"))
+    workbook = next(main, "xl/workbook.xml").lstrip("/")
+    folder, name = posixpath.split(workbook)
+    links = elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
+    link = next(sheet["id"] for sheet in elements(workbook, "sheet") if sheet["name"] == title and "id" in sheet)
+    target = next(entry["Target"] for entry in links if entry["Id"] == link)
+    return parts[posixpath.normpath(posixpath.join(folder, target)).lstrip("/")], parts[workbook]
 
 
 def read_marks(sheet: bytes, workbook: bytes) -> Marks:

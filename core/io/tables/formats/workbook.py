@@ -17,7 +17,7 @@ from core.files.archive import unzip
 from core.files.user_files import check_size
 from core.io.tables.faults import name_rows
 from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Limit, Row, Score, filled
-from core.io.tables.formats.sheet_marks import Marks, read_marks
+from core.io.tables.formats.sheet_marks import Marks, read_marks, sheet_and_workbook_xml
 from core.io.tables.values.cells import cell_text
 from core.io.tables.values.spellings import SPELLINGS
 from core.io.tables.values.vocabulary import match
@@ -51,10 +51,10 @@ def read_workbook(
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # They concern styles, which we skip.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheet = max(book.worksheets, key=rank)
-            xml = parts.get(getattr(sheet, "_worksheet_path", ""), b"")
+            xml, book_xml = sheet_and_workbook_xml(parts, sheet.title)
             limit.check(_count_rows(xml) - HEAD_ROWS, name)
             rows = list(islice(_rows(sheet), limit.overflow))
-            marks = read_marks(xml, parts.get("xl/workbook.xml", b""))
+            marks = read_marks(xml, book_xml)
     except InputError:
         raise
     except Exception:  # openpyxl passes on whatever its XML and zip readers raise.
