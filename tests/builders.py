@@ -12,7 +12,9 @@ from core.model.scenario import Scenario
 
 def plane_problem(customers, sites, changes=None):
     """The depot is at the origin, and one unit is one km."""
-    base = {"distances.source": "plane", "main_depot.lat": 0, "main_depot.lon": 0}
+    base = {"distances.source": "plane", "main_depot": {"lat": 0, "lon": 0}}
+    if "depots" in (changes or {}):
+        del base["main_depot"]
     scenario = Scenario().with_changes(base | {"customers.rows": customers, "sites.rows": sites} | (changes or {}))
     places = [*scenario.all_depots, *sites, *customers]
     metric = PlaneMetric(np.array([p.lon for p in places], float), np.array([p.lat for p in places], float))

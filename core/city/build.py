@@ -18,7 +18,7 @@ from core.model.metric import GreatCircleMetric, PlaneMetric
 from core.model.places import Customer, Site
 from core.model.problem import Problem
 from core.model.scenario import Scenario
-from core.model.settings import MainDepot
+from core.model.settings.tables import MainDepot
 
 StreetChoice = Streets | Literal["loaded"] | None
 """Given streets, those in MICROHUB_HOME if there are any, or none."""

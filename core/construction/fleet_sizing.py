@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 from core.construction.reachability import Reachability
 from core.milp.fleet.knapsack import cheapest_fleet
 from core.milp.fleet.staffing import Fleet, Needs
-from core.model.fleet import Vehicle
 from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import DEPOT
+from core.model.settings.fleet import Vehicle
 from core.search.state.instance import BIKE
 
 SAMPLE = 200

@@ -2,9 +2,9 @@
 
 from core.construction.candidate import Candidate
 from core.construction.reachability import Reachability
-from core.model.fleet import Role
 from core.model.plan import Plan
 from core.model.routes import Route
+from core.model.settings.fleet import Role
 from core.search.state.instance import TRUCK
 
 WARM_HEAT = 0.3

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from core.model.clock import to_clock
 from core.model.evaluation import Rule, Tour, Violation, Visit
-from core.model.fleet import VehicleType
 from core.model.metric import Floats
 from core.model.problem import Problem
+from core.model.settings.fleet import VehicleType
 from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE, RANGE_TOLERANCE
 
 

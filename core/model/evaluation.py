@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
-from core.model.fleet import Role, VehicleType
 from core.model.places import Site
 from core.model.plan import Unserved
+from core.model.settings.fleet import Role, VehicleType
 
 Echelon = Role
 

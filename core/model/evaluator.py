@@ -10,10 +10,10 @@ import numpy as np
 
 from core.model.driving import Day, drive
 from core.model.evaluation import Evaluation, Rule, SiteLoad, Tour, Violation
-from core.model.fleet import Role, VehicleType
 from core.model.metric import Metric
 from core.model.plan import Plan
 from core.model.problem import Problem
+from core.model.settings.fleet import Role, VehicleType
 from core.model.tolerances import LOAD_TOLERANCE
 
 

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from core.model.fleet import Depot, Role, VehicleType, admitted
 from core.model.metric import Floats, Metric, Nodes
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
-from core.model.settings import Direct
+from core.model.settings.fleet import Depot, Role, VehicleType, admitted
+from core.model.settings.tables import Direct
 
 DEPOT = 0
 """The first depot."""
@@ -185,4 +185,6 @@ class Problem:
     def truck_banned(self) -> NDArray[np.bool_]:
         """True for customers who get no truck of any type, in any mode."""
         trucks = [index for index, vehicle in enumerate(self.vehicles) if vehicle.role == "truck"]
-        return np.logical_and.reduce(self.banned[[index for index in trucks if self.vehicles[index].delivers] or trucks])
+        return np.logical_and.reduce(
+            self.banned[[index for index in trucks if self.vehicles[index].delivers] or trucks]
+        )

@@ -1,18 +1,18 @@
 """A scenario: every input of one planning question, in one immutable value."""
 
-import difflib
 import hashlib
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import ValidationError, model_serializer, model_validator
 from pydantic.fields import FieldInfo
 
 from core.model.errors import InputError
-from core.model.fleet import MAX_DEPOTS, MAX_VEHICLE_TYPES, ROLES, Bike, Depot, Truck, VehicleType
-from core.model.generator_keys import generator_keys
-from core.model.settings import (
+from core.model.settings.fleet import MAX_DEPOTS, MAX_VEHICLE_TYPES, ROLES, Bike, Depot, Truck, VehicleType
+from core.model.settings.generator_keys import generator_keys
+from core.model.settings.messages import ENTRIES, explain, name_of, unknown
+from core.model.settings.tables import (
     LARGEST,
     Customers,
     Direct,
@@ -155,7 +155,7 @@ class Scenario(Section):
         try:
             scenario = cls.model_validate(document)
         except ValidationError as error:
-            raise InputError(*(_explain(problem, document) for problem in error.errors())) from None
+            raise InputError(*(explain(problem, document, known_keys()) for problem in error.errors())) from None
         if scenario.format == 1 and (keys := scenario.format_2_keys):
             raise InputError(f"format: format 1 has no {' and no '.join(keys)}. Set format = 2.")
         return scenario
@@ -168,12 +168,16 @@ class Scenario(Section):
         value: Any = self
         for part in key.split("."):
             if not isinstance(value, Section) or part not in type(value).model_fields:
-                raise InputError(_unknown(key))
+                raise InputError(unknown(key, known_keys()))
             value = getattr(value, part)
         return value
 
     def with_changes(self, changes: Mapping[str, Any]) -> Self:
         """A copy with dotted keys replaced, such as `{"bike.max_trips": 3}`. Its format rises if they need it."""
+        if not changes.keys().isdisjoint(_STANDS_IN_FOR) and (
+            later := {k: changes[k] for k in changes if _in_a_list(k)}
+        ):
+            return self.with_changes({k: changes[k] for k in changes if k not in later}).with_changes(later)
         document = {name: dict(value) if isinstance(value, Section) else value for name, value in self}
         document = _stated(document)
         for name, tables in _STANDS_IN_FOR.items():
@@ -222,9 +226,9 @@ class Scenario(Section):
         if name not in names:
             choices = " or ".join(f"{table}.{known}.{field}" for known in names) or f"main_depot.{field}"
             raise InputError(f"{key}: there is no {table[:-1]} named {name!r}. Write {choices}.")
-        if field not in (known := (VehicleType if table == "vehicles" else Depot).model_fields):
-            raise InputError(_unknown(key, [f"{table}.{name}.{each}" for each in known]))
-        names = [_name_of(entry) for entry in getattr(self, table)]
+        if field not in (known := ENTRIES[table].model_fields):
+            raise InputError(unknown(key, [f"{table}.{name}.{each}" for each in known]))
+        names = [name_of(entry) for entry in getattr(self, table)]
         return _Entry(table, names.index(name), field)
 
     def idle_keys(self) -> dict[str, str]:
@@ -252,9 +256,10 @@ class _Entry(NamedTuple):
     key: str
 
 
-def _name_of(entry: Any) -> str:
-    fields = dict(entry) if isinstance(entry, Section | Mapping) else {}
-    return str(fields.get("name") or fields.get("id") or "")
+def _in_a_list(key: str) -> bool:
+    """Whether what the key means depends on the lists of depots and vehicles."""
+    table, dot, _ = key.partition(".")
+    return bool(dot) and any(table in (name, *tables) for name, tables in _STANDS_IN_FOR.items())
 
 
 def _stated(document: dict[str, Any]) -> dict[str, Any]:
@@ -273,35 +278,5 @@ def setting_fields() -> Iterator[tuple[str, FieldInfo]]:
             yield name, field
 
 
-def _unknown(key: str, known: Sequence[str] = ()) -> str:
-    known = known or [*dict(setting_fields()), *Scenario.model_fields]
-    return f"{key}: unknown key. Did you mean {difflib.get_close_matches(key, known, 1, 0)[0]}?"
-
-
-def _explain(problem: Mapping[str, Any], document: Mapping[str, Any]) -> str:
-    key = ".".join(part for part in problem["loc"] if isinstance(part, str))
-    if key.partition(".")[0] in _STANDS_IN_FOR:
-        table, *rest = problem["loc"]
-        if not rest and problem["type"] != "too_long":
-            return f"{table}: this is a list of tables; write [[{table}]] above each entry."
-        if rest:
-            entry = f"{table}.{_name_of(document[table][rest[0]]) or rest[0] + 1}"
-            key = ".".join([entry, *(part for part in rest if isinstance(part, str))])
-            if problem["type"] == "missing":
-                return f"{key}: every entry of [[{table}]] needs this key; add it."
-            if problem["type"] == "extra_forbidden":
-                fields = (VehicleType if table == "vehicles" else Depot).model_fields
-                return _unknown(key, [f"{entry}.{field}" for field in fields])
-    if problem["type"] == "extra_forbidden":
-        return _unknown(key)
-    if key == "format":
-        if (stated := problem["input"]) in ("1", "2"):
-            return f"format: it is a number, so drop the quotes: format = {stated}."
-        return f"format: this version reads formats 1 and 2, not {stated!r:.60}. Set format = 2, or update microhub."
-    if problem["type"] == "value_error":
-        return f"{key or 'scenario'}: {problem['ctx']['error']}."
-    if problem["type"] == "model_type":
-        return f"{key or 'scenario'}: this is a table of keys; write it as [{key}] with its keys below."
-    wanted = problem["msg"].replace("Input should", "it should").replace("valid tuple", 'list, like ["a", "b"]')
-    wanted = wanted.replace("valid dictionary", 'table, like { name = "value" }')
-    return f"{key}: {problem['input']!r:.60} does not fit; {wanted}."
+def known_keys() -> list[str]:
+    return [*dict(setting_fields()), *Scenario.model_fields]

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.model.fleet import VehicleType
 from core.model.metric import Metric, Nodes
 from core.model.problem import Problem
 from core.model.routes import Route
+from core.model.settings.fleet import VehicleType
 from core.search.evaluation.pricing import PRICE, mark_round_trips, price_routes
 from core.search.evaluation.segments import TIME_EPSILON, LoadSegment
 from core.search.state.instance import BIKE, NODE, TRUCK, VEHICLE_TYPE

@@ -131,8 +131,8 @@ def test_a_warm_start_keeps_its_types_and_loses_the_vehicles_that_are_gone():
 
 
 def test_the_paper_preset_keeps_a_fleets_limits_and_names_the_key_that_it_cannot_take():
-    limits = {"bike.count": 4, "bike.range_km": 12, "truck.count": 1, "bike.cost_per_hour": 20, "bike.max_hours": 2}
+    limits = {"bike.count": 2, "bike.range_km": 12, "truck.count": 1, "bike.cost_per_hour": 20, "bike.max_hours": 2}
     options = SolveOptions(iterations=2100, method=PRESETS["paper"])
-    assert fleet_of(solve(random_problem(1, 20, 4, limits), options))["bike"] == 4
+    assert fleet_of(solve(random_problem(1, 20, 4, limits), options))["bike"] == 2
     with pytest.raises(InputError, match=r"depots: .*default preset"):
         solve(mixed_fleet_problem(1), options)

@@ -18,7 +18,7 @@ from core.model.clock import to_minutes
 from core.model.errors import InputError
 from core.model.metric import Floats
 from core.model.places import Customer, Site, SiteKind
-from core.model.settings import Customers, Sites
+from core.model.settings.tables import Customers, Sites
 
 STEPS_PER_DEGREE = 100_000
 """Points lie on a grid of about a metre, so a table written with five decimals holds them exactly."""

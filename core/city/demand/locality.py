@@ -12,7 +12,7 @@ from core.city.streets.street_data import Streets
 from core.model.metric import Floats
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
-from core.model.settings import MainDepot
+from core.model.settings.tables import MainDepot
 
 Place = MainDepot | Site | Customer
 DISTANT_KM = 60

@@ -9,7 +9,7 @@ from core.city.names import some_of
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES
 from core.model.scenario import Scenario
-from core.model.settings import Customers, Sites
+from core.model.settings.tables import Customers, Sites
 
 Rules = dict[str, Callable[[Any], bool]]
 """By what a row needs, the test that it has it. Comparisons fail on NaN, as they should."""

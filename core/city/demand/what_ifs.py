@@ -7,7 +7,7 @@ from dataclasses import replace
 from core.city.names import unknown_names
 from core.model.errors import InputError
 from core.model.places import Customer, Site
-from core.model.settings import Customers, Sites
+from core.model.settings.tables import Customers, Sites
 
 _DECIMALS = 9
 """Rounding keeps 6 × 1.1 at 6.6 in tables and exports."""

@@ -6,7 +6,7 @@ from typing import Any
 from core.figures.summary import TextTable
 from core.model.problem import Problem
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
-from core.model.settings import DEMAND_UNIT
+from core.model.settings.tables import DEMAND_UNIT
 
 ASSUMED = "microhub's assumption"
 _HEADINGS = {

@@ -9,7 +9,7 @@ from typing import Any
 from core.io.benchmarks.instance_rows import Rows, checked_counts, customer_rows
 from core.model.errors import InputError
 from core.model.places import Site
-from core.model.settings import LARGEST
+from core.model.settings.tables import LARGEST
 
 Settings = dict[str, Any]
 _A_TABLE = "If this is a table of customers or sites, name it in a scenario file."

@@ -15,9 +15,9 @@ from core.io.benchmarks.instances import INSTANCE_TYPES, read_instance
 from core.io.tables.formats.headers import KINDS
 from core.io.tables.table_file import TABLE_TYPES, read_table
 from core.model.errors import InputError
-from core.model.generator_keys import generator_keys
 from core.model.places import Site
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
+from core.model.settings.generator_keys import generator_keys
 
 SCENARIO_TYPES = tuple(dict.fromkeys(("zip", "toml", *INSTANCE_TYPES, *TABLE_TYPES)))
 _MUNICH_KM = 30

@@ -11,9 +11,9 @@ from core.milp.bound.workload import DistanceFloor, Workload, workload
 from core.milp.fleet.patterns import Loads, PatternFleet, PooledFleet, find_patterns
 from core.milp.program import Expression, Program, total, weighted
 from core.milp.site_choice import SiteChoice
-from core.model.fleet import Vehicle
 from core.model.metric import Floats, Nodes
 from core.model.problem import DEPOT, Problem
+from core.model.settings.fleet import Vehicle
 from core.model.tolerances import LATE_TOLERANCE
 
 NODES = 100

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.model.fleet import Vehicle
 from core.model.metric import EARTH_KM, Floats, GreatCircleMetric, MatrixMetric, Metric, Nodes, PlaneMetric
 from core.model.problem import Problem
+from core.model.settings.fleet import Vehicle
 from core.model.tolerances import LATE_TOLERANCE
 
 ROUNDING_LOSS = {"nearest": 0.5, "tenths_down": 0.1}

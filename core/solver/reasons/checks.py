@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.model.evaluation import Evaluation, Tour
-from core.model.fleet import Vehicle
 from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import DEPOT, Problem
+from core.model.settings.fleet import Vehicle
 
 Flags = NDArray[np.bool_]
 DAY = 1440.0

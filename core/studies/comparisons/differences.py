@@ -7,7 +7,7 @@ from pydantic.fields import FieldInfo
 
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario, setting_fields
-from core.model.settings import DEMAND_UNIT
+from core.model.settings.tables import DEMAND_UNIT
 from core.runs.run import Run
 from core.solver.method import PRESETS, Method
 from core.studies.comparisons.nesting import LABELS

@@ -11,7 +11,7 @@ import numpy as np
 from core.model.errors import InputError
 from core.model.problem import Problem
 from core.model.scenario import TRUCKS_ONLY, Scenario, setting_fields
-from core.model.settings import Direct
+from core.model.settings.tables import Direct
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations, expected_seconds
 from core.solver.method import Method
 from core.solver.options import SolveOptions

@@ -10,7 +10,7 @@ from core.city.demand.locality import DISTANT_KM, km_to, km_to_nearest, middle, 
 from core.io.tables.table_file import Table
 from core.io.tables.values.amounts import measures
 from core.io.tables.values.units import unit_or_label
-from core.model.settings import MainDepot
+from core.model.settings.tables import MainDepot
 from core.util.text import amount, counted, markdown_text
 from pages.widgets.own_data.capacities import VEHICLES, conversion, needs_capacities
 from pages.widgets.own_data.choices import Choices

@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from core.model.errors import InputError
 from core.model.scenario import Scenario, setting_fields
-from core.model.settings import DEMAND_UNIT
+from core.model.settings.tables import DEMAND_UNIT
 from core.util.text import markdown_text
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.state import session

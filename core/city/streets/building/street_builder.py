@@ -20,7 +20,7 @@ from core.city.streets.street_data import Streets, street_file, streets_from_byt
 from core.files.storage import write_whole
 from core.model.errors import InputError
 from core.model.metric import Floats
-from core.model.settings import MainDepot
+from core.model.settings.tables import MainDepot
 
 Report = Callable[[float, str], None]
 """Gets the share done and what is under way. It may raise to end the build."""

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from core.model.clock import to_clock
-from core.model.settings import LARGEST
+from core.model.settings.tables import LARGEST
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.io.tables.faults import FaultKind
 from core.model.metric import GreatCircleMetric
-from core.model.settings import MainDepot
+from core.model.settings.tables import MainDepot
 
 FAR_KM = 150
 _SWAP_FROM_KM = 50

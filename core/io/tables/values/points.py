@@ -7,7 +7,7 @@ import numpy as np
 
 from core.io.tables.values.cells import parse_coordinate
 from core.io.tables.values.coordinates import judge
-from core.model.settings import MainDepot
+from core.model.settings.tables import MainDepot
 
 Point = tuple[float, float]
 """Latitude and longitude, or northing and easting."""

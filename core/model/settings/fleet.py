@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import AfterValidator, model_validator
 
 from core.model.clock import to_minutes
-from core.model.settings import DEMAND_UNIT, LARGEST, MainDepot, Section, Span, setting, unset
+from core.model.settings.tables import DEMAND_UNIT, LARGEST, MainDepot, Section, Span, setting, unset
 
 Role = Literal["truck", "bike"]
 ROLES: tuple[Role, ...] = get_args(Role)
