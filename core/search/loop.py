@@ -17,7 +17,7 @@ from core.search.repair.feasibility import shed_violations
 from core.search.repair.operators import greedy, merge_trucks, tidy
 from core.search.rng import uniform
 from core.search.state.edits import dissolve, retire_idle
-from core.search.state.instance import ANY_TYPE, Instance
+from core.search.state.instance import ANY_TYPE, TRUCK, Instance
 from core.search.state.records import NONE, Record, Records
 from core.search.state.route_state import commit, recount, touch, undo
 from core.search.state.solution import PENALTY_COUNT, State
@@ -97,6 +97,17 @@ def _rebuild(
     return True
 
 
+@helper
+def _load_surcharge(state: State, params: Record) -> float:
+    """Of two plans that serve as many, the one that carries less has more room for the unserved."""
+    demand = 0.0
+    for index in range(state.totals.slots):
+        demand += (
+            state.routes[index].demand if state.routes[index].in_use and state.routes[index].role == TRUCK else 0.0
+        )
+    return params.load_price * params.temperature * demand
+
+
 @inlined
 def _iterate(instance: Instance, state: State, params: Record, operators: Records, best: Any) -> None:
     totals = state.totals
@@ -108,9 +119,12 @@ def _iterate(instance: Instance, state: State, params: Record, operators: Record
     unserved, most_trucks = unserved_count(instance, state), max(totals.trucks, totals.max_trucks)
     totals.strict = not params.soft or unserved > 0 or operators[destroy].strict or operators[repair].strict
     totals.barred, totals.work = NONE, BASE_WORK
+    surcharge = _load_surcharge(state, params) if unserved else 0.0
 
     complete = _rebuild(instance, state, params, destroy, repair, improvement, threshold)
     candidate = objective(instance, state)
+    if unserved:
+        threshold += surcharge - _load_surcharge(state, params)
     complete &= unserved_count(instance, state) <= unserved
     complete &= totals.trucks <= most_trucks or operators[destroy].mixed_fleet
     outcome = NEW_BEST if complete and _keep_if_best(instance, state, best) else REJECTED

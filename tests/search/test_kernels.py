@@ -120,6 +120,7 @@ def test_refitting_takes_the_cheapest_available_type_that_breaks_no_limit():
     for seed in range(12):
         _, engine = naive.started(mixed_fleet_problem(seed), iterations=0)
         instance, vehicles = engine.instance, engine.instance.vehicles
+        vehicles.fixed_cost = 100 - vehicles.fixed_cost
         engine.load(engine.routes())
         for index in range(len(engine.routes())):
             before = engine.routes()

@@ -8,7 +8,7 @@ import pytest
 
 from core.model.errors import InputError
 from core.model.places import Customer, Site
-from core.solver import decomposition, race
+from core.solver import decomposition, parts, race
 from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
@@ -97,7 +97,7 @@ def test_a_site_that_no_truck_is_left_for_stays_closed():
 @pytest.mark.parametrize(("cheap", "dear", "unserved"), [(7, None, 0), (7, 5, 0), (4, 4, 80)])
 def test_counts_hold_across_parts_and_workers(monkeypatch, workers, cheap, dear, unserved):
     monkeypatch.setattr(decomposition, "DECOMPOSE_ABOVE", 50)
-    monkeypatch.setattr(decomposition, "PART_SIZE", 60)
+    monkeypatch.setattr(parts, "PART_SIZE", 60)
     fleet = [VAN | {"name": "cheap", "count": cheap}, VAN | {"name": "dear", "count": dear, "fixed_cost": 90}]
     result = solve(vans(grid(240, demand=5), fleet), SolveOptions(iterations=20_000, workers=workers))
     assert fleet_of(result)["cheap"] == cheap
@@ -113,12 +113,12 @@ def test_counts_hold_when_workers_share_a_problem_that_fits_whole(monkeypatch):
 
 def test_a_mixed_fleet_with_sites_is_solved_in_parts(monkeypatch):
     monkeypatch.setattr(decomposition, "DECOMPOSE_ABOVE", 30)
-    monkeypatch.setattr(decomposition, "PART_SIZE", 30)
-    problem = mixed_fleet_problem(1, 80, 12)
-    parts = solve(problem, SolveOptions(iterations=8000))
+    monkeypatch.setattr(parts, "PART_SIZE", 30)
+    problem = mixed_fleet_problem(1, 80, 12, {"vehicles.e-van.count": 12, "vehicles.trike.count": 6})
+    split = solve(problem, SolveOptions(iterations=8000))
     monkeypatch.undo()
-    assert fleet_of(parts)
-    assert len(parts.plan.unserved) <= len(solve(problem, SolveOptions(iterations=8000)).plan.unserved)
+    assert fleet_of(split)
+    assert len(split.plan.unserved) <= len(solve(problem, SolveOptions(iterations=8000)).plan.unserved)
 
 
 def test_a_warm_start_keeps_its_types_and_loses_the_vehicles_that_are_gone():

@@ -14,7 +14,7 @@ from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop
 from core.model.scenario import TRUCKS_ONLY, Scenario
-from core.solver import decomposition, pools, race
+from core.solver import decomposition, parts, pools, race
 from core.solver.annealing.annealer import Annealer
 from core.solver.effort import expected_seconds
 from core.solver.method import COMPONENTS, PRESETS, Method
@@ -44,8 +44,8 @@ def in_parts(monkeypatch):
     """Small problems take the path of huge ones."""
     monkeypatch.setattr(decomposition, "DECOMPOSE_ABOVE", 50)
     monkeypatch.setattr(race, "SHARE_PARTS_FROM", 50)
-    monkeypatch.setattr(decomposition, "PART_SIZE", 120)
-    monkeypatch.setattr(decomposition, "LARGEST_PART", 200)
+    monkeypatch.setattr(parts, "PART_SIZE", 120)
+    monkeypatch.setattr(parts, "LARGEST_PART", 200)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
