@@ -3,6 +3,7 @@
 `python -m core.hosting.startup` does the same ahead of time, as when an image is built.
 """
 
+import contextlib
 import hashlib
 import logging
 import os
@@ -121,11 +122,15 @@ def _compile() -> None:
 def _compiled_marker() -> Path | None:
     """The file which says that the cache is complete. Its name holds all that numba tells caches apart by."""
     import numba
-    from numba.core.registry import cpu_target
+    from llvmlite import binding as llvm
 
     from core.util.jit import cache_folder
 
-    machine = repr((sys.version, numba.__version__, _CORE, cpu_target.target_context.codegen().magic_tuple()))
+    cpu = [llvm.get_process_triple(), llvm.get_host_cpu_name()]
+    with contextlib.suppress(RuntimeError):  # LLVM cannot tell on every platform.
+        cpu.append(llvm.get_host_cpu_features().flatten())
+    options = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))  # They may name another CPU.
+    machine = repr((sys.version, numba.__version__, _CORE, cpu, options))
     folder = cache_folder(_CORE / "construction")  # its name covers the search too
     return folder and folder / f"complete-{hashlib.sha256(machine.encode()).hexdigest()[:16]}"
 

@@ -20,8 +20,7 @@ from core.search.state.instance import ANY_TYPE, Instance
 from core.search.state.records import NONE, Record, Records
 from core.search.state.route_state import commit, recount, touch, undo
 from core.search.state.solution import PENALTY_COUNT, State
-from core.util.jit import helper, inlined, kernel
-from core.util.numba_subroutines import by_reference
+from core.util.jit import by_reference, helper, inlined, kernel
 
 # What `run` does before its iterations. One kernel does it all, since each would compile the repair again.
 NOTHING, COMPLETE, RESTORE, RESTORE_BY_SPLITTING = range(4)

@@ -42,3 +42,11 @@ def test_the_app_refuses_a_port_it_cannot_have(taken, capsys, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as other:
         assert main(["app", f"--port={other.getsockname()[1] if taken else 70_000}"]) == 2
     assert "--port" in capsys.readouterr().err
+
+
+def test_code_compiled_for_another_processor_does_not_count_as_complete(monkeypatch):
+    markers = [startup._compiled_marker(), startup._compiled_marker()]
+    monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
+    markers.append(startup._compiled_marker())
+    monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
+    assert markers[0] == markers[1] and len({*markers, startup._compiled_marker()}) == 3

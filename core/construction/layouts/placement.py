@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 from core.construction.layouts.supply_tours import Supply, tour_cost
 from core.search.rng import below, uniform
 from core.search.state.records import NONE, Record, record_type
-from core.util.jit import helper, inlined, kernel
-from core.util.numba_subroutines import by_reference
+from core.util.jit import by_reference, helper, inlined, kernel
 
 # A step draws one number, and makes the first move whose mark lies above it; failing those, it swaps two cells.
 MOVE_SITE_UP_TO, SWAP_CALLS_UP_TO, SHIFT_CALL_UP_TO, SHIFT_CELL_UP_TO = 0.15, 0.25, 0.28, 0.45

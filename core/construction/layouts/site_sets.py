@@ -13,8 +13,7 @@ from core.model.problem import DEPOT
 from core.model.tolerances import LOAD_TOLERANCE
 from core.search.rng import below, uniform
 from core.search.state.records import NONE, Record, Records, record_type
-from core.util.jit import helper, inlined, kernel
-from core.util.numba_subroutines import by_reference
+from core.util.jit import by_reference, helper, inlined, kernel
 
 END = -1
 USED_PARTNER_CHANCE = 0.4

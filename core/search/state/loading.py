@@ -7,8 +7,7 @@ from core.search.state.instance import Instance
 from core.search.state.records import NONE
 from core.search.state.route_state import recount, refresh
 from core.search.state.solution import State
-from core.util.jit import helper, kernel
-from core.util.numba_subroutines import by_reference
+from core.util.jit import by_reference, helper, kernel
 
 
 @kernel

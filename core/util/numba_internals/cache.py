@@ -32,7 +32,12 @@ class _CheckedFiles(IndexDataCacheFile):
             return {}
 
 
-class HealingCache(FunctionCache):
+class _HealingCache(FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         self._cache_file.__class__ = _CheckedFiles
+
+
+def enable_healing_cache(compiled: Any) -> None:
+    """In place of `cache=True`."""
+    compiled._cache = _HealingCache(compiled.py_func)

@@ -8,9 +8,8 @@ words; `by_reference` makes that one.
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
-from unittest import mock
 
-from numba import types
+from numba import config, types
 from numba.core import cgutils, compiler, imputils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
@@ -31,6 +30,18 @@ class _Unoptimised(JITCodeLibrary):
         self._finalized = True
 
 
+class NoNegativeIndices(compiler.Compiler):
+    """Compiles without the test that makes a negative index count from the end. Such an index is out of bounds."""
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        # numba compiles under a global lock, so no other thread's code is affected.
+        usual, slicing.fix_index = slicing.fix_index, lambda builder, idx, size: idx
+        try:
+            return super().compile_extra(function)
+        finally:
+            slicing.fix_index = usual
+
+
 def subroutine(function: F, *, inline: bool) -> F:
     """Make a function callable from jitted code, without reference counting or negative indices.
 
@@ -44,8 +55,9 @@ def subroutine(function: F, *, inline: bool) -> F:
         flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _Unoptimised(target.codegen(), function.__qualname__)
-        with mock.patch.object(slicing, "fix_index", lambda builder, index, size: index):
-            return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+        return compiler.compile_extra(
+            typing, target, function, arguments, None, flags, {}, library, pipeline_class=NoNegativeIndices
+        )
 
     class Call(templates.AbstractTemplate):
         key = function
@@ -59,6 +71,8 @@ def subroutine(function: F, *, inline: bool) -> F:
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         compiled = compiled_for(signature.args)
         context.add_linking_libs([compiled.library])
+        if config.BOUNDSCHECK:  # type: ignore[attr-defined]  # only then can a subroutine raise
+            return context.call_internal(builder, compiled.fndesc, signature, arguments)
         return context.call_internal_no_propagate(builder, compiled.fndesc, signature, arguments)[1]
 
     return function
@@ -96,4 +110,3 @@ def _by_reference(typing: Any, bundle: Any) -> Any:
 
 
 by_reference: Any = intrinsic(_by_reference)
-"""Stands for a kernel's NamedTuple argument until the kernel returns."""
