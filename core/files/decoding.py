@@ -64,7 +64,7 @@ def read_json(data: bytes, name: str, notes: list[str] | None = None) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name} is not valid JSON: {error}. Mend it there, or download it again.") from None
+        raise InputError(f"{name} is not valid JSON: {error}. Correct it there, or download it again.") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

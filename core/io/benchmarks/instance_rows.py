@@ -23,6 +23,8 @@ def customer_rows(rows: Rows) -> tuple[Customer, ...]:
     customers = []
     for number, (x, y, demand, earliest, latest, service) in enumerate(rows, 1):
         if not (demand >= 0 and service >= 0 and 0 <= earliest <= latest and math.isfinite(x + y + demand + service)):
-            raise InputError(f"customer {number} has a negative or missing figure, or a reversed window. Mend its row.")
+            raise InputError(
+                f"customer {number} has a negative or missing figure, or a reversed window. Correct its row."
+            )
         customers.append(Customer(str(number), y, x, demand, earliest, latest, service))
     return tuple(customers)

@@ -20,7 +20,7 @@ def read_csv(text: str, name: str, score: Score, limit: int) -> Grid:
     try:
         return Grid(list(islice(_csv_rows(text, separator, strict=False), limit)), separator)
     except csv.Error as error:
-        raise InputError(f"{name}, {error}: a quotation mark is not closed, or a cell is huge. Mend it.") from None
+        raise InputError(f"{name}, {error}: a quotation mark is not closed, or a cell is huge. Correct it.") from None
 
 
 def _csv_rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
