@@ -75,10 +75,20 @@ class Reachability:
 
     def site_capacity(self, node: int) -> float:
         """One truck brings all that a site handles."""
-        return min(self.problem.site(node).capacity, float(self.suppliers(node)["capacity"].max()))
+        return min(self.problem.site(node).capacity, float(self._suppliers(node)["capacity"].max()))
 
-    def suppliers(self, site: int) -> Records:
+    def _suppliers(self, site: int) -> Records:
         return self.data.vehicles[self.allowed[:, site] & (self.data.vehicles["role"] == TRUCK)]
+
+    def bike_reaches(self, bike: int, sites: Nodes, customers: Nodes) -> Flags:
+        """[site, customer]: a truck can bring the order to the site, and a bike of this type from there to its door."""
+        fits, problem = self.data.round_trips_fit(bike, sites, customers), self.problem
+        for row, site in zip(fits, sites.tolist(), strict=True):
+            trucks = self._suppliers(site)[:, None]
+            room = np.minimum(trucks["capacity"], problem.site(site).capacity)
+            light = problem.weight[customers] <= trucks["max_kg"] + LOAD_EPSILON
+            row &= (light & (problem.demand[customers] <= room + LOAD_EPSILON)).any(axis=0)
+        return fits
 
 
 def candidate_sites(problem: Problem) -> list[int]:
@@ -140,12 +150,5 @@ def _bike_customers(supplied: Reachability, bike: int, customers: Nodes) -> Node
     waiting = customers = customers[possible[customers]]
     for start in range(0, len(supplied.sites), SITES_AT_ONCE):
         sites = supplied.sites[start : start + SITES_AT_ONCE]
-        supplied_there = np.array([_can_be_supplied(supplied, site, nodes[waiting]) for site in sites.tolist()])
-        waiting = waiting[~(data.round_trips_fit(bike, sites, waiting) & supplied_there).any(axis=0)]
+        waiting = waiting[~supplied.bike_reaches(bike, sites, waiting).any(axis=0)]
     return np.setdiff1d(customers, waiting)
-
-
-def _can_be_supplied(reach: Reachability, site: int, orders: Records) -> Flags:
-    trucks = reach.suppliers(site)[:, None]
-    carried = orders["demand"] <= np.minimum(trucks["capacity"], reach.problem.site(site).capacity) + LOAD_EPSILON
-    return np.logical_or.reduce(carried & (orders["weight"] <= trucks["max_kg"] + LOAD_EPSILON))

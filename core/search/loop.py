@@ -104,7 +104,7 @@ def _load_surcharge(state: State, params: Record) -> float:
         demand += (
             state.routes[index].demand if state.routes[index].in_use and state.routes[index].role == TRUCK else 0.0
         )
-    return params.load_price * params.temperature * demand
+    return params.load_price * demand
 
 
 @inlined

@@ -18,7 +18,7 @@ PARAMETERS = record_type(
     removals=float, longest_string=float,  # the mean count and the limit for adjacent strings
     most_removals=int,  # the limit for operators that empty a site
     blink=float,
-    load_price=float,  # in temperatures for a unit of demand served, while customers are unserved
+    load_price=float,  # for a unit of demand served, while customers are unserved
     soft=bool, feasible_share=float, penalty_step=float,
     reuse_emptied=float,  # the chance that an emptied bike is offered, free, to the repair
     focus=float,  # the chance that a removal starts at a violation

@@ -9,6 +9,7 @@ from core.construction.mixed_fleet.routing import mixed_fleet_candidate
 from core.construction.placed_fleet import place_fleet
 from core.construction.reachability import Reachability
 from core.construction.site_set_candidates import site_set_candidates
+from core.construction.stationary import cheapest_stationary
 from core.construction.warm_start import warm_candidate
 from core.model.plan import Plan
 from core.model.routes import split_by_role
@@ -62,7 +63,7 @@ def _decided_by_load(reach: Reachability) -> bool:
 
 
 def _mixes(reach: Reachability, monitor: Monitor, seed: int, *, whole: bool) -> list[Candidate]:
-    by_insertion = Candidate([], _cheapest_stationary(reach), insert_strictly=True)
+    by_insertion = Candidate([], cheapest_stationary(reach), insert_strictly=True)
     if whole and reach.allowed.any(axis=1).sum() == 1:
         return [by_insertion]
     mixed = mixed_fleet_candidate(reach, seed, monitor.left.share(MODEL_SHARE).time_limit)
@@ -91,11 +92,11 @@ def _layouts(
             tasks = [partial(place_fleet, reach, each, own, seconds) for own in seeds for each in sizings]
             candidates += monitor.run_all(tasks)
     if whole and trucks_alone and reach.by_truck[reach.customers].all():
-        candidates.append(Candidate([], _cheapest_stationary(reach), frozenset(), insert_strictly=True))
+        candidates.append(Candidate([], cheapest_stationary(reach), frozenset(), insert_strictly=True))
     candidates += sets
     # With a place to spare, plain insertion enters too: it knows direct stops and reach, which the estimates do not.
     if not (candidates or warm) or 0 < len(sets) < wanted:
-        candidates.append(Candidate([], _cheapest_stationary(reach), insert_strictly=True))
+        candidates.append(Candidate([], cheapest_stationary(reach), insert_strictly=True))
     return candidates
 
 
@@ -113,16 +114,6 @@ def _paper_candidate(reach: Reachability, method: Method, budget: Budget, seed: 
     return Candidate(routes, tuple(sorted(filter(reach.is_required_stationary, opened))), insert_strictly=True)
 
 
-def _cheapest_stationary(reach: Reachability) -> tuple[int, ...]:
-    """The stationary sites to open when nothing better is known: the cheapest, those that can be supplied first."""
-    problem, usable, at_location = reach.problem, set(reach.sites.tolist()), dict[int, int]()
-    for node in sorted(
-        filter(reach.is_required_stationary, reach.candidates), key=lambda n: (n not in usable, problem.site(n).cost)
-    ):
-        at_location.setdefault(problem.location[node], node)
-    return tuple(sorted(list(at_location.values())[: reach.stationary_sites_wanted]))
-
-
 def empty_candidate(reach: Reachability) -> Candidate:
     """Serves nobody, and keeps the rules on sites."""
-    return Candidate([], _cheapest_stationary(reach))
+    return Candidate([], cheapest_stationary(reach))

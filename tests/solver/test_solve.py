@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 from core.city.build import build_problem
+from core.construction.reachability import preprocess
+from core.construction.stationary import cheapest_stationary
 from core.io.scenario.scenario_file import read_scenario
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
@@ -101,6 +103,21 @@ def test_exactly_the_asked_number_of_stationary_sites_opens(count, construction)
 def test_an_impossible_stationary_count_is_refused_with_the_possible_range():
     with pytest.raises(InputError, match=r"sites.stationary_count.*from 0 to 10"):
         solve(city(sites__stationary_count=11), QUICK)
+
+
+def test_the_stationary_site_that_reaches_a_customer_is_chosen_over_a_cheaper_one():
+    customers = [Customer("early", 0, 9, 15, 540, 550), Customer("any time", 1, 2, 10)]
+    sites = [Site("free", 2, 1, "", "stationary", 20, 0), Site("dear", 2, 3, "", "stationary", 20, 620, ready=510)]
+    changes = {"sites.stationary_count": 1, "direct.mode": "off", "bike.shift": ("06:00", "12:00")}
+    problem = plane_problem([*customers, Customer("a third", 1, 3, 1)], sites, changes)
+    assert cheapest_stationary(preprocess(problem)) == (2,)
+    assert len(solve(problem, QUICK).plan.unserved) == 1
+
+
+def test_a_site_that_closes_before_the_bikes_start_is_never_tried():
+    sites = [Site("early", 0, 0, closes=700, cost=0), Site("late", 4, 0)]
+    problem = plane_problem([Customer("C", 0, 0, 1, 780, 810)], sites, {"bike.shift": ("13:00", "22:00")})
+    assert complete(solve(problem, QUICK, warm_start=Plan())).plan.open_sites == ("late",)
 
 
 def test_forced_sites_open_and_closed_ones_do_not():

@@ -11,7 +11,7 @@ from core.model.routes import Route
 from core.search.engine import Engine
 from core.search.state.instance import ANY_TYPE, TRUCK
 from core.solver.annealing.fleet_control import FleetControl
-from core.solver.annealing.presets import Cooling, configure, cooling_for
+from core.solver.annealing.presets import LOAD_PRICE_UNTIL, Cooling, configure, cooling_for
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.budget import STEPS, Budget, BudgetTracker
 from core.solver.method import Method
@@ -99,6 +99,7 @@ class Annealer:
                 break
             batch = tracker.next_batch(LARGEST_BATCH[self.method.preset], steps)
             engine.params.temperature = cooling.at(0.0 if settle else progress)
+            engine.params.load_price *= progress < LOAD_PRICE_UNTIL
             engine.run(batch)
             tracker.iterations += batch
             if not ((patient or settle) and engine.best_objective == math.inf):

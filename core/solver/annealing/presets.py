@@ -23,7 +23,8 @@ FIRST_WORK = 16.0
 PAPER = DEFAULT | {"memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
 PAPER_NEIGHBOUR_SHARE = 0.2
 REANCHOR, REFIT = 0.3, 0.1
-LOAD_PRICE = 10.0
+LOAD_PRICE, LOAD_PRICE_UNTIL = 100.0, 0.6
+"""While customers are unserved, carrying a mean order costs this many hops, for this share of a run."""
 POLISH_GAIN = 2.0
 NEIGHBOURS_TRIED = 20
 
@@ -98,7 +99,7 @@ def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     penalties, demand = engine.state.penalties, engine.instance.nodes.demand[ANY_TYPE, subproblem.first_customer :]
     scale = np.full(len(penalties), subproblem.hop_cost / (demand.mean() or 1.0))
     scale[LATE : LATE + 2] = subproblem.hop_cost / subproblem.hop_minutes
-    params.load_price = LOAD_PRICE / (demand.mean() or 1.0)
+    params.load_price = LOAD_PRICE * subproblem.hop_cost / (demand.mean() or 1.0)
     scale[RANGE] = subproblem.hop_cost / subproblem.hop_km
     penalties.floor, penalties.weight = regime.least_weight * scale, regime.first_weight * scale
     penalties.ceiling = GREATEST_WEIGHT * scale
