@@ -3,9 +3,9 @@
 from core.search.evaluation.costs import is_infeasible
 from core.search.parameters import ACCEPTED, IMPROVED, NEW_BEST
 from core.search.rng import uniform
+from core.search.routes.route_state import recount
 from core.search.state.instance import Instance
 from core.search.state.records import Record, Records
-from core.search.state.route_state import recount
 from core.search.state.solution import PENALTY_COUNT, State
 from core.util.jit import helper, inlined
 

@@ -11,8 +11,8 @@ from core.search.evaluation.costs import broken_count, unserved_count
 from core.search.operators import DRAWN
 from core.search.parameters import OPERATOR, PARAMETERS
 from core.search.problem_data import UNLIMITED
+from core.search.routes.loading import load_routes
 from core.search.state.instance import TRUCK, Instance
-from core.search.state.loading import load_routes
 from core.search.state.records import NONE, Records, records
 from core.search.state.solution import LOAD, new_state
 

@@ -14,12 +14,12 @@ from core.search.local_search.refit import refit
 from core.search.operators import FIRST_IMPROVEMENT, FIRST_REPAIR, INDEX, OPERATOR_COUNT
 from core.search.parameters import ACCEPTED, IMPROVED, NEW_BEST, REJECTED
 from core.search.repair.feasibility import shed_violations
-from core.search.repair.operators import greedy, merge_trucks, tidy
+from core.search.repair.greedy import greedy, merge_trucks, tidy
 from core.search.rng import uniform
-from core.search.state.edits import dissolve, retire_idle
+from core.search.routes.edits import dissolve, retire_idle
+from core.search.routes.route_state import commit, recount, touch, undo
 from core.search.state.instance import ANY_TYPE, TRUCK, Instance
 from core.search.state.records import NONE, Record, Records
-from core.search.state.route_state import commit, recount, touch, undo
 from core.search.state.solution import PENALTY_COUNT, State
 from core.util.jit import by_reference, helper, inlined, kernel
 

@@ -36,7 +36,7 @@ def _destroy(name: str, function: str, prior: float, **flags: bool) -> Operator:
 
 
 def _repair(name: str, prior: float, **flags: bool) -> Operator:
-    return Operator(name, Kind.REPAIR, f"repair.operators:{name}", prior, **flags)
+    return Operator(name, Kind.REPAIR, f"repair.greedy:{name}", prior, **flags)
 
 
 def _move(name: str, kind: Kind, **flags: bool) -> Operator:

@@ -14,10 +14,10 @@ from core.search.local_search.refit import refit
 from core.search.operators import DRAWN, INDEX, MOVE_BIT
 from core.search.repair.insertion import best_insertion, insert
 from core.search.rng import uniform
-from core.search.state.edits import remove
+from core.search.routes.edits import remove
+from core.search.routes.route_state import commit, undo
 from core.search.state.instance import BIKE
 from core.search.state.records import NONE
-from core.search.state.route_state import commit, undo
 from core.search.state.solution import LOAD, PENALTY_COUNT, SITE_LOAD
 from core.solver.method import DESTROY, MOVES, REPAIR
 from tests.builders import mixed_fleet_problem, random_problem

@@ -2,7 +2,7 @@
 
 from core.search.evaluation.costs import broken_count, is_infeasible
 from core.search.rng import below, uniform
-from core.search.state.edits import close_gaps, remove, take_out
+from core.search.routes.edits import close_gaps, remove, take_out
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import State

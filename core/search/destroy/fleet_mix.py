@@ -7,10 +7,10 @@ from core.search.destroy.customers import random_customer, strings_around
 from core.search.local_search.refit import home_as
 from core.search.repair.feasibility import shed_own_violations
 from core.search.rng import below, uniform
-from core.search.state.edits import close_gaps, dissolve, is_available, open_route, reassign, splice_in
+from core.search.routes.edits import close_gaps, dissolve, is_available, open_route, reassign, splice_in
+from core.search.routes.route_state import refresh
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.route_state import refresh
 from core.search.state.solution import State
 from core.util.jit import helper, inlined
 

@@ -7,7 +7,7 @@ from core.search.evaluation.costs import distance
 from core.search.evaluation.segments import at_most, load_of, minus
 from core.search.repair.insertion import TRUCK_BLINK, own_truck, place, supply
 from core.search.rng import below, uniform
-from core.search.state.edits import (
+from core.search.routes.edits import (
     dissolve_bikes,
     is_available,
     is_open,

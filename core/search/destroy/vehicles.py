@@ -1,6 +1,6 @@
 """Destroy operators that change the fleet."""
 
-from core.search.state.edits import dissolve
+from core.search.routes.edits import dissolve
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import State

@@ -14,10 +14,10 @@ from core.search.evaluation.costs import (
     splice_cost,
 )
 from core.search.evaluation.segments import LoadSegment, delivered_by, load_of, minus, no_load
-from core.search.state.edits import SPARE_STOPS, close_gaps, splice_in, takes_one_more
+from core.search.routes.edits import SPARE_STOPS, close_gaps, splice_in, takes_one_more
+from core.search.routes.route_state import refresh, touch
 from core.search.state.instance import ANY_TYPE, BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.route_state import refresh, touch
 from core.search.state.solution import State
 from core.util.jit import helper, inlined
 

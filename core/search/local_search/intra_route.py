@@ -6,10 +6,10 @@ The O(1) price covers distance only. A promising move is made, and taken back if
 import math
 
 from core.search.evaluation.costs import MIN_GAIN, detour_km, distance, objective
-from core.search.state.edits import reverse
+from core.search.routes.edits import reverse
+from core.search.routes.route_state import refresh, touch
 from core.search.state.instance import Instance
 from core.search.state.records import NONE
-from core.search.state.route_state import refresh, touch
 from core.search.state.solution import State
 from core.util.jit import helper, inlined
 

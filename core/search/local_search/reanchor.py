@@ -4,10 +4,10 @@ import numpy as np
 
 from core.search.evaluation.costs import MIN_GAIN, distance, km_rate, supply_cost
 from core.search.evaluation.segments import load_of, minus, no_load
-from core.search.state.edits import is_open, reassign, reverse
+from core.search.routes.edits import is_open, reassign, reverse
+from core.search.routes.route_state import touch
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE
-from core.search.state.route_state import touch
 from core.search.state.solution import State
 from core.util.jit import helper
 

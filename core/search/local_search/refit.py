@@ -5,7 +5,7 @@ import math
 from core.search.evaluation.costs import LEAST_GROWTH, MIN_GAIN, distance
 from core.search.evaluation.pricing import beyond_range, cost_of, drive_home, drive_with, leave, route_cost
 from core.search.evaluation.segments import excess_load, lateness, load_of, significant
-from core.search.state.edits import is_available, reassign
+from core.search.routes.edits import is_available, reassign
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import LATE, LOAD, RANGE, State

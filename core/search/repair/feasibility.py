@@ -2,7 +2,7 @@
 
 from core.search.evaluation.costs import is_infeasible
 from core.search.evaluation.segments import excess_km, excess_load, load_of
-from core.search.state.edits import remove
+from core.search.routes.edits import remove
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE
 from core.search.state.solution import State

@@ -18,7 +18,7 @@ from core.search.evaluation.costs import (
 from core.search.evaluation.pricing import cost_of, is_feasible, round_trip
 from core.search.evaluation.segments import TIME_EPSILON, LoadSegment, excess_load, load_of, no_load
 from core.search.rng import uniform
-from core.search.state.edits import (
+from core.search.routes.edits import (
     dissolve_bikes,
     has_room,
     is_available,
@@ -28,9 +28,9 @@ from core.search.state.edits import (
     splice_in,
     takes_one_more,
 )
+from core.search.routes.route_state import refresh
 from core.search.state.instance import ANY_TYPE, BIKE, TRUCK, Instance
 from core.search.state.records import NONE
-from core.search.state.route_state import refresh
 from core.search.state.solution import LOAD, State
 from core.util.jit import helper, inlined
 

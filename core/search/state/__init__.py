@@ -1,1 +1,1 @@
-"""The search's data, and the edits that keep it true."""
+"""The search's data: what it is given, and the solution that it works on."""

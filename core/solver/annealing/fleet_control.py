@@ -93,7 +93,7 @@ class FleetControl:
         instance, routes = self._engine.instance, self._engine.route_records
         used = instance.vehicles[routes.vehicle_type[routes.in_use]]
         used = used[np.argsort(used.capacity * used.max_trips, kind="stable")]
-        used = np.delete(used, np.flatnonzero(used.role == role)[:1])
+        used = used[~np.isin(np.arange(len(used)), np.flatnonzero(used.role == role)[:1])]
         trucks, bikes = used[used.role == TRUCK], used[used.role == BIKE]
         people = instance.nodes[ANY_TYPE, instance.rules.first_customer :]
         direct = np.sort(people.demand[people.by_truck])[::-1][: trucks.max_customers.sum()].sum()

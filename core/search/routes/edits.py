@@ -1,8 +1,8 @@
 """The elementary changes to routes. Each is journaled and leaves the derived figures true."""
 
+from core.search.routes.route_state import refresh, touch
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.route_state import refresh, touch
 from core.search.state.solution import State
 from core.util.jit import helper, inlined
 

@@ -5,7 +5,7 @@ import math
 from core.search.evaluation.segments import load_of
 from core.search.repair.insertion import TRUCK_BLINK, best_insertion, insert, supply
 from core.search.rng import below, uniform
-from core.search.state.edits import retire_idle
+from core.search.routes.edits import retire_idle
 from core.search.state.instance import ANY_TYPE, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import State

@@ -3,9 +3,9 @@
 from typing import Any
 
 from core.search.evaluation.segments import reserved_at, store_load
+from core.search.routes.route_state import recount, refresh
 from core.search.state.instance import Instance
 from core.search.state.records import NONE
-from core.search.state.route_state import recount, refresh
 from core.search.state.solution import State
 from core.util.jit import by_reference, helper, kernel
 

@@ -1,0 +1,1 @@
+"""The edits to routes, which keep every derived figure true and can be undone."""
