@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 os.environ["MICROHUB_COMPILED"] = os.environ.get("MICROHUB_COMPILED", str(Path(__file__).parents[1] / "build/compiled"))
 os.environ["MICROHUB_BASEMAP"] = "none"
 
-pytest_plugins = ["tests.dashboard.fixtures"]
+pytest_plugins = ["tests.pages.fixtures"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -30,3 +30,15 @@ def shared():
     if not os.environ.get("MICROHUB_TEST_DATA"):
         pytest.skip("MICROHUB_TEST_DATA is not set")
     return Path(os.environ["MICROHUB_TEST_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def optional(shared):
+    """Finds a file that the folder need not hold, or skips."""
+
+    def find(name):
+        if not (shared / name).exists():
+            pytest.skip(f"MICROHUB_TEST_DATA has no {name}")
+        return shared / name
+
+    return find

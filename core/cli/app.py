@@ -10,7 +10,7 @@ import webbrowser
 
 from core.cli.common import Subparsers
 from core.model.errors import InputError
-from core.paths import app_root
+from core.util.paths import app_root
 
 ADDRESS = "127.0.0.1"
 USUAL_PORTS = range(8501, 8601)
@@ -26,10 +26,10 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from streamlit.web.cli import main as streamlit
+    from importlib.metadata import entry_points
 
+    from core.config.environment import settings
     from core.hosting import startup
-    from core.hosting.settings import settings
 
     os.environ["MICROHUB_MODE"] = os.environ.get("MICROHUB_MODE") or "single"
     port = _free_port(args.port)
@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> int:
     if settings().single_user:
         # Otherwise a website could point its own name at 127.0.0.1 and act as the user.
         flags += [f"--server.allowedHosts={host}" for host in (ADDRESS, "localhost")]
+    streamlit = entry_points(group="console_scripts")["streamlit"].load()
     startup.start()
     if not args.no_browser and _has_screen():
         threading.Thread(target=_open_browser, args=(port,), daemon=True).start()

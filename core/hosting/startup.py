@@ -3,6 +3,7 @@
 `python -m core.hosting.startup` does the same ahead of time, as when an image is built.
 """
 
+import contextlib
 import hashlib
 import logging
 import os
@@ -14,11 +15,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from core.config.environment import settings
+from core.files.storage import prune, write_whole
 from core.hosting import shares
-from core.hosting.disk import prune, write_whole
-from core.hosting.settings import settings
 from core.model.errors import InputError
-from core.paths import home
+from core.util.paths import home
 
 log = logging.getLogger(__name__)
 
@@ -77,8 +78,8 @@ def wait_until_ready(should_stop: Callable[[], bool]) -> bool:
 
 def prepare_streets() -> None:
     """Put the operator's street file to use, unless that was done before and its result is intact."""
-    from core.city import shortest_paths
-    from core.city.street_builder import install_streets
+    from core.city.streets.building.street_builder import install_streets
+    from core.city.streets.routing import shortest_paths
 
     source, districts = settings().streets_file, settings().districts_file
     if source is None:
@@ -96,7 +97,7 @@ def prepare_streets() -> None:
 
 def _receipt(*sources: Path | None) -> bytes:
     """Digests of the sources, and of the streets now in use."""
-    from core.city.streets import current_streets
+    from core.city.streets.street_data import current_streets
 
     streets = current_streets()
     digests = [streets.key if streets else ""]
@@ -121,11 +122,15 @@ def _compile() -> None:
 def _compiled_marker() -> Path | None:
     """The file which says that the cache is complete. Its name holds all that numba tells caches apart by."""
     import numba
-    from numba.core.registry import cpu_target
+    from llvmlite import binding as llvm
 
     from core.util.jit import cache_folder
 
-    machine = repr((sys.version, numba.__version__, _CORE, cpu_target.target_context.codegen().magic_tuple()))
+    cpu = [llvm.get_process_triple(), llvm.get_host_cpu_name()]
+    with contextlib.suppress(RuntimeError):  # LLVM cannot tell on every platform.
+        cpu.append(llvm.get_host_cpu_features().flatten())
+    options = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))  # They may name another CPU.
+    machine = repr((sys.version, numba.__version__, _CORE, cpu, options))
     folder = cache_folder(_CORE / "construction")  # its name covers the search too
     return folder and folder / f"complete-{hashlib.sha256(machine.encode()).hexdigest()[:16]}"
 

@@ -35,6 +35,20 @@ class MatrixMetric(Metric):
         return self.km[origins, targets]
 
 
+@dataclass(frozen=True, eq=False)
+class SubsetMetric(Metric):
+    """Some of another metric's nodes, numbered anew."""
+
+    whole: Metric
+    nodes: Nodes
+
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        return self.whole.legs(self.nodes[origins], self.nodes[targets])
+
+    def block(self, origins: Nodes, targets: Nodes) -> Floats:
+        return self.whole.block(self.nodes[origins], self.nodes[targets])
+
+
 class GreatCircleMetric(Metric):
     def __init__(self, lat: Floats, lon: Floats, detour: float) -> None:
         phi, lam = np.radians(lat), np.radians(lon)

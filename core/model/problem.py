@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from core.model.fleet import Depot, Role, VehicleType, admitted
 from core.model.metric import Floats, Metric, Nodes
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
-from core.model.settings import Direct
+from core.model.settings.fleet import Depot, Role, VehicleType, admitted
+from core.model.settings.tables import Direct
 
 DEPOT = 0
 """The first depot."""
@@ -34,6 +34,8 @@ class Problem:
     """Why no vehicle reaches a customer, by id. Such a customer stays unserved."""
     notes: tuple[str, ...] = ()
     """What the user should know of how the problem was put together."""
+    order_counts: tuple[int, ...] = ()
+    """How many orders each customer stands for, where the solver has merged some."""
 
     @cached_property
     def depots(self) -> tuple[Depot, ...]:
@@ -146,6 +148,10 @@ class Problem:
         return np.array([0.0] * self.first_customer + [customer.weight_kg for customer in self.customers])
 
     @cached_property
+    def orders(self) -> Nodes:
+        return np.array([0] * self.first_customer + list(self.order_counts or [1] * len(self.customers)))
+
+    @cached_property
     def location(self) -> Nodes:
         """Equal for sites that are alternatives. Covers the depots and the sites."""
         first: dict[str, int] = {}
@@ -185,4 +191,6 @@ class Problem:
     def truck_banned(self) -> NDArray[np.bool_]:
         """True for customers who get no truck of any type, in any mode."""
         trucks = [index for index, vehicle in enumerate(self.vehicles) if vehicle.role == "truck"]
-        return np.logical_and.reduce(self.banned[[index for index in trucks if self.vehicles[index].delivers] or trucks])
+        return np.logical_and.reduce(
+            self.banned[[index for index in trucks if self.vehicles[index].delivers] or trucks]
+        )

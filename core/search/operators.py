@@ -36,7 +36,7 @@ def _destroy(name: str, function: str, prior: float, **flags: bool) -> Operator:
 
 
 def _repair(name: str, prior: float, **flags: bool) -> Operator:
-    return Operator(name, Kind.REPAIR, f"repair.operators:{name}", prior, **flags)
+    return Operator(name, Kind.REPAIR, f"repair.greedy:{name}", prior, **flags)
 
 
 def _move(name: str, kind: Kind, **flags: bool) -> Operator:
@@ -48,6 +48,7 @@ TABLE = (
     _destroy("random", "customers:random_removal", 0.003, in_paper=True),
     _destroy("random_string", "customers:random_string", 0.01, in_paper=True),
     _destroy("furthest", "customers:furthest", 0.003, in_paper=True),
+    _destroy("trip_removal", "customers:trip_removal", 0.01),
     _destroy("site_removal", "sites:site_removal", 0.0005, strict=True, in_paper=True),
     _destroy("partial_site_removal", "sites:partial_site_removal", 0.0005, strict=True, in_paper=True),
     _destroy("partial_site_swap", "sites:partial_site_swap", 0.002, strict=True, in_paper=True),

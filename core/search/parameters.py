@@ -19,6 +19,7 @@ PARAMETERS = record_type(
     most_removals=int,  # the limit for operators that empty a site
     blink=float,
     long_route=int, full_scans=float,  # routes of more stops are scanned whole in this share of the iterations
+    load_price=float,  # for a unit of demand served, while customers are unserved
     soft=bool, feasible_share=float, penalty_step=float,
     reuse_emptied=float,  # the chance that an emptied bike is offered, free, to the repair
     focus=float,  # the chance that a removal starts at a violation

@@ -10,6 +10,7 @@ import numpy as np
 
 from core.construction.candidate import Candidate
 from core.construction.reachability import Reachability
+from core.construction.stationary import cheapest_stationary
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
@@ -89,6 +90,10 @@ class Monitor:
         plan = to_plan(self.reach.problem, candidate.routes, candidate.required_stationary)
         evaluation = evaluate(self.reach.problem, plan)
         return replace(plan, cost=evaluation.cost), evaluation
+
+    def outcome(self) -> tuple[Plan, Evaluation]:
+        """The best plan; if there was nobody to serve, one that only keeps the rules on sites."""
+        return self.priced(self.best if self.history else Candidate([], cheapest_stationary(self.reach)))
 
     def _plan_to_show(self) -> Plan | None:
         best, now = self.best, self.tracker.seconds

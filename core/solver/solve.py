@@ -3,12 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from core.construction.candidate import Candidate
+from core.construction.merging import Merged, merge_orders
 from core.construction.reachability import Reachability, preprocess
 from core.model.errors import InputError
+from core.model.evaluation import Evaluation
+from core.model.evaluator import evaluate
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.routes import split_by_role
@@ -20,7 +24,7 @@ from core.solver.budget import Budget, BudgetTracker
 from core.solver.compiling import warm_up
 from core.solver.decomposition import decompose_and_improve, fits_whole
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations
-from core.solver.initial_solutions import empty_candidate, initial_solutions
+from core.solver.initial_solutions import initial_solutions
 from core.solver.method import Method
 from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
@@ -30,13 +34,15 @@ from core.solver.result import CostPoint, OperatorStats, Progress, Result
 
 __all__ = ["solve", "warm_up"]
 
+Report = Callable[[Progress], None]
+
 
 def solve(
     problem: Problem,
     options: SolveOptions | None = None,
     *,
     warm_start: Plan | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
+    on_progress: Report | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """Plan the day. The result's figures and violations are the evaluator's.
@@ -49,18 +55,54 @@ def solve(
     warm_up()
     _load_distances(problem)
     tracker = BudgetTracker(_budget(problem, options))
-    reach = preprocess(problem)
-    monitor = Monitor(reach, tracker, options.workers, on_progress, should_stop)
-    monitor.poll()
-    if len(reach.customers):
-        _search(reach, options, monitor, warm_start)
-
-    plan, evaluation = explained(problem, *monitor.priced(monitor.best if monitor.history else empty_candidate(reach)))
-    monitor.phase = "done"
-    monitor.report(plan, 1.0)
+    run = partial(_run, options=options, tracker=tracker, should_stop=should_stop)
+    merged = merge_orders(problem) if options.method.uses("merge_orders") else None
+    if merged is None:
+        monitor = run(problem, warm_start, on_progress)
+        plan, evaluation = monitor.outcome()
+    else:
+        monitor = run(merged.problem, warm_start and merged.contract(warm_start), _expanding(merged, on_progress))
+        plan, evaluation = _in_orders(problem, merged.expand(monitor.outcome()[0]), warm_start, run)
+    plan, evaluation = explained(problem, plan, evaluation)
+    if on_progress:
+        on_progress(Progress(1.0, tracker.seconds, tracker.iterations, "done", plan))
     history = (*monitor.history, CostPoint(tracker.seconds, tracker.iterations, evaluation.cost))
     figures = tracker.seconds, tracker.iterations, monitor.stopped
     return Result(plan, evaluation, problem.distance_source, *figures, history, _operator_stats(monitor))
+
+
+def _run(
+    problem: Problem,
+    warm_start: Plan | None,
+    on_progress: Report | None,
+    *,
+    options: SolveOptions,
+    tracker: BudgetTracker,
+    should_stop: Callable[[], bool] | None,
+) -> Monitor:
+    monitor = Monitor(preprocess(problem), tracker, options.workers, on_progress, should_stop)
+    monitor.poll()
+    if len(monitor.reach.customers):
+        _search(monitor.reach, options, monitor, warm_start)
+    return monitor
+
+
+def _expanding(merged: Merged, on_progress: Report | None) -> Report | None:
+    if on_progress is None:
+        return None
+    return lambda progress: on_progress(progress._replace(plan=progress.plan and merged.expand(progress.plan)))
+
+
+def _in_orders(
+    problem: Problem, plan: Plan, warm_start: Plan | None, run: Callable[..., Monitor]
+) -> tuple[Plan, Evaluation]:
+    """Merging rules out plans that split a stop: one that was given, or one that serves a part of it."""
+    plans = [plan, *filter(None, [warm_start])]
+    if plan.unserved:
+        plans.append(run(problem, plan, None).outcome()[0])
+    priced = [(each, evaluate(problem, replace(each, cost=None))) for each in plans]
+    plan, evaluation = min(priced, key=lambda both: (not both[1].feasible, len(both[1].unserved), both[1].cost))
+    return replace(plan, cost=evaluation.cost), evaluation
 
 
 def _check_method(problem: Problem, method: Method) -> None:
@@ -109,7 +151,7 @@ def _search(reach: Reachability, options: SolveOptions, monitor: Monitor, warm_s
 def _offered_if_feasible(monitor: Monitor, candidate: Candidate) -> Candidate:
     """A candidate that is feasible as it stands is the best so far."""
     evaluation = monitor.priced(candidate)[1]
-    unserved = len(evaluation.unserved) - monitor.reach.unservable
+    unserved = monitor.reach.unserved(candidate.routes)
     if evaluation.feasible:
         monitor.offer(candidate := replace(candidate, unserved=unserved, cost=evaluation.cost))
     return candidate

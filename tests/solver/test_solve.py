@@ -8,20 +8,22 @@ from pathlib import Path
 import pytest
 
 from core.city.build import build_problem
-from core.io.scenario_file import read_scenario
+from core.construction.reachability import preprocess
+from core.construction.stationary import cheapest_stationary
+from core.io.scenario.scenario_file import read_scenario
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop
 from core.model.scenario import TRUCKS_ONLY, Scenario
-from core.solver import decomposition, pools, race
+from core.solver import decomposition, parts, pools, race
 from core.solver.annealing.annealer import Annealer
 from core.solver.effort import expected_seconds
 from core.solver.method import COMPONENTS, PRESETS, Method
 from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
-from tests.builders import plane_problem, random_problem
+from tests.builders import mixed_fleet_problem, plane_problem, random_problem
 from tests.routes import route
 
 CASE = Path(__file__).parents[2] / "benchmarks/cases/munich-200/scenario.toml"
@@ -44,8 +46,8 @@ def in_parts(monkeypatch):
     """Small problems take the path of huge ones."""
     monkeypatch.setattr(decomposition, "DECOMPOSE_ABOVE", 50)
     monkeypatch.setattr(race, "SHARE_PARTS_FROM", 50)
-    monkeypatch.setattr(decomposition, "PART_SIZE", 120)
-    monkeypatch.setattr(decomposition, "LARGEST_PART", 200)
+    monkeypatch.setattr(parts, "PART_SIZE", 120)
+    monkeypatch.setattr(parts, "LARGEST_PART", 200)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -58,10 +60,10 @@ def test_the_same_seed_gives_the_same_plan_and_another_seed_another(workers):
 @pytest.mark.parametrize(
     "overrides", [{}, {"direct.mode": "supply_trucks"}, {"direct.mode": "any_truck"}, {"bike.max_trips": 3}]
 )
-def test_plans_pass_the_independent_checker(shared, tmp_path, overrides):
+def test_plans_pass_the_independent_checker(optional, tmp_path, overrides):
     plan = solve(build_problem(read_scenario(CASE, overrides)[0]), QUICK).plan
     (tmp_path / "plan.json").write_text(json.dumps(plan.to_dict()))
-    command = [sys.executable, shared / "tools/check_plan.py", CASE, tmp_path / "plan.json"]
+    command = [sys.executable, optional("tools/check_plan.py"), CASE, tmp_path / "plan.json"]
     checked = subprocess.run([*command, *(f"{k}={v}" for k, v in overrides.items())], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
 
@@ -101,6 +103,21 @@ def test_exactly_the_asked_number_of_stationary_sites_opens(count, construction)
 def test_an_impossible_stationary_count_is_refused_with_the_possible_range():
     with pytest.raises(InputError, match=r"sites.stationary_count.*from 0 to 10"):
         solve(city(sites__stationary_count=11), QUICK)
+
+
+def test_the_stationary_site_that_reaches_a_customer_is_chosen_over_a_cheaper_one():
+    customers = [Customer("early", 0, 9, 15, 540, 550), Customer("any time", 1, 2, 10)]
+    sites = [Site("free", 2, 1, "", "stationary", 20, 0), Site("dear", 2, 3, "", "stationary", 20, 620, ready=510)]
+    changes = {"sites.stationary_count": 1, "direct.mode": "off", "bike.shift": ("06:00", "12:00")}
+    problem = plane_problem([*customers, Customer("a third", 1, 3, 1)], sites, changes)
+    assert cheapest_stationary(preprocess(problem)) == (2,)
+    assert len(solve(problem, QUICK).plan.unserved) == 1
+
+
+def test_a_site_that_closes_before_the_bikes_start_is_never_tried():
+    sites = [Site("early", 0, 0, closes=700, cost=0), Site("late", 4, 0)]
+    problem = plane_problem([Customer("C", 0, 0, 1, 780, 810)], sites, {"bike.shift": ("13:00", "22:00")})
+    assert complete(solve(problem, QUICK, warm_start=Plan())).plan.open_sites == ("late",)
 
 
 def test_forced_sites_open_and_closed_ones_do_not():
@@ -162,7 +179,7 @@ def test_the_papers_variants_improve_their_start_with_its_operators_only(constru
 
 @cache
 def course_of_search(off):
-    """What the operators achieved and which pools were used, where vehicles are dear and where they are cheap."""
+    """What the operators achieved and which pools were used, with dear, with cheap and with mixed vehicles."""
     course, choose = [], pools.choose
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pools, "choose", lambda *given, once: (course.append(once), choose(*given, once=once))[1])
@@ -170,6 +187,11 @@ def course_of_search(off):
         for changes in ({"bike.max_trips": 3, "bike.speed_kmh": 5}, cheap):
             options = SolveOptions(iterations=4000, method=Method(off=off))
             course.append(complete(solve(random_problem(2, 24, 5, changes, window=20), options)).operators)
+        course.append(
+            solve(
+                mixed_fleet_problem(2), SolveOptions(iterations=1500, method=Method(off=off | {"set_cover"}))
+            ).operators
+        )
     return course
 
 

@@ -2,7 +2,7 @@
 
 from core.search.evaluation.costs import broken_count, is_infeasible
 from core.search.rng import below, uniform
-from core.search.state.edits import close_gaps, remove, take_out
+from core.search.routes.edits import close_gaps, remove, take_out
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import State
@@ -69,7 +69,9 @@ def strings_around(instance: Instance, state: State, params: Record, seed: int) 
     totals = state.totals
     totals.stamp += 1
     vehicles = totals.bikes + (totals.trucks if instance.rules.trucks_alone else 0)
-    longest = min(params.longest_string, max(1.0, totals.served / max(1, vehicles)))
+    longest = min(
+        params.longest_string, max(1.0, (instance.rules.node_count - instance.rules.first_customer) / max(1, vehicles))
+    )
     strings = 1 + int(uniform(totals) * (4 * params.removals / (1 + longest) - 1))
     seed = _seed(instance, state, params) if seed == NONE else seed
     for rank in range(-1, instance.neighbours.shape[1]):
@@ -133,6 +135,21 @@ def furthest(instance: Instance, state: State, params: Record) -> None:
                 chosen = node
         take_out(state, chosen)
     close_gaps(instance, state, index)
+
+
+@helper
+def trip_removal(instance: Instance, state: State, params: Record) -> None:
+    """A whole trip of a bike that reloads, which saves the reload, and strings around it."""
+    customer = _seed(instance, state, params)
+    index, position = state.places[customer].route, state.places[customer].position
+    if index != NONE and state.routes[index].trips > 1:
+        stops = state.stops[index]
+        while stops[position].node != state.routes[index].home:
+            position -= 1
+        for at in range(position + 1, stops[position].trip_end):
+            take_out(state, stops[at].node)
+        close_gaps(instance, state, index)
+    strings_around(instance, state, params, customer)
 
 
 @helper

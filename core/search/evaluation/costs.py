@@ -33,7 +33,7 @@ MIN_GAIN = 1e-6
 
 @inlined
 def unserved_count(instance: Instance, state: State) -> int:
-    return instance.rules.node_count - instance.rules.first_customer - state.totals.served
+    return instance.rules.orders - state.totals.served
 
 
 @inlined

@@ -14,7 +14,7 @@ NODE = record_type(
     earliest=float, latest=float,  # service starts between these
     service=float, parking=float,
     home_km="f4",  # to the nearest site, or to the nearest depot if there is no site
-    address="i4",
+    address="i4", orders="i4",
     allowed=bool,  # this type may serve the customer, or supply or start from the site
     by_truck=bool, by_bike=bool,  # some type of that role may
 )  # fmt: skip
@@ -34,7 +34,7 @@ VEHICLE_TYPE = record_type(
 )  # fmt: skip
 
 RULES = record_type(
-    first_site=int, first_customer=int, node_count=int,
+    first_site=int, first_customer=int, node_count=int, orders=int,
     timed=bool,  # false if no clock can ever matter, which skips that work
     durations=bool,  # some vehicle is paid, or limited, by the length of its day
     mixed=bool,  # some role has several types

@@ -28,7 +28,7 @@ STOP = record_type(
 
 ROUTE = record_type(
     length=int,  # stops, both ends included; 0 marks a free slot
-    vehicle_type=int, role=int, home=int, customers=int, sites=int, trips=int,
+    vehicle_type=int, role=int, home=int, customers=int, orders=int, sites=int, trips=int,
     cost=float, demand=float, weight=float, km=float,
     duration=float, waiting=float,  # kept only for `rules.durations`
     excess_load=float, excess_km=float,
@@ -57,7 +57,8 @@ PENALTY = record_type(weight=float, floor=float, ceiling=float, excess=float, br
 """`excess` sums boosted violations, `broken` counts them, and `kept` counts iterations without one."""
 
 TOTALS = record_type(
-    cost=float, served=int, trucks=int, bikes=int, max_trucks=int, max_bikes=int,
+    cost=float, served=int,  # orders
+    trucks=int, bikes=int, max_trucks=int, max_bikes=int,
     costly_assets=int,  # open sites, and vehicles whose fixed cost dominates
     slots=int,  # no route lies at or beyond this index
     touched=int, pending=int, stamp=int, work=int, sweep_start=int, random=np.uint64,

@@ -38,7 +38,7 @@ class SubProblem:
         neighbours: int = NEIGHBOURS,
         available: Nodes | None = None,
     ) -> None:
-        """`reserved` holds the load of bikes that are left outside, by site. `available` is its share of each type's count."""
+        """`reserved` is the load of bikes left outside, by site, and `available` its share of each type's count."""
         self.reach, problem = reach, reach.problem
         depots = np.arange(problem.first_site)
         self.nodes = np.concatenate([depots, sites, _along_a_curve(problem.xy, customers)]).astype(np.int64)
@@ -101,6 +101,7 @@ class SubProblem:
         rules.durations = (vehicles.cost_per_minute[used] > 0).any() or np.isfinite(vehicles.max_minutes[used]).any()
         rules.timed |= rules.durations
         rules.mixed = np.bincount(vehicles.role[used], minlength=1).max() > 1
+        rules.orders = nodes.orders[ANY_TYPE].sum()
         rules.trucks_alone = self.reach.problem.direct.mode == "any_truck"
         rules.cheapest_vehicle = vehicles.fixed_cost[(vehicles.role == BIKE) | rules.trucks_alone].min(initial=np.inf)
         dearest = vehicles.fixed_cost.sum() + sum(map(km_rate, vehicles)) * 2 * float(km.max()) + self.sites.cost.max()

@@ -1,0 +1,108 @@
+"""Merges the orders of one address into one stop, which shortens the routes that the search has to work on."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.model.metric import SubsetMetric
+from core.model.places import Customer
+from core.model.plan import BikeRoute, Plan, Stop, Unserved
+from core.model.problem import Problem
+
+LEAST_SAVING = 0.1
+"""Merging rules out some plans, so it must save this share of the stops."""
+LARGEST_SHARE = 0.125
+"""Of the smallest vehicle, site, window and day, a merged stop takes no more. Packing needs small pieces."""
+
+
+@dataclass(frozen=True)
+class Merged:
+    """In `problem`, each stop has the id of its first order."""
+
+    problem: Problem
+    members: dict[str, tuple[str, ...]]
+
+    def expand(self, plan: Plan) -> Plan:
+        """The same plan in orders, at the same cost."""
+        return self._renamed(plan, self.members)
+
+    def contract(self, plan: Plan) -> Plan:
+        """Each stop goes where the plan has its first order."""
+        return self._renamed(plan, {first: (first,) for first in self.members})
+
+    @staticmethod
+    def _renamed(plan: Plan, names: dict[str, tuple[str, ...]]) -> Plan:
+        def stops(stop: Stop) -> list[Stop]:
+            return [stop] if stop.kind == "site" else [Stop("customer", name) for name in names.get(stop.id, ())]
+
+        def trips(bike: BikeRoute) -> tuple[tuple[str, ...], ...]:
+            return tuple(tuple(name for each in trip for name in names.get(each, ())) for trip in bike.trips)
+
+        return replace(
+            plan,
+            trucks=tuple(tuple(new for stop in truck for new in stops(stop)) for truck in plan.trucks),
+            bikes=tuple(BikeRoute(bike.site, trips(bike)) for bike in plan.bikes),
+            unserved=tuple(Unserved(name, why) for first, why in plan.unserved for name in names.get(first, ())),
+        )
+
+
+def merge_orders(problem: Problem) -> Merged | None:
+    """None if it would save little, or if a cap on direct stops counts orders."""
+    if problem.direct.mode == "supply_trucks" and problem.direct.max_stops:
+        return None
+    alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for node, order in enumerate(problem.customers, problem.first_customer):
+        alike[problem.address[node], order.earliest, order.latest, problem.banned[:, node].tobytes()].append(node)
+    most = (1 - LEAST_SAVING) * len(problem.customers)
+    if len(alike) > most:
+        return None
+    limits = _limits(problem)
+    stops = sorted(stop for nodes in alike.values() for stop in _in_pieces(problem, nodes, limits))
+    if len(stops) > most:
+        return None
+    orders = [[problem.customer(node) for node in stop] for stop in stops]
+    nodes = np.array([*range(problem.first_customer), *(stop[0] for stop in stops)])
+    truck_metric = SubsetMetric(problem.truck_metric, nodes)
+    same = problem.bike_metric is problem.truck_metric
+    merged = replace(
+        problem,
+        customers=tuple(map(_as_one, orders)),
+        truck_metric=truck_metric,
+        bike_metric=truck_metric if same else SubsetMetric(problem.bike_metric, nodes),
+        order_counts=tuple(map(len, orders)),
+    )
+    return Merged(merged, {own[0].id: tuple(order.id for order in own) for own in orders})
+
+
+def _limits(problem: Problem) -> tuple[float, float, float]:
+    """The most demand, weight and service time of a merged stop."""
+    sites = [site for site in problem.sites if site.status != "closed"]
+    used = [vehicle for vehicle in problem.vehicles if vehicle.role == "truck" or sites]
+    demand = min([vehicle.capacity for vehicle in used] + [site.capacity for site in sites])
+    days = (min(60 * v.limit("max_hours"), v.shift_minutes[1] - v.shift_minutes[0]) for v in used)
+    return LARGEST_SHARE * demand, LARGEST_SHARE * min(v.limit("max_kg") for v in used), LARGEST_SHARE * min(days)
+
+
+def _in_pieces(problem: Problem, nodes: list[int], limits: tuple[float, float, float]) -> list[list[int]]:
+    first = problem.customer(nodes[0])
+    most = np.minimum(limits, (np.inf, np.inf, LARGEST_SHARE * (first.latest - first.earliest)))
+    pieces, taken = [[nodes[0]]], np.array(_size(first))
+    for node in nodes[1:]:
+        taken += (size := _size(problem.customer(node)))
+        if (taken > most).any():
+            pieces.append([])
+            taken = np.array(size)
+        pieces[-1].append(node)
+    return pieces
+
+
+def _size(order: Customer) -> tuple[float, float, float]:
+    return float(order.demand), float(order.weight_kg), float(order.service_minutes)
+
+
+def _as_one(orders: list[Customer]) -> Customer:
+    """Service of the last order, too, must start within the window."""
+    demand, weight, service = map(sum, zip(*map(_size, orders), strict=True))
+    latest = orders[0].latest - sum(order.service_minutes for order in orders[:-1])
+    return replace(orders[0], demand=demand, weight_kg=weight, service_minutes=service, latest=latest)

@@ -1,0 +1,51 @@
+"""A CSV file or a workbook as rows of text, before anything is known of their meaning."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from core.model.errors import InputError
+
+HEAD_ROWS = 50
+"""The header is sought among this many rows."""
+MAX_COLUMNS = 200
+
+
+class Row(NamedTuple):
+    """`number` is the one that a spreadsheet shows."""
+
+    number: int
+    cells: list[str]
+
+
+class Limit(NamedTuple):
+    """The most rows that a table may have, and what they are."""
+
+    rows: int
+    noun: str
+
+    @property
+    def overflow(self) -> int:
+        """So many rows are too many, however long the title above them."""
+        return self.rows + HEAD_ROWS + 1
+
+    def check(self, rows: int, name: str) -> None:
+        if rows > self.rows:
+            raise InputError(f"{name} has more than {self.rows:,} {self.noun}, which is the limit. Split it by area.")
+
+
+class Grid(NamedTuple):
+    rows: list[Row]
+    separator: str = ""
+    """Blank for a workbook."""
+
+
+Score = Callable[[list[Row]], int]
+"""How much the first rows look like the wanted table. It picks the separator of a CSV, and the sheet of a workbook."""
+
+
+def filled(rows: Iterable[Iterable[str]]) -> Iterator[Row]:
+    """Number the rows and drop the blank ones."""
+    for number, row in enumerate(rows, 1):
+        if any(row := list(islice(row, MAX_COLUMNS))):
+            yield Row(number, row)
