@@ -7,6 +7,7 @@ import numpy as np
 from scipy.cluster.vq import vq
 
 from core.construction.clustering import centres_of, clusters, within_capacity
+from core.construction.polishing import polished
 from core.construction.reachability import Reachability
 from core.construction.savings import savings_routes
 from core.milp.facility import Opening, locate, open_enough, site_prices, site_room
@@ -19,8 +20,6 @@ from core.search.state.instance import BIKE, TRUCK
 
 CELLS = 100
 """Facility location sees customers in about this many groups, or one for each location if that is more."""
-MAX_AREA = 500
-"""Savings are quadratic in the customers routed together."""
 
 
 def construct(
@@ -97,8 +96,8 @@ def _route(
     problem, capacity = data.problem, data.vehicles.capacity[vehicle_type]
 
     def routed(group: Nodes) -> list[Route]:
-        areas = _halved(problem, group) if len(group) else []
-        return [r for area in areas for r in savings_routes(data, vehicle_type, home, area, polished=cluster_first)]
+        trips = savings_routes(data, vehicle_type, home, group, reversible=False)
+        return [polished(data, trip) for trip in trips] if cluster_first else trips
 
     if not cluster_first or not len(customers):
         return routed(customers)
@@ -108,12 +107,3 @@ def _route(
     light = {route for route in routes if data.load(route.visits).demand < capacity / 2}
     spilled = np.array(sorted(node for route in light for node in route.visits), dtype=np.int64)
     return [route for route in routes if route not in light] + routed(spilled)
-
-
-def _halved(problem: Problem, customers: Nodes) -> list[Nodes]:
-    """Cut across the longer side until no part is too large. Unlike k-means, this parts customers at one address."""
-    if len(customers) <= MAX_AREA:
-        return [customers]
-    points = problem.xy[customers]
-    ordered = customers[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
-    return [part for half in np.array_split(ordered, 2) for part in _halved(problem, half)]

@@ -7,6 +7,7 @@ import numpy as np
 
 from core.construction.fleet_sizing import size_fleet
 from core.construction.placed_fleet import place_fleet
+from core.construction.polishing import polished
 from core.construction.reachability import preprocess
 from core.construction.savings import savings_routes
 from core.construction.site_set_candidates import site_set_candidates
@@ -36,6 +37,6 @@ def _call_every_kernel() -> None:
     engine.load([])
     engine.run(0)
     site_set_candidates(reach, 1, 0)
-    reach.data.prices(savings_routes(reach.data, BIKE, 1, reach.customers, polished=True))
+    reach.data.prices([polished(reach.data, trip) for trip in savings_routes(reach.data, BIKE, 1, reach.customers)])
     if sizing := size_fleet(reach, False, 0.0):
         place_fleet(reach, sizing, 0)

@@ -8,6 +8,7 @@ from core.construction.fleet_sizing import size_fleet, without_direct_stops
 from core.construction.mixed_fleet.routing import mixed_fleet_candidate
 from core.construction.placed_fleet import place_fleet
 from core.construction.reachability import Reachability
+from core.construction.savings import savings_routes
 from core.construction.site_set_candidates import site_set_candidates
 from core.construction.stationary import cheapest_stationary
 from core.construction.warm_start import warm_candidate
@@ -46,11 +47,20 @@ def initial_solutions(
     candidates = [warm] if warm and warm.routes else []
     if method.construction != "layout":
         candidates = candidates or [_paper_candidate(reach, method, monitor.left, seed)]
+    elif reach.allowed.any(axis=1).sum() == 1:
+        candidates.append(_by_savings(reach))
     elif _decided_by_load(reach):
         candidates += _layouts(reach, monitor, seed, whole=whole, packing=packing, warm=bool(candidates))
     else:
         candidates += _mixes(reach, monitor, seed, whole=whole)
     return [within_counts(reach.data, each) for each in (candidates if method.uses("race") else candidates[:1])]
+
+
+def _by_savings(reach: Reachability) -> Candidate:
+    """For one type of truck on its own."""
+    truck = int(reach.allowed.any(axis=1).argmax())
+    routes = savings_routes(reach.data, truck, int(reach.data.vehicles.depot[truck]), reach.customers)
+    return Candidate(routes, cheapest_stationary(reach), insert_strictly=True)
 
 
 def _decided_by_load(reach: Reachability) -> bool:
@@ -64,8 +74,6 @@ def _decided_by_load(reach: Reachability) -> bool:
 
 def _mixes(reach: Reachability, monitor: Monitor, seed: int, *, whole: bool) -> list[Candidate]:
     by_insertion = Candidate([], cheapest_stationary(reach), insert_strictly=True)
-    if whole and reach.allowed.any(axis=1).sum() == 1:
-        return [by_insertion]
     mixed = mixed_fleet_candidate(reach, seed, monitor.left.share(MODEL_SHARE).time_limit)
     if mixed is None:
         return [by_insertion]

@@ -5,6 +5,7 @@ import pytest
 
 from core.construction.clustering import within_capacity
 from core.construction.facility_location import construct
+from core.construction.polishing import polished
 from core.construction.reachability import preprocess
 from core.construction.savings import savings_routes
 from core.model.errors import InputError
@@ -64,7 +65,7 @@ def test_out_of_time_facility_location_still_gives_a_plan():
 def test_trucks_alone_serve_a_crowd_at_one_address():
     customers = [Customer(f"C{i}", 1, 1, demand=0, service_minutes=0) for i in range(600)]
     evaluation = built(plane_problem(customers, [], {"direct.mode": "any_truck"}), VARIANTS[2])
-    assert (evaluation.feasible, evaluation.unserved, len(evaluation.tours)) == (True, (), 2)
+    assert (evaluation.feasible, evaluation.unserved, len(evaluation.tours)) == (True, (), 1)
 
 
 def test_an_overfull_site_passes_on_its_farthest_customers():
@@ -91,9 +92,9 @@ def test_savings_match_their_naive_twin(seed):
     changes = {"bike.capacity": 130, "bike.parking_minutes": 6}
     problem = random_problem(seed, customers=20, changes=changes, asymmetric=True, window=70)
     customers = list(range(problem.first_customer, problem.node_count))
-    assert sorted(savings_routes(ProblemData(problem), BIKE, 1, np.array(customers))) == naive_savings(
-        problem, 1, customers
-    )
+    assert sorted(
+        savings_routes(ProblemData(problem), BIKE, 1, np.array(customers), reversible=False)
+    ) == naive_savings(problem, 1, customers)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -101,8 +102,8 @@ def test_no_reversal_or_relocation_improves_a_polished_tour(seed):
     problem = random_problem(seed, customers=25, changes={"bike.capacity": 400}, asymmetric=True, window=240)
     force = BruteForce(problem)
     customers = np.arange(problem.first_customer, problem.node_count)
-    for found in savings_routes(ProblemData(problem), BIKE, 1, customers, polished=True):
-        stops = list(found.visits)
+    for found in savings_routes(ProblemData(problem), BIKE, 1, customers):
+        stops = list(polished(ProblemData(problem), found).visits)
         cost = force.drive([1, *stops, 1])
         assert cost < np.inf
         for a, b in permutations(range(len(stops)), 2):

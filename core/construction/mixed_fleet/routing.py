@@ -16,8 +16,6 @@ from core.search.evaluation.segments import LoadSegment, excess_load
 from core.search.problem_data import ProblemData
 from core.search.state.instance import TRUCK
 
-MOST_STOPS = 1000
-"""Savings are quadratic in the customers routed together."""
 NEAR_TRUCKS = 8
 
 
@@ -64,7 +62,7 @@ def _routes(reach: Reachability, base: Base, customers: Nodes, days: Floats, cou
         areas = compact_cells(xy, customers, days, count)
     else:
         areas = cut(by_bearing(xy, customers, xy[base.home]), days, count)
-    return [route for area in areas if len(area) and (route := _day(reach.data, base, area[:MOST_STOPS])).visits]
+    return [route for area in areas if len(area) and (route := _day(reach.data, base, area)).visits]
 
 
 def _day(data: ProblemData, base: Base, customers: Nodes) -> Route:

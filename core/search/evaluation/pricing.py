@@ -27,6 +27,14 @@ PRICE = record_type(cost=float, demand=float, feasible=bool)
 """A truck's load here leaves out what its sites take."""
 
 
+class Visits(NamedTuple):
+    """Consecutive stops of one trip."""
+
+    km: float
+    load: LoadSegment
+    schedule: DurationSegment
+
+
 class RouteSegment(NamedTuple):
     """A route from its home up to some stop."""
 
@@ -51,17 +59,29 @@ def leave(home: Record) -> RouteSegment:
 
 
 @inlined
-def drive_with(
-    vehicle: Record, route: RouteSegment, km: float, origin: Record, target: Record, dropped: LoadSegment
+def stop_at(node: Record, dropped: LoadSegment) -> Visits:
+    return Visits(0.0, dropped, visit(node))
+
+
+@inlined
+def join(vehicle: Record, first: Visits, km: float, origin: Record, target: Record, second: Visits) -> Visits:
+    """`first` ends at `origin`, and `second` starts at `target`."""
+    schedule = merge(first.schedule, travel_time(vehicle, km, origin, target), second.schedule)
+    return Visits(first.km + km + second.km, plus(first.load, second.load), schedule)
+
+
+@inlined
+def drive_through(
+    vehicle: Record, route: RouteSegment, km: float, origin: Record, target: Record, stops: Visits
 ) -> RouteSegment:
-    schedule = merge(route.schedule, travel_time(vehicle, km, origin, target), visit(target))
-    load, charge_km = plus(route.trip_load, dropped), route.charge_km + km
-    return RouteSegment(route.km + km, charge_km, load, route.excess_load, route.swapped_excess_km, schedule)
+    charge = join(vehicle, Visits(route.charge_km, route.trip_load, route.schedule), km, origin, target, stops)
+    total_km = route.km + km + stops.km
+    return RouteSegment(total_km, charge.km, charge.load, route.excess_load, route.swapped_excess_km, charge.schedule)
 
 
 @inlined
 def drive(vehicle: Record, route: RouteSegment, km: float, origin: Record, target: Record) -> RouteSegment:
-    return drive_with(vehicle, route, km, origin, target, load_of(target))
+    return drive_through(vehicle, route, km, origin, target, stop_at(target, load_of(target)))
 
 
 @inlined

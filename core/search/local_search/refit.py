@@ -3,7 +3,7 @@
 import math
 
 from core.search.evaluation.costs import LEAST_GROWTH, MIN_GAIN, distance
-from core.search.evaluation.pricing import beyond_range, cost_of, drive_home, drive_with, leave, route_cost
+from core.search.evaluation.pricing import beyond_range, cost_of, drive_home, drive_through, leave, route_cost, stop_at
 from core.search.evaluation.segments import excess_load, lateness, load_of, significant
 from core.search.routes.edits import is_available, reassign
 from core.search.state.instance import BIKE, Instance
@@ -43,7 +43,14 @@ def cost_as(instance: Instance, state: State, index: int, vehicle_type: int) -> 
             return math.inf
         load = load_of(nodes[node]) if node >= instance.rules.first_customer else load_of(state.sites[node])
         day, here = (
-            drive_with(vehicle, day, distance(instance, vehicle, here, node), nodes[here], nodes[node], load),
+            drive_through(
+                vehicle,
+                day,
+                distance(instance, vehicle, here, node),
+                nodes[here],
+                nodes[node],
+                stop_at(nodes[node], load),
+            ),
             node,
         )
     # A cheaper vehicle is worth more than any penalty, so it must not be paid for in violations.

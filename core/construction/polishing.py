@@ -1,0 +1,76 @@
+"""Shortens a single trip by 2-opt and relocation, for the paper's cluster-first, route-second start."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.model.metric import Floats, Nodes
+from core.model.routes import Route
+from core.search.evaluation.pricing import drive, drive_home, is_feasible, leave
+from core.search.problem_data import ProblemData
+from core.search.state.records import Record, Records
+from core.util.jit import helper, kernel
+
+HOME = 0
+GAIN = 1e-9
+MAX_POLISHED = 80
+"""Polishing a trip is cubic in its length."""
+
+
+class Area(NamedTuple):
+    """A trip's home, at index 0, and its customers."""
+
+    km: Floats
+    nodes: Records
+    vehicle: Record
+
+
+def polished(data: ProblemData, trip: Route) -> Route:
+    if len(trip.visits) > MAX_POLISHED:
+        return trip
+    nodes, order = np.array(trip.nodes), np.arange(1, len(trip.nodes))
+    km = np.ascontiguousarray(data.metric(trip.vehicle_type).block(nodes, nodes), dtype=np.float64)
+    _polish(Area(km, data.nodes[trip.vehicle_type, nodes], data.vehicles[trip.vehicle_type]), order, order.copy())
+    return trip._replace(visits=tuple(nodes[order].tolist()))
+
+
+@helper
+def _length(area: Area, order: Nodes, count: int) -> float:
+    """The km of a trip over the first `count` stops of `order`; infinite if it breaks a limit."""
+    vehicle, nodes, here = area.vehicle, area.nodes, np.int64(HOME)
+    route = leave(nodes[HOME])
+    for position in range(count):
+        stop = order[position]
+        route, here = drive(vehicle, route, area.km[here, stop], nodes[here], nodes[stop]), stop
+        if route.schedule.time_warp > 0:
+            return np.inf
+    route = drive_home(vehicle, route, area.km[here, HOME], nodes[here], nodes[HOME])
+    return route.km if is_feasible(vehicle, route, 0.0) else np.inf
+
+
+@kernel
+def _polish(area: Area, order: Nodes, trial: Nodes) -> None:
+    """Reverse stretches (2-opt) and rotate them by one stop (relocate) until neither shortens the trip."""
+    count = len(order)
+    best, improved = _length(area, order, count), True
+    while improved:
+        improved = False
+        for left in range(count):
+            for right in range(left + 1, count):
+                for shift in range(-1, 2):
+                    _rearrange(order, trial, left, right, shift)
+                    km = _length(area, trial, count)
+                    if km < best - GAIN:
+                        best, improved = km, True
+                        for position in range(left, right + 1):
+                            order[position] = trial[position]
+
+
+@helper
+def _rearrange(order: Nodes, trial: Nodes, left: int, right: int, shift: int) -> None:
+    """Copy `order` with the stretch from `left` to `right` rotated by `shift`, or reversed if that is zero."""
+    for position in range(len(order)):
+        source = position
+        if left <= position <= right:
+            source = left + (position - left + shift) % (right - left + 1) if shift else left + right - position
+        trial[position] = order[source]
