@@ -16,6 +16,7 @@ from core.search.parameters import ACCEPTED, IMPROVED, NEW_BEST, REJECTED
 from core.search.repair.feasibility import shed_violations
 from core.search.repair.greedy import greedy, merge_trucks, tidy
 from core.search.rng import uniform
+from core.search.routes.checkpoint import drop_checkpoint, extend_checkpoint, roll_back
 from core.search.routes.edits import dissolve, retire_idle
 from core.search.routes.route_state import commit, recount, touch, undo
 from core.search.state.instance import ANY_TYPE, TRUCK, Instance
@@ -109,6 +110,17 @@ def _load_surcharge(state: State, params: Record) -> float:
 
 
 @inlined
+def _review_excursion(instance: Instance, state: State, params: Record) -> None:
+    """The iterations beyond a limit count as one move, which is accepted or undone when the limits hold again."""
+    totals = state.totals
+    totals.excursion += 1
+    if not broken_count(state) and objective(instance, state) < totals.excursion_threshold:
+        drop_checkpoint(state)
+    elif not broken_count(state) or totals.excursion >= params.longest_excursion:
+        roll_back(instance, state)
+
+
+@inlined
 def _iterate(instance: Instance, state: State, params: Record, operators: Records, best: Any) -> None:
     totals = state.totals
     destroy = roulette_select(state, operators, 0, FIRST_REPAIR)
@@ -132,11 +144,18 @@ def _iterate(instance: Instance, state: State, params: Record, operators: Record
     # A site or a dear vehicle is worth more than any penalty, so none is given up in exchange for a violation.
     tolerated = 0 if totals.costly_assets < assets else broken if totals.strict else broken_count(state)
     if complete and candidate < threshold and broken_count(state) <= tolerated:
+        if params.longest_excursion and not (broken or unserved) and broken_count(state):
+            totals.excursion, totals.excursion_threshold = 0, threshold
+            extend_checkpoint(state)
+        elif totals.changed:
+            extend_checkpoint(state)
         commit(state)
         if abs(candidate - current) > MIN_GAIN:
             outcome = min(outcome, IMPROVED if candidate < current else ACCEPTED)
     else:
         undo(instance, state)
+    if totals.changed:
+        _review_excursion(instance, state, params)
     for operator in (destroy, repair, improvement):
         reward(operators[operator], params, outcome, totals.work)
 
@@ -145,6 +164,7 @@ def _iterate(instance: Instance, state: State, params: Record, operators: Record
 def _complete(instance: Instance, state: State, params: Record, task: int, dropped: int) -> None:
     """Give up the route `dropped`, if any, and insert everyone left out; when restoring, with no limit broken."""
     state.totals.strict, state.totals.barred, state.totals.scanned_up_to = task != COMPLETE, NONE, WHOLE
+    drop_checkpoint(state)
     retry_unserved(instance, state, instance.rules.node_count)
     for index in range(state.totals.slots):
         touch(state, index)

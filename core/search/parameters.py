@@ -23,6 +23,8 @@ PARAMETERS = record_type(
     soft=bool, feasible_share=float, penalty_step=float,
     reuse_emptied=float,  # the chance that an emptied bike is offered, free, to the repair
     focus=float,  # the chance that a removal starts at a violation
+    longest_excursion=int,  # iterations beyond a limit, after which the search rolls back; 0 for no limit
+    excursion_focus=float,
     reanchor=float, refit=float,  # the chances that the touched routes seek a better site, or a better type
     polish_gain=float,  # what local search and re-anchoring are assumed to save at most
     moves=int, move_neighbours=int, search_whole_routes=bool,

@@ -35,9 +35,10 @@ def _breaks_a_limit(state: State, route: Record) -> bool:
 def _seed(instance: Instance, state: State, params: Record) -> int:
     """A customer from a window that sweeps over all, or sometimes one on a route that breaks a limit."""
     totals = state.totals
-    if broken_count(state) and uniform(totals) < params.focus:
+    if broken_count(state) and uniform(totals) < (params.excursion_focus if totals.changed else params.focus):
         chosen, found = NONE, 0
-        for index in range(totals.slots):
+        for entry in range(totals.changed or totals.slots):
+            index = state.changed[entry] if totals.changed else entry
             if state.routes[index].in_use and _breaks_a_limit(state, state.routes[index]):
                 found += 1
                 if below(totals, found) == 0:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from core.search.evaluation.segments import reserved_at, store_load
+from core.search.routes.checkpoint import drop_checkpoint
 from core.search.routes.route_state import recount, refresh
 from core.search.state.instance import Instance
 from core.search.state.records import NONE
@@ -18,6 +19,7 @@ def load_routes(instance: Instance, state: State, types: Any, nodes: Any, length
 
 @helper
 def _load_routes(instance: Instance, state: State, types: Any, nodes: Any, lengths: Any) -> None:
+    drop_checkpoint(state)
     for node in range(len(state.places)):
         state.places[node].route = NONE
     for node in range(len(state.sites)):

@@ -34,11 +34,11 @@ ROUTE = record_type(
     excess_load=float, excess_km=float,
     time_warp=float,  # with the minutes beyond the longest day
     boost=float,  # multiplies its penalties while they persist, which drives excess towards routes with room
-    in_use=bool, journaled=bool, differs_from_best=bool,
+    in_use=bool, journaled=bool, in_checkpoint=bool, differs_from_best=bool,
     posted_type=int,  # the vehicle type that the totals hold it as
     ruined=int,  # the stamp of the last string removal that hit it
     seen=int, base_cost=float,  # the stamp of the last insertion that tried it, and what any position then cost
-    saved_length=int, saved_type=int, best_length=int, best_type=int,
+    saved_length=int, saved_type=int, checkpoint_length=int, checkpoint_type=int, best_length=int, best_type=int,
 )  # fmt: skip
 
 PLACE = record_type(route=int, position=int, only_site=int)
@@ -61,6 +61,8 @@ TOTALS = record_type(
     trucks=int, bikes=int, max_trucks=int, max_bikes=int,
     costly_assets=int,  # open sites, and vehicles whose fixed cost dominates
     slots=int,  # no route lies at or beyond this index
+    changed=int,  # routes since the checkpoint; 0 unless the search is on an excursion beyond its limits
+    excursion=int, excursion_threshold=float,  # its iterations so far, and the objective that it must end below
     touched=int, pending=int, stamp=int, work=int, sweep_start=int, random=np.uint64,
     strict=bool,  # this iteration may add no violation
     neighbours_tried=int,  # whose routes an insertion considers
@@ -83,6 +85,8 @@ class State(NamedTuple):
     pending: Any  # customers and sites taken out, awaiting repair
     touched: Any  # the routes changed in this iteration
     saved: Any  # [route, position]: their nodes before it
+    changed: Any  # the routes changed since the checkpoint
+    checkpoint: Any  # [route, position]: their nodes then
 
 
 def new_state(instance: Instance, sites: Records, longest_route: int) -> State:
@@ -101,5 +105,7 @@ def new_state(instance: Instance, sites: Records, longest_route: int) -> State:
         totals=records(1, TOTALS)[0],
         pending=np.zeros(nodes, np.int64),
         touched=np.zeros(slots, np.int64),
+        changed=np.zeros(slots, np.int64),
+        checkpoint=np.zeros((slots, longest_route), np.int64),
         saved=np.zeros((slots, longest_route), np.int64),
     )
