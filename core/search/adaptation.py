@@ -61,10 +61,10 @@ def update_probabilities(operators: Records, first: int, end: int) -> None:
 
 
 @inlined
-def _boosted(boost: float, violated: bool, stuck: bool) -> float:
+def _boosted(params: Record, boost: float, violated: bool, stuck: bool) -> float:
     if violated and stuck:
-        return min(boost * BOOST_GROWTH, MAX_BOOST)
-    return max(boost * (BOOST_DECAY_WHILE_STUCK if stuck else BOOST_DECAY), 1.0)
+        return min(boost * params.boost_growth, params.max_boost)
+    return max(boost * (params.boost_decay if stuck else BOOST_DECAY), 1.0)
 
 
 @helper
@@ -77,8 +77,8 @@ def update_penalties(instance: Instance, state: State, params: Record) -> None:
         limit.weight, limit.kept = min(max(limit.weight, limit.floor), limit.ceiling), 0
     for index in range(state.totals.slots):
         route = state.routes[index]
-        route.boost = _boosted(route.boost, is_infeasible(route), stuck)
+        route.boost = _boosted(params, route.boost, is_infeasible(route), stuck)
     for node in range(len(state.sites)):
         site = state.sites[node]
-        site.boost = _boosted(site.boost, site.excess_load > 0, stuck)
+        site.boost = _boosted(params, site.boost, site.excess_load > 0, stuck)
     recount(instance, state)

@@ -123,7 +123,9 @@ def _improve(
     if weights is not None:
         annealer.engine.set_penalties(weights)
     cooling = cooling_for(method, subproblem, candidate.heat).between(*span)
-    for _ in annealer.anneal(budget, cooling, patient=span[1] < RESTORE_FROM, steps=schedule.steps):
+    for _ in annealer.anneal(
+        budget, cooling, patient=span[1] < RESTORE_FROM, minimise=span[0] < RESTORE_FROM, steps=schedule.steps
+    ):
         pass
     weights = annealer.engine.state.penalties.weight.copy()
     if span[1] < 1 and annealer.regain_feasibility() and annealer.near_best:

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from core.construction.candidate import Candidate, within_counts
 from core.construction.facility_location import construct
 from core.construction.fleet_sizing import size_fleet, without_direct_stops
@@ -13,6 +15,7 @@ from core.construction.site_set_candidates import site_set_candidates
 from core.construction.stationary import cheapest_stationary
 from core.construction.warm_start import warm_candidate
 from core.model.plan import Plan
+from core.model.problem import DEPOT
 from core.model.routes import split_by_role
 from core.solver.budget import Budget
 from core.solver.method import Method
@@ -23,6 +26,7 @@ ITERATIONS_PER_CANDIDATE = 600
 """One candidate for this many iterations per customer."""
 MODEL_SHARE = 0.3
 """Of a time limit, facility location or placing the fleet may take this much."""
+RARE_WINDOWS = 0.25
 INSERTION_RACES_UP_TO = 400
 """With so few customers the estimates are rough, and plain insertion races the mix that they choose."""
 DECOMPOSITION_MARGIN = 0.002
@@ -47,13 +51,20 @@ def initial_solutions(
     candidates = [warm] if warm and warm.routes else []
     if method.construction != "layout":
         candidates = candidates or [_paper_candidate(reach, method, monitor.left, seed)]
-    elif reach.allowed.any(axis=1).sum() == 1:
+    elif reach.allowed.any(axis=1).sum() == 1 and _windows_are_rare(reach):
         candidates.append(_by_savings(reach))
     elif _decided_by_load(reach):
         candidates += _layouts(reach, monitor, seed, whole=whole, packing=packing, warm=bool(candidates))
     else:
         candidates += _mixes(reach, monitor, seed, whole=whole)
     return [within_counts(reach.data, each) for each in (candidates if method.uses("race") else candidates[:1])]
+
+
+def _windows_are_rare(reach: Reachability) -> bool:
+    """Savings look at distance alone, so among many windows they join customers with hours of waiting between them."""
+    nodes = reach.data.nodes[int(reach.allowed.any(axis=1).argmax())]
+    day, people = nodes[DEPOT], nodes[reach.customers]
+    return bool(np.mean((people.earliest > day.earliest) | (people.latest < day.latest)) <= RARE_WINDOWS)
 
 
 def _by_savings(reach: Reachability) -> Candidate:
@@ -74,6 +85,8 @@ def _decided_by_load(reach: Reachability) -> bool:
 
 def _mixes(reach: Reachability, monitor: Monitor, seed: int, *, whole: bool) -> list[Candidate]:
     by_insertion = Candidate([], cheapest_stationary(reach), insert_strictly=True)
+    if whole and reach.allowed.any(axis=1).sum() == 1:
+        return [by_insertion]
     mixed = mixed_fleet_candidate(reach, seed, monitor.left.share(MODEL_SHARE).time_limit)
     if mixed is None:
         return [by_insertion]

@@ -1,7 +1,7 @@
 """Anneals candidates on one subproblem, in batches between which it reports, minimises the fleet and can be stopped."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from core.model.routes import Route
 from core.search.engine import Engine
 from core.search.state.instance import ANY_TYPE, TRUCK
 from core.solver.annealing.fleet_control import FleetControl
+from core.solver.annealing.fleet_minimisation import FleetMinimisation
 from core.solver.annealing.presets import LOAD_PRICE_UNTIL, Cooling, configure, cooling_for
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.budget import STEPS, Budget, BudgetTracker
@@ -85,30 +86,52 @@ class Annealer:
         *,
         settle: bool = False,
         patient: bool = False,
+        minimise: bool = True,
         steps: int = STEPS,
     ) -> Iterator[float]:
         """Yields the progress after each batch. The solution left may be infeasible; see `result`.
 
         With `settle` it stays hot and ends at the first feasible solution. If `patient`, it never buys feasibility.
+        Unless `minimise`, it does not try to save vehicles.
         """
         engine, tracker = self.engine, BudgetTracker(budget)
         cooling = cooling or cooling_for(self.method, self.subproblem, self.candidate.heat)
-        control = FleetControl(engine, self.method.uses("fleet_minimisation"), self.candidate.minimal)
+        temperatures = self._temperatures(tracker, cooling, settle=settle, patient=patient, minimise=minimise)
         while (progress := tracker.progress) < 1 and not self.monitor.stopped:
-            if settle and engine.best_objective < math.inf:
+            if (temperature := next(temperatures, None)) is None:
                 break
             batch = tracker.next_batch(LARGEST_BATCH[self.method.preset], steps)
-            engine.params.temperature = cooling.at(0.0 if settle else progress)
+            engine.params.temperature = temperature
             engine.params.load_price *= progress < LOAD_PRICE_UNTIL
             engine.run(batch)
             tracker.iterations += batch
-            if not ((patient or settle) and engine.best_objective == math.inf):
-                control.review(tracker.progress)
             yield progress
             self.monitor.count(batch)
-        self.candidate = replace(self.candidate, minimal=control.minimal)
+        temperatures.close()
         counts = [engine.operators[key] for key in ("calls", "new_best", "improved", "accepted")]
         self.monitor.count_outcomes(np.column_stack(counts), engine.operators.probability.copy())
+
+    def _temperatures(
+        self, tracker: BudgetTracker, cooling: Cooling, *, settle: bool, patient: bool, minimise: bool
+    ) -> Generator[float, None, None]:
+        """One for each batch: until the first feasible solution, then to save vehicles, then to the end."""
+        engine, control = self.engine, FleetControl(self.engine, 0.0)
+        while engine.best_objective == math.inf:
+            yield cooling.at(0.0 if settle else tracker.progress)
+            if not (patient or settle) or engine.best_objective < math.inf:
+                control.review(tracker.progress)
+        if settle:
+            return
+        self.candidate = replace(self.candidate, minimal=self.candidate.minimal and not control.bought)
+        start, complete = 0.0, not engine.state.totals.best_unserved
+        if minimise and complete and self.method.uses("fleet_minimisation") and not self.candidate.minimal:
+            before = tracker.iterations
+            yield from FleetMinimisation(engine, self.subproblem.hop_cost, lambda: tracker.progress).run()
+            start = tracker.progress * (tracker.iterations > before)
+        control = FleetControl(engine, tracker.progress)
+        while True:
+            yield cooling.at((tracker.progress - start) / max(1 - start, 1e-9))
+            control.review(tracker.progress)
 
     def current(self) -> list[Route]:
         return self.subproblem.globalise(self.engine.routes())
