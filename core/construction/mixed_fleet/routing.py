@@ -62,10 +62,10 @@ def _routes(reach: Reachability, base: Base, customers: Nodes, days: Floats, cou
         areas = compact_cells(xy, customers, days, count)
     else:
         areas = cut(by_bearing(xy, customers, xy[base.home]), days, count)
-    return [route for area in areas if len(area) and (route := _day(reach.data, base, area)).visits]
+    return [route for area in areas if len(area) and (route := one_day(reach.data, base, area)).visits]
 
 
-def _day(data: ProblemData, base: Base, customers: Nodes) -> Route:
+def one_day(data: ProblemData, base: Base, customers: Nodes) -> Route:
     """The largest trips, each where it is cheapest, for as long as the day holds them."""
     trips: list[tuple[int, ...]] = []
     for trip in sorted((route.visits for route in savings_routes(data, *base, customers)), key=len, reverse=True):

@@ -1,4 +1,4 @@
-"""Tries to do with a cheaper fleet: gives up a vehicle, and anneals the violations that this leaves until none is left."""
+"""Tries to do with a cheaper fleet: gives up a vehicle, and anneals the violations until none is left."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,17 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.construction.added_bike import with_added_bike
 from core.model.tolerances import LOAD_TOLERANCE
 from core.search.engine import Engine
+from core.search.routes.edits import is_open, may_open
 from core.search.state.instance import ANY_TYPE, BIKE, TRUCK
 from core.search.state.solution import LATE, LOAD, RANGE
 from core.solver.annealing.presets import GREATEST_WEIGHT, Cooling
+from core.solver.annealing.subproblem import SubProblem
 
-LAST_SHARE = 0.75
+LAST_SHARE = 0.8
 """The rest of a run is for the routes of the fleet reached by then."""
 HORIZON, REVIEW_EVERY, LEAST_PROGRESS = 0.3, 0.06, 0.85
 """An attempt cools over the first share of the run. It ends early if a stretch as long as the second has not cut its
 least violation to the third."""
+NEARLY_THERE = 0.2
+"""An attempt that is down to this share of its first violation goes on to the end."""
 HOT, COLD, WEIGHT = 6.0, 1.0, 10.0
 """In hops. The weights stand still, and the boosts of single routes move the violations about."""
 PARAMETERS = {"removals": 9, "longest_string": 7, "penalty_step": 1.0, "boost_growth": 1.07, "longest_excursion": 0}
@@ -36,8 +41,8 @@ CHANGES = (Change(-1, 0), Change(0, -1), Change(-1, 1))
 class FleetMinimisation:
     """Each method that searches is a generator: it yields the temperature for a batch, which the caller runs."""
 
-    def __init__(self, engine: Engine, hop_cost: float, progress: Callable[[], float]) -> None:
-        self._engine, self._hop_cost, self._progress = engine, hop_cost, progress
+    def __init__(self, engine: Engine, subproblem: SubProblem, progress: Callable[[], float]) -> None:
+        self._engine, self._subproblem, self._progress = engine, subproblem, progress
 
     def run(self) -> Iterator[float]:
         """From the engine's best solution, which serves everyone; it ends at its best solution again."""
@@ -67,21 +72,45 @@ class FleetMinimisation:
 
     def _attempt(self, change: Change) -> Iterator[float]:
         """Gives up the vehicle with the least to do."""
-        engine, totals, routes = self._engine, self._engine.state.totals, self._engine.route_records
-        spare = np.flatnonzero(routes.in_use & (routes.role == change.index(-1)))
-        before = engine.best_objective
+        engine, totals, before = self._engine, self._engine.state.totals, self._engine.best_objective
+        engine.restore_best()
         engine.limit_fleets(totals.trucks + change.trucks, totals.bikes + change.bikes)
+        if change.bikes > 0 and not self._add_bike():
+            return
+        routes = engine.route_records
+        spare = np.flatnonzero(routes.in_use & (routes.role == change.index(-1)))
         engine.complete(without_route=int(spare[np.lexsort((routes.customers[spare], routes.sites[spare]))[0]]))
         start = reviewed = self._progress()
-        end, least, least_before = min(start + HORIZON, LAST_SHARE), math.inf, math.inf
-        cooling = Cooling(HOT * self._hop_cost, COLD * self._hop_cost)
-        while (now := self._progress()) < end and engine.best_objective >= before and not engine.unserved:
+        first, least, least_before = 0.0, math.inf, math.inf
+        cooling = Cooling(HOT * self._subproblem.hop_cost, COLD * self._subproblem.hop_cost)
+        while (now := self._progress()) < LAST_SHARE and engine.best_objective >= before and not engine.unserved:
             if now - reviewed >= REVIEW_EVERY:
-                if least > LEAST_PROGRESS * least_before:
+                if least > max(LEAST_PROGRESS * least_before, NEARLY_THERE * first) or not least:
                     return
                 reviewed, least_before = now, least
-            yield cooling.at((now - start) / (end - start))
+            yield cooling.at(min(1.0, (now - start) / min(HORIZON, LAST_SHARE - start)))
             least = min(least, self._violation())
+            first = first or least
+
+    def _add_bike(self) -> bool:
+        """Of the cheapest type that is available, at a site where both together cost less than a truck."""
+        engine, subproblem, state = self._engine, self._subproblem, self._engine.state
+        vehicles, first_site = engine.instance.vehicles, subproblem.first_site
+        offered = np.flatnonzero((vehicles.role == BIKE) & (state.used < vehicles.available))
+        if not len(offered):
+            return False
+        bike = int(offered[vehicles.fixed_cost[offered].argmin()])
+        saving = vehicles.fixed_cost[(vehicles.role == TRUCK) & (state.used > 0)].min() - vehicles.fixed_cost[bike]
+        sites = [
+            int(subproblem.nodes[site])
+            for site in range(first_site, subproblem.first_customer)
+            if engine.instance.nodes[bike, site].allowed and not state.sites[site].pinned
+            if is_open(state, site) or (may_open(state, site) and state.sites[site].cost < saving)
+        ]
+        routes = with_added_bike(subproblem.reach, subproblem.globalise(engine.routes()), bike, sites)
+        if routes:
+            engine.load(subproblem.localise(routes), keep_best=True)
+        return bool(routes)
 
     def _violation(self) -> float:
         """Weighted, but without the boosts."""
@@ -89,7 +118,7 @@ class FleetMinimisation:
         routes, weight = routes[routes.in_use], state.penalties.weight
         load = routes.excess_load.sum() + state.sites.excess_load.sum()
         total = weight[LOAD] * load + weight[LATE] * routes.time_warp.sum() + weight[RANGE] * routes.excess_km.sum()
-        return float(total) or math.inf
+        return float(total)
 
     def _might_work(self, change: Change) -> bool:
         """Whether it saves a dear vehicle, and the load would fit if trucks took the largest orders that they may."""
