@@ -12,7 +12,7 @@ from core.util.jit import helper, inlined
 LEAST_RATE = 0.1
 """No operator's weight falls below this share of the best one's, so that each can come back."""
 PENALTY_UPDATE_EVERY = 100
-MAX_BOOST, BOOST_GROWTH = 20.0, 1.1
+MAX_BOOST = 20.0
 """While the search finds no feasible solution, a route or site that breaks a limit gets dearer at each update."""
 BOOST_DECAY, BOOST_DECAY_WHILE_STUCK = 0.97, 0.99
 
@@ -63,8 +63,8 @@ def update_probabilities(operators: Records, first: int, end: int) -> None:
 @inlined
 def _boosted(params: Record, boost: float, violated: bool, stuck: bool) -> float:
     if violated and stuck:
-        return min(boost * params.boost_growth, params.max_boost)
-    return max(boost * (params.boost_decay if stuck else BOOST_DECAY), 1.0)
+        return min(boost * params.boost_growth, MAX_BOOST)
+    return max(boost * (BOOST_DECAY_WHILE_STUCK if stuck else BOOST_DECAY), 1.0)
 
 
 @helper

@@ -24,8 +24,8 @@ PARAMETERS = record_type(
     reuse_emptied=float,  # the chance that an emptied bike is offered, free, to the repair
     focus=float,  # the chance that a removal starts at a violation
     longest_excursion=int,  # iterations beyond a limit, after which the search rolls back; 0 for no limit
-    excursion_focus=float,
-    boost_growth=float, boost_decay=float, max_boost=float,
+    excursion_focus=float,  # `focus` meanwhile
+    boost_growth=float,
     reanchor=float, refit=float,  # the chances that the touched routes seek a better site, or a better type
     polish_gain=float,  # what local search and re-anchoring are assumed to save at most
     moves=int, move_neighbours=int, search_whole_routes=bool,

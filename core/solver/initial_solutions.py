@@ -1,5 +1,6 @@
 """The candidates that a solve starts from."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,6 +27,12 @@ ITERATIONS_PER_CANDIDATE = 600
 """One candidate for this many iterations per customer."""
 MODEL_SHARE = 0.3
 """Of a time limit, facility location or placing the fleet may take this much."""
+SITE_SETS_UP_TO = 200
+"""With more customers, and cheap vehicles, an integer model chooses sites better than a walk over their sets."""
+STEM_SHARES = (0.85, 1.1, 0.65, 1.4, 0.5)
+"""That model weighs the drives from home by each of these, which gives the race several sets of sites."""
+FULL_HEAT_ITERATIONS, HEAT_EXPONENT = 3000, 0.4
+"""For each customer."""
 RARE_WINDOWS = 0.25
 INSERTION_RACES_UP_TO = 400
 """With so few customers the estimates are rough, and plain insertion races the mix that they choose."""
@@ -52,8 +59,8 @@ def initial_solutions(
     if method.construction != "layout":
         candidates = candidates or [_paper_candidate(reach, method, monitor.left, seed)]
     elif reach.allowed.any(axis=1).sum() == 1 and _windows_are_rare(reach):
-        candidates.append(_by_savings(reach))
-    elif _decided_by_load(reach):
+        candidates.append(replace(_by_savings(reach), heat=_heat(reach, monitor.left)))
+    elif _decided_by_load(reach) and (packing or len(reach.customers) <= SITE_SETS_UP_TO or not len(reach.sites)):
         candidates += _layouts(reach, monitor, seed, whole=whole, packing=packing, warm=bool(candidates))
     else:
         candidates += _mixes(reach, monitor, seed, whole=whole)
@@ -87,19 +94,36 @@ def _mixes(reach: Reachability, monitor: Monitor, seed: int, *, whole: bool) -> 
     by_insertion = Candidate([], cheapest_stationary(reach), insert_strictly=True)
     if whole and reach.allowed.any(axis=1).sum() == 1:
         return [by_insertion]
-    mixed = mixed_fleet_candidate(reach, seed, monitor.left.share(MODEL_SHARE).time_limit)
-    if mixed is None:
-        return [by_insertion]
-    return [mixed, by_insertion] if len(reach.customers) <= INSERTION_RACES_UP_TO and whole else [mixed]
+    shares = STEM_SHARES[: _affordable(reach, monitor.left) - 1] if whole and len(reach.sites) else STEM_SHARES[:1]
+    seconds = monitor.left.share(MODEL_SHARE).split(len(shares), monitor.workers).time_limit
+    found = monitor.run_all([partial(mixed_fleet_candidate, reach, seed, share, seconds) for share in shares])
+    by_homes: dict[frozenset[int], Candidate] = {}
+    for candidate in filter(None, found):
+        by_homes.setdefault(frozenset(route.home for route in candidate.routes), candidate)
+    mixes = [replace(candidate, heat=_heat(reach, monitor.left)) for candidate in by_homes.values()]
+    rough = whole and len(reach.customers) <= INSERTION_RACES_UP_TO
+    return [*mixes, by_insertion] if rough or not mixes else mixes
+
+
+def _affordable(reach: Reachability, budget: Budget) -> int:
+    """How many candidates to race."""
+    return min(
+        MOST_CANDIDATES, max(2, int(budget.expected_iterations / ITERATIONS_PER_CANDIDATE / len(reach.customers)))
+    )
+
+
+def _heat(reach: Reachability, budget: Budget) -> float:
+    """A short run cannot win back what a hot start would undo of well-made routes."""
+    return min(
+        1.0, (max(0.0, budget.expected_iterations) / len(reach.customers) / FULL_HEAT_ITERATIONS) ** HEAT_EXPONENT
+    )
 
 
 def _layouts(
     reach: Reachability, monitor: Monitor, seed: int, *, whole: bool, packing: bool, warm: bool
 ) -> list[Candidate]:
     budget, candidates = monitor.left, []
-    wanted = min(
-        MOST_CANDIDATES, max(2, int(budget.expected_iterations / ITERATIONS_PER_CANDIDATE / len(reach.customers)))
-    )
+    wanted = _affordable(reach, budget)
     trucks_alone = reach.problem.direct.mode == "any_truck"
     sets = site_set_candidates(reach, wanted, seed) if whole else []
     if (packing or not sets) and (len(reach.sites) or not whole):

@@ -10,8 +10,8 @@ from core.search.operators import MOVE_BIT, TABLE, Kind, of_kind
 DESTROY, REPAIR = (tuple(operator.name for operator in of_kind(kind)) for kind in (Kind.DESTROY, Kind.REPAIR))
 MOVES = tuple(MOVE_BIT)
 _FEATURES_IN_PAPER = {
-    "soft_limits": False, "reanchor": False, "refit": False, "merge_orders": False, "race": False, "fleet_minimisation": False,
-    "adaptive_weights": True, "set_cover": True, "route_partition": False,
+    "soft_limits": False, "reanchor": False, "refit": False, "merge_orders": False, "race": False,
+    "fleet_minimisation": False, "adaptive_weights": True, "set_cover": True, "route_partition": False,
 }  # fmt: skip
 FEATURES = tuple(_FEATURES_IN_PAPER)
 _REMOVALS = tuple(operator.name for operator in of_kind(Kind.DESTROY) if not operator.strict)

@@ -64,7 +64,7 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
     _, engine = naive.started(problem_of(kind, 5))
     instance, state = engine.instance, engine.state
     engine.limit_fleets(0, 0)
-    state.totals.strict, state.totals.neighbours_tried = False, 100
+    state.totals.strict, state.totals.neighbours_tried, state.totals.scanned_up_to = False, 100, 100
     for customer in (c for c in customers_of(engine) if state.places[c].route != NONE):
         remove(instance, state, customer)
         routes = engine.routes()
@@ -77,6 +77,43 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
         state.totals.pending = 0
         undo(instance, state)
     naive.assert_consistent(engine)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_beside_its_neighbours_a_customer_finds_the_cheapest_position_in_long_routes(kind):
+    """With everyone as a neighbour, only positions between two sites or homes are not tried."""
+    _, engine = naive.started(problem_of(kind, 5, customers=70))
+    instance, state, cheapest = engine.instance, engine.state, 0
+    engine.limit_fleets(0, 0)
+    state.totals.strict, state.totals.neighbours_tried, state.totals.scanned_up_to = False, 100, 4
+    for customer in (served := [c for c in customers_of(engine) if state.places[c].route != NONE][:3]):
+        remove(instance, state, customer)
+        routes, found = engine.routes(), best_insertion(instance, state, customer, 0.0, False)
+        state.totals.scanned_up_to = 100
+        cheapest += found.cost == pytest.approx(best_insertion(instance, state, customer, 0.0, False).cost)
+        insert(instance, state, customer, found)
+        assert naive.priced(engine, engine.routes()) - naive.priced(engine, routes) == pytest.approx(
+            found.cost, abs=1e-6
+        )
+        state.totals.pending, state.totals.scanned_up_to = 0, 4
+        undo(instance, state)
+    assert cheapest >= len(served) - 1 > 0
+
+
+def test_an_excursion_beyond_the_limits_ends_feasible_or_where_it_began():
+    _, engine = naive.started(problem_of("reloads", 2, customers=30), iterations=0, weight=0.02)
+    engine.params.longest_excursion, totals, ends = 6, engine.state.totals, []
+    start = engine.routes()
+    for _ in range(600):
+        away = totals.changed > 0
+        engine.run(1)
+        assert engine.feasible == (totals.changed == 0)
+        assert totals.excursion <= 6
+        if away and not totals.changed:
+            ends.append(totals.excursion == 6 and engine.routes() == start)
+            naive.assert_consistent(engine)
+        start = start if totals.changed else engine.routes()
+    assert any(ends)
 
 
 @pytest.mark.parametrize("move", MOVES)

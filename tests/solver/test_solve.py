@@ -179,7 +179,7 @@ def test_the_papers_variants_improve_their_start_with_its_operators_only(constru
 
 @cache
 def course_of_search(off):
-    """What the operators achieved and which pools were used, with dear, with cheap and with mixed vehicles."""
+    """What the operators achieved and which pools were used, with dear, cheap and mixed vehicles and twin orders."""
     course, choose = [], pools.choose
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pools, "choose", lambda *given, once: (course.append(once), choose(*given, once=once))[1])
@@ -192,6 +192,9 @@ def course_of_search(off):
                 mixed_fleet_problem(2), SolveOptions(iterations=1500, method=Method(off=off | {"set_cover"}))
             ).operators
         )
+        twins = [replace(c, id=c.id + twin, demand=1) for c in random_problem(2).customers for twin in "ab"]
+        options = SolveOptions(iterations=200, method=Method(off=off))
+        course.append(solve(plane_problem(twins, [], {"direct.mode": "any_truck"}), options).operators)
     return course
 
 

@@ -17,8 +17,6 @@ GROUPS, GROUPS_PER_LOCATION, MOST_GROUPS = 80, 2, 400
 NEAR_SITES = 10
 HOP_FACTOR = 0.9
 """A tour's mean leg, in mean distances to the three nearest other addresses."""
-STEM_SHARE = 0.85
-"""Of a drive from home to a group and back, about this much is not spent on deliveries anyway."""
 USABLE_SHARE = 0.97
 """Orders and visits never fill a vehicle or its day exactly."""
 SITE_NEIGHBOUR = 4
@@ -26,8 +24,9 @@ SITE_NEIGHBOUR = 4
 
 
 class Estimates:
-    def __init__(self, reach: Reachability, rng: np.random.Generator) -> None:
-        self.reach, problem = reach, reach.problem
+    def __init__(self, reach: Reachability, rng: np.random.Generator, stem_share: float) -> None:
+        """Of a drive from home to a group and back, `stem_share` is not spent on deliveries anyway."""
+        self.reach, self._stem_share, problem = reach, stem_share, reach.problem
         self._hop_km, self._parks = np.zeros(problem.node_count), np.zeros(problem.node_count)
         self.members: list[Nodes] = []
         """The customers of each group. They admit the same types."""
@@ -77,7 +76,7 @@ class Estimates:
         """`detour` turns flat coordinates into this type's distances."""
         data = self.reach.data
         vehicle, home, orders = data.vehicles[base[0]], data.nodes[base], data.nodes[base[0], own]
-        stem_km = 2 * STEM_SHARE * away_km
+        stem_km = 2 * self._stem_share * away_km
         leaves, stem_minutes = home.earliest + home.service, stem_km * vehicle.pace
         opens = np.maximum(orders["earliest"], leaves + stem_minutes / 2)
         closes = np.minimum(orders["latest"] + orders["service"], home.latest - stem_minutes / 2)
@@ -110,6 +109,6 @@ class Estimates:
             each = hop * vehicle.pace + calls.service.mean()
             morning = min(calls.latest.max() - first, vehicle.max_minutes - 2 * stem * vehicle.pace)
             most = min(len(sites), 1 + max(0.0, morning) / max(each, 1e-9))
-            suppliers[truck] = Supplier(vehicle.fixed_cost + 2 * STEM_SHARE * stem * km_rate(vehicle), int(most))
+            suppliers[truck] = Supplier(vehicle.fixed_cost + 2 * self._stem_share * stem * km_rate(vehicle), int(most))
             per_site.append(vehicle.cost_per_km * hop + vehicle.cost_per_minute * each)
         return suppliers, float(min(per_site))

@@ -19,9 +19,11 @@ from core.search.state.instance import TRUCK
 NEAR_TRUCKS = 8
 
 
-def mixed_fleet_candidate(reach: Reachability, seed: int, time_limit: float | None) -> Candidate | None:
+def mixed_fleet_candidate(
+    reach: Reachability, seed: int, stem_share: float, time_limit: float | None
+) -> Candidate | None:
     """None if the model ran out of time."""
-    estimates = Estimates(reach, np.random.default_rng(seed))
+    estimates = Estimates(reach, np.random.default_rng(seed), stem_share)
     groups, (suppliers, per_site) = estimates.groups(), estimates.supply()
     sites = reach.sites.tolist()
     prices = {site: reach.problem.site(site).cost + per_site for site in sites}

@@ -1,4 +1,4 @@
-"""The last solution that broke no limit, kept as a journal of the routes changed since, so that the search can return."""
+"""The last solution that broke no limit, kept as a journal of the routes changed since."""
 
 from core.search.routes.route_state import undo
 from core.search.state.instance import Instance

@@ -13,10 +13,10 @@ from core.solver.annealing.subproblem import NEIGHBOURS, SubProblem
 from core.solver.method import Method
 
 DEFAULT = {
-    "removals": 12, "longest_string": 10, "most_removals": 25, "blink": 0.01, "focus": 0.2, "move_neighbours": 10,
+    "removals": 12, "longest_string": 10, "most_removals": 25, "blink": 0.01, "move_neighbours": 10,
+    "long_route": 20, "full_scans": 0.03,
+    "feasible_share": 0.9, "penalty_step": 1.2, "boost_growth": 1.1, "focus": 0.2,
     "longest_excursion": 100, "excursion_focus": 0.9,
-    "boost_growth": 1.1, "boost_decay": 0.99, "max_boost": 20,
-    "long_route": 20, "full_scans": 0.03, "feasible_share": 0.9, "penalty_step": 1.2,
     "memory": 0.999, "per_work": True, "adapt_every": 200,
     "new_best_score": 10, "improved_score": 5, "accepted_score": 1,
 }  # fmt: skip
