@@ -8,6 +8,8 @@ TRUCK = "#64789b"
 BIKE = "#14a085"
 SITE = "#e39b1b"
 TRAVEL = "#b07cc6"
+WAGES = "#3b8eea"
+CO2 = "#b5704d"
 CUSTOMER = "#3b8eea"
 SELECTED = "#d6549b"
 MUTED = "#8b939e"
@@ -24,6 +26,8 @@ KPI_COLOURS = {
     "truck_cost": TRUCK,
     "bike_cost": BIKE,
     "travel_cost": TRAVEL,
+    "wages": WAGES,
+    "co2_cost": CO2,
     "truck_co2_kg": TRUCK,
     "bike_co2_kg": BIKE,
 }

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from core.model.evaluation import Evaluation, Tour
+from core.model.settings.fleet import ROLES, Role
 
 
 class KpiSpec(NamedTuple):
@@ -24,24 +25,30 @@ class KpiSpec(NamedTuple):
         return f"{sign}€{number}" if self.unit == "€" else f"{sign}{number} {self.unit}"
 
 
-def _kpi(label: str, unit: str = "", decimals: int = 0, help: str = "") -> Any:
-    return field(metadata={"spec": KpiSpec(label, unit, decimals, help)})
+def _kpi(label: str, unit: str = "", decimals: int = 0, help: str = "", **options: Any) -> Any:
+    return field(metadata={"spec": KpiSpec(label, unit, decimals, help)}, **options)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Kpis:
-    """One day's figures. Utilisations run from 0 to 100, and a ratio over nothing is 0."""
+    """One day's figures. Utilisations run from 0 to 100, and a ratio over nothing is 0.
 
-    cost: float = _kpi("Total cost", "€", 0, "One day's open sites, vehicles and kilometres.")
+    The defaults are for results stored before a figure existed: they paid no wages or CO₂, and their hours are unknown.
+    """
+
+    cost: float = _kpi("Total cost", "€", 0, "One day's open sites, vehicles and kilometres, and any wages and CO₂ price.")
     site_cost: float = _kpi("Site cost", "€", 0, "The daily prices of the open sites.")
     truck_cost: float = _kpi("Truck cost", "€", 0, "The fixed cost of the trucks used.")
     bike_cost: float = _kpi("Bike cost", "€", 0, "The fixed cost of the bikes used.")
     travel_cost: float = _kpi("Travel cost", "€", 0, "The running cost of all trucks and bikes.")
+    wages: float = _kpi("Wages", "€", 0, "The vehicle hours that are paid by the hour.", default=0.0)
+    co2_cost: float = _kpi("CO₂ cost", "€", 0, "The emissions at the scenario's CO₂ price.", default=0.0)
     cost_per_stop: float = _kpi("Cost per order", "€", 2, "The total cost divided by the orders served.")
     km: float = _kpi("Total distance", "km", 0, "Driven by trucks and bikes together.")
     truck_km: float = _kpi("Truck distance", "km", 0)
     bike_km: float = _kpi("Bike distance", "km", 0)
-    co2_kg: float = _kpi("Total CO₂", "kg", 1, "Reported, not minimised.")
+    hours: float = _kpi("Vehicle hours", "h", 1, "From leaving to the last return, waiting included.", default=None)
+    co2_kg: float = _kpi("Total CO₂", "kg", 1, "Part of the cost only if the scenario gives CO₂ a price.")
     truck_co2_kg: float = _kpi("Truck CO₂", "kg", 1)
     bike_co2_kg: float = _kpi("Bike CO₂", "kg", 1)
     trucks: int = _kpi("Trucks")
@@ -63,8 +70,33 @@ class Kpis:
 
 
 KPI_SPECS: dict[str, KpiSpec] = {entry.name: entry.metadata["spec"] for entry in fields(Kpis)}
-COST_PARTS = ("site_cost", "truck_cost", "bike_cost", "travel_cost")
+COST_PARTS = ("site_cost", "truck_cost", "bike_cost", "travel_cost", "wages", "co2_cost")
 """These add up to `cost`."""
+OPTIONAL_COSTS = ("wages", "co2_cost")
+"""Pages and charts show these only where they are not zero."""
+
+
+class TypeKpis(NamedTuple):
+    """The day of all vehicles of one type. `utilisation` is by capacity, over all trips, from 0 to 100."""
+
+    name: str
+    role: Role
+    vehicles: int
+    trips: int
+    orders: int
+    stops: int
+    km: float
+    hours: float
+    co2_kg: float
+    fixed_cost: float
+    travel_cost: float
+    wages: float
+    co2_cost: float
+    utilisation: float
+
+    @property
+    def cost(self) -> float:
+        return self.fixed_cost + self.travel_cost + self.wages + self.co2_cost
 
 
 def kpis(evaluation: Evaluation) -> Kpis:
@@ -77,10 +109,13 @@ def kpis(evaluation: Evaluation) -> Kpis:
         truck_cost=sum(tour.fixed_cost for tour in trucks),
         bike_cost=sum(tour.fixed_cost for tour in bikes),
         travel_cost=sum(tour.travel_cost for tour in evaluation.tours),
+        wages=sum(tour.wages for tour in evaluation.tours),
+        co2_cost=sum(tour.co2_cost for tour in evaluation.tours),
         cost_per_stop=_ratio(evaluation.cost, served),
         km=sum(tour.km for tour in evaluation.tours),
         truck_km=sum(tour.km for tour in trucks),
         bike_km=sum(tour.km for tour in bikes),
+        hours=sum(tour.hours for tour in evaluation.tours),
         co2_kg=sum(tour.co2_kg for tour in evaluation.tours),
         truck_co2_kg=sum(tour.co2_kg for tour in trucks),
         bike_co2_kg=sum(tour.co2_kg for tour in bikes),
@@ -98,6 +133,32 @@ def kpis(evaluation: Evaluation) -> Kpis:
         bike_utilisation=_utilisation(bikes),
         site_utilisation=100 * _ratio(sum(e.throughput for e in sites), sum(e.site.capacity for e in sites)),
     )
+
+
+def by_type(evaluation: Evaluation) -> list[TypeKpis]:
+    """The types in use: trucks first, then by name. With the open sites, their costs add up to the plan's."""
+    groups: dict[str, list[Tour]] = {}
+    for tour in sorted(evaluation.tours, key=lambda tour: (ROLES.index(tour.echelon), tour.vehicle.name.casefold())):
+        groups.setdefault(tour.vehicle.name, []).append(tour)
+    return [
+        TypeKpis(
+            name=name,
+            role=tours[0].echelon,
+            vehicles=len(tours),
+            trips=sum(len(tour.trip_loads) for tour in tours),
+            orders=sum(tour.customer_count for tour in tours),
+            stops=sum(tour.stop_count for tour in tours),
+            km=sum(tour.km for tour in tours),
+            hours=sum(tour.hours for tour in tours),
+            co2_kg=sum(tour.co2_kg for tour in tours),
+            fixed_cost=sum(tour.fixed_cost for tour in tours),
+            travel_cost=sum(tour.travel_cost for tour in tours),
+            wages=sum(tour.wages for tour in tours),
+            co2_cost=sum(tour.co2_cost for tour in tours),
+            utilisation=_utilisation(tours),
+        )
+        for name, tours in groups.items()
+    ]
 
 
 def _ratio(part: float, whole: float) -> float:
