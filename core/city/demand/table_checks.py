@@ -1,7 +1,7 @@
 """What every table must satisfy, whether it came from a file, a saved run or a Python program."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -9,11 +9,13 @@ from core.city.names import some_of
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES
 from core.model.scenario import Scenario
+from core.model.settings.fleet import ROLES, admitted
 from core.model.settings.tables import Customers, Sites
 
 Rules = dict[str, Callable[[Any], bool]]
 """By what a row needs, the test that it has it. Comparisons fail on NaN, as they should."""
 
+_LISTED = 10
 _ON_EARTH: Rules = {"lat and lon in degrees": lambda row: abs(row.lat) <= 90 and abs(row.lon) <= 180}
 _ON_PLANE: Rules = {"finite coordinates": lambda row: math.isfinite(row.lat + row.lon)}
 _CUSTOMER: Rules = {
@@ -34,11 +36,26 @@ def check_tables(scenario: Scenario) -> None:
     problems = [
         *_table_problems("customers", scenario.customers, position | _CUSTOMER, MAX_CUSTOMERS, scenario.geographic),
         *_table_problems("sites", scenario.sites, position | _SITE, MAX_SITES, scenario.geographic),
+        *_access_problems(scenario),
     ]
     if scenario.customers.rows == ():
         problems.append("customers: the table is empty. Add at least one customer.")
     if problems:
         raise InputError(*problems)
+
+
+def _access_problems(scenario: Scenario) -> Iterator[str]:
+    """A name that matches no vehicle would leave its customers unserved for no visible reason."""
+    choices = list(dict.fromkeys([*ROLES, *(vehicle.name for vehicle in scenario.vehicles)]))
+    known, ids = {name.casefold() for name in choices}, defaultdict(list)
+    for row in scenario.customers.rows or ():
+        for name in sorted(admitted(row.access) - known):
+            ids[name].append(row.id)
+    for name, named_by in list(ids.items())[:_LISTED]:
+        yield (
+            f"customers: the access of {some_of(named_by)} names {name!r:.60}, which is no role or vehicle type. "
+            f"Write {', '.join(choices)}, several joined by /, or nothing for anyone."
+        )
 
 
 def _table_problems(name: str, table: Customers | Sites, rules: Rules, limit: int, geographic: bool) -> Iterator[str]:

@@ -106,7 +106,10 @@ def _member(files: Mapping[str, bytes], scenario_name: str, table: str) -> bytes
 
 def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[str], bytes]) -> Loaded:
     notes: list[str] = []
-    scenario = _settings(decode(data, name, notes), name, overrides)
+    document = _document(decode(data, name, notes), name)
+    scenario = _settings(document, name, overrides)
+    # A what-if may raise the format, but the tables keep the meaning that they have in the file's own.
+    as_stated = scenario if "format" in overrides else scenario.model_copy(update={"format": document["format"]})
     problems: list[str] = []
     changes: dict[str, Any] = {}
     for kind in KINDS:
@@ -115,7 +118,7 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
             continue
         try:
             keys = {key: getattr(section, key) for key in READING_KEYS}
-            table = read_table(kind, fetch(section.file), section.file, scenario, **keys)
+            table = read_table(kind, fetch(section.file), section.file, as_stated, **keys)
         except InputError as error:
             problems += error.problems
             continue
@@ -147,7 +150,7 @@ def _cautions(overrides: Overrides, scenario: Scenario) -> list[str]:
     return notes
 
 
-def _settings(text: str, name: str, overrides: Overrides) -> Scenario:
+def _document(text: str, name: str) -> dict[str, Any]:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -155,6 +158,10 @@ def _settings(text: str, name: str, overrides: Overrides) -> Scenario:
         raise InputError(f"{name} is not valid TOML: {error}. {hint}") from None
     if "format" not in document:
         raise InputError(f"{name} does not state its format. Add format = 2 as its first line.")
+    return document
+
+
+def _settings(document: Mapping[str, Any], name: str, overrides: Overrides) -> Scenario:
     stated = {
         f"{kind}.{key}": v
         for kind in KINDS

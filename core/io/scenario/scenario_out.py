@@ -39,7 +39,8 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
             tables[f"{kind}.csv"] = csv_bytes(*sheet, bom=False)
             kept = {key: value for key, value in document[kind].items() if key not in ("count", "districts")}
             document[kind] = {"file": f"{kind}.csv", **kept, **_as_meant(kind, sheet, scenario)}
-            if weighed or {"where", "units"} & document[kind].keys():
+            restricted = kind == "customers" and any(row.access not in ("", "bike") for row in rows)
+            if weighed or restricted or {"where", "units"} & document[kind].keys():
                 document["format"] = 2
     return {"scenario.toml": tomli_w.dumps(document).encode(), **tables}
 

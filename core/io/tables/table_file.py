@@ -136,7 +136,8 @@ def read_records(
     headers = list(dict.fromkeys([*FIELDS[kind], *(key for record in records for key in record)]))
     body = list(filled([_editor_text(record.get(key)) for key in headers] for record in records))
     layout = Layout(headers, body, len(headers), index={field: at for at, field in enumerate(FIELDS[kind])})
-    fields = FieldReader(kind, layout, scenario, {})
+    # An editor shows rows that were read before, in which truck means trucks only whatever the format.
+    fields = FieldReader(kind, layout, scenario.model_copy(update={"format": 2}), {})
     fields.unit_columns.clear()
     rows = RowReader(kind, layout, scenario, fields)
     rows.read()

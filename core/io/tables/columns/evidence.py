@@ -8,6 +8,7 @@ from typing import Any
 from core.io.tables.formats.headers import Layout
 from core.io.tables.rows.day import TIMES
 from core.io.tables.rows.fields import CHOICES, parse_choice
+from core.io.tables.values.access import AccessColumn
 from core.io.tables.values.amounts import AMOUNTS, sides, split_unit
 from core.io.tables.values.cells import Exact, parse_coordinate, parse_number
 from core.io.tables.values.points import is_geometry, parse_point
@@ -91,6 +92,8 @@ class Evidence:
         return "" if fits else f"it holds values such as {cells[0][:40]!r}"
 
     def _test(self, field: str, at: int, named: Match) -> Callable[[str], bool]:
+        if field == "access":
+            return partial(parses, AccessColumn(self.scenario).read)
         if field in CHOICES:
             return partial(parses, partial(parse_choice, field))
         if field in TIMES:
@@ -111,6 +114,7 @@ class Evidence:
     def _is_degrees(self, field: str, cell: str) -> bool:
         if not parses(parse_coordinate, cell):
             return False
-        depot, value = self.scenario.main_depot, parse_coordinate(cell)
-        nearby = min(abs(value - depot.lat), abs(value - depot.lon)) < 1 and (value % 1 or isinstance(cell, Exact))
+        value = parse_coordinate(cell)
+        apart = min(abs(value - axis) for depot in self.scenario.all_depots for axis in (depot.lat, depot.lon))
+        nearby = apart < 1 and (value % 1 or isinstance(cell, Exact))
         return bool(nearby) or round(value, 1) != value or abs(value) > 10_000

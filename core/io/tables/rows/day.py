@@ -26,7 +26,7 @@ _STAMP = re.compile(r"1\d{9}(\d{3})?", re.ASCII)
 
 def night_end(scenario: Scenario) -> float:
     """How many minutes the last shift runs into the next day."""
-    ends = [vehicle.shift_minutes[1] - DAY for vehicle in (scenario.truck, scenario.bike)]
+    ends = [vehicle.shift_minutes[1] - DAY for vehicle in scenario.fleet]
     return max([0, *filter(math.isfinite, ends)]) if scenario.geographic else 0
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import Kind, Layout
 from core.io.tables.rows.day import TIMES, DayReader
+from core.io.tables.values.access import AccessColumn
 from core.io.tables.values.amounts import AMOUNTS, AmountColumn, PriceColumn, sides, split_unit
 from core.io.tables.values.cells import decimal_marks, parse_coordinate, parse_number, unprotect
 from core.io.tables.values.points import parse_point
@@ -18,7 +19,6 @@ from core.model.scenario import Scenario
 CHOICES = {
     "kind": {"mobile": "mobile mobil", "stationary": "stationary stationar fest fixed"},
     "status": {"candidate": "candidate kandidat", "open": "open offen geoffnet", "closed": "closed geschlossen"},
-    "access": {"bike": "bike bikeonly cargobike rad fahrrad lastenrad", "": "any all both truck alle beide lkw"},
 }
 _IN_ORDER = (("earliest", "latest"), ("opens", "ready"), ("ready", "closes"))
 _UNIT_COLUMN = "unit units einheit uom me"
@@ -32,6 +32,7 @@ class FieldReader:
     ) -> None:
         self._layout, self._projected = layout, projected
         self.day = DayReader(kind, layout, scenario, units)
+        self.access = AccessColumn(scenario)
         self.amounts: dict[str, AmountColumn | PriceColumn] = {}
         self.unit_columns: dict[str, int] = {}
         """Where a column beside an amount gives each row's unit."""
@@ -75,6 +76,8 @@ class FieldReader:
             return parse_number(cell, self._marks[field]) if self._projected else parse_coordinate(cell)
         if field in TIMES:
             return self.day.read(field, cell)
+        if field == "access":
+            return self.access.read(cell)
         if field in CHOICES:
             return parse_choice(field, cell)
         if field not in AMOUNTS:
@@ -92,7 +95,7 @@ def parse_choice(field: str, cell: str) -> str:
     for value, spellings in CHOICES[field].items():
         if word in spellings.split():
             return value
-    raise ValueError(f"is no known {field}. Write {' or '.join(value or 'nothing' for value in CHOICES[field])}")
+    raise ValueError(f"is no known {field}. Write {' or '.join(CHOICES[field])}")
 
 
 def defaults(kind: Kind, scenario: Scenario, stationary: bool = False) -> dict[str, Any]:

@@ -48,7 +48,7 @@ def doubt(field: str, values: Sequence[float], scenario: Scenario) -> Doubt | No
 
 
 def _demand(values: Sequence[float], middle: float, scenario: Scenario) -> Doubt | None:
-    unit, largest = unit_or_label(scenario.demand_unit), max(scenario.truck.capacity, scenario.bike.capacity)
+    unit, largest = unit_or_label(scenario.demand_unit), max(vehicle.capacity for vehicle in scenario.fleet)
     usual = f"a usual order would be {middle:,g} {scenario.demand_unit}"
     if middle <= largest:
         small = 0 < max(values) < 0.2 and unit.name in ("cu ft", "l")

@@ -39,7 +39,7 @@ class RowReader:
         """`second` are the columns of a further window."""
         rows = self._rows_with_points()
         self.values = {row.number: self._read_row(row) for row in rows}
-        self.notes += [note for column in self.fields.amounts.values() for note in column.notes]
+        self.notes += [note for column in (*self.fields.amounts.values(), self.fields.access) for note in column.notes]
         if self.kind == "customers":
             self._keep_second_windows(rows, second)
         self._check_ids()
@@ -118,7 +118,7 @@ class RowReader:
         choices = [defaults(self.kind, self.scenario, stationary) for stationary in (False, True)]
         filled_in: dict[tuple[str, Any], list[int]] = defaultdict(list)
         overnight, night = [], night_end(self.scenario)
-        sets_out = min(vehicle.shift_minutes[0] for vehicle in (self.scenario.truck, self.scenario.bike))
+        sets_out = min(vehicle.shift_minutes[0] for vehicle in self.scenario.fleet)
         for number, values in self.values.items():
             for field, default in choices[values.get("kind") == "stationary"].items():
                 if field not in values:
