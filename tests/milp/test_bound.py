@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from core.city.build import build_problem
 from core.io.scenario.scenario_file import read_scenario
 from core.milp.bound.relaxation import Bound, lower_bound
-from core.milp.bound.workload import DistanceFloor
+from core.milp.bound.floor import DistanceFloor
 from core.model.evaluator import evaluate
 from core.model.metric import GreatCircleMetric, PlaneMetric
 from core.model.places import Customer, Site

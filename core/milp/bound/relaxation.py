@@ -3,24 +3,23 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import permutations
 
 import numpy as np
 
-from core.milp.bound.workload import DistanceFloor, Workload, workload
+from core.milp.bound.shares import share_out
+from core.milp.bound.vehicles import Pool
+from core.milp.bound.workload import workloads
 from core.milp.fleet.patterns import Loads, PatternFleet, PooledFleet, find_patterns
 from core.milp.program import Expression, Program, total, weighted
 from core.milp.site_choice import SiteChoice
-from core.model.metric import Floats, Nodes
-from core.model.problem import DEPOT, Problem
-from core.model.settings.fleet import Vehicle
+from core.model.metric import Nodes
+from core.model.problem import Problem
+from core.model.settings.fleet import VehicleType
 from core.model.tolerances import LATE_TOLERANCE
 
 NODES = 100
-TANGENTS = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97, 1.0)
-"""The quantiles at which one sum over the direct customers is bounded by another."""
-STEEPEST = 1e4
-"""Steeper tangents would only unsettle the solver."""
+RADII = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5)
+"""Multiples of the mean distance to the nearest candidate site."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Bound:
     fixed: float
     """No plan pays less for sites and vehicles."""
     travel: float
-    """What the bound gains when travel is counted too."""
+    """What the bound gains when kilometres, their CO₂ and wages are counted too."""
 
     @property
     def total(self) -> float:
@@ -46,6 +45,8 @@ def lower_bound(problem: Problem, unserved_ids: Iterable[str] = ()) -> Bound:
     left_out = {*unserved_ids, *problem.off_network}
     customers = np.array([node for name, node in problem.customer_node.items() if name not in left_out], dtype=np.int64)
     model = _Relaxation(problem, customers)
+    if not model.possible:
+        return Bound(0.0, 0.0)
     fixed = model.program.minimise(model.fixed, nodes=NODES).bound
     if not math.isfinite(fixed):
         return Bound(0.0, 0.0)
@@ -61,118 +62,119 @@ class _Relaxation:
     def __init__(self, problem: Problem, customers: Nodes) -> None:
         self.problem, self.customers = problem, customers
         self.program = program = Program()
-        self.by_truck = ~problem.truck_banned[customers] & (problem.direct.mode != "off")
-        self.by_truck &= problem.demand[customers] <= problem.truck.capacity * (1 + 1e-6)
-        self.stops = problem.direct.max_stops if problem.direct.mode == "supply_trucks" else len(customers)
-        self.sizes = {
-            node: min(site.capacity, problem.truck.capacity)
-            for node, site in enumerate(problem.sites, 1)
-            if site.status != "closed"
-        }
+        available = {index: v for index, v in enumerate(problem.vehicles) if v.count != 0}
+        self.sizes = _site_sizes(problem, list(available.values())) if len(customers) else {}
+        self.nodes = np.array(list(self.sizes), dtype=np.int64)
         self.sites = SiteChoice(program, problem, {node: problem.site(node).cost for node in self.sizes})
-        self.loads = self._loads()
-        self.fleet = PooledFleet(program, self.sites.used, self.sizes, self.loads)
-        self.lone = program.integer(len(customers) if problem.direct.mode == "any_truck" else 0)
-        self.trucks = self.fleet.trucks + self.lone
-        self.truck_km, self.bike_km = program.real(), program.real()
-        self.fixed = self.sites.cost + problem.truck.fixed_cost * self.trucks
-        self.fixed += problem.bike.fixed_cost * self.fleet.bikes
-        self.travel = problem.truck.cost_per_km * self.truck_km + problem.bike.cost_per_km * self.bike_km
-        if len(customers):
-            self._serve()
+        types = [index for index, v in available.items() if v.role == "truck" or (v.delivers and self.sizes)]
+        works = workloads(problem, types, customers, self.nodes) if len(customers) else []
+        self.possible = int(np.any([work.able for work in works], axis=0).sum()) == len(customers)
+        """Each customer has some type of vehicle."""
+        shares = share_out(program, works) if works and self.possible else []
+        pools = [Pool(program, problem, work, served) for work, served in zip(works, shares, strict=False)]
+        self.trucks, self.bikes = ([p for p in pools if p.vehicle.role == role] for role in ("truck", "bike"))
+        self.fixed = self.sites.cost + weighted((pool.count, pool.vehicle.fixed_cost) for pool in pools)
+        self.travel = total(pool.running_cost for pool in pools)
+        if problem.direct.mode != "any_truck":
+            for pool in self.trucks:
+                program.require(pool.count == pool.suppliers)
+                program.require(pool.served.orders <= problem.direct.max_stops * pool.count)
+        program.require(total(pool.site_visits for pool in self.trucks) == total(self.sites.used.values()))
+        if self.bikes:
+            by_bike = total(pool.served.demand for pool in self.bikes)
+            self._carry(by_bike)
+            self._supply(by_bike)
+            self._ride_from_open_sites(by_bike)
 
-    def _loads(self) -> Loads:
-        truck, bike = self.problem.truck, self.problem.bike
-        largest = np.sort(self.problem.demand[self.customers[self.by_truck]])[::-1][: self.stops]
-        max_sites = len(self.sizes)
-        if self.sizes and truck.unload_minutes:
-            sites = [self.problem.site(node) for node in self.sizes]
-            start = max(truck.shift_minutes[0], min(site.opens for site in sites))
-            span = min(truck.shift_minutes[1], max(site.ready for site in sites)) - start
-            max_sites = int(min(max(span + LATE_TOLERANCE, 0.0) / truck.unload_minutes, max_sites))
-        day = min(bike.capacity * bike.max_trips, truck.capacity)
-        return Loads(day, truck.capacity, min(float(largest.sum()), truck.capacity), max_sites)
+    def _carry(self, by_bike: Expression) -> None:
+        """Pooling knows the sites' true sizes, and patterns know that a site has one truck. Both must suffice.
 
-    def _serve(self) -> None:
-        problem, customers, program = self.problem, self.customers, self.program
-        sites, depot = np.array(list(self.sizes), dtype=np.int64), np.array([DEPOT])
-        truck_floor, bike_floor = (DistanceFloor(problem, m) for m in (problem.truck_metric, problem.bike_metric))
-        truck_work = workload(problem, problem.truck, truck_floor, customers, depot, sites)
-        bike_work = workload(problem, problem.bike, bike_floor, customers, sites if len(sites) else depot, sites)
-        amounts = [np.ones(len(customers)), problem.demand[customers], *_sums(truck_work), *_sums(bike_work)]
-        direct = _subset_sums(program, [amount[self.by_truck] for amount in amounts])
-        by_bike = [float(amount.sum()) - part for amount, part in zip(amounts, direct, strict=True)]
-
+        Here every truck and bike is as large as the largest; their own pools hold each type to its size.
+        """
+        program, used = self.program, self.sites.used
+        suppliers = [pool for pool in self.trucks if pool.vehicle.supplies]
+        truck = max(pool.vehicle.capacity for pool in suppliers)
+        day = min(max(pool.vehicle.capacity * pool.vehicle.max_trips for pool in self.bikes), truck)
+        most_sites = max(self._most_sites(pool.vehicle) for pool in suppliers)
+        loads = Loads(day, truck, max(map(self._most_direct, suppliers)), most_sites)
+        pooled = PooledFleet(program, used, self.sizes, loads)
         program.require(
-            direct[0] <= self.stops * self.trucks,
-            by_bike[0] <= len(customers) * self.fleet.bikes,
-            self.fleet.bikes <= len(customers) * total(self.sites.used.values()),
+            pooled.trucks == total(pool.suppliers for pool in suppliers),
+            pooled.bikes == total(pool.count for pool in self.bikes),
+            pooled.bikes <= len(self.customers) * total(used.values()),
         )
-        self._carry(direct[1], by_bike[1])
-        supply_km = self._supply_km(truck_floor, sites, by_bike[1])
-        legs = 2 * problem.node_count
-        unloading = problem.truck.unload_minutes * total(self.sites.used.values())
-        local, radial, door, busy = direct[2:6]
-        program.require(self.truck_km >= local, self.truck_km >= radial + supply_km - truck_floor.loss * legs)
-        self._work(problem.truck, self.trucks, self.truck_km, door + unloading, busy, truck_work.busy_span)
-
-        reloads = program.real()
-        program.require(problem.bike.capacity * (self.fleet.bikes + reloads) >= by_bike[1])
-        reloading = problem.bike.reload_minutes * reloads
-        local, radial, door, busy = by_bike[6:]
-        program.require(self.bike_km >= local, self.bike_km >= radial - bike_floor.loss * legs)
-        self._work(
-            problem.bike, self.fleet.bikes, self.bike_km, door + reloading, busy + reloading, bike_work.busy_span
-        )
-
-    def _carry(self, direct: Expression, by_bike: Expression) -> None:
-        """Pooling knows the sites' true sizes, and patterns know that a site has one truck. Both must suffice."""
-        fleets: list[PooledFleet | PatternFleet] = [self.fleet]
-        if found := find_patterns(self.sizes, self.loads, round_up=True):
-            fleets.append(PatternFleet(self.program, self.sites.used, *found, self.loads, spare_sites=True))
-            self.program.require(fleets[1].trucks == self.fleet.trucks, fleets[1].bikes <= self.fleet.bikes)
+        fleets: list[PooledFleet | PatternFleet] = [pooled]
+        if found := find_patterns(self.sizes, loads, round_up=True):
+            fleets.append(PatternFleet(program, used, *found, loads, spare_sites=True))
+            program.require(fleets[1].trucks == pooled.trucks, fleets[1].bikes <= pooled.bikes)
+        by_lone_trucks = total(self._most_direct(pool) * (pool.count - pool.suppliers) for pool in self.trucks)
+        demand = float(self.problem.demand[self.customers].sum())
         for fleet in fleets:
+            program.require(fleet.through_sites >= by_bike, fleet.delivered + by_lone_trucks >= demand)
+
+    def _most_direct(self, pool: Pool) -> float:
+        direct = self.problem.direct
+        largest = np.sort(pool.work.amounts.demand[pool.work.able])[::-1]
+        return min(largest[: direct.max_stops if direct.mode == "supply_trucks" else None].sum(), pool.vehicle.capacity)
+
+    def _most_sites(self, truck: VehicleType) -> int:
+        if not truck.unload_minutes:
+            return len(self.sizes)
+        sites = [self.problem.site(node) for node in self.sizes]
+        start = max(truck.shift_minutes[0], min(site.opens for site in sites))
+        span = min(truck.shift_minutes[1], max(site.ready for site in sites)) - start
+        return int(min(max(span + LATE_TOLERANCE, 0.0) / truck.unload_minutes, len(sites)))
+
+    def _supply(self, by_bike: Expression) -> None:
+        """Trucks bring the sites all that the bikes deliver, at best from the nearest depot."""
+        program, floor = self.program, self.trucks[0].work.floor
+        suppliers = [pool for pool in self.trucks if pool.vehicle.supplies]
+        round_trips = [2 * floor.around(self.problem.depot_of(pool.vehicle), self.nodes) for pool in suppliers]
+        for pool, km in zip(suppliers, round_trips, strict=True):
+            program.require(
+                pool.site_visits <= self._most_sites(pool.vehicle) * pool.suppliers,
+                pool.site_demand <= max(self.sizes.values()) * pool.site_visits,
+                pool.load_km >= pool.served.load_km + float(km.min()) * pool.site_demand,
+            )
+            if not floor.loss:
+                program.require(pool.km >= float(km.min()) * pool.suppliers)
+        fills = {node: program.real() for node in self.sizes}
+        program.require(*(fill <= self.sites.used[node] for node, fill in fills.items()))
+        sizes = np.array(list(self.sizes.values()))
+        load_km = weighted(zip(fills.values(), sizes * np.min(round_trips, axis=0), strict=True))
+        program.require(
+            weighted(zip(fills.values(), sizes, strict=True)) >= by_bike,
+            total(pool.site_demand for pool in suppliers) >= by_bike,
+            total(pool.site_weight for pool in suppliers) >= total(pool.served.weight for pool in self.bikes),
+            total(pool.load_km - pool.served.load_km for pool in suppliers) >= load_km,
+        )
+
+    def _ride_from_open_sites(self, by_bike: Expression) -> None:
+        """Each order rides some radius at least, less what the sites in use save on the nearest orders that they hold."""
+        floor, able = self.bikes[0].work.floor, np.any([pool.work.able for pool in self.bikes], axis=0)
+        customers = self.customers[able]
+        if not len(customers):
+            return
+        demand = self.problem.demand[customers]
+        radii = np.array(RADII) * floor.nearest(customers, self.nodes).mean()
+        savings = []
+        for node, size in self.sizes.items():
+            km = floor.around(node, customers)
+            near = np.flatnonzero(km < radii[-1])
+            near = near[np.argsort(km[near], kind="stable")]
+            held = np.diff(np.minimum(np.cumsum(demand[near]), size), prepend=0.0)
+            savings.append(np.maximum(radii[:, None] - km[near], 0.0) @ held)
+        load_km = total(pool.load_km for pool in self.bikes)
+        for radius, saved in zip(radii.tolist(), np.transpose(savings), strict=True):
             self.program.require(
-                fleet.through_sites >= by_bike, fleet.delivered + self.loads.direct * self.lone >= direct + by_bike
+                load_km >= 2 * (radius * by_bike - weighted(zip(self.sites.used.values(), saved, strict=True)))
             )
 
-    def _supply_km(self, floor: DistanceFloor, sites: Nodes, by_bike: Expression) -> Expression:
-        """A tour is no shorter than the round trip to any of its sites, so no shorter than their mean by load."""
-        round_trips = 2 * floor.nearest(sites, np.array([DEPOT]))[:, 0]
-        fills = {node: self.program.real() for node in self.sizes}
-        capacity = self.problem.truck.capacity
-        self.program.require(*(fill <= self.sizes[n] / capacity * self.sites.used[n] for n, fill in fills.items()))
-        self.program.require(capacity * total(fills.values()) >= by_bike)
-        if len(sites) and not floor.loss:
-            self.program.require(self.truck_km >= float(round_trips.min()) * self.fleet.trucks)
-        return weighted(zip(fills.values(), round_trips, strict=True))
 
-    def _work(
-        self, vehicle: Vehicle, count: Expression, km: Expression, halts: Expression, busy: Expression, span: float
-    ) -> None:
-        """All work fits into the vehicles' shifts, and the part among the customers into the span of their windows."""
-        shift = vehicle.shift_minutes[1] - vehicle.shift_minutes[0] + LATE_TOLERANCE
-        if math.isfinite(shift):
-            self.program.require(halts + vehicle.minutes_per_km * km <= shift * count)
-        if math.isfinite(span):
-            self.program.require(busy <= span * count)
-
-
-def _sums(work: Workload) -> list[Floats]:
-    return [work.local_km, work.radial_km, work.door_minutes, work.busy_minutes]
-
-
-def _subset_sums(program: Program, amounts: list[Floats]) -> list[Expression]:
-    """The sums of each amount over one unknown subset of the customers.
-
-    For any subset and slope s, sum(a) <= s * sum(b) + the total of max(a - s * b, 0): a fractional knapsack's tangent.
-    """
-    totals = [float(amount.sum()) for amount in amounts]
-    shares = [program.real(1 if whole else 0) for whole in totals]
-    scaled = [(share, amount / whole) for share, amount, whole in zip(shares, amounts, totals, strict=True) if whole]
-    for (gain, gains), (price, prices) in permutations(scaled, 2):
-        priced = prices > 0
-        for slope in np.unique(np.quantile(gains[priced] / prices[priced], TANGENTS).round(3)).tolist():
-            if 0 < slope < STEEPEST:
-                program.require(gain <= slope * price + float(np.maximum(gains - slope * prices, 0).sum()))
-    return [whole * share for share, whole in zip(shares, totals, strict=True)]
+def _site_sizes(problem: Problem, vehicles: list[VehicleType]) -> dict[int, float]:
+    """The most that each site which may be used can handle, since one truck brings it all."""
+    trucks = [v.capacity for v in vehicles if v.role == "truck" and v.supplies]
+    if not trucks or not any(v.role == "bike" and v.delivers for v in vehicles):
+        return {}
+    sites = enumerate(problem.sites, problem.first_site)
+    return {node: min(site.capacity, max(trucks)) for node, site in sites if site.status != "closed"}

@@ -1,82 +1,146 @@
-"""The least distance and time that each customer costs a vehicle, found without a matrix over all of them."""
+"""The least load, distance and time that each customer costs each type of vehicle."""
 
+import math
 from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from scipy.spatial import KDTree
+from numpy.typing import NDArray
 
-from core.model.metric import EARTH_KM, Floats, GreatCircleMetric, MatrixMetric, Metric, Nodes, PlaneMetric
+from core.milp.bound.floor import DistanceFloor
+from core.model.metric import Floats, Nodes
 from core.model.problem import Problem
-from core.model.settings.fleet import Vehicle
-from core.model.tolerances import LATE_TOLERANCE
+from core.model.settings.fleet import Role, VehicleType
+from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE, RANGE_TOLERANCE
 
-ROUNDING_LOSS = {"nearest": 0.5, "tenths_down": 0.1}
-STREET_FLOOR, STREET_LOSS_KM = 0.99, 0.001
-"""No drive is shorter than the straight line. The margins cover how streets are measured and rounded."""
+T = TypeVar("T")
 
 
-class DistanceFloor:
-    """Symmetric distances that are never more than `loss` above the true leg, in either direction."""
+class Amounts(NamedTuple, Generic[T]):
+    """Each adds up over the customers of a vehicle. The distances are alternatives, and so are the busy times."""
 
-    def __init__(self, problem: Problem, metric: Metric) -> None:
-        self._matrix = metric.km if isinstance(metric, MatrixMetric) else None
-        self.loss = 0.0
-        if isinstance(metric, PlaneMetric):
-            self._points = metric.scale * np.column_stack([metric.x, metric.y])
-            self.loss = ROUNDING_LOSS.get(metric.rounding, 0.0)
-        else:
-            factor = problem.scenario.distances.detour
-            if not isinstance(metric, GreatCircleMetric | MatrixMetric):
-                factor, self.loss = STREET_FLOOR, STREET_LOSS_KM
-            phi, lam = np.radians(problem.lat), np.radians(problem.lon)
-            unit = np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
-            self._points = factor * EARTH_KM * unit
-
-    def nearest(self, nodes: Nodes, among: Nodes, count: int = 1) -> Floats:
-        """Each node's `count` shortest distances to `among`, ascending; infinite where there are too few."""
-        if self._matrix is None:
-            return np.asarray(KDTree(self._points[among]).query(self._points[nodes], range(1, count + 1))[0])
-        km = np.minimum(self._matrix[np.ix_(nodes, among)], self._matrix[np.ix_(among, nodes)].T)
-        return np.sort(np.column_stack([km, np.full((len(nodes), count), np.inf)]))[:, :count]
+    orders: T
+    demand: T
+    weight: T
+    door_minutes: T
+    local_km: T
+    """Half of the leg that arrives and half of the one that leaves."""
+    remote_km: T
+    """Beyond some radius from home: a share of the spanning tree, and of the drive to that radius and back."""
+    load_km: T
+    """The round trip from the nearest home, times the demand."""
+    busy_by_legs: T
+    busy_by_tree: T
+    """Minutes at the door and on the way between doors."""
 
 
 @dataclass(frozen=True)
 class Workload:
-    """What customers ask of one kind of vehicle at the least. Each array adds up over the customers it serves."""
-
-    local_km: Floats
-    """Half of the leg that arrives and half of the one that leaves."""
-    radial_km: Floats
-    """The round trip from the nearest home, times the share of the vehicle filled. Not additive with `local_km`."""
-    door_minutes: Floats
-    busy_minutes: Floats
-    """Time at the door and on the way between doors, all of which falls within `busy_span`."""
-    busy_span: float
-    """Minutes from the first window's start to the last service's end, and what the first and last stop save."""
+    vehicle: VehicleType
+    floor: DistanceFloor
+    able: NDArray[np.bool_]
+    """False for the customers whom this type surely cannot serve."""
+    amounts: Amounts[Floats]
+    day_minutes: float
+    """The longest that one vehicle is out."""
+    busy_spans: tuple[float, float]
+    """The most of `busy_by_legs` and of `busy_by_tree` that one vehicle takes on within the customers' windows."""
 
 
-def workload(
-    problem: Problem, vehicle: Vehicle, floor: DistanceFloor, customers: Nodes, homes: Nodes, sites: Nodes
-) -> Workload:
-    """`homes` are where the vehicle may start, `sites` where else it may call."""
-    people = [problem.customer(node) for node in customers.tolist()]
-    to_home = floor.nearest(customers, homes)[:, 0]
-    to_base = floor.nearest(customers, np.union1d(homes, sites))
-    # A customer is its own nearest neighbour, and only a base can be both the stop before and the stop after.
-    ends = np.sort(np.column_stack([floor.nearest(customers, customers, 3)[:, 1:], to_base, to_base]))[:, :2]
-    halves = np.maximum(ends - floor.loss, 0.0) / 2
+def workloads(problem: Problem, types: list[int], customers: Nodes, sites: Nodes) -> list[Workload]:
+    """`sites` are those that may be used."""
+    vehicles = [problem.vehicles[index] for index in types]
+    roles = {role: _Area(problem, role, vehicles, customers, sites) for role in {v.role for v in vehicles}}
+    return [roles[problem.vehicles[index].role].workload(index) for index in types]
 
-    address = problem.address[customers]
-    at_base = np.isin(address, problem.address[: problem.first_customer])
-    parking = np.where(at_base, 0.0, vehicle.parking_minutes / np.bincount(address)[address])
-    door = np.array([person.service_minutes for person in people]) + parking
 
-    # The half legs before the first door and after the last fall outside the windows; capping them caps that loss.
-    longest = float(np.quantile(halves, 0.95))
-    busy = door + vehicle.minutes_per_km * np.minimum(halves, longest).sum(axis=1)
-    start, end = vehicle.shift_minutes
-    start = max(start, min(person.earliest for person in people))
-    end = min(end, max(person.latest + person.service_minutes for person in people))
-    span = max(end - start, 0.0) + LATE_TOLERANCE + vehicle.parking_minutes + 2 * longest * vehicle.minutes_per_km
-    radial = 2 * to_home * problem.demand[customers] / vehicle.capacity
-    return Workload(halves.sum(axis=1), radial, door, busy, span)
+class _Area:
+    """What all types of one role have in common: the customers, and the distances among them."""
+
+    def __init__(self, problem: Problem, role: Role, fleet: list[VehicleType], customers: Nodes, sites: Nodes) -> None:
+        self.problem, self.customers, self.sites = problem, customers, sites
+        self.floor = floor = DistanceFloor(problem, problem.truck_metric if role == "truck" else problem.bike_metric)
+        self.demand, self.weight = problem.demand[customers], problem.weight[customers]
+        people = [problem.customer(node) for node in customers.tolist()]
+        self.service = np.array([person.service_minutes for person in people])
+        self.first_start = min(person.earliest for person in people)
+        self.last_end = max(person.latest + person.service_minutes for person in people)
+        address = problem.address[customers]
+        at_base = np.isin(address, problem.address[: problem.first_customer])
+        self.parkings = np.where(at_base, 0.0, 1 / np.bincount(address)[address])
+
+        bases = np.union1d(np.arange(problem.first_site), sites) if role == "truck" else sites
+        to_base = floor.nearest(customers, bases)
+        # A customer is its own nearest neighbour, and only a base can be both the stop before and the stop after.
+        ends = np.sort(np.column_stack([floor.nearest(customers, customers, 3)[:, 1:], to_base, to_base]))[:, :2]
+        self.halves = np.maximum(ends - floor.loss, 0.0) / 2
+        tours = min(self._fill(vehicle).sum() for vehicle in fleet if vehicle.role == role)
+        self.tree, self.cap = floor.tree_shares(customers, max(math.ceil(tours), 1))
+
+    def workload(self, index: int) -> Workload:
+        problem, vehicle = self.problem, self.problem.vehicles[index]
+        homes = np.array([problem.depot_of(vehicle)]) if vehicle.role == "truck" else self.sites
+        to_home, pace = self.floor.nearest(self.customers, homes)[:, 0], vehicle.minutes_per_km
+        able = ~problem.banned[index, self.customers] & (vehicle.delivers and _may_stop(problem, vehicle))
+        able &= self.demand <= vehicle.capacity + LOAD_TOLERANCE
+        able &= self.weight <= vehicle.limit("max_kg") + LOAD_TOLERANCE
+        able &= 2 * to_home - self.floor.loss * problem.node_count <= vehicle.limit("range_km") + RANGE_TOLERANCE
+
+        # The half legs before the first door and after the last fall outside the windows; capping them caps that loss.
+        longest, door = float(np.quantile(self.halves, 0.95)), self._door(vehicle)
+        amounts = Amounts(
+            orders=np.ones(len(door)),
+            demand=self.demand,
+            weight=self.weight,
+            door_minutes=door,
+            local_km=self.halves.sum(axis=1),
+            remote_km=self._remote_km(to_home, self._fill(vehicle), able),
+            load_km=2 * to_home * self.demand,
+            busy_by_legs=door + pace * np.minimum(self.halves, longest).sum(axis=1),
+            busy_by_tree=door + pace * self.tree,
+        )
+        span = self._span(vehicle)
+        spans = span + pace * 2 * longest, span + pace * self.cap
+        return Workload(vehicle, self.floor, able, amounts, self._day(vehicle), spans)
+
+    def _door(self, vehicle: VehicleType) -> Floats:
+        return self.service + vehicle.parking_minutes * self.parkings
+
+    def _hours(self, vehicle: VehicleType) -> tuple[float, float]:
+        start, end = vehicle.shift_minutes
+        if vehicle.role == "truck":
+            return start, end
+        sites = [self.problem.site(node) for node in self.sites.tolist()]
+        return max(start, min(site.ready for site in sites)), min(end, max(site.closes for site in sites))
+
+    def _day(self, vehicle: VehicleType) -> float:
+        start, end = self._hours(vehicle)
+        return min(max(end - start, 0.0), 60 * vehicle.limit("max_hours")) + LATE_TOLERANCE
+
+    def _span(self, vehicle: VehicleType) -> float:
+        """From parking at the first door to leaving the last."""
+        start, end = self._hours(vehicle)
+        span = max(min(end, self.last_end) - max(start, self.first_start), 0.0) + vehicle.parking_minutes
+        return min(span + LATE_TOLERANCE, self._day(vehicle))
+
+    def _fill(self, vehicle: VehicleType) -> Floats:
+        """The share of one trip that each customer takes up: by volume, weight or time, whichever is scarcest."""
+        by_load = self.demand / vehicle.capacity, self.weight / vehicle.limit("max_kg")
+        return max(*by_load, self._door(vehicle) / self._span(vehicle), key=np.sum)
+
+    def _remote_km(self, to_home: Floats, fill: Floats, able: NDArray[np.bool_]) -> Floats:
+        """A trip drives out to its first customer beyond a radius, along a path through all such, and back.
+
+        Any radius gives a bound. This takes the one that gives the most if this type served all that it can.
+        """
+        order = np.argsort(-to_home, kind="stable")
+        stems = 2 * to_home[order] - self.cap
+        totals = np.cumsum((self.tree * able)[order]) + stems * np.cumsum((fill * able)[order])
+        stem = max(float(stems[np.argmax(np.where(stems >= 0, totals, -1.0))]), 0.0)
+        return np.where(2 * to_home - self.cap >= stem, self.tree + stem * fill, 0.0)
+
+
+def _may_stop(problem: Problem, vehicle: VehicleType) -> bool:
+    if vehicle.role == "bike" or problem.direct.mode == "any_truck":
+        return True
+    return problem.direct.mode == "supply_trucks" and vehicle.supplies and problem.direct.max_stops > 0
