@@ -9,6 +9,7 @@ from pathlib import Path
 from core.city.build import build_problem
 from core.files.decoding import decode
 from core.files.user_files import read_bytes
+from core.io.benchmarks.routing_files import types_in_file_order
 from core.io.scenario.scenario_file import read_scenario
 from core.io.tables.formats.grid import Limit, Row
 from core.io.tables.formats.spreadsheet import read_grid
@@ -23,7 +24,7 @@ TABLE_FILE = "best_known.csv"
 _COLUMNS = ("file", "bestknown")
 _STEPS = {"up": 1.0, "nearest": 1.0, "tenths_down": 0.1}
 _COST = re.compile(r"^[ \t]*cost[ \t:]+(\d+(?:\.\d+)?)[ \t]*$", re.IGNORECASE | re.MULTILINE)
-_ROUTE = re.compile(r"^[ \t]*route[ \t#]*\d+[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
+_ROUTE = re.compile(r"^[ \t]*route[ \t#]*(\d{1,9})[ \t]*:(.*)", re.IGNORECASE | re.MULTILINE)
 
 
 def published() -> dict[str, dict[str, str]]:
@@ -53,7 +54,7 @@ def _claims(instance: Path, scenario: Scenario, notes: list[str]) -> Iterator[tu
     for entry in (instance, instance.resolve().parent)[: 1 + (instance.name == "scenario.toml")]:
         if (table := entry.parent / TABLE_FILE).is_file() and (cost := _listed(table, entry)):
             yield cost, TABLE_FILE
-    if (solution := instance.with_suffix(".sol")).is_file() and (cost := _solved(solution, scenario, notes)):
+    if (solution := instance.with_suffix(".sol")).is_file() and (cost := _solved(instance, scenario, notes)):
         yield cost, solution.name
     if row := published().get(instance.name):
         yield float(row["best_known"]), f"data/{TABLE_FILE}"
@@ -62,11 +63,10 @@ def _claims(instance: Path, scenario: Scenario, notes: list[str]) -> Iterator[tu
 def _is_possible(cost: float, scenario: Scenario) -> bool:
     """Rounded legs at whole prices add up to a multiple of the rounding step."""
     prices = [site.cost for site in scenario.sites.rows or ()]
-    prices += [
-        price for vehicle in (scenario.truck, scenario.bike) for price in (vehicle.fixed_cost, vehicle.cost_per_km)
-    ]
+    prices += [price for vehicle in scenario.fleet for price in (vehicle.fixed_cost, vehicle.cost_per_km)]
+    other_costs = scenario.co2_price or any(vehicle.cost_per_hour for vehicle in scenario.fleet)
     step = _STEPS.get(scenario.distances.rounding)
-    if scenario.geographic or step is None or any(price % 1 for price in prices):
+    if scenario.geographic or step is None or other_costs or any(price % 1 for price in prices):
         return True
     return abs(math.remainder(cost, step)) < 1e-4
 
@@ -110,18 +110,33 @@ def _words(row: Row) -> list[str]:
     return [re.sub(r"[\W_]", "", cell.casefold()) for cell in row.cells]
 
 
-def _solved(solution: Path, scenario: Scenario, notes: list[str]) -> float | None:
+def _published_plan(routes: list[tuple[int, list[str]]], instance: Path, scenario: Scenario) -> Plan:
+    """A route has its vehicle's number, and its stops count the nodes from 0, depots included."""
+    listed = scenario.vehicles and instance.suffix.lower() in (".vrp", ".txt")
+    types = dict(enumerate(types_in_file_order(decode(read_bytes(instance), instance.name)), 1)) if listed else {}
+    shift = len(scenario.all_depots) - 1 if listed else 0
+    ids = {str(number + shift): str(number) for number in range(1, scenario.customer_count + 1)}
+    return Plan(
+        trucks=tuple(
+            tuple(Stop("customer", ids.get(stop, f"at node {stop}") if shift else stop) for stop in stops)
+            for _, stops in routes
+        ),
+        truck_types=tuple(types.get(number, f"of vehicle {number}") for number, _ in routes) if listed else (),
+    )
+
+
+def _solved(instance: Path, scenario: Scenario, notes: list[str]) -> float | None:
     """Publishers round and scale their `Cost` lines in several ways, so the routes are priced anew."""
+    solution = instance.with_suffix(".sol")
     name = solution.name
     text = decode(read_bytes(solution), name)
     stated = float(match[1]) if (match := _COST.search(text)) else None
-    routes = [stops for line in _ROUTE.findall(text) if (stops := line.split())]
+    routes = [(int(number), stops) for number, line in _ROUTE.findall(text) if (stops := line.split())]
     if not routes or scenario.sites.rows != ():  # The format has no place for sites.
         said = "states no cost and" if stated is None else "has a cost, which could not be checked, as it"
         notes.append(f"{name} {said} holds no routes that microhub can price.")
         return stated
-    plan = Plan(trucks=tuple(tuple(Stop("customer", stop) for stop in route) for route in routes))
-    evaluation = evaluate(build_problem(scenario), plan)
+    evaluation = evaluate(build_problem(scenario), _published_plan(routes, instance, scenario))
     if not evaluation.feasible:
         notes.append(
             f"{name} is not used for a gap, as its routes break a rule: {evaluation.violations[0].message} "

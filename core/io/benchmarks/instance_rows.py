@@ -2,11 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
+from core.model.clock import OPEN_END, to_clock
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer
 
 Rows = Sequence[Sequence[float]]
+PLANE_VEHICLE: dict[str, Any] = {
+    "cost_per_km": 1,
+    "co2_kg_per_km": 0,
+    "speed_kmh": 60,
+    "parking_minutes": 0,
+    "shift": ("00:00", OPEN_END),
+}
+
+
+def shift_at(depot: Sequence[float]) -> tuple[str, str]:
+    """From a row as for a customer."""
+    return to_clock(depot[3], seconds=True), to_clock(depot[4], seconds=True)
 
 
 def checked_counts(customers: float, sites: float) -> tuple[int, int]:

@@ -4,20 +4,18 @@ import re
 from pathlib import PurePath
 
 from core.files.decoding import decode, read_json
+from core.io.benchmarks.instance_rows import PLANE_VEHICLE
 from core.io.benchmarks.location_routing_files import read_dat, read_nguyen, read_schneider
 from core.io.benchmarks.routing_files import read_routing
-from core.model.clock import OPEN_END
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 
 INSTANCE_TYPES = ("dat", "txt", "vrp", "json")
 
-_VEHICLE = {"cost_per_km": 1, "co2_kg_per_km": 0, "speed_kmh": 60, "parking_minutes": 0, "shift": ("00:00", OPEN_END)}
-_PLANE = {
-    "demand_unit": "units",
-    "distances.source": "plane",
+_PLANE = {"demand_unit": "units", "distances.source": "plane"}
+_TWO_VEHICLES = {
     "truck.unload_minutes": 0,
-    **{f"{vehicle}.{key}": value for vehicle in ("truck", "bike") for key, value in _VEHICLE.items()},
+    **{f"{vehicle}.{key}": value for vehicle in ("truck", "bike") for key, value in PLANE_VEHICLE.items()},
 }
 _SCHNEIDER = re.compile(r'\A\s*\{\s*"customers"\s*:\s*\[|"vehicle_capacity"\s*:')
 
@@ -31,9 +29,10 @@ def read_instance(data: bytes, name: str) -> tuple[Scenario, list[str]]:
         if is_json:
             settings = read_schneider(document, notes)
         elif suffix == ".vrp" or re.search(r"_SECTION|^\s*VEHICLE\s*$", text, re.MULTILINE):
-            settings = read_routing(text, notes)
+            settings = read_routing(text)
         else:
             settings = read_dat(text, notes) if suffix == ".dat" else read_nguyen(text)
+        settings = settings if "vehicles" in settings else _TWO_VEHICLES | settings
         scenario = Scenario().with_changes(_PLANE | {"name": PurePath(name).stem[:200]} | settings)
     except InputError as error:
         raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from None

@@ -1,45 +1,56 @@
-"""CVRP and VRPTW instances, in VRPLIB's format or Solomon's, as a scenario's settings."""
+"""Vehicle-routing instances, in VRPLIB's format or Solomon's, as a scenario's settings."""
 
 import math
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import chain, groupby
-from typing import Any
+from typing import Any, NamedTuple
 
-from core.io.benchmarks.instance_rows import Rows, checked_counts, customer_rows
-from core.model.clock import to_clock
+from core.io.benchmarks.fleet_sections import FLEET_FIELDS, FLEET_TYPES, Fleet, vehicle_count
+from core.io.benchmarks.instance_rows import Rows, checked_counts, customer_rows, shift_at
 from core.model.errors import InputError
 
 _VRPLIB_FIELDS = {"name", "comment", "type", "dimension", "vehicles", "capacity", "edge_weight_type", "depot"}
 _VRPLIB_FIELDS |= {"node_coord", "demand", "time_window", "service_time", "node_coord_type", "display_data_type"}
 _NODE_SECTION = re.compile(r"(NODE_COORD|DEMAND|TIME_WINDOW|SERVICE_TIME)_SECTION|CUST(?= +NO)")
-_FLEET_TYPES = {
-    "HFVRP": "vehicles of several types",
-    "MDVRPTW": "several depots",
-    "SDVRPTW": "customers that admit only some vehicles",
-}
+_VEHICLE_SECTION = re.compile(r"(CAPACITY|VEHICLES_\w+)_SECTION")
 
 
-def read_routing(text: str, notes: list[str]) -> dict[str, Any]:
-    """A CVRP or VRPTW instance: trucks only, priced by distance alone."""
-    instance, (depot, *customers) = _parse_routing(text)
-    checked_counts(len(customers), 0)
-    if "vehicles" in instance:
-        notes.append(f"its limit of {instance['vehicles']} vehicles is not enforced.")
-    return {
+class _Parsed(NamedTuple):
+    instance: dict[str, Any]
+    depots: Rows
+    customers: Rows
+    fleet: Fleet | None
+
+
+def read_routing(text: str) -> dict[str, Any]:
+    """Trucks only. Those of a CVRP or VRPTW instance are alike, and priced by distance alone."""
+    instance, depots, rows, fleet = _parse_routing(text)
+    checked_counts(len(rows), 0)
+    settings, customers = {"direct.mode": "any_truck", "sites.rows": ()}, customer_rows(rows)
+    if fleet:
+        customers = tuple(replace(c, access=access) for c, access in zip(customers, fleet.access(), strict=True))
+        return settings | fleet.settings(depots) | {"distances.rounding": "none", "customers.rows": customers}
+    return settings | {
         "distances.rounding": "tenths_down" if "time_window" in instance else "nearest",
-        "main_depot.lon": depot[0],
-        "main_depot.lat": depot[1],
+        "main_depot.lon": depots[0][0],
+        "main_depot.lat": depots[0][1],
         "truck.capacity": instance.get("capacity"),
+        "truck.count": vehicle_count(instance) if "vehicles" in instance else None,
         "truck.fixed_cost": 0,
-        "truck.shift": (to_clock(depot[3], seconds=True), to_clock(depot[4], seconds=True)),
-        "direct.mode": "any_truck",
-        "customers.rows": customer_rows(customers),
-        "sites.rows": (),
+        "truck.shift": shift_at(depots[0]),
+        "customers.rows": customers,
     }
 
 
-def _parse_routing(text: str) -> tuple[dict[str, Any], Rows]:
+def types_in_file_order(text: str) -> list[str]:
+    """The type of each vehicle of an instance with a fleet. A published solution numbers its routes like that."""
+    fleet = _parse_routing(text).fleet
+    return fleet.type_names if fleet else []
+
+
+def _parse_routing(text: str) -> _Parsed:
     import numpy as np
     from vrplib.parse import parse_solomon, parse_vrplib
 
@@ -50,7 +61,8 @@ def _parse_routing(text: str) -> tuple[dict[str, Any], Rows]:
     try:
         text, numbers = _in_node_order(text)
         instance: dict[str, Any] = (parse_vrplib if "_SECTION" in text else parse_solomon)(text, False)
-        _check_supported(instance, min(chain(*numbers.values())))
+        labels = sorted(set(chain(*numbers.values())))
+        _check_supported(instance, labels)
         _check_numbers(numbers)
         count = instance.get("dimension", len(instance["node_coord"]))
         windows = instance.get("time_window", np.broadcast_to((0, math.inf), (count, 2)))
@@ -65,7 +77,9 @@ def _parse_routing(text: str) -> tuple[dict[str, Any], Rows]:
             "this is no complete VRPLIB or Solomon file. It needs a capacity, and one row of numbers "
             "for each node in NODE_COORD_SECTION, DEMAND_SECTION and any TIME_WINDOW_SECTION."
         ) from None
-    return instance, nodes.tolist()
+    depots, rows = len(instance.get("depot", [0])), nodes.tolist()
+    fleet = Fleet(instance, labels, depots) if instance.get("type") in FLEET_TYPES else None
+    return _Parsed(instance, rows[:depots], rows[depots:], fleet)
 
 
 def _in_node_order(text: str) -> tuple[str, dict[str, list[int]]]:
@@ -77,6 +91,10 @@ def _in_node_order(text: str) -> tuple[str, dict[str, list[int]]]:
         if are_rows and lines and (section := _NODE_SECTION.match(lines[-1])):
             block.sort(key=_node)
             numbers[section[0]] = list(map(_node, block))
+        elif are_rows and lines and (section := _VEHICLE_SECTION.match(lines[-1])):
+            block.sort(key=_node)
+            if list(map(_node, block)) != list(range(1, len(block) + 1)):
+                raise InputError(f"{section[0]} skips or repeats a vehicle. Give each one row, numbered from 1.")
         lines += block
     return "\n".join(lines), numbers
 
@@ -96,16 +114,21 @@ def _check_numbers(numbers: dict[str, list[int]]) -> None:
             )
 
 
-def _check_supported(instance: dict[str, Any], first_node: int) -> None:
+def _check_supported(instance: dict[str, Any], nodes: list[int]) -> None:
     """Ignoring a constraint would give a cost that cannot be compared with anyone else's."""
-    if needs := _FLEET_TYPES.get(str(instance.get("type"))):
-        raise InputError(f"type {instance['type']}, with {needs}, is not supported. Give a CVRP or VRPTW file.")
-    others = [key.upper() for key in instance if key not in _VRPLIB_FIELDS]
+    has_fleet = instance.get("type") in FLEET_TYPES
+    others = [key.upper() for key in instance if key not in _VRPLIB_FIELDS and not (has_fleet and key in FLEET_FIELDS)]
+    if not has_fleet and not isinstance(instance.get("capacity", 0), int | float | str):
+        others.append("CAPACITY_SECTION")
     if instance.get("edge_weight_type", "EUC_2D") != "EUC_2D":
         others.append(f"{instance['edge_weight_type']} distances")
-    if instance.get("type", "CVRP") not in ("CVRP", "VRPTW", "CVRPTW"):
+    if instance.get("type", "CVRP") not in ("CVRP", "VRPTW", "CVRPTW", *FLEET_TYPES):
         others.append(f"type {instance['type']}")
-    if "depot" in instance and list(instance["depot"] + 1) != [first_node]:
-        others.append(f"a depot other than node {first_node}")
+    depots = sorted(instance["depot"] + 1) if "depot" in instance else nodes[:1]
+    if depots != nodes[: max(1, len(depots)) if has_fleet else 1]:
+        others.append("depots other than the first nodes" if has_fleet else f"a depot other than node {nodes[0]}")
     if others:
-        raise InputError(f"it uses {', '.join(others)}. Give a CVRP or VRPTW file with EUC_2D distances and one depot.")
+        raise InputError(
+            f"it uses {', '.join(others)}. Give a file with EUC_2D distances: CVRP or VRPTW with one depot and one "
+            f"capacity, or else of the TYPE {', '.join(FLEET_TYPES)}."
+        )

@@ -139,7 +139,7 @@ def test_a_missing_truck_cost_is_read_as_zero_with_a_warning():
         ("a.vrp", CVRP.replace("3 6\n", "2 6\n"), "node 2 has 2 rows under DEMAND_SECTION"),
         ("a.vrp", CVRP.replace("3 6\n", "4 6\n"), "node 4 has no rows under NODE_COORD_SECTION"),
         ("a.vrp", CVRP.replace("1\n-1", "2\n-1"), "a depot other than node 1"),
-        ("a.vrp", CVRP.replace(": CVRP", ": HFVRP"), "vehicles of several types, is not supported"),
+        ("a.vrp", CVRP.replace(": CVRP", ": HFVRP"), "VEHICLES is missing"),
         ("a.vrp", CVRP[:40], "no complete VRPLIB"),
         ("a.dat", PRODHON.partition("900")[0], "Check that it is complete"),
         ("a.dat", PRINS.replace("140", "0"), "site 1 has no capacity"),
@@ -192,12 +192,14 @@ def test_schneiders_instances_load_with_their_best_known_costs(optional):
     assert cases["100-10-1c"].best_known == 92629
 
 
-def test_fleets_and_several_depots_are_refused(optional):
-    paths = list(optional("data/rich").rglob("*.vrp"))
-    assert paths
-    for path in paths:
-        with pytest.raises(InputError, match=f"type {path.parent.name.upper()}, with .* is not supported"):
-            read_scenario(path)
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.vrp", CVRP.replace("CAPACITY", "VEHICLES : 1\nCAPACITY")), ("a.txt", SOLOMON.replace("2 20", "1 20"))],
+)
+def test_the_number_of_vehicles_binds(name, text):
+    problem = build_problem(upload(name, text))
+    assert evaluate(problem, trucks([1, 2])).feasible
+    assert [violation.rule for violation in evaluate(problem, trucks([1], [2])).violations] == ["vehicle count"]
 
 
 def test_every_instance_with_a_best_known_cost_loads(shared):
