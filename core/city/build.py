@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from core.city.demand.depots import with_depots_in_reach
 from core.city.demand.generator import generate_customers, generate_sites, generate_sites_among
-from core.city.demand.locality import DISTANT_KM, km_to, km_to_nearest, mostly_outside, named_for_its_place, points
+from core.city.demand.locality import DISTANT_KM, km_to_nearest, mostly_outside, named_for_its_place, points
 from core.city.demand.table_checks import check_tables
 from core.city.demand.what_ifs import changed_customers, changed_sites, overruled_sites
 from core.city.districts.outlines import Districts, schematic_districts
@@ -36,7 +37,7 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
     notes += _table_notes(scenario, listed, districts) + overruled_sites(sites, scenario.sites)
     sites = changed_sites(sites, scenario.sites)
     notes += _distant_sites(sites, customers)
-    scenario, depot_notes = _with_depot_in_reach(named_for_its_place(scenario, city), customers, city)
+    scenario, depot_notes = with_depots_in_reach(named_for_its_place(scenario, city), customers, city)
 
     lon, lat = points([*scenario.all_depots, *sites, *customers]).T
     straight = GreatCircleMetric(lat, lon, scenario.distances.detour)
@@ -148,21 +149,3 @@ def _distant_sites(sites: tuple[Site, ...], customers: tuple[Customer, ...]) -> 
     km = km_to_nearest([site for site in sites if site.status != "closed"], customers)
     note = f"The nearest site is {km:,.0f} km from the customers. Give sites near them, or generate sites."
     return [note] if km > DISTANT_KM else []
-
-
-def _with_depot_in_reach(
-    scenario: Scenario, customers: tuple[Customer, ...], streets: Streets | None
-) -> tuple[Scenario, list[str]]:
-    """The default depot is Munich's. Another place's streets bring their own, which stands in for it there."""
-    km = km_to(scenario.main_depot, customers)
-    if streets and (scenario.main_depot.lat, scenario.main_depot.lon) == (MainDepot().lat, MainDepot().lon):
-        local = MainDepot(lat=streets.depot[0], lon=streets.depot[1])
-        if km_to(local, customers) < km / 2 and km > DISTANT_KM / 2:
-            note = (
-                f"The default main depot is near Munich, so the one of {streets.place}'s streets is used: "
-                f"{local.lat:.4f}, {local.lon:.4f}. Set main_depot to choose another."
-            )
-            return scenario.model_copy(update={"main_depot": local}), [note]
-    if km > DISTANT_KM:
-        return scenario, [f"The main depot is {km:,.0f} km from the customers. Set main_depot if that is not meant."]
-    return scenario, []

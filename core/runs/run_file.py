@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, Field, FiniteFloat
 
+from core.city.demand.locality import points
 from core.city.districts.outlines import Districts
 from core.model.errors import InputError
 from core.model.evaluation import Tour
@@ -118,9 +119,7 @@ def _to_run(saved: _Document) -> Run:
 
 def _to_problem(saved: _Document) -> Problem:
     scenario = Scenario.from_dict(saved.scenario)
-    places: tuple[Site | Customer, ...] = (*saved.sites, *saved.customers)
-    lat = np.array([scenario.main_depot.lat, *(place.lat for place in places)])
-    lon = np.array([scenario.main_depot.lon, *(place.lon for place in places)])
+    lon, lat = points([*scenario.all_depots, *saved.sites, *saved.customers]).T
     if not np.isfinite([lat, lon]).all():
         raise InputError(_NOT_A_RUN)
     distances = scenario.distances

@@ -44,7 +44,7 @@ class Table:
     columns: dict[str, str]
     preview: tuple[dict[str, str], ...]
     far_centre: tuple[float, float] | None
-    """The middle of the points, if most lie far from the main depot."""
+    """The middle of the points, if most lie far from every depot."""
     readings: dict[str, Reading]
     """For every field of the kind, even if the table has faults."""
     suggested_units: dict[str, str]
@@ -93,7 +93,7 @@ def read_table(
     crs: str | None = None,
     fix_swaps: bool = False,
 ) -> Table:
-    """Read CSV, XLSX or GeoJSON. The scenario gives the defaults, the main depot, the demand unit and the time zone.
+    """Read CSV, XLSX or GeoJSON. The scenario gives the defaults, the depots, the demand unit and the time zone.
 
     Raises only if no cell can be read.
     """

@@ -10,7 +10,7 @@ from core.city.streets.street_data import Streets
 from core.model.errors import InputError
 from core.model.metric import Floats
 from core.model.places import Site
-from core.model.problem import DEPOT, Problem
+from core.model.problem import Problem
 
 NOTED_METRES = 250
 """A point further than this from a street is named."""
@@ -35,8 +35,8 @@ def on_streets(problem: Problem, streets: Streets) -> Problem:
         )
         return replace(problem, notes=(*problem.notes, note))
 
-    sites, site_notes = _sites_in_reach(problem.sites, furthest[1:first])
-    notes = [*_depot_notes(access[0, DEPOT]), *site_notes, *_customer_notes(problem, off_network, furthest[first:])]
+    sites, site_notes = _sites_in_reach(problem.sites, furthest[problem.first_site : first])
+    notes = [*_depot_notes(problem, access[0]), *site_notes, *_customer_notes(problem, off_network, furthest[first:])]
     return replace(
         problem,
         sites=sites,
@@ -49,12 +49,13 @@ def on_streets(problem: Problem, streets: Streets) -> Problem:
     )
 
 
-def _depot_notes(metres: float) -> list[str]:
-    if metres <= NOTED_METRES:
-        return []
+def _depot_notes(problem: Problem, metres: Floats) -> list[str]:
     return [
-        f"The main depot is {metres / 1000:,.1f} km from the nearest loaded street, and that stretch counts as a "
-        "straight line. Move the depot, or build streets that reach it."
+        f"{f'Depot {depot.id}' if problem.scenario.depots else 'The main depot'} is {far / 1000:,.1f} km from the "
+        "nearest loaded street, and that stretch counts as a straight line. Move the depot, or build streets that "
+        "reach it."
+        for depot, far in zip(problem.depots, metres[: problem.first_site], strict=True)
+        if far > NOTED_METRES
     ]
 
 

@@ -34,6 +34,7 @@ class RowReader:
         self.notes: list[str] = []
         self.values: dict[int, dict[str, Any]] = {}
         self.far_centre: Point | None = None
+        self._depot = "the nearest depot" if len(scenario.depots) > 1 else "the main depot"
 
     def read(self, second: Sequence[int] = ()) -> None:
         """`second` are the columns of a further window."""
@@ -161,40 +162,40 @@ class RowReader:
         return {n: (v["lat"], v["lon"]) for n, v in self.values.items() if None not in (v["lat"], v["lon"])}
 
     def project(self, transformer: Any, crs: str) -> None:
-        """Surveyors call the northing X, so the axes are read whichever way round fits the main depot."""
-        points, depot = self._points(), self.scenario.main_depot
+        """Surveyors call the northing X, so the axes are read whichever way round fits the depots."""
+        points, depots = self._points(), self.scenario.all_depots
         if points and all(max(map(abs, point)) <= 180 for point in points.values()):
             self.fault(None, "lat", f"these are degrees, not coordinates of {crs:.60}. Remove crs.", "table")
             return
         given = in_degrees(list(points.values()), transformer)
         turned = in_degrees([(east, north) for north, east in points.values()], transformer)
-        if near(turned, depot) > near(given, depot):
+        if near(turned, depots) > near(given, depots):
             given, self.index["lat"], self.index["lon"] = turned, self.index["lon"], self.index["lat"]
         for number, point in zip(points, given, strict=True):
             self.values[number]["lat"], self.values[number]["lon"] = point
         self.notes.append(f"the coordinates were converted from {crs:.60} to degrees.")
 
     def check_points(self, fix_swaps: bool) -> None:
-        points, depot = self._points(), self.scenario.main_depot
-        verdicts = dict(zip(points, judge(list(points.values()), depot), strict=True))
+        points, depots = self._points(), self.scenario.all_depots
+        verdicts = dict(zip(points, judge(list(points.values()), depots), strict=True))
         swapped = [number for number, verdict in verdicts.items() if verdict.fault == "swap"]
         if swapped and all(verdict.fault for verdict in verdicts.values()) and self._either_way_round():
             fix_swaps, self.index["lat"], self.index["lon"] = True, self.index["lon"], self.index["lat"]
             if self.fields.one_cell:
-                self.notes.append("the points were read as longitude, then latitude, which fits the main depot.")
+                self.notes.append(f"the points were read as longitude, then latitude, which fits {self._depot}.")
         elif swapped and fix_swaps:
             self.notes.append(f"latitude and longitude were swapped back in {name_rows(swapped)}.")
-        messages = dict(MESSAGES)
+        messages = {fault: message.format(depot=self._depot) for fault, message in MESSAGES.items()}
         projected = [points[number] for number, verdict in verdicts.items() if verdict.fault == "projected"]
-        if projected and (crs := likely_crs(projected[0], depot)):
-            messages["projected"] += f' crs = "{crs}" would put them near the main depot.'
+        if projected and (crs := likely_crs(projected[0], depots)):
+            messages["projected"] += f' crs = "{crs}" would put them near {self._depot}.'
         for number, verdict in verdicts.items():
             if verdict.fault == "swap" and fix_swaps:
                 self.values[number]["lon"], self.values[number]["lat"] = points[number]
             elif verdict.fault:
                 self.fault(number, "lat", messages[verdict.fault], verdict.fault)
         if far := [number for number, verdict in verdicts.items() if verdict.far]:
-            self.notes.append(f"over {FAR_KM} km from the main depot: {name_rows(far)}. Check them, or move the depot.")
+            self.notes.append(f"over {FAR_KM} km from {self._depot}: {name_rows(far)}. Check them, or move the depot.")
         if 2 * len(far) > len(points):
             lat, lon = (statistics.median(self.values[number][axis] for number in far) for axis in ("lat", "lon"))
             self.far_centre = lat, lon

@@ -1,5 +1,6 @@
-"""Whether coordinates can be believed, judged against the main depot."""
+"""Whether coordinates can be believed, judged against the nearest depot."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ _SWAP_GAIN = 4
 """A swap is named if undoing it brings a point this many times nearer to the depot."""
 
 MESSAGES: dict[FaultKind, str] = {
-    "swap": "latitude and longitude look swapped: the other way round, this lies far nearer to the main depot. "
-    "Swap them, or correct the main depot.",
+    "swap": "latitude and longitude look swapped: the other way round, this lies far nearer to {depot}. "
+    "Swap them, or correct {depot}.",
     "zero": "0, 0 lies in the Atlantic, and usually marks an address that was not found. "
     "Give the real coordinates, or remove the row.",
     "projected": "these are not degrees, but look like projected coordinates such as UTM or Gauss-Krüger, "
@@ -26,16 +27,19 @@ MESSAGES: dict[FaultKind, str] = {
 class Verdict(NamedTuple):
     fault: FaultKind | None
     far: bool
-    """Far from the depot, once any swap is undone."""
+    """Far from every depot, once any swap is undone."""
 
 
-def judge(points: list[tuple[float, float]], depot: MainDepot) -> list[Verdict]:
+def judge(points: list[tuple[float, float]], depots: Sequence[MainDepot]) -> list[Verdict]:
     """A verdict on each (lat, lon)."""
-    lat, lon = np.array([(depot.lat, depot.lon), *points]).T
-    others, home = np.arange(1, len(lat)), np.zeros(len(points), dtype=int)
-    as_given = GreatCircleMetric(lat, lon, 1).legs(home, others)
-    turned = GreatCircleMetric(np.r_[lat[0], lon[1:]], np.r_[lon[0], lat[1:]], 1).legs(home, others)
-    return [_verdict(*point, *km) for point, *km in zip(points, as_given.tolist(), turned.tolist(), strict=True)]
+    as_given, turned = _km_to_nearest(points, depots), _km_to_nearest([(lon, lat) for lat, lon in points], depots)
+    return [_verdict(*point, *km) for point, *km in zip(points, as_given, turned, strict=True)]
+
+
+def _km_to_nearest(points: list[tuple[float, float]], depots: Sequence[MainDepot]) -> list[float]:
+    lat, lon = np.array([*((depot.lat, depot.lon) for depot in depots), *points]).T
+    metric, others = GreatCircleMetric(lat, lon, 1), np.arange(len(depots), len(lat))
+    return np.min([metric.legs(np.full_like(others, home), others) for home in range(len(depots))], axis=0).tolist()
 
 
 def _verdict(lat: float, lon: float, km: float, km_turned: float) -> Verdict:

@@ -1,6 +1,7 @@
 """Both coordinates in one cell, and coordinates of a projected system."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -68,17 +69,21 @@ def in_degrees(points: list[Point], transformer: Any) -> list[Point]:
     return list(zip(np.where(valid, lat, north).tolist(), np.where(valid, lon, east).tolist(), strict=True))
 
 
-def near(points: list[Point], depot: MainDepot) -> int:
-    return sum(1 for verdict in judge(points, depot) if not verdict.fault and not verdict.far)
+def near(points: list[Point], depots: Sequence[MainDepot]) -> int:
+    return sum(1 for verdict in judge(points, depots) if not verdict.fault and not verdict.far)
 
 
-def likely_crs(point: Point, depot: MainDepot) -> str:
-    """The usual system, if any, that puts this point near the main depot."""
+def likely_crs(point: Point, depots: Sequence[MainDepot]) -> str:
+    """The usual system, if any, that puts this point near a depot."""
+    return next(filter(None, (_crs_around(depot, point) for depot in depots)), "")
+
+
+def _crs_around(depot: MainDepot, point: Point) -> str:
     zone = int((depot.lon + 180) // 6) % 60 + 1
     zones = [number for number in (zone, zone - 1, zone + 1) if 1 <= number <= 60]
     european = [25800 + number for number in zones if 28 <= number <= 37 and depot.lat > 34]
     worldwide = [(32600 if depot.lat >= 0 else 32700) + number for number in zones]
     for code in (*european, *worldwide, 31466, 31467, 31468, 31469, 4647, 5650, 2056, 27700, 28992, 2154, 3857):
-        if near(in_degrees([point, point[::-1]], open_crs(str(code))), depot):
+        if near(in_degrees([point, point[::-1]], open_crs(str(code))), [depot]):
             return f"EPSG:{code}"
     return ""
