@@ -2,6 +2,7 @@
 
 import argparse
 import textwrap
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -58,10 +59,36 @@ def print_solution(solution: "Solution") -> int:
         shown = spec._replace(decimals=2) if spec.unit == "€" else spec
         if getattr(figures, name) or name == "cost":
             print(f"  {spec.label:<20}{shown.format(getattr(figures, name), units=scenario.geographic):>14}")
+    if scenario.vehicles:
+        _print_fleet(solution)
     _print_list("Violations", [f"{violation.rule}: {violation.message}" for violation in solution.violations])
     if not solution.violations:
         print("The routes break no rule." if solution.unserved else "The plan breaks no rule.")
     return FLAWED_PLAN if solution.violations or solution.unserved else DONE
+
+
+def _print_fleet(solution: "Solution") -> None:
+    from core.model.kpis import KPI_SPECS, by_type
+
+    problem, used = solution.problem, {entry.name: entry for entry in by_type(solution.evaluation)}
+    specs = {"km": KPI_SPECS["km"], "hours": KPI_SPECS["hours"], "cost": KPI_SPECS["cost"]._replace(decimals=2)}
+    rows = [["Type", "Depot", "Used", "Orders", "Distance", "Hours", "Cost"]]
+    for vehicle in problem.vehicles:
+        entry = used.get(vehicle.name)
+        depot = problem.depots[problem.depot_of(vehicle)].id if vehicle.role == "truck" else ""
+        count = f"{entry.vehicles if entry else 0:,}" + ("" if vehicle.count is None else f" of {vehicle.count:,}")
+        rows.append([vehicle.name, depot, count])
+        if entry:
+            units = problem.scenario.geographic
+            rows[-1] += [f"{entry.orders:,}", *(s.format(getattr(entry, key), units=units) for key, s in specs.items())]
+    if len(problem.depots) == 1:
+        rows = [[row[0], *row[2:]] for row in rows]
+    texts = rows[0].index("Used")
+    widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
+    print()
+    for row in rows:
+        print("", *(f"{cell:{'<' if at < texts else '>'}{widths[at]}}" for at, cell in enumerate(row)), sep="  ")
+    print()
 
 
 def _print_unserved(solution: "Solution") -> None:

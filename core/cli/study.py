@@ -38,7 +38,9 @@ def register(subparsers: Subparsers) -> None:
     effort = parser.add_mutually_exclusive_group()
     effort.add_argument("--effort", choices=EFFORTS, default=DEFAULT_EFFORT, help=f"(default: {DEFAULT_EFFORT})")
     effort.add_argument("--iterations", type=int, metavar="N", help="for each solve")
-    parser.add_argument("--key", default="", help="the input that a sweep varies, such as bike.fixed_cost")
+    parser.add_argument(
+        "--key", default="", help="the input that a sweep varies, such as co2_price or vehicles.van.count"
+    )
     values = parser.add_mutually_exclusive_group()
     values.add_argument(
         "--values",

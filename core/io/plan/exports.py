@@ -53,9 +53,22 @@ def plan_files(
     return {name: _file(name, problem, plan, evaluation, german) for name in names}
 
 
+def _with_types(problem: Problem, plan: Plan) -> Plan:
+    """Spelled out, a type stays the same when the scenario's list is reordered."""
+    if not problem.scenario.vehicles:
+        return plan
+    first = {vehicle.role: vehicle.name for vehicle in reversed(problem.vehicles)}
+    return replace(
+        plan,
+        truck_types=tuple(name or first["truck"] for name, _ in plan.typed_trucks()),
+        bike_types=tuple(name or first.get("bike", "") for name, _ in plan.typed_bikes()),
+    )
+
+
 def _file(name: str, problem: Problem, plan: Plan, evaluation: Evaluation, german: bool) -> bytes:
     if name == "plan.json":
-        document = replace(plan, cost=round(evaluation.cost, 4)).to_dict() | {"distances": problem.distance_source}
+        stated = replace(_with_types(problem, plan), cost=round(evaluation.cost, 4))
+        document = stated.to_dict() | {"distances": problem.distance_source}
         return f"{json.dumps(document, ensure_ascii=False, indent=1)}\n".encode()
     if name == "plan.geojson":
         from core.io.plan.geojson import geojson_bytes

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from core.io.plan.plan_sheets import ROUTE_COLUMNS, STOP_COLUMNS, route
+from core.io.plan.plan_sheets import ROUTE_COLUMNS, STOP_COLUMNS, fleet_cells, fleet_columns, route
 from core.io.plan.polylines import polylines
 from core.io.tables.sheets import Time, extra_columns
 from core.model.evaluation import Evaluation
@@ -31,19 +31,22 @@ def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> 
 def _tours(problem: Problem, evaluation: Evaluation) -> Iterator[Feature]:
     for echelon in ("truck", "bike"):
         for tour, line in zip(evaluation.of(echelon), polylines(problem, evaluation, echelon, True), strict=True):
-            yield _feature("LineString", line, {"layer": "tour", **dict(zip(ROUTE_COLUMNS, route(tour), strict=True))})
+            figures = dict(zip(ROUTE_COLUMNS, route(problem, tour), strict=True))
+            yield _feature("LineString", line, {"layer": "tour", **figures})
 
 
 def _points(problem: Problem, evaluation: Evaluation) -> Iterator[Feature]:
-    ours = ("layer", "open", "throughput", "capacity", "weight_kg", *STOP_COLUMNS, *ROUTE_COLUMNS)
-    extras = extra_columns((*problem.customers, *problem.sites), ours)
+    ours = ("layer", "open", "throughput", "capacity", "weight_kg", *STOP_COLUMNS, *fleet_columns(problem))
+    # Later columns of tours take no name from the user's own, which have been written under it since the release.
+    released = ROUTE_COLUMNS[: ROUTE_COLUMNS.index("distances")]
+    extras = extra_columns((*problem.customers, *problem.sites), (*ours, *released))
 
     def point(layer: str, place: Customer | Site, properties: dict[str, Any]) -> Feature:
         own = {extras[header]: text for header, text in place.extras}
         return _feature("Point", [place.lon, place.lat], {"layer": layer, "id": place.id, **properties, **own})
 
-    depot = problem.scenario.main_depot
-    yield _feature("Point", [depot.lon, depot.lat], {"layer": "depot", "id": "depot"})
+    for depot in problem.depots:
+        yield _feature("Point", [depot.lon, depot.lat], {"layer": "depot", "id": depot.id})
     loads = {entry.site.id: entry.throughput for entry in evaluation.open_sites}
     for site in problem.sites:
         use = {"open": site.id in loads, "throughput": loads.get(site.id, 0)}
@@ -51,6 +54,7 @@ def _points(problem: Problem, evaluation: Evaluation) -> Iterator[Feature]:
     service: dict[str, dict[str, Any]] = {entry.id: {"reason": entry.reason} for entry in evaluation.unserved}
     for tour in evaluation.tours:
         by = {"vehicle": tour.name, "echelon": tour.echelon, "site": tour.site}
+        by |= fleet_cells(tour) if fleet_columns(problem) else {}
         service |= {
             visit.id: by | {"arrival": Time(visit.arrival)} for visit in tour.visits if visit.kind == "customer"
         }

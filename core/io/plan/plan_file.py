@@ -1,11 +1,12 @@
 """A user's own plan, from plan.json or from a table of stops."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat, ValidationError
 
+from core.city.names import some_of
 from core.files.decoding import read_json
 from core.files.user_files import read_bytes
 from core.io.plan.stops_file import read_stops
@@ -15,8 +16,8 @@ from core.model.problem import Problem
 
 PLAN_TYPES = ("json", "csv", "xlsx")
 _SHAPES = {
-    "trucks": '[{"stops": [{"site": "M3"}, {"customer": "C17"}]}]',
-    "bikes": '[{"site": "M3", "trips": [["C1", "C9"], ["C4"]]}]',
+    "trucks": '[{"type": "van", "stops": [{"site": "M3"}, {"customer": "C17"}]}]',
+    "bikes": '[{"type": "trike", "site": "M3", "trips": [["C1", "C9"], ["C4"]]}]',
     "unserved": '[{"id": "C5", "reason": "too heavy"}]',
     "open_sites": '["M3"]',
     "cost": "1234.56",
@@ -27,11 +28,15 @@ class _Part(BaseModel):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
 
-class _Truck(_Part):
+class _Vehicle(_Part):
+    type: str | None = None
+
+
+class _Truck(_Vehicle):
     stops: list[Annotated[dict[Literal["site", "customer"], str], Field(min_length=1, max_length=1)]]
 
 
-class _Bike(_Part):
+class _Bike(_Vehicle):
     site: str
     trips: list[list[str]]
 
@@ -52,9 +57,24 @@ class _Document(_Part):
 
 
 def read_plan(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str]]:
-    """Ids that the problem lacks stay in the plan: the evaluator names them, and a warm start drops them."""
-    if not name.lower().endswith(".json") and not data.lstrip().startswith(b"{"):
-        return read_stops(data, name, problem)
+    """Ids and types that the problem lacks stay in the plan: the evaluator names them, and a warm start copes."""
+    is_json = name.lower().endswith(".json") or data.lstrip().startswith(b"{")
+    plan, notes = (_read_json if is_json else read_stops)(data, name, problem)
+    return plan, notes + [f"{name}: {note}" for note in _type_notes(plan, problem)]
+
+
+def _type_notes(plan: Plan, problem: Problem) -> Iterator[str]:
+    """Either way the first type stands in, whose cost and limits may be far from what was meant."""
+    for role, routes in (("truck", plan.typed_trucks()), ("bike", plan.typed_bikes())):
+        known = [vehicle.name for vehicle in problem.vehicles if vehicle.role == role]
+        stated = [name for name, _ in routes]
+        if len(known) > 1 and (blank := stated.count("")):
+            yield f"no type is given for {blank:,} of its {role}s, so the first is used, {known[0]}."
+        if known and (unknown := [repr(name[:60]) for name in dict.fromkeys(stated) if name not in ("", *known)]):
+            yield f"the scenario has no {role} of the type {some_of(unknown)}. Choose from: {', '.join(known)}."
+
+
+def _read_json(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str]]:
     notes: list[str] = []
     try:
         document = _Document.model_validate(read_json(data, name, notes))

@@ -1,11 +1,15 @@
-"""The four tables of a plan. Each names the distances that its figures rest on."""
+"""The four tables of a plan. Each names the distances that its figures rest on.
 
+Users' spreadsheets find columns and rows by position, so new ones go after those that were released.
+"""
+
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from core.io.tables.sheets import Sheet, Time, extra_cells, extra_columns
 from core.model.evaluation import Evaluation, Tour, Visit
-from core.model.kpis import KPI_SPECS, kpis
+from core.model.kpis import KPI_SPECS, KpiSpec, by_type, kpis
 from core.model.places import Customer, Site
 from core.model.problem import Problem
 
@@ -13,16 +17,32 @@ UNSERVED, IDLE_SITE = "unserved", "idle site"
 """The kinds of row in stops.csv that belong to no vehicle."""
 SITE_COLUMNS = (
     "id", "location", "kind", "lat", "lon", "status", "cost", "capacity", "throughput", "utilisation_percent",
-    "bikes", "customers", "supplied_by",
+    "bikes", "customers", "supplied_by", "distances", "weight_kg", "supplier_type", "depot", "bike_types",
 )  # fmt: skip
 ROUTE_COLUMNS = (
-    "vehicle", "echelon", "site", "trips", "customers", "stops", "load", "utilisation_percent", "km", "departure",
-    "return", "fixed_cost", "travel_cost", "cost", "co2_kg",
+    "vehicle", "echelon", "site", "trips", "customers", "load", "utilisation_percent", "km", "departure", "return",
+    "fixed_cost", "travel_cost", "cost", "co2_kg", "distances",
+    "stops", "type", "depot", "hours", "weight_kg", "wages", "co2_cost",
 )  # fmt: skip
 STOP_COLUMNS = (
     "vehicle", "trip", "order", "kind", "id", "lat", "lon", "arrival", "departure", "load", "service_start", "km",
     "demand", "earliest", "latest", "district", "reason", "distances",
 )  # fmt: skip
+FLEET_COLUMNS = ("type", "depot")
+"""Only a fleet's stops have these: elsewhere they would take the names of the user's own columns."""
+_LATER_ROWS = ("stops", "wages", "co2_cost", "hours")
+_TYPE_ROWS = {
+    "vehicles": KpiSpec("Vehicles"),
+    "trips": KpiSpec("Trips"),
+    "orders": KpiSpec("Orders"),
+    "km": KpiSpec("Distance", "km"),
+    "hours": KpiSpec("Hours", "h"),
+    "co2_kg": KpiSpec("CO₂", "kg"),
+    "utilisation": KpiSpec("Utilisation", "%"),
+    "fixed_cost": KpiSpec("Fixed cost", "€"),
+    **{name: KPI_SPECS[name] for name in ("travel_cost", "wages", "co2_cost")},
+    "cost": KpiSpec("Cost", "€"),
+}
 _SUMMARY_LABELS = {"cost_per_stop": "Cost per stop", "served": "Customers served", "direct_stops": "Direct stops"}
 """Users' spreadsheets look these up, so they stay as released where the pages speak of orders."""
 
@@ -36,43 +56,70 @@ def summary(problem: Problem, evaluation: Evaluation) -> Sheet:
         ("demand_unit", scenario.demand_unit, "", "Unit of loads and capacities"),
         ("violations", len(evaluation.violations), "", "Rules broken"),
     ]
-    for name, spec in KPI_SPECS.items():
-        unit = spec.unit if scenario.geographic or spec.unit == "%" else ""
-        rows.append((name, round(getattr(figures, name), 2), unit, _SUMMARY_LABELS.get(name, spec.label)))
+
+    def add(name: str, value: float, spec: KpiSpec, label: str) -> None:
+        rows.append((name, round(value, 2), spec.unit if scenario.geographic or spec.unit == "%" else "", label))
+
+    for name in [*(name for name in KPI_SPECS if name not in _LATER_ROWS), *_LATER_ROWS]:
+        add(name, getattr(figures, name), KPI_SPECS[name], _SUMMARY_LABELS.get(name, KPI_SPECS[name].label))
+    used = {entry.name: entry for entry in by_type(evaluation)}
+    for kind in (vehicle.name for vehicle in scenario.vehicles):  # Idle ones too, so that all plans have the same rows.
+        for name, spec in _TYPE_ROWS.items():
+            add(
+                f"vehicles.{kind}.{name}",
+                getattr(used[kind], name) if kind in used else 0,
+                spec,
+                f"{spec.label}: {kind}",
+            )
     return Sheet(("name", "value", "unit", "label"), rows)
 
 
 def site_loads(problem: Problem, evaluation: Evaluation) -> Sheet:
-    supplier = {visit.id: tour.name for tour in evaluation.of("truck") for visit in tour.visits if visit.kind == "site"}
-    rows = [
-        [
-            *(getattr(site, field) for field in SITE_COLUMNS[:8]),
-            *(round(load, 6), round(100 * load / site.capacity, 1), bikes, customers, supplier.get(site.id, "")),
-            problem.distance_source,
-        ]
-        for site, load, bikes, customers in evaluation.open_sites
-    ]
-    return Sheet((*SITE_COLUMNS, "distances"), rows)
+    supplier = {visit.id: tour for tour in evaluation.of("truck") for visit in tour.visits if visit.kind == "site"}
+    rows = []
+    for site, load, bikes, customers in evaluation.open_sites:
+        truck, based = supplier.get(site.id), [tour for tour in evaluation.tours if tour.site == site.id]
+        name, kind, depot = (truck.name, truck.vehicle.name, truck.home) if truck else ("", "", "")
+        types = Counter(tour.vehicle.name for tour in based)
+        rows.append(
+            [
+                *(getattr(site, field) for field in SITE_COLUMNS[:8]),
+                *(round(load, 6), round(100 * load / site.capacity, 1), bikes, customers, name),
+                *(problem.distance_source, round(sum(sum(tour.trip_weights) for tour in based), 6), kind, depot),
+                ", ".join(f"{count} {bike}" for bike, count in sorted(types.items())),
+            ]
+        )
+    return Sheet(SITE_COLUMNS, rows)
 
 
 def routes(problem: Problem, evaluation: Evaluation) -> Sheet:
-    return Sheet((*ROUTE_COLUMNS, "distances"), [[*route(tour), problem.distance_source] for tour in evaluation.tours])
+    return Sheet(ROUTE_COLUMNS, [route(problem, tour) for tour in evaluation.tours])
 
 
-def route(tour: Tour) -> list[Any]:
+def route(problem: Problem, tour: Tour) -> list[Any]:
     """The cells under `ROUTE_COLUMNS`."""
     return [
-        *(tour.name, tour.echelon, tour.site, len(tour.trip_loads), tour.customer_count, tour.stop_count),
+        *(tour.name, tour.echelon, tour.site, len(tour.trip_loads), tour.customer_count),
         *(round(tour.load, 6), round(100 * tour.utilisation, 1), round(tour.km, 3)),
         *(Time(tour.visits[0].departure), Time(tour.visits[-1].arrival)),
-        *(round(value, 4) for value in (tour.fixed_cost, tour.travel_cost, tour.fixed_cost + tour.travel_cost)),
-        round(tour.co2_kg, 3),
+        *(round(value, 4) for value in (tour.fixed_cost, tour.travel_cost, tour.cost)),
+        *(round(tour.co2_kg, 3), problem.distance_source, tour.stop_count, *fleet_cells(tour).values()),
+        *(round(tour.hours, 4), round(sum(tour.trip_weights), 6), round(tour.wages, 4), round(tour.co2_cost, 4)),
     ]
+
+
+def fleet_columns(problem: Problem) -> tuple[str, ...]:
+    return FLEET_COLUMNS if problem.scenario.vehicles or problem.scenario.depots else ()
+
+
+def fleet_cells(tour: Tour) -> dict[str, str | None]:
+    return {"type": tour.vehicle.name, "depot": tour.home if tour.echelon == "truck" else None}
 
 
 def stops(problem: Problem, evaluation: Evaluation) -> Sheet:
     """Holds the whole plan, so that it can be edited and read back."""
-    columns = (*STOP_COLUMNS, "weight_kg") if any(order.weight_kg for order in problem.customers) else STOP_COLUMNS
+    weighed = any(order.weight_kg for order in problem.customers)
+    columns = (*STOP_COLUMNS, *["weight_kg"] * weighed, *fleet_columns(problem))
     extras = extra_columns((*problem.customers, *problem.sites), columns)
     rows = []
     for node, cells in _stops(problem, evaluation):
@@ -89,13 +136,13 @@ def stops(problem: Problem, evaluation: Evaluation) -> Sheet:
 def place_at(problem: Problem, node: int) -> Customer | Site | None:
     if node >= problem.first_customer:
         return problem.customer(node)
-    return problem.site(node) if node else None
+    return problem.site(node) if node >= problem.first_site else None
 
 
 def _stops(problem: Problem, evaluation: Evaluation) -> Iterator[tuple[int, dict[str, Any]]]:
     for tour in evaluation.tours:
         for order, visit in enumerate(tour.visits):
-            yield visit.node, {"vehicle": tour.name, "order": order, **_visit(visit)}
+            yield visit.node, {"vehicle": tour.name, "order": order, **fleet_cells(tour), **_visit(visit)}
     for entry in evaluation.open_sites:
         if not entry.bikes:
             yield problem.site_node[entry.site.id], {"kind": IDLE_SITE, "id": entry.site.id}

@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import groupby
 from typing import NamedTuple
 
-from core.io.plan.plan_sheets import IDLE_SITE, UNSERVED
+from core.io.plan.plan_sheets import IDLE_SITE, UNSERVED, fleet_columns
 from core.io.tables.faults import Fault, describe
-from core.io.tables.formats.grid import Limit
+from core.io.tables.formats.grid import Limit, Row
 from core.io.tables.formats.headers import Layout, find_layout, known_headers
 from core.io.tables.formats.spreadsheet import read_grid
 from core.io.tables.values.cells import parse_number, unprotect
@@ -16,6 +16,7 @@ from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS
 from core.model.plan import BikeRoute, Plan, Stop, Unserved
 from core.model.problem import Problem
+from core.model.settings.fleet import ROLES, Role
 
 _FIELDS = ("vehicle", "trip", "order", "kind", "id", "reason")
 _KINDS = {"depot": "depot", "site": "site", IDLE_SITE: "site", "customer": "customer", UNSERVED: "customer"}
@@ -30,21 +31,26 @@ class _Halt(NamedTuple):
     kind: str
     id: str
     reason: str
+    type: str
 
 
 def read_stops(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str]]:
-    """Only vehicle, trip, order, kind and id count. Times and loads are worked out anew."""
+    """Only vehicle, type, trip, order, kind and id count. Times and loads are worked out anew."""
     notes: list[str] = []
     layout = _layout(data, name, notes)
     faults = list(layout.faults)
     vehicles = _halts_by_vehicle(layout, problem, faults)
     aside = vehicles.pop("", [])
     trucks, bikes = [], []
+    types: dict[Role, list[str]] = {role: [] for role in ROLES}
     if moved := [vehicle for vehicle, halts in vehicles.items() if halts != sorted(halts)]:
         notes.append(f"{name}: the stops of {', '.join(moved):.200} follow trip and order, not the rows' sequence.")
     for vehicle in sorted(vehicles, key=lambda label: (len(label), label)):
         halts = sorted(vehicles[vehicle])
-        if vehicle.startswith(("truck", "lkw")) or any(halt.kind == "depot" for halt in halts):
+        role = _role(vehicle, halts, problem)
+        types[role].append(_type(vehicle, role, halts, problem, faults))
+        if role == "truck":
+            notes += [f"{name}: {note}" for note in _other_depot(vehicle, types[role][-1], halts, problem)]
             by_order = sorted(halts, key=lambda halt: halt.order)
             trucks.append(tuple(_stop(halt) for halt in by_order if halt.kind != "depot"))
         else:
@@ -53,7 +59,8 @@ def read_stops(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str
         raise InputError(*describe(name, faults))
     sites = dict.fromkeys([*(bike.site for bike in bikes if bike.trips), *(h.id for h in aside if h.kind == "site")])
     unserved = (Unserved(h.id, h.reason or f"{name} gives it no vehicle") for h in aside if h.kind == "customer")
-    return Plan(tuple(sites), tuple(trucks), tuple(bikes), tuple(unserved)), notes
+    typed = (tuple(types[role]) if any(types[role]) else () for role in ROLES)
+    return Plan(tuple(sites), tuple(trucks), tuple(bikes), tuple(unserved), None, *typed), notes
 
 
 def _layout(data: bytes, name: str, notes: list[str]) -> Layout:
@@ -67,6 +74,7 @@ def _layout(data: bytes, name: str, notes: list[str]) -> Layout:
 def _halts_by_vehicle(layout: Layout, problem: Problem, faults: list[Fault]) -> dict[str, list[_Halt]]:
     spellings = {"site": _spellings(problem.site_node), "customer": _spellings(problem.customer_node), "depot": {}}
     vehicles: dict[str, list[_Halt]] = defaultdict(list)
+    type_in = _type_reader(layout, problem)
     for row in layout.body:
         cells = defaultdict(str, {f: row.cells[at] for f, at in layout.index.items() if at < len(row.cells)})
         if not cells["kind"] and not cells["id"]:
@@ -86,8 +94,52 @@ def _halts_by_vehicle(layout: Layout, problem: Problem, faults: list[Fault]) -> 
             except ValueError as error:
                 faults.append(Fault(row.number, field, f"{cells[field]!r:.40} {error}."))
         label = spellings[kind].get(label, label)
-        halts.append(_Halt(place["trip"], place["order"], row.number, kind, label, unprotect(cells["reason"])))
+        reason = unprotect(cells["reason"])
+        halts.append(_Halt(place["trip"], place["order"], row.number, kind, label, reason, type_in(row)))
     return vehicles
+
+
+def _type_reader(layout: Layout, problem: Problem) -> Callable[[Row], str]:
+    """In the stops of a plan without a fleet, a column of this name is one of the user's own."""
+    at = layout.find("type")
+    extras = (extra for place in (*problem.customers, *problem.sites) for extra in place.extras)
+    own = {text.casefold(): "" for header, text in extras if header.casefold() == "type"}
+    if at in layout.index.values() or not fleet_columns(problem):
+        at = None
+    names = [vehicle.name for vehicle in problem.vehicles]
+    meant = own | _spellings(names) | {name.casefold(): name for name in names}
+    return lambda row: meant.get((cell := unprotect(layout.cell(row, at))).casefold(), cell)
+
+
+def _role(vehicle: str, halts: list[_Halt], problem: Problem) -> Role:
+    if vehicle.startswith(("truck", "lkw")) or any(halt.kind == "depot" for halt in halts):
+        return "truck"
+    stated = {halt.type for halt in halts} - {""}
+    trucks = {each.name for each in problem.vehicles if each.role == "truck"}
+    return "truck" if stated and stated <= trucks and not vehicle.startswith("bike") else "bike"
+
+
+def _type(vehicle: str, role: Role, halts: list[_Halt], problem: Problem, faults: list[Fault]) -> str:
+    """A moved stop still names its former vehicle's type, so the rows of the depot or the site decide."""
+    other_role = {"", *(each.name for each in problem.vehicles if each.role != role)}
+    typed = [halt for halt in halts if halt.type and halt.kind == ("depot" if role == "truck" else "site")]
+    typed = typed or [halt for halt in halts if halt.type not in other_role]
+    names = list(dict.fromkeys(halt.type for halt in typed))
+    if len(names) > 1:
+        row = next(halt.row for halt in typed if halt.type == names[1])
+        message = f"{vehicle!r:.40} has the types {' and '.join(names):.100}. Give all its rows the same one."
+        faults.append(Fault(row, "type", message))
+    return "".join(names[:1])
+
+
+def _other_depot(vehicle: str, type_name: str, halts: list[_Halt], problem: Problem) -> list[str]:
+    stated = {halt.id for halt in halts if halt.kind == "depot"} & {depot.id for depot in problem.depots}
+    if (index := problem.vehicle_type("truck", type_name)) is None:
+        return []
+    truck = problem.vehicles[index]
+    home = problem.depots[problem.depot_of(truck)].id
+    note = f"{vehicle} starts and ends at {home}, the depot of the type {truck.name}. For another, change its type."
+    return [note] if stated - {home} else []
 
 
 def _spellings(ids: Iterable[str]) -> dict[str, str]:

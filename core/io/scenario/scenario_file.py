@@ -17,11 +17,13 @@ from core.io.tables.table_file import TABLE_TYPES, read_table
 from core.model.errors import InputError
 from core.model.places import Site
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
+from core.model.settings.fleet import ROLE_KEYS, VehicleType
 from core.model.settings.generator_keys import generator_keys
+from core.model.settings.messages import ENTRIES
 
 SCENARIO_TYPES = tuple(dict.fromkeys(("zip", "toml", *INSTANCE_TYPES, *TABLE_TYPES)))
 _MUNICH_KM = 30
-"""A main depot this near to the city's centre serves Munich."""
+"""A depot this near to the city's centre serves Munich."""
 _MUNICH_CENTRE = Site("", 48.137, 11.575)
 Overrides = Mapping[str, Any]
 Loaded = tuple[Scenario, list[str]]
@@ -75,7 +77,9 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
 
 def _override_value(key: str, text: str) -> Any:
     """Shells strip the quotes that TOML wants, so a list may come as `a,b` or `[a, b]`."""
-    field = dict(setting_fields()).get(key)
+    table, name = key.partition(".")[0], key.rpartition(".")[2]
+    listed = table in ENTRIES and key != table
+    field = ENTRIES[table].model_fields.get(name) if listed else dict(setting_fields()).get(key)
     default = field.default if field else ""  # The scenario names an unknown key.
     try:
         value = tomllib.loads(f"value = {text}")["value"]
@@ -85,6 +89,8 @@ def _override_value(key: str, text: str) -> Any:
         default = ()
     if isinstance(default, tuple) and not isinstance(value, list):
         return [item.strip(" '\"") for item in text.strip("[]").split(",") if item.strip()]
+    if field and name == "depot" and text.lower() == "none":
+        return ""
     return None if default is None and text.lower() in ("", "none") else value
 
 
@@ -145,6 +151,13 @@ def _cautions(overrides: Overrides, scenario: Scenario) -> list[str]:
         for key, why in generator_keys(kind, file).items()
         if key in overrides or (scenario.get(key) != defaults.get(key) and key != f"{kind}.seed")
     ]
+    notes += [
+        f"{scenario.key_of(vehicle, key)} changes nothing, since only a {role} has it. Remove it."
+        for vehicle in scenario.fleet
+        for role, keys in ROLE_KEYS.items()
+        for key in keys
+        if role != vehicle.role and getattr(vehicle, key) != VehicleType.model_fields[key].default
+    ]
     if overrides.get("distances.source") == "plane":
         notes.append("On a plane, coordinates are read as lengths. If they are degrees, choose straight instead.")
     return notes
@@ -174,11 +187,9 @@ def _settings(document: Mapping[str, Any], name: str, overrides: Overrides) -> S
 
 
 def _not_munich(scenario: Scenario, file: str) -> Scenario:
-    """The default name would be false where the main depot lies elsewhere."""
-    if (
-        scenario.geographic
-        and metres_between(points([scenario.main_depot]), points([_MUNICH_CENTRE])) < 1000 * _MUNICH_KM
-    ):
+    """The default name would be false where the depots lie elsewhere."""
+    km = metres_between(points(scenario.all_depots), points([_MUNICH_CENTRE])).min() / 1000
+    if scenario.geographic and km < _MUNICH_KM:
         return scenario
     table = scenario.customers.file if PurePath(file).stem == "scenario" else None
     return scenario.with_changes({"name": name_of_table(table or file)})

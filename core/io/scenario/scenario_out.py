@@ -14,6 +14,7 @@ from core.io.tables.rows.row_filters import pickup_marks
 from core.io.tables.sheets import Sheet, csv_bytes
 from core.io.tables.table_out import table_sheet
 from core.model.scenario import READING_KEYS, Scenario
+from core.model.settings.fleet import ROLE_KEYS, VehicleType
 
 CUSTOMERS_PER_LOCATION = 50
 
@@ -26,9 +27,10 @@ def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) ->
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
-    """Every key is written, so that the files mean the same after a default changes."""
+    """Every key of format 1 is written, so that the files mean the same after a default changes."""
     left_out = {"rows", "file", *READING_KEYS}
     document = scenario.model_dump(exclude={"customers": left_out, "sites": left_out}, exclude_none=True)
+    lists = {name: document.pop(name) for name in ("depots", "vehicles") if name in document}
     tables = {}
     for kind in KINDS:
         if (rows := scenario.get(f"{kind}.rows")) is not None:
@@ -42,7 +44,17 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
             restricted = kind == "customers" and any(row.access not in ("", "bike") for row in rows)
             if weighed or restricted or {"where", "units"} & document[kind].keys():
                 document["format"] = 2
-    return {"scenario.toml": tomli_w.dumps(document).encode(), **tables}
+    # tomli_w would put short entries on one line, which is harder to edit and unlike the manual.
+    entries = (f"\n[[{name}]]\n{tomli_w.dumps(_entry(entry))}" for name, listed in lists.items() for entry in listed)
+    return {"scenario.toml": "".join([tomli_w.dumps(document), *entries]).encode(), **tables}
+
+
+def _entry(keys: dict[str, Any]) -> dict[str, Any]:
+    """A depot or a vehicle type, with its name first and without the other role's defaults."""
+    foreign = [key for role, own in ROLE_KEYS.items() if role != keys.get("role") for key in own]
+    idle = [key for key in foreign if keys.get(key) == VehicleType.model_fields[key].default]
+    first = {key: keys[key] for key in ("id", "name", "role") if key in keys}
+    return first | {key: value for key, value in keys.items() if key not in idle}
 
 
 def _as_meant(kind: Kind, sheet: Sheet, scenario: Scenario) -> dict[str, Any]:
