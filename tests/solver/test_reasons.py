@@ -36,7 +36,7 @@ def followed(scenario, remedy):
         if ids:
             rows = changes.get(f"{table}.rows", scenario.get(f"{table}.rows"))
             changes[f"{table}.rows"] = tuple(replace(r, **{column: value}) if r.id in ids else r for r in rows)
-        elif column == "shift":
+        elif key.endswith(".shift"):
             changes[key] = tuple(
                 new or old for new, old in zip(value, changes.get(key, scenario.get(key)), strict=True)
             )
@@ -73,6 +73,8 @@ def several(count, **fields):
 
 BULKY, EARLY = replace(C, id="bulky", demand=90), replace(C, latest=480)
 FULL_BIKES = several(8, demand=70)
+HEAVY, ONE_BIKE = replace(C, weight_kg=120), {"bike__count": 1, "bike__max_trips": 2}
+VAN = {"name": "van", "role": "truck"}
 CASES = {
     Limit.SITE_KINDS: (case(sites__kinds="stationary"), "only stationary sites may open", 'sites.kinds to "both"'),
     Limit.FORCED_CLOSED: (case(sites__force_closed=["M"]), "forced closed", "M out of sites.force_closed"),
@@ -111,6 +113,33 @@ CASES = {
     Limit.SUPPLY_END: (case(truck__shift=("06:30", "06:45")), "back from the site", "truck.shift at 07:00"),
     Limit.CLOSES: (case(sites=[replace(M, closes=545)]), "closes at 09:05", "column closes to 09:15 for M"),
     Limit.SHIFT_END: (case(bike__shift=("09:00", "09:05")), "bikes' shift ends at 09:05", "bike.shift at 09:15"),
+    Limit.COUNT: (case(FULL_BIKES[:3], bike__count=0), "no bike is left (the fleet has 0)", "bike.count to 3"),
+    Limit.SUPPLY_COUNT: (
+        case(FULL_BIKES[:2], [M, S], truck__count=1, truck__capacity=100),
+        "no truck is left to supply the site (the fleet has 1)",
+        "truck.count to 2",
+    ),
+    Limit.DELIVERS: (case(bike__delivers=False), "a bike does not deliver", "bike.delivers to true"),
+    Limit.SUPPLIES: (case(truck__supplies=False), "does not supply sites", "truck.supplies to true"),
+    Limit.ZONE_ACCESS: (
+        case(
+            [replace(C, district="Old")], vehicles=[VAN], direct={"mode": "any_truck", "truck_free_districts": ["Old"]}
+        ),
+        "By van: the district is truck-free",
+        "vehicles.van.zone_access to true",
+    ),
+    Limit.MAX_TRIPS: (case(FULL_BIKES[:3], **ONE_BIKE), "no bike is left", "or raise bike.max_trips to 3"),
+    Limit.PAYLOAD: (case([HEAVY], bike__max_kg=80), "a bike's payload of 80 kg", "bike.max_kg to 120"),
+    Limit.SUPPLY_PAYLOAD: (case([HEAVY], truck__max_kg=100), "within its payload of 100 kg", "truck.max_kg to 120"),
+    Limit.RANGE: (case(bike__range_km=1.5), "the tour exceeds a bike's range of 1.5 km", "bike.range_km to 2"),
+    Limit.BATTERY_SWAP: (
+        case(FULL_BIKES[:2], bike__range_km=3, **ONE_BIKE),
+        "no bike is left",
+        "or set bike.battery_swap to true",
+    ),
+    Limit.SUPPLY_RANGE: (case(truck__range_km=5), "supplying the site exceeds a truck's range", "truck.range_km to 6"),
+    Limit.MAX_HOURS: (case(bike__max_hours=0.1), "a bike's longest day of 0.1 h", "bike.max_hours to 0.25"),
+    Limit.SUPPLY_HOURS: (case(truck__max_hours=0.25), "supplying the site exceeds", "truck.max_hours to 0.5"),
 }
 
 
@@ -198,6 +227,10 @@ def test_following_any_advice_serves_the_customer_and_displaces_nobody(problem, 
         "truck.shift": data.draw(st.sampled_from([("06:30", "17:00"), ("05:00", "08:00"), ("10:00", "20:00")])),
         "sites.kinds": data.draw(st.sampled_from(["both", "both", "mobile", "stationary", "none"])),
     }
+    advice_for_one_customer_works(problem, changes, data)
+
+
+def advice_for_one_customer_works(problem, changes, data):
     scenario = problem.scenario.with_changes(changes)
 
     def built(scenario):

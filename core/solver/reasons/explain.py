@@ -1,38 +1,39 @@
-"""Why a plan leaves customers unserved: for each vehicle, the rules that stop it and the changes that relax them.
+"""Why a plan leaves customers unserved: the rules that stop a vehicle, and the changes that relax them.
 
 Each piece of advice is enough, by itself, to add the customer to the plan as it stands. Customers whom the same rules
 stop get the same text, so that they can be counted together.
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from core.model.evaluation import Echelon, Evaluation
-from core.model.metric import Floats, Nodes
+from core.model.evaluation import Evaluation
+from core.model.metric import Nodes
 from core.model.places import second_window
 from core.model.plan import Plan, Unserved
-from core.model.problem import DEPOT, Problem
-from core.solver.reasons.checks import Limit, Slots, own_bike, own_truck, supply_truck
-from core.solver.reasons.texts import Change, Group, Obstacle, listing, obstacles, span
+from core.model.problem import Problem
+from core.model.settings.fleet import VehicleType
+from core.solver.reasons.by_bike import further_trip, own_bike
+from core.solver.reasons.by_truck import own_truck, supply_truck
+from core.solver.reasons.changes import Change, listing, span
+from core.solver.reasons.checks import Flags, Limit, all_in_use, tours_of
+from core.solver.reasons.detours import Timer
+from core.solver.reasons.groups import Group, Way, grouped, least_weights
+from core.solver.reasons.texts import obstacles
 
 LEFT_OVER = (
     "The rules leave room for it, but the search ended before placing it; search longer (--effort or --iterations, "
     "or Continue in the dashboard)."
 )
 SECOND_WINDOW_UNUSED = "Its second window is not used; to plan with it, enter it as the first."
-CUSTOMERS_AT_ONCE = 1000
-_WEIGHTS = {Limit.STATIONARY_COUNT: 9, Limit.SITE_KINDS: 11, Limit.FORCED_CLOSED: 11, Limit.SITE_STATUS: 11}
-"""The least total is advised. Other limits weigh 10: a site that was closed on purpose is the last resort."""
-_SITE_FULL = {Limit.MOBILE_CAPACITY, Limit.STATIONARY_CAPACITY, Limit.SUPPLY_CAPACITY}
+TYPES_NAMED = 2
+_SITE_FULL = {Limit.MOBILE_CAPACITY, Limit.STATIONARY_CAPACITY, Limit.SUPPLY_CAPACITY, Limit.SUPPLY_PAYLOAD}
 _KM = re.compile(r"[\d,.]+(?= km)")
-_NO_SLOT = np.iinfo(np.int64).max
-
-Way = Callable[[Nodes], Slots]
 
 
 class Reason(NamedTuple):
@@ -50,122 +51,119 @@ def explained(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[Pla
 def reasons(problem: Problem, plan: Evaluation) -> dict[str, Reason]:
     """By customer id, in the plan's order."""
     nodes = np.array([problem.customer_node[id_] for id_, _ in plan.unserved if id_ not in problem.off_network], int)
-    vehicles = {name: list(ways(problem, plan, nodes)) for name, ways in _VEHICLES.items()} if len(nodes) else {}
-    known: dict[tuple[Group | None, ...], Reason] = {}
+    ways = list(_groups_by_way(problem, plan, nodes)) if len(nodes) else []
+    known: dict[tuple[Group, ...], Reason] = {}
     found, off_network = {}, dict(_off_network(problem.off_network))
     for id_, _ in plan.unserved:
         if id_ in off_network:
             found[id_] = off_network[id_]
             continue
-        groups = {name: [way.get(id_) for way in ways] for name, ways in vehicles.items()}
-        key = tuple(group for ways in groups.values() for group in ways)
-        if key not in known:
-            known[key] = _reason(problem, {name: list(filter(None, ways)) for name, ways in groups.items()})
-        found[id_] = reason = known[key]
+        if (groups := tuple(way[id_] for way in ways if id_ in way)) not in known:
+            known[groups] = _reason(problem, groups)
+        found[id_] = reason = known[groups]
         if second_window(problem.customer(problem.customer_node[id_])):
             found[id_] = reason._replace(text=f"{reason.text} {SECOND_WINDOW_UNUSED}")
     return found
 
 
-def _by_bike(problem: Problem, plan: Evaluation, nodes: Nodes) -> Iterator[dict[str, Group]]:
-    if not problem.sites:
-        return
-    way = partial(own_bike, problem, plan)
-    groups = _groups(problem, partial(way, keep_window=True), nodes)
-    # An earlier ready time hurries the trucks too, so all advice must rest on the same one.
-    if times := [time for group in set(groups.values()) for time in group.needs.get(Limit.READY_TOO_LATE, ())]:
-        groups = _groups(problem, partial(way, keep_window=True, ready_at=min(times)), nodes)
-    yield groups
-    yield _groups(problem, partial(way, keep_window=False), nodes)
+def _groups_by_way(problem: Problem, plan: Evaluation, nodes: Nodes) -> Iterator[dict[str, Group]]:
+    timer = Timer(problem)
+    # Of types that do equally well, one that the plan uses is named first.
+    types = sorted(problem.vehicles, key=lambda vehicle: not tours_of(plan, vehicle))
+    ways = [list(_ways(timer, plan, vehicle)) for vehicle in types]
+    for vehicle, own, named in zip(types, ways, _types_to_name(ways, nodes), strict=True):
+        for way in own:
+            groups = grouped(problem, plan, way, nodes[named])
+            # An earlier ready time hurries the trucks too, so all advice must rest on the same one.
+            times = [time for group in set(groups.values()) for time in group.needs.get(Limit.READY_TOO_LATE, ())]
+            if times:
+                sooner = partial(own_bike, problem, plan, vehicle, keep_window=True, ready_at=min(times))
+                groups = grouped(problem, plan, sooner, nodes[named])
+            yield groups
 
 
-def _by_truck(problem: Problem, plan: Evaluation, nodes: Nodes) -> Iterator[dict[str, Group]]:
-    if problem.direct.mode == "supply_trucks" and plan.of("truck"):
-        yield _groups(problem, partial(supply_truck, problem, plan), nodes)
-    for keep_window in (True, False):
-        yield _groups(problem, partial(own_truck, problem, keep_window=keep_window), nodes)
+def _ways(timer: Timer, plan: Evaluation, vehicle: VehicleType) -> Iterator[Way]:
+    """A type's ways of serving a customer, the one that stays nearest to the scenario first."""
+    problem, in_use = timer.problem, bool(tours_of(plan, vehicle))
+    if vehicle.role == "truck":
+        if problem.direct.mode == "supply_trucks" and in_use:
+            yield partial(supply_truck, timer, plan, vehicle)
+        yield from (partial(own_truck, problem, plan, vehicle, keep_window=keep) for keep in (True, False))
+    elif problem.sites:
+        yield from (partial(own_bike, problem, plan, vehicle, keep_window=keep) for keep in (True, False))
+        if in_use and all_in_use(plan, vehicle):
+            yield partial(further_trip, timer, plan, vehicle)
 
 
-_VEHICLES: dict[Echelon, Callable[[Problem, Evaluation, Nodes], Iterator[dict[str, Group]]]] = {
-    "bike": _by_bike,
-    "truck": _by_truck,
-}
-"""Each vehicle's ways of serving a customer, the one that stays nearest to the scenario first."""
+def _types_to_name(ways: list[list[Way]], nodes: Nodes) -> Flags:
+    """[type, customer]: the types that take the smallest changes."""
+    if len(ways) <= TYPES_NAMED:
+        return np.ones((len(ways), len(nodes)), bool)
+    weights = np.full((len(ways), len(nodes)), np.inf)
+    for row, own in zip(weights, ways, strict=True):
+        for way in own:
+            np.minimum(row, least_weights(way, nodes), out=row)
+    return weights.argsort(axis=0, kind="stable").argsort(axis=0) < TYPES_NAMED
 
 
-def _groups(problem: Problem, way: Way, nodes: Nodes) -> dict[str, Group]:
-    """Each customer's group, by the slot that breaks the fewest limits. Those with no slot are left out."""
-    groups: dict[int, Group] = {}
-    taken: dict[tuple[int, Limit], Floats] = {}
-    found = {}
-    for start in range(0, len(nodes), CUSTOMERS_AT_ONCE):
-        slots = way(some := nodes[start : start + CUSTOMERS_AT_ONCE])
-        ranks = _ranks(slots)
-        needs = {limit: np.broadcast_to(check.need, ranks.shape) for limit, check in slots.checks.items()}
-        for column, rank in enumerate(ranks.min(axis=0).tolist()):
-            if rank == _NO_SLOT:
-                continue
-            if rank not in groups:
-                groups[rank] = Group({limit: [] for limit in Limit if rank >> limit.value & 1})
-            group, tied = groups[rank], np.flatnonzero(ranks[:, column] == rank)
-            # The group's orders add up in the sites or trucks that take them, and each goes to the emptiest.
-            shares = {k: share[column] for k in group.needs if (share := slots.checks[k].share) is not None}
-            pools, size = slots.pools[tied], slots.pools.max() + 1
-            totals = {k: needs[k][tied, column] + taken.setdefault((rank, k), np.zeros(size))[pools] for k in shares}
-            choice = next(iter(totals.values()), slots.minutes[tied, column]).argmin()
-            for limit, values in group.needs.items():
-                values.append(float(totals[limit][choice] if limit in shares else needs[limit][tied[choice], column]))
-            for limit, share in shares.items():
-                taken[rank, limit][pools[choice]] += share
-            if (home := slots.homes[tied[choice]]) != DEPOT:
-                group.sites.add(problem.site(home))
-            group.customers.append(customer := problem.customer(some[column]))
-            found[customer.id] = group
-    return found
-
-
-def _ranks(slots: Slots) -> Nodes:
-    """The total weight of the broken limits, above one bit for each of them."""
-    ranks = np.zeros(slots.minutes.shape, np.int64)
-    for limit, check in slots.checks.items():
-        if np.any(check.broken):
-            ranks += np.where(check.broken, _WEIGHTS.get(limit, 10) << 32 | 1 << limit.value, 0)
-    return np.where(np.isfinite(slots.minutes), ranks, _NO_SLOT)
-
-
-def _reason(problem: Problem, vehicles: dict[Echelon, list[Group]]) -> Reason:
-    if any(not group.needs for groups in vehicles.values() for group in groups):
+def _reason(problem: Problem, groups: tuple[Group, ...]) -> Reason:
+    if any(not group.needs for group in groups):
         return Reason(LEFT_OVER)
-    parts = {name: _for_vehicle(problem, name, groups) for name, groups in vehicles.items()}
+    parts = {}
+    if problem.two_vehicles:
+        for vehicle in problem.bike, problem.truck:
+            own = [group for group in groups if group.vehicle.name == vehicle.name]
+            parts[vehicle.name] = _for_vehicle(problem, own) if own else _no_way(problem, vehicle)
+    elif lightest := sorted(groups, key=lambda group: group.weight):
+        for name in dict.fromkeys(group.vehicle.name for group in lightest):
+            own = [group for group in lightest if group.vehicle.name == name]
+            # A second type earns its words only with as few changes as the first.
+            if len(own[0].needs) <= len(lightest[0].needs):
+                parts[name] = _for_vehicle(problem, own)
+    else:
+        depots = _depots_key(problem)
+        return Reason(f"It is beyond a day's reach of every vehicle; check the coordinates, {depots} and speed_kmh.")
     text = " ".join(f"By {name}: {part.text}." for name, part in parts.items())
     return Reason(text, tuple(remedy for part in parts.values() for remedy in part.remedies))
 
 
-def _for_vehicle(problem: Problem, name: Echelon, groups: list[Group]) -> Reason:
+def _for_vehicle(problem: Problem, groups: list[Group]) -> Reason:
     """The first way in full, and any other that takes a single change."""
-    more_sites = (
-        "add rows to the sites' table" if "sites.count" in problem.scenario.idle_keys() else "raise sites.count"
-    )
-    if not groups:
-        if name == "bike" and not problem.sites:
-            return Reason(f"there is no site; {more_sites}")
-        where = "no usable site is within a day's reach" if name == "bike" else "it is beyond a day's reach"
-        return Reason(f"{where}; check the coordinates, main_depot and {name}.speed_kmh")
     first, *others = groups
-    ways: list[list[Obstacle]] = [obstacles(problem, name, first)]
-    ways += [obstacles(problem, name, g) for g in others if len(g.needs) == 1 and g.needs.keys() - first.needs.keys()]
+    ways = [obstacles(problem, first)]
+    ways += [obstacles(problem, g) for g in others if len(g.needs) == 1 and g.needs.keys() - first.needs.keys()]
     remedies = {listing([o.change.text for o in way]): tuple(o.change for o in way) for way in ways}
     advice = list(remedies)
-    if name == "bike" and first.needs.keys() <= _SITE_FULL and _fits_an_empty_site(problem, first):
-        advice.append(more_sites)
+    if first.sites and first.needs.keys() <= _SITE_FULL and _fits_an_empty_site(first):
+        advice.append(_more_sites(problem))
     causes = "; ".join(obstacle.cause for obstacle in ways[0])
     sentence = ", or ".join(advice)
     return Reason(f"{causes}. {sentence[0].upper()}{sentence[1:]}", tuple(remedies.values()))
 
 
-def _fits_an_empty_site(problem: Problem, group: Group) -> bool:
-    room = min(problem.truck.capacity, max(site.capacity for site in group.sites))
-    return all(customer.demand <= room for customer in group.customers)
+def _no_way(problem: Problem, vehicle: VehicleType) -> Reason:
+    if vehicle.role == "bike" and not problem.sites:
+        return Reason(f"there is no site; {_more_sites(problem)}")
+    where = "no usable site is within a day's reach" if vehicle.role == "bike" else "it is beyond a day's reach"
+    speed = problem.scenario.key_of(vehicle, "speed_kmh")
+    return Reason(f"{where}; check the coordinates, {_depots_key(problem)} and {speed}")
+
+
+def _depots_key(problem: Problem) -> str:
+    return "depots" if problem.scenario.depots else "main_depot"
+
+
+def _more_sites(problem: Problem) -> str:
+    return "add rows to the sites' table" if "sites.count" in problem.scenario.idle_keys() else "raise sites.count"
+
+
+def _fits_an_empty_site(group: Group) -> bool:
+    """And a truck is sure to be left for it."""
+    truck = group.supplier
+    room = min(truck.capacity, max(site.capacity for site in group.sites))
+    return truck.count is None and all(
+        c.demand <= room and c.weight_kg <= truck.limit("max_kg") for c in group.customers
+    )
 
 
 def _off_network(causes: Mapping[str, str]) -> Iterator[tuple[str, Reason]]:

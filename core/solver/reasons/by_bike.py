@@ -1,0 +1,86 @@
+"""The ways in which a type of bike could serve a customer, with slots for each type of truck that might supply it."""
+
+import math
+
+import numpy as np
+
+from core.model.evaluation import Evaluation
+from core.model.metric import Nodes
+from core.model.problem import Problem
+from core.model.settings.fleet import VehicleType
+from core.solver.reasons.checks import (
+    STEP_MINUTES,
+    TOLERANCE,
+    Check,
+    Limit,
+    Slots,
+    at_most,
+    door_checks,
+    order_checks,
+    round_trip,
+    tours_of,
+)
+from core.solver.reasons.detours import Timer
+from core.solver.reasons.sites import Supply, site_choice_checks, site_load_checks
+
+MAX_TRIPS = next(bound.le for bound in VehicleType.model_fields["max_trips"].metadata if hasattr(bound, "le"))
+"""No scenario may allow more."""
+
+
+def own_bike(
+    problem: Problem,
+    plan: Evaluation,
+    bike: VehicleType,
+    nodes: Nodes,
+    *,
+    keep_window: bool,
+    ready_at: float | None = None,
+) -> list[Slots]:
+    """A further bike from any site. Sites that are ready too late are brought forward, to `ready_at` if given."""
+    homes, found = np.arange(problem.first_site, problem.first_customer), []
+    closes = np.array([[site.closes] for site in problem.sites])
+    allowed, at_sites = site_choice_checks(problem, plan)
+    at_sites |= site_load_checks(problem, plan, homes, nodes)
+    for truck in _trucks(problem):
+        supply = Supply(problem, plan, truck, homes)
+        stuck, put_off = supply.too_early()
+        ready = np.where(stuck, put_off, supply.ready)
+        checks, leaves, returns, minutes = round_trip(problem, plan, bike, homes, nodes, ready, keep_window=keep_window)
+        too_late = ready > leaves + TOLERANCE
+        sooner = np.floor(leaves / STEP_MINUTES) * STEP_MINUTES if ready_at is None else ready_at
+        ready = np.where(too_late, sooner, ready)
+        supplied, by_truck = supply.checks(nodes, ready)
+        checks |= at_sites | by_truck
+        checks |= {Limit.READY_TOO_LATE: Check(too_late, ready), Limit.READY_TOO_EARLY: Check(stuck, put_off)}
+        checks[Limit.CLOSES] = at_most(returns, closes)
+        possible = allowed & supplied & (ready <= leaves + TOLERANCE) & ~(stuck & too_late)
+        found.append(Slots(bike, truck, homes, problem.location[homes], np.where(possible, minutes, math.inf), checks))
+    return found
+
+
+def further_trip(timer: Timer, plan: Evaluation, bike: VehicleType, nodes: Nodes) -> list[Slots]:
+    """One more trip at the end of the day, for the bike of each site that is back first."""
+    problem, by_return = timer.problem, sorted(tours_of(plan, bike), key=lambda tour: -tour.visits[-1].arrival)
+    tours = list({tour.home: tour for tour in by_return}.values())
+    homes = np.array([tour.visits[0].node for tour in tours])
+    km, day_km, day_minutes = timer.detours(bike, [(tour, len(tour.visits) - 1) for tour in tours], nodes)
+    on_a_charge = at_most(km if bike.battery_swap else day_km, bike.limit("range_km"))
+    too_far = at_most(km, bike.limit("range_km")).broken
+    checks = door_checks(problem, bike, nodes) | order_checks(problem, bike, nodes)
+    checks |= site_load_checks(problem, plan, homes, nodes) | {
+        Limit.MAX_TRIPS: at_most(np.array([[len(tour.trip_loads) + 1.0] for tour in tours]), bike.max_trips),
+        Limit.RANGE: on_a_charge._replace(broken=too_far),
+        Limit.BATTERY_SWAP: Check(on_a_charge.broken & np.logical_not(too_far)),
+        Limit.MAX_HOURS: at_most(day_minutes, 60 * bike.limit("max_hours")),
+    }
+    possible, found = np.isfinite(day_minutes) & [[len(tour.trip_loads) < MAX_TRIPS] for tour in tours], []
+    for truck in _trucks(problem):
+        supply = Supply(problem, plan, truck, homes)
+        supplied, by_truck = supply.checks(nodes, supply.ready)
+        minutes = np.where(possible & supplied, km * bike.minutes_per_km, math.inf)
+        found.append(Slots(bike, truck, homes, problem.location[homes], minutes, checks | by_truck))
+    return found
+
+
+def _trucks(problem: Problem) -> list[VehicleType]:
+    return [vehicle for vehicle in problem.vehicles if vehicle.role == "truck"]

@@ -1,0 +1,57 @@
+"""A tour of the plan with one more customer in it, timed by the search's own pricing."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from core.model.evaluation import Tour
+from core.model.metric import Floats, Nodes
+from core.model.problem import Problem
+from core.model.settings.fleet import VehicleType
+from core.search.evaluation.pricing import PRICE, price_routes
+from core.search.problem_data import ProblemData
+from core.search.state.records import records
+
+
+class Detours(NamedTuple):
+    """Indexed by [leg, customer]."""
+
+    km: Floats
+    """From the leg's origin by way of the customer to its target."""
+    day_km: Floats
+    day_minutes: Floats
+    """The new tour's shortest duration; infinite if it is late anywhere."""
+
+
+class Timer:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    @cached_property
+    def _data(self) -> ProblemData:
+        """Its vehicles have no limit but the clock, and a route's cost is its minutes."""
+        data = ProblemData(self.problem)
+        vehicles = data.vehicles
+        vehicles.capacity = vehicles.max_kg = vehicles.range_km = vehicles.max_minutes = math.inf
+        vehicles.fixed_cost, vehicles.cost_per_km, vehicles.cost_per_minute = 0.0, 0.0, 1.0
+        return data
+
+    def detours(self, vehicle: VehicleType, legs: Sequence[tuple[Tour, int]], nodes: Nodes) -> Detours:
+        """A leg is a tour and the index of the visit that it leaves. The one from the last visit is a further trip."""
+        metric, kind = self.problem.metric(vehicle), self.problem.vehicle_type(vehicle.role, vehicle.name)
+        origins = np.array([tour.visits[index].node for tour, index in legs])
+        targets = np.array([tour.visits[(index + 1) % len(tour.visits)].node for tour, index in legs])
+        out, back = metric.block(origins, nodes), metric.block(nodes, targets).T
+        day_km, day_minutes = np.empty((2, *out.shape))
+        for row, (tour, index) in enumerate(legs):
+            before, after = tour.visits[: index + 1], tour.visits[index + 1 :]
+            stops = np.tile([*(v.node for v in before), 0, *(v.node for v in after[:-1])], (len(nodes), 1))
+            km = np.tile([*(v.km for v in before[1:]), 0.0, 0.0, *(v.km for v in after[1:])], (len(nodes), 1))
+            stops[:, index + 1], km[:, index], km[:, index + 1] = nodes, out[row], back[row]
+            lengths, prices = np.full(len(nodes), stops.shape[1]), records(len(nodes), PRICE)
+            price_routes(self._data.vehicles[kind], self._data.nodes[kind], stops.ravel(), km.ravel(), lengths, prices)
+            day_km[row], day_minutes[row] = km.sum(axis=1), np.where(prices.feasible, prices.cost, math.inf)
+        return Detours(out + back, day_km, day_minutes)
