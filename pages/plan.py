@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from core.model.kpis import kpis
 from core.runs.run import Run
 from pages.widgets.plan import plan_tables, trucks_only
 from pages.widgets.plan.downloads import downloads, report_button
@@ -20,7 +19,7 @@ def show(run: Run) -> None:
     stale_notice()
     origin_line(run)
     plan_tables.shortfalls(evaluation)
-    headline(kpis(evaluation), run.scenario.geographic)
+    headline(run.scenario, evaluation)
     verdicts = st.container(gap="xsmall")
     left, right = st.columns([3, 1], gap="medium")
     with left:
@@ -42,7 +41,7 @@ def show(run: Run) -> None:
 def details(run: Run, focus: str | None) -> None:
     """Only the open tab is drawn, and changing tabs leaves the map alone."""
     views = {
-        "Figures": lambda: breakdown(run.result.evaluation, run.scenario.geographic),
+        "Figures": lambda: breakdown(run.scenario, run.result.evaluation),
         "Timeline": lambda: timeline_view(run, focus),
         "Tables": lambda: plan_tables.tables(run, focus),
         "Trucks only": lambda: trucks_only.comparison(run),

@@ -1,5 +1,7 @@
 """One look for all figures. Every colour is a mid-tone that reads on a light and on a dark background."""
 
+from collections.abc import Iterable
+from itertools import cycle
 from typing import Any
 
 import plotly.graph_objects as go
@@ -21,6 +23,9 @@ GRID = "rgba(139, 147, 158, 0.25)"
 SERIES = ("#14a085", "#e8772e", "#3b8eea", "#d6549b", "#8cb020", "#9467e0", "#d9a514", "#1fb5d1", "#b5704d", "#f0808a")
 """For things with no colour of their own: sites on the map, runs in a comparison."""
 
+TYPE_SERIES = ("#3b8eea", "#e8602e", "#14a085", "#d6549b", "#8cb020", "#8a5cf0", "#a5714a", "#35c3dd", "#64789b")
+"""For vehicle types. Neighbours differ most, and none is the colour of the sites that their tours meet."""
+
 KPI_COLOURS = {
     "site_cost": SITE,
     "truck_cost": TRUCK,
@@ -34,6 +39,11 @@ KPI_COLOURS = {
 
 PLOTLY_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]], "responsive": True}
 """A short toolbar, with nothing that links to or uploads to plotly's servers."""
+
+
+def type_colours(names: Iterable[str]) -> dict[str, str]:
+    """Pass every type, used or not: each then keeps its colour from one plan to the next."""
+    return dict(zip(names, cycle(TYPE_SERIES), strict=False))
 
 
 def rgba(colour: str, opacity: float = 1.0) -> list[int]:

@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from core.city.names import some_of
 from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, Kpis, kpis
 from core.model.problem import Problem
+from core.model.settings.fleet import ROLES
 from core.util.text import counted
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def headline_figures(units: bool) -> list[str]:
 
 def echelon_table(evaluation: Evaluation, units: bool) -> TextTable:
     figures = kpis(evaluation)
-    stops = [sum(tour.stop_count for tour in evaluation.of(echelon)) for echelon in ("truck", "bike")]
+    stops = [sum(tour.stop_count for tour in evaluation.of(echelon)) for echelon in ROLES]
 
     def text(*names: str) -> list[str]:
         return [figures.text(name, units=units) if name else "" for name in names]
@@ -41,6 +41,10 @@ def echelon_table(evaluation: Evaluation, units: bool) -> TextTable:
         ["CO₂", *text("", "truck_co2_kg", "bike_co2_kg", "co2_kg")],
         ["Utilisation", *text("site_utilisation", "truck_utilisation", "bike_utilisation", "")],
     ]
+    if figures.wages:
+        for name, label in (("hours", "Hours"), ("wages", "Wages")):
+            of_roles = [sum(getattr(tour, name) for tour in evaluation.of(role)) for role in ROLES]
+            rows.append([label, "", *(KPI_SPECS[name].format(value, units=units) for value in of_roles), *text(name)])
     return ["Figure", "Sites", "Trucks", "Bikes", "Total"], [row for row in rows if units or row[0] != "CO₂"]
 
 
@@ -84,7 +88,7 @@ def unserved_table(evaluation: Evaluation) -> TextTable:
 
 def reason_lines(reason: str) -> list[str]:
     """A line for each vehicle."""
-    return re.split(r"(?<=\.) (?=By \S+: )", reason)
+    return re.split(r"(?<=\.) (?=By [^:]{1,60}: )", reason)
 
 
 def optimality_note(bound: "Bound", cost: float, unserved: int, units: bool) -> str:
@@ -99,30 +103,3 @@ def optimality_note(bound: "Bound", cost: float, unserved: int, units: bool) -> 
         return "This plan is optimal: under this scenario's rules, none costs less."
     percent = math.ceil(1000 * excess) / 10
     return f"At most {percent:,.1f}% above the optimum: under this scenario's rules, no plan costs less than {floor}."
-
-
-def why_trucks_win(problem: Problem) -> str:
-    """What the scenario's own prices say of trucks against bikes, and so of how to read the plan."""
-    truck, bike, money = problem.truck, problem.bike, KPI_SPECS["cost"].format
-    loads = truck.capacity / (bike.capacity * bike.max_trips)
-    trips = f" on {bike.max_trips} trips each" if bike.max_trips > 1 else ""
-    prices = (
-        f"A truck costs {money(truck.fixed_cost)} a day and carries as much as {loads:,.1f} bikes{trips}, "
-        f"which cost {money(loads * bike.fixed_cost)}."
-    )
-    if truck.fixed_cost >= loads * bike.fixed_cost:
-        return f"{prices} But bikes also need a site, and a truck to supply it."
-    return (
-        f"{prices} Bikes also need a site, and a truck to supply it. At such prices, a plan that is free to send "
-        "trucks everywhere seldom opens a site for bikes that make one trip. They come in when the scenario keeps "
-        "trucks from customers, by its rule for direct shipment or by truck-free districts, and the difference in "
-        "cost is the price of that policy. It shrinks if trucks are kept out of the centre only, or if bikes reload. "
-        "With both it can turn into a saving, where trucks run out of time before they are empty."
-    )
-
-
-def plans_table(plans: Mapping[str, Kpis]) -> TextTable:
-    """A row for each named plan."""
-    names = ("cost", "cost_per_stop", "co2_kg", "truck_km", "trucks", "bikes", "sites", "unserved")
-    rows = [[label, *(figures.text(name) for name in names)] for label, figures in plans.items()]
-    return ["Plan", *(KPI_SPECS[name].label for name in names)], rows

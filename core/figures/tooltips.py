@@ -2,11 +2,13 @@
 
 import math
 import textwrap
+from collections.abc import Iterator
 
 from core.model.clock import to_clock
 from core.model.evaluation import SiteLoad, Tour
 from core.model.kpis import KPI_SPECS
 from core.model.places import Customer, Site
+from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.util.text import amount, counted
 
@@ -48,6 +50,19 @@ def site_tip(scenario: Scenario, site: Site, load: SiteLoad | None = None) -> st
     return _tip(scenario, site, lines)
 
 
+def tour_title(scenario: Scenario, tour: Tour) -> str:
+    """`Truck 3`, or `Truck 3 (e-van)` in a fleet."""
+    return tour.name.capitalize() + f" ({tour.vehicle.name})" * bool(scenario.vehicles)
+
+
+def depot_tip(problem: Problem, node: int) -> str:
+    scenario = problem.scenario
+    based = [v.name for v in problem.vehicles if v.role == "truck" and problem.depot_of(v) == node]
+    who = f"Trucks start and end here{': ' + ', '.join(based) if scenario.vehicles else ''}"
+    heading = f"Depot {problem.depots[node].id}" if scenario.depots else "Main depot"
+    return _join([heading, *textwrap.wrap(who if based else "No type of truck starts here", LONGEST_LINE)])
+
+
 def tour_tip(scenario: Scenario, tour: Tour) -> str:
     if tour.site is None:
         supplied = [visit.id for visit in tour.visits if visit.kind == "site"]
@@ -58,7 +73,20 @@ def tour_tip(scenario: Scenario, tour: Tour) -> str:
     if scenario.geographic:
         length += f" km, {span_text(scenario, tour.visits[0].departure, tour.visits[-1].arrival)}"
     work = f"{counted(tour.customer_count, 'order')} in {counted(tour.stop_count, 'stop')}, {tour.utilisation:.0%} full"
-    return _join([tour.name.capitalize(), role, work, length])
+    home = f"From depot {tour.home}" if tour.site is None and len(scenario.depots) > 1 else ""
+    return _join([tour_title(scenario, tour), home, role, work, length, *_limits_and_wages(scenario, tour)])
+
+
+def _limits_and_wages(scenario: Scenario, tour: Tour) -> Iterator[str]:
+    vehicle = tour.vehicle
+    if vehicle.max_kg:
+        yield f"Carries up to {max(tour.trip_weights):,.0f} kg of the {amount(vehicle.max_kg)} kg allowed"
+    if vehicle.range_km:
+        unit, swapped = " km" * scenario.geographic, vehicle.battery_swap and vehicle.role == "bike"
+        yield f"Range {amount(vehicle.range_km)}{unit} {'a trip' if swapped else 'a day'}"
+    if tour.wages:
+        cost, wages = (KPI_SPECS["cost"].format(value, units=scenario.geographic) for value in (tour.cost, tour.wages))
+        yield f"Costs {cost}, with {wages} of wages for {tour.hours:,.1f} h"
 
 
 def _tip(scenario: Scenario, place: Customer | Site, lines: list[str]) -> str:

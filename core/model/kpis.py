@@ -1,6 +1,6 @@
 """A plan's key figures, with the labels and units under which every page, file and chart shows them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -36,7 +36,7 @@ class Kpis:
     The defaults are for results stored before a figure existed: they paid no wages or CO₂, and their hours are unknown.
     """
 
-    cost: float = _kpi("Total cost", "€", 0, "One day's open sites, vehicles and kilometres, and any wages and CO₂ price.")
+    cost: float = _kpi("Total cost", "€", 0, "One day's sites, vehicles and kilometres, and any wages and CO₂ cost.")
     site_cost: float = _kpi("Site cost", "€", 0, "The daily prices of the open sites.")
     truck_cost: float = _kpi("Truck cost", "€", 0, "The fixed cost of the trucks used.")
     bike_cost: float = _kpi("Bike cost", "€", 0, "The fixed cost of the bikes used.")
@@ -73,7 +73,6 @@ KPI_SPECS: dict[str, KpiSpec] = {entry.name: entry.metadata["spec"] for entry in
 COST_PARTS = ("site_cost", "truck_cost", "bike_cost", "travel_cost", "wages", "co2_cost")
 """These add up to `cost`."""
 OPTIONAL_COSTS = ("wages", "co2_cost")
-"""Pages and charts show these only where they are not zero."""
 
 
 class TypeKpis(NamedTuple):
@@ -97,6 +96,26 @@ class TypeKpis(NamedTuple):
     @property
     def cost(self) -> float:
         return self.fixed_cost + self.travel_cost + self.wages + self.co2_cost
+
+
+TYPE_SPECS = {
+    "vehicles": KpiSpec("Vehicles"),
+    "trips": KpiSpec("Trips"),
+    "orders": KpiSpec("Orders"),
+    "km": KpiSpec("Distance", "km"),
+    "hours": KpiSpec("Hours", "h", 1),
+    "co2_kg": KpiSpec("CO₂", "kg", 1),
+    "utilisation": KpiSpec("Utilisation", "%"),
+    "fixed_cost": KpiSpec("Fixed cost", "€"),
+    **{name: KPI_SPECS[name] for name in ("travel_cost", *OPTIONAL_COSTS)},
+    "cost": KpiSpec("Cost", "€"),
+}
+"""The figures of `TypeKpis` that pages show."""
+
+
+def unpaid(figures: Iterable[Kpis | TypeKpis]) -> set[str]:
+    """The optional costs that are zero throughout, which pages and charts leave out."""
+    return set(OPTIONAL_COSTS) - {name for entry in figures for name in OPTIONAL_COSTS if getattr(entry, name)}
 
 
 def kpis(evaluation: Evaluation) -> Kpis:

@@ -34,6 +34,18 @@ PLAN = Plan(
     (BikeRoute("S2", (("D",),)), BikeRoute(ODD_SITE, (("A", "B"), ("C",)))),
     (Unserved("huge", "demand 900 exceeds every vehicle's capacity"),),
 )
+ODD_TYPE = "@@<b>*x*"
+FLEET = {
+    "co2_price": 100,
+    "depots": [{"id": "east", "lat": 48.14, "lon": 11.62}, {"id": "west_1", "lat": 48.14, "lon": 11.45}],
+    "vehicles": [
+        {"name": "lorry", "role": "truck", "count": 2, "delivers": False},
+        {"name": "van", "role": "truck", "depot": "west_1", "cost_per_hour": 30, "fixed_cost": 60},
+        {"name": "e-van", "role": "truck", "count": 3, "co2_kg_per_km": 0.1},
+        {"name": "trike", "role": "bike", "cost_per_hour": 20, "max_kg": 200, "range_km": 35},
+        {"name": ODD_TYPE, "role": "bike", "max_trips": 2},
+    ],
+}
 
 
 def problem(changes=None):
@@ -42,9 +54,18 @@ def problem(changes=None):
 
 
 def run(changes=None):
-    case = problem(changes)
-    found = evaluate(case, PLAN)
+    return _run(problem(changes), PLAN)
+
+
+def fleet_run(changes=None, trucks=("lorry", "van")):
+    """The same routes, from two depots and with five types, of which one stays idle."""
+    case = build_problem(problem().scenario.with_changes(FLEET | (changes or {})))
+    return _run(case, replace(PLAN, truck_types=trucks, bike_types=("trike", ODD_TYPE)))
+
+
+def _run(case, plan):
+    found = evaluate(case, plan)
     history = CostPoint(0.1, 0, 2 * found.cost), CostPoint(0.5, 100, found.cost)
     operators = (OperatorStats("adjacent_strings", "destroy", 90, 1, 2, 3, 1.0),)
-    result = Result(replace(PLAN, cost=found.cost), found, "straight", 0.5, 100, False, history, operators)
+    result = Result(replace(plan, cost=found.cost), found, "straight", 0.5, 100, False, history, operators)
     return Run.of(case, SolveOptions(iterations=100), result)

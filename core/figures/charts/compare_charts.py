@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from core.figures.style import KPI_COLOURS, SERIES, styled
-from core.model.kpis import COST_PARTS, KPI_SPECS
+from core.figures.style import KPI_COLOURS, SERIES, styled, type_colours
+from core.model.kpis import COST_PARTS, KPI_SPECS, OPTIONAL_COSTS, TYPE_SPECS, KpiSpec
 from core.studies.comparisons.comparison import Comparison
 from core.studies.sweeps.outcomes import TourFigures, tour_figures
 from core.util.text import plotly_text
@@ -18,6 +18,12 @@ BOXES = {
     "truck_km": "Tour length of each truck",
     "bike_km": "Tour length of each bike",
 }
+BY_TYPE = {
+    "vehicles": "Vehicles by type",
+    "orders": "Orders by type",
+    "cost": "Vehicles' cost by type",
+    "co2_kg": "CO₂ by type",
+}
 _LABEL_CHARACTERS = 30
 
 
@@ -28,11 +34,30 @@ class Chart(NamedTuple):
     """Takes a row of its own."""
 
 
+class _Part(NamedTuple):
+    """One colour of a stacked bar chart, with its value in each row."""
+
+    label: str
+    colour: str
+    values: list[float]
+
+
 def comparison_charts(comparison: Comparison) -> list[Chart]:
     order = [comparison.baseline, *comparison.others]
     figures = {comparison.labels[i]: vars(comparison.kpis[i]) for i in order}
     tours = {comparison.labels[i]: tour_figures(comparison.runs[i].result.evaluation) for i in order}
-    return [*stack_charts(figures, comparison.units), *box_charts(tours, comparison.units)]
+    return [*stack_charts(figures, comparison.units), *_type_charts(comparison), *box_charts(tours, comparison.units)]
+
+
+def _type_charts(comparison: Comparison) -> list[Chart]:
+    order, colours = [comparison.baseline, *comparison.others], type_colours(comparison.types)
+    labels, figures = [comparison.labels[i] for i in order], [comparison.by_type[i] for i in order]
+    charts = []
+    for kpi, title in BY_TYPE.items():
+        parts = [_Part(name, colours[name], [run[name][kpi] for run in figures]) for name in figures[0]]
+        if parts and (comparison.units or kpi != "co2_kg"):
+            charts.append(Chart(title, _stacked_bars(labels, parts, TYPE_SPECS[kpi], comparison.units)))
+    return charts
 
 
 def chart_rows(charts: Sequence[Chart]) -> list[list[Chart]]:
@@ -48,8 +73,15 @@ def chart_rows(charts: Sequence[Chart]) -> list[list[Chart]]:
 
 def stack_charts(figures: Mapping[str, Mapping[str, float]], units: bool) -> list[Chart]:
     """`figures` holds each plan's KPIs by its label. A benchmark instance has no emissions to speak of."""
-    cost = Chart("Cost of one day", _stacked_bars(figures, COST_PARTS, "cost", units))
-    return [cost, Chart("CO₂ of one day", _stacked_bars(figures, CO2_PARTS, "co2_kg", units))] if units else [cost]
+
+    def bars(names: Sequence[str], total: str) -> go.Figure:
+        values = {name: [plan[name] for plan in figures.values()] for name in names}
+        shown = [name for name in names if name not in OPTIONAL_COSTS or any(values[name])]
+        parts = [_Part(KPI_SPECS[name].label, KPI_COLOURS[name], values[name]) for name in shown]
+        return _stacked_bars(list(figures), parts, KPI_SPECS[total], units)
+
+    cost = Chart("Cost of one day", bars(COST_PARTS, "cost"))
+    return [cost, Chart("CO₂ of one day", bars(CO2_PARTS, "co2_kg"))] if units else [cost]
 
 
 def box_charts(tours: Mapping[str, TourFigures], units: bool) -> list[Chart]:
@@ -57,32 +89,35 @@ def box_charts(tours: Mapping[str, TourFigures], units: bool) -> list[Chart]:
 
 
 def value_axis(kpi: str, units: bool = True) -> dict[str, Any]:
-    unit = KPI_SPECS[kpi].unit if units or KPI_SPECS[kpi].unit == "%" else ""
+    return _axis(KPI_SPECS[kpi], units)
+
+
+def _axis(spec: KpiSpec, units: bool) -> dict[str, Any]:
+    unit = spec.unit if units or spec.unit == "%" else ""
     affixes = {"€": {"tickprefix": "€"}, "%": {"ticksuffix": "%"}, "": {}}.get(unit, {"ticksuffix": f" {unit}"})
     return {"tickformat": ",", "showgrid": True, **affixes}
 
 
-def _stacked_bars(
-    figures: Mapping[str, Mapping[str, float]], parts: Sequence[str], total: str, units: bool
-) -> go.Figure:
+def _stacked_bars(labels: list[str], parts: Sequence[_Part], spec: KpiSpec, units: bool) -> go.Figure:
     figure = go.Figure()
-    for part in parts:
-        spec = KPI_SPECS[part]
+    for name, colour, values in parts:
+        texts = zip(map(plotly_text, labels), (spec.format(value, units=units) for value in values), strict=True)
         figure.add_bar(
-            name=spec.label,
-            x=[values[part] for values in figures.values()],
-            y=list(range(len(figures))),
-            hovertext=[f"{plotly_text(label)}<br>{spec.format(v[part], units=units)}" for label, v in figures.items()],
+            name=plotly_text(name),
+            x=values,
+            y=list(range(len(labels))),
+            hovertext=["<br>".join(lines) for lines in texts],
             hoverinfo="text+name",
             orientation="h",
-            marker_color=KPI_COLOURS[part],
+            marker_color=colour,
         )
-    for row, values in enumerate(figures.values()):
-        text = KPI_SPECS[total].format(values[total], units=units)
-        figure.add_annotation(x=values[total], y=row, text=text, showarrow=False, xanchor="left", xshift=4)
-    longest = max((values[total] for values in figures.values()), default=0)
-    xaxis = value_axis(total, units) | {"range": [0, 1.28 * longest or 1], "nticks": 5}
-    return _in_rows(figure, list(figures), xaxis=xaxis, barmode="stack", bargap=0.35)
+    totals = [sum(row) for row in zip(*(part.values for part in parts), strict=True)]
+    for row, total in enumerate(totals):
+        text = spec.format(total, units=units)
+        figure.add_annotation(x=total, y=row, text=text, showarrow=False, xanchor="left", xshift=4)
+    xaxis = _axis(spec, units) | {"range": [0, 1.28 * max(totals, default=0) or 1], "nticks": 5}
+    chart = _in_rows(figure, labels, xaxis=xaxis, barmode="stack", bargap=0.35, showlegend=True)
+    return chart.update_layout(height=chart.layout.height + 22 * ((len(parts) - 1) // 4))  # the legend wraps
 
 
 def _boxes(tours: Mapping[str, TourFigures], kpi: str, units: bool) -> go.Figure:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
+from core.figures.fleet_summary import fleet_colours
 from core.figures.style import BIKE, KPI_COLOURS, SITE, TRUCK, styled, translucent
 from core.model.evaluation import Evaluation
-from core.model.kpis import COST_PARTS, KPI_SPECS, Kpis
+from core.model.kpis import COST_PARTS, KPI_SPECS, Kpis, unpaid
+from core.model.scenario import Scenario
 from core.solver.result import CostPoint
 from core.util.text import plotly_text
 
@@ -29,15 +31,14 @@ def cost_curve(points: Sequence[CostPoint], *, units: bool = True) -> go.Figure:
 
 
 def cost_split(figures: Kpis, *, units: bool = True) -> go.Figure:
-    costs = [getattr(figures, name) for name in COST_PARTS]
+    parts = [name for name in COST_PARTS if name not in unpaid([figures])]
+    costs = [getattr(figures, name) for name in parts]
     shares = [cost / (figures.cost or 1) for cost in costs]
     bars = go.Bar(
         x=costs,
-        y=[KPI_SPECS[name].label for name in COST_PARTS],
-        text=[
-            f"{figures.text(name, units=units)} · {share:.0%}" for name, share in zip(COST_PARTS, shares, strict=True)
-        ],
-        marker_color=[KPI_COLOURS[name] for name in COST_PARTS],
+        y=[KPI_SPECS[name].label for name in parts],
+        text=[f"{figures.text(name, units=units)} · {share:.0%}" for name, share in zip(parts, shares, strict=True)],
+        marker_color=[KPI_COLOURS[name] for name in parts],
         orientation="h",
         textposition="outside",
         cliponaxis=False,
@@ -48,14 +49,13 @@ def cost_split(figures: Kpis, *, units: bool = True) -> go.Figure:
     return styled(go.Figure(bars), height=220, xaxis=xaxis, yaxis=yaxis, margin_t=8)
 
 
-def utilisation_spread(evaluation: Evaluation) -> go.Figure:
-    """One dot for each truck, bike and open site, at how full it is."""
+def utilisation_spread(scenario: Scenario, evaluation: Evaluation) -> go.Figure:
+    """One dot for each vehicle and open site, at how full it is. Each type has a row."""
     sites = [(f"site {e.site.id}", e.throughput / e.site.capacity) for e in evaluation.open_sites if e.site.capacity]
-    rows = [
-        ("Sites", SITE, sites),
-        ("Trucks", TRUCK, [(tour.name, tour.utilisation) for tour in evaluation.of("truck")]),
-        ("Bikes", BIKE, [(tour.name, tour.utilisation) for tour in evaluation.of("bike")]),
-    ]
+    rows = [("Sites", SITE, sites)]
+    for name, colour in (fleet_colours(scenario) or {"truck": TRUCK, "bike": BIKE}).items():
+        tours = [(tour.name, tour.utilisation) for tour in evaluation.tours if tour.vehicle.name == name]
+        rows.append((plotly_text(name) if scenario.vehicles else f"{name.capitalize()}s", colour, tours))
     dots = [
         go.Box(
             name=label,
@@ -74,5 +74,7 @@ def utilisation_spread(evaluation: Evaluation) -> go.Figure:
         if entries
     ]
     xaxis = {"tickformat": ".0%", "rangemode": "tozero", "showgrid": True, "fixedrange": True}
-    yaxis = {"autorange": "reversed", "fixedrange": True, "ticklabelstandoff": 8}
-    return styled(go.Figure(dots), height=220, xaxis=xaxis, yaxis=yaxis, showlegend=False, margin_t=8)
+    yaxis = {"autorange": "reversed", "fixedrange": True, "ticklabelstandoff": 8, "type": "category"}
+    return styled(
+        go.Figure(dots), height=max(220, 40 + 28 * len(dots)), xaxis=xaxis, yaxis=yaxis, showlegend=False, margin_t=8
+    )

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 
 from core.figures import style
+from core.figures.fleet_summary import fleet_colours
 from core.figures.tooltips import span_text, tour_tip, window_text
 from core.model.clock import to_clock
 from core.model.evaluation import Tour, Visit
@@ -18,7 +19,7 @@ from core.util.text import amount, plotly_text
 ROWS_PER_CHART = 40
 """As many as fit on a screen together with the time axis."""
 ROW_PIXELS = 17
-LONGEST_SITE_LABEL = 14
+LONGEST_LABEL = 14
 ACTIVITIES = {
     "On the road": (style.translucent(style.MUTED, 0.45), 0.3),
     "Delivering": (style.BIKE, 0.75),
@@ -37,8 +38,9 @@ class _Bar(NamedTuple):
 
 
 def timeline_pages(problem: Problem, tours: Sequence[Tour]) -> list[list[Tour]]:
-    """Trucks, then bikes site by site, in even batches of at most `ROWS_PER_CHART`."""
-    ordered = sorted(tours, key=lambda tour: problem.site_node.get(tour.site or "", 0))
+    """Trucks, then bikes site by site, each by type, in even batches of at most `ROWS_PER_CHART`."""
+    rank = {vehicle.name: index for index, vehicle in enumerate(problem.vehicles)}
+    ordered = sorted(tours, key=lambda tour: (problem.site_node.get(tour.site or "", 0), rank[tour.vehicle.name]))
     pages = math.ceil(len(ordered) / ROWS_PER_CHART)
     return [ordered[len(ordered) * page // pages : len(ordered) * (page + 1) // pages] for page in range(pages)]
 
@@ -63,9 +65,10 @@ def timeline(problem: Problem, tours: Sequence[Tour]) -> go.Figure:
         for activity, (colour, thickness) in ACTIVITIES.items()
         if activity in bars
     ]
+    colours = fleet_colours(problem.scenario)
     rows = {
         "tickvals": list(range(len(tours))),
-        "ticktext": [_row_label(tour) for tour in tours],
+        "ticktext": [_row_label(problem, tour, colours) for tour in tours],
         "range": [len(tours) - 0.4, -0.6],
         "tickfont_size": 11,
         "showgrid": False,
@@ -105,9 +108,12 @@ def _halt(problem: Problem, tour: Tour, visit: Visit) -> tuple[str, str]:
     return "Reloading", f"Reloads at {visit.id} for trip {visit.trip}"
 
 
-def _row_label(tour: Tour) -> str:
-    site = f" · {tour.site[:LONGEST_SITE_LABEL]}" if tour.site else ""
-    return plotly_text(f"{tour.name.capitalize()}{site}")
+def _row_label(problem: Problem, tour: Tour, colours: dict[str, str]) -> str:
+    """In a fleet, with the type and its colour on the map."""
+    name, home = tour.vehicle.name, tour.home if tour.site or len(problem.depots) > 1 else ""
+    parts = (tour.name.capitalize(), name if colours else "", home)
+    label = plotly_text(" · ".join(part[:LONGEST_LABEL] for part in parts if part))
+    return f'{label} <span style="color:{colours[name]}">■</span>' if colours else label
 
 
 def _time_axis(problem: Problem, tours: Sequence[Tour]) -> dict[str, Any]:

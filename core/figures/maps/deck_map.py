@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ TOOLTIP = {
 
 
 def scenario_map(problem: Problem, *, focus: str | None = None) -> "CityMap":
-    """Districts, the depot, candidate sites and customers. The site with the id `focus` is ringed."""
+    """Districts, depots, candidate sites and customers. The site with the id `focus` is ringed."""
     return CityMap(scenario_map_spec(problem, focus))
 
 
@@ -41,9 +41,13 @@ def plan_map(
     focus: str | None = None,
     baseline: Evaluation | None = None,
     follow_streets: bool = True,
+    types: Sequence[str] = (),
 ) -> "CityMap":
     """Only the tours of the site `focus`, if given. Sites that opened or closed against `baseline` are marked."""
-    return CityMap(plan_map_spec(problem, evaluation, focus=focus, baseline=baseline, follow_streets=follow_streets))
+    spec = plan_map_spec(
+        problem, evaluation, focus=focus, baseline=baseline, follow_streets=follow_streets, types=types
+    )
+    return CityMap(spec)
 
 
 class CityMap(pydeck.Deck):

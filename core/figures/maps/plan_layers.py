@@ -1,17 +1,20 @@
 """The layers of a plan's map."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from core.figures import style
+from core.figures.fleet_summary import fleet_colours
 from core.figures.maps.map_spec import Item, Layer, MapSpec
 from core.figures.maps.scenario_layers import SITE_SYMBOLS, compose, dot_size, focus_ring, site_items
-from core.figures.tooltips import customer_tip, site_tip, tour_tip
+from core.figures.tooltips import customer_tip, site_tip, tour_tip, tour_title
 from core.io.plan.polylines import polylines, position
 from core.model.clock import to_clock
 from core.model.evaluation import Echelon, Evaluation, Tour
 from core.model.problem import Problem
+from core.model.settings.fleet import ROLES
 
 
 def plan_map_spec(
@@ -21,26 +24,30 @@ def plan_map_spec(
     focus: str | None = None,
     baseline: Evaluation | None = None,
     follow_streets: bool = True,
+    types: Sequence[str] = (),
 ) -> MapSpec:
+    """A fleet's tours are coloured by type, and otherwise bikes by site. Maps given the same `types` share colours."""
     if focus not in {entry.site.id for entry in evaluation.open_sites}:
         focus = None
-    colours = site_colours(problem)
+    of_type = style.type_colours(types) if types else fleet_colours(problem.scenario)
+    of_site = {} if of_type else site_colours(problem)
 
-    def lines(echelon: Echelon) -> list[Item]:
-        drawn = zip(evaluation.of(echelon), polylines(problem, evaluation, echelon, follow_streets), strict=True)
-        return [
-            Item(polyline, tour_tip(problem.scenario, tour), colours.get(tour.site or "", ""))
-            for tour, polyline in drawn
-            if calls_at(tour, focus)
-        ]
+    def colour(tour: Tour) -> str:
+        return of_type.get(tour.vehicle.name) or of_site.get(tour.site or "", "")
 
-    shown = [tour for tour in evaluation.tours if calls_at(tour, focus)]
-    pen = float(np.clip((200 / max(len(shown), 1)) ** 0.5, 0.35, 1))  # thousands of tours would paint the city over
+    lines = [
+        (tour, Item(polyline, tour_tip(problem.scenario, tour), of_site.get(tour.site or "", "")))
+        for role in ROLES
+        for tour, polyline in zip(
+            evaluation.of(role), polylines(problem, evaluation, role, follow_streets), strict=True
+        )
+        if calls_at(tour, focus)
+    ]
+    shown = [tour for tour, _ in lines]
     layers = [
-        Layer("Truck tour", "Trucks", "line", style.TRUCK, 2.2 * pen, lines("truck"), 0.75),
-        Layer("Bike tours, by site", "Bikes", "line", style.BIKE, (2.2 if focus else 1.4) * pen, lines("bike"), 0.85),
-        *_customer_layers(problem, evaluation, shown, colours, focus),
-        *_site_layers(problem, evaluation, colours, focus),
+        *_tour_layers(problem, lines, of_type, focus),
+        *_customer_layers(problem, evaluation, shown, colour, focus),
+        *_site_layers(problem, evaluation, of_site, focus),
         *(_change_layers(evaluation, baseline) if baseline else ()),
     ]
     framed = [visit.node for tour in shown if focus and tour.site == focus for visit in tour.visits]
@@ -60,14 +67,32 @@ def site_colours(problem: Problem) -> dict[str, str]:
     points = problem.xy[: problem.first_customer]
     nearest_use = np.full((len(style.SERIES), len(points)), np.inf)
     chosen: dict[int, int] = {}
-    for node in dict.fromkeys(problem.location[1:].tolist()):
+    for node in dict.fromkeys(problem.location[problem.first_site :].tolist()):
         chosen[node] = colour = int(nearest_use[:, node].argmax())
         nearest_use[colour] = np.minimum(nearest_use[colour], np.hypot(*(points - points[node]).T))
     return {site: style.SERIES[chosen[problem.location[node]]] for site, node in problem.site_node.items()}
 
 
+def _tour_layers(
+    problem: Problem, lines: list[tuple[Tour, Item]], of_type: dict[str, str], focus: str | None
+) -> Iterator[Layer]:
+    pen = float(np.clip((200 / max(len(lines), 1)) ** 0.5, 0.35, 1))  # thousands of tours would paint the city over
+    for vehicle in problem.vehicles:
+        name, items = vehicle.name, [item for tour, item in lines if tour.vehicle.name == vehicle.name]
+        if vehicle.role == "truck":
+            layer = Layer("Truck tour", "Trucks", "line", style.TRUCK, 2.2 * pen, items, 0.75)
+        else:
+            layer = Layer(
+                "Bike tours, by site", "Bikes", "line", style.BIKE, (2.2 if focus else 1.4) * pen, items, 0.85
+            )
+        if of_type:
+            label = f"{vehicle.role.capitalize()} tour" + f": {name}" * (name != vehicle.role)
+            layer = replace(layer, label=label, switch=name, colour=of_type[name])
+        yield layer
+
+
 def _customer_layers(
-    problem: Problem, evaluation: Evaluation, tours: list[Tour], colours: dict[str, str], focus: str | None
+    problem: Problem, evaluation: Evaluation, tours: list[Tour], colour_of: Callable[[Tour], str], focus: str | None
 ) -> Iterator[Layer]:
     def mark(node: int, outcome: str, colour: str = "") -> Item:
         return Item(position(problem, node), customer_tip(problem.scenario, problem.customer(node), outcome), colour)
@@ -78,7 +103,7 @@ def _customer_layers(
             if visit.kind == "customer":
                 when = f" at {to_clock(visit.start)}" if problem.scenario.geographic else ""
                 served[tour.echelon].append(
-                    mark(visit.node, tour.name.capitalize() + when, colours.get(tour.site or "", ""))
+                    mark(visit.node, tour_title(problem.scenario, tour) + when, colour_of(tour))
                 )
     size = dot_size(sum(map(len, served.values())))
     yield Layer("Customer by bike", "Customers", "circle", style.BIKE, size, served["bike"])
@@ -93,13 +118,13 @@ def _site_layers(
     problem: Problem, evaluation: Evaluation, colours: dict[str, str], focus: str | None
 ) -> Iterator[Layer]:
     opened = {
-        site.id: Item([site.lon, site.lat], site_tip(problem.scenario, site, entry), colours[site.id], site.id)
+        site.id: Item([site.lon, site.lat], site_tip(problem.scenario, site, entry), colours.get(site.id, ""), site.id)
         for entry in evaluation.open_sites
         for site in [entry.site]
     }
     # An open site would hide the alternatives at its address anyway.
     taken = {problem.address[problem.site_node[site]] for site in opened}
-    unused = site_items(problem, [s for node, s in enumerate(problem.sites, 1) if problem.address[node] not in taken])
+    unused = site_items(problem, [s for s in problem.sites if problem.address[problem.site_node[s.id]] not in taken])
 
     def of_kind(items: dict[str, Item], kind: str) -> list[Item]:
         return [items[site.id] for site in problem.sites if site.kind == kind and site.id in items]

@@ -9,10 +9,10 @@ from core.city.streets.street_data import CREDIT
 from core.figures import style
 from core.figures.maps.district_layers import district_layers
 from core.figures.maps.map_spec import Bounds, Item, Layer, MapSpec, Symbol
-from core.figures.tooltips import customer_tip, site_tip
+from core.figures.tooltips import customer_tip, depot_tip, site_tip
 from core.io.plan.polylines import position
 from core.model.places import Site
-from core.model.problem import DEPOT, Problem
+from core.model.problem import Problem
 
 SITE_SYMBOLS: dict[str, Symbol] = {"stationary": "square", "mobile": "diamond"}
 ALTERNATIVES_APART = 12
@@ -25,13 +25,14 @@ def scenario_map_spec(problem: Problem, focus: str | None = None) -> MapSpec:
 
 
 def compose(problem: Problem, layers: list[Layer], framed: Sequence[int] = ()) -> MapSpec:
-    """Put districts under the layers and the main depot on top. The view holds the nodes `framed`, or else all."""
-    depot = [Item(position(problem, DEPOT), "Main depot\nTrucks start and end here")]
+    """Put districts under the layers and the depots on top. The view holds the nodes `framed`, or else all."""
+    depots = [Item(position(problem, node), depot_tip(problem, node)) for node in range(problem.first_site)]
+    label = "Depot" if problem.scenario.depots else "Main depot"
     everything = _bounds(problem, _worth_framing(problem))
     districts, credits = district_layers(problem, everything)
     if problem.distance_source == "streets":
         credits.append(f"Streets: {CREDIT}.")
-    layers = [*districts, *layers, Layer("Main depot", "", "pentagon", style.TRUCK, 22, depot, outlined=True)]
+    layers = [*districts, *layers, Layer(label, "", "pentagon", style.TRUCK, 22, depots, outlined=True)]
     bounds = _bounds(problem, framed) if framed else everything
     return MapSpec(tuple(layer for layer in layers if layer.items), bounds, problem.scenario.geographic, tuple(credits))
 
@@ -60,11 +61,12 @@ def focus_ring(sites: dict[str, Item], focus: str | None) -> Layer:
 
 
 def _worth_framing(problem: Problem) -> list[int]:
-    """A main depot far from everything else would shrink the city to a dot, so it may lie outside the view."""
-    others = list(range(1, problem.node_count))
-    if others and _bounds(problem, [DEPOT, *others]).span > 3 * max(_bounds(problem, others).span, 0.02):
-        return others
-    return [DEPOT, *others]
+    """A depot far from everything else would shrink the city to a dot, so it may lie outside the view."""
+    depots, others = list(range(problem.first_site)), list(range(problem.first_site, problem.node_count))
+    if not others:
+        return depots
+    widest = 3 * max(_bounds(problem, others).span, 0.02)
+    return [depot for depot in depots if _bounds(problem, [depot, *others]).span <= widest] + others
 
 
 def _bounds(problem: Problem, nodes: Sequence[int]) -> Bounds:

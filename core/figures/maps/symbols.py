@@ -3,7 +3,6 @@
 import base64
 
 from core.figures.maps.map_spec import Layer, Symbol
-from core.figures.style import SERIES
 
 CELL = 64
 MARKS: dict[Symbol, str] = {
@@ -37,9 +36,10 @@ def atlas() -> tuple[str, dict[str, dict[str, int | bool]]]:
 
 def swatch(layer: Layer) -> str:
     """The layer's symbol as an image URL; striped if its items have colours of their own."""
+    colours = list(dict.fromkeys(item.colour for item in layer.items if item.colour))[:3]
     stripes = "".join(
-        f'<stop offset="{(i + edge) / 3:.2f}" stop-color="{colour}"/>'
-        for i, colour in enumerate(SERIES[:3])
+        f'<stop offset="{(i + edge) / len(colours):.2f}" stop-color="{colour}"/>'
+        for i, colour in enumerate(colours)
         for edge in (0, 1)
     )
     fill = "url(#stripes)" if layer.multicoloured else layer.colour

@@ -3,21 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pydantic.fields import FieldInfo
+
 from core.figures.summary import TextTable
 from core.model.problem import Problem
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
+from core.model.settings.fleet import FLEET_KEYS, ROLE_KEYS, Bike, Truck, VehicleType
 from core.model.settings.tables import DEMAND_UNIT
 
 ASSUMED = "microhub's assumption"
-_HEADINGS = {
-    "distances": "Distances",
-    "main_depot": "Main depot",
-    "customers": "Customers",
-    "sites": "Sites",
-    "truck": "Truck",
-    "bike": "Bike",
-    "direct": "Direct shipment",
-}
+_HEADER = ["Setting", "Value", "Note"]
 _WHAT_IFS = ("_factor", "kinds", "force_open", "force_closed", "stationary_count", "lift_bans")
 """Endings of the keys that are listed only once they are changed."""
 _PLANE_ONLY = ("rounding", "truck_scale", "bike_scale")
@@ -25,26 +20,51 @@ _PLANE_ONLY = ("rounding", "truck_scale", "bike_scale")
 
 def assumption_tables(problem: Problem) -> dict[str, TextTable]:
     """The settings that shaped this problem, by heading. A default that is only our guess says so."""
-    rows: dict[str, list[list[str]]] = {heading: [] for heading in _HEADINGS.values()}
-    rows["Distances"].append(["Measured", problem.distance_source, ""])
+    scenario = problem.scenario
+    tables = {"Distances": (_HEADER, [["Measured", problem.distance_source, ""], *_settings(problem, "distances")])}
+    if scenario.depots:
+        places = [[depot.id, f"{depot.lat:.10g}", f"{depot.lon:.10g}"] for depot in scenario.depots]
+        tables["Depots"] = ["Depot", *(("Latitude", "Longitude") if scenario.geographic else "yx")], places
+    else:
+        tables["Main depot"] = _HEADER, list(_settings(problem, "main_depot"))
     for section in ("customers", "sites"):
-        own = getattr(problem.scenario, section).rows
-        rows[_HEADINGS[section]].append(["Table", "generated" if own is None else f"{len(own):,} rows of own data", ""])
-    for heading, row in _settings(problem):
-        rows[heading].append(row)
-    return {heading: (["Setting", "Value", "Note"], entries) for heading, entries in rows.items()}
+        own = getattr(scenario, section).rows
+        source = ["Table", "generated" if own is None else f"{len(own):,} rows of own data", ""]
+        tables[section.capitalize()] = _HEADER, [source, *_settings(problem, section)]
+    for vehicle in problem.vehicles:
+        heading = vehicle.role.capitalize() + f": {vehicle.name}" * bool(scenario.vehicles)
+        tables[heading] = _HEADER, list(_vehicle_settings(problem, vehicle))
+    tables["Direct shipment"] = _HEADER, list(_settings(problem, "direct"))
+    if scenario.co2_price:
+        price = _row(scenario, "co2_price", Scenario.model_fields["co2_price"], scenario.co2_price)
+        tables["Emissions"] = _HEADER, [price]
+    return tables
 
 
-def _settings(problem: Problem) -> Iterator[tuple[str, list[str]]]:
+def _settings(problem: Problem, section: str) -> Iterator[list[str]]:
     scenario, defaults = problem.scenario, Scenario()
     for key, info in setting_fields():
-        section, _, name = key.partition(".")
-        unchanged = scenario.get(key) == defaults.get(key)
-        if name and _matters(problem, section, name, unchanged):
-            extra: Any = info.json_schema_extra
-            unit = extra["unit"].replace(DEMAND_UNIT, scenario.demand_unit) if scenario.geographic else ""
-            note = ASSUMED if extra["assumed"] and unchanged else ""
-            yield _HEADINGS[section], [info.title or name, f"{_value(name, scenario.get(key))} {unit}".strip(), note]
+        table, _, name = key.partition(".")
+        if table == section and _matters(problem, section, name, scenario.get(key) == defaults.get(key)):
+            yield _row(scenario, name, info, scenario.get(key))
+
+
+def _vehicle_settings(problem: Problem, vehicle: VehicleType) -> Iterator[list[str]]:
+    """Limits and wages are listed only where they are set."""
+    model, foreign = (Truck, ROLE_KEYS["bike"]) if vehicle.role == "truck" else (Bike, ROLE_KEYS["truck"])
+    left_out = {"depot", *foreign, *(key for key in FLEET_KEYS if key not in vehicle.fleet_keys)}
+    if vehicle.role == "truck" and problem.scenario.depots:
+        yield ["Depot", problem.depots[problem.depot_of(vehicle)].id, ""]
+    for name, info in model.model_fields.items():
+        if name not in left_out:
+            yield _row(problem.scenario, name, info, getattr(vehicle, name))
+
+
+def _row(scenario: Scenario, name: str, info: FieldInfo, value: object) -> list[str]:
+    extra: Any = info.json_schema_extra
+    unit = extra["unit"].replace(DEMAND_UNIT, scenario.demand_unit) if scenario.geographic else ""
+    note = ASSUMED if extra["assumed"] and value == info.default else ""
+    return [info.title or name, f"{_value(name, value)} {unit}".strip(), note]
 
 
 def _matters(problem: Problem, section: str, name: str, unchanged: bool) -> bool:

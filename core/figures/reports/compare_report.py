@@ -30,6 +30,7 @@ def comparison_report(comparison: Comparison) -> str:
         section("Summary", *summary, *(paragraph(text, warning=True) for text in warnings)),
         section("Inputs that differ", inputs),
         section("Key figures", table(*comparison.kpi_table())),
+        section("By vehicle type", table(*comparison.type_table())) if comparison.by_type[base] else "",
         section("Charts", *chart_grid(comparison_charts(comparison))),
         section("Maps", side_by_side(*(_map(comparison, index) for index in (base, *comparison.others)))),
         section("Assumptions of the baseline", assumptions(comparison.runs[base].problem)),
@@ -43,5 +44,5 @@ def chart_grid(charts: Sequence[Chart]) -> list[str]:
 def _map(comparison: Comparison, index: int) -> str:
     run, baseline = comparison.runs[index], comparison.runs[comparison.baseline]
     against = None if run is baseline else baseline.result.evaluation
-    drawn = map_part(run.problem, run.result.evaluation, against, MAP_HEIGHT)
+    drawn = map_part(run.problem, run.result.evaluation, against, MAP_HEIGHT, comparison.types)
     return titled(comparison.labels[index], drawn, paragraph(comparison.sites_text(index)))

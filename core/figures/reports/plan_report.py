@@ -5,9 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from core.figures import summary
 from core.figures.charts.plan_charts import cost_split, utilisation_spread
 from core.figures.charts.timeline import timeline, timeline_pages
+from core.figures.fleet_summary import type_table
 from core.figures.reports import report_parts as parts
+from core.figures.trucks_only import plans_table, why_trucks_win
 from core.model.evaluation import Evaluation
-from core.model.kpis import KPI_SPECS, Kpis, kpis
+from core.model.kpis import KPI_SPECS, kpis
 from core.model.problem import Problem
 from core.util.text import amount
 
@@ -27,7 +29,9 @@ def plan_report(
     figures, units = kpis(evaluation), problem.scenario.geographic
     charts = parts.side_by_side(
         parts.titled("Where the money goes", parts.chart(cost_split(figures, units=units))),
-        parts.titled("How full each vehicle and site is", parts.chart(utilisation_spread(evaluation))),
+        parts.titled(
+            "How full each vehicle and site is", parts.chart(utilisation_spread(problem.scenario, evaluation))
+        ),
     )
     return parts.document(
         title or problem.scenario.name or "Delivery plan",
@@ -39,7 +43,8 @@ def plan_report(
         *map(parts.paragraph, notes),
         parts.section("Map", parts.map_part(problem, evaluation)),
         parts.section("Key figures", charts, parts.table(*summary.echelon_table(evaluation, units))),
-        _alternatives(problem, figures, alternatives) if alternatives else "",
+        _types(problem, evaluation) if problem.scenario.vehicles else "",
+        _alternatives(problem, {"This plan": evaluation, **alternatives}) if alternatives else "",
         _sites(problem, evaluation) if evaluation.open_sites else "",
         _timelines(problem, evaluation) if evaluation.tours else "",
         parts.section("Assumptions", parts.assumptions(problem)),
@@ -55,11 +60,13 @@ def _shortfalls(evaluation: Evaluation) -> Iterator[str]:
         yield _long_table(["Rule", "Violation"], evaluation.violations)
 
 
-def _alternatives(problem: Problem, figures: Kpis, alternatives: Mapping[str, Evaluation]) -> str:
-    plans = {"This plan": figures} | {name: kpis(evaluation) for name, evaluation in alternatives.items()}
-    return parts.section(
-        "Beside trucks only", parts.table(*summary.plans_table(plans)), parts.paragraph(summary.why_trucks_win(problem))
-    )
+def _types(problem: Problem, evaluation: Evaluation) -> str:
+    return parts.section("By vehicle type", parts.table(*type_table(problem.scenario, evaluation)))
+
+
+def _alternatives(problem: Problem, plans: Mapping[str, Evaluation]) -> str:
+    table = parts.table(*plans_table(problem.scenario, plans))
+    return parts.section("Beside trucks only", table, parts.paragraph(why_trucks_win(problem.scenario)))
 
 
 def _sites(problem: Problem, evaluation: Evaluation) -> str:

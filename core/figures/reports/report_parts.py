@@ -96,8 +96,14 @@ def side_by_side(*parts: str) -> Markup:
     return Markup('<div class="columns">{}</div>').format(_all(Markup("<div>{}</div>").format(part) for part in parts))
 
 
-def map_part(problem: Problem, evaluation: Evaluation, baseline: Evaluation | None = None, height: int = 640) -> Markup:
-    spec = plan_map_spec(problem, evaluation, baseline=baseline)
+def map_part(
+    problem: Problem,
+    evaluation: Evaluation,
+    baseline: Evaluation | None = None,
+    height: int = 640,
+    types: Sequence[str] = (),
+) -> Markup:
+    spec = plan_map_spec(problem, evaluation, baseline=baseline, types=types)
     return chart(flat_map(spec, height)) + Markup(legend(spec))
 
 

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
-from core.model.kpis import COST_PARTS, KPI_SPECS, Kpis, kpis
+from core.model.kpis import COST_PARTS, KPI_SPECS, TYPE_SPECS, Kpis, KpiSpec, kpis, unpaid
 from core.runs.run import Run
 from core.studies.comparisons.differences import Difference, input_differences
 from core.studies.comparisons.nesting import rank, stricter
+from core.studies.comparisons.type_figures import TypeFigures, type_figures, type_names
 from core.util.text import counted
 
 MAX_RUNS = 6
@@ -30,7 +31,9 @@ class Change(NamedTuple):
 
     def text(self, kpi: str, *, units: bool = True) -> str:
         """`−€1,234 (−4.7%)`. A change in a percentage is given in points."""
-        spec = KPI_SPECS[kpi]
+        return self.text_as(KPI_SPECS[kpi], units=units)
+
+    def text_as(self, spec: KpiSpec, *, units: bool = True) -> str:
         if not spec.unit and round(self.absolute, 1) % 1:  # a mean of counts
             spec = spec._replace(decimals=1)
         if round(self.absolute, spec.decimals) == 0:
@@ -62,6 +65,15 @@ class Comparison:
         return [kpis(run.result.evaluation) for run in self.runs]
 
     @cached_property
+    def types(self) -> list[str]:
+        """The baseline's come first, so that they keep the colours of its own map."""
+        return type_names([self.runs[index] for index in (self.baseline, *self.others)])
+
+    @cached_property
+    def by_type(self) -> list[TypeFigures]:
+        return type_figures(self.runs, self.types)
+
+    @cached_property
     def differences(self) -> list[Difference]:
         return input_differences(self.runs, self.baseline)
 
@@ -78,17 +90,39 @@ class Comparison:
 
     def kpi_table(self) -> tuple[list[str], list[list[str]]]:
         """A header and rows of text: the baseline, then each other run with its change."""
-        order = [self.baseline, *self.others]
-        rows = [[spec.label, *(self._cell(index, kpi) for index in order)] for kpi, spec in KPI_SPECS.items()]
+        order, left_out = [self.baseline, *self.others], unpaid(self.kpis)
+        if "wages" in left_out:
+            left_out.add("hours")
+        shown = [kpi for kpi in KPI_SPECS if kpi not in left_out]
+        rows = [[KPI_SPECS[kpi].label, *(self._cell(index, kpi) for index in order)] for kpi in shown]
         return self._header("Figure"), rows
 
+    def type_table(self) -> tuple[list[str], list[list[str]]]:
+        """As `kpi_table`, with some rows for each type that any run uses."""
+        order = [self.baseline, *self.others]
+        shown = ["vehicles", "orders", "km", *(("hours", "co2_kg") if self.units else ()), "cost"]
+        rows = [
+            [name * (kpi == shown[0]), TYPE_SPECS[kpi].label, *(self._type_cell(index, name, kpi) for index in order)]
+            for name in self.by_type[self.baseline]
+            for kpi in shown
+        ]
+        return ["Type", *self._header("Figure")], rows
+
     def tidy_rows(self) -> list[dict[str, Any]]:
+        """A type's figures are named like `types.e-van.km`."""
+        figures = [
+            {kpi: (spec, getattr(totals, kpi)) for kpi, spec in KPI_SPECS.items()}
+            | {f"types.{name}.{kpi}": (TYPE_SPECS[kpi], types[name][kpi]) for name in types for kpi in TYPE_SPECS}
+            for totals, types in zip(self.kpis, self.by_type, strict=True)
+        ]
         return [
             {"run": label, "baseline": index == self.baseline, "kpi": kpi, "unit": spec.unit if self.units else ""}
-            | {"value": getattr(self.kpis[index], kpi)}
-            | dict(zip(("change", "change_percent"), self.change(index, kpi), strict=True))
+            | {"value": value}
+            | dict(
+                zip(("change", "change_percent"), Change.between(figures[self.baseline][kpi][1], value), strict=True)
+            )
             for index, label in enumerate(self.labels)
-            for kpi, spec in KPI_SPECS.items()
+            for kpi, (spec, value) in figures[index].items()
         ]
 
     def input_table(self) -> tuple[list[str], list[list[str]]]:
@@ -118,10 +152,11 @@ class Comparison:
             text += ", but serves different customers"
         part = max(COST_PARTS, key=lambda kpi: abs(self.change(index, kpi).absolute))
         if not round(self.change(index, part).absolute):
-            return f"{text}."
+            return f"{text}.{self._types_moved(index)}"
         moved = Change(self.change(index, part).absolute, None).text(part, units=units)
         fleet = self._fleet(index)
-        return f"{text}. {KPI_SPECS[part].label} moves most ({moved}){f', with {fleet}' if fleet else ''}."
+        text += f". {KPI_SPECS[part].label} {'move' if part == 'wages' else 'moves'} most ({moved})"
+        return f"{text}{f', with {fleet}' if fleet else ''}.{self._types_moved(index)}"
 
     def same_customers(self, index: int) -> bool:
         return self._served[index] == self._served[self.baseline]
@@ -180,6 +215,19 @@ class Comparison:
         if index == self.baseline or unused or none_before:
             return value
         return f"{value}{SEPARATOR}{self.change(index, kpi).text(kpi, units=self.units)}"
+
+    def _type_cell(self, index: int, name: str, kpi: str) -> str:
+        spec, (before, after) = TYPE_SPECS[kpi], (self.by_type[i][name][kpi] for i in (self.baseline, index))
+        value = spec.format(after, units=self.units)
+        if index == self.baseline:
+            return value
+        return f"{value}{SEPARATOR}{Change.between(before, after).text_as(spec, units=self.units)}"
+
+    def _types_moved(self, index: int) -> str:
+        before, after = self.by_type[self.baseline], self.by_type[index]
+        changes = {name: Change(after[name]["vehicles"] - before[name]["vehicles"], None) for name in before}
+        parts = [f"{name} {change.text('trucks')}" for name, change in changes.items() if change.absolute]
+        return f" Vehicles by type: {', '.join(parts)}." if parts else ""
 
     def _fleet(self, index: int) -> str:
         counts = {noun: round(self.change(index, f"{noun}s").absolute) for noun in ("truck", "bike", "site")}

@@ -33,6 +33,9 @@ def show_comparison(comparison: Comparison) -> None:
     _maps(comparison)
     st.subheader("Key figures", anchor=False)
     show_table(*comparison.kpi_table(), cell=_value_and_change)
+    if comparison.by_type[comparison.baseline]:
+        with st.expander("By vehicle type"):
+            show_table(*comparison.type_table(), cell=_value_and_change)
 
 
 def _cards(comparison: Comparison) -> None:
@@ -97,7 +100,8 @@ def _maps(comparison: Comparison) -> None:
         run = comparison.runs[index]
         with column:
             st.markdown(f"**{markdown_text(labels[index])}**")
-            city_map = plan_map(run.problem, run.result.evaluation, baseline=baseline if index == shown else None)
+            against = baseline if index == shown else None
+            city_map = plan_map(run.problem, run.result.evaluation, baseline=against, types=comparison.types)
             show_map(city_map, f"compare map {index == shown}", height=440, width=520)
             st.caption(markdown_text(comparison.sites_text(index)))
 

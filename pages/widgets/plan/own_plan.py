@@ -8,7 +8,7 @@ from core.figures.summary import distance_note
 from core.io.plan.plan_file import PLAN_TYPES, read_plan
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
-from core.model.kpis import KPI_SPECS, kpis
+from core.model.kpis import KPI_SPECS
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.runs.fetch import keep
@@ -43,7 +43,7 @@ def check_own_plan() -> None:
 
     st.caption(markdown_text(f"Checked against the scenario “{problem.scenario.name}”. {distance_note(problem)}"))
     shortfalls(evaluation)
-    headline(kpis(evaluation), units)
+    headline(problem.scenario, evaluation)
     show_notes(notes)
     if evaluation.feasible:
         verdict = "The routes keep every rule." if evaluation.unserved else "This plan keeps every rule."

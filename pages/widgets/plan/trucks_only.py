@@ -9,7 +9,7 @@ import streamlit as st
 from core.config.caps import enforce
 from core.config.environment import settings
 from core.figures.maps.deck_map import plan_map
-from core.figures.summary import plans_table, why_trucks_win
+from core.figures.trucks_only import plans_table, why_trucks_win
 from core.hosting import startup
 from core.hosting.jobs import Job, queue
 from core.model.errors import InputError
@@ -55,9 +55,10 @@ class _Alternatives:
 
 
 def applies(run: Run) -> bool:
-    """Not to benchmark instances, which have no trucks-only version, nor to a scenario that is one."""
+    """Not to benchmark instances, nor to a scenario that is trucks only already, or whose trucks never deliver."""
     usable = any(site.status != "closed" for site in run.problem.sites)
-    return run.scenario.geographic and usable
+    delivering = {vehicle.role for vehicle in run.problem.vehicles if vehicle.delivers}
+    return run.scenario.geographic and usable and delivering == {"truck", "bike"}
 
 
 def alternatives(run: Run) -> dict[str, Run]:
@@ -84,10 +85,10 @@ def verdict(run: Run) -> None:
 
 def comparison(run: Run) -> None:
     state = _state(run)
-    st.markdown(markdown_text(why_trucks_win(run.problem)))
+    st.markdown(markdown_text(why_trucks_win(run.scenario)))
     if state.found:
-        compared = _compared(run, state.found)
-        show_table(*plans_table(dict(zip(compared.labels, compared.kpis, strict=True))))
+        plans = {name: shown.result.evaluation for name, shown in ({THIS_PLAN: run} | state.found).items()}
+        show_table(*plans_table(run.scenario, plans))
         if warnings := caveats(run, state.found):
             st.warning(listed(warnings), icon=":material/warning:")
     if state.messages:

@@ -7,6 +7,7 @@ import streamlit as st
 from core.figures.maps.deck_map import CityMap, clicked_site
 from core.figures.maps.legend import LEGEND_STYLE, legend
 from core.figures.maps.map_spec import MapSpec
+from core.util.text import markdown_text
 from pages.widgets.shared.window import fitted
 
 _STYLE = """
@@ -29,7 +30,7 @@ def show_map(
             height=height,
             key=key,
             on_select=partial(_take_click, key) if clickable else "ignore",
-            alt="Map of the main depot, the sites and the customers",
+            alt="Map of the depots, the sites and the customers",
         )
         st.html(f"<style>{_STYLE}{LEGEND_STYLE}</style>{legend(spec, hidden)}")
     return selected_site(key)
@@ -66,6 +67,7 @@ def _hidden_layers(spec: MapSpec, key: str) -> set[str]:
     st.pills(
         "Layers",
         offered,
+        format_func=markdown_text,
         selection_mode="multi",
         default=shown,
         key=widget,

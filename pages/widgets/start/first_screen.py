@@ -3,12 +3,13 @@
 import streamlit as st
 
 from core.figures.charts.live_charts import live_cost_curve
+from core.figures.fleet_summary import fleet_text
 from core.figures.maps.deck_map import CityMap, plan_map, scenario_map
 from core.figures.summary import served_text, unserved_note
 from core.hosting import startup
 from core.hosting.jobs import Job
 from core.model.evaluator import evaluate
-from core.model.kpis import KPI_SPECS, kpis
+from core.model.kpis import KPI_SPECS, OPTIONAL_COSTS, kpis
 from core.runs.run import Run
 from core.solver.result import CostPoint
 from core.util.text import counted, markdown_text
@@ -90,6 +91,12 @@ def solved_panel(run: Run) -> None:
     st.metric(KPI_SPECS["cost"].label, figures.text("cost", units=units))
     fleet = counted(figures.sites, "site"), counted(figures.trucks, "truck"), counted(figures.bikes, "bike")
     st.markdown(f"{fleet[0]}, {fleet[1]} and {fleet[2]} serve {served_text(figures)}.")
+    if run.scenario.vehicles and figures.served:
+        st.caption(f"In use: {markdown_text(fleet_text(run.scenario, run.result.evaluation))}.")
+    if paid := [name for name in OPTIONAL_COSTS if getattr(figures, name)]:
+        st.caption(
+            "  \n".join(f"{KPI_SPECS[name].label}: {figures.text(name, units=units)} of the total" for name in paid)
+        )
     if not run.result.evaluation.feasible:
         st.error("This plan breaks some rules. Open it to see which.")
     if st.button("Open the plan", type="primary", icon=":material/route:", width="stretch"):

@@ -5,7 +5,8 @@ import pytest
 from core.figures.charts.live_charts import demand_histogram
 from core.figures.charts.plan_charts import cost_curve, cost_split, utilisation_spread
 from core.figures.charts.timeline import ROWS_PER_CHART, timeline, timeline_pages
-from core.figures.summary import optimality_note, why_trucks_win
+from core.figures.summary import optimality_note
+from core.figures.trucks_only import why_trucks_win
 from core.milp.bound.relaxation import Bound
 from core.model.evaluator import evaluate
 from core.model.kpis import kpis
@@ -42,7 +43,7 @@ def test_the_cost_curve_steps_through_its_points():
 def test_the_cost_split_and_the_utilisations_are_the_evaluators():
     found = evaluate(problem(), PLAN)
     assert cost_split(kpis(found)).data[0].x == pytest.approx((156, 480, 280, 11.64))
-    shares = {box.name: box.x[0] for box in utilisation_spread(found).data}
+    shares = {box.name: box.x[0] for box in utilisation_spread(problem().scenario, found).data}
     assert shares == pytest.approx({"Sites": 30 / 500, "Trucks": 30 / 865, "Bikes": 30 / 77})
 
 
@@ -86,6 +87,6 @@ def test_the_claim_about_the_optimum_is_never_rounded_in_our_favour(bound, words
 
 
 def test_the_case_for_trucks_follows_the_scenarios_prices():
-    assert "as much as 11.2 bikes, which cost €3,145" in why_trucks_win(problem())
-    assert "seldom opens a site" in why_trucks_win(problem())
-    assert "seldom opens a site" not in why_trucks_win(problem(changes={"truck.fixed_cost": 9000}))
+    assert "as much as 11.2 bikes, which cost €3,145" in why_trucks_win(problem().scenario)
+    assert "seldom opens a site" in why_trucks_win(problem().scenario)
+    assert "seldom opens a site" not in why_trucks_win(problem(changes={"truck.fixed_cost": 9000}).scenario)
