@@ -139,3 +139,29 @@ def test_points_outside_the_streets_fall_back_only_with_auto(streets):
     assert (problem.distance_source, problem.distance_key, problem.off_network) == ("straight", "", {})
     assert problem.lat[0] == 48.163 and "outside the streets loaded for Gridton" in problem.notes[0]
     assert list(built(tables | {"distances.source": "streets"}).off_network) == ["a"]
+
+
+def based_at(**depots):
+    """A van at each depot, given as (lon, lat)."""
+    return {
+        "depots": [{"id": name, "lon": lon, "lat": lat} for name, (lon, lat) in depots.items()],
+        "vehicles": [{"name": f"van {name}", "role": "truck", "depot": name} for name in depots],
+    }
+
+
+def test_listed_depots_are_judged_one_by_one():
+    rows = [MARIENPLATZ, replace(MARIENPLATZ, id="b"), Customer("c", 53.55, 10.0)]
+    changes = based_at(south=(11.6, 48.1), north=(10, 53.5)) | {"customers.rows": rows}
+    assert built(changes).notes == ()
+    assert "Depot north is 111 km from the nearest customer" in built(changes | {"depots.north.lat": 54.55}).notes[0]
+    idle, far = built(changes | {"vehicles.van south.depot": "north"}).notes
+    assert "No truck starts at depot south" in idle and "km or more from the nearest depot" in far
+
+
+def test_streets_reach_every_depot_and_replace_none(streets):
+    sites = [in_town(Site, "yard", 2, 2), in_town(Site, "island", 2, -9)]
+    tables = {"customers.rows": [in_town(Customer, "near", 1, 1)], "sites.rows": sites}
+    problem = built(based_at(east=(11.737, 48.163), town=at(0, 0), field=(10.0, 53.45)) | tables)
+    assert (problem.lat[0], [site.status for site in problem.sites]) == (48.163, ["candidate", "closed"])
+    assert any("Depot field is 5.6 km from the nearest loaded street" in note for note in problem.notes)
+    assert not any("Depot town" in note for note in problem.notes)

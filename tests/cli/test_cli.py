@@ -12,6 +12,7 @@ from core.cli.main import build_parser, main
 from core.cli.search_options import chosen_method
 from core.io.plan.exports import PLAN_FILES
 from tests.io.benchmarks.test_instances import CVRP, NGUYEN
+from tests.io.scenario.test_fleet_scenarios import FLEET
 from tests.io.scenario.test_scenario_files import FORMAT_1
 
 
@@ -166,3 +167,12 @@ def test_the_command_line_starts_without_heavy_libraries():
     heavy = ("numba", "pulp", "pandas", "plotly", "streamlit", "osmnx", "openpyxl")
     code = f"import sys, core.cli.main as cli; cli.build_parser(); print([m for m in {heavy} if m in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_fleet_is_printed_by_type(cli):
+    shutil.copytree(FLEET, "day")
+    status, out, _ = cli("check day day/plan.json --set vehicles.trike.count=0")
+    lines = [" ".join(line.split()) for line in out.splitlines()]
+    assert status == 1 and "The plan uses 1 of the type trike; there are 0." in out
+    for start in ("Wages €", "CO₂ cost €", "lorry east 1 of 1 0 ", "e-van west 1 2 ", "trike 1 of 0 1 "):
+        assert any(line.startswith(start) for line in lines), start

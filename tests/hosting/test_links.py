@@ -134,3 +134,12 @@ def test_a_damaged_share_gives_a_message(home):
     next((home / "shares").iterdir()).write_bytes(b"rubbish")
     with pytest.raises(InputError, match="damaged"):
         links.decode(token)
+
+
+def test_links_of_format_2_still_open_and_carry_a_fleet():
+    link = links.decode(Path(__file__).with_name("link_format_2.txt").read_text())
+    scenario = link.entries[0].scenario
+    assert [depot.id for depot in scenario.depots] == ["east", "west"]
+    assert [vehicle.count for vehicle in scenario.vehicles] == [1, None, 2, None]
+    assert (scenario.co2_price, scenario.get("vehicles.two-wheeler.battery_swap")) == (100, True)
+    assert links.decode(links.encode(link)) == link

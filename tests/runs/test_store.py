@@ -202,3 +202,21 @@ def test_a_run_keeps_the_districts_it_was_solved_in(tmp_path):
     saved = districts_of(Store("a").get(run.id).problem)
     assert saved.names == schematic_districts().names != districts_of(street_problem()).names
     assert saved.schematic
+
+
+def test_a_run_of_format_2_opens_with_its_depots_types_and_recorded_streets():
+    """Never regenerate the file."""
+    imported = Store("a").import_run((DATA / "format-2.run.json.gz").read_bytes())
+    run = Store("a").get(imported.id)
+    tours = run.result.evaluation.tours
+    assert run.result.evaluation.feasible
+    assert run.result.evaluation.cost == pytest.approx(run.result.plan.cost)
+    assert [(tour.vehicle.name, tour.home) for tour in tours[:3]] == [
+        ("lorry", "east"),
+        ("e-van", "west"),
+        ("trike", "M1"),
+    ]
+    [line] = run.problem.truck_metric.paths(np.array([1]), np.array([run.problem.customer_node["A"]]))
+    assert np.allclose(line, [[11.46, 48.15], [11.5755, 48.15], [11.5755, 48.1374]])
+    unrecorded = run.problem.truck_metric.legs(np.array([0]), np.array([1]))
+    assert unrecorded == pytest.approx(20.6, abs=0.1)

@@ -83,7 +83,7 @@ def _vehicles(instance: dict[str, Any], depots: list[int], clients: list[int]) -
 
     def rows(field: str, default: float | None = None) -> list[list[float]]:
         """One for each vehicle, whether the file has a section or one value for all."""
-        stated = instance.get(field, default)
+        stated: Any = instance.get(field, default)
         listed = stated.tolist() if hasattr(stated, "tolist") else stated
         if not isinstance(listed, list):
             listed = [listed] * count

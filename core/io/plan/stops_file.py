@@ -13,7 +13,7 @@ from core.io.tables.formats.headers import Layout, find_layout, known_headers
 from core.io.tables.formats.spreadsheet import read_grid
 from core.io.tables.values.cells import parse_number, unprotect
 from core.model.errors import InputError
-from core.model.places import MAX_CUSTOMERS
+from core.model.places import MAX_CUSTOMERS, Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop, Unserved
 from core.model.problem import Problem
 from core.model.settings.fleet import ROLES, Role
@@ -102,7 +102,8 @@ def _halts_by_vehicle(layout: Layout, problem: Problem, faults: list[Fault]) -> 
 def _type_reader(layout: Layout, problem: Problem) -> Callable[[Row], str]:
     """In the stops of a plan without a fleet, a column of this name is one of the user's own."""
     at = layout.find("type")
-    extras = (extra for place in (*problem.customers, *problem.sites) for extra in place.extras)
+    places: tuple[Customer | Site, ...] = (*problem.customers, *problem.sites)
+    extras = (extra for place in places for extra in place.extras)
     own = {text.casefold(): "" for header, text in extras if header.casefold() == "type"}
     if at in layout.index.values() or not fleet_columns(problem):
         at = None

@@ -71,6 +71,8 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not key or not equals:
             raise InputError(f"{assignment!r} is not KEY=VALUE. Write it like bike.max_trips=3.")
+        if (table := key.partition(".")[0]) in ENTRIES and key.count(".") == 1:
+            raise InputError(f"{key}: name one of the {table} and its key, as in {table}.NAME.KEY=VALUE.")
         overrides[key] = _override_value(key, text)
     return overrides
 
@@ -87,7 +89,7 @@ def _override_value(key: str, text: str) -> Any:
         value = text
     if ".where." in key and isinstance(value, str) and text.startswith("["):
         default = ()
-    if isinstance(default, tuple) and not isinstance(value, list):
+    if isinstance(default, tuple) and key not in ENTRIES and not isinstance(value, list):
         return [item.strip(" '\"") for item in text.strip("[]").split(",") if item.strip()]
     if field and name == "depot" and text.lower() == "none":
         return ""
