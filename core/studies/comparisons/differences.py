@@ -6,11 +6,24 @@ from typing import Any, Literal, NamedTuple, get_origin
 from pydantic.fields import FieldInfo
 
 from core.model.places import Customer, Site
-from core.model.scenario import Scenario, setting_fields
-from core.model.settings.tables import DEMAND_UNIT
+from core.model.scenario import Scenario
+from core.model.settings.fleet import VehicleType
 from core.runs.run import Run
 from core.solver.method import PRESETS, Method
-from core.studies.comparisons.nesting import LABELS
+from core.studies.comparisons.keys import (
+    AXES,
+    COMMON_KEYS,
+    TYPE_FIELDS,
+    declaration,
+    field_label,
+    home_of,
+    setting_label,
+    type_label,
+    unit_of,
+)
+
+ABSENT = "none"
+_MAIN_FIGURES = ("capacity", "max_kg", "fixed_cost", "cost_per_hour", "cost_per_km", "co2_kg_per_km", "range_km")
 
 
 class Difference(NamedTuple):
@@ -20,42 +33,74 @@ class Difference(NamedTuple):
 
 
 def input_differences(runs: Sequence[Run], baseline: int) -> list[Difference]:
-    keys = _differing_keys([run.scenario for run in runs])
-    settings = (
-        Difference(setting_label(key, runs[baseline].scenario), tuple(_setting(run.scenario, key) for run in runs))
-        for key in keys
-    )
-    tables = _table_differences(runs, runs[baseline], {key.partition(".")[0] for key in keys})
+    scenarios = [run.scenario for run in runs]
+    tables = _table_differences(runs, runs[baseline], {key.partition(".")[0] for key in _differing_keys(scenarios)})
     others = (Difference(label, tuple(map(read, runs))) for label, read in _BESIDE_THE_SCENARIO.items())
+    settings = _setting_differences(scenarios, scenarios[baseline])
     return [*settings, *tables, *(difference for difference in others if len(set(difference.values)) > 1)]
 
 
 def changed_settings(before: Scenario, after: Scenario) -> list[tuple[str, str]]:
     """The label and the new value of each setting that differs."""
-    return [(setting_label(key, after), _setting(after, key)) for key in _differing_keys([before, after])]
+    return [(label, values[1]) for label, values in _setting_differences([before, after], after)]
+
+
+def _setting_differences(scenarios: Sequence[Scenario], baseline: Scenario) -> Iterator[Difference]:
+    for key in _differing_keys(scenarios):
+        texts = (value_text(declaration(key, baseline), scenario.get(key)) for scenario in scenarios)
+        yield Difference(setting_label(key, baseline), tuple(texts))
+    yield from (difference for difference in _depots(scenarios) if len(set(difference.values)) > 1)
+    for name, role in dict.fromkeys((v.name, v.role) for scenario in scenarios for v in scenario.fleet):
+        types = [next((v for v in s.fleet if (v.name, v.role) == (name, role)), None) for s in scenarios]
+        pairs = list(zip(types, scenarios, strict=True))
+        if None in types:
+            yield Difference(f"Vehicle type {name}", tuple(_type_text(v, s) if v else ABSENT for v, s in pairs))
+        for key, field in TYPE_FIELDS[role].items():
+            values = tuple(_type_setting(v, key, s) if v else ABSENT for v, s in pairs)
+            if len({value for value, vehicle in zip(values, types, strict=True) if vehicle}) > 1 and (
+                key != "depot" or _several_depots(scenarios)
+            ):
+                yield Difference(field_label(field, type_label(name), baseline), values)
 
 
 def _differing_keys(scenarios: Sequence[Scenario]) -> list[str]:
-    return [key for key, _ in setting_fields() if key not in LABELS and len({s.get(key) for s in scenarios}) > 1]
+    return [key for key in COMMON_KEYS if len({scenario.get(key) for scenario in scenarios}) > 1]
 
 
-def setting_label(key: str, scenario: Scenario) -> str:
-    """`Bike: fixed cost (€/day)`."""
-    field = dict(setting_fields())[key]
-    section, title, unit = key.rpartition(".")[0], field.title or key, _unit(field)
-    name = f"{section.replace('_', ' ').capitalize()}: {title.lower()}" if section else title
-    if section in ("", "direct") or title.lower() == section:
-        name = title
-    return f"{name} ({unit.replace(DEMAND_UNIT, scenario.demand_unit)})" if unit else name
+def _several_depots(scenarios: Sequence[Scenario]) -> bool:
+    return any(len(scenario.all_depots) > 1 for scenario in scenarios)
 
 
-def _unit(field: FieldInfo) -> str:
-    return str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
+def _depots(scenarios: Sequence[Scenario]) -> Iterator[Difference]:
+    """The name of a depot that is the only one makes no difference."""
+    if not _several_depots(scenarios):
+        for key in (f"main_depot.{axis}" for axis in AXES):
+            yield Difference(setting_label(key, scenarios[0]), tuple(_text(s.get(key)) for s in scenarios))
+        return
+    places = [{depot.id: f"{depot.lat:.12g}, {depot.lon:.12g}" for depot in s.all_depots} for s in scenarios]
+    for id in dict.fromkeys(id for place in places for id in place):
+        yield Difference(f"Depot {id}", tuple(place.get(id, ABSENT) for place in places))
 
 
-def _setting(scenario: Scenario, key: str) -> str:
-    text = _text(scenario.get(key))
-    return text.replace("_", " ") if get_origin(dict(setting_fields())[key].annotation) is Literal else text
+def _type_setting(vehicle: VehicleType, key: str, scenario: Scenario) -> str:
+    if key == "depot":
+        return home_of(vehicle, scenario).id
+    return "no limit" if (value := getattr(vehicle, key)) is None else _text(value)
+
+
+def _type_text(vehicle: VehicleType, scenario: Scenario) -> str:
+    """`truck, at most 3, 4,000 l, 70 €/day, …`."""
+    fields, parts = TYPE_FIELDS[vehicle.role], [str(vehicle.role)]
+    parts += [f"at most {vehicle.count}"] * (vehicle.count is not None)
+    parts += [f"{_text(x)} {unit_of(fields[key], scenario)}" for key in _MAIN_FIGURES if (x := getattr(vehicle, key))]
+    if vehicle.role == "truck":
+        parts += ["zone access"] * vehicle.zone_access + ["does not supply"] * (not vehicle.supplies)
+        parts += [f"from {home_of(vehicle, scenario).id}"] * _several_depots([scenario])
+    return ", ".join(parts + ["does not deliver"] * (not vehicle.delivers))
+
+
+def value_text(field: FieldInfo, value: Any) -> str:
+    return _text(value).replace("_", " ") if get_origin(field.annotation) is Literal else _text(value)
 
 
 def _text(value: Any) -> str:

@@ -1,35 +1,41 @@
 """Which scenarios are nested: every plan that is allowed in the one is allowed in the other, at no higher cost."""
 
 import math
+from collections.abc import Iterator
+from typing import Any
 
+import numpy as np
+
+from core.model.metric import MatrixMetric
 from core.model.plan import Plan
-from core.model.scenario import READING_KEYS, Scenario, setting_fields
-
-_ORIGINS = (f"{kind}.{key}" for kind in ("customers", "sites") for key in ("file", *READING_KEYS))
-LABELS = frozenset({"format", "name", "timezone", *_ORIGINS})
-"""Keys that say where inputs came from, and change no plan."""
+from core.model.problem import Problem
+from core.model.scenario import Scenario
+from core.model.settings.fleet import ROLES, VehicleType
+from core.studies.comparisons.keys import COMMON_KEYS, TYPE_FIELDS, home_of
 
 _POLICY = frozenset({
-    "direct.mode", "direct.max_stops", "direct.truck_free_districts", "direct.lift_bans", "bike.max_trips",
+    "direct.mode", "direct.max_stops", "direct.truck_free_districts", "direct.lift_bans",
     "sites.kinds", "sites.stationary_count", "sites.force_open", "sites.force_closed",
 })  # fmt: skip
-_MORE_IS_EASIER = frozenset({
+_TYPE_POLICY = frozenset({"count", "max_trips", "delivers", "supplies", "zone_access", "battery_swap"})
+# The keys without a dot, co2_price aside, are those of a vehicle type.
+_MORE_IS_EASIER = _TYPE_POLICY | {
     "customers.window_factor", "customers.window_hours", "sites.mobile_capacity", "sites.stationary_capacity",
-    "truck.capacity", "truck.speed_kmh", "bike.capacity", "bike.speed_kmh",
-})  # fmt: skip
+    "capacity", "speed_kmh", "max_kg", "range_km", "max_hours",
+}  # fmt: skip
 _LESS_IS_EASIER = frozenset({
-    "customers.demand_factor", "customers.service_minutes", "distances.detour",
+    "customers.demand_factor", "customers.service_minutes", "distances.detour", "co2_price",
     "sites.mobile_cost", "sites.mobile_cost_factor", "sites.stationary_cost_factor",
-    "truck.fixed_cost", "truck.cost_per_km", "truck.parking_minutes", "truck.unload_minutes",
-    "bike.fixed_cost", "bike.cost_per_km", "bike.parking_minutes", "bike.reload_minutes",
+    "fixed_cost", "cost_per_km", "cost_per_hour", "co2_kg_per_km",
+    "parking_minutes", "unload_minutes", "reload_minutes",
 })  # fmt: skip
-_INPUTS = (*(key for key, _ in setting_fields() if key not in LABELS), "customers.rows", "sites.rows")
 _KINDS = {"both": {"stationary", "mobile"}, "stationary": {"stationary"}, "mobile": {"mobile"}, "none": set()}
+_NO_DISTANCES = MatrixMetric(np.zeros((0, 0)))
 
 
 def stricter(one: Scenario, other: Scenario) -> bool:
-    """They differ in policy alone, and `one` allows less."""
-    return _differing(one, other) <= _POLICY and harder(one, other)
+    """They differ in policy alone, and `one` allows less. The types on offer and their counts are policy."""
+    return all(key in _POLICY | _TYPE_POLICY for key, _, _ in _differences(one, other)) and harder(one, other)
 
 
 def harder(one: Scenario, other: Scenario) -> bool:
@@ -42,23 +48,53 @@ def rank(plan: Plan) -> tuple[int, float]:
     return len(plan.unserved), math.inf if plan.cost is None else round(plan.cost, 6)
 
 
-def _differing(one: Scenario, other: Scenario) -> set[str]:
-    return {key for key in _INPUTS if one.get(key) is not other.get(key) and one.get(key) != other.get(key)}
+def _differences(one: Scenario, other: Scenario) -> Iterator[tuple[str, Any, Any]]:
+    """Each key that matters to a plan of `one` and differs, with both values."""
+    for key in (*COMMON_KEYS, "customers.rows", "sites.rows"):
+        if (mine := one.get(key)) is not (theirs := other.get(key)) and mine != theirs:
+            yield key, mine, theirs
+    for vehicle, twin in _twins(one, other):
+        if twin:
+            here, there = _figures(vehicle, one), _figures(twin, other)
+            yield from ((key, here[key], there[key]) for key in here if here[key] != there[key])
+
+
+def _twins(one: Scenario, other: Scenario) -> list[tuple[VehicleType, VehicleType | None]]:
+    """Each type that `one` may use, with its namesake in `other`."""
+    theirs = {(vehicle.name, vehicle.role): vehicle for vehicle in other.fleet}
+    return [(vehicle, theirs.get((vehicle.name, vehicle.role))) for vehicle in one.fleet if vehicle.count != 0]
+
+
+def _figures(vehicle: VehicleType, scenario: Scenario) -> dict[str, Any]:
+    """A missing limit is infinite, and a depot is its place, whatever its name."""
+    figures = {
+        key: math.inf if (value := getattr(vehicle, key)) is None else value for key in TYPE_FIELDS[vehicle.role]
+    }
+    if vehicle.role == "truck":
+        home = home_of(vehicle, scenario)
+        figures["depot"] = home.lat, home.lon
+    return figures
 
 
 def _no_easier(one: Scenario, other: Scenario) -> bool:
-    return _allows_no_more(one, other) and all(
-        (key in _MORE_IS_EASIER and one.get(key) < other.get(key))
-        or (key in _LESS_IS_EASIER and one.get(key) > other.get(key))
-        for key in _differing(one, other) - _POLICY
+    return (
+        _allows_no_more(one, other)
+        and _has_no_other_types(one, other)
+        and all(
+            key in _POLICY
+            or key == "zone_access"  # it acts through the bans
+            or (key == "co2_kg_per_km" and not other.co2_price)
+            or (key in _MORE_IS_EASIER and mine < theirs)
+            or (key in _LESS_IS_EASIER and mine > theirs)
+            for key, mine, theirs in _differences(one, other)
+        )
+        and _reaches_no_more(one, other)
     )
 
 
 def _allows_no_more(one: Scenario, other: Scenario) -> bool:
     return (
         _direct_stops(one) <= _direct_stops(other)
-        and (_direct_stops(one) == 0 or _bans(one) >= _bans(other))
-        and one.bike.max_trips <= other.bike.max_trips
         and _KINDS[one.sites.kinds] <= _KINDS[other.sites.kinds]
         and other.sites.stationary_count in (None, one.sites.stationary_count)
         and set(one.sites.force_open) >= set(other.sites.force_open)
@@ -66,13 +102,30 @@ def _allows_no_more(one: Scenario, other: Scenario) -> bool:
     )
 
 
+def _has_no_other_types(one: Scenario, other: Scenario) -> bool:
+    """A plan of format 1 names no types, which is read as the first of each role."""
+    firsts = {role: next((v.name for v in other.fleet if v.role == role), "") for role in ROLES}
+    read_alike = one.format > 1 or all(role == name for role, name in firsts.items())
+    return read_alike and all(twin for _, twin in _twins(one, other))
+
+
 def _direct_stops(scenario: Scenario) -> float:
     return {"off": 0, "supply_trucks": scenario.direct.max_stops, "any_truck": math.inf}[scenario.direct.mode]
 
 
-def _bans(scenario: Scenario) -> set[str | None]:
-    """The truck-free districts, and None for the customers marked as bike-only."""
-    if scenario.direct.lift_bans:
-        return set()
-    bike_only = any(customer.access == "bike" for customer in scenario.customers.rows or ())
-    return {*scenario.direct.truck_free_districts, *[None] * bike_only}
+def _reaches_no_more(one: Scenario, other: Scenario) -> bool:
+    """Wherever the bans let a truck of `one` deliver, they let its namesake. The customers are the same."""
+    trucks = [(v, twin) for v, twin in _twins(one, other) if twin and v.role == "truck" and v.delivers]
+    if _direct_stops(one) == 0:
+        return True
+    if not all(_barred_from(truck, one) >= _barred_from(twin, other) for truck, twin in trucks):
+        return False
+    if not one.direct.lift_bans:
+        return True
+    doors = {customer.access: customer for customer in one.customers.rows or ()}.values()
+    here, there = (Problem(scenario, (), (), _NO_DISTANCES, _NO_DISTANCES) for scenario in (one, other))
+    return all(there.admits(door, twin) for truck, twin in trucks for door in doors if here.admits(door, truck))
+
+
+def _barred_from(truck: VehicleType, scenario: Scenario) -> set[str]:
+    return set() if truck.zone_access or scenario.direct.lift_bans else set(scenario.direct.truck_free_districts)

@@ -1,43 +1,127 @@
 """The one-click what-ifs of a scenario."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from core.io.catalogue import catalogue, free_name
 from core.model.problem import Problem
-from core.model.scenario import TRUCKS_ONLY, Scenario
+from core.model.scenario import Scenario
+from core.model.settings.fleet import MAX_VEHICLE_TYPES, VehicleType
+from core.model.settings.tables import LARGEST
 
 MUNICH_CENTRE = ("Altstadt-Lehel", "Ludwigsvorstadt-Isarvorstadt", "Maxvorstadt")
 RELOAD_TRIPS = 3
 STATIONARY_ONLY = {"sites.kinds": "stationary", "sites.stationary_count": None}
 MOBILE_ONLY = {"sites.kinds": "mobile", "sites.stationary_count": None}
+NO_BIKES = "the fleet has no bikes"
+_NO_VANS = "no truck delivers"
+_NO_UNITS = "a benchmark has no real prices or kilometres"
+
+Changes = dict[str, Any]
+WhatIf = Changes | str
+"""Its changes, or why it cannot act."""
 
 
-def variant_changes(problem: Problem) -> dict[str, dict[str, Any]]:
-    """The changes by name. Those that would change nothing in this scenario are left out."""
-    scenario = problem.scenario
-    changes: dict[str, dict[str, Any]] = {
-        "Trucks only": TRUCKS_ONLY,
-        "No direct shipment": {"direct.mode": "off"},
-        "Stationary only": STATIONARY_ONLY,
-        "Mobile only": MOBILE_ONLY,
-        "Bikes reload": {"bike.max_trips": max(RELOAD_TRIPS, scenario.bike.max_trips)},
-    }
-    if centre := central_districts(problem):
-        banned = tuple(dict.fromkeys((*scenario.direct.truck_free_districts, *centre)))
-        ban = {"direct.truck_free_districts": banned, "direct.lift_bans": False}
-        if scenario.direct.mode != "off":
-            changes["Truck-free centre"] = ban
-        if scenario.direct.mode != "any_truck":
-            changes["Truck-free centre, any truck elsewhere"] = ban | {"direct.mode": "any_truck"}
-    return {name: change for name, change in changes.items() if scenario.with_changes(change) != scenario}
+def variant_changes(problem: Problem) -> dict[str, Changes]:
+    """The changes by name. Those that would change nothing in this scenario, or cannot act on it, are left out."""
+    scenario, found = problem.scenario, _what_ifs(problem)
+    return {name: c for name, c in found if not isinstance(c, str) and scenario.with_changes(c) != scenario}
 
 
 def variants(problem: Problem) -> dict[str, Scenario]:
     """Each variant's scenario carries its name."""
     changes = variant_changes(problem)
     return {name: problem.scenario.with_changes(change | {"name": name}) for name, change in changes.items()}
+
+
+def idle_variants(problem: Problem) -> dict[str, str]:
+    """Those that cannot act on this scenario, each with the reason."""
+    return {name: reason for name, reason in _what_ifs(problem) if isinstance(reason, str)}
+
+
+def _what_ifs(problem: Problem) -> Iterator[tuple[str, WhatIf]]:
+    scenario, centre = problem.scenario, central_districts(problem)
+    bikes = [vehicle for vehicle in scenario.fleet if vehicle.role == "bike"]
+    with_bikes: dict[str, Changes] = {
+        "No direct shipment": {"direct.mode": "off"},
+        "Stationary only": STATIONARY_ONLY,
+        "Mobile only": MOBILE_ONLY,
+        "Bikes reload": {scenario.key_of(bike, "max_trips"): max(RELOAD_TRIPS, bike.max_trips) for bike in bikes},
+    }
+    if centre:
+        ban = _ban(scenario, centre)
+        ban |= {scenario.key_of(van, "zone_access"): False for van in _vans(scenario) if van.zone_access}
+        if scenario.direct.mode != "off":
+            with_bikes["Truck-free centre"] = ban
+        if scenario.direct.mode != "any_truck":
+            with_bikes["Truck-free centre, any truck elsewhere"] = ban | {"direct.mode": "any_truck"}
+    yield "Trucks only", scenario.trucks_only if _vans(scenario) else _NO_VANS
+    yield from ((name, change if bikes else NO_BIKES) for name, change in with_bikes.items())
+    yield "Electric vans", _electric_vans(scenario)
+    yield "Zero-emission centre", _zero_emission_centre(scenario, centre)
+
+
+def _vans(scenario: Scenario) -> list[VehicleType]:
+    return [vehicle for vehicle in scenario.fleet if vehicle.role == "truck" and vehicle.delivers]
+
+
+def _ban(scenario: Scenario, centre: tuple[str, ...]) -> Changes:
+    banned = tuple(dict.fromkeys((*scenario.direct.truck_free_districts, *centre)))
+    return {"direct.truck_free_districts": banned, "direct.lift_bans": False}
+
+
+def _is_electric(van: VehicleType) -> bool:
+    return van.zone_access or 0 < van.co2_kg_per_km <= catalogue()["e-van"].figures["co2_kg_per_km"]
+
+
+def _electrified(van: VehicleType) -> Changes:
+    """It changes as the catalogue's van does on becoming the e-van.
+
+    Swapping in the e-van itself would mostly compare two price lists and two sizes. The fixed cost may hold the
+    driver's pay, so it rises by an amount and not by a share.
+    """
+    diesel, electric = (catalogue()[name].figures for name in ("van", "e-van"))
+    by_km = {key: round(getattr(van, key) * electric[key] / diesel[key], 4) for key in ("cost_per_km", "co2_kg_per_km")}
+    return by_km | {
+        "fixed_cost": min(van.fixed_cost + electric["fixed_cost"] - diesel["fixed_cost"], LARGEST),
+        "range_km": min(van.limit("range_km"), electric["range_km"]),
+        "zone_access": True,
+    }
+
+
+def _electric_vans(scenario: Scenario) -> WhatIf:
+    """The types keep their names, so the customers' `access` still finds them."""
+    if not scenario.geographic:
+        return _NO_UNITS
+    if not (diesel := [van for van in _vans(scenario) if not _is_electric(van)]):
+        return "every truck that delivers is electric already" if _vans(scenario) else _NO_VANS
+    return {scenario.key_of(van, key): value for van in diesel for key, value in _electrified(van).items()}
+
+
+def _zero_emission_centre(scenario: Scenario, centre: tuple[str, ...]) -> WhatIf:
+    """Only electric trucks deliver there. A fleet that has none gains an electric version of each van."""
+    vans = [van for van in _vans(scenario) if van.count != 0]
+    if not scenario.geographic:
+        return _NO_UNITS
+    if not centre:
+        return "too few of the customers' districts are known to tell a centre"
+    if scenario.direct.mode == "off" or not vans:
+        return _NO_VANS
+    if electric := [van for van in vans if _is_electric(van)]:
+        if len(electric) == len(vans) and all(van.zone_access for van in vans):
+            return "every truck that delivers is electric already"
+        changes = _ban(scenario, centre) | {scenario.key_of(van, "zone_access"): True for van in electric}
+        return changes if scenario.with_changes(changes) != scenario else "the centre is such a zone already"
+    fleet = [dict(vehicle) for vehicle in scenario.fleet]
+    for van in vans:
+        name = free_name(f"e-{van.name}", (vehicle["name"] for vehicle in fleet))
+        fleet.append(dict(van) | _electrified(van) | {"name": name})
+    if len(fleet) > MAX_VEHICLE_TYPES:
+        return f"electric versions of the trucks would make more than {MAX_VEHICLE_TYPES} types"
+    return _ban(scenario, centre) | {"vehicles": fleet}
 
 
 def central_districts(problem: Problem) -> tuple[str, ...]:

@@ -1,14 +1,14 @@
 """A study's results so far: means and spreads over the seeds, verdicts, and tidy tables."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any, Literal, NamedTuple
 
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.comparison import Change
 from core.studies.sweeps.definitions import Point, Study
-from core.studies.sweeps.outcomes import Outcome
+from core.studies.sweeps.outcomes import TYPE_UNITS, Outcome, type_kpi
 
 Verdict = Literal["higher", "lower", "same", "inconclusive", "different customers"]
 _NOISE = 1e-9
@@ -56,7 +56,7 @@ class StudyResult:
         return [outcome for outcome in found if outcome and outcome.kpis]
 
     def stat(self, label: str, kpi: str) -> Stat | None:
-        values = [value for outcome in self.of(label) if (value := getattr(outcome.kpis, kpi)) is not None]
+        values = [value for outcome in self.of(label) if (value := outcome.figure(kpi)) is not None]
         return Stat(fmean(values), min(values), max(values), len(values)) if values else None
 
     def effect(self, label: str, kpi: str = "cost", against: str | None = None) -> Effect | None:
@@ -83,24 +83,28 @@ class StudyResult:
         for label, seed in self.study.cells:
             if outcome := self.outcomes.get((label, seed)):
                 status = "infeasible" if not outcome.kpis else "unserved customers" if outcome.reason else "solved"
-                figures = asdict(outcome.kpis) if outcome.kpis else dict.fromkeys(KPI_SPECS)
                 rows.append(self._place(points[label]) | {"seed": seed, "status": status, "reason": outcome.reason})
-                rows[-1] |= figures
+                rows[-1] |= {kpi: outcome.figure(kpi) for kpi in self._units()}
         return rows
 
     def point_rows(self) -> list[dict[str, Any]]:
         """One row for each point and KPI."""
         reference, rows = self.study.points[0].label, []
         for point in self.study.points:
-            for kpi, spec in KPI_SPECS.items():
+            for kpi, unit in self._units().items():
                 if stat := self.stat(point.label, kpi):
                     effect = self.effect(point.label, kpi) if point.label != reference else None
                     change = dict(zip(("change", "change_percent"), effect.change if effect else ("", ""), strict=True))
                     figures = dict(zip(("mean", "min", "max", "seeds"), stat, strict=True))
-                    unit = spec.unit if self.study.scenario.geographic else ""
                     rows.append(self._place(point) | {"kpi": kpi, "unit": unit} | figures | {"against": reference})
                     rows[-1] |= change | {"verdict": effect.verdict if effect else ""}
         return rows
+
+    def _units(self) -> dict[str, str]:
+        """Every figure that the tables hold, with its unit."""
+        units = {kpi: spec.unit for kpi, spec in KPI_SPECS.items()}
+        units |= {type_kpi(name, figure): unit for name in self.study.types for figure, unit in TYPE_UNITS.items()}
+        return units if self.study.scenario.geographic else dict.fromkeys(units, "")
 
     def _place(self, point: Point) -> dict[str, Any]:
         place = {"study": self.study.kind, "distances": self.distance_source, "point": point.label}

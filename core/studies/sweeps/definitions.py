@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,13 +11,14 @@ import numpy as np
 
 from core.model.errors import InputError
 from core.model.problem import Problem
-from core.model.scenario import TRUCKS_ONLY, Scenario, setting_fields
+from core.model.scenario import Scenario
+from core.model.settings.fleet import VehicleType
 from core.model.settings.tables import Direct
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations, expected_seconds
 from core.solver.method import Method
 from core.solver.options import SolveOptions
-from core.studies.comparisons.differences import setting_label
-from core.studies.comparisons.variants import MOBILE_ONLY, STATIONARY_ONLY
+from core.studies.comparisons.keys import declaration, scenario_keys, setting_label, type_of
+from core.studies.comparisons.variants import MOBILE_ONLY, NO_BIKES, STATIONARY_ONLY
 
 TITLES = {"direct": "Direct shipment", "sensitivity": "Sensitivity", "depot-mix": "Depot mix", "sweep": "Sweep"}
 DEFAULT_SEEDS = 3
@@ -103,6 +105,11 @@ class Study:
         """Seconds for these cells, or for all."""
         return forecast(self.requests(cells), cores)
 
+    @property
+    def types(self) -> list[str]:
+        """The vehicle types to report on. The truck and the bike have KPIs of their own."""
+        return [vehicle.name for vehicle in self.scenario.fleet] if self.scenario.vehicles else []
+
     def series(self, name: str) -> list[Point]:
         return sorted((point for point in self.points if point.series == name), key=lambda point: point.x or 0)
 
@@ -123,6 +130,8 @@ def study_points(kind: str, problem: Problem, key: str = "", values: Sequence[fl
     """`values` are the caps, the percentages, the counts of stationary sites, or those of a sweep's `key`."""
     if len(values) > MAX_STEPS or not all(map(math.isfinite, values)):
         raise InputError(f"A study takes up to {MAX_STEPS} values, all of them finite. Give fewer, or plain numbers.")
+    if kind in ("direct", "depot-mix") and not has_bikes(problem.scenario):
+        raise InputError(f"This study is about sites and their bikes, but {NO_BIKES}. Add some, or run another study.")
     match kind:
         case "direct":
             return _direct(problem.scenario, _whole(values or CAPS))
@@ -143,9 +152,19 @@ def even_steps(first: float, last: float, count: float) -> list[float]:
 
 def numeric_keys(scenario: Scenario) -> dict[str, bool]:
     """The inputs that can be swept, and whether each is a whole number."""
-    numeric, idle = (int, float, int | None), scenario.idle_keys()
-    fields = ((key, info.annotation) for key, info in setting_fields() if key not in idle)
-    return {key: kind is not float for key, kind in fields if kind in numeric}
+    whole: dict[Any, bool] = {int: True, int | None: True, float: False, float | None: False}
+    idle = scenario.idle_keys()
+    kinds = ((key, declaration(key, scenario).annotation) for key in scenario_keys(scenario) if key not in idle)
+    return {key: whole[kind] for key, kind in kinds if kind in whole}
+
+
+def has_bikes(scenario: Scenario) -> bool:
+    return any(vehicle.role == "bike" for vehicle in scenario.fleet)
+
+
+def swept_name(scenario: Scenario) -> str:
+    """What a sweep calls the scenario's own plans, beside those with trucks only."""
+    return BIKES if has_bikes(scenario) else "This fleet"
 
 
 def mix_label(mix: str, direct: str) -> str:
@@ -169,7 +188,7 @@ def _direct(scenario: Scenario, caps: list[int]) -> tuple[Point, ...]:
     return (
         Point(OFF, modes[OFF], CAP, 0),
         Point(ON, modes[ON], CAP, own),
-        Point(ONLY_TRUCKS, TRUCKS_ONLY),
+        Point(ONLY_TRUCKS, scenario.trucks_only),
         *(Point(f"Cap {cap}", modes[ON] | {"direct.max_stops": cap}, CAP, cap) for cap in others),
         Point(ANY_TRUCK, {"direct.mode": "any_truck"}),
     )
@@ -189,8 +208,13 @@ def _stationary_counts(problem: Problem) -> list[float]:
     offered = [site for site in problem.sites if site.kind == "stationary"]
     if not offered:
         raise InputError("This scenario has no stationary sites to mix in. Add some, or generate the sites.")
-    capacity = min(float(np.mean([site.capacity for site in offered])), problem.truck.capacity)
-    needed = math.ceil(problem.demand.sum() / capacity) if capacity else len(offered)
+    suppliers = [v for v in problem.vehicles if v.role == "truck" and v.supplies and v.count != 0]
+    if not suppliers:
+        raise InputError("No truck of this fleet supplies sites. Let one supply them, or run another study.")
+    # One truck visit brings all that a site handles.
+    capacity = min(float(np.mean([site.capacity for site in offered])), max(v.capacity for v in suppliers))
+    by_weight = problem.weight.sum() / max(v.limit("max_kg") for v in suppliers)
+    needed = math.ceil(max(problem.demand.sum() / capacity, by_weight)) if capacity else len(offered)
     most = min(needed, len({site.location or site.id for site in offered}))
     share = np.linspace(0, 1, MAX_COUNTS)
     return list(range(most + 1) if most < MAX_COUNTS else share * (MAX_COUNTS - 1) + share**2 * (most - MAX_COUNTS + 1))
@@ -213,14 +237,26 @@ def _depot_mix(scenario: Scenario, counts: list[int]) -> tuple[Point, ...]:
 def _sweep(scenario: Scenario, key: str, values: Sequence[float]) -> tuple[Point, ...]:
     if reason := scenario.idle_keys().get(key):
         raise InputError(reason)
-    keys = numeric_keys(scenario)
+    keys, given = numeric_keys(scenario), key
+    if vehicle := type_of(key, scenario):
+        key = scenario.key_of(vehicle, key.rpartition(".")[2])
+    elif key.startswith("main_depot.") and len(scenario.depots) == 1:
+        key = key.replace("main_depot", f"depots.{scenario.depots[0].id}")
     if key not in keys:
-        raise InputError(f"{key or 'A sweep'} needs to name a numeric input. Choose one of {', '.join(keys)}.")
+        choices = ", ".join(get_close_matches(key, keys, 3, 0) if key else keys)
+        raise InputError(f"{given or 'A sweep'} needs to name a numeric input of this scenario, such as {choices}.")
     steps: Sequence[float] = _whole(values) if keys[key] else sorted({float(f"{value:.10g}") for value in values})
     if len(steps) < 2:
         raise InputError("A sweep needs at least two different values. Widen its range.")
-    bikes = [Point(f"{BIKES} at {x:.10g}", {key: x}, BIKES, x) for x in steps]
-    if key.startswith(("bike.", "sites.", "direct.", "distances.bike", "truck.unload")):  # nothing to trucks alone
-        return *bikes, Point(ONLY_TRUCKS, TRUCKS_ONLY, ONLY_TRUCKS)
-    trucks = [Point(f"{ONLY_TRUCKS} at {x:.10g}", {key: x} | TRUCKS_ONLY, ONLY_TRUCKS, x) for x in steps]
-    return tuple(point for pair in zip(bikes, trucks, strict=True) for point in pair)
+    own = [Point(f"{swept_name(scenario)} at {x:.10g}", {key: x}, BIKES, x) for x in steps]
+    if not _matters_to_trucks_only(key, vehicle):
+        return *own, Point(ONLY_TRUCKS, scenario.trucks_only, ONLY_TRUCKS)
+    trucks = [Point(f"{ONLY_TRUCKS} at {x:.10g}", {key: x} | scenario.trucks_only, ONLY_TRUCKS, x) for x in steps]
+    return tuple(point for pair in zip(own, trucks, strict=True) for point in pair)
+
+
+def _matters_to_trucks_only(key: str, vehicle: VehicleType | None) -> bool:
+    """That plan has no sites, no bikes, no mere suppliers and no counts."""
+    if vehicle is None:
+        return not key.startswith(("sites.", "direct.", "distances.bike"))
+    return vehicle.role == "truck" and vehicle.delivers and not key.endswith((".count", ".unload_minutes"))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.comparison import signed_percent
-from core.studies.comparisons.differences import setting_label
+from core.studies.comparisons.keys import setting_label
 from core.studies.sweeps.aggregates import Effect, StudyResult
 from core.studies.sweeps.definitions import (
     ANY_TRUCK,
@@ -17,8 +17,10 @@ from core.studies.sweeps.definitions import (
     ON,
     ONLY_TRUCKS,
     Point,
+    has_bikes,
     mix_label,
 )
+from core.studies.sweeps.outcomes import type_kpi
 from core.util.text import counted
 
 
@@ -60,7 +62,9 @@ def effect_text(result: StudyResult, label: str, kpi: str = "cost", against: str
 
 def point_table(result: StudyResult) -> tuple[list[str], list[list[str]]]:
     """A header and a row of text for each point that has a result."""
-    study, counts, rows = result.study, ("trucks", "bikes", "stationary_sites", "mobile_sites", "direct_stops"), []
+    study, rows = result.study, []
+    counts = {type_kpi(name, "used"): name for name in study.types} or _labels("trucks", "bikes")
+    counts |= _labels("stationary_sites", "mobile_sites", "direct_stops")
     for point in study.points:
         reason = result.reason(point.label)
         if cost := result.stat(point.label, "cost"):
@@ -72,8 +76,12 @@ def point_table(result: StudyResult) -> tuple[list[str], list[list[str]]]:
             rows.append([point.label, mean, spread, change, *means, f"{cost.seeds} of {study.seeds}", reason])
         elif reason:
             rows.append([point.label, "infeasible", *[""] * (len(counts) + 3), reason])
-    header = ["Point", "Mean cost", "Spread", "Change", *(KPI_SPECS[kpi].label for kpi in counts), "Seeds", "Note"]
+    header = ["Point", "Mean cost", "Spread", "Change", *counts.values(), "Seeds", "Note"]
     return (header, rows) if result.flaws else (header[:-1], [row[:-1] for row in rows])
+
+
+def _labels(*kpis: str) -> dict[str, str]:
+    return {kpi: KPI_SPECS[kpi].label for kpi in kpis}
 
 
 def trucks_only_beside(result: StudyResult, point: Point) -> str:
@@ -156,6 +164,15 @@ def _depot_mix(result: StudyResult) -> Iterator[str]:
 
 def _sweep(result: StudyResult) -> Iterator[str]:
     name = setting_label(result.study.key, result.study.scenario)
+    if has_bikes(result.study.scenario):
+        yield from _break_even(result, name)
+    first, *_, last = result.study.series(BIKES)
+    if cost := effect_text(result, last.label, "cost", first.label):
+        co2 = effect_text(result, last.label, "co2_kg", first.label)
+        yield f"As “{name}” goes from {first.x:,.10g} to {last.x:,.10g}: cost {cost}; CO₂ {co2}."
+
+
+def _break_even(result: StudyResult, name: str) -> Iterator[str]:
     if crossings := break_evens(result):
         values = " and ".join(crossing.text for crossing in crossings)
         yield f"Bikes and trucks alone break even where “{name}” is about {values}."

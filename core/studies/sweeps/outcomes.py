@@ -1,14 +1,14 @@
 """One cell of a study: solving it, and what is kept of it."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 from core.city.build import build_problem
 from core.city.streets.street_data import Streets
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation
-from core.model.kpis import Kpis, kpis
+from core.model.kpis import KPI_SPECS, Kpis, by_type, kpis
 from core.model.plan import Plan
 from core.model.scenario import Scenario
 from core.runs.run import digest, request_key
@@ -16,6 +16,12 @@ from core.solver.options import SolveOptions
 from core.util.text import counted
 
 TourFigures = dict[str, list[float]]
+TYPE_UNITS = {"used": "", "orders": "", "km": "km", "hours": "h", "co2_kg": "kg", "cost": "€"}
+"""What a study reports of each vehicle type, with its unit."""
+
+
+def type_kpi(name: str, figure: str) -> str:
+    return f"vehicles.{name}.{figure}"
 
 
 class Task(NamedTuple):
@@ -34,6 +40,14 @@ class Outcome:
     unserved_key: str = ""
     tours: TourFigures | None = None
     plan: Plan | None = None
+    types: dict[str, float] = field(default_factory=dict)
+    """The figures of the types in use, under the names that `type_kpi` gives them."""
+
+    def figure(self, kpi: str) -> float | None:
+        """A KPI, or a type's figure. None if the cell is infeasible, or was saved before that KPI existed."""
+        if self.kpis is None:
+            return None
+        return getattr(self.kpis, kpi) if kpi in KPI_SPECS else self.types.get(kpi, 0)
 
     @classmethod
     def of(cls, plan: Plan, evaluation: Evaluation) -> "Outcome":
@@ -47,7 +61,12 @@ class Outcome:
         if unserved and not evaluation.tours:
             return cls(None, reason)
         key = digest(sorted(entry.id for entry in unserved))
-        return cls(kpis(evaluation), reason, key, tour_figures(evaluation), replace(plan, cost=evaluation.cost))
+        types = {
+            type_kpi(row.name, figure): getattr(row, "vehicles" if figure == "used" else figure)
+            for row in by_type(evaluation)
+            for figure in TYPE_UNITS
+        }
+        return cls(kpis(evaluation), reason, key, tour_figures(evaluation), replace(plan, cost=evaluation.cost), types)
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"kpis": self.kpis and asdict(self.kpis), "plan": self.plan and self.plan.to_dict()}

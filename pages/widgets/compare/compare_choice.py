@@ -12,7 +12,7 @@ from core.solver.effort import expected_seconds
 from core.studies.comparisons.comparison import MAX_RUNS, distinct_labels
 from core.studies.comparisons.differences import changed_settings
 from core.studies.comparisons.group import nested_members
-from core.studies.comparisons.variants import variants
+from core.studies.comparisons.variants import idle_variants, variants
 from core.studies.sweeps.definitions import duration_text
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
@@ -37,6 +37,13 @@ def what_if_buttons(job: Job | None) -> None:
                 names = list(dict.fromkeys([*(other for other in chosen if other != name), name]))[1 - MAX_RUNS :]
                 compare_state.start(nested_members([base, *(offered[each] for each in names)], options))
                 st.rerun()
+    _idle_what_ifs(idle_variants(session.problem()))
+
+
+def _idle_what_ifs(reasons: dict[str, str]) -> None:
+    names = {reason: [f"“{n}”" for n in reasons if reasons[n] == reason] for reason in reasons.values()}
+    if names:
+        st.caption(" ".join(f"{', '.join(idle)} cannot act here: {reason}." for reason, idle in names.items()))
 
 
 def progress(job: Job) -> None:

@@ -10,7 +10,7 @@ from core.hosting import startup
 from core.hosting.jobs import Job, queue
 from core.model.scenario import Scenario
 from core.solver.effort import DEFAULT_EFFORT, EFFORTS
-from core.studies.comparisons.differences import setting_label
+from core.studies.comparisons.keys import setting_label
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import (
     DEFAULT_SEEDS,
@@ -37,6 +37,14 @@ QUESTIONS = {
     "depot-mix": "How many stationary sites should be rented beside the mobile ones, with and without direct shipment?",
     "sweep": "How does the cost follow one input, and where do bikes and trucks alone break even?",
 }
+_RANGES_WHEN_UNSET = {
+    "co2_price": (0, 1200),
+    "cost_per_hour": (0, 30),
+    "max_kg": (100, 1000),
+    "range_km": (20, 140),
+    "max_hours": (4, 10),
+}
+_TYPE_TABLES = ("vehicles.", "truck.", "bike.")
 
 
 class Request(NamedTuple):
@@ -129,13 +137,13 @@ def _sweep_range(scenario: Scenario) -> tuple[str, list[float]]:
     key = st.selectbox(
         "Input",
         keys,
-        keys.index("bike.fixed_cost"),
+        keys.index(_usual_key(scenario)),
         format_func={key: setting_label(key, scenario) for key in keys}.__getitem__,
         width=320,
         key="sweep_key",
         persist_state="session",
     )
-    low, high = _usual_range(key, scenario.get(key) or 0)
+    low, high = _usual_range(key, scenario.get(key))
     first, last = (
         st.number_input(label, value=float(value), format="%g", width=130, key=f"sweep:{key}:{label}")
         for label, value in (("From", round(low) if whole[key] else low), ("To", round(high) if whole[key] else high))
@@ -144,9 +152,19 @@ def _sweep_range(scenario: Scenario) -> tuple[str, list[float]]:
     return key, even_steps(first, last, steps)
 
 
-def _usual_range(key: str, value: float) -> tuple[float, float]:
-    if key.startswith("main_depot."):
-        return value - 0.1, value + 0.1
-    if key in ("bike.max_trips", "distances.detour"):
-        return 1, max(4 if key == "bike.max_trips" else 1.6, value)
-    return (0 if "cost" in key else value / 2), 1.5 * value or 6
+def _usual_key(scenario: Scenario) -> str:
+    """The price of a bike, if there is one."""
+    vehicle = next((vehicle for vehicle in scenario.fleet if vehicle.role == "bike"), scenario.fleet[0])
+    return scenario.key_of(vehicle, "fixed_cost")
+
+
+def _usual_range(key: str, value: float | None) -> tuple[float, float]:
+    name = key.rpartition(".")[2]
+    if name in ("lat", "lon"):
+        return (value or 0) - 0.1, (value or 0) + 0.1
+    if not value:
+        return _RANGES_WHEN_UNSET.get(name, (0, 6))
+    if name in ("max_trips", "detour"):
+        return 1, max(4 if name == "max_trips" else 1.6, value)
+    from_nothing = "cost" in name or name == "co2_price" or (name == "count" and key.startswith(_TYPE_TABLES))
+    return (0 if from_nothing else value / 2), 1.5 * value

@@ -1,0 +1,54 @@
+"""The vehicle types that come with microhub, and how one enters a scenario."""
+
+import tomllib
+from collections.abc import Iterable
+from functools import cache
+from itertools import count
+from typing import Any, NamedTuple
+
+from core.io.tables.values.units import factor, unit_or_label
+from core.model.scenario import Scenario
+from core.model.settings.fleet import Role
+from core.util.paths import app_root
+
+CAPACITY_UNIT = "l"
+_LONGEST_STEM = 56
+"""Leaves room for a number within a name's 60 characters."""
+
+
+class CatalogueEntry(NamedTuple):
+    name: str
+    title: str
+    role: Role
+    figures: dict[str, Any]
+    sources: dict[str, str]
+    """By key. A figure that has none is an assumption."""
+
+    def capacity_in(self, scenario: Scenario) -> float | None:
+        """Its volume or its payload. None if the demand unit is neither: only the user knows what then fits."""
+        for key, unit in (("capacity", CAPACITY_UNIT), ("max_kg", "kg")):
+            if scenario.geographic and (ratio := factor(unit_or_label(unit), unit_or_label(scenario.demand_unit))):
+                return float(f"{self.figures[key] * ratio:.4g}")
+        return None
+
+    def for_scenario(self, scenario: Scenario, capacity: float) -> dict[str, Any]:
+        """An entry for `vehicles`. It works the shift of the first type of its role, which fits the scenario's day."""
+        name = free_name(self.name, (vehicle.name for vehicle in scenario.fleet))
+        shift = [{"shift": vehicle.shift} for vehicle in scenario.fleet if vehicle.role == self.role]
+        return self.figures | {"name": name, "role": self.role, "capacity": capacity} | next(iter(shift), {})
+
+
+@cache
+def catalogue() -> dict[str, CatalogueEntry]:
+    tables = tomllib.loads((app_root() / "data" / "vehicles.toml").read_text("utf-8"))
+    return {
+        name: CatalogueEntry(name, table.pop("title"), table.pop("role"), sources=table.pop("sources"), figures=table)
+        for name, table in tables.items()
+    }
+
+
+def free_name(wanted: str, taken: Iterable[str]) -> str:
+    """`van`, or else `van 2`."""
+    folded, stem = {name.casefold() for name in taken}, wanted[:_LONGEST_STEM].strip()
+    names = (stem if number == 1 else f"{stem} {number}" for number in count(1))
+    return next(name for name in names if name.casefold() not in folded)
