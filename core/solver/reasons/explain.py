@@ -110,7 +110,7 @@ def _reason(problem: Problem, groups: tuple[Group, ...]) -> Reason:
     if any(not group.needs for group in groups):
         return Reason(LEFT_OVER)
     parts = {}
-    if problem.two_vehicles:
+    if problem.two_vehicles and all(vehicle.name == vehicle.role for vehicle in problem.vehicles):
         for vehicle in problem.bike, problem.truck:
             own = [group for group in groups if group.vehicle.name == vehicle.name]
             parts[vehicle.name] = _for_vehicle(problem, own) if own else _no_way(problem, vehicle)
@@ -123,8 +123,11 @@ def _reason(problem: Problem, groups: tuple[Group, ...]) -> Reason:
     else:
         depots = _depots_key(problem)
         return Reason(f"It is beyond a day's reach of every vehicle; check the coordinates, {depots} and speed_kmh.")
-    text = " ".join(f"By {name}: {part.text}." for name, part in parts.items())
-    return Reason(text, tuple(remedy for part in parts.values() for remedy in part.remedies))
+    alike: dict[Reason, list[str]] = {}
+    for name, part in parts.items():
+        alike.setdefault(part, []).append(name)
+    text = " ".join(f"By {' or '.join(names)}: {part.text}." for part, names in alike.items())
+    return Reason(text, tuple(remedy for part in alike for remedy in part.remedies))
 
 
 def _for_vehicle(problem: Problem, groups: list[Group]) -> Reason:
