@@ -4,8 +4,9 @@ import streamlit as st
 
 from pages.widgets.own_data.editing import new_site, site_map, table_editor
 from pages.widgets.own_data.upload import reviewing, scenario_upload, table_upload
+from pages.widgets.shared.fleet.depots import depot_fields
 from pages.widgets.shared.frame.shell import guard, page
-from pages.widgets.shared.inputs import fields, refusal_notice
+from pages.widgets.shared.inputs import refusal_notice
 from pages.widgets.shared.messages import show_notes
 from pages.widgets.shared.solving import forecast, solve_button
 from pages.widgets.shared.state import session
@@ -13,7 +14,7 @@ from pages.widgets.shared.state import session
 with page("Own data", "Plan with your own customers and sites, from CSV, Excel or GeoJSON files or typed in here."):
     inputs, preview = st.columns([1.25, 1], gap="large")
     customers, sites, addition, depot, whole = inputs.tabs(
-        ["Customers", "Sites", "Add a site", "Main depot", "Scenario file"], key="own_data_tab"
+        ["Customers", "Sites", "Add a site", "Depots", "Scenario file"], key="own_data_tab"
     )
     with customers, guard():
         table_upload("customers", preview)
@@ -21,8 +22,8 @@ with page("Own data", "Plan with your own customers and sites, from CSV, Excel o
         table_upload("sites", preview)
     with addition, guard():
         new_site()
-    with depot:
-        fields("main_depot.lat", "main_depot.lon")
+    with depot, guard():
+        depot_fields()
         refusal_notice()
     with whole, guard():
         scenario_upload()

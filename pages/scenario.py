@@ -29,7 +29,10 @@ with page("Scenario", "Set the day to plan. The preview follows every change."):
         with st.container():
             refusal_notice()
         scenario_form()
-        st.caption(f"{ASSUMED} The default is our assumption. Other prices, sizes and emissions are the paper's.")
+        others = "A catalogue type's other figures give their source in their help."
+        if not session.scenario().vehicles:
+            others = "Other prices, sizes and emissions are the paper's."
+        st.caption(f"{ASSUMED} The default is our assumption. {others}")
         expert = st.expander("Expert settings", icon=":material/settings:", key="expert", on_change="rerun")
         if expert.open:
             with expert, guard():

@@ -7,8 +7,9 @@ from typing import Any
 
 from core.io.tables.values.units import factor, unit_or_label
 from core.model.scenario import Scenario
+from core.model.settings.fleet import VehicleType
+from core.util.text import amount
 
-VEHICLES = ("truck", "bike")
 _LARGEST_ORDER = 10**6
 
 
@@ -21,12 +22,21 @@ def needs_capacities(scenario: Scenario, unit: str) -> bool:
     return unit not in ("", scenario.demand_unit) and not conversion(scenario.demand_unit, unit)
 
 
+def largest_truck(scenario: Scenario) -> VehicleType:
+    return max((vehicle for vehicle in scenario.fleet if vehicle.role == "truck"), key=lambda truck: truck.capacity)
+
+
+def capacities_text(scenario: Scenario) -> str:
+    """`truck 865, bike 77`."""
+    return ", ".join(f"{vehicle.name} {amount(vehicle.capacity)}" for vehicle in scenario.fleet)
+
+
 def in_demand_unit(scenario: Scenario, unit: str, capacities: Mapping[str, float | None]) -> Scenario:
-    """For a new table of customers, so the present rows are not converted. Sites scale as the truck does."""
+    """For a new table of customers, so the present rows are not converted. Sites scale as the largest truck does."""
     if unit in ("", scenario.demand_unit):
         return scenario
-    truck = capacities.get("truck") or scenario.truck.capacity
-    ratio = conversion(scenario.demand_unit, unit) or truck / scenario.truck.capacity
+    truck = largest_truck(scenario)
+    ratio = conversion(scenario.demand_unit, unit) or (capacities.get(truck.name) or truck.capacity) / truck.capacity
 
     def scaled(value: float) -> float:
         return float(f"{value * ratio:.6g}")
@@ -34,7 +44,7 @@ def in_demand_unit(scenario: Scenario, unit: str, capacities: Mapping[str, float
     customers, sites = scenario.customers, scenario.sites
     changes: dict[str, Any] = {
         "demand_unit": unit,
-        **{f"{name}.capacity": capacities.get(name) or scaled(scenario.get(f"{name}.capacity")) for name in VEHICLES},
+        **{scenario.key_of(v, "capacity"): capacities.get(v.name) or scaled(v.capacity) for v in scenario.fleet},
         "sites.mobile_capacity": scaled(sites.mobile_capacity),
         "sites.stationary_capacity": scaled(sites.stationary_capacity),
         "sites.rows": sites.rows and [replace(site, capacity=scaled(site.capacity)) for site in sites.rows],

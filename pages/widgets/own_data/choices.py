@@ -12,7 +12,9 @@ from streamlit.typing import UploadedFile
 from core.io.tables.formats.headers import Kind
 from core.io.tables.table_file import Table, read_table
 from core.model.scenario import Scenario
+from core.model.settings.tables import MainDepot
 from pages.widgets.own_data.capacities import in_demand_unit
+from pages.widgets.shared.fleet.changes import with_one_depot
 from pages.widgets.shared.inputs import bound
 from pages.widgets.shared.state import session
 
@@ -31,8 +33,9 @@ class Choices:
     fix_swaps: bool = False
     demand_unit: str = ""
     capacities: dict[str, float | None] = field(default_factory=dict)
-    """By vehicle, in a demand unit that the scenario's does not convert to."""
+    """By vehicle type, in a demand unit that the scenario's does not convert to."""
     depot: dict[str, float | None] = field(default_factory=dict)
+    """A place other than the first depot's replaces all depots."""
     name: str | None = None
     keep_sites: bool = False
     asked: set[str] = field(default_factory=set)
@@ -52,8 +55,10 @@ class Choices:
     def scenario(self) -> Scenario:
         """The current one with the time zone, demand unit and depot chosen here."""
         scenario = in_demand_unit(session.scenario(), self.demand_unit, self.capacities)
-        depot = {f"main_depot.{axis}": value for axis, value in self.depot.items() if self.has_depot}
-        return scenario.with_changes({"timezone": self.timezone, **depot})
+        present, lat, lon = scenario.main_depot, self.depot.get("lat"), self.depot.get("lon")
+        if lat is not None and lon is not None and (lat, lon) != (present.lat, present.lon):
+            scenario = with_one_depot(scenario, MainDepot(lat=lat, lon=lon))
+        return scenario.with_changes({"timezone": self.timezone})
 
     def read(self, file: UploadedFile) -> Table:
         """Every click runs the page again, and a large workbook takes seconds to read."""

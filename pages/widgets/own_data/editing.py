@@ -1,6 +1,6 @@
 """Editing by hand: the tables, a new site, and a site's status from the map."""
 
-from typing import get_args
+from typing import Any, get_args
 
 import pandas as pd
 import streamlit as st
@@ -12,6 +12,8 @@ from core.io.tables.table_file import Table, read_records
 from core.io.tables.table_out import Places, to_records
 from core.model.errors import InputError
 from core.model.places import Site, SiteKind, SiteStatus
+from core.model.scenario import Scenario
+from core.model.settings.fleet import ROLES
 from core.util.text import amount, markdown_text
 from pages.widgets.own_data.table_changes import rows_of, with_site_status, with_table
 from pages.widgets.shared.inputs import bound
@@ -24,7 +26,6 @@ _NUMBERS = ("lat", "lon", "demand", "weight_kg", "service_minutes", "capacity", 
 _COLUMNS = {
     "lat": st.column_config.NumberColumn(format="%.6f"),
     "lon": st.column_config.NumberColumn(format="%.6f"),
-    "access": st.column_config.SelectboxColumn(options=["bike"]),
     "kind": st.column_config.SelectboxColumn(options=get_args(SiteKind)),
     "status": st.column_config.SelectboxColumn(options=get_args(SiteStatus)),
 }
@@ -96,9 +97,10 @@ def table_editor(kind: Kind) -> None:
     scenario = session.scenario()
     rows = rows_of(scenario, kind)
     key = f"editor:{kind}:{hash(rows)}"  # new rows get a new editor, with no edits left over
+    columns = _COLUMNS | ({"access": _access_column(scenario)} if kind == "customers" else {})
     with st.form(f"{kind}:form", border=False):
         edited = st.data_editor(
-            _frame(kind, rows), num_rows="dynamic", hide_index=False, column_config=_COLUMNS, placeholder="", key=key
+            _frame(kind, rows), num_rows="dynamic", hide_index=False, column_config=columns, placeholder="", key=key
         )
         if st.form_submit_button("Apply the changes", type="primary", key=f"{kind}:apply"):
             st.session_state["applying"] = key
@@ -114,6 +116,13 @@ def table_editor(kind: Kind) -> None:
         raise InputError(*describe(table.name, faults))
     del st.session_state["applying"]
     _use(kind, table)
+
+
+def _access_column(scenario: Scenario) -> Any:
+    if not scenario.vehicles:
+        return st.column_config.SelectboxColumn(options=ROLES, help="Who may serve the customer. Blank means anyone.")
+    names = markdown_text(", ".join(dict.fromkeys([*ROLES, *(vehicle.name for vehicle in scenario.fleet)])))
+    return st.column_config.TextColumn(help=f"Who may serve the customer: {names}, joined by /. Blank means anyone.")
 
 
 def _frame(kind: Kind, rows: Places) -> pd.DataFrame:

@@ -11,7 +11,8 @@ from core.io.tables.formats.headers import Kind
 from core.io.tables.table_file import Table
 from core.model.errors import InputError
 from core.model.scenario import Scenario
-from core.util.text import amount, counted, markdown_text
+from core.util.text import counted, markdown_text
+from pages.widgets.own_data.capacities import capacities_text
 from pages.widgets.own_data.choices import Choices, choices_for
 from pages.widgets.own_data.columns import field_grid, row_filter
 from pages.widgets.own_data.questions import far_sites, place_questions, reading_questions, scenario_name, unanswered
@@ -84,8 +85,5 @@ def _with_upload(choices: Choices, table: Table) -> Scenario:
 def _consequences(before: Scenario, after: Scenario) -> list[str]:
     notes = left_behind(before, after)
     if (unit := after.demand_unit) != before.demand_unit:
-        truck, bike = amount(after.truck.capacity), amount(after.bike.capacity)
-        notes.append(
-            f"Capacities are now in {unit}: a truck carries {truck}, a bike {bike}. The sites' were scaled too."
-        )
+        notes.append(f"Capacities are now in {unit}: {capacities_text(after)}. The sites' were scaled too.")
     return notes

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import cycle
 from zoneinfo import available_timezones
 
 import streamlit as st
@@ -10,9 +11,16 @@ from core.city.demand.locality import DISTANT_KM, km_to, km_to_nearest, middle, 
 from core.io.tables.table_file import Table
 from core.io.tables.values.amounts import measures
 from core.io.tables.values.units import unit_or_label
+from core.model.scenario import Scenario
 from core.model.settings.tables import MainDepot
 from core.util.text import amount, counted, markdown_text
-from pages.widgets.own_data.capacities import VEHICLES, conversion, needs_capacities
+from pages.widgets.own_data.capacities import (
+    capacities_text,
+    conversion,
+    in_demand_unit,
+    largest_truck,
+    needs_capacities,
+)
 from pages.widgets.own_data.choices import Choices
 from pages.widgets.own_data.suggestions import doubts
 from pages.widgets.shared.state import session
@@ -48,7 +56,8 @@ def unanswered(choices: Choices, table: Table) -> list[str]:
     missing = [f"the unit of {subject}" for subject in doubts(choices, table)]
     missing += ["the time zone"] * table.needs_timezone
     missing += ["the main depot"] * ("depot" in choices.asked and not choices.has_depot)
-    if needs_capacities(session.scenario(), choices.demand_unit) and not all(map(choices.capacities.get, VEHICLES)):
+    given = all(choices.capacities.get(vehicle.name) for vehicle in session.scenario().fleet)
+    if needs_capacities(session.scenario(), choices.demand_unit) and not given:
         missing.append(f"the vehicles' capacities in {choices.demand_unit}")
     return missing
 
@@ -93,21 +102,22 @@ def _demand_unit(choices: Choices) -> None:
     )
     old, new = markdown_text(before.demand_unit), markdown_text(unit)
     if needs_capacities(before, unit):
-        st.caption(f"Capacities in {old} do not convert to {new}, so give them anew. Sites scale with the truck.")
-        for column, vehicle in zip(st.columns(2), VEHICLES, strict=True):
-            store = partial(choices.capacities.__setitem__, vehicle)
+        truck = markdown_text(largest_truck(before).name)
+        st.caption(f"Capacities in {old} do not convert to {new}, so give them anew. Sites scale with the {truck}.")
+        for vehicle, column in zip(before.fleet, cycle(st.columns(2))):
+            store = partial(choices.capacities.__setitem__, vehicle.name)
             column.number_input(
-                f"A {vehicle} carries ({new})",
+                f"One {markdown_text(vehicle.name)} carries ({new})",
                 min_value=0.001,
                 value=None,
                 step=1.0,
                 format="%.10g",
-                placeholder=f"Was {amount(before.get(f'{vehicle}.capacity'))} {before.demand_unit}",
-                **choices.bound(f"capacity:{vehicle}", choices.capacities.get(vehicle), store),
+                placeholder=f"Was {amount(vehicle.capacity)} {before.demand_unit}",
+                **choices.bound(f"capacity:{vehicle.name}", choices.capacities.get(vehicle.name), store),
             )
-    elif factor := unit != before.demand_unit and conversion(before.demand_unit, unit):
-        truck, bike = (amount(before.get(f"{vehicle}.capacity") * factor) for vehicle in VEHICLES)
-        st.caption(f"All capacities are converted from {old}: a truck carries {truck} {new}, and a bike {bike} {new}.")
+    elif unit != before.demand_unit:
+        converted = markdown_text(capacities_text(in_demand_unit(before, unit, {})))
+        st.caption(f"All capacities are converted from {old} to {new}: {converted}.")
 
 
 def place_questions(choices: Choices, table: Table) -> None:
@@ -116,7 +126,7 @@ def place_questions(choices: Choices, table: Table) -> None:
     if choices.kind != "customers" or not scenario.geographic:
         return
     centre = MainDepot(lat=table.far_centre[0], lon=table.far_centre[1]) if table.far_centre else None
-    km = km_to(scenario.main_depot, rows) if rows else 0.0
+    km = _km_from_depots(scenario, table) if rows else 0.0
     if km > DISTANT_KM or centre or choices.depot:
         choices.asked.add("depot")
         with st.container(border=True):
@@ -132,6 +142,11 @@ def place_questions(choices: Choices, table: Table) -> None:
         )
 
 
+def _km_from_depots(scenario: Scenario, table: Table) -> float:
+    """From the nearest: a table may well hold the customers of only one."""
+    return min(km_to(depot, table.rows) for depot in scenario.all_depots)
+
+
 def far_sites(table: Table) -> bool:
     return bool(table.rows) and km_to_nearest(session.scenario().sites.rows or (), table.rows) > DISTANT_KM
 
@@ -143,11 +158,15 @@ def scenario_name(choices: Choices, table: Table) -> str:
 
 def _depot(choices: Choices, table: Table, centre: MainDepot | None) -> None:
     def take(depot: MainDepot) -> None:
-        choices.depot = {"lat": round(depot.lat, 6), "lon": round(depot.lon, 6)}
+        choices.depot = {"lat": depot.lat, "lon": depot.lon}
 
-    present = session.scenario().main_depot
-    distance = f"{km_to(present, table.rows):,.0f} km" if table.rows else "far"
-    st.markdown(f"**Where is the main depot?** The present one is {distance} from these customers.")
+    scenario = session.scenario()
+    several = len(scenario.depots) > 1
+    distance = f"{_km_from_depots(scenario, table):,.0f} km" if table.rows else "far"
+    present = f"nearest of your {len(scenario.depots)} depots" if several else "present one"
+    st.markdown(f"**Where is the main depot?** The {present} is {distance} from these customers.")
+    if several:
+        st.caption("A new one replaces them all, and every truck starts there. You can add others afterwards.")
     axes = ("lat", "Latitude (° N)", 90.0), ("lon", "Longitude (° E)", 180.0)
     for column, (axis, label, limit) in zip(st.columns(2), axes, strict=True):
         store = partial(choices.depot.__setitem__, axis)
@@ -155,8 +174,12 @@ def _depot(choices: Choices, table: Table, centre: MainDepot | None) -> None:
         column.number_input(label, -limit, limit, None, 0.01, "%.10g", help="South and west are negative.", **entry)
     with st.container(horizontal=True, gap="xsmall"):
         if centre:
-            st.button("Take the customers' middle", on_click=take, args=(centre,))
-        st.button("Keep the present one", on_click=take, args=(present,))
-    if choices.has_depot and table.rows and (km := km_to(choices.scenario().main_depot, table.rows)) > DISTANT_KM:
-        st.warning(f"This depot is {km:,.0f} km from the customers.", icon=":material/warning:")
+            st.button(
+                "Take the customers' middle",
+                on_click=take,
+                args=(MainDepot(lat=round(centre.lat, 6), lon=round(centre.lon, 6)),),
+            )
+        st.button(f"Keep the present {'ones' if several else 'one'}", on_click=take, args=(scenario.main_depot,))
+    if choices.has_depot and table.rows and (km := _km_from_depots(choices.scenario(), table)) > DISTANT_KM:
+        st.warning(f"The nearest depot is {km:,.0f} km from the customers.", icon=":material/warning:")
     st.text_input("Name of the scenario", max_chars=200, **choices.bound("name", scenario_name(choices, table)))

@@ -11,6 +11,7 @@ from core.city.streets.street_data import current_districts
 from core.io.tables.formats.headers import Kind
 from core.model.places import Customer, Site, SiteStatus
 from core.model.scenario import Scenario
+from pages.widgets.shared.fleet.changes import with_one_depot
 
 _TIED_TO_A_PLACE = {
     "direct.truck_free_districts": "truck-free districts",
@@ -35,8 +36,12 @@ def with_table(scenario: Scenario, kind: Kind, rows: Sequence[Any] | None, file:
     districts = current_districts()
     away = scenario.geographic and mostly_outside(districts, rows or ())
     known = {folded(name) for name in (*(() if away else districts.names), *(row.district for row in rows or ()))}
-    changes = {"direct.truck_free_districts": [n for n in changed.direct.truck_free_districts if folded(n) in known]}
-    return changed.with_changes(changes | (_change_of_place(scenario, rows or ()) if scenario.geographic else {}))
+    banned = [name for name in changed.direct.truck_free_districts if folded(name) in known]
+    changes: dict[str, Any] = {"direct.truck_free_districts": banned}
+    changes |= _change_of_place(scenario, rows or ()) if scenario.geographic else {}
+    if "main_depot" in changes:
+        changed = with_one_depot(changed, changes.pop("main_depot"))
+    return changed.with_changes(changes)
 
 
 def _change_of_place(scenario: Scenario, customers: Sequence[Customer]) -> dict[str, Any]:
@@ -65,6 +70,8 @@ def left_behind(before: Scenario, after: Scenario) -> list[str]:
     ]
     if before.sites.rows is not None and after.sites.rows is None:
         notes.append("Generated sites have replaced yours, which lay elsewhere.")
+    if len(before.depots) > 1 and not after.depots:
+        notes.append(f"One main depot has replaced {', '.join(depot.id for depot in before.depots):.300}.")
     if before.distances.source != after.distances.source:
         notes.append("Distances are now automatic: straight lines, unless the loaded streets cover these customers.")
     return notes

@@ -30,7 +30,7 @@ COLUMN_GUIDE = {
         "weight_kg": "Its weight",
         "earliest, latest": "The delivery window, such as 09:00 and 12:00",
         "service_minutes": "Time at the door",
-        "district, access": "For truck bans; access may say bike",
+        "district, access": "For bans; access says who may serve, such as bike or trike/e-van",
     },
     "sites": _COORDINATES
     | {
@@ -113,7 +113,8 @@ def _table_in_use(kind: Kind) -> None:
         st.markdown(f"In use: **{counted(len(table.rows), kind[:-1])}**{origin}.")
         if st.button("Back to generated data", key=f"{kind}:generate", icon=":material/undo:"):
             generated = with_table(scenario, kind, None) if scenario.geographic else default_scenario()
-            moved = generated.main_depot != scenario.main_depot
-            adopt(generated, kind, [f"The main depot is that of {generated.name} again."] * moved)
+            moved = generated.all_depots != scenario.all_depots
+            note = f"The main depot is that of {generated.name} again{', for every truck' * bool(scenario.depots)}."
+            adopt(generated, kind, [note] * moved)
     if not scenario.geographic:
         st.caption("This scenario lies on a plane, so lat is read as y and lon as x.")

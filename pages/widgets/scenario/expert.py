@@ -11,6 +11,7 @@ from core.config.environment import settings
 from core.solver.effort import EFFORTS, expected_seconds
 from core.solver.method import DESTROY, FEATURES, MOVES, PRESETS, REPAIR
 from core.studies.sweeps.definitions import duration_text
+from core.util.text import markdown_text
 from pages.widgets.shared.inputs import bound
 from pages.widgets.shared.messages import guard
 from pages.widgets.shared.state import session
@@ -124,14 +125,14 @@ def _change_method(**changes: Any) -> None:
 
 
 def _exact() -> None:
-    from core.solver.exact import MAX_CUSTOMERS, MAX_SITES, exact_applies
+    from core.solver.exact import exact_obstacle
 
-    applies = exact_applies(session.problem())
+    obstacle = exact_obstacle(session.problem())
     st.toggle(
         "Use the exact model",
-        disabled=not applies,
+        disabled=bool(obstacle),
         help="A mixed-integer model in place of the search. It proves its plan optimal, if it finishes in time.",
-        **bound("exact", applies and session.effort().exact, lambda on: _change(exact=on)),
+        **bound("exact", not obstacle and session.effort().exact, lambda on: _change(exact=on)),
     )
-    if not applies:
-        st.caption(f"It takes up to {MAX_CUSTOMERS} customers and {MAX_SITES} sites, with one trip for each bike.")
+    if obstacle:
+        st.caption(markdown_text(obstacle))

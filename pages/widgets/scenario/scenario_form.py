@@ -1,30 +1,35 @@
 """The Scenario page's tabs. Each shows only the settings that act on the current scenario."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
+
 import streamlit as st
 
 from core.city.demand.locality import mostly_outside
 from core.city.streets.street_data import current_districts
 from core.model.errors import InputError
 from core.model.problem import Problem
+from core.model.settings.fleet import Role
 from core.util.text import counted
+from pages.widgets.scenario.catalogue_picker import PLACE, catalogue_picker
+from pages.widgets.scenario.fleet_table import fleet_table
+from pages.widgets.scenario.vehicle_fields import basic_fields, fleet_fields
+from pages.widgets.shared.fleet.depots import depot_fields
+from pages.widgets.shared.fleet.edits import outcome
 from pages.widgets.shared.inputs import choice, entry, fields, selection
 from pages.widgets.shared.overview import DIRECT_MODES, DISTANCES
 from pages.widgets.shared.state import session
 
 KINDS = {"both": "Both", "stationary": "Stationary", "mobile": "Mobile", "none": "None"}
 ROUNDINGS = {"none": "None", "up": "Up", "nearest": "Nearest", "tenths_down": "Down to tenths"}
-_VEHICLE = ("capacity", "fixed_cost", "cost_per_km", "co2_kg_per_km", "speed_kmh", "parking_minutes")
 
 
 def scenario_form() -> None:
-    tabs = {
-        "Customers": _customers,
-        "Sites": _sites,
-        "Trucks": _trucks,
-        "Bikes": _bikes,
-        "Direct shipment": _direct,
-        "General": _general,
-    }
+    two = {"Trucks": partial(_vehicle, "truck"), "Bikes": partial(_vehicle, "bike")}
+    vehicles: Mapping[str, Callable[[], None]] = {"Fleet": fleet_table} if session.scenario().vehicles else two
+    tabs = {"Customers": _customers, "Sites": _sites, **vehicles, "Direct shipment": _direct, "General": _general}
+    if st.session_state.get("scenario_tab", "Customers") not in tabs:  # the fleet has changed its form
+        st.session_state["scenario_tab"] = next(iter(vehicles))
     # Only the open tab is drawn: all sixty fields would slow the page down, and with it every entry.
     for tab, draw in zip(st.tabs(list(tabs), key="scenario_tab", on_change="rerun"), tabs.values(), strict=True):
         if tab.open:
@@ -64,14 +69,14 @@ def _sites() -> None:
             selection(key, ids, "None")
 
 
-def _trucks() -> None:
-    fields(*(f"truck.{name}" for name in (*_VEHICLE, "unload_minutes")))
-    entry("truck.shift")
-
-
-def _bikes() -> None:
-    fields(*(f"bike.{name}" for name in (*_VEHICLE, "max_trips", "reload_minutes")))
-    entry("bike.shift")
+def _vehicle(role: Role) -> None:
+    [vehicle] = (vehicle for vehicle in session.scenario().fleet if vehicle.role == role)
+    basic_fields(vehicle)
+    with st.expander("Limits and wages", expanded=bool(vehicle.fleet_keys), icon=":material/tune:"):
+        fleet_fields(vehicle)
+    with st.expander("Mixed fleet: add another type", icon=":material/add:"):
+        catalogue_picker("van" if role == "truck" else "trike")
+    outcome(PLACE)
 
 
 def _direct() -> None:
@@ -87,9 +92,9 @@ def _direct() -> None:
 
 
 def _general() -> None:
-    fields("name", "demand_unit")
-    st.markdown("**Main depot**")
-    fields("main_depot.lat", "main_depot.lon")
+    fields("name", "demand_unit", "co2_price")
+    st.markdown("**Depots**" if session.scenario().depots else "**Main depot**")
+    depot_fields()
     if session.scenario().geographic:
         choice("distances.source", {source: label for source, label in DISTANCES.items() if source != "plane"})
         fields("distances.detour")

@@ -8,15 +8,16 @@ from typing import Any
 import streamlit as st
 from pydantic.fields import FieldInfo
 
+from core.io.catalogue import catalogue
 from core.model.errors import InputError
-from core.model.scenario import Scenario, setting_fields
-from core.model.settings.tables import DEMAND_UNIT
+from core.model.scenario import Scenario
+from core.model.settings.fleet import ROLES
+from core.studies.comparisons.keys import declaration, type_of, unit_of
 from core.util.text import markdown_text
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.state import session
 
 ASSUMED = ":orange[\\*]"
-DECLARATIONS = dict(setting_fields())
 
 
 @dataclass
@@ -37,7 +38,7 @@ def refused() -> Refused:
 
 def refusal_notice() -> None:
     if (entries := refused()).changes:
-        names = ", ".join(str(DECLARATIONS[key].title) for key in entries.changes)
+        names = ", ".join(str(declaration(key, entries.scenario).title) for key in entries.changes)
         st.error(f"**Not applied: {names}.**\n\n{listed(entries.reason.splitlines())}", icon=":material/error:")
         st.button("Undo", icon=":material/undo:", on_click=entries.changes.clear)
 
@@ -56,16 +57,20 @@ def fields(*keys: str) -> None:
                 entry(key)
 
 
-def entry(key: str) -> None:
-    declared, value = DECLARATIONS[key], _value(key)
+def entry(key: str, **looks: Any) -> None:
+    declared = declaration(key, session.scenario())
     if isinstance(declared.default, tuple):
-        _span(key, value)
+        _span(key, entered(key))
     elif isinstance(declared.default, bool):
-        st.toggle(**_described(key), **_bound(key))
+        st.toggle(**_described(key), **_bound(key), **looks)
     elif isinstance(declared.default, str):
-        st.text_input(**_described(key), **_bound(key))
+        st.text_input(**_described(key), **_bound(key), **looks)
     else:
-        st.number_input(**_described(key), **_number_options(declared), **_bound(key))
+        st.number_input(**_described(key), **_number_options(declared), **_bound(key), **looks)
+
+
+def dropdown(key: str, options: Sequence[str], shown: str) -> None:
+    st.selectbox(options=options, **_described(key), **bound(key, shown, lambda value: apply(key, value)))
 
 
 def choice(key: str, labels: Mapping[str, str]) -> None:
@@ -75,31 +80,32 @@ def choice(key: str, labels: Mapping[str, str]) -> None:
 
 
 def selection(key: str, options: Sequence[str], placeholder: str) -> None:
-    chosen = list(_value(key))
+    chosen = list(entered(key))
     st.multiselect(
         options=list(dict.fromkeys([*options, *chosen])),
         placeholder=placeholder,
         **_described(key),
-        **bound(key, chosen, lambda names: _apply(key, tuple(names))),
+        **bound(key, chosen, lambda names: apply(key, tuple(names))),
     )
 
 
 def _span(key: str, span: tuple[str, str]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        start = bound(f"{key}.from", span[0], lambda time: _apply(key, (time, _value(key)[1])))
+        start = bound(f"{key}.from", span[0], lambda time: apply(key, (time, entered(key)[1])))
         st.text_input(**_described(key, "from"), **start)
-        st.text_input("to", **bound(f"{key}.to", span[1], lambda time: _apply(key, (_value(key)[0], time))))
+        st.text_input("to", **bound(f"{key}.to", span[1], lambda time: apply(key, (entered(key)[0], time))))
 
 
-def _value(key: str) -> Any:
+def entered(key: str) -> Any:
+    """The setting, or the entry for it that is still refused."""
     return refused().changes.get(key, session.scenario().get(key))
 
 
 def _bound(key: str) -> dict[str, Any]:
-    return bound(key, _value(key), lambda value: _apply(key, value))
+    return bound(key, entered(key), lambda value: apply(key, value))
 
 
-def _apply(key: str, value: Any) -> None:
+def apply(key: str, value: Any) -> None:
     """Apply the entry with those refused before. Failing that, it need not wait for them."""
     changes = refused().changes | {key: value}
     try:
@@ -114,24 +120,39 @@ def _apply(key: str, value: Any) -> None:
 
 
 def _described(key: str, suffix: str = "") -> dict[str, Any]:
-    declared, scenario = DECLARATIONS[key], session.scenario()
-    extra: Any = declared.json_schema_extra
-    unit = markdown_text(extra["unit"].replace(DEMAND_UNIT, scenario.demand_unit))
-    label = " ".join(filter(None, [declared.title, suffix, unit and f"({unit})", ASSUMED * extra["assumed"]]))
-    origin = " The default is our assumption, not a figure from the paper." * extra["assumed"]
-    return {"label": label, "help": f"{declared.description}{origin}\n\nIn scenario files: `{key}`"}
+    scenario = session.scenario()
+    declared, (assumed, origin) = declaration(key, scenario), _origin(key, scenario)
+    unit = markdown_text(unit_of(declared, scenario))
+    label = " ".join(filter(None, [declared.title, suffix, unit and f"({unit})", ASSUMED * assumed]))
+    spelt = markdown_text(key) if "`" in key else f"`{key}`"  # it may hold a name of the user's
+    return {"label": label, "help": f"{declared.description}{origin}\n\nIn scenario files: {spelt}"}
+
+
+def _origin(key: str, scenario: Scenario) -> tuple[bool, str]:
+    """Whether the default is our assumption, and a sentence on where it comes from."""
+    vehicle, name = type_of(key, scenario), key.rpartition(".")[2]
+    if vehicle is None or vehicle.name in ROLES:
+        extra: Any = declaration(key, scenario).json_schema_extra
+        return extra["assumed"], " The default is our assumption, not a figure from the paper." * extra["assumed"]
+    for listed_type in catalogue().values():  # by its figures, which outlast a change of name
+        figures = listed_type.figures | {"capacity": listed_type.capacity_in(scenario)}
+        alike = {each for each, value in figures.items() if getattr(vehicle, each) == value}
+        if listed_type.role == vehicle.role and {name, "co2_kg_per_km"} <= alike and 2 * len(alike) > len(figures):
+            source = listed_type.sources.get(name)
+            return not source, f" Source: {markdown_text(source)}." if source else " This figure is our assumption."
+    return False, ""
 
 
 def _number_options(declared: FieldInfo) -> dict[str, Any]:
     limits = {name: getattr(limit, name) for limit in declared.metadata for name in limit.__slots__}
-    number = float if isinstance(declared.default, float) else int
+    number = float if declared.annotation in (float, float | None) else int
     # A field knows no strict limits; the scenario refuses the limit itself.
     ends = {"ge": "min_value", "gt": "min_value", "le": "max_value", "lt": "max_value"}
     options: dict[str, Any] = {ends[name]: number(limit) for name, limit in limits.items() if name in ends}
     if declared.default is None:
-        return options | {"value": None, "placeholder": "Any number"}
+        options |= {"value": None, "placeholder": "Any number" if number is int else "No limit"}
     if number is int:
-        return options | {"step": 100 if declared.default >= 1000 else 1}
+        return options | {"step": 100 if (declared.default or 0) >= 1000 else 1}
     return options | {"format": "%.10g", "step": _step(declared)}
 
 

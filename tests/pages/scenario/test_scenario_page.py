@@ -24,8 +24,11 @@ def test_every_setting_has_a_field_with_its_unit_and_help(open_page):
     shown = widgets_of_all_tabs(open_page(PAGE, random_problem(1).scenario)) | widgets_of_all_tabs(
         open_page(PAGE, TINY)
     )
+    of_other_role = ("truck.battery_swap", "bike.supplies", "bike.zone_access", "bike.depot")
+    in_a_table = ("vehicles", "depots", "truck.depot")
     for key, declared in setting_fields():
-        if not key.endswith(("format", "timezone", ".file", ".columns", ".where", ".units", ".crs")):
+        of_a_file = key.endswith(("format", "timezone", ".file", ".columns", ".where", ".units", ".crs"))
+        if not of_a_file and key not in (*of_other_role, *in_a_table):
             assert declared.json_schema_extra["unit"].format(demand_unit="cu ft") in shown[key].label
             assert declared.description in shown[key].help
             assert ("*" in shown[key].label) == declared.json_schema_extra["assumed"]

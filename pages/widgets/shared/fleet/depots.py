@@ -1,0 +1,58 @@
+"""The main depot, or the table of depots."""
+
+from functools import partial
+
+import streamlit as st
+
+from core.model.settings.fleet import Depot
+from core.studies.comparisons.keys import AXES
+from core.util.text import markdown_text
+from pages.widgets.shared.fleet.changes import add_depot, based_at, remove_depot, rename_depot
+from pages.widgets.shared.fleet.edits import edit, outcome
+from pages.widgets.shared.inputs import bound, entry, fields
+from pages.widgets.shared.state import session
+
+PLACE = "depots"
+
+
+def depot_fields() -> None:
+    scenario = session.scenario()
+    if not scenario.depots:
+        fields("main_depot.lat", "main_depot.lon")
+    for depot in scenario.depots:
+        _row(depot, labelled=depot is scenario.depots[0], removable=len(scenario.depots) > 1)
+    st.button("Add a depot", icon=":material/add:", type="tertiary", on_click=edit, args=(PLACE, add_depot))
+    outcome(PLACE)
+    if idle := [depot.id for depot in scenario.depots if not based_at(scenario, depot.id)]:
+        tab = "Fleet" if scenario.vehicles else "Trucks"
+        st.caption(
+            f"No truck starts at {markdown_text(', '.join(idle))} yet. "
+            f"Each type of truck has one depot; choose it in the scenario's **{tab}** tab."
+        )
+
+
+def _row(depot: Depot, labelled: bool, removable: bool) -> None:
+    name, *axes, remove = st.columns([3, 3, 3, 0.7], vertical_alignment="bottom", gap="xsmall")
+    name.text_input(
+        "Depot",
+        max_chars=60,
+        label_visibility="visible" if labelled else "collapsed",
+        **bound(f"depots.{depot.id}.id", depot.id, partial(_rename, depot.id)),
+    )
+    for column, axis in zip(axes, AXES, strict=True):
+        with column:
+            entry(f"depots.{depot.id}.{axis}", label_visibility="visible" if labelled else "collapsed")
+    remove.button(
+        "",
+        icon=":material/delete:",
+        type="tertiary",
+        help=f"Remove {markdown_text(depot.id)}",
+        key=f"remove_depot:{depot.id}",
+        disabled=not removable,
+        on_click=edit,
+        args=(PLACE, remove_depot, depot.id),
+    )
+
+
+def _rename(old: str, new: str) -> None:
+    edit(PLACE, rename_depot, old, new)
