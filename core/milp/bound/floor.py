@@ -1,9 +1,12 @@
 """Distances that no leg undercuts, found without a matrix over all customers."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
+from scipy.spatial.distance import cdist
 
 from core.model.metric import EARTH_KM, Floats, GreatCircleMetric, MatrixMetric, Metric, Nodes, PlaneMetric
 from core.model.problem import Problem
@@ -41,13 +44,17 @@ class DistanceFloor:
         km = np.minimum(self._matrix[np.ix_(nodes, among)], self._matrix[np.ix_(among, nodes)].T)
         return np.sort(np.column_stack([km, np.full((len(nodes), count), np.inf)]))[:, :count]
 
-    def around(self, node: int, others: Nodes) -> Floats:
-        if self._matrix is None:
-            return np.asarray(np.linalg.norm(self._points[others] - self._points[node], axis=1))
-        return np.minimum(self._matrix[node, others], self._matrix[others, node])
+    def rows(self, nodes: Nodes, others: Nodes) -> Iterator[Floats]:
+        """Each node's distances to the others, one row at a time."""
+        points = self._points[others]
+        for node in nodes.tolist():
+            if self._matrix is None:
+                yield cdist(self._points[[node]], points)[0]
+            else:
+                yield np.minimum(self._matrix[node, others], self._matrix[others, node])
 
     def tree_shares(self, nodes: Nodes, tours: int) -> tuple[Floats, float]:
-        """Shares of the nodes' minimum spanning tree, and a cap: no path is shorter than its nodes' shares less the cap.
+        """Shares of the minimum spanning tree, and a cap: no path is shorter than its nodes' shares less the cap.
 
         As Kruskal's threshold rises to the cap, each component's members share the rise. A path that meets k
         components at some threshold has k - 1 legs above it. The cap leaves about one component for each of `tours`.
@@ -79,8 +86,8 @@ class DistanceFloor:
             mesh = Delaunay(np.vstack([flat / (np.abs(flat).max() or 1.0), FRAME]))
             sides = np.vstack([mesh.simplices[:, [0, 1]], mesh.simplices[:, [1, 2]], mesh.simplices[:, [2, 0]]])
             # The mesh leaves out a point that lies on another, and names that other.
-            pairs = np.unique(np.sort(np.vstack([sides, mesh.coplanar[:, [0, 2]]])), axis=0)
-            tails, heads = pairs[pairs[:, 1] < len(nodes)].T
+            pairs = np.sort(np.vstack([sides, mesh.coplanar[:, [0, 2]]])).astype(np.int64)
+            tails, heads = np.divmod(np.unique(pairs[pairs[:, 1] < len(nodes)] @ [len(nodes), 1]), len(nodes))
             km = np.linalg.norm(flat[tails] - flat[heads], axis=1)
         else:
             tails, heads = np.triu_indices(len(nodes), 1)

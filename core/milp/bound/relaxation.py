@@ -52,7 +52,7 @@ def lower_bound(problem: Problem, unserved_ids: Iterable[str] = ()) -> Bound:
         return Bound(0.0, 0.0)
     fixed = max(round(fixed, 6), 0.0)
     whole = max(fixed + model.program.relax(model.travel).bound, fixed)
-    joint = model.program.minimise(model.fixed + model.travel, nodes=NODES, gap=2e-4).bound
+    joint = model.program.minimise(model.fixed + model.travel, nodes=NODES, gap=5e-5).bound
     return Bound(fixed, (max(whole, joint) if math.isfinite(joint) else whole) - fixed)
 
 
@@ -129,7 +129,8 @@ class _Relaxation:
         """Trucks bring the sites all that the bikes deliver, at best from the nearest depot."""
         program, floor = self.program, self.trucks[0].work.floor
         suppliers = [pool for pool in self.trucks if pool.vehicle.supplies]
-        round_trips = [2 * floor.around(self.problem.depot_of(pool.vehicle), self.nodes) for pool in suppliers]
+        depots = np.array([self.problem.depot_of(pool.vehicle) for pool in suppliers])
+        round_trips = [2 * km for km in floor.rows(depots, self.nodes)]
         for pool, km in zip(suppliers, round_trips, strict=True):
             program.require(
                 pool.site_visits <= self._most_sites(pool.vehicle) * pool.suppliers,
@@ -150,7 +151,7 @@ class _Relaxation:
         )
 
     def _ride_from_open_sites(self, by_bike: Expression) -> None:
-        """Each order rides some radius at least, less what the sites in use save on the nearest orders that they hold."""
+        """Each order rides at least some radius, less what the sites in use save on the nearest that they hold."""
         floor, able = self.bikes[0].work.floor, np.any([pool.work.able for pool in self.bikes], axis=0)
         customers = self.customers[able]
         if not len(customers):
@@ -158,8 +159,7 @@ class _Relaxation:
         demand = self.problem.demand[customers]
         radii = np.array(RADII) * floor.nearest(customers, self.nodes).mean()
         savings = []
-        for node, size in self.sizes.items():
-            km = floor.around(node, customers)
+        for km, size in zip(floor.rows(self.nodes, customers), self.sizes.values(), strict=True):
             near = np.flatnonzero(km < radii[-1])
             near = near[np.argsort(km[near], kind="stable")]
             held = np.diff(np.minimum(np.cumsum(demand[near]), size), prepend=0.0)

@@ -21,10 +21,14 @@ def share_out(program: Program, works: list[Workload]) -> list[Amounts[Expressio
     """For each type, the sums over its customers."""
     able = np.array([work.able for work in works])
     shared = able.sum(axis=0) > 1
-    quantiles = TANGENTS if len(works) <= MANY_TYPES else FEW_TANGENTS
+    contested = [[amount[work.able & shared] for amount in work.amounts] for work in works]
+    if len(works) == 2:
+        taken = _two_ways(program, *contested)
+    else:
+        quantiles = TANGENTS if len(works) <= MANY_TYPES else FEW_TANGENTS
+        taken = [_subset_sums(program, amounts, quantiles) for amounts in contested]
     sums = []
-    for work in works:
-        parts = _subset_sums(program, [amount[work.able & shared] for amount in work.amounts], quantiles)
+    for work, parts in zip(works, taken, strict=True):
         alone = (float(amount[work.able & ~shared].sum()) for amount in work.amounts)
         sums.append(Amounts(*(part + own for part, own in zip(parts, alone, strict=True))))
 
@@ -36,6 +40,13 @@ def share_out(program: Program, works: list[Workload]) -> list[Amounts[Expressio
             if needed := float(least[theirs].sum()):
                 program.require(total(sums[index][column] for index in np.flatnonzero(group)) * (1 / needed) >= 1)
     return sums
+
+
+def _two_ways(program: Program, first: list[Floats], second: list[Floats]) -> list[list[Expression]]:
+    """Of two types, the second takes just what the first leaves, which ties each one's sums to the other's."""
+    distinct = {amount.tobytes(): amount for amount in first + second}
+    sums = dict(zip(distinct, _subset_sums(program, list(distinct.values()), TANGENTS), strict=True))
+    return [[sums[a.tobytes()] for a in first], [float(a.sum()) - sums[a.tobytes()] for a in second]]
 
 
 def _groups(works: list[Workload], able: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -51,6 +51,7 @@ class Pool:
             self.load_km >= served.load_km,
             self.km >= served.local_km,
             self.km >= served.remote_km - lost_km,
+            self.km >= self.work.shortest_km * (self._trips - self.suppliers) - lost_km,
             self.km >= self.load_km * (1 / vehicle.capacity) - lost_km,
         )
         charges = self._trips if vehicle.battery_swap else self.count

@@ -41,6 +41,8 @@ class Workload:
     able: NDArray[np.bool_]
     """False for the customers whom this type surely cannot serve."""
     amounts: Amounts[Floats]
+    shortest_km: float
+    """Of a trip that serves a customer."""
     day_minutes: float
     """The longest that one vehicle is out."""
     busy_spans: tuple[float, float]
@@ -101,7 +103,8 @@ class _Area:
         )
         span = self._span(vehicle)
         spans = span + pace * 2 * longest, span + pace * self.cap
-        return Workload(vehicle, self.floor, able, amounts, self._day(vehicle), spans)
+        shortest = 2 * float(to_home[able].min()) if able.any() else 0.0
+        return Workload(vehicle, self.floor, able, amounts, shortest, self._day(vehicle), spans)
 
     def _door(self, vehicle: VehicleType) -> Floats:
         return self.service + vehicle.parking_minutes * self.parkings
