@@ -138,12 +138,15 @@ def _fleet_faults(problem: Problem, tours: list[Tour]) -> Iterator[Violation]:
             yield Violation(Rule.SUPPLIES, f"{name} supplies a site, but its type {vehicle.name} does not supply.")
         for visit in (visit for visit in tour.visits if visit.kind == "customer"):
             customer = problem.customer(visit.node)
+            in_zone = problem.zone_bars(customer, vehicle)
+            if problem.admits(customer, vehicle) and not in_zone:
+                continue
             if vehicle.role == "truck" and problem.truck_banned[visit.node]:
                 yield Violation(Rule.TRUCK_BAN, f"{name} serves {visit.id}, who gets no truck.")
-            elif problem.zone_bars(customer, vehicle):
+            elif in_zone:
                 message = f"{name} serves {visit.id} in {customer.district}, where {vehicle.name} has no zone access."
                 yield Violation(Rule.TRUCK_BAN, message)
-            elif not problem.admits(customer, vehicle):
+            else:
                 message = f"{name}, of the type {vehicle.name}, serves {visit.id}, who admits only {customer.access}."
                 yield Violation(Rule.ACCESS, message)
     used = Counter(tour.vehicle.name for tour in tours)

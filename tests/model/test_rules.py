@@ -15,6 +15,11 @@ OWN_TRUCK = replace(ONLY_A, trucks=(truck("M"), truck("B")))
 TWO_TRIPS = replace(PLAN, bikes=(BikeRoute("M", (("A",), ("B",))),))
 BOTH_OPEN = replace(PLAN, open_sites=("M", "M2"))
 IN_CENTRE = [A, replace(B, district="Centre")]
+HEAVY = [replace(A, weight_kg=7), replace(B, weight_kg=5)]
+BY_E_VAN = replace(DIRECT_B, truck_types=("e-van",))
+TWO_BIKES = replace(PLAN, bikes=(BikeRoute("M", (("A",),)), BikeRoute("M", (("B",),))))
+MUST_WAIT = [replace(A, latest=552), replace(B, earliest=636)]
+"""The bike leaves at 09:00 to be at A in time, waits for B, and is back at 11:00."""
 
 
 def changed(**changes):
@@ -27,6 +32,18 @@ def with_site(**changes):
 
 def two_sites(location):
     return problem(sites=[replace(SITE, location=location), replace(SITE, id="M2", location=location)])
+
+
+def with_vans(second=B, **changes):
+    """A truck that names no type is the van, which comes first."""
+    vans = [{"name": name, "role": "truck", "zone_access": name == "e-van"} for name in ("van", "e-van")]
+    fleet = {"vehicles": [*vans, {"name": "trike", "role": "bike"}], "direct.truck_free_districts": ["Centre"]}
+    return problem([A, second], changes=fleet | changes)
+
+
+def reloading(**changes):
+    """Its trips are 6 and 10 km long."""
+    return changed(bike__max_trips=2, **changes)
 
 
 BROKEN = [
@@ -56,6 +73,22 @@ BROKEN = [
     (Rule.DIRECT_MODE, "the cap is 0", changed(direct__max_stops=0), DIRECT_B),
     (Rule.TRUCK_BAN, "serves B", problem([A, replace(B, access="bike")]), DIRECT_B),
     (Rule.TRUCK_BAN, "serves B", problem(IN_CENTRE, changes={"direct.truck_free_districts": ["Centre"]}), DIRECT_B),
+    (Rule.TRUCK_BAN, "van has no zone access", with_vans(IN_CENTRE[1]), DIRECT_B),
+    (Rule.ACCESS, "admits only truck", problem([A, replace(B, access="truck")]), PLAN),
+    (Rule.ACCESS, "admits only trike/e-van", with_vans(replace(B, access="trike/e-van")), DIRECT_B),
+    (Rule.UNKNOWN_ID, "no truck of the type trike", with_vans(), replace(PLAN, truck_types=("trike",))),
+    (Rule.DELIVERS, "Truck 1 serves", changed(truck__delivers=False), DIRECT_B),
+    (Rule.DELIVERS, "Bike 1 serves", changed(bike__delivers=False), PLAN),
+    (Rule.DELIVERS, "e-van does not", with_vans(IN_CENTRE[1], **{"vehicles.e-van.delivers": False}), BY_E_VAN),
+    (Rule.SUPPLIES, "Truck 1 supplies", changed(truck__supplies=False), PLAN),
+    (Rule.VEHICLE_COUNT, "2 of the type bike; there are 1", changed(bike__count=1), TWO_BIKES),
+    (Rule.VEHICLE_COUNT, "1 of the type e-van; there are 0", with_vans(**{"vehicles.e-van.count": 0}), BY_E_VAN),
+    (Rule.PAYLOAD, "Bike 1 carries 12 kg", problem(HEAVY, changes={"bike.max_kg": 11.9}), PLAN),
+    (Rule.PAYLOAD, "Truck 1 carries 12 kg", problem(HEAVY, changes={"truck.max_kg": 11.9}), DIRECT_B),
+    (Rule.RANGE, "Truck 1 drives 10.0 km", changed(truck__range_km=9.9), PLAN),
+    (Rule.RANGE, "Bike 1 drives 16.0 km", reloading(bike__range_km=15.9), TWO_TRIPS),
+    (Rule.RANGE, "Bike 1 drives 10.0 km", reloading(bike__range_km=9.9, bike__battery_swap=True), TWO_TRIPS),
+    (Rule.MAX_HOURS, "Bike 1 is out for 2.00 h", problem(MUST_WAIT, changes={"bike.max_hours": 1.99}), PLAN),
     (Rule.OFF_NETWORK, "B: in a lake", replace(problem(), off_network={"B": "in a lake"}), PLAN),
     (Rule.STATED_COST, "costs 927.64", problem(), replace(PLAN, cost=927.0)),
 ]
@@ -81,6 +114,18 @@ KEPT = {
         problem(IN_CENTRE, changes={"direct.truck_free_districts": ["Centre"]}),
         PLAN,
     ),
+    "a truck has zone access": (with_vans(IN_CENTRE[1]), BY_E_VAN),
+    "access names the type": (with_vans(replace(B, access="trike/e-van")), BY_E_VAN),
+    "a truck that does not deliver supplies": (changed(truck__delivers=False), PLAN),
+    "every vehicle is in use": (changed(bike__count=2, truck__count=1), TWO_BIKES),
+    "the payload holds for each trip": (
+        problem(HEAVY, changes={"bike.max_kg": 7, "bike.max_trips": 2, "truck.max_kg": 12}),
+        TWO_TRIPS,
+    ),
+    "the range is used up": (reloading(bike__range_km=16, truck__range_km=10), TWO_TRIPS),
+    "each trip has a fresh battery": (reloading(bike__range_km=10, bike__battery_swap=True), TWO_TRIPS),
+    "the day is as long as it may be": (problem(MUST_WAIT, changes={"bike.max_hours": 2}), PLAN),
+    "leaving later shortens the day": (problem([A, MUST_WAIT[1]], changes={"bike.max_hours": 56 / 60}), PLAN),
     "the stated cost is rounded to cents": (problem(), replace(PLAN, cost=927.64)),
     "an unserved customer is listed": (problem(), replace(ONLY_A, unserved=(Unserved("B", "too big"),))),
 }
@@ -105,3 +150,10 @@ def test_the_limit_itself_is_allowed(name):
 def test_all_violations_are_listed_together():
     found = evaluate(changed(bike__capacity=5), Plan(bikes=ONLY_A.bikes))
     assert {violation.rule for violation in found.violations} == {Rule.VEHICLE_CAPACITY, Rule.SUPPLY, Rule.SERVED_ONCE}
+
+
+@pytest.mark.parametrize(("latest", "minutes"), [(552, 120), (582, 90), (900, 56)])
+def test_wages_pay_only_for_the_waiting_that_a_later_start_cannot_save(latest, minutes):
+    case = problem([replace(A, latest=latest), MUST_WAIT[1]], changes={"bike.cost_per_hour": 30, "co2_price": 100})
+    co2_kg = 10 * 0.597 + 12 * 0.079
+    assert evaluate(case, PLAN).cost == pytest.approx(927.64 + minutes / 2 + co2_kg / 10)
