@@ -6,12 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from core.construction.facility_location import construct
-from core.construction.reachability import candidate_sites, preprocess
+from core.construction.reachability import Reachability, candidate_sites, preprocess
+from core.construction.stationary import cheapest_stationary
 from core.milp.exact.model import ExactModel
 from core.milp.program import Deadline, Outcome
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
+from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.routes import to_plan
 from core.solver.reasons.explain import explained
@@ -19,7 +21,10 @@ from core.solver.result import Result
 
 MAX_CUSTOMERS = 12
 MAX_SITES = 10
+MAX_TYPES = 6
 GAP = 1e-7
+UNSUPPORTED = {"max_trips": 1, "cost_per_hour": 0, "max_hours": None}
+"""The keys of a vehicle that must keep these values."""
 
 
 @dataclass(frozen=True)
@@ -39,24 +44,44 @@ class ExactResult(Result):
         return f"The exact model ended before its proof was complete.{known}"
 
 
+def exact_obstacle(problem: Problem) -> str:
+    """Why the exact model cannot take this problem, and the remedy; blank if it can."""
+    for count, most, noun in (
+        (len(problem.customers), MAX_CUSTOMERS, "customers"),
+        (len(candidate_sites(problem)), MAX_SITES, "sites"),
+        (len(problem.vehicles), MAX_TYPES, "vehicle types"),
+    ):
+        if count > most:
+            return (
+                f"The exact model takes up to {most} {noun}, and the scenario has {count:,}. "
+                "Use the search, or make the scenario smaller."
+            )
+    keys = [
+        problem.scenario.key_of(vehicle, key)
+        for vehicle in problem.vehicles
+        for key, plain in UNSUPPORTED.items()
+        if getattr(vehicle, key) != plain and vehicle.count != 0
+    ]
+    if keys:
+        return (
+            f"The exact model does not support {', '.join(keys)}: it knows no reloads, wages or longest day. "
+            f"Use the search, or leave {'that key' if len(keys) == 1 else 'those keys'} out."
+        )
+    return ""
+
+
 def exact_applies(problem: Problem) -> bool:
-    small = len(problem.customers) <= MAX_CUSTOMERS and len(candidate_sites(problem)) <= MAX_SITES
-    return small and problem.bike.max_trips == 1
+    return not exact_obstacle(problem)
 
 
 def solve_exact(
     problem: Problem, time_limit: float | None = None, should_stop: Callable[[], bool] | None = None
 ) -> ExactResult:
     """Serve the most customers, then pay the least. If cut short it still returns a feasible plan, unproven."""
-    if not exact_applies(problem):
-        raise InputError(
-            f"The exact model takes up to {MAX_CUSTOMERS} customers and {MAX_SITES} sites, with bike.max_trips = 1. "
-            "Use the search, or make the scenario smaller."
-        )
+    if obstacle := exact_obstacle(problem):
+        raise InputError(obstacle)
     began, deadline, reach = time.perf_counter(), Deadline(time_limit), preprocess(problem)
-    by_bike, by_truck = (reach.customers[able[reach.customers]].tolist() for able in (reach.by_bike, reach.by_truck))
-    model = ExactModel(reach.data, reach.sites.tolist(), by_bike, by_truck)
-    plans = [to_plan(problem, *construct(reach, reach.customers, 1, by_kmeans=True))]
+    model, plans = ExactModel(reach.data, reach.allowed), [_fallback(reach)]
 
     # Mostly the construction serves everyone who can be reached, which settles the first question.
     served, widest, cheapest = len(reach.customers), Outcome(optimal=True), Outcome()
@@ -85,6 +110,16 @@ def solve_exact(
         optimal=proven,
         bound=min(max(cheapest.bound, 0.0), evaluation.cost) if bounded else 0.0,
     )
+
+
+def _fallback(reach: Reachability) -> Plan:
+    """A feasible plan. The construction knows only two vehicles in any number, so this may serve nobody."""
+    problem = reach.problem
+    if problem.two_vehicles:
+        plan = to_plan(problem, *construct(reach, reach.customers, 1, by_kmeans=True))
+        if evaluate(problem, plan).feasible:
+            return plan
+    return to_plan(problem, [], cheapest_stationary(reach))
 
 
 def _rank(evaluation: Evaluation) -> tuple[bool, int, float]:

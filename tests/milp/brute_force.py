@@ -1,12 +1,25 @@
 """The optimum of a tiny problem by trying everything. It shares nothing with the models but the problem itself."""
 
 import math
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations, pairwise, permutations, product
+from typing import NamedTuple
 
 import numpy as np
 
-from core.model.problem import DEPOT
+from core.model.plan import Plan
+from core.model.routes import Route, to_plan
+
+DIRECT = -1
+SLACK = 1e-9
+NO_VEHICLE = {(): (0.0, ())}
+"""Such tables give the cheapest cost and routes for each multiset of the types that have a count."""
+
+
+class Optimum(NamedTuple):
+    unserved: list[str]
+    cost: float
+    plan: Plan
 
 
 def partitions(items):
@@ -19,71 +32,132 @@ def partitions(items):
             yield [*rest[:index], (items[0], *part), *rest[index + 1 :]]
 
 
+def cheapest(entries):
+    table = {}
+    for counted, cost, routes in entries:
+        if cost < table.get(counted, (math.inf,))[0]:
+            table[counted] = cost, routes
+    return table
+
+
 class BruteForce:
     def __init__(self, problem):
-        self.problem = problem
+        self.problem, self.vehicles = problem, problem.vehicles
         nodes = np.arange(problem.node_count)
-        self.truck_km, self.bike_km = (m.block(nodes, nodes) for m in (problem.truck_metric, problem.bike_metric))
+        self.km = [problem.metric(vehicle).block(nodes, nodes).tolist() for vehicle in self.vehicles]
         self.one_bike, self.bikes, self.one_truck = cache(self.one_bike), cache(self.bikes), cache(self.one_truck)
+        self.load, self.truck_tour = cache(self.load), cache(self.truck_tour)
 
     def load(self, customers):
-        return sum(self.problem.demand[customer] for customer in customers)
+        people = [self.problem.customer(node) for node in customers]
+        return sum(person.demand for person in people), sum(person.weight_kg for person in people)
+
+    def holds(self, vehicle, customers):
+        demand, weight = self.load(customers)
+        return demand <= vehicle.capacity + SLACK and weight <= (vehicle.max_kg or math.inf) + SLACK
+
+    def may_call(self, vehicle, node):
+        problem = self.problem
+        if node < problem.first_customer:
+            return vehicle.supplies
+        person = problem.customer(node)
+        in_zone = vehicle.role == "truck" and person.district in problem.direct.truck_free_districts
+        admitted = not person.access or {vehicle.role, vehicle.name} & set(person.access.split("/"))
+        return vehicle.delivers and admitted and (vehicle.zone_access or not in_zone)
+
+    def minutes_out(self, vehicle, route, legs):
+        """Leaving later never lengthens a day, so the latest departure that keeps all windows is a best one."""
+        problem, home, (start, end) = self.problem, route[0], vehicle.shift_minutes
+        if vehicle.role == "bike":
+            start, end = max(start, problem.site(home).ready), min(end, problem.site(home).closes)
+        halts = []
+        for (before, node), km in zip(pairwise(route), legs, strict=True):
+            way = km * 60 / vehicle.speed_kmh
+            if node == home:
+                halts.append((way, 0, end, vehicle.reload_minutes * (len(halts) < len(legs) - 1)))
+            elif node < problem.first_customer:
+                site = problem.site(node)
+                halts.append((way, site.opens, site.ready - vehicle.unload_minutes, vehicle.unload_minutes))
+            else:
+                person, moved = problem.customer(node), problem.address[before] != problem.address[node]
+                way += vehicle.parking_minutes * moved
+                halts.append((way, person.earliest, person.latest, person.service_minutes))
+        leaves = math.inf
+        for way, _, latest, stay in reversed(halts):
+            leaves = min(leaves - stay, latest) - way
+        clock = leaves = max(start, min(leaves, max(earliest for _, earliest, _, _ in halts)))
+        for way, earliest, latest, stay in halts:
+            if (clock := max(clock + way, earliest)) > latest + SLACK:
+                return math.inf
+            clock += stay
+        return clock - leaves
 
     def drive(self, route):
-        """The cost of one vehicle's day, from home to home."""
-        problem, home = self.problem, route[0]
-        vehicle, km = (problem.truck, self.truck_km) if home == DEPOT else (problem.bike, self.bike_km)
-        clock, end = vehicle.shift_minutes
-        if home != DEPOT:
-            clock, end = max(clock, problem.site(home).ready), min(end, problem.site(home).closes)
-        for before, node in pairwise(route):
-            clock += km[before, node] * 60 / vehicle.speed_kmh
-            if node == home:
-                if clock > end:
-                    return math.inf
-                clock += problem.bike.reload_minutes
-            elif node < problem.first_customer:
-                clock = max(clock, problem.site(node).opens) + vehicle.unload_minutes
-                if clock > problem.site(node).ready:
-                    return math.inf
-            else:
-                customer, moved = problem.customer(node), problem.address[before] != problem.address[node]
-                clock = max(clock + vehicle.parking_minutes * moved, customer.earliest)
-                if clock > customer.latest:
-                    return math.inf
-                clock += customer.service_minutes
-        return vehicle.fixed_cost + vehicle.cost_per_km * sum(km[leg] for leg in pairwise(route))
+        """The cost of one vehicle's day, loads aside."""
+        vehicle, nodes = self.vehicles[route.vehicle_type], (*route.nodes, route.home)
+        legs, charge = [self.km[route.vehicle_type][a][b] for a, b in pairwise(nodes)], 0.0
+        for node, km in zip(nodes[1:], legs, strict=True):
+            if (charge := charge + km) > (vehicle.range_km or math.inf) + SLACK:
+                return math.inf
+            charge *= not (node == route.home and vehicle.battery_swap)
+        hours = self.minutes_out(vehicle, nodes, legs) / 60
+        if math.isinf(hours) or hours > (vehicle.max_hours or math.inf) + SLACK:
+            return math.inf
+        per_km = vehicle.cost_per_km + vehicle.co2_kg_per_km / 1000 * self.problem.scenario.co2_price
+        return vehicle.fixed_cost + per_km * sum(legs) + vehicle.cost_per_hour * hours
+
+    def types(self, role, stops):
+        for index, vehicle in enumerate(self.vehicles):
+            if vehicle.role == role and vehicle.count != 0 and all(self.may_call(vehicle, stop) for stop in stops):
+                yield index, vehicle
+
+    def entry(self, route):
+        counted = () if self.vehicles[route.vehicle_type].count is None else (route.vehicle_type,)
+        return counted, self.drive(route), (route,)
+
+    def together(self, tables):
+        def pairs(first, second):
+            for (a, (cost, routes)), (b, (more, others)) in product(first.items(), second.items()):
+                if all((a + b).count(index) <= self.vehicles[index].count for index in b):
+                    yield tuple(sorted(a + b)), cost + more, routes + others
+
+        return reduce(lambda first, second: cheapest(pairs(first, second)), tables, NO_VEHICLE)
+
+    def split(self, items, one_vehicle):
+        tables = (self.together(map(one_vehicle, parts)) for parts in partitions(items))
+        return cheapest((counted, *best) for table in tables for counted, best in table.items())
 
     def one_bike(self, site, customers):
-        bike, best = self.problem.bike, math.inf
-        for order, reloads in product(permutations(customers), range(bike.max_trips)):
-            for cuts in combinations(range(1, len(order)), reloads):
+        entries = []
+        for (index, bike), order in product(self.types("bike", customers), permutations(customers)):
+            for cuts in (c for reloads in range(bike.max_trips) for c in combinations(range(1, len(order)), reloads)):
                 trips = [order[a:b] for a, b in pairwise((0, *cuts, len(order)))]
-                if all(self.load(trip) <= bike.capacity + 1e-9 for trip in trips):
-                    best = min(best, self.drive([site, *(node for trip in trips for node in (*trip, site))]))
-        return best
+                if all(self.holds(bike, trip) for trip in trips):
+                    entries.append(self.entry(Route.of_trips(index, site, trips)))
+        return cheapest(entries)
 
     def bikes(self, site, customers):
-        if self.load(customers) > self.problem.site(site).capacity + 1e-9:
-            return math.inf
-        return min(sum(self.one_bike(site, part) for part in parts) for parts in partitions(customers))
+        if self.load(customers)[0] > self.problem.site(site).capacity + SLACK:
+            return {}
+        return self.split(customers, lambda part: self.one_bike(site, part))
 
-    def one_truck(self, stops):
-        problem, direct = self.problem, self.problem.direct
-        customers = [stop for stop in stops if stop >= problem.first_customer]
-        if direct.mode == "supply_trucks" and (len(customers) == len(stops) or len(customers) > direct.max_stops):
-            return math.inf
-        return min(self.drive([DEPOT, *order, DEPOT]) for order in permutations(stops))
+    def truck_tour(self, index, stops):
+        named = [depot.id for depot in self.problem.depots]
+        depot = named.index(self.vehicles[index].depot or named[0])
+        return min(self.entry(Route(index, depot, order)) for order in permutations(stops))
+
+    def one_truck(self, stops, orders):
+        direct, doors = self.problem.direct, sum(stop >= self.problem.first_customer for stop in stops)
+        if direct.mode == "supply_trucks" and (doors == len(stops) or doors > direct.max_stops):
+            return {}
+        fitting = (index for index, truck in self.types("truck", stops) if self.holds(truck, orders))
+        return cheapest(self.truck_tour(index, stops) for index in fitting)
 
     def trucks(self, drops):
-        def cost(stops):
-            fits = sum(drops[stop] for stop in stops) <= self.problem.truck.capacity + 1e-9
-            return self.one_truck(stops) if fits else math.inf
-
-        return min(sum(map(cost, parts)) for parts in partitions(sorted(drops)))
+        return self.split(sorted(drops), lambda stops: self.one_truck(stops, sum((drops[s] for s in stops), ())))
 
     def openings(self):
-        problem, sites = self.problem, range(1, self.problem.first_customer)
+        problem, sites = self.problem, range(self.problem.first_site, self.problem.first_customer)
         for size in range(len(sites) + 1):
             for nodes in combinations(sites, size):
                 opened = [problem.site(node) for node in nodes]
@@ -96,24 +170,27 @@ class BruteForce:
                 ):
                     yield nodes, sum(site.cost for site in opened)
 
-    def cost_of_serving(self, customers):
-        problem, best = self.problem, math.inf
+    def serving(self, customers):
+        """The cost, the routes and the open sites."""
+        best = math.inf, (), ()
+        by_truck = [self.problem.direct.mode != "off" and any(self.types("truck", [c])) for c in customers]
         for sites, rent in self.openings():
-            by_truck = [problem.direct.mode != "off" and not problem.truck_banned[c] for c in customers]
-            for homes in product(*((*sites, DEPOT) if allowed else sites for allowed in by_truck)):
+            for homes in product(*((*sites, DIRECT) if allowed else sites for allowed in by_truck)):
                 based = {h: tuple(c for c, home in zip(customers, homes, strict=True) if home == h) for h in homes}
-                drops = {customer: problem.demand[customer] for customer in based.pop(DEPOT, ())}
-                cost = rent + sum(self.bikes(*entry) for entry in based.items())
-                if cost < best:
-                    best = min(best, cost + self.trucks(drops | {s: self.load(c) for s, c in based.items()}))
+                drops = {customer: (customer,) for customer in based.pop(DIRECT, ())} | based
+                bikes = self.together(self.bikes(*entry) for entry in based.items())
+                if bikes and rent + min(bikes.values())[0] < best[0]:
+                    for cost, routes in self.together([bikes, self.trucks(drops)]).values():
+                        best = min(best, (rent + cost, routes, sites))
         return best
 
 
 def optimum(problem):
-    """The ids left unserved and the cost, serving as many as possible. None if the rules on sites admit no plan."""
+    """The cheapest plan that serves as many as possible. None if the rules on sites admit no plan."""
     force, everyone = BruteForce(problem), range(problem.first_customer, problem.node_count)
     for size in range(len(everyone), -1, -1):
-        cost, served = min((force.cost_of_serving(subset), subset) for subset in combinations(everyone, size))
+        cost, routes, sites = min(map(force.serving, combinations(everyone, size)))
         if cost < math.inf:
-            return [problem.customer(node).id for node in everyone if node not in served], cost
+            plan = to_plan(problem, list(routes), sites)
+            return Optimum([entry.id for entry in plan.unserved], cost, plan)
     return None

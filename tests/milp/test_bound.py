@@ -1,25 +1,29 @@
 import csv
 import math
 from dataclasses import replace
+from itertools import combinations, pairwise, permutations
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from core.city.build import build_problem
 from core.io.scenario.scenario_file import read_scenario
-from core.milp.bound.relaxation import Bound, lower_bound
 from core.milp.bound.floor import DistanceFloor
+from core.milp.bound.relaxation import Bound, lower_bound
 from core.model.evaluator import evaluate
 from core.model.metric import GreatCircleMetric, PlaneMetric
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop
 from core.model.scenario import TRUCKS_ONLY
-from tests.builders import plane_problem, random_problem
+from core.solver.options import SolveOptions
+from core.solver.solve import solve
+from tests.builders import mixed_fleet_problem, plane_problem, random_problem
 from tests.milp.brute_force import optimum
-from tests.milp.cases import awkward_problem
+from tests.milp.cases import MODES, awkward_problem
 
 MUNICH = Path(__file__).parents[2] / "benchmarks/cases/munich-2000/scenario.toml"
 
@@ -89,6 +93,54 @@ def test_the_floor_of_straight_lines_is_tight():
     assert isinstance(metric, GreatCircleMetric)
     floor, true = DistanceFloor(problem, metric).nearest(nodes, others, 2), np.sort(metric.block(nodes, others))[:, :2]
     assert floor == pytest.approx(true, rel=1e-6)
+
+
+@pytest.mark.parametrize("shape", ["scattered", "in a line", "at three addresses", "at one address"])
+def test_no_path_is_shorter_than_its_shares_of_the_spanning_tree(shape):
+    points = np.random.default_rng(0).uniform(0, 9, (6, 2))
+    points = {"in a line": points[:, [0, 0]], "at three addresses": points[[0, 1, 2] * 2]}.get(shape, points)
+    points = points[[0] * 6] if shape == "at one address" else points
+    problem = plane_problem([Customer(f"C{i}", *point) for i, point in enumerate(points.tolist())], [])
+    nodes = np.arange(1, 7)
+    km, floor = problem.truck_metric.block(nodes, nodes), DistanceFloor(problem, problem.truck_metric)
+    for tours in (1, 3):
+        shares, cap = floor.tree_shares(nodes, tours)
+        for stops in (stops for size in range(1, 7) for stops in combinations(range(6), size)):
+            shortest = min(sum(km[leg] for leg in pairwise(order)) for order in permutations(stops))
+            assert shares[list(stops)].sum() - cap <= shortest + 1e-9
+    shares, cap = floor.tree_shares(nodes, 1)
+    assert shares.sum() - cap == pytest.approx(minimum_spanning_tree(km + 1).sum() - 5)
+
+
+def vans(customers, *types, **changes):
+    fleet = [{"role": "truck", "fixed_cost": 50, "cost_per_km": 0} | each for each in types]
+    return plane_problem(customers, [], {"direct.mode": "any_truck", "vehicles": fleet} | changes)
+
+
+def test_wages_and_co2_are_bounded_exactly_for_one_customer():
+    problem = vans([Customer("C", 3, 4)], {"name": "van", "cost_per_hour": 30}, co2_price=100)
+    bound = lower_bound(problem)
+    assert (bound.fixed, bound.travel) == pytest.approx((50, (24 + 3 + 4) / 2 + 10 * 0.0597))
+
+
+@pytest.mark.parametrize(
+    ("limit", "cost"), [({}, 50), ({"max_kg": 25}, 200), ({"max_hours": 1}, 150), ({"max_kg": 25, "count": 1}, 550)]
+)
+def test_a_limit_of_the_cheap_type_raises_the_bound(limit, cost):
+    customers = [Customer(f"C{i}", 0, 1, service_minutes=15, weight_kg=10) for i in range(10)]
+    problem = vans(customers, {"name": "cheap"} | limit, {"name": "dear", "fixed_cost": 550})
+    assert lower_bound(problem).total == pytest.approx(cost)
+
+
+def test_a_customer_whom_no_type_can_serve_leaves_no_bound():
+    assert lower_bound(vans([Customer("C", 3, 4)], {"name": "van", "range_km": 9})).total == 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_searchs_plan_for_a_mixed_fleet_is_above_the_bound_but_not_far(seed):
+    problem = mixed_fleet_problem(seed, 30, changes={"direct.mode": MODES[seed % 3]}, asymmetric=seed < 3)
+    result = solve(problem, SolveOptions(iterations=600))
+    assert result.cost / 3 < lower_bound(problem, [entry.id for entry in result.plan.unserved]).total <= result.cost
 
 
 def test_excess():

@@ -3,8 +3,8 @@ import pytest
 from core.milp.bound.relaxation import lower_bound
 from core.model.errors import InputError
 from core.model.places import Customer, Site
-from core.solver.exact import exact_applies, solve_exact
-from tests.builders import plane_problem, random_problem
+from core.solver.exact import exact_applies, exact_obstacle, solve_exact
+from tests.builders import mixed_fleet_problem, plane_problem, random_problem
 from tests.milp.brute_force import optimum
 from tests.milp.cases import awkward_problem
 
@@ -41,9 +41,29 @@ def test_cut_short_it_gives_a_feasible_plan_and_claims_no_proof(limit):
     assert max(result.bound, lower_bound(problem).total) <= result.cost
 
 
-@pytest.mark.parametrize("size", [{"customers": 13}, {"locations": 6}, {"changes": {"bike.max_trips": 2}}])
-def test_what_it_cannot_solve_is_refused(size):
+def test_cut_short_it_keeps_the_limits_that_the_construction_does_not_know():
+    result = solve_exact(random_problem(4, customers=12, changes={"bike.count": 1, "truck.count": 1}), 1e-6)
+    assert result.evaluation.feasible
+    assert not result.optimal
+
+
+@pytest.mark.parametrize(
+    ("size", "words"),
+    [
+        ({"customers": 13}, "12 customers"),
+        ({"locations": 6}, "10 sites"),
+        ({"changes": {"bike.max_trips": 2}}, "support bike.max_trips:"),
+        ({"changes": {"truck.max_hours": 8, "bike.cost_per_hour": 20}}, "truck.max_hours, bike.cost_per_hour:"),
+    ],
+)
+def test_what_it_cannot_solve_is_refused_by_name(size, words):
     problem = random_problem(1, **size)
     assert not exact_applies(problem)
-    with pytest.raises(InputError, match="Use the search"):
+    with pytest.raises(InputError, match=f"{words}.*Use the search"):
         solve_exact(problem)
+
+
+def test_a_key_is_named_with_its_type():
+    assert "vehicles.van.max_hours" in exact_obstacle(mixed_fleet_problem(1, 5))
+    vans = [{"name": f"van{i}", "role": "truck"} for i in range(7)]
+    assert "6 vehicle types" in exact_obstacle(plane_problem([Customer("C", 1, 1)], [], {"vehicles": vans}))

@@ -10,6 +10,7 @@ from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
 from tests.builders import plane_problem, with_one_way_streets
+from tests.model.fleets import fleet_problem, seeds
 
 # Few distinct coordinates, so that addresses repeat.
 coordinates = st.sampled_from([0.0, 1.0, 2.5, 4.0, 9.0])
@@ -57,6 +58,16 @@ def test_any_scenario_gives_a_valid_plan_or_a_clear_reason(problem, preset):
     except InputError as error:
         assert "sites.stationary_count" in str(error)
         return
+    assert_sound(result)
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_any_fleet_gives_a_valid_plan(seed):
+    assert_sound(solve(fleet_problem(seed, 1 + seed % 14), SolveOptions(iterations=300)))
+
+
+def assert_sound(result):
     assert result.evaluation.violations == ()
     assert all(len(entry.reason) > 20 for entry in result.plan.unserved)
     assert result.history[-1].cost == result.plan.cost

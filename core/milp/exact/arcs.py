@@ -1,4 +1,4 @@
-"""The arcs of one kind of vehicle in the exact model, with the flows and clocks that make them tours."""
+"""The arcs of one type of vehicle in the exact model, with the flows and clocks that make them tours."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -47,11 +47,13 @@ class Arcs:
         for stop, visits in visited.items():
             program.require(total(self.driven[arc] for arc in self._into[stop]) == visits, self.leaving(stop) == visits)
         # A whole number of vehicles is the best thing to branch on.
-        self.vehicles = program.integer(len(visited))
+        self.vehicles = program.integer(min(len(visited), vehicle.available))
         program.require(self.vehicles == total(self.leaving(home) for home in homes))
         self.cost = weighted((driven, vehicle.cost_per_km * km[arc]) for arc, driven in self.driven.items())
         self.cost += float(vehicle.fixed_cost) * self.vehicles
         self._keep_time()
+        if np.isfinite(vehicle.range_km):
+            self._keep_range({arc: km[arc] / vehicle.range_km for arc in self.driven})
 
     def leaving(self, node: int) -> Expression:
         return total(self.driven[arc] for arc in self._out_of[node])
@@ -72,6 +74,14 @@ class Arcs:
         for stop in self.visited:
             onward = total(aboard[arc] for arc in self._out_of[stop] if arc in aboard)
             self._program.require(total(aboard[arc] for arc in self._into[stop]) - onward == drops.get(stop, 0.0))
+
+    def _keep_range(self, shares: Mapping[Arc, float]) -> None:
+        """A charge is carried like a load: each stop takes the leg that leads to it, and the last the way home too."""
+        drops = {}
+        for stop in self.visited:
+            legs = self._into[stop] + [arc for arc in self._out_of[stop] if arc[1] in self.homes]
+            drops[stop] = weighted((self.driven[arc], shares[arc]) for arc in legs)
+        self.carry(drops, 1.0)
 
     def _keep_time(self) -> None:
         """Service starts within its window, after the drive from the stop before, and in time to get home."""
