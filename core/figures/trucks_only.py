@@ -13,7 +13,8 @@ def plans_table(scenario: Scenario, plans: Mapping[str, Evaluation]) -> TextTabl
     """A row for each named plan. All draw on the scenario's types."""
     figures = {label: kpis(evaluation) for label, evaluation in plans.items()}
     paid = [name for name in OPTIONAL_COSTS if name not in unpaid(figures.values())]
-    names = ("cost", *paid, "cost_per_stop", "co2_kg", "truck_km", "trucks", "bikes", "sites", "unserved")
+    counts = () if scenario.vehicles else ("trucks", "bikes")
+    names = ("cost", *paid, "cost_per_stop", "co2_kg", "truck_km", *counts, "sites", "unserved")
     header = ["Plan", *(KPI_SPECS[name].label for name in names)]
     rows = [[label, *(figures[label].text(name) for name in names)] for label in plans]
     if not scenario.vehicles:

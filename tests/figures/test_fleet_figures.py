@@ -5,7 +5,7 @@ import pytest
 from core.figures.charts.compare_charts import comparison_charts
 from core.figures.charts.plan_charts import cost_split, utilisation_spread
 from core.figures.charts.timeline import timeline, timeline_pages
-from core.figures.fleet_summary import fleet_text, type_table
+from core.figures.fleet_summary import fleet_text, type_cost_table, type_table
 from core.figures.maps.plan_layers import plan_map_spec
 from core.figures.maps.scenario_layers import scenario_map_spec
 from core.figures.reports.assumptions import ASSUMED, assumption_tables
@@ -13,6 +13,7 @@ from core.figures.reports.compare_report import comparison_report
 from core.figures.reports.plan_report import plan_report
 from core.figures.summary import reason_lines
 from core.figures.trucks_only import plans_table, why_trucks_win
+from core.io.catalogue import catalogue
 from core.model.kpis import kpis
 from core.studies.comparisons.comparison import Comparison
 from tests.figures import plans
@@ -56,9 +57,19 @@ def test_the_type_table_counts_against_what_is_available():
     table = {row[0]: dict(zip(header, row, strict=True)) for row in rows}
     van = run.result.evaluation.tours[1]
     assert [row["In use"] for row in table.values()] == ["1 of 2", "1", "0 of 3", "1", "1"]
-    assert (table["van"]["Wages"], table["van"]["Cost"]) == (f"€{30 * van.hours:.0f}", f"€{van.cost:.0f}")
-    assert (table[ODD_TYPE]["Trips"], table[ODD_TYPE]["Orders"], table["e-van"]["Cost"]) == ("2", "3", "")
+    costs = dict(zip((found := type_cost_table(run.scenario, run.result.evaluation))[0], found[1][1], strict=True))
+    assert (costs["Type"], costs["Wages"], costs["Cost"]) == ("van", f"€{30 * van.hours:.0f}", f"€{van.cost:.0f}")
+    assert (table[ODD_TYPE]["Trips"], table[ODD_TYPE]["Orders"], table["e-van"]["Orders"]) == ("2", "3", "")
     assert fleet_text(run.scenario, run.result.evaluation) == f"1 × lorry, 1 × van, 1 × trike, 1 × {ODD_TYPE}"
+
+
+def test_a_vehicle_at_its_payload_does_not_look_empty():
+    run = fleet_run({"customers.rows": [replace(order, weight_kg=190) for order in plans.CUSTOMERS]})
+    header, rows = type_table(run.scenario, run.result.evaluation)
+    assert [row[header.index("Utilisation")] for row in rows if row[0] in ("van", "trike")] == [
+        "1%",
+        "8% (95% by weight)",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +102,7 @@ def test_a_comparison_matches_types_by_name():
     assert comparison.sentence(1).endswith(" Vehicles by type: van −1, e-van +1.")
     assert ["van", "Vehicles", "1", "0 · −1 (−100.0%)"] in comparison.type_table()[1]
     tidy = {(row["run"], row["kpi"]): (row["value"], row["change"]) for row in comparison.tidy_rows()}
-    assert tidy["Electric", "types.e-van.orders"] == (1, 1)
+    assert tidy["Electric", "vehicles.e-van.orders"] == (1, 1)
     bars = {chart.title: chart.figure for chart in comparison_charts(comparison)}["CO₂ by type"].data
     assert [sum(bar.x[row] for bar in bars) for row in (0, 1)] == pytest.approx([k.co2_kg for k in comparison.kpis])
     lorries = {layers(run, types=comparison.types)["Truck tour: lorry"].colour for run in runs}
@@ -123,6 +134,13 @@ def test_assumptions_list_types_depots_and_only_the_limits_that_are_set():
     assert not {("Truck: van", "Available"), ("Truck: van", "Trips"), ("Bike: trike", "Unloading")} & set(rows)
     plain = assumption_tables(plans.problem())
     assert "Emissions" not in plain and len(plain["Truck"][1]) == 8
+
+
+def test_a_catalogue_figure_has_its_source_or_is_marked_as_assumed_until_it_is_changed():
+    entry = catalogue()["van"]
+    van = entry.for_scenario(plans.problem().scenario, 200) | {"name": "ours", "fixed_cost": 99}
+    notes = {row[0]: row[2] for row in assumption_tables(fleet_run({"vehicles": [van]}).problem)["Truck: ours"][1]}
+    assert (notes["Emissions"], notes["Wage"], notes["Fixed cost"]) == (entry.sources["co2_kg_per_km"], ASSUMED, "")
 
 
 def test_trucks_only_compares_day_rates_only_where_they_are_the_whole_price():

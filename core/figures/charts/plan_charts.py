@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from core.figures.fleet_summary import fleet_colours
+from core.figures.fleet_summary import by_weight, fleet_colours
 from core.figures.style import BIKE, KPI_COLOURS, SITE, TRUCK, styled, translucent
 from core.model.evaluation import Evaluation
 from core.model.kpis import COST_PARTS, KPI_SPECS, Kpis, unpaid
@@ -51,16 +51,17 @@ def cost_split(figures: Kpis, *, units: bool = True) -> go.Figure:
 
 def utilisation_spread(scenario: Scenario, evaluation: Evaluation) -> go.Figure:
     """One dot for each vehicle and open site, at how full it is. Each type has a row."""
-    sites = [(f"site {e.site.id}", e.throughput / e.site.capacity) for e in evaluation.open_sites if e.site.capacity]
+    opened = [entry for entry in evaluation.open_sites if entry.site.capacity]
+    sites = [(f"site {entry.site.id}", entry.throughput / entry.site.capacity, "") for entry in opened]
     rows = [("Sites", SITE, sites)]
     for name, colour in (fleet_colours(scenario) or {"truck": TRUCK, "bike": BIKE}).items():
-        tours = [(tour.name, tour.utilisation) for tour in evaluation.tours if tour.vehicle.name == name]
+        tours = [(t.name, t.utilisation, by_weight([t])) for t in evaluation.tours if t.vehicle.name == name]
         rows.append((plotly_text(name) if scenario.vehicles else f"{name.capitalize()}s", colour, tours))
     dots = [
         go.Box(
             name=label,
-            x=[share for _, share in entries],
-            text=[plotly_text(name) for name, _ in entries],
+            x=[share for _, share, _ in entries],
+            text=[f"{plotly_text(name)}: {share:.0%} full{weight}" for name, share, weight in entries],
             marker={"color": translucent(colour, 0.65), "size": 7},
             line_width=0,
             fillcolor=translucent(colour, 0),
@@ -68,7 +69,7 @@ def utilisation_spread(scenario: Scenario, evaluation: Evaluation) -> go.Figure:
             jitter=1,
             pointpos=0,
             hoveron="points",
-            hovertemplate="%{text}: %{x:.0%} full<extra></extra>",
+            hovertemplate="%{text}<extra></extra>",
         )
         for label, colour, entries in rows
         if entries

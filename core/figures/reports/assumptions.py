@@ -6,6 +6,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from core.figures.summary import TextTable
+from core.io.catalogue import CatalogueEntry, catalogue
 from core.model.problem import Problem
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
 from core.model.settings.fleet import FLEET_KEYS, ROLE_KEYS, Bike, Truck, VehicleType
@@ -57,7 +58,20 @@ def _vehicle_settings(problem: Problem, vehicle: VehicleType) -> Iterator[list[s
         yield ["Depot", problem.depots[problem.depot_of(vehicle)].id, ""]
     for name, info in model.model_fields.items():
         if name not in left_out:
-            yield _row(problem.scenario, name, info, getattr(vehicle, name))
+            title, value, note = _row(problem.scenario, name, info, getattr(vehicle, name))
+            if (entry := catalogue_origin(problem.scenario, vehicle, name)) and info.annotation is not bool:
+                note = entry.sources.get(name, ASSUMED)
+            yield [title, value, note]
+
+
+def catalogue_origin(scenario: Scenario, vehicle: VehicleType, key: str) -> CatalogueEntry | None:
+    """The entry that a type's figure still comes from. It is known by its figures, which outlast a change of name."""
+    for entry in catalogue().values():
+        figures = entry.figures | {"capacity": entry.capacity_in(scenario)}
+        alike = {name for name, value in figures.items() if getattr(vehicle, name) == value}
+        if entry.role == vehicle.role and {key, "co2_kg_per_km"} <= alike and 2 * len(alike) > len(figures):
+            return entry
+    return None
 
 
 def _row(scenario: Scenario, name: str, info: FieldInfo, value: object) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from core.figures import summary
 from core.figures.charts.plan_charts import cost_split, utilisation_spread
 from core.figures.charts.timeline import timeline, timeline_pages
-from core.figures.fleet_summary import type_table
+from core.figures.fleet_summary import type_cost_table, type_table
 from core.figures.reports import report_parts as parts
 from core.figures.trucks_only import plans_table, why_trucks_win
 from core.model.evaluation import Evaluation
@@ -43,7 +43,7 @@ def plan_report(
         *map(parts.paragraph, notes),
         parts.section("Map", parts.map_part(problem, evaluation)),
         parts.section("Key figures", charts, parts.table(*summary.echelon_table(evaluation, units))),
-        _types(problem, evaluation) if problem.scenario.vehicles else "",
+        _types(problem, evaluation) if problem.scenario.vehicles and evaluation.tours else "",
         _alternatives(problem, {"This plan": evaluation, **alternatives}) if alternatives else "",
         _sites(problem, evaluation) if evaluation.open_sites else "",
         _timelines(problem, evaluation) if evaluation.tours else "",
@@ -61,7 +61,8 @@ def _shortfalls(evaluation: Evaluation) -> Iterator[str]:
 
 
 def _types(problem: Problem, evaluation: Evaluation) -> str:
-    return parts.section("By vehicle type", parts.table(*type_table(problem.scenario, evaluation)))
+    tables = (parts.table(*table(problem.scenario, evaluation)) for table in (type_table, type_cost_table))
+    return parts.section("By vehicle type", *tables)
 
 
 def _alternatives(problem: Problem, plans: Mapping[str, Evaluation]) -> str:

@@ -109,10 +109,10 @@ class Comparison:
         return ["Type", *self._header("Figure")], rows
 
     def tidy_rows(self) -> list[dict[str, Any]]:
-        """A type's figures are named like `types.e-van.km`."""
+        """A type's figures are named like `vehicles.e-van.km`, as in summary.csv."""
         figures = [
             {kpi: (spec, getattr(totals, kpi)) for kpi, spec in KPI_SPECS.items()}
-            | {f"types.{name}.{kpi}": (TYPE_SPECS[kpi], types[name][kpi]) for name in types for kpi in TYPE_SPECS}
+            | {f"vehicles.{name}.{kpi}": (TYPE_SPECS[kpi], types[name][kpi]) for name in types for kpi in TYPE_SPECS}
             for totals, types in zip(self.kpis, self.by_type, strict=True)
         ]
         return [

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core.figures.charts.plan_charts import cost_split, utilisation_spread
-from core.figures.fleet_summary import fleet_text, type_table
+from core.figures.fleet_summary import fleet_text, type_cost_table, type_table
 from core.figures.summary import echelon_table, headline_figures
 from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, kpis
@@ -33,6 +33,9 @@ def breakdown(scenario: Scenario, evaluation: Evaluation) -> None:
     with loads:
         st.markdown("**How full each vehicle and site is**")
         show_chart(utilisation_spread(scenario, evaluation))
-    if scenario.vehicles:
+    if scenario.vehicles and evaluation.tours:
+        st.markdown("**By vehicle type**")
         show_table(*type_table(scenario, evaluation))
+        show_table(*type_cost_table(scenario, evaluation))
+        st.markdown("**In all**")
     show_table(*echelon_table(evaluation, units))

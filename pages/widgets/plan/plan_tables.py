@@ -1,6 +1,6 @@
 """A plan as sortable tables, and what is wrong with it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,17 +12,25 @@ from core.figures.tooltips import time_text
 from core.io.plan import plan_sheets
 from core.io.tables.sheets import Sheet, Time
 from core.model.evaluation import Evaluation
+from core.model.kpis import kpis, unpaid
 from core.model.scenario import Scenario
 from core.runs.run import Run
 from core.util.text import counted, markdown_text
 
 SHEETS = {"Vehicles": plan_sheets.routes, "Sites": plan_sheets.site_loads, "Stops": plan_sheets.stops}
-_OUR_COLUMNS = {*plan_sheets.ROUTE_COLUMNS, *plan_sheets.SITE_COLUMNS, *plan_sheets.STOP_COLUMNS}
+_FOLLOWS = {
+    "depot": ("vehicle", "supplied_by"), "type": ("vehicle",), "supplier_type": ("supplied_by",),
+    "bike_types": ("bikes",), "stops": ("customers",), "weight_kg": ("demand", "load", "throughput"),
+    "hours": ("return",), "co2_cost": ("travel_cost",), "wages": ("travel_cost",),
+}  # fmt: skip
+"""The files end with these columns. Here each moves behind the first of the others that its table has."""
 _LEFT_TO_THE_FILES = {"distances", "echelon", "lat", "lon"}
 _LABELS = {
     "km": "Distance", "co2_kg": "CO₂", "utilisation_percent": "Utilisation", "customers": "Orders", "order": "Position",
+    "co2_cost": "CO₂ cost", "weight_kg": "Weight", "hours": "Time",
 }  # fmt: skip
-_UNITS = {"km": "km", "co2_kg": "kg", "cost": "€", "fixed_cost": "€", "travel_cost": "€"}
+_UNITS = {"km": "km", "co2_kg": "kg", "weight_kg": "kg", "hours": "h"}
+_UNITS |= dict.fromkeys(("cost", "fixed_cost", "travel_cost", "wages", "co2_cost"), "€")
 _LOADS = ("load", "demand", "capacity", "throughput")
 ROWS_IN_VIEW = 5
 REASONS_IN_VIEW, MOST_REASONS = 3, 50
@@ -65,12 +73,39 @@ def tables(run: Run, focus: str | None) -> None:
         )
         st.caption(f"Site {markdown_text(focus)} only." if focus else "Click a column's heading to sort by it.")
     sheet = SHEETS[name](run.problem, _at_site(run.result.evaluation, focus))
-    columns = _columns(sheet, run.scenario)
+    stop_columns = (*plan_sheets.STOP_COLUMNS, "weight_kg", *plan_sheets.fleet_columns(run.problem))
+    ours = set(stop_columns if name == "Stops" else sheet.header)  # the user's own columns are shown as they are
+    columns = _columns(sheet, run.scenario, ours & _needless(run))
     if not columns:
         st.caption(f"This plan has no {name.lower()}.")
         return
-    config = {header: _column_config(header, run.scenario) for header in columns if header in _OUR_COLUMNS}
-    st.dataframe(columns, hide_index=True, column_config=config, placeholder="")
+    config = {header: _column_config(header, run.scenario) for header in columns if header in ours}
+    ordered = {header: columns[header] for header in _in_reading_order(list(columns), ours)}
+    st.dataframe(ordered, hide_index=True, column_config=config, placeholder="")
+
+
+def _needless(run: Run) -> set[str]:
+    """The columns that say nothing in this scenario."""
+    scenario = run.scenario
+    needless = _LEFT_TO_THE_FILES | unpaid([kpis(run.result.evaluation)])
+    if "wages" in needless and not any(vehicle.max_hours for vehicle in scenario.fleet):
+        needless.add("hours")
+    if not scenario.vehicles:
+        needless |= {"type", "supplier_type", "bike_types"}
+    if len(scenario.depots) < 2:
+        needless.add("depot")
+    if not run.problem.weight.any():
+        needless.add("weight_kg")
+    return needless
+
+
+def _in_reading_order(headers: list[str], ours: Collection[str]) -> list[str]:
+    for header, anchors in _FOLLOWS.items():
+        anchor = next((name for name in anchors if name in headers and name in ours), None)
+        if anchor and header in headers and header in ours:
+            headers.remove(header)
+            headers.insert(headers.index(anchor) + 1, header)
+    return headers
 
 
 def _at_site(evaluation: Evaluation, site: str | None) -> Evaluation:
@@ -81,12 +116,12 @@ def _at_site(evaluation: Evaluation, site: str | None) -> Evaluation:
     return replace(evaluation, tours=tours, open_sites=open_sites, unserved=())
 
 
-def _columns(sheet: Sheet, scenario: Scenario) -> dict[str, Sequence[Any]]:
-    """Leaves out the columns that are blank throughout."""
+def _columns(sheet: Sheet, scenario: Scenario, left_out: Collection[str]) -> dict[str, Sequence[Any]]:
+    """Also leaves out the columns that are blank throughout."""
     return {
         header: [time_text(scenario, cell) if isinstance(cell, Time) else cell for cell in cells]
         for header, cells in zip(sheet.header, zip(*sheet.rows, strict=True), strict=False)
-        if header not in _LEFT_TO_THE_FILES and any(cell not in (None, "") for cell in cells)
+        if header not in left_out and any(cell not in (None, "") for cell in cells)
     }
 
 

@@ -150,6 +150,29 @@ def test_trucks_only_is_solved_on_request_and_then_found_in_the_store(open_page)
     assert len(Store(app.session_state["visitor_id"]).runs()) == saved == 3
 
 
+def test_a_fleets_page_goes_by_type(open_page):
+    app = open_page(PAGE, run=plans.fleet_run())
+    assert "In use: 1 × lorry, 1 × van, 1 × trike" in words(app)
+    assert plans.ODD_TYPE not in words(app)
+    assert app.table[0].value.rename(columns=str.strip)["In use"].tolist() == ["1 of 2", "1", "0 of 3", "1", "1"]
+    vehicles = in_tab(app, "Tables").dataframe[-1].value
+    assert vehicles.iloc[1, :3].tolist() == ["truck 2", "van", "west_1"]
+    assert vehicles.loc[:, "fixed_cost":"co2_cost"].sum(axis=1).tolist() == pytest.approx(vehicles["cost"], abs=1e-3)
+    table = solve_alternatives(app)
+    assert table.loc["Trucks only", "Open sites"] == "0" and table.loc["Trucks only", "Vehicles"].endswith("van")
+
+
+def test_the_tables_of_the_truck_and_the_bike_have_no_fleet_columns(app):
+    shown = set(in_tab(app, "Tables").dataframe[-1].value.columns)
+    assert "cost" in shown and not shown & {"type", "depot", "hours", "wages", "co2_cost", "weight_kg"}
+
+
+def test_a_fleet_without_bikes_is_not_set_beside_trucks_only(open_page):
+    trucks = [vehicle for vehicle in plans.FLEET["vehicles"] if vehicle["role"] == "truck"]
+    app = open_page(PAGE, run=plans.fleet_run({"vehicles": trucks}))
+    assert [tab.label for tab in app.tabs] == [tab for tab in TABS if tab != "Trucks only"]
+
+
 def upload(app, name, data):
     app.file_uploader(key="own_plan").set_value((name, data, "application/octet-stream"))
     return app.run()
