@@ -25,6 +25,8 @@ def fleet_table() -> None:
     scenario = session.scenario()
     _table(scenario)
     outcome(PLACE)
+    if scenario.direct.mode != "any_truck":
+        st.caption("Vans are trucks. They run tours of their own only if **Direct shipment** is set to **Any truck**.")
     with st.expander("Add a type", icon=":material/add:"):
         catalogue_picker()
     types = {vehicle.name: vehicle for vehicle in scenario.fleet}

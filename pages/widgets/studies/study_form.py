@@ -20,6 +20,7 @@ from core.studies.sweeps.definitions import (
     Study,
     duration_text,
     even_steps,
+    has_bikes,
     numeric_keys,
     study_points,
 )
@@ -70,7 +71,7 @@ def study_form(busy: bool) -> None:
     kind = st.segmented_control(
         "Study",
         list(TITLES),
-        default="direct",
+        default="direct" if has_bikes(problem.scenario) else "sweep",
         required=True,
         format_func=TITLES.__getitem__,
         label_visibility="collapsed",

@@ -78,7 +78,7 @@ def test_trucks_follow_their_depot(open_page):
     app.text_input("depots.west.id").set_value("Pasing").run()
     assert workspace(app).scenario.get("vehicles.van.depot") == "Pasing"
     click(on_tab(app, "General"), "Add a depot")
-    assert "No truck starts at depot" in text(app.caption)
+    assert [depot.id for depot in workspace(app).scenario.depots] == ["east", "Pasing", "new"]
     fewer, note = remove_depot(workspace(app).scenario, "Pasing")
     assert (fewer.get("vehicles.van.depot"), note) == ("", "east takes over the trucks of Pasing: van.")
     alone = remove_depot(FLEET, "east").scenario
@@ -110,6 +110,5 @@ def test_a_fleet_without_bikes_says_what_cannot_act_and_can_be_swept(open_page):
     vans = remove_type(FLEET, "trike").scenario
     assert "cannot act here: the fleet has no bikes" in text(open_page("pages/compare.py", vans).caption)
     app = open_page("pages/studies.py", vans)
-    app.segmented_control("study_kind").set_value("sweep").run()
     app.selectbox("sweep_key").set_value("vehicles.e-van.count").run()
     assert not app.error and "24 solves" in text(app.caption)

@@ -93,8 +93,8 @@ def _with_access(scenario: Scenario, renamed: Mapping[str, str]) -> Scenario:
 def add_depot(scenario: Scenario) -> Edit:
     if len(depots := scenario.all_depots) >= MAX_DEPOTS:
         raise InputError(f"A scenario has up to {MAX_DEPOTS} depots. Remove one first.")
-    added = dict(depots[0]) | {"id": free_name("depot", (depot.id for depot in depots))}
-    note = f"The new depot lies where the first does. Give the coordinates of {added['id']}."
+    added = dict(depots[0]) | {"id": free_name("new", (depot.id for depot in depots))}
+    note = "The new depot lies where the first does. Give it a name and its coordinates."
     return Edit(scenario.with_changes({"depots": [*depots, added]}), note)
 
 
@@ -105,16 +105,13 @@ def rename_depot(scenario: Scenario, old: str, new: str) -> Edit:
 
 def remove_depot(scenario: Scenario, id: str) -> Edit:
     """Its trucks move to the first of the others. One that is left alone becomes the main depot."""
-    kept, moved = [depot for depot in scenario.depots if depot.id != id], based_at(scenario, id)
+    kept = [depot for depot in scenario.depots if depot.id != id]
+    moved = [vehicle for vehicle in scenario.fleet if vehicle.role == "truck" and home_of(vehicle, scenario).id == id]
     note = f"{kept[0].id} takes over the trucks of {id}: {', '.join(v.name for v in moved)}." if moved else ""
     if len(kept) == 1:
         return Edit(with_one_depot(scenario, kept[0]), note)
     rebased = scenario.with_changes({scenario.key_of(vehicle, "depot"): "" for vehicle in moved})
     return Edit(rebased.with_changes({"depots": kept}), note)
-
-
-def based_at(scenario: Scenario, id: str) -> list[VehicleType]:
-    return [vehicle for vehicle in scenario.fleet if vehicle.role == "truck" and home_of(vehicle, scenario).id == id]
 
 
 def with_one_depot(scenario: Scenario, place: MainDepot) -> Scenario:

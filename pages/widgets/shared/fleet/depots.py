@@ -7,7 +7,7 @@ import streamlit as st
 from core.model.settings.fleet import Depot
 from core.studies.comparisons.keys import AXES
 from core.util.text import markdown_text
-from pages.widgets.shared.fleet.changes import add_depot, based_at, remove_depot, rename_depot
+from pages.widgets.shared.fleet.changes import add_depot, remove_depot, rename_depot
 from pages.widgets.shared.fleet.edits import edit, outcome
 from pages.widgets.shared.inputs import bound, entry, fields
 from pages.widgets.shared.state import session
@@ -23,12 +23,9 @@ def depot_fields() -> None:
         _row(depot, labelled=depot is scenario.depots[0], removable=len(scenario.depots) > 1)
     st.button("Add a depot", icon=":material/add:", type="tertiary", on_click=edit, args=(PLACE, add_depot))
     outcome(PLACE)
-    if idle := [depot.id for depot in scenario.depots if not based_at(scenario, depot.id)]:
-        tab = "Fleet" if scenario.vehicles else "Trucks"
-        st.caption(
-            f"No truck starts at {markdown_text(', '.join(idle))} yet. "
-            f"Each type of truck has one depot; choose it in the scenario's **{tab}** tab."
-        )
+    if len(scenario.depots) > 1:
+        where = "**Fleet**" if scenario.vehicles else "**Trucks**, with its limits and wages"
+        st.caption(f"Each type of truck starts at one depot. Choose it on the Scenario page, under {where}.")
 
 
 def _row(depot: Depot, labelled: bool, removable: bool) -> None:
