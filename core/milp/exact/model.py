@@ -71,7 +71,8 @@ class ExactModel:
             require(total(arcs.leaving(site) for arcs in self._bikes.values()) >= used, trucks >= used)
             for customer, homes in self._from_site.items():
                 require(homes[site] <= used)
-                require(*(total(driven(leg)) <= homes[site] for leg in ((site, customer), (customer, site))))
+                ends = (driven((site, customer)), driven((customer, site)))
+                require(*(total(end) <= homes[site] for end in ends if end))
         for i, j in combinations(self._from_site, 2):
             if between := driven((i, j), (j, i)):
                 for site in self._sites.used:
@@ -103,13 +104,12 @@ class ExactModel:
             for index, arcs in self._arcs.items()
         }
         for site in self._sites.used:
-            suppliers = [truck for truck, arcs in self._trucks.items() if site in arcs.visited]
-            largest = max(limits[truck] for truck in suppliers)
-            # No flow reaches a site on the arcs of a type that does not call there.
-            for truck in suppliers:
-                drops[truck][site] = self.program.real(1)
-            brought = weighted((drops[truck][site], limits[truck] / largest) for truck in suppliers)
-            self.program.require(brought == self._throughput(site, amounts / largest))
+            first, *others = (truck for truck, arcs in self._trucks.items() if site in arcs.visited)
+            # The first type brings what the others do not. No flow reaches a site on a type that does not call there.
+            drops[first][site] = self._throughput(site, amounts / limits[first])
+            for truck in others:
+                drops[truck][site] = share = self.program.real(1)
+                drops[first][site] -= limits[truck] / limits[first] * share
         for index, arcs in self._arcs.items():
             arcs.carry(drops[index], 1.0)
 
