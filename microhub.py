@@ -26,6 +26,7 @@ from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.solution import Solution
+from core.solver.effort import record_solve
 from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from core.solver.result import Progress
@@ -70,6 +71,7 @@ def solve(
     problem = _problem(scenario)
     start = None if warm_start is None else _plan(warm_start, problem)
     result = search(problem, options, warm_start=start, on_progress=on_progress, should_stop=should_stop)
+    record_solve(problem.scenario, options, result)
     return Solution(problem, result.plan, _inputs)
 
 

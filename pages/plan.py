@@ -8,7 +8,7 @@ from pages.widgets.plan.downloads import downloads, report_button
 from pages.widgets.plan.focus import focused_map, timeline_view
 from pages.widgets.plan.key_figures import breakdown, headline
 from pages.widgets.plan.own_plan import check_own_plan
-from pages.widgets.plan.search_details import bound_note, origin_line, search_view
+from pages.widgets.plan.search_details import origin_line, quality_notes, search_view
 from pages.widgets.shared.frame.shell import guard, page
 from pages.widgets.shared.solving import no_plan_yet, stale_notice
 from pages.widgets.shared.state import session
@@ -28,12 +28,12 @@ def show(run: Run) -> None:
         report_slot = downloads(run)
     details(run, focus)
     # These need a solver, so they are drawn last and hold up nothing else.
-    bound = ""
+    quality = "", ""
     with verdicts, guard():
-        bound = bound_note(run)
+        quality = quality_notes(run)
         trucks_only.verdict(run)
     with report_slot:
-        report_button(run, bound)
+        report_button(run, *quality)
 
 
 @st.fragment

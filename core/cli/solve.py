@@ -12,7 +12,7 @@ from core.cli.common import Subparsers, add_set_option, progress_bar, say, say_n
 from core.cli.search_options import add_search_options, chosen_method
 from core.cli.solutions import add_input, add_output_options, load_problem, print_solution, save_solution
 from core.model.errors import InputError
-from core.solver.effort import DEFAULT_EFFORT, EFFORTS, effort_iterations
+from core.solver.effort import DEFAULT_EFFORT, EFFORTS, effort_iterations, record_solve
 from core.solver.options import SolveOptions
 
 if TYPE_CHECKING:
@@ -102,6 +102,7 @@ def _search(problem: "Problem", options: SolveOptions, start: "Plan | None") -> 
 
         with _stop_on_interrupt() as should_stop:
             result = solve(problem, options, warm_start=start, on_progress=show, should_stop=should_stop)
+    record_solve(problem.scenario, options, result)
     ending = "Stopped early, after" if result.stopped else "Searched for"
     return result, f"{ending} {result.iterations:,} iterations in {result.seconds:.1f} s."
 
@@ -116,7 +117,7 @@ def _prove(problem: "Problem", options: SolveOptions) -> tuple["Result", str]:
 
 
 def _print_bound(problem: "Problem", result: "Result") -> None:
-    from core.figures.summary import optimality_note
+    from core.figures.summary import is_close, optimality_note
     from core.milp.bound.relaxation import lower_bound
 
     try:
@@ -124,4 +125,6 @@ def _print_bound(problem: "Problem", result: "Result") -> None:
     except KeyboardInterrupt:
         say("The plan is saved; only its lower bound was skipped.")
     else:
+        if not is_close(bound, result.cost):
+            print("To see how far the cost depends on the search, solve again with another --seed.")
         print(optimality_note(bound, result.cost, len(result.plan.unserved), problem.scenario.geographic))

@@ -9,6 +9,8 @@ from core.solver.effort import expected_seconds
 from core.solver.options import SolveOptions
 
 _OWN_MACHINE = "or run microhub on your own machine"
+_LEEWAY = 2
+"""How far past solves may move a forecast here: quick ones must not lift the caps, nor a busy hour bar everyone."""
 
 
 def enforce(scenario: Scenario, options: SolveOptions | None = None) -> None:
@@ -31,7 +33,7 @@ def enforce_study(cells: Sequence[tuple[Scenario, SolveOptions]]) -> None:
         )
     for scenario, options in cells:
         enforce(scenario, options)
-    seconds = sum(expected_seconds(scenario, options) for scenario, options in cells)
+    seconds = sum(expected_seconds(scenario, options, within=_LEEWAY) for scenario, options in cells)
     if seconds > caps.max_study_seconds:
         raise InputError(
             f"This would take about {seconds:,.0f} s, and this server allows {caps.max_study_seconds:,.0f} s. "
@@ -56,7 +58,7 @@ def _scenario_problems(scenario: Scenario, caps: Settings) -> Iterator[str]:
 def _effort_problems(scenario: Scenario, options: SolveOptions, caps: Settings) -> Iterator[str]:
     if options.workers > caps.max_workers:
         yield f"{options.workers} workers are more than this server's {caps.max_workers}. Use fewer, {_OWN_MACHINE}."
-    if (seconds := expected_seconds(scenario, options)) > caps.max_solve_seconds:
+    if (seconds := expected_seconds(scenario, options, within=_LEEWAY)) > caps.max_solve_seconds:
         yield (
             f"This effort would take about {seconds:,.0f} s, and this server allows {caps.max_solve_seconds:,.0f} s. "
             f"Choose a lower effort, {_OWN_MACHINE}."

@@ -91,6 +91,11 @@ def reason_lines(reason: str) -> list[str]:
     return re.split(r"(?<=\.) (?=By [^:]{1,60}: )", reason)
 
 
+def is_close(bound: "Bound", cost: float) -> bool:
+    """A bound more than 10% away says little of the plan, and would sound like a fault of it."""
+    return bound.excess(cost) <= 0.1
+
+
 def optimality_note(bound: "Bound", cost: float, unserved: int, units: bool) -> str:
     """Rounds towards the weaker claim, so that it stays true. A plan with unserved customers is no optimum."""
     excess = bound.excess(cost)
@@ -99,6 +104,10 @@ def optimality_note(bound: "Bound", cost: float, unserved: int, units: bool) -> 
     floor = KPI_SPECS["cost"].format(math.floor(bound.total), units=units)
     if unserved:
         return f"With {counted(unserved, 'customer')} unserved, no plan for the others costs less than {floor}."
+    if not is_close(bound, cost):
+        return (
+            f"No plan costs less than {floor}. That lower bound is too far away to tell how near the optimum this is."
+        )
     if excess < 1e-9:
         return "This plan is optimal: under this scenario's rules, none costs less."
     percent = math.ceil(1000 * excess) / 10

@@ -9,6 +9,7 @@ from core.model.problem import Problem
 from core.runs.database import StoreError
 from core.runs.run import Run
 from core.runs.store import Store
+from core.solver.effort import record_solve
 from core.solver.options import SolveOptions
 from core.solver.result import Progress
 
@@ -37,6 +38,7 @@ def solve_or_fetch(
     from core.solver.solve import solve
 
     result = solve(problem, options, warm_start=warm_start, on_progress=on_progress, should_stop=should_stop)
+    record_solve(problem.scenario, options, result)
     return keep(store, Run.of(problem, options, result, warm_start=warm_start, name=name))
 
 

@@ -75,6 +75,11 @@ def request_key(problem: Problem, options: SolveOptions, warm_start: Plan | None
     return digest(problem_key(problem), options_to_dict(options), plan_key(warm_start), _solver_key())
 
 
+def repeat_key(run: Run) -> str:
+    """Equal for runs whose requests differ at most in the seed and the warm start."""
+    return digest(problem_key(run.problem), options_to_dict(replace(run.options, seed=0)), _solver_key())
+
+
 def problem_key(problem: Problem) -> str:
     """Covers the tables as well as the scenario: what is generated depends on the streets and the release."""
     tables = repr((problem.customers, problem.sites))

@@ -13,7 +13,7 @@ from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.runs.database import recent_repairs
 from core.runs.repository import Repository
-from core.runs.run import Run, new_id, request_key
+from core.runs.run import Run, new_id, repeat_key, request_key
 from core.runs.run_file import run_from_bytes, run_to_bytes
 from core.solver.options import SolveOptions
 
@@ -36,6 +36,9 @@ class RunInfo:
     seed: int | None = None
     iterations: int | None = None
     stopped: bool = False
+    repeat_key: str = ""
+    """Blank for a run that no request gives again."""
+    warm_started: bool = False
 
     @classmethod
     def of(cls, run: Run) -> "RunInfo":
@@ -51,6 +54,8 @@ class RunInfo:
             seed=run.options.seed,
             iterations=int(run.result.iterations),
             stopped=run.result.stopped,
+            repeat_key=repeat_key(run) if run.request else "",
+            warm_started=bool(run.started_from),
         )
 
     @property

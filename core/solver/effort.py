@@ -1,13 +1,18 @@
 """Named amounts of search, counted in iterations so that they give the same plan on every machine."""
 
 from core.model.scenario import Scenario
+from core.solver.forecast import correction, prior_seconds, search_seconds, shape_of
 from core.solver.method import Method
 from core.solver.options import SolveOptions
+from core.solver.result import Result
+from core.solver.timings import Timing, add_timing, timings
 
 EFFORTS = {"quick": 150, "standard": 400, "thorough": 2500}
 """Iterations for each customer."""
 DEFAULT_EFFORT = "standard"
 PAPER_ITERATIONS = 100_000
+_TELLING_SECONDS = 0.3
+"""A shorter search is mostly overhead, and tells nothing of longer ones."""
 
 
 def effort_iterations(effort: str, customers: int, method: Method) -> int:
@@ -17,21 +22,20 @@ def effort_iterations(effort: str, customers: int, method: Method) -> int:
     return EFFORTS[effort] * min(max(customers, 300), 10_000)
 
 
-def expected_seconds(scenario: Scenario, options: SolveOptions) -> float:
-    """A rough forecast for a current desktop core, from measured iteration rates."""
-    method, customers = options.method, scenario.customer_count
+def expected_seconds(scenario: Scenario, options: SolveOptions, *, within: float = 20) -> float:
+    """The forecast for this machine. Its record of solves moves the prior by at most the factor `within`."""
     iterations = options.iterations
     if iterations is None:
-        iterations = effort_iterations(DEFAULT_EFFORT, customers, method)
-    each = 1.2e-5 * customers if method.preset == "paper" else 8e-6 * _tour_length_factor(scenario)
-    forecast = 0.3 + customers / 1500 + iterations * each / options.workers
-    if options.time_limit is None:
-        return forecast
-    return options.time_limit if options.iterations is None else min(forecast, options.time_limit)
+        if options.time_limit is not None:
+            return options.time_limit
+        iterations = effort_iterations(DEFAULT_EFFORT, scenario.customer_count, options.method)
+    shape = shape_of(scenario, options)
+    forecast = prior_seconds(shape, iterations) * min(max(correction(shape, iterations, timings()), 1 / within), within)
+    return min(forecast, options.time_limit or forecast)
 
 
-def _tour_length_factor(scenario: Scenario) -> float:
-    """An iteration's work grows with the stops of a tour. A city's trucks and reloading bikes make many."""
-    if scenario.geographic and scenario.direct.mode == "any_truck":
-        return 2.8
-    return min(scenario.bike.max_trips**0.8, 3.0)
+def record_solve(scenario: Scenario, options: SolveOptions, result: Result) -> None:
+    """Let later forecasts learn from a search. It never fails."""
+    shape, iterations = shape_of(scenario, options), int(result.iterations)
+    if not result.stopped and result.seconds > 0 and search_seconds(shape, iterations) >= _TELLING_SECONDS:
+        add_timing(Timing(shape, iterations, float(result.seconds)))

@@ -15,6 +15,7 @@ from core.figures.reports.report_parts import (
     titled,
 )
 from core.studies.comparisons.comparison import Comparison
+from core.studies.comparisons.seed_table import SEEDS_KEY, seed_table
 
 MAP_HEIGHT = 440
 
@@ -24,10 +25,12 @@ def comparison_report(comparison: Comparison) -> str:
     summary = [paragraph(comparison.sentence(index)) for index in comparison.others]
     warnings = [*comparison.warnings(), *map(comparison.overtaken_text, comparison.overtaken)]
     inputs = table(*comparison.input_table()) if comparison.differences else paragraph("No input differs.")
+    header, seeds = seed_table(comparison)
     return document(
         "Comparison of delivery plans",
         f"{len(comparison.runs)} plans for one day, against “{comparison.labels[base]}”",
         section("Summary", *summary, *(paragraph(text, warning=True) for text in warnings)),
+        section("Over several seeds", table(header, seeds), paragraph(SEEDS_KEY)) if seeds else "",
         section("Inputs that differ", inputs),
         section("Key figures", table(*comparison.kpi_table())),
         section("By vehicle type", table(*comparison.type_table())) if comparison.by_type[base] else "",

@@ -23,9 +23,13 @@ def plan_report(
     *,
     title: str | None = None,
     notes: Sequence[str] = (),
+    detail: str = "",
     alternatives: Mapping[str, Evaluation] | None = None,
 ) -> str:
-    """`notes` are sentences to show under the key figures. `alternatives` are the trucks-only plan and its like."""
+    """`notes` are sentences to show under the key figures, and `detail` is one for the very end.
+
+    `alternatives` are the trucks-only plan and its like.
+    """
     figures, units = kpis(evaluation), problem.scenario.geographic
     charts = parts.side_by_side(
         parts.titled("Where the money goes", parts.chart(cost_split(figures, units=units))),
@@ -48,6 +52,7 @@ def plan_report(
         _sites(problem, evaluation) if evaluation.open_sites else "",
         _timelines(problem, evaluation) if evaluation.tours else "",
         parts.section("Assumptions", parts.assumptions(problem)),
+        parts.section("Lower bound", parts.paragraph(detail)) if detail else "",
     )
 
 

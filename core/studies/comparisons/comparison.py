@@ -1,17 +1,18 @@
 """Two to six runs beside a baseline: their figures, and what can be said of them."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.kpis import COST_PARTS, KPI_SPECS, TYPE_SPECS, Kpis, KpiSpec, kpis, unpaid
-from core.runs.run import Run
+from core.runs.run import Run, plan_key
 from core.studies.comparisons.differences import Difference, input_differences
 from core.studies.comparisons.nesting import rank, stricter
+from core.studies.comparisons.noise import ALLOWANCE, ENOUGH_SEEDS, Repeat, Stat, Verdict, judge, judge_single
 from core.studies.comparisons.type_figures import TypeFigures, type_figures, type_names
 from core.util.text import counted
 
@@ -51,6 +52,10 @@ def signed_percent(percent: float) -> str:
 class Comparison:
     runs: tuple[Run, ...]
     baseline: int = 0
+    repeats: tuple[tuple[Repeat, ...], ...] = ()
+    """For each run, its request solved with other seeds."""
+    bounds: Mapping[int, float] = field(default_factory=dict)
+    """Lower bounds on the cost, by the run's index."""
 
     def __post_init__(self) -> None:
         if not 2 <= len(self.runs) <= MAX_RUNS:
@@ -88,6 +93,38 @@ class Comparison:
     def change(self, index: int, kpi: str) -> Change:
         return Change.between(getattr(self.kpis[self.baseline], kpi), getattr(self.kpis[index], kpi))
 
+    @cached_property
+    def seeds(self) -> list[tuple[Repeat, ...]]:
+        repeats = self.repeats or [()] * len(self.runs)
+        return [(Repeat.of(run), *others) for run, others in zip(self.runs, repeats, strict=True)]
+
+    def stat(self, index: int, kpi: str) -> Stat:
+        return Stat.of([getattr(repeat.kpis, kpi) for repeat in self.seeds[index]])
+
+    def measured(self, index: int) -> bool:
+        """Whether the run and the baseline have seeds enough to show their noise."""
+        return min(len(self.seeds[index]), len(self.seeds[self.baseline])) >= ENOUGH_SEEDS
+
+    def dearer(self, index: int) -> int:
+        """Of the run and the baseline, the one whose lower bound can settle their difference."""
+        return max(self.baseline, index, key=lambda i: self.kpis[i].cost)
+
+    def verdict(self, index: int, kpi: str = "cost") -> Verdict:
+        """By the spread over the seeds if it is measured, else by an allowance."""
+        pair = self.baseline, index
+        if not self.same_customers(index):
+            return "different customers"
+        if self.measured(index):
+            alike = all(len({repeat.unserved for repeat in self.seeds[i]}) == 1 for i in pair)
+            return judge(self.stat(self.baseline, kpi), self.stat(index, kpi)) if alike else "different customers"
+        before, after = (getattr(self.kpis[i], kpi) for i in pair)
+        if len({plan_key(self.runs[i].result.plan) for i in pair}) == 1:  # then the inputs alone make the difference
+            return judge_single(before, after, floor=max(before, after))
+        return judge_single(before, after, self.bounds.get(self.dearer(index), 0.0) if kpi == "cost" else 0.0)
+
+    def within_noise(self, index: int, kpi: str = "cost") -> bool:
+        return self.same_customers(index) and self.verdict(index, kpi) in ("inconclusive", "different customers")
+
     def kpi_table(self) -> tuple[list[str], list[list[str]]]:
         """A header and rows of text: the baseline, then each other run with its change."""
         order, left_out = [self.baseline, *self.others], unpaid(self.kpis)
@@ -121,6 +158,7 @@ class Comparison:
             | dict(
                 zip(("change", "change_percent"), Change.between(figures[self.baseline][kpi][1], value), strict=True)
             )
+            | self._seed_columns(index, kpi)
             for index, label in enumerate(self.labels)
             for kpi, (spec, value) in figures[index].items()
         ]
@@ -143,11 +181,15 @@ class Comparison:
         )
 
     def sentence(self, index: int) -> str:
-        """What a run changes in cost and CO₂, and the part of the cost that moves most."""
+        """What a run changes in cost and CO₂, and the part of the cost that moves most. Noise is called noise."""
         cost, co2, units = self.change(index, "cost"), self.change(index, "co2_kg"), self.units
-        text = f"“{self.labels[index]}” costs {_more_or_less(cost, 'cost', units)} “{self.labels[self.baseline]}”"
-        if units and co2.percent is not None and abs(co2.percent) >= 0.05:
-            text += f" and emits {abs(co2.percent):.1f}% {'more' if co2.absolute > 0 else 'less'} CO₂"
+        name, base, emits = f"“{self.labels[index]}”", f"“{self.labels[self.baseline]}”", ""
+        if units and co2.percent is not None and abs(co2.percent) >= 0.05 and not self.within_noise(index, "co2_kg"):
+            emits = f"emits {abs(co2.percent):.1f}% {'more' if co2.absolute > 0 else 'less'} CO₂"
+        if self.within_noise(index) and (round(cost.absolute) or self.measured(index)):
+            text = f"{name} cannot be told from {base} in cost: {self._noise_text(index)}."
+            return f"{text} It {emits}." if emits else text
+        text = f"{name} costs {_more_or_less(cost, 'cost', units)} {base}{f' and {emits}' if emits else ''}"
         if not self.same_customers(index):
             text += ", but serves different customers"
         part = max(COST_PARTS, key=lambda kpi: abs(self.change(index, kpi).absolute))
@@ -203,6 +245,25 @@ class Comparison:
             {(c.id, c.lat, c.lon) for c in run.problem.customers if c.id not in left_out}
             for run, left_out in zip(self.runs, unserved, strict=True)
         ]
+
+    def _noise_text(self, index: int) -> str:
+        if not self.measured(index):
+            change = self.change(index, "cost").text("cost", units=self.units)
+            return f"the difference, {change}, is within the {ALLOWANCE:.0%} allowed for the search's noise"
+        if self.verdict(index) == "different customers":
+            return "which customers are served depends on the seed"
+        before, after = self.stat(self.baseline, "cost"), self.stat(index, "cost")
+        change = Change.between(before.mean, after.mean).text("cost", units=self.units)
+        spread = KPI_SPECS["cost"].format(max(before.spread, after.spread), units=self.units)
+        return f"the means differ by {change}, and the seeds alone by up to {spread}"
+
+    def _seed_columns(self, index: int, kpi: str) -> dict[str, Any]:
+        """As in a study's points.csv. The allowance is one for cost and CO₂, so other figures wait for seeds."""
+        if kpi not in KPI_SPECS:
+            return dict.fromkeys(("mean", "min", "max", "seeds", "verdict"), "")
+        judged = index != self.baseline and (self.measured(index) or kpi in ("cost", "co2_kg"))
+        figures = dict(zip(("mean", "min", "max", "seeds"), self.stat(index, kpi), strict=True))
+        return figures | {"verdict": self.verdict(index, kpi) if judged else ""}
 
     def _header(self, first: str) -> list[str]:
         return [first, f"{self.labels[self.baseline]} (baseline)", *(self.labels[index] for index in self.others)]

@@ -2,27 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from statistics import fmean
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.comparison import Change
+from core.studies.comparisons.noise import Stat, Verdict, judge
 from core.studies.sweeps.definitions import Point, Study
 from core.studies.sweeps.outcomes import TYPE_UNITS, Outcome, type_kpi
-
-Verdict = Literal["higher", "lower", "same", "inconclusive", "different customers"]
-_NOISE = 1e-9
-
-
-class Stat(NamedTuple):
-    mean: float
-    low: float
-    high: float
-    seeds: int
-
-    @property
-    def spread(self) -> float:
-        return self.high - self.low
 
 
 class Effect(NamedTuple):
@@ -57,7 +43,7 @@ class StudyResult:
 
     def stat(self, label: str, kpi: str) -> Stat | None:
         values = [value for outcome in self.of(label) if (value := outcome.figure(kpi)) is not None]
-        return Stat(fmean(values), min(values), max(values), len(values)) if values else None
+        return Stat.of(values) if values else None
 
     def effect(self, label: str, kpi: str = "cost", against: str | None = None) -> Effect | None:
         """The change of the mean, by default from the first point. None until both have a result."""
@@ -109,15 +95,3 @@ class StudyResult:
     def _place(self, point: Point) -> dict[str, Any]:
         place = {"study": self.study.kind, "distances": self.distance_source, "point": point.label}
         return place | {"series": point.series, "x": point.x}
-
-
-def judge(before: Stat, after: Stat) -> Verdict:
-    """A difference counts only if it exceeds both spreads and the ranges do not meet. One seed shows no spread."""
-    gap, noise = after.mean - before.mean, _NOISE * max(abs(before.mean), 1)
-    if min(before.seeds, after.seeds) < 2:
-        return "inconclusive"
-    if max(abs(gap), before.spread, after.spread) <= noise:
-        return "same"
-    if abs(gap) <= max(before.spread, after.spread) or (before.low <= after.high and after.low <= before.high):
-        return "inconclusive"
-    return "higher" if gap > 0 else "lower"

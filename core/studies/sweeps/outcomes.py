@@ -8,10 +8,11 @@ from core.city.build import build_problem
 from core.city.streets.street_data import Streets
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation
-from core.model.kpis import KPI_SPECS, Kpis, by_type, kpis
+from core.model.kpis import KPI_SPECS, TYPE_SPECS, Kpis, KpiSpec, by_type, kpis
 from core.model.plan import Plan
 from core.model.scenario import Scenario
 from core.runs.run import digest, request_key
+from core.solver.effort import record_solve
 from core.solver.options import SolveOptions
 from core.util.text import counted
 
@@ -22,6 +23,12 @@ TYPE_UNITS = {"used": "", "orders": "", "km": "km", "hours": "h", "co2_kg": "kg"
 
 def type_kpi(name: str, figure: str) -> str:
     return f"vehicles.{name}.{figure}"
+
+
+def spec_of(kpi: str) -> KpiSpec:
+    """Of a KPI, or of a name that `type_kpi` gave."""
+    figure = kpi.rpartition(".")[2]
+    return KPI_SPECS[kpi] if kpi in KPI_SPECS else TYPE_SPECS["vehicles" if figure == "used" else figure]
 
 
 class Task(NamedTuple):
@@ -98,4 +105,5 @@ def solve_cell(task: Task, streets: Streets | None, should_stop: Callable[[], bo
         result = solve(problem, task.options, warm_start=task.warm_start, should_stop=should_stop)
     except InputError as error:
         return Outcome(None, str(error))
+    record_solve(problem.scenario, task.options, result)
     return Outcome.of(result.plan, result.evaluation)

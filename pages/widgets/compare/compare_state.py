@@ -9,24 +9,22 @@ from typing import NamedTuple
 import streamlit as st
 
 from core.config.caps import enforce_study
-from core.config.environment import settings
-from core.hosting import startup
 from core.hosting.jobs import Job, queue
 from core.model.errors import InputError
 from core.runs.repository import Repository
 from core.runs.run import Run
-from core.runs.store import RunInfo, Store
+from core.runs.store import RunInfo
 from core.studies.comparisons.comparison import MAX_RUNS, Comparison
-from core.studies.comparisons.group import GroupResult, Member, solve_group
-from core.studies.sweeps.definitions import forecast
+from core.studies.comparisons.group import GroupResult, Member
 from pages.widgets.plan import trucks_only
+from pages.widgets.shared.bounds import bound_of
+from pages.widgets.shared.group_job import is_long, solve_members
+from pages.widgets.shared.seed_check import repeats
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
-from pages.widgets.shared.study_parts import ENDED_BY_SERVER, allowed_cores
+from pages.widgets.shared.study_parts import ENDED_BY_SERVER
 
 KIND = "comparison"
-SHORT_SECONDS = 90
-"""A comparison this short queues with the solves, not behind other visitors' studies."""
 
 
 @dataclass
@@ -46,16 +44,11 @@ class Request(NamedTuple):
     baseline: int
 
     def work(self, job: Job) -> GroupResult | None:
-        if not startup.wait_until_ready(job.should_stop):
-            return None
         # The Plan page may be solving one of these very plans, which will then be in the store.
         beside = queue().find(job.owner, trucks_only.KIND)
         while beside and beside.state == "running" and not job.should_stop():
             beside.wait(0.2)
-        cores = max(1, allowed_cores() // max(member.options.workers for member in self.members))
-        return solve_group(
-            Store(job.owner), self.members, cores=cores, on_progress=job.report, should_stop=job.should_stop
-        )
+        return solve_members(self.members, job)
 
 
 def picks() -> Picks:
@@ -98,16 +91,20 @@ def comparison(offered: dict[str, RunInfo]) -> Comparison | None:
     ids = [id for id in state.ids if id in state.opened]
     if len(ids) < 2:
         return None
-    return Comparison(tuple(state.opened[id] for id in ids), ids.index(state.baseline) if state.baseline in ids else 0)
+    runs = tuple(state.opened[id] for id in ids)
+    found = Comparison(runs, ids.index(state.baseline) if state.baseline in ids else 0, tuple(map(repeats, runs)))
+    # A bound takes time, so it is found only where it may settle a difference.
+    doubtful = {
+        found.dearer(index) for index in found.others if found.within_noise(index) and not found.measured(index)
+    }
+    return replace(found, bounds={index: bound.total for index in doubtful if (bound := bound_of(runs[index]))})
 
 
 def start(members: Sequence[Member], baseline: int = 0, ids: list[str | None] | None = None) -> None:
-    solves = [(member.scenario, member.options) for member in members]
-    enforce_study(solves)
+    enforce_study([(member.scenario, member.options) for member in members])
     request = Request(members, ids or [None] * len(members), baseline)
     picks().messages = []
-    long = forecast(solves, 1) > min(settings().max_solve_seconds, SHORT_SECONDS)
-    queue().submit(visitor_id(), KIND, request.work, request=request, long=long)
+    queue().submit(visitor_id(), KIND, request.work, request=request, long=is_long(members))
 
 
 def running_job() -> Job | None:

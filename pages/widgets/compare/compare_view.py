@@ -9,11 +9,13 @@ from core.figures.reports.study_files import tidy_csv
 from core.hosting.comparison_links import comparison_link
 from core.studies.comparisons.comparison import SEPARATOR, Comparison
 from core.studies.comparisons.group import Member
+from core.studies.comparisons.seed_table import SEEDS_KEY, seed_table
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
 from pages.widgets.shared.frame.share import copy_link
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard, listed
+from pages.widgets.shared.seed_check import seed_button
 from pages.widgets.shared.study_parts import show_charts, show_table
 
 
@@ -21,6 +23,7 @@ def show_comparison(comparison: Comparison) -> None:
     _cards(comparison)
     st.markdown(listed([comparison.sentence(index) for index in comparison.others]))
     _warnings(comparison)
+    _seeds(comparison)
     _downloads(comparison)
     st.subheader("Inputs that differ", anchor=False)
     if comparison.differences:
@@ -43,7 +46,9 @@ def _cards(comparison: Comparison) -> None:
         for index in (comparison.baseline, *comparison.others):
             cost, change = comparison.kpis[index].text("cost", units=comparison.units), comparison.change(index, "cost")
             delta = change.text("cost", units=comparison.units).replace("−", "-")
-            judged = index != comparison.baseline and comparison.same_customers(index) and round(change.absolute) != 0
+            judged = round(change.absolute) != 0 and comparison.verdict(index) in ("higher", "lower")
+            if index != comparison.baseline and round(change.absolute) and comparison.within_noise(index):
+                delta += ", within noise"
             st.metric(
                 markdown_text(comparison.labels[index]),
                 cost,
@@ -65,6 +70,14 @@ def _warnings(comparison: Comparison) -> None:
             member = Member(scenario, run.options, start=comparison.runs[better].result.plan)
             compare_state.start([member], comparison.baseline, [None if id == run.id else id for id in ids])
             st.rerun()
+
+
+def _seeds(comparison: Comparison) -> None:
+    header, rows = seed_table(comparison)
+    if rows:
+        show_table(header, rows)
+        st.caption(SEEDS_KEY)
+    seed_button(comparison.runs, comparison.repeats)
 
 
 def _downloads(comparison: Comparison) -> None:

@@ -37,8 +37,8 @@ def downloads(run: Run) -> "st.delta_generator.DeltaGenerator":
     return report_slot
 
 
-def report_button(run: Run, bound_note: str) -> None:
-    report = partial(_report, run, [run.remark, bound_note], trucks_only.alternatives(run))
+def report_button(run: Run, quality: str, detail: str) -> None:
+    report = partial(_report, run, [run.remark, quality], detail, trucks_only.alternatives(run))
     _button("Report (HTML)", REPORT, report, "text/html", "description", width="stretch")
 
 
@@ -48,9 +48,12 @@ def _button(label: str, name: str, make: Callable[[], bytes], mime: str, icon: s
     )
 
 
-def _report(run: Run, notes: list[str], alternatives: dict[str, Run]) -> bytes:
+def _report(run: Run, notes: list[str], detail: str, alternatives: dict[str, Run]) -> bytes:
     from core.figures.reports.plan_report import plan_report
 
     others = {name: other.result.evaluation for name, other in alternatives.items()}
     notes = [note for note in (*notes, *trucks_only.caveats(run, alternatives)) if note]
-    return plan_report(run.problem, run.result.evaluation, title=run.name, notes=notes, alternatives=others).encode()
+    evaluation = run.result.evaluation
+    return plan_report(
+        run.problem, evaluation, title=run.name, notes=notes, detail=detail, alternatives=others
+    ).encode()

@@ -1,19 +1,18 @@
 """Where a plan came from and how good it is: its origin, its lower bound and the search's statistics."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import streamlit as st
 
 from core.figures.charts.plan_charts import cost_curve
-from core.figures.summary import distance_note, optimality_note, orders_text
-from core.model.problem import Problem
-from core.runs.run import Run, problem_key
+from core.figures.summary import distance_note, is_close, optimality_note, orders_text
+from core.runs.run import Run
 from core.solver.result import OperatorStats
+from core.studies.comparisons.seeds import agreement_note, repeatable
 from core.util.text import counted, markdown_text
+from pages.widgets.shared.bounds import bound_of
 from pages.widgets.shared.chart import show_chart
-
-if TYPE_CHECKING:
-    from core.milp.bound.relaxation import Bound
+from pages.widgets.shared.seed_check import repeats, seed_button
 
 
 def origin_line(run: Run) -> None:
@@ -26,27 +25,34 @@ def origin_line(run: Run) -> None:
     st.markdown(f"**{markdown_text(run.name) or 'Unnamed'}** · {markdown_text(' '.join(sentences))}")
 
 
-def bound_note(run: Run) -> str:
-    """Shows and returns the note. There is none for a plan that breaks rules, which may undercut the optimum."""
-    if not (run.result.evaluation.feasible and run.result.evaluation.tours):
-        return ""
-    problem, unserved = run.problem, tuple(entry.id for entry in run.result.evaluation.unserved)
-    bound = _bound(problem_key(problem), unserved, problem)
-    note = optimality_note(bound, run.result.cost, len(unserved), run.scenario.geographic)
+def quality_notes(run: Run) -> tuple[str, str]:
+    """Shows what is known of the plan's quality. Returns that note, and one that belongs under the details."""
+    if (bound := bound_of(run)) is None:
+        return "", ""
+    unserved = len(run.result.evaluation.unserved)
+    note = optimality_note(bound, run.result.cost, unserved, run.scenario.geographic)
+    if not is_close(bound, run.result.cost):
+        return _agreement(run), note
     meaning = "A proven bound for all plans that serve the same customers. The true gap may be much smaller."
     st.markdown(f":material/{'info' if unserved else 'verified'}: {markdown_text(note)}", help=meaning)
+    return note, ""
+
+
+def _agreement(run: Run) -> str:
+    if not repeatable(run):
+        return ""
+    others = repeats(run, independent=True)
+    note = agreement_note(run, others) or "This is the result of one search. Another seed may give another cost."
+    meaning = "Each seed is a search of its own. Their runs are under Saved runs, and the lower bound is under Search."
+    st.markdown(f":material/info: {markdown_text(note)}", help=meaning)
+    seed_button([run], [others])
     return note
 
 
-@st.cache_resource(max_entries=500, show_spinner="Working out how near the optimum this is…")
-def _bound(key: str, unserved: tuple[str, ...], _problem: Problem) -> "Bound":
-    """Found once for a scenario, however many visitors solve it and however often."""
-    from core.milp.bound.relaxation import lower_bound  # PuLP and HiGHS are slow to import
-
-    return lower_bound(_problem, unserved)
-
-
 def search_view(run: Run) -> None:
+    if (bound := bound_of(run)) and not is_close(bound, run.result.cost):
+        unserved = len(run.result.evaluation.unserved)
+        st.caption(markdown_text(optimality_note(bound, run.result.cost, unserved, run.scenario.geographic)))
     result, options = run.result, run.options
     if not (result.history or result.operators):
         st.caption("This plan did not come from a search, so there are no statistics.")

@@ -11,8 +11,9 @@ from core.figures.charts.study_charts import study_charts
 from core.figures.reports.study_files import study_file
 from core.model.errors import InputError
 from core.model.scenario import Scenario
-from core.studies.sweeps.aggregates import Stat, StudyResult, judge
-from core.studies.sweeps.definitions import BIKES, MAX_COUNTS, OFF, ON, TITLES, study_points
+from core.studies.comparisons.noise import Stat, judge
+from core.studies.sweeps.aggregates import StudyResult
+from core.studies.sweeps.definitions import BIKES, MAX_COUNTS, OFF, ON, TITLES, Study, study_points
 from core.studies.sweeps.findings import break_evens, findings, point_table
 from core.studies.sweeps.outcomes import Outcome
 from tests.studies.runs import small_study, street_run
@@ -135,3 +136,15 @@ def test_depot_mix_runs_from_no_stationary_site_to_enough_for_all():
 def test_a_bad_sweep_says_what_to_do(key, values, message):
     with pytest.raises(InputError, match=message):
         small_study("sweep", key, values)
+
+
+def test_a_sweep_of_vans_draws_each_type_and_speaks_of_no_bikes():
+    vans = [{"name": name, "role": "truck"} for name in ("van", "e-van")]
+    scenario = Scenario().with_changes({"customers.count": 10, "vehicles": vans})
+    key = "vehicles.van.fixed_cost"
+    study = Study("sweep", scenario, study_points("sweep", build_problem(scenario), key, [0, 100]), 1, key=key)
+    used = {0: {"vehicles.van.used": 3}, 100: {"vehicles.van.used": 1, "vehicles.e-van.used": 2}}
+    outcomes = {(point.label, 1): replace(SAMPLE, types=used[point.x]) for point in study.points}
+    charts = {chart.title: chart.figure for chart in study_charts(StudyResult("id", study, "straight", outcomes))}
+    assert charts["Total cost"].data[0].name == "This fleet" and "Bikes" not in charts
+    assert {line.name: line.y for line in charts["Vehicles by type"].data} == {"van": (3, 1), "e-van": (0, 2)}

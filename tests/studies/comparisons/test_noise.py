@@ -1,0 +1,76 @@
+from dataclasses import replace
+
+import pytest
+
+from core.figures.reports.compare_report import comparison_report
+from core.figures.summary import optimality_note
+from core.milp.bound.relaxation import Bound
+from core.studies.comparisons.comparison import Comparison
+from core.studies.comparisons.noise import Repeat
+from core.studies.comparisons.seeds import MAX_SEEDS, agreement_note, more_seeds, repeatable
+from tests.studies.runs import street_run
+
+BASE = street_run("Base")
+FAR = street_run("Far", site="S2")
+NEAR = street_run("Near", site="S2", changes={"truck.fixed_cost": 56})
+"""Another plan, whose dearer site the cheaper truck nearly makes up for."""
+
+
+def others(run, *extra):
+    own = Repeat.of(run)
+    return tuple(Repeat(n, replace(own.kpis, cost=own.kpis.cost + e), own.unserved) for n, e in enumerate(extra, 2))
+
+
+def test_a_small_difference_is_no_finding_until_something_is_known():
+    comparison = Comparison((BASE, NEAR))
+    assert 0 < comparison.change(1, "cost").percent < 4
+    assert comparison.sentence(1).startswith("“Near” cannot be told from “Base” in cost")
+    assert "4% allowed" in comparison.sentence(1) and "moves most" not in comparison.sentence(1)
+    assert replace(comparison, repeats=(others(BASE, 0), others(NEAR, 0))).verdict(1) == "inconclusive"
+    assert Comparison((BASE, FAR)).verdict(1) == "higher"
+
+
+@pytest.mark.parametrize(("above", "verdict"), [(1, "higher"), (-1, "inconclusive")])
+def test_the_dearer_runs_bound_caps_the_noise(above, verdict):
+    assert Comparison((BASE, NEAR), bounds={1: BASE.result.cost + above}).verdict(1) == verdict
+    assert Comparison((BASE, NEAR), bounds={0: BASE.result.cost}).verdict(1) == "inconclusive"
+
+
+def test_the_same_routes_at_other_prices_have_no_noise():
+    assert Comparison((BASE, street_run(changes={"bike.fixed_cost": 279}))).verdict(1) == "lower"
+
+
+def test_the_measured_spread_replaces_the_allowance_both_ways():
+    steady = Comparison((BASE, NEAR), repeats=(others(BASE, 1, 2), others(NEAR, 0, 1)))
+    assert "more than “Base”" in steady.sentence(1)
+    shaky = Comparison((BASE, FAR), repeats=(others(BASE, 0, 600), others(FAR, 0, 0)))
+    assert "the seeds alone by up to €600" in shaky.sentence(1)
+    base, far = (row for row in shaky.tidy_rows() if row["kpi"] == "cost")
+    assert (base["mean"], base["seeds"]) == (pytest.approx(BASE.result.cost + 200), 3)
+    assert far["verdict"] == "inconclusive"
+    assert "Spread of cost" in comparison_report(shaky)
+
+
+def test_seeds_that_serve_other_customers_settle_nothing():
+    fewer = tuple(repeat._replace(unserved=frozenset({"001"})) for repeat in others(FAR, 0, 0))
+    assert "depends on the seed" in Comparison((BASE, FAR), repeats=(others(BASE, 0, 0), fewer)).sentence(1)
+    assert "cannot be compared" in agreement_note(FAR, fewer)
+
+
+def test_more_seeds_fill_the_gaps_and_nest():
+    strict = street_run("Off", changes={"direct.mode": "off"})
+    members = more_seeds([BASE, strict], [{1, 3}, {1}])
+    assert [(m.scenario.name, m.options.seed, m.after) for m in members] == [
+        ("Base, seed 2", 2, (1,)),
+        ("Off, seed 2", 2, ()),
+        ("Off, seed 3", 3, ()),
+    ]
+    assert more_seeds([BASE], [range(MAX_SEEDS)]) == []
+    assert repeatable(BASE) and not repeatable(street_run(stopped=True)) and not repeatable(street_run(iterations=0))
+
+
+def test_agreement_is_told_and_a_loose_bound_gives_no_percentage():
+    assert agreement_note(BASE, others(BASE, -30, 10)).endswith("This plan costs €30 more than the cheapest.")
+    assert "all cost" in agreement_note(BASE, others(BASE, 0))
+    assert "%" not in optimality_note(Bound(900, 0), 1000, 0, True)
+    assert "%" in optimality_note(Bound(910, 0), 1000, 0, True)
