@@ -8,9 +8,9 @@ from plotly.subplots import make_subplots
 
 from core.figures.charts.compare_charts import Chart, box_charts, stack_charts, value_axis
 from core.figures.charts.study_marks import Marks, mark_infeasible
-from core.figures.style import BIKE, MUTED, SERIES, SITE, TRUCK, styled, translucent
+from core.figures.style import BIKE, MUTED, SERIES, SITE, TRUCK, styled, translucent, type_colours
 from core.model.kpis import KPI_SPECS
-from core.studies.comparisons.differences import setting_label
+from core.studies.comparisons.keys import setting_label
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import (
     ANY_TRUCK,
@@ -23,8 +23,10 @@ from core.studies.sweeps.definitions import (
     ONLY_TRUCKS,
     Point,
     mix_label,
+    swept_name,
 )
 from core.studies.sweeps.findings import break_evens, trucks_only_beside
+from core.studies.sweeps.outcomes import type_kpi
 from core.util.text import plotly_text
 
 GRID_KPIS = {
@@ -35,6 +37,7 @@ GRID_KPIS = {
     "mobile_sites": "Mobile sites",
     "direct_stops": "Direct orders",
 }
+BY_TYPE = "Vehicles by type"
 _DIRECT_COLOURS = {OFF: SERIES[0], ON: SERIES[1]}
 _PERCENT_AXIS = {"ticksuffix": "%", "zeroline": True, "zerolinecolor": MUTED}
 
@@ -58,6 +61,7 @@ def _direct(result: StudyResult) -> list[Chart]:
     return [
         Chart("Vehicles and sites", _fleet(result)),
         Chart("Saving as the cap on direct stops grows", _saving(result)),
+        *([Chart(BY_TYPE, _fleet_by_type(result), wide=True)] if result.study.types else []),
         *stack_charts(means, units),
         *box_charts(tours, units),
     ]
@@ -74,6 +78,14 @@ def _fleet(result: StudyResult) -> go.Figure:
             figure.add_trace(bars.update(texttemplate="%{y:.4~g}", insidetextanchor="middle"), 1, column)
     figure.update_yaxes(visible=False, rangemode="nonnegative")
     return styled(figure, height=300, bargap=0.05)
+
+
+def _fleet_by_type(result: StudyResult) -> go.Figure:
+    figure, points = go.Figure(), result.study.points[:2]
+    for name, colour in type_colours(result.study.types).items():
+        marks = Marks(result, points, type_kpi(name, "used"))
+        figure.add_trace(marks.bars(plotly_text(name), colour, x=[point.label for point in points]))
+    return styled(figure, height=300, bargap=0.35, yaxis_rangemode="nonnegative")
 
 
 def _saving(result: StudyResult) -> go.Figure:
@@ -170,7 +182,11 @@ def _sweep(result: StudyResult) -> list[Chart]:
             x=[x], y=[y], name=f"Break-even: {crossing.text}", mode="markers", marker=star, hoverinfo="name"
         )
         cost.add_vline(x, line={"color": SITE, "dash": "dot", "width": 1.5})
-    others = [Chart(KPI_SPECS[kpi].label, _swept(result, kpi)) for kpi in ("co2_kg", "bikes")]
+    others = [Chart(KPI_SPECS["co2_kg"].label, _swept(result, "co2_kg"))]
+    if result.study.types:
+        others.append(Chart(BY_TYPE, _swept_types(result)))
+    else:
+        others.append(Chart(KPI_SPECS["bikes"].label, _swept(result, "bikes")))
     return [Chart("Total cost", cost.update_layout(height=380), wide=True), *others]
 
 
@@ -178,8 +194,20 @@ def _swept(result: StudyResult, kpi: str) -> go.Figure:
     study = result.study
     points, beside = study.series(BIKES), partial(trucks_only_beside, result)
     trucks = [Point(beside(point), {}, x=point.x) for point in points]
-    figure = go.Figure(Marks(result, points, kpi, against=beside).line(BIKES, BIKE))
+    figure = go.Figure(Marks(result, points, kpi, against=beside).line(swept_name(study.scenario), BIKE))
     figure.add_trace(Marks(result, trucks, kpi, against=lambda point: point.label).line(ONLY_TRUCKS, TRUCK))
-    mark_infeasible(figure, result, points)
-    xaxis = {"title": plotly_text(setting_label(study.key, study.scenario))}
-    return styled(figure, xaxis=xaxis, yaxis=value_axis(kpi, study.scenario.geographic))
+    return _over_the_input(figure, result, value_axis(kpi, study.scenario.geographic))
+
+
+def _swept_types(result: StudyResult) -> go.Figure:
+    figure, points = go.Figure(), result.study.series(BIKES)
+    for name, colour in type_colours(result.study.types).items():
+        marks = Marks(result, points, type_kpi(name, "used"), against=lambda point: point.label)
+        figure.add_trace(marks.line(plotly_text(name), colour))
+    return _over_the_input(figure, result, {"showgrid": True, "rangemode": "tozero"})
+
+
+def _over_the_input(figure: go.Figure, result: StudyResult, yaxis: dict[str, Any]) -> go.Figure:
+    study = result.study
+    mark_infeasible(figure, result, study.series(BIKES))
+    return styled(figure, xaxis={"title": plotly_text(setting_label(study.key, study.scenario))}, yaxis=yaxis)

@@ -7,10 +7,10 @@ from typing import Any
 import plotly.graph_objects as go
 
 from core.figures.style import MUTED
-from core.model.kpis import KPI_SPECS
 from core.studies.sweeps.aggregates import Stat, StudyResult
 from core.studies.sweeps.definitions import Point
 from core.studies.sweeps.findings import effect_text
+from core.studies.sweeps.outcomes import spec_of
 from core.util.text import plotly_text
 
 KEY = (
@@ -73,7 +73,7 @@ class Marks:
     def _hover(self, point: Point) -> str:
         if (stat := self.result.stat(point.label, self.kpi)) is None:
             return ""
-        spec = KPI_SPECS[self.kpi]
+        spec = spec_of(self.kpi)
         spec = spec if spec.unit else spec._replace(decimals=1)
         mean, low, high = (spec.format(value, units=self.result.study.scenario.geographic) for value in stat[:3])
         lines = [point.label, f"{spec.label}: {mean} ({low} to {high})"]

@@ -20,7 +20,7 @@ from core.studies.sweeps.definitions import (
     has_bikes,
     mix_label,
 )
-from core.studies.sweeps.outcomes import type_kpi
+from core.studies.sweeps.outcomes import spec_of, type_kpi
 from core.util.text import counted
 
 
@@ -54,7 +54,7 @@ def effect_text(result: StudyResult, label: str, kpi: str = "cost", against: str
         return ""
     if effect.verdict == "same":
         return "no change"
-    text = effect.change.text(kpi, units=result.study.scenario.geographic)
+    text = effect.change.text_as(spec_of(kpi), units=result.study.scenario.geographic)
     if text == "±0" and effect.change.percent:
         text = signed_percent(effect.change.percent)
     return text if effect.clear else f"{text}, {effect.verdict}"
