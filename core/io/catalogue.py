@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from core.io.tables.values.units import factor, unit_or_label
 from core.model.scenario import Scenario
-from core.model.settings.fleet import Role
+from core.model.settings.fleet import Role, VehicleType
 from core.util.paths import app_root
 
 CAPACITY_UNIT = "l"
@@ -45,6 +45,16 @@ def catalogue() -> dict[str, CatalogueEntry]:
         name: CatalogueEntry(name, table.pop("title"), table.pop("role"), sources=table.pop("sources"), figures=table)
         for name, table in tables.items()
     }
+
+
+def catalogue_origin(scenario: Scenario, vehicle: VehicleType, key: str) -> CatalogueEntry | None:
+    """The entry that a type's figure still comes from. It is known by its figures, which outlast a change of name."""
+    for entry in catalogue().values():
+        figures = entry.figures | {"capacity": entry.capacity_in(scenario)}
+        alike = {name for name, value in figures.items() if getattr(vehicle, name) == value}
+        if entry.role == vehicle.role and {key, "co2_kg_per_km"} <= alike and 2 * len(alike) > len(figures):
+            return entry
+    return None
 
 
 def free_name(wanted: str, taken: Iterable[str]) -> str:

@@ -50,14 +50,17 @@ def name_of_table(file: str | None) -> str:
     return PureWindowsPath(file or "").stem[:200] or "Own customers"  # it takes either kind of slash
 
 
-def named_for_its_place(scenario: Scenario, streets: Streets | None) -> Scenario:
-    """The default name is Munich. Elsewhere the customers' file, or the streets they are generated on, give it."""
-    if scenario.name != _MUNICH or not scenario.geographic:
+def named_for_its_place(scenario: Scenario, streets: Streets | None, file: str = "") -> Scenario:
+    """The default name is Munich. Elsewhere `file`, the customers' file, or the streets they lie on, give it."""
+    if scenario.name != _MUNICH:
         return scenario
     if rows := scenario.customers.rows:
-        centre, name = middle(rows), name_of_table(scenario.customers.file)
+        name = name_of_table(file or scenario.customers.file)
+        if not scenario.geographic:
+            return scenario.model_copy(update={"name": name})
+        centre = middle(rows)
         lon, lat = centre.lon, centre.lat
-    elif streets:
+    elif streets and scenario.geographic:
         (lon, lat), name = streets.districts.area.centroid.coords[0], streets.place[:200]
     else:
         return scenario

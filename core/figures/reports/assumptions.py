@@ -6,7 +6,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from core.figures.summary import TextTable
-from core.io.catalogue import CatalogueEntry, catalogue
+from core.io.catalogue import catalogue_origin
 from core.model.problem import Problem
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
 from core.model.settings.fleet import FLEET_KEYS, ROLE_KEYS, Bike, Truck, VehicleType
@@ -62,16 +62,6 @@ def _vehicle_settings(problem: Problem, vehicle: VehicleType) -> Iterator[list[s
             if (entry := catalogue_origin(problem.scenario, vehicle, name)) and info.annotation is not bool:
                 note = entry.sources.get(name, ASSUMED)
             yield [title, value, note]
-
-
-def catalogue_origin(scenario: Scenario, vehicle: VehicleType, key: str) -> CatalogueEntry | None:
-    """The entry that a type's figure still comes from. It is known by its figures, which outlast a change of name."""
-    for entry in catalogue().values():
-        figures = entry.figures | {"capacity": entry.capacity_in(scenario)}
-        alike = {name for name, value in figures.items() if getattr(vehicle, name) == value}
-        if entry.role == vehicle.role and {key, "co2_kg_per_km"} <= alike and 2 * len(alike) > len(figures):
-            return entry
-    return None
 
 
 def _row(scenario: Scenario, name: str, info: FieldInfo, value: object) -> list[str]:

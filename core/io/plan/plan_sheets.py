@@ -9,7 +9,7 @@ from typing import Any
 
 from core.io.tables.sheets import Sheet, Time, extra_cells, extra_columns
 from core.model.evaluation import Evaluation, Tour, Visit
-from core.model.kpis import KPI_SPECS, KpiSpec, by_type, kpis
+from core.model.kpis import KPI_SPECS, TYPE_SPECS, KpiSpec, by_type, kpis
 from core.model.places import Customer, Site
 from core.model.problem import Problem
 
@@ -31,18 +31,6 @@ STOP_COLUMNS = (
 FLEET_COLUMNS = ("type", "depot")
 """Only a fleet's stops have these: elsewhere they would take the names of the user's own columns."""
 _LATER_ROWS = ("stops", "wages", "co2_cost", "hours")
-_TYPE_ROWS = {
-    "vehicles": KpiSpec("Vehicles"),
-    "trips": KpiSpec("Trips"),
-    "orders": KpiSpec("Orders"),
-    "km": KpiSpec("Distance", "km"),
-    "hours": KpiSpec("Hours", "h"),
-    "co2_kg": KpiSpec("CO₂", "kg"),
-    "utilisation": KpiSpec("Utilisation", "%"),
-    "fixed_cost": KpiSpec("Fixed cost", "€"),
-    **{name: KPI_SPECS[name] for name in ("travel_cost", "wages", "co2_cost")},
-    "cost": KpiSpec("Cost", "€"),
-}
 _SUMMARY_LABELS = {"cost_per_stop": "Cost per stop", "served": "Customers served", "direct_stops": "Direct stops"}
 """Users' spreadsheets look these up, so they stay as released where the pages speak of orders."""
 
@@ -64,7 +52,7 @@ def summary(problem: Problem, evaluation: Evaluation) -> Sheet:
         add(name, getattr(figures, name), KPI_SPECS[name], _SUMMARY_LABELS.get(name, KPI_SPECS[name].label))
     used = {entry.name: entry for entry in by_type(evaluation)}
     for kind in (vehicle.name for vehicle in scenario.vehicles):  # Idle ones too, so that all plans have the same rows.
-        for name, spec in _TYPE_ROWS.items():
+        for name, spec in TYPE_SPECS.items():
             add(
                 f"vehicles.{kind}.{name}",
                 getattr(used[kind], name) if kind in used else 0,

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
-from core.city.demand.locality import name_of_table, points
-from core.city.geometry import metres_between
+from core.city.demand.locality import named_for_its_place
 from core.files.archive import is_zip, unzip
 from core.files.decoding import decode
 from core.files.user_files import read_bytes
@@ -15,16 +14,12 @@ from core.io.benchmarks.instances import INSTANCE_TYPES, read_instance
 from core.io.tables.formats.headers import KINDS
 from core.io.tables.table_file import TABLE_TYPES, read_table
 from core.model.errors import InputError
-from core.model.places import Site
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
 from core.model.settings.fleet import ROLE_KEYS, VehicleType
 from core.model.settings.generator_keys import generator_keys
 from core.model.settings.messages import ENTRIES
 
 SCENARIO_TYPES = tuple(dict.fromkeys(("zip", "toml", *INSTANCE_TYPES, *TABLE_TYPES)))
-_MUNICH_KM = 30
-"""A depot this near to the city's centre serves Munich."""
-_MUNICH_CENTRE = Site("", 48.137, 11.575)
 Overrides = Mapping[str, Any]
 Loaded = tuple[Scenario, list[str]]
 """A scenario, and what the user should know of how it was read."""
@@ -140,7 +135,8 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
         changes |= {f"{kind}.rows": table.rows, **{f"{kind}.{key}": blank for key, blank in READING_KEYS.items()}}
     if problems:
         raise InputError(*problems)
-    return scenario.with_changes(changes), notes + _cautions(overrides, scenario)
+    read = named_for_its_place(scenario.with_changes(changes), None, "" if PurePath(name).stem == "scenario" else name)
+    return read, notes + _cautions(overrides, scenario)
 
 
 def _cautions(overrides: Overrides, scenario: Scenario) -> list[str]:
@@ -185,16 +181,7 @@ def _settings(document: Mapping[str, Any], name: str, overrides: Overrides) -> S
     }
     scenario = Scenario.from_dict(document).with_changes(overrides)
     _check_keys(stated | dict(overrides), scenario)
-    return scenario if "name" in document or "name" in overrides else _not_munich(scenario, name)
-
-
-def _not_munich(scenario: Scenario, file: str) -> Scenario:
-    """The default name would be false where the depots lie elsewhere."""
-    km = metres_between(points(scenario.all_depots), points([_MUNICH_CENTRE])).min() / 1000
-    if scenario.geographic and km < _MUNICH_KM:
-        return scenario
-    table = scenario.customers.file if PurePath(file).stem == "scenario" else None
-    return scenario.with_changes({"name": name_of_table(table or file)})
+    return scenario
 
 
 def _check_keys(stated: Overrides, scenario: Scenario) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 from pydantic.fields import FieldInfo
 
-from core.io.catalogue import catalogue
+from core.io.catalogue import catalogue_origin
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES
@@ -134,12 +134,9 @@ def _origin(key: str, scenario: Scenario) -> tuple[bool, str]:
     if vehicle is None or vehicle.name in ROLES:
         extra: Any = declaration(key, scenario).json_schema_extra
         return extra["assumed"], " The default is our assumption, not a figure from the paper." * extra["assumed"]
-    for listed_type in catalogue().values():  # by its figures, which outlast a change of name
-        figures = listed_type.figures | {"capacity": listed_type.capacity_in(scenario)}
-        alike = {each for each, value in figures.items() if getattr(vehicle, each) == value}
-        if listed_type.role == vehicle.role and {name, "co2_kg_per_km"} <= alike and 2 * len(alike) > len(figures):
-            source = listed_type.sources.get(name)
-            return not source, f" Source: {markdown_text(source)}." if source else " This figure is our assumption."
+    if entry := catalogue_origin(scenario, vehicle, name):
+        source = entry.sources.get(name)
+        return not source, f" Source: {markdown_text(source)}." if source else " This figure is our assumption."
     return False, ""
 
 

@@ -179,9 +179,13 @@ def test_reading_keys_act_only_on_a_file():
 
 
 @pytest.mark.parametrize(
-    ("file", "depot", "name"),
+    ("file", "place", "name"),
     [("scenario.toml", (48.2, 11.6), "Munich"), ("scenario.toml", (48.37, 10.9), "c"), ("Ulm.toml", (48.4, 10), "Ulm")],
 )
-def test_only_a_scenario_in_munich_is_called_so(file, depot, name):
-    text = naming("c.csv", "[main_depot]\nlat = {}\nlon = {}".format(*depot))
-    assert read_upload({file: text, "c.csv": TABLE})[0].name == name
+def test_only_a_scenario_in_munich_is_called_so(file, place, name):
+    text = naming("c.csv", "[main_depot]\nlat = {}\nlon = {}".format(*place))
+    assert read_upload({file: text, "c.csv": "lat,lon\n{},{}".format(*place).encode()})[0].name == name
+
+
+def test_customers_generated_in_munich_keep_its_name_wherever_the_depot_is():
+    assert read_upload({"scenario.toml": b"format = 1\n[main_depot]\nlat = 48.37\nlon = 10.9"})[0].name == "Munich"
