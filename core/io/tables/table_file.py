@@ -92,13 +92,16 @@ def read_table(
     where: Where | None = None,
     crs: str | None = None,
     fix_swaps: bool = False,
+    uploaded: bool = False,
 ) -> Table:
     """Read CSV, XLSX or GeoJSON. The scenario gives the defaults, the depots, the demand unit and the time zone.
 
-    Raises only if no cell can be read.
+    Raises only if no cell can be read. A table `uploaded` on its own may still get a filter, so it may be as long as
+    one that has it; and no scenario file gives its access column the meaning of format 1.
     """
     columns, file_notes = columns or {}, list[str]()
-    layout, own_crs = _open(kind, data, name, columns, _BEFORE_WHERE if where else _LIMITS[kind], file_notes)
+    limit = _BEFORE_WHERE if where or uploaded else _LIMITS[kind]
+    layout, own_crs = _open(kind, data, name, columns, limit, file_notes)
     notes = drop_non_data_rows(layout)
     filters = few_values(layout)
     notes += _select_rows(kind, layout, where or {}, columns)
@@ -106,10 +109,15 @@ def read_table(
     if not {"lat", "lon"} <= layout.index.keys():
         layout.faults.append(Fault(None, None, _no_coordinates(layout), "mapping"))
     points = layout.column(layout.index["lat"]) if "lat" in layout.index else []
-    _LIMITS[kind].check(len(points), name)
+    if not uploaded:
+        _LIMITS[kind].check(len(points), name)
+    elif len(layout.body) > (most := _LIMITS[kind].rows):
+        excess = f"{len(layout.body):,} {kind} are more than the limit of {most:,}. Filter the rows, or split the file."
+        layout.faults.append(Fault(None, None, excess, "table"))
     crs = (crs or "").strip() or own_crs or embedded_crs("".join(points[:1]))
     transformer = _transformer(layout, crs) if crs and scenario.geographic else None
-    fields = FieldReader(kind, layout, scenario, _valid_units(kind, layout, units or {}), bool(transformer))
+    meaning = scenario.model_copy(update={"format": 2}) if uploaded else scenario
+    fields = FieldReader(kind, layout, meaning, _valid_units(kind, layout, units or {}), bool(transformer))
     rows, suggested = RowReader(kind, layout, scenario, fields), {}
     if not any(fault.kind != "unit" for fault in layout.faults):
         rows.read(found.second)

@@ -71,7 +71,7 @@ class Choices:
             "fix_swaps": self.fix_swaps,
         }
         if self.table is None or self._question != (scenario, options):
-            self.table = read_table(self.kind, file.getvalue(), file.name, scenario, **options)
+            self.table = read_table(self.kind, file.getvalue(), file.name, scenario, uploaded=True, **options)
             self._question = scenario, deepcopy(options)
         return self.table
 

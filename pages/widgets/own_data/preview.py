@@ -12,6 +12,7 @@ from core.io.tables.table_file import Table
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.util.text import counted, markdown_text
+from pages.widgets.own_data.advice import for_the_page
 from pages.widgets.own_data.capacities import capacities_text
 from pages.widgets.own_data.choices import Choices, choices_for
 from pages.widgets.own_data.columns import field_grid, row_filter
@@ -66,7 +67,7 @@ def _verdict(choices: Choices, table: Table, adopt: Adopt) -> None:
     if use and not blocked:
         changed = _with_upload(choices, table)
         session.problem(changed)
-        left_out = [f"Left out: {problem}" for problem in table.problems]
+        left_out = [f"Left out: {for_the_page(problem)}" for problem in table.problems]
         adopt(changed, [*_consequences(session.scenario(), changed), *notes, *left_out])
     show_notes(notes)
 

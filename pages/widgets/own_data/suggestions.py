@@ -1,6 +1,5 @@
 """The reader's doubts, each with the click that settles it in place of the advice for scenario files."""
 
-import re
 from functools import partial
 
 import streamlit as st
@@ -9,17 +8,17 @@ from core.io.tables.faults import Fault
 from core.io.tables.rows.day import TIMES
 from core.io.tables.table_file import Table
 from core.util.text import counted, markdown_text
+from pages.widgets.own_data.advice import ON_UNITS, for_the_page
 from pages.widgets.own_data.choices import Choices
 from pages.widgets.own_data.columns import set_unit
-
-_ADVICE_ON_UNITS = re.compile(r" (To state its unit|If they are), give the table units = .*")
 
 
 def suggestions(choices: Choices, table: Table) -> None:
     findings = {fault.column: fault.message for fault in table.faults if fault.kind == "unit"}
     for subject, field in doubts(choices, table).items():
         reading, likely = table.readings[field], table.suggested_units.get(field)
-        finding = _ADVICE_ON_UNITS.sub("", findings.get(reading.column, f"they would fit the day better in {likely}."))
+        finding = findings.get(reading.column, f"they would fit the day better in {likely}.")
+        finding = for_the_page(ON_UNITS.sub("", finding))
         state = partial(set_unit, choices, table, field)
         with st.container(border=True, gap="xsmall"):
             st.markdown(f":orange[:material/warning:] **Unit of {markdown_text(subject)}:** {markdown_text(finding)}")
@@ -38,14 +37,14 @@ def other_faults(choices: Choices, table: Table) -> list[Fault]:
     """Those that no suggestion or question has put already."""
     doubted = {table.readings[field].column for field in doubts(choices, table).values()}
     faults = [fault for fault in table.faults if not (fault.kind == "unit" and fault.column in doubted)]
-    return [fault for fault in faults if fault.kind != "timezone"]
+    return [fault._replace(message=for_the_page(fault.message)) for fault in faults if fault.kind != "timezone"]
 
 
 def other_notes(choices: Choices, table: Table) -> list[str]:
     """Without the file's name, and without the one that the question about the depot replaces."""
     asks = "depot" in choices.asked and table.far_centre
     notes = (note.removeprefix(f"{table.name}: ") for note in table.notes if not (asks and "main depot" in note))
-    return [_ADVICE_ON_UNITS.sub(" If so, choose that unit.", note[:1].upper() + note[1:]) for note in notes]
+    return [for_the_page(note[:1].upper() + note[1:]) for note in notes]
 
 
 def doubts(choices: Choices, table: Table) -> dict[str, str]:

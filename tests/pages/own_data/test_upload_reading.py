@@ -1,12 +1,15 @@
 """Columns, units, the row filter and the questions that a file raises."""
 
 import json
+import re
 
 import pytest
 
 from core.hosting import links
 from core.io.scenario.scenario_file import read_upload
 from core.io.scenario.scenario_out import scenario_zip
+from core.io.tables import table_file
+from core.io.tables.formats.grid import Limit
 from core.model.places import Site
 from tests.pages.actions import click, text, workspace
 from tests.pages.fixtures import TINY
@@ -21,6 +24,10 @@ def customers(app):
 
 def usable(app):
     return any(button.label.startswith("Use ") and not button.disabled for button in app.button)
+
+
+def said(app):
+    return text([*app.markdown, *app.caption, *app.info, *app.warning, *app.error])
 
 
 def folded_away(app, key):
@@ -114,3 +121,35 @@ def test_a_demand_unit_that_does_not_convert_asks_for_the_capacities(upload):
     after = workspace(app).scenario
     assert (after.demand_unit, after.truck.capacity, after.bike.capacity) == ("kg", 1730, 180)
     assert after.sites.mobile_capacity == 1000
+
+
+def test_truck_in_the_access_column_means_trucks_and_stays_so_in_the_zip(upload):
+    app = upload("customers", "lat,lon,access,weight\n48.14,11.57,truck,3\n")
+    assert TINY.format == 1 and "format" not in said(app)
+    [row] = customers(app)
+    assert (row.access, row.demand) == ("truck", 3)
+    assert read_upload({"s.zip": scenario_zip(workspace(app).scenario)})[0].customers.rows[0].access == "truck"
+
+
+def test_a_table_above_the_limit_is_usable_once_filtered(upload, monkeypatch):
+    monkeypatch.setitem(table_file._LIMITS, "customers", Limit(4, "customers"))
+    app = upload("customers", "\n".join(["lat,lon,hub", *(f"48.1{n},11.57,{'AB'[n > 2]}" for n in range(70))]))
+    assert not usable(app) and "70 customers are more than the limit of 4" in said(app)
+    app.multiselect("customers:where").set_value(["hub"]).run()
+    app.multiselect("customers:where:hub").set_value(["A"]).run()
+    assert len(customers(app)) == 3
+
+
+@pytest.mark.parametrize(
+    ("table", "advice"),
+    [
+        ("a,b\nx,1\n", "choose them as the columns"),
+        ("x,y\n691000,5334000\n", "fill in “Coordinate system”"),
+        ("lat,lon,type\n48.14,11.57,delivery\n48.15,11.57,pickup\n", "values in “Filter rows by”"),
+        ("lat,lon,tour\n48.14,11.57,2025-05-02\n48.15,11.57,2025-05-03\n", "use “Filter rows by”"),
+        ("lat,lon,Weight (kg)\n48.14,11.57,3\n", "kg under “Plan in”"),
+    ],
+)
+def test_advice_names_the_pages_controls_and_no_keys(upload, table, advice):
+    shown = said(upload("customers", table))
+    assert advice in shown and not re.search(r"(format|columns|crs|unit|units) =|(in|use) (where|columns)", shown)
