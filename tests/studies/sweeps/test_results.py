@@ -148,3 +148,12 @@ def test_a_sweep_of_vans_draws_each_type_and_speaks_of_no_bikes():
     charts = {chart.title: chart.figure for chart in study_charts(StudyResult("id", study, "straight", outcomes))}
     assert charts["Total cost"].data[0].name == "This fleet" and "Bikes" not in charts
     assert {line.name: line.y for line in charts["Vehicles by type"].data} == {"van": (3, 1), "e-van": (0, 2)}
+
+
+def test_the_direct_study_of_a_fleet_counts_each_type_off_and_on():
+    fleet = [{"name": "van", "role": "truck"}, {"name": "trike", "role": "bike"}]
+    scenario = Scenario().with_changes({"customers.count": 10, "vehicles": fleet})
+    study = Study("direct", scenario, study_points("direct", build_problem(scenario), "", []), 1)
+    outcomes = {(label, 1): replace(SAMPLE, types={"vehicles.trike.used": n}) for label, n in ((OFF, 4), (ON, 2))}
+    charts = {chart.title: chart.figure for chart in study_charts(StudyResult("id", study, "straight", outcomes))}
+    assert {bars.name: bars.y for bars in charts["Vehicles by type"].data} == {"van": (0, 0), "trike": (4, 2)}
