@@ -15,7 +15,7 @@ from core.figures.reports.report_parts import (
     titled,
 )
 from core.studies.comparisons.comparison import Comparison
-from core.studies.comparisons.seed_table import SEEDS_KEY, seed_table
+from core.studies.comparisons.seed_table import ONE_SEED, SEEDS_KEY, seed_table
 
 MAP_HEIGHT = 440
 
@@ -26,6 +26,7 @@ def comparison_report(comparison: Comparison) -> str:
     warnings = [*comparison.warnings(), *map(comparison.overtaken_text, comparison.overtaken)]
     inputs = table(*comparison.input_table()) if comparison.differences else paragraph("No input differs.")
     header, seeds = seed_table(comparison)
+    summary += [] if seeds else [paragraph(ONE_SEED)]
     return document(
         "Comparison of delivery plans",
         f"{len(comparison.runs)} plans for one day, against “{comparison.labels[base]}”",

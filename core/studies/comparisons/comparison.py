@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.kpis import COST_PARTS, KPI_SPECS, TYPE_SPECS, Kpis, KpiSpec, kpis, unpaid
-from core.runs.run import Run, plan_key
+from core.runs.run import Run
 from core.studies.comparisons.differences import Difference, input_differences
 from core.studies.comparisons.nesting import rank, stricter
-from core.studies.comparisons.noise import ALLOWANCE, ENOUGH_SEEDS, Repeat, Stat, Verdict, judge, judge_single
+from core.studies.comparisons.noise import ALLOWANCE, Repeat, Stat, Verdict
+from core.studies.comparisons.pair import Pair, Side
 from core.studies.comparisons.type_figures import TypeFigures, type_figures, type_names
 from core.util.text import counted
 
@@ -98,29 +99,24 @@ class Comparison:
         repeats = self.repeats or [()] * len(self.runs)
         return [(Repeat.of(run), *others) for run, others in zip(self.runs, repeats, strict=True)]
 
+    @cached_property
+    def _pairs(self) -> list[Pair]:
+        sides = [Side(run, self.seeds[index], self.bounds.get(index, 0.0)) for index, run in enumerate(self.runs)]
+        return [Pair(sides[self.baseline], side) for side in sides]
+
     def stat(self, index: int, kpi: str) -> Stat:
-        return Stat.of([getattr(repeat.kpis, kpi) for repeat in self.seeds[index]])
+        return self._pairs[index].after.stat(kpi)
 
     def measured(self, index: int) -> bool:
         """Whether the run and the baseline have seeds enough to show their noise."""
-        return min(len(self.seeds[index]), len(self.seeds[self.baseline])) >= ENOUGH_SEEDS
+        return self._pairs[index].measured
 
     def dearer(self, index: int) -> int:
         """Of the run and the baseline, the one whose lower bound can settle their difference."""
         return max(self.baseline, index, key=lambda i: self.kpis[i].cost)
 
     def verdict(self, index: int, kpi: str = "cost") -> Verdict:
-        """By the spread over the seeds if it is measured, else by an allowance."""
-        pair = self.baseline, index
-        if not self.same_customers(index):
-            return "different customers"
-        if self.measured(index):
-            alike = all(len({repeat.unserved for repeat in self.seeds[i]}) == 1 for i in pair)
-            return judge(self.stat(self.baseline, kpi), self.stat(index, kpi)) if alike else "different customers"
-        before, after = (getattr(self.kpis[i], kpi) for i in pair)
-        if len({plan_key(self.runs[i].result.plan) for i in pair}) == 1:  # then the inputs alone make the difference
-            return judge_single(before, after, floor=max(before, after))
-        return judge_single(before, after, self.bounds.get(self.dearer(index), 0.0) if kpi == "cost" else 0.0)
+        return self._pairs[index].verdict(kpi) if self.same_customers(index) else "different customers"
 
     def within_noise(self, index: int, kpi: str = "cost") -> bool:
         return self.same_customers(index) and self.verdict(index, kpi) in ("inconclusive", "different customers")
@@ -247,15 +243,17 @@ class Comparison:
         ]
 
     def _noise_text(self, index: int) -> str:
-        if not self.measured(index):
-            change = self.change(index, "cost").text("cost", units=self.units)
-            return f"the difference, {change}, is within the {ALLOWANCE:.0%} allowed for the search's noise"
         if self.verdict(index) == "different customers":
             return "which customers are served depends on the seed"
-        before, after = self.stat(self.baseline, "cost"), self.stat(index, "cost")
-        change = Change.between(before.mean, after.mean).text("cost", units=self.units)
-        spread = KPI_SPECS["cost"].format(max(before.spread, after.spread), units=self.units)
-        return f"the means differ by {change}, and the seeds alone by up to {spread}"
+        change, spread = self.change(index, "cost"), self._pairs[index].spread("cost")
+        if self.measured(index) or spread > abs(change.absolute):
+            means = Change.between(*(self.stat(i, "cost").mean for i in (self.baseline, index)))
+            by_seed = KPI_SPECS["cost"].format(spread, units=self.units)
+            return f"the means differ by {means.text('cost', units=self.units)}, and the seeds alone by up to {by_seed}"
+        difference = f"the difference, {change.text('cost', units=self.units)},"
+        if self._pairs[index].wrong_way:
+            return f"{difference} favours the harder scenario, so it comes from the search"
+        return f"{difference} is within the {ALLOWANCE:.0%} allowed for the search's noise"
 
     def _seed_columns(self, index: int, kpi: str) -> dict[str, Any]:
         """As in a study's points.csv. The allowance is one for cost and CO₂, so other figures wait for seeds."""

@@ -2,7 +2,9 @@
 
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.comparison import Change, Comparison
+from core.studies.comparisons.noise import ALLOWANCE
 
+ONE_SEED = f"Each run is one search. Until more seeds are checked, its noise is taken to be at most {ALLOWANCE:.0%}."
 SEEDS_KEY = (
     "The spread is the highest value less the lowest. A change counts only if it exceeds both spreads and the ranges "
     "do not meet. All other figures are those of the picked runs."

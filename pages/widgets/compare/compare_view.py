@@ -9,7 +9,7 @@ from core.figures.reports.study_files import tidy_csv
 from core.hosting.comparison_links import comparison_link
 from core.studies.comparisons.comparison import SEPARATOR, Comparison
 from core.studies.comparisons.group import Member
-from core.studies.comparisons.seed_table import SEEDS_KEY, seed_table
+from core.studies.comparisons.seed_table import ONE_SEED, SEEDS_KEY, seed_table
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
 from pages.widgets.shared.frame.share import copy_link
@@ -76,7 +76,7 @@ def _seeds(comparison: Comparison) -> None:
     header, rows = seed_table(comparison)
     if rows:
         show_table(header, rows)
-        st.caption(SEEDS_KEY)
+    st.caption(SEEDS_KEY if rows else ONE_SEED)
     seed_button(comparison.runs, comparison.repeats)
 
 

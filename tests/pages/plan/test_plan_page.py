@@ -56,7 +56,7 @@ def test_without_a_plan_the_page_offers_to_solve_or_check_one(open_page):
 def test_the_page_gives_figures_sources_reasons_and_every_file(app):
     assert app.metric[0].value == f"€{plans.run().result.cost:,.0f}"
     assert "straight lines × 1.3" in words(app)
-    assert "With 1 customer unserved, no plan for the others costs less" in words(app)
+    assert "With 1 customer unserved, no plan for the others costs less" in words(in_tab(app, "Search"))
     assert plans.ODD_TEXT not in words(app)
     assert f"**1 unserved** (huge)  \n{plans.PLAN.unserved[0].reason}" in words(app)
     assert {button.key.removeprefix("download:") for button in app.download_button} == {*EXPORTS, "report.html"}

@@ -12,7 +12,7 @@ from tests.studies.runs import street_run
 
 BASE = street_run("Base")
 FAR = street_run("Far", site="S2")
-NEAR = street_run("Near", site="S2", changes={"truck.fixed_cost": 56})
+NEAR = street_run("Near", site="S2", changes={"truck.fixed_cost": 56, "bike.fixed_cost": 281})
 """Another plan, whose dearer site the cheaper truck nearly makes up for."""
 
 
@@ -34,6 +34,12 @@ def test_a_small_difference_is_no_finding_until_something_is_known():
 def test_the_dearer_runs_bound_caps_the_noise(above, verdict):
     assert Comparison((BASE, NEAR), bounds={1: BASE.result.cost + above}).verdict(1) == verdict
     assert Comparison((BASE, NEAR), bounds={0: BASE.result.cost}).verdict(1) == "inconclusive"
+
+
+def test_noise_that_is_known_counts_beyond_the_allowance():
+    slow = street_run("Slow", changes={"truck.speed_kmh": 24})
+    assert "favours the harder scenario" in Comparison((FAR, slow)).sentence(1)
+    assert Comparison((BASE, FAR), repeats=(others(BASE, 600), ())).verdict(1) == "inconclusive"
 
 
 def test_the_same_routes_at_other_prices_have_no_noise():
