@@ -2,14 +2,13 @@
 
 import streamlit as st
 
-from core.model.kpis import kpis
 from core.runs.run import Run
 from pages.widgets.plan import plan_tables, trucks_only
 from pages.widgets.plan.downloads import downloads, report_button
 from pages.widgets.plan.focus import focused_map, timeline_view
 from pages.widgets.plan.key_figures import breakdown, headline
 from pages.widgets.plan.own_plan import check_own_plan
-from pages.widgets.plan.search_details import bound_note, origin_line, search_view
+from pages.widgets.plan.search_details import origin_line, quality_notes, search_view
 from pages.widgets.shared.frame.shell import guard, page
 from pages.widgets.shared.solving import no_plan_yet, stale_notice
 from pages.widgets.shared.state import session
@@ -20,7 +19,7 @@ def show(run: Run) -> None:
     stale_notice()
     origin_line(run)
     plan_tables.shortfalls(evaluation)
-    headline(kpis(evaluation), run.scenario.geographic)
+    headline(run.scenario, evaluation)
     verdicts = st.container(gap="xsmall")
     left, right = st.columns([3, 1], gap="medium")
     with left:
@@ -29,12 +28,12 @@ def show(run: Run) -> None:
         report_slot = downloads(run)
     details(run, focus)
     # These need a solver, so they are drawn last and hold up nothing else.
-    bound = ""
+    quality = "", ""
     with verdicts, guard():
-        bound = bound_note(run)
+        quality = quality_notes(run)
         trucks_only.verdict(run)
     with report_slot:
-        report_button(run, bound)
+        report_button(run, *quality)
 
 
 @st.fragment
@@ -42,7 +41,7 @@ def show(run: Run) -> None:
 def details(run: Run, focus: str | None) -> None:
     """Only the open tab is drawn, and changing tabs leaves the map alone."""
     views = {
-        "Figures": lambda: breakdown(run.result.evaluation, run.scenario.geographic),
+        "Figures": lambda: breakdown(run.scenario, run.result.evaluation),
         "Timeline": lambda: timeline_view(run, focus),
         "Tables": lambda: plan_tables.tables(run, focus),
         "Trucks only": lambda: trucks_only.comparison(run),

@@ -15,6 +15,7 @@ from core.figures.reports.report_parts import (
     titled,
 )
 from core.studies.comparisons.comparison import Comparison
+from core.studies.comparisons.seed_table import ONE_SEED, SEEDS_KEY, seed_table
 
 MAP_HEIGHT = 440
 
@@ -24,12 +25,16 @@ def comparison_report(comparison: Comparison) -> str:
     summary = [paragraph(comparison.sentence(index)) for index in comparison.others]
     warnings = [*comparison.warnings(), *map(comparison.overtaken_text, comparison.overtaken)]
     inputs = table(*comparison.input_table()) if comparison.differences else paragraph("No input differs.")
+    header, seeds = seed_table(comparison)
+    summary += [] if seeds else [paragraph(ONE_SEED)]
     return document(
         "Comparison of delivery plans",
         f"{len(comparison.runs)} plans for one day, against “{comparison.labels[base]}”",
         section("Summary", *summary, *(paragraph(text, warning=True) for text in warnings)),
+        section("Over several seeds", table(header, seeds), paragraph(SEEDS_KEY)) if seeds else "",
         section("Inputs that differ", inputs),
         section("Key figures", table(*comparison.kpi_table())),
+        section("By vehicle type", table(*comparison.type_table())) if comparison.by_type[base] else "",
         section("Charts", *chart_grid(comparison_charts(comparison))),
         section("Maps", side_by_side(*(_map(comparison, index) for index in (base, *comparison.others)))),
         section("Assumptions of the baseline", assumptions(comparison.runs[base].problem)),
@@ -43,5 +48,5 @@ def chart_grid(charts: Sequence[Chart]) -> list[str]:
 def _map(comparison: Comparison, index: int) -> str:
     run, baseline = comparison.runs[index], comparison.runs[comparison.baseline]
     against = None if run is baseline else baseline.result.evaluation
-    drawn = map_part(run.problem, run.result.evaluation, against, MAP_HEIGHT)
+    drawn = map_part(run.problem, run.result.evaluation, against, MAP_HEIGHT, comparison.types)
     return titled(comparison.labels[index], drawn, paragraph(comparison.sites_text(index)))

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
-from core.city.demand.locality import name_of_table, points
-from core.city.geometry import metres_between
+from core.city.demand.locality import named_for_its_place
 from core.files.archive import is_zip, unzip
 from core.files.decoding import decode
 from core.files.user_files import read_bytes
@@ -15,14 +14,12 @@ from core.io.benchmarks.instances import INSTANCE_TYPES, read_instance
 from core.io.tables.formats.headers import KINDS
 from core.io.tables.table_file import TABLE_TYPES, read_table
 from core.model.errors import InputError
-from core.model.places import Site
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
+from core.model.settings.fleet import ROLE_KEYS, VehicleType
 from core.model.settings.generator_keys import generator_keys
+from core.model.settings.messages import ENTRIES
 
 SCENARIO_TYPES = tuple(dict.fromkeys(("zip", "toml", *INSTANCE_TYPES, *TABLE_TYPES)))
-_MUNICH_KM = 30
-"""A main depot this near to the city's centre serves Munich."""
-_MUNICH_CENTRE = Site("", 48.137, 11.575)
 Overrides = Mapping[str, Any]
 Loaded = tuple[Scenario, list[str]]
 """A scenario, and what the user should know of how it was read."""
@@ -69,13 +66,17 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not key or not equals:
             raise InputError(f"{assignment!r} is not KEY=VALUE. Write it like bike.max_trips=3.")
+        if (table := key.partition(".")[0]) in ENTRIES and key.count(".") == 1:
+            raise InputError(f"{key}: name one of the {table} and its key, as in {table}.NAME.KEY=VALUE.")
         overrides[key] = _override_value(key, text)
     return overrides
 
 
 def _override_value(key: str, text: str) -> Any:
     """Shells strip the quotes that TOML wants, so a list may come as `a,b` or `[a, b]`."""
-    field = dict(setting_fields()).get(key)
+    table, name = key.partition(".")[0], key.rpartition(".")[2]
+    listed = table in ENTRIES and key != table
+    field = ENTRIES[table].model_fields.get(name) if listed else dict(setting_fields()).get(key)
     default = field.default if field else ""  # The scenario names an unknown key.
     try:
         value = tomllib.loads(f"value = {text}")["value"]
@@ -83,8 +84,10 @@ def _override_value(key: str, text: str) -> Any:
         value = text
     if ".where." in key and isinstance(value, str) and text.startswith("["):
         default = ()
-    if isinstance(default, tuple) and not isinstance(value, list):
+    if isinstance(default, tuple) and key not in ENTRIES and not isinstance(value, list):
         return [item.strip(" '\"") for item in text.strip("[]").split(",") if item.strip()]
+    if field and name == "depot" and text.lower() == "none":
+        return ""
     return None if default is None and text.lower() in ("", "none") else value
 
 
@@ -106,7 +109,10 @@ def _member(files: Mapping[str, bytes], scenario_name: str, table: str) -> bytes
 
 def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[str], bytes]) -> Loaded:
     notes: list[str] = []
-    scenario = _settings(decode(data, name, notes), name, overrides)
+    document = _document(decode(data, name, notes), name)
+    scenario = _settings(document, name, overrides)
+    # A what-if may raise the format, but the tables keep the meaning that they have in the file's own.
+    as_stated = scenario if "format" in overrides else scenario.model_copy(update={"format": document["format"]})
     problems: list[str] = []
     changes: dict[str, Any] = {}
     for kind in KINDS:
@@ -115,7 +121,7 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
             continue
         try:
             keys = {key: getattr(section, key) for key in READING_KEYS}
-            table = read_table(kind, fetch(section.file), section.file, scenario, **keys)
+            table = read_table(kind, fetch(section.file), section.file, as_stated, **keys)
         except InputError as error:
             problems += error.problems
             continue
@@ -129,7 +135,8 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
         changes |= {f"{kind}.rows": table.rows, **{f"{kind}.{key}": blank for key, blank in READING_KEYS.items()}}
     if problems:
         raise InputError(*problems)
-    return scenario.with_changes(changes), notes + _cautions(overrides, scenario)
+    read = named_for_its_place(scenario.with_changes(changes), None, "" if PurePath(name).stem == "scenario" else name)
+    return read, notes + _cautions(overrides, scenario)
 
 
 def _cautions(overrides: Overrides, scenario: Scenario) -> list[str]:
@@ -142,12 +149,19 @@ def _cautions(overrides: Overrides, scenario: Scenario) -> list[str]:
         for key, why in generator_keys(kind, file).items()
         if key in overrides or (scenario.get(key) != defaults.get(key) and key != f"{kind}.seed")
     ]
+    notes += [
+        f"{scenario.key_of(vehicle, key)} changes nothing, since only a {role} has it. Remove it."
+        for vehicle in scenario.fleet
+        for role, keys in ROLE_KEYS.items()
+        for key in keys
+        if role != vehicle.role and getattr(vehicle, key) != VehicleType.model_fields[key].default
+    ]
     if overrides.get("distances.source") == "plane":
         notes.append("On a plane, coordinates are read as lengths. If they are degrees, choose straight instead.")
     return notes
 
 
-def _settings(text: str, name: str, overrides: Overrides) -> Scenario:
+def _document(text: str, name: str) -> dict[str, Any]:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -155,6 +169,10 @@ def _settings(text: str, name: str, overrides: Overrides) -> Scenario:
         raise InputError(f"{name} is not valid TOML: {error}. {hint}") from None
     if "format" not in document:
         raise InputError(f"{name} does not state its format. Add format = 2 as its first line.")
+    return document
+
+
+def _settings(document: Mapping[str, Any], name: str, overrides: Overrides) -> Scenario:
     stated = {
         f"{kind}.{key}": v
         for kind in KINDS
@@ -163,18 +181,7 @@ def _settings(text: str, name: str, overrides: Overrides) -> Scenario:
     }
     scenario = Scenario.from_dict(document).with_changes(overrides)
     _check_keys(stated | dict(overrides), scenario)
-    return scenario if "name" in document or "name" in overrides else _not_munich(scenario, name)
-
-
-def _not_munich(scenario: Scenario, file: str) -> Scenario:
-    """The default name would be false where the main depot lies elsewhere."""
-    if (
-        scenario.geographic
-        and metres_between(points([scenario.main_depot]), points([_MUNICH_CENTRE])) < 1000 * _MUNICH_KM
-    ):
-        return scenario
-    table = scenario.customers.file if PurePath(file).stem == "scenario" else None
-    return scenario.with_changes({"name": name_of_table(table or file)})
+    return scenario
 
 
 def _check_keys(stated: Overrides, scenario: Scenario) -> None:

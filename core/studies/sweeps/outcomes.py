@@ -1,21 +1,34 @@
 """One cell of a study: solving it, and what is kept of it."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 from core.city.build import build_problem
 from core.city.streets.street_data import Streets
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation
-from core.model.kpis import Kpis, kpis
+from core.model.kpis import KPI_SPECS, TYPE_SPECS, Kpis, KpiSpec, by_type, kpis
 from core.model.plan import Plan
 from core.model.scenario import Scenario
 from core.runs.run import digest, request_key
+from core.solver.effort import record_solve
 from core.solver.options import SolveOptions
 from core.util.text import counted
 
 TourFigures = dict[str, list[float]]
+TYPE_UNITS = {"used": "", "orders": "", "km": "km", "hours": "h", "co2_kg": "kg", "cost": "€"}
+"""What a study reports of each vehicle type, with its unit."""
+
+
+def type_kpi(name: str, figure: str) -> str:
+    return f"vehicles.{name}.{figure}"
+
+
+def spec_of(kpi: str) -> KpiSpec:
+    """Of a KPI, or of a name that `type_kpi` gave."""
+    figure = kpi.rpartition(".")[2]
+    return KPI_SPECS[kpi] if kpi in KPI_SPECS else TYPE_SPECS["vehicles" if figure == "used" else figure]
 
 
 class Task(NamedTuple):
@@ -34,6 +47,14 @@ class Outcome:
     unserved_key: str = ""
     tours: TourFigures | None = None
     plan: Plan | None = None
+    types: dict[str, float] = field(default_factory=dict)
+    """The figures of the types in use, under the names that `type_kpi` gives them."""
+
+    def figure(self, kpi: str) -> float | None:
+        """A KPI, or a type's figure. None if the cell is infeasible, or was saved before that KPI existed."""
+        if self.kpis is None:
+            return None
+        return getattr(self.kpis, kpi) if kpi in KPI_SPECS else self.types.get(kpi, 0)
 
     @classmethod
     def of(cls, plan: Plan, evaluation: Evaluation) -> "Outcome":
@@ -47,7 +68,12 @@ class Outcome:
         if unserved and not evaluation.tours:
             return cls(None, reason)
         key = digest(sorted(entry.id for entry in unserved))
-        return cls(kpis(evaluation), reason, key, tour_figures(evaluation), replace(plan, cost=evaluation.cost))
+        types = {
+            type_kpi(row.name, figure): getattr(row, "vehicles" if figure == "used" else figure)
+            for row in by_type(evaluation)
+            for figure in TYPE_UNITS
+        }
+        return cls(kpis(evaluation), reason, key, tour_figures(evaluation), replace(plan, cost=evaluation.cost), types)
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"kpis": self.kpis and asdict(self.kpis), "plan": self.plan and self.plan.to_dict()}
@@ -79,4 +105,5 @@ def solve_cell(task: Task, streets: Streets | None, should_stop: Callable[[], bo
         result = solve(problem, task.options, warm_start=task.warm_start, should_stop=should_stop)
     except InputError as error:
         return Outcome(None, str(error))
+    record_solve(problem.scenario, task.options, result)
     return Outcome.of(result.plan, result.evaluation)

@@ -56,7 +56,7 @@ def test_without_a_plan_the_page_offers_to_solve_or_check_one(open_page):
 def test_the_page_gives_figures_sources_reasons_and_every_file(app):
     assert app.metric[0].value == f"€{plans.run().result.cost:,.0f}"
     assert "straight lines × 1.3" in words(app)
-    assert "With 1 customer unserved, no plan for the others costs less" in words(app)
+    assert "With 1 customer unserved, no plan for the others costs less" in words(in_tab(app, "Search"))
     assert plans.ODD_TEXT not in words(app)
     assert f"**1 unserved** (huge)  \n{plans.PLAN.unserved[0].reason}" in words(app)
     assert {button.key.removeprefix("download:") for button in app.download_button} == {*EXPORTS, "report.html"}
@@ -148,6 +148,29 @@ def test_trucks_only_is_solved_on_request_and_then_found_in_the_store(open_page)
     app.session_state[STATE_KEY].run = plans.run(roomy)
     assert plans_table(app).equals(table)
     assert len(Store(app.session_state["visitor_id"]).runs()) == saved == 3
+
+
+def test_a_fleets_page_goes_by_type(open_page):
+    app = open_page(PAGE, run=plans.fleet_run())
+    assert "In use: 1 × lorry, 1 × van, 1 × trike" in words(app)
+    assert plans.ODD_TYPE not in words(app)
+    assert app.table[0].value.rename(columns=str.strip)["In use"].tolist() == ["1 of 2", "1", "0 of 3", "1", "1"]
+    vehicles = in_tab(app, "Tables").dataframe[-1].value
+    assert vehicles.iloc[1, :3].tolist() == ["truck 2", "van", "west_1"]
+    assert vehicles.loc[:, "fixed_cost":"co2_cost"].sum(axis=1).tolist() == pytest.approx(vehicles["cost"], abs=1e-3)
+    table = solve_alternatives(app)
+    assert table.loc["Trucks only", "Open sites"] == "0" and table.loc["Trucks only", "Vehicles"].endswith("van")
+
+
+def test_the_tables_of_the_truck_and_the_bike_have_no_fleet_columns(app):
+    shown = set(in_tab(app, "Tables").dataframe[-1].value.columns)
+    assert "cost" in shown and not shown & {"type", "depot", "hours", "wages", "co2_cost", "weight_kg"}
+
+
+def test_a_fleet_without_bikes_is_not_set_beside_trucks_only(open_page):
+    trucks = [vehicle for vehicle in plans.FLEET["vehicles"] if vehicle["role"] == "truck"]
+    app = open_page(PAGE, run=plans.fleet_run({"vehicles": trucks}))
+    assert [tab.label for tab in app.tabs] == [tab for tab in TABS if tab != "Trucks only"]
 
 
 def upload(app, name, data):
