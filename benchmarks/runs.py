@@ -21,7 +21,8 @@ from core.solver.result import Result
 from core.solver.solve import solve, warm_up
 
 T = TypeVar("T")
-MUNICH = Path(__file__).parent / "cases" / "munich-2000" / "scenario.toml"
+CASES = Path(__file__).parent / "cases"
+MUNICH = CASES / "munich-2000" / "scenario.toml"
 
 
 class Run(NamedTuple):
@@ -46,14 +47,15 @@ def load(path: Path, overrides: Mapping[str, Any] = {}) -> Problem:
     return build_problem(read_scenario(path, dict(overrides))[0], streets=None)
 
 
-def solved(path: Path, options: SolveOptions, overrides: Mapping[str, Any] = {}) -> Run:
-    """Ends the benchmark unless the plan is valid and serves everyone."""
+def solved(path: Path, options: SolveOptions, overrides: Mapping[str, Any] = {}, *, checked: bool = True) -> Run:
+    """Ends the benchmark unless the plan is valid and serves everyone. The independent checker needs clean tables."""
     result = solve(load(path, overrides), options)
     if result.evaluation.violations or result.plan.unserved:
         raise RuntimeError(f"{path}: {result.evaluation.violations[:3]}, {len(result.plan.unserved)} unserved")
     # Linux counts kilobytes, macOS bytes.
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    check_independently(path, json.dumps(result.plan.to_dict()).encode(), overrides)
+    if checked:
+        check_independently(path, json.dumps(result.plan.to_dict()).encode(), overrides)
     return Run(result, peak)
 
 

@@ -13,7 +13,9 @@ from core.model.problem import Problem
 LEAST_SAVING = 0.1
 """Merging rules out some plans, so it must save this share of the stops."""
 LARGEST_SHARE = 0.125
-"""Of the smallest vehicle, site, window and day, a merged stop takes no more. Packing needs small pieces."""
+"""Of the smallest vehicle, site, window and day, a merged stop takes no more."""
+SINGLE_SHARE = 0.1
+"""At least this share of the orders stays single, to fill the gaps that whole stops leave in a vehicle."""
 
 
 @dataclass(frozen=True)
@@ -53,12 +55,15 @@ def merge_orders(problem: Problem) -> Merged | None:
         return None
     alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
     for node, order in enumerate(problem.customers, problem.first_customer):
-        alike[problem.address[node], order.earliest, order.latest, problem.banned[:, node].tobytes()].append(node)
+        access = problem.banned[:, node].tobytes(), order.id in problem.off_network
+        alike[problem.address[node], order.earliest, order.latest, access].append(node)
     most = (1 - LEAST_SAVING) * len(problem.customers)
     if len(alike) > most:
         return None
     limits = _limits(problem)
-    stops = sorted(stop for nodes in alike.values() for stop in _in_pieces(problem, nodes, limits))
+    stops = sorted(
+        _with_enough_singles([stop for nodes in alike.values() for stop in _in_pieces(problem, nodes, limits)])
+    )
     if len(stops) > most:
         return None
     orders = [[problem.customer(node) for node in stop] for stop in stops]
@@ -95,6 +100,18 @@ def _in_pieces(problem: Problem, nodes: list[int], limits: tuple[float, float, f
             taken = np.array(size)
         pieces[-1].append(node)
     return pieces
+
+
+def _with_enough_singles(stops: list[list[int]]) -> list[list[int]]:
+    """Those that are split again are spread evenly over the table."""
+    merged = [stop for stop in stops if len(stop) > 1]
+    singles, orders = [stop for stop in stops if len(stop) == 1], sum(map(len, merged))
+    lacking = SINGLE_SHARE * (orders + len(singles)) - len(singles)
+    if lacking > 0:
+        step = int(orders / lacking)
+        singles += [[node] for stop in merged[::step] for node in stop]
+        del merged[::step]
+    return merged + singles
 
 
 def _size(order: Customer) -> tuple[float, float, float]:

@@ -77,12 +77,12 @@ def test_an_overfull_site_passes_on_its_farthest_customers():
 
 def naive_savings(problem, site, customers):
     force = BruteForce(problem)
-    km, trips = force.bike_km, [[customer] for customer in customers]
+    km, trips = np.array(force.km[BIKE]), [[customer] for customer in customers]
     for i, j in sorted(permutations(customers, 2), key=lambda p: -(km[p[0], site] + km[site, p[1]] - km[p])):
         ends, starts = [t for t in trips if t[-1] == i], [t for t in trips if t[0] == j]
         if ends and starts and ends != starts:
             joined = ends[0] + starts[0]
-            if force.load(joined) <= problem.bike.capacity and force.drive([site, *joined, site]) < np.inf:
+            if force.holds(problem.bike, tuple(joined)) and force.drive(route(site, *joined)) < np.inf:
                 trips = [joined, *(trip for trip in trips if trip not in ends + starts)]
     return sorted(route(site, *trip) for trip in trips)
 
@@ -104,10 +104,10 @@ def test_no_reversal_or_relocation_improves_a_polished_tour(seed):
     customers = np.arange(problem.first_customer, problem.node_count)
     for found in savings_routes(ProblemData(problem), BIKE, 1, customers):
         stops = list(polished(ProblemData(problem), found).visits)
-        cost = force.drive([1, *stops, 1])
+        cost = force.drive(route(1, *stops))
         assert cost < np.inf
         for a, b in permutations(range(len(stops)), 2):
             moved = stops[:a] + stops[a + 1 :]
             moved.insert(b, stops[a])
             turned = stops[:a] + stops[a : b + 1][::-1] + stops[max(a, b + 1) :]
-            assert min(force.drive([1, *order, 1]) for order in (moved, turned)) > cost - 1e-6
+            assert min(force.drive(route(1, *order)) for order in (moved, turned)) > cost - 1e-6

@@ -21,16 +21,22 @@ def at(door, count, **fields):
 
 
 def test_only_orders_with_one_address_window_and_access_merge():
-    orders = [*at(1, 3), *at(2, 2), *at(2, 2, earliest=600, latest=700), *at(2, 2, access="truck")]
+    orders = [*at(1, 3), *at(2, 2), *at(2, 2, earliest=600, latest=700), *at(2, 2, access="truck"), *at(3, 1)]
     merged = merge_orders(plane_problem(orders, [Site("M", 0, 0)], TRUCKS))
     stops = [(stop.demand, stop.service_minutes, stop.latest) for stop in merged.problem.customers]
-    assert stops == [(3, 3, float("inf")), (2, 2, float("inf")), (2, 2, 699), (2, 2, float("inf"))]
+    assert stops == [
+        (3, 3, float("inf")),
+        (2, 2, float("inf")),
+        (2, 2, 699),
+        (2, 2, float("inf")),
+        (1, 1, float("inf")),
+    ]
 
 
 def test_a_stop_stays_small_beside_the_smallest_vehicle_and_its_window():
     by_load = merge_orders(plane_problem(at(1, 20), [Site("M", 0, 0)], TRUCKS | {"bike.capacity": 40}))
     by_window = merge_orders(plane_problem(at(1, 20, earliest=600, latest=632), [], TRUCKS))
-    assert (by_load.problem.order_counts, by_window.problem.order_counts) == ((5,) * 4, (4,) * 5)
+    assert (by_load.problem.order_counts, by_window.problem.order_counts) == ((1,) * 5 + (5,) * 3, (1,) * 4 + (4,) * 4)
 
 
 def test_nothing_merges_where_it_saves_little_or_direct_stops_are_counted():
@@ -48,7 +54,7 @@ def test_a_plan_of_merged_stops_is_valid_in_orders_at_the_same_cost(seed):
     )
     shown = []
     result = solve(problem, QUICK, on_progress=shown.append)
-    assert len(merge_orders(problem).problem.customers) == 12
+    assert len(merge_orders(problem).problem.customers) == 16
     assert result.history[-2].cost == pytest.approx(result.cost)
     assert all(evaluate(problem, progress.plan).violations == () for progress in shown if progress.plan)
     assert result.plan.unserved == ()

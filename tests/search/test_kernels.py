@@ -116,6 +116,19 @@ def test_an_excursion_beyond_the_limits_ends_feasible_or_where_it_began():
     assert any(ends)
 
 
+def checked_moves(engine):
+    """Offers every customer a move, and counts those made."""
+    made, routes = 0, engine.routes()
+    before = naive.priced(engine, routes)
+    for customer in customers_of(engine):
+        if gain := improve(engine.instance, engine.state, engine.params, customer):
+            after = naive.priced(engine, routes := engine.routes())
+            assert before - after == pytest.approx(gain, abs=1e-6)
+            made, before = made + 1, after
+        assert engine.routes() == routes
+    return made
+
+
 @pytest.mark.parametrize("move", MOVES)
 def test_a_move_gains_what_it_predicts(move):
     made = 0
@@ -126,11 +139,7 @@ def test_a_move_gains_what_it_predicts(move):
         rng = np.random.default_rng(seed)
         engine.load([route(r.home, *rng.permutation(r.visits).tolist()) if r.home else r for r in engine.routes()])
         engine.state.totals.strict, engine.params.moves = False, MOVE_BIT[move]
-        for customer in customers_of(engine):
-            before = naive.priced(engine, engine.routes())
-            gain = improve(engine.instance, engine.state, engine.params, customer)
-            assert before - naive.priced(engine, engine.routes()) == pytest.approx(gain, abs=1e-6)
-            made += gain > 0
+        made += checked_moves(engine)
     assert made >= 3
 
 
@@ -144,11 +153,7 @@ def test_a_move_gains_what_it_predicts_with_wages_weight_and_range(move):
         shuffled = [(*r[:2], [rng.permutation(trip).tolist() for trip in r.trips]) for r in engine.routes()]
         engine.load([Route.of_trips(*each) for each in shuffled])
         engine.state.totals.strict, engine.params.moves = False, MOVE_BIT[move]
-        for customer in customers_of(engine):
-            before = naive.priced(engine, engine.routes())
-            gain = improve(engine.instance, engine.state, engine.params, customer)
-            assert before - naive.priced(engine, engine.routes()) == pytest.approx(gain, abs=1e-6)
-            made += gain > 0
+        made += checked_moves(engine)
     assert made >= 3
 
 

@@ -126,7 +126,7 @@ class Annealer:
         start, complete = 0.0, not engine.state.totals.best_unserved
         if minimise and complete and self.method.uses("fleet_minimisation") and not self.candidate.minimal:
             before = tracker.iterations
-            yield from FleetMinimisation(engine, self.subproblem, lambda: tracker.progress).run()
+            yield from FleetMinimisation(engine, self.subproblem, tracker).run()
             start = tracker.progress * (tracker.iterations > before)
         control = FleetControl(engine, tracker.progress)
         while True:

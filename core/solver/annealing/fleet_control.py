@@ -9,7 +9,7 @@ from core.search.state.instance import BIKE, TRUCK
 PATIENCE = 0.2
 """The share of an annealing run that may pass without a feasible solution."""
 FIRST_PATIENCE, FIRST_ITERATIONS = 0.6, 200
-"""Until the first one: a larger share, but only so many iterations for each node."""
+"""Until the first that serves as many: a larger share, but only so many iterations for each node."""
 
 
 class FleetControl:
@@ -32,7 +32,7 @@ class FleetControl:
 
     def _out_of_patience(self, progress: float) -> bool:
         engine, rules = self._engine, self._engine.instance.rules
-        if engine.best_objective < math.inf:
+        if engine.best_objective < math.inf and engine.state.totals.best_unserved <= engine.unserved:
             return progress - self._feasible_at > PATIENCE
         return progress > FIRST_PATIENCE or engine.params.iterations > FIRST_ITERATIONS * (rules.node_count + 200)
 

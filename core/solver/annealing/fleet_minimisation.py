@@ -1,7 +1,7 @@
 """Tries to do with a cheaper fleet: gives up a vehicle, and anneals the violations until none is left."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from core.search.state.instance import ANY_TYPE, BIKE, TRUCK
 from core.search.state.solution import LATE, LOAD, RANGE
 from core.solver.annealing.presets import GREATEST_WEIGHT, Cooling
 from core.solver.annealing.subproblem import SubProblem
+from core.solver.budget import BudgetTracker
 
 LAST_SHARE = 0.8
 """The rest of a run is for the routes of the fleet reached by then."""
@@ -25,6 +26,8 @@ NEARLY_THERE = 0.2
 """An attempt that is down to this share of its first violation goes on to the end."""
 HOT, COLD, WEIGHT = 6.0, 1.0, 10.0
 """In hops. The weights stand still, and the boosts of single routes move the violations about."""
+FULL_HEAT_ITERATIONS = 300
+"""With fewer iterations for each customer, the temperatures are lower in proportion."""
 PARAMETERS = {"removals": 9, "longest_string": 7, "penalty_step": 1.0, "boost_growth": 1.07, "longest_excursion": 0}
 
 
@@ -41,14 +44,16 @@ CHANGES = (Change(-1, 0), Change(0, -1), Change(-1, 1))
 class FleetMinimisation:
     """Each method that searches is a generator: it yields the temperature for a batch, which the caller runs."""
 
-    def __init__(self, engine: Engine, subproblem: SubProblem, progress: Callable[[], float]) -> None:
-        self._engine, self._subproblem, self._progress = engine, subproblem, progress
+    def __init__(self, engine: Engine, subproblem: SubProblem, tracker: BudgetTracker) -> None:
+        self._engine, self._subproblem, self._tracker = engine, subproblem, tracker
+        per_customer = max(1.0, tracker.left.expected_iterations / len(subproblem.nodes))
+        self._heat = subproblem.hop_cost * min(1.0, per_customer / FULL_HEAT_ITERATIONS)
 
     def run(self) -> Iterator[float]:
         """From the engine's best solution, which serves everyone; it ends at its best solution again."""
         engine = self._engine
         for change in CHANGES:
-            while self._progress() < LAST_SHARE - REVIEW_EVERY and self._might_work(change):
+            while self._tracker.progress < LAST_SHARE - REVIEW_EVERY and self._might_work(change):
                 before = engine.best_objective
                 with self._attempting():
                     yield from self._attempt(change)
@@ -80,10 +85,10 @@ class FleetMinimisation:
         routes = engine.route_records
         spare = np.flatnonzero(routes.in_use & (routes.role == change.index(-1)))
         engine.complete(without_route=int(spare[np.lexsort((routes.customers[spare], routes.sites[spare]))[0]]))
-        start = reviewed = self._progress()
+        start = reviewed = self._tracker.progress
         first, least, least_before = 0.0, math.inf, math.inf
-        cooling = Cooling(HOT * self._subproblem.hop_cost, COLD * self._subproblem.hop_cost)
-        while (now := self._progress()) < LAST_SHARE and engine.best_objective >= before and not engine.unserved:
+        cooling = Cooling(HOT * self._heat, COLD * self._heat)
+        while (now := self._tracker.progress) < LAST_SHARE and engine.best_objective >= before and not engine.unserved:
             if now - reviewed >= REVIEW_EVERY:
                 if least > max(LEAST_PROGRESS * least_before, NEARLY_THERE * first) or not least:
                     return
