@@ -22,6 +22,8 @@ from core.solver.pools import NetworkPool, RoutePool
 LARGEST_BATCH = {"default": 5000, "paper": 100}
 REGAIN_TRIES, REGAIN_BATCH = 40, 25
 SWINGS = 3
+FULL_SCANS_UP_TO = 40
+"""With so few iterations for each customer, each must count, so insertions try every position of a route."""
 
 
 class Seeds:
@@ -44,6 +46,8 @@ class Annealer:
         self.engine: Engine = subproblem.engine(seed)
         configure(self.engine, subproblem, method)
         problem = subproblem.reach.problem
+        per_customer = max(1.0, monitor.tracker.budget.expected_iterations / len(problem.customers))
+        self.engine.params.full_scans = max(self.engine.params.full_scans, (FULL_SCANS_UP_TO / per_customer) ** 2)
         self._prepaid = sum(
             problem.site(node).cost for node in (*subproblem.reach.forced, *candidate.required_stationary)
         )
