@@ -17,6 +17,8 @@ from core.solver.options import SolveOptions
 
 FLEET = CASES / "fleet-1500" / "scenario.toml"
 NO_SITES = {"sites.kinds": "none"}
+VANS_OFFERED, STATION_VANS = 13, 8
+"""PyVRP is told about how many vans suffice."""
 SEEDS = (1, 2, 3)
 
 
@@ -33,7 +35,7 @@ def city_tasks(minute: float) -> dict[str, Any]:
     station, day = (public_data() / "cases" / name / "scenario.toml" for name in ("chicago-station", "chicago-day"))
     tasks: dict[str, Any] = {
         "fleet-1500 without sites, 60 s": partial(solved, FLEET, SolveOptions(minute), NO_SITES),
-        "The same, PyVRP": partial(peer_fleets.by_trucks, FLEET, NO_SITES, minute, 1),
+        "The same, PyVRP": partial(peer_fleets.by_trucks, FLEET, NO_SITES, VANS_OFFERED, minute, 1),
     }
     tasks |= {f"fleet-1500, 60 s, seed {k}": partial(solved, FLEET, SolveOptions(minute, seed=k)) for k in SEEDS}
     if station.is_file() and day.is_file():
@@ -41,7 +43,7 @@ def city_tasks(minute: float) -> dict[str, Any]:
             "chicago-day, 120 s": partial(solved, day, SolveOptions(2 * minute), checked=False),
             "chicago-station, 10 s": partial(solved, station, SolveOptions(minute / 6), checked=False),
             "chicago-station, 60 s": partial(solved, station, SolveOptions(minute), checked=False),
-            "chicago-station, 60 s, PyVRP": partial(peer_fleets.by_trucks, station, {}, minute, 1),
+            "chicago-station, 60 s, PyVRP": partial(peer_fleets.by_trucks, station, {}, STATION_VANS, minute, 1),
         }
     return tasks
 

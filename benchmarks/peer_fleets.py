@@ -21,8 +21,6 @@ from core.model.settings.fleet import VehicleType
 PER_KM, PER_MINUTE, PER_LOAD, PER_EURO = 1000, 600, 1000, 10**6
 BARRED_METRES = 10**8
 """The way to a customer whom a type may not serve."""
-AMPLE = 30
-"""Vehicles of a type that has no count."""
 TUNED = pyvrp.SolveParams(
     # €12 for a minute of lateness, as in `peer.TUNED`.
     penalty=pyvrp.PenaltyParams(max_penalty=20_000),
@@ -45,8 +43,11 @@ def file_cost(path: Path, seconds: float) -> float | None:
     return None if cost == np.inf else cost / (100 if "TYPE: HFVRP" in path.read_text() else 1)
 
 
-def by_trucks(path: Path, overrides: Mapping[str, Any], seconds: float, seed: int) -> Evaluation:
-    """For a scenario in which no site opens. microhub's evaluator prices and checks the plan."""
+def by_trucks(path: Path, overrides: Mapping[str, Any], offered: int, seconds: float, seed: int) -> Evaluation:
+    """For a scenario in which no site opens. microhub's evaluator prices and checks the plan.
+
+    PyVRP is `offered` so many vehicles of a type that has no count: given more than it needs, it keeps too many.
+    """
     problem = load(path, overrides)
     types = [index for index, v in enumerate(problem.vehicles) if v.role == "truck" and v.delivers]
     nodes = np.array([*range(problem.first_site), *range(problem.first_customer, problem.node_count)])
@@ -73,7 +74,7 @@ def by_trucks(path: Path, overrides: Mapping[str, Any], seconds: float, seed: in
     ]
     places = [pyvrp.Location(*problem.xy[node]) for node in nodes]
     depots = [pyvrp.Depot(location) for location in range(problem.first_site)]
-    fleet = [_vehicle_type(problem, problem.vehicles[index], profile) for profile, index in enumerate(types)]
+    fleet = [_vehicle_type(problem, problem.vehicles[index], profile, offered) for profile, index in enumerate(types)]
     data = pyvrp.ProblemData(places, clients, depots, fleet, distances, durations)
     best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False, params=TUNED).best
     routes = [
@@ -95,9 +96,9 @@ def _ticks(minutes: float) -> int:
     return _whole(minutes * PER_MINUTE)
 
 
-def _vehicle_type(problem: Problem, truck: VehicleType, profile: int) -> pyvrp.VehicleType:
+def _vehicle_type(problem: Problem, truck: VehicleType, profile: int, offered: int) -> pyvrp.VehicleType:
     return pyvrp.VehicleType(
-        num_available=AMPLE if truck.count is None else truck.count,
+        num_available=offered if truck.count is None else truck.count,
         capacity=[_whole(truck.capacity * PER_LOAD), _whole(truck.limit("max_kg") * PER_LOAD)],
         start_depot=problem.depot_of(truck),
         end_depot=problem.depot_of(truck),

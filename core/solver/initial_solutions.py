@@ -31,7 +31,7 @@ SITE_SETS_UP_TO = 200
 """With more customers, and cheap vehicles, an integer model chooses sites better than a walk over their sets."""
 STEM_SHARES = (0.85, 1.1, 0.65, 1.4, 0.5)
 """That model weighs the drives from home by each of these, which gives the race several sets of sites."""
-FULL_HEAT_ITERATIONS, HEAT_EXPONENT = 3000, 0.4
+FULL_HEAT_ITERATIONS, HEAT_EXPONENT = 300, 0.5
 """For each customer."""
 RARE_WINDOWS = 0.25
 INSERTION_RACES_UP_TO = 400

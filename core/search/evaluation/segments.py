@@ -3,6 +3,7 @@
 Lateness counts as time warp: a late vehicle pays for the minutes, and carries on as if on time.
 """
 
+import math
 from typing import NamedTuple
 
 from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE, RANGE_TOLERANCE
@@ -51,8 +52,18 @@ def delivered_by(stop: Record) -> LoadSegment:
 
 
 @inlined
-def store_delivered(stop: Record, load: LoadSegment) -> None:
-    stop.delivered_demand, stop.delivered_weight = load
+def store_delivered(stop: Record, load: LoadSegment, whole: bool) -> None:
+    """Unless `whole`, no vehicle has a payload or a range."""
+    stop.delivered_demand = load.demand
+    if whole:
+        stop.delivered_weight = load.weight
+
+
+@inlined
+def store_trip(stop: Record, load: LoadSegment, km: float, whole: bool) -> None:
+    stop.demand = load.demand
+    if whole:
+        stop.weight, stop.trip_km = load.weight, km
 
 
 @inlined
@@ -87,7 +98,8 @@ def excess(amount: float, limit: float) -> float:
 
 @inlined
 def excess_load(vehicle: Record, load: LoadSegment) -> float:
-    return excess(load.demand, vehicle.capacity) + vehicle.demand_per_kg * excess(load.weight, vehicle.max_kg)
+    over = excess(load.demand, vehicle.capacity)
+    return over if vehicle.max_kg == math.inf else over + vehicle.demand_per_kg * excess(load.weight, vehicle.max_kg)
 
 
 @inlined

@@ -67,10 +67,10 @@ def _cheaper(best: Insertion, cost: float, route: int, position: int, home: int,
 
 
 @inlined
-def _base_cost(instance: Instance, state: State, route: Record, load: LoadSegment) -> float:
-    """What any position in the route costs for the load: on its only trip, at its site and on that site's truck."""
+def _base_cost(instance: Instance, state: State, route: Record, load: LoadSegment, bound: float) -> float:
+    """What any position costs for the load: on the only trip, at the site and on its truck. It may stop at `bound`."""
     cost = load_cost(instance, state, route, load_of(route), load) if route.trips == 1 else 0.0
-    return cost + (supply_cost(instance, state, route.home, load) if route.role == BIKE else 0.0)
+    return cost + (supply_cost(instance, state, route.home, load) if route.role == BIKE and cost < bound else 0.0)
 
 
 @inlined
@@ -104,8 +104,18 @@ def _scan(
     instance: Instance, state: State, index: int, node: int, load: LoadSegment, blink: float, bound: float
 ) -> tuple[float, int]:
     """The cheapest cost and position for `node` in one route, if below `bound`. It skips `blink` of them."""
-    route, best, chosen = state.routes[index], bound, NONE
-    for position in range(route.length - 1 if route.base_cost < bound else 0):
+    route, stops, best, chosen = state.routes[index], state.stops[index], bound, NONE
+    vehicle, base = instance.vehicles[route.vehicle_type], route.base_cost
+    to_node, from_node, rate = (
+        instance.km[vehicle.inbound, node],
+        instance.km[vehicle.outbound, node],
+        vehicle.cost_per_km,
+    )
+    for position in range(route.length - 1 if base < bound else 0):
+        # Distance alone rules out most positions, and this loop is where the search spends its time.
+        km = np.float64(to_node[stops[position].node]) + np.float64(from_node[stops[position + 1].node])
+        if base + rate * (km - stops[position].leg) >= best:
+            continue
         cost = _position_cost(instance, state, index, position, node, load, best)
         if cost < best and uniform(state.totals) >= blink:
             best, chosen = cost, position
@@ -132,7 +142,7 @@ def _best_new_trip(instance: Instance, state: State, index: int, customer: int, 
             )
         if cost < best:
             best, chosen = cost, position
-        position = stop.trip_end if position < route.length - 1 else route.length
+        position = int(stop.trip_end) if position < route.length - 1 else route.length
     return (best if chosen != NONE else math.inf), chosen
 
 
@@ -175,13 +185,13 @@ def best_supply(instance: Instance, state: State, site: int, load: LoadSegment, 
         if not (route.in_use and route.role == TRUCK and instance.nodes[route.vehicle_type, site].allowed):
             continue
         if has_room(state, route) and uniform(state.totals) >= blink:
-            route.base_cost = _base_cost(instance, state, route, load)
+            route.base_cost = _base_cost(instance, state, route, load, best.cost)
             cost, position = _scan(instance, state, index, site, load, 0.0, best.cost)
             best = _cheaper(best, cost, index, position, NONE, NONE)
     return _or_new_truck(instance, state, site, load, best) if state.totals.trucks < state.totals.max_trucks else best
 
 
-@helper
+@inlined
 def _or_route(
     instance: Instance,
     state: State,
@@ -202,11 +212,8 @@ def _or_route(
     ):
         return best
     whole |= route.length <= state.totals.scanned_up_to
-    route.base_cost, bound, home = (
-        _base_cost(instance, state, route, load),
-        best.runner_up if ranked else best.cost,
-        NONE,
-    )
+    bound, home = best.runner_up if ranked else best.cost, NONE
+    route.base_cost = _base_cost(instance, state, route, load, bound)
     cost, position = _scan(instance, state, index, customer, load, blink, bound) if whole else (math.inf, NONE)
     if route.trips < instance.vehicles[route.vehicle_type].max_trips and route.customers:
         trip_cost, at = _best_new_trip(instance, state, index, customer, min(cost, bound))
@@ -218,15 +225,11 @@ def _or_route(
 
 
 @inlined
-def _or_route_and_truck(
-    instance: Instance, state: State, index: int, customer: int, blink: float, ranked: bool, best: Insertion
-) -> Insertion:
-    best, route = _or_route(instance, state, index, customer, blink, ranked, ranked, best), state.routes[index]
-    if route.in_use and route.role == BIKE and instance.nodes[ANY_TYPE, customer].by_truck:
-        truck = state.places[route.home].route
-        if truck != NONE and state.routes[truck].seen != state.totals.stamp:
-            best = _or_route(instance, state, truck, customer, blink, ranked, ranked, best)
-    return best
+def _truck_to_try(instance: Instance, state: State, index: int, customer: int) -> int:
+    """The one that supplies this route, if it is a bike's and the customer may have a truck; else NONE."""
+    route = state.routes[index]
+    supplied = route.in_use and route.role == BIKE and instance.nodes[ANY_TYPE, customer].by_truck
+    return state.places[route.home].route if supplied else NONE
 
 
 @helper
@@ -236,20 +239,21 @@ def _best_nearby(
     """In the neighbours' routes, in those just changed, and in the trucks that supply them."""
     totals, load, best = state.totals, load_of(instance.nodes[ANY_TYPE, customer]), _nowhere(limit)
     totals.stamp += 1
-    for rank in range(min(totals.neighbours_tried, instance.neighbours.shape[1])):
-        there = state.places[instance.neighbours[customer, rank]]
-        if there.route == NONE:
-            continue
-        route = state.routes[there.route]
-        if route.seen != totals.stamp:
-            best = _or_route_and_truck(instance, state, there.route, customer, blink, ranked, best)
-        for position in range(there.position - 1, there.position + 1 if route.base_cost < best.cost else 0):
-            cost = _position_cost(instance, state, there.route, position, customer, load, best.cost)
-            if cost < best.cost and uniform(totals) >= blink:
-                best = _cheaper(best, cost, there.route, position, NONE, NONE)
-    for entry in range(totals.touched):
-        if state.routes[state.touched[entry]].seen != totals.stamp:
-            best = _or_route_and_truck(instance, state, state.touched[entry], customer, blink, ranked, best)
+    neighbours, touched, long_routes = instance.neighbours[customer, : totals.neighbours_tried], totals.touched, False
+    # The changed routes come first: their gaps are often best, and then rule out the others cheaply.
+    for rank in range(touched + len(neighbours)):
+        index = state.touched[rank] if rank < touched else state.places[neighbours[rank - touched]].route
+        while index != NONE and state.routes[index].seen != totals.stamp:
+            best = _or_route(instance, state, index, customer, blink, ranked, ranked, best)
+            long_routes |= state.routes[index].base_cost < math.inf
+            index = _truck_to_try(instance, state, index, customer)
+    for rank in range(len(neighbours) if long_routes else 0):
+        there = state.places[neighbours[rank]]
+        if there.route != NONE and state.routes[there.route].base_cost < best.cost:
+            for position in range(there.position - 1, there.position + 1):
+                cost = _position_cost(instance, state, there.route, position, customer, load, best.cost)
+                if cost < best.cost and uniform(totals) >= blink:
+                    best = _cheaper(best, cost, there.route, position, NONE, NONE)
     return best
 
 

@@ -21,6 +21,7 @@ from core.search.evaluation.segments import (
     store_load,
     store_prefix,
     store_suffix,
+    store_trip,
     travel_time,
     visit,
 )
@@ -72,7 +73,7 @@ def _post(instance: Instance, state: State, route: Record, sign: int) -> None:
 
 
 @inlined
-def _measure(instance: Instance, state: State, index: int) -> float:
+def _measure(instance: Instance, state: State, index: int, whole: bool) -> float:
     """Recompute a route's places, legs and loads. Returns the price of the sites that it supplies."""
     route, stops, first_customer = state.routes[index], state.stops[index], instance.rules.first_customer
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
@@ -81,7 +82,7 @@ def _measure(instance: Instance, state: State, index: int) -> float:
     delivered = before_trip = no_load()
     trip = trip_start = sites = orders = 0
     stops[0].trip = 0
-    store_delivered(stops[0], delivered)
+    store_delivered(stops[0], delivered, whole)
     for position in range(1, route.length):
         stop, node = stops[position], stops[position].node
         stops[position - 1].leg = km[stops[position - 1].node, node]
@@ -90,8 +91,7 @@ def _measure(instance: Instance, state: State, index: int) -> float:
             trip_load, trip_km = minus(delivered, before_trip), length - km_before_trip
             stops[trip_start].trip_end = position
             for earlier in range(trip_start, position):
-                store_load(stops[earlier], trip_load)
-                stops[earlier].trip_km = trip_km
+                store_trip(stops[earlier], trip_load, trip_km, whole)
             over, beyond = over + excess_load(vehicle, trip_load), beyond + excess_km(vehicle, trip_km)
             trip, trip_start, before_trip, km_before_trip = trip + 1, position, delivered, length
         else:
@@ -103,7 +103,7 @@ def _measure(instance: Instance, state: State, index: int) -> float:
                 site_costs += state.sites[node].cost
                 sites += 1
         stop.trip = trip
-        store_delivered(stop, delivered)
+        store_delivered(stop, delivered, whole)
     route.trips, route.sites, route.customers = trip, sites, route.length - 1 - trip - sites
     store_load(route, delivered)
     route.orders, route.km, route.excess_load = orders, length, over
@@ -150,8 +150,11 @@ def refresh(instance: Instance, state: State, index: int) -> None:
     if route.in_use:
         route.home, route.role = state.stops[index, 0].node, instance.vehicles[route.vehicle_type].role
         site, route.posted_type = route.home if route.role == BIKE else NONE, route.vehicle_type
-        site_costs = _measure(instance, state, index)
         # Each call is compiled for its own constant.
+        if instance.rules.weight_or_range:
+            site_costs = _measure(instance, state, index, True)
+        else:
+            site_costs = _measure(instance, state, index, False)
         if instance.rules.durations:
             _schedule(instance, state, index, True)
         elif instance.rules.timed:

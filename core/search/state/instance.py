@@ -37,6 +37,7 @@ RULES = record_type(
     first_site=int, first_customer=int, node_count=int, orders=int,
     timed=bool,  # false if no clock can ever matter, which skips that work
     durations=bool,  # some vehicle is paid, or limited, by the length of its day
+    weight_or_range=bool,  # some vehicle has a payload or a range
     mixed=bool,  # some role has several types
     trucks_alone=bool,  # a truck may serve customers without supplying a site
     cheapest_vehicle=float,  # the least fixed cost of a vehicle opened for one customer

@@ -16,28 +16,30 @@ LOAD, LATE, SITE_LOAD, RANGE = 0, 2, 4, 5
 PENALTY_COUNT = 6
 
 STOP = record_type(
-    node=int, trip=int,
-    trip_end=int,  # at a home that starts a trip: the position of the next
+    node=int,
     leg=float,  # km to the next stop
     departure=float, warp_before=float,  # of the duration segment that ends here
     latest=float, warp_after=float,  # of the one that starts here
-    demand=float, weight=float, trip_km=float,  # of the trip that this leg belongs to
-    delivered_demand=float, delivered_weight=float,  # up to and including this stop
-    latest_before=float, span_before=float, earliest_after=float, span_after=float,  # kept only for `rules.durations`
+    demand=float,  # of the trip that this leg belongs to
+    delivered_demand=float,  # up to and including this stop
+    trip="i4", trip_end="i4",  # the second at a home that starts a trip: the position of the next
+    # The rest is kept only where a rule needs it, and comes last so that it stays out of the processor's cache.
+    weight=float, delivered_weight=float, trip_km=float,
+    latest_before=float, span_before=float, earliest_after=float, span_after=float,
 )  # fmt: skip
 
 ROUTE = record_type(
+    seen=int, base_cost=float,  # the stamp of the last insertion that tried it, and what any position then cost
     length=int,  # stops, both ends included; 0 marks a free slot
-    vehicle_type=int, role=int, home=int, customers=int, orders=int, sites=int, trips=int,
-    cost=float, demand=float, weight=float, km=float,
-    duration=float, waiting=float,  # kept only for `rules.durations`
-    excess_load=float, excess_km=float,
+    in_use=bool, journaled=bool, in_checkpoint=bool, differs_from_best=bool,
+    vehicle_type=int, role=int, home=int, customers=int, sites=int, trips=int,
+    demand=float, weight=float, excess_load=float,
     time_warp=float,  # with the minutes beyond the longest day
     boost=float,  # multiplies its penalties while they persist, which drives excess towards routes with room
-    in_use=bool, journaled=bool, in_checkpoint=bool, differs_from_best=bool,
+    cost=float, km=float, excess_km=float, orders=int,
+    duration=float, waiting=float,  # kept only for `rules.durations`
     posted_type=int,  # the vehicle type that the totals hold it as
     ruined=int,  # the stamp of the last string removal that hit it
-    seen=int, base_cost=float,  # the stamp of the last insertion that tried it, and what any position then cost
     saved_length=int, saved_type=int, checkpoint_length=int, checkpoint_type=int, best_length=int, best_type=int,
 )  # fmt: skip
 

@@ -99,6 +99,7 @@ class SubProblem:
         )
         used = nodes.allowed.any(axis=1)
         rules.durations = (vehicles.cost_per_minute[used] > 0).any() or np.isfinite(vehicles.max_minutes[used]).any()
+        rules.weight_or_range = np.isfinite([vehicles.max_kg, vehicles.range_km]).any()
         rules.timed |= rules.durations
         rules.mixed = np.bincount(vehicles.role[used], minlength=1).max() > 1
         rules.orders = nodes.orders[ANY_TYPE].sum()
