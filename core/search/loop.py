@@ -76,7 +76,6 @@ def _rebuild(
 ) -> bool:
     """False if it was cut short because the result could not stay below `threshold`."""
     totals, reanchors = state.totals, uniform(state.totals) < params.reanchor
-    hard = params.hard_share > 0 and not broken_count(state) and uniform(totals) < params.hard_share
     refits = instance.rules.mixed and uniform(totals) < params.refit
     _destroy(instance, state, params, destroy)
     # Insertions only add cost, so most iterations are lost well before their last one.
@@ -84,7 +83,6 @@ def _rebuild(
         totals.cost_cutoff = threshold + params.polish_gain * (reanchors or improvement == LOCAL_SEARCH)
     elif uniform(totals) >= params.reuse_emptied:
         retire_idle(instance, state, False)
-    totals.strict |= hard
     apply_repair(repair, instance, state, params)
     totals.cost_cutoff = math.inf
     if totals.cut_off:

@@ -23,7 +23,6 @@ PARAMETERS = record_type(
     soft=bool, feasible_share=float, penalty_step=float,
     reuse_emptied=float,  # the chance that an emptied bike is offered, free, to the repair
     focus=float,  # the chance that a removal starts at a violation
-    hard_share=float,  # of the iterations from a feasible solution, those that keep every limit
     longest_excursion=int,  # iterations beyond a limit, after which the search rolls back; 0 for no limit
     excursion_focus=float,  # `focus` meanwhile
     boost_growth=float,

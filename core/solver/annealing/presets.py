@@ -15,11 +15,12 @@ from core.solver.method import Method
 DEFAULT = {
     "removals": 12, "longest_string": 10, "most_removals": 25, "blink": 0.01, "move_neighbours": 10,
     "long_route": 36, "full_scans": 0.03,
-    "feasible_share": 0.9, "penalty_step": 1.2, "boost_growth": 1.1, "focus": 0.2,
-    "longest_excursion": 100, "excursion_focus": 0.9,
+    "feasible_share": 0.7, "penalty_step": 1.2, "boost_growth": 1.1, "focus": 0.2,
     "memory": 0.999, "per_work": True, "adapt_every": 200,
     "new_best_score": 10, "improved_score": 5, "accepted_score": 1,
 }  # fmt: skip
+ROLLBACK = {"longest_excursion": 100, "excursion_focus": 0.9, "feasible_share": 0.9}
+"""For problems without clocks. Lateness drains by itself, while excess load can stay stuck among full routes."""
 FIRST_WORK = 16.0
 """What an operator is assumed to cost, in insertions, until it has been measured."""
 PAPER = DEFAULT | {"full_scans": 1.0, "memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
@@ -39,11 +40,10 @@ class Regime(NamedTuple):
     least_weight: float
     first_weight: float
     reuse_emptied: float
-    hard_share: float
 
 
-ROUTING = Regime(hot=2.5, cold=0.04, least_weight=0.05, first_weight=2.0, reuse_emptied=0.5, hard_share=0.8)
-PACKING = Regime(hot=1.0, cold=0.04, least_weight=1.0, first_weight=10.0, reuse_emptied=1.0, hard_share=0.0)
+ROUTING = Regime(hot=2.5, cold=0.04, least_weight=0.05, first_weight=2.0, reuse_emptied=0.5)
+PACKING = Regime(hot=1.0, cold=0.04, least_weight=1.0, first_weight=10.0, reuse_emptied=1.0)
 """Where every vehicle is full, excess takes long to drain, so it must never come cheap."""
 GREATEST_WEIGHT = 100.0
 
@@ -76,7 +76,7 @@ def neighbour_count(method: Method, customers: int) -> int:
 def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     params, paper = engine.params, method.preset == "paper"
     regime = PACKING if subproblem.is_packing else ROUTING
-    for name, value in (PAPER if paper else DEFAULT).items():
+    for name, value in (PAPER if paper else DEFAULT | ({} if engine.instance.rules.timed else ROLLBACK)).items():
         params[name] = value
     customers = len(subproblem.nodes) - subproblem.first_customer
     if paper:
@@ -89,7 +89,6 @@ def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     params.reanchor = REANCHOR * (method.uses("reanchor") and subproblem.first_customer > subproblem.first_site)
     mixed = bool(engine.instance.rules.mixed)
     params.refit = REFIT * (method.uses("refit") and mixed)
-    params.hard_share = regime.hard_share
     params.reuse_emptied = 0.0 if paper else regime.reuse_emptied
     params.moves = sum(bit for move, bit in MOVE_BIT.items() if method.uses(move))
 
