@@ -5,7 +5,8 @@ import math
 from core.search.destroy.fleet_mix import random_type
 from core.search.evaluation.costs import distance
 from core.search.evaluation.segments import at_most, load_of, minus
-from core.search.repair.insertion import TRUCK_BLINK, own_truck, place, supply
+from core.search.repair.positions import place
+from core.search.repair.site_supply import TRUCK_BLINK, own_truck, supply
 from core.search.rng import below, uniform
 from core.search.routes.edits import (
     dissolve_bikes,

@@ -3,7 +3,8 @@
 import math
 
 from core.search.evaluation.segments import load_of
-from core.search.repair.insertion import TRUCK_BLINK, best_insertion, insert, supply
+from core.search.repair.insertion import best_insertion, insert
+from core.search.repair.site_supply import TRUCK_BLINK, supply
 from core.search.rng import below, uniform
 from core.search.routes.edits import retire_idle
 from core.search.state.instance import ANY_TYPE, Instance

@@ -1,0 +1,153 @@
+"""Prices the positions that a node can take in one route, and puts it into one."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.search.evaluation.costs import (
+    MIN_GAIN,
+    load_cost,
+    range_cost,
+    schedule_cost,
+    schedule_via,
+    supply_cost,
+)
+from core.search.evaluation.pricing import cost_of, is_feasible, round_trip
+from core.search.evaluation.segments import TIME_EPSILON, LoadSegment, load_of
+from core.search.rng import uniform
+from core.search.routes.edits import (
+    open_route,
+    splice_in,
+)
+from core.search.routes.route_state import refresh
+from core.search.state.instance import BIKE, Instance
+from core.search.state.records import NONE, Record
+from core.search.state.solution import State
+from core.util.jit import helper, inlined
+
+
+class Insertion(NamedTuple):
+    """Behind `position` in `route`, or in a new vehicle of `vehicle_type` if `route` is NONE.
+
+    `home` is the new vehicle's; in an existing route it marks a new trip. `runner_up` is the next best route's cost.
+    """
+
+    cost: float
+    route: int
+    position: int
+    home: int
+    vehicle_type: int
+    runner_up: float
+
+
+@inlined
+def nowhere(bound: float) -> Insertion:
+    return Insertion(bound, NONE, NONE, NONE, NONE, math.inf)
+
+
+@inlined
+def cheaper(best: Insertion, cost: float, route: int, position: int, home: int, vehicle_type: int) -> Insertion:
+    if cost < best.cost:
+        return Insertion(cost, route, position, home, vehicle_type, best.cost)
+    return Insertion(best.cost, best.route, best.position, best.home, best.vehicle_type, min(cost, best.runner_up))
+
+
+@inlined
+def base_cost_of(instance: Instance, state: State, route: Record, load: LoadSegment, bound: float) -> float:
+    """What any position costs for the load: on the only trip, at the site and on its truck. It may stop at `bound`."""
+    cost = load_cost(instance, state, route, load_of(route), load) if route.trips == 1 else 0.0
+    return cost + (supply_cost(instance, state, route.home, load) if route.role == BIKE and cost < bound else 0.0)
+
+
+@inlined
+def position_cost(
+    instance: Instance, state: State, index: int, position: int, node: int, load: LoadSegment, bound: float
+) -> float:
+    """Of `node` behind a position of a route whose `base_cost` is set. It may be left unfinished at `bound`."""
+    route, before, after = state.routes[index], state.stops[index, position], state.stops[index, position + 1]
+    vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
+    km_in = np.float64(instance.km[vehicle.inbound, node, before.node])
+    km_out = np.float64(instance.km[vehicle.outbound, node, after.node])
+    detour = km_in + km_out - before.leg
+    cost = route.base_cost + vehicle.cost_per_km * detour
+    if cost >= bound:
+        return cost
+    if vehicle.cost_per_minute:
+        # The day grows by the driving, the stay and, between two other addresses, the parking, less its waiting.
+        minutes = detour * vehicle.pace + nodes[node].service + nodes[node].parking * (km_in > 0 and km_out > 0)
+        if cost + vehicle.cost_per_minute * (minutes - route.waiting) >= bound + MIN_GAIN:
+            return math.inf
+    cost += range_cost(state, vehicle, route, before.trip_km, detour)
+    if route.trips > 1:
+        cost += load_cost(instance, state, route, load_of(before), load)
+    if instance.rules.timed and cost < bound:
+        cost += schedule_cost(instance, state, route, schedule_via(vehicle, nodes, before, km_in, node, km_out, after))
+    return cost
+
+
+@inlined
+def scan(
+    instance: Instance, state: State, index: int, node: int, load: LoadSegment, blink: float, bound: float
+) -> tuple[float, int]:
+    """The cheapest cost and position for `node` in one route, if below `bound`. It skips `blink` of them."""
+    route, stops, best, chosen = state.routes[index], state.stops[index], bound, NONE
+    vehicle, base = instance.vehicles[route.vehicle_type], route.base_cost
+    to_node, from_node, rate = (
+        instance.km[vehicle.inbound, node],
+        instance.km[vehicle.outbound, node],
+        vehicle.cost_per_km,
+    )
+    for position in range(route.length - 1 if base < bound else 0):
+        # Distance alone rules out most positions, and this loop is where the search spends its time.
+        km = np.float64(to_node[stops[position].node]) + np.float64(from_node[stops[position + 1].node])
+        if base + rate * (km - stops[position].leg) >= best:
+            continue
+        cost = position_cost(instance, state, index, position, node, load, best)
+        if cost < best and uniform(state.totals) >= blink:
+            best, chosen = cost, position
+    return (best if chosen != NONE else math.inf), chosen
+
+
+@helper
+def best_new_trip(instance: Instance, state: State, index: int, customer: int, bound: float) -> tuple[float, int]:
+    """The cheapest cost and position for a further trip of this bike, to the customer alone."""
+    route, stops = state.routes[index], state.stops[index]
+    bike, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
+    km_in = np.float64(instance.km[bike.inbound, customer, route.home])
+    km_out = np.float64(instance.km[bike.outbound, customer, route.home])
+    base = bike.cost_per_km * (km_in + km_out) + range_cost(state, bike, route, 0.0, km_in + km_out)
+    base += supply_cost(instance, state, route.home, load_of(nodes[customer]))
+    minutes = (km_in + km_out) * bike.pace + nodes[customer].service + bike.reload
+    least = base + bike.cost_per_minute * max(0.0, minutes - route.waiting - TIME_EPSILON)
+    best, chosen, position = bound, NONE, 0
+    while position < route.length and least < best:
+        cost, stop = base, stops[position]
+        if instance.rules.timed:
+            cost += schedule_cost(
+                instance, state, route, schedule_via(bike, nodes, stop, km_in, customer, km_out, stop)
+            )
+        if cost < best:
+            best, chosen = cost, position
+        position = int(stop.trip_end) if position < route.length - 1 else route.length
+    return (best if chosen != NONE else math.inf), chosen
+
+
+@inlined
+def round_trip_cost(instance: Instance, vehicle_type: int, home: int, node: int) -> float:
+    """A new vehicle for one stop. It breaks no limit: that is a poor start for a route."""
+    vehicle, nodes = instance.vehicles[vehicle_type], instance.nodes[vehicle_type]
+    km_out, km_back = instance.km[vehicle.inbound, node, home], instance.km[vehicle.outbound, node, home]
+    route = round_trip(vehicle, nodes[home], nodes[node], np.float64(km_out), np.float64(km_back))
+    return cost_of(vehicle, route) if is_feasible(vehicle, route, TIME_EPSILON) else math.inf
+
+
+@helper
+def place(instance: Instance, state: State, node: int, insertion: Insertion) -> None:
+    index, position = insertion.route, insertion.position
+    if index == NONE:
+        index, position = open_route(instance, state, insertion.vehicle_type, insertion.home), 0
+    elif insertion.home != NONE:
+        splice_in(state, index, position, insertion.home)
+    splice_in(state, index, position, node)
+    refresh(instance, state, index)
