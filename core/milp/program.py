@@ -24,6 +24,7 @@ _QUICK: dict[str, Any] = {
 _Status = highspy.HighsModelStatus
 _ANSWERS = (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
 """A proof, or a limit that we set. HiGHS reports its node limit as a solution limit."""
+_REFUSED = "HiGHS refused a part of the program, whose figures may be too large"
 
 
 class SolverError(RuntimeError):
@@ -99,6 +100,7 @@ class Program:
         return self._problem.add_variable(name, float(lower), None if upper is None else float(upper), category)
 
     def require(self, *constraints: Expression) -> None:
+        """Write `a - b == 0` for two variables: in PuLP 4, `a == b` only asks whether they are the same one."""
         for constraint in constraints:
             self._problem.addConstraint(constraint)
             self._rows += 1
@@ -150,11 +152,14 @@ class Program:
         solver: Any = pulp.HiGHS(mip=integral, msg=False, threads=1)
         if hasattr(solver, "createAndConfigureSolver"):
             solver.createAndConfigureSolver(problem)
-        solver.buildSolverModel(problem)
+        try:
+            solver.buildSolverModel(problem)
+        except pulp.PulpSolverError as error:
+            raise SolverError(_REFUSED) from error
         highs, names = problem.solverModel, [variable.name for variable in problem.variables()]
-        # PuLP does not look whether HiGHS took a row or a column, and what is left would be another program.
+        # Not every PuLP looks whether HiGHS took a row or a column, and what is left would be another program.
         if (highs.getNumRow(), highs.getNumCol()) != (self._rows, len(names)):
-            raise SolverError("HiGHS refused a part of the program, whose figures may be too large")
+            raise SolverError(_REFUSED)
         highs.changeObjectiveOffset(problem.objective.constant)
         return highs, names
 

@@ -83,11 +83,9 @@ def _by_savings(reach: Reachability) -> Candidate:
 
 def _decided_by_load(reach: Reachability) -> bool:
     """The layout searches know one truck and one bike, in any number, limited by capacity and windows alone."""
-    problem, unknown = (
-        reach.problem,
-        {"count", "max_kg", "range_km", "cost_per_hour", "max_hours", "delivers", "supplies"},
-    )
-    return problem.two_vehicles and all(unknown.isdisjoint(vehicle.fleet_keys) for vehicle in problem.vehicles)
+    unknown = {"count", "max_kg", "range_km", "cost_per_hour", "max_hours", "delivers", "supplies"}
+    vehicles = reach.problem.vehicles
+    return reach.problem.two_vehicles and all(unknown.isdisjoint(vehicle.fleet_keys) for vehicle in vehicles)
 
 
 def _mixes(reach: Reachability, monitor: Monitor, seed: int, *, whole: bool) -> list[Candidate]:

@@ -77,7 +77,7 @@ class _Relaxation:
         self.travel = total(pool.running_cost for pool in pools)
         if problem.direct.mode != "any_truck":
             for pool in self.trucks:
-                program.require(pool.count == pool.suppliers)
+                program.require(pool.count - pool.suppliers == 0)
                 program.require(pool.served.orders <= problem.direct.max_stops * pool.count)
         program.require(total(pool.site_visits for pool in self.trucks) == total(self.sites.used.values()))
         if self.bikes:
