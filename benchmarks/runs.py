@@ -78,8 +78,11 @@ def _call(task: Callable[[], T]) -> T:
 
 def in_processes(tasks: Sequence[Callable[[], T]], jobs: int, *, fresh: bool = True) -> list[T]:
     """With `fresh`, each task gets a new process, so that its peak memory is its own."""
-    warm_up()
-    with multiprocessing.get_context("spawn").Pool(jobs, maxtasksperchild=1 if fresh else None) as pool:
+    context = multiprocessing.get_context("spawn")
+    # A process inherits its parent's peak memory, so the parent must not be the one to compile.
+    with context.Pool(1) as pool:
+        pool.apply(warm_up)
+    with context.Pool(jobs, maxtasksperchild=1 if fresh else None) as pool:
         return pool.map(_call, tasks, chunksize=1)
 
 
