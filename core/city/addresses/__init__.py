@@ -1,0 +1,1 @@
+"""House numbers, and looking addresses up among them without a network."""
