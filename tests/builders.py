@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.model.metric import MatrixMetric, PlaneMetric
+from core.model.metric import FastestPaths, MatrixMetric, PlaneMetric
 from core.model.places import Customer, Site
 from core.model.problem import Problem
 from core.model.scenario import Scenario
@@ -47,6 +47,30 @@ def with_one_way_streets(problem, rng):
             km = np.minimum(km, km[:, [via]] + km[[via], :])
         metrics.append(MatrixMetric(km))
     return replace(problem, truck_metric=metrics[0], bike_metric=metrics[1])
+
+
+def with_road_speeds(problem, rng, names=None):
+    """The types of these names, or all, take fastest paths, whose km and minutes are drawn independently.
+
+    As on streets, the minutes keep the triangle inequality, while the km exceed the shortest and do not keep it.
+    """
+    nodes, address, fastest = np.arange(problem.node_count), problem.address, {}
+
+    def factors(low, high):
+        return rng.uniform(low, high, (len(nodes),) * 2)[np.ix_(address, address)]
+
+    for role, metric, pace in (("truck", problem.truck_metric, 2.0), ("bike", problem.bike_metric, 3.5)):
+        shortest = metric.block(nodes, nodes)
+        minutes = shortest * pace * factors(0.4, 2)
+        for via in nodes:
+            minutes = np.minimum(minutes, minutes[:, [via]] + minutes[[via], :])
+        fastest[role] = FastestPaths(MatrixMetric(shortest * factors(1, 1.5)), MatrixMetric(minutes))
+    changes = {}
+    for vehicle in problem.vehicles:
+        if names is None or vehicle.name in names:
+            changes[problem.scenario.key_of(vehicle, "road_speeds")] = True
+            changes[problem.scenario.key_of(vehicle, "congestion")] = float(rng.choice([1, 1.3, 1.6]))
+    return replace(problem, scenario=problem.scenario.with_changes(changes), fastest=fastest)
 
 
 def mixed_fleet_problem(seed, customers=18, locations=4, changes=None, *, asymmetric=True):

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.model.metric import SubsetMetric
 from core.model.places import Customer
 from core.model.plan import BikeRoute, Plan, Stop, Unserved
 from core.model.problem import Problem
@@ -67,16 +66,8 @@ def merge_orders(problem: Problem) -> Merged | None:
     if len(stops) > most:
         return None
     orders = [[problem.customer(node) for node in stop] for stop in stops]
-    nodes = np.array([*range(problem.first_customer), *(stop[0] for stop in stops)])
-    truck_metric = SubsetMetric(problem.truck_metric, nodes)
-    same = problem.bike_metric is problem.truck_metric
-    merged = replace(
-        problem,
-        customers=tuple(map(_as_one, orders)),
-        truck_metric=truck_metric,
-        bike_metric=truck_metric if same else SubsetMetric(problem.bike_metric, nodes),
-        order_counts=tuple(map(len, orders)),
-    )
+    merged = problem.with_customers(tuple(map(_as_one, orders)), np.array([stop[0] for stop in stops]))
+    merged = replace(merged, order_counts=tuple(map(len, orders)))
     return Merged(merged, {own[0].id: tuple(order.id for order in own) for own in orders})
 
 

@@ -21,10 +21,16 @@ class Day(NamedTuple):
     nodes: list[int]
 
 
+class Leg(NamedTuple):
+    km: float
+    minutes: float
+    """Of driving alone."""
+
+
 def drive(
-    problem: Problem, day: Day, legs: list[float], orders_at: Mapping[int, list[int]], faults: list[Violation]
+    problem: Problem, day: Day, legs: list[Leg], orders_at: Mapping[int, list[int]], faults: list[Violation]
 ) -> Tour:
-    """`legs` are the km between its nodes, and `orders_at` the customers whose orders pass through each site."""
+    """`legs` lead from node to node, and `orders_at` are the customers whose orders pass through each site."""
     nodes = day.nodes
     demand, weight = (_aboard(nodes, amounts, orders_at) for amounts in (problem.demand, problem.weight))
     visits, deadlines = _timed(problem, day, legs, demand, 0.0)
@@ -60,11 +66,11 @@ def _stops(problem: Problem, nodes: list[int]) -> int:
 
 
 def _timed(
-    problem: Problem, day: Day, legs: list[float], aboard: list[float], delay: float
+    problem: Problem, day: Day, legs: list[Leg], aboard: list[float], delay: float
 ) -> tuple[list[Visit], list[float]]:
     """The visits of a vehicle that leaves `delay` minutes later than it may, and by when each is due to start."""
     _, vehicle, nodes = day
-    home, (clock, back_by), pace = nodes[0], vehicle.shift_minutes, vehicle.minutes_per_km
+    home, (clock, back_by) = nodes[0], vehicle.shift_minutes
     if vehicle.role == "truck":
         clock += delay
         at_home = Visit(home, "depot", problem.depots[home].id, 1, 0.0, clock, clock, clock, aboard[0])
@@ -73,8 +79,8 @@ def _timed(
         at_home = Visit(home, "site", problem.site(home).id, 1, 0.0, clock, clock, clock, aboard[0])
 
     visits, deadlines, trip = [at_home], [math.inf], 1
-    for index, ((before, node), km) in enumerate(zip(pairwise(nodes), legs, strict=True), 1):
-        arrival = clock + km * pace
+    for index, ((before, node), (km, minutes)) in enumerate(zip(pairwise(nodes), legs, strict=True), 1):
+        arrival = clock + minutes
         if node == home:
             reloads = index < len(nodes) - 1
             trip += reloads

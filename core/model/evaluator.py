@@ -8,9 +8,8 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from core.model.driving import Day, drive
+from core.model.driving import Day, Leg, drive
 from core.model.evaluation import Evaluation, Rule, SiteLoad, Tour, Violation
-from core.model.metric import Metric
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.settings.fleet import Role, VehicleType
@@ -26,8 +25,8 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
         orders_at[day.nodes[0]] += [node for node in day.nodes if node >= problem.first_customer]
     throughput = {site: sum(problem.customer(n).demand for n in orders) for site, orders in orders_at.items()}
 
-    truck_tours = _drive_all(problem, problem.truck_metric, trucks, orders_at, faults)
-    bike_tours = _drive_all(problem, problem.bike_metric, bikes, {}, faults)
+    truck_tours = _drive_all(problem, trucks, orders_at, faults)
+    bike_tours = _drive_all(problem, bikes, {}, faults)
     supplies = Counter(n for day in trucks for n in day.nodes if problem.first_site <= n < problem.first_customer)
     forced = {node for node, site in enumerate(problem.sites, problem.first_site) if site.status == "open"}
     opened = sorted({*listed, *forced, *supplies, *throughput})
@@ -85,12 +84,20 @@ def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[lis
 
 
 def _drive_all(
-    problem: Problem, metric: Metric, days: list[Day], orders_at: Mapping[int, list[int]], faults: list[Violation]
+    problem: Problem, days: list[Day], orders_at: Mapping[int, list[int]], faults: list[Violation]
 ) -> list[Tour]:
-    """All legs go in one request, which lets a street metric share its searches."""
-    legs = np.array([leg for day in days for leg in pairwise(day.nodes)], dtype=np.int64)
-    km = iter(metric.legs(legs[:, 0], legs[:, 1]).tolist() if days else ())
-    return [drive(problem, day, list(islice(km, len(day.nodes) - 1)), orders_at, faults) for day in days]
+    """All legs of a vehicle type go in one request, which is much faster than one for each day."""
+    legs: dict[str, Iterator[Leg]] = {}
+    for name, vehicle in {day.vehicle.name: day.vehicle for day in days}.items():
+        pairs = [pair for day in days if day.vehicle.name == name for pair in pairwise(day.nodes)]
+        origins, targets = np.array(pairs, dtype=np.int64).T
+        km = problem.metric(vehicle).legs(origins, targets)
+        by_road = problem.has_road_speeds(vehicle)
+        minutes = problem.durations(vehicle).legs(origins, targets) if by_road else km * vehicle.minutes_per_km
+        legs[name] = map(Leg, km.tolist(), minutes.tolist())
+    return [
+        drive(problem, day, list(islice(legs[day.vehicle.name], len(day.nodes) - 1)), orders_at, faults) for day in days
+    ]
 
 
 def _site_faults(

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ Nodes = NDArray[np.integer]
 
 
 class Metric(ABC):
-    """One vehicle's distances in km: finite, possibly asymmetric, and zero between nodes at one address."""
+    """One vehicle's km, or minutes, between nodes: finite, possibly asymmetric, and zero at one address."""
 
     @abstractmethod
     def legs(self, origins: Nodes, targets: Nodes) -> Floats:
@@ -25,6 +26,13 @@ class Metric(ABC):
     def paths(self, origins: Nodes, targets: Nodes) -> list[Floats] | None:
         """Each leg's course as rows of (lon, lat), both ends included; None if legs are straight lines."""
         return None
+
+
+class FastestPaths(NamedTuple):
+    """The length of each fastest path, and its free-flow duration. A detour by a third node may be fewer km."""
+
+    km: Metric
+    minutes: Metric
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +55,18 @@ class SubsetMetric(Metric):
 
     def block(self, origins: Nodes, targets: Nodes) -> Floats:
         return self.whole.block(self.nodes[origins], self.nodes[targets])
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledMetric(Metric):
+    unscaled: Metric
+    factor: float
+
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        return self.unscaled.legs(origins, targets) * self.factor
+
+    def block(self, origins: Nodes, targets: Nodes) -> Floats:
+        return self.unscaled.block(origins, targets) * self.factor
 
 
 class GreatCircleMetric(Metric):

@@ -1,13 +1,14 @@
 """A problem: a scenario with its tables generated or read, its what-if factors applied and its distances known."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from core.model.metric import Floats, Metric, Nodes
+from core.model.metric import FastestPaths, Floats, Metric, Nodes, ScaledMetric, SubsetMetric
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
 from core.model.settings.fleet import Depot, Role, VehicleType, admitted
@@ -26,6 +27,7 @@ class Problem:
     customers: tuple[Customer, ...]
     truck_metric: Metric
     bike_metric: Metric
+    """Both are along shortest paths. `metric` gives the km that a vehicle type drives."""
     distance_source: str = "straight"
     """`straight`, `streets` or `plane`: what `auto` came to."""
     distance_key: str = ""
@@ -36,6 +38,8 @@ class Problem:
     """What the user should know of how the problem was put together."""
     order_counts: tuple[int, ...] = ()
     """How many orders each customer stands for, where the solver has merged some."""
+    fastest: Mapping[Role, FastestPaths] = field(default_factory=dict)
+    """Where the streets know their speeds. Only types with `road_speeds` take these paths."""
 
     @cached_property
     def depots(self) -> tuple[Depot, ...]:
@@ -73,8 +77,43 @@ class Problem:
     def depot_of(self, truck: VehicleType) -> int:
         return next(node for node, depot in enumerate(self.depots) if truck.depot in ("", depot.id))
 
+    def has_road_speeds(self, vehicle: VehicleType) -> bool:
+        """If not, it takes shortest paths, and its minutes are proportional to its km."""
+        return vehicle.road_speeds and vehicle.role in self.fastest
+
     def metric(self, vehicle: VehicleType) -> Metric:
+        """The km along the paths that it takes. Types that take the same paths share one object."""
+        if self.has_road_speeds(vehicle):
+            return self.fastest[vehicle.role].km
         return self.truck_metric if vehicle.role == "truck" else self.bike_metric
+
+    def durations(self, vehicle: VehicleType) -> ScaledMetric:
+        """Its driving minutes, without parking. Types with the same minutes share one object."""
+        if self.has_road_speeds(vehicle):
+            scaled = ScaledMetric(self.fastest[vehicle.role].minutes, vehicle.congestion)
+        else:
+            scaled = ScaledMetric(self.metric(vehicle), vehicle.minutes_per_km)
+        return self._durations.setdefault((scaled.unscaled, scaled.factor), scaled)
+
+    @cached_property
+    def _durations(self) -> dict[tuple[Metric, float], ScaledMetric]:
+        return {}
+
+    def with_customers(self, customers: tuple[Customer, ...], nodes: Nodes) -> Self:
+        """With other customers, who live at these of its nodes."""
+        kept = np.concatenate([np.arange(self.first_customer), nodes])
+
+        @cache
+        def subset(metric: Metric) -> Metric:
+            return SubsetMetric(metric, kept)
+
+        return replace(
+            self,
+            customers=customers,
+            truck_metric=subset(self.truck_metric),
+            bike_metric=subset(self.bike_metric),
+            fastest={role: FastestPaths(*map(subset, paths)) for role, paths in self.fastest.items()},
+        )
 
     def price_per_km(self, vehicle: VehicleType) -> float:
         """Running cost and the price of its CO₂."""

@@ -11,9 +11,10 @@ from core.model.settings.tables import DEMAND_UNIT, LARGEST, MainDepot, Section,
 Role = Literal["truck", "bike"]
 ROLES: tuple[Role, ...] = get_args(Role)
 MAX_VEHICLE_TYPES, MAX_DEPOTS = 40, 40
+USUAL_CONGESTION = 1.3
 FLEET_KEYS = (
     "count", "max_kg", "range_km", "battery_swap", "cost_per_hour", "max_hours",
-    "delivers", "supplies", "zone_access", "depot",
+    "delivers", "supplies", "zone_access", "depot", "road_speeds", "congestion",
 )  # fmt: skip
 """The keys of a vehicle that need format 2."""
 ROLE_KEYS: dict[Role, tuple[str, ...]] = {
@@ -31,6 +32,10 @@ def _label(text: str) -> str:
 
 def _unlimited(value: object) -> bool:
     return value is None
+
+
+def _usual_congestion(value: float) -> bool:
+    return value == USUAL_CONGESTION
 
 
 def _limit(title: str, description: str, unit: str = "", **limits: Any) -> Any:
@@ -73,6 +78,21 @@ class Vehicle(Section):
         False, "Zone access", "A truck that may deliver in truck-free districts.", exclude_if=unset
     )
     depot: str = setting("", "Depot", "Where a truck starts and ends. Blank means the first.", exclude_if=unset)
+    road_speeds: bool = setting(
+        False,
+        "Road speeds",
+        "It takes the fastest path, at each street's speed by road class and speed limit, in place of one mean speed.",
+        exclude_if=unset,
+    )
+    congestion: float = setting(
+        USUAL_CONGESTION,
+        "Congestion factor",
+        "With road speeds, driving takes this many times as long as at free flow.",
+        assumed=True,
+        ge=1,
+        le=10,
+        exclude_if=_usual_congestion,
+    )
 
     @property
     def shift_minutes(self) -> tuple[float, float]:

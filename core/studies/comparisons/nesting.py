@@ -27,7 +27,7 @@ _LESS_IS_EASIER = frozenset({
     "customers.demand_factor", "customers.service_minutes", "distances.detour", "co2_price",
     "sites.mobile_cost", "sites.mobile_cost_factor", "sites.stationary_cost_factor",
     "fixed_cost", "cost_per_km", "cost_per_hour", "co2_kg_per_km",
-    "parking_minutes", "unload_minutes", "reload_minutes",
+    "parking_minutes", "unload_minutes", "reload_minutes", "congestion",
 })  # fmt: skip
 _KINDS = {"both": {"stationary", "mobile"}, "stationary": {"stationary"}, "mobile": {"mobile"}, "none": set()}
 _NO_DISTANCES = MatrixMetric(np.zeros((0, 0)))

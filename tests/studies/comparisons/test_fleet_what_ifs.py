@@ -42,12 +42,13 @@ TIGHTER = [
     ("vehicles.van.cost_per_hour", 40, False),
     ("vehicles.van.co2_kg_per_km", 1, False),
     ("vehicles.van.speed_kmh", 12, False),
+    ("vehicles.van.congestion", 2, False),
     ("co2_price", 900, False),
 ]
 
 
 def test_every_key_of_a_fleet_is_tried():
-    assert set(FLEET_KEYS) - {key.rpartition(".")[2] for key, _, _ in TIGHTER} == {"depot"}
+    assert set(FLEET_KEYS) - {key.rpartition(".")[2] for key, _, _ in TIGHTER} == {"depot", "road_speeds"}
 
 
 @pytest.mark.parametrize("key, value, policy", TIGHTER)
@@ -66,6 +67,7 @@ def test_the_plan_of_a_harder_fleet_holds_in_the_easier_at_no_higher_cost(key, v
     "changes",
     [
         {"vehicles.van.depot": "south"},
+        {"vehicles.van.road_speeds": True},
         {"depots.north.lat": 7},
         {"vehicles.van.name": "Sprinter"},
         {"vehicles.van.count": 1, "vehicles.e-van.count": 3},
