@@ -15,7 +15,9 @@ from core.figures.summary import reason_lines
 from core.figures.trucks_only import plans_table, why_trucks_win
 from core.io.catalogue import catalogue
 from core.model.kpis import kpis
+from core.studies.comparisons import tables
 from core.studies.comparisons.comparison import Comparison
+from core.studies.comparisons.wording import sentence
 from tests.figures import plans
 from tests.figures.plans import ODD_TYPE, fleet_run
 
@@ -82,9 +84,9 @@ def test_wages_and_the_co2_cost_are_lines_only_where_they_are_paid(changes, line
     assert sum(bars.x) == pytest.approx(run.result.cost)
     assert optional & set(bars.y) == lines
     assert optional & {bar.name for bar in comparison_charts(comparison)[0].figure.data} == lines
-    assert optional & {row[0] for row in comparison.kpi_table()[1]} == lines
+    assert optional & {row[0] for row in tables.kpi_table(comparison)[1]} == lines
     assert optional & set(plans_table(run.scenario, {"Plan": run.result.evaluation})[0]) == lines
-    assert (comparison.types, comparison.type_table()[1]) == ([], [])
+    assert (comparison.types, tables.type_table(comparison)[1]) == ([], [])
 
 
 def test_charts_name_the_types():
@@ -99,9 +101,9 @@ def test_charts_name_the_types():
 def test_a_comparison_matches_types_by_name():
     runs = fleet_run(), electric()
     comparison = Comparison(runs)
-    assert comparison.sentence(1).endswith(" Vehicles by type: van −1, e-van +1.")
-    assert ["van", "Vehicles", "1", "0 · −1 (−100.0%)"] in comparison.type_table()[1]
-    tidy = {(row["run"], row["kpi"]): (row["value"], row["change"]) for row in comparison.tidy_rows()}
+    assert sentence(comparison, 1).endswith(" Vehicles by type: van −1, e-van +1.")
+    assert ["van", "Vehicles", "1", "0 · −1 (−100.0%)"] in tables.type_table(comparison)[1]
+    tidy = {(row["run"], row["kpi"]): (row["value"], row["change"]) for row in tables.tidy_rows(comparison)}
     assert tidy["Electric", "vehicles.e-van.orders"] == (1, 1)
     bars = {chart.title: chart.figure for chart in comparison_charts(comparison)}["CO₂ by type"].data
     assert [sum(bar.x[row] for bar in bars) for row in (0, 1)] == pytest.approx([k.co2_kg for k in comparison.kpis])
@@ -111,7 +113,7 @@ def test_a_comparison_matches_types_by_name():
 
 def test_a_fleet_compares_with_the_truck_and_the_bike():
     comparison = Comparison((plans.run(), fleet_run()))
-    assert "truck −2, bike −2, lorry +1" in comparison.sentence(1)
+    assert "truck −2, bike −2, lorry +1" in sentence(comparison, 1)
     assert {"Truck tour", "Bike tour"} <= set(layers(plans.run(), types=comparison.types))
 
 

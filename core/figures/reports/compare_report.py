@@ -16,15 +16,17 @@ from core.figures.reports.report_parts import (
 )
 from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.seed_table import ONE_SEED, SEEDS_KEY, seed_table
+from core.studies.comparisons.tables import input_table, kpi_table, type_table
+from core.studies.comparisons.wording import caveats, overtaken_text, sentence, sites_text
 
 MAP_HEIGHT = 440
 
 
 def comparison_report(comparison: Comparison) -> str:
     base = comparison.baseline
-    summary = [paragraph(comparison.sentence(index)) for index in comparison.others]
-    warnings = [*comparison.warnings(), *map(comparison.overtaken_text, comparison.overtaken)]
-    inputs = table(*comparison.input_table()) if comparison.differences else paragraph("No input differs.")
+    summary = [paragraph(sentence(comparison, index)) for index in comparison.others]
+    warnings = [*caveats(comparison), *(overtaken_text(comparison, index) for index in comparison.overtaken)]
+    inputs = table(*input_table(comparison)) if comparison.differences else paragraph("No input differs.")
     header, seeds = seed_table(comparison)
     summary += [] if seeds else [paragraph(ONE_SEED)]
     return document(
@@ -33,8 +35,8 @@ def comparison_report(comparison: Comparison) -> str:
         section("Summary", *summary, *(paragraph(text, warning=True) for text in warnings)),
         section("Over several seeds", table(header, seeds), paragraph(SEEDS_KEY)) if seeds else "",
         section("Inputs that differ", inputs),
-        section("Key figures", table(*comparison.kpi_table())),
-        section("By vehicle type", table(*comparison.type_table())) if comparison.by_type[base] else "",
+        section("Key figures", table(*kpi_table(comparison))),
+        section("By vehicle type", table(*type_table(comparison))) if comparison.by_type[base] else "",
         section("Charts", *chart_grid(comparison_charts(comparison))),
         section("Maps", side_by_side(*(_map(comparison, index) for index in (base, *comparison.others)))),
         section("Assumptions of the baseline", assumptions(comparison.runs[base].problem)),
@@ -49,4 +51,4 @@ def _map(comparison: Comparison, index: int) -> str:
     run, baseline = comparison.runs[index], comparison.runs[comparison.baseline]
     against = None if run is baseline else baseline.result.evaluation
     drawn = map_part(run.problem, run.result.evaluation, against, MAP_HEIGHT, comparison.types)
-    return titled(comparison.labels[index], drawn, paragraph(comparison.sites_text(index)))
+    return titled(comparison.labels[index], drawn, paragraph(sites_text(comparison, index)))

@@ -1,7 +1,8 @@
 """A comparison's means and spreads over the seeds, as text."""
 
 from core.model.kpis import KPI_SPECS
-from core.studies.comparisons.comparison import Change, Comparison
+from core.studies.comparisons.changes import Change
+from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.noise import ALLOWANCE
 
 ONE_SEED = f"Each run is one search. Until more seeds are checked, its noise is taken to be at most {ALLOWANCE:.0%}."

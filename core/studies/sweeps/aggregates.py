@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from core.model.kpis import KPI_SPECS
-from core.studies.comparisons.comparison import Change
+from core.studies.comparisons.changes import Change
 from core.studies.comparisons.noise import Stat, Verdict, judge
 from core.studies.sweeps.definitions import Point, Study
 from core.studies.sweeps.outcomes import TYPE_UNITS, Outcome, type_kpi

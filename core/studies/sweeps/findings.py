@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from core.model.kpis import KPI_SPECS
-from core.studies.comparisons.comparison import signed_percent
+from core.studies.comparisons.changes import signed_percent
 from core.studies.comparisons.keys import setting_label
 from core.studies.sweeps.aggregates import Effect, StudyResult
 from core.studies.sweeps.definitions import (

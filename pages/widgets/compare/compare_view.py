@@ -7,9 +7,11 @@ from core.figures.maps.deck_map import plan_map
 from core.figures.reports.compare_report import comparison_report
 from core.figures.reports.study_files import tidy_csv
 from core.hosting.comparison_links import comparison_link
-from core.studies.comparisons.comparison import SEPARATOR, Comparison
+from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.group import Member
 from core.studies.comparisons.seed_table import ONE_SEED, SEEDS_KEY, seed_table
+from core.studies.comparisons.tables import SEPARATOR, input_table, kpi_table, tidy_rows, type_table
+from core.studies.comparisons.wording import caveats, overtaken_text, sentence, sites_text
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
 from pages.widgets.shared.frame.share import copy_link
@@ -21,13 +23,13 @@ from pages.widgets.shared.study_parts import show_charts, show_table
 
 def show_comparison(comparison: Comparison) -> None:
     _cards(comparison)
-    st.markdown(listed([comparison.sentence(index) for index in comparison.others]))
+    st.markdown(listed([sentence(comparison, index) for index in comparison.others]))
     _warnings(comparison)
     _seeds(comparison)
     _downloads(comparison)
     st.subheader("Inputs that differ", anchor=False)
     if comparison.differences:
-        show_table(*comparison.input_table())
+        show_table(*input_table(comparison))
     else:
         st.caption("None: these runs answer the same request.")
     st.subheader("Cost, emissions and vehicles", anchor=False)
@@ -35,10 +37,10 @@ def show_comparison(comparison: Comparison) -> None:
     st.subheader("Sites and tours", anchor=False)
     _maps(comparison)
     st.subheader("Key figures", anchor=False)
-    show_table(*comparison.kpi_table(), cell=_value_and_change)
+    show_table(*kpi_table(comparison), cell=_value_and_change)
     if comparison.by_type[comparison.baseline]:
         with st.expander("By vehicle type"):
-            show_table(*comparison.type_table(), cell=_value_and_change)
+            show_table(*type_table(comparison), cell=_value_and_change)
 
 
 def _cards(comparison: Comparison) -> None:
@@ -60,10 +62,10 @@ def _cards(comparison: Comparison) -> None:
 
 
 def _warnings(comparison: Comparison) -> None:
-    if warnings := list(comparison.warnings()):
+    if warnings := list(caveats(comparison)):
         st.warning(listed(warnings), icon=":material/warning:")
     for index, better in comparison.overtaken.items():
-        st.warning(listed([comparison.overtaken_text(index)]), icon=":material/warning:")
+        st.warning(listed([overtaken_text(comparison, index)]), icon=":material/warning:")
         if st.button("Solve it again from the stricter plan", key=f"overtaken:{index}"):
             run, ids = comparison.runs[index], [other.id for other in comparison.runs]
             scenario = run.scenario.model_copy(update={"name": run.name[:200]})
@@ -85,7 +87,7 @@ def _downloads(comparison: Comparison) -> None:
     german = st.session_state.get("german_csv", False)
     files = [
         ("Report", lambda: comparison_report(comparison).encode(), "comparison.html", "text/html"),
-        ("Figures as CSV", lambda: tidy_csv(comparison.tidy_rows(), german), "comparison.csv", "text/csv"),
+        ("Figures as CSV", lambda: tidy_csv(tidy_rows(comparison), german), "comparison.csv", "text/csv"),
     ]
     with st.container(horizontal=True, vertical_alignment="center"):
         for label, data, name, mime in files:
@@ -116,7 +118,7 @@ def _maps(comparison: Comparison) -> None:
             against = baseline if index == shown else None
             city_map = plan_map(run.problem, run.result.evaluation, baseline=against, types=comparison.types)
             show_map(city_map, f"compare map {index == shown}", height=440, width=520)
-            st.caption(markdown_text(comparison.sites_text(index)))
+            st.caption(markdown_text(sites_text(comparison, index)))
 
 
 def _value_and_change(text: str) -> str:

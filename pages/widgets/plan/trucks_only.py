@@ -17,6 +17,7 @@ from core.runs.run import Run
 from core.runs.store import Store
 from core.solver.effort import expected_seconds
 from core.solver.options import SolveOptions
+from core.studies.comparisons import wording
 from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.group import Member, solve_group
 from core.studies.comparisons.nesting import stricter
@@ -67,7 +68,7 @@ def alternatives(run: Run) -> dict[str, Run]:
 
 def caveats(run: Run, others: dict[str, Run]) -> list[str]:
     """Why the totals may not be like for like."""
-    return list(_compared(run, others).warnings()) if others else []
+    return list(wording.caveats(_compared(run, others))) if others else []
 
 
 def verdict(run: Run) -> None:
@@ -76,7 +77,7 @@ def verdict(run: Run) -> None:
         return
     state = _state(run)
     if trucks := state.found.get(TRUCKS_ONLY):
-        sentence = Comparison((replace(trucks, name=TRUCKS_ONLY), _this(run))).sentence(1)
+        sentence = wording.sentence(Comparison((replace(trucks, name=TRUCKS_ONLY), _this(run))), 1)
         sentence = sentence.replace(f"“{THIS_PLAN}”", THIS_PLAN)
         st.markdown(f":material/local_shipping: {markdown_text(sentence)}")
     if state.job:

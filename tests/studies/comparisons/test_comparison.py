@@ -19,7 +19,9 @@ from core.solver.options import SolveOptions
 from core.studies.comparisons.comparison import Comparison, distinct_labels
 from core.studies.comparisons.group import nested_members, solve_group
 from core.studies.comparisons.nesting import harder, stricter
+from core.studies.comparisons.tables import kpi_table
 from core.studies.comparisons.variants import central_districts, variants
+from core.studies.comparisons.wording import caveats, sentence, sites_text
 from tests.builders import plane_problem
 from tests.studies.runs import FEW, OPTIONS, SMALL, result_of, street_problem, street_run
 
@@ -32,20 +34,20 @@ def test_changes_and_the_sentence_follow_the_figures():
     percent = 100 * 200 / cheap.result.cost
     assert comparison.change(0, "cost") == pytest.approx((200, percent))
     assert comparison.change(0, "direct_stops") == (0, None)
-    assert comparison.sentence(0) == (
+    assert sentence(comparison, 0) == (
         f"“Dear” costs €200 ({percent:.1f}%) more than “Cheap”. Bike cost moves most (+€200)."
     )
-    header, rows = comparison.kpi_table()
+    header, rows = kpi_table(comparison)
     assert header == ["Figure", "Cheap (baseline)", "Dear"]
     assert ["Bike cost", "€560", "€760 · +€200 (+35.7%)"] in rows
     assert comparison.differences == [("Bike: fixed cost (€/day)", ("380", "280"))]
-    assert list(comparison.warnings()) == []
+    assert list(caveats(comparison)) == []
 
 
 def test_sites_and_vehicles_that_change_are_named():
     comparison = Comparison((street_run("Mobile"), street_run("Fixed", site="S2", direct=3)))
-    assert comparison.sites_text(1) == "Opened: S2. Closed: M1."
-    assert comparison.sentence(1).endswith("Site cost moves most (+€444), with 1 fewer bike.")
+    assert sites_text(comparison, 1) == "Opened: S2. Closed: M1."
+    assert sentence(comparison, 1).endswith("Site cost moves most (+€444), with 1 fewer bike.")
     assert comparison.differences == []
 
 
@@ -68,8 +70,8 @@ def test_plans_that_serve_different_customers_are_flagged():
     plan = replace(plan, bikes=bikes, unserved=(Unserved("005", "too heavy"),), cost=None)
     fewer = Run.of(problem, OPTIONS, result_of(problem, plan=plan, evaluation=evaluate(problem, plan)), name="Fewer")
     comparison = Comparison((street_run("All"), fewer))
-    assert "serves different customers" in comparison.sentence(1)
-    different, unserved = comparison.warnings()
+    assert "serves different customers" in sentence(comparison, 1)
+    different, unserved = caveats(comparison)
     assert "0 only in the first, 1 only in the second" in different
     assert "“Fewer” leaves 1 customer unserved" in unserved
 

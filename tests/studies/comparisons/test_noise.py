@@ -8,6 +8,8 @@ from core.milp.bound.relaxation import Bound
 from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.noise import Repeat
 from core.studies.comparisons.seeds import MAX_SEEDS, agreement_note, more_seeds, repeatable
+from core.studies.comparisons.tables import tidy_rows
+from core.studies.comparisons.wording import sentence
 from tests.studies.runs import street_run
 
 BASE = street_run("Base")
@@ -24,8 +26,8 @@ def others(run, *extra):
 def test_a_small_difference_is_no_finding_until_something_is_known():
     comparison = Comparison((BASE, NEAR))
     assert 0 < comparison.change(1, "cost").percent < 4
-    assert comparison.sentence(1).startswith("“Near” cannot be told from “Base” in cost")
-    assert "4% allowed" in comparison.sentence(1) and "moves most" not in comparison.sentence(1)
+    assert sentence(comparison, 1).startswith("“Near” cannot be told from “Base” in cost")
+    assert "4% allowed" in sentence(comparison, 1) and "moves most" not in sentence(comparison, 1)
     assert replace(comparison, repeats=(others(BASE, 0), others(NEAR, 0))).verdict(1) == "inconclusive"
     assert Comparison((BASE, FAR)).verdict(1) == "higher"
 
@@ -38,7 +40,7 @@ def test_the_dearer_runs_bound_caps_the_noise(above, verdict):
 
 def test_noise_that_is_known_counts_beyond_the_allowance():
     slow = street_run("Slow", changes={"truck.speed_kmh": 24})
-    assert "favours the harder scenario" in Comparison((FAR, slow)).sentence(1)
+    assert "favours the harder scenario" in sentence(Comparison((FAR, slow)), 1)
     assert Comparison((BASE, FAR), repeats=(others(BASE, 600), ())).verdict(1) == "inconclusive"
 
 
@@ -48,10 +50,10 @@ def test_the_same_routes_at_other_prices_have_no_noise():
 
 def test_the_measured_spread_replaces_the_allowance_both_ways():
     steady = Comparison((BASE, NEAR), repeats=(others(BASE, 1, 2), others(NEAR, 0, 1)))
-    assert "more than “Base”" in steady.sentence(1)
+    assert "more than “Base”" in sentence(steady, 1)
     shaky = Comparison((BASE, FAR), repeats=(others(BASE, 0, 600), others(FAR, 0, 0)))
-    assert "the seeds alone by up to €600" in shaky.sentence(1)
-    base, far = (row for row in shaky.tidy_rows() if row["kpi"] == "cost")
+    assert "the seeds alone by up to €600" in sentence(shaky, 1)
+    base, far = (row for row in tidy_rows(shaky) if row["kpi"] == "cost")
     assert (base["mean"], base["seeds"]) == (pytest.approx(BASE.result.cost + 200), 3)
     assert far["verdict"] == "inconclusive"
     assert "Spread of cost" in comparison_report(shaky)
@@ -59,7 +61,7 @@ def test_the_measured_spread_replaces_the_allowance_both_ways():
 
 def test_seeds_that_serve_other_customers_settle_nothing():
     fewer = tuple(repeat._replace(unserved=frozenset({"001"})) for repeat in others(FAR, 0, 0))
-    assert "depends on the seed" in Comparison((BASE, FAR), repeats=(others(BASE, 0, 0), fewer)).sentence(1)
+    assert "depends on the seed" in sentence(Comparison((BASE, FAR), repeats=(others(BASE, 0, 0), fewer)), 1)
     assert "cannot be compared" in agreement_note(FAR, fewer)
 
 
