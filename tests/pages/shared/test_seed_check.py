@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 
 from core.city.build import build_problem
@@ -7,6 +9,8 @@ from core.runs.fetch import solve_or_fetch
 from core.runs.repository import LOCAL
 from core.runs.store import Store
 from core.solver import effort
+from core.solver import solve as solver
+from pages.widgets.shared import group_job
 from tests.pages.actions import click, text
 from tests.studies.runs import OPTIONS, SMALL
 
@@ -45,3 +49,30 @@ def test_a_comparison_is_checked_with_more_seeds(open_page, home, monkeypatch, w
     finish(click(app, "Check with more seeds"), "seeds")
     assert app.table[0].value.iloc[:, 1].tolist() == ["3", "3"]
     assert "have changed" not in text(app.warning)
+
+
+def test_stop_ends_the_seed_at_work_and_keeps_those_that_finished(open_page, monkeypatch):
+    app = finish(click(open_page("pages/compare.py", SMALL), "No direct shipment"), "comparison")
+    solve, results, at_work, released = solver.solve, [], threading.Event(), threading.Event()
+
+    def second_one_waits(*args, **options):
+        if results:
+            at_work.set()
+            released.wait(120)
+        results.append(solve(*args, **options))
+        return results[-1]
+
+    monkeypatch.setattr(solver, "solve", second_one_waits)
+    monkeypatch.setattr(group_job, "allowed_cores", lambda: 1)
+    try:
+        click(app, "Check with more seeds")
+        assert at_work.wait(120)
+        assert next(button for button in click(app, "Stop").button if button.label == "Stop").disabled
+    finally:
+        released.set()
+    finish(app, "seeds")
+    assert [result.stopped for result in results] == [False, True]  # and the other two never began
+    assert sorted(info.seed for info in Store(LOCAL).runs()) == [1, 1, 2]
+    assert sorted(app.table[0].value.iloc[:, 1]) == ["1", "2"]
+    assert not app.warning and not app.error
+    assert "Check with more seeds" in [button.label for button in app.button]
