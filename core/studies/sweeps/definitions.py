@@ -106,6 +106,11 @@ class Study:
         return forecast(self.requests(cells), cores)
 
     @property
+    def keeps_plans(self) -> bool:
+        """A front is a set of plans to choose from, so they are saved with it. Other studies need only figures."""
+        return self.kind == "front"
+
+    @property
     def types(self) -> list[str]:
         """The vehicle types to report on. The truck and the bike have KPIs of their own."""
         return [vehicle.name for vehicle in self.scenario.fleet] if self.scenario.vehicles else []
