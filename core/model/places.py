@@ -14,6 +14,7 @@ SECOND_WINDOW = "second window"
 
 MAX_CUSTOMERS = 50_000
 MAX_SITES = 2_000
+MAX_DAYS = 366
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,8 @@ class Customer:
     """Who may serve the customer: roles or type names, joined by `/`. Blank means anyone."""
     extras: Extras = ()
     weight_kg: float = 0.0
+    day: str = ""
+    """The day that the order belongs to, in a table of several. Ids need only be unique within a day."""
 
 
 def second_window(customer: Customer) -> str:
@@ -53,3 +56,5 @@ class Site:
     closes: float = 1020.0
     status: SiteStatus = "candidate"
     extras: Extras = ()
+    standing_cost: float = 0.0
+    """Paid on every day for a site of a network, used or not. No part of one day's plan."""

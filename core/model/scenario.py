@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, Self
 from pydantic import ValidationError, model_serializer, model_validator
 from pydantic.fields import FieldInfo
 
+from core.model.days import day_sizes, median_day
 from core.model.errors import InputError
 from core.model.settings.fleet import MAX_DEPOTS, MAX_VEHICLE_TYPES, ROLES, Bike, Depot, Truck, VehicleType
 from core.model.settings.generator_keys import generator_keys
@@ -39,6 +40,7 @@ _MAPPINGS = ("columns", "where", "units")
 _FORMAT_2_KEYS = (
     *("timezone", "co2_price", "depots", "vehicles"),
     *(f"{kind}.{key}" for kind in ("customers", "sites") for key in ("where", "units", "crs")),
+    *(f"customers.{key}" for key in ("days", "day_spread", "peak_factor", "day")),
 )
 
 
@@ -136,7 +138,9 @@ class Scenario(Section):
 
     @property
     def customer_count(self) -> int:
-        return self.customers.count if self.customers.rows is None else len(self.customers.rows)
+        """On the day that a solve plans."""
+        sizes = day_sizes(self.customers)
+        return sizes.get(self.customers.day) or sizes[median_day(sizes)]
 
     @property
     def geographic(self) -> bool:

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from core.model.clock import end_after, time_zone, to_clock, to_minutes
-from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
+from core.model.places import MAX_CUSTOMERS, MAX_DAYS, MAX_SITES, Customer, Site
 
 DirectMode = Literal["off", "supply_trucks", "any_truck"]
 DEMAND_UNIT = "{demand_unit}"
@@ -76,6 +76,7 @@ def _cell_texts(value: object) -> tuple[str, ...]:
 Clock = Annotated[str, BeforeValidator(_clock_text)]
 Span = Annotated[tuple[Clock, Clock], AfterValidator(_in_order)]
 ZoneName = Annotated[str, AfterValidator(_zone_name)]
+DayName = Annotated[str, BeforeValidator(lambda day: str(day) if isinstance(day, datetime.date) else day)]
 CellTexts = Annotated[tuple[str, ...], BeforeValidator(_cell_texts)]
 
 
@@ -130,6 +131,16 @@ class Customers(Table):
     window_factor: float = setting(
         1.0, "Window factor", "Scales the width of every time window about its middle.", "×", gt=0, le=100
     )
+    days: int | None = setting(
+        None, "Days", "How many days to generate, for a network design.", ge=1, le=MAX_DAYS, exclude_if=unset
+    )
+    day_spread: float = setting(
+        0.0, "Day spread", "The deviation of the daily count, as a share of it.", ge=0, le=1, exclude_if=unset
+    )
+    peak_factor: float | None = setting(
+        None, "Peak day", "Adds a day with this many times the customers.", "×", ge=1, le=10, exclude_if=unset
+    )
+    day: DayName = setting("", "Day", "Which of several days to plan.", max_length=200, exclude_if=unset)
 
     @model_validator(mode="after")
     def _ranges_in_order(self) -> Self:
