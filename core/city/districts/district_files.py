@@ -40,9 +40,9 @@ def read_districts(path: Path) -> Districts:
     return districts_from(areas, f"Districts: {path.name}")
 
 
-def districts_from(features: Sequence[Feature], credit: str) -> Districts:
+def districts_from(features: Sequence[Feature], credit: str, name_key: str = "") -> Districts:
     """Features with one name are parts of one district. Munich's districts get their official names and figures."""
-    name_key = _name_key([properties for properties, _ in features])
+    name_key = name_key or _name_key([properties for properties, _ in features])
     parts: dict[str, list[Feature]] = defaultdict(list)
     for number, feature in enumerate(features, 1):
         name = feature[0].get(name_key)

@@ -27,6 +27,14 @@ class Stops(NamedTuple):
     """From the stop to the point. At least 1, so that two addresses are never at no distance."""
 
 
+class CutOff(NamedTuple):
+    """The streets that a vehicle may use, but cannot get to or back from."""
+
+    km: float
+    points: Floats
+    """The (lon, lat) of marks along those that lie too far in to carry parcels there."""
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """Links, each a stretch of street between two junctions. Every junction can be reached from every other."""
@@ -40,6 +48,12 @@ class Network:
     two_way: Flags
     """Other links lead from tail to head only."""
     stoppable: Flags
+    local: Flags
+    """Links that serve their own stops but are no short cut, such as those tagged `destination` or `delivery`."""
+    speed_kmh: Floats | None = None
+    """Each link's free-flow speed for this vehicle. Files of format 1 have none."""
+    cut_off: CutOff | None = None
+    """Files of format 1 do not say."""
 
     @cached_property
     def junction_count(self) -> int:

@@ -6,7 +6,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -14,16 +14,20 @@ from typing import Any
 import numpy as np
 import shapely
 
+from core.city.addresses.house_numbers import HouseNumbers
 from core.city.districts.outlines import Districts, schematic_districts
-from core.city.streets.network import Network
+from core.city.streets.network import CutOff, Network
 from core.model.errors import InputError
 from core.model.metric import Floats
 from core.util.paths import home
 
-FORMAT = 1
+FORMAT = 2
 CREDIT = "© OpenStreetMap contributors"
 REBUILD = "Build streets on the Streets page or with `microhub streets build`."
 _STEPS_PER_DEGREE = 1_000_000
+_STEPS_PER_KMH = 100
+_LINK_ARRAYS = ("tail", "head", "two_way", "stoppable", "local")
+_HOUSES = "house_"
 _DAMAGE = (ValueError, LookupError, TypeError, EOFError, OSError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
@@ -37,6 +41,10 @@ class Streets:
     """By district, the (lon, lat) along built-up streets from which customers and sites are drawn."""
     truck: Network
     bike: Network
+    house_numbers: HouseNumbers | None = None
+    """Files of format 1 have none."""
+    found: str = ""
+    """The full name of the place that a download found."""
     key: str = ""
     """A digest of the file these streets were read from."""
     data: bytes = field(default=b"")
@@ -95,6 +103,7 @@ def streets_to_bytes(streets: Streets) -> bytes:
     header = {
         "format": FORMAT,
         "place": streets.place,
+        "found": streets.found,
         "depot": streets.depot,
         "districts": streets.districts.to_geojson(),
     }
@@ -102,8 +111,9 @@ def streets_to_bytes(streets: Streets) -> bytes:
     for index, name in enumerate(streets.districts.names):
         arrays[f"addresses_{index}"] = _pack(streets.addresses[name])
     for vehicle, network in (("truck", streets.truck), ("bike", streets.bike)):
-        arrays |= {f"{vehicle}_{part.name}": getattr(network, part.name) for part in fields(Network)}
-        arrays[f"{vehicle}_points"] = _pack(network.points)
+        arrays |= {f"{vehicle}_{name}": array for name, array in _network_arrays(network).items()}
+    if streets.house_numbers is not None:
+        arrays |= {_HOUSES + name: array for name, array in streets.house_numbers.to_arrays().items()}
     file = io.BytesIO()
     np.savez_compressed(file, **arrays)
     return file.getvalue()
@@ -114,30 +124,48 @@ def streets_from_bytes(data: bytes) -> Streets:
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             header = json.loads(arrays["header"].tobytes())
-            if header["format"] == FORMAT:
+            if header["format"] in (1, FORMAT):
                 return _streets(header, arrays, data)
     except (*_DAMAGE, shapely.errors.ShapelyError):
         raise InputError(f"The street file is damaged, or is not a street file. {REBUILD}") from None
-    raise InputError(f"The street file has format {header['format']}, and this version reads {FORMAT}. {REBUILD}")
+    raise InputError(f"The street file has format {header['format']}, and this version reads 1 and {FORMAT}. {REBUILD}")
 
 
 def _streets(header: Mapping[str, Any], arrays: Mapping[str, Any], data: bytes) -> Streets:
     districts = Districts.from_geojson(header["districts"])
     addresses = {name: _unpack(arrays[f"addresses_{index}"]) for index, name in enumerate(districts.names)}
-    truck, bike = _network(arrays, "truck"), _network(arrays, "bike")
+    truck, bike = (_network(arrays, vehicle, header["format"]) for vehicle in ("truck", "bike"))
     lat, lon = header["depot"]
     key = hashlib.sha256(data).hexdigest()[:16]
-    return Streets(header["place"], (lat, lon), districts, addresses, truck, bike, key, data)
+    houses = {name.removeprefix(_HOUSES): arrays[name] for name in arrays if name.startswith(_HOUSES)}
+    numbers, found = HouseNumbers.from_arrays(houses) if houses else None, header.get("found", "")
+    return Streets(header["place"], (lat, lon), districts, addresses, truck, bike, numbers, found, key, data)
 
 
-def _network(arrays: Mapping[str, Any], vehicle: str) -> Network:
-    parts = {part.name: arrays[f"{vehicle}_{part.name}"] for part in fields(Network)}
-    parts["points"] = _unpack(parts["points"])
-    network = Network(**parts)
+def _network_arrays(network: Network) -> dict[str, Any]:
+    assert network.speed_kmh is not None and network.cut_off is not None, "only a new build is saved"
+    return {name: getattr(network, name) for name in ("first_point", *_LINK_ARRAYS)} | {
+        "points": _pack(network.points),
+        "speed": np.round(network.speed_kmh * _STEPS_PER_KMH).astype(np.uint16),
+        "cut_off_km": np.float64(round(network.cut_off.km, 3)),
+        "cut_off_points": _pack(network.cut_off.points),
+    }
+
+
+def _network(arrays: Mapping[str, Any], vehicle: str, file_format: int) -> Network:
+    own = {name.removeprefix(f"{vehicle}_"): arrays[name] for name in arrays if name.startswith(f"{vehicle}_")}
+    if file_format == 1:
+        own["local"], speed, cut_off = np.zeros(len(own["tail"]), bool), None, None
+    else:
+        speed = own["speed"] / _STEPS_PER_KMH
+        cut_off = CutOff(float(own["cut_off_km"]), _unpack(own["cut_off_points"]).reshape(-1, 2))
+    links = {name: own[name] for name in _LINK_ARRAYS}
+    network = Network(_unpack(own["points"]), own["first_point"], **links, speed_kmh=speed, cut_off=cut_off)
     # The compiled search checks no bounds.
-    sizes = {len(parts[name]) for name in ("tail", "head", "two_way", "stoppable")} | {len(network.first_point) - 1}
+    count = len(network.first_point) - 1
     if (
-        len(sizes) > 1
+        any(array.shape != (count,) for array in links.values())
+        or (speed is not None and not (speed.shape == (count,) and speed.min() > 0))
         or network.first_point[-1] != len(network.points)
         or min(network.tail.min(), network.head.min()) < 0
     ):

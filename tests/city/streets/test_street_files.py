@@ -166,7 +166,7 @@ def rewritten(data, **changes):
         (lambda data: data[:-200], "damaged"),
         (lambda data: data[:200] + b"rot" + data[203:], "damaged"),
         (lambda data: rewritten(data, truck_tail=np.array([0])), "damaged"),
-        (lambda data: rewritten(data, header=np.frombuffer(json.dumps({"format": 2}).encode(), np.uint8)), "format 2"),
+        (lambda data: rewritten(data, header=np.frombuffer(json.dumps({"format": 3}).encode(), np.uint8)), "format 3"),
     ],
 )
 def test_an_unusable_street_file_is_named_and_planning_goes_on(streets, damage, message):

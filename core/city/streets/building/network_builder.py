@@ -1,27 +1,34 @@
 """Turns raw ways into one vehicle's network: those it may use, strongly connected, joined into links."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from core.city.geometry import flat_scale, metres_between
 from core.city.streets.building.traffic_rules import (
-    Passage,
-    Tags,
+    Access,
+    bike_at_barrier,
     bike_passage,
-    blocks_bike,
-    blocks_truck,
+    strictest,
+    truck_at_barrier,
     truck_passage,
 )
 from core.city.streets.building.ways import MapData
-from core.city.streets.network import Flags, Integers, Network
+from core.city.streets.network import CutOff, Flags, Integers, Network
 from core.model.errors import InputError
 from core.model.metric import Floats
 
-_RULES = {"truck": (truck_passage, blocks_truck), "bike": (bike_passage, blocks_bike)}
+WALKABLE_PART_METRES = 1000
+"""Into a cut-off part with less street than this, such as a yard behind a gate, parcels are carried."""
+FRAGMENT_METRES = 300
+"""A part that no way at all leads to is an island, unless it has less street than this: then the map has a gap."""
+_MARK_METRES = 20
+_RULES = {"truck": (truck_passage, truck_at_barrier), "bike": (bike_passage, bike_at_barrier)}
 
 
 class Pieces(NamedTuple):
@@ -31,32 +38,42 @@ class Pieces(NamedTuple):
     head: Integers
     two_way: Flags
     stoppable: Flags
+    local: Flags
+    kmh: Floats
+    metres: Floats
+
+    def where(self, kept: Flags) -> "Pieces":
+        return Pieces._make(column[kept] for column in self)
 
 
-def build_network(data: MapData, vehicle: str) -> Network:
-    pieces, points = _usable_pieces(data, *_RULES[vehicle])
-    if len(points):
-        pieces = _strongly_connected(pieces, len(points))
+def build_networks(data: MapData) -> tuple[Network, Network]:
+    """The truck's and the bike's. Bikes start where trucks supply them, so theirs is the part that meets the trucks'."""
+    land = _joined_by_any_way(data)
+    truck, nodes = _network(data, "truck", land, np.empty(0, np.int64))
+    return truck, _network(data, "bike", land, nodes)[0]
+
+
+def _network(data: MapData, vehicle: str, land: dict[int, int], anchors: Integers) -> tuple[Network, Integers]:
+    """The network, and the ids of its nodes."""
+    usable, nodes = _usable_pieces(data, vehicle)
+    kept = _strongly_connected(usable, np.isin(nodes, anchors))
+    pieces = usable.where(kept)
     if not pieces.stoppable.any():
         raise InputError(
             f"The map holds no connected streets on which a {vehicle} may drive and stop. "
             "Use an OpenStreetMap extract with its highways and their nodes, or a larger area."
         )
-    first_pieces, polylines = zip(*_chains(pieces, len(points)), strict=True)
-    junctions, ends = np.unique([(polyline[0], polyline[-1]) for polyline in polylines], return_inverse=True)
-    # Numbering junctions strip by strip keeps neighbours close in memory, which speeds up the searches.
-    lon, lat = points[junctions].T
-    tail, head = np.argsort(np.lexsort((lon, np.floor(lat * 200))))[ends.reshape(-1, 2)].T
-    first_point = np.cumsum([0, *map(len, polylines)])
-    kinds = pieces.two_way[list(first_pieces)], pieces.stoppable[list(first_pieces)]
-    return Network(points[np.concatenate(polylines)], first_point, tail, head, *kinds)
+    points = np.array([data.points[node] for node in nodes.tolist()])
+    lands = np.array([land[node] for node in nodes.tolist()])
+    cut_off = _cut_off(usable.where(~kept), points, lands == lands[pieces.tail[0]])
+    return _linked(pieces, points, cut_off), nodes[pieces.tail]
 
 
-def _usable_pieces(
-    data: MapData, passage_of: Callable[[Tags], Passage | None], blocks: Callable[[Tags], bool]
-) -> tuple[Pieces, Floats]:
-    """The pieces, and the (lon, lat) of the vertices that they number."""
-    blocked = {node for node, tags in data.barriers.items() if blocks(tags)}
+def _usable_pieces(data: MapData, vehicle: str) -> tuple[Pieces, Integers]:
+    """The pieces, and the node of each vertex that they number."""
+    passage_of, at_barrier = _RULES[vehicle]
+    barriers = {node: at_barrier(tags) for node, tags in data.barriers.items()}
+    blocked, guarded = ({n for n, own in barriers.items() if own == kind} for kind in (Access.CLOSED, Access.LOCAL))
     vertices: dict[tuple[int, int], int] = {}
 
     def vertex(node: int, neighbour: int) -> int:
@@ -65,30 +82,75 @@ def _usable_pieces(
 
     rows = []
     for _, way in sorted(data.ways.items()):
-        if passage := passage_of(way.tags):
-            for tail, head in pairwise(way.nodes[:: passage.direction or 1]):
+        if passage := strictest([passage_of(tags) for tags in (way.tags, *way.variants)]):
+            direction, stoppable, local, kmh = passage
+            for tail, head in pairwise(way.nodes[:: direction or 1]):
                 if tail != head and tail in data.points and head in data.points:
-                    rows.append((vertex(tail, head), vertex(head, tail), not passage.direction, passage.stoppable))
-    columns = np.array(rows, np.int64).reshape(-1, 4).T
-    pieces = Pieces(columns[0], columns[1], columns[2] > 0, columns[3] > 0)
-    return pieces, np.array([data.points[node] for node, _ in vertices])
+                    kind = not direction, stoppable, local or tail in guarded or head in guarded
+                    ends = *data.points[tail], *data.points[head]
+                    rows.append((vertex(tail, head), vertex(head, tail), *kind, kmh, *ends))
+    table = np.array(rows, np.float64).reshape(-1, 10)
+    (tails, heads), (two_ways, stoppables, locals_) = table.T[:2].astype(np.int64), table.T[2:5] > 0
+    metres = metres_between(table[:, 6:8], table[:, 8:])
+    pieces = Pieces(tails, heads, two_ways, stoppables, locals_, table[:, 5], metres)
+    return pieces, np.array([node for node, _ in vertices], np.int64)
 
 
-def _strongly_connected(pieces: Pieces, vertices: int) -> Pieces:
-    """The largest part in which one can get from anywhere to anywhere."""
+def _parts(tail: Integers, head: Integers, vertices: int, connection: str) -> Integers:
+    return connected_components(coo_array((np.ones(len(tail)), (tail, head)), (vertices,) * 2), True, connection)[1]
+
+
+def _joined_by_any_way(data: MapData) -> dict[int, int]:
+    """For each node, a number that it shares with all that one could walk to."""
+    pairs = np.array([pair for way in data.ways.values() for pair in pairwise(way.nodes)], np.int64)
+    nodes, ends = np.unique(pairs, return_inverse=True)
+    tail, head = ends.reshape(-1, 2).T
+    return dict(zip(nodes.tolist(), _parts(tail, head, len(nodes), "weak").tolist(), strict=True))
+
+
+def _strongly_connected(pieces: Pieces, anchored: Flags) -> Flags:
+    """The pieces of a part in which one can get from anywhere to anywhere: that with most anchors, then the largest."""
+    if not len(anchored):
+        return np.zeros(0, bool)
     tail = np.concatenate([pieces.tail, pieces.head[pieces.two_way]])
     head = np.concatenate([pieces.head, pieces.tail[pieces.two_way]])
-    _, part = connected_components(coo_array((np.ones(len(tail)), (tail, head)), (vertices,) * 2), connection="strong")
-    inside = part == np.bincount(part).argmax()
-    kept = inside[pieces.tail] & inside[pieces.head]
-    return Pieces(pieces.tail[kept], pieces.head[kept], pieces.two_way[kept], pieces.stoppable[kept])
+    part = _parts(tail, head, len(anchored), "strong")
+    size = np.bincount(part)
+    inside = part == ((size > 1) * np.bincount(part, anchored) * len(part) + size).argmax()
+    return inside[pieces.tail] & inside[pieces.head]
 
 
-def _chains(pieces: Pieces, vertices: int) -> Iterator[tuple[int, list[int]]]:
-    """Runs of like pieces from junction to junction, each as its first piece and its vertices."""
+def _cut_off(lost: Pieces, points: Floats, on_mainland: Flags) -> CutOff:
+    part = _parts(lost.tail, lost.head, len(points), "weak")[lost.tail]
+    metres = np.bincount(part, lost.metres * lost.stoppable)[part]
+    least = np.where(on_mainland[lost.tail], WALKABLE_PART_METRES, FRAGMENT_METRES)
+    remote = lost.where(lost.stoppable & (metres >= least))
+    scale = flat_scale(float(np.median(points[:, 1])))
+    lines = shapely.linestrings(np.stack([points[remote.tail], points[remote.head]], axis=1) * scale)
+    marks = shapely.get_coordinates(shapely.segmentize(lines, _MARK_METRES)) / scale
+    return CutOff(float(lost.metres.sum()) / 1000, np.unique(marks.round(5), axis=0))
+
+
+def _linked(pieces: Pieces, points: Floats, cut_off: CutOff) -> Network:
+    chains, polylines = zip(*_chains(pieces, len(points)), strict=True)
+    junctions, ends = np.unique([(polyline[0], polyline[-1]) for polyline in polylines], return_inverse=True)
+    # Numbering junctions strip by strip keeps neighbours close in memory, which speeds up the searches.
+    lon, lat = points[junctions].T
+    tail, head = np.argsort(np.lexsort((lon, np.floor(lat * 200))))[ends.reshape(-1, 2)].T
+    first_point = np.cumsum([0, *map(len, polylines)])
+    order, starts = np.concatenate(chains), np.cumsum([0, *map(len, chains)])[:-1]
+    first, metres = order[starts], np.maximum(pieces.metres[order], 1e-3)
+    # The mean that gives the link's true driving time.
+    kmh = np.add.reduceat(metres, starts) / np.add.reduceat(metres / pieces.kmh[order], starts)
+    two_way, stoppable, local = pieces.two_way[first], pieces.stoppable[first], pieces.local[first]
+    return Network(points[np.concatenate(polylines)], first_point, tail, head, two_way, stoppable, local, kmh, cut_off)
+
+
+def _chains(pieces: Pieces, vertices: int) -> Iterator[tuple[list[int], list[int]]]:
+    """Runs of like pieces from junction to junction, each as its pieces and its vertices."""
     count = len(pieces.tail)
     ends, piece_of_end = np.concatenate([pieces.tail, pieces.head]), np.tile(np.arange(count), 2)
-    kind = (2 * pieces.two_way + pieces.stoppable)[piece_of_end]
+    kind = (4 * pieces.local + 2 * pieces.two_way + pieces.stoppable)[piece_of_end]
     degree, kind_sum, piece_sum = (np.bincount(ends, w, vertices).astype(np.int64) for w in (None, kind, piece_of_end))
     is_junction = degree != 2
     is_junction[ends[2 * kind != kind_sum[ends]]] = True
@@ -101,9 +163,9 @@ def _chains(pieces: Pieces, vertices: int) -> Iterator[tuple[int, list[int]]]:
     for start, first in zip(ends[starts].tolist(), piece_of_end[starts].tolist(), strict=True):
         if done[first]:
             continue
-        polyline, piece = [start, end_sum[first] - start], first
+        polyline, chain = [start, end_sum[first] - start], [first]
         while not junction[polyline[-1]]:
-            piece = both[polyline[-1]] - piece
-            polyline.append(end_sum[piece] - polyline[-1])
-        done[first] = done[piece] = True
-        yield first, polyline
+            chain.append(both[polyline[-1]] - chain[-1])
+            polyline.append(end_sum[chain[-1]] - polyline[-1])
+        done[first] = done[chain[-1]] = True
+        yield chain, polyline

@@ -1,109 +1,154 @@
-"""Reads streets from OpenStreetMap extracts and from the GraphML files that osmnx saves."""
+"""Reads streets, house numbers and borders from OpenStreetMap extracts."""
 
-import itertools
-from collections.abc import Mapping
+import contextlib
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import osmium
 
+from core.city.districts.borders import Line, closed_border, is_administrative
+from core.city.streets.building.graphml import read_graphml
+from core.city.streets.building.size_limits import Tags
 from core.city.streets.building.ways import MapData, Way
 from core.model.errors import InputError
 
 Box = tuple[float, float, float, float]
 """West, south, east and north."""
+Source = osmium.io.File | osmium.io.FileBuffer
 WORLD: Box = (-180, -90, 180, 90)
 SAME_PLACE = "Check that both are of the same place, and that the districts' coordinates have longitude first."
 _FORMATS = {".pbf": "pbf", ".osm": "osm", ".xml": "osm", ".gz": "osm.gz", ".bz2": "osm.bz2"}
-_STRICTEST = ("motorway", "motorway_link", "private", "no")
+_NUMBER = "addr:housenumber"
 
 
 def read_map(path: Path, box: Box = WORLD) -> MapData:
-    """Of an OpenStreetMap extract, only the ways that have a node in the box are read."""
+    """Of an OpenStreetMap extract, only the streets and houses that have a node in the box are read."""
     suffix = path.suffix.lower()
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give the path of an .osm, .osm.pbf or .graphml file.")
     if suffix == ".graphml":
-        return _read_graphml(path)
+        return read_graphml(path)
     if suffix not in _FORMATS:
         raise InputError(f"{path.name} is not a kind of map that can be read. Give an .osm, .osm.pbf or .graphml file.")
     try:
-        data = _read_osm(osmium.io.File(str(path), _FORMATS[suffix]), box)
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+        with _opened(path, _FORMATS[suffix]) as source:
+            data = _Extract(source, box).read()
+    except (RuntimeError, ValueError, OSError, osmium.InvalidLocationError) as error:
         raise InputError(f"{path.name} cannot be read as OpenStreetMap data ({error}). Export it again.") from None
     if not data.ways and box != WORLD:
         raise InputError(f"{path.name} has no street near the districts. {SAME_PLACE}")
     return data
 
 
-def _read_osm(file: osmium.io.File, box: Box) -> MapData:
-    """Nodes are read in a pass of their own, since Overpass may list them after their ways."""
-    data = MapData()
-    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    locations.ignore_errors()
-    nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
-    for node in nodes.with_filter(osmium.filter.KeyFilter("barrier")):
-        data.barriers[node.id] = dict(node.tags)
-
-    west, south, east, north = box
-    ways: Any = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway"))
-    for way in ways.with_filter(locations):
-        points = {node.ref: (node.lon, node.lat) for node in way.nodes if node.location.valid()}
-        if not points or any(west <= lon <= east and south <= lat <= north for lon, lat in points.values()):
-            data.ways[way.id] = Way([node.ref for node in way.nodes], dict(way.tags))
-            data.points |= points
-
-    # Editors give negative ids to the nodes they add, and the index above cannot hold those.
-    if any(node < 0 for way in data.ways.values() for node in way.nodes):
-        added: Any = osmium.FileProcessor(file, osmium.osm.NODE)
-        data.points |= {node.id: (node.lon, node.lat) for node in added if node.id < 0}
-    return data
+@contextlib.contextmanager
+def _opened(path: Path, file_format: str) -> Iterator[Source]:
+    """On Windows, libosmium opens only ASCII paths. It reads large files slowly from memory, so that comes last."""
+    if str(path).isascii():
+        yield osmium.io.File(str(path), file_format)
+    elif tempfile.gettempdir().isascii():
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            alias = Path(folder) / "extract"
+            try:
+                os.link(path.resolve(), alias)
+            except OSError:  # another drive
+                shutil.copyfile(path, alias)
+            yield osmium.io.File(str(alias), file_format)
+    else:
+        content = path.read_bytes()  # the buffer keeps no reference to it
+        yield osmium.io.FileBuffer(content, file_format)
 
 
-def _read_graphml(path: Path) -> MapData:
-    import networkx
-    import osmnx
+class _Extract:
+    """Each kind of element is read in a pass of its own, since Overpass may list nodes after their ways."""
 
-    try:
-        graph = osmnx.load_graphml(path, edge_dtypes={"oneway": str, "reversed": str, "osmid": str})
-        if not graph.is_directed():
-            raise InputError(f"{path.name} is undirected, so it lacks one-way streets. Save the directed graph.")
-        return _graph_data(osmnx.project_graph(graph, to_latlong=True) if _is_projected(graph) else graph)
-    except InputError:
-        raise
-    except (ParseError, networkx.NetworkXError, LookupError, ValueError, TypeError, RuntimeError, OSError) as error:
-        raise InputError(
-            f"{path.name} cannot be read as a street graph ({type(error).__name__}: {error}). "
-            "Save it with osmnx.save_graphml."
-        ) from None
+    def __init__(self, source: Source, box: Box) -> None:
+        self._source, self._box, self._data = source, box, MapData()
+        self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        self._locations.ignore_errors()
+        self._drawn: dict[int, tuple[float, float]] | None = None
 
+    def read(self) -> MapData:
+        self._read_nodes()
+        self._read_ways()
+        self._read_relations()
+        return self._data
 
-def _is_projected(graph: Any) -> bool:
-    return str(graph.graph.get("crs", "epsg:4326")).lower() != "epsg:4326"
+    def _elements(self, kind: osmium.osm.osm_entity_bits, *filters: Any) -> Any:
+        elements = osmium.FileProcessor(self._source, kind)
+        for own in filters:
+            elements.with_filter(own)
+        return elements
 
+    def _read_nodes(self) -> None:
+        for node in self._elements(osmium.osm.NODE, self._locations, osmium.filter.KeyFilter("barrier", _NUMBER)):
+            if "barrier" in node.tags:
+                self._data.barriers[node.id] = dict(node.tags)
+            if _NUMBER in node.tags and node.location.valid():
+                self._add_house("node", node.id, [(node.lon, node.lat)], node.tags)
 
-def _graph_data(graph: Any) -> MapData:
-    data = MapData(points={node: (float(at["x"]), float(at["y"])) for node, at in graph.nodes(data=True)})
-    data.barriers = {node: _tags(at) for node, at in graph.nodes(data=True) if "barrier" in at}
-    new_ids = itertools.count(max(data.points, default=0) + 1)
-    for number, (tail, head, attributes) in enumerate(graph.edges(data=True)):
-        tags = _tags(attributes)
-        two_way = tags.get("oneway") not in ("True", "yes") and graph.has_edge(head, tail)
-        if two_way and tail > head:
-            continue  # its twin stands for both
-        polyline = list(attributes["geometry"].coords) if "geometry" in attributes else []
-        bends = dict(zip(new_ids, polyline[1:-1], strict=False))
-        data.points |= bends
-        data.ways[number] = Way([tail, *bends, head], tags | {"oneway": "no" if two_way else "yes"})
-    return data
+    def _read_ways(self) -> None:
+        wanted = osmium.filter.KeyFilter("highway", _NUMBER, "admin_level")
+        for way in self._elements(osmium.osm.WAY, wanted, self._locations):
+            points, tags = self._points(way), way.tags
+            if "highway" in tags and self._in_box(list(points.values())):
+                self._data.ways[way.id] = Way([node.ref for node in way.nodes], dict(tags))
+                self._data.points |= points
+            if _NUMBER in tags:
+                self._add_house("way", way.id, list(points.values()), tags)
+            if is_administrative(tags) and "name" in tags:
+                self._add_border(dict(tags), [self._line(way)])
 
+    def _read_relations(self) -> None:
+        relations = [
+            (relation.id, dict(relation.tags), [member.ref for member in relation.members if member.type == "w"])
+            for relation in self._elements(osmium.osm.RELATION, osmium.filter.KeyFilter(_NUMBER, "admin_level"))
+        ]
+        if not (members := {way for _, _, ways in relations for way in ways}):
+            return
+        # The filter by id cannot hold the negative ids that editors give to what they add.
+        wanted = [osmium.filter.IdFilter(members)] if min(members) > 0 else []
+        ways = self._elements(osmium.osm.WAY, *wanted, self._locations)
+        lines = {way.id: self._line(way) for way in ways if way.id in members}
+        for id_, tags, own in relations:
+            if _NUMBER in tags:
+                self._add_house("relation", id_, [point for way in own for point in lines.get(way) or ()], tags)
+            if is_administrative(tags):
+                self._add_border(tags, [lines.get(way) for way in own])
 
-def _tags(attributes: Mapping[str, Any]) -> dict[str, str]:
-    """An edge that osmnx merged from several ways lists all their values, of which the strictest holds."""
-    tags = {}
-    for key, value in attributes.items():
-        if key != "geometry":
-            values = sorted(map(str, value)) if isinstance(value, list) else [str(value)]
-            tags[key] = next((strict for strict in _STRICTEST if strict in values), values[0])
-    return tags
+    def _add_house(self, kind: str, id_: int, points: Line, tags: Any) -> None:
+        """At the centre of its bounding box, as in Overpass's replies."""
+        if self._in_box(points):
+            lon, lat = ((min(axis) + max(axis)) / 2 for axis in zip(*points, strict=True))
+            self._data.add_house_number(kind, id_, lon, lat, dict(tags))
+
+    def _add_border(self, tags: Tags, lines: Sequence[Line | None]) -> None:
+        if border := closed_border(tags, lines):
+            self._data.borders.append(border)
+
+    def _in_box(self, points: Line) -> bool:
+        west, south, east, north = self._box
+        return any(west <= lon <= east and south <= lat <= north for lon, lat in points)
+
+    def _line(self, way: Any) -> Line | None:
+        """None if a node is missing."""
+        points, nodes = self._points(way), [node.ref for node in way.nodes]
+        return [points[node] for node in nodes] if all(node in points for node in nodes) else None
+
+    def _points(self, way: Any) -> dict[int, tuple[float, float]]:
+        points = {}
+        for node in way.nodes:
+            if (location := node.location).valid():
+                points[node.ref] = location.lon, location.lat
+            elif node.ref < 0 and node.ref in self._drawn_nodes():
+                points[node.ref] = self._drawn_nodes()[node.ref]
+        return points
+
+    def _drawn_nodes(self) -> dict[int, tuple[float, float]]:
+        """Editors give negative ids to the nodes they add, and the index of locations cannot hold those."""
+        if self._drawn is None:
+            self._drawn = {node.id: (node.lon, node.lat) for node in self._elements(osmium.osm.NODE) if node.id < 0}
+        return self._drawn

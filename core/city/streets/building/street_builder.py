@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from core.city.addresses.house_numbers import HouseNumbers
 from core.city.districts.district_files import districts_from, read_districts
 from core.city.districts.outlines import Districts, schematic_districts
 from core.city.geometry import flat_scale, metres_between
 from core.city.streets.building.doors import find_addresses
-from core.city.streets.building.network_builder import build_network
+from core.city.streets.building.network_builder import build_networks
 from core.city.streets.building.osm_files import SAME_PLACE, WORLD, read_map
 from core.city.streets.building.ways import MapData
 from core.city.streets.network import UNITS_PER_METRE, Network
@@ -82,10 +83,8 @@ def install_streets(data: bytes) -> Streets:
 def assemble_streets(
     data: MapData, districts: Districts | None, place: str, fallback_name: str, depot: LatLon | None, report: Report
 ) -> Streets:
-    report(0.6, "Building the truck network")
-    truck = build_network(data, "truck")
-    report(0.72, "Building the bike network")
-    bike = build_network(data, "bike")
+    report(0.6, "Building the truck and bike networks")
+    truck, bike = build_networks(data)
     extent = shapely.multipoints(truck.points).convex_hull
     in_munich = _is_munich(districts.area if districts else extent)
     name = place.split(",")[0].strip() or ("Munich" if in_munich else fallback_name)
@@ -103,7 +102,9 @@ def assemble_streets(
         )
     if depot is None and in_munich and _reaches(truck, MUNICH_DEPOT):
         depot = MUNICH_DEPOT
-    return Streets(name, depot or _edge_of_town(addresses), districts, addresses, truck, bike)
+    street_names = (way.tags.get("name", "") for way in data.ways.values())
+    houses = HouseNumbers.from_tags(data.house_numbers.values(), street_names)
+    return Streets(name, depot or _edge_of_town(addresses), districts, addresses, truck, bike, houses)
 
 
 def _download(

@@ -1,9 +1,19 @@
 """What OpenStreetMap's tags allow a delivery truck and a cargo bike."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
+from enum import IntEnum
 from typing import NamedTuple
 
-Tags = Mapping[str, str]
+from core.city.streets.building.road_speeds import bike_kmh, truck_kmh
+from core.city.streets.building.size_limits import (
+    BIKE_SIZE,
+    TRUCK_SIZE,
+    Size,
+    Tags,
+    fits,
+    signs_against,
+    spares_deliveries,
+)
 
 MOTORWAYS = ("motorway", "motorway_link")
 MAIN_ROADS = tuple(f"{road}{link}" for road in ("trunk", "primary", "secondary", "tertiary") for link in ("", "_link"))
@@ -13,14 +23,28 @@ FOOTWAYS = ("footway", "pedestrian", "bridleway")
 """Open only to the vehicles that a sign names."""
 MINOR_SERVICES = ("driveway", "parking_aisle", "drive-through", "emergency_access", "private")
 
+_SIDES = ("forward", "backward")
 _TRUCK_KEYS = ("hgv", "goods", "motorcar", "motor_vehicle", "vehicle", "access")
-_BIKE_KEYS = ("bicycle", "vehicle", "access")
+_BIKE_KEYS = ("cargo_bike", "bicycle", "vehicle", "access")
+_GRANTED = {"yes", "designated", "official", "permissive"}
 # Roads with a compulsory cycle track stay open to bikes: the track runs beside them, and many extracts lack it.
-_OPEN = {"yes", "designated", "official", "permissive", "destination", "delivery", "customers", "use_sidepath"}
-_OPEN |= {"optional_sidepath", "discouraged", "unknown", "public"}
-_POSTS = {"bollard", "block", "jersey_barrier", "cycle_barrier", "bus_trap", "sump_buster", "planter", "chain"}
-_STILES = {"stile", "turnstile", "full-height_turnstile", "kissing_gate", "fence", "wall"}
+_OPEN = _GRANTED | {"use_sidepath", "optional_sidepath", "discouraged", "unknown", "public"}
+_LOCAL = {"destination", "delivery", "customers"}
 _DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1, "no": 0, "false": 0, "0": 0}
+
+_GATES = {"gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "bump_gate", "hampshire_gate"}
+_OPENINGS = _GATES | {"no", "entrance", "arch", "sally_port", "cattle_grid", "toll_booth", "border_control"}
+_POSTS = {"bollard", "block", "jersey_barrier", "cycle_barrier", "bus_trap", "sump_buster", "planter"}
+_STILES = {"stile", "turnstile", "full-height_turnstile", "kissing_gate", "horse_stile", "motorcycle_barrier"}
+
+
+class Access(IntEnum):
+    """The least is the strictest."""
+
+    CLOSED = 0
+    LOCAL = 1
+    """Only on the way to or from a stop there."""
+    OPEN = 2
 
 
 class Passage(NamedTuple):
@@ -29,59 +53,135 @@ class Passage(NamedTuple):
     direction: int
     """1 along its nodes only, -1 against them only, 0 both."""
     stoppable: bool
+    local: bool
+    kmh: float
 
 
 def truck_passage(tags: Tags) -> Passage | None:
     highway = tags.get("highway")
     if highway in (*MOTORWAYS, *MAIN_ROADS, *LOCAL_STREETS):
-        allowed = _allows(tags, _TRUCK_KEYS, default=True)
+        access = [_access(tags, _TRUCK_KEYS, Access.OPEN, side) for side in _SIDES]
+    elif highway == "pedestrian":
+        access = [_access(tags, _TRUCK_KEYS[:-1], _for_deliveries(tags, "access"), side) for side in _SIDES]
     else:
-        allowed = highway == "pedestrian" and _allows(tags, _TRUCK_KEYS[:-1], default=False)
-    if not allowed or _is_no_street(tags) or tags.get("oneway") == "reversible":
         return None
-    return Passage(_DIRECTIONS.get(tags.get("oneway:hgv", ""), _direction(tags)), _stoppable(tags))
+    if tags.get("oneway") == "reversible":
+        return None
+    access = _one_way(access, tags, _TRUCK_KEYS[:-1], _direction(tags))
+    return _passage(tags, access, TRUCK_SIZE, "hgv", truck_kmh)
 
 
 def bike_passage(tags: Tags) -> Passage | None:
     highway = tags.get("highway")
-    if highway in (*MAIN_ROADS, *LOCAL_STREETS, *PATHS):
-        allowed = _allows(tags, _BIKE_KEYS, default=True) and tags.get("motorroad") != "yes"
+    if highway in (*MAIN_ROADS, *LOCAL_STREETS, *PATHS) and tags.get("motorroad") != "yes":
+        access = [_access(tags, _BIKE_KEYS, Access.OPEN, side) for side in _SIDES]
+    elif highway in FOOTWAYS:
+        unsigned = _for_deliveries(tags, "vehicle", "access") if highway == "pedestrian" else Access.CLOSED
+        access = [_access(tags, _BIKE_KEYS[:2], unsigned, side) for side in _SIDES]
     else:
-        allowed = highway in FOOTWAYS and _allows(tags, ("bicycle",), default=False)
-    if not allowed or _is_no_street(tags):
         return None
     lanes = (tags.get(f"cycleway{side}", "") for side in ("", ":left", ":right", ":both"))
     contraflow = any(lane.startswith("opposite") for lane in lanes) or any(
         tags.get(f"cycleway:{side}:oneway") in ("-1", "no") for side in ("left", "right")
     )
-    direction = _DIRECTIONS.get(tags.get("oneway:bicycle", ""), 0 if contraflow else _direction(tags))
-    return Passage(direction, _stoppable(tags))
+    modes = _BIKE_KEYS[:2] if contraflow else _BIKE_KEYS[:-1]
+    access = _one_way(access, tags, modes, 0 if contraflow else _direction(tags))
+    return _passage(tags, access, BIKE_SIZE, "bicycle", bike_kmh)
 
 
-def blocks_truck(barrier: Tags) -> bool:
-    return not _allows(barrier, _TRUCK_KEYS, default=barrier.get("barrier") not in _POSTS | _STILES)
+def strictest(passages: Sequence[Passage | None]) -> Passage | None:
+    """For a stretch that consists of all of these."""
+    known = [passage for passage in passages if passage]
+    directions = {passage.direction for passage in known} - {0}
+    if len(known) < len(passages) or len(directions) > 1:
+        return None
+    _, stoppable, local, kmh = zip(*known, strict=True)
+    return Passage(sum(directions), all(stoppable), any(local), min(kmh))
 
 
-def blocks_bike(barrier: Tags) -> bool:
-    # A post tagged access=no means cars; only a gate shuts out bikes that way.
-    keys = ("bicycle",) if barrier.get("barrier") in _POSTS else _BIKE_KEYS
-    return not _allows(barrier, keys, default=barrier.get("barrier") not in _STILES)
+def truck_at_barrier(tags: Tags) -> Access:
+    kinds = _barrier_kinds(tags)
+    passable = set(_OPENINGS)
+    if "maxheight" in tags or "maxheight:physical" in tags:
+        passable.add("height_restrictor")
+    if tags.get("kerb") in ("lowered", "flush", "no") or tags.get("highway") == "crossing":
+        passable.add("kerb")
+    if kinds & (_POSTS | _STILES):  # access=yes on these means those who fit
+        access = _access(tags, _TRUCK_KEYS[:-1], _for_deliveries(tags, "access"))
+    else:
+        access = _access(tags, _TRUCK_KEYS, Access.OPEN if kinds <= passable else Access.CLOSED)
+    return _at_barrier(tags, access, TRUCK_SIZE, "hgv")
+
+
+def bike_at_barrier(tags: Tags) -> Access:
+    kinds = _barrier_kinds(tags)
+    passable = _OPENINGS | _POSTS | {"height_restrictor"} | (set() if tags.get("kerb") == "raised" else {"kerb"})
+    if kinds & _STILES:  # bicycle=yes here means a bike that one can lift or turn on end
+        access = _access(tags, _BIKE_KEYS[:1], Access.CLOSED)
+    elif kinds <= _POSTS:  # a post tagged access=no means cars; only a gate shuts out bikes that way
+        access = _access(tags, _BIKE_KEYS[:2], Access.OPEN)
+    else:
+        access = _access(tags, _BIKE_KEYS, Access.OPEN if kinds <= passable else Access.CLOSED)
+    return _at_barrier(tags, access, BIKE_SIZE, "bicycle")
 
 
 def is_residential(tags: Tags) -> bool:
     return tags.get("highway") in ("residential", "living_street")
 
 
-def _allows(tags: Tags, keys: tuple[str, ...], *, default: bool) -> bool:
+def _access(tags: Tags, keys: Sequence[str], default: Access, side: str = "") -> Access:
     """The most specific key that is present decides."""
     for key in keys:
-        if key in tags:
-            return not _OPEN.isdisjoint(value.strip() for value in tags[key].split(";"))
+        if text := tags.get(f"{key}:{side}") or tags.get(key):
+            values = {value.strip() for value in text.split(";")}
+            return Access.OPEN if values & _OPEN else Access.LOCAL if values & _LOCAL else Access.CLOSED
     return default
 
 
-def _is_no_street(tags: Tags) -> bool:
-    return tags.get("area") == "yes" or tags.get("service") in MINOR_SERVICES
+def _for_deliveries(tags: Tags, *keys: str) -> Access:
+    """Where vehicles are not expected, a general tag admits them only if it speaks of deliveries."""
+    return Access.LOCAL if _access(tags, keys, Access.CLOSED) == Access.LOCAL else Access.CLOSED
+
+
+def _one_way(access: list[Access], tags: Tags, modes: Sequence[str], direction: int) -> list[Access]:
+    """Closes the side against a one-way rule, unless a tag such as `bicycle:backward=yes` opens it."""
+    stated = (_DIRECTIONS.get(tags.get(f"oneway:{mode}", "")) for mode in modes)
+    if direction := next((own for own in stated if own is not None), direction):
+        against = int(direction > 0)
+        if not any(tags.get(f"{mode}:{_SIDES[against]}") in _GRANTED for mode in modes):
+            access[against] = Access.CLOSED
+    return access
+
+
+def _passage(
+    tags: Tags, access: Sequence[Access], size: Size, mode: str, kmh: Callable[[Tags, str], float]
+) -> Passage | None:
+    if tags.get("area") == "yes" or tags.get("service") in MINOR_SERVICES:
+        return None
+    limited = (own and min(own, _by_size(tags, size, mode, side)) for own, side in zip(access, _SIDES, strict=True))
+    if not (sides := {side: own for side, own in zip(_SIDES, limited, strict=True) if own}):
+        return None
+    direction = ("forward" in sides) - ("backward" in sides)
+    there_and_back = len(sides) / sum(1 / kmh(tags, side) for side in sides)
+    return Passage(direction, _stoppable(tags), Access.LOCAL in sides.values(), there_and_back)
+
+
+def _by_size(tags: Tags, size: Size, mode: str, side: str) -> Access:
+    if not fits(size, tags):
+        return Access.CLOSED
+    signs = signs_against(size, tags, mode, side)
+    return min((Access.LOCAL if spares_deliveries(tags, key) else Access.CLOSED for key in signs), default=Access.OPEN)
+
+
+def _barrier_kinds(tags: Tags) -> set[str]:
+    return {kind.strip() for kind in tags["barrier"].split(";")}
+
+
+def _at_barrier(tags: Tags, access: Access, size: Size, mode: str) -> Access:
+    # A locked bollard is one that cannot be taken out, which matters only to those who cannot pass between.
+    if tags.get("locked") == "yes" and not (mode == "bicycle" and _barrier_kinds(tags) <= _POSTS):
+        return Access.CLOSED
+    return min(access, _by_size(tags, size, mode, "forward"))
 
 
 def _direction(tags: Tags) -> int:
