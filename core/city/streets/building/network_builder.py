@@ -47,7 +47,7 @@ class Pieces(NamedTuple):
 
 
 def build_networks(data: MapData) -> tuple[Network, Network]:
-    """The truck's and the bike's. Bikes start where trucks supply them, so theirs is the part that meets the trucks'."""
+    """The truck's and the bike's. Bikes start where trucks supply them, so their part meets the trucks'."""
     land = _joined_by_any_way(data)
     truck, nodes = _network(data, "truck", land, np.empty(0, np.int64))
     return truck, _network(data, "bike", land, nodes)[0]

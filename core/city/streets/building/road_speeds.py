@@ -30,8 +30,8 @@ _CLASSES = {  # without a known limit, and at most
     "path": (18, 18),
     "track": (18, 18),
 }
-_NAMED_LIMITS = {"walk": WALKING_KMH, "living_street": WALKING_KMH, "bicycle_road": 30, "urban": 50, "rural": 80}
-_NAMED_LIMITS |= {"motorway": math.inf, "none": math.inf}
+_NAMED_LIMITS = {"motorway": math.inf, "none": math.inf, "rural": 80, "urban": 50, "bicycle_road": 30}
+_NAMED_LIMITS |= {"walk": WALKING_KMH, "living_street": WALKING_KMH}
 _LIMIT = re.compile(r"(?:[a-z]{2}(?:-\w+)?:)?(?:(?:zone:?)?(\d+(?:\.\d+)?) ?(mph|km/h|kmh|kph)?|([a-z_]+))")
 
 
