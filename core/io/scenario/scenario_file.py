@@ -11,7 +11,9 @@ from core.files.archive import is_zip, unzip
 from core.files.decoding import decode
 from core.files.user_files import read_bytes
 from core.io.benchmarks.instances import INSTANCE_TYPES, read_instance
+from core.io.scenario.depot_addresses import locate_changes, locate_depots
 from core.io.tables.formats.headers import KINDS
+from core.io.tables.rows.lookup import ELSEWHERE
 from core.io.tables.table_file import TABLE_TYPES, read_table
 from core.model.errors import InputError
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
@@ -109,7 +111,8 @@ def _member(files: Mapping[str, bytes], scenario_name: str, table: str) -> bytes
 
 def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[str], bytes]) -> Loaded:
     notes: list[str] = []
-    document = _document(decode(data, name, notes), name)
+    document = locate_depots(_document(decode(data, name, notes), name), notes)
+    overrides = locate_changes(overrides, notes)
     scenario = _settings(document, name, overrides)
     # A what-if may raise the format, but the tables keep the meaning that they have in the file's own.
     as_stated = scenario if "format" in overrides else scenario.model_copy(update={"format": document["format"]})
@@ -126,6 +129,7 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
             problems += error.problems
             continue
         problems += table.problems
+        problems += [note for note in table.notes if ELSEWHERE in note]
         if table.needs_mapping:
             problems += [note for note in table.notes if " was not read as l" in note]
         if len(table.swapped) > 1 and not table.rows and table.columns["lat"] != table.columns["lon"]:

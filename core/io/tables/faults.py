@@ -5,9 +5,13 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-FaultKind = Literal["value", "mapping", "swap", "zero", "projected", "table", "unit", "timezone", "crs", "where"]
+FaultKind = Literal[
+    "value", "mapping", "swap", "zero", "projected", "table", "unit", "timezone", "crs", "where", "address"
+]
 _LISTED = 25
 """How many faults of one kind and column are spelled out. The rest are given by row."""
+_ADDRESSES_LISTED = 500
+"""Addresses in doubt are not alike: each has its own candidates."""
 
 
 class Fault(NamedTuple):
@@ -45,12 +49,16 @@ def describe(name: str, faults: Iterable[Fault]) -> tuple[str, ...]:
     for fault, rows in alike.items():
         group = by_column[fault.column, fault.kind]
         group.append(rows)
-        if len(group) <= _LISTED:
+        if len(group) <= _most(fault.kind):
             lines.append(f"{_place(name, rows, fault.column)}: {fault.message}")
-    for (column, _), group in by_column.items():
-        if rest := sorted(row for rows in group[_LISTED:] for row in rows):
+    for (column, kind), group in by_column.items():
+        if rest := sorted(row for rows in group[_most(kind) :] for row in rows):
             lines.append(f"{_place(name, rest, column)}: {len(rest):,} more problems like those above.")
     return tuple(lines)
+
+
+def _most(kind: str) -> int:
+    return _ADDRESSES_LISTED if kind == "address" else _LISTED
 
 
 def _place(name: str, rows: list[int], column: str | None) -> str:

@@ -1,18 +1,28 @@
 """The one reader for tables of customers and sites, whether from a file or from an editor."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from core.city.addresses.matches import Answer
+from core.io.tables.columns.addresses import find_address_columns
 from core.io.tables.columns.recognition import Recognition
 from core.io.tables.faults import Fault, describe
 from core.io.tables.formats.grid import Limit, filled
-from core.io.tables.formats.headers import FIELDS, Kind, Layout, find_header, known_headers, no_such_field
+from core.io.tables.formats.headers import (
+    ADDRESS_FIELDS,
+    FIELDS,
+    Kind,
+    Layout,
+    find_header,
+    known_headers,
+    no_such_field,
+)
 from core.io.tables.formats.json_table import is_json, read_json_table
 from core.io.tables.formats.spreadsheet import read_grid
 from core.io.tables.rows.day import LOCAL, TIMES, time_unit
 from core.io.tables.rows.fields import FieldReader
+from core.io.tables.rows.lookup import AddressLookup, Picks
 from core.io.tables.rows.readings import Reading, reading_of
 from core.io.tables.rows.review import check_units, separate_locations, unread_columns
 from core.io.tables.rows.row_filters import Where, drop_non_data_rows, drop_pickups, few_values, keep_where
@@ -29,7 +39,6 @@ TABLE_TYPES = ("csv", "xlsx", "tsv", "txt", "geojson", "json")
 _LIMITS = {"customers": Limit(MAX_CUSTOMERS, "customers"), "sites": Limit(MAX_SITES, "sites")}
 _BEFORE_WHERE = Limit(5 * MAX_CUSTOMERS, "rows")
 _SHEETS = {"customers": ("customers", "kunden"), "sites": ("sites", "standorte")}
-_ADDRESS = re.compile("add?ress|anschrift|street|strasse|plz|postleitzahl|postcode|postal|^zip")
 
 
 @dataclass(frozen=True)
@@ -46,11 +55,15 @@ class Table:
     far_centre: tuple[float, float] | None
     """The middle of the points, if most lie far from every depot."""
     readings: dict[str, Reading]
-    """For every field of the kind, even if the table has faults."""
+    """For every field of the kind, even if the table has faults; and for an address, if rows lack coordinates."""
     suggested_units: dict[str, str]
     """The likely unit of each field whose values make no sense in the assumed one."""
     filters: dict[str, tuple[str, ...]]
     """The columns with few distinct values, and those values, before `where`."""
+    addresses: dict[int, str]
+    """By row, those that were looked up."""
+    doubts: dict[str, Answer]
+    """The addresses that have no single match as they stand, whether or not one was picked."""
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -93,6 +106,7 @@ def read_table(
     crs: str | None = None,
     fix_swaps: bool = False,
     uploaded: bool = False,
+    picks: Picks | None = None,
 ) -> Table:
     """Read CSV, XLSX or GeoJSON. The scenario gives the defaults, the depots, the demand unit and the time zone.
 
@@ -106,33 +120,35 @@ def read_table(
     filters = few_values(layout)
     notes += _select_rows(kind, layout, where or {}, columns)
     found = Recognition(kind, layout, scenario, columns)
-    if not {"lat", "lon"} <= layout.index.keys():
+    if not {"lat", "lon"} <= layout.index.keys() and not layout.address:
         layout.faults.append(Fault(None, None, _no_coordinates(layout), "mapping"))
     points = layout.column(layout.index["lat"]) if "lat" in layout.index else []
     if not uploaded:
-        _LIMITS[kind].check(len(points), name)
+        _LIMITS[kind].check(len(layout.body) if layout.address and not points else len(points), name)
     elif len(layout.body) > (most := _LIMITS[kind].rows):
         excess = f"{len(layout.body):,} {kind} are more than the limit of {most:,}. Filter the rows, or split the file."
         layout.faults.append(Fault(None, None, excess, "table"))
     crs = (crs or "").strip() or own_crs or embedded_crs("".join(points[:1]))
-    transformer = _transformer(layout, crs) if crs and scenario.geographic else None
+    transformer = _transformer(layout, crs) if crs and points and scenario.geographic else None
     meaning = scenario.model_copy(update={"format": 2}) if uploaded else scenario
     fields = FieldReader(kind, layout, meaning, _valid_units(kind, layout, units or {}), bool(transformer))
     rows, suggested = RowReader(kind, layout, scenario, fields), {}
-    if not any(fault.kind != "unit" for fault in layout.faults):
-        rows.read(found.second)
+    lookup = AddressLookup(layout, lenient=meaning.format == 1)
+    if not any(fault.kind != "unit" for fault in layout.faults) and lookup.run(picks or {}):
+        rows.read(found.second, lookup.typed)
         if transformer:
             rows.project(transformer, crs)
         if scenario.geographic:
             rows.check_points(fix_swaps)
+            lookup.fill(rows.values)
             if "location" in layout.index and "location" not in columns:
                 separate_locations(rows)
         suggested = check_units(rows)
         rows.fill_defaults(*unread_columns(rows, found.second))
     measured = {layout.headers[at] for field, at in layout.index.items() if field in ("lat", "lon", *AMOUNTS, *TIMES)}
     filters = {header: values for header, values in filters.items() if header not in measured}
-    notes = [*notes, *_renamed(layout), *found.notes, *rows.notes]
-    return _table(name, rows, [*file_notes, *(f"{name}: {note}" for note in notes)], suggested, filters)
+    notes = [*notes, *_renamed(layout), *found.notes, *lookup.notes, *rows.notes]
+    return _table(name, rows, lookup, [*file_notes, *(f"{name}: {note}" for note in notes)], suggested, filters)
 
 
 def read_records(
@@ -148,11 +164,15 @@ def read_records(
     fields = FieldReader(kind, layout, scenario.model_copy(update={"format": 2}), {})
     fields.unit_columns.clear()
     rows = RowReader(kind, layout, scenario, fields)
-    rows.read()
+    if scenario.geographic:
+        find_address_columns(layout, {}, kind == "sites")
+    (lookup := AddressLookup(layout)).run({})
+    rows.read(addressed=lookup.typed)
     if scenario.geographic:
         rows.check_points(fix_swaps)
+        lookup.fill(rows.values)
     rows.fill_defaults()
-    return _table(name, rows, [f"{name}: {note}" for note in rows.notes], {}, {})
+    return _table(name, rows, lookup, [f"{name}: {note}" for note in (*lookup.notes, *rows.notes)], {}, {})
 
 
 def _editor_text(value: Any) -> str:
@@ -190,12 +210,7 @@ def _no_coordinates(layout: Layout) -> str:
         return "the table has no rows below its header. Add one for each point, with its coordinates."
     missing = " and ".join(field for field in ("lat", "lon") if field not in layout.index)
     remedy = 'Name them lat and lon, or map them, in a scenario as columns = { lat = "…", lon = "…" }.'
-    decimals = any(re.search(r"\d[.,]\d{3}", cell) for row in layout.body[:20] for cell in row.cells)
-    if not decimals and any(_ADDRESS.search(simplify(header)) for header in layout.headers):
-        return (
-            "the table has addresses but no coordinates, and microhub does not look addresses up. "
-            f"Geocode them first, into two columns of degrees. {remedy}"
-        )
+    remedy += " For addresses, name a column address, or street."
     return f"no column was recognised as {missing} among: {', '.join(layout.headers):.300}. {remedy}"
 
 
@@ -239,11 +254,17 @@ def _renamed(layout: Layout) -> list[str]:
 
 
 def _table(
-    name: str, rows: RowReader, notes: list[str], suggested: dict[str, str], filters: dict[str, tuple[str, ...]]
+    name: str,
+    rows: RowReader,
+    lookup: AddressLookup,
+    notes: list[str],
+    suggested: dict[str, str],
+    filters: dict[str, tuple[str, ...]],
 ) -> Table:
     layout, place = rows.layout, Customer if rows.kind == "customers" else Site
     bad = {fault.row for fault in layout.faults}
     sound = [] if None in bad else [values for number, values in rows.values.items() if number not in bad]
+    fields = (*FIELDS[rows.kind], *(ADDRESS_FIELDS if lookup.blank_rows and rows.scenario.geographic else ()))
     return Table(
         name,
         tuple(place(**values) for values in sound),
@@ -253,7 +274,9 @@ def _table(
         {field: layout.headers[at] for field, at in layout.index.items()},
         tuple(dict(zip(layout.headers, map(str, row.cells), strict=False)) for row in layout.body[:5]),
         rows.far_centre,
-        {field: reading_of(field, rows) for field in FIELDS[rows.kind]},
+        {field: reading_of(field, rows) for field in fields},
         suggested,
         filters,
+        lookup.typed,
+        lookup.doubts,
     )

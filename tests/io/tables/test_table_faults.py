@@ -109,7 +109,8 @@ def test_site_faults():
     ("data", "words"),
     [
         ("Name;Straße;PLZ\nHuber;Marienplatz 1;80331", "addresses but no coordinates"),
-        ("lat,lon,address\n,,Marienplatz 1", "no row has coordinates"),
+        ("lat,lon,address\n,,Marienplatz 1", "addresses but no coordinates"),
+        ("lat,lon,demand\n,,3", "no row has coordinates"),
         ("lat,lon,lat\n48.1,11.5,48.2", "two columns could hold lat"),
         ('lat,lon,name\n48.1,11.5,"open\n48.2,11.5,next\n', "row 2: a quotation mark is not closed"),
         ("", "is empty"),

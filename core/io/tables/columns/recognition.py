@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Mapping
 from functools import partial
 
+from core.io.tables.columns.addresses import find_address_columns
 from core.io.tables.columns.evidence import SIDES, Evidence, is_point, is_window, parses
 from core.io.tables.faults import Fault
-from core.io.tables.formats.headers import FIELDS, SPANS, Kind, Layout, map_columns, refuse_twins
+from core.io.tables.formats.headers import ADDRESS_FIELDS, FIELDS, SPANS, Kind, Layout, map_columns, refuse_twins
 from core.io.tables.formats.json_table import GEOMETRY
 from core.io.tables.rows.day import TIMES
 from core.io.tables.values.amounts import AMOUNTS, measures, split_unit
@@ -41,9 +42,13 @@ class Recognition:
         self._samples = self._evidence.samples
         self._dropped: dict[int, str] = {}
         self._rivals: dict[str, list[int]] = {}
+        self._reserved: set[int] = set()
         self._add_size()
-        map_columns(layout, FIELDS[kind], columns)
+        map_columns(layout, (*FIELDS[kind], *ADDRESS_FIELDS), columns)
+        if scenario.geographic:
+            find_address_columns(layout, columns, kind == "sites")
         self._find_points()
+        self._rely_on_addresses()
         self._find_times()
         for field in FIELDS[kind]:
             if field not in ("id", "lat", "lon", "demand", *SPANS[kind]):
@@ -57,7 +62,7 @@ class Recognition:
         return field not in self.columns and field not in self.index
 
     def _free(self) -> list[int]:
-        taken = {*self.index.values(), *self.second, *self.layout.sizes}
+        taken = {*self.index.values(), *self.second, *self.layout.sizes, *self._reserved}
         return [at for at in range(len(self.layout.headers)) if at not in taken]
 
     def _candidates(self, field: str) -> list[tuple[Match, int]]:
@@ -121,6 +126,14 @@ class Recognition:
         ):
             message = "lat and lon are mapped to the same column, which holds no points. Give each its own."
             self.layout.faults.append(Fault(None, None, message, "mapping"))
+
+    def _rely_on_addresses(self) -> None:
+        """Without both coordinates, the address has the first claim to a column such as `Nr`."""
+        if self.layout.address and not {"lat", "lon"} <= self.index.keys():
+            self._reserved = set(self.layout.address.values())
+            for axis in self.index.keys() & {"lat", "lon"}:
+                header = self.layout.headers[self.index.pop(axis)]
+                self.notes.append(f"{header!r} was not read as {axis}: no column holds the other coordinate.")
 
     def _sides_last(self, candidate: tuple[Match, int]) -> tuple[bool, Match]:
         return bool(self.layout.sizes) and self._evidence.could_be_side(candidate[1]), candidate[0]
@@ -217,7 +230,8 @@ class Recognition:
             self._dropped = dropped  # Exports have many columns of numbers that repeat.
         named_so = _ID_LIKE.search(simplify(self.layout.headers[0]))
         if named_so and self._open("id") and 0 in self._free():
-            cells = [row.cells[0] for row in self.layout.body if self.layout.cell(row, self.index.get("lat"))]
+            placed_by = self.index.get("lat", min(self.layout.address.values(), default=None))
+            cells = [row.cells[0] for row in self.layout.body if self.layout.cell(row, placed_by)]
             if len(set(cells) - {""}) == len(cells):
                 self.index["id"] = 0
 

@@ -19,6 +19,8 @@ FIELDS = {
     ),
     "sites": ("id", "location", "kind", "lat", "lon", "capacity", "cost", "opens", "ready", "closes", "status"),
 }  # fmt: skip
+ADDRESS_FIELDS = ("address", "street", "housenumber", "postcode", "town")
+"""Either table may have these in place of coordinates."""
 SPANS = {"customers": ("earliest", "latest"), "sites": ("opens", "closes")}
 """The two times that one cell may hold."""
 
@@ -42,6 +44,8 @@ class Layout:
     """From a row of units below the header."""
     sizes: dict[int, tuple[int, ...]] = field(default_factory=dict)
     """A column that the file lacks, with the three whose product it is."""
+    address: dict[str, int] = field(default_factory=dict)
+    """Like `index`, for the `ADDRESS_FIELDS`."""
 
     def cell(self, row: Row, at: int | None) -> str:
         if at in self.sizes:
@@ -78,7 +82,10 @@ def known_headers(head: list[Row], fields: tuple[str, ...], columns: Mapping[str
 
 
 def _known(row: Row, fields: tuple[str, ...], columns: Mapping[str, str]) -> int:
-    """How many fields the row names. A row with decimal numbers is data, whatever words it has."""
+    """How many fields the row names. A row with decimal numbers is data, whatever words it has.
+
+    An address counts for up to two, and coordinates for more, so that a sheet of addresses does not displace theirs.
+    """
     texts = [cell for cell in row.cells if len(cell) < 80 and any(map(str.isalpha, cell))]
     stated, sites = {cell.casefold() for cell in row.cells if cell}, "capacity" in fields
 
@@ -87,6 +94,10 @@ def _known(row: Row, fields: tuple[str, ...], columns: Mapping[str, str]) -> int
         return columns.get(field, "").casefold() in stated or any(found.tier <= QUALIFIED for found in matches)
 
     count = min(len(stated), sum(map(named, (*fields, "point") if "lat" in fields else fields)))
+    if "lat" in fields and len(stated) > 1 and (named("point") or (named("lat") and named("lon"))):
+        count += 2 * (count > 1)
+    elif "lat" in fields and (named("address") or named("street")):
+        count += min(2, sum(map(named, ADDRESS_FIELDS)))
     return min(count, 1) if sum(1 for cell in row.cells if _NUMERIC.fullmatch(cell)) > 1 else count
 
 
@@ -95,13 +106,20 @@ def find_header(grid: Grid, fields: tuple[str, ...], columns: Mapping[str, str])
     rows, head = grid.rows, grid.rows[:HEAD_ROWS]
     header = max(head, key=lambda row: _known(row, fields, columns))
     body_from = rows.index(header) + 1
-    if _known(header, fields, columns) < 2:
+    if _known(header, fields, columns) < 2 and not _heads_addresses(header, rows[body_from:], fields):
         usual = Counter(sum(map(bool, row.cells)) for row in reversed(head)).most_common(1)[0][0]
         header = next(row for row in head if sum(map(bool, row.cells)) >= min(usual, max(2, usual - 1)))
         body_from = rows.index(header) + 1
         if any(map(_NUMERIC.fullmatch, header.cells)):  # The table has no header.
             header, body_from = Row(header.number, [""] * len(header.cells)), body_from - 1
     return below(header, [row for row in rows[body_from:] if row.cells != header.cells], grid.separator)
+
+
+def _heads_addresses(header: Row, body: list[Row], fields: tuple[str, ...]) -> bool:
+    """An address may be the only known column, or the only one, whose commas then cut its rows into more cells."""
+    named = (match(field, cell) for field in ("address", "street") for cell in header.cells)
+    numbered = any(char.isdigit() for row in body[:1] for cell in row.cells for char in cell)
+    return "lat" in fields and numbered and any(found and found.tier <= QUALIFIED for found in named)
 
 
 def below(header: Row, body: list[Row], separator: str = "") -> Layout:

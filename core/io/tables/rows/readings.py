@@ -24,6 +24,8 @@ class Reading(NamedTuple):
 
 def reading_of(field: str, rows: RowReader) -> Reading:
     layout, fields = rows.layout, rows.fields
+    if (at := layout.address.get(field)) is not None:
+        return Reading(layout.headers[at], raw=next(iter(layout.column(at)), ""))
     if (at := layout.index.get(field)) is None:
         return Reading()
     unit, label, choices = "", "", tuple[str, ...]()

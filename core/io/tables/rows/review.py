@@ -79,7 +79,7 @@ def separate_locations(rows: RowReader) -> None:
 def unread_columns(rows: RowReader, second: list[int]) -> tuple[list[str], bool]:
     """The filled columns that no field uses, those with numbers first; and whether one could be a weight."""
     layout = rows.layout
-    used = {*layout.index.values(), *second, *rows.fields.unit_columns.values()}
+    used = {*layout.index.values(), *layout.address.values(), *second, *rows.fields.unit_columns.values()}
     sides = {at for parts in layout.sizes.values() for at in parts}
     used |= {*layout.sizes, *(sides if used & layout.sizes.keys() else ())}
     samples = {at: cells for at in range(len(layout.headers)) if at not in used and (cells := layout.sample(at))}

@@ -3,7 +3,7 @@
 import contextlib
 import statistics
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 from typing import Any
 
@@ -34,10 +34,12 @@ class RowReader:
         self.notes: list[str] = []
         self.values: dict[int, dict[str, Any]] = {}
         self.far_centre: Point | None = None
+        self._addressed: Collection[int] = ()
         self._depot = "the nearest depot" if len(scenario.depots) > 1 else "the main depot"
 
-    def read(self, second: Sequence[int] = ()) -> None:
-        """`second` are the columns of a further window."""
+    def read(self, second: Sequence[int] = (), addressed: Collection[int] = ()) -> None:
+        """`second` are the columns of a further window. The rows in `addressed` get their coordinates later."""
+        self._addressed = addressed
         rows = self._rows_with_points()
         self.values = {row.number: self._read_row(row) for row in rows}
         self.notes += [note for column in (*self.fields.amounts.values(), self.fields.access) for note in column.notes]
@@ -56,22 +58,26 @@ class RowReader:
 
     def _rows_with_points(self) -> list[Row]:
         rows, left_out = [], []
+        lat, lon = self.index.get("lat"), self.index.get("lon")
         for row in self.layout.body:
-            if self.layout.cell(row, self.index["lat"]) or self.layout.cell(row, self.index["lon"]):
+            if self.layout.cell(row, lat) or self.layout.cell(row, lon) or row.number in self._addressed:
                 rows.append(row)
             else:
                 left_out.append(row.number)
         if not rows and (left_out or self.kind == "customers"):
-            message = "no row has coordinates. Fill in lat and lon; microhub does not look addresses up."
+            message = "no row has coordinates or an address. Fill in lat and lon, or a column named address."
             self.faults.append(Fault(None, None, message, "table"))
         elif left_out:
-            self.notes.append(f"{len(left_out):,} left out for lack of coordinates ({name_rows(left_out)}).")
+            lack = "coordinates" if lat is not None else "an address"
+            self.notes.append(f"{len(left_out):,} left out for lack of {lack} ({name_rows(left_out)}).")
         elif not rows:
             self.notes.append("the table has no rows, so only trucks can deliver.")
         return rows
 
     def _read_row(self, row: Row) -> dict[str, Any]:
-        values: dict[str, Any] = {}
+        values: dict[str, Any] = {"lat": None, "lon": None}
+        if self.layout.width == 1 and row.number in self._addressed:
+            row = Row(row.number, [", ".join(filter(None, row.cells))])
         if self.layout.separator and any(row.cells[self.layout.width :]):
             message = "it has more cells than the header. Put text and decimal commas in quotes, or name the column."
             self.faults.append(Fault(row.number, None, message))
@@ -80,8 +86,7 @@ class RowReader:
             try:
                 if (value := self.fields.read(field, row)) is not None:
                     values[field] = value
-                elif field in ("lat", "lon"):
-                    values[field] = None
+                elif field in ("lat", "lon") and row.number not in self._addressed:
                     self.fault(row.number, field, "the cell is empty. Give both coordinates.")
             except ColumnError as error:
                 values[field] = None

@@ -34,6 +34,12 @@ SPELLINGS = {
     "ready": "ready bereit readytime",
     "closes": "closes schliesst schliessung closingtime schliesszeit closing openuntil geöffnetbis",
     "status": "status",
+    "address": "address adresse anschrift addr fulladdress addressline adresszeile",
+    "street": "street strasse str streetname strassenname streetaddress road strassehausnummer strasseundhausnummer "
+    "strassehausnr strassenr strasseundnr strassemithausnummer strasseuhausnummer strnr streetandnumber addrstreet",
+    "housenumber": "housenumber hausnummer hausnr hnr hsnr houseno housenr streetnumber streetno addrhousenumber",
+    "postcode": "postcode plz postleitzahl postalcode zip zipcode plzort plzundort addrpostcode",
+    "town": "town city ort stadt wohnort gemeinde ortschaft municipality addrcity",
     "vehicle": "vehicle fahrzeug",
     "trip": "trip fahrt",
     "order": "order reihenfolge",
@@ -93,6 +99,7 @@ STEMS = {
 
 _LIMITS = "max maximum limit capacity kapazität unit einheit uom class klasse price preis rate"
 VETOES = {
+    "address": "mail email ip web found match",
     "demand": f"{_LIMITS} weight gewicht factor",
     "weight_kg": f"{_LIMITS} volumetric volumengewicht dim dimensional chargeable tara",
     "cost": "standing deposit kaution setup einmalig nebenkosten center centre stelle",

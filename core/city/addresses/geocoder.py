@@ -1,0 +1,178 @@
+"""From an address as typed to its position, or else to the reason and the candidates. It never chooses among them."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from core.city.addresses.areas import Fit
+from core.city.addresses.directory import Directory
+from core.city.addresses.house_numbers import HouseNumbers
+from core.city.addresses.matches import CORRECTED, INTERPOLATED, UNCONFIRMED, Answer, Match
+from core.city.addresses.parsing import Reading, place_words, postcode_key, readings
+from core.city.addresses.spelling import key, words
+from core.city.addresses.stretches import ONE_PLACE_METRES, House, Spot, Stretch
+
+MOST_CANDIDATES = 5
+_LONGEST_TOWN = 5
+"""In words."""
+
+
+class _Area(NamedTuple):
+    """What an address says beside its street and number."""
+
+    postcode: str
+    towns: Sequence[str]
+    """The keys of the towns that it may name."""
+    other_words: bool
+    """It has words that name no known town: another town, or a remark."""
+
+
+class _Option(NamedTuple):
+    stretch: Stretch
+    spot: Spot
+    number: str
+    """Blank if the number could not be placed here, so that the spot is only that of a neighbour."""
+    fit: Fit
+
+
+class Geocoder:
+    """Safe to share between threads."""
+
+    def __init__(self, houses: HouseNumbers) -> None:
+        self._directory = Directory(houses)
+        self._streets = self._directory.street_names
+
+    def find(self, address: str) -> Answer:
+        options = list(self._readings(address))
+        # A reading without a number comes last, or the name of a town or a firm could pass for the street.
+        for numbered in (True, False):
+            for search in (self._streets.exact, self._streets.within_a_slip):
+                for reading in options:
+                    if bool(reading.number) == numbered and (streets := search(key(reading.street))):
+                        return self._in_streets(reading, streets)
+        return self._unknown(options)
+
+    def _readings(self, address: str) -> Iterator[Reading]:
+        """Also those of `52062 Aachen Pontstraße 12` and `12 Main Street Leeds`, where no comma sets the town off."""
+        for reading in readings(address):
+            yield reading
+            parts = words(reading.street)
+            for cut in range(1, len(parts)):
+                head, tail = " ".join(parts[:cut]), " ".join(parts[cut:])
+                for street, place in ((tail, head), (head, tail)):
+                    if self._directory.town_names.exact("".join(place_words(place))):
+                        yield Reading(street, reading.number, (place, *reading.rest))
+
+    def _in_streets(self, reading: Reading, streets: Sequence[str]) -> Answer:
+        area, typed = self._area(reading.rest), key(reading.street)
+        everywhere = self._options(streets, reading.number, area)
+        options = _likely(everywhere)
+        placed = [option for option in options if option.number]
+        exact = bool(self._streets.exact(typed))
+        if len(placed) == 1 and not _rivals(placed[0], options) and all(map(self._directory.stretches, streets)):
+            if not (exact and placed[0].spot.interpolated and (twins := self._twins(reading, streets, area))):
+                return Answer(self._match(placed[0], corrected=not exact))
+            return self._doubt("has a number that is mapped only in a street of nearly the same name", placed + twins)
+        if not everywhere:
+            return Answer(None, f"is in {self._directory.name(streets[0])}, where no house numbers are mapped")
+        if not reading.number:
+            return self._doubt("has no house number", options or everywhere)
+        if not options:
+            others = self._twins(reading, streets, area) + sorted(everywhere, key=lambda option: not option.number)
+            return self._doubt("does not fit the postcode or town of that street", others)
+        if not placed:
+            problem = "has a number that is not mapped, and has no close neighbours that are"
+            return self._doubt(problem, self._twins(reading, streets, area) + options)
+        return self._doubt("could be in more than one place", placed + [o for o in options if not o.number])
+
+    def _twins(self, reading: Reading, streets: Sequence[str], area: _Area) -> list[_Option]:
+        """The same number in other streets that are only a slip away."""
+        others = [street for street in self._streets.within_a_slip(key(reading.street)) if street not in streets]
+        return [
+            o for o in self._options(others, reading.number, area) if o.fit and o.number and not o.spot.interpolated
+        ]
+
+    def _unknown(self, options: Sequence[Reading]) -> Answer:
+        found: list[_Option] = []
+        for reading in options[:2]:
+            streets = self._streets.similar(key(reading.street), MOST_CANDIDATES)
+            found = found or self._options(streets, reading.number, self._area(reading.rest))
+        return self._doubt("names no known street", [option for option in found if option.number] or found)
+
+    def _area(self, parts: Sequence[str]) -> _Area:
+        postcode = next(filter(None, map(postcode_key, parts)), "")
+        named, names = list(filter(None, map(place_words, parts))), self._directory.town_names
+        # A town starts its part, for Neu-Ulm is not Ulm. Two letters before it end a Dutch postcode.
+        starts = [part[skip:] for part in named for skip in range(1 + (len(part[0]) == 2))]
+        runs = ["".join(part[:end]) for part in starts for end in range(min(len(part), _LONGEST_TOWN), 0, -1)]
+        found = (towns for search in (names.exact, names.within_a_slip) for run in runs if (towns := search(run)))
+        towns = next(found, [])
+        return _Area(postcode, towns, bool(named) and not towns)
+
+    def _options(self, streets: Sequence[str], number: str, area: _Area) -> list[_Option]:
+        options = []
+        for stretch in (stretch for street in streets for stretch in self._directory.stretches(street)):
+            spots = stretch.spots(number) if number else []
+            for spot in spots or [Spot(house.xy, house) for house in stretch.nearest(number)]:
+                options.append(_Option(stretch, spot, number if spots else "", self._fit(spot.house, area)))
+        return options
+
+    def _fit(self, house: House, area: _Area) -> Fit:
+        """The postcode and the town must both allow it, and one that confirms it is enough."""
+        directory, fits = self._directory, []
+        if area.postcode:
+            fits.append(directory.postcodes.fit(area.postcode, house.row, house.postcode))
+        if area.towns:
+            fit = max(directory.towns.fit(town, house.row, house.town) for town in area.towns)
+            fits.append(Fit.NO if fit == Fit.BORDER and directory.towns.stated[house.row] else fit)
+        elif area.other_words and Fit.YES not in fits:
+            fits.append(Fit.NO if house.town else Fit.UNKNOWN)
+        if Fit.NO in fits or Fit.BORDER in fits:
+            return Fit.NO if Fit.NO in fits else Fit.BORDER
+        return max(fits, default=Fit.YES)
+
+    def _match(self, option: _Option, corrected: bool = False) -> Match:
+        directory, spot, house = self._directory, option.spot, option.spot.house
+        # A neighbour's postcode is a fair test, but no fact to print.
+        postcode = directory.postcodes.names[directory.postcodes.stated[house.row]]
+        street = f"{option.stretch.street} {option.number if spot.interpolated else house.label}"
+        label = ", ".join(filter(None, [street, f"{postcode} {directory.towns.names[house.town]}".strip()]))
+        remarks = [f"{INTERPOLATED} {spot.interpolated}"] * bool(spot.interpolated)
+        remarks += [CORRECTED] * corrected + [UNCONFIRMED] * (option.fit in (Fit.UNKNOWN, Fit.BORDER))
+        lon, lat = (round(float(value), 6) for value in spot.xy / directory.scale)
+        return Match(label, lat, lon, tuple(remarks))
+
+    def _doubt(self, problem: str, options: Sequence[_Option]) -> Answer:
+        matches = list(dict.fromkeys(self._match(option._replace(fit=Fit.YES)) for option in options))[:MOST_CANDIDATES]
+        labels = Counter(match.address for match in matches)
+        told_apart = (
+            m._replace(address=f"{m.address} (at {m.lat:.4f}, {m.lon:.4f})") if labels[m.address] > 1 else m
+            for m in matches
+        )
+        return Answer(None, problem, tuple(told_apart))
+
+
+def _likely(options: Sequence[_Option]) -> list[_Option]:
+    """Those that fit the postcode and town best, with one for each place."""
+    best = max((option.fit for option in options), default=Fit.NO)
+    fitting = [o for o in options if o.fit == Fit.YES or (o.fit and best != Fit.YES)]
+    kept: list[_Option] = []
+    for option in sorted(fitting, key=lambda option: (not option.number, bool(option.spot.interpolated))):
+        if not any(_one_place(option, other) for other in kept):
+            kept.append(option)
+    return kept
+
+
+def _one_place(option: _Option, other: _Option) -> bool:
+    """A street that crosses a border is two stretches, which both answer for the numbers there."""
+    same_street = option.stretch is not other.stretch and option.stretch.street == other.stretch.street
+    return same_street and math.dist(option.spot.xy, other.spot.xy) <= ONE_PLACE_METRES
+
+
+def _rivals(placed: _Option, options: Sequence[_Option]) -> bool:
+    """Maps are incomplete: that another street, or this one in another town, lacks the number rules neither out."""
+    return any(
+        (option.stretch.street, option.spot.house.town) != (placed.stretch.street, placed.spot.house.town)
+        for option in options
+    )

@@ -1,0 +1,107 @@
+"""The parts of an address, as people type it and as mappers tag it."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from core.city.addresses.spelling import words
+
+_LETTER = r"[^\W\d_]"
+_ONE = rf"\d{{1,5}}(?!\d)(?: ?[a-z](?!{_LETTER}|/o\b)| 1/[2-9]\b)?"
+_NUMBER = re.compile(rf"(?<!\d){_ONE}(?: ?(?:[-/+&]|bis|und|u\.) ?(?:(?!\d{{5}}|\d{{4}} ){_ONE}|[a-z]\b))?", re.I)
+_POSTCODE = re.compile(
+    r"\b(?:\d{4,6}(?!\d)|\d\d-\d{3}\b|\d{3} \d\d\b|[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{2}\b|[a-z]\d[a-z] ?\d[a-z]\d\b)", re.I
+)
+_COUNTRY_PREFIX = re.compile(r"\b(?:D|DE|A|AT|CH|FL|LI|NL|B|F|I|L)-(?=\d{4})", re.I)
+_BREAK = re.compile(r"[,;|\n\r\t()]| [-/] (?!\d{1,3}\b)")
+_SAYS_NUMBER = re.compile(r"(?:\b(?:haus-? ?)?(?:nr|no|nummer)\b\.?|#) *$", re.I)
+_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | {"½": " 1/2", "⅓": " 1/3", "\xa0": " "})
+_LONGEST_RANGE = 50
+_LONGEST_TEXT = 300
+_NO_TOWN = frozenset(
+    words(
+        "deutschland germany de deu österreich austria at schweiz switzerland ch liechtenstein li nederland "
+        "netherlands nl belgium belgië belgique france italia italy uk usa us eg og ug dg stock etage erdgeschoss "
+        "links rechts mitte hinterhaus vorderhaus rückgebäude rgb hh vh eingang aufgang stiege tür top whg "
+        "wohnung apt app apartment flat floor suite unit raum zimmer halle tor gebäude haus"
+    )
+)
+"""Countries, and words for a door or a floor."""
+
+
+class Number(NamedTuple):
+    value: int
+    suffix: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.value}{' ' * ('/' in self.suffix)}{self.suffix}"
+
+
+class Reading(NamedTuple):
+    """One way to split a text. Only the map can tell which is meant: streets have numbers in their names too."""
+
+    street: str
+    number: str
+    rest: tuple[str, ...]
+    """The other parts between commas, with the postcode and the town among them."""
+
+
+def readings(text: str) -> Iterator[Reading]:
+    """The likeliest first: the street before its number, then after it, then with no number at all."""
+    text = _COUNTRY_PREFIX.sub("", text[:_LONGEST_TEXT].translate(_DASHES))
+    parts = [part for piece in _BREAK.split(text) if (part := " ".join(piece.split()))]
+    numbers = [(at, found) for at, part in enumerate(parts) for found in _NUMBER.finditer(part)]
+    for at, found in numbers:
+        before, after, start = _SAYS_NUMBER.sub("", parts[at][: found.start()]), parts[at][found.end() :], at
+        if not before and at:
+            before, start = parts[at - 1], at - 1
+        rest = (after, *parts[at + 1 :], *parts[:start])
+        if re.search(_LETTER, before):
+            yield Reading(before.strip(), found[0], rest)
+    for at, found in numbers:
+        if not found.start():
+            # In `12 N Main St`, the letter belongs to the street.
+            for number in dict.fromkeys([found[0], found[0].split()[0]]):
+                street, *after = filter(None, [parts[at][len(number) :].strip(), *parts[at + 1 :], " "])
+                yield Reading(street, number, (*after, *parts[:at]))
+    for at, part in enumerate(parts):
+        yield Reading(part, "", (*parts[at + 1 :], *parts[:at]))
+
+
+def number_key(label: str) -> str:
+    """Equal for `12 A` and `012a`, and for `12 – 14` and `12 bis 14`."""
+    label = re.sub(r"(?<=\d) ?bis ?(?=\d)", "-", label.translate(_DASHES).casefold())
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(label.split())).lstrip("0") or "0"
+
+
+def numbers_in(label: str) -> list[Number]:
+    """The houses that a label stands for, such as 12, 14 and 16 for `12-16`, or 3a and 3b for `3a/b`."""
+    found: list[Number] = []
+    for joint, digits, suffix in re.findall(
+        r"(^|[-/,;+&]|und|u\.)(\d{1,6})?( 1/\d|[a-z](?![a-z]{3}))?", number_key(label)
+    ):
+        last = found[-1] if found else None
+        if digits and last and joint in "-/" and not 0 <= int(digits) - last.value <= _LONGEST_RANGE:
+            break  # a door or a staircase, as in 12/3
+        if digits and last and joint == "-":
+            step = 1 + ((int(digits) - last.value) % 2 == 0)
+            found += map(Number, range(last.value + step, int(digits), step))
+        if digits:
+            found.append(Number(int(digits), suffix.strip()))
+        elif last and len(suffix) == 1:
+            first = ord(last.suffix) + 1 if joint == "-" and len(last.suffix) == 1 else ord(suffix)
+            found += [Number(last.value, chr(letter)) for letter in range(first, ord(suffix) + 1)]
+    return found
+
+
+def postcode_key(text: str) -> str:
+    """Blank if the text holds none. Spreadsheets drop a leading zero, so it does not count."""
+    found = _POSTCODE.search(text)
+    return "".join(words(found[0])).lstrip("0") if found else ""
+
+
+def place_words(part: str) -> list[str]:
+    """The words that may name a town: those after the postcode, if any are."""
+    pieces = (words(piece) for piece in reversed(_POSTCODE.split(part)))
+    named = ([w for w in piece if w not in _NO_TOWN and len(w) > 1 and w.isalpha()] for piece in pieces)
+    return next(filter(None, named), [])

@@ -1,0 +1,63 @@
+"""The columns that hold an address. They pass through like any others, and stand in for blank coordinates."""
+
+import re
+from collections.abc import Mapping
+
+from core.io.tables.formats.grid import Row
+from core.io.tables.formats.headers import ADDRESS_FIELDS, Layout
+from core.io.tables.values.cells import unprotect
+from core.io.tables.values.vocabulary import MENTIONED, is_second, match, mentions, simplify
+
+_NUMBER = ("nr", "no", "nummer", "number", "num")
+"""Right of the street, these are its house number and no id."""
+
+
+def find_address_columns(layout: Layout, columns: Mapping[str, str], sites: bool) -> None:
+    """Fills `layout.address`, taking the mapped columns out of `layout.index`."""
+    found = {field: layout.index.pop(field) for field in ADDRESS_FIELDS if field in layout.index}
+    rivals = {"address": "street", "street": "address"}
+    for field in ADDRESS_FIELDS:
+        if field not in columns and not columns.get(rivals.get(field, "")):
+            taken = {*layout.index.values(), *found.values()}
+            named = ((match(field, header, sites), at) for at, header in enumerate(layout.headers) if at not in taken)
+            fitting = [(m, at) for m, at in named if m and m.tier <= MENTIONED and _could_hold(layout, field, at)]
+            found |= {field: min(fitting)[1]} if fitting else {}
+    if "street" not in found and "address" not in found:
+        return
+    beside = found.get("street", found.get("address", 0)) + 1
+    free = beside < len(layout.headers) and beside not in layout.index.values() and "housenumber" not in columns
+    if free and simplify(layout.headers[beside]) in _NUMBER and not _numbered(layout, beside - 1):
+        found.setdefault("housenumber", beside)
+    if "street" in found and "address" in found and not (columns.get("street") and columns.get("address")):
+        del found["address" if "housenumber" in found or _numbered(layout, found["street"]) else "street"]
+    layout.address = found
+
+
+def _could_hold(layout: Layout, field: str, at: int) -> bool:
+    cells = layout.sample(at)
+    wanted = r"\d" if field in ("housenumber", "postcode") else r"^[^@]*[^\W\d_]{2}[^@]*$"
+    fitting = sum(bool(re.search(wanted, cell[:300])) for cell in cells)
+    return 2 * fitting > len(cells) and not is_second(layout.headers[at])
+
+
+def _numbered(layout: Layout, at: int) -> bool:
+    cells = layout.sample(at)
+    return 2 * sum(any(map(str.isdigit, cell)) for cell in cells) > len(cells)
+
+
+def address_of(layout: Layout, row: Row) -> str:
+    """As one would write it on a parcel. Blank without a street."""
+
+    def cell(field: str) -> str:
+        # A data frame with blanks turns whole numbers into 12.0.
+        return re.sub(r"^(\d+)\.0$", r"\1", unprotect(layout.cell(row, layout.address.get(field))))
+
+    if not (street := cell("street") or cell("address")):
+        return ""
+    if layout.width == 1:  # Nobody quotes the commas of a plain list.
+        return ", ".join(filter(None, map(unprotect, row.cells)))
+    number, after = cell("housenumber"), layout.address.get("housenumber", len(layout.headers)) + 1
+    if after < len(layout.headers) and mentions(layout.headers[after], "zusatz suffix addition"):
+        number += letter if re.fullmatch("[A-Za-z]", letter := layout.cell(row, after)) else ""
+    town = f"{cell('postcode')} {cell('town')}".strip()
+    return ", ".join(filter(None, [f"{street} {number}".strip(), town]))
