@@ -22,9 +22,13 @@ def summary(streets: Streets | None) -> None:
         return
     facts = streets.facts()
     st.subheader(markdown_text(facts.pop("Place")), anchor=False)
+    if streets.found:
+        st.caption(f"Found as {markdown_text(streets.found)}")
     with st.container(horizontal=True, gap="medium"):
         for label, value in facts.items():
             st.metric(label, value, width="content")
+    for note in streets.notes():
+        st.caption(note)
 
 
 def controls() -> None:

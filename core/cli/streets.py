@@ -42,9 +42,13 @@ def _show(args: argparse.Namespace) -> int:
     if (streets := load_streets()) is None:
         print(f"No streets are loaded. {REBUILD}")
         return DONE
-    for label, value in (streets.facts() | {"Main depot": "{}, {}".format(*streets.depot)}).items():
+    found = {"Found as": streets.found} if streets.found else {}
+    facts = {"Place": streets.place} | found | streets.facts() | {"Main depot": "{}, {}".format(*streets.depot)}
+    for label, value in facts.items():
         print(f"{label:<15}{value}")
     print(f"{'File':<15}{street_file()} ({len(streets.data) / 1e6:.1f} MB)")
+    for note in streets.notes():
+        print(note)
     print(f"Streets: {CREDIT}. {streets.districts.credit}.")
     return DONE
 

@@ -1,9 +1,6 @@
-from types import SimpleNamespace
-
 import pytest
 
 from core.city.streets.building.street_builder import build_streets
-from core.city.streets.routing.matrix_cache import forget_matrices
 from core.city.streets.routing.street_metric import street_metrics
 from tests.city.streets.replay import replaying
 from tests.city.town import geojson, gridton
@@ -11,7 +8,6 @@ from tests.city.town import geojson, gridton
 
 @pytest.fixture(autouse=True)
 def cold_caches():
-    forget_matrices()
     street_metrics.cache_clear()
 
 
@@ -31,9 +27,9 @@ def streets(town_files):
 
 @pytest.fixture
 def server(monkeypatch):
-    """osmnx talks to a loopback server, with none of the pauses that the public ones deserve."""
-    monkeypatch.setattr("osmnx._nominatim.time", SimpleNamespace(sleep=lambda seconds: None))
-    monkeypatch.setattr("core.city.streets.building.download.RETRY_SECONDS", (0, 0))
+    """Downloads go to a loopback server, with none of the pauses that the public ones deserve."""
+    monkeypatch.setattr("core.city.streets.building.servers.SEARCH_PAUSE_SECONDS", 0)
+    monkeypatch.setattr("core.city.streets.building.servers.RETRY_SECONDS", (0, 0))
     with replaying() as server:
         for name, value in server.environment.items():
             monkeypatch.setenv(name, value)

@@ -1,6 +1,7 @@
 """OpenStreetMap's administrative borders, and which level of them are a place's districts."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,32 +63,35 @@ def borders_in_reply(elements: Sequence[Mapping[str, Any]]) -> list[Border]:
 
 def districts_of_place(borders: Iterable[Border], outline: shapely.Geometry, levels: Sequence[str]) -> Districts | None:
     """The first of these levels that divides most of the place."""
-    inside = [border for border in borders if border.outline.intersection(outline).area > border.outline.area / 2]
-    return _first_level(inside, levels, lambda area: area.intersection(outline).area / outline.area)
+    inside = [
+        border
+        for border in borders
+        if border.tags["admin_level"] in levels and border.outline.intersection(outline).area > border.outline.area / 2
+    ]
+    return _first_level(inside, levels, lambda area: area.intersection(outline).area / outline.area, COVERED_SHARE)
 
 
 def districts_of_extract(borders: Sequence[Border], streets: Floats, place: str) -> Districts | None:
     """Those of the border named `place`, or else those that hold most of these (lon, lat) along built-up streets."""
     levels, name = (*FINE_LEVELS, *COARSE_LEVELS), folded(place.split(",")[0])
-
-    def share(area: shapely.Geometry) -> float:
-        return float(shapely.intersects_xy(area, streets).mean())
-
-    if not len(streets):
-        return None
-    used = [border for border in borders if share(border.outline)]
-    named = [b for b in used if name and name in (folded(b.tags.get(key, "")) for key in ("name", "name:en"))]
-    for border in sorted(named, key=lambda border: border.outline.area):
-        if districts := districts_of_place(used, border.outline, levels):
+    named = [b for b in borders if name and name in (folded(b.tags.get(key, "")) for key in ("name", "name:en"))]
+    for border in sorted(named, key=lambda border: -_share_inside(border.outline, streets)):
+        if districts := districts_of_place(borders, border.outline, levels):
             return districts
-    return _first_level(used, levels, share)
+    # An extract is a box around its place, and the borders that its edge cuts are open. So half may have to do.
+    share = partial(_share_inside, points=streets)
+    return _first_level(borders, levels, share, COVERED_SHARE) or _first_level(borders, levels, share, 0.5)
+
+
+def _share_inside(area: shapely.Geometry, points: Floats) -> float:
+    return float(shapely.intersects_xy(area, points).mean())
 
 
 def _first_level(
-    borders: Sequence[Border], levels: Sequence[str], share: Callable[[shapely.Geometry], float]
+    borders: Sequence[Border], levels: Sequence[str], share: Callable[[shapely.Geometry], float], least: float
 ) -> Districts | None:
     for level in levels:
         own = [border for border in borders if border.tags["admin_level"] == level]
-        if len(own) > 1 and share(shapely.union_all([border.outline for border in own])) > COVERED_SHARE:
+        if len(own) > 1 and share(shapely.union_all([border.outline for border in own])) > least:
             return districts_from(own, _CREDIT, name_key="name")
     return None

@@ -1,11 +1,11 @@
-"""Reads districts from GeoJSON in any coordinate system, or from the boundaries that osmnx found."""
+"""Reads districts from GeoJSON in any coordinate system, or from OpenStreetMap's borders."""
 
 import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -22,6 +22,7 @@ Feature = tuple[Mapping[str, Any], shapely.Geometry]
 """Properties, and an outline in (lon, lat)."""
 SIMPLIFY_DEGREES = 2e-5
 _NAME_HINTS = ("name", "bezirk", "stadtteil", "ortsteil", "district", "borough", "ward", "nom", "label", "title", "gen")
+_POSTCODE_KEY = re.compile(r"plz|postleitzahl|post(al)?_?code|code_?postal|^zip|^zcta|^(pc|cp|cap|npa)\d?$")
 _POPULATION_KEYS = ("population", "pop", "einwohner", "einwohnerzahl", "ewz", "bevoelkerung", "inhabitants")
 
 
@@ -45,8 +46,7 @@ def districts_from(features: Sequence[Feature], credit: str, name_key: str = "")
     name_key = name_key or _name_key([properties for properties, _ in features])
     parts: dict[str, list[Feature]] = defaultdict(list)
     for number, feature in enumerate(features, 1):
-        name = feature[0].get(name_key)
-        parts[_tidied(name) if _is_name(name) else f"District {number}"].append(feature)
+        parts[_label(feature[0].get(name_key)) or f"District {number}"].append(feature)
     members = [District(name, _population(own), _outline(own)) for name, own in sorted(parts.items())]
     if not (members := [member for member in members if not member.outline.is_empty]):
         raise InputError("The districts' outlines enclose no area. Export them again as polygons.")
@@ -66,24 +66,39 @@ def _in_degrees(outlines: np.ndarray, crs: str, file_name: str) -> np.ndarray:
     return outlines
 
 
-def _tidied(name: str) -> str:
-    """Fixed-width exports pad with spaces or NULs, which nobody could type into a scenario."""
-    return re.sub(r"[\s\x00-\x1f]+", " ", name).strip()
-
-
-def _is_name(value: object) -> TypeGuard[str]:
-    return isinstance(value, str) and any(letter.isalpha() for letter in value)
+def _label(value: object) -> str:
+    """Blank unless it is text or a whole number."""
+    if isinstance(value, str):  # fixed-width exports pad with spaces or NULs, which nobody could type into a scenario
+        text = re.sub(r"[\s\x00-\x1f]+", " ", value).strip()
+        return text if any(letter.isalnum() for letter in text) else ""
+    whole = isinstance(value, int | float) and not isinstance(value, bool) and value % 1 == 0
+    return f"{value:.0f}" if whole else ""
 
 
 def _name_key(rows: Sequence[Mapping[str, Any]]) -> str:
-    """The property that reads most like a name, among the textual ones that tell the features apart."""
+    """The property that reads most like a name, among the textual ones that tell the features apart.
+
+    Postcodes are taken instead where that name would merge zones, as a town's does, or does not claim to be one.
+    """
+    labels = {key: {_label(row.get(key)) for row in rows} - {""} for key in dict.fromkeys(k for r in rows for k in r)}
+    words = {key: {label for label in own if any(map(str.isalpha, label))} for key, own in labels.items()}
+
+    def hinted(key: str) -> bool:
+        return any(hint in folded(key) for hint in _NAME_HINTS)
 
     def merit(key: str) -> tuple[bool, bool, bool, int]:
-        names = {row[key] for row in rows if _is_name(row.get(key))}
-        hinted = any(hint in folded(key) for hint in _NAME_HINTS)
-        return len(names) >= min(2, len(rows)), folded(key) == "name", hinted, len(names)
+        return len(words[key]) >= min(2, len(rows)), folded(key) == "name", hinted(key), len(words[key])
 
-    return max(dict.fromkeys(key for row in rows for key in row), key=merit, default="")
+    def holds_postcodes(key: str) -> bool:
+        codes = all(re.fullmatch(r"\d{4,6}|\d{2,5}[ -]\d{2,4}", label) for label in labels[key])
+        return bool(labels[key]) and (bool(_POSTCODE_KEY.search(folded(key))) or (codes and folded(key) == "name"))
+
+    name = max((key for key in labels if words[key]), key=merit, default="")
+    postcode = max(filter(holds_postcodes, labels), key=lambda key: len(labels[key]), default="")
+    zones, named = len(labels.get(postcode, ())), len(labels.get(name, ()))
+    if zones > named or (zones > 1 and not hinted(name)):
+        return postcode
+    return name or next((key for key in labels if folded(key) == "name"), "")
 
 
 def _population(parts: Sequence[Feature]) -> int | None:
@@ -107,7 +122,7 @@ def _outline(parts: Sequence[Feature]) -> shapely.Geometry:
 def _with_munich_figures(members: Sequence[District]) -> list[District]:
     """Those that are Munich's come first, in the city's order and with its spelling and its population figures."""
     city, others, official = schematic_districts().area.convex_hull, list(members), []
-    by_name = {re.sub(r"^(stadtbezirk)?\d*", "", folded(member.name)): member for member in members}
+    by_name = {re.sub(r"^(stadtbezirk)?\d{0,2}", "", folded(member.name)): member for member in members}
     for row in munich_figures():
         if (member := by_name.get(folded(row["name"]))) and member.outline.intersects(city):
             official.append(District(row["name"], int(row["population_2024"]), member.outline))

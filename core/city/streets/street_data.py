@@ -57,7 +57,24 @@ class Streets:
             "Districts": f"{len(self.districts.members):,}" + " (schematic)" * self.districts.schematic,
             "Truck streets": f"{self.truck.km:,.0f} km",
             "Bike streets": f"{self.bike.km:,.0f} km",
-        }
+        } | ({} if self.house_numbers is None else {"House numbers": f"{len(self.house_numbers):,}"})
+
+    def notes(self) -> list[str]:
+        """What these streets lack."""
+        if self.truck.cut_off is None or self.bike.cut_off is None:
+            return [
+                f"This street file has format 1: addresses, road speeds and size limits need a new build. {REBUILD}"
+            ]
+        lost = [
+            f"{km:,.1f} km of {vehicle} streets ({km / (km + kept):.0%})".replace("(0%)", "(under 1%)")
+            for vehicle, kept, km in (
+                ("truck", self.truck.km, self.truck.cut_off.km),
+                ("bike", self.bike.km, self.bike.cut_off.km),
+            )
+            if km >= 0.05
+        ]
+        note = f"{' and '.join(lost)} are cut off from the rest and left out. Customers there may stay unserved."
+        return [note] if lost else []
 
     def __reduce__(self) -> tuple[Callable[[bytes], "Streets"], tuple[bytes]]:
         """Streets travel to another process as their compact file."""

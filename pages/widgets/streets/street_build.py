@@ -86,7 +86,7 @@ def build_forms(*, busy: bool) -> None:
     with download, st.form("download streets", border=False):
         place = st.text_input("Place", placeholder="Munich", help='A city, best with its country: "Graz, Austria".')
         depot = st.text_input("Main depot (optional)", placeholder="Latitude, longitude", help=_DEPOT_HELP)
-        st.caption("Fetches districts, streets and cycle paths from OpenStreetMap, once. A city can take minutes.")
+        st.caption("Fetches districts, streets and house numbers from OpenStreetMap, once. A city can take minutes.")
         if st.form_submit_button("Download streets", type="primary", icon=":material/download:", disabled=busy):
             _start(BuildRequest(place, depot))
     with files, st.form("read streets", border=False), guard():

@@ -13,20 +13,22 @@ import shapely
 from tests.city.town import HALVES, gridton
 
 
-def place_reply(outline):
+def place_reply(outline, name="Gridton, Lowland, Germany", kind=("boundary", "administrative"), importance=1):
     west, south, east, north = outline.bounds
-    place = {"importance": 1, "lat": south, "lon": west, "boundingbox": [south, north, west, east]}
-    return [place | {"geojson": shapely.geometry.mapping(outline)}]
+    place = {"importance": importance, "lat": south, "lon": west, "boundingbox": [south, north, west, east]}
+    return [
+        place | {"display_name": name, "class": kind[0], "type": kind[1], "geojson": shapely.geometry.mapping(outline)}
+    ]
 
 
-def boundary_elements(outlines, level="9"):
+def boundary_elements(outlines, level="9", first=1, **more_tags):
     """Each district is a relation round one way, as in OpenStreetMap."""
     elements = []
-    for number, (name, outline) in enumerate(outlines.items(), 1):
+    for number, (name, outline) in enumerate(outlines.items(), first):
         corners = dict(enumerate(outline.exterior.coords[:-1], 1000 * number))
         elements += [{"type": "node", "id": node, "lon": lon, "lat": lat} for node, (lon, lat) in corners.items()]
         elements.append({"type": "way", "id": number, "nodes": [*corners, 1000 * number]})
-        tags = {"type": "boundary", "boundary": "administrative", "admin_level": level, "name": name}
+        tags = {"type": "boundary", "boundary": "administrative", "admin_level": level, "name": name} | more_tags
         members = [{"type": "way", "ref": number, "role": "outer"}]
         elements.append({"type": "relation", "id": number, "members": members, "tags": tags})
     return elements
@@ -40,7 +42,8 @@ class Replay(ThreadingHTTPServer):
         self.place = place_reply(shapely.union_all(list(HALVES.values())))
         self.boundaries = boundary_elements(HALVES)
         self.streets = gridton().elements
-        self.faults, self.queries = [], []
+        self.houses = []
+        self.faults, self.queries, self.agents = [], [], set()
 
     @property
     def environment(self):
@@ -49,7 +52,7 @@ class Replay(ThreadingHTTPServer):
 
     def matching(self, query):
         """Only the kinds of highway that were asked for, so that a kind missing from the query shows."""
-        kinds = re.search(r'"highway"~"(.*?)"', query)[1]
+        kinds = "|".join(re.findall(r'"highway"~"(.*?)"', query))
         return [e for e in self.streets if e["type"] != "way" or re.search(kinds, e["tags"]["highway"])]
 
 
@@ -61,8 +64,13 @@ class Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         query = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())["data"][0]
         self.server.queries.append(query)
-        if "admin_level" in query:
-            return self.send(json.dumps({"elements": self.server.boundaries}).encode())
+        if levels := re.search(r'"admin_level"~"(.*?)"', query):
+            asked = [
+                e for e in self.server.boundaries if "tags" not in e or re.search(levels[1], e["tags"]["admin_level"])
+            ]
+            return self.send(json.dumps({"elements": asked}).encode())
+        if "addr:housenumber" in query:
+            return self.send(json.dumps({"elements": self.server.houses}).encode())
         reply = {"elements": self.server.matching(query)}
         body = json.dumps(reply).encode()
         match self.server.faults.pop(0) if self.server.faults else None:
@@ -70,6 +78,8 @@ class Handler(BaseHTTPRequestHandler):
                 self.send(body)
             case int(status):
                 self.send(b"<html>No</html>", status)
+            case (status, retry_after):
+                self.send(b"<html>No</html>", status, retry_after=retry_after)
             case "remark":
                 self.send(json.dumps(reply | {"remark": "runtime error: Query timed out"}).encode())
             case "half a document":
@@ -85,8 +95,11 @@ class Handler(BaseHTTPRequestHandler):
                         self.wfile.write(bytes([byte]))
                         time.sleep(0.05)
 
-    def send(self, body, status=200, length=None):
+    def send(self, body, status=200, length=None, retry_after=None):
+        self.server.agents.add(self.headers["User-Agent"])
         self.send_response(status)
+        if retry_after:
+            self.send_header("Retry-After", retry_after)
         self.send_header("Content-Length", str(length or len(body)))
         self.end_headers()
         self.wfile.write(body)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 
 from core.city.build import build_problem
 from core.city.geometry import metres_between
@@ -20,10 +21,19 @@ def km_between(first, second):
     return metres_between(np.array([at(*first)]), np.array([at(*second)]))[0] / 1000
 
 
+def links_across(streets):
+    """For the truck and the bike, the network and those of its links that lie on the way across the ring."""
+    for network in (streets.truck, streets.bike):
+        on_way = shapely.covers(shapely.LineString([at(*place) for place in ACROSS]).buffer(1e-6), network.polylines())
+        yield network, np.flatnonzero(on_way)
+
+
 def crossings(town):
-    """For the truck and the bike, the directions in which the way across the ring is taken."""
+    """For the truck and the bike, the directions in which the way across the ring is taken, or `local`."""
     direct = [km < 1.01 * km_between((0, 1), (4, 1)) for km in town.km((0, 1), (4, 1))]
-    return tuple(">" * int(taken[0, 1]) + "<" * int(taken[1, 0]) for taken in direct)
+    local = [network.local[links].any() for network, links in links_across(town.streets())]
+    arrows = [">" * int(taken[0, 1]) + "<" * int(taken[1, 0]) for taken in direct]
+    return tuple("local" if flagged else own for flagged, own in zip(local, arrows, strict=True))
 
 
 @pytest.mark.parametrize(
@@ -40,15 +50,43 @@ def crossings(town):
         ({"highway": "cycleway"}, "", "><"),
         ({"highway": "footway"}, "", ""),
         ({"highway": "footway", "bicycle": "yes"}, "", "><"),
-        ({"highway": "pedestrian", "motor_vehicle": "delivery"}, "><", ""),
+        ({"highway": "pedestrian", "motor_vehicle": "delivery"}, "local", ""),
         ({"highway": "steps", "bicycle": "yes"}, "", ""),
         ({"highway": "construction"}, "", ""),
         ({"highway": "service", "service": "driveway"}, "", ""),
         ({"access": "private"}, "", ""),
         ({"access": "no", "bicycle": "designated"}, "", "><"),
         ({"hgv": "no"}, "", "><"),
-        ({"hgv": "agricultural;delivery"}, "><", "><"),
+        ({"hgv": "agricultural;delivery"}, "local", "><"),
         ({"bicycle": "no"}, "><", ""),
+        ({"cargo_bike": "no", "bicycle": "designated"}, "><", ""),
+        ({"highway": "footway", "cargo_bike": "yes"}, "", "><"),
+        ({"access": "destination"}, "local", "local"),
+        ({"access": "destination", "hgv": "yes", "bicycle": "yes"}, "><", "><"),
+        ({"highway": "pedestrian", "access": "delivery"}, "local", "local"),
+        ({"highway": "pedestrian", "access": "delivery", "hgv": "no", "bicycle": "yes"}, "", "><"),
+        ({"highway": "pedestrian", "access": "yes"}, "", ""),
+        ({"oneway:motor_vehicle": "yes"}, ">", "><"),
+        ({"oneway:vehicle": "-1"}, "<", "<"),
+        ({"oneway": "yes", "oneway:hgv": "no"}, "><", ">"),
+        ({"oneway": "yes", "bicycle:backward": "yes"}, ">", "><"),
+        ({"oneway": "yes", "oneway:bicycle": "no", "oneway:cargo_bike": "yes"}, ">", ">"),
+        ({"oneway": "yes", "hgv:forward": "no"}, "", ">"),
+        ({"motor_vehicle:backward": "no"}, ">", "><"),
+        ({"vehicle:forward": "no", "bicycle": "yes"}, "<", "><"),
+        ({"bicycle:forward": "no"}, "><", "<"),
+        ({"maxweight": "7.5", "maxheight": "default", "maxwidth": "2.5"}, "><", "><"),
+        ({"maxweight": "3,5 t"}, "", "><"),
+        ({"maxweightrating:hgv": "3500 kg"}, "", "><"),
+        ({"maxweight:backward": "3.5"}, ">", "><"),
+        ({"maxweight": "3.5", "maxweight:conditional": "none @ (destination)"}, "local", "><"),
+        ({"maxweight": "3.5", "maxweight:destination": "none", "maxheight": "3"}, "", "><"),
+        ({"maxheight": "9'6\""}, "", "><"),
+        ({"maxheight": "12'"}, "><", "><"),
+        ({"maxheight:physical": "1.8"}, "", ""),
+        ({"maxlength": "6"}, "", "><"),
+        ({"width": "2"}, "", "><"),
+        ({"highway": "cycleway", "width": "60 cm"}, "", ""),
     ],
 )
 def test_traffic_rules(tags, truck, bike):
@@ -61,12 +99,60 @@ def test_traffic_rules(tags, truck, bike):
         ({"barrier": "bollard"}, ("", "><")),
         ({"barrier": "gate"}, ("><", "><")),
         ({"barrier": "gate", "access": "private"}, ("", "")),
+        ({"barrier": "gate", "locked": "yes", "bicycle": "yes"}, ("", "")),
+        ({"barrier": "lift_gate", "motor_vehicle": "delivery"}, ("local", "><")),
+        ({"barrier": "bollard", "locked": "yes", "access": "yes"}, ("", "><")),
+        ({"barrier": "bollard", "access": "permissive"}, ("", "><")),
+        ({"barrier": "gate;bollard"}, ("", "><")),
+        ({"barrier": "yes"}, ("", "")),
+        ({"barrier": "log"}, ("", "")),
+        ({"barrier": "chain", "bicycle": "yes"}, ("", "><")),
+        ({"barrier": "kissing_gate", "bicycle": "yes"}, ("", "")),
+        ({"barrier": "cycle_barrier"}, ("", "><")),
+        ({"barrier": "cycle_barrier", "cargo_bike": "no"}, ("", "")),
+        ({"barrier": "cycle_barrier", "maxwidth:physical": "0.6"}, ("", "")),
+        ({"barrier": "height_restrictor"}, ("", "><")),
+        ({"barrier": "height_restrictor", "maxheight": "2.1"}, ("", "><")),
+        ({"barrier": "height_restrictor", "maxheight": "3.8"}, ("><", "><")),
+        ({"barrier": "kerb", "kerb": "lowered"}, ("><", "><")),
+        ({"barrier": "kerb", "kerb": "raised"}, ("", "")),
+        ({"barrier": "toll_booth"}, ("><", "><")),
     ],
 )
 def test_barriers(tags, expected):
     town = ring().way(*ACROSS)
     town.node((2, 1), **tags)
     assert crossings(town) == expected
+
+
+@pytest.mark.parametrize(
+    ("tags", "truck", "bike"),
+    [
+        ({}, 30, 25),
+        ({"maxspeed": "20"}, 20, 20),
+        ({"highway": "primary", "maxspeed": "signals"}, 50, 25),
+        ({"highway": "primary", "maxspeed": "100"}, 80, 25),
+        ({"highway": "primary", "maxspeed": "70", "maxspeed:hgv": "30"}, 30, 25),
+        ({"highway": "primary", "maxspeed": "20 mph"}, 32.18, 25),
+        ({"highway": "primary", "maxspeed:type": "DE:zone30"}, 30, 25),
+        ({"highway": "primary", "maxspeed:forward": "30", "maxspeed:backward": "60"}, 40, 25),
+        ({"highway": "primary", "maxspeed": "0"}, 50, 25),
+        ({"maxspeed": "walk"}, 7, 7),
+        ({"highway": "pedestrian", "hgv": "delivery", "bicycle": "yes"}, 7, 7),
+    ],
+)
+def test_speeds(tags, truck, bike):
+    found = [
+        network.speed_kmh[links].tolist() for network, links in links_across(ring().way(*ACROSS, **tags).streets())
+    ]
+    assert found == [[truck], [bike]]
+
+
+def test_a_link_takes_its_true_time_and_ends_where_a_local_street_begins():
+    town = ring().way((0, 1), (1, 1), maxspeed="10").way((1, 1), (3, 1), maxspeed="40")
+    truck, links = next(links_across(town.way((3, 1), (4, 1), hgv="destination").streets()))
+    assert sorted(zip(truck.speed_kmh[links], truck.local[links], strict=True)) == [(20, False), (30, True)]
+    assert truck.local.sum() == 1
 
 
 @pytest.mark.parametrize("tags", [{"highway": "motorway"}, {"tunnel": "yes"}])

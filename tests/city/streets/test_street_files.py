@@ -141,6 +141,24 @@ def test_a_file_of_format_1_still_opens_and_generates_the_same_day():
     assert (first.lat, first.lon) == (53.50265, 10.006)
 
 
+def test_a_file_of_format_1_says_what_needs_a_new_build(capsys):
+    streets = install_streets((Path(__file__).parent / "fixtures/streets-format-1.npz").read_bytes())
+    assert streets.house_numbers is streets.truck.speed_kmh is None and not streets.truck.local.any()
+    assert main(["streets", "show"]) == 0
+    assert "addresses, road speeds and size limits need a new build" in capsys.readouterr().out
+
+
+def test_a_file_of_format_2_opens():
+    """Gridton with two houses, an avenue at 60 km/h for deliveries, and an island."""
+    streets = install_streets((Path(__file__).parent / "fixtures/streets-format-2.npz").read_bytes())
+    assert (streets.place, streets.districts.names) == ("Gridton", ("Süd-Ost", "Westend"))
+    assert matrices(streets) == pytest.approx(matrices(gridton().streets()), abs=1e-3)
+    houses, truck = streets.house_numbers, streets.truck
+    assert [houses.texts[number] for number in houses.number] == ["1", "3a"] and "Hauptstraße" in houses.texts
+    assert truck.speed_kmh[truck.local].tolist() == [60] and not streets.bike.local.any()
+    assert "0.5 km of truck streets" in streets.notes()[0] and len(truck.cut_off.points) > 20
+
+
 def test_the_same_files_build_the_same_bytes(streets, town_files):
     assert build_streets("Gridton", *town_files).data == streets.data
 
@@ -166,6 +184,9 @@ def rewritten(data, **changes):
         (lambda data: data[:-200], "damaged"),
         (lambda data: data[:200] + b"rot" + data[203:], "damaged"),
         (lambda data: rewritten(data, truck_tail=np.array([0])), "damaged"),
+        (lambda data: rewritten(data, bike_local=np.array([True])), "damaged"),
+        (lambda data: rewritten(data, truck_speed=0 * np.load(io.BytesIO(data))["truck_speed"]), "damaged"),
+        (lambda data: rewritten(data, house_street=np.array([7])), "damaged"),
         (lambda data: rewritten(data, header=np.frombuffer(json.dumps({"format": 3}).encode(), np.uint8)), "format 3"),
     ],
 )

@@ -32,6 +32,7 @@ def test_one_button_downloads_and_nothing_does_before(own_machine, server, open_
     press(app, "Download streets")
     finish(app)
     assert "ready" in app.success[0].value and app.subheader[0].value == r"Grid\*ton\*"
+    assert "Found as Gridton, Lowland, Germany" in [caption.value for caption in app.caption]
     assert app.session_state[STATE_KEY].scenario.main_depot.lat == load_streets().depot[0]
     press(app, "Remove")
     assert load_streets() is None and app.session_state[STATE_KEY].scenario.name == "Munich"

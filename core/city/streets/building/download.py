@@ -1,170 +1,103 @@
-"""Downloads a place, its districts and its streets through osmnx, in bounded time and never in part."""
+"""Downloads a place, its districts, its streets and its house numbers, never in part."""
 
-import contextlib
-import io
-import json
-import os
-import threading
-import time
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from collections.abc import Callable
 
-import osmnx
-import requests
 import shapely
-import urllib3
 
-from core.city.districts.district_files import districts_from
+from core.city.districts.borders import COARSE_LEVELS, FINE_LEVELS, borders_in_reply, districts_of_place
 from core.city.districts.outlines import Districts
 from core.city.streets.building import traffic_rules as rules
+from core.city.streets.building.areas import LatLon, area_km2, around, depot_link, length_km, tiles, with_links
+from core.city.streets.building.places import Place, choose_place
+from core.city.streets.building.servers import Servers
 from core.city.streets.building.ways import MapData
-from core.city.streets.street_data import CREDIT
 from core.model.errors import InputError
 
-T = TypeVar("T")
-TIMEOUT_SECONDS = 180
-"""For a server to start its reply, and again for it to finish."""
-RETRY_SECONDS = (5, 20)
-"""Pauses before asking a busy server again."""
-ADMIN_LEVELS = ["9", "10", "8"]
-"""OpenStreetMap's boundaries that may be a place's districts, the likeliest first."""
-
-_REMEDY = "Nothing was changed. Try again later, or build from a local .osm.pbf file."
-_settings_lock = threading.Lock()
+STREETS_MARGIN_KM = 1.5
+ROADS_MARGIN_KM = 10
+LARGEST_PLACE_KM2 = 5_000
+TILE_KM = 25
+"""One request covers at most this square of streets or houses, and one twice as wide of through roads."""
 
 
-def _highways(*kinds: str) -> str:
-    return f'["highway"~"^({"|".join(kinds)})$"]'
+def _any_of(key: str, *values: str, operator: str = "~") -> str:
+    return f'["{key}"{operator}"^({"|".join(values)})$"]'
 
 
-_THROUGH_ROADS = [_highways(*rules.MOTORWAYS, *rules.MAIN_ROADS)]
+_THROUGH_ROADS = [_any_of("highway", *rules.MOTORWAYS, *rules.MAIN_ROADS)]
 _ALL_STREETS = [
-    _highways(*rules.MOTORWAYS, *rules.MAIN_ROADS, *rules.LOCAL_STREETS, *rules.PATHS, "pedestrian")
-    + f'["service"!~"^({"|".join(rules.MINOR_SERVICES)})$"]',
-    _highways(*rules.FOOTWAYS) + '["bicycle"]',
+    _any_of("highway", *rules.MOTORWAYS, *rules.MAIN_ROADS, *rules.LOCAL_STREETS, *rules.PATHS, "pedestrian")
+    + _any_of("service", *rules.MINOR_SERVICES, operator="!~"),
+    _any_of("highway", *rules.FOOTWAYS) + '[~"^(bicycle|cargo_bike)(:forward|:backward)?$"~"."]',
 ]
 
 
-class _BusyError(Exception):
-    """HTTP 429 or 504, on which osmnx itself would try again for ever."""
-
-
 class Downloader:
-    """`on_progress` gets the megabytes received so far, and may raise to end the download."""
+    """`report` gets the share of the build that is done and what is under way, and may raise to end the download."""
 
-    def __init__(self, on_progress: Callable[[float], None]) -> None:
-        self._on_progress = on_progress
-        self._received = 0
-        self._data: MapData | None = None
+    def __init__(self, report: Callable[[float, str], None]) -> None:
+        self._report, self._share, self._step = report, 0.0, ""
+        self._servers = Servers(lambda state: report(self._share, f"{self._step} ({state})"))
 
-    def outline(self, place: str) -> shapely.Geometry:
-        try:
-            return shapely.make_valid(self._fetch(lambda: osmnx.geocode_to_gdf(place)).geometry.iloc[0])
-        except InputError:
-            raise
-        except (TypeError, ValueError):  # osmnx found no polygon, or nothing at all
-            remedy = 'Check the spelling and add the country, as in "Graz, Austria".'
-            raise InputError(f"OpenStreetMap knows no area called {place!r}. {remedy}") from None
+    def place(self, name: str) -> Place:
+        self._begin(0.02, "Finding the place")
+        return self._servers.search(name, lambda results: choose_place(name, results))
 
-    def districts(self, outline: shapely.Geometry) -> Districts | None:
-        """The first level of boundaries that divides most of the place."""
-        tags: dict[str, Any] = {"admin_level": ADMIN_LEVELS}
-        try:
-            found = self._fetch(lambda: osmnx.features_from_polygon(outline.convex_hull, tags))
-        except InputError:
-            raise
-        except ValueError:  # osmnx found nothing
-            return None
-        rows = [(row, row.pop("geometry")) for row in found.to_dict("records")]
-        inside = [(row, area) for row, area in rows if area.intersection(outline).area > area.area / 2]
-        for level in ADMIN_LEVELS:
-            features = [(row, area) for row, area in inside if row["admin_level"] == level]
-            if len(features) > 1 and sum(area.area for _, area in features) > 0.7 * outline.area:
-                return districts_from(features, f"Districts: {CREDIT}")
+    def districts(self, place: Place) -> Districts | None:
+        """The first level of borders that divides most of the place."""
+        self._begin(0.08, f"Downloading the districts of {place.name}")
+        parts = list(tiles(around(place.outline, 0.5), 1000))
+        for levels in (FINE_LEVELS, COARSE_LEVELS):
+            wanted = '["boundary"="administrative"]["name"]' + _any_of("admin_level", *levels)
+            query = _with_nodes([f"{kind}{wanted}{_inside(part)}" for part in parts for kind in ("relation", "way")])
+            if found := districts_of_place(self._servers.overpass(query, borders_in_reply), place.outline, levels):
+                return found
         return None
 
-    def streets(self, area: shapely.Polygon, surroundings: shapely.Polygon) -> MapData:
-        """Every street and cycle path of the area, and the through roads of its surroundings."""
-        self._data = data = MapData()
-        try:
-            for polygon, filters in ((area, _ALL_STREETS), (surroundings, _THROUGH_ROADS)):
-                self._collect(polygon, filters)
-        finally:
-            self._data = None
+    def streets(self, place: Place, depot: LatLon | None) -> MapData:
+        """Every street, cycle path and house number of the place, and the through roads of its surroundings."""
+        near = list(tiles(around(place.outline, STREETS_MARGIN_KM, depot), TILE_KM))
+        far = tiles(around(with_links(place.outline, depot), ROADS_MARGIN_KM), 2 * TILE_KM)
+        queries = [
+            *(("streets", _ways(_ALL_STREETS, tile)) for tile in near),
+            *(("through roads", _ways(_THROUGH_ROADS, tile)) for tile in far),
+            *(("house numbers", _houses(tile)) for tile in near),
+        ]
+        data = MapData()
+        for done, (what, query) in enumerate(queries):
+            step = f"Downloading the {what} of {place.name}, request {done + 1} of {len(queries)}"
+            self._begin(0.15 + 0.45 * done / len(queries), step)
+            self._servers.overpass(query, data.add_elements)
         return data
 
-    def _collect(self, polygon: shapely.Polygon, filters: list[str]) -> None:
-        """`_inspect` keeps the replies. Cache-only mode stops osmnx before it spends gigabytes on a graph of them."""
-        with contextlib.suppress(InterruptedError):
-            self._fetch(lambda: osmnx.graph_from_polygon(polygon, custom_filter=filters), cache_only_mode=True)
-
-    def _fetch(self, request: Callable[[], T], **settings: Any) -> T:
-        pauses = list(RETRY_SECONDS)
-        while True:
-            try:
-                with _osmnx_settings(requests_kwargs={"hooks": {"response": self._inspect}}, **settings):
-                    return request()
-            except _BusyError as busy:
-                if not pauses:
-                    raise InputError(f"OpenStreetMap's server is too busy (HTTP {busy}). {_REMEDY}") from None
-                self._on_progress(self._received / 1e6)
-                time.sleep(pauses.pop(0))
-            except (requests.Timeout, urllib3.exceptions.TimeoutError):
-                raise InputError(f"OpenStreetMap's server took too long to answer. {_REMEDY}") from None
-            except requests.RequestException:
-                raise InputError(f"OpenStreetMap's server cannot be reached. Are you offline? {_REMEDY}") from None
-            except urllib3.exceptions.HTTPError:
-                raise InputError(f"The download broke off midway. {_REMEDY}") from None
-
-    def _inspect(self, response: requests.Response, **_: Any) -> None:
-        """Sees every reply before osmnx does, which would take a partial one for the whole."""
-        if response.is_redirect:
-            return
-        if response.status_code in (429, 504):
-            raise _BusyError(response.status_code)
-        if not response.ok:
-            raise InputError(f"OpenStreetMap's server refused the request (HTTP {response.status_code}). {_REMEDY}")
-        body = self._body(response)
-        try:
-            reply = json.loads(body)
-            if isinstance(reply, dict):
-                if "remark" in reply:
-                    raise InputError(f"OpenStreetMap's server sent only a part: {reply['remark']!r}. {_REMEDY}")
-                (self._data or MapData()).add_elements(reply["elements"])
-        except InputError:
-            raise
-        except (ValueError, LookupError, TypeError):
-            raise InputError(f"The server's reply is cut short, or is not map data. {_REMEDY}") from None
-        response.raw = io.BytesIO(body)
-
-    def _body(self, response: requests.Response) -> bytes:
-        """A socket's timeout alone would let a trickling reply go on for ever."""
-        deadline, chunks = time.monotonic() + TIMEOUT_SECONDS, []
-        with contextlib.closing(response.raw):
-            while chunk := response.raw.read1(2**20, decode_content=True):
-                if time.monotonic() > deadline:
-                    raise requests.Timeout
-                chunks.append(chunk)
-                self._received += len(chunk)
-                self._on_progress(self._received / 1e6)
-        return b"".join(chunks)
+    def _begin(self, share: float, step: str) -> None:
+        self._share, self._step = share, step
+        self._report(share, step)
 
 
-@contextlib.contextmanager
-def _osmnx_settings(**changes: Any) -> Iterator[None]:
-    """osmnx's settings are global, so they are put back for whoever else uses it in this process."""
-    changes |= {
-        "use_cache": False,
-        "doh_url_template": None,  # or it would ask a public DNS service when offline
-        "overpass_rate_limit": False,  # its wait for a free slot has no bound
-        "requests_timeout": TIMEOUT_SECONDS,
-        "overpass_url": os.environ.get("MICROHUB_OVERPASS_URL") or osmnx.settings.overpass_url,
-        "nominatim_url": os.environ.get("MICROHUB_NOMINATIM_URL") or osmnx.settings.nominatim_url,
-    }
-    with _settings_lock:
-        before = {name: getattr(osmnx.settings, name) for name in changes}
-        vars(osmnx.settings).update(changes)
-        try:
-            yield
-        finally:
-            vars(osmnx.settings).update(before)
+def check_size(place: Place, depot: LatLon | None) -> None:
+    km2 = area_km2(around(place.outline, STREETS_MARGIN_KM))
+    km2 += 2 * ROADS_MARGIN_KM * length_km(depot_link(place.outline, depot)) if depot else 0
+    if km2 > LARGEST_PLACE_KM2:
+        raise InputError(
+            f"With the way to the depot, {place.name} spans {km2:,.0f} km², too much to download (the limit is "
+            f"{LARGEST_PLACE_KM2:,}). Name a city rather than a region, and check the depot's coordinates."
+        )
+
+
+def _ways(filters: list[str], tile: shapely.Polygon) -> str:
+    return _with_nodes([f"way{wanted}{_inside(tile)}" for wanted in filters])
+
+
+def _houses(tile: shapely.Polygon) -> str:
+    wanted = f'["addr:housenumber"]{_inside(tile)}'
+    return f"node{wanted};out;(way{wanted};relation{wanted};);out tags center;"
+
+
+def _with_nodes(statements: list[str]) -> str:
+    return f"({';'.join(statements)};);(._;>;);out;"
+
+
+def _inside(tile: shapely.Polygon) -> str:
+    corners = " ".join(f"{lat:.6f} {lon:.6f}" for lon, lat in tile.exterior.coords)
+    return f"(poly:'{corners}')"

@@ -2,18 +2,25 @@
 
 import contextlib
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import shapely
 
 from core.city.addresses.house_numbers import HouseNumbers
+from core.city.districts.borders import districts_of_extract
 from core.city.districts.district_files import districts_from, read_districts
 from core.city.districts.outlines import Districts, schematic_districts
-from core.city.geometry import flat_scale, metres_between
+from core.city.geometry import metres_between
+from core.city.streets.building.areas import LatLon, around
 from core.city.streets.building.doors import find_addresses
+from core.city.streets.building.download import Downloader, check_size
 from core.city.streets.building.network_builder import build_networks
 from core.city.streets.building.osm_files import SAME_PLACE, WORLD, read_map
+from core.city.streets.building.places import Place
+from core.city.streets.building.servers import forget_replies
+from core.city.streets.building.traffic_rules import is_residential
 from core.city.streets.building.ways import MapData
 from core.city.streets.network import UNITS_PER_METRE, Network
 from core.city.streets.routing.on_streets import REACH_METRES
@@ -25,14 +32,10 @@ from core.model.settings.tables import MainDepot
 
 Report = Callable[[float, str], None]
 """Gets the share done and what is under way. It may raise to end the build."""
-LatLon = tuple[float, float]
 
 MUNICH = "Munich, Bavaria, Germany"
 MUNICH_DEPOT = MainDepot().lat, MainDepot().lon
-STREETS_MARGIN_KM = 1.5
-ROADS_MARGIN_KM = 10
 EXTRACT_MARGIN_KM = 30
-LARGEST_PLACE_KM2 = 5_000
 
 
 def build_streets(
@@ -43,17 +46,20 @@ def build_streets(
     report: Report = lambda share, step: None,
 ) -> Streets:
     """Downloads only if `osm` is not given. Raises InputError, and then has changed nothing."""
-    place = (place or "").strip()
+    place, found = (place or "").strip(), ""
     outlines = read_districts(districts) if districts else None
     if osm:
         report(0.05, f"Reading {osm.name}")
-        data = read_map(osm, _around(outlines.area, depot, EXTRACT_MARGIN_KM).bounds if outlines else WORLD)
+        data = read_map(osm, around(outlines.area, EXTRACT_MARGIN_KM, depot).bounds if outlines else WORLD)
     else:
-        outlines, data = _download(place or MUNICH, outlines, depot, report)
+        found, outlines, data = _download(place or MUNICH, outlines, depot, report)
     source = districts or osm
     streets = assemble_streets(data, outlines, place, source.name.split(".")[0] if source else "", depot, report)
     report(0.95, "Saving")
-    return install_streets(streets_to_bytes(streets))
+    streets = install_streets(streets_to_bytes(replace(streets, found=found)))
+    if not osm:
+        forget_replies()
+    return streets
 
 
 def read_depot(text: str) -> LatLon | None:
@@ -86,10 +92,12 @@ def assemble_streets(
     report(0.6, "Building the truck and bike networks")
     truck, bike = build_networks(data)
     extent = shapely.multipoints(truck.points).convex_hull
+    if districts is None and data.borders:
+        districts = districts_of_extract(data.borders, _built_up(data, truck), place or "Munich" * _is_munich(extent))
     in_munich = _is_munich(districts.area if districts else extent)
     name = place.split(",")[0].strip() or ("Munich" if in_munich else fallback_name)
     if districts is None:
-        districts = schematic_districts() if in_munich else _one_district(name, _around(extent, None, 0.1))
+        districts = schematic_districts() if in_munich else _one_district(name, around(extent, 0.1))
 
     report(0.85, "Finding addresses along the streets")
     addresses = find_addresses(data, truck, bike, districts)
@@ -108,27 +116,23 @@ def assemble_streets(
 
 
 def _download(
-    place: str, districts: Districts | None, depot: LatLon | None, report: Report
-) -> tuple[Districts, MapData]:
-    from core.city.streets.building.download import Downloader  # osmnx takes seconds to import
-
-    step = 0.02, "Finding the place"
-    downloader = Downloader(lambda megabytes: report(step[0], f"{step[1]} ({megabytes:.1f} MB so far)"))
-    report(*step)
-    outline = districts.area if districts else downloader.outline(place)
-    if depot is None and _is_munich(outline):
+    name: str, districts: Districts | None, depot: LatLon | None, report: Report
+) -> tuple[str, Districts, MapData]:
+    """The full name of the place, if one was looked up, its districts and its map."""
+    downloader = Downloader(report)
+    place = Place("the districts' area", districts.area) if districts else downloader.place(name)
+    if depot is None and _is_munich(place.outline):
         depot = MUNICH_DEPOT
-    area = _around(outline, depot, STREETS_MARGIN_KM)
-    if (km2 := area.area * flat_scale(area.centroid.y).prod() / 1e6) > LARGEST_PLACE_KM2:
-        raise InputError(
-            f"The place and its depot span {km2:,.0f} km², too much to download (the limit is {LARGEST_PLACE_KM2:,}). "
-            "Name a city rather than a region, and check the depot's coordinates."
-        )
-    if districts is None:
-        report(*(step := (0.08, "Downloading districts")))
-        districts = downloader.districts(outline) or _stand_in_districts(place, outline)
-    report(*(step := (0.2, "Downloading streets")))
-    return districts, downloader.streets(area, _around(outline, depot, ROADS_MARGIN_KM))
+    check_size(place, depot)
+    found = "" if districts else place.name
+    districts = districts or downloader.districts(place) or _stand_in_districts(name, place.outline)
+    return found, districts, downloader.streets(place, depot)
+
+
+def _built_up(data: MapData, truck: Network) -> Floats:
+    """Points along residential streets, or along all if there are none."""
+    nodes = {node for way in data.ways.values() if is_residential(way.tags) for node in way.nodes} & data.points.keys()
+    return np.array([data.points[node] for node in nodes]) if nodes else truck.points
 
 
 def _stand_in_districts(place: str, outline: shapely.Geometry) -> Districts:
@@ -145,14 +149,6 @@ def _is_munich(area: shapely.Geometry) -> bool:
     """True for the city, a part of it, or the city with its surroundings."""
     munich = schematic_districts().area
     return area.intersection(munich).area > 0.7 * min(area.area, munich.area)
-
-
-def _around(area: shapely.Geometry, depot: LatLon | None, km: float) -> shapely.Polygon:
-    """A simple convex polygon with this margin about the area and the depot."""
-    scale = flat_scale(area.centroid.y) / 1000
-    points = np.vstack([shapely.get_coordinates(area), *([depot[::-1]] if depot else [])])
-    flat = shapely.multipoints(points * scale).convex_hull.buffer(km).simplify(km / 10)
-    return shapely.transform(flat, lambda corners: corners / scale)
 
 
 def _reaches(truck: Network, depot: LatLon) -> bool:

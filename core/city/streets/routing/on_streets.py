@@ -1,10 +1,14 @@
 """Puts a problem on the streets, and reports every point that is far from them."""
 
+from collections.abc import Collection
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from core.city.names import some_of
+from core.city.streets.cut_off import cut_off_from
+from core.city.streets.network import Flags
 from core.city.streets.routing.street_metric import street_metrics
 from core.city.streets.street_data import Streets
 from core.model.errors import InputError
@@ -16,6 +20,7 @@ NOTED_METRES = 250
 """A point further than this from a street is named."""
 REACH_METRES = 1000
 """Nobody carries parcels further than this from the vehicle."""
+CUT_OFF = "in a part of the map that is cut off from the loaded streets"
 
 
 def on_streets(problem: Problem, streets: Streets) -> Problem:
@@ -23,10 +28,13 @@ def on_streets(problem: Problem, streets: Streets) -> Problem:
     truck, bike = street_metrics(streets, np.column_stack([problem.lon, problem.lat]))
     access, first = np.array([truck.access_metres, bike.access_metres]), problem.first_customer
     nearest, furthest = access.min(axis=0), access.max(axis=0)
+    cut_off = cut_off_from(streets.truck, streets.bike, np.column_stack([problem.lon, problem.lat]))
+    for_either = cut_off[0] | cut_off[1]
+    stranded = _ids(problem, for_either & (cut_off | (access > REACH_METRES)).all(axis=0))
     off_network = {
         customer.id: f"{metres / 1000:,.1f} km from the nearest loaded street"
         for customer, metres in zip(problem.customers, nearest[first:].tolist(), strict=True)
-        if metres > REACH_METRES
+        if metres > REACH_METRES and customer.id not in stranded
     }
     if problem.scenario.distances.source == "auto" and 2 * len(off_network) > len(problem.customers):
         note = (
@@ -35,8 +43,10 @@ def on_streets(problem: Problem, streets: Streets) -> Problem:
         )
         return replace(problem, notes=(*problem.notes, note))
 
-    sites, site_notes = _sites_in_reach(problem.sites, furthest[problem.first_site : first])
-    notes = [*_depot_notes(problem, access[0]), *site_notes, *_customer_notes(problem, off_network, furthest[first:])]
+    at_sites = slice(problem.first_site, first)
+    sites, site_notes = _sites_in_reach(problem.sites, furthest[at_sites], for_either[at_sites])
+    notes = [*_depot_notes(problem, access[0], cut_off[0]), *site_notes]
+    notes += _customer_notes(problem, off_network, stranded, furthest[first:])
     return replace(
         problem,
         sites=sites,
@@ -44,40 +54,58 @@ def on_streets(problem: Problem, streets: Streets) -> Problem:
         bike_metric=bike,
         distance_source="streets",
         distance_key=streets.key,
-        off_network=off_network,
+        off_network=off_network | dict.fromkeys(stranded, CUT_OFF),
         notes=(*problem.notes, *notes),
     )
 
 
-def _depot_notes(problem: Problem, metres: Floats) -> list[str]:
+def _ids(problem: Problem, nodes: Flags) -> dict[str, None]:
+    """Those of the flagged customers, as an ordered set."""
+    return dict.fromkeys(problem.customers[index].id for index in np.flatnonzero(nodes[problem.first_customer :]))
+
+
+def _depot_notes(problem: Problem, metres: Floats, cut_off: Flags) -> list[str]:
     return [
-        f"{f'Depot {depot.id}' if problem.scenario.depots else 'The main depot'} is {far / 1000:,.1f} km from the "
-        "nearest loaded street, and that stretch counts as a straight line. Move the depot, or build streets that "
-        "reach it."
-        for depot, far in zip(problem.depots, metres[: problem.first_site], strict=True)
-        if far > NOTED_METRES
+        f"{f'Depot {depot.id}' if problem.scenario.depots else 'The main depot'} is "
+        + (f"{CUT_OFF}, {far / 1000:,.1f} km away" if lost else f"{far / 1000:,.1f} km from the nearest loaded street")
+        + ", and that stretch counts as a straight line. Move the depot, or build streets that reach it."
+        for depot, far, lost in zip(problem.depots, metres, cut_off.tolist(), strict=False)
+        if far > NOTED_METRES or lost
     ]
 
 
-def _sites_in_reach(sites: tuple[Site, ...], metres: Floats) -> tuple[tuple[Site, ...], list[str]]:
+def _sites_in_reach(sites: tuple[Site, ...], metres: Floats, cut_off: Flags) -> tuple[tuple[Site, ...], list[str]]:
     """A site needs both vehicles, so one that either cannot reach is closed."""
-    usable = [(site, far) for site, far in zip(sites, metres.tolist(), strict=True) if site.status != "closed"]
-    lost = {site.id: site for site, far in usable if far > REACH_METRES}
-    cause = f"more than {REACH_METRES:,} m from a street for trucks or for bikes"
-    if forced := [name for name, site in lost.items() if site.status == "open"]:
-        raise InputError(f"Forced open, but {cause}: {some_of(forced)}. Check the coordinates, or drop the force.")
-    notes = [f"Sites closed because they are {cause}: {some_of(list(lost))}."] if lost else []
-    notes += _far_notes("Sites", [(site.id, far) for site, far in usable if site.id not in lost])
-    return tuple(replace(site, status="closed") if site.id in lost else site for site in sites), notes
+    usable = np.array([site.status != "closed" for site in sites], bool)
+    too_far, notes = metres > REACH_METRES, []
+    causes = {
+        f"more than {REACH_METRES:,} m from a street for trucks or for bikes": too_far & ~cut_off,
+        "in a part of the map that is cut off for trucks or for bikes": cut_off,
+    }
+    for cause, applies in causes.items():
+        lost = list(compress(sites, usable & applies))
+        if forced := [site.id for site in lost if site.status == "open"]:
+            raise InputError(f"Forced open, but {cause}: {some_of(forced)}. Check the coordinates, or drop the force.")
+        if lost:
+            notes.append(f"Sites closed because they are {cause}: {some_of([site.id for site in lost])}.")
+    kept = usable & ~too_far & ~cut_off
+    notes += _far_notes("Sites", [(site.id, far) for site, far in compress(zip(sites, metres, strict=True), kept)])
+    return tuple(
+        site if keep else replace(site, status="closed") for site, keep in zip(sites, kept, strict=True)
+    ), notes
 
 
-def _customer_notes(problem: Problem, off_network: dict[str, str], metres: Floats) -> list[str]:
-    served = [(c.id, far) for c, far in zip(problem.customers, metres.tolist(), strict=True) if c.id not in off_network]
-    note = (
-        f"Customers left unserved because they are more than {REACH_METRES:,} m from any loaded street: "
-        f"{some_of(list(off_network))}. Check their coordinates, or choose straight distances."
+def _customer_notes(problem: Problem, too_far: Collection[str], stranded: Collection[str], metres: Floats) -> list[str]:
+    notes = [
+        f"Customers left unserved because they are {cause}: {some_of(list(ids))}. Check their coordinates, or choose "
+        "straight distances."
+        for cause, ids in ((f"more than {REACH_METRES:,} m from any loaded street", too_far), (CUT_OFF, stranded))
+        if ids
+    ]
+    places = zip((customer.id for customer in problem.customers), metres.tolist(), strict=True)
+    return notes + _far_notes(
+        "Customers", [(id_, far) for id_, far in places if not (id_ in too_far or id_ in stranded)]
     )
-    return ([note] if off_network else []) + _far_notes("Customers", served)
 
 
 def _far_notes(kind: str, places: list[tuple[str, float]]) -> list[str]:
