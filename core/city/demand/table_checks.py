@@ -27,6 +27,7 @@ _CUSTOMER: Rules = {
 _SITE: Rules = {
     "a capacity of 0 or more": lambda row: row.capacity >= 0,
     "a finite cost of 0 or more": lambda row: 0 <= row.cost < math.inf,
+    "a finite standing cost of 0 or more": lambda row: 0 <= row.standing_cost < math.inf,
     "opens, ready and closes in that order": lambda row: row.opens <= row.ready <= row.closes,
 }
 
@@ -68,7 +69,8 @@ def _table_problems(name: str, table: Customers | Sites, rules: Rules, limit: in
     elif len(rows) > limit:
         yield f"{name}: {len(rows):,} rows are more than the limit of {limit:,}. Split the table."
     else:
-        if repeated := [key for key, count in Counter(row.id for row in rows).items() if count > 1]:
+        on_a_day = Counter((row.id, getattr(row, "day", "")) for row in rows)
+        if repeated := [key for (key, _), count in on_a_day.items() if count > 1]:
             yield f"{name}: more than one row has the id {some_of(repeated)}. Give each row its own id."
         for need, holds in rules.items():
             if faulty := [row.id for row in rows if not holds(row)]:
