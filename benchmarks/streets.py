@@ -1,13 +1,17 @@
-"""Munich's streets: building, loading, the matrices, and the map of a plan in a real browser.
+"""Munich's streets: building, loading, the matrices, a large solve, and the map of a plan in a real browser.
 
 MICROHUB_TEST_DATA=FOLDER python -m benchmarks.streets [--customers 2000] [--effort standard]
+    [--large 10000] [--time-limit 30] [--workers 1] [--road-speeds] [--only matrices scale map]
 
 The folder holds data/munich/munich-roads-2020.osm.pbf and data/munich/muc_bezirke.geojson.
 """
 
 import argparse
+import json
 import os
+import re
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -20,8 +24,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.city.build import build_problem
-from core.city.streets.routing import shortest_paths
-from core.city.streets.routing.matrix_cache import forget_matrices
+from core.city.streets.routing import router
+from core.city.streets.routing.street_metric import street_metrics
 from core.city.streets.street_data import load_streets
 from core.figures.maps.deck_map import plan_map
 from core.hosting.links import Entry, Link, encode
@@ -30,9 +34,11 @@ from core.runs.recorded import recorded_problem
 from core.runs.store import Store
 from core.solver.effort import DEFAULT_EFFORT, EFFORTS, effort_iterations
 from core.solver.options import SolveOptions
+from core.solver.solve import warm_up
 from core.util.paths import home
 from tests.pages import live
 
+PARTS = ("matrices", "scale", "map")
 # When the solved page had arrived, and when it was painted: the third frame begins only once deck.gl has taken the
 # new layers in the first and drawn them in the second. Timed in the browser, since Playwright polls ever more slowly.
 _WATCH = """async () => {
@@ -80,14 +86,59 @@ def matrices(scenario: Scenario) -> Iterator[Figure]:
     def both(changes: dict[str, float]) -> None:
         problem = build_problem(scenario.with_changes(changes))
         nodes = np.arange(problem.node_count)
-        problem.truck_metric.block(nodes, nodes)
-        problem.bike_metric.block(nodes, nodes)
+        for vehicle in problem.vehicles:
+            problem.metric(vehicle).block(nodes, nodes)
+            if problem.has_road_speeds(vehicle):
+                problem.durations(vehicle).block(nodes, nodes)
 
     work = f"Generate, snap and compute both matrices, {scenario.customers.count:,} customers"
-    yield Figure("Compile or load the shortest-path kernels", seconds(shortest_paths.warm_up), "s")
-    yield Figure(work, seconds(lambda: both({})), "s")
-    forget_matrices()
-    yield Figure("The same with another price, from the disk cache", seconds(lambda: both({"bike.fixed_cost": 1})), "s")
+    yield Figure("Compile or load the shortest-path kernels", seconds(router.warm_up), "s")
+    yield Figure(f"{work}, on new streets", seconds(lambda: both({})), "s")
+    router.street_graph.cache_clear()
+    street_metrics.cache_clear()
+    yield Figure("The same for others, with the hierarchies on disk", seconds(lambda: both({"customers.seed": 2})), "s")
+
+
+class Solved(NamedTuple):
+    command_seconds: float
+    search_seconds: float
+    cost: float
+    unserved: int
+
+
+def solved(settings: dict[str, object], time_limit: float, workers: int) -> Solved:
+    """By `microhub solve`, in a process of its own, from the default scenario."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, out = Path(folder, "scenario.toml"), Path(folder, "out")
+        source.write_text("format = 2\n", encoding="utf-8")
+        command = [sys.executable, "-m", "core.cli.main", "solve", str(source), f"--out={out}"]
+        command += [f"--time-limit={time_limit}", f"--workers={workers}"]
+        command += [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
+        started = time.perf_counter()
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        took = time.perf_counter() - started
+        if not (searched := re.search(r"iterations\s+in\s+([\d.]+)\s+s", done.stdout)):
+            raise SystemExit(done.stdout + done.stderr)
+        plan = json.loads((out / "plan.json").read_text(encoding="utf-8"))
+    return Solved(took, float(searched[1]), plan["cost"], len(plan["unserved"]))
+
+
+def scale(customers: int, speeds: dict[str, bool], time_limit: float, workers: int) -> Iterator[Figure]:
+    """Kernels are compiled beforehand, but the first solve on streets has to build their hierarchies."""
+    warm_up()
+    router.warm_up()
+    shutil.rmtree(home() / "distances", ignore_errors=True)
+    lines: dict[str, object] = {"customers.count": customers, "distances.source": "straight"}
+    roads = lines | {"distances.source": "streets"} | speeds
+    straight, streets = solved(lines, time_limit, workers), solved(roads, time_limit, workers)
+    yield Figure(f"{customers:,} customers with a limit of {time_limit:g} s: the search", streets.search_seconds, "s")
+    yield Figure("The whole command, on streets", streets.command_seconds, "s")
+    yield Figure("The whole command, on straight lines", straight.command_seconds, "s")
+    yield Figure("Streets against straight lines", streets.command_seconds / straight.command_seconds, "times")
+    longer = solved(roads, 5 * time_limit, workers)
+    yield Figure(f"Cost on streets, {streets.unserved:,} unserved", streets.cost, "€")
+    yield Figure(f"Cost with five times as long, {longer.unserved:,} unserved", longer.cost, "€")
+    yield Figure("The first above the second", 100 * (streets.cost / longer.cost - 1), "%")
 
 
 def drawing(scenario: Scenario, effort: str) -> Iterator[Figure]:
@@ -117,16 +168,24 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--customers", type=int, default=2000)
     parser.add_argument("--effort", choices=EFFORTS, default=DEFAULT_EFFORT)
+    parser.add_argument("--large", type=int, default=10_000, help="the customers of the large solve")
+    parser.add_argument("--time-limit", type=float, default=30, help="of the large solve")
+    parser.add_argument("--workers", type=int, default=1, help="of the large solve")
+    parser.add_argument("--road-speeds", action="store_true", help="for trucks and bikes")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     args = parser.parse_args()
     if not os.environ.get("MICROHUB_TEST_DATA"):
         parser.error("MICROHUB_TEST_DATA is not set")
     munich = Path(os.environ["MICROHUB_TEST_DATA"]).resolve() / "data" / "munich"
-    scenario = Scenario().with_changes({"customers.count": args.customers, "distances.source": "streets"})
+    speeds = {"truck.road_speeds": True, "bike.road_speeds": True} if args.road_speeds else {}
+    scenario = Scenario().with_changes({"customers.count": args.customers, "distances.source": "streets"} | speeds)
+    large = scale(args.large, speeds, args.time_limit, args.workers)
+    parts = dict(zip(PARTS, (matrices(scenario), large, drawing(scenario, args.effort)), strict=True))
     os.environ.setdefault("MICROHUB_COMPILED", str(home() / "compiled"))
     with tempfile.TemporaryDirectory() as folder:
         os.environ |= {"MICROHUB_HOME": folder, "MICROHUB_MODE": "single"}
         print("| Work | Measured |\n| --- | --- |")
-        for figure in chain(building(munich), matrices(scenario), drawing(scenario, args.effort)):
+        for figure in chain(building(munich), *(parts[name] for name in PARTS if name in args.only)):
             print(figure.row, flush=True)
 
 

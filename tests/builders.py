@@ -64,7 +64,8 @@ def with_road_speeds(problem, rng, names=None):
         minutes = shortest * pace * factors(0.4, 2)
         for via in nodes:
             minutes = np.minimum(minutes, minutes[:, [via]] + minutes[[via], :])
-        fastest[role] = FastestPaths(MatrixMetric(shortest * factors(1, 1.5)), MatrixMetric(minutes))
+        km = shortest * factors(1, 1.5)
+        fastest[role] = FastestPaths(MatrixMetric(km), MatrixMetric(minutes), (minutes[km > 0] / km[km > 0]).min())
     changes = {}
     for vehicle in problem.vehicles:
         if names is None or vehicle.name in names:

@@ -79,7 +79,7 @@ def wait_until_ready(should_stop: Callable[[], bool]) -> bool:
 def prepare_streets() -> None:
     """Put the operator's street file to use, unless that was done before and its result is intact."""
     from core.city.streets.building.street_builder import install_streets
-    from core.city.streets.routing import shortest_paths
+    from core.city.streets.routing import router
 
     source, districts = settings().streets_file, settings().districts_file
     if source is None:
@@ -92,7 +92,7 @@ def prepare_streets() -> None:
             outlines = [f"--districts={districts}"] if districts else []
             _in_own_process("-m", "core.cli.main", "streets", "build", f"--osm={source}", *outlines)
         write_whole(receipt, _receipt(source, districts))
-    shortest_paths.warm_up()
+    router.warm_up()
 
 
 def _receipt(*sources: Path | None) -> bytes:

@@ -145,6 +145,9 @@ def _fleet_faults(problem: Problem, tours: list[Tour]) -> Iterator[Violation]:
             yield Violation(Rule.SUPPLIES, f"{name} supplies a site, but its type {vehicle.name} does not supply.")
         for visit in (visit for visit in tour.visits if visit.kind == "customer"):
             customer = problem.customer(visit.node)
+            if problem.is_cut_off(customer, vehicle):
+                message = f"{name} serves {visit.id}, whose street is cut off for {vehicle.role}s."
+                yield Violation(Rule.OFF_NETWORK, message)
             in_zone = problem.zone_bars(customer, vehicle)
             if problem.admits(customer, vehicle) and not in_zone:
                 continue

@@ -33,6 +33,8 @@ class FastestPaths(NamedTuple):
 
     km: Metric
     minutes: Metric
+    least_pace: float
+    """No path takes fewer minutes for each km."""
 
 
 @dataclass(frozen=True, eq=False)

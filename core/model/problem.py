@@ -40,6 +40,8 @@ class Problem:
     """How many orders each customer stands for, where the solver has merged some."""
     fastest: Mapping[Role, FastestPaths] = field(default_factory=dict)
     """Where the streets know their speeds. Only types with `road_speeds` take these paths."""
+    cut_off: Mapping[Role, frozenset[str]] = field(default_factory=dict)
+    """The ids of the customers whose streets this role cannot get to, though the other can."""
 
     @cached_property
     def depots(self) -> tuple[Depot, ...]:
@@ -95,6 +97,12 @@ class Problem:
             scaled = ScaledMetric(self.metric(vehicle), vehicle.minutes_per_km)
         return self._durations.setdefault((scaled.unscaled, scaled.factor), scaled)
 
+    def least_pace(self, vehicle: VehicleType) -> float:
+        """The fewest minutes in which it drives a km."""
+        if self.has_road_speeds(vehicle):
+            return self.fastest[vehicle.role].least_pace * vehicle.congestion
+        return vehicle.minutes_per_km
+
     @cached_property
     def _durations(self) -> dict[tuple[Metric, float], ScaledMetric]:
         return {}
@@ -112,7 +120,7 @@ class Problem:
             customers=customers,
             truck_metric=subset(self.truck_metric),
             bike_metric=subset(self.bike_metric),
-            fastest={role: FastestPaths(*map(subset, paths)) for role, paths in self.fastest.items()},
+            fastest={role: p._replace(km=subset(p.km), minutes=subset(p.minutes)) for role, p in self.fastest.items()},
         )
 
     def price_per_km(self, vehicle: VehicleType) -> float:
@@ -216,15 +224,22 @@ class Problem:
         banned = vehicle.role == "truck" and not (vehicle.zone_access or self.direct.lift_bans)
         return banned and customer.district in self.direct.truck_free_districts
 
+    def is_cut_off(self, customer: Customer, vehicle: VehicleType) -> bool:
+        return customer.id in self.cut_off.get(vehicle.role, ())
+
     @cached_property
     def banned(self) -> NDArray[np.bool_]:
-        """[vehicle type, node]: `access` or a truck-free district keeps this type from this customer."""
+        """[vehicle type, node]: `access`, a truck-free district or a cut-off street keeps it from this customer."""
         kinds: dict[tuple[str, str], list[bool]] = {}
         for c in self.customers:
             if (c.access, c.district) not in kinds:
                 kinds[c.access, c.district] = [not self.admits(c, v) or self.zone_bars(c, v) for v in self.vehicles]
         bases = [[False] * len(self.vehicles)] * self.first_customer
-        return np.array(bases + [kinds[c.access, c.district] for c in self.customers]).T
+        banned = np.array(bases + [kinds[c.access, c.district] for c in self.customers]).T
+        for row, vehicle in zip(banned, self.vehicles, strict=True):
+            if self.cut_off.get(vehicle.role):
+                row[self.first_customer :] |= [self.is_cut_off(c, vehicle) for c in self.customers]
+        return banned
 
     @cached_property
     def truck_banned(self) -> NDArray[np.bool_]:

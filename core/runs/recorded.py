@@ -10,8 +10,9 @@ import shapely
 from core.city.districts.outlines import Districts
 from core.city.streets.street_data import current_districts
 from core.model.evaluation import Evaluation, Tour
-from core.model.metric import Floats, GreatCircleMetric, Metric, Nodes
+from core.model.metric import FastestPaths, Floats, GreatCircleMetric, Metric, Nodes, ScaledMetric
 from core.model.problem import Problem
+from core.model.settings.fleet import Role
 
 Leg = tuple[int, int]
 
@@ -20,14 +21,15 @@ Leg = tuple[int, int]
 class RecordedMetric(Metric):
     """Exact on the recorded legs. Any other leg is measured by `elsewhere`."""
 
-    km: dict[Leg, float]
+    values: dict[Leg, float]
+    """In km, or in minutes."""
     polylines: dict[Leg, Floats]
     elsewhere: Metric
 
     def legs(self, origins: Nodes, targets: Nodes) -> Floats:
         pairs = zip(origins.tolist(), targets.tolist(), strict=True)
         others = self.elsewhere.legs(origins, targets).tolist()
-        return np.array([self.km.get(pair, other) for pair, other in zip(pairs, others, strict=True)])
+        return np.array([self.values.get(pair, other) for pair, other in zip(pairs, others, strict=True)])
 
     def block(self, origins: Nodes, targets: Nodes) -> Floats:
         return self.elsewhere.block(origins, targets)
@@ -60,9 +62,33 @@ def recorded_problem(problem: Problem, evaluation: Evaluation) -> Problem:
     straight = GreatCircleMetric(problem.lat, problem.lon, 1.0)
     return replace(
         problem,
-        truck_metric=_record(problem.truck_metric, evaluation.of("truck"), straight),
-        bike_metric=_record(problem.bike_metric, evaluation.of("bike"), straight),
+        truck_metric=_record(problem.truck_metric, tours_on(problem, evaluation, "truck", fastest=False), straight),
+        bike_metric=_record(problem.bike_metric, tours_on(problem, evaluation, "bike", fastest=False), straight),
+        fastest={
+            role: _record_fastest(paths, tours_on(problem, evaluation, role, fastest=True), straight)
+            for role, paths in fastest_in_use(problem).items()
+        },
     )
+
+
+def fastest_in_use(problem: Problem) -> dict[Role, FastestPaths]:
+    return {v.role: problem.fastest[v.role] for v in problem.vehicles if problem.has_road_speeds(v)}
+
+
+def tours_on(problem: Problem, evaluation: Evaluation, role: Role, *, fastest: bool) -> list[Tour]:
+    """Those of the role that take fastest paths, or else those that take shortest ones."""
+    return [tour for tour in evaluation.of(role) if problem.has_road_speeds(tour.vehicle) == fastest]
+
+
+def recorded_paths(km: RecordedMetric, minutes: list[float], least_pace: float) -> FastestPaths:
+    """`minutes` are in the order of the recorded legs."""
+    durations = RecordedMetric(dict(zip(km.values, minutes, strict=True)), {}, ScaledMetric(km.elsewhere, least_pace))
+    return FastestPaths(km, durations, least_pace)
+
+
+def free_flow_minutes(paths: FastestPaths, tours: list[Tour]) -> list[float]:
+    """Of the `driven_legs`, in their order."""
+    return list(paths.minutes.legs(*np.array(list(driven_legs(tours))).T).tolist()) if tours else []
 
 
 def driven_legs(tours: list[Tour]) -> dict[Leg, float]:
@@ -77,6 +103,10 @@ def _coarse(districts: Districts) -> Districts:
         replace(district, outline=outline) for district, outline in zip(districts.members, outlines, strict=True)
     )
     return replace(districts, members=tuple(members))
+
+
+def _record_fastest(paths: FastestPaths, tours: list[Tour], elsewhere: Metric) -> FastestPaths:
+    return recorded_paths(_record(paths.km, tours, elsewhere), free_flow_minutes(paths, tours), paths.least_pace)
 
 
 def _record(metric: Metric, tours: list[Tour], elsewhere: Metric) -> RecordedMetric:

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import math
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -14,28 +15,49 @@ from core.city.districts.outlines import Districts
 from core.model.errors import InputError
 from core.model.evaluation import Tour
 from core.model.evaluator import evaluate
-from core.model.metric import GreatCircleMetric, Metric, PlaneMetric
+from core.model.metric import FastestPaths, GreatCircleMetric, Metric, PlaneMetric
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
-from core.runs.recorded import RecordedMetric, RecordedProblem, districts_of, driven_legs
+from core.model.settings.fleet import Role
+from core.runs.recorded import (
+    RecordedMetric,
+    RecordedProblem,
+    districts_of,
+    driven_legs,
+    fastest_in_use,
+    free_flow_minutes,
+    recorded_paths,
+    tours_on,
+)
 from core.runs.run import Run, options_from_dict, options_to_dict
 from core.solver.result import CostPoint, OperatorStats, Result
 
-FORMAT = 1
+FORMAT = 2
+"""It adds `fastest` and `cut_off`. A run with neither is written in format 1, which older versions open too."""
 SUFFIX = ".run.json.gz"
 _DEGREE = 100_000
 """Street polylines are kept as steps in these fractions of a degree, about a metre, which compress well."""
 _NOT_A_RUN = "This is not a run saved by microhub, or it is damaged. Export the run again from the Runs page."
 
-_Leg = tuple[int, int, Annotated[FiniteFloat, Field(ge=0)], list[int]]
+_Amount = Annotated[FiniteFloat, Field(ge=0)]
+_Leg = tuple[int, int, _Amount, list[int]]
+
+
+class _Fastest(BaseModel):
+    """The legs of one role's types with road speeds."""
+
+    legs: list[_Leg]
+    minutes: list[_Amount]
+    """Of each leg, at free flow."""
+    least_pace: _Amount
 
 
 class _Document(BaseModel):
-    """Format 1. A new field needs a default, so that older files still open."""
+    """A new field needs a default, so that older files still open."""
 
-    format: Literal[1]
+    format: Literal[1, 2]
     id: str
     name: str = Field(max_length=300)
     created: FiniteFloat
@@ -53,6 +75,8 @@ class _Document(BaseModel):
     districts: dict[str, Any] | None = None
     truck_legs: list[_Leg]
     bike_legs: list[_Leg]
+    fastest: dict[Role, _Fastest] = {}
+    cut_off: dict[Role, frozenset[str]] = {}
     plan: dict[str, Any]
     seconds: FiniteFloat
     iterations: int
@@ -63,8 +87,11 @@ class _Document(BaseModel):
 
 def run_to_bytes(run: Run) -> bytes:
     problem, result = run.problem, run.result
+    tours = partial(tours_on, problem, result.evaluation)
+    fastest = {role: _write_fastest(p, tours(role, fastest=True)) for role, p in fastest_in_use(problem).items()}
+    cut_off = {role: sorted(ids) for role, ids in problem.cut_off.items() if ids}
     document = {
-        "format": FORMAT,
+        **({"format": FORMAT, "fastest": fastest, "cut_off": cut_off} if fastest or cut_off else {"format": 1}),
         **{key: getattr(run, key) for key in ("id", "name", "created", "remark", "request", "started_from")},
         "scenario": run.scenario.model_dump(),
         "options": options_to_dict(run.options),
@@ -73,8 +100,8 @@ def run_to_bytes(run: Run) -> bytes:
         **{key: getattr(problem, key) for key in ("distance_source", "distance_key", "notes")},
         "off_network": dict(problem.off_network),
         "districts": districts_of(problem).to_geojson() if problem.scenario.geographic else None,
-        "truck_legs": _write_legs(problem.truck_metric, result.evaluation.of("truck")),
-        "bike_legs": _write_legs(problem.bike_metric, result.evaluation.of("bike")),
+        "truck_legs": _write_legs(problem.truck_metric, tours("truck", fastest=False)),
+        "bike_legs": _write_legs(problem.bike_metric, tours("bike", fastest=False)),
         "plan": result.plan.to_dict(),
         **{key: getattr(result, key) for key in ("seconds", "iterations", "stopped", "history", "operators")},
     }
@@ -124,14 +151,20 @@ def _to_problem(saved: _Document) -> Problem:
         raise InputError(_NOT_A_RUN)
     distances = scenario.distances
 
-    def metric(legs: list[_Leg], scale: float) -> Metric:
+    def metric(legs: list[_Leg], scale: float) -> RecordedMetric:
         elsewhere: Metric = PlaneMetric(lon, lat, scale, distances.rounding)
         if scenario.geographic:
             elsewhere = GreatCircleMetric(lat, lon, 1.0 if saved.distance_source == "streets" else distances.detour)
         return _read_legs(legs, elsewhere)
 
-    metrics = metric(saved.truck_legs, distances.truck_scale), metric(saved.bike_legs, distances.bike_scale)
-    origin = {key: getattr(saved, key) for key in ("distance_source", "distance_key", "off_network", "notes")}
+    scales = {"truck": distances.truck_scale, "bike": distances.bike_scale}
+    metrics = metric(saved.truck_legs, scales["truck"]), metric(saved.bike_legs, scales["bike"])
+    keys = "distance_source", "distance_key", "off_network", "cut_off", "notes"
+    origin = {key: getattr(saved, key) for key in keys}
+    origin["fastest"] = {
+        role: recorded_paths(metric(paths.legs, scales[role]), paths.minutes, paths.least_pace)
+        for role, paths in saved.fastest.items()
+    }
     districts = Districts.from_geojson(saved.districts) if saved.districts else None
     return RecordedProblem(scenario, saved.sites, saved.customers, *metrics, **origin, districts=districts)
 
@@ -149,6 +182,11 @@ def _write_legs(metric: Metric, tours: list[Tour]) -> list[_Leg]:
         return list(map(int, np.diff(np.rint(polylines[leg] * _DEGREE), axis=0, prepend=0).ravel().tolist()))
 
     return [(*leg, km, steps(leg)) for leg, km in driven_legs(tours).items()]
+
+
+def _write_fastest(paths: FastestPaths, tours: list[Tour]) -> dict[str, Any]:
+    legs, minutes = _write_legs(paths.km, tours), free_flow_minutes(paths, tours)
+    return {"legs": legs, "minutes": minutes, "least_pace": paths.least_pace}
 
 
 def _read_legs(legs: list[_Leg], elsewhere: Metric) -> RecordedMetric:

@@ -27,8 +27,6 @@ DECOMPOSE_ABOVE = 3000
 """With more customers than this, no matrix over all of them is built."""
 LEAST_ROUND_SECONDS = 0.35
 """Or setting up the parts would take much of the time."""
-STREET_ROUNDS = 2
-"""Without a whole matrix, each round on streets costs a shortest-path search from every customer."""
 RESTORE_FROM = 0.4
 """From this share of the rounds on, a part that is still infeasible gets more vehicles."""
 
@@ -67,8 +65,6 @@ def decompose_and_improve(
     schedule = SHARED_BY_WORKERS if fits_whole(len(reach.customers)) else LARGE
     affordable = monitor.left.expected_iterations / schedule.iterations / len(reach.customers)
     rounds = max(2, int(min(schedule.most_rounds, affordable, monitor.left.seconds / LEAST_ROUND_SECONDS)))
-    if reach.problem.distance_source == "streets" and schedule is LARGE:
-        rounds = min(rounds, STREET_ROUNDS)
     done, rng = 0, np.random.default_rng(seeds.draw())
     ending, weights = monitor.spent, None
     while infeasible or not monitor.history or not ending:

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from core.construction.facility_location import construct
 from core.construction.reachability import Reachability, candidate_sites, preprocess
 from core.construction.stationary import cheapest_stationary
@@ -13,6 +15,7 @@ from core.milp.program import Deadline, Outcome
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
+from core.model.metric import PlaneMetric
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.routes import to_plan
@@ -81,11 +84,12 @@ def solve_exact(
     if obstacle := exact_obstacle(problem):
         raise InputError(obstacle)
     began, deadline, reach = time.perf_counter(), Deadline(time_limit), preprocess(problem)
-    model, plans = ExactModel(reach.data, reach.allowed), [_fallback(reach)]
+    possible = _possible(reach)
+    model, plans = ExactModel(reach.data, possible.allowed), [_fallback(reach)]
 
     # Mostly the construction serves everyone who can be reached, which settles the first question.
-    served, widest, cheapest = len(reach.customers), Outcome(optimal=True), Outcome()
-    if len(plans[0].unserved) > reach.unservable:
+    served, widest, cheapest = len(possible.customers), Outcome(optimal=True), Outcome()
+    if len(plans[0].unserved) > possible.unservable:
         widest = model.program.minimise(-model.served, time_limit=deadline.left, should_stop=should_stop)
         served = round(-widest.objective) if widest.found else 0
     if widest.optimal:
@@ -110,6 +114,18 @@ def solve_exact(
         optimal=proven,
         bound=min(max(cheapest.bound, 0.0), evaluation.cost) if bounded else 0.0,
     )
+
+
+def _possible(reach: Reachability) -> Reachability:
+    """On streets, a stop that is too far on its own may be in reach by way of another, so no distance rules it out.
+
+    That takes a fastest path that is longer than the detour, or a stop in a street that is closed to through traffic.
+    """
+    problem = reach.problem
+    if problem.distance_source != "streets" and not problem.fastest:
+        return reach
+    nowhere = PlaneMetric(np.zeros(problem.node_count), np.zeros(problem.node_count))
+    return preprocess(replace(problem, truck_metric=nowhere, bike_metric=nowhere, fastest={}))
 
 
 def _fallback(reach: Reachability) -> Plan:

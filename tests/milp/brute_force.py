@@ -45,6 +45,7 @@ class BruteForce:
         self.problem, self.vehicles = problem, problem.vehicles
         nodes = np.arange(problem.node_count)
         self.km = [problem.metric(vehicle).block(nodes, nodes).tolist() for vehicle in self.vehicles]
+        self.minutes = {v.name: problem.durations(v).block(nodes, nodes).tolist() for v in self.vehicles}
         self.one_bike, self.bikes, self.one_truck = cache(self.one_bike), cache(self.bikes), cache(self.one_truck)
         self.load, self.truck_tour = cache(self.load), cache(self.truck_tour)
 
@@ -71,8 +72,8 @@ class BruteForce:
         if vehicle.role == "bike":
             start, end = max(start, problem.site(home).ready), min(end, problem.site(home).closes)
         halts = []
-        for (before, node), km in zip(pairwise(route), legs, strict=True):
-            way = km * 60 / vehicle.speed_kmh
+        for before, node in pairwise(route):
+            way = self.minutes[vehicle.name][before][node]
             if node == home:
                 halts.append((way, 0, end, vehicle.reload_minutes * (len(halts) < len(legs) - 1)))
             elif node < problem.first_customer:

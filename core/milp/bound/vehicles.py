@@ -37,9 +37,10 @@ class Pool:
         self._drive(lost_km)
         reloading = vehicle.reload_minutes * reloaded
         minutes = served.door_minutes + reloading + vehicle.unload_minutes * self.site_visits
-        minutes += vehicle.minutes_per_km * self.km
+        pace = problem.least_pace(vehicle)
+        minutes += pace * self.km
         self._at_most(minutes, work.day_minutes, self.count)
-        by_tree = served.busy_by_tree - vehicle.minutes_per_km * lost_km
+        by_tree = served.busy_by_tree - pace * lost_km
         for busy, span in zip((served.busy_by_legs, by_tree), work.busy_spans, strict=True):
             self._at_most(busy + reloading, span, self.count)
         self.running_cost = problem.price_per_km(vehicle) * self.km + vehicle.cost_per_hour / 60 * minutes

@@ -61,6 +61,7 @@ class _Area:
 
     def __init__(self, problem: Problem, role: Role, fleet: list[VehicleType], customers: Nodes, sites: Nodes) -> None:
         self.problem, self.customers, self.sites = problem, customers, sites
+        # A fastest path is no shorter than the shortest, so one floor serves both.
         self.floor = floor = DistanceFloor(problem, problem.truck_metric if role == "truck" else problem.bike_metric)
         self.demand, self.weight = problem.demand[customers], problem.weight[customers]
         people = [problem.customer(node) for node in customers.tolist()]
@@ -82,7 +83,7 @@ class _Area:
     def workload(self, index: int) -> Workload:
         problem, vehicle = self.problem, self.problem.vehicles[index]
         homes = np.array([problem.depot_of(vehicle)]) if vehicle.role == "truck" else self.sites
-        to_home, pace = self.floor.nearest(self.customers, homes)[:, 0], vehicle.minutes_per_km
+        to_home, pace = self.floor.nearest(self.customers, homes)[:, 0], problem.least_pace(vehicle)
         able = ~problem.banned[index, self.customers] & (vehicle.delivers and _may_stop(problem, vehicle))
         able &= self.demand <= vehicle.capacity + LOAD_TOLERANCE
         able &= self.weight <= vehicle.limit("max_kg") + LOAD_TOLERANCE

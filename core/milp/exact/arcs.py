@@ -7,7 +7,7 @@ import numpy as np
 
 from core.milp.program import Expression, Outcome, Program, Variable, total, weighted
 from core.model.routes import Route
-from core.search.evaluation.segments import TIME_EPSILON, travel_time
+from core.search.evaluation.segments import TIME_EPSILON
 from core.search.problem_data import ProblemData
 
 Arc = tuple[int, int]
@@ -32,10 +32,11 @@ class Arcs:
         }
         pairs = [(i, j) for i in nodes for j in nodes if i != j and (i in visited or j in visited)]
         tails, heads = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-        km = dict(zip(pairs, data.metric(vehicle_type).legs(tails, heads).tolist() if pairs else (), strict=True))
+        metrics = data.metric(vehicle_type), data.problem.durations(data.problem.vehicles[vehicle_type])
+        km, driving = (dict(zip(pairs, m.legs(tails, heads).tolist() if pairs else (), strict=True)) for m in metrics)
+        parks = {(i, j): nodes[j].parking * (nodes[i].address != nodes[j].address) for i, j in pairs}
         self._minutes = {
-            (i, j): float(travel_time(vehicle, km[i, j], nodes[i], nodes[j]) + nodes[i].service * (i in visited))
-            for i, j in pairs
+            (i, j): float(driving[i, j] + parks[i, j] + nodes[i].service * (i in visited)) for i, j in pairs
         }
 
         self.driven = {arc: program.integer(1) for arc in pairs if self._in_time(arc)}

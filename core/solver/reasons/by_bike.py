@@ -63,7 +63,7 @@ def further_trip(timer: Timer, plan: Evaluation, bike: VehicleType, nodes: Nodes
     problem, by_return = timer.problem, sorted(tours_of(plan, bike), key=lambda tour: -tour.visits[-1].arrival)
     tours = list({tour.home: tour for tour in by_return}.values())
     homes = np.array([tour.visits[0].node for tour in tours])
-    km, day_km, day_minutes = timer.detours(bike, [(tour, len(tour.visits) - 1) for tour in tours], nodes)
+    km, driving, day_km, day_minutes = timer.detours(bike, [(tour, len(tour.visits) - 1) for tour in tours], nodes)
     on_a_charge = at_most(km if bike.battery_swap else day_km, bike.limit("range_km"))
     too_far = at_most(km, bike.limit("range_km")).broken
     checks = door_checks(problem, bike, nodes) | order_checks(problem, bike, nodes)
@@ -77,7 +77,7 @@ def further_trip(timer: Timer, plan: Evaluation, bike: VehicleType, nodes: Nodes
     for truck in _trucks(problem):
         supply = Supply(problem, plan, truck, homes)
         supplied, by_truck = supply.checks(nodes, supply.ready)
-        minutes = np.where(possible & supplied, km * bike.minutes_per_km, math.inf)
+        minutes = np.where(possible & supplied, driving, math.inf)
         found.append(Slots(bike, truck, homes, problem.location[homes], minutes, checks | by_truck))
     return found
 

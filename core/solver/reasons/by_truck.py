@@ -42,5 +42,5 @@ def supply_truck(timer: Timer, plan: Evaluation, truck: VehicleType, nodes: Node
     ):
         checks[too_large] = room._replace(broken=alone[too_large].broken)
         checks[full] = room._replace(broken=room.broken & np.logical_not(alone[too_large].broken))
-    minutes = np.where(np.isfinite(detours.day_minutes), detours.km * truck.minutes_per_km, math.inf)
+    minutes = np.where(np.isfinite(detours.day_minutes), detours.minutes, math.inf)
     return [Slots(truck, truck, np.full_like(pools, problem.depot_of(truck)), pools, minutes, checks)]

@@ -40,6 +40,7 @@ class Limit(Enum):
     DISTRICT_BAN = auto()
     ZONE_ACCESS = auto()
     ACCESS = auto()
+    CUT_OFF = auto()
     MAX_STOPS = auto()
     MAX_TRIPS = auto()
     CAPACITY = auto()
@@ -120,6 +121,7 @@ def door_checks(problem: Problem, vehicle: VehicleType, nodes: Nodes) -> Checks:
         Limit.DELIVERS: Check(not vehicle.delivers),
         zone: Check(np.array([problem.zone_bars(c, vehicle) for c in people])),
         Limit.ACCESS: Check(np.array([bool(c.access) and not problem.admits(c, vehicle) for c in people])),
+        Limit.CUT_OFF: Check(np.array([problem.is_cut_off(c, vehicle) for c in people])),
     }
 
 
@@ -145,10 +147,10 @@ def round_trip(
 
     Advice needs the times of a tour that breaks its limits, which the search and the evaluator do not keep.
     """
-    metric, pace, (starts, ends) = problem.metric(vehicle), vehicle.minutes_per_km, vehicle.shift_minutes
+    metric, minutes, (starts, ends) = problem.metric(vehicle), problem.durations(vehicle), vehicle.shift_minutes
     km_out, km_back = metric.block(homes, nodes), metric.block(nodes, homes).T
     moves = problem.address[homes][:, None] != problem.address[nodes]
-    out, back = km_out * pace + vehicle.parking_minutes * moves, km_back * pace
+    out, back = minutes.block(homes, nodes) + vehicle.parking_minutes * moves, minutes.block(nodes, homes).T
     people = map(problem.customer, nodes.tolist())
     earliest, latest, service = np.array([(c.earliest, c.latest, c.service_minutes) for c in people]).T
 

@@ -20,7 +20,8 @@ class Detours(NamedTuple):
     """Indexed by [leg, customer]."""
 
     km: Floats
-    """From the leg's origin by way of the customer to its target."""
+    minutes: Floats
+    """Both are of the drive from the leg's origin by way of the customer to its target."""
     day_km: Floats
     day_minutes: Floats
     """The new tour's shortest duration; infinite if it is late anywhere."""
@@ -32,26 +33,32 @@ class Timer:
 
     @cached_property
     def _data(self) -> ProblemData:
-        """Its vehicles have no limit but the clock, and a route's cost is its minutes."""
+        """Its vehicles have no limit but the clock, a leg's length is its minutes, and so is a route's cost."""
         data = ProblemData(self.problem)
         vehicles = data.vehicles
         vehicles.capacity = vehicles.max_kg = vehicles.range_km = vehicles.max_minutes = math.inf
-        vehicles.fixed_cost, vehicles.cost_per_km, vehicles.cost_per_minute = 0.0, 0.0, 1.0
+        vehicles.fixed_cost, vehicles.cost_per_km, vehicles.cost_per_minute, vehicles.pace = 0.0, 0.0, 1.0, 1.0
         return data
 
     def detours(self, vehicle: VehicleType, legs: Sequence[tuple[Tour, int]], nodes: Nodes) -> Detours:
         """A leg is a tour and the index of the visit that it leaves. The one from the last visit is a further trip."""
-        metric, kind = self.problem.metric(vehicle), self.problem.vehicle_type(vehicle.role, vehicle.name)
+        problem = self.problem
+        metric, minutes = problem.metric(vehicle), problem.durations(vehicle)
+        kind = problem.vehicle_type(vehicle.role, vehicle.name)
         origins = np.array([tour.visits[index].node for tour, index in legs])
         targets = np.array([tour.visits[(index + 1) % len(tour.visits)].node for tour, index in legs])
-        out, back = metric.block(origins, nodes), metric.block(nodes, targets).T
+        km = metric.block(origins, nodes) + metric.block(nodes, targets).T
+        out, back = minutes.block(origins, nodes), minutes.block(nodes, targets).T
         day_km, day_minutes = np.empty((2, *out.shape))
         for row, (tour, index) in enumerate(legs):
-            before, after = tour.visits[: index + 1], tour.visits[index + 1 :]
-            stops = np.tile([*(v.node for v in before), 0, *(v.node for v in after[:-1])], (len(nodes), 1))
-            km = np.tile([*(v.km for v in before[1:]), 0.0, 0.0, *(v.km for v in after[1:])], (len(nodes), 1))
-            stops[:, index + 1], km[:, index], km[:, index + 1] = nodes, out[row], back[row]
+            visited = np.array([visit.node for visit in tour.visits])
+            driven = minutes.legs(visited[:-1], visited[1:])
+            stops = np.tile([*visited[: index + 1], 0, *visited[index + 1 : -1]], (len(nodes), 1))
+            driving = np.tile([*driven[:index], 0.0, 0.0, *driven[index + 1 :]], (len(nodes), 1))
+            stops[:, index + 1], driving[:, index], driving[:, index + 1] = nodes, out[row], back[row]
             lengths, prices = np.full(len(nodes), stops.shape[1]), records(len(nodes), PRICE)
-            price_routes(self._data.vehicles[kind], self._data.nodes[kind], stops.ravel(), km.ravel(), lengths, prices)
-            day_km[row], day_minutes[row] = km.sum(axis=1), np.where(prices.feasible, prices.cost, math.inf)
-        return Detours(out + back, day_km, day_minutes)
+            data = self._data
+            price_routes(data.vehicles[kind], data.nodes[kind], stops.ravel(), driving.ravel(), lengths, prices)
+            day_km[row] = km[row] + sum(visit.km for place, visit in enumerate(tour.visits) if place != index + 1)
+            day_minutes[row] = np.where(prices.feasible, prices.cost, math.inf)
+        return Detours(km, out + back, day_km, day_minutes)

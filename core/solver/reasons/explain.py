@@ -121,8 +121,12 @@ def _reason(problem: Problem, groups: tuple[Group, ...]) -> Reason:
             if len(own[0].needs) <= len(lightest[0].needs):
                 parts[name] = _for_vehicle(problem, own)
     else:
-        depots = _depots_key(problem)
-        return Reason(f"It is beyond a day's reach of every vehicle; check the coordinates, {depots} and speed_kmh.")
+        keys = [
+            "the coordinates",
+            _depots_key(problem),
+            *dict.fromkeys(_speed_key(problem, v) for v in problem.vehicles),
+        ]
+        return Reason(f"It is beyond a day's reach of every vehicle; check {listing(keys)}.")
     alike: dict[Reason, list[str]] = {}
     for name, part in parts.items():
         alike.setdefault(part, []).append(name)
@@ -148,8 +152,12 @@ def _no_way(problem: Problem, vehicle: VehicleType) -> Reason:
     if vehicle.role == "bike" and not problem.sites:
         return Reason(f"there is no site; {_more_sites(problem)}")
     where = "no usable site is within a day's reach" if vehicle.role == "bike" else "it is beyond a day's reach"
-    speed = problem.scenario.key_of(vehicle, "speed_kmh")
+    speed = problem.scenario.key_of(vehicle, _speed_key(problem, vehicle))
     return Reason(f"{where}; check the coordinates, {_depots_key(problem)} and {speed}")
+
+
+def _speed_key(problem: Problem, vehicle: VehicleType) -> str:
+    return "congestion" if problem.has_road_speeds(vehicle) else "speed_kmh"
 
 
 def _depots_key(problem: Problem) -> str:

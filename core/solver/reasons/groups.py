@@ -20,8 +20,11 @@ _WEIGHTS = {
     Limit.STATIONARY_COUNT: 9,
     **dict.fromkeys([Limit.SITE_KINDS, Limit.FORCED_CLOSED, Limit.SITE_STATUS], 11),
     **dict.fromkeys([Limit.DELIVERS, Limit.SUPPLIES, Limit.ZONE_ACCESS, Limit.ACCESS], 12),
+    Limit.CUT_OFF: 50,
 }
-"""The least total is advised. Other limits weigh 10: more vehicles come first, and lifting a deliberate ban last."""
+"""The least total is advised. Other limits weigh 10: more vehicles come first, and lifting a deliberate ban last.
+
+Straight lines only hide that a street is cut off, so any way that can get there goes before."""
 _LIMIT_BITS = len(Limit) + 1
 _NO_SLOT = np.iinfo(np.int64).max
 

@@ -18,8 +18,9 @@ class Supply:
         self.problem, self.plan, self.truck, self.homes = problem, plan, truck, homes
         sites, depot = list(map(problem.site, homes.tolist())), np.full_like(homes, problem.depot_of(truck))
         self.opens, self.ready = np.array([(site.opens, site.ready) for site in sites]).T[:, :, None]
-        out, back = problem.truck_metric.legs(depot, homes)[:, None], problem.truck_metric.legs(homes, depot)[:, None]
-        self.km, self.there, self.back = out + back, out * truck.minutes_per_km, back * truck.minutes_per_km
+        metric, minutes = problem.metric(truck), problem.durations(truck)
+        self.km = (metric.legs(depot, homes) + metric.legs(homes, depot))[:, None]
+        self.there, self.back = minutes.legs(depot, homes)[:, None], minutes.legs(homes, depot)[:, None]
         self.tours = {visit.node: tour for tour in plan.of("truck") for visit in tour.visits if visit.kind == "site"}
         self.in_use = np.isin(homes, list(self.tours))[:, None]
         self.share_hours = "sites.ready" not in problem.scenario.idle_keys()

@@ -87,6 +87,8 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
             return Obstacle(
                 f"the customer {whom}", Change("customers.access", "", "clear the customer's column access", ids)
             )
+        case Limit.CUT_OFF:
+            return Obstacle(f"its street is cut off for {vehicle.role}s", set_to("distances.source", "straight"))
         case Limit.MAX_STOPS:
             cause = f"the supply trucks in reach are at their limit of direct stops ({problem.direct.max_stops:,})"
             return Obstacle(cause, raise_to("direct.max_stops", round(load)))

@@ -13,7 +13,7 @@ from core.model.settings.fleet import Role
 from core.util.text import counted
 from pages.widgets.scenario.catalogue_picker import PLACE, catalogue_picker
 from pages.widgets.scenario.fleet_table import fleet_table
-from pages.widgets.scenario.vehicle_fields import basic_fields, fleet_fields
+from pages.widgets.scenario.vehicle_fields import basic_fields, fleet_fields, road_speed_fields
 from pages.widgets.shared.fleet.depots import depot_fields
 from pages.widgets.shared.fleet.edits import outcome
 from pages.widgets.shared.inputs import choice, entry, fields, selection
@@ -72,8 +72,10 @@ def _sites() -> None:
 def _vehicle(role: Role) -> None:
     [vehicle] = (vehicle for vehicle in session.scenario().fleet if vehicle.role == role)
     basic_fields(vehicle)
-    with st.expander("Limits and wages", expanded=bool(vehicle.fleet_keys), icon=":material/tune:"):
+    limited = not {"road_speeds", "congestion"}.issuperset(vehicle.fleet_keys)
+    with st.expander("Limits and wages", expanded=limited, icon=":material/tune:"):
         fleet_fields(vehicle)
+    road_speed_fields(vehicle)
     with st.expander("Mixed fleet: add another type", icon=":material/add:"):
         catalogue_picker("van" if role == "truck" else "trike")
     outcome(PLACE)

@@ -36,3 +36,14 @@ def fleet_fields(vehicle: VehicleType) -> None:
     if vehicle.role == "truck" and len(scenario.depots) > 1:
         ids = [depot.id for depot in scenario.depots]
         dropdown(scenario.key_of(vehicle, "depot"), ids, home_of(vehicle, scenario).id)
+
+
+def road_speed_fields(vehicle: VehicleType) -> None:
+    scenario = session.scenario()
+    if not scenario.geographic:
+        return
+    with st.expander("Road speeds", expanded=vehicle.road_speeds, icon=":material/speed:"):
+        entry(scenario.key_of(vehicle, "road_speeds"))
+        if vehicle.road_speeds or "congestion" in vehicle.fleet_keys:
+            fields(scenario.key_of(vehicle, "congestion"))
+        st.caption("They take the place of **Speed** wherever distances follow streets.")

@@ -8,9 +8,7 @@ import shapely
 
 from core.city.build import build_problem, default_scenario
 from core.city.geometry import metres_between
-from core.city.streets.routing import matrix_cache
-from core.city.streets.routing.shortest_paths import UNREACHED, distance_table, shortest_routes, sorted_graph
-from core.city.streets.routing.stop_graph import StopGraph
+from core.city.streets.routing import contraction, hierarchy, hub_labels, router, unpacking
 from core.city.streets.routing.street_metric import StreetMetric, street_metrics
 from tests.city.town import Town, at
 
@@ -41,28 +39,7 @@ def scattered(seed, count=40):
     points = np.array([at(*place) for place in np.random.default_rng(seed).uniform(-1, 7, (count, 2))])
     points[1], points[2] = points[0], points[0] + 1e-7
     streets = tangle(seed)[0].streets()
-    return StreetMetric(streets.truck, streets.key, points), points, np.arange(count)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_kernels_agree_with_networkx(seed):
-    tail, head, length = np.random.default_rng(seed).integers(0, 60, (3, 130))
-    graph, _ = sorted_graph(60, tail, head, length)
-    oracle = nx.MultiDiGraph()
-    oracle.add_nodes_from(range(60))
-    oracle.add_weighted_edges_from(zip(tail, head, length, strict=True))
-    expected = np.nan_to_num(nx.floyd_warshall_numpy(oracle), posinf=UNREACHED)
-    assert (distance_table(graph, np.arange(60), np.arange(60)) == expected).all()
-    origins, targets = np.nonzero(expected < UNREACHED)
-    distances, arcs, counts = shortest_routes(graph, origins, targets)
-    assert (distances == expected[origins, targets]).all()
-    assert (np.bincount(np.repeat(np.arange(len(counts)), counts), graph.length[arcs], len(counts)) == distances).all()
-
-
-def test_a_route_longer_than_the_room_set_aside():
-    steps = np.arange(500)
-    _, arcs, _ = shortest_routes(sorted_graph(501, steps, steps + 1, steps)[0], np.array([0]), np.array([500]))
-    assert (arcs == steps).all()
+    return StreetMetric.between(streets.truck, points), points, np.arange(count)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -119,61 +96,62 @@ def test_threads_share_a_metric():
         assert (legs == whole[nodes, order]).all() and (block == whole[order[:9]]).all()
 
 
+def test_too_little_room_for_shortcuts_labels_or_paths_changes_nothing(monkeypatch):
+    metric, _, nodes = scattered(2, 300)
+    km, paths = metric.block(nodes, nodes), metric.paths(nodes, nodes[::-1])
+    monkeypatch.setattr(contraction, "ARCS_PER_ARC", 0)
+    monkeypatch.setattr(hub_labels, "HUBS_PER_STOP", 0)
+    monkeypatch.setattr(unpacking, "ARCS_PER_PATH", 0)
+    monkeypatch.setattr(router, "PAIRS_AT_ONCE", 1000)
+    router.street_graph.cache_clear()
+    metric = scattered(2, 300)[0]
+    assert (metric.block(nodes, nodes) == km).all()
+    assert all(map(np.array_equal, metric.paths(nodes, nodes[::-1]), paths))
+
+
 @pytest.fixture
-def searches(monkeypatch):
-    """The shape of every table that was really computed."""
-    shapes, table = [], StopGraph.table
-    monkeypatch.setattr(StopGraph, "table", lambda g, a, b: shapes.append((len(a), len(b))) or table(g, a, b))
-    return shapes
-
-
-def test_legs_from_and_to_one_depot_take_a_search_each(searches):
-    metric, _, nodes = scattered(0)
-    others = nodes[3:-1]
-    depot = np.full_like(others, 39)
-    origins, targets = np.r_[depot, others, 4], np.r_[others, depot, 5]
-    km = metric.legs(origins, targets)
-    assert searches == [(1, 36), (36, 1)]
-    assert (km == metric.block(nodes, nodes)[origins, targets]).all()
+def contractions(monkeypatch):
+    """One entry for each graph that is really contracted. Even a small town's is stored."""
+    router.warm_up()
+    sizes = []
+    monkeypatch.setattr(hierarchy, "SMALLEST_FILE_ARCS", 0)
+    monkeypatch.setattr(hierarchy, "contract", lambda *graph: sizes.append(graph[0]) or contraction.contract(*graph))
+    return sizes
 
 
 def after_restart(changes=None):
-    matrix_cache.forget_matrices()
+    router.street_graph.cache_clear()
     street_metrics.cache_clear()
     problem = build_problem(default_scenario().with_changes({"customers.count": 110} | (changes or {})))
-    return problem.bike_metric.block(np.arange(problem.node_count), np.arange(problem.node_count))
+    return problem.metric(problem.bike).block(np.arange(problem.node_count), np.arange(problem.node_count))
 
 
-def test_a_price_or_a_restart_recomputes_nothing_but_other_points_do(streets, searches):
+def test_a_network_is_contracted_once_for_each_kind_of_path(streets, contractions):
     assert (after_restart() == after_restart({"bike.cost_per_km": 9, "sites.kinds": "mobile"})).all()
-    assert len(searches) == 1
     after_restart({"customers.seed": 2})
-    assert len(searches) == 2
+    assert len(contractions) == 1
+    after_restart({"bike.road_speeds": True})
+    after_restart({"bike.road_speeds": True, "bike.congestion": 2})
+    assert len(contractions) == 2
 
 
-@pytest.mark.parametrize("damage", [lambda data: data[:-9], lambda data: data[:99] + b"\xff" + data[100:]])
-def test_a_damaged_cache_heals(streets, home, searches, damage):
+@pytest.mark.parametrize("damage", [lambda d: d[:-9], lambda d: d[:99] + b"\x7f" + d[100:], lambda d: bytes(4)])
+def test_a_damaged_cache_heals(streets, home, contractions, damage):
     km = after_restart()
     (file,) = (home / "distances").iterdir()
     file.write_bytes(damage(file.read_bytes()))
     assert (after_restart() == km).all() and (after_restart() == km).all()
-    assert len(searches) == 2
+    assert len(contractions) == 2
 
 
-def test_a_folder_that_cannot_be_written_costs_only_time(streets, home, searches):
+def test_a_folder_that_cannot_be_written_costs_only_time(streets, home, contractions):
     (home / "distances").write_text("a file in the way, since root may write to any folder")
-    assert (after_restart() == after_restart()).all() and len(searches) == 2
+    assert (after_restart() == after_restart()).all() and len(contractions) == 2
 
 
-def test_the_disk_cache_is_bounded(streets, home, monkeypatch):
-    monkeypatch.setenv("MICROHUB_MAX_CACHE_MB", "0.2")
-    for seed in range(4):
-        after_restart({"customers.seed": seed})
-    assert 0 < sum(file.stat().st_size for file in (home / "distances").iterdir()) <= 200_000
-
-
-def test_a_large_problem_computes_only_the_block_asked_for(searches, monkeypatch):
-    monkeypatch.setattr("core.city.streets.routing.street_metric.WHOLE_MATRIX_LIMIT", 30)
-    metric, _, nodes = scattered(0)
-    metric.block(nodes[10:], nodes[10:])
-    assert searches == [(30, 30)]
+def test_the_disk_cache_is_bounded(streets, home, contractions, monkeypatch):
+    after_restart()
+    (first,) = (home / "distances").iterdir()
+    monkeypatch.setenv("MICROHUB_MAX_CACHE_MB", str(1.8 * first.stat().st_size / 1e6))
+    after_restart({"bike.road_speeds": True})
+    assert len(contractions) == 2 and len(list((home / "distances").iterdir())) == 1

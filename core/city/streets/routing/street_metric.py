@@ -1,116 +1,122 @@
-"""Distances along streets: from a point to its stop, through the network, and from a stop to a point."""
+"""Distances and durations along streets: from a point to its stop, through the network, and from a stop to a point."""
 
-import hashlib
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from cachetools import LRUCache, cached
 
-from core.city.streets.network import UNITS_PER_METRE, Integers, Network
-from core.city.streets.routing.matrix_cache import cached_matrix, remembered
+from core.city.streets.network import UNITS_PER_METRE, Integers, Network, Stops
+from core.city.streets.routing import costs
 from core.city.streets.street_data import Streets
-from core.model.metric import Floats, Metric, Nodes
+from core.model.metric import FastestPaths, Floats, Metric, Nodes
 
 if TYPE_CHECKING:
-    from core.city.streets.routing.stop_graph import StopGraph
+    from core.city.streets.routing.router import Router
 
-UNITS_PER_KM = 1000 * UNITS_PER_METRE
-WHOLE_MATRIX_LIMIT = 3_600
-"""The most addresses for which a request for most of the matrix computes all of it, to serve every later request."""
+
+@dataclass(frozen=True, eq=False)
+class _Doors:
+    """A problem's addresses on one network."""
+
+    network: Network
+    points: Floats
+    address: Integers
+    """By node: the index into `points` and `stops`."""
+    stops: Stops
 
 
 class StreetMetric(Metric):
-    """Safe to share between threads. Nodes at one address share a row and a column of every computation."""
+    """The km of shortest or of fastest paths. The first request prepares for all others; threads may share it."""
 
-    def __init__(self, network: Network, network_key: str, points: Floats) -> None:
-        self._network, self._network_key = network, network_key
-        self._points, address = np.unique(points, axis=0, return_inverse=True)
-        self._address = address.ravel()
-        self._stops = network.snap(self._points)
-        self._whole_key = self._key(self._points, self._points)
+    def __init__(self, doors: _Doors, *, fastest: bool = False) -> None:
+        self._doors, self._takes_fastest = doors, fastest
         self._lock = threading.Lock()
-        self._known_legs: LRUCache[int, Any] = LRUCache(4 * len(points) + 1000)
-        self._known_polylines: LRUCache[int, Any] = LRUCache(2 * len(points) + 1000)
+        self._prepared: Router | None = None
+        self._known_polylines: LRUCache[int, Floats] = LRUCache(2 * len(doors.address) + 1000)
+
+    @classmethod
+    def between(cls, network: Network, points: Floats) -> "StreetMetric":
+        """For nodes at these (lon, lat)."""
+        distinct, address = np.unique(points, axis=0, return_inverse=True)
+        return cls(_Doors(network, distinct, address.ravel(), network.snap(distinct)))
 
     @property
     def access_metres(self) -> Floats:
         """How far each node is from where the vehicle stops for it."""
-        return self._stops.access[self._address] / UNITS_PER_METRE
-
-    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
-        start, end = np.broadcast_arrays(self._address[origins], self._address[targets])
-        if (whole := remembered(self._whole_key)) is not None:
-            return self._with_access(whole[start, end], start, end)
-        lengths = self._recall(self._known_legs, start.ravel(), end.ravel(), self._graph.distances)
-        return self._with_access(np.reshape(lengths, start.shape), start, end)
-
-    def block(self, origins: Nodes, targets: Nodes) -> Floats:
-        start, end = self._address[origins], self._address[targets]
-        (rows, row), (columns, column) = np.unique(start, return_inverse=True), np.unique(end, return_inverse=True)
-        count = len(self._points)
-        if (table := remembered(self._whole_key)) is not None:
-            row, column = start, end
-        elif count <= min(WHOLE_MATRIX_LIMIT, 2 * len(rows), 2 * len(columns)):
-            table, row, column = self._table(np.arange(count), np.arange(count)), start, end
-        else:
-            table = self._table(rows, columns)
-        return self._with_access(table[np.ix_(row, column)], start[:, None], end[None, :])
-
-    def paths(self, origins: Nodes, targets: Nodes) -> list[Floats]:
-        return self._recall(self._known_polylines, self._address[origins], self._address[targets], self._polylines)
+        return self._doors.stops.access[self._doors.address] / UNITS_PER_METRE
 
     @cached_property
-    def _graph(self) -> "StopGraph":
-        from core.city.streets.routing.stop_graph import (
-            StopGraph,  # numba is slow to import, and a preview needs no routes
-        )
+    def fastest(self) -> FastestPaths | None:
+        """Between the same nodes. None if the network has no speeds."""
+        if (speeds := self._doors.network.speed_kmh) is None:
+            return None
+        km = StreetMetric(self._doors, fastest=True)
+        return FastestPaths(km, _StreetMinutes(km), least_pace=60 / float(speeds.max()))
 
-        return StopGraph(self._network, self._stops)
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        return costs.to_km(self.leg_costs(origins, targets))
 
-    def _key(self, origins: Floats, targets: Floats) -> str:
-        digest = hashlib.sha256(f"{self._network_key} {len(origins)}".encode() + origins.tobytes() + targets.tobytes())
-        return digest.hexdigest()[:32]
+    def block(self, origins: Nodes, targets: Nodes) -> Floats:
+        return costs.to_km(self.block_costs(origins, targets))
 
-    def _table(self, rows: Integers, columns: Integers) -> np.ndarray:
-        key = self._key(self._points[rows], self._points[columns])
-        return cached_matrix(key, (len(rows), len(columns)), lambda: self._graph.table(rows, columns))
+    def leg_costs(self, origins: Nodes, targets: Nodes) -> Integers:
+        start, end = np.broadcast_arrays(self._doors.address[origins], self._doors.address[targets])
+        return self._router.costs(start.flatten(), end.flatten()).reshape(start.shape)
 
-    def _with_access(self, between_stops: np.ndarray, start: Integers, end: Integers) -> Floats:
-        km = np.array(between_stops, np.float64)
-        km += self._stops.access[start]
-        km += self._stops.access[end]
-        km *= start != end
-        km /= UNITS_PER_KM
-        return km
+    def block_costs(self, origins: Nodes, targets: Nodes) -> Integers:
+        return self._router.table(self._doors.address[origins], self._doors.address[targets])
 
-    def _polylines(self, start: Integers, end: Integers) -> Iterable[Floats]:
-        for first, polyline, last in zip(start, self._graph.polylines(start, end), end, strict=True):
-            line = np.vstack([self._points[first], polyline[: len(polyline) * (first != last)], self._points[last]])
-            moves = np.any(line[1:] != line[:-1], axis=1)
-            line = line[np.concatenate([[True], moves])] if moves.any() else line[:2]
-            line.flags.writeable = False
-            yield line
-
-    def _recall(
-        self, known: LRUCache[int, Any], start: Integers, end: Integers, find: Callable[[Integers, Integers], Iterable]
-    ) -> list[Any]:
-        """Successive plans of one search share most of their legs, so only the new ones are searched for."""
-        pairs = (start * len(self._points) + end).tolist()
+    def paths(self, origins: Nodes, targets: Nodes) -> list[Floats]:
+        """Successive plans of one search share most of their legs, so only the new ones are traced."""
+        address, count, known = self._doors.address, len(self._doors.points), self._known_polylines
+        pairs = (address[origins] * count + address[targets]).tolist()
         with self._lock:
             found = {pair: known[pair] for pair in pairs if pair in known}
         if missing := list(set(pairs) - found.keys()):
-            fresh = dict(zip(missing, find(*np.divmod(missing, len(self._points))), strict=True))
+            fresh = dict(zip(missing, self._polylines(*np.divmod(missing, count)), strict=True))
             found |= fresh
             with self._lock:
                 known.update(fresh)
         return [found[pair] for pair in pairs]
 
+    @property
+    def _router(self) -> "Router":
+        with self._lock:
+            if self._prepared is None:
+                # numba is slow to import, and a preview needs no routes.
+                from core.city.streets.routing.router import Router, street_graph
+
+                self._prepared = Router(street_graph(self._doors.network, self._takes_fastest), self._doors.stops)
+            return self._prepared
+
+    def _polylines(self, start: Integers, end: Integers) -> Iterator[Floats]:
+        points = self._doors.points
+        for first, polyline, last in zip(start, self._router.polylines(start, end), end, strict=True):
+            line = np.vstack([points[first], polyline[: len(polyline) * (first != last)], points[last]])
+            moves = np.any(line[1:] != line[:-1], axis=1)
+            line = line[np.concatenate([[True], moves])] if moves.any() else line[:2]
+            line.flags.writeable = False
+            yield line
+
+
+@dataclass(frozen=True, eq=False)
+class _StreetMinutes(Metric):
+    """At free flow, along the paths of `km`."""
+
+    km: StreetMetric
+
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        return costs.to_minutes(self.km.leg_costs(origins, targets))
+
+    def block(self, origins: Nodes, targets: Nodes) -> Floats:
+        return costs.to_minutes(self.km.block_costs(origins, targets))
+
 
 @cached(LRUCache(6), key=lambda streets, points: (streets.key, points.tobytes()), lock=threading.Lock())
 def street_metrics(streets: Streets, points: Floats) -> tuple[StreetMetric, StreetMetric]:
     """The truck's and the bike's, for nodes at these (lon, lat). Scenarios with the same points share them."""
-    truck = StreetMetric(streets.truck, f"{streets.key} truck", points)
-    return truck, StreetMetric(streets.bike, f"{streets.key} bike", points)
+    return StreetMetric.between(streets.truck, points), StreetMetric.between(streets.bike, points)
