@@ -69,7 +69,7 @@ class Solution:
         return plan_map(self.problem, self.evaluation)
 
     def save(self, folder: str | Path, *, german: bool = False, report: bool = False) -> None:
-        """Write plan.json, the four CSV files, the workbook and the GeoJSON, and if asked report.html."""
+        """Write plan.json, the CSV files, the workbook and the GeoJSON, and if asked report.html."""
         write_files(Path(folder), plan_files(self.problem, self.plan, german=german), self.inputs)
         if report:
             from core.figures.reports.plan_report import plan_report

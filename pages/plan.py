@@ -4,6 +4,7 @@ import streamlit as st
 
 from core.runs.run import Run
 from pages.widgets.plan import plan_tables, trucks_only
+from pages.widgets.plan.districts import districts_view
 from pages.widgets.plan.downloads import downloads, report_button
 from pages.widgets.plan.focus import focused_map, timeline_view
 from pages.widgets.plan.key_figures import breakdown, headline
@@ -44,10 +45,13 @@ def details(run: Run, focus: str | None) -> None:
         "Figures": lambda: breakdown(run.scenario, run.result.evaluation),
         "Timeline": lambda: timeline_view(run, focus),
         "Tables": lambda: plan_tables.tables(run, focus),
+        "Districts": lambda: districts_view(run),
         "Trucks only": lambda: trucks_only.comparison(run),
         "Search": lambda: search_view(run),
         "Check my own plan": check_own_plan,
     }
+    if not run.scenario.geographic:
+        del views["Districts"]
     if not trucks_only.applies(run):
         del views["Trucks only"]
     for tab, view in zip(st.tabs(list(views), key="plan_tab", on_change="rerun"), views.values(), strict=True):

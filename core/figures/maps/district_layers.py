@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import shapely
 
-from core.city.districts.outlines import Districts
+from core.city.districts.outlines import District, Districts
 from core.figures import style
 from core.figures.maps.map_spec import Bounds, Item, Layer
-from core.io.plan.polylines import DECIMALS
+from core.io.plan.polylines import DECIMALS, Polyline
 from core.model.problem import Problem
 from core.runs.recorded import districts_of
 
@@ -32,6 +32,12 @@ def district_layers(problem: Problem, bounds: Bounds) -> tuple[list[Layer], list
     return layers, [districts.credit.rstrip(".") + "."] if districts.credit else []
 
 
+def district_rings(district: District) -> list[list[Polyline]]:
+    """The rings of each of its polygons."""
+    polygons = shapely.get_parts(district.outline.simplify(OUTLINE_TOLERANCE))
+    return [[shapely.get_coordinates(r).round(DECIMALS).tolist() for r in shapely.get_rings(p)] for p in polygons]
+
+
 @lru_cache(maxsize=4)
 def _items(districts: Districts, banned: tuple[str, ...]) -> tuple[list[Item], list[Item]]:
     """The truck-free districts' polygons, and the others'."""
@@ -44,7 +50,6 @@ def _items(districts: Districts, banned: tuple[str, ...]) -> tuple[list[Item], l
             "Truck-free" if district.name in banned else "",
             "Schematic outline" if districts.schematic else "",
         ]
-        for polygon in shapely.get_parts(district.outline.simplify(OUTLINE_TOLERANCE)):
-            rings = [shapely.get_coordinates(ring).round(DECIMALS).tolist() for ring in shapely.get_rings(polygon)]
+        for rings in district_rings(district):
             (free if district.name in banned else others).append(Item(rings, "\n".join(filter(None, lines))))
     return free, others

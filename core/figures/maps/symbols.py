@@ -16,7 +16,7 @@ MARKS: dict[Symbol, str] = {
 }
 _LEGEND_ONLY: dict[Symbol, str] = {
     "line": '<rect y="25" width="64" height="14" rx="7"/>',
-    "area": '<rect x="4" y="10" width="56" height="44" fill-opacity=".3" stroke-width="4" stroke="currentColor"/>',
+    "area": '<rect x="4" y="10" width="56" height="44" stroke-width="4" stroke="currentColor"/>',
 }
 
 
@@ -45,8 +45,9 @@ def swatch(layer: Layer) -> str:
     fill = "url(#stripes)" if layer.multicoloured else layer.colour
     scale = 0.55 if layer.symbol == "circle" else 1
     opacity = layer.opacity if layer.symbol in MARKS else 1
+    tint = max(layer.opacity, 0.3) if layer.symbol == "area" else 1
     return _svg_url(
         f'<linearGradient id="stripes">{stripes}</linearGradient>'
-        f'<g fill="{fill}" color="{layer.colour}" opacity="{opacity}" '
+        f'<g fill="{fill}" fill-opacity="{tint}" color="{layer.colour}" opacity="{opacity}" '
         f'transform="translate(32 32) scale({scale}) translate(-32 -32)">{(MARKS | _LEGEND_ONLY)[layer.symbol]}</g>'
     )

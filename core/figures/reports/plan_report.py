@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from core.city.traffic import city_traffic
 from core.figures import summary
 from core.figures.charts.plan_charts import cost_split, utilisation_spread
 from core.figures.charts.timeline import timeline, timeline_pages
 from core.figures.fleet_summary import type_cost_table, type_table
 from core.figures.reports import report_parts as parts
+from core.figures.reports.traffic_section import traffic_parts
+from core.figures.traffic_summary import traffic_note
 from core.figures.trucks_only import plans_table, why_trucks_win
 from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, kpis
 from core.model.problem import Problem
+from core.runs.recorded import districts_of
 from core.util.text import amount
 
 MOST_TIMELINES = 6
@@ -50,6 +54,7 @@ def plan_report(
         _types(problem, evaluation) if problem.scenario.vehicles and evaluation.tours else "",
         _alternatives(problem, {"This plan": evaluation, **alternatives}) if alternatives else "",
         _sites(problem, evaluation) if evaluation.open_sites else "",
+        _districts(problem, evaluation) if units and evaluation.tours else "",
         _timelines(problem, evaluation) if evaluation.tours else "",
         parts.section("Assumptions", parts.assumptions(problem)),
         parts.section("Lower bound", parts.paragraph(detail)) if detail else "",
@@ -83,6 +88,11 @@ def _sites(problem: Problem, evaluation: Evaluation) -> str:
         for site, load, *counts in evaluation.open_sites
     ]
     return parts.section("Open sites", _long_table(header, rows))
+
+
+def _districts(problem: Problem, evaluation: Evaluation) -> str:
+    traffic = city_traffic(problem, evaluation, districts_of(problem))
+    return parts.section("Trucks by district", parts.paragraph(traffic_note(problem, traffic)), *traffic_parts(traffic))
 
 
 def _timelines(problem: Problem, evaluation: Evaluation) -> str:

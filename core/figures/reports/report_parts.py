@@ -8,6 +8,7 @@ from plotly.offline import get_plotlyjs
 
 from core.figures.maps.flat_map import flat_map
 from core.figures.maps.legend import LEGEND_STYLE, legend
+from core.figures.maps.map_spec import MapSpec
 from core.figures.maps.plan_layers import plan_map_spec
 from core.figures.reports.assumptions import ASSUMED, assumption_tables
 from core.figures.style import PLOTLY_CONFIG
@@ -103,7 +104,10 @@ def map_part(
     height: int = 640,
     types: Sequence[str] = (),
 ) -> Markup:
-    spec = plan_map_spec(problem, evaluation, baseline=baseline, types=types)
+    return drawn_map(plan_map_spec(problem, evaluation, baseline=baseline, types=types), height)
+
+
+def drawn_map(spec: MapSpec, height: int) -> Markup:
     return chart(flat_map(spec, height)) + Markup(legend(spec))
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from core.city.districts.outlines import Districts
+from core.city.streets.street_data import current_districts
 from core.files.archive import zip_bytes
 from core.io.plan import plan_sheets
 from core.io.tables.sheets import Sheet, csv_bytes, xlsx_bytes
@@ -24,6 +26,7 @@ EXPORTS = {
     "site_loads.csv": Export("Site loads", "text/csv"),
     "routes.csv": Export("Routes", "text/csv"),
     "stops.csv": Export("Stops", "text/csv"),
+    "districts.csv": Export("Trucks by district", "text/csv"),
     "plan.json": Export("Plan", "application/json"),
     "plan.xlsx": Export("Excel workbook", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     "plan.geojson": Export("GeoJSON", "application/geo+json"),
@@ -38,19 +41,29 @@ _SHEETS = {
 }
 
 
-def export(name: str, problem: Problem, plan: Plan, *, german: bool = False) -> bytes:
+def export(
+    name: str, problem: Problem, plan: Plan, *, german: bool = False, districts: Districts | None = None
+) -> bytes:
     """One of `EXPORTS`. `german` gives CSV with semicolons and decimal commas."""
     if name == "plan.zip":
-        return zip_bytes(plan_files(problem, plan, german=german))
-    return plan_files(problem, plan, [name], german=german)[name]
+        return zip_bytes(plan_files(problem, plan, german=german, districts=districts))
+    return plan_files(problem, plan, [name], german=german, districts=districts)[name]
 
 
 def plan_files(
-    problem: Problem, plan: Plan, names: Iterable[str] = PLAN_FILES, *, german: bool = False
+    problem: Problem,
+    plan: Plan,
+    names: Iterable[str] = PLAN_FILES,
+    *,
+    german: bool = False,
+    districts: Districts | None = None,
 ) -> dict[str, bytes]:
-    """The files state what the plan costs now, whatever it stated when it was read."""
+    """The files state what the plan costs now, whatever it stated when it was read.
+
+    `districts` stand in for those that are loaded.
+    """
     evaluation = evaluate(problem, replace(plan, cost=None))
-    return {name: _file(name, problem, plan, evaluation, german) for name in names}
+    return {name: _file(name, problem, plan, evaluation, german, districts) for name in names}
 
 
 def _with_types(problem: Problem, plan: Plan) -> Plan:
@@ -65,7 +78,11 @@ def _with_types(problem: Problem, plan: Plan) -> Plan:
     )
 
 
-def _file(name: str, problem: Problem, plan: Plan, evaluation: Evaluation, german: bool) -> bytes:
+def _file(
+    name: str, problem: Problem, plan: Plan, evaluation: Evaluation, german: bool, districts: Districts | None
+) -> bytes:
+    if name == "districts.csv":
+        return csv_bytes(*plan_sheets.districts(problem, evaluation, districts or current_districts()), german)
     if name == "plan.json":
         stated = replace(_with_types(problem, plan), cost=round(evaluation.cost, 4))
         document = stated.to_dict() | {"distances": problem.distance_source}

@@ -1,4 +1,4 @@
-"""The four tables of a plan. Each names the distances that its figures rest on.
+"""The tables of a plan. Each names the distances that its figures rest on.
 
 Users' spreadsheets find columns and rows by position, so new ones go after those that were released.
 """
@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from core.city.districts.outlines import Districts
+from core.city.traffic import Traffic, city_traffic, district_label
 from core.io.tables.sheets import Sheet, Time, extra_cells, extra_columns
 from core.model.evaluation import Evaluation, Tour, Visit
 from core.model.kpis import KPI_SPECS, TYPE_SPECS, KpiSpec, by_type, kpis
@@ -119,6 +121,19 @@ def stops(problem: Problem, evaluation: Evaluation) -> Sheet:
         cells["distances"] = problem.distance_source
         rows.append([*map(cells.get, columns), *extra_cells(place, extras)])
     return Sheet((*columns, *extras.values()), rows)
+
+
+def districts(problem: Problem, evaluation: Evaluation, outlines: Districts) -> Sheet:
+    traffic = city_traffic(problem, evaluation, outlines)
+    rows = [
+        [district_label(name), *traffic_cells(row).values(), problem.distance_source]
+        for name, row in traffic.rows.items()
+    ]
+    return Sheet(("district", *traffic_cells(Traffic()), "distances"), rows)
+
+
+def traffic_cells(row: Traffic) -> dict[str, Any]:
+    return {name: value and round(value, 3) for name, value in vars(row).items()}
 
 
 def place_at(problem: Problem, node: int) -> Customer | Site | None:

@@ -8,9 +8,10 @@ from core.figures.reports.compare_report import comparison_report
 from core.figures.reports.study_files import tidy_csv
 from core.hosting.comparison_links import comparison_link
 from core.studies.comparisons.comparison import Comparison
+from core.studies.comparisons.districts import compared_traffic, district_rows
 from core.studies.comparisons.group import Member
 from core.studies.comparisons.seed_table import ONE_SEED, SEEDS_KEY, seed_table
-from core.studies.comparisons.tables import SEPARATOR, input_table, kpi_table, tidy_rows, type_table
+from core.studies.comparisons.tables import input_table, kpi_table, tidy_rows, type_table
 from core.studies.comparisons.wording import caveats, overtaken_text, sentence, sites_text
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
@@ -18,7 +19,8 @@ from pages.widgets.shared.frame.share import copy_link
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.seed_check import seed_button
-from pages.widgets.shared.study_parts import show_charts, show_table
+from pages.widgets.shared.study_parts import show_charts, show_table, value_and_change
+from pages.widgets.shared.traffic_view import show_traffic
 
 
 def show_comparison(comparison: Comparison) -> None:
@@ -36,11 +38,13 @@ def show_comparison(comparison: Comparison) -> None:
     show_charts(comparison_charts(comparison))
     st.subheader("Sites and tours", anchor=False)
     _maps(comparison)
+    if comparison.units:
+        _districts(comparison)
     st.subheader("Key figures", anchor=False)
-    show_table(*kpi_table(comparison), cell=_value_and_change)
+    show_table(*kpi_table(comparison), cell=value_and_change)
     if comparison.by_type[comparison.baseline]:
         with st.expander("By vehicle type"):
-            show_table(*type_table(comparison), cell=_value_and_change)
+            show_table(*type_table(comparison), cell=value_and_change)
 
 
 def _cards(comparison: Comparison) -> None:
@@ -105,11 +109,7 @@ def _downloads(comparison: Comparison) -> None:
 @st.fragment
 @guard()
 def _maps(comparison: Comparison) -> None:
-    labels, others = comparison.labels, comparison.others
-    shown = others[0]
-    if len(others) > 1:
-        names = {index: markdown_text(labels[index]) for index in others}
-        shown = st.pills("Beside the baseline", others, default=shown, format_func=names.__getitem__, required=True)
+    labels, shown = comparison.labels, _other_run(comparison, "Beside the baseline")
     baseline = comparison.runs[comparison.baseline].result.evaluation
     for column, index in zip(st.columns(2), (comparison.baseline, shown), strict=True):
         run = comparison.runs[index]
@@ -121,6 +121,31 @@ def _maps(comparison: Comparison) -> None:
             st.caption(markdown_text(sites_text(comparison, index)))
 
 
-def _value_and_change(text: str) -> str:
-    value, _, change = text.partition(SEPARATOR)
-    return f"{markdown_text(value)} &nbsp;:gray[{markdown_text(change)}]" if change else markdown_text(value)
+@st.fragment
+@guard()
+def _districts(comparison: Comparison) -> None:
+    folded = st.expander("What the city gains: trucks by district", key="compare_districts", on_change="rerun")
+    if not folded.open:
+        return
+    with folded:
+        plans, shown = compared_traffic(comparison), _other_run(comparison, "Against the baseline")
+        labels = (markdown_text(comparison.labels[index]) for index in (shown, comparison.baseline))
+        st.markdown("**{}**, with the change from **{}**".format(*labels))
+        show_traffic(comparison.runs[shown].problem, plans[shown], plans[comparison.baseline], "compare districts")
+        german = st.session_state.get("german_csv", False)
+        st.download_button(
+            "Districts as CSV",
+            lambda: tidy_csv(district_rows(comparison), german),
+            "comparison-districts.csv",
+            "text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def _other_run(comparison: Comparison, label: str) -> int:
+    names = {index: markdown_text(comparison.labels[index]) for index in comparison.others}
+    first = comparison.others[0]
+    if len(names) == 1:
+        return first
+    return st.pills(label, list(names), default=first, format_func=names.__getitem__, required=True)

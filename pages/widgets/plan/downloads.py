@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from core.io.plan.exports import EXPORTS, export
+from core.runs.recorded import districts_of
 from core.runs.run import Run
 from pages.widgets.plan import trucks_only
 
@@ -23,7 +24,9 @@ def downloads(run: Run) -> "st.delta_generator.DeltaGenerator":
         german = st.toggle(
             "CSV for German Excel", key="german_csv", persist_state="session", help="Semicolons and decimal commas."
         )
-    file = partial(export, problem=run.problem, plan=run.result.plan, german=german)
+    file = partial(
+        export, problem=run.problem, plan=run.result.plan, german=german, districts=districts_of(run.problem)
+    )
     with buttons:
         _button(
             "All files (zip)", ZIP, partial(file, ZIP), EXPORTS[ZIP].mime, "download", type="primary", width="stretch"

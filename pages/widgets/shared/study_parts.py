@@ -7,6 +7,7 @@ import streamlit as st
 from core.config.environment import settings
 from core.figures.charts.compare_charts import Chart, chart_rows
 from core.hosting.jobs import Job
+from core.studies.comparisons.tables import SEPARATOR
 from core.studies.sweeps.executors import local_cores
 from core.util.text import markdown_text
 from pages.widgets.shared.chart import show_chart
@@ -45,3 +46,9 @@ def show_table(
     # Streamlit needs distinct headers, which users' names are not; trailing spaces do not show.
     columns = [markdown_text(name) + " " * number for number, name in enumerate(header)]
     st.table([dict(zip(columns, map(cell, row), strict=True)) for row in rows], border="horizontal", hide_index=True)
+
+
+def value_and_change(text: str) -> str:
+    """A cell for `show_table`, with the change in grey."""
+    value, _, change = text.partition(SEPARATOR)
+    return f"{markdown_text(value)} &nbsp;:gray[{markdown_text(change)}]" if change else markdown_text(value)

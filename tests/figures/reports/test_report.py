@@ -30,7 +30,8 @@ def test_the_report_opens_from_disk_and_asks_for_nothing(browser, tmp_path):
     assert kpis(found).text("cost") in page.locator(".cards").inner_text()
     assert page.locator(".js-plotly-plot").first.locator(".point").count() == 11  # customers, sites in view, the depot
     assert page.locator("h2").all_inner_texts() == [
-        "Map", "Key figures", "Beside trucks only", "Open sites", "Each vehicle's day", "Assumptions",
+        "Map", "Key figures", "Beside trucks only", "Open sites", "Trucks by district", "Each vehicle's day",
+        "Assumptions",
     ]  # fmt: skip
     assert trouble == []
 
