@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from core.city.addresses.matches import is_interpolated
 from core.city.days import day_notes, has_days, on_day
 from core.city.demand.depots import with_depots_in_reach
 from core.city.demand.generator import generate_customers, generate_sites, generate_sites_among
@@ -12,7 +13,8 @@ from core.city.demand.locality import DISTANT_KM, km_to_nearest, mostly_outside,
 from core.city.demand.table_checks import check_tables
 from core.city.demand.what_ifs import changed_customers, changed_sites, overruled_sites
 from core.city.districts.outlines import Districts, schematic_districts
-from core.city.names import folded, unknown_names
+from core.city.names import folded, some_of, unknown_names
+from core.city.streets.routing.fastest import with_fastest_paths
 from core.city.streets.routing.on_streets import on_streets
 from core.city.streets.street_data import REBUILD, Streets, current_streets, load_streets
 from core.model.errors import InputError
@@ -32,7 +34,7 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
         problem = build_problem(on_day(with_common_sites(scenario, streets)), streets)
         return replace(problem, notes=(*day_notes(scenario), *problem.notes))
     if not scenario.geographic:
-        return _plane_problem(scenario)
+        return with_fastest_paths(_plane_problem(scenario))
     city, notes = _open_streets(scenario, streets)
     districts = _districts(city)
     listed, sites = tables(scenario, city)
@@ -40,17 +42,17 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
     _check_bans(scenario, customers, districts.names)
     notes += _table_notes(scenario, listed, districts) + overruled_sites(sites, scenario.sites)
     sites = changed_sites(sites, scenario.sites)
-    notes += _distant_sites(sites, customers)
+    notes += _distant_sites(sites, customers) + _interpolated("Customers", customers) + _interpolated("Sites", sites)
     scenario, depot_notes = with_depots_in_reach(named_for_its_place(scenario, city), customers, city)
 
     lon, lat = points([*scenario.all_depots, *sites, *customers]).T
     straight = GreatCircleMetric(lat, lon, scenario.distances.detour)
     problem = Problem(scenario, sites, customers, straight, straight, notes=(*notes, *depot_notes))
     if city is None:
-        return problem
+        return with_fastest_paths(problem)
     if scenario.customers.rows is None or scenario.sites.rows is None or any(not c.district for c in listed):
         problem = replace(problem, distance_key=city.key)  # even straight lines now depend on the street file
-    return problem if scenario.distances.source == "straight" else on_streets(problem, city)
+    return with_fastest_paths(problem if scenario.distances.source == "straight" else on_streets(problem, city))
 
 
 def tables(scenario: Scenario, streets: StreetChoice = "loaded") -> tuple[tuple[Customer, ...], tuple[Site, ...]]:
@@ -154,6 +156,11 @@ def _escaping_the_ban(scenario: Scenario, customers: tuple[Customer, ...], distr
     unknown = [customer for customer in customers if banned and folded(customer.district) not in known]
     located = districts.locate(points(unknown)) if unknown else ()
     return [c for c, index in zip(unknown, located, strict=True) if index >= 0 and districts.names[index] in banned]
+
+
+def _interpolated(table: str, rows: tuple[Customer, ...] | tuple[Site, ...]) -> list[str]:
+    ids = [row.id for row in rows if is_interpolated(row)]
+    return [f"{table} at a house number that was interpolated from its neighbours: {some_of(ids)}."] * bool(ids)
 
 
 def _distant_sites(sites: tuple[Site, ...], customers: tuple[Customer, ...]) -> list[str]:
