@@ -33,6 +33,7 @@ def problem_of(case):
         ("streets-cargo-bike-no", 6.67, 6.52),
         ("streets-narrow-cycle-barrier", 6.67, 6.52),
         ("streets-locked-gate", 6.67, 6.52),
+        ("streets-hgv-destination", 6.67, 0.74),
     ],
 )
 def test_a_closed_short_cut(case, truck_km, bike_km):
@@ -74,6 +75,17 @@ def test_an_island_is_beyond_both_vehicles_even_if_most_customers_live_there(tag
     problem = on(with_far_bank(**tags), (-1, 1), (-3, 2), (0, 1), (-0.4, 1))
     assert list(problem.off_network) == ["C0", "C1"]
     assert on(with_far_bank(**tags), (-1, 1), (-3, 2), (0, 1)).distance_source == "streets"
+
+
+@pytest.mark.parametrize(
+    ("bridge", "barred", "serving"), [({"maxweight": "3.5"}, "truck", "bike"), ({"bicycle": "no"}, "bike", "truck")]
+)
+def test_only_the_vehicle_that_may_cross_the_bridge_serves_the_far_bank(bridge, barred, serving):
+    problem = on(with_far_bank().way((-1, 0), (0, 0), **bridge), (-3, 2), (1, 1))
+    assert (problem.cut_off, problem.off_network) == ({barred: {"C0"}}, {})
+    assert problem.notes[-1].endswith(f"cut off for {barred}s: C0.")
+    tours = evaluate(problem, solve(problem, SolveOptions(iterations=20)).plan).tours
+    assert [tour.vehicle.role for tour in tours if "C0" in (visit.id for visit in tour.visits)] == [serving]
 
 
 def test_a_site_there_is_closed_and_a_depot_is_named():

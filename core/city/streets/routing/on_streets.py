@@ -15,6 +15,7 @@ from core.model.errors import InputError
 from core.model.metric import Floats
 from core.model.places import Site
 from core.model.problem import Problem
+from core.model.settings.fleet import ROLES
 
 NOTED_METRES = 250
 """A point further than this from a street is named."""
@@ -30,7 +31,8 @@ def on_streets(problem: Problem, streets: Streets) -> Problem:
     nearest, furthest = access.min(axis=0), access.max(axis=0)
     cut_off = cut_off_from(streets.truck, streets.bike, np.column_stack([problem.lon, problem.lat]))
     for_either = cut_off[0] | cut_off[1]
-    stranded = _ids(problem, for_either & (cut_off | (access > REACH_METRES)).all(axis=0))
+    for_both = for_either & (cut_off | (access > REACH_METRES)).all(axis=0)
+    stranded = _ids(problem, for_both)
     off_network = {
         customer.id: f"{metres / 1000:,.1f} km from the nearest loaded street"
         for customer, metres in zip(problem.customers, nearest[first:].tolist(), strict=True)
@@ -46,7 +48,12 @@ def on_streets(problem: Problem, streets: Streets) -> Problem:
     at_sites = slice(problem.first_site, first)
     sites, site_notes = _sites_in_reach(problem.sites, furthest[at_sites], for_either[at_sites])
     notes = [*_depot_notes(problem, access[0], cut_off[0]), *site_notes]
-    notes += _customer_notes(problem, off_network, stranded, furthest[first:])
+    notes += _customer_notes(problem, off_network, stranded, (access * ~cut_off).max(axis=0)[first:])
+    barred = {role: ids for role, row in zip(ROLES, cut_off, strict=True) if (ids := _ids(problem, row & ~for_both))}
+    notes += [
+        f"Customers whom no {role} serves, because their street is cut off for {role}s: {some_of(list(ids))}."
+        for role, ids in barred.items()
+    ]
     return replace(
         problem,
         sites=sites,
@@ -55,6 +62,7 @@ def on_streets(problem: Problem, streets: Streets) -> Problem:
         distance_source="streets",
         distance_key=streets.key,
         off_network=off_network | dict.fromkeys(stranded, CUT_OFF),
+        cut_off={role: frozenset(ids) for role, ids in barred.items()},
         notes=(*problem.notes, *notes),
     )
 
