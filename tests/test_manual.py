@@ -21,7 +21,7 @@ def examples(page, language):
 
 
 def test_the_example_scenario_table_and_plan():
-    [toml, _], [table], [plan] = (examples(FORMATS, language) for language in ("toml", "csv", "json"))
+    [toml, *_], [table, *_], [plan] = (examples(FORMATS, language) for language in ("toml", "csv", "json"))
     problem = build_problem(read_upload({"s.toml": toml.encode(), "customers.csv": table.encode()})[0])
     assert [(c.id, c.demand, c.latest) for c in problem.customers] == [("007", 3, 720), ("008", 2.5, 870)]
     assert read_plan(plan.encode(), "plan.json", problem)[0].to_dict() | {"distances": "straight"} == json.loads(plan)

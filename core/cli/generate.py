@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from core.cli.common import DONE, Subparsers, add_set_option
+from core.cli.common import DONE, Subparsers, add_set_option, say_notes
 from core.model.errors import InputError
 
 
@@ -25,10 +25,13 @@ def run(args: argparse.Namespace) -> int:
     from core.city.build import build_problem, tables
     from core.city.streets.street_data import current_districts
     from core.files.user_files import write_files
+    from core.io.scenario.depot_addresses import locate_changes
     from core.io.scenario.scenario_file import parse_overrides
     from core.io.scenario.scenario_out import generated_scenario, scenario_files
 
-    scenario = generated_scenario(args.customers, args.seed, parse_overrides(args.set))
+    notes: list[str] = []
+    scenario = generated_scenario(args.customers, args.seed, locate_changes(parse_overrides(args.set), notes))
+    say_notes(notes)
     customers, sites = tables(scenario)
     scenario = scenario.with_changes({"customers.rows": customers, "sites.rows": sites})
     build_problem(scenario.with_changes({"distances.source": "straight"}))  # Names unknown districts and site ids.

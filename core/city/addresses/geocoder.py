@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from core.city.addresses.areas import Fit
 from core.city.addresses.directory import Directory
 from core.city.addresses.house_numbers import HouseNumbers
 from core.city.addresses.matches import CORRECTED, INTERPOLATED, UNCONFIRMED, Answer, Match
-from core.city.addresses.parsing import Reading, place_words, postcode_key, readings
-from core.city.addresses.spelling import key, words
+from core.city.addresses.parsing import Reading, parts_of, place_words, postcode_key, readings
+from core.city.addresses.spelling import key
 from core.city.addresses.stretches import ONE_PLACE_METRES, House, Spot, Stretch
 
 MOST_CANDIDATES = 5
@@ -26,6 +27,8 @@ class _Area(NamedTuple):
     """The keys of the towns that it may name."""
     other_words: bool
     """It has words that name no known town: another town, or a remark."""
+    other_town: bool
+    """Those follow the postcode. Villages share a postcode, and the names of their streets."""
 
 
 class _Option(NamedTuple):
@@ -44,25 +47,39 @@ class Geocoder:
         self._streets = self._directory.street_names
 
     def find(self, address: str) -> Answer:
-        options = list(self._readings(address))
-        # A reading without a number comes last, or the name of a town or a firm could pass for the street.
-        for numbered in (True, False):
-            for search in (self._streets.exact, self._streets.within_a_slip):
-                for reading in options:
-                    if bool(reading.number) == numbered and (streets := search(key(reading.street))):
-                        return self._in_streets(reading, streets)
-        return self._unknown(options)
+        parts = parts_of(address)
+        by_part = [found for at in range(len(parts)) if (found := list(readings(parts, at)))]
+        doors = [found for found in by_part if not found[0].number_first and place_words(found[0].street)]
+        # What starts with a number is mostly a postcode and a town, so it counts only if no other part is a street.
+        streets = list(map(self._street, doors)) or list(filter(None, map(self._street, by_part)))[:1]
+        if answers := [self._in_streets(*street) for street in streets if street]:
+            if len(answers) == 1 and streets[0]:
+                return answers[0]
+            # Such as `Nowhere 12, Hof 2`, where Hof is a courtyard but also a street.
+            candidates = [match for answer in answers for match in (answer.match, *answer.candidates) if match]
+            return Answer(None, "has more than one part that could be the street", tuple(candidates[:MOST_CANDIDATES]))
+        bare = [Reading(part, "", (*parts[at + 1 :], *parts[:at])) for at, part in enumerate(parts)]
+        if not doors and (street := self._street(bare)):
+            return self._in_streets(*street)
+        return self._unknown([*(found[0] for found in doors or by_part), *bare[:1]])
 
-    def _readings(self, address: str) -> Iterator[Reading]:
-        """Also those of `52062 Aachen Pontstraße 12` and `12 Main Street Leeds`, where no comma sets the town off."""
-        for reading in readings(address):
-            yield reading
-            parts = words(reading.street)
-            for cut in range(1, len(parts)):
-                head, tail = " ".join(parts[:cut]), " ".join(parts[cut:])
-                for street, place in ((tail, head), (head, tail)):
-                    if self._directory.town_names.exact("".join(place_words(place))):
-                        yield Reading(street, reading.number, (place, *reading.rest))
+    def _street(self, options: Sequence[Reading]) -> tuple[Reading, list[str]] | None:
+        """The reading that names a known street, and the streets that it may name."""
+        for search in (self._streets.exact, self._streets.within_a_slip):
+            for reading in chain(options, *map(self._without_town, options)):
+                if streets := search(key(reading.street)):
+                    return reading, streets
+        return None
+
+    def _without_town(self, reading: Reading) -> Iterator[Reading]:
+        """For `52062 Aachen Pontstraße 12` and `12 Main Street Leeds`, where no comma sets the town off."""
+        parts = reading.street.split()
+        for cut in range(1, len(parts)):
+            head, tail = " ".join(parts[:cut]), " ".join(parts[cut:])
+            for street, place in ((tail, head), (head, tail))[: 1 + reading.number_first]:
+                town = "".join(place_words(place))
+                if self._directory.town_names.within_a_slip(town) if town else postcode_key(place):
+                    yield reading._replace(street=street, rest=(place, *reading.rest))
 
     def _in_streets(self, reading: Reading, streets: Sequence[str]) -> Answer:
         area, typed = self._area(reading.rest), key(reading.street)
@@ -70,12 +87,12 @@ class Geocoder:
         options = _likely(everywhere)
         placed = [option for option in options if option.number]
         exact = bool(self._streets.exact(typed))
-        if len(placed) == 1 and not _rivals(placed[0], options) and all(map(self._directory.stretches, streets)):
+        if bare := [self._directory.name(street) for street in streets if not self._directory.stretches(street)]:
+            return self._doubt(f"{'is' if exact else 'could be'} in {bare[0]}, where no numbers are mapped", placed)
+        if len(placed) == 1 and not _rivals(placed[0], options):
             if not (exact and placed[0].spot.interpolated and (twins := self._twins(reading, streets, area))):
                 return Answer(self._match(placed[0], corrected=not exact))
             return self._doubt("has a number that is mapped only in a street of nearly the same name", placed + twins)
-        if not everywhere:
-            return Answer(None, f"is in {self._directory.name(streets[0])}, where no house numbers are mapped")
         if not reading.number:
             return self._doubt("has no house number", options or everywhere)
         if not options:
@@ -95,10 +112,12 @@ class Geocoder:
 
     def _unknown(self, options: Sequence[Reading]) -> Answer:
         found: list[_Option] = []
-        for reading in options[:2]:
-            streets = self._streets.similar(key(reading.street), MOST_CANDIDATES)
-            found = found or self._options(streets, reading.number, self._area(reading.rest))
-        return self._doubt("names no known street", [option for option in found if option.number] or found)
+        for whole in options[:2]:
+            reading = [whole, *self._without_town(whole)][-1]
+            for street in () if found else self._streets.similar(key(reading.street), MOST_CANDIDATES):
+                there = self._options([street], reading.number, self._area(reading.rest))
+                found += sorted(there, key=lambda option: (-option.fit, not option.number))[:1]
+        return self._doubt("names no known street", found)
 
     def _area(self, parts: Sequence[str]) -> _Area:
         postcode = next(filter(None, map(postcode_key, parts)), "")
@@ -108,7 +127,8 @@ class Geocoder:
         runs = ["".join(part[:end]) for part in starts for end in range(min(len(part), _LONGEST_TOWN), 0, -1)]
         found = (towns for search in (names.exact, names.within_a_slip) for run in runs if (towns := search(run)))
         towns = next(found, [])
-        return _Area(postcode, towns, bool(named) and not towns)
+        other_town = not towns and any(postcode_key(part) and place_words(part) for part in parts)
+        return _Area(postcode, towns, bool(named) and not towns, other_town)
 
     def _options(self, streets: Sequence[str], number: str, area: _Area) -> list[_Option]:
         options = []
@@ -128,6 +148,8 @@ class Geocoder:
             fits.append(Fit.NO if fit == Fit.BORDER and directory.towns.stated[house.row] else fit)
         elif area.other_words and Fit.YES not in fits:
             fits.append(Fit.NO if house.town else Fit.UNKNOWN)
+        elif area.other_town:
+            return Fit.UNKNOWN
         if Fit.NO in fits or Fit.BORDER in fits:
             return Fit.NO if Fit.NO in fits else Fit.BORDER
         return max(fits, default=Fit.YES)

@@ -57,7 +57,7 @@ class HouseNumbers:
     def to_arrays(self) -> dict[str, np.ndarray]:
         steps = np.diff(np.round(self.points * _STEPS_PER_DEGREE), axis=0, prepend=0).astype(np.int32)
         texts = np.frombuffer(json.dumps(self.texts).encode(), np.uint8)
-        return {"texts": texts, "points": steps} | {name: getattr(self, name) for name in (*_PARTS, "bare_streets")}
+        return {"texts": texts, "points": steps, **{name: getattr(self, name) for name in (*_PARTS, "bare_streets")}}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:

@@ -1,7 +1,8 @@
 """The parts of an address, as people type it and as mappers tag it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from core.city.addresses.spelling import words
@@ -44,37 +45,45 @@ class Reading(NamedTuple):
     number: str
     rest: tuple[str, ...]
     """The other parts between commas, with the postcode and the town among them."""
+    number_first: bool = False
 
 
-def readings(text: str) -> Iterator[Reading]:
-    """The likeliest first: the street before its number, then after it, then with no number at all."""
+def parts_of(text: str) -> list[str]:
     text = _COUNTRY_PREFIX.sub("", text[:_LONGEST_TEXT].translate(_DASHES))
-    parts = [part for piece in _BREAK.split(text) if (part := " ".join(piece.split()))]
-    numbers = [(at, found) for at, part in enumerate(parts) for found in _NUMBER.finditer(part)]
-    for at, found in numbers:
-        before, after, start = _SAYS_NUMBER.sub("", parts[at][: found.start()]), parts[at][found.end() :], at
-        if not before and at:
-            before, start = parts[at - 1], at - 1
-        rest = (after, *parts[at + 1 :], *parts[:start])
-        if re.search(_LETTER, before):
-            yield Reading(before.strip(), found[0], rest)
-    for at, found in numbers:
-        if not found.start():
-            # In `12 N Main St`, the letter belongs to the street.
-            for number in dict.fromkeys([found[0], found[0].split()[0]]):
-                street, *after = filter(None, [parts[at][len(number) :].strip(), *parts[at + 1 :], " "])
-                yield Reading(street, number, (*after, *parts[:at]))
-    for at, part in enumerate(parts):
-        yield Reading(part, "", (*parts[at + 1 :], *parts[:at]))
+    parts: list[str] = []
+    for part in filter(None, (" ".join(piece.split()) for piece in _BREAK.split(text))):
+        if parts and _NUMBER.fullmatch(part) and len(part) < 8 and not any(map(str.isdigit, parts[-1][-2:])):
+            part = part if _POSTCODE.fullmatch(part) else f"{parts.pop()} {part}"  # Pontstraße, 12
+        parts.append(part)
+    return parts
 
 
+def readings(parts: Sequence[str], at: int) -> Iterator[Reading]:
+    """Of one part as a street with its number, the likeliest first."""
+    part, others = parts[at], (*parts[at + 1 :], *parts[:at])
+    numbers = list(_NUMBER.finditer(part))
+    for found in numbers:
+        street = _SAYS_NUMBER.sub("", part[: found.start()]).strip()
+        if re.search(_LETTER, street) and not re.match(r"\d{5}", found[0]):
+            yield Reading(street, found[0], (part[found.end() :], *others))
+    if numbers and not numbers[0].start():
+        # In `12 N Main St`, the letter belongs to the street.
+        for number in dict.fromkeys([numbers[0][0], numbers[0][0].split()[0]]):
+            if street := part[len(number) :].strip():
+                yield Reading(street, number, others, number_first=True)
+            elif at + 1 < len(parts):
+                yield Reading(parts[at + 1], number, others[1:], number_first=True)
+
+
+@lru_cache(maxsize=8192)
 def number_key(label: str) -> str:
     """Equal for `12 A` and `012a`, and for `12 – 14` and `12 bis 14`."""
     label = re.sub(r"(?<=\d) ?bis ?(?=\d)", "-", label.translate(_DASHES).casefold())
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(label.split())).lstrip("0") or "0"
 
 
-def numbers_in(label: str) -> list[Number]:
+@lru_cache(maxsize=8192)
+def numbers_in(label: str) -> tuple[Number, ...]:
     """The houses that a label stands for, such as 12, 14 and 16 for `12-16`, or 3a and 3b for `3a/b`."""
     found: list[Number] = []
     for joint, digits, suffix in re.findall(
@@ -91,7 +100,7 @@ def numbers_in(label: str) -> list[Number]:
         elif last and len(suffix) == 1:
             first = ord(last.suffix) + 1 if joint == "-" and len(last.suffix) == 1 else ord(suffix)
             found += [Number(last.value, chr(letter)) for letter in range(first, ord(suffix) + 1)]
-    return found
+    return tuple(found)
 
 
 def postcode_key(text: str) -> str:

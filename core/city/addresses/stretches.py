@@ -52,7 +52,7 @@ class Stretch:
         for number in numbers:
             if houses := self._labelled.get(number_key(str(number))) or self._covering.get(number):
                 return _places(houses)
-        return self._interpolate(numbers[0]) if numbers else []
+        return self._interpolate(numbers[0]) if numbers and numbers[0].value else []
 
     def nearest(self, label: str) -> list[House]:
         """The mapped houses next below and above a number."""
@@ -71,7 +71,13 @@ class Stretch:
             if value in self._by_value:  # The next door at the end of a row.
                 spots = _places([house for _, house in self._by_value[value]])
                 return [spot._replace(interpolated=f"beside {value}") for spot in spots]
-        return []
+        below, above = self._around(number.value, self._by_value)
+        opposite = (
+            self._between(number.value, below, above)
+            if (below, above) == (number.value - 1, number.value + 1)
+            else None
+        )
+        return [opposite] if opposite else []
 
     def _between(self, value: int, low: int | None, high: int | None) -> Spot | None:
         if low is None or high is None:

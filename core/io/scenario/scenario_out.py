@@ -1,5 +1,6 @@
 """A scenario as the files that `read_scenario` reads."""
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import tomli_w
 
 from core.city.build import default_scenario
 from core.files.archive import zip_bytes
+from core.io.scenario.depot_addresses import locate_changes
 from core.io.tables.formats.headers import FIELDS, KINDS, Kind
 from core.io.tables.rows.locations import scattered
 from core.io.tables.rows.plausibility import doubt
@@ -21,6 +23,10 @@ CUSTOMERS_PER_LOCATION = 50
 
 def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) -> Scenario:
     """Larger days get more than the default number of locations, so that the sites can hold them."""
+    notes: list[str] = []
+    changes = locate_changes(changes, notes)
+    for note in notes:
+        logging.getLogger("microhub").warning("%s", note)
     scenario = default_scenario().with_changes({"customers.count": customers, "customers.seed": seed})
     locations = max(scenario.sites.count, scenario.customers.count // CUSTOMERS_PER_LOCATION)
     return scenario.with_changes({"sites.count": locations, "sites.seed": seed, **changes})

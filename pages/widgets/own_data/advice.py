@@ -12,6 +12,8 @@ _FOR_THE_PAGE = {
     r"change demand_unit and the capacities": "change “Plan in”",
     r"set demand_unit = \"kg\" and the capacities to match": "choose kg under “Plan in”",
     r"or map them, in a scenario as columns = \{.*?\}": "or choose them as the columns of those fields",
+    r"on the Streets page or with `microhub streets build`": "on the Streets page",
+    r"name a column address, or street": "choose the column of address, or of street",
     r"map it in columns\.": "choose it as that field's column.",
     r"state columns = \{ location = (\".*\") \}": r"choose \1 as the column of location",
     r"name the table's system in crs, with format = 2": f"fill in {_SYSTEM}",

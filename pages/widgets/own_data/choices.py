@@ -9,6 +9,8 @@ from typing import Any
 import streamlit as st
 from streamlit.typing import UploadedFile
 
+from core.city.addresses.matches import Match
+from core.city.streets.street_data import current_streets
 from core.io.tables.formats.headers import Kind
 from core.io.tables.table_file import Table, read_table
 from core.model.scenario import Scenario
@@ -31,6 +33,9 @@ class Choices:
     where: dict[str, list[str]] = field(default_factory=dict)
     crs: str = ""
     fix_swaps: bool = False
+    picks: dict[str, Match | str] = field(default_factory=dict)
+    first_doubt: int = 0
+    """Of the addresses in doubt, the first on show."""
     demand_unit: str = ""
     capacities: dict[str, float | None] = field(default_factory=dict)
     """By vehicle type, in a demand unit that the scenario's does not convert to."""
@@ -69,10 +74,12 @@ class Choices:
             "where": {column: values for column, values in self.where.items() if values},
             "crs": self.crs or None,
             "fix_swaps": self.fix_swaps,
+            "picks": self.picks,
         }
-        if self.table is None or self._question != (scenario, options):
+        streets = (loaded := current_streets()) and loaded.key
+        if self.table is None or self._question != (scenario, streets, options):
             self.table = read_table(self.kind, file.getvalue(), file.name, scenario, uploaded=True, **options)
-            self._question = scenario, deepcopy(options)
+            self._question = scenario, streets, deepcopy(options)
         return self.table
 
 

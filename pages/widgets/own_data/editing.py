@@ -5,6 +5,7 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
+from core.city.addresses.matches import Match
 from core.figures.maps.deck_map import scenario_map
 from core.io.tables.faults import describe
 from core.io.tables.formats.headers import FIELDS, Kind
@@ -15,7 +16,8 @@ from core.model.places import Site, SiteKind, SiteStatus
 from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES
 from core.util.text import amount, markdown_text
-from pages.widgets.own_data.table_changes import rows_of, with_site_status, with_table
+from pages.widgets.own_data.table_changes import rows_of, with_site_status, with_table, without_stale_matches
+from pages.widgets.shared.address_field import address_field
 from pages.widgets.shared.inputs import bound
 from pages.widgets.shared.map_view import select_site, selected_site, show_map
 from pages.widgets.shared.state import session
@@ -68,7 +70,11 @@ def _status_switch(site: Site) -> None:
 
 
 def new_site() -> None:
+    def take(match: Match) -> None:
+        st.session_state.update(new_lat=match.lat, new_lon=match.lon, new_match=match)
+
     depot = session.scenario().main_depot
+    address_field("Address", "new_address", take)
     with st.form("new_site", border=False):
         north, east = st.columns(2)
         lat = north.number_input(
@@ -85,7 +91,10 @@ def new_site() -> None:
     if lat is None or lon is None:
         raise InputError("A new site needs coordinates. Fill in its latitude and its longitude.")
     scenario = session.scenario()
-    records = [*to_records("sites", rows_of(scenario, "sites")), {"id": id, "kind": kind, "lat": lat, "lon": lon}]
+    added: dict[str, Any] = {"id": id, "kind": kind, "lat": lat, "lon": lon}
+    if (match := st.session_state.get("new_match")) and (match.lat, match.lon) == (lat, lon):
+        added |= dict(match.extras)
+    records = [*to_records("sites", rows_of(scenario, "sites")), added]
     table = read_records("sites", records, scenario)
     if table.faults:
         raise InputError(*(f"The site was not added: {fault.message}" for fault in table.faults))
@@ -106,7 +115,7 @@ def table_editor(kind: Kind) -> None:
             st.session_state["applying"] = key
     if st.session_state.get("applying") != key:
         return
-    records = edited.to_dict("records")
+    records = without_stale_matches(edited.to_dict("records"), rows)
     table = read_records(kind, records, scenario)
     if table.swapped and st.toggle("Swap latitude and longitude back", key=f"{key}:swap"):
         table = read_records(kind, records, scenario, fix_swaps=True)

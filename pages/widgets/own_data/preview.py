@@ -12,6 +12,7 @@ from core.io.tables.table_file import Table
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.util.text import counted, markdown_text
+from pages.widgets.own_data.addresses import address_picks
 from pages.widgets.own_data.advice import for_the_page
 from pages.widgets.own_data.capacities import capacities_text
 from pages.widgets.own_data.choices import Choices, choices_for
@@ -42,6 +43,7 @@ def review(kind: Kind, file: UploadedFile, side: "st.delta_generator.DeltaGenera
         st.subheader(f"Check the {kind}", anchor=False)
         if table:
             suggestions(choices, table)
+            address_picks(choices, table)
             reading_questions(choices, table, pressing=True)
             place_questions(choices, table)
         if refusal:

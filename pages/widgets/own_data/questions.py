@@ -7,6 +7,7 @@ from zoneinfo import available_timezones
 
 import streamlit as st
 
+from core.city.addresses.matches import Match
 from core.city.demand.locality import DISTANT_KM, km_to, km_to_nearest, middle, name_of_table
 from core.io.tables.table_file import Table
 from core.io.tables.values.amounts import measures
@@ -23,6 +24,7 @@ from pages.widgets.own_data.capacities import (
 )
 from pages.widgets.own_data.choices import Choices
 from pages.widgets.own_data.suggestions import doubts
+from pages.widgets.shared.address_field import address_field
 from pages.widgets.shared.state import session
 
 DEMAND_UNITS = ("cu ft", "l", "m3", "kg", "parcels")
@@ -157,7 +159,7 @@ def scenario_name(choices: Choices, table: Table) -> str:
 
 
 def _depot(choices: Choices, table: Table, centre: MainDepot | None) -> None:
-    def take(depot: MainDepot) -> None:
+    def take(depot: MainDepot | Match) -> None:
         choices.depot = {"lat": depot.lat, "lon": depot.lon}
 
     scenario = session.scenario()
@@ -167,6 +169,8 @@ def _depot(choices: Choices, table: Table, centre: MainDepot | None) -> None:
     st.markdown(f"**Where is the main depot?** The {present} is {distance} from these customers.")
     if several:
         st.caption("A new one replaces them all, and every truck starts there. You can add others afterwards.")
+    if table.addresses:
+        address_field("Its address", f"{choices.kind}:depot:address", take)
     axes = ("lat", "Latitude (° N)", 90.0), ("lon", "Longitude (° E)", 180.0)
     for column, (axis, label, limit) in zip(st.columns(2), axes, strict=True):
         store = partial(choices.depot.__setitem__, axis)

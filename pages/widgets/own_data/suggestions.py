@@ -37,7 +37,8 @@ def other_faults(choices: Choices, table: Table) -> list[Fault]:
     """Those that no suggestion or question has put already."""
     doubted = {table.readings[field].column for field in doubts(choices, table).values()}
     faults = [fault for fault in table.faults if not (fault.kind == "unit" and fault.column in doubted)]
-    return [fault._replace(message=for_the_page(fault.message)) for fault in faults if fault.kind != "timezone"]
+    faults = [fault for fault in faults if fault.kind not in ("timezone", "address")]
+    return [fault._replace(message=for_the_page(fault.message)) for fault in faults]
 
 
 def other_notes(choices: Choices, table: Table) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from core.city.addresses.matches import FOUND, MATCH
 from core.city.build import default_scenario, tables
 from core.city.demand.locality import DISTANT_KM, km_to, middle, mostly_outside
 from core.city.names import folded
@@ -24,6 +25,17 @@ _TIED_TO_A_PLACE = {
 def rows_of(scenario: Scenario, kind: Kind) -> tuple[Any, ...]:
     customers, sites = tables(scenario)
     return customers if kind == "customers" else sites
+
+
+def without_stale_matches(records: Sequence[dict[str, Any]], before: Sequence[Customer | Site]) -> list[dict[str, Any]]:
+    """How a row's address was found no longer holds once its coordinates are edited."""
+    found = {(dict(row.extras).get(FOUND), row.lat, row.lon) for row in before}
+    return [
+        record
+        if not isinstance(record.get(FOUND), str) or (record[FOUND], record["lat"], record["lon"]) in found
+        else record | {FOUND: None, MATCH: None}
+        for record in records
+    ]
 
 
 def with_table(scenario: Scenario, kind: Kind, rows: Sequence[Any] | None, file: str | None = None) -> Scenario:

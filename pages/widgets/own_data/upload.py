@@ -22,7 +22,10 @@ from pages.widgets.shared.messages import show_notes
 from pages.widgets.shared.state import session
 
 TEMPLATES: dict[FileType, str] = {"csv": "CSV template", "xlsx": "Excel template"}
-_COORDINATES = {"**lat, lon**": "Degrees, such as 48.137 and 11.575. **All else is optional.**"}
+_COORDINATES = {
+    "**lat, lon**": "Degrees, such as 48.137 and 11.575. **All else is optional.**",
+    "or **address**": "Once streets are built. Or street, housenumber, postcode and town",
+}
 COLUMN_GUIDE = {
     "customers": _COORDINATES
     | {

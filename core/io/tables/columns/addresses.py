@@ -3,10 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import ADDRESS_FIELDS, Layout
-from core.io.tables.values.cells import unprotect
-from core.io.tables.values.vocabulary import MENTIONED, is_second, match, mentions, simplify
+from core.io.tables.values.vocabulary import MENTIONED, is_second, match, simplify
 
 _NUMBER = ("nr", "no", "nummer", "number", "num")
 """Right of the street, these are its house number and no id."""
@@ -43,21 +41,3 @@ def _could_hold(layout: Layout, field: str, at: int) -> bool:
 def _numbered(layout: Layout, at: int) -> bool:
     cells = layout.sample(at)
     return 2 * sum(any(map(str.isdigit, cell)) for cell in cells) > len(cells)
-
-
-def address_of(layout: Layout, row: Row) -> str:
-    """As one would write it on a parcel. Blank without a street."""
-
-    def cell(field: str) -> str:
-        # A data frame with blanks turns whole numbers into 12.0.
-        return re.sub(r"^(\d+)\.0$", r"\1", unprotect(layout.cell(row, layout.address.get(field))))
-
-    if not (street := cell("street") or cell("address")):
-        return ""
-    if layout.width == 1:  # Nobody quotes the commas of a plain list.
-        return ", ".join(filter(None, map(unprotect, row.cells)))
-    number, after = cell("housenumber"), layout.address.get("housenumber", len(layout.headers)) + 1
-    if after < len(layout.headers) and mentions(layout.headers[after], "zusatz suffix addition"):
-        number += letter if re.fullmatch("[A-Za-z]", letter := layout.cell(row, after)) else ""
-    town = f"{cell('postcode')} {cell('town')}".strip()
-    return ", ".join(filter(None, [f"{street} {number}".strip(), town]))

@@ -1,5 +1,6 @@
 """Gives rows without coordinates the position of their address, and says how each was found."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 from core.city.addresses.geocoder import Geocoder
 from core.city.addresses.matches import CORRECTED, FOUND, INTERPOLATED, MATCH, PICKED, UNCONFIRMED, Answer, Match
 from core.city.geocoding import loaded_geocoder
-from core.io.tables.columns.addresses import address_of
 from core.io.tables.faults import Fault, name_rows
+from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import Layout
+from core.io.tables.values.cells import unprotect
+from core.io.tables.values.vocabulary import mentions
 from core.model.errors import InputError
 
 Picks = Mapping[str, Match | str]
@@ -43,7 +46,7 @@ class AddressLookup:
     def run(self, picks: Picks) -> bool:
         """False, with a fault, if the table has nothing but addresses and no house numbers are loaded."""
         layout = self._layout
-        typed = {row.number: text for row in self.blank_rows if layout.address and (text := address_of(layout, row))}
+        typed = {row.number: text for row in self.blank_rows if layout.address and (text := _address(layout, row))}
         if not typed:
             return True
         others = len(self.blank_rows) < len(layout.body)
@@ -100,3 +103,21 @@ class AddressLookup:
             if values := rows.get(number):
                 own = (extra for extra in values["extras"] if extra[0] not in (FOUND, MATCH))
                 values |= {"lat": match.lat, "lon": match.lon, "extras": (*match.extras, *own)}
+
+
+def _address(layout: Layout, row: Row) -> str:
+    """As one would write it on a parcel. Blank without a street."""
+
+    def cell(field: str) -> str:
+        # A data frame with blanks turns whole numbers into 12.0.
+        return re.sub(r"^(\d+)\.0$", r"\1", unprotect(layout.cell(row, layout.address.get(field))))
+
+    if not (street := cell("street") or cell("address")):
+        return ""
+    if layout.width == 1:  # Nobody quotes the commas of a plain list.
+        return ", ".join(filter(None, map(unprotect, row.cells)))
+    number, after = cell("housenumber"), layout.address.get("housenumber", len(layout.headers)) + 1
+    if after < len(layout.headers) and mentions(layout.headers[after], "zusatz suffix addition"):
+        number += letter if re.fullmatch("[A-Za-z]", letter := layout.cell(row, after)) else ""
+    town = f"{cell('postcode')} {cell('town')}".strip()
+    return ", ".join(filter(None, [f"{street} {number}".strip(), town]))

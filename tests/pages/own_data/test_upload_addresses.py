@@ -1,0 +1,48 @@
+import pytest
+
+from core.city.addresses.matches import Match
+from core.model.places import Customer
+from pages.widgets.own_data.table_changes import without_stale_matches
+from tests.city.addresses.houses import load_houses, position
+from tests.pages.actions import click, text, workspace
+from tests.pages.fixtures import TINY
+
+HERE = TINY.with_changes({"main_depot.lat": 53.5, "main_depot.lon": 10.0, "distances.source": "straight"})
+
+
+@pytest.fixture(autouse=True)
+def houses(home):
+    load_houses()
+
+
+def place(row):
+    return pytest.approx((row.lat, row.lon), abs=1e-6)
+
+
+def test_a_candidate_is_picked_for_all_rows_with_that_address(upload):
+    app = upload("customers", "address\nMühlenstr. 5\nHauptstr. 1\nHauptstr. 1\nPostfach 7", scenario=HERE)
+    assert app.button("customers:use").label == "Use 1 customer and leave out 3 faulty rows"
+    box = app.selectbox("customers:pick:0")
+    assert "Rows 3–4" in box.label and box.value is None
+    box.set_value("Hauptstraße 1, 01234 Gridton").run()
+    assert "1 of 2 still open" in text(app.markdown)
+    rows = workspace(click(app, "Use 3 customers and leave out 1")).scenario.customers.rows
+    assert [position("5", 0), position("1", 4), position("1", 4)] == list(map(place, rows))
+    assert "interpolated" in text(app.info) and "Postfach 7" in text(app.info)
+
+
+def test_a_depot_and_a_site_are_placed_by_address(open_page):
+    app = open_page("pages/own_data.py", HERE)
+    app.text_input("depot_address").set_value("Bargstr. 1").run()
+    assert workspace(app).scenario.main_depot == HERE.main_depot
+    assert position("1", 5) == place(workspace(click(app, "Burgstra")).scenario.main_depot)
+    app.text_input("new_address").set_value("Mühlenstr. 5").run()
+    site = workspace(click(app, "Add the site")).scenario.sites.rows[-1]
+    assert position("5", 0) == place(site) and dict(site.extras)["address match"].startswith("interpolated")
+
+
+def test_moving_a_row_clears_how_it_was_found():
+    extras = Match("Hof 2", 1, 2).extras
+    records = [{"lat": lat, "lon": 2, **dict(extras)} for lat in (1, 1.5)]
+    kept = without_stale_matches(records, [Customer("A", 1, 2, extras=extras)])
+    assert [record["address match"] for record in kept] == ["exact", None]
