@@ -20,12 +20,14 @@ def figure_text(plan: CityTraffic, name: str | None, figure: str, baseline: City
         return "unknown"
     if baseline is None or (before := value(baseline)) is None:
         return spec.format(after)
-    return f"{spec.format(after)}{SEPARATOR}{Change.between(before, after).text_as(spec)}"
+    change = Change.between(before, after) if name is None else Change(after - before, None)
+    return f"{spec.format(after)}{SEPARATOR}{change.text_as(spec)}"
 
 
 def traffic_table(plan: CityTraffic, baseline: CityTraffic | None = None) -> TextTable:
-    """The total, then the districts in their own order."""
-    names = district_names([plan, *filter(None, [baseline])])
+    """The total, then the districts that have any trucks, in their own order."""
+    plans = [plan, *filter(None, [baseline])]
+    names = [n for n in district_names(plans) if n == OUTSIDE or any(any(vars(p.of(n)).values()) for p in plans)]
     labels: dict[str | None, str] = {None: "Total"} if len(names) > 1 else {}
     labels |= {name: district_label(name) for name in names}
     rows = [[label, *(figure_text(plan, name, f, baseline) for f in TRAFFIC_SPECS)] for name, label in labels.items()]

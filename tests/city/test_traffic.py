@@ -113,7 +113,7 @@ def test_the_map_and_the_table_show_the_change():
         "No change": ["SW", "NW"],
         "2 fewer": ["SE"],
     }
-    assert [row[2] for row in traffic_table(after, before)[1][:3]] == ["1 · −1 (−50.0%)", "0 · ±0", "0 · −2 (−100.0%)"]
+    assert [row[2] for row in traffic_table(after, before)[1][:3]] == ["1 · −1 (−50.0%)", "0 · ±0", "0 · −2"]
     assert "<i>" not in "".join(traffic_parts(after, before))
 
 

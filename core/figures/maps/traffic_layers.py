@@ -40,7 +40,7 @@ def traffic_map_spec(
         marks.append(Item(list(district.outline.representative_point().coords[0]), tip))
     layers = [_class_layer(rank, width, spec, classes[rank], baseline is not None) for rank in sorted(classes)[::-1]]
     borders = [Item(ring) for items in classes.values() for item in items for ring in item.shape]
-    layers.append(Layer("", "", "line", style.OUTLINE, 1, borders, 0.45))
+    layers.append(Layer("", "", "line", style.MUTED, 1, borders))
     layers += [Layer("", "", "circle", style.OUTLINE, 5, marks, 0.6)] * dots
     bounds = Bounds(*shapely.total_bounds([district.outline for district in districts.members]).tolist())
     return MapSpec(tuple(layers), bounds, True, (districts.credit.rstrip(".") + ".",) * bool(districts.credit))
