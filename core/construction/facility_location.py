@@ -63,7 +63,8 @@ def _by_facility_location(
         cell[np.hypot(*(problem.xy[cell] - centre).T).argmin()]
         for cell, centre in zip(cells, centres_of(problem, cells), strict=True)
     ]
-    cost = problem.bike_metric.block(sites, np.array(middles)) * [len(c) * problem.bike.cost_per_km for c in cells]
+    km = problem.metric(problem.bike).block(sites, np.array(middles))
+    cost = km * [len(cell) * problem.bike.cost_per_km for cell in cells]
     found = locate(problem, prices, np.array([problem.demand[cell].sum() for cell in cells]), cost.T, time_limit)
     if found is None:
         return None

@@ -12,7 +12,7 @@ from core.milp.fleet.knapsack import cheapest_fleet
 from core.milp.fleet.staffing import Fleet, Needs
 from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import DEPOT
-from core.model.settings.fleet import Vehicle
+from core.model.settings.fleet import VehicleType
 from core.search.state.instance import BIKE
 
 SAMPLE = 200
@@ -68,11 +68,7 @@ def _size_for(reach: Reachability, customers: Nodes, trucks_alone: bool, margin:
     demand, total = problem.demand[customers], float(problem.demand[customers].sum())
     bike_load, truck_load = bike.max_trips * _packable(demand, bike.capacity), _whole_grains(demand, truck.capacity)
     bike_customers = customers[reach.by_bike[customers]]
-    in_time = (
-        _stops_in_a_day(reach, bike, problem.bike_metric, bike_customers) * demand.mean()
-        if len(bike_customers)
-        else math.inf
-    )
+    in_time = _stops_in_a_day(reach, bike, bike_customers) * demand.mean() if len(bike_customers) else math.inf
     needs = Needs(
         demand=total * (1 + margin),
         bike_only_demand=float(demand[~reach.by_truck[customers]].sum()) * (1 + margin),
@@ -82,11 +78,11 @@ def _size_for(reach: Reachability, customers: Nodes, trucks_alone: bool, margin:
         trucks_alone=trucks_alone,
         max_sites_per_truck=_sites_in_a_morning(reach),
         bike_cost=bike.fixed_cost + _mean_round_trip(reach, bike, bike_customers) * bike.max_trips,
-        truck_cost=truck.fixed_cost + truck.cost_per_km * 2 * _mean_km(problem.truck_metric, DEPOT, customers),
+        truck_cost=truck.fixed_cost + truck.cost_per_km * 2 * _mean_leg(problem.metric(truck), DEPOT, customers),
         site_costs={node: reach.site_price(node) for node in reach.sites.tolist()},
     )
     drivable = customers[reach.by_truck[customers]]
-    stops = _stops_in_a_day(reach, truck, problem.truck_metric, drivable) if len(drivable) else 0
+    stops = _stops_in_a_day(reach, truck, drivable) if len(drivable) else 0
     capped = problem.direct.mode == "supply_trucks" and problem.direct.max_stops <= stops / 2
     stops = min(stops, problem.direct.max_stops) if problem.direct.mode == "supply_trucks" else stops
     largest_first, trucks = np.sort(problem.demand[drivable])[::-1], math.ceil(total / truck_load) or 1
@@ -129,32 +125,33 @@ def _packable(demand: Floats, capacity: float) -> float:
     return usable if trips <= math.ceil(orders.sum() / usable) else float(orders.sum() / (trips - 0.5))
 
 
-def _mean_km(metric: Metric, origin: int, customers: Nodes) -> float:
+def _mean_leg(metric: Metric, origin: int, customers: Nodes) -> float:
     sample = customers[:: max(1, len(customers) // SAMPLE)]
     return float(metric.legs(np.full_like(sample, origin), sample).mean())
 
 
-def _nearest_km(reach: Reachability, metric: Metric, customers: Nodes, targets: Nodes, rank: int) -> float:
-    """The mean distance to the `rank`-th nearest of `targets`, for a sample of the customers."""
+def _nearest_leg(reach: Reachability, metric: Metric, customers: Nodes, targets: Nodes, rank: int) -> float:
+    """The mean leg to the `rank`-th nearest of `targets`, for a sample of the customers."""
     sample, xy = customers[:: max(1, len(customers) // SAMPLE)], reach.problem.xy
     nearest = KDTree(xy[targets]).query(xy[sample], [min(rank, len(targets))])[1][:, 0]
     return float(metric.legs(sample, targets[nearest]).mean())
 
 
-def _mean_round_trip(reach: Reachability, bike: Vehicle, bike_customers: Nodes) -> float:
+def _mean_round_trip(reach: Reachability, bike: VehicleType, bike_customers: Nodes) -> float:
     if not len(bike_customers):
         return 0.0
-    return 2 * bike.cost_per_km * _nearest_km(reach, reach.problem.bike_metric, bike_customers, reach.sites, 1)
+    return 2 * bike.cost_per_km * _nearest_leg(reach, reach.problem.metric(bike), bike_customers, reach.sites, 1)
 
 
-def _stops_in_a_day(reach: Reachability, vehicle: Vehicle, metric: Metric, customers: Nodes) -> int:
+def _stops_in_a_day(reach: Reachability, vehicle: VehicleType, customers: Nodes) -> int:
     """The hours in which customers can be served, over the time for one stop and the drive to it."""
     problem, nodes, (start, end) = reach.problem, reach.data.nodes[BIKE], vehicle.shift_minutes
+    minutes = problem.durations(vehicle)
     if vehicle is problem.truck:
-        stem, stems = _mean_km(metric, DEPOT, customers) * vehicle.minutes_per_km, 0.0
+        stem, stems = _mean_leg(minutes, DEPOT, customers), 0.0
     else:
         start, end = np.median((nodes.earliest + nodes.service)[reach.sites]), np.median(nodes.latest[reach.sites])
-        stem = _nearest_km(reach, metric, customers, reach.sites, 3) * vehicle.minutes_per_km
+        stem = _nearest_leg(reach, minutes, customers, reach.sites, 3)
         stems = (problem.bike.max_trips - 1) * (2 * stem + problem.bike.reload_minutes)
     opens = np.maximum(nodes.earliest[customers], start + stem)
     closes = np.minimum(nodes.latest[customers], end - stem)
@@ -162,8 +159,8 @@ def _stops_in_a_day(reach: Reachability, vehicle: Vehicle, metric: Metric, custo
     if span == math.inf:
         return len(customers)
     turns = max(1.0, span / max(float((closes - opens).mean()), span / 100, 1e-9))
-    hop = HOP_FACTOR * math.sqrt(turns) * _nearest_km(reach, metric, customers, customers, 2)
-    each = nodes.service[customers].mean() + vehicle.parking_minutes * (hop > 0) + hop * vehicle.minutes_per_km
+    hop = HOP_FACTOR * math.sqrt(turns) * _nearest_leg(reach, minutes, customers, customers, 2)
+    each = nodes.service[customers].mean() + vehicle.parking_minutes * (hop > 0) + hop
     return int(min(len(customers), max(1.0, (span - stems) / max(each, 1e-9))))
 
 
@@ -172,8 +169,8 @@ def _sites_in_a_morning(reach: Reachability) -> int:
     problem, truck, sites = reach.problem, reach.problem.truck, reach.sites
     if len(sites) < 2:
         return 1
-    first = truck.shift_minutes[0] + _mean_km(problem.truck_metric, DEPOT, sites) * truck.minutes_per_km
+    first = truck.shift_minutes[0] + _mean_leg(problem.durations(truck), DEPOT, sites)
     hours = np.array([(problem.site(node).opens, problem.site(node).ready) for node in sites.tolist()])
-    hop = _nearest_km(reach, problem.truck_metric, sites, sites, 4) * truck.minutes_per_km
+    hop = _nearest_leg(reach, problem.durations(truck), sites, sites, 4)
     span = hours[:, 1].max() - max(first, hours[:, 0].min()) + hop
     return int(min(len(sites), max(1.0, span / max(hop + truck.unload_minutes, 1e-9))))

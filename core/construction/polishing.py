@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.model.metric import Floats, Nodes
+from core.model.metric import Nodes
 from core.model.routes import Route
 from core.search.evaluation.pricing import drive, drive_home, is_feasible, leave
 from core.search.problem_data import ProblemData
@@ -20,7 +20,7 @@ MAX_POLISHED = 80
 class Area(NamedTuple):
     """A trip's home, at index 0, and its customers."""
 
-    km: Floats
+    legs: Records
     nodes: Records
     vehicle: Record
 
@@ -29,8 +29,8 @@ def polished(data: ProblemData, trip: Route) -> Route:
     if len(trip.visits) > MAX_POLISHED:
         return trip
     nodes, order = np.array(trip.nodes), np.arange(1, len(trip.nodes))
-    km = np.ascontiguousarray(data.metric(trip.vehicle_type).block(nodes, nodes), dtype=np.float64)
-    _polish(Area(km, data.nodes[trip.vehicle_type, nodes], data.vehicles[trip.vehicle_type]), order, order.copy())
+    legs = data.block(trip.vehicle_type, nodes, nodes)
+    _polish(Area(legs, data.nodes[trip.vehicle_type, nodes], data.vehicles[trip.vehicle_type]), order, order.copy())
     return trip._replace(visits=tuple(nodes[order].tolist()))
 
 
@@ -41,10 +41,10 @@ def _length(area: Area, order: Nodes, count: int) -> float:
     route = leave(nodes[HOME])
     for position in range(count):
         stop = order[position]
-        route, here = drive(vehicle, route, area.km[here, stop], nodes[here], nodes[stop]), stop
+        route, here = drive(route, area.legs[here, stop], nodes[here], nodes[stop]), stop
         if route.schedule.time_warp > 0:
             return np.inf
-    route = drive_home(vehicle, route, area.km[here, HOME], nodes[here], nodes[HOME])
+    route = drive_home(vehicle, route, area.legs[here, HOME], nodes[here], nodes[HOME])
     return route.km if is_feasible(vehicle, route, 0.0) else np.inf
 
 

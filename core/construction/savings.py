@@ -7,21 +7,23 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.model.metric import Floats, Metric, Nodes
+from core.model.metric import Nodes
 from core.model.routes import Route
 from core.search.evaluation.costs import km_rate
 from core.search.evaluation.pricing import Visits, cost_of, drive_home, drive_through, is_feasible, join, leave, stop_at
-from core.search.evaluation.segments import DurationSegment, load_of, store_load
+from core.search.evaluation.segments import DurationSegment, Leg, load_of, store_load
 from core.search.problem_data import ProblemData
 from core.search.state.records import Record, Records, record_type, records
 from core.util.jit import inlined, kernel
 
 HOME = 0
+SHAPE, RADIAL = 2.0, 1.3
+"""Paessens' weights, on the leg between two customers and on the difference in their distances from home."""
 ALL_PAIRS_UP_TO, NEIGHBOURS = 500, 60
 """Among more customers than the first, only so many nearest neighbours are joined, and then the ends that are left."""
 
 CHAIN = record_type(
-    km_out=float, km_back=float,  # between home and this customer
+    km_out=float, minutes_out=float, km_back=float, minutes_back=float,  # between home and this customer
     first_link=int, second_link=int,  # its neighbours in its chain; HOME where there is none
     far_end=int,  # HOME unless this customer is an end; the fields below describe the chain driven from that end
     barred=bool,  # it may not be driven from this end
@@ -31,36 +33,44 @@ CHAIN = record_type(
 
 
 def savings_routes(
-    data: ProblemData, vehicle_type: int, home: int, customers: Nodes, *, reversible: bool = True
+    data: ProblemData, vehicle_type: int, home: int, customers: Nodes, *, reversible: bool = True, radial: bool = False
 ) -> list[Route]:
     """Feasible single trips from `home`. A customer whom not even a vehicle of its own can serve is left out.
 
-    If `reversible`, a trip may be turned round to be joined.
+    If `reversible`, a trip may be turned round to be joined. With `radial`, trips stretch towards home, so that
+    they serve customers on the way out and back; a search is slow to find that shape.
     """
-    vehicle, metric = data.vehicles[vehicle_type], data.metric(vehicle_type)
+    vehicle = data.vehicles[vehicle_type]
     nodes = np.array([home, *customers], dtype=np.int64)
     visits, chains = data.nodes[vehicle_type, nodes], records(len(nodes), CHAIN)
-    chains.km_out, chains.km_back = metric.block(nodes[:1], nodes)[0], metric.block(nodes, nodes[:1])[:, 0]
+    out, back = data.block(vehicle_type, nodes[:1], nodes)[0], data.block(vehicle_type, nodes, nodes[:1])[:, 0]
+    chains.km_out, chains.minutes_out, chains.km_back, chains.minutes_back = out.km, out.minutes, back.km, back.minutes
     _start_chains(vehicle, visits, chains)
     ends = len(nodes)
     while len(open_ends := np.flatnonzero(chains.far_end)) < ends:
         ends = len(open_ends) if len(open_ends) > ALL_PAIRS_UP_TO else 0
-        tails, heads, km, km_reversed = _pairs(data.problem.xy[nodes], metric, nodes, open_ends)
-        savings = chains.km_back[tails] + chains.km_out[heads] - km
-        worthwhile = np.count_nonzero(km_rate(vehicle) * savings + vehicle.fixed_cost >= 0)
-        order = np.argsort(-savings, kind="stable")[:worthwhile]
-        _join_chains(vehicle, visits, chains, tails[order], heads[order], km[order], km_reversed[order], reversible)
+        tails, heads, there, back = _pairs(data, vehicle_type, nodes, open_ends)
+        savings = chains.km_back[tails] + chains.km_out[heads] - there.km
+        worthwhile = np.flatnonzero(km_rate(vehicle) * savings + vehicle.fixed_cost >= 0)
+        if radial:
+            savings += RADIAL * np.abs(chains.km_back[tails] - chains.km_out[heads]) - (SHAPE - 1) * there.km
+        order = worthwhile[np.argsort(-savings[worthwhile], kind="stable")]
+        _join_chains(vehicle, visits, chains, tails[order], heads[order], there[order], back[order], reversible)
     return [Route(vehicle_type, home, tuple(nodes[trip].tolist())) for trip in _trips(vehicle, visits, chains)]
 
 
-def _pairs(xy: Floats, metric: Metric, nodes: Nodes, ends: Nodes) -> tuple[Nodes, Nodes, Floats, Floats]:
-    """Tails, heads, and the km from one to the other and back."""
+def _pairs(data: ProblemData, vehicle_type: int, nodes: Nodes, ends: Nodes) -> tuple[Nodes, Nodes, Records, Records]:
+    """Tails, heads, and the legs from one to the other and back."""
     if len(ends) <= ALL_PAIRS_UP_TO:
-        km = np.array(metric.block(nodes[ends], nodes[ends]), float)
-        return np.repeat(ends, len(ends)), np.tile(ends, len(ends)), km.ravel(), km.T.ravel()
-    tails, heads = np.repeat(ends, NEIGHBOURS), ends[KDTree(xy[ends]).query(xy[ends], NEIGHBOURS)[1]].ravel()
-    there, back = metric.legs(nodes[tails], nodes[heads]), metric.legs(nodes[heads], nodes[tails])
-    return tails, heads, np.array(there, float), np.array(back, float)
+        legs = data.block(vehicle_type, nodes[ends], nodes[ends])
+        return np.repeat(ends, len(ends)), np.tile(ends, len(ends)), legs.ravel(), legs.T.ravel()
+    xy = data.problem.xy[nodes[ends]]
+    tails, heads = np.repeat(ends, NEIGHBOURS), ends[KDTree(xy).query(xy, NEIGHBOURS)[1]].ravel()
+    there, back = (
+        data.legs(vehicle_type, nodes[tails], nodes[heads]),
+        data.legs(vehicle_type, nodes[heads], nodes[tails]),
+    )
+    return tails, heads, there, back
 
 
 def _trips(vehicle: Record, visits: Records, chains: Records) -> Iterator[list[int]]:
@@ -93,8 +103,12 @@ def _store(chain: Record, stops: Visits, far_end: int) -> None:
 @inlined
 def _trip_cost(vehicle: Record, visits: Records, chains: Records, stops: Visits, first: int, last: int) -> float:
     """Infinite if it breaks a limit."""
-    route = drive_through(vehicle, leave(visits[HOME]), chains[first].km_out, visits[HOME], visits[first], stops)
-    route = drive_home(vehicle, route, chains[last].km_back, visits[last], visits[HOME])
+    out, back = (
+        Leg(chains[first].km_out, chains[first].minutes_out),
+        Leg(chains[last].km_back, chains[last].minutes_back),
+    )
+    route = drive_through(leave(visits[HOME]), out, visits[HOME], visits[first], stops)
+    route = drive_home(vehicle, route, back, visits[last], visits[HOME])
     return cost_of(vehicle, route) if is_feasible(vehicle, route, 0.0) else math.inf
 
 
@@ -118,8 +132,8 @@ def _join_chains(
     chains: Records,
     tails: Any,
     heads: Any,
-    km: Any,
-    km_reversed: Any,
+    legs: Records,
+    legs_reversed: Records,
     reversible: bool,
 ) -> None:
     """Join the chain that ends at each tail to the one that starts at its head, where that is feasible."""
@@ -128,18 +142,11 @@ def _join_chains(
         start, end = chains[tail].far_end, chains[head].far_end
         if min(start, end) == HOME or start == head or tail == head or chains[start].barred or chains[head].barred:
             continue
-        ahead = join(
-            vehicle, _visits_from(chains[start]), km[pair], visits[tail], visits[head], _visits_from(chains[head])
-        )
+        ahead = join(_visits_from(chains[start]), legs[pair], visits[tail], visits[head], _visits_from(chains[head]))
         if _trip_cost(vehicle, visits, chains, ahead, start, end) == math.inf:
             continue
         back = join(
-            vehicle,
-            _visits_from(chains[end]),
-            km_reversed[pair],
-            visits[head],
-            visits[tail],
-            _visits_from(chains[tail]),
+            _visits_from(chains[end]), legs_reversed[pair], visits[head], visits[tail], _visits_from(chains[tail])
         )
         for stop, other in ((tail, head), (head, tail)):
             chains[stop].far_end = HOME

@@ -36,7 +36,8 @@ def site_prices(problem: Problem, sites: Sequence[int]) -> dict[int, float]:
         return {}
     nodes = np.array(sites, dtype=np.int64)
     depot = np.full_like(nodes, DEPOT)
-    km = problem.truck_metric.legs(depot, nodes) + problem.truck_metric.legs(nodes, depot)
+    metric = problem.metric(problem.truck)
+    km = metric.legs(depot, nodes) + metric.legs(nodes, depot)
     return {
         n: problem.site(n).cost + problem.truck.cost_per_km * float(trip) for n, trip in zip(sites, km, strict=True)
     }

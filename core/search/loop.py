@@ -172,10 +172,14 @@ def _complete(instance: Instance, state: State, params: Record, task: int, dropp
         dissolve(instance, state, dropped)
     if task == COMPLETE:
         merge_trucks(instance, state, params)
-    else:
+        tidy(instance, state)
+    # On streets a tour can get longer by leaving out a site that has become idle, so one pass may not do.
+    for _ in range(0 if task == COMPLETE else len(state.sites) + 1):
         shed_violations(instance, state, task == RESTORE_BY_SPLITTING)
         greedy(instance, state, params)
-    tidy(instance, state)
+        tidy(instance, state)
+        if not broken_count(state):
+            break
     commit(state)
 
 

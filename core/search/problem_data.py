@@ -3,24 +3,25 @@
 It holds no matrix, so it serves problems of any size.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from core.model.metric import Metric, Nodes
+from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import Problem
 from core.model.routes import Route
 from core.model.settings.fleet import VehicleType
 from core.search.evaluation.pricing import PRICE, mark_round_trips, price_routes
-from core.search.evaluation.segments import TIME_EPSILON, LoadSegment
+from core.search.evaluation.segments import LEG, TIME_EPSILON, LoadSegment
 from core.search.state.instance import BIKE, NODE, TRUCK, VEHICLE_TYPE
 from core.search.state.records import NONE, Record, Records, records
 
 Flags = NDArray[np.bool_]
 UNLIMITED = 2**40
+PACE_SAMPLE = 200
 
 
 class Price(NamedTuple):
@@ -51,6 +52,21 @@ class ProblemData:
     def metric(self, vehicle_type: int) -> Metric:
         return self.problem.metric(self.problem.vehicles[vehicle_type])
 
+    def legs(self, vehicle_type: int, origins: Nodes, targets: Nodes) -> Records:
+        """From each origin to the target at the same index."""
+        return self._legs(vehicle_type, lambda metric: metric.legs(origins, targets))
+
+    def block(self, vehicle_type: int, origins: Nodes, targets: Nodes) -> Records:
+        """The legs from every origin to every target."""
+        return self._legs(vehicle_type, lambda metric: metric.block(origins, targets))
+
+    def _legs(self, vehicle_type: int, measure: Callable[[Metric], Floats]) -> Records:
+        km, vehicle = measure(self.metric(vehicle_type)), self.problem.vehicles[vehicle_type]
+        legs, by_road = records(km.shape, LEG), self.problem.has_road_speeds(vehicle)
+        legs["km"] = km
+        legs["minutes"] = measure(self.problem.durations(vehicle)) if by_road else km * vehicle.minutes_per_km
+        return legs
+
     def load(self, nodes: Sequence[int] | Nodes) -> LoadSegment:
         index = np.asarray(nodes, np.int64)
         return LoadSegment(float(self.problem.demand[index].sum()), float(self.problem.weight[index].sum()))
@@ -65,12 +81,10 @@ class ProblemData:
 
     def round_trips_fit(self, vehicle_type: int, homes: Nodes, targets: Nodes) -> Flags:
         """Whether a vehicle from each home may and can serve each target on a route of its own."""
-        nodes, metric = self.nodes[vehicle_type], self.metric(vehicle_type)
+        nodes = self.nodes[vehicle_type]
         fits = np.zeros((len(homes), len(targets)), bool)
         if fits.size:
-            out, back = (
-                np.array(km, float, order="C") for km in (metric.block(homes, targets), metric.block(targets, homes).T)
-            )
+            out, back = self.block(vehicle_type, homes, targets), self.block(vehicle_type, targets, homes).T.copy()
             # Half of what the search forgives, since it rounds distances to single precision.
             mark_round_trips(
                 self.vehicles[vehicle_type], nodes[homes], nodes[targets], out, back, TIME_EPSILON / 2, fits
@@ -83,8 +97,8 @@ class ProblemData:
         stops = np.fromiter(chain.from_iterable(route.nodes for route in routes), np.int64)
         starts, following = np.cumsum(lengths) - lengths, np.roll(stops, -1)
         following[starts + lengths - 1] = stops[starts]
-        km, prices = np.array(self.metric(vehicle_type).legs(stops, following), float), records(len(routes), PRICE)
-        price_routes(vehicle, nodes, stops, km, lengths, prices)
+        prices = records(len(routes), PRICE)
+        price_routes(vehicle, nodes, stops, self.legs(vehicle_type, stops, following), lengths, prices)
         feasible = prices.feasible & np.logical_and.reduceat(nodes.allowed[stops], starts)
         feasible &= np.add.reduceat(stops == np.repeat(stops[starts], lengths), starts) <= vehicle.max_trips
         return list(map(Price, prices.cost.tolist(), prices.demand.tolist(), feasible.tolist()))
@@ -101,7 +115,8 @@ class ProblemData:
 
     def _describe(self, record: Record, nodes: Records, vehicle: VehicleType) -> None:
         problem, people = self.problem, nodes[self.problem.first_customer :]
-        record.available, record.pace = min(vehicle.limit("count"), UNLIMITED), vehicle.minutes_per_km
+        record.available, record.pace = min(vehicle.limit("count"), UNLIMITED), self._typical_pace(vehicle)
+        record.road_speeds, record.congestion = problem.has_road_speeds(vehicle), vehicle.congestion
         record.capacity, record.max_kg = vehicle.capacity, vehicle.limit("max_kg")
         record.demand_per_kg = (problem.demand.sum() or 1.0) / (problem.weight.sum() or 1.0)
         record.range_km, record.max_minutes = vehicle.limit("range_km"), 60 * vehicle.limit("max_hours")
@@ -109,6 +124,17 @@ class ProblemData:
         record.cost_per_minute = vehicle.cost_per_hour / 60
         people.parking = vehicle.parking_minutes
         people.allowed &= vehicle.delivers
+
+    def _typical_pace(self, vehicle: VehicleType) -> float:
+        """With road speeds, on the legs between a sample of the customers and the nearest others of that sample."""
+        problem = self.problem
+        if not problem.has_road_speeds(vehicle):
+            return vehicle.minutes_per_km
+        sample = np.arange(problem.node_count)[:: -max(1, len(problem.customers) // PACE_SAMPLE)][:PACE_SAMPLE]
+        km = problem.metric(vehicle).block(sample, sample)
+        nearest = sample[np.where(km > 0, km, np.inf).argmin(axis=1)]
+        driven, minutes = (m.legs(sample, nearest).sum() for m in (problem.metric(vehicle), problem.durations(vehicle)))
+        return float(minutes / driven) if driven and minutes else vehicle.minutes_per_km
 
     def _describe_truck(self, record: Record, nodes: Records, truck: VehicleType) -> None:
         problem, direct = self.problem, self.problem.direct

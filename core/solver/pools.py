@@ -226,6 +226,6 @@ def correct(problem: Problem, bikes: list[Route], wanted: set[int]) -> list[Rout
 def _removal_saving(problem: Problem, route: list[int], customer: int) -> float:
     position = route.index(customer)
     before, after = route[position - 1], route[position + 1]
-    km = problem.bike_metric.legs(np.array([before, customer, before]), np.array([customer, after, after]))
+    km = problem.metric(problem.bike).legs(np.array([before, customer, before]), np.array([customer, after, after]))
     last_stop = len(set(route)) == 2
     return problem.bike.cost_per_km * float(km[0] + km[1] - km[2]) + problem.bike.fixed_cost * last_stop

@@ -14,7 +14,7 @@ from core.model.errors import InputError
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
-from core.model.problem import Problem
+from core.model.problem import DEPOT, Problem
 from core.model.routes import split_by_role
 from core.search.operators import DRAWN
 from core.solver.annealing.annealer import Seeds
@@ -115,11 +115,10 @@ def _check_method(problem: Problem, method: Method) -> None:
 
 
 def _load_distances(problem: Problem) -> None:
-    """Street distances count as loading, not against a time limit. The metric keeps them."""
-    if problem.distance_source == "streets" and fits_whole(len(problem.customers)):
-        nodes = np.arange(problem.node_count)
-        for metric in (problem.truck_metric, problem.bike_metric):
-            metric.block(nodes, nodes)
+    """A street metric prepares itself at the first request. That counts as loading, not against a time limit."""
+    depot = np.array([DEPOT])
+    for vehicle in problem.vehicles:
+        problem.metric(vehicle).legs(depot, depot)
 
 
 def _budget(problem: Problem, options: SolveOptions) -> Budget:

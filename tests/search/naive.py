@@ -44,9 +44,9 @@ def timing(instance, route):
     """The minutes late and the minutes out, for the best of all departures at which some window starts to bind."""
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
     stops = [nodes[node] for node in (*route.visits, route.home)]
+    layer, factor = (vehicle.free_flow, vehicle.congestion) if vehicle.road_speeds else (vehicle.outbound, vehicle.pace)
     drives = [
-        float(instance.km[vehicle.outbound, a, b]) * vehicle.pace
-        + nodes[b].parking * (nodes[a].address != nodes[b].address)
+        float(instance.km[layer, a, b]) * factor + nodes[b].parking * (nodes[a].address != nodes[b].address)
         for a, b in legs(route)
     ]
 

@@ -20,7 +20,7 @@ from core.search.state.instance import BIKE
 from core.search.state.records import NONE
 from core.search.state.solution import LOAD, PENALTY_COUNT, SITE_LOAD
 from core.solver.method import DESTROY, MOVES, REPAIR
-from tests.builders import mixed_fleet_problem, random_problem
+from tests.builders import mixed_fleet_problem, random_problem, with_road_speeds
 from tests.routes import route
 from tests.search import naive
 
@@ -34,10 +34,14 @@ KINDS = {
     "reloads": {"direct.mode": "supply_trucks", "bike.max_trips": 3, "bike.capacity": 50},
     "mixed": {},
     "mixed supply": {"direct.mode": "supply_trucks"},
+    "road speeds": {},
 }
 
 
 def problem_of(kind, seed, customers=18):
+    if kind == "road speeds":
+        problem = problem_of("mixed", seed, customers)
+        return with_road_speeds(problem, np.random.default_rng(seed), [v.name for v in problem.vehicles[::2]])
     if kind.startswith("mixed"):
         return mixed_fleet_problem(seed, customers, 5, KINDS[kind])
     return random_problem(seed, customers, 5, KINDS[kind], asymmetric=True, window=45)

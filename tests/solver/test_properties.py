@@ -9,7 +9,7 @@ from core.model.places import Customer, Site
 from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
-from tests.builders import plane_problem, with_one_way_streets
+from tests.builders import plane_problem, random_problem, with_one_way_streets, with_road_speeds
 from tests.model.fleets import fleet_problem, seeds
 
 # Few distinct coordinates, so that addresses repeat.
@@ -65,6 +65,18 @@ def test_any_scenario_gives_a_valid_plan_or_a_clear_reason(problem, preset):
 @given(seeds)
 def test_any_fleet_gives_a_valid_plan(seed):
     assert_sound(solve(fleet_problem(seed, 1 + seed % 14), SolveOptions(iterations=300)))
+
+
+@settings(max_examples=40)
+@given(seeds, st.sampled_from(["two vehicles", "paper", "fleet"]))
+def test_road_speeds_give_a_valid_plan(seed, kind):
+    if kind == "fleet":
+        problem = fleet_problem(seed, 2 + seed % 14)
+    else:
+        changes = {"direct.mode": ["off", "supply_trucks", "any_truck"][seed % 3], "bike.max_trips": 2}
+        problem = random_problem(seed, 25, 4, changes, window=45)
+    options = SolveOptions(iterations=300, method=PRESETS["paper" if kind == "paper" else "default"])
+    assert_sound(solve(with_road_speeds(problem, np.random.default_rng(seed)), options))
 
 
 def assert_sound(result):

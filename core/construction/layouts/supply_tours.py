@@ -19,7 +19,7 @@ SUPPLY_SITE = record_type(capacity=float, cost=float, location=int, required_sta
 class Supply(NamedTuple):
     """Index 0 is the depot, and i + 1 is `reach.sites[i]`."""
 
-    km: Any
+    legs: Records
     sites: Records
     nodes: Records
     truck: Record
@@ -31,8 +31,9 @@ def supply_of(reach: Reachability) -> Supply:
     for entry, node in zip(sites[1:], reach.sites.tolist(), strict=True):
         entry.capacity, entry.cost = reach.site_capacity(node), reach.site_price(node)
         entry.location, entry.required_stationary = reach.problem.location[node], reach.is_required_stationary(node)
-    km = np.ascontiguousarray(reach.data.metric(TRUCK).block(nodes, nodes))
-    return Supply(km, sites, reach.data.nodes[TRUCK, nodes], reach.data.vehicles[TRUCK])
+    return Supply(
+        reach.data.block(TRUCK, nodes, nodes), sites, reach.data.nodes[TRUCK, nodes], reach.data.vehicles[TRUCK]
+    )
 
 
 def round_trips(reach: Reachability, customers: Nodes) -> Floats:
@@ -50,7 +51,7 @@ def tour_cost(supply: Supply, sites: Any) -> float:
     route = leave(nodes[DEPOT])
     for position in range(len(sites)):
         site = sites[position]
-        route = drive(truck, route, supply.km[here, site], nodes[here], nodes[site])
+        route = drive(route, supply.legs[here, site], nodes[here], nodes[site])
         site_costs, here = site_costs + supply.sites[site].cost, site
-    route = drive_home(truck, route, supply.km[here, DEPOT], nodes[here], nodes[DEPOT])
+    route = drive_home(truck, route, supply.legs[here, DEPOT], nodes[here], nodes[DEPOT])
     return cost_of(truck, route) + site_costs + (truck.fixed_cost + 1) * lateness(truck, route.schedule)

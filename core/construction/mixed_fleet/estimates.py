@@ -9,12 +9,14 @@ from core.construction.clustering import clusters
 from core.construction.reachability import Reachability
 from core.milp.fleet.mix import Base, Group, Option, Supplier
 from core.model.metric import Nodes
-from core.search.evaluation.costs import km_rate
+from core.search.evaluation.segments import Leg
 from core.search.problem_data import UNLIMITED
 from core.search.state.instance import BIKE, TRUCK
+from core.search.state.records import Record
 
 GROUPS, GROUPS_PER_LOCATION, MOST_GROUPS = 80, 2, 400
-NEAR_SITES = 10
+NEAR_SITES = 30
+"""Where few sites open, a group's nearest open one may be this far down its list."""
 HOP_FACTOR = 0.9
 """A tour's mean leg, in mean distances to the three nearest other addresses."""
 USABLE_SHARE = 0.97
@@ -62,22 +64,22 @@ class Estimates:
             homes = np.array(homes, np.int64)
             if not len(homes):
                 continue
-            km = data.metric(vehicle_type).block(homes, middles)
-            detour = km.sum() / (np.linalg.norm(xy[homes, None] - xy[middles], axis=2).sum() or math.inf) or 1.0
-            for group, own, to_group in zip(groups, self.members, km.T, strict=True):
+            legs = data.block(vehicle_type, homes, middles)
+            detour = legs.km.sum() / (np.linalg.norm(xy[homes, None] - xy[middles], axis=2).sum() or math.inf) or 1.0
+            for group, own, to_group in zip(groups, self.members, legs.T, strict=True):
                 for row in (
-                    np.argsort(to_group, kind="stable")[:NEAR_SITES] if reach.allowed[vehicle_type, own[0]] else ()
+                    np.argsort(to_group.km, kind="stable")[:NEAR_SITES] if reach.allowed[vehicle_type, own[0]] else ()
                 ):
                     if option := self._option(Base(vehicle_type, int(homes[row])), own, to_group[row], detour):
                         group.options.append(option)
         return groups
 
-    def _option(self, base: Base, own: Nodes, away_km: float, detour: float) -> Option | None:
+    def _option(self, base: Base, own: Nodes, away: Record, detour: float) -> Option | None:
         """`detour` turns flat coordinates into this type's distances."""
         data = self.reach.data
         vehicle, home, orders = data.vehicles[base[0]], data.nodes[base], data.nodes[base[0], own]
-        stem_km = 2 * self._stem_share * away_km
-        leaves, stem_minutes = home.earliest + home.service, stem_km * vehicle.pace
+        stem_km, stem_minutes = 2 * self._stem_share * away.km, 2 * self._stem_share * away.minutes
+        leaves = home.earliest + home.service
         opens = np.maximum(orders["earliest"], leaves + stem_minutes / 2)
         closes = np.minimum(orders["latest"] + orders["service"], home.latest - stem_minutes / 2)
         span = min(float(closes.max() - opens.min()), vehicle.max_minutes - stem_minutes)
@@ -103,12 +105,17 @@ class Estimates:
             if not len(sites := reach.sites[reach.allowed[truck, reach.sites]]):
                 continue
             vehicle, calls = data.vehicles[truck], data.nodes[truck, sites]
-            km = data.metric(truck).block(np.array([vehicle.depot, *sites]), sites)
-            stem, hop = float(km[0].mean()), float(np.sort(km[1:])[:, min(SITE_NEIGHBOUR, len(sites) - 1)].mean())
-            first = max(data.nodes[truck, vehicle.depot].earliest + stem * vehicle.pace, calls.earliest.min())
-            each = hop * vehicle.pace + calls.service.mean()
-            morning = min(calls.latest.max() - first, vehicle.max_minutes - 2 * stem * vehicle.pace)
+            legs, rank = (
+                data.block(truck, np.array([vehicle.depot, *sites]), sites),
+                min(SITE_NEIGHBOUR, len(sites) - 1),
+            )
+            stem = Leg(legs.km[0].mean(), legs.minutes[0].mean())
+            hop = Leg(np.sort(legs.km[1:])[:, rank].mean(), np.sort(legs.minutes[1:])[:, rank].mean())
+            first = max(data.nodes[truck, vehicle.depot].earliest + stem.minutes, calls.earliest.min())
+            each = hop.minutes + calls.service.mean()
+            morning = min(calls.latest.max() - first, vehicle.max_minutes - 2 * stem.minutes)
             most = min(len(sites), 1 + max(0.0, morning) / max(each, 1e-9))
-            suppliers[truck] = Supplier(vehicle.fixed_cost + 2 * self._stem_share * stem * km_rate(vehicle), int(most))
-            per_site.append(vehicle.cost_per_km * hop + vehicle.cost_per_minute * each)
+            driving = vehicle.cost_per_km * stem.km + vehicle.cost_per_minute * stem.minutes
+            suppliers[truck] = Supplier(vehicle.fixed_cost + 2 * self._stem_share * driving, int(most))
+            per_site.append(vehicle.cost_per_km * hop.km + vehicle.cost_per_minute * each)
         return suppliers, float(min(per_site))

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.search.evaluation.segments import (
     DurationSegment,
+    Leg,
     LoadSegment,
     duration,
     excess,
@@ -70,6 +71,19 @@ def distance(instance: Instance, vehicle: Record, origin: int, target: int) -> f
 
 
 @inlined
+def timed(instance: Instance, vehicle: Record, origin: int, target: int, km: float) -> Leg:
+    """The leg whose `distance` is known to be `km`."""
+    if vehicle.road_speeds:
+        return Leg(km, np.float64(instance.km[vehicle.free_flow, origin, target]) * vehicle.congestion)
+    return Leg(km, km * vehicle.pace)
+
+
+@inlined
+def leg_between(instance: Instance, vehicle: Record, origin: int, target: int) -> Leg:
+    return timed(instance, vehicle, origin, target, distance(instance, vehicle, origin, target))
+
+
+@inlined
 def penalty(state: State, kind: int, boost: float, growth: float) -> float:
     """The price of a violation growing. A strict iteration forbids it."""
     if growth > LEAST_GROWTH and state.totals.strict:
@@ -122,12 +136,10 @@ def range_cost(state: State, vehicle: Record, route: Record, trip_km: float, ext
 
 
 @inlined
-def schedule_via(
-    vehicle: Record, nodes: Records, before: Record, km_in: float, node: int, km_out: float, after: Record
-) -> DurationSegment:
+def schedule_via(nodes: Records, before: Record, there: Leg, node: int, onward: Leg, after: Record) -> DurationSegment:
     """Of a route that runs up to the stop `before`, visits `node`, and goes on from the stop `after`."""
-    head = merge(prefix(before), travel_time(vehicle, km_in, nodes[before.node], nodes[node]), visit(nodes[node]))
-    return merge(head, travel_time(vehicle, km_out, nodes[node], nodes[after.node]), suffix(after))
+    head = merge(prefix(before), travel_time(there, nodes[before.node], nodes[node]), visit(nodes[node]))
+    return merge(head, travel_time(onward, nodes[node], nodes[after.node]), suffix(after))
 
 
 @inlined
@@ -168,8 +180,8 @@ def splice_cost(instance: Instance, state: State, route: Record, before: Record,
         return 0.0
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
     if node == NONE:
-        km = distance(instance, vehicle, before.node, after.node)
-        travel = travel_time(vehicle, km, nodes[before.node], nodes[after.node])
+        leg = leg_between(instance, vehicle, before.node, after.node)
+        travel = travel_time(leg, nodes[before.node], nodes[after.node])
         return schedule_cost(instance, state, route, merge(prefix(before), travel, suffix(after)))
-    km_in, km_out = distance(instance, vehicle, before.node, node), distance(instance, vehicle, node, after.node)
-    return schedule_cost(instance, state, route, schedule_via(vehicle, nodes, before, km_in, node, km_out, after))
+    there, onward = leg_between(instance, vehicle, before.node, node), leg_between(instance, vehicle, node, after.node)
+    return schedule_cost(instance, state, route, schedule_via(nodes, before, there, node, onward, after))

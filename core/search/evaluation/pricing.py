@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from core.search.evaluation.segments import (
     TIME_EPSILON,
     DurationSegment,
+    Leg,
     LoadSegment,
     duration,
     excess_km,
@@ -64,30 +65,28 @@ def stop_at(node: Record, dropped: LoadSegment) -> Visits:
 
 
 @inlined
-def join(vehicle: Record, first: Visits, km: float, origin: Record, target: Record, second: Visits) -> Visits:
+def join(first: Visits, leg: Leg, origin: Record, target: Record, second: Visits) -> Visits:
     """`first` ends at `origin`, and `second` starts at `target`."""
-    schedule = merge(first.schedule, travel_time(vehicle, km, origin, target), second.schedule)
-    return Visits(first.km + km + second.km, plus(first.load, second.load), schedule)
+    schedule = merge(first.schedule, travel_time(leg, origin, target), second.schedule)
+    return Visits(first.km + leg.km + second.km, plus(first.load, second.load), schedule)
 
 
 @inlined
-def drive_through(
-    vehicle: Record, route: RouteSegment, km: float, origin: Record, target: Record, stops: Visits
-) -> RouteSegment:
-    charge = join(vehicle, Visits(route.charge_km, route.trip_load, route.schedule), km, origin, target, stops)
-    total_km = route.km + km + stops.km
+def drive_through(route: RouteSegment, leg: Leg, origin: Record, target: Record, stops: Visits) -> RouteSegment:
+    charge = join(Visits(route.charge_km, route.trip_load, route.schedule), leg, origin, target, stops)
+    total_km = route.km + leg.km + stops.km
     return RouteSegment(total_km, charge.km, charge.load, route.excess_load, route.swapped_excess_km, charge.schedule)
 
 
 @inlined
-def drive(vehicle: Record, route: RouteSegment, km: float, origin: Record, target: Record) -> RouteSegment:
-    return drive_through(vehicle, route, km, origin, target, stop_at(target, load_of(target)))
+def drive(route: RouteSegment, leg: Leg, origin: Record, target: Record) -> RouteSegment:
+    return drive_through(route, leg, origin, target, stop_at(target, load_of(target)))
 
 
 @inlined
-def drive_home(vehicle: Record, route: RouteSegment, km: float, origin: Record, home: Record) -> RouteSegment:
+def drive_home(vehicle: Record, route: RouteSegment, leg: Leg, origin: Record, home: Record) -> RouteSegment:
     """End a trip. Another may follow."""
-    back = drive(vehicle, route, km, origin, home)
+    back = drive(route, leg, origin, home)
     over = back.excess_load + excess_load(vehicle, back.trip_load)
     if vehicle.battery_swap:
         return RouteSegment(back.km, 0.0, no_load(), over, beyond_range(vehicle, back), back.schedule)
@@ -95,8 +94,8 @@ def drive_home(vehicle: Record, route: RouteSegment, km: float, origin: Record, 
 
 
 @inlined
-def round_trip(vehicle: Record, home: Record, target: Record, km_out: float, km_back: float) -> RouteSegment:
-    return drive_home(vehicle, drive(vehicle, leave(home), km_out, home, target), km_back, target, home)
+def round_trip(vehicle: Record, home: Record, target: Record, out: Leg, back: Leg) -> RouteSegment:
+    return drive_home(vehicle, drive(leave(home), out, home, target), back, target, home)
 
 
 @inlined
@@ -119,8 +118,8 @@ def is_feasible(vehicle: Record, route: RouteSegment, minutes_forgiven: float) -
 
 
 @kernel
-def price_routes(vehicle: Record, nodes: Records, stops: Any, km: Any, lengths: Any, prices: Records) -> None:
-    """`stops` holds routes end to end, each without its final return, and `km` the leg that leaves each stop."""
+def price_routes(vehicle: Record, nodes: Records, stops: Any, legs: Any, lengths: Any, prices: Records) -> None:
+    """`stops` holds routes end to end, each without its final return, and `legs` the one that leaves each stop."""
     first = 0
     for index in range(len(lengths)):
         home, price, end = nodes[stops[first]], prices[index], first + lengths[index]
@@ -129,18 +128,18 @@ def price_routes(vehicle: Record, nodes: Records, stops: Any, km: Any, lengths: 
             origin = nodes[stops[position]]
             price.demand += origin.demand
             if position + 1 == end or stops[position + 1] == stops[first]:
-                route = drive_home(vehicle, route, km[position], origin, home)
+                route = drive_home(vehicle, route, legs[position], origin, home)
             else:
-                route = drive(vehicle, route, km[position], origin, nodes[stops[position + 1]])
+                route = drive(route, legs[position], origin, nodes[stops[position + 1]])
         price.cost, price.feasible, first = cost_of(vehicle, route), is_feasible(vehicle, route, TIME_EPSILON), end
 
 
 @kernel
 def mark_round_trips(
-    vehicle: Record, homes: Records, targets: Records, km_out: Any, km_back: Any, minutes_forgiven: float, fits: Any
+    vehicle: Record, homes: Records, targets: Records, out: Any, back: Any, minutes_forgiven: float, fits: Any
 ) -> None:
     """Whether a vehicle from each home can serve each target on a route of its own. Matrices are [home, target]."""
     for row in range(len(homes)):
         for column in range(len(targets)):
-            route = round_trip(vehicle, homes[row], targets[column], km_out[row, column], km_back[row, column])
+            route = round_trip(vehicle, homes[row], targets[column], out[row, column], back[row, column])
             fits[row, column] = is_feasible(vehicle, route, minutes_forgiven)

@@ -7,13 +7,23 @@ import math
 from typing import NamedTuple
 
 from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE, RANGE_TOLERANCE
-from core.search.state.records import Record
+from core.search.state.records import Record, record_type
 from core.util.jit import inlined
 
 # What the search takes for rounding error lies well within what the evaluator forgives.
 TIME_EPSILON = LATE_TOLERANCE / 10
 LOAD_EPSILON = LOAD_TOLERANCE / 10
 RANGE_EPSILON = RANGE_TOLERANCE / 10
+
+
+class Leg(NamedTuple):
+    km: float
+    minutes: float
+    """Of driving alone."""
+
+
+LEG = record_type(km=float, minutes=float)
+"""A `Leg` in an array."""
 
 
 class LoadSegment(NamedTuple):
@@ -109,9 +119,9 @@ def excess_km(vehicle: Record, km: float) -> float:
 
 
 @inlined
-def travel_time(vehicle: Record, km: float, origin: Record, target: Record) -> float:
+def travel_time(leg: Leg, origin: Record, target: Record) -> float:
     """Driving, and parking on arrival from another address."""
-    return km * vehicle.pace + (target.parking if origin.address != target.address else 0.0)
+    return leg.minutes + (target.parking if origin.address != target.address else 0.0)
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 import math
 
-from core.search.evaluation.costs import LEAST_GROWTH, MIN_GAIN, distance
+from core.search.evaluation.costs import LEAST_GROWTH, MIN_GAIN, leg_between
 from core.search.evaluation.pricing import beyond_range, cost_of, drive_home, drive_through, leave, route_cost, stop_at
 from core.search.evaluation.segments import excess_load, lateness, load_of, significant
 from core.search.routes.edits import is_available, reassign
@@ -34,25 +34,14 @@ def cost_as(instance: Instance, state: State, index: int, vehicle_type: int) -> 
     for position in range(1, route.length):
         node = stops[position].node
         if node == route.home:
-            day, here = (
-                drive_home(vehicle, day, distance(instance, vehicle, here, home), nodes[here], nodes[home]),
-                home,
-            )
+            day = drive_home(vehicle, day, leg_between(instance, vehicle, here, home), nodes[here], nodes[home])
+            here = home
             continue
         if not nodes[node].allowed:
             return math.inf
         load = load_of(nodes[node]) if node >= instance.rules.first_customer else load_of(state.sites[node])
-        day, here = (
-            drive_through(
-                vehicle,
-                day,
-                distance(instance, vehicle, here, node),
-                nodes[here],
-                nodes[node],
-                stop_at(nodes[node], load),
-            ),
-            node,
-        )
+        leg = leg_between(instance, vehicle, here, node)
+        day, here = drive_through(day, leg, nodes[here], nodes[node], stop_at(nodes[node], load)), node
     # A cheaper vehicle is worth more than any penalty, so it must not be paid for in violations.
     late = significant(lateness(vehicle, day.schedule)) if instance.rules.timed else 0.0
     beyond = beyond_range(vehicle, day)
@@ -88,8 +77,10 @@ def refit(instance: Instance, state: State, index: int) -> None:
             route.trips == 1 and excess_load(vehicle, load_of(route)) > route.excess_load
         ):
             continue
-        # From the same home the distance stays, which bounds the cost in O(1).
-        if vehicle.depot == own.depot and route_cost(vehicle, route.km, route.km * vehicle.pace) >= least:
+        # From the same home and on the same paths the distance stays, which bounds the cost in O(1).
+        driving = 0.0 if vehicle.road_speeds else route.km * vehicle.pace
+        same_paths = vehicle.depot == own.depot and vehicle.outbound == own.outbound
+        if same_paths and route_cost(vehicle, route.km, driving) >= least:
             continue
         cost = cost_as(instance, state, index, vehicle_type)
         if cost < least:

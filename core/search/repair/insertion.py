@@ -17,6 +17,7 @@ from core.search.repair.positions import (
     position_cost,
     round_trip_cost,
     scan,
+    scan_stems,
 )
 from core.search.repair.site_supply import best_supply, or_new_truck, supply
 from core.search.rng import uniform
@@ -58,7 +59,10 @@ def _or_route(
     whole |= route.length <= state.totals.scanned_up_to
     bound, home = best.runner_up if ranked else best.cost, NONE
     route.base_cost = base_cost_of(instance, state, route, load, bound)
-    cost, position = scan(instance, state, index, customer, load, blink, bound) if whole else (math.inf, NONE)
+    if whole:
+        cost, position = scan(instance, state, index, customer, load, blink, bound)
+    else:
+        cost, position = scan_stems(instance, state, index, customer, load, blink, bound)
     if route.trips < instance.vehicles[route.vehicle_type].max_trips and route.customers:
         trip_cost, at = best_new_trip(instance, state, index, customer, min(cost, bound))
         if at != NONE:

@@ -12,9 +12,10 @@ from core.search.evaluation.costs import (
     schedule_cost,
     schedule_via,
     supply_cost,
+    timed,
 )
 from core.search.evaluation.pricing import cost_of, is_feasible, round_trip
-from core.search.evaluation.segments import TIME_EPSILON, LoadSegment, load_of
+from core.search.evaluation.segments import TIME_EPSILON, Leg, LoadSegment, load_of
 from core.search.rng import uniform
 from core.search.routes.edits import (
     open_route,
@@ -73,16 +74,19 @@ def position_cost(
     cost = route.base_cost + vehicle.cost_per_km * detour
     if cost >= bound:
         return cost
+    there = timed(instance, vehicle, before.node, node, km_in)
+    onward = timed(instance, vehicle, node, after.node, km_out)
     if vehicle.cost_per_minute:
         # The day grows by the driving, the stay and, between two other addresses, the parking, less its waiting.
-        minutes = detour * vehicle.pace + nodes[node].service + nodes[node].parking * (km_in > 0 and km_out > 0)
+        minutes = there.minutes + onward.minutes - timed(instance, vehicle, before.node, after.node, before.leg).minutes
+        minutes += nodes[node].service + nodes[node].parking * (km_in > 0 and km_out > 0)
         if cost + vehicle.cost_per_minute * (minutes - route.waiting) >= bound + MIN_GAIN:
             return math.inf
     cost += range_cost(state, vehicle, route, before.trip_km, detour)
     if route.trips > 1:
         cost += load_cost(instance, state, route, load_of(before), load)
     if instance.rules.timed and cost < bound:
-        cost += schedule_cost(instance, state, route, schedule_via(vehicle, nodes, before, km_in, node, km_out, after))
+        cost += schedule_cost(instance, state, route, schedule_via(nodes, before, there, node, onward, after))
     return cost
 
 
@@ -109,24 +113,41 @@ def scan(
     return (best if chosen != NONE else math.inf), chosen
 
 
+@inlined
+def scan_stems(
+    instance: Instance, state: State, index: int, node: int, load: LoadSegment, blink: float, bound: float
+) -> tuple[float, int]:
+    """Like `scan`, but only the first and the last leg. They are long, and pass many who are no neighbours."""
+    route, best, chosen = state.routes[index], bound, NONE
+    for end in range(2 if route.base_cost < bound else 0):
+        cost = position_cost(instance, state, index, end * (route.length - 2), node, load, best)
+        if cost < best and uniform(state.totals) >= blink:
+            best, chosen = cost, end * (route.length - 2)
+    return (best if chosen != NONE else math.inf), chosen
+
+
+@inlined
+def _out_and_back(instance: Instance, vehicle: Record, home: int, node: int) -> tuple[Leg, Leg]:
+    """Both from the node's rows, which are in the processor's cache."""
+    out, back = instance.km[vehicle.inbound, node, home], instance.km[vehicle.outbound, node, home]
+    return timed(instance, vehicle, home, node, np.float64(out)), timed(instance, vehicle, node, home, np.float64(back))
+
+
 @helper
 def best_new_trip(instance: Instance, state: State, index: int, customer: int, bound: float) -> tuple[float, int]:
     """The cheapest cost and position for a further trip of this bike, to the customer alone."""
     route, stops = state.routes[index], state.stops[index]
     bike, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
-    km_in = np.float64(instance.km[bike.inbound, customer, route.home])
-    km_out = np.float64(instance.km[bike.outbound, customer, route.home])
-    base = bike.cost_per_km * (km_in + km_out) + range_cost(state, bike, route, 0.0, km_in + km_out)
+    out, back = _out_and_back(instance, bike, route.home, customer)
+    base = bike.cost_per_km * (out.km + back.km) + range_cost(state, bike, route, 0.0, out.km + back.km)
     base += supply_cost(instance, state, route.home, load_of(nodes[customer]))
-    minutes = (km_in + km_out) * bike.pace + nodes[customer].service + bike.reload
+    minutes = out.minutes + back.minutes + nodes[customer].service + bike.reload
     least = base + bike.cost_per_minute * max(0.0, minutes - route.waiting - TIME_EPSILON)
     best, chosen, position = bound, NONE, 0
     while position < route.length and least < best:
         cost, stop = base, stops[position]
         if instance.rules.timed:
-            cost += schedule_cost(
-                instance, state, route, schedule_via(bike, nodes, stop, km_in, customer, km_out, stop)
-            )
+            cost += schedule_cost(instance, state, route, schedule_via(nodes, stop, out, customer, back, stop))
         if cost < best:
             best, chosen = cost, position
         position = int(stop.trip_end) if position < route.length - 1 else route.length
@@ -137,8 +158,8 @@ def best_new_trip(instance: Instance, state: State, index: int, customer: int, b
 def round_trip_cost(instance: Instance, vehicle_type: int, home: int, node: int) -> float:
     """A new vehicle for one stop. It breaks no limit: that is a poor start for a route."""
     vehicle, nodes = instance.vehicles[vehicle_type], instance.nodes[vehicle_type]
-    km_out, km_back = instance.km[vehicle.inbound, node, home], instance.km[vehicle.outbound, node, home]
-    route = round_trip(vehicle, nodes[home], nodes[node], np.float64(km_out), np.float64(km_back))
+    out, back = _out_and_back(instance, vehicle, home, node)
+    route = round_trip(vehicle, nodes[home], nodes[node], out, back)
     return cost_of(vehicle, route) if is_feasible(vehicle, route, TIME_EPSILON) else math.inf
 
 

@@ -3,6 +3,7 @@
 To change a route: `touch` it, edit its nodes, length and vehicle type, then `refresh` it.
 """
 
+from core.search.evaluation.costs import timed
 from core.search.evaluation.pricing import route_cost
 from core.search.evaluation.segments import (
     LoadSegment,
@@ -124,13 +125,15 @@ def _schedule(instance: Instance, state: State, index: int, durations: bool) -> 
     for position in range(1, last + 1):
         stop = stops[position]
         node = nodes[stop.node]
-        travel = travel_time(vehicle, stops[position - 1].leg, before, node)
+        previous = stops[position - 1]
+        travel = travel_time(timed(instance, vehicle, previous.node, stop.node, previous.leg), before, node)
         head, before, busy = merge(head, travel, visit(node)), node, busy + travel + node.service
         store_prefix(stop, head, durations)
 
         stop = stops[last - position]
         node = nodes[stop.node]
-        tail, after = merge(visit(node), travel_time(vehicle, stop.leg, node, after), tail), node
+        leg = timed(instance, vehicle, stop.node, stops[last - position + 1].node, stop.leg)
+        tail, after = merge(visit(node), travel_time(leg, node, after), tail), node
         store_suffix(stop, tail, durations)
     route.time_warp = significant(lateness(vehicle, head) if durations else head.time_warp)
     if durations:

@@ -28,7 +28,8 @@ VEHICLE_TYPE = record_type(
     range_km=float, battery_swap=bool, max_minutes=float,
     fixed_cost=float, cost_per_km=float, cost_per_minute=float,
     reload=float,  # minutes; a route's schedule also holds one before it leaves and one after it returns
-    pace=float,  # minutes for a km
+    pace=float,  # minutes for a km; with road speeds, a typical figure
+    road_speeds=bool, free_flow=int, congestion=float,  # then a layer of `km` holds minutes, to be multiplied
     outbound=int, inbound=int,  # its profile, as layers of `km`: from a node, and (transposed) to it
     fixed_cost_dominates=bool,  # so much dearer than driving that annealing alone would never change their number
 )  # fmt: skip

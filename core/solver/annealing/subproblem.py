@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import cache
 
 import numpy as np
 
 from core.construction.reachability import Reachability
-from core.model.metric import Floats, Nodes
+from core.model.metric import Floats, Metric, Nodes
 from core.model.routes import Route
 from core.search.engine import Engine
 from core.search.evaluation.costs import km_rate
@@ -70,6 +71,9 @@ class SubProblem:
         """The price of a drive to a near neighbour: the scale of temperatures and penalties."""
         self.hop_minutes = self.hop_km * main.pace
         vehicles.fixed_cost_dominates = vehicles.fixed_cost > DOMINANT_FIXED_COST_HOPS * self.hop_cost
+        mean_order = nodes.demand[ANY_TYPE, people].mean() or 1e-9
+        self.trip_stops = float(min(vehicles.capacity[main_types].mean() / mean_order, len(people)))
+        """How many customers a trip has room for."""
         self.is_packing = bool(vehicles.fixed_cost_dominates[main_types].all())
         """Whether the vehicles that serve most customers cost far more than their driving."""
 
@@ -94,9 +98,7 @@ class SubProblem:
     def _rules(self, vehicles: Records, nodes: Records, km: np.ndarray) -> Record:
         rules = records(1, RULES)[0]
         rules.first_site, rules.first_customer, rules.node_count = self.first_site, self.first_customer, len(self.nodes)
-        rules.timed = any(
-            self._clocks_matter(*pair, km[pair[0].outbound]) for pair in zip(vehicles, nodes, strict=True)
-        )
+        rules.timed = any(self._clocks_matter(*pair, km) for pair in zip(vehicles, nodes, strict=True))
         used = nodes.allowed.any(axis=1)
         rules.durations = (vehicles.cost_per_minute[used] > 0).any() or np.isfinite(vehicles.max_minutes[used]).any()
         rules.weight_or_range = np.isfinite([vehicles.max_kg, vehicles.range_km]).any()
@@ -118,7 +120,9 @@ class SubProblem:
         if vehicle.role == BIKE:
             return bool(np.isfinite(nodes.latest[self.first_site : first]).any())
         calls = nodes[[vehicle.depot, *range(self.first_site, first)]]
-        slowest = calls.earliest.max() + sites * (vehicle.pace * km[:first, :first].max() + calls.service.max())
+        minutes = vehicle.congestion if vehicle.road_speeds else vehicle.pace
+        minutes *= km[vehicle.free_flow if vehicle.road_speeds else vehicle.outbound, :first, :first].max()
+        slowest = calls.earliest.max() + sites * (minutes + calls.service.max())
         tight = sites and (vehicle.max_customers > 0 or slowest > calls.latest.min())
         return bool(tight or np.isfinite(calls.latest[0]))
 
@@ -132,15 +136,18 @@ class SubProblem:
                 layers.append(matrix)
             return known[0] if known else len(layers) - 1
 
-        profiles: dict[int, tuple[int, int]] = {}
-        for index, vehicle in enumerate(vehicles):
+        @cache
+        def layers_of(metric: Metric, inbound_too: bool) -> list[int]:
+            matrix = metric.block(self.nodes, self.nodes).astype(np.float32)
+            return [layer_of(matrix), layer_of(matrix.T)] if inbound_too else [layer_of(matrix)]
+
+        problem = self.reach.problem
+        for vehicle, settings in zip(vehicles, problem.vehicles, strict=True):
             # Without sites no bike rides, so any layer will do for it.
-            rides = vehicle.role == TRUCK or self.first_customer > self.first_site
-            metric = self.reach.data.metric(index) if rides else self.reach.problem.truck_metric
-            if id(metric) not in profiles:
-                matrix = metric.block(self.nodes, self.nodes).astype(np.float32)
-                profiles[id(metric)] = layer_of(matrix), layer_of(matrix.T)
-            vehicle.outbound, vehicle.inbound = profiles[id(metric)]
+            if vehicle.role == TRUCK or self.first_customer > self.first_site:
+                vehicle.outbound, vehicle.inbound = layers_of(problem.metric(settings), True)
+                if vehicle.road_speeds:
+                    vehicle.free_flow = layers_of(problem.durations(settings).unscaled, False)[0]
         return np.stack(layers)
 
     def _site_records(self, reserved: Mapping[int, LoadSegment]) -> Records:

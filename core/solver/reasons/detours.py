@@ -12,6 +12,7 @@ from core.model.metric import Floats, Nodes
 from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
 from core.search.evaluation.pricing import PRICE, price_routes
+from core.search.evaluation.segments import LEG
 from core.search.problem_data import ProblemData
 from core.search.state.records import records
 
@@ -33,11 +34,11 @@ class Timer:
 
     @cached_property
     def _data(self) -> ProblemData:
-        """Its vehicles have no limit but the clock, a leg's length is its minutes, and so is a route's cost."""
+        """Its vehicles have no limit but the clock, and a route's cost is its minutes."""
         data = ProblemData(self.problem)
         vehicles = data.vehicles
         vehicles.capacity = vehicles.max_kg = vehicles.range_km = vehicles.max_minutes = math.inf
-        vehicles.fixed_cost, vehicles.cost_per_km, vehicles.cost_per_minute, vehicles.pace = 0.0, 0.0, 1.0, 1.0
+        vehicles.fixed_cost, vehicles.cost_per_km, vehicles.cost_per_minute = 0.0, 0.0, 1.0
         return data
 
     def detours(self, vehicle: VehicleType, legs: Sequence[tuple[Tour, int]], nodes: Nodes) -> Detours:
@@ -57,8 +58,9 @@ class Timer:
             driving = np.tile([*driven[:index], 0.0, 0.0, *driven[index + 1 :]], (len(nodes), 1))
             stops[:, index + 1], driving[:, index], driving[:, index + 1] = nodes, out[row], back[row]
             lengths, prices = np.full(len(nodes), stops.shape[1]), records(len(nodes), PRICE)
-            data = self._data
-            price_routes(data.vehicles[kind], data.nodes[kind], stops.ravel(), driving.ravel(), lengths, prices)
+            data, timed = self._data, records(driving.size, LEG)
+            timed.minutes = driving.ravel()
+            price_routes(data.vehicles[kind], data.nodes[kind], stops.ravel(), timed, lengths, prices)
             day_km[row] = km[row] + sum(visit.km for place, visit in enumerate(tour.visits) if place != index + 1)
             day_minutes[row] = np.where(prices.feasible, prices.cost, math.inf)
         return Detours(km, out + back, day_km, day_minutes)
