@@ -56,6 +56,8 @@ def initial_solutions(
     """
     warm = warm_candidate(reach, warm_start) if warm_start else None
     candidates = [warm] if warm and warm.routes else []
+    if candidates and not method.uses("race"):
+        return [within_counts(reach.data, candidates[0])]
     if method.construction != "layout":
         candidates = candidates or [_paper_candidate(reach, method, monitor.left, seed)]
     elif reach.allowed.any(axis=1).sum() == 1 and _windows_are_rare(reach):
@@ -77,7 +79,7 @@ def _windows_are_rare(reach: Reachability) -> bool:
 def _by_savings(reach: Reachability) -> Candidate:
     """For one type of truck on its own."""
     truck = int(reach.allowed.any(axis=1).argmax())
-    routes = savings_routes(reach.data, truck, int(reach.data.vehicles.depot[truck]), reach.customers)
+    routes = savings_routes(reach.data, truck, int(reach.data.vehicles.depot[truck]), reach.customers, radial=True)
     return Candidate(routes, cheapest_stationary(reach), insert_strictly=True)
 
 

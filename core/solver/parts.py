@@ -14,6 +14,8 @@ from core.model.routes import Route, split_by_role
 from core.search.problem_data import UNLIMITED
 
 PART_SIZE, LARGEST_PART = 900, 2000
+ROUTES_PER_PART, LONG_ROUTES_PART = 16, 1800
+"""Where routes are long, a part grows to hold so many of them, up to this size."""
 LEAST_STRETCH = 0.6
 
 
@@ -55,7 +57,8 @@ def cut_up(
         emptiest = np.argsort([problem.demand[members].sum() for members in nodes] - capacity, kind="stable")
         taken = 1 + np.searchsorted(np.cumsum(sizes[emptiest]), LARGEST_PART - len(waiting))
         groups, rest = [np.concatenate([emptiest[:taken], rest[len(units) :]])], emptiest[taken:]
-    count = min(len(rest), workers * math.ceil(sizes[rest].sum() / PART_SIZE / workers))
+    size = np.clip(ROUTES_PER_PART * sizes[: len(units)].sum() / max(1, len(routes)), PART_SIZE, LONG_ROUTES_PART)
+    count = min(len(rest), workers * math.ceil(sizes[rest].sum() / size / workers))
     groups += compact_cells(_turned(centres, rng), rest, sizes, count)
     parts = [
         _limited(reach, [route for i in group if i < len(units) for route in units[i]], infeasible, rng)._replace(

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from core.milp.program import Deadline, Outcome, Program, Variable, total, weighted
@@ -12,6 +13,8 @@ from core.model.problem import Problem
 NODES, GAP = 30, 0.002
 UNUSED = 0.01
 """A site that the linear relaxation opens less than this stays out of the integer model."""
+OPTIONS_PER_TYPE = 10
+"""A group may take the nearest homes among those that are still in the model."""
 UNSERVED_FACTOR = 10
 """Leaving a group out costs this many times its dearest option."""
 
@@ -33,6 +36,7 @@ class Group(NamedTuple):
     demand: float
     weight: float
     options: list[Option]
+    """Type by type, the nearest home first."""
 
 
 class Supplier(NamedTuple):
@@ -121,7 +125,9 @@ class _Model:
     def _assign(self, group: Group, prices: Mapping[int, float]) -> Variable:
         """Returns the group's cost."""
         program, vehicles, first_site = self.program, self._problem.vehicles, self._problem.first_site
-        options = [option for option in group.options if option.base.home < first_site or option.base.home in prices]
+        offered = (option for option in group.options if option.base.home < first_site or option.base.home in prices)
+        by_type = groupby(offered, lambda option: option.base.vehicle_type)
+        options = [option for _, own in by_type for option in islice(own, OPTIONS_PER_TYPE)]
         shares, at_site = {option.base: program.real(1) for option in options}, defaultdict(list)
         for base, _, days in options:
             self._days[base].append((shares[base], days))

@@ -45,6 +45,8 @@ class Regime(NamedTuple):
 ROUTING = Regime(hot=2.5, cold=0.04, least_weight=0.05, first_weight=2.0, reuse_emptied=0.5)
 PACKING = Regime(hot=1.0, cold=0.04, least_weight=1.0, first_weight=10.0, reuse_emptied=1.0)
 """Where every vehicle is full, excess takes long to drain, so it must never come cheap."""
+SHORT_TRIP = 12
+"""Trips with room for more stops start hotter: their shapes cost many hops to change. Clocks keep trips short."""
 GREATEST_WEIGHT = 100.0
 
 
@@ -66,7 +68,10 @@ def cooling_for(method: Method, subproblem: SubProblem, heat: float) -> Cooling:
     if method.preset == "paper":
         return Cooling(10.0, 1.0, linear=True)
     regime = PACKING if subproblem.is_packing else ROUTING
-    return Cooling(max(heat * regime.hot, regime.cold) * subproblem.hop_cost, regime.cold * subproblem.hop_cost)
+    by_load = not (subproblem.is_packing or subproblem.instance.rules.timed)
+    length = max(1.0, by_load * subproblem.trip_stops / SHORT_TRIP)
+    hot, cold = regime.hot * length**0.5, regime.cold * length**0.25
+    return Cooling(max(heat * hot, cold) * subproblem.hop_cost, cold * subproblem.hop_cost)
 
 
 def neighbour_count(method: Method, customers: int) -> int:
