@@ -1,54 +1,97 @@
 """What each component is worth: the default method with one thing changed, at equal time.
 
-python -m benchmarks.ablation [--jobs 2] [--seeds 1]
+python -m benchmarks.ablation [--jobs 2] [--seeds 8] [--only NAME ...]
 """
 
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from statistics import fmean
+from typing import NamedTuple
 
-from benchmarks.runs import MUNICH, arguments, in_processes, print_table, public_data, solved
-from core.io.best_known import best_known
+from benchmarks.runs import CASES, arguments, change_with_error, in_processes, print_table, public_data, solved
+from core.search.operators import TABLE
 from core.solver.method import COMPONENTS, PRESETS, Method
 from core.solver.options import SolveOptions
 
-SECONDS, CITY_SECONDS = 1.0, 2.0
+DEFAULT = PRESETS["default"]
+MIXED_FLEETS = "Mixed fleets"
+FOR_MIXED_FLEETS = {"refit", *(operator.name for operator in TABLE if operator.mixed_fleet)}
+FOR_TWO_VEHICLES = {"set_cover", "facility", "kmeans", "paper"}
+NO_PART = {"merge_orders"}
+"""No two orders of these problems share an address."""
+DEFAULT_SEEDS_FACTOR = 3
+"""Every row is compared with the default, so its error would otherwise shift them all alike."""
 
 
-def methods() -> dict[str, Method]:
-    default = PRESETS["default"]
-    changed = {f"without `{c}`": default.without(c) for c in COMPONENTS if default.uses(c)}
-    changed |= {f"with `{c}`": default.including(c) for c in COMPONENTS if not default.uses(c)}
-    changed |= {f"`{name}` construction": replace(default, construction=name) for name in ("facility", "kmeans")}
-    return {"default": default, **changed, "`paper` preset": PRESETS["paper"]}
+class Group(NamedTuple):
+    seconds: float
+    paths: list[Path]
 
 
-def cost(path: Path, options: SolveOptions, mode: str | None = None) -> float:
-    return solved(path, options, {"direct.mode": mode} if mode else {}).result.cost
+def groups() -> dict[str, Group]:
+    data = public_data() / "data"
+    two_echelon = (
+        "prodhon/coord100-10-1-2e.dat",
+        "prodhon/coord100-10-3b-2e.dat",
+        "nguyen/100-10MN.txt",
+        "nguyen/100-10N.txt",
+    )
+    return {
+        "Location routing": Group(0.5, [data / name for name in two_echelon]),
+        "Cities": Group(2.0, [CASES / "hard" / name / "scenario.toml" for name in ("reload5", "parcel-inner")]),
+        MIXED_FLEETS: Group(0.5, [data / "rich/hfvrp" / f"{name}.vrp" for name in ("X110-HD", "X115-HVRP")]),
+    }
+
+
+def methods() -> dict[str, tuple[str, Method]]:
+    """By the name of what is changed: the row's title, and the method."""
+    changed = {
+        name: (f"without `{name}`", DEFAULT.without(name))
+        if DEFAULT.uses(name)
+        else (f"with `{name}`", DEFAULT.including(name))
+        for name in COMPONENTS
+        if name not in NO_PART
+    }
+    for name in ("facility", "kmeans"):
+        changed[name] = f"`{name}` construction", replace(DEFAULT, construction=name)
+    return changed | {"paper": ("`paper` preset", PRESETS["paper"])}
+
+
+def applies(name: str, group: str) -> bool:
+    return name not in (FOR_TWO_VEHICLES if group == MIXED_FLEETS else FOR_MIXED_FLEETS)
+
+
+def cost(path: Path, options: SolveOptions) -> float:
+    return solved(path, options, checked=False).result.cost
 
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--seeds", type=int, default=1)
-    args = parser.parse_args()
-    data = public_data() / "data"
-    # Every other instance with 100 customers and 10 sites: large enough to differ, small enough to repeat.
-    small = sorted([*data.glob("prodhon/coord100-10-*"), *data.glob("nguyen/100-10*")])[::2]
-    cases = [(path, SECONDS, None) for path in small] + [(MUNICH, CITY_SECONDS, mode) for mode in ("off", "any_truck")]
-    seeds = range(1, args.seeds + 1)
-    tasks = [
-        partial(cost, path, SolveOptions(seconds * args.time, seed=seed, method=method), mode)
-        for method in methods().values()
-        for path, seconds, mode in cases
-        for seed in seeds
+    parser.add_argument("--seeds", type=int, default=8, choices=range(2, 101), metavar="2..100")
+    parser.add_argument("--only", nargs="+", choices=methods(), default=list(methods()), metavar="NAME")
+    args, problems = parser.parse_args(), groups()
+    chosen = {"": ("", DEFAULT)} | {name: methods()[name] for name in args.only}
+    # Seed by seed, so that a slow spell of the machine hits all methods alike.
+    runs = [
+        (name, path, SolveOptions(seconds * args.time, seed=seed + extra * args.seeds, method=method))
+        for seed in range(1, args.seeds + 1)
+        for name, (_, method) in chosen.items()
+        for extra in range(1 if name else DEFAULT_SEEDS_FACTOR)
+        for group, (seconds, paths) in problems.items()
+        for path in paths
+        if applies(name, group)
     ]
-    costs, rows = iter(in_processes(tasks, args.jobs, fresh=False)), []
-    for name in methods():
-        *own, off, trucks = (fmean(next(costs) for _ in seeds) for _ in cases)
-        gap = fmean(max(0.0, mean / (best_known(path) or mean) - 1) for path, mean in zip(small, own, strict=True))
-        rows.append([name, f"{gap:.2%}", f"€{off:,.0f}", f"€{trucks:,.0f}"])
-    print_table(["Method", f"Mean gap on {len(small)} instances", "munich-2000", "The same, `any_truck`"], rows)
+    found, costs = in_processes([partial(cost, *run[1:]) for run in runs], args.jobs, fresh=False), {}
+    for (name, path, _), value in zip(runs, found, strict=True):
+        costs.setdefault((name, path), []).append(value)
+
+    def cell(name: str, paths: list[Path]) -> str:
+        if (name, paths[0]) not in costs:
+            return ""
+        return change_with_error(*([costs[key, path] for path in paths] for key in ("", name)))
+
+    rows = [[chosen[name][0], *(cell(name, group.paths) for group in problems.values())] for name in args.only]
+    print_table(["Change in cost ± standard error", *problems], rows)
 
 
 if __name__ == "__main__":

@@ -9,28 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import peer
-from benchmarks.runs import MUNICH, Run, arguments, described, in_processes, load, print_table, solved
-from core.city.build import tables
-from core.io.scenario.scenario_out import scenario_files
+from benchmarks.runs import MUNICH, Run, arguments, described, in_processes, load, print_table, solved, write_city
 from core.milp.bound.relaxation import lower_bound
 from core.model.evaluation import Evaluation
-from core.model.scenario import Scenario
 from core.solver.options import SolveOptions
 
 SEEDS = range(1, 6)
 RELOADS = {"bike.max_trips": 3}
-
-
-def write_huge_city(folder: Path) -> Path:
-    """With its tables as files, so that the independent checker can read it."""
-    changes = {"customers.count": 20_000, "sites.count": 400, "direct.mode": "off", "distances.source": "straight"}
-    scenario = Scenario().with_changes(changes)
-    customers, sites = tables(scenario, streets=None)
-    for name, content in scenario_files(
-        scenario.with_changes({"customers.rows": customers, "sites.rows": sites})
-    ).items():
-        (folder / name).write_bytes(content)
-    return folder / "scenario.toml"
 
 
 def reload_duel(seconds: float) -> tuple[Run, Evaluation]:
@@ -72,7 +57,7 @@ def main() -> None:
     args = arguments(__doc__).parse_args()
     minute = 60 * args.time
     with tempfile.TemporaryDirectory() as folder:
-        huge = write_huge_city(Path(folder))
+        huge = write_city(Path(folder), 20_000, 400)
         tasks: dict[str, Any] = {
             "huge": partial(solved, huge, SolveOptions(5 * minute)),
             "reloads": partial(reload_duel, minute),

@@ -3,16 +3,14 @@
 python -m benchmarks.fleets [--jobs 2]
 """
 
-from collections import Counter
 from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from benchmarks import peer_fleets
-from benchmarks.runs import CASES, Run, arguments, in_processes, print_table, public_data, solved
+from benchmarks.runs import CASES, Run, arguments, described, in_processes, print_table, public_data, solved
 from core.io.best_known import best_known
-from core.model.evaluation import Evaluation
 from core.solver.options import SolveOptions
 
 FLEET = CASES / "fleet-1500" / "scenario.toml"
@@ -20,14 +18,6 @@ NO_SITES = {"sites.kinds": "none"}
 VANS_OFFERED, STATION_VANS = 13, 8
 """PyVRP is told about how many vans suffice."""
 SEEDS = (1, 2, 3)
-
-
-def described(evaluation: Evaluation) -> str:
-    types = Counter(tour.vehicle.name for tour in evaluation.tours)
-    parts = [f"{count} × {name}" for name, count in types.items()] if len(types) <= 5 else [f"{types.total()} vehicles"]
-    parts += [f"{len(evaluation.open_sites)} sites"] * bool(evaluation.open_sites)
-    parts.append(f"{sum(tour.km for tour in evaluation.tours):,.0f} km")
-    return f"€{evaluation.cost:,.0f} ({', '.join(parts)})" + ("" if evaluation.feasible else ", infeasible")
 
 
 def city_tasks(minute: float) -> dict[str, Any]:

@@ -2,20 +2,25 @@
 
 import argparse
 import json
+import math
 import multiprocessing
 import os
 import resource
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from statistics import fmean, variance
 from typing import Any, NamedTuple, TypeVar
 
-from core.city.build import build_problem
+from core.city.build import build_problem, tables
 from core.io.scenario.scenario_file import read_scenario
+from core.io.scenario.scenario_out import scenario_files
 from core.model.evaluation import Evaluation
 from core.model.problem import Problem
+from core.model.scenario import Scenario
 from core.solver.options import SolveOptions
 from core.solver.result import Result
 from core.solver.solve import solve, warm_up
@@ -45,6 +50,21 @@ def public_data() -> Path:
 
 def load(path: Path, overrides: Mapping[str, Any] = {}) -> Problem:
     return build_problem(read_scenario(path, dict(overrides))[0], streets=None)
+
+
+def write_city(folder: Path, customers: int, locations: int) -> Path:
+    """A generated day without direct shipment, with its tables as files so that the independent checker can read it."""
+    changes = {
+        "customers.count": customers,
+        "sites.count": locations,
+        "direct.mode": "off",
+        "distances.source": "straight",
+    }
+    scenario = Scenario().with_changes(changes)
+    rows = dict(zip(("customers.rows", "sites.rows"), tables(scenario, streets=None), strict=True))
+    for name, content in scenario_files(scenario.with_changes(rows)).items():
+        (folder / name).write_bytes(content)
+    return folder / "scenario.toml"
 
 
 def solved(path: Path, options: SolveOptions, overrides: Mapping[str, Any] = {}, *, checked: bool = True) -> Run:
@@ -87,9 +107,19 @@ def in_processes(tasks: Sequence[Callable[[], T]], jobs: int, *, fresh: bool = T
 
 
 def described(evaluation: Evaluation) -> str:
-    trucks, bikes = (len(evaluation.of(role)) for role in ("truck", "bike"))
-    counts = f"{trucks} trucks, {len(evaluation.open_sites)} sites, {bikes} bikes"
-    return f"€{evaluation.cost:,.0f} ({counts})" + ("" if evaluation.feasible else ", infeasible")
+    types = Counter(tour.vehicle.name for tour in evaluation.tours)
+    parts = [f"{count} × {name}" for name, count in types.items()] if len(types) <= 5 else [f"{types.total()} vehicles"]
+    parts += [f"{len(evaluation.open_sites)} × site"] * bool(evaluation.open_sites)
+    parts.append(f"{sum(tour.km for tour in evaluation.tours):,.0f} km")
+    return f"€{evaluation.cost:,.0f} ({', '.join(parts)})" + ("" if evaluation.feasible else ", infeasible")
+
+
+def change_with_error(before: Sequence[Sequence[float]], after: Sequence[Sequence[float]]) -> str:
+    """The mean change in the problems' mean costs, and its standard error. Both arguments are [problem][seed]."""
+    pairs = list(zip(before, after, strict=True))
+    change = fmean(fmean(new) / fmean(old) - 1 for old, new in pairs)
+    squares = sum((variance(old) / len(old) + variance(new) / len(new)) / fmean(old) ** 2 for old, new in pairs)
+    return f"{change:+.2%} ± {math.sqrt(squares) / len(pairs):.2%}"
 
 
 def print_row(row: Sequence[object]) -> None:

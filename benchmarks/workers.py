@@ -3,10 +3,9 @@
 python -m benchmarks.workers [--seeds 8]
 """
 
-import math
-from statistics import fmean, variance
+from statistics import fmean
 
-from benchmarks.runs import MUNICH, arguments, print_table, public_data, solved
+from benchmarks.runs import MUNICH, arguments, change_with_error, print_table, public_data, solved
 from core.solver.options import SolveOptions
 from core.solver.result import Result
 
@@ -16,9 +15,8 @@ SECONDS = 6
 def compared(one: list[Result], two: list[Result]) -> list[str]:
     """Both mean costs, their difference with its standard error, and the ratio of the iterations."""
     before, after = ([result.cost for result in results] for results in (one, two))
-    error = math.sqrt((variance(before) + variance(after)) / len(before)) / fmean(before)
     speed = sum(result.iterations for result in two) / sum(result.iterations for result in one)
-    change = f"{fmean(after) / fmean(before) - 1:+.3%} ± {error:.3%}"
+    change = change_with_error([before], [after])
     return [f"{fmean(before):,.0f}", f"{fmean(after):,.0f}", change, f"{speed:.1f}×"]
 
 
