@@ -43,7 +43,10 @@ def road_speed_fields(vehicle: VehicleType) -> None:
     if not scenario.geographic:
         return
     with st.expander("Road speeds", expanded=vehicle.road_speeds, icon=":material/speed:"):
-        entry(scenario.key_of(vehicle, "road_speeds"))
-        if vehicle.road_speeds or "congestion" in vehicle.fleet_keys:
-            fields(scenario.key_of(vehicle, "congestion"))
+        switch, factor = st.columns(2, vertical_alignment="bottom")
+        with switch:
+            entry(scenario.key_of(vehicle, "road_speeds"))
+        with factor:
+            idle = not vehicle.road_speeds and "congestion" not in vehicle.fleet_keys
+            entry(scenario.key_of(vehicle, "congestion"), disabled=idle)
         st.caption("They take the place of **Speed** wherever distances follow streets.")

@@ -112,3 +112,16 @@ def test_a_fleet_without_bikes_says_what_cannot_act_and_can_be_swept(open_page):
     app = open_page("pages/studies.py", vans)
     app.selectbox("sweep_key").set_value("vehicles.e-van.count").run()
     assert not app.error and "24 solves" in text(app.caption)
+
+
+def test_the_congestion_factor_can_be_set_once_road_speeds_are_on(open_page):
+    def factor():
+        return next(field for field in on_tab(app, "Trucks").number_input if "Congestion factor" in field.label)
+
+    app = open_page(PAGE, TINY)
+    assert factor().disabled
+    next(switch for switch in app.toggle if switch.label == "Road speeds").set_value(True)
+    assert not factor().disabled
+    factor().set_value(1.6)
+    truck = workspace(on_tab(app, "Trucks")).scenario.truck
+    assert (truck.road_speeds, truck.congestion) == (True, 1.6)

@@ -9,8 +9,10 @@ from core.city.streets.routing.dijkstra import NO_ARC, Heap, Search, new_heap, n
 from core.util.jit import helper, kernel
 
 OUT, IN = 0, 1
-WITNESS_LIMIT = 200
-"""A search for a way round a vertex gives up after settling this many. That only adds a needless shortcut."""
+WITNESS_LIMIT, ESTIMATE_LIMIT = 500, 20
+"""A search for a way round a vertex gives up after settling this many, which only adds a needless shortcut.
+
+The second holds where shortcuts are merely counted, which happens several times for each vertex."""
 ARCS_PER_ARC = 3
 """The room for the first attempt. Streets need about two."""
 
@@ -78,7 +80,7 @@ def _bypass(graph: _Remaining, search: Search, vertex: int, add: bool) -> int:
 
     That is low if it adds few and short arcs for those it removes, and has few levels of contracted vertices below it.
     """
-    arcs = graph.arcs
+    arcs, limit = graph.arcs, WITNESS_LIMIT if add else ESTIMATE_LIMIT
     added = added_hops = removed = removed_hops = dearest = targets = 0
     onward = graph.start[OUT, vertex]
     while onward != NO_ARC:
@@ -88,7 +90,7 @@ def _bypass(graph: _Remaining, search: Search, vertex: int, add: bool) -> int:
     into = graph.start[IN, vertex]
     while into != NO_ARC:
         removed, removed_hops = removed + 1, removed_hops + graph.hops[into]
-        _find_witnesses(graph, search, arcs.tail[into], vertex, arcs.cost[into] + dearest, targets)
+        _find_witnesses(graph, search, arcs.tail[into], vertex, arcs.cost[into] + dearest, targets, limit)
         onward = graph.start[OUT, vertex]
         while onward != NO_ARC:
             through = arcs.cost[into] + arcs.cost[onward]
@@ -106,11 +108,13 @@ def _bypass(graph: _Remaining, search: Search, vertex: int, add: bool) -> int:
 
 
 @helper
-def _find_witnesses(graph: _Remaining, search: Search, origin: int, avoided: int, most: int, targets: int) -> None:
+def _find_witnesses(
+    graph: _Remaining, search: Search, origin: int, avoided: int, most: int, targets: int, limit: int
+) -> None:
     restart(search)
     relax(search, origin, 0, NO_ARC)
     settled = 0
-    while search.heap.size[0] and targets and settled < WITNESS_LIMIT:
+    while search.heap.size[0] and targets and settled < limit:
         cost, vertex = pop(search.heap)
         if cost == search.cost[vertex]:
             settled, targets = settled + 1, targets - graph.wanted[vertex]
