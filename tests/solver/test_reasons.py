@@ -143,8 +143,9 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("limit", Limit)
+@pytest.mark.parametrize("limit", [limit for limit in Limit if limit is not Limit.CUT_OFF])
 def test_every_limit_is_named_with_a_remedy_that_works(limit):
+    """The one that takes streets is in test_reasons_streets.py."""
     scenario, rule, remedy = CASES[limit]
     text = one_reason_whose_advice_works(scenario)
     assert rule in text and remedy in text

@@ -4,15 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.city.build import build_problem
 from core.model.evaluator import evaluate
 from core.model.metric import FastestPaths, MatrixMetric, ScaledMetric
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop, Unserved
+from core.model.scenario import Scenario
 from core.solver.options import SolveOptions
 from core.solver.reasons.detours import Timer
 from core.solver.reasons.explain import reasons
 from core.solver.solve import solve
 from tests.builders import plane_problem, with_road_speeds
+from tests.city.town import SOUTH, Town, at
 
 
 def why(problem):
@@ -49,10 +52,17 @@ def test_a_detour_is_timed_as_the_evaluator_times_the_longer_tour():
     assert np.allclose(np.hstack([found.day_km, found.day_minutes]), expected)
 
 
-def test_a_street_that_is_cut_off_for_trucks_is_left_to_bikes():
-    people = [Customer("B", 4, 0), Customer("C", 4, 1, demand=200)]
-    problem = plane_problem(people, [Site("M", 3, 0, capacity=500)], {"direct.mode": "any_truck"})
-    plan = solve(replace(problem, cut_off={"truck": frozenset("BC")}), SolveOptions(iterations=50)).plan
-    [(name, reason)] = plan.unserved
-    assert plan.bikes == (BikeRoute("M", (("B",),)),) and name == "C"
-    assert "bike.capacity" in reason and "By truck: its street is cut off for trucks." in reason
+def test_a_street_that_is_cut_off_for_trucks_is_left_to_bikes_and_each_remedy_works():
+    town = Town().way(*((x, 0) for x in range(-12, 1))).way((0, 0), (2, 0), highway="cycleway")
+    streets = town.way((2, 0), (14, 0)).streets()
+    people = [Customer("B", *at(4, 0)[::-1]), Customer("C", *at(5, 0)[::-1], demand=200)]
+    rows = {"customers.rows": people, "sites.rows": [Site("M", *at(-1, 0)[::-1], capacity=500)]}
+    scenario = Scenario().with_changes(rows | {"direct.mode": "any_truck", "main_depot": {"lat": SOUTH, "lon": 9.99}})
+    problem, quick = build_problem(scenario, streets), SolveOptions(iterations=50)
+    result = solve(problem, quick)
+    [(name, reason)] = reasons(problem, result.evaluation).items()
+    assert result.plan.bikes == (BikeRoute("M", (("B",),)),) and name == "C"
+    assert "By truck: its street is cut off for trucks." in reason.text
+    assert [change.key for [change] in reason.remedies] == ["bike.capacity", "distances.source"]
+    for [change] in reason.remedies:
+        assert not solve(build_problem(scenario.with_changes({change.key: change.value}), streets), quick).plan.unserved
