@@ -1,4 +1,4 @@
-"""The paper's studies of the current scenario, and sweeps of any input."""
+"""The paper's studies of the current scenario, sweeps of any input, and cost against CO₂."""
 
 import streamlit as st
 

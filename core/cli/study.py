@@ -1,4 +1,4 @@
-"""`microhub study`: run one of the four studies and write its tables and figures."""
+"""`microhub study`: run a study and write its tables and figures."""
 
 import argparse
 import signal
@@ -31,12 +31,12 @@ def register(subparsers: Subparsers) -> None:
         help="solve many variants of a scenario and chart them",
         description="Run a study. After an interruption, the same command resumes it.",
     )
-    parser.add_argument("kind", choices=("direct", "sensitivity", "depot-mix", "sweep"))
+    parser.add_argument("kind", choices=("direct", "sensitivity", "depot-mix", "sweep", "front"))
     parser.add_argument("scenario", type=Path, metavar="SCENARIO", help="a scenario file or zip")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument("--seeds", type=int, default=3, metavar="N", help="solves of each point (default: 3)")
     effort = parser.add_mutually_exclusive_group()
-    effort.add_argument("--effort", choices=EFFORTS, default=DEFAULT_EFFORT, help=f"(default: {DEFAULT_EFFORT})")
+    effort.add_argument("--effort", choices=EFFORTS, help=f"(default: {DEFAULT_EFFORT}; quick for a front)")
     effort.add_argument("--iterations", type=int, metavar="N", help="for each solve")
     parser.add_argument(
         "--key", default="", help="the input that a sweep varies, such as co2_price or vehicles.van.count"
@@ -48,7 +48,8 @@ def register(subparsers: Subparsers) -> None:
         nargs="+",
         default=(),
         metavar="X",
-        help="the caps (direct), percentages (sensitivity), stationary sites (depot-mix) or values of --key (sweep)",
+        help="the caps (direct), percentages (sensitivity), stationary sites (depot-mix), values of --key (sweep) "
+        "or CO₂ prices in € a tonne (front)",
     )
     values.add_argument("--range", type=float, nargs=3, metavar=("FROM", "TO", "STEPS"), help="evenly spaced --values")
     where = parser.add_mutually_exclusive_group()
@@ -61,30 +62,42 @@ def register(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from core.city.build import build_problem
-    from core.figures.reports.study_files import FILES, study_file
+    from core.figures.reports.study_files import files_of, study_file
     from core.files.user_files import check_outputs, write_files
     from core.io.scenario.scenario_file import input_paths
-    from core.studies.sweeps.definitions import Study, even_steps, study_points
-    from core.studies.sweeps.findings import findings, status_text
+    from core.studies.sweeps.definitions import Study, even_steps, study_points, usual_effort
+    from core.studies.sweeps.findings import status_text
 
     if args.key and args.kind != "sweep":
         raise InputError(f"--key belongs to a sweep. Leave it out of a {args.kind} study.")
     scenario = load_scenario(args.scenario, args.set)
     inputs = input_paths(args.scenario, scenario)
-    check_outputs(args.out, FILES, inputs)
+    check_outputs(args.out, files_of(args.kind), inputs)
     problem = build_problem(scenario)
     say_notes(problem.notes)
     points = study_points(args.kind, problem, args.key, even_steps(*args.range) if args.range else args.values)
-    result = _solve(Study(args.kind, scenario, points, args.seeds, args.effort, args.iterations, args.key), args)
+    effort = args.effort or usual_effort(args.kind)
+    result = _solve(Study(args.kind, scenario, points, args.seeds, effort, args.iterations, args.key), args)
 
-    write_files(args.out, {name: study_file(name, result, german=args.german) for name in FILES}, inputs)
-    print(*findings(result), *result.flaws, status_text(result), sep="\n")
+    write_files(args.out, {name: study_file(name, result, german=args.german) for name in files_of(args.kind)}, inputs)
+    print(*_findings(result), status_text(result), sep="\n")
     say_notes([result.warning] if result.warning else [])
     say(f"Ran {result.solved} solves and found {len(result.outcomes) - result.solved} saved. Wrote to {args.out}.")
     if result.missing:
         say("Interrupted. The same command resumes the study.")
         return INTERRUPTED
     return FLAWED_PLAN if result.flaws else DONE
+
+
+def _findings(result: "StudyResult") -> list[str]:
+    from core.studies.front.pareto import front_of
+    from core.studies.front.wording import front_caveats, front_findings
+    from core.studies.sweeps.findings import findings
+
+    if result.study.kind != "front":
+        return [*findings(result), *result.flaws]
+    front = front_of(result)
+    return [*front_findings(front), *front_caveats(front)]
 
 
 def _solve(study: "Study", args: argparse.Namespace) -> "StudyResult":

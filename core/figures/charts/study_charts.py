@@ -1,4 +1,4 @@
-"""The figures of the four studies. They draw whatever has arrived so far."""
+"""The figures of the paper's studies and of sweeps. They draw whatever has arrived so far."""
 
 from functools import partial
 from typing import Any

@@ -1,4 +1,4 @@
-"""The four studies as lists of points. A cell is one point solved with one seed."""
+"""The studies as lists of points. A cell is one point solved with one seed."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,14 +13,20 @@ from core.model.errors import InputError
 from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.model.settings.fleet import VehicleType
-from core.model.settings.tables import Direct
+from core.model.settings.tables import LARGEST, Direct
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations, expected_seconds
 from core.solver.method import Method
 from core.solver.options import SolveOptions
 from core.studies.comparisons.keys import declaration, scenario_keys, setting_label, type_of
 from core.studies.comparisons.variants import MOBILE_ONLY, NO_BIKES, STATIONARY_ONLY
 
-TITLES = {"direct": "Direct shipment", "sensitivity": "Sensitivity", "depot-mix": "Depot mix", "sweep": "Sweep"}
+TITLES = {
+    "direct": "Direct shipment",
+    "sensitivity": "Sensitivity",
+    "depot-mix": "Depot mix",
+    "sweep": "Sweep",
+    "front": "Cost against CO₂",
+}
 DEFAULT_SEEDS = 3
 MAX_SEEDS = 30
 MAX_STEPS = 50
@@ -40,6 +46,9 @@ MIXES: dict[str, Mapping[str, Any]] = {
     "Mobile only": MOBILE_ONLY,
     "Hybrid": {"sites.stationary_count": None},
 }
+PRICES = "CO₂ price"
+CO2_PRICES = (0, 1_000, 3_000, 10_000, 30_000)
+"""€ a tonne. A city's deliveries emit kilograms and cost thousands, so only prices this high change fleets."""
 MAX_COUNTS = 7
 """The most values of k that a depot-mix study takes unless told. With three seeds it then has 60 cells."""
 
@@ -132,7 +141,7 @@ def duration_text(seconds: float) -> str:
 
 
 def study_points(kind: str, problem: Problem, key: str = "", values: Sequence[float] = ()) -> tuple[Point, ...]:
-    """`values` are the caps, the percentages, the counts of stationary sites, or those of a sweep's `key`."""
+    """`values` are the caps, percentages, counts of stationary sites or CO₂ prices, or those of a sweep's `key`."""
     if len(values) > MAX_STEPS or not all(map(math.isfinite, values)):
         raise InputError(f"A study takes up to {MAX_STEPS} values, all of them finite. Give fewer, or plain numbers.")
     if kind in ("direct", "depot-mix") and not has_bikes(problem.scenario):
@@ -146,7 +155,14 @@ def study_points(kind: str, problem: Problem, key: str = "", values: Sequence[fl
             return _depot_mix(problem.scenario, _whole(values or _stationary_counts(problem)))
         case "sweep":
             return _sweep(problem.scenario, key, values)
+        case "front":
+            return _front(problem.scenario, values or CO2_PRICES)
     raise InputError(f"{kind}: unknown study. Choose one of {', '.join(TITLES)}.")
+
+
+def usual_effort(kind: str) -> str:
+    """A front keeps the best of all its solves, which makes up for less search in each."""
+    return "quick" if kind == "front" else DEFAULT_EFFORT
 
 
 def even_steps(first: float, last: float, count: float) -> list[float]:
@@ -258,6 +274,19 @@ def _sweep(scenario: Scenario, key: str, values: Sequence[float]) -> tuple[Point
         return *own, Point(ONLY_TRUCKS, scenario.trucks_only, ONLY_TRUCKS)
     trucks = [Point(f"{ONLY_TRUCKS} at {x:.10g}", {key: x} | scenario.trucks_only, ONLY_TRUCKS, x) for x in steps]
     return tuple(point for pair in zip(own, trucks, strict=True) for point in pair)
+
+
+def _front(scenario: Scenario, values: Sequence[float]) -> tuple[Point, ...]:
+    if not scenario.geographic or not any(vehicle.co2_kg_per_km for vehicle in scenario.fleet):
+        raise InputError("This scenario has no CO₂ to avoid. Take real places, and vehicles with co2_kg_per_km.")
+    if not all(0 <= value <= LARGEST for value in values):
+        raise InputError(f"A CO₂ price runs from 0 to {LARGEST:,.0f} € a tonne. Give prices in that range.")
+    prices = {f"€{price + 0.0:,.10g} a tonne": price + 0.0 for price in (*sorted(values), scenario.co2_price)}
+    if len(prices) < 2:
+        raise InputError("A front needs a CO₂ price other than the scenario's own. Give higher ones.")
+    points = [Point(label, {"co2_price": price}, PRICES, price) for label, price in prices.items()]
+    delivering = any(vehicle.role == "truck" and vehicle.delivers for vehicle in scenario.fleet)
+    return (*points, Point(ONLY_TRUCKS, scenario.trucks_only)) if delivering else tuple(points)
 
 
 def _matters_to_trucks_only(key: str, vehicle: VehicleType | None) -> bool:

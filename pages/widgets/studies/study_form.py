@@ -8,11 +8,13 @@ from core.config.caps import enforce_study
 from core.config.environment import settings
 from core.hosting import startup
 from core.hosting.jobs import Job, queue
+from core.model.errors import InputError
 from core.model.scenario import Scenario
-from core.solver.effort import DEFAULT_EFFORT, EFFORTS
+from core.solver.effort import EFFORTS
 from core.studies.comparisons.keys import setting_label
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import (
+    CO2_PRICES,
     DEFAULT_SEEDS,
     MAX_SEEDS,
     MAX_STEPS,
@@ -23,6 +25,7 @@ from core.studies.sweeps.definitions import (
     has_bikes,
     numeric_keys,
     study_points,
+    usual_effort,
 )
 from core.studies.sweeps.executors import open_pool
 from core.studies.sweeps.runner import run_study
@@ -37,6 +40,7 @@ QUESTIONS = {
     "sensitivity": "How do cost, fleet and sites respond when time windows, demand or site prices move by 10% and 20%?",
     "depot-mix": "How many stationary sites should be rented beside the mobile ones, with and without direct shipment?",
     "sweep": "How does the cost follow one input, and where do bikes and trucks alone break even?",
+    "front": "Which plans emit less, and what does each tonne of CO₂ avoided cost?",
 }
 _RANGES_WHEN_UNSET = {
     "co2_price": (0, 1200),
@@ -81,7 +85,9 @@ def study_form(busy: bool) -> None:
     st.markdown(QUESTIONS[kind])
     with st.container(horizontal=True):
         key, values = _sweep_range(problem.scenario) if kind == "sweep" else ("", [])
-        seeds, effort = _effort()
+        prices = _price_field() if kind == "front" else ""
+        seeds, effort = _effort(usual_effort(kind))
+    values = values or _read_prices(prices)
     study = Study(kind, problem.scenario, study_points(kind, problem, key, values), seeds, effort, key=key)
     enforce_study(study.requests())
     cores = allowed_cores()
@@ -101,7 +107,7 @@ def study_form(busy: bool) -> None:
         start_study(study)
 
 
-def _effort() -> tuple[int, str]:
+def _effort(usual: str) -> tuple[int, str]:
     why = "Each point is solved this often. The spread shows which differences are real; one seed shows none."
     seeds = st.number_input(
         "Seeds", 1, MAX_SEEDS, DEFAULT_SEEDS, help=why, width=130, key="study_seeds", persist_state="session"
@@ -109,11 +115,11 @@ def _effort() -> tuple[int, str]:
     effort = st.selectbox(
         "Effort",
         list(EFFORTS),
-        list(EFFORTS).index(DEFAULT_EFFORT),
+        list(EFFORTS).index(usual),
         format_func=str.capitalize,
         help="More effort narrows the spread.",
         width=150,
-        key="study_effort",
+        key=f"study_effort:{usual}",
         persist_state="session",
     )
     if settings().single_user:
@@ -130,6 +136,25 @@ def _effort() -> tuple[int, str]:
 
 def _scheduler() -> str:
     return st.session_state.get("study_scheduler", "").strip() if settings().single_user else ""
+
+
+def _price_field() -> str:
+    return st.text_input(
+        "CO₂ prices (€/t)",
+        " ".join(map(str, CO2_PRICES)),
+        help="Separated by spaces. The scenario's own price is added. Prices only steer the search to cleaner plans.",
+        width=260,
+        key="front_prices",
+        persist_state="session",
+    )
+
+
+def _read_prices(text: str) -> list[float]:
+    """Whole numbers only: 1,000 and 1.000 mean different things in different countries."""
+    words = [word.rstrip(",;") for word in text.split()]
+    if unread := [word for word in words if not word.isdecimal()]:
+        raise InputError(f"“{unread[0]}” is no CO₂ price. Type whole numbers with spaces between, like 0 1000 5000.")
+    return list(map(float, words))
 
 
 def _sweep_range(scenario: Scenario) -> tuple[str, list[float]]:

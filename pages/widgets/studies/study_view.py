@@ -7,7 +7,7 @@ import streamlit as st
 
 from core.figures.charts.study_charts import study_charts
 from core.figures.charts.study_marks import KEY
-from core.figures.reports.study_files import FILES, study_file
+from core.figures.reports.study_files import files_of, study_file
 from core.hosting.jobs import Job, queue
 from core.studies.comparisons.comparison import distinct_labels
 from core.studies.sweeps.aggregates import StudyResult
@@ -18,10 +18,17 @@ from core.util.text import counted, markdown_text
 from pages.widgets.shared.messages import listed
 from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.study_parts import ENDED_BY_SERVER, cancellable_progress, show_charts, show_table
+from pages.widgets.studies.front_view import show_front
 from pages.widgets.studies.study_form import start_study
 
 REDRAW_SECONDS = 2
-_DOWNLOADS = {"study.html": "Report", "points.csv": "Means as CSV", "cells.csv": "Every solve as CSV"}
+_DOWNLOADS = {
+    "study.html": "Report",
+    "points.csv": "Means as CSV",
+    "front.csv": "Front as CSV",
+    "cells.csv": "Every solve as CSV",
+    "plans.zip": "Plans",
+}
 
 
 def show_running(job: Job) -> None:
@@ -89,14 +96,18 @@ def _downloads(result: StudyResult) -> None:
         left = counted(len(result.missing), "solve")
         resumed = result.missing and st.button(f"Resume: {left} left", type="primary", icon=":material/resume:")
         for name, label in _DOWNLOADS.items():
-            st.download_button(
-                label, partial(file, name), name, FILES[name], on_click="ignore", icon=":material/download:"
-            )
+            if mime := files_of(result.study.kind).get(name):
+                st.download_button(
+                    label, partial(file, name), name, mime, on_click="ignore", icon=":material/download:"
+                )
     if resumed:
         start_study(result.study)
 
 
 def _results(result: StudyResult) -> None:
+    if result.study.kind == "front":
+        show_front(result)
+        return
     if found := findings(result):
         st.markdown(listed(found))
     if flawed := result.flaws:

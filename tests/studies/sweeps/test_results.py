@@ -111,7 +111,7 @@ def test_tables_are_tidy():
     assert point_table(result)[1][1][:4] == [ON, "€900", "€2", "−€100 (−10.0%)"]
 
 
-@pytest.mark.parametrize("kind", TITLES)
+@pytest.mark.parametrize("kind", [kind for kind in TITLES if kind != "front"])
 def test_unfinished_and_infeasible_studies_draw(kind):
     whole = made_up(small_study(kind, "bike.speed_kmh", [1, 2]), lambda point: 1000)
     cells = list(whole.outcomes.items())
