@@ -7,7 +7,7 @@ from core.io.tables.formats.headers import ADDRESS_FIELDS, Layout
 from core.io.tables.values.vocabulary import MENTIONED, is_second, match, simplify
 
 _NUMBER = ("nr", "no", "nummer", "number", "num")
-"""Right of the street, these are its house number and no id."""
+"""Beside the street, these are its house number and no id."""
 
 
 def find_address_columns(layout: Layout, columns: Mapping[str, str], sites: bool) -> None:
@@ -22,13 +22,25 @@ def find_address_columns(layout: Layout, columns: Mapping[str, str], sites: bool
             found |= {field: min(fitting)[1]} if fitting else {}
     if "street" not in found and "address" not in found:
         return
-    beside = found.get("street", found.get("address", 0)) + 1
-    free = beside < len(layout.headers) and beside not in layout.index.values() and "housenumber" not in columns
-    if free and simplify(layout.headers[beside]) in _NUMBER and not _numbered(layout, beside - 1):
-        found.setdefault("housenumber", beside)
+    if "housenumber" not in {*columns, *found}:
+        found |= _number_beside(layout, found.get("street", found.get("address", 0)))
     if "street" in found and "address" in found and not (columns.get("street") and columns.get("address")):
         del found["address" if "housenumber" in found or _numbered(layout, found["street"]) else "street"]
     layout.address = found
+
+
+def _number_beside(layout: Layout, street: int) -> dict[str, int]:
+    """Left of the street, distinct whole numbers are more likely ids."""
+    for at in () if _numbered(layout, street) else (street + 1, street - 1):
+        if (
+            0 <= at < len(layout.headers)
+            and at not in layout.index.values()
+            and simplify(layout.headers[at]) in _NUMBER
+        ):
+            cells = layout.column(at)
+            if at > street or len(set(cells)) < len(cells) or any(re.match(r"\d+ ?[a-z]$", cell) for cell in cells):
+                return {"housenumber": at}
+    return {}
 
 
 def _could_hold(layout: Layout, field: str, at: int) -> bool:
