@@ -1,6 +1,7 @@
 """`microhub generate`: a scenario with its tables, to solve as it is or to edit."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from core.cli.common import DONE, Subparsers, add_set_option, say_notes
@@ -23,16 +24,20 @@ def register(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from core.city.build import build_problem, tables
+    from core.city.days import on_day
     from core.city.streets.street_data import current_districts
     from core.files.user_files import write_files
     from core.io.scenario.depot_addresses import locate_changes
     from core.io.scenario.scenario_file import parse_overrides
     from core.io.scenario.scenario_out import generated_scenario, scenario_files
+    from core.model.days import day_sizes
 
     notes: list[str] = []
     scenario = generated_scenario(args.customers, args.seed, locate_changes(parse_overrides(args.set), notes))
     say_notes(notes)
     customers, sites = tables(scenario)
+    if len(days := day_sizes(scenario.customers)) > 1:
+        customers = tuple(replace(row, day=day) for day in days for row in tables(on_day(scenario, day))[0])
     scenario = scenario.with_changes({"customers.rows": customers, "sites.rows": sites})
     build_problem(scenario.with_changes({"distances.source": "straight"}))  # Names unknown districts and site ids.
     files = scenario_files(scenario)

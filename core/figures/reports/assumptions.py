@@ -14,7 +14,10 @@ from core.model.settings.tables import DEMAND_UNIT
 
 ASSUMED = "microhub's assumption"
 _HEADER = ["Setting", "Value", "Note"]
-_WHAT_IFS = ("_factor", "kinds", "force_open", "force_closed", "stationary_count", "lift_bans")
+_WHAT_IFS = (
+    *("_factor", "kinds", "force_open", "force_closed", "stationary_count", "lift_bans"),
+    *("day", "days", "day_spread"),
+)
 """Endings of the keys that are listed only once they are changed."""
 _PLANE_ONLY = ("rounding", "truck_scale", "bike_scale")
 

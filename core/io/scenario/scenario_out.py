@@ -9,7 +9,7 @@ import tomli_w
 from core.city.build import default_scenario
 from core.files.archive import zip_bytes
 from core.io.scenario.depot_addresses import locate_changes
-from core.io.tables.formats.headers import FIELDS, KINDS, Kind
+from core.io.tables.formats.headers import FIELDS, KINDS, NETWORK_FIELD, Kind
 from core.io.tables.rows.locations import scattered
 from core.io.tables.rows.plausibility import doubt
 from core.io.tables.rows.row_filters import pickup_marks
@@ -19,6 +19,7 @@ from core.model.scenario import READING_KEYS, Scenario
 from core.model.settings.fleet import ROLE_KEYS, VehicleType
 
 CUSTOMERS_PER_LOCATION = 50
+_GENERATING = ("count", "districts", "days", "day_spread", "peak_factor")
 
 
 def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) -> Scenario:
@@ -45,10 +46,15 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
             needless = "" if weighed or any(row.extras for row in rows) else "weight_kg"
             sheet = table_sheet(kind, rows, without=needless)
             tables[f"{kind}.csv"] = csv_bytes(*sheet, bom=False)
-            kept = {key: value for key, value in document[kind].items() if key not in ("count", "districts")}
+            kept = {key: value for key, value in document[kind].items() if key not in _GENERATING}
             document[kind] = {"file": f"{kind}.csv", **kept, **_as_meant(kind, sheet, scenario)}
             restricted = kind == "customers" and any(row.access not in ("", "bike") for row in rows)
-            if weighed or restricted or {"where", "units"} & document[kind].keys():
+            if (
+                weighed
+                or restricted
+                or NETWORK_FIELD[kind] in sheet.header
+                or {"where", "units"} & document[kind].keys()
+            ):
                 document["format"] = 2
     # tomli_w would put short entries on one line, which is harder to edit and unlike the manual.
     entries = (f"\n[[{name}]]\n{tomli_w.dumps(_entry(entry))}" for name, listed in lists.items() for entry in listed)

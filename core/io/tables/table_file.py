@@ -12,6 +12,7 @@ from core.io.tables.formats.grid import Limit, filled
 from core.io.tables.formats.headers import (
     ADDRESS_FIELDS,
     FIELDS,
+    NETWORK_FIELD,
     Kind,
     Layout,
     find_header,
@@ -119,7 +120,7 @@ def read_table(
     notes = drop_non_data_rows(layout)
     filters = few_values(layout)
     notes += _select_rows(kind, layout, where or {}, columns)
-    found = Recognition(kind, layout, scenario, columns)
+    found = Recognition(kind, layout, scenario, columns, uploaded)
     if not {"lat", "lon"} <= layout.index.keys() and not layout.address:
         layout.faults.append(Fault(None, None, _no_coordinates(layout), "mapping"))
     points = layout.column(layout.index["lat"]) if "lat" in layout.index else []
@@ -160,6 +161,8 @@ def read_records(
     headers = list(dict.fromkeys([*FIELDS[kind], *(key for record in records for key in record)]))
     body = list(filled([_editor_text(record.get(key)) for key in headers] for record in records))
     layout = Layout(headers, body, len(headers), index={field: at for at, field in enumerate(FIELDS[kind])})
+    if NETWORK_FIELD[kind] in headers:
+        layout.index[NETWORK_FIELD[kind]] = headers.index(NETWORK_FIELD[kind])
     # An editor shows rows that were read before, in which truck means trucks only whatever the format.
     fields = FieldReader(kind, layout, scenario.model_copy(update={"format": 2}), {})
     fields.unit_columns.clear()
@@ -224,7 +227,10 @@ def _transformer(layout: Layout, crs: str) -> Any:
 
 def _valid_units(kind: Kind, layout: Layout, units: Mapping[str, str]) -> dict[str, str]:
     """By field. A key may also be the header of a field's column."""
-    valid, measured = dict[str, str](), tuple(field for field in FIELDS[kind] if field in (*AMOUNTS, *TIMES))
+    valid, measured = (
+        dict[str, str](),
+        tuple(f for f in (*FIELDS[kind], NETWORK_FIELD[kind]) if f in (*AMOUNTS, *TIMES)),
+    )
     for key, unit in units.items():
         at = layout.find(key)
         fields = [key] if key in measured else [f for f in measured if at is not None and layout.index.get(f) == at]
@@ -264,7 +270,9 @@ def _table(
     layout, place = rows.layout, Customer if rows.kind == "customers" else Site
     bad = {fault.row for fault in layout.faults}
     sound = [] if None in bad else [values for number, values in rows.values.items() if number not in bad]
-    fields = (*FIELDS[rows.kind], *(ADDRESS_FIELDS if lookup.blank_rows and rows.scenario.geographic else ()))
+    fields = [*FIELDS[rows.kind], NETWORK_FIELD[rows.kind]]
+    if lookup.blank_rows and rows.scenario.geographic:
+        fields[fields.index("lon") + 1 : fields.index("lon") + 1] = ADDRESS_FIELDS
     return Table(
         name,
         tuple(place(**values) for values in sound),

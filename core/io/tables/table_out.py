@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from core.io.tables.formats.headers import FIELDS, Kind
+from core.io.tables.formats.headers import FIELDS, NETWORK_FIELD, Kind
 from core.io.tables.rows.day import TIMES
 from core.io.tables.sheets import Sheet, Time, csv_bytes, extra_cells, extra_columns, xlsx_bytes
 from core.model.places import Customer, Site
@@ -27,7 +27,9 @@ _EXAMPLES: dict[Kind, Places] = {
 
 def table_sheet(kind: Kind, places: Places, without: str = "") -> Sheet:
     fields = [field for field in FIELDS[kind] if field != without]
-    extras = extra_columns(places, fields)
+    if any(getattr(place, NETWORK_FIELD[kind]) for place in places):
+        fields.append(NETWORK_FIELD[kind])
+    extras = extra_columns(places, [*fields, NETWORK_FIELD[kind]])
     rows = [[*(_cell(place, field) for field in fields), *extra_cells(place, extras)] for place in places]
     return Sheet([*fields, *extras.values()], rows)
 

@@ -10,6 +10,7 @@ from core.city.demand.locality import DISTANT_KM, km_to, middle, mostly_outside
 from core.city.names import folded
 from core.city.streets.street_data import current_districts
 from core.io.tables.formats.headers import Kind
+from core.model.days import day_sizes
 from core.model.places import Customer, Site, SiteStatus
 from core.model.scenario import Scenario
 from pages.widgets.shared.fleet.changes import with_one_depot
@@ -45,6 +46,10 @@ def with_table(scenario: Scenario, kind: Kind, rows: Sequence[Any] | None, file:
         ids = {site.id for site in rows_of(changed, kind)}
         keys = ("sites.force_open", "sites.force_closed")
         return changed.with_changes({key: [id for id in changed.get(key) if id in ids] for key in keys})
+    if rows is not None:
+        changed = changed.with_changes({"customers.days": None, "customers.peak_factor": None})
+    if changed.customers.day not in day_sizes(changed.customers):
+        changed = changed.with_changes({"customers.day": ""})
     districts = current_districts()
     away = scenario.geographic and mostly_outside(districts, rows or ())
     known = {folded(name) for name in (*(() if away else districts.names), *(row.district for row in rows or ()))}

@@ -6,8 +6,18 @@ from functools import partial
 
 from core.io.tables.columns.addresses import find_address_columns
 from core.io.tables.columns.evidence import SIDES, Evidence, is_point, is_window, parses
+from core.io.tables.columns.network_fields import find_network_field
 from core.io.tables.faults import Fault
-from core.io.tables.formats.headers import ADDRESS_FIELDS, FIELDS, SPANS, Kind, Layout, map_columns, refuse_twins
+from core.io.tables.formats.headers import (
+    ADDRESS_FIELDS,
+    FIELDS,
+    NETWORK_FIELD,
+    SPANS,
+    Kind,
+    Layout,
+    map_columns,
+    refuse_twins,
+)
 from core.io.tables.formats.json_table import GEOMETRY
 from core.io.tables.rows.day import TIMES
 from core.io.tables.values.amounts import AMOUNTS, measures, split_unit
@@ -33,7 +43,9 @@ _ID_LIKE = re.compile("(id|nr|nummer|number|code)$")
 class Recognition:
     """Fills `layout.index`. `notes` names the guesses that were dropped, and `second` a further window's columns."""
 
-    def __init__(self, kind: Kind, layout: Layout, scenario: Scenario, columns: Mapping[str, str]) -> None:
+    def __init__(
+        self, kind: Kind, layout: Layout, scenario: Scenario, columns: Mapping[str, str], uploaded: bool = False
+    ) -> None:
         self.kind, self.layout, self.scenario, self.columns = kind, layout, scenario, columns
         self.index = layout.index
         self.second: list[int] = []
@@ -44,7 +56,9 @@ class Recognition:
         self._rivals: dict[str, list[int]] = {}
         self._reserved: set[int] = set()
         self._add_size()
-        map_columns(layout, (*FIELDS[kind], *ADDRESS_FIELDS), columns)
+        map_columns(layout, (*FIELDS[kind], NETWORK_FIELD[kind], *ADDRESS_FIELDS * scenario.geographic), columns)
+        if uploaded or scenario.format > 1:
+            find_network_field(kind, layout, columns)
         if scenario.geographic:
             find_address_columns(layout, columns, kind == "sites")
         self._find_points()

@@ -19,6 +19,8 @@ FIELDS = {
     ),
     "sites": ("id", "location", "kind", "lat", "lon", "capacity", "cost", "opens", "ready", "closes", "status"),
 }  # fmt: skip
+NETWORK_FIELD = {"customers": "day", "sites": "standing_cost"}
+"""Few tables have it, so it is in no template, and is written only where a row has it."""
 ADDRESS_FIELDS = ("address", "street", "housenumber", "postcode", "town")
 """Either table may have these in place of coordinates."""
 SPANS = {"customers": ("earliest", "latest"), "sites": ("opens", "closes")}

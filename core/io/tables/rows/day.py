@@ -4,7 +4,7 @@ import contextlib
 import datetime
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from core.io.tables.faults import ColumnError
@@ -21,6 +21,7 @@ LOCAL, UTC = "local", "UTC"
 _ENDS = ("latest", "closes")
 _LAST_MINUTE = 2 * DAY
 """A shift may run past midnight, but not for days."""
+_LONGEST_NAME = 60
 _STAMP = re.compile(r"1\d{9}(\d{3})?", re.ASCII)
 
 
@@ -66,9 +67,16 @@ class DayReader:
         self.dated = bool(self._dates) and not any(m.zone for found in moments.values() for m in found)
         """Whether the times are stamps that leave their zone unsaid."""
         self._day = next(filter(None, (self._usual_day(moments.get(field, [])) for field in TIMES)), None)
+        self._days = self._usual_days()
 
-    def read(self, field: str, cell: str) -> float | None:
-        """None if the cell sets no such time."""
+    def name(self, day: str) -> str:
+        """Of a day, without the midnight that a spreadsheet adds to a date."""
+        if len(day) > _LONGEST_NAME:
+            raise ValueError("is too long for a day's name. Write a date, a number or a word")
+        return re.sub(r"(?<=\d)[ T]00:00(:00)?$", "", day)
+
+    def read(self, field: str, cell: str, day: str = "") -> float | None:
+        """None if the cell sets no such time. In a table of several days, `day` is the row's cell."""
         if (moment := self._moment(field, cell)) is None:
             return None
         if math.isinf(moment.minutes) and field in _ENDS:
@@ -76,15 +84,26 @@ class DayReader:
         if math.isinf(moment.minutes) or (self._scenario.geographic and moment.minutes > _LAST_MINUTE):
             raise ValueError("is not a time of day. Write it like 08:30")
         date, minutes = self._local(moment)
-        if date is None or self._day is None:
+        if date is None or (usual := self._days.get(day) or self._day) is None:
             return minutes
-        minutes += DAY * (date - self._day).days
-        if date != self._day and not 0 <= minutes < DAY + max(self._night, DAY / 2 * (field in _ENDS)):
+        minutes += DAY * (date - usual).days
+        if date != usual and not 0 <= minutes < DAY + max(self._night, DAY / 2 * (field in _ENDS)):
             raise ValueError(
-                f"is not on {self._day} like most of the times. A plan covers one day; keep only that, "
-                "for example with where"
+                f"is not on {usual} like most of the times. A plan covers one day; keep only that, "
+                "for example with where, or give each row's in a column named day"
             )
         return minutes
+
+    def _usual_days(self) -> dict[str, datetime.date | None]:
+        """The date of most of each day's times."""
+        layout, moments = self._layout, defaultdict[str, list[Moment]](list)
+        for row in layout.body if self._dates and "day" in layout.index else ():
+            for field, at in self._columns.items():
+                with contextlib.suppress(ValueError):
+                    if (cell := layout.cell(row, at)) and (moment := self._moment(field, cell)):
+                        moments[layout.cell(row, layout.index["day"])].append(moment)
+                        break
+        return {day: self._usual_day(own) for day, own in moments.items()}
 
     def _moments(self, field: str) -> Iterator[Moment]:
         for cell in self._layout.column(self._columns[field]):

@@ -44,8 +44,8 @@ class FieldReader:
                 cells, title, stated = layout.column(at), layout.title(at), units.get(field, "")
                 own[field] = decimal_marks(split_unit(part)[0] for cell in set(cells) for part in sides(cell) or [cell])
                 self.amounts[field] = (
-                    PriceColumn(title, stated)
-                    if field == "cost"
+                    PriceColumn(field, title, stated)
+                    if field in ("cost", "standing_cost")
                     else AmountColumn(field, title, layout.sample(at), stated, scenario)
                 )
                 if not stated and self._holds_units(at + 1):
@@ -75,7 +75,9 @@ class FieldReader:
                 return parse_point(cell)[field == "lon"]
             return parse_number(cell, self._marks[field]) if self._projected else parse_coordinate(cell)
         if field in TIMES:
-            return self.day.read(field, cell)
+            return self.day.read(field, cell, self._layout.cell(row, self._layout.index.get("day")))
+        if field == "day":
+            return self.day.name(unprotect(cell))
         if field == "access":
             return self.access.read(cell)
         if field in CHOICES:

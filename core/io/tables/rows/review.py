@@ -92,6 +92,6 @@ def unread_columns(rows: RowReader, second: list[int]) -> tuple[list[str], bool]
         if dated and rows.kind == "customers" and (days := len(set(layout.column(at)))) > 1:
             rows.notes.append(
                 f"{layout.headers[at]!r} holds {days:,} dates, but all rows are planned as one day. "
-                "To keep one date, use where."
+                "To keep one date, use where; to plan each, map the column as day."
             )
     return [layout.headers[at] for at in unread], weightless

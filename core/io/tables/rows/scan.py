@@ -46,6 +46,9 @@ class RowReader:
         if self.kind == "customers":
             self._keep_second_windows(rows, second)
         self._check_ids()
+        if self.column("day"):
+            for number in (number for number, values in self.values.items() if "day" not in values):
+                self.fault(number, "day", "the cell is empty. Give each order its day, or remove the column.")
 
     def column(self, field: str) -> list[Any]:
         return [values[field] for values in self.values.values() if values.get(field) is not None]
@@ -153,11 +156,13 @@ class RowReader:
             self.notes.append(note)
 
     def _check_ids(self) -> None:
-        first: dict[str, int] = {}
+        """An id may come again on another day."""
+        first: dict[tuple[str, str | None], int] = {}
         for number, values in self.values.items():
-            if values.get("id") and (seen := first.setdefault(values["id"], number)) != number:
+            if values.get("id") and (seen := first.setdefault((values["id"], values.get("day")), number)) != number:
                 self.fault(number, "id", f"the id {values['id'][:40]!r} is also in row {seen}. Give each its own.")
-        unused = (label for n in count(1) if (label := f"{self.kind[0].upper()}{n}") not in first)
+        taken = {id for id, _ in first}
+        unused = (label for n in count(1) if (label := f"{self.kind[0].upper()}{n}") not in taken)
         if blank := [number for number, values in self.values.items() if "id" not in values]:
             for number in blank:
                 self.values[number]["id"] = next(unused)

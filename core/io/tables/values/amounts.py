@@ -22,7 +22,7 @@ from core.io.tables.values.units import (
 from core.io.tables.values.vocabulary import match, mentions, parse_header
 from core.model.scenario import Scenario
 
-AMOUNTS = ("demand", "weight_kg", "service_minutes", "capacity", "cost")
+AMOUNTS = ("demand", "weight_kg", "service_minutes", "capacity", "cost", "standing_cost")
 MINUTES_SECONDS = "mm:ss"
 _WITH_UNIT = re.compile(r"(.*?\d) ?((?![eE][+-]?\d)[^\W\d_]\D*[23]?\.?)")
 _TIMES = re.compile(r" ?[x×*] ?", re.IGNORECASE)
@@ -165,11 +165,11 @@ class AmountColumn:
 class PriceColumn:
     """Prices of sites, as euros for one delivery day."""
 
-    field, label = "cost", "€/day"
+    label = "€/day"
     choices = tuple(f"€/{period}" for period in DELIVERY_DAYS)
 
-    def __init__(self, title: str, stated: str) -> None:
-        self.title, self._text = title, stated.strip() or title
+    def __init__(self, field: str, title: str, stated: str) -> None:
+        self.field, self.title, self._text = field, title, stated.strip() or title
         self._period = price_basis(self._text)
         if stated.strip() and not self._period and not _CURRENCY.fullmatch(stated.strip()):
             self._period = stated.strip()
@@ -200,4 +200,4 @@ class PriceColumn:
         return price / DELIVERY_DAYS[period]
 
     def how_to_state(self, unit: str) -> str:
-        return f'To state its unit, give the table units = {{ cost = "{unit}" }}, with format = 2.'
+        return f'To state its unit, give the table units = {{ {self.field} = "{unit}" }}, with format = 2.'
