@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from core.city.build import build_problem
+from core.city.days import day_notes, require_day
 from core.io.plan.plan_file import read_plan_file
 from core.io.scenario.scenario_file import input_paths, read_scenario
 from core.io.scenario.scenario_out import generated_scenario
@@ -25,13 +26,16 @@ from core.model.errors import InputError
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
+from core.network import Network
 from core.solution import Solution
 from core.solver.effort import record_solve
 from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from core.solver.result import Progress
 
-__all__ = ["InputError", "Plan", "Progress", "Scenario", "Solution", "check", "generate", "load", "solve"]
+__all__ = [
+    "InputError", "Network", "Plan", "Progress", "Scenario", "Solution", "check", "design", "generate", "load", "solve",
+]  # fmt: skip
 
 _inputs: set[Path] = set()
 """Every file read so far, so that no solution is saved over one."""
@@ -81,9 +85,41 @@ def check(scenario: Scenario, plan: Solution | Plan | str | Path) -> Solution:
     return Solution(problem, _plan(plan, problem), _inputs)
 
 
-def _problem(scenario: Scenario) -> Problem:
+def design(
+    scenario: Scenario,
+    *,
+    max_sites: int | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Network:
+    """Choose the sites to keep over the scenario's days. After an interruption, the same call resumes."""
+    from core.runs.repository import LOCAL
+    from core.studies.design.definition import Design
+    from core.studies.design.runner import run_design
+    from core.studies.sweeps.executors import open_pool
+
+    _check_type(scenario)
+    SolveOptions(workers=1 if workers is None else workers)
+    wanted = Design(scenario, max_sites, seed, None, iterations, time_limit)
+    _log(note for note in build_problem(scenario).notes if note not in day_notes(scenario))
+    with open_pool(workers, scheduler) as pool:
+        result = run_design(wanted, LOCAL, pool)
+    _log([result.warning] if result.warning else [])
+    assert result.answers, "nothing stops it"
+    return Network(result, result.answers, _inputs)
+
+
+def _check_type(scenario: Scenario) -> None:
     if not isinstance(scenario, Scenario):
         raise InputError(f"{scenario!r:.60} is not a scenario. Make one with microhub.load or microhub.generate.")
+
+
+def _problem(scenario: Scenario) -> Problem:
+    _check_type(scenario)
+    require_day(scenario, 'scenario.with_changes({"customers.day": …})')
     problem = build_problem(scenario)
     _log(problem.notes)
     return problem

@@ -23,7 +23,7 @@ def on_day(scenario: Scenario, day: str = "") -> Scenario:
     sizes = day_sizes(scenario.customers)
     day = day or scenario.customers.day or median_day(sizes)
     if day not in sizes:
-        raise InputError(f"customers.day: there is no day {day!r:.60}. Choose one of {listed_days(sizes)}.")
+        raise InputError(f"The customers have no day {day!r:.60}. Choose one of {listed_days(sizes)}.")
     if (rows := scenario.customers.rows) is None:
         return _generated(scenario, day, sizes[day])
     return _with(scenario, day, rows=rows if len(sizes) == 1 else tuple(row for row in rows if day_of(row) == day))

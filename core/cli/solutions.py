@@ -19,6 +19,7 @@ _WRAPPER = textwrap.TextWrapper(110, subsequent_indent="  ", break_long_words=Fa
 def add_input(parser: argparse.ArgumentParser) -> None:
     kinds = "a scenario (.toml, its folder, or .zip), or a benchmark file (.dat, .txt, .json or .vrp)"
     parser.add_argument("input", type=Path, metavar="INPUT", help=kinds)
+    parser.add_argument("--day", help="the day to plan, if the customers cover several")
 
 
 def add_output_options(parser: argparse.ArgumentParser, *, required: bool) -> None:
@@ -31,9 +32,13 @@ def add_output_options(parser: argparse.ArgumentParser, *, required: bool) -> No
 def load_problem(args: argparse.Namespace) -> tuple["Problem", list[Path]]:
     """The problem, and the files that it came from."""
     from core.city.build import build_problem
+    from core.city.days import require_day
     from core.io.scenario.scenario_file import input_paths
 
     scenario = load_scenario(args.input, args.set)
+    if args.day:
+        scenario = scenario.with_changes({"customers.day": args.day})
+    require_day(scenario, "--day")
     problem = build_problem(scenario)
     say_notes(problem.notes)
     return problem, input_paths(args.input, scenario)

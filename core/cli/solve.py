@@ -28,6 +28,7 @@ def register(subparsers: Subparsers) -> None:
         description="Plan a scenario. Ctrl-C ends the search and keeps the best plan so far.",
     )
     add_input(parser)
+    parser.add_argument("--network", type=Path, metavar="FILE", help="open only the sites of this network.json")
     add_set_option(parser)
     add_output_options(parser, required=True)
     group = add_search_options(parser)
@@ -43,6 +44,7 @@ def run(args: argparse.Namespace) -> int:
     from core.io.plan.exports import PLAN_FILES
     from core.io.plan.plan_file import read_plan_file
     from core.solution import REPORT_FILE, Solution
+    from core.studies.design.networks import idle_cost, without_idle_leases
 
     problem, inputs = load_problem(args)
     options, start = _options(args, len(problem.customers)), None
@@ -50,16 +52,35 @@ def run(args: argparse.Namespace) -> int:
         start, notes = read_plan_file(args.warm_start, problem)
         say_notes(notes)
         inputs.append(args.warm_start)
+    allowed = problem
+    if args.network:
+        allowed = _within_network(problem, args.network)
+        inputs.append(args.network)
     check_outputs(args.out, [*PLAN_FILES, *[REPORT_FILE] * args.report], inputs)
 
-    result, remark = _prove(problem, options) if args.exact else _search(problem, options, start)
-    solution = Solution(problem, result.plan, inputs)
+    result, remark = _prove(allowed, options) if args.exact else _search(allowed, options, start)
+    plan = without_idle_leases(problem, result.plan) if args.network else result.plan
+    solution = Solution(problem, plan, inputs)
     save_solution(solution, args)
     status = print_solution(solution)
+    if args.network:
+        more = idle_cost((site for site in allowed.sites if site.status != "closed"), plan.open_sites)
+        print(
+            f"Idle leases and standing costs add {more:,.2f}, so the network costs {solution.cost + more:,.2f} today."
+        )
     print(f"{remark} The files are in {args.out}.", flush=True)
     if not args.exact and not solution.violations and solution.evaluation.tours:
-        _print_bound(problem, result)
+        _print_bound(allowed, result)
     return status
+
+
+def _within_network(problem: "Problem", path: Path) -> "Problem":
+    from core.city.build import build_problem
+    from core.io.network_file import read_network
+    from core.studies.design.networks import check_network, network_changes
+
+    check_network(problem, sites := read_network(path), path.name)
+    return build_problem(problem.scenario.with_changes(network_changes(problem, sites)))
 
 
 def _options(args: argparse.Namespace, customers: int) -> SolveOptions:
@@ -73,7 +94,7 @@ def _options(args: argparse.Namespace, customers: int) -> SolveOptions:
 
 
 @contextlib.contextmanager
-def _stop_on_interrupt() -> Iterator[Callable[[], bool]]:
+def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
     """The first Ctrl-C asks the search to stop; a second ends the program."""
     asked = threading.Event()
 
@@ -100,7 +121,7 @@ def _search(problem: "Problem", options: SolveOptions, start: "Plan | None") -> 
             text = progress.phase if cost is None else f"{progress.phase}: best so far {cost:,.2f}"
             bar.update(task, total=1, completed=progress.fraction, description=text)
 
-        with _stop_on_interrupt() as should_stop:
+        with stop_on_interrupt() as should_stop:
             result = solve(problem, options, warm_start=start, on_progress=show, should_stop=should_stop)
     record_solve(problem.scenario, options, result)
     ending = "Stopped early, after" if result.stopped else "Searched for"
@@ -110,7 +131,7 @@ def _search(problem: "Problem", options: SolveOptions, start: "Plan | None") -> 
 def _prove(problem: "Problem", options: SolveOptions) -> tuple["Result", str]:
     from core.solver.exact import solve_exact
 
-    with progress_bar() as bar, _stop_on_interrupt() as should_stop:
+    with progress_bar() as bar, stop_on_interrupt() as should_stop:
         bar.add_task("Solving the exact model", total=None)
         result = solve_exact(problem, options.time_limit, should_stop)
     return result, result.remark

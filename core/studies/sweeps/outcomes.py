@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from core.city.build import build_problem
@@ -11,9 +12,10 @@ from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, TYPE_SPECS, Kpis, KpiSpec, by_type, kpis
 from core.model.plan import Plan
 from core.model.scenario import Scenario
-from core.runs.run import digest, request_key
+from core.runs.run import SOLVER_TREES, digest, request_key
 from core.solver.effort import record_solve
 from core.solver.options import SolveOptions
+from core.util.sources import CORE, source_digest
 from core.util.text import counted
 
 TourFigures = dict[str, list[float]]
@@ -36,6 +38,12 @@ class Task(NamedTuple):
     options: SolveOptions
     warm_start: Plan | None
     request: str
+    """The `request_key`; or the `solver_version`, where the caller has not built the problem."""
+
+
+@cache
+def solver_version() -> str:
+    return source_digest(*(CORE / tree for tree in SOLVER_TREES))
 
 
 @dataclass(frozen=True)
@@ -99,7 +107,7 @@ def solve_cell(task: Task, streets: Streets | None, should_stop: Callable[[], bo
     from core.solver.solve import solve
 
     problem = build_problem(task.scenario, streets)
-    if request_key(problem, task.options, task.warm_start) != task.request:
+    if task.request != solver_version() and task.request != request_key(problem, task.options, task.warm_start):
         raise InputError("A worker runs another version of microhub and would find other plans. Install the same one.")
     try:
         result = solve(problem, task.options, warm_start=task.warm_start, should_stop=should_stop)

@@ -23,9 +23,12 @@ class SavedStudies:
         self._studies, self._cells = Repository(owner, "study"), Repository(owner, CELL)
 
     def save(self, result: StudyResult) -> None:
-        """The figures, without the plans: those lie with the cells."""
+        """The figures. The plans lie with the cells, unless the study keeps them."""
         study = result.study
-        outcomes = [[*cell, replace(outcome, plan=None).to_dict()] for cell, outcome in result.outcomes.items()]
+        outcomes = [
+            [*cell, (outcome if study.keeps_plans else replace(outcome, plan=None)).to_dict()]
+            for cell, outcome in result.outcomes.items()
+        ]
         document = {"format": FORMAT, "study": study_to_dict(study), "distances": result.distance_source}
         summary = {"done": len(outcomes), "cells": len(study.cells)}
         self._studies.put(result.id, _pack(document | {"outcomes": outcomes}), name=study.title, summary=summary)

@@ -1,0 +1,1 @@
+"""Network design: the sites to keep for many days."""
