@@ -148,10 +148,11 @@ def test_speeds(tags, truck, bike):
     assert found == [[truck], [bike]]
 
 
-def test_a_link_takes_its_true_time_and_ends_where_a_local_street_begins():
+def test_a_link_ends_where_the_speed_changes_or_a_local_street_begins():
     town = ring().way((0, 1), (1, 1), maxspeed="10").way((1, 1), (3, 1), maxspeed="40")
     truck, links = next(links_across(town.way((3, 1), (4, 1), hgv="destination").streets()))
-    assert sorted(zip(truck.speed_kmh[links], truck.local[links], strict=True)) == [(20, False), (30, True)]
+    kinds = sorted(zip(truck.speed_kmh[links], truck.local[links], strict=True))
+    assert kinds == [(10, False), (30, True), (40, False)]
     assert truck.local.sum() == 1
 
 

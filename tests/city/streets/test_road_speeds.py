@@ -138,3 +138,10 @@ def test_a_street_file_of_format_1_asks_for_a_new_build():
 def test_a_congestion_factor_that_does_nothing_is_noted():
     problem = build_problem(scenario({"vehicles.lorry.congestion": 2}), town())
     assert [note.partition(":")[0] for note in problem.notes if "congestion" in note] == ["vehicles.lorry.congestion"]
+
+
+def test_the_speed_may_change_between_two_junctions():
+    road = Town().way((0, 0), (10, 0), maxspeed="20").way((10, 0), (30, 0), highway="primary", maxspeed="60")
+    problem = build_problem(scenario(), road.streets())
+    minutes = problem.durations(problem.vehicles[0]).legs(np.array([0]), np.array([1]))
+    assert minutes == pytest.approx(1.5 * OLD_TOWN_KM / 20 * 60, abs=5e-3)

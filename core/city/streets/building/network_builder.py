@@ -138,10 +138,8 @@ def _linked(pieces: Pieces, points: Floats, cut_off: CutOff) -> Network:
     lon, lat = points[junctions].T
     tail, head = np.argsort(np.lexsort((lon, np.floor(lat * 200))))[ends.reshape(-1, 2)].T
     first_point = np.cumsum([0, *map(len, polylines)])
-    order, starts = np.concatenate(chains), np.cumsum([0, *map(len, chains)])[:-1]
-    first, metres = order[starts], np.maximum(pieces.metres[order], 1e-3)
-    # The mean that gives the link's true driving time.
-    kmh = np.add.reduceat(metres, starts) / np.add.reduceat(metres / pieces.kmh[order], starts)
+    first = [chain[0] for chain in chains]
+    kmh = pieces.kmh[first]
     two_way, stoppable, local = pieces.two_way[first], pieces.stoppable[first], pieces.local[first]
     return Network(points[np.concatenate(polylines)], first_point, tail, head, two_way, stoppable, local, kmh, cut_off)
 
@@ -150,7 +148,8 @@ def _chains(pieces: Pieces, vertices: int) -> Iterator[tuple[list[int], list[int
     """Runs of like pieces from junction to junction, each as its pieces and its vertices."""
     count = len(pieces.tail)
     ends, piece_of_end = np.concatenate([pieces.tail, pieces.head]), np.tile(np.arange(count), 2)
-    kind = (4 * pieces.local + 2 * pieces.two_way + pieces.stoppable)[piece_of_end]
+    speed = np.unique(pieces.kmh, return_inverse=True)[1]
+    kind = (8 * speed + 4 * pieces.local + 2 * pieces.two_way + pieces.stoppable)[piece_of_end]
     degree, kind_sum, piece_sum = (np.bincount(ends, w, vertices).astype(np.int64) for w in (None, kind, piece_of_end))
     is_junction = degree != 2
     is_junction[ends[2 * kind != kind_sum[ends]]] = True
