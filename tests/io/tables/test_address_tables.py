@@ -42,6 +42,7 @@ def place(row):
     [
         'id,address\nA,"Hauptstr. 11a, 01234 Gridton"',
         "Adresse\nHauptstr. 11a, 01234 Gridton\nMühlenstr. 7",
+        "No,Street,Town\n11a,Hauptstr.,Gridton",
         "street,housenumber,postcode\nHauptstr.,11a,1234.0",
         "Liste vom Montag\n\nName;Straße;Nr.;PLZ;Ort\nHuber;Hauptstraße;11 a;01234;Gridton",
         "Strasse;Hausnummer;Zusatz;PLZ/Ort\nHauptstraße;11;a;01234 Gridton",
@@ -61,6 +62,15 @@ def test_the_delivery_address_is_read_and_its_number_is_no_id():
     [row] = read("Billing Street,Shipping Street,Nr\nBergstr.,Mühlenstr.,7").checked()
     assert position("7", 0) == place(row) and row.id == "C1"
     assert row.extras[2:] == (("Billing Street", "Bergstr."), ("Shipping Street", "Mühlenstr."), ("Nr", "7"))
+
+
+def test_ids_left_of_the_street_are_no_house_numbers():
+    assert "has no house number" in read("Nr,Straße\n1,Mühlenstr.\n2,Bergstr.").problems[0]
+
+
+def test_a_plane_has_no_addresses():
+    plane = HERE.with_changes({"distances.source": "plane"})
+    assert read("lat,lon,door\n1,2,Hof 2", scenario=plane, columns={"address": "door"}).needs_mapping
 
 
 def test_other_headers_are_mapped():
