@@ -16,7 +16,7 @@ from tests.model import triangle
 from tests.pages.live import PATIENCE_SECONDS
 
 PAGE = "pages/plan.py"
-TABS = ["Figures", "Timeline", "Tables", "Trucks only", "Search", "Check my own plan"]
+TABS = ["Figures", "Timeline", "Tables", "Districts", "Trucks only", "Search", "Check my own plan"]
 
 
 def in_tab(app, name):
