@@ -81,7 +81,8 @@ def main() -> None:
         for path in paths
         if applies(name, group)
     ]
-    found, costs = in_processes([partial(cost, *run[1:]) for run in runs], args.jobs, fresh=False), {}
+    found = in_processes([partial(cost, *run[1:]) for run in runs], args.jobs, fresh=False)
+    costs: dict[tuple[str, Path], list[float]] = {}
     for (name, path, _), value in zip(runs, found, strict=True):
         costs.setdefault((name, path), []).append(value)
 

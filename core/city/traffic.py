@@ -15,6 +15,7 @@ from core.model.evaluation import Evaluation, Tour
 from core.model.kpis import KpiSpec
 from core.model.metric import Floats
 from core.model.problem import Problem
+from core.model.settings.fleet import VehicleType
 
 OUTSIDE = ""
 """The key of all that lies in no district."""
@@ -111,7 +112,7 @@ def _km_by_district(problem: Problem, tours: Sequence[Tour], districts: District
 
 def _legs(problem: Problem, tours: Sequence[Tour]) -> Iterator[tuple[Floats, float]]:
     """Each leg's course and km."""
-    by_type = defaultdict(list)
+    by_type = defaultdict[VehicleType, list[tuple[int, int, float]]](list)
     for tour in tours:
         by_type[tour.vehicle] += [(a.node, b.node, b.km) for a, b in pairwise(tour.visits) if b.km]
     places = np.column_stack([problem.lon, problem.lat])

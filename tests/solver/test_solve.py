@@ -271,14 +271,14 @@ def test_solving_in_parts_is_valid_repeatable_and_near_the_whole(in_parts, monke
     assert first.cost <= 1.12 * solve(problem, SolveOptions(iterations=30_000)).cost
 
 
-@pytest.mark.parametrize(("source", "rounds"), [("straight", 5), ("streets", decomposition.STREET_ROUNDS)])
-def test_a_large_problem_takes_its_own_schedule_with_few_rounds_on_streets(in_parts, monkeypatch, source, rounds):
+@pytest.mark.parametrize("source", ["straight", "streets"])
+def test_a_large_problem_takes_its_own_schedule(in_parts, monkeypatch, source):
     calls, improve = [], decomposition._improve
     monkeypatch.setattr(decomposition, "_improve", lambda *given: (calls.append(given[6:8]), improve(*given))[1])
     problem = replace(city(300, direct__mode="off"), distance_source=source)
     complete(solve(problem, SolveOptions(iterations=5 * 300 * decomposition.LARGE.iterations)))
     assert {schedule for _, schedule in calls} == {decomposition.LARGE}
-    assert len({span for span, _ in calls}) == rounds
+    assert len({span for span, _ in calls}) == 5
 
 
 def test_workers_share_the_parts_of_a_problem_that_fits_whole(monkeypatch):

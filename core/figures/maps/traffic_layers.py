@@ -31,7 +31,7 @@ def traffic_map_spec(
 
     values = {name: round(value(plan, name) - value(baseline, name), spec.decimals) for name in districts.names}
     width = _class_width(values, spec)
-    classes, marks = defaultdict(list), []
+    classes, marks = defaultdict[int, list[Item]](list), []
     for district in districts.members:
         lines = (f"{s.label}: {figure_text(plan, district.name, f, baseline)}" for f, s in TRAFFIC_SPECS.items())
         tip, amount = "\n".join([district.name, *lines]), values[district.name]
