@@ -34,3 +34,16 @@ def test_neighbour_lists_and_turning_trips_round_lose_little_or_gain(monkeypatch
     assert all_pairs < cost(reversible=False)
     monkeypatch.setattr(savings, "ALL_PAIRS_UP_TO", 70)
     assert cost() < 1.02 * all_pairs
+
+
+def test_radial_trips_stretch_towards_a_distant_home():
+    points = np.random.default_rng(1).uniform((-2, 4), (2, 8), (400, 2))
+    customers = [Customer(f"C{i}", *point, 30, service_minutes=0) for i, point in enumerate(points)]
+    data = ProblemData(problem := plane_problem(customers, [], {"direct.mode": "any_truck"}))
+
+    def depth(radial):
+        routes = savings.savings_routes(data, 0, 0, np.arange(1, 401), radial=radial)
+        assert sum(len(route.visits) for route in routes) == 400
+        return np.median([np.ptp(np.hypot(*(problem.xy[list(r.visits)] - problem.xy[0]).T)) for r in routes])
+
+    assert depth(radial=True) > 1.3 * depth(radial=False)
