@@ -1,6 +1,6 @@
 """The operator's caps, enforced on requests wherever they came from: a form, a link or an upload."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from core.config.environment import Settings, settings
 from core.model.errors import InputError
@@ -41,11 +41,26 @@ def enforce_study(cells: Sequence[tuple[Scenario, SolveOptions]]) -> None:
         )
 
 
+def enforce_design(busiest_day: Scenario, days: int, forecast: Callable[[float], float]) -> None:
+    """Each day counts as a cell. Its many short solves count by their time, which `forecast` gives for a leeway."""
+    enforce(busiest_day)
+    caps = settings()
+    if days > caps.max_study_cells:
+        raise InputError(
+            f"{days:,} days are more than this server's {caps.max_study_cells:,}. Use fewer, {_OWN_MACHINE}."
+        )
+    if (seconds := forecast(_LEEWAY)) > caps.max_study_seconds:
+        raise InputError(
+            f"This would take about {seconds:,.0f} s, and this server allows {caps.max_study_seconds:,.0f} s. "
+            f"Choose fewer days or customers, or a lower effort, {_OWN_MACHINE}."
+        )
+
+
 def _scenario_problems(scenario: Scenario, caps: Settings) -> Iterator[str]:
     for name, table in (("customers", scenario.customers), ("sites", scenario.sites)):
         if table.file is not None and table.rows is None:
             yield f"{name}.file: the dashboard reads no file by name. Upload the table instead."
-    if (customers := scenario.customer_count) > caps.max_customers:
+    if (customers := len(scenario.customers.rows or ()) or scenario.customer_count) > caps.max_customers:
         yield f"{customers:,} customers are more than this server's {caps.max_customers:,}. Use fewer, {_OWN_MACHINE}."
     sites = 2 * scenario.sites.count if scenario.sites.rows is None else len(scenario.sites.rows)
     if sites > caps.max_sites:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from core.city.build import build_problem
 from core.city.streets.street_data import current_streets
+from core.model.scenario import Scenario
 from core.runs.database import StoreError
 from core.runs.run import digest, problem_key
 from core.studies.design.definition import LONG, Design
@@ -34,7 +35,9 @@ def run_design(
 
     streets = current_streets()
     # The day that other commands plan is no input here, and must not keep a design from resuming.
-    design = replace(design, scenario=design.scenario.with_changes({"customers.day": ""}))
+    # Nor must the store, which hands a row's whole numbers back as floats.
+    scenario = design.scenario.with_changes({"customers.day": ""})
+    design = replace(design, scenario=Scenario.from_dict(scenario.model_dump()))
     base = build_problem(design.scenario, streets)
     result = DesignResult(digest(design_to_dict(design), problem_key(base)), design, base.distance_source)
     warm_up()

@@ -38,7 +38,9 @@ class Selection:
     def median_sites(self, share: float) -> Network:
         """What a planner gets who solves only the day of median size."""
         day = median_day({day: self._design.orders(day) for day in self._design.seen})
-        self._solves.run([(day, "any"), (day, self.best_for([day]))], share, LONG)
+        estimated = self.best_for([day])
+        self._solves.choose_construction([day], estimated, share / 3)
+        self._solves.run([(day, "any"), (day, estimated)], 2 * share / 3, LONG)
         own = self._solves.plans.own_best(day)
         assert own, "the estimates' network keeps the rules"
         return own[0]

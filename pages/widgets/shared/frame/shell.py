@@ -27,6 +27,7 @@ NAVIGATION = {
     "What if": [
         ("pages/compare.py", "Compare", "compare_arrows"),
         ("pages/studies.py", "Studies", "query_stats"),
+        ("pages/network.py", "Network", "hub"),
         ("pages/runs.py", "Saved runs", "history"),
     ],
 }

@@ -1,0 +1,109 @@
+"""Setting up a network design for the current scenario, and starting it in the server's queue."""
+
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from core.config.caps import enforce_design
+from core.config.environment import settings
+from core.hosting import startup
+from core.hosting.jobs import Job, queue
+from core.model.places import MAX_DAYS, MAX_SITES
+from core.model.scenario import Scenario
+from core.solver.effort import EFFORTS
+from core.studies.design.definition import Design
+from core.studies.design.result import DesignResult
+from core.studies.design.runner import run_design
+from core.studies.sweeps.definitions import duration_text
+from core.studies.sweeps.executors import open_pool
+from core.util.text import counted, markdown_text
+from pages.widgets.shared.state import session
+from pages.widgets.shared.state.visitor import visitor_id
+from pages.widgets.shared.study_parts import allowed_cores
+
+KIND = "design"
+USUAL_DAYS, USUAL_SPREAD = 12, 0.15
+
+
+class Request(NamedTuple):
+    design: Design
+    scheduler: str
+
+    def work(self, job: Job) -> DesignResult | None:
+        if not startup.wait_until_ready(job.should_stop):
+            return None
+        with open_pool(allowed_cores(), self.scheduler) as pool:
+            return run_design(self.design, job.owner, pool, on_update=job.report, should_stop=job.should_stop)
+
+
+def start_design(design: Design) -> None:
+    _enforce(design)
+    request = Request(design, _scheduler())
+    queue().submit(visitor_id(), KIND, request.work, request=request, long=True)
+    st.rerun()
+
+
+def design_form(busy: bool) -> None:
+    scenario = session.scenario()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if scenario.customers.rows is None:
+            scenario = scenario.with_changes(_generated_days(scenario))
+        max_sites = st.number_input("Most sites", 0, MAX_SITES, None, placeholder="Any number", **_field("sites", 150))
+        with st.popover("Search", icon=":material/tune:"):
+            effort = st.selectbox("Effort", list(EFFORTS), format_func=str.capitalize, **_field("effort"))
+            seed = st.number_input("Seed", 0, 2**32 - 1, 1, **_field("seed"))
+            if settings().single_user:
+                why = "Optional. An address such as tcp://127.0.0.1:8786."
+                st.text_input("Dask scheduler", placeholder="None: this computer", help=why, **_field("scheduler"))
+    design = Design(scenario, max_sites, seed, effort)
+    _enforce(design)
+    if len(design.days) == 1 and not design.generated:
+        st.info("Your customers are those of one day. For several, give their table a column named `day`.")
+    cores = 1 if _scheduler() else allowed_cores()
+    where = "of work, shared out on the cluster" if _scheduler() else f"on {counted(cores, 'core')}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        clicked = st.button("Design the network", type="primary", icon=":material/play_arrow:", disabled=busy)
+        st.caption(
+            f"{counted(len(design.days), 'day')} of {markdown_text(scenario.name)}: "
+            f"about {duration_text(design.forecast() / cores)} {where}."
+        )
+    if clicked:
+        start_design(design)
+
+
+def _generated_days(scenario: Scenario) -> dict[str, Any]:
+    """They belong to the design. The other pages keep the scenario's own day."""
+    own = scenario.customers
+    spread = own.day_spread if own.days else USUAL_SPREAD
+    days = st.number_input("Days", 1, MAX_DAYS, own.days or USUAL_DAYS, **_field(f"days:{own.days}", 130))
+    why = "The standard deviation of the number of customers a day."
+    percent = st.number_input(
+        "Spread (%)", 0.0, 100.0, 100 * spread, 5.0, "%g", help=why, **_field(f"spread:{spread}", 140)
+    )
+    why = "Adds a day with this many times the customers."
+    peak = st.number_input(
+        "Peak day (×)",
+        1.0,
+        10.0,
+        own.peak_factor,
+        0.1,
+        "%g",
+        help=why,
+        placeholder="None",
+        **_field(f"peak:{own.peak_factor}", 150),
+    )
+    spread = round(percent / 100, 9)
+    return {"customers.days": days, "customers.day_spread": spread, "customers.peak_factor": peak, "customers.day": ""}
+
+
+def _field(name: str, width: int = 220) -> dict[str, Any]:
+    return {"key": f"design_{name}", "width": width, "persist_state": "session"}
+
+
+def _enforce(design: Design) -> None:
+    busiest = max(design.days | design.unseen, key=design.orders)
+    enforce_design(design.scenario_on(busiest), len(design.days), design.forecast)
+
+
+def _scheduler() -> str:
+    return st.session_state.get("design_scheduler", "").strip() if settings().single_user else ""

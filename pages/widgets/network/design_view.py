@@ -1,0 +1,146 @@
+"""A network design's progress, or the four answers of a saved one."""
+
+from functools import partial
+
+import streamlit as st
+
+from core.figures.charts.design_charts import SIZE_KEY, size_charts
+from core.figures.maps.deck_map import CityMap
+from core.figures.maps.network_layers import network_map_spec
+from core.figures.reports.design_files import (
+    NETWORK_FILE,
+    REPORT_FILE,
+    design_files,
+    design_report,
+    network_file,
+    status_text,
+)
+from core.files.archive import zip_bytes
+from core.hosting.jobs import Job, queue
+from core.studies.comparisons.comparison import distinct_labels
+from core.studies.design import findings, tables
+from core.studies.design.result import Answers, DesignResult
+from core.studies.design.saved import SavedDesigns
+from core.util.text import counted, markdown_text
+from pages.widgets.network.actions import day_opener, network_switch
+from pages.widgets.network.design_form import start_design
+from pages.widgets.shared.map_view import show_map
+from pages.widgets.shared.messages import guard, listed
+from pages.widgets.shared.polling import follow_job
+from pages.widgets.shared.state import session
+from pages.widgets.shared.study_parts import ENDED_BY_SERVER, cancellable_progress, show_charts, show_table
+
+
+def show_running(job: Job) -> None:
+    follow_job(job, partial(cancellable_progress, status=lambda job: (job.progress.fraction, job.progress.phase)))
+
+
+def show_finished(saved: SavedDesigns, job: Job | None) -> None:
+    """The design that has just ended, or the saved one that the visitor picks."""
+    if job:
+        if trouble := job.error or ENDED_BY_SERVER.get(job.stop_reason):
+            st.warning(listed(trouble.splitlines()), icon=":material/warning:")
+        if job.progress and job.progress.warning:  # not saved, so the queue holds the only copy
+            st.warning(listed([job.progress.warning]), icon=":material/warning:")
+            _show(job.progress)
+            return
+        if job.progress:
+            st.session_state["design_shown"] = job.progress.id
+        queue().forget(job)
+    if (id := _choose(saved)) and (result := saved.get(id)):
+        _show(result)
+
+
+def _choose(saved: SavedDesigns) -> str | None:
+    if not (entries := saved.entries()):
+        return None
+    states = ("unfinished" if (sites := e.summary.get("sites")) is None else counted(sites, "site") for e in entries)
+    names = [f"{entry.name} · {state}" for entry, state in zip(entries, states, strict=True)]
+    labels = dict(zip((entry.id for entry in entries), distinct_labels(names[::-1])[::-1], strict=True))
+    if st.session_state.get("design_shown") not in labels:
+        st.session_state["design_shown"] = entries[0].id
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        id = st.selectbox("Saved designs", list(labels), format_func=labels.__getitem__, key="design_shown", width=520)
+        with st.popover("Delete", icon=":material/delete:", key=f"delete:{id}"):
+            st.markdown("Delete this design? This cannot be undone.")
+            if st.button("Delete for good", type="primary"):
+                saved.delete(id)
+                st.rerun()
+    return id
+
+
+def _show(result: DesignResult) -> None:
+    design, answers = result.design, result.answers
+    if answers is None:
+        st.caption(status_text(result))
+        if st.button("Resume", type="primary", icon=":material/resume:", help="Finished solves are not repeated."):
+            start_design(design)
+        return
+    st.markdown(f"**{markdown_text(findings.headline(answers, design))}**")
+    st.caption(status_text(result))
+    if caveats := findings.caveats(answers, design):
+        st.warning(listed(caveats), icon=":material/warning:")
+    with st.container(horizontal=True), guard():
+        _downloads(result, answers)
+        network_switch(result, answers)
+    parts = {
+        "Which sites?": _which,
+        "How many?": _how_many,
+        "What if one is refused?": _refused,
+        "Does it hold?": _holds,
+    }
+    for tab, draw in zip(st.tabs(list(parts), key="design_tab", on_change="rerun"), parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(result, answers)
+
+
+def _downloads(result: DesignResult, answers: Answers) -> None:
+    german = st.session_state.get("german_csv", False)
+    button = partial(st.download_button, on_click="ignore", icon=":material/download:")
+    button("Report", lambda: design_report(result, answers), REPORT_FILE, "text/html")
+    button(NETWORK_FILE, partial(network_file, result, answers), NETWORK_FILE, "application/json")
+    button(
+        "Tables and plans",
+        lambda: zip_bytes(design_files(result, answers, german=german)),
+        "network.zip",
+        "application/zip",
+    )
+
+
+def _which(result: DesignResult, answers: Answers) -> None:
+    scenario = result.design.scenario
+    city, side = st.columns([1.2, 1], gap="medium")
+    with city, guard():
+        problem = session.problem(result.design.scenario_on(answers.peak_day.name))
+        show_map(CityMap(network_map_spec(problem, answers)), f"network:{result.id}", height=440, width=580)
+    with side:
+        show_table(*tables.fleet_table(answers, scenario))
+        with guard():
+            day_opener(result, answers)
+    if answers.sites:
+        show_table(*tables.site_table(answers, scenario))
+
+
+def _how_many(result: DesignResult, answers: Answers) -> None:
+    scenario = result.design.scenario
+    st.markdown(listed(findings.size_findings(answers, scenario)))
+    show_charts(size_charts(answers, scenario))
+    show_table(*tables.size_table(answers, scenario))
+    st.caption(f"{SIZE_KEY} {findings.sample_note(answers)}")
+
+
+def _refused(result: DesignResult, answers: Answers) -> None:
+    if not answers.refusals:
+        st.markdown("The network has no site that could be refused.")
+        return
+    st.markdown(listed(findings.refusal_findings(answers, result.design.scenario)))
+    show_table(*tables.refusal_table(answers, result.design.scenario))
+    st.caption(findings.sample_note(answers))
+
+
+def _holds(result: DesignResult, answers: Answers) -> None:
+    st.markdown(listed(findings.trial_findings(answers, result.design)))
+    if answers.trials:
+        show_table(*tables.trial_table(answers, result.design.scenario))
+        st.caption(findings.trial_note(result.design))

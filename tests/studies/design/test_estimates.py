@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.optimize import linprog
+
+from core.model.places import Customer, Site
+from core.model.scenario import Scenario
+from core.studies.design.definition import Design
+from core.studies.design.estimates import estimate_day
+from core.studies.design.intervals import interval, sample_interval
+from core.studies.design.networks import Candidates
+from core.studies.design.site_search import SiteSearch
+from core.studies.design.transport import transport_cost
+from tests.studies.design.cases import CHEAP
+
+
+def test_the_transport_kernel_agrees_with_a_linear_program():
+    rng = np.random.default_rng(1)
+    for _ in range(30):
+        groups, sites = rng.integers(1, 12), rng.integers(0, 6)
+        cost, load = rng.uniform(0, 9, (groups, sites + 1)).round(), rng.integers(0, 9, groups).astype(float)
+        cost[:, -1] += 20
+        capacity = np.append(rng.integers(0, 15, sites), np.inf)
+        by_site, by_group = np.kron(np.ones(groups), np.eye(sites + 1)), np.kron(np.eye(groups), np.ones(sites + 1))
+        best = linprog(cost.ravel(), by_site, np.minimum(capacity, 1e6), by_group, load).fun
+        assert transport_cost(cost, load, capacity) == pytest.approx(best)
+
+
+def two_towns(max_sites=None, **changes):
+    """The west orders on both days, and the east, 15 km away, on one. Each has a site nearby and a dearer one."""
+    rows = [
+        Customer(f"C{lon}-{n}", 48.1 + n / 1000, lon, demand=1, day=day)
+        for day, lon in (("1", 11.4), ("2", 11.4), ("2", 11.6))
+        for n in range(12)
+    ]
+    places = {"west": (11.4, 10), "dear west": (11.401, 30), "east": (11.6, 10), "dear east": (11.601, 30)}
+    sites = [Site(id, 48.1, lon, kind="stationary", capacity=30, cost=cost) for id, (lon, cost) in places.items()]
+    design = Design(Scenario().with_changes({**CHEAP, "customers.rows": rows, "sites.rows": sites, **changes}))
+    candidates = Candidates(design.problem_on("1"), max_sites)
+    return SiteSearch([estimate_day(design.problem_on(day), candidates) for day in "12"], candidates, lambda: False)
+
+
+def test_the_estimates_find_the_sites_their_order_and_their_substitutes():
+    search = two_towns()
+    assert (network := search.best_networks(1)[0]) == {"west", "east"}
+    assert search.opening_order(network, 0) == ["west", "east"]
+    assert search.substitutes(network) == {"west": "dear west", "east": "dear east"}
+
+
+@pytest.mark.parametrize(
+    ("max_sites", "changes", "expected"),
+    [
+        (1, {}, {"west"}),
+        (None, {"sites.force_open": ["dear east"]}, {"west", "dear east"}),
+        (None, {"sites.stationary_count": 1}, {"west"}),
+        (None, {"direct.mode": "any_truck", "truck.cost_per_km": 0.01}, set()),
+    ],
+)
+def test_the_estimates_keep_the_rules(max_sites, changes, expected):
+    assert two_towns(max_sites, **changes).best_networks(5)[0] == expected
+
+
+def test_intervals_are_students_and_the_busiest_day_stands_only_for_itself():
+    values = [3.0, 9.0, 4.0, 7.0]
+    mean, margin = interval(values)
+    assert (mean - margin, mean + margin) == pytest.approx(stats.ttest_1samp(values, 0).confidence_interval())
+    assert sample_interval([*values, 100.0], 20) == pytest.approx((0.95 * mean + 5, 0.95 * margin))
+    assert [interval(each).clear for each in (values, [5.0], [-1.0, 3.0], [0.0, 0.0])] == [True, False, False, False]
