@@ -29,7 +29,8 @@ from core.city.geometry import metres_between
 from core.city.streets.building.street_builder import build_streets
 from core.city.streets.street_data import street_file, streets_to_bytes
 from core.io.tables.sheets import csv_bytes
-from core.io.tables.table_file import Table, read_table
+from core.io.tables.table import Table
+from core.io.tables.table_file import read_table
 from core.model.scenario import Scenario
 
 NEAR_METRES = 60

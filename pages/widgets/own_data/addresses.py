@@ -7,7 +7,7 @@ import streamlit as st
 
 from core.city.addresses.matches import Answer, Match
 from core.io.tables.faults import name_rows
-from core.io.tables.table_file import Table
+from core.io.tables.table import Table
 from core.util.text import markdown_text
 from pages.widgets.own_data.choices import Choices
 

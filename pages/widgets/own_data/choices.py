@@ -12,7 +12,8 @@ from streamlit.typing import UploadedFile
 from core.city.addresses.matches import Match
 from core.city.streets.street_data import current_streets
 from core.io.tables.formats.headers import Kind
-from core.io.tables.table_file import Table, read_table
+from core.io.tables.table import Table
+from core.io.tables.table_file import read_table
 from core.model.scenario import Scenario
 from core.model.settings.tables import MainDepot
 from pages.widgets.own_data.capacities import in_demand_unit

@@ -5,7 +5,8 @@ from functools import partial
 import streamlit as st
 
 from core.io.tables.rows.day import TIMES
-from core.io.tables.table_file import Reading, Table
+from core.io.tables.rows.readings import Reading
+from core.io.tables.table import Table
 from core.util.text import markdown_text
 from pages.widgets.own_data.choices import Choices
 

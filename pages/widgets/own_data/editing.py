@@ -9,7 +9,8 @@ from core.city.addresses.matches import Match
 from core.figures.maps.deck_map import scenario_map
 from core.io.tables.faults import describe
 from core.io.tables.formats.headers import FIELDS, Kind
-from core.io.tables.table_file import Table, read_records
+from core.io.tables.records import read_records
+from core.io.tables.table import Table
 from core.io.tables.table_out import Places, to_records
 from core.model.errors import InputError
 from core.model.places import Site, SiteKind, SiteStatus

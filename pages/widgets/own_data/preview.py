@@ -8,7 +8,7 @@ from streamlit.typing import UploadedFile
 from core.city.demand.locality import name_of_table
 from core.io.tables.faults import describe
 from core.io.tables.formats.headers import Kind
-from core.io.tables.table_file import Table
+from core.io.tables.table import Table
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.util.text import counted, markdown_text

@@ -9,7 +9,7 @@ import streamlit as st
 
 from core.city.addresses.matches import Match
 from core.city.demand.locality import DISTANT_KM, km_to, km_to_nearest, middle, name_of_table
-from core.io.tables.table_file import Table
+from core.io.tables.table import Table
 from core.io.tables.values.amounts import measures
 from core.io.tables.values.units import unit_or_label
 from core.model.scenario import Scenario

@@ -6,7 +6,7 @@ import streamlit as st
 
 from core.io.tables.faults import Fault
 from core.io.tables.rows.day import TIMES
-from core.io.tables.table_file import Table
+from core.io.tables.table import Table
 from core.util.text import counted, markdown_text
 from pages.widgets.own_data.advice import ON_UNITS, for_the_page
 from pages.widgets.own_data.choices import Choices

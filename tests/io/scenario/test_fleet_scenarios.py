@@ -8,7 +8,8 @@ import pytest
 from core.city.build import build_problem
 from core.io.scenario.scenario_file import parse_overrides, read_scenario, read_upload
 from core.io.scenario.scenario_out import scenario_files, scenario_zip
-from core.io.tables.table_file import read_records, read_table
+from core.io.tables.records import read_records
+from core.io.tables.table_file import read_table
 from core.io.tables.table_out import to_records
 from core.model.errors import InputError
 from core.model.places import Customer

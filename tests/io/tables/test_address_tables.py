@@ -12,8 +12,9 @@ from core.city.streets.street_data import street_file
 from core.cli.main import main
 from core.io.scenario.scenario_file import read_upload
 from core.io.scenario.scenario_out import scenario_zip
+from core.io.tables.records import read_records
 from core.io.tables.sheets import Sheet, xlsx_bytes
-from core.io.tables.table_file import read_records, read_table
+from core.io.tables.table_file import read_table
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from tests.city.addresses.houses import load_houses, position

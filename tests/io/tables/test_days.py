@@ -4,7 +4,7 @@ import pytest
 
 from core.io.scenario.scenario_file import read_upload
 from core.io.scenario.scenario_out import scenario_files
-from core.io.tables.table_file import read_records
+from core.io.tables.records import read_records
 from core.io.tables.table_out import to_records
 from core.model.errors import InputError
 

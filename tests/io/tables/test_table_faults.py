@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.io.tables.records import read_records
 from core.io.tables.sheets import Sheet, xlsx_bytes
-from core.io.tables.table_file import read_records, read_table
+from core.io.tables.table_file import read_table
 from core.io.tables.table_out import template, to_records
 from core.model.errors import InputError
 from core.model.places import Customer

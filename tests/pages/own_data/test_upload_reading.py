@@ -8,8 +8,8 @@ import pytest
 from core.hosting import links
 from core.io.scenario.scenario_file import read_upload
 from core.io.scenario.scenario_out import scenario_zip
-from core.io.tables import table_file
 from core.io.tables.formats.grid import Limit
+from core.io.tables.table import LIMITS
 from core.model.places import Site
 from tests.pages.actions import click, text, workspace
 from tests.pages.fixtures import TINY
@@ -132,7 +132,7 @@ def test_truck_in_the_access_column_means_trucks_and_stays_so_in_the_zip(upload)
 
 
 def test_a_table_above_the_limit_is_usable_once_filtered(upload, monkeypatch):
-    monkeypatch.setitem(table_file._LIMITS, "customers", Limit(4, "customers"))
+    monkeypatch.setitem(LIMITS, "customers", Limit(4, "customers"))
     app = upload("customers", "\n".join(["lat,lon,hub", *(f"48.1{n},11.57,{'AB'[n > 2]}" for n in range(70))]))
     assert not usable(app) and "70 customers are more than the limit of 4" in said(app)
     app.multiselect("customers:where").set_value(["hub"]).run()

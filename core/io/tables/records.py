@@ -1,0 +1,51 @@
+"""Reads the rows of an editor by the same rules as those of a file."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from core.io.tables.columns.addresses import find_address_columns
+from core.io.tables.formats.grid import filled
+from core.io.tables.formats.headers import (
+    FIELDS,
+    NETWORK_FIELD,
+    Kind,
+    Layout,
+)
+from core.io.tables.rows.fields import FieldReader
+from core.io.tables.rows.lookup import AddressLookup
+from core.io.tables.rows.scan import RowReader
+from core.io.tables.table import LIMITS, Table, table_of
+from core.io.tables.values.cells import cell_text, protect_typed
+from core.model.scenario import Scenario
+
+
+def read_records(
+    kind: Kind, records: Iterable[Mapping[str, Any]], scenario: Scenario, *, fix_swaps: bool = False
+) -> Table:
+    """Check rows as an editor holds them, keyed by field. None and NaN are blank cells; rows count from 1."""
+    records, name = list(records), kind.capitalize()
+    LIMITS[kind].check(len(records), name)
+    headers = list(dict.fromkeys([*FIELDS[kind], *(key for record in records for key in record)]))
+    body = list(filled([_editor_text(record.get(key)) for key in headers] for record in records))
+    layout = Layout(headers, body, len(headers), index={field: at for at, field in enumerate(FIELDS[kind])})
+    if NETWORK_FIELD[kind] in headers:
+        layout.index[NETWORK_FIELD[kind]] = headers.index(NETWORK_FIELD[kind])
+    # An editor shows rows that were read before, in which truck means trucks only whatever the format.
+    fields = FieldReader(kind, layout, scenario.model_copy(update={"format": 2}), {})
+    fields.unit_columns.clear()
+    rows = RowReader(kind, layout, scenario, fields)
+    if scenario.geographic:
+        find_address_columns(layout, {}, kind == "sites")
+    (lookup := AddressLookup(layout)).run({})
+    rows.read(addressed=lookup.typed)
+    if scenario.geographic:
+        rows.check_points(fix_swaps)
+        lookup.fill(rows.values)
+    rows.fill_defaults()
+    return table_of(name, rows, lookup, [f"{name}: {note}" for note in (*lookup.notes, *rows.notes)], {}, {})
+
+
+def _editor_text(value: Any) -> str:
+    if isinstance(value, str):
+        return protect_typed(cell_text(value))
+    return "" if str(value) in ("nan", "<NA>", "NaT") else cell_text(value)
