@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 from core.city.addresses.areas import Fit
@@ -52,6 +52,8 @@ class Geocoder:
         doors = [found for found in by_part if not found[0].number_first and place_words(found[0].street)]
         # What starts with a number is mostly a postcode and a town, so it counts only if no other part is a street.
         streets = list(map(self._street, doors)) or list(filter(None, map(self._street, by_part)))[:1]
+        if len(streets) == 1 and streets[0]:
+            streets[:0] = self._before(parts, *streets[0])
         if answers := [self._in_streets(*street) for street in streets if street]:
             if len(answers) == 1 and streets[0]:
                 return answers[0]
@@ -71,14 +73,24 @@ class Geocoder:
                     return reading, streets
         return None
 
+    def _before(self, parts: Sequence[str], door: Reading, own: list[str]) -> Iterator[tuple[Reading, list[str]]]:
+        """Other streets, as in `12 Pontstraße, Hof 2` and `Pontstraße, Hof 2`. A hamlet is a town too, so no rival."""
+        for at, part in enumerate(takewhile(door.rest.__contains__, parts)):
+            for reading in () if postcode_key(part) else (Reading(part, "", door.rest), *readings(parts, at)):
+                streets = self._streets.exact(name := key(reading.street))
+                if streets and streets != own and not self._directory.town_names.exact(name):
+                    yield reading, streets
+
     def _without_town(self, reading: Reading) -> Iterator[Reading]:
         """For `52062 Aachen Pontstraße 12` and `12 Main Street Leeds`, where no comma sets the town off."""
         parts = reading.street.split()
         for cut in range(1, len(parts)):
             head, tail = " ".join(parts[:cut]), " ".join(parts[cut:])
             for street, place in ((tail, head), (head, tail))[: 1 + reading.number_first]:
-                town = "".join(place_words(place))
-                if self._directory.town_names.within_a_slip(town) if town else postcode_key(place):
+                town, names = "".join(place_words(place)), self._directory.town_names
+                # A slip counts only beside a postcode, for Haller Markt is not the Markt in Halle.
+                search = names.within_a_slip if postcode_key(place) else names.exact
+                if search(town) if town else postcode_key(place):
                     yield reading._replace(street=street, rest=(place, *reading.rest))
 
     def _in_streets(self, reading: Reading, streets: Sequence[str]) -> Answer:

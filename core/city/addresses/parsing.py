@@ -16,6 +16,22 @@ _POSTCODE = re.compile(
 _COUNTRY_PREFIX = re.compile(r"\b(?:D|DE|A|AT|CH|FL|LI|NL|B|F|I|L)-(?=\d{4})", re.I)
 _BREAK = re.compile(r"[,;|\n\r\t()]| [-/] (?!\d{1,3}\b)")
 _SAYS_NUMBER = re.compile(r"(?:\b(?:haus-? ?)?(?:nr|no|nummer)\b\.?|#) *$", re.I)
+_STARTS_NUMBER = re.compile(r"^(?:(?:haus-? ?)?(?:nr|no|nummer)\.?|#) ?(?=\d)", re.I)
+_CARE_OF = r"\b(?:c/o\b|z\. ?hd?\b\.?|zu händen\b)"
+_ASIDE = re.compile(
+    r"(?:[-/] *)?\b\d{1,2}\. ?(?:og|ug|stock(?:werk)?|etage|obergescho(?:ss|ß))\b\.?"
+    r"|\b(?:zimmer|raum|room|suite|whg|wohnung|apt)\.? ?\d{4}\b"
+    r"|\b(?:tel|telefon|phone|mobil)\b[.: ]*\+?\d[\d /-]{5,}"
+    rf"|(?={_CARE_OF})",
+    re.I,
+)
+"""Numbers that are neither the house's nor a postcode, and the start of a recipient's name."""
+_RECIPIENT = re.compile(
+    rf"^(?:{_CARE_OF}|fa\.|firma\b) ?(?:(?:herrn?|frau|familie|fam\.|dr\.) )*[^\d ]+(?= \d{{4}}|$)"
+    r"|^\D*\b(?:g?gmbh|kg|ohg|gbr|e\. ?v|ltd)\b\.?",
+    re.I,
+)
+"""Only as far as it surely is a name: a further word could be a town, or start the street. AG is a canton too."""
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | {"½": " 1/2", "⅓": " 1/3", "\xa0": " "})
 _LONGEST_RANGE = 50
 _LONGEST_TEXT = 300
@@ -51,7 +67,8 @@ class Reading(NamedTuple):
 def parts_of(text: str) -> list[str]:
     text = _COUNTRY_PREFIX.sub("", text[:_LONGEST_TEXT].translate(_DASHES))
     parts: list[str] = []
-    for part in filter(None, (" ".join(piece.split()) for piece in _BREAK.split(text))):
+    pieces = (" ".join(piece.split()) for piece in _BREAK.split(_ASIDE.sub(",", text)))
+    for part in filter(None, (_STARTS_NUMBER.sub("", _RECIPIENT.sub("", piece).strip()) for piece in pieces)):
         if parts and _NUMBER.fullmatch(part) and len(part) < 8 and not any(map(str.isdigit, parts[-1][-2:])):
             part = part if _POSTCODE.fullmatch(part) else f"{parts.pop()} {part}"  # Pontstraße, 12
         parts.append(part)

@@ -10,7 +10,7 @@ from itertools import islice, product
 from rapidfuzz import fuzz, process
 from rapidfuzz.distance import OSA
 
-_ENDINGS = {"strasse": "str", "platz": "pl", "straat": "str", "gasse": "g"}
+_ENDINGS = {"strasse": "str", "platz": "pl", "straat": "str", "gasse": "g", "steinweg": "stw"}
 """These may end a compound, as in Pontstr."""
 _WORDS = (
     "sankt st", "saint st", "street st", "doktor dr", "professor prof", "buergermeister bgm", "von v", "road rd",

@@ -8,9 +8,9 @@ from tests.city.addresses.houses import house
 from tests.city.town import HALVES, SIZE, at, gridton
 
 
-def streets(houses_up_to_x, population=None):
+def streets(houses_up_to_x, population=None, town=None):
     """A house every 13 m along the streets that run east, and the places of those houses."""
-    town, places = gridton(), []
+    town, places = town or gridton(), []
     for y in range(SIZE):
         for number in range(1, int(10 * houses_up_to_x)):
             places.append((number / 10, y + 0.05))
@@ -26,6 +26,14 @@ def test_customers_live_at_the_houses_and_each_address_counts_once():
     customers, _ = tables(Scenario().with_changes({"customers.count": 100}), built)
     assert len({(c.lon, c.lat) for c in customers} & houses) == 100
     assert sum(map(len, built.addresses.values())) == len(houses)
+
+
+def test_nobody_lives_on_an_island_though_it_is_close_to_a_street():
+    island = gridton().way((-0.6, 0), (-0.6, 5))
+    house(island, (-0.6, 1), "Island", "1")
+    house(island, (-0.1, 1), "Quay", "1")
+    doors = set(map(tuple, streets(5, town=island)[0].addresses["Westend"]))
+    assert at(-0.1, 1) in doors and at(-0.6, 1) not in doors
 
 
 @pytest.mark.parametrize("population", [None, 1000])

@@ -28,6 +28,17 @@ def find():
         ("Mühlenstr. 3, 01234 Gridton", "3", 0),
         ("Mühlenstr. 11 A", "11a", 0),
         ("Mühlenstr. 11 c/o Huber, Gridton", "11", 0),
+        ("Mühlenstr. 11 c/o Huber", "11", 0),
+        ("c/o Frau Huber, Mühlenstr. 11", "11", 0),
+        ("Mühlenstr. 11 z.Hd. Herrn Huber 01234 Gridton", "11", 0),
+        ("Huber GmbH & Co. KG Mühlenstr. 7", "7", 0),
+        ("Fa. Huber, Mühlenstr. 7", "7", 0),
+        ("3. Etage Mühlenstr. 7", "7", 0),
+        ("Mühlenstr. 3. Stock Nr. 7, Gridton", "7", 0),
+        ("Mühlenstr. 5. OG, 7", "7", 0),
+        ("Mühlenstr. 7, Zimmer 1012, Tel. 0241 123456", "7", 0),
+        ("Mühlenstr., Nr. 7", "7", 0),
+        ("Nr. 7, Mühlenstr.", "7", 0),
         ("Mühlenstr. 12 – 16", "12-16", 0),
         ("Mühlenstr. 14", "12-16", 0),
         ("Mühlenstr. 20", "18,20", 0),
@@ -44,6 +55,12 @@ def find():
 def test_an_address_is_found_however_it_is_typed(find, typed, label, y):
     match = find(typed).match
     assert (match.lat, match.lon) == pytest.approx(position(label, y), abs=1e-6) and not match.remarks
+
+
+def test_an_abbreviation_is_not_taken_for_a_slip_in_another_street():
+    names = ("Annastraße", "Annasteinweg")
+    rows = [(6 + at / 100, 50, {"addr:street": name, "addr:housenumber": "1"}) for at, name in enumerate(names)]
+    assert str(Geocoder(HouseNumbers.from_tags(rows)).find("Annastw. 1").match) == "Annasteinweg 1"
 
 
 def test_a_hamlet_stands_in_for_a_street(find):
@@ -89,6 +106,13 @@ def test_an_unknown_village_with_a_known_postcode_is_marked(find):
         ("Mühlenstr., 01234 Gridton", "no house number", ["Mühlenstraße 1"]),
         ("Alte Mühlenstr. 7", "no known street", ["Mühlenstraße 7"]),
         ("Nirgendweg 7, Hof 2, 01234 Gridton", "more than one part", ["Hof 2"]),
+        ("7 Mühlenstr., Hof 2, Gridton", "more than one part", ["Mühlenstraße 7", "Hof 2"]),
+        ("Mühlenstr., Hof 2, Gridton", "more than one part", ["Mühlenstraße 1", "Hof 2"]),
+        ("Mühlenstr. 2. OG", "no house number", ["Mühlenstraße 1"]),
+        ("Gridtons Hof 2", "no known street", []),
+        ("Mühlenstr. 7 c/o Huber Fernstadt", "postcode or town", ["Mühlenstraße 7"]),
+        ("c/o Huber Alte Mühlenstr. 7", "no known street", ["Mühlenstraße 7"]),
+        ("Huber GmbH", "no known street", []),
         ("Postfach 12", "no known street", []),
     ],
 )
