@@ -29,6 +29,7 @@ _UNITS = {"": 1, "m": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "t": 1, "kg": 0.
 _NUMBER = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]*)")
 _FEET = re.compile(r"(\d+) ?'(?: ?(\d+) ?\")?")
 _FOR_DELIVERIES = re.compile(r"(?:none|no) *@[^@]*\b(?:destination|delivery)\b")
+_ABOVE = re.compile(r"(\w+) *@ *\(? *(width|height|length|weight)(?:rating)? *>(=?) *([^;()]+?) *\)? *(?:;|$)")
 
 
 def fits(size: Size, tags: Tags) -> bool:
@@ -44,6 +45,15 @@ def signs_against(size: Size, tags: Tags, mode: str, side: str) -> list[str]:
         if (key := next((key for key in keys if key in tags), None)) and _exceeds(size, measure, tags[key]):
             broken.append(key)
     return broken
+
+
+def access_by_size(size: Size, conditional: str) -> list[str]:
+    """The values that hold for the vehicle at all hours, such as the `no` of `no @ (weight>3.5)`."""
+    return [
+        value
+        for value, measure, or_equal, limit in _ABOVE.findall(conditional)
+        if _exceeds(size, measure, limit) or (or_equal and _amount(limit) == getattr(size, measure))
+    ]
 
 
 def spares_deliveries(tags: Tags, key: str) -> bool:

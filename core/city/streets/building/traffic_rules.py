@@ -10,6 +10,7 @@ from core.city.streets.building.size_limits import (
     TRUCK_SIZE,
     Size,
     Tags,
+    access_by_size,
     fits,
     signs_against,
     spares_deliveries,
@@ -170,7 +171,12 @@ def _by_size(tags: Tags, size: Size, mode: str, side: str) -> Access:
     if not fits(size, tags):
         return Access.CLOSED
     signs = signs_against(size, tags, mode, side)
-    return min((Access.LOCAL if spares_deliveries(tags, key) else Access.CLOSED for key in signs), default=Access.OPEN)
+    limits = [Access.LOCAL if spares_deliveries(tags, key) else Access.CLOSED for key in signs]
+    for key in _TRUCK_KEYS if mode == "hgv" else _BIKE_KEYS:
+        if rule := tags.get(f"{key}:{side}:conditional") or tags.get(f"{key}:conditional"):
+            barred = Access.LOCAL if any(word in rule for word in _LOCAL) else Access.CLOSED
+            limits += [barred for value in access_by_size(size, rule) if value not in _OPEN]
+    return min(limits, default=Access.OPEN)
 
 
 def _barrier_kinds(tags: Tags) -> set[str]:
