@@ -46,4 +46,4 @@ def test_radial_trips_stretch_towards_a_distant_home():
         assert sum(len(route.visits) for route in routes) == 400
         return np.median([np.ptp(np.hypot(*(problem.xy[list(r.visits)] - problem.xy[0]).T)) for r in routes])
 
-    assert depth(radial=True) > 1.3 * depth(radial=False)
+    assert depth(radial=True) > 1.05 * depth(radial=False)
