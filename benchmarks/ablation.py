@@ -16,7 +16,7 @@ from core.solver.options import SolveOptions
 DEFAULT = PRESETS["default"]
 MIXED_FLEETS = "Mixed fleets"
 FOR_MIXED_FLEETS = {"refit", *(operator.name for operator in TABLE if operator.mixed_fleet)}
-FOR_TWO_VEHICLES = {"set_cover", "facility", "kmeans", "paper"}
+FOR_TWO_VEHICLES = {"set_cover", "mix", "facility", "kmeans", "paper"}
 NO_PART = {"merge_orders"}
 """No two orders of these problems share an address."""
 DEFAULT_SEEDS_FACTOR = 3
@@ -52,7 +52,7 @@ def methods() -> dict[str, tuple[str, Method]]:
         for name in COMPONENTS
         if name not in NO_PART
     }
-    for name in ("facility", "kmeans"):
+    for name in ("mix", "facility", "kmeans"):
         changed[name] = f"`{name}` construction", replace(DEFAULT, construction=name)
     return changed | {"paper": ("`paper` preset", PRESETS["paper"])}
 

@@ -19,7 +19,7 @@ from core.model.plan import Plan
 from core.model.problem import DEPOT
 from core.model.routes import split_by_role
 from core.solver.budget import Budget
-from core.solver.method import Method
+from core.solver.method import PAPER_CONSTRUCTIONS, Method
 from core.solver.monitor import Monitor
 
 MOST_CANDIDATES = 32
@@ -58,8 +58,10 @@ def initial_solutions(
     candidates = [warm] if warm and warm.routes else []
     if candidates and not method.uses("race"):
         return [within_counts(reach.data, candidates[0])]
-    if method.construction != "layout":
+    if method.construction in PAPER_CONSTRUCTIONS:
         candidates = candidates or [_paper_candidate(reach, method, monitor.left, seed)]
+    elif method.construction == "mix":
+        candidates += _mixes(reach, monitor, seed, whole=whole)
     elif reach.allowed.any(axis=1).sum() == 1 and _windows_are_rare(reach):
         candidates.append(replace(_by_savings(reach), heat=_heat(reach, monitor.left)))
     elif _decided_by_load(reach) and (packing or len(reach.customers) <= SITE_SETS_UP_TO or not len(reach.sites)):

@@ -16,6 +16,7 @@ _FEATURES_IN_PAPER = {
 FEATURES = tuple(_FEATURES_IN_PAPER)
 _REMOVALS = tuple(operator.name for operator in of_kind(Kind.DESTROY) if not operator.strict)
 _INSERTIONS = tuple(name for name in REPAIR if name != "merge_trucks")
+PAPER_CONSTRUCTIONS = ("facility", "kmeans")
 COMPONENTS = (*DESTROY, *REPAIR, *MOVES, *FEATURES)
 
 
@@ -23,7 +24,8 @@ COMPONENTS = (*DESTROY, *REPAIR, *MOVES, *FEATURES)
 class Method:
     preset: Literal["default", "paper"] = "default"
     """The schedule and parameters: temperatures, removal sizes, neighbour counts, scores."""
-    construction: Literal["layout", "facility", "kmeans"] = "layout"
+    construction: Literal["layout", "mix", "facility", "kmeans"] = "layout"
+    """`layout` turns to `mix`, the fleet-mix model, where it must. The other two are the paper's."""
     decomposition: bool = False
     """Start from the paper's cluster-first, route-second plan."""
     off: frozenset[str] = frozenset({"set_cover"})
@@ -34,8 +36,10 @@ class Method:
             f"{name}: unknown component. Did you mean {difflib.get_close_matches(name, COMPONENTS, 1, 0)[0]}?"
             for name in sorted(self.off - set(COMPONENTS))
         ]
-        if self.construction not in ("layout", "facility", "kmeans"):
-            problems.append(f"construction: {self.construction!r} does not fit; choose layout, facility or kmeans.")
+        if self.construction not in ("layout", "mix", *PAPER_CONSTRUCTIONS):
+            problems.append(
+                f"construction: {self.construction!r} does not fit; choose layout, mix, facility or kmeans."
+            )
         if self.off.issuperset(_REMOVALS):
             problems.append(f"The search must remove customers; keep one of {', '.join(_REMOVALS)} on.")
         if self.off.issuperset(_INSERTIONS):

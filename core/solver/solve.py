@@ -25,7 +25,7 @@ from core.solver.compiling import warm_up
 from core.solver.decomposition import decompose_and_improve, fits_whole
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations
 from core.solver.initial_solutions import initial_solutions
-from core.solver.method import Method
+from core.solver.method import PAPER_CONSTRUCTIONS, Method
 from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
 from core.solver.race import Search
@@ -106,7 +106,7 @@ def _in_orders(
 
 
 def _check_method(problem: Problem, method: Method) -> None:
-    if not problem.two_vehicles and (method.construction != "layout" or method.uses("set_cover")):
+    if not problem.two_vehicles and (method.construction in PAPER_CONSTRUCTIONS or method.uses("set_cover")):
         key = "depots" if len(problem.depots) > 1 else "vehicles"
         raise InputError(
             f"{key}: the paper's constructions and its set cover take one depot, one type of truck and one of bike. "

@@ -93,7 +93,7 @@ def test_bikes_serve_a_truck_free_district_and_trucks_only_lifts_the_ban():
 
 
 @pytest.mark.parametrize("count", [0, 1, 3, 10])
-@pytest.mark.parametrize("construction", ["layout", "facility"])
+@pytest.mark.parametrize("construction", ["layout", "mix", "facility"])
 def test_exactly_the_asked_number_of_stationary_sites_opens(count, construction):
     options = replace(QUICK, method=Method(construction=construction))
     opened = complete(solve(city(sites__stationary_count=count), options)).evaluation.open_sites

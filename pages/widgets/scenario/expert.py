@@ -17,7 +17,12 @@ from pages.widgets.shared.messages import guard
 from pages.widgets.shared.state import session
 
 PRESET_LABELS = {"default": "microhub's", "paper": "The paper's"}
-CONSTRUCTIONS = {"layout": "Race of site sets", "facility": "Facility location", "kmeans": "k-means"}
+CONSTRUCTIONS = {
+    "layout": "Race of site sets",
+    "mix": "Fleet mix",
+    "facility": "Facility location",
+    "kmeans": "k-means",
+}
 COMPONENT_GROUPS = {
     "Destroy operators": DESTROY,
     "Repair operators": REPAIR,
