@@ -33,5 +33,6 @@ def read_network(path: Path) -> list[str]:
     except ValidationError as error:
         first = error.errors()[0]
         if first["loc"] == ("format",) and first["type"] != "missing":
-            raise InputError(f"{path.name} is not of format 1, which this microhub reads. Update microhub.") from None
+            stated = f"{path.name} has the format {first['input']!r:.20}, and this microhub reads format 1"
+            raise InputError(f"{stated}. Write the number 1, or update microhub.") from None
         raise InputError(f"{path.name} is no network: it needs a format and a list of ids, as in {_EXAMPLE}.") from None

@@ -83,7 +83,7 @@ def test_bad_requests(run, command, message):
         ('{"format": 1, "sites": ["S9"]}', "there is no site 'S9'"),
         ('{"format": 1, "sites": ["S1", "M1"]}', "S1, M1 share locations"),
         ('{"format": 1, "sites": ["M3"]}', "the scenario closes M3"),
-        ('{"format": 2, "sites": []}', "not of format 1"),
+        ('{"format": 2, "sites": []}', "has the format 2"),
         ('["S1"]', "is no network"),
     ],
 )

@@ -27,6 +27,7 @@ IDLE_SHARE = 0.25
 """Bikes come whole, so each site in use wastes about this much of one."""
 SUPPLY_DETOUR = 0.5
 """A further site lengthens a supply tour by this share of the mean distance to the depot."""
+SHIFT_BINDS_FROM, RARE_WINDOWS = 1.15, 0.25
 _LEAST_LOAD = 1e-6
 
 
@@ -72,7 +73,8 @@ def estimate_day(problem: Problem, candidates: Candidates) -> DayEstimate:
         else:
             continue
         lost = groups.total(~fits).T
-        price = groups.cost(vehicle, homes).T + np.append(supply, 0)[columns] * groups.demand[:, None]
+        running, vehicles = groups.work(vehicle, homes)
+        price = (running + vehicle.fixed_cost * vehicles).T + np.append(supply, 0)[columns] * groups.demand[:, None]
         price *= 1 - lost / groups.orders[:, None]
         better = (lost < missed[:, columns]) | ((lost == missed[:, columns]) & (price < cost[:, columns]))
         cost[:, columns] = np.where(better, price, cost[:, columns])
@@ -81,6 +83,18 @@ def estimate_day(problem: Problem, candidates: Candidates) -> DayEstimate:
     # Those whom no site reaches are left to direct stops, or to nobody, whatever the network.
     missed -= missed.min(axis=1, keepdims=True)
     return DayEstimate(cost, missed, np.maximum(groups.demand, _LEAST_LOAD), capacity, opening)
+
+
+def shift_binds(problem: Problem) -> bool:
+    """Whether few have a time window, and the shift takes more bikes than the load does. For the paper's fleet."""
+    reach, bike = preprocess(problem), problem.bike
+    (leaves, back_by), orders = bike.shift_minutes, problem.customers
+    windows = sum(order.earliest > leaves or order.latest < back_by for order in orders)
+    if windows > RARE_WINDOWS * len(orders) or not (len(reach.sites) and len(reach.customers)):
+        return False
+    groups = _Groups(reach)
+    by_load = groups.demand.sum() / bike.capacity / bike.max_trips
+    return bool(groups.work(bike, reach.sites)[1].min(axis=0).sum() > SHIFT_BINDS_FROM * by_load)
 
 
 def stacked(days: Sequence[DayEstimate], candidates: Candidates) -> Estimates:
@@ -142,8 +156,8 @@ class _Groups:
         """Over each group, along the last axis."""
         return np.add.reduceat(values.astype(float), self._starts, axis=-1)
 
-    def cost(self, vehicle: VehicleType, homes: Nodes) -> Floats:
-        """[home, group], with vehicles in fractions."""
+    def work(self, vehicle: VehicleType, homes: Nodes) -> tuple[Floats, Floats]:
+        """[home, group]: the running cost, and the vehicles in fractions."""
         problem, (leaves, back_by) = self._problem, vehicle.shift_minutes
         km = problem.metric(vehicle).block(homes, self.nodes)
         flat = np.linalg.norm(problem.xy[homes, None] - problem.xy[self.nodes], axis=2).sum()
@@ -174,4 +188,4 @@ class _Groups:
         if not vehicle.battery_swap:
             vehicles = np.maximum(vehicles, driven / reach_km)
         running = problem.price_per_km(vehicle) * driven + vehicle.cost_per_hour * minutes / 60
-        return running + vehicle.fixed_cost * np.minimum(vehicles, self.orders)
+        return running, np.minimum(vehicles, self.orders)

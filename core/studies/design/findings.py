@@ -1,12 +1,15 @@
 """A design's answers in sentences. None words a difference that lies within its confidence interval."""
 
+import math
+
 from core.city.names import some_of
 from core.model.scenario import Scenario
 from core.studies.design.definition import HOLD_OUT_FROM, Design
 from core.studies.design.result import MEDIAN_DAY, NETWORK, OWN_BEST, TRUCKS_ONLY, Answers, Change
-from core.studies.design.tables import FEWER, HIGHER, LOWER, MORE, SAME, money, trial_change, verdict
+from core.studies.design.tables import FEWER, HIGHER, LOWER, MORE, NOISE, SAME, money, trial_change, verdict
 from core.util.text import counted
 
+_NEARLY = 0.01
 _RIVALS = {TRUCKS_ONLY: "Trucks only", MEDIAN_DAY: "The median day's sites", OWN_BEST: "Each day's own best sites"}
 
 
@@ -46,6 +49,12 @@ def size_findings(answers: Answers, scenario: Scenario) -> list[str]:
     if short := [count for count, outcome in sizes.items() if outcome == FEWER and 0 < count < chosen]:
         found.append(f"With only the first {counted(max(short), 'site')}, orders go unserved.")
     for size in answers.sizes:
+        (mean, margin), smaller = size.change.cost, 0 < size.sites < chosen and not size.change.unserved
+        if smaller and margin is not None and 0 < mean + margin <= _NEARLY * answers.mean_cost:
+            most = money(math.ceil(mean + margin), scenario)
+            found.append(f"With only the first {counted(size.sites, 'site')}, a day costs at most {most} more.")
+            break
+    for size in answers.sizes:
         if not size.trucks_only and size.sites != chosen and (outcome := sizes[size.sites]) in (LOWER, MORE):
             saving = (
                 f"save {money(-size.change.cost.mean, scenario)} a day" if outcome == LOWER else "serve more orders"
@@ -62,8 +71,8 @@ def refusal_findings(answers: Answers, scenario: Scenario) -> list[str]:
     if dear := [site for site, change in lost.items() if _verdict(change) == HIGHER]:
         costs = [f"{site} ({money(lost[site].cost.mean, scenario)} a day)" for site in dear]
         found.append(f"Losing one of these raises the cost: {some_of(costs)}.")
-    if lost and not found:
-        found.append("The days tried show no site whose loss raises the cost beyond the noise.")
+    if unclear := [site for site, change in lost.items() if _verdict(change) == NOISE]:
+        found.append(f"The days tried do not settle what these are worth: {some_of(unclear)}.")
     return found
 
 
@@ -103,7 +112,7 @@ def trial_note(design: Design) -> str:
     return (
         f"The days were {origin}. ± is the 95% confidence interval: of the mean, which varies with the days' size, "
         "and in the last column of the daily differences. Each day's own best sites pay no lease on other days, so "
-        f"no real network can match them.{bans}"
+        f"they are a yardstick and no option.{bans}"
     )
 
 

@@ -16,6 +16,8 @@ from core.studies.design.solves import Request, Solves
 FINALISTS, FIRST_DAYS = 12, 5
 LAST_FINALISTS, MOST_DAYS = 4, 24
 """Neither the estimates nor the last round look at more days."""
+EXTRA_SHARE = 0.04
+"""Of the time, for a step that few designs need. The last solves get that much less."""
 TINY_ORDERS, TINY_SITES, TINY_SOLVES = 50, 16, 1500
 """Within these limits, on each day's orders and on networks times days, every network is solved."""
 
@@ -38,9 +40,7 @@ class Selection:
     def median_sites(self, share: float) -> Network:
         """What a planner gets who solves only the day of median size."""
         day = median_day({day: self._design.orders(day) for day in self._design.seen})
-        estimated = self.best_for([day])
-        self._solves.choose_construction([day], estimated, share / 3)
-        self._solves.run([(day, "any"), (day, estimated)], 2 * share / 3, LONG)
+        self._solves.run([(day, "any"), (day, self.best_for([day]))], share, LONG)
         own = self._solves.plans.own_best(day)
         assert own, "the estimates' network keeps the rules"
         return own[0]
@@ -68,7 +68,7 @@ class Selection:
         solves.run(_each(self._days, field), (0.35 - 0.3 * bool(self._all_networks)) * share, optional=True)
         field = [self.without_idle_sites(n, self._days) for n in field if solves.has(self._days, n)]
         winner = min(field, key=lambda network: self._rank(network, self._days, WORTH_A_SITE))
-        solves.run([(day, winner) for day in seen if not solves.has([day], winner)], 0.0)
+        solves.run([(day, winner) for day in seen if not solves.has([day], winner)], EXTRA_SHARE)
         if self._all_networks:
             winner = self._enumerate(winner, seen, 0.3 * share)
         return self.without_idle_sites(winner, seen)
@@ -79,11 +79,11 @@ class Selection:
         if len(days) == len(self._design.seen):
             return network
         if self._all_networks:
-            return self._enumerate(network, days, 0.0)
+            return self._enumerate(network, days, EXTRA_SHARE)
         if not (short := [day for day in self._design.unseen if solves.priced(day, network).day.unserved]):
             return network
         other = self.best_for([*self._days, *short])
-        solves.run([(day, other) for day in days if other != network], 0.0)
+        solves.run([(day, other) for day in days if other != network], EXTRA_SHARE)
         return other if self._rank(other, days)[0] < self._rank(network, days)[0] else network
 
     def without_idle_sites(self, network: Network, days: Sequence[str]) -> Network:

@@ -16,6 +16,7 @@ from core.runs.run import digest, plan_key
 from core.solver.method import Method
 from core.solver.options import SolveOptions
 from core.studies.design.definition import Design
+from core.studies.design.estimates import shift_binds
 from core.studies.design.networks import Candidates, Network, network_changes
 from core.studies.design.plans import DayPlan, PlanPool, Priced, WarmStart
 from core.studies.sweeps.executors import Pool
@@ -28,7 +29,6 @@ Request = tuple[str, Sites]
 
 _POLL_SECONDS = 0.2
 _SHORTEST_SECONDS = 0.03
-_NO_LIMIT_HOURS = 1e7
 _OVERHEAD_ORDERS = 200
 """A solve's share of the time goes by its orders and this many more."""
 
@@ -40,7 +40,6 @@ class Stopped(Exception):
 class Cell(NamedTuple):
     request: Request
     start: WarmStart
-    by_mix: bool
     key: str
     weight: float
 
@@ -62,11 +61,13 @@ class Solves:
         self.design, self._key, self._saved, self._pool, self._streets = design, key, SavedStudies(owner), pool, streets
         self._on_progress, self._should_stop = on_progress, should_stop
         self._scenarios: dict[str, Scenario] = {}
-        self._base = self.problem(design.seen[0])
+        self._base = self.problem(design.seen[len(design.seen) // 2])
         self.candidates = Candidates(self._base, design.max_sites)
+        # A short solve lives on its start, and the solver's layouts, which go by load, are poor where the shift binds.
+        self._start_from_mix = self._base.two_vehicles and shift_binds(self._base)
         self.plans, self._by_truck = PlanPool(self.candidates), dict[str, DayPlan]()
         self.phase, self.spent, self.fraction, self.solved, self.warning = "", 0.0, 0.0, 0, ""
-        self._started, self._batches, self._by_mix = time.monotonic(), 0, False
+        self._started, self._batches = time.monotonic(), 0
 
     def problem(self, day: str, sites: Network | None = None) -> Problem:
         scenario = self._scenario(day)
@@ -108,24 +109,7 @@ class Solves:
         nothing. Those that are `optional` are left out once the batch is well over its time.
         """
         self._batches += 1
-        cells = [self._cell(request, length, self._by_mix) for request in dict.fromkeys(requests)]
-        self._solve(cells, share, length, optional)
-
-    def choose_construction(self, days: Sequence[str], network: Network, share: float) -> None:
-        """A short solve lives on its start. The layouts go by load and the mix by time, so both are tried."""
-        if not (self._base.two_vehicles and network and self._base.bike.max_hours is None):
-            self.spent += share
-            return
-        self._batches += 1
-        cells = [self._cell((day, network), 1.0, by_mix) for day in days for by_mix in (False, True)]
-        plans = self._solve(cells, share, 1.0, False)
-        layouts, mix = (
-            (sum(p.unserved for p in own), sum(p.routes_cost + self.candidates.site_cost(network, p.used) for p in own))
-            for own in (plans[::2], plans[1::2])
-        )
-        self._by_mix = mix < layouts
-
-    def _solve(self, cells: list[Cell], share: float, length: float, optional: bool) -> list[DayPlan]:
+        cells = [self._cell(request, length) for request in dict.fromkeys(requests)]
         found = {cell.key: outcome for cell in cells if (outcome := self._saved.find_cell(cell.key))}
         waiting, running = [cell for cell in cells if cell.key not in found], dict[Future[Outcome], Cell]()
         until = self.spent + share
@@ -147,21 +131,23 @@ class Solves:
         finally:
             for future in running:
                 future.cancel()
-        self.spent = self.fraction = until
-        return [self._take(cell.request, found[cell.key]) for cell in cells if cell.key in found]
+        for cell in cells:
+            if cell.key in found:
+                self._take(cell.request, found[cell.key])
+        self.spent = self.fraction = until if cells else self.spent
 
     def _scenario(self, day: str) -> Scenario:
         if day not in self._scenarios:
             self._scenarios[day] = self.design.scenario_on(day)
         return self._scenarios[day]
 
-    def _cell(self, request: Request, length: float, by_mix: bool) -> Cell:
+    def _cell(self, request: Request, length: float) -> Cell:
         day, sites = request
         network = sites if isinstance(sites, frozenset) else None
         start = WarmStart(None, False) if sites == "trucks only" else self.plans.warm_start(day, network)
         named = sites if network is None else sorted(network)
-        key = digest(self._key, solver_version(), self._batches, day, named, length, by_mix, plan_key(start.plan))
-        return Cell(request, start, by_mix, key, self.design.orders(day) + _OVERHEAD_ORDERS)
+        key = digest(self._key, solver_version(), self._batches, day, named, length, plan_key(start.plan))
+        return Cell(request, start, key, self.design.orders(day) + _OVERHEAD_ORDERS)
 
     def _task(self, cell: Cell, length: float, seconds: float) -> Task:
         (day, sites), design = cell.request, self.design
@@ -169,15 +155,12 @@ class Solves:
         # The networks of a batch share their seed. The next batch has another, or it would retrace the same search.
         seed = int(digest(design.seed, self._batches)[:8], 16)
         iterations, method = round(length * design.short_iterations(design.orders(day))), Method()
-        changes = self._changes(sites)
         if cell.start.suffices and length <= 1:
-            # Given a warm start, the paper's constructions build nothing; but they take only the paper's fleet.
-            method = Method(construction="facility" if self._base.two_vehicles else "layout").without("race")
-        elif cell.by_mix and sites != "trucks only":
-            # The solver starts from the mix if a vehicle has any limit that the layouts do not know.
-            changes |= {design.scenario.key_of(self._base.bike, "max_hours"): _NO_LIMIT_HOURS}
+            method = method.without("race")
+        elif self._start_from_mix and sites != "trucks only":
+            method = Method(construction="mix")
         options = SolveOptions(limit, iterations, seed, method=method)
-        return Task(self._scenario(day).with_changes(changes), options, cell.start.plan, solver_version())
+        return Task(self._scenario(day).with_changes(self._changes(sites)), options, cell.start.plan, solver_version())
 
     def _changes(self, sites: Sites) -> dict[str, Any]:
         scenario = self.design.scenario
@@ -191,14 +174,13 @@ class Solves:
         rows = [replace(site, cost=site.cost + site.standing_cost) for site in self._base.sites]
         return {"sites.rows": rows, "sites.mobile_cost_factor": 1.0, "sites.stationary_cost_factor": 1.0}
 
-    def _take(self, request: Request, outcome: Outcome) -> DayPlan:
+    def _take(self, request: Request, outcome: Outcome) -> None:
         day, sites = request
         plan = DayPlan.of(outcome, self._scenario(day))
         if sites == "trucks only":
             self._by_truck[day] = plan
         else:
             self.plans.add(day, sites if isinstance(sites, frozenset) else None, plan)
-        return plan
 
     def _save(self, key: str, outcome: Outcome) -> None:
         try:

@@ -47,8 +47,9 @@ def change_text(cost: Interval, unserved: float, scenario: Scenario) -> str:
     if found == SAME:
         return "no change"
     text = "+" * (round(cost.mean) > 0) + money(cost.mean, scenario)
-    text += "" if cost.margin is None else f" ± {money(cost.margin, scenario)}"
-    return f"{text}, within the noise" if found == NOISE else text
+    if cost.margin is None:
+        return f"{text}, on one day only"
+    return f"{text} ± {money(cost.margin, scenario)}" + ", within the noise" * (found == NOISE)
 
 
 def way_label(way: str, answers: Answers) -> str:

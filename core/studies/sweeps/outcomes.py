@@ -38,7 +38,7 @@ class Task(NamedTuple):
     options: SolveOptions
     warm_start: Plan | None
     request: str
-    """The `request_key`; or the `solver_version`, where the caller has not built the problem."""
+    """The `request_key`; or the `solver_version`, for a network design, which does not build each solve's problem."""
 
 
 @cache
@@ -107,11 +107,13 @@ def solve_cell(task: Task, streets: Streets | None, should_stop: Callable[[], bo
     from core.solver.solve import solve
 
     problem = build_problem(task.scenario, streets)
-    if task.request != solver_version() and task.request != request_key(problem, task.options, task.warm_start):
+    whole = task.request != solver_version()
+    if whole and task.request != request_key(problem, task.options, task.warm_start):
         raise InputError("A worker runs another version of microhub and would find other plans. Install the same one.")
     try:
         result = solve(problem, task.options, warm_start=task.warm_start, should_stop=should_stop)
     except InputError as error:
         return Outcome(None, str(error))
-    record_solve(problem.scenario, task.options, result)
+    if whole:  # A design's hundreds of short solves would crowd all others out of the record.
+        record_solve(problem.scenario, task.options, result)
     return Outcome.of(result.plan, result.evaluation)

@@ -48,7 +48,7 @@ def design_form(busy: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if scenario.customers.rows is None:
             scenario = scenario.with_changes(_generated_days(scenario))
-        max_sites = st.number_input("Most sites", 0, MAX_SITES, None, placeholder="Any number", **_field("sites", 150))
+        max_sites = st.number_input("Most sites", 0, MAX_SITES, None, placeholder="Any", **_field("sites", 150))
         with st.popover("Search", icon=":material/tune:"):
             effort = st.selectbox("Effort", list(EFFORTS), format_func=str.capitalize, **_field("effort"))
             seed = st.number_input("Seed", 0, 2**32 - 1, 1, **_field("seed"))

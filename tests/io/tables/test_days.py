@@ -35,6 +35,13 @@ def test_format_1_keeps_both_as_columns_of_the_user():
     assert scenario.sites.rows[0].standing_cost == 0
 
 
+@pytest.mark.parametrize(
+    ("cell", "day"), [("Mo", "Mo"), ("Freitag", "Freitag"), ("2.5.2025", "2.5.2025"), ("fragile", "")]
+)
+def test_a_tag_is_a_day_only_in_german(cell, day):
+    assert read(f"lat,lon,Tag\n48.1,11.5,{cell}\n").customers.rows[0].day == day
+
+
 def test_an_order_needs_its_day():
     with pytest.raises(InputError, match="row 4, column 'day': the cell is empty"):
         read(ORDERS.replace("Tue", ""))

@@ -3,10 +3,11 @@ import pytest
 from scipy import stats
 from scipy.optimize import linprog
 
+from core.city.build import build_problem
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
 from core.studies.design.definition import Design
-from core.studies.design.estimates import estimate_day
+from core.studies.design.estimates import shift_binds, estimate_day
 from core.studies.design.intervals import interval, sample_interval
 from core.studies.design.networks import Candidates
 from core.studies.design.site_search import SiteSearch
@@ -58,6 +59,12 @@ def test_the_estimates_find_the_sites_their_order_and_their_substitutes():
 )
 def test_the_estimates_keep_the_rules(max_sites, changes, expected):
     assert two_towns(max_sites, **changes).best_networks(5)[0] == expected
+
+
+@pytest.mark.parametrize(("minutes", "hours", "binds"), [(4, 24, False), (60, 24, True), (60, 3, False)])
+def test_long_stops_without_windows_make_the_shift_bind(minutes, hours, binds):
+    orders = {"count": 200, "service_minutes": minutes, "window_hours": hours, "window_starts": ["09:00", "09:00"]}
+    assert shift_binds(build_problem(Scenario.from_dict({"format": 1, "customers": orders}))) == binds
 
 
 def test_intervals_are_students_and_the_busiest_day_stands_only_for_itself():

@@ -1,5 +1,6 @@
 """The columns that only a network design needs: an order's day, and a site's standing cost."""
 
+import re
 from collections.abc import Mapping
 
 from core.io.tables.formats.headers import NETWORK_FIELD, Kind, Layout
@@ -9,6 +10,9 @@ _HEADERS = {
     "day": "day tag liefertag zustelltag deliveryday",
     "standing_cost": "standingcost standingcosts vorhaltekosten bereitstellungskosten",
 }
+_GERMAN_DAY = re.compile(
+    r"\d{1,3}|\d+[-./]\d+[-./][\d :T]*|(mo|di|mi|do|fr|sa|so)\.?|\w+tag|mittwoch|sonnabend", re.IGNORECASE
+)
 _PERIODS = "per pro je day tag week woche month monat year jahr eur euro"
 
 
@@ -19,6 +23,9 @@ def find_network_field(kind: Kind, layout: Layout, columns: Mapping[str, str]) -
     for at, header in enumerate(layout.headers):
         words = parse_header(header).words
         name = "".join(word for word in words if word not in _PERIODS.split()) if kind == "sites" else header
-        if simplify(name) in _HEADERS[field].split() and at not in layout.index.values() and layout.sample(at):
+        cells = layout.sample(at)
+        if simplify(name) == "tag" and not all(map(_GERMAN_DAY.fullmatch, cells)):
+            continue  # In English it is a label.
+        if simplify(name) in _HEADERS[field].split() and at not in layout.index.values() and cells:
             layout.index[field] = at
             return
