@@ -7,7 +7,7 @@ from core.city.build import build_problem
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
 from core.studies.design.definition import Design
-from core.studies.design.estimates import shift_binds, estimate_day
+from core.studies.design.estimates import estimate_day, shift_binds
 from core.studies.design.intervals import interval, sample_interval
 from core.studies.design.networks import Candidates
 from core.studies.design.site_search import SiteSearch
