@@ -48,7 +48,7 @@ class Priced(NamedTuple):
 class WarmStart(NamedTuple):
     plan: Plan | None
     suffices: bool
-    """It loses so little that a short solve need construct no rivals to it."""
+    """The network differs so little from one solved before that a short solve need construct no rivals to it."""
 
 
 class PlanPool:
@@ -89,6 +89,8 @@ class PlanPool:
         if own and own.rank <= (source.unserved, cost * _AS_GOOD):
             source = own.day
         close = not source.unserved and len(source.used - network) <= _CLOSE_SHARE * len(source.used)
+        # A search seldom finds the other fleet that several further sites allow.
+        close &= any(len(network - offered) <= 1 for _, offered in self._solved[day])
         return WarmStart(self._rehomed(source, network), close and len(source.used) >= 1 / _CLOSE_SHARE)
 
     def _within(self, day: str, network: Network) -> list[Priced]:
