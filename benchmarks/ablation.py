@@ -8,10 +8,11 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.runs import CASES, arguments, change_with_error, in_processes, print_table, public_data, solved
+from benchmarks.runs import CASES, arguments, change_with_error, in_processes, load, print_table, public_data
 from core.search.operators import TABLE
 from core.solver.method import COMPONENTS, PRESETS, Method
 from core.solver.options import SolveOptions
+from core.solver.solve import solve
 
 DEFAULT = PRESETS["default"]
 MIXED_FLEETS = "Mixed fleets"
@@ -61,8 +62,12 @@ def applies(name: str, group: str) -> bool:
     return name not in (FOR_TWO_VEHICLES if group == MIXED_FLEETS else FOR_MIXED_FLEETS)
 
 
-def cost(path: Path, options: SolveOptions) -> float:
-    return solved(path, options, checked=False).result.cost
+def cost(path: Path, options: SolveOptions) -> float | None:
+    """None if customers stay unserved, as they may in so short a run with a weak method."""
+    result = solve(load(path), options)
+    if result.evaluation.violations:
+        raise RuntimeError(f"{path}: {result.evaluation.violations[:3]}")
+    return None if result.plan.unserved else result.cost
 
 
 def main() -> None:
@@ -82,17 +87,22 @@ def main() -> None:
         if applies(name, group)
     ]
     found = in_processes([partial(cost, *run[1:]) for run in runs], args.jobs, fresh=False)
-    costs: dict[tuple[str, Path], list[float]] = {}
+    costs: dict[tuple[str, Path], list[float | None]] = {}
     for (name, path, _), value in zip(runs, found, strict=True):
         costs.setdefault((name, path), []).append(value)
 
     def cell(name: str, paths: list[Path]) -> str:
         if (name, paths[0]) not in costs:
             return ""
-        return change_with_error(*([costs[key, path] for path in paths] for key in ("", name)))
+        before, after = ([[c for c in costs[key, path] if c is not None] for path in paths] for key in ("", name))
+        change = change_with_error(before, after) if min(map(len, before + after)) > 1 else "too few plans"
+        failed = sum(costs[name, path].count(None) for path in paths)
+        return change + f"; {failed} left customers unserved" * bool(failed)
 
     rows = [[chosen[name][0], *(cell(name, group.paths) for group in problems.values())] for name in args.only]
     print_table(["Change in cost ± standard error", *problems], rows)
+    own = [value for (name, _), values in costs.items() if not name for value in values]
+    print(f"The default served everyone in {len(own) - own.count(None)} of {len(own)} runs.")
 
 
 if __name__ == "__main__":
