@@ -18,6 +18,9 @@ _REMOVALS = tuple(operator.name for operator in of_kind(Kind.DESTROY) if not ope
 _INSERTIONS = tuple(name for name in REPAIR if name != "merge_trucks")
 PAPER_CONSTRUCTIONS = ("facility", "kmeans")
 COMPONENTS = (*DESTROY, *REPAIR, *MOVES, *FEATURES)
+_STAND_INS = {"adjacent_strings": ("random", "random_string", "furthest"), "blinking_greedy": ("greedy", "regret")}
+"""The paper's operators that do the same job. They gain nothing beside it, so they run only in its place."""
+_OFF_BY_DEFAULT = frozenset({"set_cover", "partial_site_removal"}.union(*_STAND_INS.values()))
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Method:
     """`layout` turns to `mix`, the fleet-mix model, where it must. The other two are the paper's."""
     decomposition: bool = False
     """Start from the paper's cluster-first, route-second plan."""
-    off: frozenset[str] = frozenset({"set_cover"})
+    off: frozenset[str] = _OFF_BY_DEFAULT
     """The names from `COMPONENTS` that are switched off."""
 
     def __post_init__(self) -> None:
@@ -51,11 +54,12 @@ class Method:
         return component not in self.off
 
     def without(self, *components: str) -> "Method":
-        return replace(self, off=self.off | set(components))
+        stand_ins = {other for name in components if self.uses(name) for other in _STAND_INS.get(name, ())}
+        return replace(self, off=self.off - stand_ins | set(components))
 
     def including(self, *components: str) -> "Method":
-        # Switching them off first checks the names.
-        return replace(self, off=self.without(*components).off - set(components))
+        unknown = set(components) - set(COMPONENTS)  # left in, so that they are reported
+        return replace(self, off=self.off - set(components) | unknown)
 
 
 _IN_PAPER = {operator.name: operator.in_paper for operator in TABLE} | _FEATURES_IN_PAPER

@@ -22,7 +22,7 @@ def started(problem, seed=1, iterations=30, weight=0.3):
     reach = preprocess(problem)
     subproblem = SubProblem(reach, reach.sites, reach.customers)
     engine = subproblem.engine(seed)
-    configure(engine, subproblem, Method())
+    configure(engine, subproblem, Method(off=frozenset()))
     engine.load([])
     engine.restore_feasibility()
     engine.state.penalties.weight = engine.state.penalties.floor = engine.state.penalties.ceiling = weight
