@@ -6,8 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from core.files.archive import zip_bytes
 from core.files.user_files import write_files
 from core.io.plan.exports import plan_files
+from core.io.plan.gpx import gpx_files
 from core.model.evaluation import Evaluation, Violation
 from core.model.evaluator import evaluate
 from core.model.kpis import Kpis, kpis
@@ -17,7 +19,7 @@ from core.model.problem import Problem
 if TYPE_CHECKING:
     import pydeck
 
-REPORT_FILE = "report.html"
+REPORT_FILE, DRIVERS_FILE = "report.html", "drivers.zip"
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,10 +70,19 @@ class Solution:
 
         return plan_map(self.problem, self.evaluation)
 
-    def save(self, folder: str | Path, *, german: bool = False, report: bool = False) -> None:
-        """Write plan.json, the CSV files, the workbook and the GeoJSON, and if asked report.html."""
+    def save(self, folder: str | Path, *, german: bool = False, report: bool = False, drivers: bool = False) -> None:
+        """Write plan.json, the CSV files, the workbook and the GeoJSON.
+
+        `report` adds report.html, and `drivers` adds drivers.zip, with printable sheets and each vehicle's GPX.
+        """
         write_files(Path(folder), plan_files(self.problem, self.plan, german=german), self.inputs)
         if report:
             from core.figures.reports.plan_report import plan_report
 
             write_files(Path(folder), {REPORT_FILE: plan_report(self.problem, self.evaluation).encode()}, self.inputs)
+        if drivers:
+            from core.figures.reports.driver_sheets import SHEETS_FILE, driver_sheets
+
+            files = {SHEETS_FILE: driver_sheets(self.problem, self.evaluation).encode()}
+            files |= gpx_files(self.problem, self.evaluation.tours) if self.problem.scenario.geographic else {}
+            write_files(Path(folder), {DRIVERS_FILE: zip_bytes(files)}, self.inputs)

@@ -5,8 +5,8 @@ import streamlit as st
 from core.runs.run import Run
 from pages.widgets.plan import plan_tables, trucks_only
 from pages.widgets.plan.districts import districts_view
-from pages.widgets.plan.downloads import downloads, report_button
-from pages.widgets.plan.focus import focused_map, timeline_view
+from pages.widgets.plan.downloads import downloads, driver_downloads, report_button
+from pages.widgets.plan.focus import Focus, focused_map, replay_view, timeline_view
 from pages.widgets.plan.key_figures import breakdown, headline
 from pages.widgets.plan.own_plan import check_own_plan
 from pages.widgets.plan.search_details import origin_line, quality_notes, search_view
@@ -27,6 +27,7 @@ def show(run: Run) -> None:
         focus = focused_map(run)
     with right:
         report_slot = downloads(run)
+        driver_downloads(run, focus)
     details(run, focus)
     # These need a solver, so they are drawn last and hold up nothing else.
     quality = "", ""
@@ -39,10 +40,11 @@ def show(run: Run) -> None:
 
 @st.fragment
 @guard()
-def details(run: Run, focus: str | None) -> None:
+def details(run: Run, focus: Focus) -> None:
     """Only the open tab is drawn, and changing tabs leaves the map alone."""
     views = {
         "Figures": lambda: breakdown(run.scenario, run.result.evaluation),
+        "Replay": lambda: replay_view(run, focus),
         "Timeline": lambda: timeline_view(run, focus),
         "Tables": lambda: plan_tables.tables(run, focus),
         "Districts": lambda: districts_view(run),

@@ -23,8 +23,8 @@ def run(args: argparse.Namespace) -> int:
     from core.io.plan.plan_file import read_plan_file
     from core.solution import Solution
 
-    if (args.report or args.german) and not args.out:
-        raise InputError("--report and --german concern the files that --out writes. Add --out DIR.")
+    if (args.report or args.german or args.drivers) and not args.out:
+        raise InputError("--report, --drivers and --german concern the files that --out writes. Add --out DIR.")
     problem, inputs = load_problem(args)
     plan, notes = read_plan_file(args.plan, problem)
     say_notes(notes)

@@ -27,6 +27,7 @@ def add_output_options(parser: argparse.ArgumentParser, *, required: bool) -> No
     group.add_argument("--out", type=Path, required=required, metavar="DIR", help="the folder for the plan's files")
     group.add_argument("--german", action="store_true", help="write CSV with semicolons and decimal commas")
     group.add_argument("--report", action="store_true", help="also write report.html")
+    group.add_argument("--drivers", action="store_true", help="also write drivers.zip: printable sheets and GPX")
 
 
 def load_problem(args: argparse.Namespace) -> tuple["Problem", list[Path]]:
@@ -45,11 +46,12 @@ def load_problem(args: argparse.Namespace) -> tuple["Problem", list[Path]]:
 
 
 def save_solution(solution: "Solution", args: argparse.Namespace) -> None:
-    from core.solution import REPORT_FILE
+    from core.solution import DRIVERS_FILE, REPORT_FILE
 
-    solution.save(args.out, german=args.german, report=args.report)
-    if not args.report and (args.out / REPORT_FILE).exists():
-        say_notes([f"{args.out / REPORT_FILE} is from an earlier run. Add --report to write it anew."])
+    solution.save(args.out, german=args.german, report=args.report, drivers=args.drivers)
+    for flag, name in (("report", REPORT_FILE), ("drivers", DRIVERS_FILE)):
+        if not getattr(args, flag) and (args.out / name).exists():
+            say_notes([f"{args.out / name} is from an earlier run. Add --{flag} to write it anew."])
 
 
 def print_solution(solution: "Solution") -> int:

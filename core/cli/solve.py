@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     from core.files.user_files import check_outputs
     from core.io.plan.exports import PLAN_FILES
     from core.io.plan.plan_file import read_plan_file
-    from core.solution import REPORT_FILE, Solution
+    from core.solution import DRIVERS_FILE, REPORT_FILE, Solution
     from core.studies.design.networks import idle_cost, without_idle_leases
 
     problem, inputs = load_problem(args)
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     if args.network:
         allowed = _within_network(problem, args.network)
         inputs.append(args.network)
-    check_outputs(args.out, [*PLAN_FILES, *[REPORT_FILE] * args.report], inputs)
+    check_outputs(args.out, [*PLAN_FILES, *[REPORT_FILE] * args.report, *[DRIVERS_FILE] * args.drivers], inputs)
 
     result, remark = _prove(allowed, options) if args.exact else _search(allowed, options, start)
     plan = without_idle_leases(problem, result.plan) if args.network else result.plan

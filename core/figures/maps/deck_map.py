@@ -2,13 +2,13 @@
 
 import json
 import math
-import os
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 import pydeck
 
+from core.figures.maps.basemap import basemap_for, on_main_streets
 from core.figures.maps.map_spec import Bounds, Item, Layer, MapSpec
 from core.figures.maps.plan_layers import plan_map_spec
 from core.figures.maps.scenario_layers import scenario_map_spec
@@ -34,20 +34,9 @@ def scenario_map(problem: Problem, *, focus: str | None = None) -> "CityMap":
     return CityMap(scenario_map_spec(problem, focus))
 
 
-def plan_map(
-    problem: Problem,
-    evaluation: Evaluation,
-    *,
-    focus: str | None = None,
-    baseline: Evaluation | None = None,
-    follow_streets: bool = True,
-    types: Sequence[str] = (),
-) -> "CityMap":
-    """Only the tours of the site `focus`, if given. Sites that opened or closed against `baseline` are marked."""
-    spec = plan_map_spec(
-        problem, evaluation, focus=focus, baseline=baseline, follow_streets=follow_streets, types=types
-    )
-    return CityMap(spec)
+def plan_map(problem: Problem, evaluation: Evaluation, **choices: Any) -> "CityMap":
+    """With the choices of `plan_map_spec`."""
+    return CityMap(plan_map_spec(problem, evaluation, **choices))
 
 
 class CityMap(pydeck.Deck):
@@ -60,6 +49,8 @@ class CityMap(pydeck.Deck):
         self, spec: MapSpec, *, hidden: Collection[str] = (), width: int = 720, height: int = 520, edition: int = 0
     ) -> None:
         """`edition` goes into the layers' ids: a new one makes the browser forget what was clicked."""
+        tiles = basemap_for(spec)
+        spec = spec if tiles else on_main_streets(spec)
         place = _placement(spec)
         layers = [
             drawn
@@ -67,9 +58,7 @@ class CityMap(pydeck.Deck):
             if layer.switch not in hidden
             for drawn in _deck_layers(layer, place, f"{layer.label or layer.symbol} {edition}")
         ]
-        tiles = spec.geographic and os.environ.get("MICROHUB_BASEMAP", "").lower() != "none"
-        # With no style named, Streamlit picks the light or the dark one to match its theme.
-        basemap: dict[str, Any] = {"map_style": None} if tiles else {"map_provider": None}
+        basemap: dict[str, Any] = {"map_style": tiles.style_url} if tiles else {"map_provider": None}
         view = _fitted_view(Bounds(*place(spec.bounds[:2]), *place(spec.bounds[2:])), width, height)
         super().__init__(layers, initial_view_state=view, tooltip=TOOLTIP, height=height, **basemap)
         self.spec = spec

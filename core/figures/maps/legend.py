@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from core.figures.maps.basemap import Basemap
 from core.figures.maps.map_spec import MapSpec
 from core.figures.maps.symbols import swatch
 from core.util.text import html_text
@@ -13,10 +14,14 @@ LEGEND_STYLE = """
 """
 
 
-def legend(spec: MapSpec, hidden: Collection[str] = ()) -> str:
+def legend(spec: MapSpec, hidden: Collection[str] = (), basemap: Basemap | None = None) -> str:
     entries = "".join(
         f'<span><img src="{swatch(layer)}" width="14" height="14" alt="">{html_text(layer.label)}</span>'
         for layer in reversed(spec.layers)
         if layer.label and layer.switch not in hidden
     )
-    return f'<div class="map-legend">{entries}<small>{html_text(" ".join(spec.credits))}</small></div>'
+    credits = html_text(" ".join(spec.credits))
+    if basemap:
+        terms = f' under <a href="{basemap.terms_url}" target="_blank">its terms</a>' * bool(basemap.terms_url)
+        credits += f" Your browser loads the basemap from {html_text(basemap.provider)}{terms}."
+    return f'<div class="map-legend">{entries}<small>{credits}</small></div>'

@@ -63,6 +63,7 @@ class MapSpec:
     bounds: Bounds
     geographic: bool
     credits: tuple[str, ...] = ()
+    has_streets: bool = False
 
     @property
     def switches(self) -> list[str]:

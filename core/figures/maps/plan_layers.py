@@ -22,11 +22,16 @@ def plan_map_spec(
     evaluation: Evaluation,
     *,
     focus: str | None = None,
+    vehicle: str | None = None,
     baseline: Evaluation | None = None,
     follow_streets: bool = True,
     types: Sequence[str] = (),
 ) -> MapSpec:
-    """A fleet's tours are coloured by type, and otherwise bikes by site. Maps given the same `types` share colours."""
+    """A fleet's tours are coloured by type, and otherwise bikes by site. Maps given the same `types` share colours.
+
+    Only the tours of the site `focus`, or that of the `vehicle`, are shown if given. Sites that opened or closed
+    against `baseline` are marked.
+    """
     if focus not in {entry.site.id for entry in evaluation.open_sites}:
         focus = None
     of_type = style.type_colours(types) if types else fleet_colours(problem.scenario)
@@ -35,28 +40,35 @@ def plan_map_spec(
     def colour(tour: Tour) -> str:
         return of_type.get(tour.vehicle.name) or of_site.get(tour.site or "", "")
 
+    shown = tours_in_focus(evaluation, focus, vehicle)
+    names, narrowed = {tour.name for tour in shown}, bool(focus or vehicle)
     lines = [
         (tour, Item(polyline, tour_tip(problem.scenario, tour), of_site.get(tour.site or "", "")))
         for role in ROLES
         for tour, polyline in zip(
             evaluation.of(role), polylines(problem, evaluation, role, follow_streets), strict=True
         )
-        if calls_at(tour, focus)
+        if tour.name in names
     ]
-    shown = [tour for tour, _ in lines]
     layers = [
-        *_tour_layers(problem, lines, of_type, focus),
-        *_customer_layers(problem, evaluation, shown, colour, focus),
+        *_tour_layers(problem, lines, of_type, narrowed),
+        *_customer_layers(problem, evaluation, shown, colour, narrowed),
         *_site_layers(problem, evaluation, of_site, focus),
         *(_change_layers(evaluation, baseline) if baseline else ()),
     ]
-    framed = [visit.node for tour in shown if focus and tour.site == focus for visit in tour.visits]
+    framed = [visit.node for tour in shown if vehicle or (focus and tour.site == focus) for visit in tour.visits]
     return compose(problem, layers, framed)
 
 
-def calls_at(tour: Tour, site: str | None) -> bool:
-    """Whether the vehicle is based at the site or supplies it. Every tour calls at `None`."""
-    return site is None or any(visit.kind == "site" and visit.id == site for visit in tour.visits)
+def tours_in_focus(evaluation: Evaluation, site: str | None = None, vehicle: str | None = None) -> list[Tour]:
+    """The named vehicle's; or else those that are based at the site or supply it; or else all."""
+    if vehicle:
+        return [tour for tour in evaluation.tours if tour.name == vehicle]
+    return [
+        tour
+        for tour in evaluation.tours
+        if site is None or any(visit.kind == "site" and visit.id == site for visit in tour.visits)
+    ]
 
 
 def site_colours(problem: Problem) -> dict[str, str]:
@@ -74,7 +86,7 @@ def site_colours(problem: Problem) -> dict[str, str]:
 
 
 def _tour_layers(
-    problem: Problem, lines: list[tuple[Tour, Item]], of_type: dict[str, str], focus: str | None
+    problem: Problem, lines: list[tuple[Tour, Item]], of_type: dict[str, str], narrowed: bool
 ) -> Iterator[Layer]:
     pen = float(np.clip((200 / max(len(lines), 1)) ** 0.5, 0.35, 1))  # thousands of tours would paint the city over
     for vehicle in problem.vehicles:
@@ -83,7 +95,7 @@ def _tour_layers(
             layer = Layer("Truck tour", "Trucks", "line", style.TRUCK, 2.2 * pen, items, 0.75)
         else:
             layer = Layer(
-                "Bike tours, by site", "Bikes", "line", style.BIKE, (2.2 if focus else 1.4) * pen, items, 0.85
+                "Bike tours, by site", "Bikes", "line", style.BIKE, (2.2 if narrowed else 1.4) * pen, items, 0.85
             )
         if of_type:
             label = f"{vehicle.role.capitalize()} tour" + f": {name}" * (name != vehicle.role)
@@ -92,7 +104,7 @@ def _tour_layers(
 
 
 def _customer_layers(
-    problem: Problem, evaluation: Evaluation, tours: list[Tour], colour_of: Callable[[Tour], str], focus: str | None
+    problem: Problem, evaluation: Evaluation, tours: list[Tour], colour_of: Callable[[Tour], str], narrowed: bool
 ) -> Iterator[Layer]:
     def mark(node: int, outcome: str, colour: str = "") -> Item:
         return Item(position(problem, node), customer_tip(problem.scenario, problem.customer(node), outcome), colour)
@@ -109,7 +121,7 @@ def _customer_layers(
     yield Layer("Customer by bike", "Customers", "circle", style.BIKE, size, served["bike"])
     direct_size = 1.6 * dot_size(len(served["truck"]))
     yield Layer("Customer by truck", "Customers", "triangle-up", style.TRUCK, direct_size, served["truck"])
-    if focus is None:
+    if not narrowed:
         unserved = [mark(problem.customer_node[id_], f"Unserved: {reason}") for id_, reason in evaluation.unserved]
         yield Layer("Unserved", "Customers", "x", style.BAD, 12, unserved)
 

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from core.figures.maps.basemap import on_main_streets
 from core.figures.maps.flat_map import flat_map
 from core.figures.maps.legend import LEGEND_STYLE, legend
 from core.figures.maps.map_spec import MapSpec
@@ -49,10 +50,10 @@ th, td {text-align: left; padding: 0.3rem 1rem 0.3rem 0; border-bottom: 1px soli
 """
 
 
-def document(title: str, subtitle: str, *sections: str) -> str:
-    """The whole file, with plotly.js inside."""
-    style = Markup(f"body {{font-family: {FONT}}}{_STYLE}{LEGEND_STYLE}")
-    plotly = Markup(get_plotlyjs())
+def document(title: str, subtitle: str, *sections: str, charts: bool = True, style: str = "") -> str:
+    """The whole file, with plotly.js inside if it has `charts`."""
+    style = Markup(f"body {{font-family: {FONT}}}{_STYLE}{LEGEND_STYLE}{style}")
+    plotly = Markup(get_plotlyjs() if charts else "")
     return str(
         _PAGE.format(title=title, subtitle=subtitle, style=style, plotly=plotly, body=_all(sections), credit=CREDIT)
     )
@@ -108,6 +109,7 @@ def map_part(
 
 
 def drawn_map(spec: MapSpec, height: int) -> Markup:
+    spec = on_main_streets(spec)
     return chart(flat_map(spec, height)) + Markup(legend(spec))
 
 

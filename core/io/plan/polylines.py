@@ -1,13 +1,14 @@
 """The line that each tour takes on the map: along streets where the metric knows them."""
 
+from collections.abc import Sequence
 from itertools import islice, pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 
-from core.model.evaluation import Echelon, Evaluation
-from core.model.metric import Metric
+from core.model.evaluation import Echelon, Evaluation, Tour
+from core.model.metric import Floats, Metric
 from core.model.problem import Problem
 
 Route = tuple[int, ...]
@@ -38,6 +39,13 @@ def polylines(problem: Problem, evaluation: Evaluation, echelon: Echelon, follow
     return lines
 
 
+def leg_paths(problem: Problem, tours: Sequence[Tour]) -> list[list[Floats]]:
+    """For each tour, the (lon, lat) along each of its legs, in full detail."""
+    routes = tuple(tuple(visit.node for visit in tour.visits) for tour in tours)
+    found = _paths(tuple(problem.metric(tour.vehicle) for tour in tours), routes)
+    return found or [[np.array(leg) for leg in pairwise(line)] for line in _straight(problem, routes)]
+
+
 def position(problem: Problem, node: int) -> list[float]:
     return [round(float(problem.lon[node]), DECIMALS), round(float(problem.lat[node]), DECIMALS)]
 
@@ -46,14 +54,21 @@ def _straight(problem: Problem, routes: tuple[Route, ...]) -> list[Polyline]:
     return [[position(problem, node) for node in route] for route in routes]
 
 
-def _along_streets(problem: Problem, metrics: Metrics, routes: tuple[Route, ...]) -> list[Polyline]:
+def _paths(metrics: Metrics, routes: tuple[Route, ...]) -> list[list[Floats]] | None:
+    """None unless the metrics know the course of every leg."""
     remaining, driven = {}, list(zip(metrics, routes, strict=True))
     for metric in dict.fromkeys(metrics):
         legs = np.array([leg for own, route in driven if own is metric for leg in pairwise(route)], dtype=np.int64)
         if (paths := metric.paths(legs[:, 0], legs[:, 1])) is None:
-            return _straight(problem, routes)
+            return None
         remaining[metric] = iter(paths)
-    lines = [shapely.LineString(np.concatenate(list(islice(remaining[m], len(route) - 1)))) for m, route in driven]
+    return [list(islice(remaining[metric], len(route) - 1)) for metric, route in driven]
+
+
+def _along_streets(problem: Problem, metrics: Metrics, routes: tuple[Route, ...]) -> list[Polyline]:
+    if (paths := _paths(metrics, routes)) is None:
+        return _straight(problem, routes)
+    lines = [shapely.LineString(np.concatenate(legs)) for legs in paths]
     for tolerance in 2 * 10.0**-DECIMALS * 2 ** np.arange(8):
         simple = shapely.simplify(lines, tolerance, preserve_topology=False)
         if shapely.get_num_coordinates(simple).sum() <= MOST_POINTS:

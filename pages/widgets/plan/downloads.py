@@ -6,10 +6,15 @@ from typing import Any
 
 import streamlit as st
 
+from core.figures.reports.driver_sheets import SHEETS_FILE, driver_sheets
+from core.files.archive import zip_bytes
 from core.io.plan.exports import EXPORTS, export
+from core.io.plan.gpx import gpx_files, gpx_name
 from core.runs.recorded import districts_of
 from core.runs.run import Run
+from core.util.text import markdown_text
 from pages.widgets.plan import trucks_only
+from pages.widgets.plan.focus import Focus
 
 ZIP = "plan.zip"
 REPORT = "report.html"
@@ -38,6 +43,28 @@ def downloads(run: Run) -> "st.delta_generator.DeltaGenerator":
                     icon = _ICONS[name.rpartition(".")[2]]
                     _button(name, name, partial(file, name), mime, icon, type="tertiary", help=label)
     return report_slot
+
+
+def driver_downloads(run: Run, focus: Focus) -> None:
+    """For the vehicles on the map."""
+    if not (tours := focus.tours(run)):
+        return
+    problem, evaluation = run.problem, run.result.evaluation
+    with st.container(border=True, gap=None):
+        st.markdown("**For drivers**" + f": {markdown_text(focus.name)}" * bool(focus.name))
+        sheets = partial(driver_sheets, problem, evaluation, tours)
+        why = "To print: what to load for each trip, and the stops in order."
+        _button(
+            "Driver sheets", SHEETS_FILE, lambda: sheets().encode(), "text/html", "print", type="tertiary", help=why
+        )
+        if not run.scenario.geographic:
+            return
+        files, looks = partial(gpx_files, problem, tours), {"type": "tertiary", "help": "For a navigation app."}
+        if focus.vehicle:
+            name = gpx_name(tours[0])
+            _button("GPX", name, lambda: files()[name], "application/gpx+xml", "near_me", **looks)
+        else:
+            _button("GPX (zip)", "gpx.zip", lambda: zip_bytes(files()), "application/zip", "near_me", **looks)
 
 
 def report_button(run: Run, quality: str, detail: str) -> None:

@@ -1,11 +1,16 @@
-"""The map and the timeline of a plan, narrowed to one site if the user picks one."""
+"""The map, the replay and the timeline of a plan, narrowed to one site or one vehicle if the user picks one."""
+
+from typing import NamedTuple
 
 import streamlit as st
 
 from core.figures.charts.timeline import timeline, timeline_pages
 from core.figures.maps.deck_map import plan_map
-from core.figures.maps.plan_layers import calls_at
-from core.figures.tooltips import site_tip
+from core.figures.maps.legend import LEGEND_STYLE, legend
+from core.figures.maps.plan_layers import tours_in_focus
+from core.figures.maps.replay import replay
+from core.figures.tooltips import site_tip, tour_tip, tour_title
+from core.model.evaluation import Tour
 from core.runs.run import Run
 from core.util.text import markdown_text
 from pages.widgets.shared.chart import show_chart
@@ -13,39 +18,78 @@ from pages.widgets.shared.map_view import select_site, selected_site, show_map
 
 MAP = "plan_map"
 MAP_SIZE = {"width": 780, "height": 600}
-CHOICE = "plan_site"
+CHOICE, VEHICLE = "plan_site", "plan_vehicle"
 
 
-def focused_map(run: Run) -> str | None:
-    """Returns the open site picked on the map or in the list under it."""
+class Focus(NamedTuple):
+    site: str | None
+    vehicle: str | None
+
+    @property
+    def name(self) -> str:
+        """Blank if everything is shown."""
+        return self.vehicle or (f"site {self.site}" if self.site else "")
+
+    def tours(self, run: Run) -> list[Tour]:
+        return tours_in_focus(run.result.evaluation, *self)
+
+
+def focused_map(run: Run) -> Focus:
+    """Returns what is picked on the map or in the lists under it."""
     problem, evaluation = run.problem, run.result.evaluation
     opened = {entry.site.id: entry for entry in evaluation.open_sites}
     if selected_site(MAP) not in opened:
         select_site(MAP, None)
-    focus = st.session_state[CHOICE] = selected_site(MAP)
-    show_map(plan_map(problem, evaluation, focus=focus), MAP, switches=True, clickable=True, **MAP_SIZE)
-    if opened:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.selectbox(
-                "Site",
-                opened,
-                index=None,
-                key=CHOICE,
-                on_change=lambda: select_site(MAP, st.session_state[CHOICE]),
-                placeholder="All sites",
-                label_visibility="collapsed",
-                width=180,
-            )
-            if focus:
-                facts = site_tip(run.scenario, opened[focus].site, opened[focus]).replace("\n", " · ")
-                st.caption(markdown_text(facts))
-            else:
-                st.caption("Click an open site to see only its tours, here and in the timeline and tables.")
-    return focus
+    site = st.session_state[CHOICE] = selected_site(MAP)
+    offered = {tour.name: tour for tour in tours_in_focus(evaluation, site)}
+    if st.session_state.get(VEHICLE) not in offered:
+        st.session_state[VEHICLE] = None
+    vehicle = st.session_state[VEHICLE]
+    show_map(plan_map(problem, evaluation, focus=site, vehicle=vehicle), MAP, switches=True, clickable=True, **MAP_SIZE)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if opened:
+            _choice("Site", {id: id for id in opened}, CHOICE)
+        if offered:
+            _choice("Vehicle", {name: tour_title(run.scenario, tour) for name, tour in offered.items()}, VEHICLE)
+        if vehicle:
+            _describe(tour_tip(run.scenario, offered[vehicle]))
+        elif site:
+            _describe(site_tip(run.scenario, opened[site].site, opened[site]))
+        elif offered:
+            st.caption("Pick one to see only its tours, here and below." + " Sites can be clicked." * bool(opened))
+    return Focus(site, vehicle)
 
 
-def timeline_view(run: Run, focus: str | None) -> None:
-    tours = [tour for tour in run.result.evaluation.tours if calls_at(tour, focus)]
+def _describe(tip: str) -> None:
+    st.caption(markdown_text(tip.replace("\n", " · ")))
+
+
+def _choice(label: str, titles: dict[str, str], key: str) -> None:
+    st.selectbox(
+        label,
+        titles,
+        index=None,
+        format_func=titles.__getitem__,
+        key=key,
+        on_change=lambda: select_site(MAP, st.session_state.get(CHOICE)),
+        placeholder=f"All {label.lower()}s",
+        label_visibility="collapsed",
+        width=190,
+    )
+
+
+def replay_view(run: Run, focus: Focus) -> None:
+    if not focus.tours(run):
+        st.caption("No vehicle is on the road.")
+        return
+    figure, spec = replay(run.problem, run.result.evaluation, focus=focus.site, vehicle=focus.vehicle)
+    show_chart(figure, key=f"replay:{run.id}:{focus}")
+    st.html(f"<style>{LEGEND_STYLE}</style>{legend(spec)}")
+    st.caption("Large dots are trucks, small ones bikes. Drag on the map to zoom in.")
+
+
+def timeline_view(run: Run, focus: Focus) -> None:
+    tours = focus.tours(run)
     pages = timeline_pages(run.problem, tours)
     if not pages:
         st.caption("No vehicle is on the road.")
@@ -54,6 +98,7 @@ def timeline_view(run: Run, focus: str | None) -> None:
         number = st.pagination(len(pages), key=f"timeline:{len(pages)}", width="stretch") if len(pages) > 1 else 1
         first = sum(map(len, pages[: number - 1]))
         which = f"Vehicles {first + 1:,} to {first + len(pages[number - 1]):,} of {len(tours):,}"
-        where = f" at site {markdown_text(focus)}" if focus else ": trucks first, then bikes site by site"
-        st.caption(f"{which}{where}. Point at a bar for details; drag to zoom in.")
+        where = f" at site {markdown_text(focus.site)}" if focus.site else ": trucks first, then bikes site by site"
+        shown = focus.vehicle.capitalize() if focus.vehicle else which + where
+        st.caption(f"{shown}. Point at a bar for details; drag to zoom in.")
     show_chart(timeline(run.problem, pages[number - 1]))

@@ -6,7 +6,6 @@ from typing import Any
 
 import streamlit as st
 
-from core.figures.maps.plan_layers import calls_at
 from core.figures.summary import reason_lines, unserved_note, unserved_table, violations_note
 from core.figures.tooltips import time_text
 from core.io.plan import plan_sheets
@@ -16,6 +15,7 @@ from core.model.kpis import kpis, unpaid
 from core.model.scenario import Scenario
 from core.runs.run import Run
 from core.util.text import counted, markdown_text
+from pages.widgets.plan.focus import Focus
 
 SHEETS = {"Vehicles": plan_sheets.routes, "Sites": plan_sheets.site_loads, "Stops": plan_sheets.stops}
 _FOLLOWS = {
@@ -66,13 +66,16 @@ def _short_table(columns: dict[str, list[str]]) -> None:
     st.dataframe(columns, hide_index=True, column_config=narrow, height="auto" if len(cells) <= ROWS_IN_VIEW else 220)
 
 
-def tables(run: Run, focus: str | None) -> None:
+def tables(run: Run, focus: Focus) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         name = st.segmented_control(
             "Table", list(SHEETS), default="Vehicles", required=True, key="plan_table", label_visibility="collapsed"
         )
-        st.caption(f"Site {markdown_text(focus)} only." if focus else "Click a column's heading to sort by it.")
-    sheet = SHEETS[name](run.problem, _at_site(run.result.evaluation, focus))
+        st.caption(f"Only {markdown_text(focus.name)}." if focus.name else "Click a column's heading to sort by it.")
+    shown = _narrowed(run, focus)
+    if name == "Sites":  # a site's row speaks of all its vehicles
+        shown = replace(shown, tours=run.result.evaluation.tours)
+    sheet = SHEETS[name](run.problem, shown)
     stop_columns = (*plan_sheets.STOP_COLUMNS, "weight_kg", *plan_sheets.fleet_columns(run.problem))
     ours = set(stop_columns if name == "Stops" else sheet.header)  # the user's own columns are shown as they are
     columns = _columns(sheet, run.scenario, ours & _needless(run))
@@ -108,12 +111,13 @@ def _in_reading_order(headers: list[str], ours: Collection[str]) -> list[str]:
     return headers
 
 
-def _at_site(evaluation: Evaluation, site: str | None) -> Evaluation:
-    if site is None:
+def _narrowed(run: Run, focus: Focus) -> Evaluation:
+    evaluation, tours = run.result.evaluation, focus.tours(run)
+    if not focus.name:
         return evaluation
-    tours = tuple(tour for tour in evaluation.tours if calls_at(tour, site))
-    open_sites = tuple(entry for entry in evaluation.open_sites if entry.site.id == site)
-    return replace(evaluation, tours=tours, open_sites=open_sites, unserved=())
+    called = {visit.id for visit in tours[0].visits if visit.kind == "site"} if focus.vehicle else {focus.site}
+    open_sites = tuple(entry for entry in evaluation.open_sites if entry.site.id in called)
+    return replace(evaluation, tours=tuple(tours), open_sites=open_sites, unserved=())
 
 
 def _columns(sheet: Sheet, scenario: Scenario, left_out: Collection[str]) -> dict[str, Sequence[Any]]:

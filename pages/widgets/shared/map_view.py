@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from core.figures.maps.basemap import basemap_for
 from core.figures.maps.deck_map import CityMap, clicked_site
 from core.figures.maps.legend import LEGEND_STYLE, legend
 from core.figures.maps.map_spec import MapSpec
@@ -32,7 +33,7 @@ def show_map(
             on_select=partial(_take_click, key) if clickable else "ignore",
             alt="Map of the depots, the sites and the customers",
         )
-        st.html(f"<style>{_STYLE}{LEGEND_STYLE}</style>{legend(spec, hidden)}")
+        st.html(f"<style>{_STYLE}{LEGEND_STYLE}</style>{legend(spec, hidden, basemap_for(spec))}")
     return selected_site(key)
 
 

@@ -13,6 +13,8 @@ from pages.widgets.shared.state.workspace import Autosave
 from tests.figures import plans
 from tests.pages.live import PATIENCE_SECONDS
 
+DRAWS_MAPS = True
+
 
 def pixel_of(run, site, box):
     view = CityMap(plan_map_spec(run.problem, run.result.evaluation), **MAP_SIZE).initial_view_state
@@ -72,3 +74,10 @@ def test_without_tiles_the_map_draws_and_a_click_picks_a_site(serve, visit, sett
     settle(page)
     eventually(page, downloads, "stops.csv", "48,152;11,56")
     assert downloads(page, "Report (HTML)", "no plan for the others costs less")
+
+    page.get_by_role("tab", name="Replay").click()
+    clock, vehicle = page.locator(".slider-group > .slider-label"), page.locator(".scatterlayer .trace").last
+    before = clock.text_content(), vehicle.inner_html()
+    page.context.set_offline(True)
+    page.locator(".updatemenu-button", has_text="Play").click()
+    eventually(page, lambda _: clock.text_content() != before[0] and vehicle.inner_html() != before[1])

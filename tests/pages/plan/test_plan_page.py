@@ -16,7 +16,7 @@ from tests.model import triangle
 from tests.pages.live import PATIENCE_SECONDS
 
 PAGE = "pages/plan.py"
-TABS = ["Figures", "Timeline", "Tables", "Districts", "Trucks only", "Search", "Check my own plan"]
+TABS = ["Figures", "Replay", "Timeline", "Tables", "Districts", "Trucks only", "Search", "Check my own plan"]
 
 
 def in_tab(app, name):
@@ -59,7 +59,8 @@ def test_the_page_gives_figures_sources_reasons_and_every_file(app):
     assert "With 1 customer unserved, no plan for the others costs less" in words(in_tab(app, "Search"))
     assert plans.ODD_TEXT not in words(app)
     assert f"**1 unserved** (huge)  \n{plans.PLAN.unserved[0].reason}" in words(app)
-    assert {button.key.removeprefix("download:") for button in app.download_button} == {*EXPORTS, "report.html"}
+    offered = {button.key.removeprefix("download:") for button in app.download_button}
+    assert offered == {*EXPORTS, "report.html", "driver-sheets.html", "gpx.zip"}
     assert [tab.label for tab in app.tabs] == TABS
 
 
@@ -212,3 +213,14 @@ def test_an_edited_stops_file_is_checked_and_mended(open_page):
 def test_a_file_that_is_no_plan_gets_a_message(open_page):
     app = upload(open_page(PAGE, scenario=plans.problem().scenario), "plan.json", b'{"trucks": 3}')
     assert "Write it like" in app.error[0].value
+
+
+def test_a_picked_vehicle_narrows_the_map_the_tables_and_the_drivers_files(open_page):
+    app = open_page(PAGE, run=plans.run())
+    app.selectbox("plan_vehicle").set_value("bike 2").run()
+    layers = json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]
+    assert [len(layer["data"]) for layer in layers if layer["@@type"] == "PathLayer"] == [1]
+    assert in_tab(app, "Tables").dataframe[-1].value["vehicle"].tolist() == ["bike 2"]
+    assert "download:bike-2.gpx" in [button.key for button in app.download_button]
+    app.selectbox("plan_site").set_value("S2").run()
+    assert (app.selectbox("plan_vehicle").value, app.selectbox("plan_vehicle").options) == (None, ["Truck 2", "Bike 1"])
