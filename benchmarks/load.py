@@ -1,49 +1,53 @@
-"""Real browsers against a shared server on loopback: a crowd solving at once, then one visitor solving on and on.
+"""A shared server on loopback: a crowd that solves different scenarios at once, then one visitor solving on and on.
 
-python -m benchmarks.load [--visitors 10] [--solves 50] [--streets FILE] [--webgl]
+python -m benchmarks.load [--visitors 25] [--solves 50] [--streets FILE] [--webgl]
 
-Visitors draw maps on their own graphics cards. Here they would do it in software, on the server's cores, so WebGL and
-animations are off unless --webgl is given. The server still builds and sends every map, and the browsers parse it.
-
-Ten browsers laying out a page at the same instant queue for those cores too. So there are two crowds: one clicks in
-step, which mostly times the browsers; the other takes turns to click, which leaves the server's part.
+The crowd is of light clients that speak Streamlit's WebSocket protocol, and one real browser. That would draw its maps
+in software, on the server's cores, so WebGL and animations are off unless --webgl is given.
 """
 
 import argparse
 import asyncio
-import json
+import hashlib
 import os
-import sys
+import random
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass, field
-from itertools import cycle
+from itertools import cycle, islice
 from pathlib import Path
-from threading import Event, Thread
 
 import numpy as np
 import psutil
-from playwright.async_api import Browser, Locator, Page, async_playwright
+from playwright.async_api import Page, async_playwright
 
+from benchmarks.runs import print_table
 from core.city.build import build_problem, default_scenario
+from core.city.streets.building.street_builder import install_streets
+from core.hosting.links import PARAMETER, Entry, Link, encode
 from core.model.evaluator import evaluate
-from core.model.plan import Plan
+from core.model.scenario import Scenario
+from core.runs.store import Store
 from core.util.paths import home
+from pages.widgets.shared.state.workspace import Effort
 from tests.pages import live
+from tests.pages.light_client import LightClient, light_client
 
-Row = tuple[str, str]
-PATIENCE_SECONDS = 300
+PATIENCE_SECONDS = 600
 READING_SECONDS = 4
-"""How long a waiting visitor looks at a page before opening the next."""
-ROUND = {
-    "Scenario": "Scenario",
-    "Saved runs": "Saved runs",
-    "Compare": "Compare",
-    "Start": "Plan a city's parcel delivery",
-}
-"""The pages that a waiting visitor goes through: each link, and the title it leads to."""
+"""How long a visitor looks at a page, on average, before opening the next."""
+START = "Plan a city's parcel delivery"
+ROUND = (
+    ("scenario", "Scenario", "Scenario"),
+    ("runs", "Saved runs", "Saved runs"),
+    ("compare", "Compare", "Compare"),
+    ("", "Start", START),
+    ("plan", "Plan", "Plan"),
+)
+"""The pages that every visitor goes through: each one's address, link and title."""
 _STILL = "*, ::before, ::after {animation: none !important; transition: none !important}"
 
 # Timed in the browser, from the click until the new page's script has run to its end.
@@ -67,38 +71,59 @@ _TIME_PAGE_CHANGE = """([label, title]) => new Promise((done) => {
 
 
 @dataclass
-class Crowd:
-    name: str
-    clicking: asyncio.Semaphore
-    """How many may change page at the same time."""
-    plans: list[Plan] = field(default_factory=list)
-    page_changes: list[float] = field(default_factory=list)
-    seconds: float = 0.0
-    server_cpu_seconds: float = 0.0
-    machine_cpu_seconds: float = 0.0
-
-    async def change_page(self, page: Page, label: str, title: str) -> None:
-        async with self.clicking:
-            self.page_changes.append(await change_page(page, label, title))
-
-
-@dataclass
 class Findings:
-    crowds: list[Crowd] = field(default_factory=list)
+    light: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    """The seconds of each page change, by page."""
+    in_browser: list[float] = field(default_factory=list)
+    valid: int = 0
+    errors: int = 0
+    seconds: float = 0.0
     peak_mb: float = 0.0
     mb_after_solve: list[float] = field(default_factory=list)
 
 
-def note(text: str) -> None:
-    print(time.strftime("%X"), text, file=sys.stderr, flush=True)
+def scenario_of(number: int) -> Scenario:
+    return default_scenario().with_changes({"customers.seed": number, "sites.seed": number})
 
 
-def button(page: Page, name: str) -> Locator:
-    """Not by role: polling the accessibility tree in ten browsers takes the cores from the server."""
-    return page.locator("button", has_text=name).filter(visible=True).first
+def query(number: int, effort: Effort) -> str:
+    scenario = scenario_of(number)
+    return f"{PARAMETER}={encode(Link((Entry(scenario, effort.options(scenario.customer_count)),)))}"
 
 
-async def arrive(browser: Browser, url: str, webgl: bool) -> Page:
+def has_valid_plan(owner: str, number: int) -> bool:
+    store = Store(owner)
+    plans = [run.result.plan for info in store.runs() if (run := store.get(info.id)) and not run.result.stopped]
+    return any(evaluate(build_problem(scenario_of(number)), plan).feasible and not plan.unserved for plan in plans)
+
+
+def itinerary(number: int) -> Iterator[tuple[float, tuple[str, str, str]]]:
+    """Each visitor has a pace of their own, and begins at another page."""
+    rng = random.Random(number)
+    for stop in islice(cycle(ROUND), number % (len(ROUND) - 2), None):
+        yield READING_SECONDS * rng.uniform(0.5, 1.5), stop
+
+
+async def wander(client: LightClient, number: int, findings: Findings) -> None:
+    await client.click("Solve")
+    for seconds, (name, label, title) in itinerary(number):
+        await asyncio.sleep(seconds)
+        findings.light[label].append(await client.open(name))
+        findings.errors += client.title != title
+
+
+async def browse(page: Page, number: int, findings: Findings) -> None:
+    await page.locator("button", has_text="Solve").filter(visible=True).first.click()
+    for seconds, (_, label, title) in itinerary(number):
+        await asyncio.sleep(seconds)
+        findings.in_browser.append(await page.evaluate(_TIME_PAGE_CHANGE, [label, title]))
+
+
+async def arrive(stack: AsyncExitStack, url: str, webgl: bool) -> tuple[Page, str]:
+    """The browser's page, once the server is ready, and its visitor's id."""
+    playwright = await stack.enter_async_context(async_playwright())
+    flags = live.CHROMIUM_FLAGS + ([] if webgl else live.WITHOUT_WEBGL)
+    browser = await playwright.chromium.launch(executable_path=live.chromium_path(), args=flags)
     page = await (await browser.new_context(viewport={"width": 1400, "height": 800})).new_page()
     page.set_default_timeout(PATIENCE_SECONDS * 1000)
     await page.goto(url)
@@ -106,152 +131,102 @@ async def arrive(browser: Browser, url: str, webgl: bool) -> Page:
         await page.emulate_media(reduced_motion="reduce")
         await page.add_style_tag(content=_STILL)
     await page.get_by_text("The solver is ready").first.wait_for()
-    await page.locator('[data-testid="stSidebar"] a', has_text="Scenario").wait_for()
-    return page
+    secret = await page.evaluate("localStorage.getItem('microhub-visitor')")
+    return page, hashlib.sha256(secret.encode()).hexdigest()[:32]
 
 
-async def change_page(page: Page, label: str, title: str) -> float:
-    seconds = await asyncio.wait_for(page.evaluate(_TIME_PAGE_CHANGE, [label, title]), PATIENCE_SECONDS)
-    note(f"{label} opened in {seconds:.2f} s")
-    return seconds
+async def crowd(url: str, args: argparse.Namespace, findings: Findings) -> None:
+    """All press Solve at once, and go from page to page until everyone has had a round with a plan."""
+    async with AsyncExitStack() as stack:
+        page, owner = await arrive(stack, f"{url}/?{query(0, Effort())}", args.webgl)
+        clients = {number: await stack.enter_async_context(light_client(url)) for number in range(1, args.visitors)}
+        for number, client in clients.items():
+            await client.open(query=query(number, Effort()))
+        owners = {0: owner} | {number: client.owner for number, client in clients.items()}
+        started = time.perf_counter()
+        async with asyncio.timeout(PATIENCE_SECONDS), asyncio.TaskGroup() as group:
+            tasks = [group.create_task(wander(client, number, findings)) for number, client in clients.items()]
+            tasks.append(group.create_task(browse(page, 0, findings)))
+            while not all(Store(owner).runs() for owner in owners.values()):
+                await asyncio.sleep(1)
+            findings.seconds = time.perf_counter() - started
+            await asyncio.sleep(READING_SECONDS * len(ROUND))
+            for task in tasks:
+                task.cancel()
+    findings.valid = sum(has_valid_plan(owner, number) for number, owner in owners.items())
+    findings.errors += sum(len(client.errors) for client in clients.values())
 
 
-async def solve_and_browse(page: Page, crowd: Crowd) -> None:
-    """Press Solve, wander until the plan is there, then open and download it."""
-    await button(page, "Solve").click()
-    await button(page, "Stop").or_(button(page, "Open the plan")).first.wait_for()
-    for label, title in cycle(ROUND.items()):
-        await asyncio.sleep(READING_SECONDS)
-        if await page.get_by_test_id("stSidebar").get_by_text("The solver is ready").is_visible():
-            break
-        await crowd.change_page(page, label, title)
-    await crowd.change_page(page, "Plan", "Plan")
-    async with page.expect_download() as download:
-        await button(page, "plan.json").click()
-    crowd.plans.append(Plan.from_dict(json.loads((await (await download.value).path()).read_bytes())))
-
-
-async def solve_in_a_row(page: Page, solves: int, server: psutil.Process, findings: Findings) -> None:
+async def solve_in_a_row(url: str, solves: int, server: psutil.Process, findings: Findings) -> None:
     """Each solve has customers of its own, so that neither the saved runs nor a cache can answer it."""
-    await change_page(page, "Scenario", "Scenario")
-    await page.get_by_text("Expert settings").click()
-    await page.get_by_text("Quick", exact=True).click()
-    for seed in range(2, 2 * solves + 2):
-        await page.get_by_label("Seed", exact=True).first.fill(str(seed))
-        await page.keyboard.press("Enter")
-        await asyncio.sleep(0.2)  # an entry takes a moment to start its run
-        await page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
-        await button(page, "Solve").click()
-        await button(page, "Open the plan").wait_for()
-        await page.get_by_text("Found in").wait_for()
-        if not await page.get_by_text("You asked this before").count():
+    async with light_client(url) as client:
+        for number in range(1000, 1000 + solves):
+            await client.open(query=query(number, Effort("quick")))
+            await client.click("Solve")
+            await client.until(lambda: "Open the plan" in client.buttons)
             findings.mb_after_solve.append(megabytes(server))
-        note(f"Solved {len(findings.mb_after_solve)} of {solves}: {megabytes(server):,.0f} MB")
-        if len(findings.mb_after_solve) == solves:
-            return
-        await change_page(page, "Scenario", "Scenario")
-    raise RuntimeError("Most requests were answered from the saved runs, so the new seeds did not reach the server.")
 
 
 def megabytes(server: psutil.Process) -> float:
-    total = server.memory_info().rss
-    for child in server.children(recursive=True):
+    """The sum of resident sets, which counts shared libraries once for each process."""
+    total = 0
+    for process in (server, *server.children(recursive=True)):
         with suppress(psutil.NoSuchProcess):
-            total += child.memory_info().rss
+            total += process.memory_info().rss
     return total / 1e6
 
 
-def cpu_seconds(server: psutil.Process) -> np.ndarray:
-    """Used so far by the server, and by the whole machine."""
-    return np.array([times.user + times.system for times in (server.cpu_times(), psutil.cpu_times())])
+async def measure(url: str, server: psutil.Process, args: argparse.Namespace) -> Findings:
+    findings = Findings()
 
-
-async def solve_at_once(pages: list[Page], crowd: Crowd, server: psutil.Process) -> None:
-    note(f"The visitors {crowd.name} have arrived")
-    started, before = time.perf_counter(), cpu_seconds(server)
-    await asyncio.wait_for(asyncio.gather(*(solve_and_browse(page, crowd) for page in pages)), PATIENCE_SECONDS)
-    crowd.seconds = time.perf_counter() - started
-    crowd.server_cpu_seconds, crowd.machine_cpu_seconds = cpu_seconds(server) - before
-    for page in pages:
-        await page.context.close()
-
-
-async def measure(url: str, server: psutil.Process, args: argparse.Namespace, findings: Findings) -> None:
-    flags = live.CHROMIUM_FLAGS + ([] if args.webgl else live.WITHOUT_WEBGL)
-    async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=live.chromium_path(), args=flags)
-        for name, at_once in (("taking turns", 1), ("clicking in step", args.visitors)):
-            findings.crowds.append(crowd := Crowd(name, asyncio.Semaphore(at_once)))
-            await solve_at_once([await arrive(browser, url, args.webgl) for _ in range(args.visitors)], crowd, server)
-        await solve_in_a_row(await arrive(browser, url, args.webgl), args.solves, server, findings)
-        await browser.close()
-
-
-@contextmanager
-def watching_memory(server: psutil.Process, findings: Findings) -> Iterator[None]:
-    ended = Event()
-
-    def sample() -> None:
-        while not ended.wait(0.2):
+    async def watch_memory() -> None:
+        while True:
             findings.peak_mb = max(findings.peak_mb, megabytes(server))
+            await asyncio.sleep(0.5)
 
-    sampler = Thread(target=sample)
-    sampler.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        sampler.join()
-
-
-def crowd_rows(crowd: Crowd, visitors: int) -> Iterator[Row]:
-    problem = build_problem(default_scenario())
-    valid = sum(evaluate(problem, plan).feasible and not plan.unserved for plan in crowd.plans)
-    median, p95 = np.percentile(crowd.page_changes, [50, 95])
-    yield f"{visitors} visitors {crowd.name}: valid plans", f"{valid}, within {crowd.seconds:.0f} s"
-    yield f"Their {len(crowd.page_changes)} page changes, 95th percentile", f"{p95:.2f} s (median {median:.2f} s)"
+    watching = asyncio.create_task(watch_memory())
+    await crowd(url, args, findings)
+    await solve_in_a_row(url, args.solves, server, findings)
+    watching.cancel()
+    return findings
 
 
-def table_rows(findings: Findings, visitors: int) -> list[Row]:
-    # The first fifth fills the bounded caches.
-    parts = np.array_split(findings.mb_after_solve, min(5, len(findings.mb_after_solve)))
-    early, late = np.median(parts[1]), np.median(parts[-1])
-    return [
-        *(row for crowd in findings.crowds for row in crowd_rows(crowd, visitors)),
-        ("Server memory, peak", f"{findings.peak_mb:,.0f} MB"),
-        (
-            f"Server memory, second and last fifth of {len(findings.mb_after_solve)} quick solves",
-            f"{early:,.0f} MB, then {late:,.0f} MB",
-        ),
-    ]
+def rows(findings: Findings, visitors: int) -> Iterator[tuple[str, str]]:
+    def spread(seconds: list[float]) -> str:
+        return "{:.2f} s (median {:.2f} s)".format(*np.percentile(seconds, [95, 50]))
+
+    light = [each for seconds in findings.light.values() for each in seconds]
+    slowest = max(findings.light, key=lambda label: np.percentile(findings.light[label], 95))
+    yield (
+        f"{visitors} visitors: valid plans; errors",
+        f"{findings.valid}, within {findings.seconds:.0f} s; {findings.errors}",
+    )
+    yield f"{len(light)} page changes of the light clients, 95th percentile", spread(light)
+    yield f"Those to the slowest page, {slowest}", spread(findings.light[slowest])
+    yield f"{len(findings.in_browser)} page changes in the browser", spread(findings.in_browser)
+    yield "Memory of the server and its workers, peak", f"{findings.peak_mb:,.0f} MB"
+    if (solves := len(findings.mb_after_solve)) >= 5:
+        # The first fifth fills the bounded caches.
+        _, early, *_, late = map(np.median, np.array_split(findings.mb_after_solve, 5))
+        yield f"The same, second and last fifth of {solves} further solves", f"{early:,.0f} MB, then {late:,.0f} MB"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--visitors", type=int, default=10, choices=range(1, 21), metavar="1..20")
-    parser.add_argument("--solves", type=int, default=50, choices=range(4, 201), metavar="4..200")
+    parser.add_argument("--visitors", type=int, default=25, choices=range(2, 31), metavar="2..30")
+    parser.add_argument("--solves", type=int, default=50, choices=range(201), metavar="0..200")
     parser.add_argument("--streets", type=Path, help="a street file for the server (default: straight lines)")
-    parser.add_argument("--webgl", action="store_true", help="let the browsers draw the maps on this machine too")
+    parser.add_argument("--webgl", action="store_true", help="let the browser draw the maps on this machine too")
     args = parser.parse_args()
-    findings = Findings()
     os.environ.setdefault("MICROHUB_COMPILED", str(home() / "compiled"))
+    streets = str(args.streets.resolve()) if args.streets else ""
     with tempfile.TemporaryDirectory() as folder:
         os.environ |= {"MICROHUB_HOME": folder, "MICROHUB_MODE": "shared"}
-        with live.running_server(
-            folder, MICROHUB_STREETS_FILE=str(args.streets.resolve()) if args.streets else ""
-        ) as server:
-            process = psutil.Process(server.process.pid)
-            with watching_memory(process, findings):
-                asyncio.run(measure(server.url, process, args, findings))
-        rows = table_rows(findings, args.visitors)
-    print("| Work | Measured |\n| --- | --- |")
-    for work, measured in rows:
-        print(f"| {work} | {measured} |")
-    drawing = "on" if args.webgl else "off (maps not painted)"
-    print(f"\nThe browsers shared the server's cores, with WebGL and animations {drawing}.")
-    for crowd in findings.crowds:
-        used = f"{crowd.server_cpu_seconds:.0f} of the {crowd.machine_cpu_seconds:.0f} CPU seconds"
-        print(f"With the visitors {crowd.name}, the server took {used}.")
+        if args.streets:
+            install_streets(args.streets.read_bytes())
+        with live.running_server(folder, MICROHUB_STREETS_FILE=streets) as server:
+            findings = asyncio.run(measure(server.url, psutil.Process(server.process.pid), args))
+    print_table(["Work", "Measured"], rows(findings, args.visitors))
 
 
 if __name__ == "__main__":

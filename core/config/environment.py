@@ -27,6 +27,7 @@ class Settings(BaseModel):
     max_study_seconds: PositiveFloat = 900
     solves_at_once: PositiveInt = 2
     studies_at_once: PositiveInt = 1
+    max_worker_mb: PositiveFloat = 800
     max_waiting: PositiveInt = 30
     abandon_seconds: PositiveFloat = 180
     keep_days: PositiveFloat = 14
@@ -42,6 +43,11 @@ class Settings(BaseModel):
     def single_user(self) -> bool:
         """True if the visitor owns the machine, and so may download streets, name paths and see error details."""
         return self.mode == "single"
+
+    @property
+    def kept_text(self) -> str:
+        """No promise: a full store drops the oldest items, and some hosts lose their disk."""
+        return f"for up to {self.keep_days:g} days after its last use"
 
 
 def settings() -> Settings:
@@ -62,7 +68,7 @@ def _single_user_defaults() -> dict[str, Any]:
     """One's own machine caps nothing and forgets no work; only the caches, which can be rebuilt, stay bounded."""
     unlimited = (
         "max_solve_seconds", "max_study_cells", "max_study_seconds", "abandon_seconds",
-        "max_runs_mb", "max_visitor_mb", "max_shares_mb",
+        "max_runs_mb", "max_visitor_mb", "max_shares_mb", "max_worker_mb",
     )  # fmt: skip
     return dict.fromkeys(unlimited, _NEVER) | {
         "max_customers": MAX_CUSTOMERS,

@@ -1,14 +1,11 @@
 """The process-wide queue of background jobs: bounded, fair between visitors, and independent of any page."""
 
 import logging
-import os
 import secrets
-import sys
 import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -17,9 +14,12 @@ from core.model.errors import InputError
 
 log = logging.getLogger(__name__)
 
-KEEP_FINISHED = 30
+Lane = Literal["solve", "study", "quick"]
+"""Quick jobs are lower bounds and the reading of uploads."""
+
+KEEP_FINISHED = 100
 KEEP_FINISHED_SECONDS = 1800
-NICENESS = 6
+QUICK_AT_ONCE = 1
 OVERRUN = 3
 """Caps apply to forecasts. A busy server is slower, so a job is only cut short at this multiple of its cap."""
 
@@ -30,7 +30,7 @@ class Job:
 
     owner: str
     kind: str
-    long: bool
+    lane: Lane
     request: Any
     """Whatever a page needs to show the job again after a reload."""
     _work: "Callable[[Job], Any] | None"
@@ -71,7 +71,7 @@ class Job:
 
 
 class JobQueue:
-    """Solves and long jobs have separate lines and slots, so a study never keeps a solve waiting.
+    """Each lane has its own line and slots, so a study never keeps a solve waiting.
 
     A visitor has one job of each kind, and nobody's second job starts before another's first.
     """
@@ -80,19 +80,24 @@ class JobQueue:
         self._caps, self._clock = caps, clock
         self._lock = threading.RLock()
         self._jobs: list[Job] = []
+        self._slots: dict[Lane, int] = {
+            "solve": caps.solves_at_once,
+            "study": caps.studies_at_once,
+            "quick": QUICK_AT_ONCE,
+        }
 
     def submit(
-        self, owner: str, kind: str, work: Callable[[Job], Any], *, request: Any = None, long: bool = False
+        self, owner: str, kind: str, work: Callable[[Job], Any], *, request: Any = None, lane: Lane = "solve"
     ) -> Job:
         """Queue `work(job)`. It takes the place of the owner's earlier job of this kind, which is stopped."""
         with self._lock:
             self._advance()
-            waiting = [job for job in self._line(long) if (job.owner, job.kind) != (owner, kind)]
+            waiting = [job for job in self._line(lane) if (job.owner, job.kind) != (owner, kind)]
             if len(waiting) >= self._caps.max_waiting:
                 raise InputError("The server is busy and its queue is full. Please try again in a minute.")
             earlier = self.find(owner, kind)
             now = self._clock()
-            job = Job(owner, kind, long, request, work, self, _seen=now, _changed=now)
+            job = Job(owner, kind, lane, request, work, self, _seen=now, _changed=now)
             if earlier:
                 self.stop(earlier)
             self._jobs.append(job)
@@ -104,6 +109,14 @@ class JobQueue:
         with self._lock:
             self.heartbeat(owner)
             return next((job for job in reversed(self._jobs) if (job.owner, job.kind) == (owner, kind)), None)
+
+    def jobs_of(self, owner: str) -> list[Job]:
+        with self._lock:
+            return [job for job in self._jobs if job.owner == owner]
+
+    def serves_others(self, owner: str) -> bool:
+        with self._lock:
+            return any(job.active and job.owner != owner for job in self._jobs)
 
     def heartbeat(self, owner: str) -> None:
         with self._lock:
@@ -126,21 +139,21 @@ class JobQueue:
 
     def place(self, job: Job) -> int:
         with self._lock:
-            return self._line(job.long).index(job) + 1 if job.state == "waiting" else 0
+            return self._line(job.lane).index(job) + 1 if job.state == "waiting" else 0
 
     def expiry(self, job: Job) -> Literal["", "abandoned", "overran"]:
         now, caps = self._clock(), self._caps
         if now - job._seen > caps.abandon_seconds:
             return "abandoned"
-        allowed = OVERRUN * (caps.max_study_seconds if job.long else caps.max_solve_seconds)
+        allowed = OVERRUN * (caps.max_study_seconds if job.lane == "study" else caps.max_solve_seconds)
         return "overran" if job.state == "running" and now - job._changed > allowed else ""
 
-    def _line(self, long: bool) -> list[Job]:
+    def _line(self, lane: Lane) -> list[Job]:
         """The waiting jobs in the order they will start: by how many of the owner's go before, then by arrival."""
-        lane = [job for job in self._jobs if job.long == long]
-        ahead = Counter(job.owner for job in lane if job.state == "running")
+        jobs = [job for job in self._jobs if job.lane == lane]
+        ahead = Counter(job.owner for job in jobs if job.state == "running")
         turns = {}
-        for job in lane:
+        for job in jobs:
             if job.state == "waiting":
                 turns[job] = ahead[job.owner]
                 ahead[job.owner] += 1
@@ -151,9 +164,9 @@ class JobQueue:
         for job in self._jobs:
             if job.state == "waiting" and job.should_stop():
                 self._end(job, "cancelled")
-        for long, slots in ((False, self._caps.solves_at_once), (True, self._caps.studies_at_once)):
-            busy = sum(job.state == "running" and job.long == long for job in self._jobs)
-            for job in self._line(long)[: slots - busy]:
+        for lane, slots in self._slots.items():
+            busy = sum(job.state == "running" and job.lane == lane for job in self._jobs)
+            for job in self._line(lane)[: slots - busy]:
                 job.state, job._changed = "running", self._clock()
                 threading.Thread(target=self._run, args=(job, job._work), name=job.kind, daemon=True).start()
         latest = {(job.owner, job.kind): job for job in self._jobs}
@@ -163,15 +176,14 @@ class JobQueue:
         self._jobs = [job for job in self._jobs if job.active or job in kept]
 
     def _run(self, job: Job, work: Callable[[Job], Any]) -> None:
-        if not self._caps.single_user:
-            _give_way_to_pages()
         try:
             job.result = work(job)
         except InputError as error:
             job.error = str(error)
         except BaseException as error:  # whatever happened, the slot must come free
             log.exception("Job %s (%s) failed", job.id, job.kind)
-            detail = f"{type(error).__name__}: {error}" if self._caps.single_user else f"reference {job.id}"
+            last_line = f"{type(error).__name__}: {error}".strip().splitlines()[-1]  # of a worker's traceback
+            detail = last_line if self._caps.single_user else f"reference {job.id}"
             job.error = f"Something went wrong on our side ({detail}). Try again; the server's log has the details."
         with self._lock:
             self._end(job, "failed" if job.error else "done")
@@ -180,15 +192,6 @@ class JobQueue:
     def _end(self, job: Job, state: Literal["done", "failed", "cancelled"]) -> None:
         job.state, job._changed, job._work = state, self._clock(), None
         job._ended.set()
-
-
-def _give_way_to_pages() -> None:
-    """Lower this thread's priority, where a thread has its own. Only a little, since it may hold Python's lock."""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            # Not os.nice: the next job's thread starts from this one, and the steps would add up.
-            lower = os.getpriority(os.PRIO_PROCESS, os.getpid()) + NICENESS
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), lower)
 
 
 _queues: dict[Settings, JobQueue] = {}

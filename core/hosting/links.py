@@ -63,7 +63,7 @@ class Link:
 
     @property
     def has_own_data(self) -> bool:
-        return any(e.scenario.customers.rows is not None or e.scenario.sites.rows is not None for e in self.entries)
+        return any(entry.scenario.has_own_tables for entry in self.entries)
 
 
 _LINK = TypeAdapter(Link)

@@ -6,25 +6,30 @@
 import contextlib
 import hashlib
 import logging
+import math
 import os
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from core.config.environment import settings
 from core.files.storage import prune, write_whole
 from core.hosting import shares
+from core.hosting.jobs import JobQueue
+from core.hosting.worker import warm_up
+from core.hosting.worker_pool import pool, python_command
 from core.model.errors import InputError
 from core.util.paths import home
+from core.util.sources import CORE
 
 log = logging.getLogger(__name__)
 
 MAX_COMPILED_MB = 200
-_CORE = Path(__file__).resolve().parents[1]
 
 
 @dataclass
@@ -108,15 +113,20 @@ def _receipt(*sources: Path | None) -> bytes:
 
 
 def _compile() -> None:
-    from core.solver.solve import warm_up
-
+    """The compiler's memory is never given back, so it gets a process of its own. Then the first worker starts."""
     if (marker := _compiled_marker()) and not marker.exists():
         try:
             _in_own_process("-c", "from core.solver.solve import warm_up; warm_up()")
             marker.touch()
         except (InputError, OSError) as error:
-            log.warning("Compiling inside the server instead: %s", error)
-    warm_up()
+            log.warning("Each worker will compile for itself: %s", error)
+    # In a queue of its own, which gives up on no job however slow the machine.
+    patient = settings().model_copy(update={"abandon_seconds": math.inf, "max_solve_seconds": math.inf})
+    job = JobQueue(patient).submit("", "warm up", partial(pool.run, warm_up))
+    job.wait()
+    if job.error:
+        raise InputError(job.error)
+    pool.keeps_spare = True
 
 
 def _compiled_marker() -> Path | None:
@@ -130,18 +140,14 @@ def _compiled_marker() -> Path | None:
     with contextlib.suppress(RuntimeError):  # LLVM cannot tell on every platform.
         cpu.append(llvm.get_host_cpu_features().flatten())
     options = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))  # They may name another CPU.
-    machine = repr((sys.version, numba.__version__, _CORE, cpu, options))
-    folder = cache_folder(_CORE / "construction")  # its name covers the search too
+    machine = repr((sys.version, numba.__version__, CORE, cpu, options))
+    folder = cache_folder(CORE / "construction")  # its name covers the search too
     return folder and folder / f"complete-{hashlib.sha256(machine.encode()).hexdigest()[:16]}"
 
 
 def _in_own_process(*arguments: str) -> None:
     """Long Python work in the server's process would slow every page, and its memory would never be given back."""
-    path = os.pathsep.join(filter(None, [str(_CORE.parent), os.environ.get("PYTHONPATH")]))
-    command = [sys.executable, "-P", *arguments]
-    ended = subprocess.run(
-        command, env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True, errors="replace"
-    )
+    ended = subprocess.run(**python_command(*arguments), capture_output=True, text=True, errors="replace")
     if ended.returncode:
         raise InputError(ended.stderr.strip() or f"it ended with status {ended.returncode}, perhaps for lack of memory")
 

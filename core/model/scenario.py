@@ -40,7 +40,7 @@ _MAPPINGS = ("columns", "where", "units")
 _FORMAT_2_KEYS = (
     *("timezone", "co2_price", "depots", "vehicles"),
     *(f"{kind}.{key}" for kind in ("customers", "sites") for key in ("where", "units", "crs")),
-    *(f"customers.{key}" for key in ("days", "day_spread", "peak_factor", "day")),
+    *(f"customers.{key}" for key in ("days", "day_spread", "peak_factor", "day", "kg_per_unit")),
 )
 
 
@@ -248,6 +248,11 @@ class Scenario(Section):
     def to_json(self) -> str:
         """Everything, tables and defaults included, so that it means the same after a default changes."""
         return json.dumps(self.model_dump(), separators=(",", ":"), sort_keys=True)
+
+    @property
+    def has_own_tables(self) -> bool:
+        """Whether any rows were uploaded or edited, not generated."""
+        return self.customers.rows is not None or self.sites.rows is not None
 
     def fingerprint(self) -> str:
         """Equal for scenarios that differ in name or format alone."""

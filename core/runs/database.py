@@ -81,6 +81,14 @@ def recent_repairs() -> list[Path]:
         return []
 
 
+def discard_damaged_copies(owner: str) -> None:
+    """Those that name the owner. Rows cannot be taken out of a damaged file."""
+    for path in home().glob(_SET_ASIDE):
+        with suppress(OSError):
+            if owner.encode() in path.read_bytes():
+                path.unlink()
+
+
 def _attempt(path: Path, work: Callable[[sqlite3.Connection], T], lock: str) -> T:
     with closing(_open(path)) as db, db:
         db.execute(f"BEGIN {lock}")
@@ -92,6 +100,7 @@ def _open(path: Path) -> sqlite3.Connection:
     path.parent.mkdir(parents=True, exist_ok=True)
     db = sqlite3.connect(path, timeout=15, isolation_level=None)
     try:
+        db.execute("PRAGMA secure_delete = ON")  # what is deleted must not linger in the file
         version = db.execute("PRAGMA user_version").fetchone()[0]
         if version > FORMAT:
             raise StoreError(

@@ -39,7 +39,10 @@ def solve_or_fetch(
 
     result = solve(problem, options, warm_start=warm_start, on_progress=on_progress, should_stop=should_stop)
     record_solve(problem.scenario, options, result)
-    return keep(store, Run.of(problem, options, result, warm_start=warm_start, name=name))
+    run = Run.of(problem, options, result, warm_start=warm_start, name=name)
+    with suppress(StoreError):
+        store.share(run)
+    return keep(store, run)
 
 
 def keep(store: Store, run: Run) -> Answer:

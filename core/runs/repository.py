@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from core.config.environment import settings
-from core.runs.database import INSERT, StoreError, read, transact
+from core.model.scenario import Scenario
+from core.runs.database import INSERT, StoreError, discard_damaged_copies, read, transact
 
 CELL = "cell"
 """The kind that is dropped first when room is short: a study's finished solves, kept only for resuming."""
 LOCAL = "local"
 """The owner of the machine, in the single-user dashboard and on the command line."""
+EVERYONE = "everyone"
+"""The owner of results on generated data, which a shared server gives to whoever asks the same."""
 MAX_NAME = 300
 _ROW_BYTES = 300
 _TOUCH_SECONDS = 3600
@@ -84,12 +87,30 @@ class Repository:
     def delete(self, id: str) -> None:
         self._change("DELETE FROM items", id)
 
+    def delete_with_cells(self, id: str) -> None:
+        """Cells name their study as their request. Those that name none are an older solver's, and of no more use."""
+        cells = "kind = ? AND (request = ? OR request IS NULL)"
+        statement = f"DELETE FROM items WHERE owner = ? AND (kind = ? AND id = ? OR {cells})"
+        transact(lambda db: db.execute(statement, (self.owner, self.kind, id, CELL, id)))
+
     @property
     def _mine(self) -> tuple[str, str, float]:
         return self.owner, self.kind, 0.0 if self.owner == _exempt() else _oldest_kept()
 
     def _change(self, statement: str, id: str, *values: object) -> None:
         transact(lambda db: db.execute(f"{statement} WHERE {_MINE} AND id = ?", (*values, *self._mine, id)))
+
+
+def common_repository(owner: str, kind: str, scenario: Scenario) -> Repository | None:
+    """None unless the owner's results for this scenario may be shared."""
+    return None if owner == LOCAL or scenario.has_own_tables else Repository(EVERYONE, kind)
+
+
+def erase_owner(owner: str) -> None:
+    """Of every kind, expired or not."""
+    if read("SELECT 1 FROM items WHERE owner = ? LIMIT 1", owner):
+        transact(lambda db: db.execute("DELETE FROM items WHERE owner = ?", (owner,)))
+    discard_damaged_copies(owner)
 
 
 def _exempt() -> str:

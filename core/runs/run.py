@@ -6,6 +6,7 @@ import secrets
 import time
 from dataclasses import asdict, dataclass, replace
 from functools import cache
+from importlib.metadata import version
 from typing import Any
 
 from core.model.plan import Plan
@@ -19,6 +20,8 @@ from core.util.sources import CORE, source_digest
 
 SOLVER_TREES = ("util", "model", "search", "milp", "construction", "solver", "city")
 """The packages of `core` that decide a plan."""
+SOLVER_LIBRARIES = ("highspy", "numpy", "scipy", "numba")
+"""Another version may break a tie or round a sum differently."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +75,12 @@ def request_key(problem: Problem, options: SolveOptions, warm_start: Plan | None
     """Equal for requests that give the same plan. None under a time limit, where the machine's speed decides."""
     if options.time_limit is not None:
         return None
-    return digest(problem_key(problem), options_to_dict(options), plan_key(warm_start), _solver_key())
+    return digest(problem_key(problem), options_to_dict(options), plan_key(warm_start), solver_version())
 
 
 def repeat_key(run: Run) -> str:
     """Equal for runs whose requests differ at most in the seed and the warm start."""
-    return digest(problem_key(run.problem), options_to_dict(replace(run.options, seed=0)), _solver_key())
+    return digest(problem_key(run.problem), options_to_dict(replace(run.options, seed=0)), solver_version())
 
 
 def problem_key(problem: Problem) -> str:
@@ -100,6 +103,6 @@ def options_from_dict(document: dict[str, Any]) -> SolveOptions:
 
 
 @cache
-def _solver_key() -> str:
-    """Changes with the solver's code, so that an update is never answered with an older solver's plan."""
-    return source_digest(*(CORE / tree for tree in SOLVER_TREES))
+def solver_version() -> str:
+    """Changes with whatever decides a plan, so that an update is never answered with an older solver's plan."""
+    return digest(source_digest(*(CORE / tree for tree in SOLVER_TREES)), *map(version, SOLVER_LIBRARIES))

@@ -12,7 +12,7 @@ from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.runs.database import recent_repairs
-from core.runs.repository import Repository
+from core.runs.repository import Repository, common_repository
 from core.runs.run import Run, new_id, repeat_key, request_key
 from core.runs.run_file import run_from_bytes, run_to_bytes
 from core.solver.options import SolveOptions
@@ -81,6 +81,12 @@ class Store:
         body = run_to_bytes(run)
         self._repository.put(run.id, body, name=run.name, summary=summary, request=run.request, created=run.created)
 
+    def share(self, run: Run) -> None:
+        """Keeps a nameless copy for other visitors, if it may. A warm start could have come from an upload."""
+        if run.request and not run.started_from and (common := common_repository(self.owner, "run", run.scenario)):
+            nameless = replace(run.problem, scenario=run.scenario.with_changes({"name": "Shared"}))
+            common.put(run.request, run_to_bytes(replace(run, id="shared", name="Shared", problem=nameless)))
+
     def get(self, id: str) -> Run | None:
         if (found := self._repository.open(id)) is None:
             return None
@@ -91,11 +97,21 @@ class Store:
             raise InputError(f"The saved run “{name}” cannot be read. Delete it and solve again.") from error
 
     def find(self, problem: Problem, options: SolveOptions, warm_start: Plan | None = None) -> Run | None:
-        """A run that answered this very request. A damaged one counts as none."""
+        """A run that answered this very request; a shared one becomes the owner's. A damaged one counts as none."""
         request = request_key(problem, options, warm_start)
         for id in self._repository.answering(request) if request else ():
             with suppress(InputError):
                 return self.get(id)
+        if (
+            request
+            and (common := common_repository(self.owner, "run", problem.scenario))
+            and (body := common.get(request))
+        ):
+            with suppress(InputError):
+                run, name = run_from_bytes(body), problem.scenario.name
+                own = replace(run.problem, scenario=problem.scenario)
+                self.save(run := replace(run, id=new_id(), name=name, created=time.time(), problem=own))
+                return run
         return None
 
     def runs(self) -> list[RunInfo]:

@@ -1,6 +1,4 @@
 import gc
-import os
-import sys
 import threading
 import weakref
 
@@ -48,18 +46,6 @@ def test_a_job_reports_progress_and_its_result(queue):
     assert (job.state, job.progress, job.result) == ("done", 0.5, 42)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux gives a thread its own priority")
-def test_jobs_give_way_to_pages_by_the_same_step(queue):
-    def niceness(_=None):
-        return os.getpriority(os.PRIO_PROCESS, threading.get_native_id())
-
-    own, first = niceness(), queue.submit("ann", "solve", until_stopped)
-    second = queue.submit("bob", "solve", niceness)
-    finish(first)
-    assert second.wait(PATIENCE)
-    assert (niceness(), second.result) == (own, min(own + jobs.NICENESS, 19))
-
-
 def test_visitors_see_their_place_and_move_up(queue):
     first, second, third = (queue.submit(owner, "solve", until_stopped) for owner in "abc")
     assert [job.place for job in (first, second, third)] == [0, 1, 2]
@@ -76,7 +62,7 @@ def test_nobodys_second_job_goes_before_anothers_first(queue):
 
 
 def test_studies_do_not_hold_up_a_solve(queue):
-    studies = [queue.submit(owner, "study", until_stopped, long=True) for owner in "ab"]
+    studies = [queue.submit(owner, "study", until_stopped, lane="study") for owner in "ab"]
     assert queue.submit("c", "solve", lambda job: 1).wait(PATIENCE)
     assert [job.state for job in studies] == ["running", "waiting"]
 

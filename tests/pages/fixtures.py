@@ -5,6 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from core.hosting.worker_pool import pool
 from core.model.scenario import Scenario
 from core.util.paths import app_root
 from tests.pages import live
@@ -36,6 +37,12 @@ def open_page():
 
 
 @pytest.fixture
+def without_workers(monkeypatch):
+    """Jobs stay in this process, where a test can reach into them."""
+    monkeypatch.setattr(pool, "run", lambda task, job, *_: task(job))
+
+
+@pytest.fixture
 def upload(open_page):
     """Put a file into one of the uploaders of the Own data page."""
 
@@ -64,13 +71,14 @@ def serve(home):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(request):
+    """Without a graphics card, WebGL takes most of a test's time. A module that looks at maps sets `DRAWS_MAPS`."""
     if not live.chromium_path():
         reason = "Chromium is not on PATH; install it to run the browser tests"
         if os.environ.get("CI"):
             pytest.fail(reason)
         pytest.skip(reason)
-    with live.chromium() as browser:
+    with live.chromium(webgl=getattr(request.module, "DRAWS_MAPS", False)) as browser:
         yield browser
 
 

@@ -78,11 +78,12 @@ def chromium_path():
 
 
 @contextmanager
-def chromium():
+def chromium(*, webgl=True):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=CHROMIUM_FLAGS)
+        flags = CHROMIUM_FLAGS + ([] if webgl else WITHOUT_WEBGL)
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=flags)
         try:
             yield browser
         finally:

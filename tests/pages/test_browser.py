@@ -4,7 +4,7 @@ import io
 
 def test_from_the_first_screen_to_a_downloaded_csv(serve, visit):
     page = visit(serve().url)
-    page.locator('[data-testid="stDeckGlJsonChart"] canvas').first.wait_for()
+    page.locator('[data-testid="stDeckGlJsonChart"]').first.wait_for()
     page.get_by_role("button", name="Solve").click()
     page.get_by_test_id("stMain").get_by_role("button", name="Stop").wait_for()
     page.reload()

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from core.city.build import build_problem
 from core.hosting import links
 from core.hosting.links import Entry, Link
+from core.runs.database import read
 from core.runs.store import Store
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
@@ -52,6 +53,7 @@ def identity(page):
 def test_visitors_keep_their_own_work_and_share_it_only_on_request(serve, visit, home):
     server = serve()
     ann = visit(f"{server.url}/own_data{query(TINY, BRIEF)}")
+    shows(ann, "for up to 14 days")
     ann.locator("input[type=file]").first.set_input_files(TABLE)
     button(ann, "Use 3 customers").click()
     shows(ann, "from clients.csv")
@@ -79,6 +81,12 @@ def test_visitors_keep_their_own_work_and_share_it_only_on_request(serve, visit,
     button(ann, "Store a copy").wait_for()
     bob.goto(link)
     shows(bob, "was withdrawn")
+
+    go(ann, "Saved runs")
+    button(ann, "Delete all my data").click()
+    button(ann, "Delete everything").click()
+    shows(ann, "1,000 (generated)")
+    assert read("SELECT kind FROM items WHERE owner = ?", identity(ann)[1]) == []
 
 
 def test_a_link_gives_the_same_plan_on_any_page_of_a_fresh_server(serve, visit, open_page):

@@ -28,7 +28,7 @@ def packages_behind(module):
 @pytest.mark.parametrize(
     ("module", "key"),
     [
-        ("core.solver.solve", lambda root: run._solver_key.__wrapped__()),
+        ("core.solver.solve", lambda root: run.solver_version.__wrapped__()),
         ("core.search.loop", lambda root: jit.cache_folder.__wrapped__(root / "search")),
     ],
 )

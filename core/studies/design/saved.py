@@ -42,7 +42,7 @@ class SavedDesigns:
         return self._designs.entries()
 
     def delete(self, id: str) -> None:
-        self._designs.delete(id)
+        self._designs.delete_with_cells(id)
 
 
 def design_to_dict(design: Design) -> dict[str, Any]:

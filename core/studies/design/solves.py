@@ -12,7 +12,7 @@ from core.city.streets.street_data import Streets
 from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.runs.database import StoreError
-from core.runs.run import digest, plan_key
+from core.runs.run import digest, plan_key, solver_version
 from core.solver.method import Method
 from core.solver.options import SolveOptions
 from core.studies.design.definition import Design
@@ -20,8 +20,8 @@ from core.studies.design.estimates import shift_binds
 from core.studies.design.networks import Candidates, Network, network_changes
 from core.studies.design.plans import DayPlan, PlanPool, Priced, WarmStart
 from core.studies.sweeps.executors import Pool
-from core.studies.sweeps.outcomes import Outcome, Task, solver_version
-from core.studies.sweeps.saved import SavedStudies
+from core.studies.sweeps.outcomes import Outcome, Task
+from core.studies.sweeps.saved import SavedCells
 
 Sites = Network | Literal["any", "trucks only"]
 Request = tuple[str, Sites]
@@ -58,7 +58,8 @@ class Solves:
         on_progress: Callable[["Solves"], None],
         should_stop: Callable[[], bool],
     ) -> None:
-        self.design, self._key, self._saved, self._pool, self._streets = design, key, SavedStudies(owner), pool, streets
+        self.design, self._key, self._pool, self._streets = design, key, pool, streets
+        self._saved = SavedCells(owner, key, design.scenario)
         self._on_progress, self._should_stop = on_progress, should_stop
         self._scenarios: dict[str, Scenario] = {}
         self._base = self.problem(design.seen[len(design.seen) // 2])
@@ -110,7 +111,7 @@ class Solves:
         """
         self._batches += 1
         cells = [self._cell(request, length) for request in dict.fromkeys(requests)]
-        found = {cell.key: outcome for cell in cells if (outcome := self._saved.find_cell(cell.key))}
+        found = {cell.key: outcome for cell in cells if (outcome := self._saved.find(cell.key))}
         waiting, running = [cell for cell in cells if cell.key not in found], dict[Future[Outcome], Cell]()
         until = self.spent + share
         try:
@@ -184,6 +185,6 @@ class Solves:
 
     def _save(self, key: str, outcome: Outcome) -> None:
         try:
-            self._saved.save_cell(key, outcome)
+            self._saved.save(key, outcome)
         except StoreError as error:
             self.warning = f"This design is not saved and cannot be resumed. {error}"

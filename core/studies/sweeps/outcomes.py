@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
-from functools import cache
 from typing import Any, NamedTuple
 
 from core.city.build import build_problem
@@ -12,10 +11,9 @@ from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, TYPE_SPECS, Kpis, KpiSpec, by_type, kpis
 from core.model.plan import Plan
 from core.model.scenario import Scenario
-from core.runs.run import SOLVER_TREES, digest, request_key
+from core.runs.run import digest, request_key, solver_version
 from core.solver.effort import record_solve
 from core.solver.options import SolveOptions
-from core.util.sources import CORE, source_digest
 from core.util.text import counted
 
 TourFigures = dict[str, list[float]]
@@ -39,11 +37,6 @@ class Task(NamedTuple):
     warm_start: Plan | None
     request: str
     """The `request_key`; or the `solver_version`, for a network design, which does not build each solve's problem."""
-
-
-@cache
-def solver_version() -> str:
-    return source_digest(*(CORE / tree for tree in SOLVER_TREES))
 
 
 @dataclass(frozen=True)
@@ -109,7 +102,10 @@ def solve_cell(task: Task, streets: Streets | None, should_stop: Callable[[], bo
     problem = build_problem(task.scenario, streets)
     whole = task.request != solver_version()
     if whole and task.request != request_key(problem, task.options, task.warm_start):
-        raise InputError("A worker runs another version of microhub and would find other plans. Install the same one.")
+        raise InputError(
+            "A worker runs another version of microhub, HiGHS, numpy, SciPy or numba, and would find other plans. "
+            "Install the same ones."
+        )
     try:
         result = solve(problem, task.options, warm_start=task.warm_start, should_stop=should_stop)
     except InputError as error:

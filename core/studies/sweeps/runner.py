@@ -21,7 +21,7 @@ from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import Study
 from core.studies.sweeps.executors import Pool
 from core.studies.sweeps.outcomes import Outcome, Task
-from core.studies.sweeps.saved import SavedStudies, study_to_dict
+from core.studies.sweeps.saved import SavedCells, SavedStudies, study_to_dict
 
 Cell = tuple[str, int]
 _POLL_SECONDS = 0.2
@@ -54,6 +54,7 @@ class _Runner:
         self.streets = current_streets()
         base = build_problem(study.scenario, self.streets)
         self.result = StudyResult(digest(study_to_dict(study), problem_key(base)), study, base.distance_source)
+        self.cells = SavedCells(owner, self.result.id, study.scenario)
         self.waiting = study.cells
         self.running: dict[Future[Outcome], tuple[Cell, str, float]] = {}
         self.found: dict[Cell, Outcome] = {}
@@ -86,7 +87,7 @@ class _Runner:
         plans = (plan for before in self._sources(cell) if (plan := self.found[before].plan))
         warm_start = min(plans, key=rank, default=None)
         request = request_key(problem, options, warm_start) or ""
-        if outcome := self.saved.find_cell(request):
+        if outcome := self.cells.find(request):
             self._finish(cell, outcome)
         else:
             future = self.pool.submit(Task(problem.scenario, options, warm_start, request), self.streets)
@@ -97,7 +98,7 @@ class _Runner:
         for future in wait(self.running, _POLL_SECONDS, FIRST_COMPLETED).done:
             cell, request, started = self.running.pop(future)
             outcome = self.pool.outcome(future)
-            self._keep(partial(self.saved.save_cell, request, outcome))
+            self._keep(partial(self.cells.save, request, outcome))
             self.taken[cell] = time.monotonic() - started
             self._finish(cell, outcome)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from core.model.errors import InputError
 from core.model.scenario import Scenario
-from core.runs.repository import CELL, Entry, Repository
+from core.runs.repository import CELL, Entry, Repository, common_repository
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import Point, Study
 from core.studies.sweeps.outcomes import Outcome
@@ -20,7 +20,7 @@ _UNREADABLE = (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError
 
 class SavedStudies:
     def __init__(self, owner: str) -> None:
-        self._studies, self._cells = Repository(owner, "study"), Repository(owner, CELL)
+        self._studies = Repository(owner, "study")
 
     def save(self, result: StudyResult) -> None:
         """The figures. The plans lie with the cells, unless the study keeps them."""
@@ -50,16 +50,26 @@ class SavedStudies:
         return self._studies.entries()
 
     def delete(self, id: str) -> None:
-        self._studies.delete(id)
+        self._studies.delete_with_cells(id)
 
-    def save_cell(self, request: str, outcome: Outcome) -> None:
-        self._cells.put(request, _pack(outcome.to_dict()))
 
-    def find_cell(self, request: str) -> Outcome | None:
+class SavedCells:
+    """The finished solves of one study or design, which may also be other visitors' if it is on generated data."""
+
+    def __init__(self, owner: str, study_id: str, scenario: Scenario) -> None:
+        self._study_id = study_id
+        self._places = [Repository(owner, CELL), *filter(None, [common_repository(owner, CELL, scenario)])]
+
+    def save(self, request: str, outcome: Outcome) -> None:
+        for cells in self._places:
+            cells.put(request, _pack(outcome.to_dict()), request=self._study_id)
+
+    def find(self, request: str) -> Outcome | None:
         """A cell that cannot be read is simply solved again."""
-        with suppress(*_UNREADABLE):
-            if body := self._cells.get(request):
-                return Outcome.from_dict(json.loads(gzip.decompress(body)))
+        for cells in self._places:
+            with suppress(*_UNREADABLE):
+                if body := cells.get(request):
+                    return Outcome.from_dict(json.loads(gzip.decompress(body)))
         return None
 
 

@@ -18,7 +18,7 @@ from core.studies.comparisons.comparison import MAX_RUNS, Comparison
 from core.studies.comparisons.group import GroupResult, Member
 from pages.widgets.plan import trucks_only
 from pages.widgets.shared.bounds import bound_of
-from pages.widgets.shared.group_job import is_long, solve_members
+from pages.widgets.shared.group_job import lane_for, solve_members
 from pages.widgets.shared.seed_check import repeats
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
@@ -104,7 +104,7 @@ def start(members: Sequence[Member], baseline: int = 0, ids: list[str | None] | 
     enforce_study([(member.scenario, member.options) for member in members])
     request = Request(members, ids or [None] * len(members), baseline)
     picks().messages = []
-    queue().submit(visitor_id(), KIND, request.work, request=request, long=is_long(members))
+    queue().submit(visitor_id(), KIND, request.work, request=request, lane=lane_for(members))
 
 
 def running_job() -> Job | None:

@@ -1,21 +1,18 @@
 """Setting up a network design for the current scenario, and starting it in the server's queue."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import streamlit as st
 
 from core.config.caps import enforce_design
 from core.config.environment import settings
-from core.hosting import startup
-from core.hosting.jobs import Job, queue
+from core.hosting.jobs import queue
+from core.hosting.tasks import StudyRequest
 from core.model.places import MAX_DAYS, MAX_SITES
 from core.model.scenario import Scenario
 from core.solver.effort import EFFORTS
 from core.studies.design.definition import Design
-from core.studies.design.result import DesignResult
-from core.studies.design.runner import run_design
 from core.studies.sweeps.definitions import duration_text
-from core.studies.sweeps.executors import open_pool
 from core.util.text import counted, markdown_text
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
@@ -25,22 +22,15 @@ KIND = "design"
 USUAL_DAYS, USUAL_SPREAD = 12, 0.15
 
 
-class Request(NamedTuple):
-    design: Design
-    scheduler: str
-
-    def work(self, job: Job) -> DesignResult | None:
-        if not startup.wait_until_ready(job.should_stop):
-            return None
-        with open_pool(allowed_cores(), self.scheduler) as pool:
-            return run_design(self.design, job.owner, pool, on_update=job.report, should_stop=job.should_stop)
-
-
 def start_design(design: Design) -> None:
-    _enforce(design)
-    request = Request(design, _scheduler())
-    queue().submit(visitor_id(), KIND, request.work, request=request, long=True)
+    queue_design(design)
     st.rerun()
+
+
+def queue_design(design: Design) -> None:
+    _enforce(design)
+    request = StudyRequest(design, allowed_cores(), _scheduler())
+    queue().submit(visitor_id(), KIND, request.work, request=request, lane="study")
 
 
 def design_form(busy: bool) -> None:

@@ -19,6 +19,7 @@ from core.model.settings.tables import MainDepot
 from pages.widgets.own_data.capacities import in_demand_unit
 from pages.widgets.shared.fleet.changes import with_one_depot
 from pages.widgets.shared.inputs import bound
+from pages.widgets.shared.reading import read_in_worker
 from pages.widgets.shared.state import session
 
 
@@ -79,8 +80,9 @@ class Choices:
         }
         streets = (loaded := current_streets()) and loaded.key
         if self.table is None or self._question != (scenario, streets, options):
-            self.table = read_table(self.kind, file.getvalue(), file.name, scenario, uploaded=True, **options)
-            self._question = scenario, streets, deepcopy(options)
+            question = scenario, streets, deepcopy(options)
+            read = partial(read_table, self.kind, file.getvalue(), file.name, scenario, uploaded=True, **question[2])
+            self.table, self._question = read_in_worker(self.kind, read, (self.file_id, question)), question
         return self.table
 
 

@@ -19,6 +19,8 @@ from pages.widgets.own_data.choices import forget_choices
 from pages.widgets.own_data.preview import review
 from pages.widgets.own_data.table_changes import with_table
 from pages.widgets.shared.messages import show_notes
+from pages.widgets.shared.own_data_notice import upload_notice
+from pages.widgets.shared.reading import read_in_worker
 from pages.widgets.shared.state import session
 
 TEMPLATES: dict[FileType, str] = {"csv": "CSV template", "xlsx": "Excel template"}
@@ -56,6 +58,7 @@ def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
 def table_upload(kind: Kind, side: "st.delta_generator.DeltaGenerator") -> None:
     """While a file is being reviewed, `side` holds the questions about it."""
     _table_in_use(kind)
+    upload_notice()
     if file := st.file_uploader(f"Table of {kind}", TABLE_TYPES, key=_uploader(kind)):
         review(kind, file, side, lambda scenario, notes: adopt(scenario, kind, notes))
         return
@@ -76,6 +79,7 @@ def scenario_upload() -> None:
     st.markdown("One zip holds the whole scenario: its settings and your tables.")
     content = partial(scenario_zip, session.scenario())
     st.download_button("Download this scenario", content, "scenario.zip", on_click="ignore", icon=":material/download:")
+    upload_notice()
     files = st.file_uploader(
         "Scenario or benchmark file",
         SCENARIO_TYPES,
@@ -86,7 +90,8 @@ def scenario_upload() -> None:
     if not files:
         _notes("scenario")
     elif st.button("Replace the current scenario", type="primary"):
-        scenario, notes = read_upload({file.name: file.getvalue() for file in files})
+        read = partial(read_upload, {file.name: file.getvalue() for file in files})
+        scenario, notes = read_in_worker("scenario", read, [file.file_id for file in files])
         name = named_for_its_place(scenario, current_streets()).name
         adopt(scenario, "scenario", [f"{name} is now the current scenario.", *notes])
 

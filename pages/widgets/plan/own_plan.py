@@ -1,11 +1,13 @@
 """Check and price a user's own plan against the current scenario, then show it or search on from it."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from core.figures.summary import distance_note
-from core.io.plan.plan_file import PLAN_TYPES, read_plan
+from core.hosting.tasks import plan_from
+from core.io.plan.plan_file import PLAN_TYPES
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.kpis import KPI_SPECS
@@ -19,11 +21,14 @@ from core.util.text import markdown_text
 from pages.widgets.plan.key_figures import headline
 from pages.widgets.plan.plan_tables import shortfalls
 from pages.widgets.shared.messages import show_notes
+from pages.widgets.shared.own_data_notice import upload_notice
+from pages.widgets.shared.reading import read_in_worker
 from pages.widgets.shared.solving import HOME
 from pages.widgets.shared.state import session
 
 
 def check_own_plan() -> None:
+    upload_notice()
     upload = st.file_uploader(
         "A plan.json, or a stops.csv in which you have moved, added or removed rows",
         type=PLAN_TYPES,
@@ -33,7 +38,8 @@ def check_own_plan() -> None:
     if upload is None:
         return
     problem = session.problem()
-    stated, notes = read_plan(upload.getvalue(), upload.name, problem)
+    read = partial(plan_from, upload.getvalue(), upload.name, problem.scenario)
+    stated, notes = read_in_worker("plan", read, (upload.file_id, problem.scenario))
     # A price that has changed since the file was written is news, but breaks no rule of the road.
     evaluation = evaluate(problem, replace(stated, cost=None))
     plan = replace(stated, cost=evaluation.cost)

@@ -10,8 +10,9 @@ from core.runs.run import Run
 from core.solver.result import OperatorStats
 from core.studies.comparisons.seeds import agreement_note, repeatable
 from core.util.text import counted, markdown_text
-from pages.widgets.shared.bounds import bound_of
+from pages.widgets.shared.bounds import bound_of, delayed_bound
 from pages.widgets.shared.chart import show_chart
+from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.seed_check import repeats, seed_button
 
 
@@ -27,6 +28,10 @@ def origin_line(run: Run) -> None:
 
 def quality_notes(run: Run) -> tuple[str, str]:
     """Shows what is known of the plan's quality. Returns that note, and one that belongs under the details."""
+    if job := delayed_bound(run):
+        follow_job(job, lambda _: None, slowly=True)
+        st.markdown(":gray[:material/hourglass_top: Working out how near the optimum this is…]")
+        return "", ""
     if (bound := bound_of(run)) is None:
         return "", ""
     unserved = len(run.result.evaluation.unserved)
@@ -50,7 +55,7 @@ def _agreement(run: Run) -> str:
 
 
 def search_view(run: Run) -> None:
-    if (bound := bound_of(run)) and not is_close(bound, run.result.cost):
+    if not delayed_bound(run) and (bound := bound_of(run)) and not is_close(bound, run.result.cost):
         unserved = len(run.result.evaluation.unserved)
         st.caption(markdown_text(optimality_note(bound, run.result.cost, unserved, run.scenario.geographic)))
     result, options = run.result, run.options

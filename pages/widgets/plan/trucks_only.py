@@ -10,16 +10,15 @@ from core.config.caps import enforce
 from core.config.environment import settings
 from core.figures.maps.deck_map import plan_map
 from core.figures.trucks_only import plans_table, why_trucks_win
-from core.hosting import startup
 from core.hosting.jobs import Job, queue
+from core.hosting.tasks import GroupRequest
 from core.model.errors import InputError
 from core.runs.run import Run
-from core.runs.store import Store
 from core.solver.effort import expected_seconds
 from core.solver.options import SolveOptions
 from core.studies.comparisons import wording
 from core.studies.comparisons.comparison import Comparison
-from core.studies.comparisons.group import Member, solve_group
+from core.studies.comparisons.group import Member
 from core.studies.comparisons.nesting import stricter
 from core.studies.comparisons.variants import variants
 from core.studies.sweeps.definitions import duration_text
@@ -195,7 +194,5 @@ def _submit(state: _Alternatives, names: list[str]) -> None:
 
 def _work(members: list[Member], job: Job) -> tuple[dict[str, Run], list[str]]:
     """Runs in the queue's thread."""
-    if not startup.wait_until_ready(job.should_stop):
-        return {}, []
-    answers, messages = solve_group(Store(job.owner), members, on_progress=job.report, should_stop=job.should_stop)
+    answers, messages = GroupRequest(members).work(job) or ([None] * len(members), [])
     return {m.scenario.name: answer.run for m, answer in zip(members, answers, strict=True) if answer}, messages

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime
+from functools import partial
 
 import streamlit as st
 
@@ -14,6 +15,8 @@ from core.studies.comparisons.comparison import MAX_RUNS
 from core.util.text import counted, markdown_text
 from pages.widgets.compare import compare_state
 from pages.widgets.shared.messages import guard
+from pages.widgets.shared.own_data_notice import upload_notice
+from pages.widgets.shared.reading import read_in_worker
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.workspace import Effort
 
@@ -89,9 +92,10 @@ def importer(store: Store) -> None:
     """A new key empties the uploader, or its file would be imported again with every click."""
     edition = st.session_state.get("imports", 0)
     with st.expander("Import a run", icon=":material/upload:"), guard():
+        upload_notice()
         label = f"A file exported from this page, ending in {SUFFIX}"
         if file := st.file_uploader(label, type=["gz", "json"], key=f"import:{edition}"):
-            store.import_run(file.getvalue())
+            read_in_worker("run", partial(store.import_run, file.getvalue()), file.file_id)
             st.session_state["imports"] = edition + 1
             st.rerun()
 
@@ -101,8 +105,8 @@ def storage_note() -> str:
     if limits.single_user:
         return "Runs stay on this computer until you delete them."
     return (
-        f"Only this browser sees these runs. The server keeps up to {limits.max_visitor_mb:g} MB of them, for "
-        f"{limits.keep_days:g} days after their last use; export those you want to keep."
+        f"Only this browser sees these runs. The server keeps up to {limits.max_visitor_mb:g} MB of them, each "
+        f"{limits.kept_text}; export those you want to keep."
     )
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from core.config.environment import settings
-from core.hosting import startup
-from core.hosting.jobs import Job
-from core.runs.store import Store
-from core.studies.comparisons.group import GroupResult, Member, solve_group
+from core.hosting.jobs import Job, Lane
+from core.hosting.tasks import GroupRequest
+from core.studies.comparisons.group import GroupResult, Member
 from core.studies.sweeps.definitions import forecast
 from pages.widgets.shared.study_parts import allowed_cores
 
@@ -14,14 +13,11 @@ SHORT_SECONDS = 90
 """A job this short queues with the solves, not behind other visitors' studies."""
 
 
-def is_long(members: Sequence[Member]) -> bool:
+def lane_for(members: Sequence[Member]) -> Lane:
     seconds = forecast([(member.scenario, member.options) for member in members], 1)
-    return seconds > min(settings().max_solve_seconds, SHORT_SECONDS)
+    return "study" if seconds > min(settings().max_solve_seconds, SHORT_SECONDS) else "solve"
 
 
 def solve_members(members: Sequence[Member], job: Job) -> GroupResult | None:
     """Runs in the queue's thread."""
-    if not startup.wait_until_ready(job.should_stop):
-        return None
-    cores = max(1, allowed_cores() // max(member.options.workers for member in members))
-    return solve_group(Store(job.owner), members, cores=cores, on_progress=job.report, should_stop=job.should_stop)
+    return GroupRequest(members, max(1, allowed_cores() // max(m.options.workers for m in members))).work(job)

@@ -12,14 +12,19 @@ POLL_SECONDS, SLOW_POLL_SECONDS = 1, 3
 """At every poll the browser goes over the whole page, so only what is being watched gets the fast pace."""
 
 
-def follow_job(job: Job, draw: Callable[[Job], None], news: Callable[[], bool] = lambda: False) -> None:
-    """Draws the job at every poll, and the whole page again when it starts or ends, or there is `news`."""
+def follow_job(
+    job: Job, draw: Callable[[Job], None], news: Callable[[], bool] = lambda: False, *, slowly: bool = False
+) -> None:
+    """Draws the job at every poll, and the whole page again when it starts or ends, or there is `news`.
+
+    A job that is followed `slowly` is of interest only once it has ended.
+    """
     state = job.state
 
-    @st.fragment(run_every=SLOW_POLL_SECONDS if state == "waiting" else POLL_SECONDS)
+    @st.fragment(run_every=SLOW_POLL_SECONDS if slowly or state == "waiting" else POLL_SECONDS)
     @guard()
     def poll() -> None:
-        if job.state != state or not job.active or news():
+        if (job.state != state and not slowly) or not job.active or news():
             st.rerun()
         draw(job)
 

@@ -16,7 +16,7 @@ from core.studies.comparisons.noise import Repeat
 from core.studies.comparisons.seeds import more_seeds, repeatable
 from core.studies.sweeps.definitions import duration_text, forecast
 from core.util.text import counted
-from pages.widgets.shared.group_job import is_long, solve_members
+from pages.widgets.shared.group_job import lane_for, solve_members
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.polling import follow_job, idle_text
 from pages.widgets.shared.state import session
@@ -73,7 +73,7 @@ def seed_button(runs: Sequence[Run], known: Sequence[Sequence[Repeat]]) -> None:
             with guard():
                 enforce_study(solves)
                 work = partial(solve_members, members)
-                queue().submit(visitor_id(), KIND, work, request=frozenset(by_key), long=is_long(members))
+                queue().submit(visitor_id(), KIND, work, request=frozenset(by_key), lane=lane_for(members))
                 st.rerun()
     if (seen := _seen()).messages and seen.asked_for == by_key.keys():
         st.warning(listed(seen.messages), icon=":material/warning:")

@@ -47,7 +47,7 @@ def live_panel(job: Job) -> None:
     if not startup.ready():
         startup_status()
     if (live := job.progress) and live.curve:
-        units = live.problem.scenario.geographic
+        units = job.request.scenario.geographic
         st.metric("Best plan so far", KPI_SPECS["cost"].format(live.curve[-1].cost, units=units))
         _cost_curve(live.curve)
     st.caption("The solve goes on if you open another page or reload this one.")
@@ -75,7 +75,7 @@ def city_map(job: Job | None, run: Run | None) -> None:
     def redraw() -> None:
         nonlocal drawn
         if job and (live := job.progress) and (plan := live.progress.plan) and not (drawn and _nearly_done(job)):
-            drawn = plan_map(live.problem, evaluate(live.problem, plan), follow_streets=False)
+            drawn = plan_map(problem, evaluate(problem, plan), follow_streets=False)
         elif run and not job:
             drawn = plan_map(run.problem, run.result.evaluation)
         drawn = drawn or scenario_map(problem)

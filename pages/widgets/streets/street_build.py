@@ -102,7 +102,7 @@ def build_forms(*, busy: bool) -> None:
 
 
 def _start(request: BuildRequest) -> None:
-    queue().submit(visitor_id(), KIND, request.work, request=default_scenario(), long=True)
+    queue().submit(visitor_id(), KIND, request.work, request=default_scenario(), lane="study")
     st.rerun()
 
 

@@ -1,18 +1,15 @@
 """Setting up a study of the current scenario, and starting it in the server's queue."""
 
-from typing import NamedTuple
-
 import streamlit as st
 
 from core.config.caps import enforce_study
 from core.config.environment import settings
-from core.hosting import startup
-from core.hosting.jobs import Job, queue
+from core.hosting.jobs import queue
+from core.hosting.tasks import StudyRequest
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.solver.effort import EFFORTS
 from core.studies.comparisons.keys import setting_label
-from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import (
     CO2_PRICES,
     DEFAULT_SEEDS,
@@ -27,8 +24,6 @@ from core.studies.sweeps.definitions import (
     study_points,
     usual_effort,
 )
-from core.studies.sweeps.executors import open_pool
-from core.studies.sweeps.runner import run_study
 from core.util.text import counted, markdown_text
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
@@ -52,21 +47,10 @@ _RANGES_WHEN_UNSET = {
 _TYPE_TABLES = ("vehicles.", "truck.", "bike.")
 
 
-class Request(NamedTuple):
-    study: Study
-    scheduler: str
-
-    def work(self, job: Job) -> StudyResult | None:
-        if not startup.wait_until_ready(job.should_stop):
-            return None
-        with open_pool(allowed_cores(), self.scheduler) as pool:
-            return run_study(self.study, job.owner, pool, on_update=job.report, should_stop=job.should_stop)
-
-
 def start_study(study: Study) -> None:
     enforce_study(study.requests())
-    request = Request(study, _scheduler())
-    queue().submit(visitor_id(), KIND, request.work, request=request, long=True)
+    request = StudyRequest(study, allowed_cores(), _scheduler())
+    queue().submit(visitor_id(), KIND, request.work, request=request, lane="study")
     st.rerun()
 
 

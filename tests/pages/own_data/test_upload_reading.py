@@ -131,7 +131,7 @@ def test_truck_in_the_access_column_means_trucks_and_stays_so_in_the_zip(upload)
     assert read_upload({"s.zip": scenario_zip(workspace(app).scenario)})[0].customers.rows[0].access == "truck"
 
 
-def test_a_table_above_the_limit_is_usable_once_filtered(upload, monkeypatch):
+def test_a_table_above_the_limit_is_usable_once_filtered(upload, monkeypatch, without_workers):
     monkeypatch.setitem(LIMITS, "customers", Limit(4, "customers"))
     app = upload("customers", "\n".join(["lat,lon,hub", *(f"48.1{n},11.57,{'AB'[n > 2]}" for n in range(70))]))
     assert not usable(app) and "70 customers are more than the limit of 4" in said(app)

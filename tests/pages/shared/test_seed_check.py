@@ -16,7 +16,7 @@ from tests.studies.runs import OPTIONS, SMALL
 
 
 @pytest.fixture(autouse=True)
-def own_machine_and_a_loose_bound(monkeypatch):
+def own_machine_and_a_loose_bound(monkeypatch, without_workers):
     monkeypatch.setenv("MICROHUB_MODE", "single")
     monkeypatch.setitem(effort.EFFORTS, "standard", 1)
     monkeypatch.setattr(relaxation, "lower_bound", lambda *_: relaxation.Bound(100, 0))

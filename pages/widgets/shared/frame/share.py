@@ -108,10 +108,11 @@ def _promise(comparison: bool, *, stored: bool) -> str:
     what = (
         "every scenario compared, with its seed and effort" if comparison else "the scenario, its seed and its effort"
     )
-    sentences = [f"The link carries {what}. With the same streets, a full solve gives the same plan."]
+    same = "With the same streets and the same versions of microhub, HiGHS and numpy, a full solve gives the same plan."
+    sentences = [f"The link carries {what}.", same]
     if stored:
         sentences.append(
-            "It works on this server only" + ("." if caps.single_user else f", for {caps.keep_days:g} days.")
+            "It works on this server only" + ("." if caps.single_user else f", for up to {caps.keep_days:g} days.")
         )
     elif caps.single_user and not caps.public_url:
         sentences.append("Whoever opens it needs microhub running on their own machine.")

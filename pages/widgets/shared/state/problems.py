@@ -1,4 +1,4 @@
-"""The problems that pages draw and jobs solve, shared between visitors so that each is built once."""
+"""The problems that pages draw, each built once. Only generated ones are shared between visitors."""
 
 import streamlit as st
 
@@ -7,17 +7,27 @@ from core.city.streets.street_data import current_streets
 from core.config.caps import enforce
 from core.model.problem import Problem
 from core.model.scenario import Scenario
+from pages.widgets.shared.state.visitor import visitor_id
 
 
 def cached_problem(scenario: Scenario) -> Problem:
-    """Safe to call from a job's thread."""
     enforce(scenario)
     streets = current_streets()
-    return _build(scenario.fingerprint(), scenario.name, streets.key if streets else "", scenario)
+    return _build(
+        scenario.fingerprint(), scenario.name, streets.key if streets else "", sharing_scope(scenario), scenario
+    )
 
 
-# Few entries: once solved on streets, a problem holds two matrices over all its points.
-@st.cache_resource(max_entries=6, ttl=1800, show_spinner=False)
-def _build(fingerprint: str, name: str, streets: str, _scenario: Scenario) -> Problem:
+def sharing_scope(scenario: Scenario) -> str:
+    """For the key of whatever is cached in the server's memory."""
+    return visitor_id() if scenario.has_own_tables else ""
+
+
+def forget_problems() -> None:
+    _build.clear()
+
+
+@st.cache_resource(max_entries=40, ttl=1800, show_spinner=False)
+def _build(fingerprint: str, name: str, streets: str, scope: str, _scenario: Scenario) -> Problem:
     """Streamlit keys the cache on every argument but the one with an underscore."""
     return build_problem(_scenario)

@@ -12,6 +12,7 @@ from core.city.streets.street_data import current_streets
 from core.config.caps import enforce
 from core.config.environment import settings
 from core.hosting.jobs import Job, queue
+from core.hosting.tasks import SolveRequest
 from core.model.errors import InputError
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -20,10 +21,10 @@ from core.runs.run import Run
 from core.runs.store import Store
 from core.solver.options import SolveOptions
 from pages.widgets.shared.state.problems import cached_problem
-from pages.widgets.shared.state.solve_job import KIND, SolveRequest
 from pages.widgets.shared.state.visitor import visitor_id
 from pages.widgets.shared.state.workspace import EXACT_SECONDS, STATE_KEY, Autosave, Effort, Workspace
 
+KIND = "solve"
 _STOPPED_BY_SERVER = {
     "abandoned": "The solve was ended early, because no page was open. Solve or continue to finish it.",
     "overran": "The solve was ended early, because it took longer than this server allows. Choose a lower effort.",
