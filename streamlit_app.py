@@ -7,6 +7,7 @@ from pages.widgets.shared.frame.shell import guard, page
 from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.state import session
 from pages.widgets.start import first_screen
+from pages.widgets.start.examples import example_list
 
 INTRODUCTION = (
     "microhub plans a day of deliveries at low cost: which micro-depots to open, "
@@ -27,5 +28,8 @@ with page("Plan a city's parcel delivery", INTRODUCTION, shows_solve=True):
             else:
                 first_screen.ready_panel()
         st.page_link("pages/scenario.py", label="Change the scenario", icon=":material/tune:")
+    if not job:
+        with side:
+            example_list()
     with city.container(key="live_map"):
         first_screen.city_map(job, run)

@@ -14,7 +14,9 @@ def register(subparsers: Subparsers) -> None:
         help="write a scenario with generated customers and sites",
         description="Write scenario.toml, customers.csv and sites.csv for Munich, or the place of the loaded streets.",
     )
-    parser.add_argument("--customers", type=int, default=1000, metavar="N", help="how many (default: 1000)")
+    parser.add_argument("--customers", type=int, metavar="N", help="how many (default: 1000, or the example's)")
+    names = "parcel-day, zero-emission, courier or month"
+    parser.add_argument("--example", metavar="NAME", help=f"start from an example in Munich: {names}")
     parser.add_argument("--seed", type=int, default=1, metavar="K", help="the same seed gives the same tables")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
     parser.add_argument("--force", action="store_true", help="replace a different scenario in that folder")
@@ -27,13 +29,20 @@ def run(args: argparse.Namespace) -> int:
     from core.city.days import on_day
     from core.city.streets.street_data import current_districts
     from core.files.user_files import write_files
+    from core.io.examples import example_scenario
     from core.io.scenario.depot_addresses import locate_changes
     from core.io.scenario.scenario_file import parse_overrides
     from core.io.scenario.scenario_out import generated_scenario, scenario_files
     from core.model.days import day_sizes
 
     notes: list[str] = []
-    scenario = generated_scenario(args.customers, args.seed, locate_changes(parse_overrides(args.set), notes))
+    changes = locate_changes(parse_overrides(args.set), notes)
+    if args.example is None:
+        scenario = generated_scenario(1000 if args.customers is None else args.customers, args.seed, changes)
+    else:
+        sized = {} if args.customers is None else {"customers.count": args.customers}
+        example = example_scenario(args.example, current_districts().names)
+        scenario = example.with_changes({"customers.seed": args.seed, "sites.seed": args.seed, **sized, **changes})
     say_notes(notes)
     customers, sites = tables(scenario)
     if len(days := day_sizes(scenario.customers)) > 1:

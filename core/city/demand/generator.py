@@ -32,7 +32,10 @@ def generate_customers(settings: Customers, streets: Streets | None) -> tuple[Cu
     width = 60 * settings.window_hours
     rows = zip(points.tolist(), demands.tolist(), starts.tolist(), districts, strict=True)
     return tuple(
-        Customer(f"C{number}", lat, lon, demand, start, start + width, settings.service_minutes, district)
+        Customer(
+            *(f"C{number}", lat, lon, demand, start, start + width, settings.service_minutes, district),
+            weight_kg=round(demand * settings.kg_per_unit, 3),
+        )
         for number, ((lon, lat), demand, start, district) in enumerate(rows, 1)
     )
 

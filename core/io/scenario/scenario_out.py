@@ -19,7 +19,7 @@ from core.model.scenario import READING_KEYS, Scenario
 from core.model.settings.fleet import ROLE_KEYS, VehicleType
 
 CUSTOMERS_PER_LOCATION = 50
-_GENERATING = ("count", "districts", "days", "day_spread", "peak_factor")
+_GENERATING = ("count", "districts", "days", "day_spread", "peak_factor", "kg_per_unit")
 
 
 def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) -> Scenario:

@@ -2,7 +2,7 @@
 
 _FACTORS = {
     **dict.fromkeys(("customers.count", "customers.seed", "customers.districts"), ""),
-    **dict.fromkeys(("customers.service_minutes", "customers.window_starts"), ""),
+    **dict.fromkeys(("customers.service_minutes", "customers.window_starts", "customers.kg_per_unit"), ""),
     **dict.fromkeys(("customers.demand_min", "customers.demand_max"), "customers.demand_factor"),
     **dict.fromkeys(("customers.days", "customers.day_spread", "customers.peak_factor"), ""),
     "customers.window_hours": "customers.window_factor",

@@ -120,6 +120,15 @@ class Customers(Table):
     count: int = setting(1000, "Customers", "How many deliveries to generate.", ge=1, le=MAX_CUSTOMERS)
     demand_min: int = setting(2, "Smallest order", "Orders are uniform whole numbers.", DEMAND_UNIT, ge=0, le=10**6)
     demand_max: int = setting(10, "Largest order", "Orders are uniform whole numbers.", DEMAND_UNIT, ge=0, le=10**6)
+    kg_per_unit: float = setting(
+        0.0,
+        "Weight",
+        "What each unit of an order's size weighs.",
+        f"kg/{DEMAND_UNIT}",
+        ge=0,
+        le=10**6,
+        exclude_if=unset,
+    )
     service_minutes: float = setting(4.0, "Service time", "Time at the door.", "min", assumed=True, ge=0, le=1440)
     window_hours: float = setting(
         3.0, "Time window", "How long each customer's delivery window is.", "h", assumed=True, gt=0, le=24

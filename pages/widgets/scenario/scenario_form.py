@@ -7,6 +7,7 @@ import streamlit as st
 
 from core.city.demand.locality import mostly_outside
 from core.city.streets.street_data import current_districts
+from core.model.days import day_sizes
 from core.model.errors import InputError
 from core.model.problem import Problem
 from core.model.settings.fleet import Role
@@ -16,7 +17,7 @@ from pages.widgets.scenario.fleet_table import fleet_table
 from pages.widgets.scenario.vehicle_fields import basic_fields, fleet_fields, road_speed_fields
 from pages.widgets.shared.fleet.depots import depot_fields
 from pages.widgets.shared.fleet.edits import outcome
-from pages.widgets.shared.inputs import choice, entry, fields, selection
+from pages.widgets.shared.inputs import choice, entry, fields, optional_dropdown, selection
 from pages.widgets.shared.overview import DIRECT_MODES, DISTANCES
 from pages.widgets.shared.state import session
 
@@ -41,12 +42,24 @@ def _customers() -> None:
     if (rows := session.scenario().customers.rows) is None:
         fields("customers.count", "customers.seed")
         selection("customers.districts", current_districts().names, "All districts")
-        fields("customers.demand_min", "customers.demand_max", "customers.service_minutes", "customers.window_hours")
+        fields("customers.demand_min", "customers.demand_max", "customers.kg_per_unit")
+        fields("customers.service_minutes", "customers.window_hours")
         entry("customers.window_starts")
     else:
         _own_table(counted(len(rows), "customer"))
     st.markdown("**What if**")
     fields("customers.demand_factor", "customers.window_factor")
+    _days()
+
+
+def _days() -> None:
+    customers = session.scenario().customers
+    if (days := list(day_sizes(customers)))[1:] or customers.rows is None:
+        with st.expander("Several days", expanded=len(days) > 1, icon=":material/calendar_month:"):
+            if customers.rows is None:
+                fields("customers.days", "customers.day_spread", "customers.peak_factor")
+            optional_dropdown("customers.day", days, "The day of median size")
+            st.caption("The Network page uses all the days, and the other pages this one.")
 
 
 def _sites() -> None:

@@ -18,6 +18,7 @@ from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.state import session
 
 ASSUMED = ":orange[\\*]"
+_BLANK_MEANS = {"Days": "One", "Peak day": "None"}
 
 
 @dataclass
@@ -71,6 +72,18 @@ def entry(key: str, **looks: Any) -> None:
 
 def dropdown(key: str, options: Sequence[str], shown: str) -> None:
     st.selectbox(options=options, **_described(key), **bound(key, shown, lambda value: apply(key, value)))
+
+
+def optional_dropdown(key: str, options: Sequence[str], placeholder: str) -> None:
+    """For a setting that may be blank."""
+    chosen = entered(key)
+    st.selectbox(
+        options=list(dict.fromkeys([*options, *filter(None, [chosen])])),
+        index=None,
+        placeholder=placeholder,
+        **_described(key),
+        **bound(key, chosen or None, lambda value: apply(key, value or "")),
+    )
 
 
 def choice(key: str, labels: Mapping[str, str]) -> None:
@@ -147,7 +160,8 @@ def _number_options(declared: FieldInfo) -> dict[str, Any]:
     ends = {"ge": "min_value", "gt": "min_value", "le": "max_value", "lt": "max_value"}
     options: dict[str, Any] = {ends[name]: number(limit) for name, limit in limits.items() if name in ends}
     if declared.default is None:
-        options |= {"value": None, "placeholder": "Any number" if number is int else "No limit"}
+        usual = "Any number" if number is int else "No limit"
+        options |= {"value": None, "placeholder": _BLANK_MEANS.get(str(declared.title), usual)}
     if number is int:
         return options | {"step": 100 if (declared.default or 0) >= 1000 else 1}
     return options | {"format": "%.10g", "step": _step(declared)}

@@ -12,8 +12,8 @@ PAGE = "pages/scenario.py"
 
 
 def widgets(app):
-    kinds = (app.number_input, app.text_input, app.multiselect, app.toggle, app.segmented_control)
-    return {widget.key.removesuffix(".from"): widget for kind in kinds for widget in kind}
+    kinds = (app.number_input, app.text_input, app.multiselect, app.toggle, app.segmented_control, app.selectbox)
+    return {widget.key.removesuffix(".from"): widget for kind in kinds for widget in kind if widget.key}
 
 
 def widgets_of_all_tabs(app):
@@ -109,3 +109,12 @@ def test_reset_returns_to_the_defaults(open_page):
 @pytest.mark.parametrize("options", [Effort("thorough", seed=3).options(500), SolveOptions(iterations=1234)])
 def test_an_effort_repeats_any_iteration_count(options):
     assert Effort.of(options, 500).options(500) == options
+
+
+def test_one_of_several_days_can_be_picked(open_page):
+    app = open_page(PAGE, TINY)
+    app.number_input("customers.peak_factor").set_value(2.0).run()
+    app.selectbox("customers.day").set_value("peak").run()
+    assert "60 (generated)" in app.table[0].value.to_string()
+    app.selectbox("customers.day").set_value(None).run()
+    assert "30 (generated)" in app.table[0].value.to_string()

@@ -41,10 +41,15 @@ def test_every_page_is_in_the_navigation_and_stands_alone(open_page, path):
     assert not app.error
 
 
+def drawn_as_buttons(app):
+    """The examples look like links."""
+    return [button.label for button in app.main.button if button.proto.type != "tertiary"]
+
+
 def test_a_newcomer_finds_a_ready_scenario_and_one_button(open_page):
     app = open_page()
     assert workspace(app).scenario == Scenario()
-    assert [button.label for button in app.main.button] == ["Solve"]
+    assert drawn_as_buttons(app) == ["Solve"]
     assert app.get("deck_gl_json_chart")
 
 
@@ -88,7 +93,7 @@ def test_a_waiting_solve_shows_its_place_and_can_be_cancelled(solve, monkeypatch
         assert not app.sidebar.get("progress")
         assert "number 1 in the queue" in app.switch_page("pages/runs.py").run().sidebar.get("progress")[0].proto.text
         app.switch_page("streamlit_app.py").run()
-        assert [button.label for button in click(app, "Stop").main.button] == ["Solve"]
+        assert drawn_as_buttons(click(app, "Stop")) == ["Solve"]
     finally:
         release.set()
 

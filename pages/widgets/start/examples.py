@@ -1,0 +1,46 @@
+"""The examples on the first screen, each one click from its answer."""
+
+import streamlit as st
+
+from core.city.streets.street_data import current_districts
+from core.io.examples import EXAMPLES, Example, fits
+from core.studies.comparisons.group import nested_members
+from core.studies.design.definition import Design
+from pages.widgets.compare import compare_state
+from pages.widgets.network.design_form import queue_design
+from pages.widgets.shared.messages import guard
+from pages.widgets.shared.state import session
+from pages.widgets.shared.state.workspace import Effort
+
+EFFORT = "quick"
+
+
+def example_list() -> None:
+    if not fits(current_districts().names):
+        return
+    # Tables that no saved run holds would be gone for good.
+    unsaved = session.scenario().has_own_tables and not session.run_is_current()
+    with st.container(border=True, gap="xxsmall"):
+        st.markdown("**Or start from a question**")
+        for example in EXAMPLES:
+            looks = {"key": f"example:{example.name}", "help": f"{example.summary}.", "disabled": unsaved}
+            if st.button(example.question, type="tertiary", icon=":material/arrow_forward:", **looks):  # type: ignore[arg-type]
+                with guard():
+                    _answer(example)
+        if unsaved:
+            st.caption("An example would replace your own tables. Solve first, which keeps them in a saved run.")
+
+
+def _answer(example: Example) -> None:
+    scenario = example.scenario
+    session.set_scenario(scenario)
+    session.set_effort(Effort(EFFORT))
+    if example.answer == "plan":
+        session.start_solve()
+        st.rerun()
+    elif example.answer == "comparison":
+        compare_state.start(nested_members([example.baseline_scenario(), scenario], session.options()))
+        st.switch_page("pages/compare.py")
+    else:
+        queue_design(Design(scenario, effort=EFFORT))
+        st.switch_page("pages/network.py")
