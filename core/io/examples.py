@@ -37,8 +37,8 @@ EXAMPLES = (
     ),
     Example(
         "zero-emission",
-        "What does a zero-emission centre cost?",
-        "1,000 parcels; diesel vans, e-vans and trikes",
+        "What does a zero-emission centre change?",
+        "1,000 parcels; diesel vans and e-vans",
         "comparison",
         "No zone",
     ),

@@ -331,3 +331,11 @@ def test_a_part_that_the_cold_has_spoilt_hands_on_its_best(in_parts, monkeypatch
     monkeypatch.setattr(Monitor, "offer", lambda *both, offer=Monitor.offer: (offers.append(both[1]), offer(*both)))
     complete(solve(problem, SolveOptions(iterations=12_000)))
     assert max(candidate.cost for candidate in offers) < 2 * usual.cost
+
+
+def test_the_papers_operators_stand_in_for_one_that_is_switched_off():
+    assert not any(map(Method().uses, ("random", "greedy", "regret")))
+    method = Method().without("blinking_greedy", "regret")
+    assert (method.uses("greedy"), method.uses("regret"), method.uses("random")) == (True, False, False)
+    assert Method().without("adjacent_strings").uses("random")
+    assert Method().including("adjacent_strings") == Method()

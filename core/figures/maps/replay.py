@@ -78,8 +78,8 @@ def _vehicles(problem: Problem, tours: Sequence[Tour], at: Floats) -> go.Scatter
     plain = [style.TRUCK if truck else style.BIKE for truck in by_truck]
     marker = {
         "color": [of_type.get(tour.vehicle.name, colour) for tour, colour in zip(tours, plain, strict=True)],
-        "size": [15 if truck else 10 for truck in by_truck],
-        "line": {"color": "white", "width": 1.5},
+        "size": [18 if truck else 12 for truck in by_truck],
+        "line": {"color": style.OUTLINE, "width": 2},
         "opacity": 1,
     }
     names = [plotly_text(tour_title(problem.scenario, tour)) for tour in tours]

@@ -12,7 +12,8 @@ from pages.widgets.shared.messages import guard
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.workspace import Effort
 
-EFFORT = "quick"
+EFFORT, DESIGN_SECONDS = Effort(iterations=30_000), 40
+"""Less than usual, since a newcomer will not wait a minute."""
 
 
 def example_list() -> None:
@@ -34,7 +35,7 @@ def example_list() -> None:
 def _answer(example: Example) -> None:
     scenario = example.scenario
     session.set_scenario(scenario)
-    session.set_effort(Effort(EFFORT))
+    session.set_effort(EFFORT)
     if example.answer == "plan":
         session.start_solve()
         st.rerun()
@@ -42,5 +43,5 @@ def _answer(example: Example) -> None:
         compare_state.start(nested_members([example.baseline_scenario(), scenario], session.options()))
         st.switch_page("pages/compare.py")
     else:
-        queue_design(Design(scenario, effort=EFFORT))
+        queue_design(Design(scenario, effort="quick", time_limit=DESIGN_SECONDS))
         st.switch_page("pages/network.py")
