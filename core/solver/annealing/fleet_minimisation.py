@@ -24,8 +24,12 @@ HORIZON, REVIEW_EVERY, LEAST_PROGRESS = 0.3, 0.06, 0.85
 least violation to the third."""
 NEARLY_THERE = 0.2
 """An attempt that is down to this share of its first violation goes on to the end."""
-HOT, COLD, WEIGHT = 6.0, 1.0, 10.0
-"""In hops. The weights stand still, and the boosts of single routes move the violations about."""
+CLOSING, OVERTIME = 0.15, 0.93
+"""From the first share of that violation it may last until the second of the run: a vehicle outweighs the polish."""
+CLOSING_FOCUS, CLOSING_WEIGHT, CLOSING_SPAN = 0.5, 2.0, 0.15
+"""Meanwhile more removals start at a violation, and the weights grow by this factor over this share of the run."""
+HOT, COLD, WEIGHT = 3.0, 0.5, 10.0
+"""In hops. The weights do not adapt, and the boosts of single routes move the violations about."""
 FULL_HEAT_ITERATIONS = 300
 """With fewer iterations for each customer, the temperatures are lower in proportion."""
 PARAMETERS = {"removals": 9, "longest_string": 7, "penalty_step": 1.0, "boost_growth": 1.07, "longest_excursion": 0}
@@ -64,7 +68,7 @@ class FleetMinimisation:
     @contextmanager
     def _attempting(self) -> Iterator[None]:
         params, penalties = self._engine.params, self._engine.state.penalties
-        usual, weights = {name: params[name] for name in PARAMETERS}, penalties.weight.copy()
+        usual, weights = {name: params[name] for name in (*PARAMETERS, "focus")}, penalties.weight.copy()
         for name, value in PARAMETERS.items():
             params[name] = value
         penalties.weight = penalties.ceiling * WEIGHT / GREATEST_WEIGHT
@@ -85,10 +89,20 @@ class FleetMinimisation:
         routes = engine.route_records
         spare = np.flatnonzero(routes.in_use & (routes.role == change.index(-1)))
         engine.complete(without_route=int(spare[np.lexsort((routes.customers[spare], routes.sites[spare]))[0]]))
+        yield from self._anneal_violations(before)
+
+    def _anneal_violations(self, before: float) -> Iterator[float]:
+        """Until the best objective is below `before`, or the violation has stopped falling."""
+        engine, penalties = self._engine, self._engine.state.penalties
         start = reviewed = self._tracker.progress
+        weights, closing_since, end = penalties.weight.copy(), None, LAST_SHARE
         first, least, least_before = 0.0, math.inf, math.inf
         cooling = Cooling(HOT * self._heat, COLD * self._heat)
-        while (now := self._tracker.progress) < LAST_SHARE and engine.best_objective >= before and not engine.unserved:
+        while (now := self._tracker.progress) < end and engine.best_objective >= before and not engine.unserved:
+            if closing_since is None and least <= CLOSING * first:
+                closing_since, end, engine.params.focus = now, OVERTIME, CLOSING_FOCUS
+            if closing_since is not None:
+                penalties.weight = weights * CLOSING_WEIGHT ** min(1.0, (now - closing_since) / CLOSING_SPAN)
             if now - reviewed >= REVIEW_EVERY:
                 if least > max(LEAST_PROGRESS * least_before, NEARLY_THERE * first) or not least:
                     return
