@@ -7,6 +7,7 @@ import sys
 from contextlib import ExitStack
 from dataclasses import replace
 
+import psutil
 import pytest
 
 from core.city.build import default_scenario
@@ -58,12 +59,15 @@ def test_a_cluster_gives_the_local_result_though_a_worker_dies(dask, scheduler, 
         killed = []
 
         def kill_a_busy_worker():
-            """Polled by the runner. Once both have the streets, it ends a worker that has a cell to solve."""
+            """Polled by the runner. Once both have the streets, it freezes them, so that a cell is caught in one."""
             if updates and len(updates[-1].outcomes) >= 3 and not killed:
-                busy = [address for address, tasks in observer.processing().items() if tasks]
-                if busy:
+                for worker in workers.values():
+                    psutil.Process(worker.pid).suspend()
+                if busy := [address for address, tasks in observer.processing().items() if tasks]:
                     killed.append(observer.scheduler_info()["workers"][busy[0]]["name"])
-                    workers[killed[0]].kill()
+                    workers.pop(killed[0]).kill()
+                    for worker in workers.values():
+                        psutil.Process(worker.pid).resume()
             return False
 
         updates = []
