@@ -18,8 +18,8 @@ class Candidate:
     """While it races it may use no others."""
     minimal: bool = False
     """No cheaper fleet can carry the demand, so there is no point in trying to save a vehicle."""
-    heat: float = 1.0
-    """The share of the full starting temperature that it should be annealed from."""
+    heat: float = math.inf
+    """The most that it should be annealed from, in starting temperatures of a problem with short trips."""
     insert_strictly: bool = False
     """Customers left out are to be inserted without breaking a limit, as there may be no room for all."""
     unserved: int = 0

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 EARTH_KM = 6371.0088
 Floats = NDArray[np.float64]
 Nodes = NDArray[np.integer]
+LEGS_AT_ONCE = 16_000
+"""So that numpy's temporary arrays stay in the processor's cache."""
 
 
 class Metric(ABC):
@@ -21,7 +23,10 @@ class Metric(ABC):
 
     def block(self, origins: Nodes, targets: Nodes) -> Floats:
         """The matrix from every origin to every target. This default needs a `legs` that broadcasts."""
-        return self.legs(origins[:, None], targets[None, :])
+        matrix, rows = np.empty((len(origins), len(targets))), max(1, LEGS_AT_ONCE // max(1, len(targets)))
+        for start in range(0, len(origins), rows):
+            matrix[start : start + rows] = self.legs(origins[start : start + rows, None], targets[None, :])
+        return matrix
 
     def paths(self, origins: Nodes, targets: Nodes) -> list[Floats] | None:
         """Each leg's course as rows of (lon, lat), both ends included; None if legs are straight lines."""

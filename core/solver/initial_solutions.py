@@ -31,6 +31,8 @@ SITE_SETS_UP_TO = 200
 """With more customers, and cheap vehicles, an integer model chooses sites better than a walk over their sets."""
 STEM_SHARES = (0.85, 1.1, 0.65, 1.4, 0.5)
 """That model weighs the drives from home by each of these, which gives the race several sets of sites."""
+UNPRUNED_UP_TO = 60
+"""Sites. Where a few must hold all the demand, the set that just does so may need one that the relaxation leaves out."""
 FULL_HEAT_ITERATIONS, HEAT_EXPONENT = 300, 0.5
 """For each customer."""
 RARE_WINDOWS = 0.25
@@ -96,9 +98,12 @@ def _mixes(reach: Reachability, monitor: Monitor, seed: int, *, whole: bool) -> 
     by_insertion = Candidate([], cheapest_stationary(reach), insert_strictly=True)
     if whole and reach.allowed.any(axis=1).sum() == 1:
         return [by_insertion]
-    shares = STEM_SHARES[: _affordable(reach, monitor.left) - 1] if whole and len(reach.sites) else STEM_SHARES[:1]
-    seconds = monitor.left.share(MODEL_SHARE).split(len(shares), monitor.workers).time_limit
-    found = monitor.run_all([partial(mixed_fleet_candidate, reach, seed, share, seconds) for share in shares])
+    models = [partial(mixed_fleet_candidate, reach, seed, share) for share in STEM_SHARES]
+    if len(reach.sites) <= UNPRUNED_UP_TO:
+        models.append(partial(mixed_fleet_candidate, reach, seed, 1.0, prune=False))
+    models = models[: _affordable(reach, monitor.left) - 1 if whole and len(reach.sites) else 1]
+    seconds = monitor.left.share(MODEL_SHARE).split(len(models), monitor.workers).time_limit
+    found = monitor.run_all([partial(model, seconds) for model in models])
     by_homes: dict[frozenset[int], Candidate] = {}
     for candidate in filter(None, found):
         by_homes.setdefault(frozenset(route.home for route in candidate.routes), candidate)
@@ -116,9 +121,7 @@ def _affordable(reach: Reachability, budget: Budget) -> int:
 
 def _heat(reach: Reachability, budget: Budget) -> float:
     """A short run cannot win back what a hot start would undo of well-made routes."""
-    return min(
-        1.0, (max(0.0, budget.expected_iterations) / len(reach.customers) / FULL_HEAT_ITERATIONS) ** HEAT_EXPONENT
-    )
+    return (max(0.0, budget.expected_iterations) / len(reach.customers) / FULL_HEAT_ITERATIONS) ** HEAT_EXPONENT
 
 
 def _layouts(

@@ -20,7 +20,7 @@ NEAR_TRUCKS = 8
 
 
 def mixed_fleet_candidate(
-    reach: Reachability, seed: int, stem_share: float, time_limit: float | None
+    reach: Reachability, seed: int, stem_share: float, time_limit: float | None, *, prune: bool = True
 ) -> Candidate | None:
     """None if the model ran out of time."""
     estimates = Estimates(reach, np.random.default_rng(seed), stem_share)
@@ -28,7 +28,7 @@ def mixed_fleet_candidate(
     sites = reach.sites.tolist()
     prices = {site: reach.problem.site(site).cost + per_site for site in sites}
     capacities = {site: reach.site_capacity(site) for site in sites}
-    if (mix := choose_mix(reach.problem, groups, prices, capacities, suppliers, time_limit)) is None:
+    if (mix := choose_mix(reach.problem, groups, prices, capacities, suppliers, time_limit, prune=prune)) is None:
         return None
     customers, days = _deal(reach, mix, estimates.members, groups)
     routes = [

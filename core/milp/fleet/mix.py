@@ -63,8 +63,13 @@ def choose_mix(
     site_capacities: Mapping[int, float],
     suppliers: Mapping[int, Supplier],
     time_limit: float | None,
+    *,
+    prune: bool = True,
 ) -> Mix | None:
-    """None if time ran out. Sites are chosen with fractions of bikes, which are made whole afterwards."""
+    """None if time ran out. Sites are chosen with fractions of bikes, which are made whole afterwards.
+
+    With `prune`, only locations that the linear relaxation uses take part.
+    """
     deadline = Deadline(time_limit)
 
     def model(sites: Sequence[int], whole_bikes: bool) -> _Model:
@@ -75,12 +80,14 @@ def choose_mix(
         return [site for site, used in current.sites.used.items() if outcome.value(used) > UNUSED]
 
     sites = list(site_prices)
-    if sites:
+    if sites and prune:
         relaxed = model(sites, False)
         if not (outcome := relaxed.program.relax(relaxed.cost, deadline.left)).found:
             return None
         locations = set(problem.location[opened(relaxed, outcome)].tolist())
-        located = model([site for site in sites if problem.location[site] in locations], False)
+        sites = [site for site in sites if problem.location[site] in locations]
+    if sites:
+        located = model(sites, False)
         if not (outcome := located.solve(deadline)).found:
             return None
         sites = opened(located, outcome)

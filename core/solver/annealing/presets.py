@@ -70,8 +70,8 @@ def cooling_for(method: Method, subproblem: SubProblem, heat: float) -> Cooling:
     regime = PACKING if subproblem.is_packing else ROUTING
     by_load = not (subproblem.is_packing or subproblem.instance.rules.timed)
     length = max(1.0, by_load * subproblem.trip_stops / SHORT_TRIP)
-    hot, cold = regime.hot * length**0.5, regime.cold * length**0.25
-    return Cooling(max(heat * hot, cold) * subproblem.hop_cost, cold * subproblem.hop_cost)
+    hot, cold = regime.hot * min(heat, length**0.5), regime.cold * length**0.25
+    return Cooling(max(hot, cold) * subproblem.hop_cost, cold * subproblem.hop_cost)
 
 
 def neighbour_count(method: Method, customers: int) -> int:
