@@ -39,6 +39,8 @@ from core.util.paths import home
 from tests.pages import live
 
 PARTS = ("matrices", "scale", "map")
+CUSTOMERS_PER_LOCATION = 50
+"""So that the sites of the large solve can hold all the demand."""
 # When the solved page had arrived, and when it was painted: the third frame begins only once deck.gl has taken the
 # new layers in the first and drawn them in the second. Timed in the browser, since Playwright polls ever more slowly.
 _WATCH = """async () => {
@@ -129,6 +131,7 @@ def scale(customers: int, speeds: dict[str, bool], time_limit: float, workers: i
     router.warm_up()
     shutil.rmtree(home() / "distances", ignore_errors=True)
     lines: dict[str, object] = {"customers.count": customers, "distances.source": "straight"}
+    lines["sites.count"] = customers // CUSTOMERS_PER_LOCATION
     roads = lines | {"distances.source": "streets"} | speeds
     straight, streets = solved(lines, time_limit, workers), solved(roads, time_limit, workers)
     yield Figure(f"{customers:,} customers with a limit of {time_limit:g} s: the search", streets.search_seconds, "s")

@@ -32,7 +32,7 @@ SITE_SETS_UP_TO = 200
 STEM_SHARES = (0.85, 1.1, 0.65, 1.4, 0.5)
 """That model weighs the drives from home by each of these, which gives the race several sets of sites."""
 UNPRUNED_UP_TO = 60
-"""Sites. Where a few must hold all the demand, the set that just does so may need one that the relaxation leaves out."""
+"""Sites. A set that only just holds the demand may need one that the linear relaxation leaves out."""
 FULL_HEAT_ITERATIONS, HEAT_EXPONENT = 300, 0.5
 """For each customer."""
 RARE_WINDOWS = 0.25
