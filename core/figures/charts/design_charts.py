@@ -9,7 +9,10 @@ from core.model.scenario import Scenario
 from core.studies.design.result import Answers, Size
 from core.studies.design.tables import size_label
 
-SIZE_KEY = "Whiskers are the 95% confidence interval of the difference from this network."
+SIZE_KEY = (
+    "Whiskers are the 95% confidence interval of the difference from this network. "
+    "A choice that serves fewer orders has no cost to compare, and is not drawn."
+)
 
 
 def size_charts(answers: Answers, scenario: Scenario) -> list[Chart]:
@@ -40,13 +43,11 @@ def _chart(answers: Answers, scenario: Scenario, kpi: str, base: float) -> go.Fi
             hoverinfo="text",
         )
 
-    fewer = [size for size in answers.sizes if size.change.unserved > 0]
     whole = [size for size in answers.sizes if size.change.unserved <= 0]
     traces = [
         marks("Sites in their order", [s for s in whole if not s.trucks_only], style.BIKE, "circle", "lines+markers"),
         marks("This network", [size for size in whole if size.sites == len(answers.sites)], style.SITE, "star"),
         marks("Trucks only", [size for size in whole if size.trucks_only], style.TRUCK, "square"),
-        marks("Serves fewer orders", fewer, style.BAD, "x"),
     ]
     return style.styled(
         go.Figure([trace for trace in traces if trace.x]),

@@ -43,16 +43,20 @@ def caveats(answers: Answers, design: Design) -> list[str]:
     return found
 
 
+def _first(sites: int) -> str:
+    return "the first site" if sites == 1 else f"the first {sites} sites"
+
+
 def size_findings(answers: Answers, scenario: Scenario) -> list[str]:
     chosen, found = len(answers.sites), []
     sizes = {size.sites: _verdict(size.change) for size in answers.sizes if not size.trucks_only}
     if short := [count for count, outcome in sizes.items() if outcome == FEWER and 0 < count < chosen]:
-        found.append(f"With only the first {counted(max(short), 'site')}, orders go unserved.")
+        found.append(f"With only {_first(max(short))}, orders go unserved.")
     for size in answers.sizes:
         (mean, margin), smaller = size.change.cost, 0 < size.sites < chosen and not size.change.unserved
         if smaller and margin is not None and 0 < mean + margin <= _NEARLY * answers.mean_cost:
             most = money(math.ceil(mean + margin), scenario)
-            found.append(f"With only the first {counted(size.sites, 'site')}, a day costs at most {most} more.")
+            found.append(f"With only {_first(size.sites)}, a day costs at most {most} more.")
             break
     for size in answers.sizes:
         if not size.trucks_only and size.sites != chosen and (outcome := sizes[size.sites]) in (LOWER, MORE):

@@ -61,6 +61,13 @@ def size_label(size: Size) -> str:
     return "None: trucks only" if size.trucks_only else str(size.sites or "None")
 
 
+def size_figures(answers: Answers, size: Size) -> dict[str, float | None]:
+    """The network's daily means plus the change on the sampled days. None where orders are lost, and with them cost."""
+    figures = {"cost": answers.mean_cost + size.change.cost.mean}
+    figures["co2_kg"] = answers.mean_co2_kg + size.change.co2_kg.mean
+    return {kpi: None if size.change.unserved > 0 else value for kpi, value in figures.items()}
+
+
 def site_table(answers: Answers, scenario: Scenario) -> TextTable:
     rows = [
         [
@@ -100,10 +107,11 @@ def size_table(answers: Answers, scenario: Scenario) -> TextTable:
     for size in answers.sizes:
         added, before, change = ", ".join(answers.order[before : size.sites]), size.sites, size.change
         chosen = size.sites == len(answers.sites)
+        figures = size_figures(answers, size).items()
         rows.append(
             [
-                *(size_label(size), added, money(answers.mean_cost + change.cost.mean, scenario)),
-                KPI_SPECS["co2_kg"].format(answers.mean_co2_kg + change.co2_kg.mean, units=scenario.geographic),
+                *(size_label(size), added),
+                *(_UNKNOWN if x is None else KPI_SPECS[kpi].format(x, units=scenario.geographic) for kpi, x in figures),
                 "this network" if chosen else change_text(change.cost, change.unserved, scenario),
             ]
         )
@@ -178,8 +186,7 @@ def size_rows(answers: Answers) -> Rows:
         {
             "sites": size.sites,
             "ids": TRUCKS_ONLY if size.trucks_only else " / ".join(answers.order[: size.sites]),
-            "mean_cost": round(answers.mean_cost + size.change.cost.mean, 2),
-            "mean_co2_kg": round(answers.mean_co2_kg + size.change.co2_kg.mean, 2),
+            **{f"mean_{kpi}": value and round(value, 2) for kpi, value in size_figures(answers, size).items()},
             **_change_cells("", size.change.cost, size.change.unserved),
         }
         for size in answers.sizes

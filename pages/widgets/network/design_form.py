@@ -53,10 +53,9 @@ def design_form(busy: bool) -> None:
     where = "of work, shared out on the cluster" if _scheduler() else f"on {counted(cores, 'core')}"
     with st.container(horizontal=True, vertical_alignment="center"):
         clicked = st.button("Design the network", type="primary", icon=":material/play_arrow:", disabled=busy)
-        st.caption(
-            f"{counted(len(design.days), 'day')} of {markdown_text(scenario.name)}: "
-            f"about {duration_text(design.forecast() / cores)} {where}."
-        )
+        if not busy:  # what runs may be another design, as an example's is
+            days = f"{counted(len(design.days), 'day')} of {markdown_text(scenario.name)}"
+            st.caption(f"{days}: about {duration_text(design.forecast() / cores)} {where}.")
     if clicked:
         start_design(design)
 

@@ -61,6 +61,8 @@ def test_the_four_answers_of_a_case_worked_by_hand():
 
     changes = {size.sites: size.change for size in answers.sizes}
     assert (changes[1].unserved, *changes[2].cost, changes[3].cost.mean) == pytest.approx((1 / 3, 0, 0, 15), abs=0.01)
+    costs = {row["sites"]: row["mean_cost"] for row in tables.size_rows(answers)}
+    assert (costs[1], costs[2]) == (None, pytest.approx(answers.mean_cost, abs=0.01))
     west, east = answers.refusals
     assert (west.substitute, west.lost.unserved) == ("west 2", pytest.approx(2 / 3))
     assert west.replaced.cost.mean == pytest.approx(4, abs=0.2)
