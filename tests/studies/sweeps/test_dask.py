@@ -12,6 +12,7 @@ import pytest
 
 from core.city.build import default_scenario
 from core.model.errors import InputError
+from core.runs.repository import LOCAL
 from core.studies.sweeps import executors
 from core.studies.sweeps.executors import open_pool
 from core.studies.sweeps.runner import run_study
@@ -52,7 +53,7 @@ def test_a_cluster_gives_the_local_result_though_a_worker_dies(dask, scheduler, 
     scenario = default_scenario().with_changes({"customers.count": 40, "sites.count": 3})
     study = replace(small_study("direct", values=[2], scenario=scenario), seeds=3)
     with open_pool(2) as pool:
-        local = run_study(study, "local run", pool)
+        local = run_study(study, LOCAL, pool)  # a visitor's cells would answer the second run
 
     with distributed.Client(scheduler, set_as_default=False) as observer, open_pool(scheduler=scheduler) as pool:
         observer.wait_for_workers(2, timeout=120)
