@@ -37,7 +37,7 @@ def submit(work: Callable[[Job], Any]) -> Job:
 def jobs(seed: int) -> Iterator[tuple[str, Callable[[], Job]]]:
     """With customers of their own, so that nothing saved answers them."""
     day = Scenario().with_changes(LARGEST | {"customers.seed": seed})
-    tiny = day.with_changes({"customers.count": 12, "sites.count": 5})
+    tiny = day.with_changes({"customers.count": 12, "sites.count": 5, "bike.max_trips": 1})
     month = day.with_changes({"customers.count": 1000, "customers.days": 20})
     problem = build_problem(day, None)
     requests: dict[str, SolveRequest | GroupRequest | StudyRequest] = {
