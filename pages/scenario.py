@@ -1,10 +1,12 @@
 """Every setting of the scenario, beside a live preview."""
 
+from functools import partial
+
 import streamlit as st
 
 from core.city.build import default_scenario
 from core.figures.charts.live_charts import demand_histogram
-from core.figures.maps.deck_map import scenario_map
+from core.figures.maps.scenario_layers import scenario_map_spec
 from pages.widgets.scenario.expert import expert_settings
 from pages.widgets.scenario.scenario_form import scenario_form
 from pages.widgets.shared.frame.shell import guard, page
@@ -45,7 +47,7 @@ with page("Scenario", "Set the day to plan. The preview follows every change."):
         with st.container(horizontal=True, vertical_alignment="center"):
             solve_button(disabled=bool(refused().changes), stretch=False)
             st.caption(forecast())
-        show_map(scenario_map(problem), "preview", height=400, width=470)
+        show_map(partial(scenario_map_spec, problem), "preview", height=400, width=470)
         show_notes(problem.notes)
         facts(problem)
         st.vega_lite_chart(demand_histogram(problem), height=240, width="stretch")

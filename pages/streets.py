@@ -1,10 +1,11 @@
 """The street networks and districts in use, and how to get others."""
 
+from functools import partial
+
 import streamlit as st
 
 from core.city.streets.street_data import Streets, current_streets, load_streets, street_file
 from core.config.environment import settings
-from core.figures.maps.deck_map import CityMap
 from core.figures.maps.street_layers import street_map_spec
 from core.util.text import markdown_text
 from pages.widgets.shared.frame.shell import guard, page
@@ -53,4 +54,4 @@ with page("Streets", "Load a city's streets and districts once. Plans then follo
             st.info("On this shared server, only its operator can load or change streets.", icon=":material/lock:")
     with right:
         streets = current_streets()
-        show_map(CityMap(street_map_spec(streets)), "streets", height=560, width=560, switches=streets is not None)
+        show_map(partial(street_map_spec, streets), "streets", height=560, width=560, switches=streets is not None)

@@ -34,7 +34,8 @@ def window_text(scenario: Scenario, customer: Customer) -> str:
 def customer_tip(scenario: Scenario, customer: Customer, outcome: str = "") -> str:
     weight = f", {amount(customer.weight_kg)} kg" if customer.weight_kg else ""
     order = f"{amount(customer.demand)} {scenario.demand_unit}{weight}, {window_text(scenario, customer)}"
-    lines = [f"Customer {customer.id}", order, *textwrap.wrap(outcome, LONGEST_LINE), customer.district]
+    wrapped = textwrap.wrap(outcome, LONGEST_LINE) if len(outcome) > LONGEST_LINE else [outcome]  # it is slow
+    lines = [f"Customer {customer.id}", order, *wrapped, customer.district]
     return _tip(scenario, customer, lines)
 
 

@@ -25,7 +25,7 @@ STOP_SECONDS = 1.5
 """A task that has not ended this long after Stop is killed."""
 RETIRING_SHARE = 0.6
 """Python seldom gives memory back, so a worker that ends a job above this share of the cap is replaced."""
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.1
 _SAFE = "Your scenario and saved work are untouched."
 
 

@@ -11,7 +11,6 @@ import pydeck
 from core.figures.maps.basemap import basemap_for, on_main_streets
 from core.figures.maps.map_spec import Bounds, Item, Layer, MapSpec
 from core.figures.maps.plan_layers import plan_map_spec
-from core.figures.maps.scenario_layers import scenario_map_spec
 from core.figures.maps.symbols import atlas
 from core.figures.style import OUTLINE, rgba
 from core.model.evaluation import Evaluation
@@ -29,11 +28,6 @@ TOOLTIP = {
 }
 
 
-def scenario_map(problem: Problem, *, focus: str | None = None) -> "CityMap":
-    """Districts, depots, candidate sites and customers. The site with the id `focus` is ringed."""
-    return CityMap(scenario_map_spec(problem, focus))
-
-
 def plan_map(problem: Problem, evaluation: Evaluation, **choices: Any) -> "CityMap":
     """With the choices of `plan_map_spec`."""
     return CityMap(plan_map_spec(problem, evaluation, **choices))
@@ -42,8 +36,8 @@ def plan_map(problem: Problem, evaluation: Evaluation, **choices: Any) -> "CityM
 class CityMap(pydeck.Deck):
     """A deck that remembers its spec, for the legend and the layer switches."""
 
-    # Slots keep the spec out of `vars`, which is what pydeck sends to the browser.
-    __slots__ = ("spec",)
+    # Slots keep these out of `vars`, which is what pydeck sends to the browser.
+    __slots__ = ("_frozen", "spec")
 
     def __init__(
         self, spec: MapSpec, *, hidden: Collection[str] = (), width: int = 720, height: int = 520, edition: int = 0
@@ -61,10 +55,18 @@ class CityMap(pydeck.Deck):
         basemap: dict[str, Any] = {"map_style": tiles.style_url} if tiles else {"map_provider": None}
         view = _fitted_view(Bounds(*place(spec.bounds[:2]), *place(spec.bounds[2:])), width, height)
         super().__init__(layers, initial_view_state=view, tooltip=TOOLTIP, height=height, **basemap)
-        self.spec = spec
+        self.spec, self._frozen = spec, ""
+
+    def freeze(self) -> None:
+        """Keeps the JSON alone, to be sent again. The layers and the spec take many times its memory."""
+        self._frozen = self.to_json()
+        self.layers.clear()
+        del self.spec
 
     def to_json(self) -> str:
         """Without pydeck's indentation, which makes a large map five times the size."""
+        if self._frozen:
+            return self._frozen
         try:
             from pydeck.bindings.json_tools import default_serialize
         except ImportError:  # It is no documented part of pydeck.

@@ -2,10 +2,12 @@
 
 from functools import partial
 from statistics import fmean
+from typing import NamedTuple
 
 import streamlit as st
 
 from core.hosting.jobs import Job
+from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.runs.store import RunInfo
 from core.solver.effort import expected_seconds
@@ -18,26 +20,42 @@ from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
 from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.state import session
+from pages.widgets.shared.state.memo import memoised
 from pages.widgets.shared.study_parts import cancellable_progress
+
+
+class _WhatIfs(NamedTuple):
+    offered: dict[str, Scenario]
+    by_fingerprint: dict[str, str]
+    changes: dict[str, str]
+    idle: dict[str, str]
+
+
+def _what_ifs(problem: Problem) -> _WhatIfs:
+    offered = variants(problem)
+    by_fingerprint = {scenario.fingerprint(): name for name, scenario in offered.items()}
+    changes = {name: _changes(problem.scenario, scenario) for name, scenario in offered.items()}
+    return _WhatIfs(offered, by_fingerprint, changes, idle_variants(problem))
 
 
 def what_if_buttons(job: Job | None) -> None:
     """A click adds its variant to those of the current scenario that are on show or on their way."""
-    base, options, offered = session.problem().scenario, session.options(), variants(session.problem())
+    problem, options = session.problem(), session.options()
+    offered, by_fingerprint, changes, idle = memoised("what-ifs", partial(_what_ifs, problem), problem)
+    base = problem.scenario
     opened = compare_state.picks().opened.values()
     shown = [m.scenario for m in job.request.members] if job else [r.scenario for r in opened]
-    by_print = {scenario.fingerprint(): name for name, scenario in offered.items()}
-    chosen = [name for scenario in shown if (name := by_print.get(scenario.fingerprint()))]
+    chosen = [name for scenario in shown if (name := by_fingerprint.get(scenario.fingerprint()))]
     wait = duration_text(fmean(expected_seconds(scenario, options) for scenario in (base, *offered.values())))
     st.markdown(f"**What if** :gray[· variants of {markdown_text(base.name)}, about {wait} for each new plan]")
     with st.container(horizontal=True):
-        for name, scenario in offered.items():
+        for name in offered:
             icon = ":material/check:" if name in chosen else ":material/add:"
-            if st.button(name, icon=icon, help=_changes(base, scenario)):
+            if st.button(name, icon=icon, help=changes[name]):
                 names = list(dict.fromkeys([*(other for other in chosen if other != name), name]))[1 - MAX_RUNS :]
                 compare_state.start(nested_members([base, *(offered[each] for each in names)], options))
                 st.rerun()
-    _idle_what_ifs(idle_variants(session.problem()))
+    _idle_what_ifs(idle)
 
 
 def _idle_what_ifs(reasons: dict[str, str]) -> None:

@@ -1,9 +1,11 @@
 """A comparison on the page."""
 
+from functools import partial
+
 import streamlit as st
 
 from core.figures.charts.compare_charts import comparison_charts
-from core.figures.maps.deck_map import plan_map
+from core.figures.maps.plan_layers import plan_map_spec
 from core.figures.reports.compare_report import comparison_report
 from core.figures.reports.study_files import tidy_csv
 from core.hosting.comparison_links import comparison_link
@@ -116,7 +118,9 @@ def _maps(comparison: Comparison) -> None:
         with column:
             st.markdown(f"**{markdown_text(labels[index])}**")
             against = baseline if index == shown else None
-            city_map = plan_map(run.problem, run.result.evaluation, baseline=against, types=comparison.types)
+            city_map = partial(
+                plan_map_spec, run.problem, run.result.evaluation, baseline=against, types=comparison.types
+            )
             show_map(city_map, f"compare map {index == shown}", height=440, width=520)
             st.caption(markdown_text(sites_text(comparison, index)))
 

@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from core.figures.charts.design_charts import SIZE_KEY, size_charts
-from core.figures.maps.deck_map import CityMap
 from core.figures.maps.network_layers import network_map_spec
 from core.figures.reports.design_files import (
     NETWORK_FILE,
@@ -113,7 +112,7 @@ def _which(result: DesignResult, answers: Answers) -> None:
     city, side = st.columns([1.2, 1], gap="medium")
     with city, guard():
         problem = session.problem(result.design.scenario_on(answers.peak_day.name))
-        show_map(CityMap(network_map_spec(problem, answers)), f"network:{result.id}", height=440, width=580)
+        show_map(partial(network_map_spec, problem, answers), f"network:{result.id}", height=440, width=580)
     with side:
         show_table(*tables.fleet_table(answers, scenario))
         with guard():

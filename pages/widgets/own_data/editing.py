@@ -1,12 +1,13 @@
 """Editing by hand: the tables, a new site, and a site's status from the map."""
 
+from functools import partial
 from typing import Any, get_args
 
 import pandas as pd
 import streamlit as st
 
 from core.city.addresses.matches import Match
-from core.figures.maps.deck_map import scenario_map
+from core.figures.maps.scenario_layers import scenario_map_spec
 from core.io.tables.faults import describe
 from core.io.tables.formats.headers import FIELDS, Kind
 from core.io.tables.records import read_records
@@ -38,7 +39,8 @@ def site_map() -> None:
     problem = session.problem()
     sites = {site.id: site for site in problem.sites}
     site = sites.get(selected_site(MAP) or "")
-    show_map(scenario_map(problem, focus=site.id if site else None), MAP, height=400, width=470, clickable=True)
+    city_map = partial(scenario_map_spec, problem, focus=site.id if site else None)
+    show_map(city_map, MAP, height=400, width=470, clickable=True)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
             "Site to force",

@@ -1,13 +1,13 @@
 """The map, the replay and the timeline of a plan, narrowed to one site or one vehicle if the user picks one."""
 
+from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
 
 from core.figures.charts.timeline import timeline, timeline_pages
-from core.figures.maps.deck_map import plan_map
 from core.figures.maps.legend import LEGEND_STYLE, legend
-from core.figures.maps.plan_layers import tours_in_focus
+from core.figures.maps.plan_layers import plan_map_spec, tours_in_focus
 from core.figures.maps.replay import replay
 from core.figures.tooltips import site_tip, tour_tip, tour_title
 from core.model.evaluation import Tour
@@ -45,7 +45,8 @@ def focused_map(run: Run) -> Focus:
     if st.session_state.get(VEHICLE) not in offered:
         st.session_state[VEHICLE] = None
     vehicle = st.session_state[VEHICLE]
-    show_map(plan_map(problem, evaluation, focus=site, vehicle=vehicle), MAP, switches=True, clickable=True, **MAP_SIZE)
+    city_map = partial(plan_map_spec, problem, evaluation, focus=site, vehicle=vehicle)
+    show_map(city_map, MAP, switches=True, clickable=True, **MAP_SIZE)
     with st.container(horizontal=True, vertical_alignment="center"):
         if opened:
             _choice("Site", {id: id for id in opened}, CHOICE)

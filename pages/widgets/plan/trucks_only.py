@@ -8,7 +8,7 @@ import streamlit as st
 
 from core.config.caps import enforce
 from core.config.environment import settings
-from core.figures.maps.deck_map import plan_map
+from core.figures.maps.plan_layers import plan_map_spec
 from core.figures.trucks_only import plans_table, why_trucks_win
 from core.hosting.jobs import Job, queue
 from core.hosting.tasks import GroupRequest
@@ -101,7 +101,8 @@ def comparison(run: Run) -> None:
         for column, shown, name in zip(st.columns(2), (run, trucks), (THIS_PLAN, TRUCKS_ONLY), strict=True):
             with column:
                 st.markdown(f"**{name}**")
-                show_map(plan_map(shown.problem, shown.result.evaluation), f"beside:{name}", height=420, width=520)
+                city_map = partial(plan_map_spec, shown.problem, shown.result.evaluation)
+                show_map(city_map, f"beside:{name}", height=420, width=520)
 
 
 def _offer(state: _Alternatives) -> None:

@@ -1,9 +1,10 @@
 """Truck traffic by district, for the Plan and Compare pages."""
 
+from functools import partial
+
 import streamlit as st
 
 from core.city.traffic import TRAFFIC_SPECS, CityTraffic
-from core.figures.maps.deck_map import CityMap
 from core.figures.maps.traffic_layers import traffic_map_spec
 from core.figures.traffic_summary import ONE_SEARCH, traffic_note, traffic_table
 from core.model.problem import Problem
@@ -27,7 +28,7 @@ def show_traffic(problem: Problem, plan: CityTraffic, baseline: CityTraffic | No
                 label_visibility="collapsed",
                 key=f"{key}:figure",
             )
-            city_map = CityMap(traffic_map_spec(districts, plan, figure, baseline))
+            city_map = partial(traffic_map_spec, districts, plan, figure, baseline)
             show_map(city_map, key, height=HEIGHT - 120, width=440 if baseline else 560)
     header, rows = traffic_table(plan, baseline)
     with right, st.container(height=HEIGHT if len(rows) > ROWS_IN_VIEW else "content", border=False):

@@ -1,15 +1,21 @@
 """The first screen's three states: ready to solve, solving, and solved."""
 
+from functools import partial
+
 import streamlit as st
 
 from core.figures.charts.live_charts import live_cost_curve
 from core.figures.fleet_summary import fleet_text
-from core.figures.maps.deck_map import CityMap, plan_map, scenario_map
+from core.figures.maps.map_spec import MapSpec
+from core.figures.maps.plan_layers import plan_map_spec
+from core.figures.maps.scenario_layers import scenario_map_spec
 from core.figures.summary import served_text, unserved_note
 from core.hosting import startup
 from core.hosting.jobs import Job
 from core.model.evaluator import evaluate
 from core.model.kpis import KPI_SPECS, OPTIONAL_COSTS, kpis
+from core.model.plan import Plan
+from core.model.problem import Problem
 from core.runs.run import Run
 from core.solver.result import CostPoint
 from core.util.text import counted, markdown_text
@@ -68,20 +74,24 @@ def city_map(job: Job | None, run: Run | None) -> None:
     """One fragment for all three states: the browser then keeps its canvas, and does not compile its shaders again."""
     problem = session.problem(job.request.scenario if job else None)
     pace = POLL_SECONDS + len(problem.customers) / CUSTOMERS_DRAWN_PER_SECOND
-    drawn: CityMap | None = None
+    drawn: partial[MapSpec] | None = None
 
     @st.fragment(run_every=pace if job and job.state != "waiting" else None)
     @guard()
     def redraw() -> None:
         nonlocal drawn
         if job and (live := job.progress) and (plan := live.progress.plan) and not (drawn and _nearly_done(job)):
-            drawn = plan_map(problem, evaluate(problem, plan), follow_streets=False)
+            drawn = partial(_live_map_spec, problem, plan)
         elif run and not job:
-            drawn = plan_map(run.problem, run.result.evaluation)
-        drawn = drawn or scenario_map(problem)
+            drawn = partial(plan_map_spec, run.problem, run.result.evaluation)
+        drawn = drawn or partial(scenario_map_spec, problem)
         show_map(drawn, "start", height=MAP_HEIGHT)
 
     redraw()
+
+
+def _live_map_spec(problem: Problem, plan: Plan) -> MapSpec:
+    return plan_map_spec(problem, evaluate(problem, plan), follow_streets=False)
 
 
 def solved_panel(run: Run) -> None:

@@ -7,11 +7,12 @@ from core.city.build import build_problem, default_scenario
 from core.city.streets.building.street_builder import build_streets
 from core.figures.maps import street_layers
 from core.figures.maps.basemap import basemap_for
-from core.figures.maps.deck_map import CityMap, scenario_map
+from core.figures.maps.deck_map import CityMap
 from core.figures.maps.legend import legend
 from core.model.places import Customer
 from tests.city.town import gridton
 from tests.figures import plans
+from tests.figures.maps.decks import scenario_map
 
 
 def test_the_provider_is_named_and_a_style_can_replace_it(monkeypatch):

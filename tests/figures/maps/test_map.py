@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core.city.build import build_problem
-from core.figures.maps.deck_map import CityMap, clicked_site, plan_map, scenario_map
+from core.figures.maps.deck_map import CityMap, clicked_site, plan_map
 from core.figures.maps.legend import legend
 from core.figures.maps.plan_layers import site_colours
 from core.io.plan import polylines
@@ -15,6 +15,7 @@ from core.model.metric import GreatCircleMetric
 from core.model.places import Customer
 from core.model.plan import Plan
 from core.model.scenario import Scenario
+from tests.figures.maps.decks import scenario_map
 from tests.figures.plans import CUSTOMERS, ODD_SITE, ODD_TEXT, PLAN, problem
 from tests.model import triangle
 
@@ -174,3 +175,10 @@ def test_without_pydecks_serializer_the_map_is_the_same_but_larger(monkeypatch):
     monkeypatch.setitem(sys.modules, "pydeck.bindings.json_tools", None)
     assert json.loads(city_map.to_json()) == json.loads(compact)
     assert len(city_map.to_json()) > len(compact)
+
+
+def test_a_frozen_map_sends_the_same_json_without_its_layers():
+    city_map = scenario_map(problem())
+    sent = city_map.to_json()
+    city_map.freeze()
+    assert city_map.to_json() == sent and json.loads(sent)["layers"] and not city_map.layers
