@@ -67,36 +67,39 @@ class Estimates:
             legs = data.block(vehicle_type, homes, middles)
             detour = legs.km.sum() / (np.linalg.norm(xy[homes, None] - xy[middles], axis=2).sum() or math.inf) or 1.0
             for group, own, to_group in zip(groups, self.members, legs.T, strict=True):
-                for row in (
-                    np.argsort(to_group.km, kind="stable")[:NEAR_SITES] if reach.allowed[vehicle_type, own[0]] else ()
-                ):
-                    if option := self._option(Base(vehicle_type, int(homes[row])), own, to_group[row], detour):
-                        group.options.append(option)
+                if reach.allowed[vehicle_type, own[0]]:
+                    near = np.argsort(to_group.km, kind="stable")[:NEAR_SITES]
+                    group.options.extend(self._options(vehicle_type, homes[near], own, to_group[near], detour))
         return groups
 
-    def _option(self, base: Base, own: Nodes, away: Record, detour: float) -> Option | None:
-        """`detour` turns flat coordinates into this type's distances."""
+    @np.errstate(divide="ignore", invalid="ignore")  # for the homes that are out of reach
+    def _options(self, vehicle_type: int, homes: Nodes, own: Nodes, away: Record, detour: float) -> list[Option]:
+        """From each home that is in reach. `detour` turns flat coordinates into this type's distances."""
         data = self.reach.data
-        vehicle, home, orders = data.vehicles[base[0]], data.nodes[base], data.nodes[base[0], own]
-        stem_km, stem_minutes = 2 * self._stem_share * away.km, 2 * self._stem_share * away.minutes
-        leaves = home.earliest + home.service
-        opens = np.maximum(orders["earliest"], leaves + stem_minutes / 2)
-        closes = np.minimum(orders["latest"] + orders["service"], home.latest - stem_minutes / 2)
-        span = min(float(closes.max() - opens.min()), vehicle.max_minutes - stem_minutes)
-        if span <= 0 or stem_km >= vehicle.range_km:
-            return None
+        vehicle, nodes = data.vehicles[vehicle_type], data.nodes[vehicle_type]
+        at_home, orders = nodes[homes], nodes[own]
+        stem_km, stem_minutes = 2 * self._stem_share * away["km"], 2 * self._stem_share * away["minutes"]
+        leaves = at_home["earliest"] + at_home["service"]
+        opens = np.maximum(orders["earliest"], (leaves + stem_minutes / 2)[:, None])
+        closes = np.minimum(orders["latest"] + orders["service"], (at_home["latest"] - stem_minutes / 2)[:, None])
+        span = np.minimum(closes.max(axis=1) - opens.min(axis=1), vehicle.max_minutes - stem_minutes)
         # Where windows are narrow, only some of the neighbours can be visited in turn.
-        turns = max(1.0, span / max(float((closes - opens).mean()), span / 100)) if span < math.inf else 1.0
-        local_km = float(self._hop_km[own].sum()) * detour * math.sqrt(turns)
-        busy = float(orders["service"].sum() + self._parks[own] @ orders["parking"]) + local_km * vehicle.pace
+        turns = np.where(span < math.inf, span / np.maximum((closes - opens).mean(axis=1), span / 100), 1.0)
+        local_km = self._hop_km[own].sum() * detour * np.sqrt(np.maximum(1.0, turns))
+        busy = orders["service"].sum() + self._parks[own] @ orders["parking"] + local_km * vehicle.pace
         demand, weight = data.load(own)
-        trips = max(
-            demand / vehicle.capacity, weight / vehicle.max_kg, busy / span, local_km / (vehicle.range_km - stem_km)
-        )
+        by_load = max(demand / vehicle.capacity, weight / vehicle.max_kg)
+        trips = np.maximum(by_load, np.maximum(busy / span, local_km / (vehicle.range_km - stem_km)))
         km, minutes = local_km + trips * stem_km, busy + trips * (stem_minutes + vehicle.reload)
-        days = max(trips / vehicle.max_trips, minutes / (span + stem_minutes + vehicle.reload))
-        days = max(days, 0.0 if vehicle.battery_swap else km / vehicle.range_km, len(own) / UNLIMITED)
-        return Option(base, vehicle.cost_per_km * km + vehicle.cost_per_minute * minutes, days / USABLE_SHARE)
+        days = np.maximum(trips / vehicle.max_trips, minutes / (span + stem_minutes + vehicle.reload))
+        days = np.maximum(
+            days, np.maximum(0.0 if vehicle.battery_swap else km / vehicle.range_km, len(own) / UNLIMITED)
+        )
+        costs = vehicle.cost_per_km * km + vehicle.cost_per_minute * minutes
+        return [
+            Option(Base(vehicle_type, int(homes[row])), float(costs[row]), float(days[row] / USABLE_SHARE))
+            for row in np.flatnonzero((span > 0) & (stem_km < vehicle.range_km))
+        ]
 
     def supply(self) -> tuple[dict[int, Supplier], float]:
         """The types that supply sites, and what one more site adds to a tour."""
