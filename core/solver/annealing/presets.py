@@ -86,6 +86,9 @@ def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     customers = len(subproblem.nodes) - subproblem.first_customer
     if paper:
         params.most_removals, params.move_neighbours = customers, math.ceil(PAPER_NEIGHBOUR_SHARE * customers)
+    if subproblem.is_packing and subproblem.staggered:
+        # A full route has few positions at the right hour, and they need not be beside a neighbour.
+        params.full_scans = 1.0
     if not method.uses("adaptive_weights"):
         params.memory = 1.0
     params.polish_gain = POLISH_GAIN * subproblem.hop_cost

@@ -25,6 +25,8 @@ UNSERVED_COST_FACTOR = 100
 """Leaving a customer out costs this many times the dearest way of serving one."""
 WAIT_WEIGHT = 0.2
 """How much a minute of waiting counts against a minute of driving when neighbours are ranked."""
+STAGGERED_SHARE = 0.25
+"""Windows are staggered if more customers than this open later, or close earlier, than the median one."""
 
 
 class SubProblem:
@@ -76,6 +78,8 @@ class SubProblem:
         """How many customers a trip has room for."""
         self.is_packing = bool(vehicles.fixed_cost_dominates[main_types].all())
         """Whether the vehicles that serve most customers cost far more than their driving."""
+        opens, closes = nodes.earliest[ANY_TYPE, people], nodes.latest[ANY_TYPE, people]
+        self.staggered = bool(np.mean((opens > np.median(opens)) | (closes < np.median(closes))) > STAGGERED_SHARE)
 
     def engine(self, seed: int) -> Engine:
         return Engine(self.instance, self.sites, self._longest_route(), seed)
