@@ -111,3 +111,9 @@ def settle(page):
     page.locator("h1").first.wait_for()
     page.wait_for_timeout(200)  # a click takes a moment to start its run
     page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+
+
+def upload(page, label, files):
+    """By its label: uploaders appear in any order, so the first one may lie in a hidden tab."""
+    uploader = page.get_by_test_id("stFileUploader").filter(has_text=label)
+    uploader.locator("input[type=file]").set_input_files(files)

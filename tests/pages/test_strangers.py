@@ -12,6 +12,7 @@ from core.runs.database import read
 from core.runs.store import Store
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
+from tests.pages import live
 from tests.pages.fixtures import TINY
 
 BRIEF = SolveOptions(iterations=300, seed=5)
@@ -54,7 +55,7 @@ def test_visitors_keep_their_own_work_and_share_it_only_on_request(serve, visit,
     server = serve()
     ann = visit(f"{server.url}/own_data{query(TINY, BRIEF)}")
     shows(ann, "for up to 14 days")
-    ann.locator("input[type=file]").first.set_input_files(TABLE)
+    live.upload(ann, "Table of customers", TABLE)
     button(ann, "Use 3 customers").click()
     shows(ann, "from clients.csv")
     solve_and_wait(ann)

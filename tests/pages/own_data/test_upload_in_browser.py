@@ -1,6 +1,8 @@
 import csv
 import io
 
+from tests.pages import live
+
 
 def choose(page, settle, label, option):
     box = page.get_by_role("combobox", name=label)
@@ -17,7 +19,7 @@ def test_a_real_export_gets_from_upload_to_a_plan_that_serves_every_parcel(optio
         parcels = [row for row in csv.DictReader(file) if row["depot_id"] == "DCH1"]
 
     page = visit(f"{serve().url}/own_data")
-    page.locator("input[type=file]").first.set_input_files(export)
+    live.upload(page, "Table of customers", export)
     choose(page, settle, "Filter rows by", "depot_id")
     choose(page, settle, "Keep depot", "DCH1")
     for suggestion in ("Read demand in cm3", "Read service_duration in s", "Read the times in UTC"):
