@@ -1,7 +1,7 @@
 """Tries to do with a cheaper fleet: gives up a vehicle, and anneals the violations until none is left."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -24,6 +24,9 @@ HORIZON, REVIEW_EVERY, LEAST_PROGRESS = 0.3, 0.06, 0.85
 least violation to the third."""
 NEARLY_THERE = 0.2
 """An attempt that is down to this share of its first violation goes on to the end."""
+LAST_RETRY, ALL_BUT_DONE = 0.65, 0.05
+"""Until the first share of the run, one that stalls there makes way for another site's bike, unless it is down to the
+second. Bikes keep their sites while limits are broken, so more annealing cannot mend the wrong choice."""
 CLOSING, OVERTIME = 0.15, 0.93
 """From the first share of that violation it may last until the second of the run: a vehicle outweighs the polish."""
 CLOSING_FOCUS, CLOSING_WEIGHT, CLOSING_SPAN = 0.5, 2.0, 0.15
@@ -55,44 +58,68 @@ class FleetMinimisation:
 
     def run(self) -> Iterator[float]:
         """From the engine's best solution, which serves everyone; it ends at its best solution again."""
-        engine = self._engine
         for change in CHANGES:
-            while self._tracker.progress < LAST_SHARE - REVIEW_EVERY and self._might_work(change):
-                before = engine.best_objective
-                with self._attempting():
-                    yield from self._attempt(change)
-                engine.restore_best()
-                if engine.best_objective >= before:
-                    break
+            saved = True
+            while saved and self._tracker.progress < LAST_SHARE - REVIEW_EVERY and self._might_work(change):
+                saved = yield from self._save_one(change)
+
+    def _save_one(self, change: Change) -> Generator[float, None, bool]:
+        engine, before, rank, again = self._engine, self._engine.best_objective, 0, True
+        while again:
+            with self._attempting():
+                again = yield from self._attempt(change, rank)
+            engine.restore_best()
+            if engine.best_objective < before:
+                return True
+            rank += 1
+        return False
 
     @contextmanager
     def _attempting(self) -> Iterator[None]:
-        params, penalties = self._engine.params, self._engine.state.penalties
-        usual, weights = {name: params[name] for name in (*PARAMETERS, "focus")}, penalties.weight.copy()
+        params, penalties, sites = self._engine.params, self._engine.state.penalties, self._engine.state.sites
+        usual = {name: params[name] for name in (*PARAMETERS, "focus")}
+        weights, allowed = penalties.weight.copy(), sites.allowed.copy()
         for name, value in PARAMETERS.items():
             params[name] = value
         penalties.weight = penalties.ceiling * WEIGHT / GREATEST_WEIGHT
         try:
             yield
         finally:
-            penalties.weight = weights
+            penalties.weight, sites.allowed = weights, allowed
             for name, value in usual.items():
                 params[name] = value
 
-    def _attempt(self, change: Change) -> Iterator[float]:
-        """Gives up the vehicle with the least to do."""
+    def _attempt(self, change: Change, rank: int) -> Generator[float, None, bool]:
+        """Gives up the vehicle that is so far down the list. True if the next one deserves a try."""
         engine, totals, before = self._engine, self._engine.state.totals, self._engine.best_objective
         engine.restore_best()
         engine.limit_fleets(totals.trucks + change.trucks, totals.bikes + change.bikes)
         if change.bikes > 0 and not self._add_bike():
-            return
-        routes = engine.route_records
-        spare = np.flatnonzero(routes.in_use & (routes.role == change.index(-1)))
-        engine.complete(without_route=int(spare[np.lexsort((routes.customers[spare], routes.sites[spare]))[0]]))
-        yield from self._anneal_violations(before)
+            return False
+        route, *others = self._spare_routes(change)[rank:]
+        self._bar_dear_sites(engine.instance.vehicles.fixed_cost[engine.route_records.vehicle_type[route]])
+        engine.complete(without_route=route)
+        return (yield from self._anneal_violations(before, may_retry=bool(others)))
 
-    def _anneal_violations(self, before: float) -> Iterator[float]:
-        """Until the best objective is below `before`, or the violation has stopped falling."""
+    def _spare_routes(self, change: Change) -> list[int]:
+        """The truck with the least to do; or each site's bike, first those whose site can keep most of their stops."""
+        routes = self._engine.route_records
+        spare = np.flatnonzero(routes.in_use & (routes.role == change.index(-1)))
+        stops, homes = routes.customers[spare], routes.home[spare]
+        if change.trucks:
+            return [int(spare[np.lexsort((stops, routes.sites[spare]))[0]])]
+        displaced = np.bincount(homes, stops)[homes] - (np.bincount(homes)[homes] - 1) * stops.max()
+        order = np.lexsort((stops, displaced))
+        return spare[order[np.sort(np.unique(homes[order], return_index=True)[1])]].tolist()
+
+    def _bar_dear_sites(self, saving: float) -> None:
+        """They would end the violations at more than the vehicle costs, even in place of an open site."""
+        state = self._engine.state
+        opened = [site for site in range(self._subproblem.first_site, len(state.sites)) if is_open(state, site)]
+        state.sites.allowed &= state.sites.cost <= saving + state.sites.cost[opened].max(initial=0)
+
+    def _anneal_violations(self, before: float, *, may_retry: bool) -> Generator[float, None, bool]:
+        """Until the best objective is below `before`, or the violation has stopped falling. True for a retry."""
         engine, penalties = self._engine, self._engine.state.penalties
         start = reviewed = self._tracker.progress
         weights, closing_since, end = penalties.weight.copy(), None, LAST_SHARE
@@ -104,12 +131,16 @@ class FleetMinimisation:
             if closing_since is not None:
                 penalties.weight = weights * CLOSING_WEIGHT ** min(1.0, (now - closing_since) / CLOSING_SPAN)
             if now - reviewed >= REVIEW_EVERY:
-                if least > max(LEAST_PROGRESS * least_before, NEARLY_THERE * first) or not least:
-                    return
+                stalled, retry = least > LEAST_PROGRESS * least_before, may_retry and now < LAST_RETRY
+                if stalled and least > NEARLY_THERE * first:
+                    return False
+                if not least or (retry and stalled and least > ALL_BUT_DONE * first):
+                    return retry
                 reviewed, least_before = now, least
             yield cooling.at(min(1.0, (now - start) / min(HORIZON, LAST_SHARE - start)))
             least = min(least, self._violation())
             first = first or least
+        return False
 
     def _add_bike(self) -> bool:
         """Of the cheapest type that is available, at a site where both together cost less than a truck."""
