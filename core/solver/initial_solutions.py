@@ -134,13 +134,10 @@ def _layouts(
     if (packing or not sets) and (len(reach.sites) or not whole):
         sizing = size_fleet(reach, trucks_alone, 0.0 if whole else DECOMPOSITION_MARGIN)
         if sizing and (not whole or any(sizing.fleet.trucks)):
-            # The search seldom moves a placed fleet, so a placement for each worker gives the race a choice.
-            seeds = range(seed, seed + (monitor.workers if whole else 1))
             rival = without_direct_stops(reach, sizing) if whole else None
             sizings = [sizing, rival] if rival else [sizing]
             seconds = budget.share(MODEL_SHARE / len(sizings)).seconds
-            tasks = [partial(place_fleet, reach, each, own, seconds) for own in seeds for each in sizings]
-            candidates += monitor.run_all(tasks)
+            candidates += monitor.run_all([partial(place_fleet, reach, each, seed, seconds) for each in sizings])
     if whole and trucks_alone and reach.by_truck[reach.customers].all():
         candidates.append(Candidate([], cheapest_stationary(reach), frozenset(), insert_strictly=True))
     candidates += sets
