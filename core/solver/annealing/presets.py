@@ -69,8 +69,8 @@ def cooling_for(method: Method, subproblem: SubProblem, heat: float) -> Cooling:
         return Cooling(10.0, 1.0, linear=True)
     regime = PACKING if subproblem.is_packing else ROUTING
     by_load = not (subproblem.is_packing or subproblem.instance.rules.timed)
-    length = max(1.0, by_load * subproblem.trip_stops / SHORT_TRIP)
-    hot, cold = regime.hot * min(heat, length**0.5), regime.cold * length**0.25
+    scale = max(1.0, by_load * subproblem.trip_stops / SHORT_TRIP) ** 0.25
+    hot, cold = regime.hot * scale * min(heat, scale), regime.cold * scale
     return Cooling(max(hot, cold) * subproblem.hop_cost, cold * subproblem.hop_cost)
 
 
