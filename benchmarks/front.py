@@ -7,7 +7,7 @@ import argparse
 import os
 
 from benchmarks.runs import CASES, check_independently, load, print_table
-from benchmarks.studies import time_row, timed
+from benchmarks.studies import timed
 from core.files.archive import unzip
 from core.solver.solve import warm_up
 from core.studies.front.pareto import front_of
@@ -30,11 +30,11 @@ def main() -> None:
     problem = load(FLEET)
     points = study_points("front", problem)
     study = Study("front", problem.scenario, points, effort=usual_effort("front"), iterations=args.iterations)
-    result, seconds = timed(study, args.cores)
+    result, row = timed("Front", study, args.cores, [])
     front = front_of(result)
     for plan in unzip(plans_zip(front)).values():
         check_independently(FLEET, plan)
-    print_table((f"fleet-1500, {args.cores} cores", "Measured"), [time_row("Front", study, seconds, args.cores)])
+    print_table((f"fleet-1500, {args.cores} cores", "Measured"), [row])
     print_table(*front_table(front))
     print(*front_findings(front), sep="\n")
 

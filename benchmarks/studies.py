@@ -13,6 +13,7 @@ from dataclasses import replace
 from core.city.build import build_problem
 from core.model.scenario import Scenario
 from core.runs.repository import LOCAL
+from core.solver.timings import Timing, add_timing, timings
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import Study, study_points
 from core.studies.sweeps.executors import open_pool
@@ -22,31 +23,29 @@ from core.util.paths import home
 Row = tuple[str, str]
 
 
-def timed(study: Study, cores: int) -> tuple[StudyResult, float]:
-    """In an empty data folder. The time includes starting the pool."""
+def timed(name: str, study: Study, cores: int, record: list[Timing]) -> tuple[StudyResult, Row]:
+    """In a data folder that holds only the record of solves, which it renews. The time includes starting the pool."""
     with tempfile.TemporaryDirectory() as os.environ["MICROHUB_HOME"]:
+        for timing in reversed(record):
+            add_timing(timing)
+        forecast = f"forecast {study.forecast(cores):.0f} s, {'with' if record else 'without'} a record"
         start = time.perf_counter()
         with open_pool(cores) as pool:
             result = run_study(study, LOCAL, pool)
-        seconds = time.perf_counter() - start
+        seconds, record[:] = time.perf_counter() - start, timings()
     if result.flaws:
         raise SystemExit("\n".join(result.flaws))
-    return result, seconds
+    return result, (f"{name}, {len(study.points)} scenarios × {study.seeds} seeds", f"{seconds:.1f} s ({forecast})")
 
 
-def time_row(name: str, study: Study, seconds: float, cores: int) -> Row:
-    work = f"{name}, {len(study.points)} scenarios × {study.seeds} seeds"
-    return work, f"{seconds:.1f} s (forecast {study.forecast(cores):.0f} s)"
-
-
-def direct(study: Study, cores: int) -> Iterator[Row]:
+def direct(study: Study, cores: int, record: list[Timing]) -> Iterator[Row]:
     study = replace(study, points=study.points[:2])
-    yield time_row("Direct shipment off and on", study, timed(study, cores)[1], cores)
+    yield timed("Direct shipment off and on", study, cores, record)[1]
 
 
-def sensitivity(study: Study, cores: int) -> Iterator[Row]:
-    result, seconds = timed(study, cores)
-    yield time_row("Sensitivity grid", study, seconds, cores)
+def sensitivity(study: Study, cores: int, record: list[Timing]) -> Iterator[Row]:
+    result, row = timed("Sensitivity grid", study, cores, record)
+    yield row
     stats = {point.label: stat for point in study.points if (stat := result.stat(point.label, "cost"))}
     spreads = {label: 100 * stat.spread / stat.mean for label, stat in stats.items()}
     widest = max(spreads, key=spreads.__getitem__)
@@ -65,11 +64,11 @@ def main() -> None:
     from core.solver.solve import warm_up
 
     warm_up()
-    scenario = Scenario().with_changes({"customers.count": args.customers})
+    scenario, record = Scenario().with_changes({"customers.count": args.customers}), list[Timing]()
     print(f"| {args.customers:,} customers, {args.cores} cores | Measured |\n| --- | --- |")
     for kind in [args.only] if args.only else benchmarks:
         study = Study(kind, scenario, study_points(kind, build_problem(scenario, None)))
-        for work, measured in benchmarks[kind](study, args.cores):
+        for work, measured in benchmarks[kind](study, args.cores, record):
             print(f"| {work} | {measured} |", flush=True)
 
 
