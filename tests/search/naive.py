@@ -12,7 +12,7 @@ from core.search.operators import INDEX
 from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import NONE
 from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD
-from core.solver.annealing.presets import configure
+from core.solver.annealing.presets import ROLLBACK, configure
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.method import Method
 
@@ -23,6 +23,9 @@ def started(problem, seed=1, iterations=30, weight=0.3):
     subproblem = SubProblem(reach, reach.sites, reach.customers)
     engine = subproblem.engine(seed)
     configure(engine, subproblem, Method(off=frozenset()))
+    if not engine.instance.rules.timed:  # as in larger problems
+        for name, value in ROLLBACK.items():
+            engine.params[name] = value
     engine.load([])
     engine.restore_feasibility()
     engine.state.penalties.weight = engine.state.penalties.floor = engine.state.penalties.ceiling = weight

@@ -21,6 +21,8 @@ DEFAULT = {
 }  # fmt: skip
 ROLLBACK = {"longest_excursion": 100, "excursion_focus": 0.9, "feasible_share": 0.9}
 """For problems without clocks. Lateness drains by itself, while excess load can stay stuck among full routes."""
+ROLLBACK_ABOVE = 300
+"""Customers. Fewer soon keep all limits again by themselves, and gain from the longer excursions."""
 FIRST_WORK = 16.0
 """What an operator is assumed to cost, in insertions, until it has been measured."""
 PAPER = DEFAULT | {"full_scans": 1.0, "memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
@@ -81,9 +83,10 @@ def neighbour_count(method: Method, customers: int) -> int:
 def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     params, paper = engine.params, method.preset == "paper"
     regime = PACKING if subproblem.is_packing else ROUTING
-    for name, value in (PAPER if paper else DEFAULT | ({} if engine.instance.rules.timed else ROLLBACK)).items():
-        params[name] = value
     customers = len(subproblem.nodes) - subproblem.first_customer
+    rolls_back = customers > ROLLBACK_ABOVE and not engine.instance.rules.timed
+    for name, value in (PAPER if paper else DEFAULT | (ROLLBACK if rolls_back else {})).items():
+        params[name] = value
     if paper:
         params.most_removals, params.move_neighbours = customers, math.ceil(PAPER_NEIGHBOUR_SHARE * customers)
     if subproblem.is_packing and subproblem.staggered:
