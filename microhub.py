@@ -99,7 +99,7 @@ def design(
     from core.runs.repository import LOCAL
     from core.studies.design.definition import Design
     from core.studies.design.runner import run_design
-    from core.studies.sweeps.executors import open_pool
+    from core.studies.scheduling.pools import open_pool
 
     _check_type(scenario)
     SolveOptions(workers=1 if workers is None else workers)

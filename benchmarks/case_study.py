@@ -23,9 +23,9 @@ from core.model.scenario import Scenario
 from core.runs.repository import LOCAL
 from core.solver.effort import EFFORTS
 from core.studies.comparisons.variants import central_districts, variant_changes
+from core.studies.scheduling.pools import open_pool
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import FACTORS, OFF, ON, ONLY_TRUCKS, Point, Study, mix_label, study_points
-from core.studies.sweeps.executors import open_pool
 from core.studies.sweeps.findings import effect_text, findings, point_table, status_text
 from core.studies.sweeps.runner import run_study
 

@@ -25,7 +25,7 @@ from core.studies.design.result import NETWORK, Answers
 from core.studies.design.runner import run_design
 from core.studies.design.site_search import compile_estimates
 from core.studies.design.tables import change_text, trial_change
-from core.studies.sweeps.executors import open_pool
+from core.studies.scheduling.pools import open_pool
 from core.util.paths import home
 
 Row = tuple[str, str]

@@ -28,9 +28,9 @@ from core.model.evaluator import evaluate
 from core.model.kpis import KPI_SPECS
 from core.model.scenario import Scenario
 from core.runs.repository import LOCAL
+from core.studies.scheduling.pools import open_pool
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import Point, Study
-from core.studies.sweeps.executors import open_pool
 from core.studies.sweeps.findings import effect_text
 from core.studies.sweeps.runner import run_study
 

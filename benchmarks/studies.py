@@ -14,9 +14,9 @@ from core.city.build import build_problem
 from core.model.scenario import Scenario
 from core.runs.repository import LOCAL
 from core.solver.timings import Timing, add_timing, timings
+from core.studies.scheduling.pools import open_pool
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import Study, study_points
-from core.studies.sweeps.executors import open_pool
 from core.studies.sweeps.runner import run_study
 from core.util.paths import home
 

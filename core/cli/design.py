@@ -75,8 +75,8 @@ def run(args: argparse.Namespace) -> int:
 def _solve(design: "Design", args: argparse.Namespace) -> "DesignResult":
     from core.runs.repository import LOCAL
     from core.studies.design.runner import run_design
+    from core.studies.scheduling.pools import open_pool
     from core.studies.sweeps.definitions import duration_text
-    from core.studies.sweeps.executors import open_pool
 
     with open_pool(args.workers, args.scheduler) as pool, progress_bar() as bar, stop_on_interrupt() as should_stop:
         wait = duration_text(min(design.forecast() / pool.slots, design.time_limit or float("inf")))

@@ -102,8 +102,8 @@ def _findings(result: "StudyResult") -> list[str]:
 
 def _solve(study: "Study", args: argparse.Namespace) -> "StudyResult":
     from core.runs.repository import LOCAL
+    from core.studies.scheduling.pools import open_pool
     from core.studies.sweeps.definitions import duration_text
-    from core.studies.sweeps.executors import open_pool
     from core.studies.sweeps.runner import run_study
 
     interrupted = threading.Event()

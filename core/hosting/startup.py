@@ -22,8 +22,9 @@ from core.files.storage import prune, write_whole
 from core.hosting import shares
 from core.hosting.jobs import JobQueue
 from core.hosting.worker import warm_up
-from core.hosting.worker_pool import pool, python_command
+from core.hosting.worker_pool import pool
 from core.model.errors import InputError
+from core.studies.scheduling.processes import python_command
 from core.util.paths import home
 from core.util.sources import CORE
 

@@ -25,9 +25,9 @@ from core.studies.comparisons.group import GroupResult, Member, solve_group
 from core.studies.design.definition import Design
 from core.studies.design.result import DesignResult
 from core.studies.design.runner import run_design
+from core.studies.scheduling.pools import open_pool
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import Study
-from core.studies.sweeps.executors import open_pool
 from core.studies.sweeps.runner import run_study
 
 if TYPE_CHECKING:

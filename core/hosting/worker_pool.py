@@ -5,7 +5,6 @@ import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -17,7 +16,7 @@ from core.config.environment import settings
 from core.hosting.jobs import Job
 from core.hosting.worker import SETTINGS_PREFIX, Command, Reply, Task, send
 from core.model.errors import InputError
-from core.util.sources import CORE
+from core.studies.scheduling.processes import python_command
 
 log = logging.getLogger(__name__)
 
@@ -31,12 +30,6 @@ _SAFE = "Your scenario and saved work are untouched."
 
 class WorkerCrash(Exception):
     """A task raised. The text is its traceback."""
-
-
-def python_command(*arguments: str) -> dict[str, Any]:
-    """For `subprocess`. Not `multiprocessing`, which would run Streamlit's current page as its main module."""
-    path = os.pathsep.join(filter(None, [str(CORE.parent), os.environ.get("PYTHONPATH")]))
-    return {"args": [sys.executable, "-P", *arguments], "env": os.environ | {"PYTHONPATH": path}}
 
 
 class Worker:

@@ -15,8 +15,8 @@ from core.runs.fetch import solve_or_fetch
 from core.runs.repository import CELL, EVERYONE, LOCAL, Repository
 from core.runs.run_file import run_from_bytes
 from core.runs.store import Store
+from core.studies.scheduling.pools import open_pool
 from core.studies.sweeps.definitions import Point, Study
-from core.studies.sweeps.executors import open_pool
 from core.studies.sweeps.runner import run_study
 from core.studies.sweeps.saved import SavedStudies
 from tests.studies.runs import OPTIONS, SMALL

@@ -9,7 +9,6 @@ from core.model.errors import InputError
 from core.model.places import Customer
 from core.model.scenario import Scenario
 from core.runs.fetch import solve_or_fetch
-from core.runs.run import request_key
 from core.runs.store import Store
 from core.solver import effort
 from core.solver.effort import expected_seconds, record_solve
@@ -17,7 +16,7 @@ from core.solver.forecast import shape_of
 from core.solver.options import SolveOptions
 from core.solver.result import Result
 from core.solver.timings import MAX_ALIKE, MAX_TIMINGS, Timing, add_timing, timings, timings_path
-from core.studies.sweeps.outcomes import Task, solve_cell
+from core.studies.scheduling.work import Context, Task
 from tests.studies.runs import OPTIONS, SMALL
 
 LONG = SolveOptions(iterations=400_000)
@@ -100,5 +99,5 @@ def test_the_api_the_store_and_studies_feed_the_record(monkeypatch):
     problem = microhub.solve(SMALL, iterations=OPTIONS.iterations).problem
     for _ in range(2):  # the second comes from the store
         solve_or_fetch(Store("me"), problem, OPTIONS)
-    solve_cell(Task(SMALL, OPTIONS, None, request_key(problem, OPTIONS)), None)
+    Task(SMALL, OPTIONS, timed=True)(Context(None))
     assert [timing.shape.customers for timing in timings()] == [40] * 3

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from core.figures.style import KPI_COLOURS, SERIES, styled, type_colours
 from core.model.kpis import COST_PARTS, KPI_SPECS, OPTIONAL_COSTS, TYPE_SPECS, KpiSpec
 from core.studies.comparisons.comparison import Comparison
-from core.studies.sweeps.outcomes import TourFigures, tour_figures
+from core.studies.scheduling.outcomes import TourFigures, tour_figures
 from core.util.text import plotly_text
 
 CO2_PARTS = ("truck_co2_kg", "bike_co2_kg")

@@ -11,6 +11,7 @@ from core.figures.charts.study_marks import Marks, mark_infeasible
 from core.figures.style import BIKE, MUTED, SERIES, SITE, TRUCK, styled, translucent, type_colours
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.keys import setting_label
+from core.studies.scheduling.outcomes import type_kpi
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import (
     ANY_TRUCK,
@@ -26,7 +27,6 @@ from core.studies.sweeps.definitions import (
     swept_name,
 )
 from core.studies.sweeps.findings import break_evens, trucks_only_beside
-from core.studies.sweeps.outcomes import type_kpi
 from core.util.text import plotly_text
 
 GRID_KPIS = {

@@ -7,10 +7,10 @@ from typing import Any
 import plotly.graph_objects as go
 
 from core.figures.style import MUTED
+from core.studies.scheduling.outcomes import spec_of
 from core.studies.sweeps.aggregates import Stat, StudyResult
 from core.studies.sweeps.definitions import Point
 from core.studies.sweeps.findings import effect_text
-from core.studies.sweeps.outcomes import spec_of
 from core.util.text import plotly_text
 
 KEY = (

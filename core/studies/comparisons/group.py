@@ -1,9 +1,8 @@
 """Solve the runs of a comparison together, each freer one from the plan of a stricter one."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from graphlib import TopologicalSorter
+from functools import partial
 from typing import NamedTuple
 
 from core.city.build import build_problem
@@ -15,6 +14,9 @@ from core.runs.fetch import Answer, solve_or_fetch
 from core.runs.store import Store
 from core.solver.options import SolveOptions
 from core.studies.comparisons.nesting import rank, stricter
+from core.studies.scheduling.pools import open_pool
+from core.studies.scheduling.scheduler import Scheduler, Stopped
+from core.studies.scheduling.work import Context, Work
 
 
 class Member(NamedTuple):
@@ -50,21 +52,21 @@ def solve_group(
     should_stop: Callable[[], bool] = lambda: False,
 ) -> GroupResult:
     """A member that cannot be solved gives a message and stops no other."""
-    futures: dict[int, Future[Answer | None]] = {}
+    answers: list[Answer | None] = [None] * len(members)
     fractions, messages = [0.0] * len(members), []
 
     def report(index: int, fraction: float) -> None:
         fractions[index] = fraction
         on_progress(sum(fractions) / len(members))
 
-    def work(index: int) -> Answer | None:
+    def prepare(index: int) -> Work[Answer | None]:
+        plans = [found.run.result.plan for before in members[index].after if (found := answers[before])]
+        return Work(partial(work, index, min(plans, key=rank, default=members[index].start)))
+
+    def work(index: int, warm_start: Plan | None, context: Context) -> Answer | None:
         member = members[index]
-        plans = [found.run.result.plan for before in member.after if (found := futures[before].result())]
-        if should_stop():
-            return None
         try:
-            warm_start = min(plans, key=rank, default=member.start)
-            answer = _solve(store, member, warm_start, lambda fraction: report(index, fraction), should_stop)
+            answer = _solve(store, member, warm_start, partial(report, index), context.should_stop)
         except InputError as error:
             messages.append(f"{member.scenario.name}: {error}")
             return None
@@ -77,11 +79,12 @@ def solve_group(
             store.delete(answer.run.id)
         return None
 
-    # Submitted in this order, a member never waits for one that has no thread yet.
-    with ThreadPoolExecutor(cores) as pool:
-        for index in TopologicalSorter(dict(enumerate(member.after for member in members))).static_order():
-            futures[index] = pool.submit(work, index)
-    return GroupResult([futures[index].result() for index in range(len(members))], list(dict.fromkeys(messages)))
+    # The runs go into the store from the workers, which must therefore be this process's threads.
+    with open_pool(cores) as pool, suppress(Stopped):
+        scheduler = Scheduler(pool, None, should_stop=should_stop)
+        for index, answer, _ in scheduler.run(range(len(members)), prepare, after=lambda index: members[index].after):
+            answers[index] = answer
+    return GroupResult(answers, list(dict.fromkeys(messages)))
 
 
 def _solve(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from core.model.plan import Plan, Stop
 from core.model.scenario import Scenario
 from core.studies.design.networks import Candidates, Network, used_sites
-from core.studies.sweeps.outcomes import Outcome, type_kpi
+from core.studies.scheduling.outcomes import Outcome, type_kpi
 
 _AS_GOOD = 1.002
 _CLOSE_SHARE = 0.25

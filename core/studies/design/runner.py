@@ -15,11 +15,13 @@ from core.studies.design.result import Answers, DesignResult
 from core.studies.design.saved import SavedDesigns, design_to_dict
 from core.studies.design.selection import Selection
 from core.studies.design.site_search import compile_estimates
-from core.studies.design.solves import Solves, Stopped
-from core.studies.sweeps.executors import Pool
+from core.studies.design.solves import Solves
+from core.studies.scheduling.pools import Pool
+from core.studies.scheduling.scheduler import SavedCells, Scheduler, Stopped
 
 MEDIAN_DAY, CHOICE, TRIALS, ALTERNATIVES, END = 0.02, 0.35, 0.19, 0.27, 0.97
 """Shares of the work and of a time limit. The days' last solves get what is left until `END`."""
+_UNSAVED = "This design is not saved and cannot be resumed. "
 
 
 def run_design(
@@ -43,19 +45,21 @@ def run_design(
     warm_up()
     compile_estimates()
 
-    def report(solves: Solves) -> None:
+    def report() -> None:
         nonlocal result
-        warning = solves.warning or result.warning
-        result = replace(result, phase=solves.phase, fraction=solves.fraction, solved=solves.solved, warning=warning)
+        warning = _UNSAVED + scheduler.store_error if scheduler.store_error else result.warning
+        result = replace(result, phase=solves.phase, fraction=solves.fraction, solved=scheduler.solved, warning=warning)
         on_update(result)
 
-    solves = Solves(design, result.id, owner, pool, streets, on_progress=report, should_stop=should_stop)
+    cells = SavedCells(owner, result.id, design.scenario)
+    scheduler = Scheduler(pool, streets, cells, on_progress=report, should_stop=should_stop)
+    solves = Solves(design, result.id, scheduler)
     saved = SavedDesigns(owner)
     if all(entry.id != result.id for entry in saved.entries()):
         result = _kept(saved, result)
     with suppress(Stopped):
         answers = _answers(solves)
-        report(solves)
+        report()
         result = _kept(saved, replace(result, answers=answers, phase="", fraction=1.0))
     on_update(result)
     return result
@@ -89,5 +93,5 @@ def _kept(saved: SavedDesigns, result: DesignResult) -> DesignResult:
     try:
         saved.save(result)
     except StoreError as error:
-        return replace(result, warning=f"This design is not saved and cannot be resumed. {error}")
+        return replace(result, warning=_UNSAVED + str(error))
     return result

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import zlib
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -12,6 +11,7 @@ from core.model.scenario import Scenario
 from core.runs.repository import Entry, Repository
 from core.studies.design.definition import Design
 from core.studies.design.result import Answers, DesignResult
+from core.studies.scheduling.scheduler import UNREADABLE, packed
 
 FORMAT = 1
 _ANSWERS: TypeAdapter[Answers | None] = TypeAdapter(Answers | None)
@@ -24,9 +24,9 @@ class SavedDesigns:
     def save(self, result: DesignResult) -> None:
         answers, design = result.answers, result.design
         document = {"format": FORMAT, "design": design_to_dict(design), "distances": result.distance_source}
-        body = json.dumps(document | {"answers": _ANSWERS.dump_python(answers)}).encode()
+        body = packed(document | {"answers": _ANSWERS.dump_python(answers)})
         summary = {"days": len(design.days), "sites": answers and len(answers.sites)}
-        self._designs.put(result.id, gzip.compress(body, compresslevel=5), name=design.title, summary=summary)
+        self._designs.put(result.id, body, name=design.title, summary=summary)
 
     def get(self, id: str) -> DesignResult | None:
         if (body := self._designs.get(id)) is None:
@@ -35,7 +35,7 @@ class SavedDesigns:
             document = json.loads(gzip.decompress(body))
             design = Design(**document["design"] | {"scenario": Scenario.from_dict(document["design"]["scenario"])})
             return DesignResult(id, design, document["distances"], _ANSWERS.validate_python(document["answers"]))
-        except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError) as error:
+        except UNREADABLE as error:
             raise InputError("This saved design cannot be read. Delete it and run it again.") from error
 
     def entries(self) -> list[Entry]:

@@ -1,17 +1,14 @@
-"""A design's real solves, in batches on a study's pool. Each is saved as a cell, so that a design resumes."""
+"""A design's real solves, in batches. Each is saved as a cell, so that a design resumes."""
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 from core.city.build import build_problem
-from core.city.streets.street_data import Streets
 from core.model.problem import Problem
 from core.model.scenario import Scenario
-from core.runs.database import StoreError
 from core.runs.run import digest, plan_key, solver_version
 from core.solver.method import Method
 from core.solver.options import SolveOptions
@@ -19,22 +16,17 @@ from core.studies.design.definition import Design
 from core.studies.design.estimates import shift_binds
 from core.studies.design.networks import Candidates, Network, network_changes
 from core.studies.design.plans import DayPlan, PlanPool, Priced, WarmStart
-from core.studies.sweeps.executors import Pool
-from core.studies.sweeps.outcomes import Outcome, Task
-from core.studies.sweeps.saved import SavedCells
+from core.studies.scheduling.outcomes import Outcome
+from core.studies.scheduling.scheduler import Scheduler
+from core.studies.scheduling.work import Task, Work
 
 Sites = Network | Literal["any", "trucks only"]
 Request = tuple[str, Sites]
 """A day, and the sites that it may use."""
 
-_POLL_SECONDS = 0.2
 _SHORTEST_SECONDS = 0.03
 _OVERHEAD_ORDERS = 200
 """A solve's share of the time goes by its orders and this many more."""
-
-
-class Stopped(Exception):
-    """The caller has ended the design."""
 
 
 class Cell(NamedTuple):
@@ -47,32 +39,21 @@ class Cell(NamedTuple):
 class Solves:
     """`spent` is the share of the work that the finished batches stand for. A time limit is shared out by it."""
 
-    def __init__(
-        self,
-        design: Design,
-        key: str,
-        owner: str,
-        pool: Pool,
-        streets: Streets | None,
-        *,
-        on_progress: Callable[["Solves"], None],
-        should_stop: Callable[[], bool],
-    ) -> None:
-        self.design, self._key, self._pool, self._streets = design, key, pool, streets
-        self._saved = SavedCells(owner, key, design.scenario)
-        self._on_progress, self._should_stop = on_progress, should_stop
+    def __init__(self, design: Design, key: str, scheduler: Scheduler) -> None:
+        self.design, self._key, self._scheduler = design, key, scheduler
         self._scenarios: dict[str, Scenario] = {}
         self._base = self.problem(design.seen[len(design.seen) // 2])
         self.candidates = Candidates(self._base, design.max_sites)
         # A short solve lives on its start, and the solver's layouts, which go by load, are poor where the shift binds.
         self._start_from_mix = self._base.two_vehicles and shift_binds(self._base)
         self.plans, self._by_truck = PlanPool(self.candidates), dict[str, DayPlan]()
-        self.phase, self.spent, self.fraction, self.solved, self.warning = "", 0.0, 0.0, 0, ""
+        self.phase, self.spent, self.fraction = "", 0.0, 0.0
         self._started, self._batches = time.monotonic(), 0
 
     def problem(self, day: str, sites: Network | None = None) -> Problem:
         scenario = self._scenario(day)
-        return build_problem(scenario if sites is None else scenario.with_changes(self._changes(sites)), self._streets)
+        scenario = scenario if sites is None else scenario.with_changes(self._changes(sites))
+        return build_problem(scenario, self._scheduler.streets)
 
     def priced(self, day: str, sites: Sites) -> Priced:
         """By the best plan so far."""
@@ -94,14 +75,12 @@ class Solves:
     def affordable(self, share: float) -> float:
         """How many solves that are worth their set-up fit into a share of the time limit."""
         orders = sum(self.design.days.values()) / len(self.design.days)
-        return share * (self.design.time_limit or math.inf) * self._pool.slots / (0.05 + orders / 2500)
+        return share * (self.design.time_limit or math.inf) * self._scheduler.pool.slots / (0.05 + orders / 2500)
 
     def check(self, phase: str | None = None) -> None:
         """Reports progress. Raises `Stopped`."""
         self.phase = phase or self.phase
-        self._on_progress(self)
-        if self._should_stop():
-            raise Stopped
+        self._scheduler.check()
 
     def run(self, requests: Sequence[Request], share: float, length: float = 1.0, *, optional: bool = False) -> None:
         """Solves with `length` times a short solve's iterations, in `share` of the time.
@@ -110,31 +89,24 @@ class Solves:
         nothing. Those that are `optional` are left out once the batch is well over its time.
         """
         self._batches += 1
-        cells = [self._cell(request, length) for request in dict.fromkeys(requests)]
-        found = {cell.key: outcome for cell in cells if (outcome := self._saved.find(cell.key))}
-        waiting, running = [cell for cell in cells if cell.key not in found], dict[Future[Outcome], Cell]()
-        until = self.spent + share
-        try:
-            while waiting or running:
-                self.fraction = self.spent + share * len(found) / len(cells)
-                self.check()
-                if optional and self.seconds_until(until + share / 4) < 0:
-                    waiting.clear()
-                while waiting and len(running) < self._pool.slots:
-                    left = sum(cell.weight for cell in waiting) + sum(cell.weight for cell in running.values()) / 2
-                    part = min(1.0, self._pool.slots * (cell := waiting.pop(0)).weight / left)
-                    task = self._task(cell, length, part * self.seconds_until(until))
-                    running[self._pool.submit(task, self._streets)] = cell
-                for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
-                    key = running.pop(future).key
-                    found[key], self.solved = self._pool.outcome(future), self.solved + 1
-                    self._save(key, found[key])
-        finally:
-            for future in running:
-                future.cancel()
-        for cell in cells:
-            if cell.key in found:
-                self._take(cell.request, found[cell.key])
+        cells = {request: self._cell(request, length) for request in requests}
+        unstarted, found = set(cells), dict[Request, Outcome]()
+        until, slots = self.spent + share, self._scheduler.pool.slots
+
+        def prepare(request: Request) -> Work[Outcome]:
+            # The solves that are running are taken to be half done.
+            left = sum(c.weight * (1 if r in unstarted else 0.5) for r, c in cells.items() if r not in found)
+            unstarted.remove(request)
+            cell = cells[request]
+            seconds = min(1.0, slots * cell.weight / left) * self.seconds_until(until)
+            return Work(self._task(cell, length, seconds), cell.key)
+
+        deadline = time.monotonic() + self.seconds_until(until + share / 4) if optional else math.inf
+        for request, outcome, _ in self._scheduler.run(cells, prepare, deadline=deadline):
+            found[request] = outcome
+            self.fraction = self.spent + share * len(found) / len(cells)
+        for request in filter(found.__contains__, cells):
+            self._take(request, found[request])
         self.spent = self.fraction = until if cells else self.spent
 
     def _scenario(self, day: str) -> Scenario:
@@ -161,7 +133,7 @@ class Solves:
         elif self._start_from_mix and sites != "trucks only":
             method = Method(construction="mix")
         options = SolveOptions(limit, iterations, seed, method=method)
-        return Task(self._scenario(day).with_changes(self._changes(sites)), options, cell.start.plan, solver_version())
+        return Task(self._scenario(day), options, cell.start.plan, self._changes(sites))
 
     def _changes(self, sites: Sites) -> dict[str, Any]:
         scenario = self.design.scenario
@@ -182,9 +154,3 @@ class Solves:
             self._by_truck[day] = plan
         else:
             self.plans.add(day, sites if isinstance(sites, frozenset) else None, plan)
-
-    def _save(self, key: str, outcome: Outcome) -> None:
-        try:
-            self._saved.save(key, outcome)
-        except StoreError as error:
-            self.warning = f"This design is not saved and cannot be resumed. {error}"

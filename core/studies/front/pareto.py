@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from core.model.kpis import Kpis
 from core.model.plan import Plan
 from core.studies.comparisons.noise import Stat
+from core.studies.scheduling.outcomes import Outcome
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import ONLY_TRUCKS, PRICES
-from core.studies.sweeps.outcomes import Outcome
 
 _DECIMALS = 6
 """Plans whose figures agree this far are one: a plan priced anew differs by rounding errors."""

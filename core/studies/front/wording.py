@@ -7,7 +7,7 @@ from core.city.names import some_of
 from core.model.kpis import KPI_SPECS
 from core.studies.front.abatement import Step, steps
 from core.studies.front.pareto import Front, Option
-from core.studies.sweeps.outcomes import type_kpi
+from core.studies.scheduling.outcomes import type_kpi
 from core.util.text import counted
 
 COST = "Cost without the CO₂ charge"

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.changes import Change
 from core.studies.comparisons.noise import Stat, Verdict, judge
+from core.studies.scheduling.outcomes import TYPE_UNITS, Outcome, type_kpi
 from core.studies.sweeps.definitions import Point, Study
-from core.studies.sweeps.outcomes import TYPE_UNITS, Outcome, type_kpi
 
 
 class Effect(NamedTuple):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.changes import signed_percent
 from core.studies.comparisons.keys import setting_label
+from core.studies.scheduling.outcomes import spec_of, type_kpi
 from core.studies.sweeps.aggregates import Effect, StudyResult
 from core.studies.sweeps.definitions import (
     ANY_TRUCK,
@@ -20,7 +21,6 @@ from core.studies.sweeps.definitions import (
     has_bikes,
     mix_label,
 )
-from core.studies.sweeps.outcomes import spec_of, type_kpi
 from core.util.text import counted
 
 

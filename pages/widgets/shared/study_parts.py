@@ -8,7 +8,7 @@ from core.config.environment import settings
 from core.figures.charts.compare_charts import Chart, chart_rows
 from core.hosting.jobs import Job
 from core.studies.comparisons.tables import SEPARATOR
-from core.studies.sweeps.executors import local_cores
+from core.studies.scheduling.pools import local_cores
 from core.util.text import markdown_text
 from pages.widgets.shared.chart import show_chart
 from pages.widgets.shared.polling import idle_text

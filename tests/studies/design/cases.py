@@ -6,7 +6,7 @@ from core.model.places import Customer, Site
 from core.model.scenario import Scenario
 from core.studies.design.definition import Design
 from core.studies.design.runner import run_design
-from core.studies.sweeps.executors import open_pool
+from core.studies.scheduling.pools import open_pool
 
 CHEAP = {
     "format": 2,

@@ -18,9 +18,9 @@ from core.studies.front.abatement import steps
 from core.studies.front.pareto import front_of
 from core.studies.front.plans import option_run
 from core.studies.front.wording import front_caveats, front_findings, front_rows, front_table
+from core.studies.scheduling.outcomes import Outcome
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import ONLY_TRUCKS, PRICES
-from core.studies.sweeps.outcomes import Outcome
 from core.studies.sweeps.saved import SavedStudies
 from tests.studies.runs import SMALL, small_study, street_run
 

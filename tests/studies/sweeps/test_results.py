@@ -12,10 +12,10 @@ from core.figures.reports.study_files import study_file
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.studies.comparisons.noise import Stat, judge
+from core.studies.scheduling.outcomes import Outcome
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import BIKES, MAX_COUNTS, OFF, ON, TITLES, Study, study_points
 from core.studies.sweeps.findings import break_evens, findings, point_table
-from core.studies.sweeps.outcomes import Outcome
 from tests.studies.runs import small_study, street_run
 
 RUN = street_run()

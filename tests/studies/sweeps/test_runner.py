@@ -7,13 +7,11 @@ import pytest
 from core.city.build import build_problem
 from core.cli.main import main
 from core.io.scenario.scenario_out import scenario_files
-from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.plan import BikeRoute
-from core.solver.options import SolveOptions
+from core.studies.scheduling.outcomes import Outcome
+from core.studies.scheduling.pools import Pool, open_pool
 from core.studies.sweeps.definitions import ANY_TRUCK, CAP, OFF, ON, ONLY_TRUCKS, Point, mix_label
-from core.studies.sweeps.executors import Pool, open_pool
-from core.studies.sweeps.outcomes import Outcome, Task, solve_cell
 from core.studies.sweeps.runner import run_study
 from core.studies.sweeps.saved import SavedStudies
 from tests.studies.runs import FEW, SMALL, small_study
@@ -32,10 +30,10 @@ class Inline(Pool):
     def __init__(self, spoil=lambda task, outcome: outcome):
         self.tasks, self.spoil = [], spoil
 
-    def submit(self, task, streets):
+    def submit(self, task, context):
         self.tasks.append(task)
         future = Future()
-        future.set_result(self.spoil(task, solve_cell(task, streets)))
+        future.set_result(self.spoil(task, task(context)))
         return future
 
 
@@ -98,11 +96,6 @@ def test_a_study_runs_without_a_writable_folder(home, monkeypatch):
     result = run(small_study("sweep", "bike.capacity", [-1, 77]))
     assert not result.missing and "cannot be resumed" in result.warning
     assert result.flaws[0].startswith("With bikes at -1: bike.capacity")
-
-
-def test_a_worker_that_would_solve_something_else_refuses():
-    with pytest.raises(InputError, match="another version"):
-        solve_cell(Task(SMALL, SolveOptions(iterations=FEW), None, "the key of another release"), None)
 
 
 def test_the_command_writes_tables_and_resumes(tmp_path, capsys):

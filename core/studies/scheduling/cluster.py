@@ -1,76 +1,23 @@
-"""Where a study's cells are solved: on this machine's cores, or on a Dask cluster."""
+"""A Dask cluster as a pool of workers."""
 
 import logging
-import os
-import threading
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from typing import Any
 
 from core.city.streets.street_data import Streets
 from core.model.errors import InputError
-from core.studies.sweeps.outcomes import Outcome, Task, solve_cell
+from core.runs.run import solver_version
+from core.studies.scheduling.work import Context, T
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60
 _RESUME = "Finished cells are kept; run the study again to resume."
 
 
-class Pool(ABC):
-    @property
-    @abstractmethod
-    def slots(self) -> int:
-        """How many cells it solves at once."""
-
-    @abstractmethod
-    def submit(self, task: Task, streets: Streets | None) -> Future[Outcome]: ...
-
-    def outcome(self, future: Future[Outcome]) -> Outcome:
-        return future.result()
-
-
-def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def open_pool(cores: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
-    """All local cores unless told otherwise. Leaving it ends the cells that are still running here."""
-    if cores is not None and cores < 1:
-        raise InputError(f"jobs: {cores} does not fit; give a number from 1.")
-    if scheduler:
-        with _connect(scheduler) as client:
-            yield _Cluster(client)
-        return
-    threads = _Threads(cores or local_cores())
-    try:
-        yield threads
-    finally:
-        threads.close()
-
-
-class _Threads(Pool):
-    """A solve spends nearly all its time in kernels that release the GIL, so processes would only cost memory."""
-
-    def __init__(self, cores: int) -> None:
-        self._cores, self._executor, self._closed = cores, ThreadPoolExecutor(cores, "study"), threading.Event()
-
-    @property
-    def slots(self) -> int:
-        return self._cores
-
-    def submit(self, task: Task, streets: Streets | None) -> Future[Outcome]:
-        return self._executor.submit(solve_cell, task, streets, self._closed.is_set)
-
-    def close(self) -> None:
-        self._closed.set()
-        self._executor.shutdown(cancel_futures=True)
-
-
-class _Cluster(Pool):
-    """Workers get everything with their tasks. The scheduler hands a dead worker's cells to the others."""
+class Cluster:
+    """Workers get everything with their calls. Dask hands a dead worker's calls to the others."""
 
     def __init__(self, client: Any) -> None:
         self._client, self._executor = client, client.get_executor(pure=False)
@@ -83,13 +30,13 @@ class _Cluster(Pool):
         except (OSError, AttributeError, RuntimeError, CancelledError) as error:  # a closed client has no scheduler
             raise InputError(f"The connection to the Dask scheduler was lost. {_RESUME}") from error
 
-    def submit(self, task: Task, streets: Streets | None) -> Future[Outcome]:
-        if streets and streets.key not in self._sent:
+    def submit(self, call: Callable[[Context], T], context: Context) -> Future[T]:
+        if (streets := context.streets) and streets.key not in self._sent:
             # As a task, not scattered: the scheduler can then restore it when the worker that held it dies.
             self._sent[streets.key] = self._client.submit(_as_given, streets, key=f"streets-{streets.key}")
-        return self._executor.submit(solve_cell, task, streets and self._sent[streets.key])
+        return self._executor.submit(on_worker, call, streets and self._sent[streets.key], solver_version())
 
-    def outcome(self, future: Future[Outcome]) -> Outcome:
+    def result(self, future: Future[T]) -> T:
         from distributed import KilledWorker
 
         try:
@@ -104,12 +51,21 @@ class _Cluster(Pool):
             raise InputError(f"A Dask worker lacks a module ({error}). Install microhub on every worker.") from error
 
 
+def on_worker(call: Callable[[Context], T], streets: Streets | None, version: str) -> T:
+    if version != solver_version():
+        raise InputError(
+            "A worker runs another version of microhub, HiGHS, numpy, SciPy or numba, and would find other plans. "
+            "Install the same ones."
+        )
+    return call(Context(streets))
+
+
 def _as_given(streets: Streets) -> Streets:
     return streets
 
 
 @contextmanager
-def _connect(address: str) -> Iterator[Any]:
+def open_cluster(address: str) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
@@ -126,4 +82,4 @@ def _connect(address: str) -> Iterator[Any]:
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
             raise InputError(f"The Dask scheduler has no workers. Start some with: dask worker {address}") from None
-        yield client
+        yield Cluster(client)

@@ -13,8 +13,8 @@ import pytest
 from core.city.build import default_scenario
 from core.model.errors import InputError
 from core.runs.repository import LOCAL
-from core.studies.sweeps import executors
-from core.studies.sweeps.executors import open_pool
+from core.studies.scheduling import cluster
+from core.studies.scheduling.pools import open_pool
 from core.studies.sweeps.runner import run_study
 from core.util.paths import app_root
 from tests.pages.live import LOOPBACK, free_port, wait_for_port
@@ -82,9 +82,9 @@ def test_a_cluster_gives_the_local_result_though_a_worker_dies(dask, scheduler, 
 
 def test_a_scheduler_without_workers_and_an_address_without_a_scheduler_say_so(scheduler, monkeypatch):
     with pytest.raises(InputError, match="no workers"), monkeypatch.context() as patch:
-        patch.setattr(executors, "WORKER_SECONDS", 0.2)
+        patch.setattr(cluster, "WORKER_SECONDS", 0.2)
         open_pool(scheduler=scheduler).__enter__()
-    monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as ours, pytest.raises(InputError, match="No Dask scheduler answers"):
         ours.bind((LOOPBACK, 0))  # held but not listening, so that nobody else can be there
         open_pool(scheduler=f"tcp://{LOOPBACK}:{ours.getsockname()[1]}").__enter__()

@@ -1,19 +1,12 @@
-"""One cell of a study: solving it, and what is kept of it."""
+"""What is kept of one solve, which a study calls a cell."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
-from core.city.build import build_problem
-from core.city.streets.street_data import Streets
-from core.model.errors import InputError
 from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, TYPE_SPECS, Kpis, KpiSpec, by_type, kpis
 from core.model.plan import Plan
-from core.model.scenario import Scenario
-from core.runs.run import digest, request_key, solver_version
-from core.solver.effort import record_solve
-from core.solver.options import SolveOptions
+from core.runs.run import digest
 from core.util.text import counted
 
 TourFigures = dict[str, list[float]]
@@ -29,14 +22,6 @@ def spec_of(kpi: str) -> KpiSpec:
     """Of a KPI, or of a name that `type_kpi` gave."""
     figure = kpi.rpartition(".")[2]
     return KPI_SPECS[kpi] if kpi in KPI_SPECS else TYPE_SPECS["vehicles" if figure == "used" else figure]
-
-
-class Task(NamedTuple):
-    scenario: Scenario
-    options: SolveOptions
-    warm_start: Plan | None
-    request: str
-    """The `request_key`; or the `solver_version`, for a network design, which does not build each solve's problem."""
 
 
 @dataclass(frozen=True)
@@ -93,23 +78,3 @@ def tour_figures(evaluation: Evaluation) -> TourFigures:
         figures[f"{echelon}_utilisation"] = [round(100 * tour.utilisation, 2) for tour in evaluation.of(echelon)]
         figures[f"{echelon}_km"] = [round(tour.km, 2) for tour in evaluation.of(echelon)]
     return figures
-
-
-def solve_cell(task: Task, streets: Streets | None, should_stop: Callable[[], bool] | None = None) -> Outcome:
-    """Needs no file, so that it runs on any machine that has microhub installed."""
-    from core.solver.solve import solve
-
-    problem = build_problem(task.scenario, streets)
-    whole = task.request != solver_version()
-    if whole and task.request != request_key(problem, task.options, task.warm_start):
-        raise InputError(
-            "A worker runs another version of microhub, HiGHS, numpy, SciPy or numba, and would find other plans. "
-            "Install the same ones."
-        )
-    try:
-        result = solve(problem, task.options, warm_start=task.warm_start, should_stop=should_stop)
-    except InputError as error:
-        return Outcome(None, str(error))
-    if whole:  # A design's hundreds of short solves would crowd all others out of the record.
-        record_solve(problem.scenario, task.options, result)
-    return Outcome.of(result.plan, result.evaluation)
