@@ -24,7 +24,7 @@ def plans_table(scenario: Scenario, plans: Mapping[str, Evaluation]) -> TextTabl
 
 def why_trucks_win(scenario: Scenario) -> str:
     """What the scenario's own prices say of trucks against bikes, and so of how to read the plan."""
-    if scenario.vehicles or scenario.truck.fleet_keys or scenario.bike.fleet_keys:
+    if scenario.vehicles or scenario.truck.later_keys or scenario.bike.later_keys:
         return _for_a_fleet(scenario)
     truck, bike, money = scenario.truck, scenario.bike, KPI_SPECS["cost"].format
     loads = truck.capacity / (bike.capacity * bike.max_trips)

@@ -39,8 +39,9 @@ def drive(
         visits = _timed(problem, day, legs, demand, _useful_delay(visits, deadlines))[0]
     else:
         # Nobody waits at the first door: leaving that much later changes no other time.
-        leaves = visits[0].departure + visits[1].start - visits[1].arrival
-        visits[0] = visits[0]._replace(arrival=leaves, start=leaves, departure=leaves)
+        wait = visits[1].start - visits[1].arrival
+        loads_at = visits[0].start + wait
+        visits[0] = visits[0]._replace(arrival=loads_at, start=loads_at, departure=visits[0].departure + wait)
         visits[1] = visits[1]._replace(arrival=visits[1].start)
     loadings = [index for index, node in enumerate(nodes[:-1]) if node == nodes[0]]
     loads, weights = (tuple(aboard[index] for index in loadings) for aboard in (demand, weight))
@@ -68,7 +69,7 @@ def _stops(problem: Problem, nodes: list[int]) -> int:
 def _timed(
     problem: Problem, day: Day, legs: list[Leg], aboard: list[float], delay: float
 ) -> tuple[list[Visit], list[float]]:
-    """The visits of a vehicle that leaves `delay` minutes later than it may, and by when each is due to start."""
+    """The visits of a vehicle that starts `delay` minutes later than it may, and by when each is due to start."""
     _, vehicle, nodes = day
     home, (clock, back_by) = nodes[0], vehicle.shift_minutes
     if vehicle.role == "truck":
@@ -77,6 +78,8 @@ def _timed(
     else:
         clock, back_by = max(clock, problem.site(home).ready) + delay, min(back_by, problem.site(home).closes)
         at_home = Visit(home, "site", problem.site(home).id, 1, 0.0, clock, clock, clock, aboard[0])
+    clock += vehicle.load_minutes
+    at_home = at_home._replace(departure=clock)
 
     visits, deadlines, trip = [at_home], [math.inf], 1
     for index, ((before, node), (km, minutes)) in enumerate(zip(pairwise(nodes), legs, strict=True), 1):
@@ -94,7 +97,8 @@ def _timed(
             kind, label = "customer", customer.id
             earliest, latest, stay = customer.earliest, customer.latest, customer.service_minutes
             if problem.address[before] != problem.address[node]:
-                arrival += vehicle.parking_minutes
+                arrival += vehicle.parking_in(customer.district)
+            arrival += vehicle.order_minutes
         start = max(arrival, earliest)
         clock = start + stay
         visits.append(Visit(node, kind, label, trip, km, arrival, start, clock, aboard[index]))

@@ -30,6 +30,7 @@ class Rule(StrEnum):
     DELIVERS = "type does not deliver"
     SUPPLIES = "type does not supply"
     VEHICLE_COUNT = "vehicle count"
+    ORDER_SIZE = "largest order"
     PAYLOAD = "payload"
     RANGE = "range"
     MAX_HOURS = "longest day"
@@ -43,7 +44,10 @@ class Violation(NamedTuple):
 
 
 class Visit(NamedTuple):
-    """One halt. `km` is the leg that led to it, `load` what is aboard on leaving; times are minutes."""
+    """One halt. `km` is the leg that led to it, and `load` what is aboard on leaving.
+
+    Times are minutes. A vehicle has arrived at a customer when it is parked and the order is at the door.
+    """
 
     node: int
     kind: Literal["depot", "site", "customer"]
@@ -58,7 +62,7 @@ class Visit(NamedTuple):
 
 @dataclass(frozen=True)
 class Tour:
-    """One vehicle's day, from its first departure to its last return. A reload opens the next trip."""
+    """One vehicle's day, from its first loading to its last return. A reload opens the next trip."""
 
     name: str
     vehicle: VehicleType
@@ -88,8 +92,12 @@ class Tour:
 
     @property
     def hours(self) -> float:
-        """From leaving to the last return, waiting included."""
-        return (self.visits[-1].arrival - self.visits[0].departure) / 60
+        """From the first loading to the last return, waiting included."""
+        return (self.visits[-1].arrival - self.visits[0].start) / 60
+
+    @property
+    def paid_hours(self) -> float:
+        return max(self.hours, self.vehicle.min_paid_hours)
 
     @property
     def fixed_cost(self) -> float:
@@ -97,7 +105,7 @@ class Tour:
 
     @property
     def wages(self) -> float:
-        return self.hours * self.vehicle.cost_per_hour
+        return self.vehicle.wages(self.hours)
 
     @property
     def co2_cost(self) -> float:
@@ -138,6 +146,8 @@ class SiteLoad(NamedTuple):
     throughput: float
     bikes: int
     customers: int
+    handling_cost: float = 0.0
+    """Of all the orders that go through it."""
 
 
 @dataclass(frozen=True)
@@ -154,7 +164,7 @@ class Evaluation:
 
     @property
     def cost(self) -> float:
-        sites = sum(entry.site.cost for entry in self.open_sites)
+        sites = sum(entry.site.cost + entry.handling_cost for entry in self.open_sites)
         return sites + sum(tour.cost for tour in self.tours)
 
     @property

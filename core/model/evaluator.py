@@ -12,7 +12,7 @@ from core.model.driving import Day, Leg, drive
 from core.model.evaluation import Evaluation, Rule, SiteLoad, Tour, Violation
 from core.model.plan import Plan
 from core.model.problem import Problem
-from core.model.settings.fleet import Role, VehicleType
+from core.model.settings.fleet import ROLES, Role, VehicleType
 from core.model.tolerances import LOAD_TOLERANCE
 
 
@@ -35,13 +35,7 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
     faults += _direct_faults(problem, truck_tours, set(throughput))
     faults += _fleet_faults(problem, [*truck_tours, *bike_tours])
     faults += _service_faults(problem, plan, [*truck_tours, *bike_tours])
-    based: dict[str | None, list[int]] = defaultdict(list)
-    for tour in bike_tours:
-        based[tour.site].append(tour.customer_count)
-    loads = tuple(
-        SiteLoad(site := problem.site(n), throughput.get(n, 0.0), len(based[site.id]), sum(based[site.id]))
-        for n in opened
-    )
+    loads = tuple(_site_load(problem, node, throughput.get(node, 0.0), bike_tours) for node in opened)
     unserved = tuple(entry for entry in plan.unserved if entry.id in problem.customer_node)
     found = Evaluation((*truck_tours, *bike_tours), loads, unserved, tuple(faults))
     if plan.cost is None or math.isclose(plan.cost, found.cost, rel_tol=1e-6, abs_tol=0.01):
@@ -65,22 +59,25 @@ def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[lis
             index = problem.vehicle_type(role)
         return None if index is None else problem.vehicles[index]
 
-    trucks, bikes = [], []
-    for number, (name, stops) in enumerate(plan.typed_trucks(), 1):
-        if (nodes := [node for stop in stops for node in nodes_of(*stop)]) and (vehicle := type_of("truck", name)):
-            depot = problem.depot_of(vehicle)
-            trucks.append(Day(f"truck {number}", vehicle, [depot, *nodes, depot]))
-    for number, (name, bike) in enumerate(plan.typed_bikes(), 1):
-        home = nodes_of("site", bike.site)
-        trips = [nodes for trip in bike.trips if (nodes := nodes_of("customer", *trip))]
-        if trips and (vehicle := type_of("bike", name)):
-            if home:
-                bikes.append(Day(f"bike {number}", vehicle, home + [node for trip in trips for node in trip + home]))
+    days: dict[Role, list[Day]] = {role: [] for role in ROLES}
+    for role, found in days.items():
+        for number, day in enumerate(plan.of(role), 1):
+            site = nodes_of("site", day.site) if role == "bike" else []
+            trips = [nodes for trip in day.trips if (nodes := [node for stop in trip for node in nodes_of(*stop)])]
+            if not (trips and (vehicle := type_of(role, day.type))):
+                continue
+            if home := (site if role == "bike" else [problem.depot_of(vehicle)]):
+                found.append(Day(f"{role} {number}", vehicle, home + [node for trip in trips for node in trip + home]))
             if len(trips) > vehicle.max_trips:
-                message = f"Bike {number} makes {len(trips)} trips; the limit is {vehicle.max_trips}."
+                message = f"{role.capitalize()} {number} makes {len(trips)} trips; the limit is {vehicle.max_trips}."
                 faults.append(Violation(Rule.TRIPS, message))
     nodes_of("customer", *(entry.id for entry in plan.unserved))
-    return trucks, bikes, nodes_of("site", *plan.open_sites)
+    return days["truck"], days["bike"], nodes_of("site", *plan.open_sites)
+
+
+def _site_load(problem: Problem, node: int, throughput: float, bikes: list[Tour]) -> SiteLoad:
+    site, orders = problem.site(node), [tour.customer_count for tour in bikes if tour.visits[0].node == node]
+    return SiteLoad(site, throughput, len(orders), sum(orders), sum(orders) * problem.handling_cost(site))
 
 
 def _drive_all(
@@ -93,7 +90,7 @@ def _drive_all(
         origins, targets = np.array(pairs, dtype=np.int64).T
         km = problem.metric(vehicle).legs(origins, targets)
         by_road = problem.has_road_speeds(vehicle)
-        minutes = problem.durations(vehicle).legs(origins, targets) if by_road else km * vehicle.minutes_per_km
+        minutes = problem.durations(vehicle).legs(origins, targets) if by_road else problem.driving(vehicle).minutes(km)
         legs[name] = map(Leg, km.tolist(), minutes.tolist())
     return [
         drive(problem, day, list(islice(legs[day.vehicle.name], len(day.nodes) - 1)), orders_at, faults) for day in days
@@ -148,6 +145,9 @@ def _fleet_faults(problem: Problem, tours: list[Tour]) -> Iterator[Violation]:
             if problem.is_cut_off(customer, vehicle):
                 message = f"{name} serves {visit.id}, whose street is cut off for {vehicle.role}s."
                 yield Violation(Rule.OFF_NETWORK, message)
+            if customer.demand > vehicle.limit("max_order_size") or customer.weight_kg > vehicle.limit("max_order_kg"):
+                message = f"{name} serves {visit.id}, whose order is too large or heavy for the type {vehicle.name}."
+                yield Violation(Rule.ORDER_SIZE, message)
             in_zone = problem.zone_bars(customer, vehicle)
             if problem.admits(customer, vehicle) and not in_zone:
                 continue

@@ -36,18 +36,19 @@ class Kpis:
     The defaults are for results stored before a figure existed: they paid no wages or CO₂, and their hours are unknown.
     """
 
-    cost: float = _kpi("Total cost", "€", 0, "One day's sites, vehicles and kilometres, and any wages and CO₂ cost.")
+    cost: float = _kpi("Total cost", "€", 0, "One day's sites, vehicles and kilometres, and any wages, handling and CO₂.")
     site_cost: float = _kpi("Site cost", "€", 0, "The daily prices of the open sites.")
     truck_cost: float = _kpi("Truck cost", "€", 0, "The fixed cost of the trucks used.")
     bike_cost: float = _kpi("Bike cost", "€", 0, "The fixed cost of the bikes used.")
     travel_cost: float = _kpi("Travel cost", "€", 0, "The running cost of all trucks and bikes.")
-    wages: float = _kpi("Wages", "€", 0, "The vehicle hours that are paid by the hour.", default=0.0)
+    wages: float = _kpi("Wages", "€", 0, "The vehicle hours that are paid by the hour, or a minimum pay.", default=0.0)
     co2_cost: float = _kpi("CO₂ cost", "€", 0, "The emissions at the scenario's CO₂ price.", default=0.0)
+    handling_cost: float = _kpi("Handling", "€", 0, "Paid for each order that goes through a site.", default=0.0)
     cost_per_stop: float = _kpi("Cost per order", "€", 2, "The total cost divided by the orders served.")
     km: float = _kpi("Total distance", "km", 0, "Driven by trucks and bikes together.")
     truck_km: float = _kpi("Truck distance", "km", 0)
     bike_km: float = _kpi("Bike distance", "km", 0)
-    hours: float = _kpi("Vehicle hours", "h", 1, "From leaving to the last return, waiting included.", default=None)
+    hours: float = _kpi("Vehicle hours", "h", 1, "From loading to the last return, waiting included.", default=None)
     co2_kg: float = _kpi("Total CO₂", "kg", 1, "Part of the cost only if the scenario gives CO₂ a price.")
     truck_co2_kg: float = _kpi("Truck CO₂", "kg", 1)
     bike_co2_kg: float = _kpi("Bike CO₂", "kg", 1)
@@ -70,9 +71,9 @@ class Kpis:
 
 
 KPI_SPECS: dict[str, KpiSpec] = {entry.name: entry.metadata["spec"] for entry in fields(Kpis)}
-COST_PARTS = ("site_cost", "truck_cost", "bike_cost", "travel_cost", "wages", "co2_cost")
+COST_PARTS = ("site_cost", "truck_cost", "bike_cost", "travel_cost", "wages", "handling_cost", "co2_cost")
 """These add up to `cost`."""
-OPTIONAL_COSTS = ("wages", "co2_cost")
+OPTIONAL_COSTS = ("wages", "handling_cost", "co2_cost")
 
 
 class TypeKpis(NamedTuple):
@@ -107,7 +108,7 @@ TYPE_SPECS = {
     "co2_kg": KpiSpec("CO₂", "kg", 1),
     "utilisation": KpiSpec("Utilisation", "%"),
     "fixed_cost": KpiSpec("Fixed cost", "€"),
-    **{name: KPI_SPECS[name] for name in ("travel_cost", *OPTIONAL_COSTS)},
+    **{name: KPI_SPECS[name] for name in ("travel_cost", "wages", "co2_cost")},
     "cost": KpiSpec("Cost", "€"),
 }
 """The figures of `TypeKpis` that pages show."""
@@ -115,7 +116,7 @@ TYPE_SPECS = {
 
 def unpaid(figures: Iterable[Kpis | TypeKpis]) -> set[str]:
     """The optional costs that are zero throughout, which pages and charts leave out."""
-    return set(OPTIONAL_COSTS) - {name for entry in figures for name in OPTIONAL_COSTS if getattr(entry, name)}
+    return set(OPTIONAL_COSTS) - {name for entry in figures for name in OPTIONAL_COSTS if getattr(entry, name, 0)}
 
 
 def kpis(evaluation: Evaluation) -> Kpis:
@@ -130,6 +131,7 @@ def kpis(evaluation: Evaluation) -> Kpis:
         travel_cost=sum(tour.travel_cost for tour in evaluation.tours),
         wages=sum(tour.wages for tour in evaluation.tours),
         co2_cost=sum(tour.co2_cost for tour in evaluation.tours),
+        handling_cost=sum(entry.handling_cost for entry in sites),
         cost_per_stop=_ratio(evaluation.cost, served),
         km=sum(tour.km for tour in evaluation.tours),
         truck_km=sum(tour.km for tour in trucks),
@@ -155,7 +157,7 @@ def kpis(evaluation: Evaluation) -> Kpis:
 
 
 def by_type(evaluation: Evaluation) -> list[TypeKpis]:
-    """The types in use: trucks first, then by name. With the open sites, their costs add up to the plan's."""
+    """The types in use: trucks first, then by name. With the sites and their handling, the costs add up to the plan's."""
     groups: dict[str, list[Tour]] = {}
     for tour in sorted(evaluation.tours, key=lambda tour: (ROLES.index(tour.echelon), tour.vehicle.name.casefold())):
         groups.setdefault(tour.vehicle.name, []).append(tour)

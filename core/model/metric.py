@@ -64,7 +64,7 @@ class SubsetMetric(Metric):
         return self.whole.block(self.nodes[origins], self.nodes[targets])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class ScaledMetric(Metric):
     unscaled: Metric
     factor: float
@@ -74,6 +74,25 @@ class ScaledMetric(Metric):
 
     def block(self, origins: Nodes, targets: Nodes) -> Floats:
         return self.unscaled.block(origins, targets) * self.factor
+
+
+@dataclass(frozen=True)
+class CruisingMetric(Metric):
+    """Minutes of a vehicle that drives the first `town_km` of each leg at one pace, and the rest at another."""
+
+    km: Metric
+    town_km: float
+    pace: float
+    cruise_pace: float
+
+    def minutes(self, km: Floats) -> Floats:
+        return km * self.pace + np.maximum(km - self.town_km, 0) * (self.cruise_pace - self.pace)
+
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        return self.minutes(self.km.legs(origins, targets))
+
+    def block(self, origins: Nodes, targets: Nodes) -> Floats:
+        return self.minutes(self.km.block(origins, targets))
 
 
 class GreatCircleMetric(Metric):

@@ -2,7 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from operator import is_, not_
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 SiteKind = Literal["stationary", "mobile"]
 SiteStatus = Literal["candidate", "open", "closed"]
@@ -11,6 +15,10 @@ Extras = tuple[tuple[str, str], ...]
 
 SECOND_WINDOW = "second window"
 """The header of the extra that holds it."""
+
+# These are stored only where they are set, so that a table without them is stored as it was before format 3.
+OptionalText = Annotated[str, Field(exclude_if=not_)]
+OptionalNumber = Annotated[float | None, Field(exclude_if=partial(is_, None))]
 
 MAX_CUSTOMERS = 50_000
 MAX_SITES = 2_000
@@ -33,6 +41,15 @@ class Customer:
     weight_kg: float = 0.0
     day: str = ""
     """The day that the order belongs to, in a table of several. Ids need only be unique within a day."""
+    tour: OptionalText = ""
+    """Which of today's tours served the order."""
+    sequence: OptionalNumber = None
+    """Its place in that tour."""
+    served_at: OptionalNumber = None
+    """When its service ended."""
+    tour_type: OptionalText = ""
+    tour_site: OptionalText = ""
+    """The tour's vehicle type and, for a bike, the id of its site."""
 
 
 def second_window(customer: Customer) -> str:
@@ -58,3 +75,5 @@ class Site:
     extras: Extras = ()
     standing_cost: float = 0.0
     """Paid on every day for a site of a network, used or not. No part of one day's plan."""
+    handling_cost: OptionalNumber = None
+    """Paid for each order that goes through it. None stands for the scenario's `sites.handling_cost`."""

@@ -1,8 +1,12 @@
 """A plan: who goes where, by the ids of the user's tables."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, repeat
 from typing import Any, Literal, NamedTuple
+
+from core.model.settings.fleet import Role
 
 
 class Stop(NamedTuple):
@@ -20,24 +24,100 @@ class Unserved(NamedTuple):
     reason: str
 
 
-@dataclass(frozen=True)
-class Plan:
-    """`cost` is what the plan states; only `evaluate` says what it does cost."""
+class VehicleDay(NamedTuple):
+    """What one truck or bike does. A blank `type` is its role's first, and only a bike has a `site`."""
 
-    open_sites: tuple[str, ...] = ()
-    trucks: tuple[tuple[Stop, ...], ...] = ()
-    bikes: tuple[BikeRoute, ...] = ()
-    unserved: tuple[Unserved, ...] = ()
-    cost: float | None = None
-    truck_types: tuple[str, ...] = ()
-    bike_types: tuple[str, ...] = ()
-    """The vehicles' types, in the order of `trucks` and `bikes`. One that is blank or missing is its role's first."""
+    role: Role
+    type: str
+    site: str
+    trips: tuple[tuple[Stop, ...], ...]
+
+    @classmethod
+    def of_truck(cls, stops: Iterable[Stop], type: str = "") -> "VehicleDay":
+        return cls("truck", type, "", (tuple(stops),))
+
+    @classmethod
+    def of_bike(cls, site: str, trips: Iterable[Iterable[str]], type: str = "") -> "VehicleDay":
+        """`trips` hold the ids of customers."""
+        return cls("bike", type, site, tuple(tuple(Stop("customer", id_) for id_ in trip) for trip in trips))
+
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        return tuple(chain.from_iterable(self.trips))
+
+    def to_dict(self) -> dict[str, Any]:
+        typed = {"type": self.type} if self.type else {}
+        if self.role == "truck":
+            return {**typed, "stops": [{stop.kind: stop.id} for stop in self.stops]}
+        return {**typed, "site": self.site, "trips": [[stop.id for stop in trip] for trip in self.trips]}
+
+
+@dataclass(frozen=True, init=False)
+class Plan:
+    """`cost` is what the plan states; only `evaluate` says what it does cost.
+
+    `vehicles` holds each vehicle's day, trucks first. `trucks`, `bikes` and their types show the same by role, and a
+    plan can be made from either form. Where both are given, as by `dataclasses.replace`, the form by role counts.
+    """
+
+    open_sites: tuple[str, ...]
+    vehicles: tuple[VehicleDay, ...]
+    unserved: tuple[Unserved, ...]
+    cost: float | None
+
+    def __init__(
+        self,
+        open_sites: Sequence[str] = (),
+        trucks: Sequence[Sequence[Stop]] | None = None,
+        bikes: Sequence[BikeRoute] | None = None,
+        unserved: Sequence[Unserved] = (),
+        cost: float | None = None,
+        truck_types: Sequence[str] | None = None,
+        bike_types: Sequence[str] | None = None,
+        *,
+        vehicles: Iterable[VehicleDay] = (),
+    ) -> None:
+        given = list(vehicles)
+        by_role = {
+            "truck": None if trucks is None else [VehicleDay.of_truck(stops) for stops in trucks],
+            "bike": None if bikes is None else [VehicleDay.of_bike(*bike) for bike in bikes],
+        }
+        days: list[VehicleDay] = []
+        for (role, replaced), types in zip(by_role.items(), (truck_types, bike_types), strict=True):
+            own = [day for day in given if day.role == role]
+            names = chain([day.type for day in own] if types is None else types, repeat(""))
+            days += (day._replace(type=next(names)) for day in (own if replaced is None else replaced))
+        vars(self).update(open_sites=tuple(open_sites), vehicles=tuple(days), unserved=tuple(unserved), cost=cost)
+
+    def of(self, role: Role) -> list[VehicleDay]:
+        return [day for day in self.vehicles if day.role == role]
+
+    @cached_property
+    def trucks(self) -> tuple[tuple[Stop, ...], ...]:
+        return tuple(day.stops for day in self.of("truck"))
+
+    @cached_property
+    def bikes(self) -> tuple[BikeRoute, ...]:
+        return tuple(BikeRoute(d.site, tuple(tuple(s.id for s in trip) for trip in d.trips)) for d in self.of("bike"))
+
+    @property
+    def truck_types(self) -> tuple[str, ...]:
+        """In the order of `trucks`. It is empty if none of them names its type."""
+        return self._types("truck")
+
+    @property
+    def bike_types(self) -> tuple[str, ...]:
+        return self._types("bike")
+
+    def _types(self, role: Role) -> tuple[str, ...]:
+        names = tuple(day.type for day in self.of(role))
+        return names if any(names) else ()
 
     def typed_trucks(self) -> list[tuple[str, tuple[Stop, ...]]]:
-        return list(zip(chain(self.truck_types, repeat("")), self.trucks, strict=False))
+        return [(day.type, day.stops) for day in self.of("truck")]
 
     def typed_bikes(self) -> list[tuple[str, BikeRoute]]:
-        return list(zip(chain(self.bike_types, repeat("")), self.bikes, strict=False))
+        return [(day.type, bike) for day, bike in zip(self.of("bike"), self.bikes, strict=True)]
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `plan.json`."""
@@ -45,29 +125,22 @@ class Plan:
             "format": 1,
             "cost": self.cost,
             "open_sites": list(self.open_sites),
-            "trucks": [_typed(name, stops=[{s.kind: s.id} for s in stops]) for name, stops in self.typed_trucks()],
-            "bikes": [_typed(name, site=b.site, trips=[list(t) for t in b.trips]) for name, b in self.typed_bikes()],
+            "trucks": [day.to_dict() for day in self.of("truck")],
+            "bikes": [day.to_dict() for day in self.of("bike")],
             "unserved": [entry._asdict() for entry in self.unserved],
         }
 
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> "Plan":
         """The inverse of `to_dict`, for documents known to be well formed."""
-        return cls(
-            open_sites=tuple(document.get("open_sites", ())),
-            trucks=tuple(tuple(Stop(*next(iter(s.items()))) for s in t["stops"]) for t in document["trucks"]),
-            bikes=tuple(BikeRoute(b["site"], tuple(map(tuple, b["trips"]))) for b in document["bikes"]),
-            unserved=tuple(Unserved(u["id"], u.get("reason", "")) for u in document.get("unserved", ())),
-            cost=document.get("cost"),
-            truck_types=_types(document["trucks"]),
-            bike_types=_types(document["bikes"]),
+        trucks = (
+            VehicleDay.of_truck((Stop(*next(iter(stop.items()))) for stop in truck["stops"]), truck.get("type") or "")
+            for truck in document["trucks"]
         )
-
-
-def _typed(name: str, **route: Any) -> dict[str, Any]:
-    return {"type": name, **route} if name else route
-
-
-def _types(routes: list[dict[str, Any]]) -> tuple[str, ...]:
-    names = tuple(route.get("type") or "" for route in routes)
-    return names if any(names) else ()
+        bikes = (VehicleDay.of_bike(bike["site"], bike["trips"], bike.get("type") or "") for bike in document["bikes"])
+        return cls(
+            open_sites=document.get("open_sites", ()),
+            vehicles=chain(trucks, bikes),
+            unserved=[Unserved(entry["id"], entry.get("reason", "")) for entry in document.get("unserved", ())],
+            cost=document.get("cost"),
+        )

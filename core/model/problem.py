@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from core.model.metric import FastestPaths, Floats, Metric, Nodes, ScaledMetric, SubsetMetric
+from core.model.metric import CruisingMetric, FastestPaths, Floats, Metric, Nodes, ScaledMetric, SubsetMetric
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
-from core.model.settings.fleet import Depot, Role, VehicleType, admitted
+from core.model.settings.fleet import TOWN_KM, Depot, Role, VehicleType, admitted
 from core.model.settings.tables import Direct
 
 DEPOT = 0
@@ -80,7 +80,7 @@ class Problem:
         return next(node for node, depot in enumerate(self.depots) if truck.depot in ("", depot.id))
 
     def has_road_speeds(self, vehicle: VehicleType) -> bool:
-        """If not, it takes shortest paths, and its minutes are proportional to its km."""
+        """If not, it takes shortest paths, and its minutes follow from its km."""
         return vehicle.road_speeds and vehicle.role in self.fastest
 
     def metric(self, vehicle: VehicleType) -> Metric:
@@ -89,23 +89,33 @@ class Problem:
             return self.fastest[vehicle.role].km
         return self.truck_metric if vehicle.role == "truck" else self.bike_metric
 
-    def durations(self, vehicle: VehicleType) -> ScaledMetric:
-        """Its driving minutes, without parking. Types with the same minutes share one object."""
+    def durations(self, vehicle: VehicleType) -> Metric:
+        """Its driving minutes, without parking. Types with the same minutes get equal objects."""
         if self.has_road_speeds(vehicle):
-            scaled = ScaledMetric(self.fastest[vehicle.role].minutes, vehicle.congestion)
-        else:
-            scaled = ScaledMetric(self.metric(vehicle), vehicle.minutes_per_km)
-        return self._durations.setdefault((scaled.unscaled, scaled.factor), scaled)
+            return ScaledMetric(self.fastest[vehicle.role].minutes, vehicle.congestion)
+        return self.driving(vehicle)
+
+    def driving(self, vehicle: VehicleType) -> CruisingMetric:
+        """Its driving minutes if it has no road speeds. They follow from a leg's km."""
+        return CruisingMetric(self.metric(vehicle), TOWN_KM, vehicle.minutes_per_km, vehicle.cruise_minutes_per_km)
 
     def least_pace(self, vehicle: VehicleType) -> float:
         """The fewest minutes in which it drives a km."""
         if self.has_road_speeds(vehicle):
             return self.fastest[vehicle.role].least_pace * vehicle.congestion
-        return vehicle.minutes_per_km
+        return min(vehicle.minutes_per_km, vehicle.cruise_minutes_per_km)
 
-    @cached_property
-    def _durations(self) -> dict[tuple[Metric, float], ScaledMetric]:
-        return {}
+    def parking(self, vehicle: VehicleType) -> Floats:
+        """By node, its minutes to park on coming from another address. Only customers have any."""
+        minutes = np.full(self.node_count, vehicle.parking_minutes)
+        if vehicle.parking_by_district:
+            minutes[self.first_customer :] = [vehicle.parking_in(customer.district) for customer in self.customers]
+        minutes[: self.first_customer] = 0.0
+        return minutes
+
+    def handling_cost(self, site: Site) -> float:
+        """For each order that goes through the site."""
+        return self.scenario.sites.handling_cost if site.handling_cost is None else site.handling_cost
 
     def with_customers(self, customers: tuple[Customer, ...], nodes: Nodes) -> Self:
         """With other customers, who live at these of its nodes."""
@@ -226,6 +236,12 @@ class Problem:
 
     def is_cut_off(self, customer: Customer, vehicle: VehicleType) -> bool:
         return customer.id in self.cut_off.get(vehicle.role, ())
+
+    @cached_property
+    def oversized(self) -> NDArray[np.bool_]:
+        """[vehicle type, node]: the order is larger or heavier than the type serves."""
+        limits = [(v.limit("max_order_size"), v.limit("max_order_kg")) for v in self.vehicles]
+        return np.array([(self.demand > most) | (self.weight > most_kg) for most, most_kg in limits])
 
     @cached_property
     def banned(self) -> NDArray[np.bool_]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple
 
-from core.model.plan import BikeRoute, Plan, Stop, Unserved
+from core.model.plan import Plan, Stop, Unserved, VehicleDay
 from core.model.problem import Problem
 
 
@@ -44,25 +44,21 @@ def to_plan(problem: Problem, routes: list[Route], idle_sites: Iterable[int] = (
             return Stop("site", problem.site(node).id)
         return Stop("customer", problem.customer(node).id)
 
-    def types(routes: list[Route]) -> tuple[str, ...]:
-        named = problem.scenario.format > 1
-        return tuple(problem.vehicles[route.vehicle_type].name for route in routes if named)
+    def day(route: Route) -> VehicleDay:
+        vehicle = problem.vehicles[route.vehicle_type]
+        name = vehicle.name if problem.scenario.format > 1 else ""
+        site = problem.site(route.home).id if vehicle.role == "bike" else ""
+        return VehicleDay(vehicle.role, name, site, tuple(tuple(map(stop, trip)) for trip in route.trips))
 
-    trucks, bikes = split_by_role(problem, sorted(routes))
+    bikes = split_by_role(problem, routes)[1]
     forced = (node for node, site in enumerate(problem.sites, problem.first_site) if site.status == "open")
     visited = {node for route in routes for node in route.visits}
     return Plan(
         open_sites=tuple(problem.site(node).id for node in sorted({*idle_sites, *forced, *(b.home for b in bikes)})),
-        trucks=tuple(tuple(map(stop, truck.visits)) for truck in trucks),
-        bikes=tuple(
-            BikeRoute(problem.site(bike.home).id, tuple(tuple(problem.customer(n).id for n in t) for t in bike.trips))
-            for bike in bikes
-        ),
+        vehicles=map(day, sorted(routes)),
         unserved=tuple(
             Unserved(customer.id, "not in any tour yet")
             for node, customer in enumerate(problem.customers, problem.first_customer)
             if node not in visited
         ),
-        truck_types=types(trucks),
-        bike_types=types(bikes),
     )

@@ -10,11 +10,13 @@ from pydantic.fields import FieldInfo
 
 from core.model.days import day_sizes, median_day
 from core.model.errors import InputError
+from core.model.settings.appraisal import MAX_RANGES, Appraisal, Calibration, Ranges
 from core.model.settings.fleet import MAX_DEPOTS, MAX_VEHICLE_TYPES, ROLES, Bike, Depot, Truck, VehicleType
 from core.model.settings.generator_keys import generator_keys
 from core.model.settings.messages import ENTRIES, explain, name_of, unknown
 from core.model.settings.tables import (
     LARGEST,
+    ROW_KEYS,
     Customers,
     Direct,
     Distances,
@@ -23,9 +25,10 @@ from core.model.settings.tables import (
     Sites,
     ZoneName,
     setting,
-    unset,
 )
 
+FORMAT = 3
+"""The newest format of a scenario."""
 TRUCKS_ONLY = {
     "direct.mode": "any_truck",
     "direct.lift_bans": True,
@@ -37,24 +40,21 @@ READING_KEYS: dict[str, Any] = {"columns": {}, "where": {}, "units": {}, "crs": 
 """The keys of a table that say how to read its file, each as it is once the rows have been read."""
 _STANDS_IN_FOR = {"depots": ("main_depot",), "vehicles": ROLES}
 _MAPPINGS = ("columns", "where", "units")
-_FORMAT_2_KEYS = (
-    *("timezone", "co2_price", "depots", "vehicles"),
-    *(f"{kind}.{key}" for kind in ("customers", "sites") for key in ("where", "units", "crs")),
-    *(f"customers.{key}" for key in ("days", "day_spread", "peak_factor", "day", "kg_per_unit")),
-)
+_UNCERTAINTY = {"ranges": {}, "appraisal": Appraisal()}
+"""The tables that only an appraisal reads, as they are when nothing is set."""
 
 
 class Scenario(Section):
     """Mirrors the scenario file. Tables read from files are held whole, in `customers.rows` and `sites.rows`."""
 
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     name: str = setting("Munich", "Name", "Labels the scenario in results.", max_length=200)
     demand_unit: str = setting("cu ft", "Demand unit", "The unit of demands and capacities.", max_length=30)
     timezone: ZoneName = setting(
-        "", "Time zone", "A table's times in UTC, or with an offset, are converted to it.", exclude_if=unset
+        "", "Time zone", "A table's times in UTC, or with an offset, are converted to it.", since=2
     )
     co2_price: float = setting(
-        0.0, "CO₂ price", "Part of the cost that is minimised.", "€/t", ge=0, le=LARGEST, exclude_if=unset
+        0.0, "CO₂ price", "Part of the cost that is minimised.", "€/t", ge=0, le=LARGEST, since=2
     )
     distances: Distances = Distances()
     main_depot: MainDepot = MainDepot()
@@ -64,13 +64,18 @@ class Scenario(Section):
     bike: Bike = Bike()
     direct: Direct = Direct()
     depots: tuple[Depot, ...] = setting(
-        (), "Depots", "In place of the main depot.", max_length=MAX_DEPOTS, exclude_if=unset
+        (), "Depots", "In place of the main depot.", max_length=MAX_DEPOTS, since=2
     )
     """Where these are given, `main_depot` mirrors the first."""
     vehicles: tuple[VehicleType, ...] = setting(
-        (), "Vehicle types", "In place of the truck and the bike.", max_length=MAX_VEHICLE_TYPES, exclude_if=unset
+        (), "Vehicle types", "In place of the truck and the bike.", max_length=MAX_VEHICLE_TYPES, since=2
     )
     """Where these are given, `truck` and `bike` mean nothing. `fleet` holds the types in either case."""
+    ranges: Ranges = setting(
+        {}, "Ranges", "The low and the high value of each uncertain input.", max_length=MAX_RANGES, since=3
+    )
+    appraisal: Appraisal = Appraisal()
+    calibration: Calibration = Calibration()
 
     @model_validator(mode="before")
     @classmethod
@@ -88,7 +93,8 @@ class Scenario(Section):
 
     @model_serializer(mode="wrap")
     def _without_replaced_tables(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
-        return _stated(dump(self))
+        document = _stated(dump(self))
+        return {name: value for name, value in document.items() if value or name not in ("appraisal", "calibration")}
 
     @model_validator(mode="after")
     def _depots_on_earth(self) -> Self:
@@ -148,10 +154,16 @@ class Scenario(Section):
         return self.distances.source != "plane"
 
     @property
-    def format_2_keys(self) -> list[str]:
-        """Those that are set."""
-        of_vehicles = [f"{role}.{key}" for role in ROLES for key in getattr(self, role).fleet_keys]
-        return [key for key in _FORMAT_2_KEYS if self.get(key)] + of_vehicles
+    def key_formats(self) -> dict[str, int]:
+        """The dotted keys that are set and that format 1 lacks, each with the format that brought it."""
+        tables = {name: table for name, table in _stated(dict(self)).items() if isinstance(table, Section)}
+        tables |= {f"vehicles.{vehicle.name}": vehicle for vehicle in self.vehicles}
+        inner = {f"{name}.{key}": since for name, table in tables.items() for key, since in table.later_keys.items()}
+        return self.later_keys | inner
+
+    def is_fitted(self, key: str) -> bool:
+        """Whether a calibration gave the key the value that it has now."""
+        return any(self._spelt_here(name) == key and self.get(key) == v for name, v in self.calibration.values.items())
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
@@ -160,8 +172,9 @@ class Scenario(Section):
             scenario = cls.model_validate(document)
         except ValidationError as error:
             raise InputError(*(explain(problem, document, known_keys()) for problem in error.errors())) from None
-        if scenario.format == 1 and (keys := scenario.format_2_keys):
-            raise InputError(f"format: format 1 has no {' and no '.join(keys)}. Set format = 2.")
+        if later := {key: since for key, since in scenario.key_formats.items() if since > scenario.format}:
+            keys, needed = " and no ".join(later), max(later.values())
+            raise InputError(f"format: format {scenario.format} has no {keys}. Set format = {needed}.")
         return scenario
 
     def get(self, key: str) -> Any:
@@ -198,12 +211,12 @@ class Scenario(Section):
             if entry and isinstance(document.get(section), dict) and isinstance(document[section].get(name), dict):
                 document[section][name] = document[section][name] | {entry: value}
             elif isinstance(document.get(section), dict) and name:
-                document[section][name] = value
+                document[section] = document[section] | {name.strip('"'): value}
             else:
                 document[key] = value
-        changed = self.from_dict(document if "format" in changes else document | {"format": 2})
-        if "format" not in changes and not changed.format_2_keys:
-            changed = changed.model_copy(update={"format": self.format})
+        changed = self.from_dict(document if "format" in changes else document | {"format": FORMAT})
+        if "format" not in changes:
+            changed = changed.model_copy(update={"format": max(self.format, 1, *changed.key_formats.values())})
         idle = {key: why for key, why in self.idle_keys().items() if f"{key.partition('.')[0]}.rows" not in changes}
         if problems := [why for key, why in idle.items() if changed.get(key) not in (None, "", {}, self.get(key))]:
             raise InputError(*problems)
@@ -255,8 +268,9 @@ class Scenario(Section):
         return self.customers.rows is not None or self.sites.rows is not None
 
     def fingerprint(self) -> str:
-        """Equal for scenarios that differ in name or format alone."""
-        return hashlib.sha256(self.model_copy(update={"name": "", "format": 1}).to_json().encode()).hexdigest()
+        """Equal for scenarios that differ only in name, format or what an appraisal reads, as no plan depends on it."""
+        alike = self.model_copy(update={"name": "", "format": 1, **_UNCERTAINTY})
+        return hashlib.sha256(alike.to_json().encode()).hexdigest()
 
 
 class _Entry(NamedTuple):
@@ -282,7 +296,7 @@ def setting_fields() -> Iterator[tuple[str, FieldInfo]]:
     for name, field in Scenario.model_fields.items():
         if isinstance(field.default, Section):
             inner = type(field.default).model_fields
-            yield from ((f"{name}.{key}", info) for key, info in inner.items() if key != "rows")
+            yield from ((f"{name}.{key}", info) for key, info in inner.items() if key not in ROW_KEYS)
         else:
             yield name, field
 

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, Field, FiniteFloat
+from pydantic import BaseModel, Field, FiniteFloat, TypeAdapter
 
 from core.city.demand.locality import points
 from core.city.districts.outlines import Districts
@@ -41,6 +41,7 @@ _DEGREE = 100_000
 """Street polylines are kept as steps in these fractions of a degree, about a metre, which compress well."""
 _NOT_A_RUN = "This is not a run saved by microhub, or it is damaged. Export the run again from the Runs page."
 
+_CUSTOMERS, _SITES = TypeAdapter(tuple[Customer, ...]), TypeAdapter(tuple[Site, ...])
 _Amount = Annotated[FiniteFloat, Field(ge=0)]
 _Leg = tuple[int, int, _Amount, list[int]]
 
@@ -95,8 +96,8 @@ def run_to_bytes(run: Run) -> bytes:
         **{key: getattr(run, key) for key in ("id", "name", "created", "remark", "request", "started_from")},
         "scenario": run.scenario.model_dump(),
         "options": options_to_dict(run.options),
-        "customers": [_fields(customer) for customer in problem.customers],
-        "sites": [_fields(site) for site in problem.sites],
+        "customers": _CUSTOMERS.dump_python(problem.customers),
+        "sites": _SITES.dump_python(problem.sites),
         **{key: getattr(problem, key) for key in ("distance_source", "distance_key", "notes")},
         "off_network": dict(problem.off_network),
         "districts": districts_of(problem).to_geojson() if problem.scenario.geographic else None,
@@ -167,10 +168,6 @@ def _to_problem(saved: _Document) -> Problem:
     }
     districts = Districts.from_geojson(saved.districts) if saved.districts else None
     return RecordedProblem(scenario, saved.sites, saved.customers, *metrics, **origin, districts=districts)
-
-
-def _fields(place: Customer | Site) -> dict[str, Any]:
-    return {name: getattr(place, name) for name in place.__dataclass_fields__}
 
 
 def _write_legs(metric: Metric, tours: list[Tour]) -> list[_Leg]:

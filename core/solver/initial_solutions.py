@@ -91,7 +91,7 @@ def _decided_by_load(reach: Reachability) -> bool:
     """The layout searches know one truck and one bike, in any number, limited by capacity and windows alone."""
     unknown = {"count", "max_kg", "range_km", "cost_per_hour", "max_hours", "delivers", "supplies"}
     vehicles = reach.problem.vehicles
-    return reach.problem.two_vehicles and all(unknown.isdisjoint(vehicle.fleet_keys) for vehicle in vehicles)
+    return reach.problem.two_vehicles and all(unknown.isdisjoint(vehicle.later_keys) for vehicle in vehicles)
 
 
 def _mixes(reach: Reachability, monitor: Monitor, seed: int, *, whole: bool) -> list[Candidate]:

@@ -29,6 +29,9 @@ def generate_customers(settings: Customers, streets: Streets | None) -> tuple[Cu
     demands = _whole_numbers(settings, "demand", settings.demand_min, settings.demand_max)
     first, last = map(to_minutes, settings.window_starts)
     starts = first + 60 * _whole_numbers(settings, "window", 0, int((last - first) // 60))
+    if settings.orders_per_address > 1:
+        at = _addresses_of_orders(settings)
+        points, starts, districts = points[at], starts[at], [districts[index] for index in at]
     width = 60 * settings.window_hours
     rows = zip(points.tolist(), demands.tolist(), starts.tolist(), districts, strict=True)
     return tuple(
@@ -38,6 +41,12 @@ def generate_customers(settings: Customers, streets: Streets | None) -> tuple[Cu
         )
         for number, ((lon, lat), demand, start, district) in enumerate(rows, 1)
     )
+
+
+def _addresses_of_orders(settings: Customers) -> NDArray[np.int64]:
+    """Each order goes to the address of the one before it or to the next, so that their number there is geometric."""
+    moves_on = _stream(settings.seed, "address").random_sample(settings.count) * settings.orders_per_address < 1
+    return np.cumsum(moves_on) - int(moves_on[0])
 
 
 def generate_sites(settings: Sites, streets: Streets | None) -> tuple[Site, ...]:

@@ -56,7 +56,7 @@ def _settings(problem: Problem, section: str) -> Iterator[list[str]]:
 def _vehicle_settings(problem: Problem, vehicle: VehicleType) -> Iterator[list[str]]:
     """Limits and wages are listed only where they are set, and of the speeds only those that act."""
     model, foreign = (Truck, ROLE_KEYS["bike"]) if vehicle.role == "truck" else (Bike, ROLE_KEYS["truck"])
-    left_out = {"depot", *foreign, *(key for key in FLEET_KEYS if key not in vehicle.fleet_keys)}
+    left_out = {"depot", *foreign, *(key for key in FLEET_KEYS if key not in vehicle.later_keys)}
     if problem.has_road_speeds(vehicle):
         left_out = left_out - {"congestion"} | {"speed_kmh"}
     else:

@@ -16,10 +16,11 @@ from core.io.tables.formats.headers import KINDS
 from core.io.tables.rows.lookup import ELSEWHERE
 from core.io.tables.table_file import TABLE_TYPES, read_table
 from core.model.errors import InputError
-from core.model.scenario import READING_KEYS, Scenario, setting_fields
+from core.model.scenario import FORMAT, READING_KEYS, Scenario, setting_fields
 from core.model.settings.fleet import ROLE_KEYS, VehicleType
 from core.model.settings.generator_keys import generator_keys
 from core.model.settings.messages import ENTRIES
+from core.model.settings.tables import ROW_KEYS
 
 SCENARIO_TYPES = tuple(dict.fromkeys(("zip", "toml", *INSTANCE_TYPES, *TABLE_TYPES)))
 Overrides = Mapping[str, Any]
@@ -172,7 +173,7 @@ def _document(text: str, name: str) -> dict[str, Any]:
         hint = "Text and times go in straight quotes, and numbers take a decimal point."
         raise InputError(f"{name} is not valid TOML: {error}. {hint}") from None
     if "format" not in document:
-        raise InputError(f"{name} does not state its format. Add format = 2 as its first line.")
+        raise InputError(f"{name} does not state its format. Add format = {FORMAT} as its first line.")
     return document
 
 
@@ -192,7 +193,7 @@ def _check_keys(stated: Overrides, scenario: Scenario) -> None:
     """Rows come only through the table reader, which checks them; and a table is read or generated, never both."""
     problems = []
     for kind in KINDS:
-        if f"{kind}.rows" in stated or kind in stated:
+        if kind in stated or any(f"{kind}.{key}" in stated for key in ROW_KEYS):
             problems.append(f"{kind}.rows: unknown key. Put the rows in a table, and name it in {kind}.file.")
         elif scenario.get(f"{kind}.file") is None and scenario.get(f"{kind}.rows") is None:
             problems += [

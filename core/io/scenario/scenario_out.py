@@ -17,9 +17,10 @@ from core.io.tables.sheets import Sheet, csv_bytes
 from core.io.tables.table_out import table_sheet
 from core.model.scenario import READING_KEYS, Scenario
 from core.model.settings.fleet import ROLE_KEYS, VehicleType
+from core.model.settings.tables import ROW_KEYS
 
 CUSTOMERS_PER_LOCATION = 50
-_GENERATING = ("count", "districts", "days", "day_spread", "peak_factor", "kg_per_unit")
+_GENERATING = ("count", "districts", "days", "day_spread", "peak_factor", "kg_per_unit", "orders_per_address")
 
 
 def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) -> Scenario:
@@ -35,7 +36,7 @@ def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) ->
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     """Every key of format 1 is written, so that the files mean the same after a default changes."""
-    left_out = {"rows", "file", *READING_KEYS}
+    left_out = {*ROW_KEYS, "file", *READING_KEYS}
     document = scenario.model_dump(exclude={"customers": left_out, "sites": left_out}, exclude_none=True)
     lists = {name: document.pop(name) for name in ("depots", "vehicles") if name in document}
     tables = {}
@@ -55,7 +56,7 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
                 or NETWORK_FIELD[kind] in sheet.header
                 or {"where", "units"} & document[kind].keys()
             ):
-                document["format"] = 2
+                document["format"] = max(document["format"], 2)
     # tomli_w would put short entries on one line, which is harder to edit and unlike the manual.
     entries = (f"\n[[{name}]]\n{tomli_w.dumps(_entry(entry))}" for name, listed in lists.items() for entry in listed)
     return {"scenario.toml": "".join([tomli_w.dumps(document), *entries]).encode(), **tables}

@@ -3,20 +3,17 @@
 import math
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from core.model.clock import to_minutes
-from core.model.settings.tables import DEMAND_UNIT, LARGEST, MainDepot, Section, Span, setting, unset
+from core.model.settings.tables import DEMAND_UNIT, LARGEST, MainDepot, Section, Span, setting
 
 Role = Literal["truck", "bike"]
 ROLES: tuple[Role, ...] = get_args(Role)
 MAX_VEHICLE_TYPES, MAX_DEPOTS = 40, 40
 USUAL_CONGESTION = 1.3
-FLEET_KEYS = (
-    "count", "max_kg", "range_km", "battery_swap", "cost_per_hour", "max_hours",
-    "delivers", "supplies", "zone_access", "depot", "road_speeds", "congestion",
-)  # fmt: skip
-"""The keys of a vehicle that need format 2."""
+TOWN_KM = 2.0
+"""The first part of a leg, which is driven at `speed_kmh`. The rest is driven at `cruise_kmh`."""
 ROLE_KEYS: dict[Role, tuple[str, ...]] = {
     "truck": ("unload_minutes", "supplies", "zone_access", "depot"),
     "bike": ("max_trips", "reload_minutes", "battery_swap"),
@@ -30,21 +27,13 @@ def _label(text: str) -> str:
     return text
 
 
-def _unlimited(value: object) -> bool:
-    return value is None
-
-
-def _usual_congestion(value: float) -> bool:
-    return value == USUAL_CONGESTION
-
-
-def _limit(title: str, description: str, unit: str = "", **limits: Any) -> Any:
-    return setting(
-        None, title, f"{description} Blank means no limit.", unit, le=LARGEST, exclude_if=_unlimited, **limits
-    )
+def _limit(title: str, description: str, unit: str = "", since: int = 2, **limits: Any) -> Any:
+    return setting(None, title, f"{description} Blank means no limit.", unit, le=LARGEST, since=since, **limits)
 
 
 Label = Annotated[str, AfterValidator(_label)]
+Minutes = Annotated[float, Field(ge=0, le=1440)]
+LimitKey = Literal["count", "max_kg", "range_km", "max_hours", "max_order_size", "max_order_kg"]
 _PARKING_HELP = "Added on arriving at a customer from another address."
 _SHIFT_HELP = "The vehicle leaves and returns within these hours."
 _EMISSIONS_HELP = "Minimised only if CO₂ has a price."
@@ -67,22 +56,22 @@ class Vehicle(Section):
     count: int | None = _limit("Available", "The most that a plan may use.", ge=0)
     max_kg: float | None = _limit("Payload", "The weight that it carries on one trip.", "kg", gt=0)
     range_km: float | None = _limit("Range", "How far it drives in a day.", "km", gt=0)
-    battery_swap: bool = setting(False, "Battery swap", "A bike's range holds for each trip.", exclude_if=unset)
+    battery_swap: bool = setting(False, "Battery swap", "A bike's range holds for each trip.", since=2)
     cost_per_hour: float = setting(
-        0.0, "Wage", "From leaving to the last return, waiting included.", "€/h", ge=0, exclude_if=unset
+        0.0, "Wage", "From loading to the last return, waiting included.", "€/h", ge=0, since=2
     )
-    max_hours: float | None = _limit("Longest day", "From leaving to the last return.", "h", gt=0)
-    delivers: bool = setting(True, "Delivers", "It may serve customers.", exclude_if=bool)
-    supplies: bool = setting(True, "Supplies", "A truck that may supply sites.", exclude_if=bool)
+    max_hours: float | None = _limit("Longest day", "From loading to the last return.", "h", gt=0)
+    delivers: bool = setting(True, "Delivers", "It may serve customers.", since=2)
+    supplies: bool = setting(True, "Supplies", "A truck that may supply sites.", since=2)
     zone_access: bool = setting(
-        False, "Zone access", "A truck that may deliver in truck-free districts.", exclude_if=unset
+        False, "Zone access", "A truck that may deliver in truck-free districts.", since=2
     )
-    depot: str = setting("", "Depot", "Where a truck starts and ends. Blank means the first.", exclude_if=unset)
+    depot: str = setting("", "Depot", "Where a truck starts and ends. Blank means the first.", since=2)
     road_speeds: bool = setting(
         False,
         "Road speeds",
         "It takes the fastest path, at each street's speed by road class and speed limit, in place of one mean speed.",
-        exclude_if=unset,
+        since=2,
     )
     congestion: float = setting(
         USUAL_CONGESTION,
@@ -91,8 +80,31 @@ class Vehicle(Section):
         assumed=True,
         ge=1,
         le=10,
-        exclude_if=_usual_congestion,
+        since=2,
     )
+    cruise_kmh: float | None = setting(
+        None,
+        "Cruising speed",
+        f"The speed beyond the first {TOWN_KM:g} km of a leg. Blank means the same as before.",
+        "km/h",
+        ge=0.1,
+        le=LARGEST,
+        since=3,
+    )
+    order_minutes: float = setting(
+        0.0, "Time per order", "Finding each parcel and carrying it to the door.", "min", ge=0, le=1440, since=3
+    )
+    parking_by_district: dict[str, Minutes] = setting(
+        {}, "Parking by district", "It replaces the time to park in these districts.", "min", max_length=1000, since=3
+    )
+    load_minutes: float = setting(
+        0.0, "Loading", "Loading or sorting before the first trip. It is paid time.", "min", ge=0, le=1440, since=3
+    )
+    min_paid_hours: float = setting(
+        0.0, "Minimum pay", "A vehicle in use is paid for at least this long.", "h", ge=0, le=48, since=3
+    )
+    max_order_size: float | None = _limit("Largest order", "The largest that it serves.", DEMAND_UNIT, 3, gt=0)
+    max_order_kg: float | None = _limit("Heaviest order", "The heaviest that it serves.", "kg", 3, gt=0)
 
     @property
     def shift_minutes(self) -> tuple[float, float]:
@@ -103,11 +115,17 @@ class Vehicle(Section):
         return 60 / self.speed_kmh
 
     @property
-    def fleet_keys(self) -> list[str]:
-        """Those that are set."""
-        return [key for key in FLEET_KEYS if getattr(self, key) != Vehicle.model_fields[key].default]
+    def cruise_minutes_per_km(self) -> float:
+        return 60 / (self.cruise_kmh or self.speed_kmh)
 
-    def limit(self, key: Literal["count", "max_kg", "range_km", "max_hours"]) -> float:
+    def parking_in(self, district: str) -> float:
+        return self.parking_by_district.get(district, self.parking_minutes)
+
+    def wages(self, hours: float) -> float:
+        """For a day of this length."""
+        return max(hours, self.min_paid_hours) * self.cost_per_hour
+
+    def limit(self, key: LimitKey) -> float:
         """Infinite where there is none."""
         return math.inf if (value := getattr(self, key)) is None else value
 

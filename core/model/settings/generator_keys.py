@@ -5,6 +5,7 @@ _FACTORS = {
     **dict.fromkeys(("customers.service_minutes", "customers.window_starts", "customers.kg_per_unit"), ""),
     **dict.fromkeys(("customers.demand_min", "customers.demand_max"), "customers.demand_factor"),
     **dict.fromkeys(("customers.days", "customers.day_spread", "customers.peak_factor"), ""),
+    "customers.orders_per_address": "",
     "customers.window_hours": "customers.window_factor",
     **dict.fromkeys(("sites.count", "sites.seed", "sites.districts", "sites.opens", "sites.ready", "sites.closes"), ""),
     **dict.fromkeys(("sites.mobile_capacity", "sites.stationary_capacity"), ""),

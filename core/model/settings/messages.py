@@ -38,9 +38,9 @@ def explain(problem: Mapping[str, Any], document: Mapping[str, Any], known: Sequ
     if problem["type"] == "extra_forbidden":
         return unknown(key, known)
     if key == "format":
-        if (stated := problem["input"]) in ("1", "2"):
+        if (stated := problem["input"]) in ("1", "2", "3"):
             return f"format: it is a number, so drop the quotes: format = {stated}."
-        return f"format: this version reads formats 1 and 2, not {stated!r:.60}. Set format = 2, or update microhub."
+        return f"format: this version reads formats 1 to 3, not {stated!r:.60}. Set format = 3, or update microhub."
     if problem["type"] == "value_error":
         return f"{key or 'scenario'}: {problem['ctx']['error']}."
     if problem["type"] == "model_type":

@@ -1,6 +1,8 @@
 """The tables of a scenario file. Titles, units and help texts here label the dashboard's fields too."""
 
 import datetime
+from functools import cache, partial
+from operator import eq
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -20,21 +22,26 @@ from core.model.places import MAX_CUSTOMERS, MAX_DAYS, MAX_SITES, Customer, Site
 DirectMode = Literal["off", "supply_trucks", "any_truck"]
 DEMAND_UNIT = "{demand_unit}"
 """Stands in a field's unit for the scenario's own `demand_unit`."""
+ROW_KEYS = ("rows", "depot_rows")
+"""The fields that hold a table which has been read. No file or field of a form states them."""
 LARGEST = 1e9
 """Larger prices or sizes would drown the others in rounding error."""
 
 
-def setting(default: Any, title: str, description: str, unit: str = "", *, assumed: bool = False, **limits: Any) -> Any:
-    """Declare a field. `assumed` marks a default that is our assumption, not the paper's figure."""
+def setting(
+    default: Any, title: str, description: str, unit: str = "", *, assumed: bool = False, since: int = 1, **limits: Any
+) -> Any:
+    """Declare a field. `assumed` marks a default that is our assumption, not the paper's figure.
+
+    `since` is the format that brought the key. A key of a later format than 1 is written only if it is set, so that
+    what an earlier format can say stays in that format.
+    """
     if isinstance(default, float):
         limits.setdefault("le", LARGEST)
-    extra: dict[str, Any] = {"unit": unit, "assumed": assumed}
+    if since > 1:
+        limits["exclude_if"] = partial(eq, default)
+    extra: dict[str, Any] = {"unit": unit, "assumed": assumed, "since": since}
     return Field(default, title=title, description=description, json_schema_extra=extra, **limits)
-
-
-def unset(value: object) -> bool:
-    """A key of format 2 is written only if it is set, so that what format 1 can say stays in format 1."""
-    return not value
 
 
 def _clock_text(value: object) -> str:
@@ -83,6 +90,17 @@ CellTexts = Annotated[tuple[str, ...], BeforeValidator(_cell_texts)]
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
+    @property
+    def later_keys(self) -> dict[str, int]:
+        """The keys that are set and that format 1 lacks, each with the format that brought it."""
+        return {key: since for key, default, since in _later_fields(type(self)) if getattr(self, key) != default}
+
+
+@cache
+def _later_fields(table: type[Section]) -> list[tuple[str, Any, int]]:
+    extras: dict[str, Any] = {key: field.json_schema_extra or {} for key, field in table.model_fields.items()}
+    return [(key, table.model_fields[key].default, e["since"]) for key, e in extras.items() if e.get("since", 1) > 1]
+
 
 class Distances(Section):
     source: Literal["auto", "straight", "streets", "plane"] = setting(
@@ -108,16 +126,22 @@ class Table(Section):
 
     file: str | None = setting(None, "File", "A CSV, XLSX or GeoJSON table, relative to the scenario.")
     columns: dict[str, str] = setting({}, "Columns", "The file's header for each column that is not recognised.")
-    where: dict[str, CellTexts] = setting({}, "Row filter", "Keep only the rows with these values.", exclude_if=unset)
-    units: dict[str, str] = setting({}, "Units", "A column's unit, where its header does not say.", exclude_if=unset)
-    crs: str = setting("", "Coordinate system", "That of projected coordinates, such as EPSG:25832.", exclude_if=unset)
+    where: dict[str, CellTexts] = setting({}, "Row filter", "Keep only the rows with these values.", since=2)
+    units: dict[str, str] = setting({}, "Units", "A column's unit, where its header does not say.", since=2)
+    crs: str = setting("", "Coordinate system", "That of projected coordinates, such as EPSG:25832.", since=2)
     seed: int = setting(1, "Seed", "The same seed generates the same points.", ge=0, lt=2**32)
     districts: tuple[str, ...] = setting((), "Districts", "Generate in these districts only. None means all.")
 
 
 class Customers(Table):
     rows: tuple[Customer, ...] | None = Field(default=None, repr=False)
+    depot_rows: tuple[Customer, ...] = setting(
+        (), "Depot rows", "The table's rows that are no orders, but where a tour starts or ends.", repr=False, since=3
+    )
     count: int = setting(1000, "Customers", "How many deliveries to generate.", ge=1, le=MAX_CUSTOMERS)
+    orders_per_address: float = setting(
+        1.0, "Orders per address", "The mean number. Orders at one address share a window.", ge=1, le=100, since=3
+    )
     demand_min: int = setting(2, "Smallest order", "Orders are uniform whole numbers.", DEMAND_UNIT, ge=0, le=10**6)
     demand_max: int = setting(10, "Largest order", "Orders are uniform whole numbers.", DEMAND_UNIT, ge=0, le=10**6)
     kg_per_unit: float = setting(
@@ -127,7 +151,7 @@ class Customers(Table):
         f"kg/{DEMAND_UNIT}",
         ge=0,
         le=10**6,
-        exclude_if=unset,
+        since=2,
     )
     service_minutes: float = setting(4.0, "Service time", "Time at the door.", "min", assumed=True, ge=0, le=1440)
     window_hours: float = setting(
@@ -141,15 +165,15 @@ class Customers(Table):
         1.0, "Window factor", "Scales the width of every time window about its middle.", "×", gt=0, le=100
     )
     days: int | None = setting(
-        None, "Days", "How many days to generate, for a network design.", ge=1, le=MAX_DAYS, exclude_if=unset
+        None, "Days", "How many days to generate, for a network design.", ge=1, le=MAX_DAYS, since=2
     )
     day_spread: float = setting(
-        0.0, "Day spread", "The deviation of the daily count, as a share of it.", ge=0, le=1, exclude_if=unset
+        0.0, "Day spread", "The deviation of the daily count, as a share of it.", ge=0, le=1, since=2
     )
     peak_factor: float | None = setting(
-        None, "Peak day", "Adds a day with this many times the customers.", "×", ge=1, le=10, exclude_if=unset
+        None, "Peak day", "Adds a day with this many times the customers.", "×", ge=1, le=10, since=2
     )
-    day: DayName = setting("", "Day", "Which of several days to plan.", max_length=200, exclude_if=unset)
+    day: DayName = setting("", "Day", "Which of several days to plan.", max_length=200, since=2)
 
     @model_validator(mode="after")
     def _ranges_in_order(self) -> Self:
@@ -172,6 +196,9 @@ class Sites(Table):
     )
     stationary_cost_min: float = setting(600.0, "Stationary cost from", "The lowest price drawn.", "€/day", ge=0)
     stationary_cost_max: float = setting(650.0, "Stationary cost to", "The highest price drawn.", "€/day", ge=0)
+    handling_cost: float = setting(
+        0.0, "Handling", "For each order that goes through a site which states none.", "€/order", ge=0, since=3
+    )
     opens: Clock = setting("06:30", "Opens", "Trucks may unload from this time.", assumed=True)
     ready: Clock = setting("09:00", "Ready", "Unloading is over and bikes may leave.", assumed=True)
     closes: Clock = setting("17:00", "Closes", "Bikes are back by this time.", assumed=True)

@@ -85,7 +85,7 @@ def _sites() -> None:
 def _vehicle(role: Role) -> None:
     [vehicle] = (vehicle for vehicle in session.scenario().fleet if vehicle.role == role)
     basic_fields(vehicle)
-    limited = not {"road_speeds", "congestion"}.issuperset(vehicle.fleet_keys)
+    limited = not {"road_speeds", "congestion"}.issuperset(vehicle.later_keys)
     with st.expander("Limits and wages", expanded=limited, icon=":material/tune:"):
         fleet_fields(vehicle)
     road_speed_fields(vehicle)

@@ -47,6 +47,6 @@ def road_speed_fields(vehicle: VehicleType) -> None:
         with switch:
             entry(scenario.key_of(vehicle, "road_speeds"))
         with factor:
-            idle = not vehicle.road_speeds and "congestion" not in vehicle.fleet_keys
+            idle = not vehicle.road_speeds and "congestion" not in vehicle.later_keys
             entry(scenario.key_of(vehicle, "congestion"), disabled=idle)
         st.caption("They take the place of **Speed** wherever distances follow streets.")

@@ -14,7 +14,7 @@ def with_fastest_paths(problem: Problem) -> Problem:
     metrics = zip(ROLES, (problem.truck_metric, problem.bike_metric), strict=True)
     fastest = {role: paths for role, m in metrics if isinstance(m, StreetMetric) and (paths := m.fastest)}
     scenario, notes = problem.scenario, []
-    if idle := [v for v in problem.vehicles if "congestion" in v.fleet_keys and not v.road_speeds]:
+    if idle := [v for v in problem.vehicles if "congestion" in v.later_keys and not v.road_speeds]:
         keys = ", ".join(scenario.key_of(vehicle, "congestion") for vehicle in idle)
         notes.append(f"{keys}: a congestion factor acts only on road speeds. Set road_speeds to true, or remove it.")
     if denied := [v for v in problem.vehicles if v.road_speeds and v.role not in fastest]:
