@@ -39,7 +39,7 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
     districts = _districts(city)
     listed, sites = tables(scenario, city)
     customers = _with_districts(changed_customers(listed, scenario.customers), districts)
-    _check_bans(scenario, customers, districts.names)
+    _check_district_names(scenario, customers, districts.names)
     notes += _table_notes(scenario, listed, districts) + overruled_sites(sites, scenario.sites)
     sites = changed_sites(sites, scenario.sites)
     notes += _distant_sites(sites, customers) + _interpolated("Customers", customers) + _interpolated("Sites", sites)
@@ -85,7 +85,7 @@ def _districts(streets: Streets | None) -> Districts:
 
 def _plane_problem(scenario: Scenario) -> Problem:
     customers, sites = tables(scenario, None)
-    _check_bans(scenario, customers, ())
+    _check_district_names(scenario, customers, ())
     x, y = points([*scenario.all_depots, *sites, *customers]).T
     settings = scenario.distances
     truck, bike = (PlaneMetric(x, y, scale, settings.rounding) for scale in (settings.truck_scale, settings.bike_scale))
@@ -125,11 +125,11 @@ def _with_districts(customers: tuple[Customer, ...], districts: Districts) -> tu
     )
 
 
-def _check_bans(scenario: Scenario, customers: tuple[Customer, ...], official: tuple[str, ...]) -> None:
+def _check_district_names(scenario: Scenario, customers: tuple[Customer, ...], official: tuple[str, ...]) -> None:
     known = {*official, *(customer.district for customer in customers)} - {""}
-    if problems := unknown_names(
-        "direct.truck_free_districts", "district", scenario.direct.truck_free_districts, known
-    ):
+    named = {scenario.key_of(v, "parking_by_district"): tuple(v.parking_by_district) for v in scenario.fleet}
+    named["direct.truck_free_districts"] = scenario.direct.truck_free_districts
+    if problems := [text for key, names in named.items() for text in unknown_names(key, "district", names, known)]:
         raise InputError(*problems)
 
 

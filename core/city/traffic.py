@@ -92,7 +92,10 @@ def _add_stops(problem: Problem, tour: Tour, located: Sequence[str], rows: Mappi
         at_site = visit.kind == "site"
         row.truck_stops += at_site or moved or before.kind != "customer"
         row.supply_stops += at_site
-        row.kerbside_minutes += visit.departure - visit.start + tour.vehicle.parking_minutes * (moved and not at_site)
+        row.kerbside_minutes += visit.departure - visit.start
+        if not at_site:
+            parking = tour.vehicle.parking_in(problem.customer(visit.node).district)
+            row.kerbside_minutes += parking * moved + tour.vehicle.order_minutes
         row.waiting_minutes += visit.start - visit.arrival
 
 

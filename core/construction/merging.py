@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.model.places import Customer
-from core.model.plan import BikeRoute, Plan, Stop, Unserved
+from core.model.plan import Plan, Stop, Unserved, VehicleDay
 from core.model.problem import Problem
+from core.model.support import unsupported
 
 LEAST_SAVING = 0.1
 """Merging rules out some plans, so it must save this share of the stops."""
@@ -15,6 +16,12 @@ LARGEST_SHARE = 0.125
 """Of the smallest vehicle, site, window and day, a merged stop takes no more."""
 SINGLE_SHARE = 0.1
 """At least this share of the orders stays single, to fill the gaps that whole stops leave in a vehicle."""
+SUPPORTED = frozenset({
+    "co2_price", "depots", "depot", "count", "delivers", "supplies", "zone_access", "max_trips",
+    "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
+    "road_speeds", "congestion", "cruise_kmh", "order_minutes", "parking_by_district", "load_minutes",
+    "cost_per_hour", "max_hours", "min_paid_hours", "sites.handling_cost",
+})  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -37,20 +44,19 @@ class Merged:
         def stops(stop: Stop) -> list[Stop]:
             return [stop] if stop.kind == "site" else [Stop("customer", name) for name in names.get(stop.id, ())]
 
-        def trips(bike: BikeRoute) -> tuple[tuple[str, ...], ...]:
-            return tuple(tuple(name for each in trip for name in names.get(each, ())) for trip in bike.trips)
+        def renamed(day: VehicleDay) -> VehicleDay:
+            return day._replace(trips=tuple(tuple(new for stop in trip for new in stops(stop)) for trip in day.trips))
 
         return replace(
             plan,
-            trucks=tuple(tuple(new for stop in truck for new in stops(stop)) for truck in plan.trucks),
-            bikes=tuple(BikeRoute(bike.site, trips(bike)) for bike in plan.bikes),
+            vehicles=tuple(map(renamed, plan.vehicles)),
             unserved=tuple(Unserved(name, why) for first, why in plan.unserved for name in names.get(first, ())),
         )
 
 
 def merge_orders(problem: Problem) -> Merged | None:
-    """None if it would save little, or if a cap on direct stops counts orders."""
-    if problem.direct.mode == "supply_trucks" and problem.direct.max_stops:
+    """None if it would save little, if a cap on direct stops counts orders, or if some rule is unknown to it."""
+    if (problem.direct.mode == "supply_trucks" and problem.direct.max_stops) or unsupported(problem, SUPPORTED):
         return None
     alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
     for node, order in enumerate(problem.customers, problem.first_customer):
@@ -77,18 +83,22 @@ def _limits(problem: Problem) -> tuple[float, float, float]:
     used = [vehicle for vehicle in problem.vehicles if vehicle.role == "truck" or sites]
     demand = min([vehicle.capacity for vehicle in used] + [site.capacity for site in sites])
     days = (min(60 * v.limit("max_hours"), v.shift_minutes[1] - v.shift_minutes[0]) for v in used)
-    return LARGEST_SHARE * demand, LARGEST_SHARE * min(v.limit("max_kg") for v in used), LARGEST_SHARE * min(days)
+    # A merged stop counts as one order against these two limits.
+    largest = min(LARGEST_SHARE * demand, *(v.limit("max_order_size") for v in used))
+    heaviest = min(min(LARGEST_SHARE * v.limit("max_kg"), v.limit("max_order_kg")) for v in used)
+    return largest, heaviest, LARGEST_SHARE * min(days)
 
 
 def _in_pieces(problem: Problem, nodes: list[int], limits: tuple[float, float, float]) -> list[list[int]]:
     first = problem.customer(nodes[0])
     most = np.minimum(limits, (np.inf, np.inf, LARGEST_SHARE * (first.latest - first.earliest)))
-    pieces, taken = [[nodes[0]]], np.array(_size(first))
+    per_order = np.array([0.0, 0.0, max(vehicle.order_minutes for vehicle in problem.vehicles)])
+    pieces, taken = [[nodes[0]]], per_order + _size(first)
     for node in nodes[1:]:
-        taken += (size := _size(problem.customer(node)))
+        taken += (size := per_order + _size(problem.customer(node)))
         if (taken > most).any():
             pieces.append([])
-            taken = np.array(size)
+            taken = size
         pieces[-1].append(node)
     return pieces
 

@@ -27,21 +27,22 @@ def warm_candidate(reach: Reachability, plan: Plan) -> Candidate | None:
         return problem.vehicle_type(role) if found is None else found
 
     vehicles, at_location, bikes = reach.data.vehicles, dict[int, int](), list[Route]()
-    for name, bike in plan.typed_bikes():
-        site, kind = problem.site_node.get(bike.site), type_of("bike", name)
+    for bike in plan.of("bike"):
+        site, kind = problem.site_node.get(bike.site), type_of("bike", bike.type)
         if site is None or kind is None:
             continue
         if reach.allowed[kind, site] and at_location.get(problem.location[site], site) == site:
-            trips = [[node for c in trip for node in fresh(c, kind)] for trip in bike.trips[: vehicles.max_trips[kind]]]
+            kept = bike.trips[: vehicles.max_trips[kind]]
+            trips = [[node for stop in trip for node in fresh(stop.id, kind)] for trip in kept]
             if (route := Route.of_trips(kind, site, trips)).visits:
                 at_location[problem.location[site]] = site
                 bikes.append(route)
 
     unsupplied, trucks = set(at_location.values()), list[Route]()
-    for name, stops in plan.typed_trucks():
-        kind = type_of("truck", name) or 0
+    for truck in plan.of("truck"):
+        kind = type_of("truck", truck.type) or 0
         calls, room = [], vehicles.max_customers[kind]
-        for stop in stops:
+        for stop in truck.stops:
             if (
                 stop.kind == "site"
                 and problem.site_node.get(stop.id) in unsupplied

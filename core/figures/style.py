@@ -11,6 +11,7 @@ BIKE = "#14a085"
 SITE = "#e39b1b"
 TRAVEL = "#b07cc6"
 WAGES = "#3b8eea"
+HANDLING = "#e8772e"
 CO2 = "#b5704d"
 CUSTOMER = "#3b8eea"
 SELECTED = "#d6549b"
@@ -32,6 +33,7 @@ KPI_COLOURS = {
     "bike_cost": BIKE,
     "travel_cost": TRAVEL,
     "wages": WAGES,
+    "handling_cost": HANDLING,
     "co2_cost": CO2,
     "truck_co2_kg": TRUCK,
     "bike_co2_kg": BIKE,

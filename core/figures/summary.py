@@ -45,6 +45,8 @@ def echelon_table(evaluation: Evaluation, units: bool) -> TextTable:
         for name, label in (("hours", "Hours"), ("wages", "Wages")):
             of_roles = [sum(getattr(tour, name) for tour in evaluation.of(role)) for role in ROLES]
             rows.append([label, "", *(KPI_SPECS[name].format(value, units=units) for value in of_roles), *text(name)])
+    if figures.handling_cost:
+        rows.append(["Handling", *text("handling_cost", "", "", "handling_cost")])
     return ["Figure", "Sites", "Trucks", "Bikes", "Total"], [row for row in rows if units or row[0] != "CO₂"]
 
 

@@ -87,7 +87,7 @@ def _limits_and_wages(scenario: Scenario, tour: Tour) -> Iterator[str]:
         yield f"Range {amount(vehicle.range_km)}{unit} {'a trip' if swapped else 'a day'}"
     if tour.wages:
         cost, wages = (KPI_SPECS["cost"].format(value, units=scenario.geographic) for value in (tour.cost, tour.wages))
-        yield f"Costs {cost}, with {wages} of wages for {tour.hours:,.1f} h"
+        yield f"Costs {cost}, with {wages} of wages for {tour.paid_hours:,.1f} h"
 
 
 def _tip(scenario: Scenario, place: Customer | Site, lines: list[str]) -> str:

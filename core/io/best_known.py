@@ -65,6 +65,7 @@ def _is_possible(cost: float, scenario: Scenario) -> bool:
     prices = [site.cost for site in scenario.sites.rows or ()]
     prices += [price for vehicle in scenario.fleet for price in (vehicle.fixed_cost, vehicle.cost_per_km)]
     other_costs = scenario.co2_price or any(vehicle.cost_per_hour for vehicle in scenario.fleet)
+    other_costs = other_costs or scenario.sites.handling_cost
     step = _STEPS.get(scenario.distances.rounding)
     if scenario.geographic or step is None or other_costs or any(price % 1 for price in prices):
         return True

@@ -99,6 +99,8 @@ def _timed(
             if problem.address[before] != problem.address[node]:
                 arrival += vehicle.parking_in(customer.district)
             arrival += vehicle.order_minutes
+            further = vehicle.order_minutes * (int(problem.orders[node]) - 1)  # for the other orders of a merged stop
+            latest, stay = latest - further, stay + further
         start = max(arrival, earliest)
         clock = start + stay
         visits.append(Visit(node, kind, label, trip, km, arrival, start, clock, aboard[index]))

@@ -76,8 +76,9 @@ def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[lis
 
 
 def _site_load(problem: Problem, node: int, throughput: float, bikes: list[Tour]) -> SiteLoad:
-    site, orders = problem.site(node), [tour.customer_count for tour in bikes if tour.visits[0].node == node]
-    return SiteLoad(site, throughput, len(orders), sum(orders), sum(orders) * problem.handling_cost(site))
+    site, based = problem.site(node), [tour for tour in bikes if tour.visits[0].node == node]
+    orders = int(problem.orders[[visit.node for tour in based for visit in tour.visits]].sum())
+    return SiteLoad(site, throughput, len(based), orders, orders * problem.handling_cost(site))
 
 
 def _drive_all(

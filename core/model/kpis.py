@@ -36,7 +36,9 @@ class Kpis:
     The defaults are for results stored before a figure existed: they paid no wages or CO₂, and their hours are unknown.
     """
 
-    cost: float = _kpi("Total cost", "€", 0, "One day's sites, vehicles and kilometres, and any wages, handling and CO₂.")
+    cost: float = _kpi(
+        "Total cost", "€", 0, "One day's sites, vehicles and kilometres, and any wages, handling and CO₂."
+    )
     site_cost: float = _kpi("Site cost", "€", 0, "The daily prices of the open sites.")
     truck_cost: float = _kpi("Truck cost", "€", 0, "The fixed cost of the trucks used.")
     bike_cost: float = _kpi("Bike cost", "€", 0, "The fixed cost of the bikes used.")
@@ -157,7 +159,7 @@ def kpis(evaluation: Evaluation) -> Kpis:
 
 
 def by_type(evaluation: Evaluation) -> list[TypeKpis]:
-    """The types in use: trucks first, then by name. With the sites and their handling, the costs add up to the plan's."""
+    """The types in use: trucks first, then by name. With sites and handling, their costs add up to the plan's."""
     groups: dict[str, list[Tour]] = {}
     for tour in sorted(evaluation.tours, key=lambda tour: (ROLES.index(tour.echelon), tour.vehicle.name.casefold())):
         groups.setdefault(tour.vehicle.name, []).append(tour)

@@ -114,10 +114,10 @@ class Plan:
         return names if any(names) else ()
 
     def typed_trucks(self) -> list[tuple[str, tuple[Stop, ...]]]:
-        return [(day.type, day.stops) for day in self.of("truck")]
+        return list(zip((day.type for day in self.of("truck")), self.trucks, strict=True))
 
     def typed_bikes(self) -> list[tuple[str, BikeRoute]]:
-        return [(day.type, bike) for day, bike in zip(self.of("bike"), self.bikes, strict=True)]
+        return list(zip((day.type for day in self.of("bike")), self.bikes, strict=True))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `plan.json`."""

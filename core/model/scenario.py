@@ -63,9 +63,7 @@ class Scenario(Section):
     truck: Truck = Truck()
     bike: Bike = Bike()
     direct: Direct = Direct()
-    depots: tuple[Depot, ...] = setting(
-        (), "Depots", "In place of the main depot.", max_length=MAX_DEPOTS, since=2
-    )
+    depots: tuple[Depot, ...] = setting((), "Depots", "In place of the main depot.", max_length=MAX_DEPOTS, since=2)
     """Where these are given, `main_depot` mirrors the first."""
     vehicles: tuple[VehicleType, ...] = setting(
         (), "Vehicle types", "In place of the truck and the bike.", max_length=MAX_VEHICLE_TYPES, since=2

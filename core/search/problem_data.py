@@ -25,7 +25,7 @@ PACE_SAMPLE = 200
 
 
 class Price(NamedTuple):
-    """A truck's `demand` and `feasible` leave out what its sites take."""
+    """A bike's `cost` has its site's handling. A truck's `demand` and `feasible` leave out what its sites take."""
 
     cost: float
     demand: float
@@ -39,11 +39,13 @@ class ProblemData:
         self.problem = problem
         self.vehicles: Records = records(len(problem.vehicles), VEHICLE_TYPE)
         self.nodes: Records = records((len(problem.vehicles), problem.node_count), NODE)
+        self.handling_cost: Floats = np.array([0.0] * problem.first_site + [*map(problem.handling_cost, problem.sites)])
+        """By the node of a depot or a site, for each order that is delivered from there."""
         self._describe_customers()
         for record, nodes, vehicle in zip(self.vehicles, self.nodes, problem.vehicles, strict=True):
             self._describe(record, nodes, vehicle)
             (self._describe_truck if vehicle.role == "truck" else self._describe_bike)(record, nodes, vehicle)
-        self.nodes.allowed &= ~problem.banned & (self.vehicles.available[:, None] > 0)
+        self.nodes.allowed &= ~problem.banned & ~problem.oversized & (self.vehicles.available[:, None] > 0)
         self.nodes.allowed &= self.nodes.earliest <= self.nodes.latest
 
     def types(self, role: int) -> list[int]:
@@ -64,7 +66,9 @@ class ProblemData:
         km, vehicle = measure(self.metric(vehicle_type)), self.problem.vehicles[vehicle_type]
         legs, by_road = records(km.shape, LEG), self.problem.has_road_speeds(vehicle)
         legs["km"] = km
-        legs["minutes"] = measure(self.problem.durations(vehicle)) if by_road else km * vehicle.minutes_per_km
+        legs["minutes"] = (
+            measure(self.problem.durations(vehicle)) if by_road else self.problem.driving(vehicle).minutes(km)
+        )
         return legs
 
     def load(self, nodes: Sequence[int] | Nodes) -> LoadSegment:
@@ -101,7 +105,8 @@ class ProblemData:
         price_routes(vehicle, nodes, stops, self.legs(vehicle_type, stops, following), lengths, prices)
         feasible = prices.feasible & np.logical_and.reduceat(nodes.allowed[stops], starts)
         feasible &= np.add.reduceat(stops == np.repeat(stops[starts], lengths), starts) <= vehicle.max_trips
-        return list(map(Price, prices.cost.tolist(), prices.demand.tolist(), feasible.tolist()))
+        costs = prices.cost + self.handling_cost[stops[starts]] * np.add.reduceat(nodes.orders[stops], starts)
+        return list(map(Price, costs.tolist(), prices.demand.tolist(), feasible.tolist()))
 
     def _describe_customers(self) -> None:
         problem, people = self.problem, self.nodes[:, self.problem.first_customer :]
@@ -121,8 +126,14 @@ class ProblemData:
         record.demand_per_kg = (problem.demand.sum() or 1.0) / (problem.weight.sum() or 1.0)
         record.range_km, record.max_minutes = vehicle.limit("range_km"), 60 * vehicle.limit("max_hours")
         record.fixed_cost, record.cost_per_km = vehicle.fixed_cost, problem.price_per_km(vehicle)
-        record.cost_per_minute = vehicle.cost_per_hour / 60
-        people.parking = vehicle.parking_minutes
+        record.cost_per_minute, record.min_paid_minutes = vehicle.cost_per_hour / 60, 60 * vehicle.min_paid_hours
+        record.cruise_gain = vehicle.minutes_per_km - vehicle.cruise_minutes_per_km
+        record.off_schedule = vehicle.load_minutes
+        nodes.parking = problem.parking(vehicle)
+        # Of several orders at one stop, the last too must be at the door within the window.
+        people.earliest -= vehicle.order_minutes
+        people.latest -= vehicle.order_minutes * people.orders
+        people.service += vehicle.order_minutes * people.orders
         people.allowed &= vehicle.delivers
 
     def _typical_pace(self, vehicle: VehicleType) -> float:
@@ -143,16 +154,18 @@ class ProblemData:
         record.max_customers = stops * truck.delivers
         depots, sites = nodes[: problem.first_site], nodes[problem.first_site : problem.first_customer]
         depots.earliest, depots.latest = truck.shift_minutes
+        depots.earliest += truck.load_minutes
         sites.earliest = [site.opens for site in problem.sites]
         sites.latest = [site.ready - truck.unload_minutes for site in problem.sites]
         sites.service, sites.allowed = truck.unload_minutes, truck.supplies
 
     def _describe_bike(self, record: Record, nodes: Records, bike: VehicleType) -> None:
-        problem, (leaves, back_by) = self.problem, bike.shift_minutes
+        problem, (starts, back_by) = self.problem, bike.shift_minutes
         record.role, record.depot, record.max_trips, record.max_customers = BIKE, NONE, bike.max_trips, UNLIMITED
         record.reload, record.battery_swap = bike.reload_minutes, bike.battery_swap
+        record.off_schedule -= 2 * bike.reload_minutes
         sites = nodes[problem.first_site : problem.first_customer]
-        # A bike's first loading is timed like a reload that ends just as it may leave.
-        sites.earliest = [max(site.ready, leaves) - bike.reload_minutes for site in problem.sites]
+        # A bike's schedule begins with a reload that ends just as it may leave, loaded.
+        sites.earliest = [max(site.ready, starts) + bike.load_minutes - bike.reload_minutes for site in problem.sites]
         sites.latest = [min(site.closes, back_by) for site in problem.sites]
         sites.service = bike.reload_minutes

@@ -19,6 +19,7 @@ from core.model.metric import PlaneMetric
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.routes import to_plan
+from core.model.support import unsupported
 from core.solver.reasons.explain import explained
 from core.solver.result import Result
 
@@ -26,8 +27,12 @@ MAX_CUSTOMERS = 12
 MAX_SITES = 10
 MAX_TYPES = 6
 GAP = 1e-7
-UNSUPPORTED = {"max_trips": 1, "cost_per_hour": 0, "max_hours": None}
-"""The keys of a vehicle that must keep these values."""
+SUPPORTED = frozenset({
+    "co2_price", "depots", "depot", "count", "delivers", "supplies", "zone_access",
+    "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
+    "road_speeds", "congestion", "cruise_kmh", "order_minutes", "load_minutes", "sites.handling_cost",
+    "min_paid_hours",  # it costs nothing without a wage
+})  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -59,15 +64,9 @@ def exact_obstacle(problem: Problem) -> str:
                 f"The exact model takes up to {most} {noun}, and the scenario has {count:,}. "
                 "Use the search, or make the scenario smaller."
             )
-    keys = [
-        problem.scenario.key_of(vehicle, key)
-        for vehicle in problem.vehicles
-        for key, plain in UNSUPPORTED.items()
-        if getattr(vehicle, key) != plain and vehicle.count != 0
-    ]
-    if keys:
+    if keys := unsupported(problem, SUPPORTED):
         return (
-            f"The exact model does not support {', '.join(keys)}: it knows no reloads, wages or longest day. "
+            f"The exact model does not support {', '.join(keys)}. "
             f"Use the search, or leave {'that key' if len(keys) == 1 else 'those keys'} out."
         )
     return ""
@@ -120,9 +119,11 @@ def _possible(reach: Reachability) -> Reachability:
     """On streets, a stop that is too far on its own may be in reach by way of another, so no distance rules it out.
 
     That takes a fastest path that is longer than the detour, or a stop in a street that is closed to through traffic.
+    The same holds anywhere for a vehicle that is slower on long legs than on short ones.
     """
     problem = reach.problem
-    if problem.distance_source != "streets" and not problem.fastest:
+    slows_down = any(vehicle.cruise_minutes_per_km > vehicle.minutes_per_km for vehicle in problem.vehicles)
+    if problem.distance_source != "streets" and not problem.fastest and not slows_down:
         return reach
     nowhere = PlaneMetric(np.zeros(problem.node_count), np.zeros(problem.node_count))
     return preprocess(replace(problem, truck_metric=nowhere, bike_metric=nowhere, fastest={}))

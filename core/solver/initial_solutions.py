@@ -18,6 +18,7 @@ from core.construction.warm_start import warm_candidate
 from core.model.plan import Plan
 from core.model.problem import DEPOT
 from core.model.routes import split_by_role
+from core.model.support import unsupported
 from core.solver.budget import Budget
 from core.solver.method import PAPER_CONSTRUCTIONS, Method
 from core.solver.monitor import Monitor
@@ -40,6 +41,10 @@ INSERTION_RACES_UP_TO = 400
 """With so few customers the estimates are rough, and plain insertion races the mix that they choose."""
 DECOMPOSITION_MARGIN = 0.002
 """A problem solved in parts gets this much spare capacity, since no part can borrow from a distant one."""
+LAYOUTS_SUPPORT = frozenset({
+    "co2_price", "depots", "depot", "zone_access", "customers.weight_kg", "max_trips", "battery_swap",
+    "road_speeds", "congestion", "cruise_kmh", "order_minutes",
+})  # fmt: skip
 
 
 def initial_solutions(
@@ -89,9 +94,7 @@ def _by_savings(reach: Reachability) -> Candidate:
 
 def _decided_by_load(reach: Reachability) -> bool:
     """The layout searches know one truck and one bike, in any number, limited by capacity and windows alone."""
-    unknown = {"count", "max_kg", "range_km", "cost_per_hour", "max_hours", "delivers", "supplies"}
-    vehicles = reach.problem.vehicles
-    return reach.problem.two_vehicles and all(unknown.isdisjoint(vehicle.later_keys) for vehicle in vehicles)
+    return reach.problem.two_vehicles and not unsupported(reach.problem, LAYOUTS_SUPPORT)
 
 
 def _mixes(reach: Reachability, monitor: Monitor, seed: int, *, whole: bool) -> list[Candidate]:

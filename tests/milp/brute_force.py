@@ -64,7 +64,9 @@ class BruteForce:
         person = problem.customer(node)
         in_zone = vehicle.role == "truck" and person.district in problem.direct.truck_free_districts
         admitted = not person.access or {vehicle.role, vehicle.name} & set(person.access.split("/"))
-        return vehicle.delivers and admitted and (vehicle.zone_access or not in_zone)
+        small = person.demand <= (vehicle.max_order_size or math.inf)
+        light = person.weight_kg <= (vehicle.max_order_kg or math.inf)
+        return vehicle.delivers and admitted and small and light and (vehicle.zone_access or not in_zone)
 
     def minutes_out(self, vehicle, route, legs):
         """Leaving later never lengthens a day, so the latest departure that keeps all windows is a best one."""
@@ -74,6 +76,7 @@ class BruteForce:
         halts = []
         for before, node in pairwise(route):
             way = self.minutes[vehicle.name][before][node]
+            way += vehicle.load_minutes * (not halts)
             if node == home:
                 halts.append((way, 0, end, vehicle.reload_minutes * (len(halts) < len(legs) - 1)))
             elif node < problem.first_customer:
@@ -81,7 +84,8 @@ class BruteForce:
                 halts.append((way, site.opens, site.ready - vehicle.unload_minutes, vehicle.unload_minutes))
             else:
                 person, moved = problem.customer(node), problem.address[before] != problem.address[node]
-                way += vehicle.parking_minutes * moved
+                way += vehicle.parking_by_district.get(person.district, vehicle.parking_minutes) * moved
+                way += vehicle.order_minutes
                 halts.append((way, person.earliest, person.latest, person.service_minutes))
         leaves = math.inf
         for way, _, latest, stay in reversed(halts):
@@ -105,7 +109,10 @@ class BruteForce:
         if math.isinf(hours) or hours > (vehicle.max_hours or math.inf) + SLACK:
             return math.inf
         per_km = vehicle.cost_per_km + vehicle.co2_kg_per_km / 1000 * self.problem.scenario.co2_price
-        return vehicle.fixed_cost + per_km * sum(legs) + vehicle.cost_per_hour * hours
+        cost = vehicle.fixed_cost + per_km * sum(legs) + vehicle.cost_per_hour * max(hours, vehicle.min_paid_hours)
+        if vehicle.role == "bike":
+            cost += self.problem.handling_cost(self.problem.site(route.home)) * sum(map(len, route.trips))
+        return cost
 
     def types(self, role, stops):
         for index, vehicle in enumerate(self.vehicles):

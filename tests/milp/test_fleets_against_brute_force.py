@@ -36,7 +36,7 @@ def test_the_evaluator_accepts_the_optimum_and_the_bound_stays_below_it(seed):
 @settings(max_examples=30)
 @given(seeds)
 def test_the_exact_model_finds_the_optimum(seed):
-    problem, best = solved(seed, ("cost_per_hour", "max_hours", "max_trips"))
+    problem, best = solved(seed, ("cost_per_hour", "max_hours", "max_trips", "parking_by_district"))
     result = solve_exact(problem)
     assert result.optimal
     assert result.evaluation.violations == ()

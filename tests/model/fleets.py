@@ -1,6 +1,7 @@
 """Scenarios in which every key of a fleet binds now and then, and random plans for them."""
 
 import csv
+from dataclasses import replace
 
 import numpy as np
 import tomli_w
@@ -59,6 +60,20 @@ def vehicle_type(pick, name, role, depots):
     return {key: value for key, value in (common | own).items() if value is not None}
 
 
+def times_and_handling(pick, district):
+    """The keys of format 3 for one type."""
+    keys = {
+        "cruise_kmh": pick(None, 50, 50, 12),
+        "order_minutes": pick(0, 1.5, 12),
+        "parking_by_district": pick({}, {district: 9}, {district: 0}),
+        "load_minutes": pick(0, 20),
+        "min_paid_hours": pick(0, 1, 4),
+        "max_order_size": pick(None, None, None, 20),
+        "max_order_kg": pick(None, None, None, 10),
+    }
+    return {key: value for key, value in keys.items() if value}
+
+
 def fleet_tables(seed, size, without=()):
     """Customers, sites and settings, on a plane in km. The vehicle keys in `without` keep their defaults."""
     rng = np.random.default_rng(seed)
@@ -78,7 +93,12 @@ def fleet_tables(seed, size, without=()):
         status = pick(*["candidate"] * 6, "closed", "open" if i == 2 else "candidate")
         hours = pick(390, 480), pick(520, 540, 600), pick(800, 1020, 1020)
         sites.append(Site(f"S{i}", *pick(*spots), location, kind, pick(50, 400, 400), pick(0, 5, 40), *hours, status))
+    later = picker(np.random.default_rng([seed, 3]))
+    if later(True, True, False):
+        vehicles = [vehicle | times_and_handling(later, later(*customers).district) for vehicle in vehicles]
+        sites = [replace(site, handling_cost=later(None, None, 0, 6)) for site in sites]
     settings = {
+        "sites.handling_cost": later(0, 0, 2.5),
         "co2_price": pick(0, 100, 2000),
         "depots": depots,
         "vehicles": [{key: value for key, value in v.items() if key not in without} for v in vehicles],
@@ -113,12 +133,14 @@ def saved_fleet_problem(seed, size, folder):
     of_sites = "location", "kind", "capacity", "cost", "status"
     far_apart = {"columns": {"location": "location"}}  # Unless told, the reader takes such sites for no alternatives.
     document = {
-        "format": 2,
+        "format": 3,
         "co2_price": settings["co2_price"],
         "distances": {"source": "straight", "detour": 1.3},
         "customers": write("customers.csv", customers, of_customers, ("earliest", "latest")),
-        "sites": write("sites.csv", sites, of_sites, ("opens", "ready", "closes")) | far_apart,
-        "direct": {key.removeprefix("direct."): value for key, value in settings.items() if "." in key},
+        "sites": write("sites.csv", sites, of_sites, ("opens", "ready", "closes"))
+        | far_apart
+        | {"handling_cost": settings["sites.handling_cost"]},
+        "direct": {key.removeprefix("direct."): value for key, value in settings.items() if "direct." in key},
         "depots": list(map(on_earth, settings["depots"])),
         "vehicles": settings["vehicles"],
     }

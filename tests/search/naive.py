@@ -47,11 +47,15 @@ def timing(instance, route):
     """The minutes late and the minutes out, for the best of all departures at which some window starts to bind."""
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
     stops = [nodes[node] for node in (*route.visits, route.home)]
-    layer, factor = (vehicle.free_flow, vehicle.congestion) if vehicle.road_speeds else (vehicle.outbound, vehicle.pace)
-    drives = [
-        float(instance.km[layer, a, b]) * factor + nodes[b].parking * (nodes[a].address != nodes[b].address)
-        for a, b in legs(route)
-    ]
+
+    def driving(a, b):
+        if vehicle.road_speeds:
+            return float(instance.km[vehicle.free_flow, a, b]) * vehicle.congestion
+        km = float(instance.km[vehicle.outbound, a, b])
+        return min(km, 2) * vehicle.pace + max(km - 2, 0) * (vehicle.pace - vehicle.cruise_gain)
+
+    loading = vehicle.off_schedule + 2 * vehicle.reload
+    drives = [driving(a, b) + nodes[b].parking * (nodes[a].address != nodes[b].address) for a, b in legs(route)]
 
     def leaving_at(start):
         """When late, count the minutes and set the clock back."""
@@ -60,7 +64,7 @@ def timing(instance, route):
             clock = max(clock + drive, node.earliest)
             late += max(0.0, clock - node.latest)
             clock = min(clock, node.latest) + node.service
-        return late, clock - vehicle.reload - start
+        return late, loading + clock - vehicle.reload - start
 
     first = nodes[route.home].earliest + vehicle.reload
     offsets = accumulate(drive + stay for drive, stay in zip(drives, [0, *(n.service for n in stops)], strict=False))
@@ -92,9 +96,13 @@ def figures(engine, routes):
                 load, charges = np.zeros(2), charges + [0.0] * bool(vehicle.battery_swap)
             else:
                 load += at_site.get(node, orders[node])
-                cost += sites[node].cost if node in at_site else 0.0
+                cost += sites[node].cost if node in at_site else sites[route.home].handling_cost
         late, minutes = timing(instance, route)
-        cost += vehicle.fixed_cost + vehicle.cost_per_km * sum(charges) + vehicle.cost_per_minute * minutes
+        cost += (
+            vehicle.fixed_cost
+            + vehicle.cost_per_km * sum(charges)
+            + vehicle.cost_per_minute * max(minutes, vehicle.min_paid_minutes)
+        )
         over[LATE + vehicle.role] += late
         over[RANGE] += sum(max(0.0, km - vehicle.range_km) for km in charges)
     over[SITE_LOAD] = sum(max(0.0, load[0] - sites[s].capacity) for s, load in at_site.items())

@@ -35,6 +35,15 @@ KINDS = {
     "mixed": {},
     "mixed supply": {"direct.mode": "supply_trucks"},
     "road speeds": {},
+    "mixed times": {
+        "sites.handling_cost": 1.5,
+        **{f"vehicles.{name}.cruise_kmh": 45 for name in ("van", "trike")},
+        **{f"vehicles.{name}.order_minutes": 2 for name in ("e-van", "trike")},
+        **{f"vehicles.{name}.load_minutes": 15 for name in ("van", "trike", "light")},
+        **{f"vehicles.{name}.min_paid_hours": 2 for name in ("lorry", "e-van", "light")},
+        "vehicles.e-van.parking_by_district": {"Centre": 8},
+        "vehicles.light.max_order_size": 25,
+    },
 }
 
 

@@ -95,7 +95,11 @@ class Estimates:
         days = np.maximum(
             days, np.maximum(0.0 if vehicle.battery_swap else km / vehicle.range_km, len(own) / UNLIMITED)
         )
-        costs = vehicle.cost_per_km * km + vehicle.cost_per_minute * minutes
+        loading = vehicle.off_schedule + 2 * vehicle.reload
+        days *= 1 + loading / (span + stem_minutes)
+        paid = np.maximum(minutes + days * loading, days * vehicle.min_paid_minutes)
+        costs = vehicle.cost_per_km * km + vehicle.cost_per_minute * paid
+        costs += data.handling_cost[homes] * orders["orders"].sum()
         return [
             Option(Base(vehicle_type, int(homes[row])), float(costs[row]), float(days[row] / USABLE_SHARE))
             for row in np.flatnonzero((span > 0) & (stem_km < vehicle.range_km))
@@ -119,6 +123,9 @@ class Estimates:
             morning = min(calls.latest.max() - first, vehicle.max_minutes - 2 * stem.minutes)
             most = min(len(sites), 1 + max(0.0, morning) / max(each, 1e-9))
             driving = vehicle.cost_per_km * stem.km + vehicle.cost_per_minute * stem.minutes
-            suppliers[truck] = Supplier(vehicle.fixed_cost + 2 * self._stem_share * driving, int(most))
+            # With a minimum pay, the truck's first hours cost the same however little it does.
+            unworked = max(vehicle.min_paid_minutes - 2 * stem.minutes - most * each, vehicle.off_schedule)
+            fixed_cost = vehicle.fixed_cost + vehicle.cost_per_minute * unworked
+            suppliers[truck] = Supplier(fixed_cost + 2 * self._stem_share * driving, int(most))
             per_site.append(vehicle.cost_per_km * hop.km + vehicle.cost_per_minute * each)
         return suppliers, float(min(per_site))

@@ -9,14 +9,16 @@ from core.figures.summary import TextTable
 from core.io.catalogue import catalogue_origin
 from core.model.problem import Problem
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
-from core.model.settings.fleet import FLEET_KEYS, ROLE_KEYS, Bike, Truck, VehicleType
-from core.model.settings.tables import DEMAND_UNIT
+from core.model.settings.fleet import ROLE_KEYS, Bike, Truck, VehicleType
+from core.model.settings.tables import DEMAND_UNIT, Customers, format_of
+from core.util.text import counted
 
 ASSUMED = "microhub's assumption"
+FITTED = "Fitted to driven tours"
 _HEADER = ["Setting", "Value", "Note"]
 _WHAT_IFS = (
     *("_factor", "kinds", "force_open", "force_closed", "stationary_count", "lift_bans"),
-    *("day", "days", "day_spread"),
+    *("day", "days", "day_spread", "orders_per_address", "handling_cost"),
 )
 """Endings of the keys that are listed only once they are changed."""
 _PLANE_ONLY = ("rounding", "truck_scale", "bike_scale")
@@ -33,8 +35,10 @@ def assumption_tables(problem: Problem) -> dict[str, TextTable]:
         tables["Main depot"] = _HEADER, list(_settings(problem, "main_depot"))
     for section in ("customers", "sites"):
         own = getattr(scenario, section).rows
-        source = ["Table", "generated" if own is None else f"{len(own):,} rows of own data", ""]
-        tables[section.capitalize()] = _HEADER, [source, *_settings(problem, section)]
+        rows = [["Table", "generated" if own is None else f"{counted(len(own), 'row')} of own data", ""]]
+        if own and section == "customers":
+            rows.append(_service_time(problem))
+        tables[section.capitalize()] = _HEADER, [*rows, *_settings(problem, section)]
     for vehicle in problem.vehicles:
         heading = vehicle.role.capitalize() + f": {vehicle.name}" * bool(scenario.vehicles)
         tables[heading] = _HEADER, list(_vehicle_settings(problem, vehicle))
@@ -42,7 +46,18 @@ def assumption_tables(problem: Problem) -> dict[str, TextTable]:
     if scenario.co2_price:
         price = _row(scenario, "co2_price", Scenario.model_fields["co2_price"], scenario.co2_price)
         tables["Emissions"] = _HEADER, [price]
+    if scenario.calibration.basis and any(map(scenario.is_fitted, scenario.calibration.values)):
+        tables["Calibration"] = _HEADER, [["Basis", scenario.calibration.basis, ""]]
     return tables
+
+
+def _service_time(problem: Problem) -> list[str]:
+    """Of a table's orders. It is most of the wages."""
+    minutes = [customer.service_minutes for customer in problem.customers]
+    if min(minutes) < max(minutes):
+        mean = sum(minutes) / len(minutes)
+        return ["Service time", f"{mean:,.3g} min on average, from {min(minutes):,.3g} to {max(minutes):,.3g}", ""]
+    return _row(problem.scenario, "service_minutes", Customers.model_fields["service_minutes"], minutes[0])
 
 
 def _settings(problem: Problem, section: str) -> Iterator[list[str]]:
@@ -56,9 +71,10 @@ def _settings(problem: Problem, section: str) -> Iterator[list[str]]:
 def _vehicle_settings(problem: Problem, vehicle: VehicleType) -> Iterator[list[str]]:
     """Limits and wages are listed only where they are set, and of the speeds only those that act."""
     model, foreign = (Truck, ROLE_KEYS["bike"]) if vehicle.role == "truck" else (Bike, ROLE_KEYS["truck"])
-    left_out = {"depot", *foreign, *(key for key in FLEET_KEYS if key not in vehicle.later_keys)}
+    unset = {key for key, info in model.model_fields.items() if format_of(info) > 1} - vehicle.later_keys.keys()
+    left_out = {"depot", *foreign, *unset}
     if problem.has_road_speeds(vehicle):
-        left_out = left_out - {"congestion"} | {"speed_kmh"}
+        left_out = left_out - {"congestion"} | {"speed_kmh", "cruise_kmh"}
     else:
         left_out |= {"road_speeds", "congestion"}
     if vehicle.role == "truck" and problem.scenario.depots:
@@ -68,6 +84,8 @@ def _vehicle_settings(problem: Problem, vehicle: VehicleType) -> Iterator[list[s
             title, value, note = _row(problem.scenario, name, info, getattr(vehicle, name))
             if (entry := catalogue_origin(problem.scenario, vehicle, name)) and info.annotation is not bool:
                 note = entry.sources.get(name, ASSUMED)
+            if problem.scenario.is_fitted(problem.scenario.key_of(vehicle, name)):
+                note = FITTED
             yield [title, value, note]
 
 
@@ -92,6 +110,8 @@ def _value(name: str, value: object) -> str:
     if isinstance(value, tuple):
         joint = " to " if name in ("shift", "window_starts") else ", "
         return joint.join(value) or ("all" if name == "districts" else "none")
+    if isinstance(value, dict):
+        return ", ".join(f"{district} {minutes:g}" for district, minutes in value.items())
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:,.10g}" if isinstance(value, float) else str(value).replace("_", " ")

@@ -72,9 +72,7 @@ def _with_types(problem: Problem, plan: Plan) -> Plan:
         return plan
     first = {vehicle.role: vehicle.name for vehicle in reversed(problem.vehicles)}
     return replace(
-        plan,
-        truck_types=tuple(name or first["truck"] for name, _ in plan.typed_trucks()),
-        bike_types=tuple(name or first.get("bike", "") for name, _ in plan.typed_bikes()),
+        plan, vehicles=tuple(day._replace(type=day.type or first.get(day.role, "")) for day in plan.vehicles)
     )
 
 

@@ -13,6 +13,7 @@ from core.io.plan.stops_file import read_stops
 from core.model.errors import InputError
 from core.model.plan import Plan
 from core.model.problem import Problem
+from core.model.settings.fleet import ROLES
 
 PLAN_TYPES = ("json", "csv", "xlsx")
 _SHAPES = {
@@ -65,9 +66,9 @@ def read_plan(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str]
 
 def _type_notes(plan: Plan, problem: Problem) -> Iterator[str]:
     """Either way the first type stands in, whose cost and limits may be far from what was meant."""
-    for role, routes in (("truck", plan.typed_trucks()), ("bike", plan.typed_bikes())):
+    for role in ROLES:
         known = [vehicle.name for vehicle in problem.vehicles if vehicle.role == role]
-        stated = [name for name, _ in routes]
+        stated = [day.type for day in plan.of(role)]
         if len(known) > 1 and (blank := stated.count("")):
             yield f"no type is given for {blank:,} of its {role}s, so the first is used, {known[0]}."
         if known and (unknown := [repr(name[:60]) for name in dict.fromkeys(stated) if name not in ("", *known)]):

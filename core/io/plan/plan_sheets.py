@@ -20,11 +20,12 @@ UNSERVED, IDLE_SITE = "unserved", "idle site"
 SITE_COLUMNS = (
     "id", "location", "kind", "lat", "lon", "status", "cost", "capacity", "throughput", "utilisation_percent",
     "bikes", "customers", "supplied_by", "distances", "weight_kg", "supplier_type", "depot", "bike_types",
+    "handling_cost",
 )  # fmt: skip
 ROUTE_COLUMNS = (
     "vehicle", "echelon", "site", "trips", "customers", "load", "utilisation_percent", "km", "departure", "return",
     "fixed_cost", "travel_cost", "cost", "co2_kg", "distances",
-    "stops", "type", "depot", "hours", "weight_kg", "wages", "co2_cost",
+    "stops", "type", "depot", "hours", "weight_kg", "wages", "co2_cost", "paid_hours",
 )  # fmt: skip
 STOP_COLUMNS = (
     "vehicle", "trip", "order", "kind", "id", "lat", "lon", "arrival", "departure", "load", "service_start", "km",
@@ -33,6 +34,8 @@ STOP_COLUMNS = (
 FLEET_COLUMNS = ("type", "depot")
 """Only a fleet's stops have these: elsewhere they would take the names of the user's own columns."""
 _LATER_ROWS = ("stops", "wages", "co2_cost", "hours")
+_LAST_ROWS = ("handling_cost",)
+"""These follow the rows of the vehicle types."""
 _SUMMARY_LABELS = {"cost_per_stop": "Cost per stop", "served": "Customers served", "direct_stops": "Direct stops"}
 """Users' spreadsheets look these up, so they stay as released where the pages speak of orders."""
 
@@ -50,7 +53,7 @@ def summary(problem: Problem, evaluation: Evaluation) -> Sheet:
     def add(name: str, value: float, spec: KpiSpec, label: str) -> None:
         rows.append((name, round(value, 2), spec.unit if scenario.geographic or spec.unit == "%" else "", label))
 
-    for name in [*(name for name in KPI_SPECS if name not in _LATER_ROWS), *_LATER_ROWS]:
+    for name in [*(name for name in KPI_SPECS if name not in _LATER_ROWS + _LAST_ROWS), *_LATER_ROWS]:
         add(name, getattr(figures, name), KPI_SPECS[name], _SUMMARY_LABELS.get(name, KPI_SPECS[name].label))
     used = {entry.name: entry for entry in by_type(evaluation)}
     for kind in (vehicle.name for vehicle in scenario.vehicles):  # Idle ones too, so that all plans have the same rows.
@@ -61,13 +64,15 @@ def summary(problem: Problem, evaluation: Evaluation) -> Sheet:
                 spec,
                 f"{spec.label}: {kind}",
             )
+    for name in _LAST_ROWS:
+        add(name, getattr(figures, name), KPI_SPECS[name], KPI_SPECS[name].label)
     return Sheet(("name", "value", "unit", "label"), rows)
 
 
 def site_loads(problem: Problem, evaluation: Evaluation) -> Sheet:
     supplier = {visit.id: tour for tour in evaluation.of("truck") for visit in tour.visits if visit.kind == "site"}
     rows = []
-    for site, load, bikes, customers in evaluation.open_sites:
+    for site, load, bikes, customers, handling_cost in evaluation.open_sites:
         truck, based = supplier.get(site.id), [tour for tour in evaluation.tours if tour.site == site.id]
         name, kind, depot = (truck.name, truck.vehicle.name, truck.home) if truck else ("", "", "")
         types = Counter(tour.vehicle.name for tour in based)
@@ -77,6 +82,7 @@ def site_loads(problem: Problem, evaluation: Evaluation) -> Sheet:
                 *(round(load, 6), round(100 * load / site.capacity, 1), bikes, customers, name),
                 *(problem.distance_source, round(sum(sum(tour.trip_weights) for tour in based), 6), kind, depot),
                 ", ".join(f"{count} {bike}" for bike, count in sorted(types.items())),
+                round(handling_cost, 4),
             ]
         )
     return Sheet(SITE_COLUMNS, rows)
@@ -95,6 +101,7 @@ def route(problem: Problem, tour: Tour) -> list[Any]:
         *(round(value, 4) for value in (tour.fixed_cost, tour.travel_cost, tour.cost)),
         *(round(tour.co2_kg, 3), problem.distance_source, tour.stop_count, *fleet_cells(tour).values()),
         *(round(tour.hours, 4), round(sum(tour.trip_weights), 6), round(tour.wages, 4), round(tour.co2_cost, 4)),
+        round(tour.paid_hours, 4),
     ]
 
 

@@ -58,16 +58,17 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
             ):
                 document["format"] = max(document["format"], 2)
     # tomli_w would put short entries on one line, which is harder to edit and unlike the manual.
-    entries = (f"\n[[{name}]]\n{tomli_w.dumps(_entry(entry))}" for name, listed in lists.items() for entry in listed)
+    entries = (f"\n[[{name}]]\n{_entry(name, entry)}" for name, listed in lists.items() for entry in listed)
     return {"scenario.toml": "".join([tomli_w.dumps(document), *entries]).encode(), **tables}
 
 
-def _entry(keys: dict[str, Any]) -> dict[str, Any]:
+def _entry(table: str, keys: dict[str, Any]) -> str:
     """A depot or a vehicle type, with its name first and without the other role's defaults."""
     foreign = [key for role, own in ROLE_KEYS.items() if role != keys.get("role") for key in own]
     idle = [key for key in foreign if keys.get(key) == VehicleType.model_fields[key].default]
     first = {key: keys[key] for key in ("id", "name", "role") if key in keys}
-    return first | {key: value for key, value in keys.items() if key not in idle}
+    text = tomli_w.dumps({table: first | {key: value for key, value in keys.items() if key not in idle}})
+    return text.removeprefix(f"[{table}]\n")  # Dumped under its name, a table within it gets the right heading.
 
 
 def _as_meant(kind: Kind, sheet: Sheet, scenario: Scenario) -> dict[str, Any]:

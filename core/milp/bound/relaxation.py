@@ -15,11 +15,18 @@ from core.milp.site_choice import SiteChoice
 from core.model.metric import Nodes
 from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
+from core.model.support import unsupported
 from core.model.tolerances import LATE_TOLERANCE
 
 NODES = 100
 RADII = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5)
 """Multiples of the mean distance to the nearest candidate site."""
+SUPPORTED = frozenset({
+    "co2_price", "depots", "depot", "count", "delivers", "supplies", "zone_access", "max_trips",
+    "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
+    "road_speeds", "congestion", "cruise_kmh", "order_minutes", "parking_by_district", "load_minutes",
+    "cost_per_hour", "max_hours", "min_paid_hours", "sites.handling_cost",
+})  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,7 @@ class Bound:
     fixed: float
     """No plan pays less for sites and vehicles."""
     travel: float
-    """What the bound gains when kilometres, their CO₂ and wages are counted too."""
+    """What the bound gains when kilometres, their CO₂, wages and handling are counted too."""
 
     @property
     def total(self) -> float:
@@ -41,7 +48,12 @@ class Bound:
 
 
 def lower_bound(problem: Problem, unserved_ids: Iterable[str] = ()) -> Bound:
-    """Holds for every plan that serves all other customers. It is zero if no such plan can exist."""
+    """Holds for every plan that serves all other customers.
+
+    It is zero if no such plan can exist, or if the problem has a rule that might let a plan undercut it.
+    """
+    if unsupported(problem, SUPPORTED):
+        return Bound(0.0, 0.0)
     left_out = {*unserved_ids, *problem.off_network}
     customers = np.array([node for name, node in problem.customer_node.items() if name not in left_out], dtype=np.int64)
     model = _Relaxation(problem, customers)
@@ -82,6 +94,8 @@ class _Relaxation:
         program.require(total(pool.site_visits for pool in self.trucks) == total(self.sites.used.values()))
         if self.bikes:
             by_bike = total(pool.served.demand for pool in self.bikes)
+            if handling := min(problem.handling_cost(problem.site(node)) for node in self.sizes):
+                self.travel += handling * total(pool.served.orders for pool in self.bikes)
             self._carry(by_bike)
             self._supply(by_bike)
             self._ride_from_open_sites(by_bike)

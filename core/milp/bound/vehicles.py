@@ -38,11 +38,14 @@ class Pool:
         reloading = vehicle.reload_minutes * reloaded
         minutes = served.door_minutes + reloading + vehicle.unload_minutes * self.site_visits
         pace = problem.least_pace(vehicle)
-        minutes += pace * self.km
+        minutes += pace * self.km + vehicle.load_minutes * self.count
         self._at_most(minutes, work.day_minutes, self.count)
         by_tree = served.busy_by_tree - pace * lost_km
         for busy, span in zip((served.busy_by_legs, by_tree), work.busy_spans, strict=True):
             self._at_most(busy + reloading, span, self.count)
+        if vehicle.min_paid_hours:
+            worked, minutes = minutes, program.real() + 60 * vehicle.min_paid_hours * self.count
+            program.require(minutes >= worked)
         self.running_cost = problem.price_per_km(vehicle) * self.km + vehicle.cost_per_hour / 60 * minutes
 
     def _drive(self, lost_km: Expression) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from core.milp.bound.floor import DistanceFloor
 from core.model.metric import Floats, Nodes
 from core.model.problem import Problem
-from core.model.settings.fleet import Role, VehicleType
+from core.model.settings.fleet import TOWN_KM, Role, VehicleType
 from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE, RANGE_TOLERANCE
 
 T = TypeVar("T")
@@ -23,6 +23,7 @@ class Amounts(NamedTuple, Generic[T]):
     demand: T
     weight: T
     door_minutes: T
+    """With what the slower first km of its legs take more than the least pace."""
     local_km: T
     """Half of the leg that arrives and half of the one that leaves."""
     remote_km: T
@@ -70,6 +71,7 @@ class _Area:
         self.last_end = max(person.latest + person.service_minutes for person in people)
         address = problem.address[customers]
         at_base = np.isin(address, problem.address[: problem.first_customer])
+        self.address = address
         self.parkings = np.where(at_base, 0.0, 1 / np.bincount(address)[address])
 
         bases = np.union1d(np.arange(problem.first_site), sites) if role == "truck" else sites
@@ -84,18 +86,20 @@ class _Area:
         problem, vehicle = self.problem, self.problem.vehicles[index]
         homes = np.array([problem.depot_of(vehicle)]) if vehicle.role == "truck" else self.sites
         to_home, pace = self.floor.nearest(self.customers, homes)[:, 0], problem.least_pace(vehicle)
-        able = ~problem.banned[index, self.customers] & (vehicle.delivers and _may_stop(problem, vehicle))
+        able = ~(problem.banned | problem.oversized)[index, self.customers]
+        able &= vehicle.delivers and _may_stop(problem, vehicle)
         able &= self.demand <= vehicle.capacity + LOAD_TOLERANCE
         able &= self.weight <= vehicle.limit("max_kg") + LOAD_TOLERANCE
         able &= 2 * to_home - self.floor.loss * problem.node_count <= vehicle.limit("range_km") + RANGE_TOLERANCE
 
         # The half legs before the first door and after the last fall outside the windows; capping them caps that loss.
         longest, door = float(np.quantile(self.halves, 0.95)), self._door(vehicle)
+        slower = 0.0 if problem.has_road_speeds(vehicle) else vehicle.minutes_per_km - pace
         amounts = Amounts(
             orders=np.ones(len(door)),
             demand=self.demand,
             weight=self.weight,
-            door_minutes=door,
+            door_minutes=door + slower * np.minimum(self.halves, TOWN_KM / 2).sum(axis=1),
             local_km=self.halves.sum(axis=1),
             remote_km=self._remote_km(to_home, self._fill(vehicle), able),
             load_km=2 * to_home * self.demand,
@@ -108,7 +112,9 @@ class _Area:
         return Workload(vehicle, self.floor, able, amounts, shortest, self._day(vehicle), spans)
 
     def _door(self, vehicle: VehicleType) -> Floats:
-        return self.service + vehicle.parking_minutes * self.parkings
+        parking = np.full(self.address.max() + 1, np.inf)
+        np.minimum.at(parking, self.address, self.problem.parking(vehicle)[self.customers])
+        return self.service + vehicle.order_minutes + parking[self.address] * self.parkings
 
     def _hours(self, vehicle: VehicleType) -> tuple[float, float]:
         start, end = vehicle.shift_minutes
@@ -124,7 +130,8 @@ class _Area:
     def _span(self, vehicle: VehicleType) -> float:
         """From parking at the first door to leaving the last."""
         start, end = self._hours(vehicle)
-        span = max(min(end, self.last_end) - max(start, self.first_start), 0.0) + vehicle.parking_minutes
+        span = max(min(end, self.last_end) - max(start, self.first_start), 0.0)
+        span += max([vehicle.parking_minutes, *vehicle.parking_by_district.values()]) + vehicle.order_minutes
         return min(span + LATE_TOLERANCE, self._day(vehicle))
 
     def _fill(self, vehicle: VehicleType) -> Floats:

@@ -46,6 +46,7 @@ class ExactModel:
         self._limit_direct_stops()
         self.served = total([*biked.values(), *direct.values()])
         self.cost = self._sites.cost + total(arcs.cost for arcs in self._arcs.values())
+        self.cost += total(self._throughput(site, data.handling_cost[site] * problem.orders) for site in sites)
 
     def _by_type(
         self, visits: dict[int, Expression], types: list[int], allowed: Flags

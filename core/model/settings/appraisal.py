@@ -66,7 +66,9 @@ def _zone(given: Any) -> Any:
     try:
         return Circle.model_validate(given)
     except ValueError:
-        raise ValueError("give a list of districts, or a circle like { lat = 41.88, lon = -87.63, radius_km = 3 }") from None
+        raise ValueError(
+            "give a list of districts, or a circle like { lat = 41.88, lon = -87.63, radius_km = 3 }"
+        ) from None
 
 
 class Appraisal(Section):

@@ -63,9 +63,7 @@ class Vehicle(Section):
     max_hours: float | None = _limit("Longest day", "From loading to the last return.", "h", gt=0)
     delivers: bool = setting(True, "Delivers", "It may serve customers.", since=2)
     supplies: bool = setting(True, "Supplies", "A truck that may supply sites.", since=2)
-    zone_access: bool = setting(
-        False, "Zone access", "A truck that may deliver in truck-free districts.", since=2
-    )
+    zone_access: bool = setting(False, "Zone access", "A truck that may deliver in truck-free districts.", since=2)
     depot: str = setting("", "Depot", "Where a truck starts and ends. Blank means the first.", since=2)
     road_speeds: bool = setting(
         False,

@@ -15,6 +15,7 @@ from pydantic import (
     field_validator,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 
 from core.model.clock import end_after, time_zone, to_clock, to_minutes
 from core.model.places import MAX_CUSTOMERS, MAX_DAYS, MAX_SITES, Customer, Site
@@ -42,6 +43,12 @@ def setting(
         limits["exclude_if"] = partial(eq, default)
     extra: dict[str, Any] = {"unit": unit, "assumed": assumed, "since": since}
     return Field(default, title=title, description=description, json_schema_extra=extra, **limits)
+
+
+def format_of(field: FieldInfo) -> int:
+    """The format that brought a key."""
+    extra: Any = field.json_schema_extra or {}
+    return int(extra.get("since", 1))
 
 
 def _clock_text(value: object) -> str:
@@ -98,8 +105,7 @@ class Section(BaseModel):
 
 @cache
 def _later_fields(table: type[Section]) -> list[tuple[str, Any, int]]:
-    extras: dict[str, Any] = {key: field.json_schema_extra or {} for key, field in table.model_fields.items()}
-    return [(key, table.model_fields[key].default, e["since"]) for key, e in extras.items() if e.get("since", 1) > 1]
+    return [(key, f.default, format_of(f)) for key, f in table.model_fields.items() if format_of(f) > 1]
 
 
 class Distances(Section):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from core.model.settings.fleet import TOWN_KM
 from core.search.evaluation.segments import (
     DurationSegment,
     Leg,
@@ -15,6 +16,7 @@ from core.search.evaluation.segments import (
     lateness,
     load_of,
     merge,
+    paid_minutes,
     plus,
     prefix,
     significant,
@@ -75,7 +77,7 @@ def timed(instance: Instance, vehicle: Record, origin: int, target: int, km: flo
     """The leg whose `distance` is known to be `km`."""
     if vehicle.road_speeds:
         return Leg(km, np.float64(instance.km[vehicle.free_flow, origin, target]) * vehicle.congestion)
-    return Leg(km, km * vehicle.pace)
+    return Leg(km, km * vehicle.pace - max(0.0, km - TOWN_KM) * vehicle.cruise_gain)
 
 
 @inlined
@@ -100,15 +102,16 @@ def load_cost(instance: Instance, state: State, route: Record, load: LoadSegment
 
 
 @inlined
-def site_cost(state: State, site: Record, extra: LoadSegment) -> float:
+def site_cost(state: State, site: Record, extra: LoadSegment, orders: int) -> float:
+    """Of more orders going through a site, whose load is `extra`."""
     growth = excess(site.demand + extra.demand, site.capacity) - site.excess_load
-    return penalty(state, SITE_LOAD, site.boost, growth)
+    return site.handling_cost * orders + penalty(state, SITE_LOAD, site.boost, growth)
 
 
 @inlined
-def supply_cost(instance: Instance, state: State, site: int, extra: LoadSegment) -> float:
-    """Of more load at a site, and on its truck."""
-    cost = site_cost(state, state.sites[site], extra)
+def supply_cost(instance: Instance, state: State, site: int, extra: LoadSegment, orders: int) -> float:
+    """Of more orders at a site, and on its truck."""
+    cost = site_cost(state, state.sites[site], extra, orders)
     if state.places[site].route != NONE:
         truck = state.routes[state.places[site].route]
         cost += load_cost(instance, state, truck, load_of(truck), extra)
@@ -121,9 +124,9 @@ def schedule_cost(instance: Instance, state: State, route: Record, schedule: Dur
     if not instance.rules.durations:
         return penalty(state, LATE + route.role, route.boost, significant(schedule.time_warp) - route.time_warp)
     vehicle = instance.vehicles[route.vehicle_type]
-    wages = vehicle.cost_per_minute * (duration(vehicle, schedule) - route.duration)
+    paid = paid_minutes(vehicle, duration(vehicle, schedule)) - paid_minutes(vehicle, route.duration)
     growth = significant(lateness(vehicle, schedule)) - route.time_warp
-    return wages + penalty(state, LATE + route.role, route.boost, growth)
+    return vehicle.cost_per_minute * paid + penalty(state, LATE + route.role, route.boost, growth)
 
 
 @inlined

@@ -17,6 +17,7 @@ from core.search.evaluation.segments import (
     load_of,
     merge,
     no_load,
+    paid_minutes,
     plus,
     travel_time,
     visit,
@@ -51,7 +52,7 @@ class RouteSegment(NamedTuple):
 
 @inlined
 def route_cost(vehicle: Record, km: float, minutes: float) -> float:
-    return vehicle.fixed_cost + vehicle.cost_per_km * km + vehicle.cost_per_minute * minutes
+    return vehicle.fixed_cost + vehicle.cost_per_km * km + vehicle.cost_per_minute * paid_minutes(vehicle, minutes)
 
 
 @inlined

@@ -172,14 +172,19 @@ def store_suffix(stop: Record, segment: DurationSegment, whole: bool) -> None:
 
 @inlined
 def duration(vehicle: Record, schedule: DurationSegment) -> float:
-    """Of a whole route, from leaving to the last return, if it leaves when that makes this shortest."""
-    return schedule.span + schedule.time_warp - 2 * vehicle.reload
+    """Of a whole route, from loading to the last return, if it starts when that makes this shortest."""
+    return schedule.span + schedule.time_warp + vehicle.off_schedule
+
+
+@inlined
+def paid_minutes(vehicle: Record, minutes: float) -> float:
+    return max(minutes, vehicle.min_paid_minutes)
 
 
 @inlined
 def lateness(vehicle: Record, schedule: DurationSegment) -> float:
     """A whole route's time warp, and its minutes beyond the longest day."""
-    return schedule.time_warp + max(0.0, schedule.span - 2 * vehicle.reload - vehicle.max_minutes)
+    return schedule.time_warp + max(0.0, schedule.span + vehicle.off_schedule - vehicle.max_minutes)
 
 
 @inlined

@@ -31,16 +31,16 @@ def _trip_cost(instance: Instance, state: State, route: Record, position: Record
 
 
 @helper
-def _transfer_cost(instance: Instance, state: State, giver: int, taker: int, load: LoadSegment) -> float:
-    """The change in load penalties when `load` passes from the trip of customer `giver` to that of `taker`."""
+def _transfer_cost(instance: Instance, state: State, giver: int, taker: int, load: LoadSegment, orders: int) -> float:
+    """The change in handling and load penalties when orders pass from the trip of `giver` to that of `taker`."""
     a, b, relief = state.places[giver], state.places[taker], minus(no_load(), load)
     source, target = state.routes[a.route], state.routes[b.route]
     cost = _trip_cost(instance, state, source, a, relief) + _trip_cost(instance, state, target, b, load)
     source_truck = state.places[source.home].route if source.role == BIKE else a.route
     target_truck = state.places[target.home].route if target.role == BIKE else b.route
-    for route, truck, extra in ((source, source_truck, relief), (target, target_truck, load)):
+    for route, truck, extra, more in ((source, source_truck, relief, -orders), (target, target_truck, load, orders)):
         if route.role == BIKE and source.home != target.home:
-            cost += site_cost(state, state.sites[route.home], extra)
+            cost += site_cost(state, state.sites[route.home], extra, more)
         if source_truck != target_truck:
             cost += load_cost(instance, state, state.routes[truck], load_of(state.routes[truck]), extra)
     return cost
@@ -62,7 +62,8 @@ def relocate_inter(instance: Instance, state: State, customer: int, other: int) 
     km_a, km_b = detour_km(instance, state, a, i - 1, NONE, i + 1), detour_km(instance, state, b, j, customer, j + 1)
     if not (_promising(instance, source, km_a, target, km_b) and takes_one_more(instance, state, target, customer)):
         return 0.0
-    change = _transfer_cost(instance, state, customer, other, load_of(instance.nodes[ANY_TYPE, customer]))
+    moved = instance.nodes[ANY_TYPE, customer]
+    change = _transfer_cost(instance, state, customer, other, load_of(moved), moved.orders)
     change += detour_cost(instance, state, a, i - 1, NONE, i + 1, km_a)
     change += detour_cost(instance, state, b, j, customer, j + 1, km_b)
     if change > -MIN_GAIN:
@@ -84,7 +85,8 @@ def exchange(instance: Instance, state: State, customer: int, other: int) -> flo
     given, taken = instance.nodes[second.vehicle_type, customer], instance.nodes[first.vehicle_type, other]
     if not (_promising(instance, first, km_a, second, km_b) and given.allowed and taken.allowed):
         return 0.0
-    change = _transfer_cost(instance, state, customer, other, minus(load_of(given), load_of(taken)))
+    load = minus(load_of(given), load_of(taken))
+    change = _transfer_cost(instance, state, customer, other, load, given.orders - taken.orders)
     change += detour_cost(instance, state, a, i - 1, other, i + 1, km_a)
     change += detour_cost(instance, state, b, j - 1, customer, j + 1, km_b)
     if change > -MIN_GAIN:
@@ -133,12 +135,14 @@ def two_opt_star(instance: Instance, state: State, customer: int, other: int) ->
     a, i = state.places[customer].route, state.places[customer].position
     b, j = state.places[other].route, state.places[other].position - 1
     first, second = state.routes[a], state.routes[b]
-    # A suffix's times hold only for its own type and home, and its km are not kept.
+    # A suffix's times hold only for its own type and home, and its km and orders are not kept.
     # Sites and reloads cannot change hands.
     if first.vehicle_type != second.vehicle_type or first.trips + second.trips > 2 or first.sites + second.sites:
         return 0.0
     vehicle = instance.vehicles[first.vehicle_type]
     if (instance.rules.timed and first.home != second.home) or vehicle.range_km < math.inf:
+        return 0.0
+    if state.sites[first.home].handling_cost != state.sites[second.home].handling_cost:
         return 0.0
     end_a, end_b = state.stops[a, i], state.stops[b, j]
     km = _tail_km(instance, state, b, j + 1, customer, first.home)
@@ -150,7 +154,8 @@ def two_opt_star(instance: Instance, state: State, customer: int, other: int) ->
     if max(i + second.length - j, j + first.length - i) + SPARE_STOPS > state.stops.shape[1]:
         return 0.0
     given, taken = minus(load_of(first), delivered_by(end_a)), minus(load_of(second), delivered_by(end_b))
-    change = vehicle.cost_per_km * (km - old_km) + _transfer_cost(instance, state, customer, other, minus(given, taken))
+    change = vehicle.cost_per_km * (km - old_km)
+    change += _transfer_cost(instance, state, customer, other, minus(given, taken), 0)
     change += splice_cost(instance, state, first, end_a, NONE, state.stops[b, j + 1])
     change += splice_cost(instance, state, second, end_b, NONE, state.stops[a, i + 1])
     if change > -MIN_GAIN:

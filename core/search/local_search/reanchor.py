@@ -27,12 +27,12 @@ def reanchor(instance: Instance, state: State, index: int) -> None:
     closing_leg = distance(instance, bike, stops[last].node, stops[1].node)
     best = km_rate(bike) * (stops[0].leg + stops[last].leg - closing_leg) - MIN_GAIN
     best_site, best_cut, tried = NONE, last, 0
-    relief = supply_cost(instance, state, route.home, minus(no_load(), load_of(route)))
+    relief = supply_cost(instance, state, route.home, minus(no_load(), load_of(route)), -route.orders)
     for rank in range(instance.near_sites.shape[1]):
         site = instance.near_sites[stops[1 + last // 2].node, rank]
         if not (is_open(state, site) and instance.nodes[route.vehicle_type, site].allowed):
             continue
-        base = relief + supply_cost(instance, state, site, load_of(route)) if site != route.home else 0.0
+        base = relief + supply_cost(instance, state, site, load_of(route), route.orders) if site != route.home else 0.0
         to_site, from_site = instance.km[bike.inbound, site], instance.km[bike.outbound, site]
         for cut in range(last if instance.rules.timed else 1, last + 1 if base < best else 0):
             follower, leg = (stops[cut + 1].node, stops[cut].leg) if cut < last else (stops[1].node, closing_leg)

@@ -58,7 +58,7 @@ def _or_route(
         return best
     whole |= route.length <= state.totals.scanned_up_to
     bound, home = best.runner_up if ranked else best.cost, NONE
-    route.base_cost = base_cost_of(instance, state, route, load, bound)
+    route.base_cost = base_cost_of(instance, state, route, load, instance.nodes[ANY_TYPE, customer].orders, bound)
     if whole:
         cost, position = scan(instance, state, index, customer, load, blink, bound)
     else:
@@ -130,7 +130,7 @@ def _or_new_bike(instance: Instance, state: State, customer: int, vehicle_type: 
             continue
         cost = 0.0 if is_open(state, site) else state.sites[site].cost
         cost += round_trip_cost(instance, vehicle_type, site, customer)
-        cost += supply_cost(instance, state, site, load)
+        cost += supply_cost(instance, state, site, load, instance.nodes[vehicle_type, customer].orders)
         if cost < best.cost and not is_open(state, site):
             cost += best_supply(instance, state, site, load, 0.0).cost
         best = cheaper(best, cost, NONE, NONE, site, vehicle_type)

@@ -55,10 +55,14 @@ def cheaper(best: Insertion, cost: float, route: int, position: int, home: int, 
 
 
 @inlined
-def base_cost_of(instance: Instance, state: State, route: Record, load: LoadSegment, bound: float) -> float:
-    """What any position costs for the load: on the only trip, at the site and on its truck. It may stop at `bound`."""
+def base_cost_of(
+    instance: Instance, state: State, route: Record, load: LoadSegment, orders: int, bound: float
+) -> float:
+    """What the orders cost in any position: on the only trip, at the site and on its truck. It may stop at `bound`."""
     cost = load_cost(instance, state, route, load_of(route), load) if route.trips == 1 else 0.0
-    return cost + (supply_cost(instance, state, route.home, load) if route.role == BIKE and cost < bound else 0.0)
+    if route.role == BIKE and cost < bound:
+        cost += supply_cost(instance, state, route.home, load, orders)
+    return cost
 
 
 @inlined
@@ -77,10 +81,10 @@ def position_cost(
     there = timed(instance, vehicle, before.node, node, km_in)
     onward = timed(instance, vehicle, node, after.node, km_out)
     if vehicle.cost_per_minute:
-        # The day grows by the driving, the stay and, between two other addresses, the parking, less its waiting.
+        # Paid time grows by the driving, the stay and, between two other addresses, the parking, less idle time.
         minutes = there.minutes + onward.minutes - timed(instance, vehicle, before.node, after.node, before.leg).minutes
         minutes += nodes[node].service + nodes[node].parking * (km_in > 0 and km_out > 0)
-        if cost + vehicle.cost_per_minute * (minutes - route.waiting) >= bound + MIN_GAIN:
+        if cost + vehicle.cost_per_minute * (minutes - route.idle_minutes) >= bound + MIN_GAIN:
             return math.inf
     cost += range_cost(state, vehicle, route, before.trip_km, detour)
     if route.trips > 1:
@@ -140,9 +144,9 @@ def best_new_trip(instance: Instance, state: State, index: int, customer: int, b
     bike, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
     out, back = _out_and_back(instance, bike, route.home, customer)
     base = bike.cost_per_km * (out.km + back.km) + range_cost(state, bike, route, 0.0, out.km + back.km)
-    base += supply_cost(instance, state, route.home, load_of(nodes[customer]))
+    base += supply_cost(instance, state, route.home, load_of(nodes[customer]), nodes[customer].orders)
     minutes = out.minutes + back.minutes + nodes[customer].service + bike.reload
-    least = base + bike.cost_per_minute * max(0.0, minutes - route.waiting - TIME_EPSILON)
+    least = base + bike.cost_per_minute * max(0.0, minutes - route.idle_minutes - TIME_EPSILON)
     best, chosen, position = bound, NONE, 0
     while position < route.length and least < best:
         cost, stop = base, stops[position]

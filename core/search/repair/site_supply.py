@@ -60,7 +60,7 @@ def best_supply(instance: Instance, state: State, site: int, load: LoadSegment, 
         if not (route.in_use and route.role == TRUCK and instance.nodes[route.vehicle_type, site].allowed):
             continue
         if has_room(state, route) and uniform(state.totals) >= blink:
-            route.base_cost = base_cost_of(instance, state, route, load, best.cost)
+            route.base_cost = base_cost_of(instance, state, route, load, 0, best.cost)
             cost, position = scan(instance, state, index, site, load, 0.0, best.cost)
             best = cheaper(best, cost, index, position, NONE, NONE)
     return or_new_truck(instance, state, site, load, best) if state.totals.trucks < state.totals.max_trucks else best

@@ -16,6 +16,7 @@ from core.search.evaluation.segments import (
     merge,
     minus,
     no_load,
+    paid_minutes,
     plus,
     significant,
     store_delivered,
@@ -75,7 +76,7 @@ def _post(instance: Instance, state: State, route: Record, sign: int) -> None:
 
 @inlined
 def _measure(instance: Instance, state: State, index: int, whole: bool) -> float:
-    """Recompute a route's places, legs and loads. Returns the price of the sites that it supplies."""
+    """Recompute a route's places, legs and loads. Returns what it pays at sites: their prices, or handling."""
     route, stops, first_customer = state.routes[index], state.stops[index], instance.rules.first_customer
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
     km = instance.km[vehicle.outbound]
@@ -109,7 +110,7 @@ def _measure(instance: Instance, state: State, index: int, whole: bool) -> float
     store_load(route, delivered)
     route.orders, route.km, route.excess_load = orders, length, over
     route.excess_km = beyond if vehicle.battery_swap else excess_km(vehicle, length)
-    return site_costs
+    return site_costs + state.sites[route.home].handling_cost * orders
 
 
 @inlined
@@ -137,7 +138,8 @@ def _schedule(instance: Instance, state: State, index: int, durations: bool) -> 
         store_suffix(stop, tail, durations)
     route.time_warp = significant(lateness(vehicle, head) if durations else head.time_warp)
     if durations:
-        route.duration, route.waiting = duration(vehicle, head), head.span + head.time_warp - busy
+        route.duration, waiting = duration(vehicle, head), head.span + head.time_warp - busy
+        route.idle_minutes = waiting + (paid_minutes(vehicle, route.duration) - route.duration)
 
 
 @helper

@@ -18,7 +18,10 @@ NODE = record_type(
     allowed=bool,  # this type may serve the customer, or supply or start from the site
     by_truck=bool, by_bike=bool,  # some type of that role may
 )  # fmt: skip
-"""A node as one vehicle type sees it. At the vehicle's home, the window is its day and the service a reload."""
+"""A node as one vehicle type sees it. At the vehicle's home, the window is its day and the service a reload.
+
+At a customer, service begins with the type's time for the first order, so the window is earlier by that much.
+"""
 
 VEHICLE_TYPE = record_type(
     role=int, depot=int,
@@ -27,8 +30,11 @@ VEHICLE_TYPE = record_type(
     demand_per_kg=float,  # turns excess weight into excess load
     range_km=float, battery_swap=bool, max_minutes=float,
     fixed_cost=float, cost_per_km=float, cost_per_minute=float,
+    min_paid_minutes=float,
     reload=float,  # minutes; a route's schedule also holds one before it leaves and one after it returns
+    off_schedule=float,  # what a day lasts longer than its schedule: the first loading, less those two reloads
     pace=float,  # minutes for a km; with road speeds, a typical figure
+    cruise_gain=float,  # the minutes that a km takes less beyond the first `TOWN_KM` of a leg
     road_speeds=bool, free_flow=int, congestion=float,  # then a layer of `km` holds minutes, to be multiplied
     outbound=int, inbound=int,  # its profile, as layers of `km`: from a node, and (transposed) to it
     fixed_cost_dominates=bool,  # so much dearer than driving that annealing alone would never change their number

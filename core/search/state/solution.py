@@ -37,7 +37,8 @@ ROUTE = record_type(
     time_warp=float,  # with the minutes beyond the longest day
     boost=float,  # multiplies its penalties while they persist, which drives excess towards routes with room
     cost=float, km=float, excess_km=float, orders=int,
-    duration=float, waiting=float,  # kept only for `rules.durations`
+    duration=float,  # this and the next are kept only for `rules.durations`
+    idle_minutes=float,  # waiting, and paid time that is not worked: the day may grow by so much at no cost
     posted_type=int,  # the vehicle type that the totals hold it as
     ruined=int,  # the stamp of the last string removal that hit it
     saved_length=int, saved_type=int, checkpoint_length=int, checkpoint_type=int, best_length=int, best_type=int,
@@ -47,7 +48,7 @@ PLACE = record_type(route=int, position=int, only_site=int)
 """Where a customer is served or a site supplied. `only_site` confines the customer's next insertion."""
 
 SITE = record_type(
-    capacity=float, cost=float,
+    capacity=float, cost=float, handling_cost=float,
     alternative=int,  # the next site at this location, in a ring
     allowed=bool,
     pinned=bool,  # it has bikes outside this instance, for which it must stay open

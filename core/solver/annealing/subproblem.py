@@ -113,6 +113,8 @@ class SubProblem:
         rules.cheapest_vehicle = vehicles.fixed_cost[(vehicles.role == BIKE) | rules.trucks_alone].min(initial=np.inf)
         dearest = vehicles.fixed_cost.sum() + sum(map(km_rate, vehicles)) * 2 * float(km.max()) + self.sites.cost.max()
         dearest += vehicles.cost_per_minute.sum() * (np.ptp(nodes.earliest) + nodes.service.max() + nodes.parking.max())
+        dearest += vehicles.cost_per_minute @ (vehicles.min_paid_minutes + np.maximum(vehicles.off_schedule, 0))
+        dearest += self.sites.handling_cost.max()
         rules.unserved_cost = UNSERVED_COST_FACTOR * (dearest + 1)
         return rules
 
@@ -124,7 +126,7 @@ class SubProblem:
         if vehicle.role == BIKE:
             return bool(np.isfinite(nodes.latest[self.first_site : first]).any())
         calls = nodes[[vehicle.depot, *range(self.first_site, first)]]
-        minutes = vehicle.congestion if vehicle.road_speeds else vehicle.pace
+        minutes = vehicle.congestion if vehicle.road_speeds else vehicle.pace - min(0.0, vehicle.cruise_gain)
         minutes *= km[vehicle.free_flow if vehicle.road_speeds else vehicle.outbound, :first, :first].max()
         slowest = calls.earliest.max() + sites * (minutes + calls.service.max())
         tight = sites and (vehicle.max_customers > 0 or slowest > calls.latest.min())
@@ -151,13 +153,14 @@ class SubProblem:
             if vehicle.role == TRUCK or self.first_customer > self.first_site:
                 vehicle.outbound, vehicle.inbound = layers_of(problem.metric(settings), True)
                 if vehicle.road_speeds:
-                    vehicle.free_flow = layers_of(problem.durations(settings).unscaled, False)[0]
+                    vehicle.free_flow = layers_of(problem.fastest[settings.role].minutes, False)[0]
         return np.stack(layers)
 
     def _site_records(self, reserved: Mapping[int, LoadSegment]) -> Records:
         reach, sites = self.reach, records(self.first_customer, SITE)
         for site, node in zip(sites[self.first_site :], self._global[self.first_site :], strict=False):
             site.capacity, site.cost, site.allowed = reach.site_capacity(node), reach.site_price(node), True
+            site.handling_cost = reach.data.handling_cost[node]
             if node in reserved:
                 site.pinned = True
                 store_reserved(site, at_most(reserved[node], site.capacity))

@@ -43,6 +43,8 @@ class Limit(Enum):
     CUT_OFF = auto()
     MAX_STOPS = auto()
     MAX_TRIPS = auto()
+    ORDER_SIZE = auto()
+    ORDER_WEIGHT = auto()
     CAPACITY = auto()
     PAYLOAD = auto()
     MOBILE_CAPACITY = auto()
@@ -95,6 +97,7 @@ class RoundTrip(NamedTuple):
 
     checks: Checks
     leaves: Floats
+    """When its loading starts."""
     returns: Floats
     minutes: Floats
     """As in `Slots`."""
@@ -122,6 +125,8 @@ def door_checks(problem: Problem, vehicle: VehicleType, nodes: Nodes) -> Checks:
         zone: Check(np.array([problem.zone_bars(c, vehicle) for c in people])),
         Limit.ACCESS: Check(np.array([bool(c.access) and not problem.admits(c, vehicle) for c in people])),
         Limit.CUT_OFF: Check(np.array([problem.is_cut_off(c, vehicle) for c in people])),
+        Limit.ORDER_SIZE: Check(problem.demand[nodes] > vehicle.limit("max_order_size"), problem.demand[nodes]),
+        Limit.ORDER_WEIGHT: Check(problem.weight[nodes] > vehicle.limit("max_order_kg"), problem.weight[nodes]),
     }
 
 
@@ -150,7 +155,8 @@ def round_trip(
     metric, minutes, (starts, ends) = problem.metric(vehicle), problem.durations(vehicle), vehicle.shift_minutes
     km_out, km_back = metric.block(homes, nodes), metric.block(nodes, homes).T
     moves = problem.address[homes][:, None] != problem.address[nodes]
-    out, back = minutes.block(homes, nodes) + vehicle.parking_minutes * moves, minutes.block(nodes, homes).T
+    out = vehicle.load_minutes + minutes.block(homes, nodes) + problem.parking(vehicle)[nodes] * moves
+    out, back = out + vehicle.order_minutes, minutes.block(nodes, homes).T
     people = map(problem.customer, nodes.tolist())
     earliest, latest, service = np.array([(c.earliest, c.latest, c.service_minutes) for c in people]).T
 

@@ -39,6 +39,7 @@ class Timer:
         vehicles = data.vehicles
         vehicles.capacity = vehicles.max_kg = vehicles.range_km = vehicles.max_minutes = math.inf
         vehicles.fixed_cost, vehicles.cost_per_km, vehicles.cost_per_minute = 0.0, 0.0, 1.0
+        vehicles.min_paid_minutes = 0.0
         return data
 
     def detours(self, vehicle: VehicleType, legs: Sequence[tuple[Tour, int]], nodes: Nodes) -> Detours:

@@ -111,7 +111,7 @@ def _fleet_size(plan: Evaluation, vehicle: VehicleType, people: list[Customer], 
     ]
     if delivers:
         day = max(min(ends - starts, 60 * vehicle.limit("max_hours")), 1)
-        further.append(sum(min(c.service_minutes / day, 1) for c in people))
+        further.append(sum(min((c.service_minutes + vehicle.order_minutes) / day, 1) for c in people))
         # The plan's own tours show what driving, windows and range leave of a day.
         if rounds := [t.customer_count for t in tours if all(v.kind != "site" or t.site for v in t.visits)]:
             further.append(len(people) / max(rounds))

@@ -20,7 +20,8 @@ class Supply:
         self.opens, self.ready = np.array([(site.opens, site.ready) for site in sites]).T[:, :, None]
         metric, minutes = problem.metric(truck), problem.durations(truck)
         self.km = (metric.legs(depot, homes) + metric.legs(homes, depot))[:, None]
-        self.there, self.back = minutes.legs(depot, homes)[:, None], minutes.legs(homes, depot)[:, None]
+        self.there = truck.load_minutes + minutes.legs(depot, homes)[:, None]
+        self.back = minutes.legs(homes, depot)[:, None]
         self.tours = {visit.node: tour for tour in plan.of("truck") for visit in tour.visits if visit.kind == "site"}
         self.in_use = np.isin(homes, list(self.tours))[:, None]
         self.share_hours = "sites.ready" not in problem.scenario.idle_keys()

@@ -95,6 +95,12 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
         case Limit.MAX_TRIPS:
             cause = f"{one} is at its limit of trips ({vehicle.max_trips})"
             return Obstacle(cause, raise_to(key_of("max_trips"), round(load)))
+        case Limit.ORDER_SIZE:
+            cause = f"{one} takes no order larger than {number(vehicle.limit('max_order_size'))}{unit}"
+            return Obstacle(cause, raise_to(key_of("max_order_size"), max(load, *needs)))
+        case Limit.ORDER_WEIGHT:
+            cause = f"{one} takes no order heavier than {number(vehicle.limit('max_order_kg'))} kg"
+            return Obstacle(cause, raise_to(key_of("max_order_kg"), max(load, *needs)))
         case Limit.CAPACITY:
             cause = f"the order exceeds {one}'s capacity of {number(vehicle.capacity)}{unit}"
             return Obstacle(cause, raise_to(key_of("capacity"), load))

@@ -85,7 +85,7 @@ def _depots(scenarios: Sequence[Scenario]) -> Iterator[Difference]:
 def _type_setting(vehicle: VehicleType, key: str, scenario: Scenario) -> str:
     if key == "depot":
         return home_of(vehicle, scenario).id
-    return "no limit" if (value := getattr(vehicle, key)) is None else _text(value)
+    return "no limit" if (value := getattr(vehicle, key)) is None and key != "cruise_kmh" else _text(value)
 
 
 def _type_text(vehicle: VehicleType, scenario: Scenario) -> str:
@@ -108,6 +108,8 @@ def _text(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, tuple):
         return ", ".join(value) or "not set"
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_text(entry)}" for name, entry in value.items()) or "not set"
     if isinstance(value, int | float):
         return f"{value:,.12g}"
     return "not set" if value is None else str(value)

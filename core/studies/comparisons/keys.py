@@ -10,8 +10,9 @@ from core.model.settings.tables import DEMAND_UNIT
 
 _FIELDS = dict(setting_fields())
 _ORIGINS = (f"{kind}.{key}" for kind in ("customers", "sites") for key in ("file", *READING_KEYS))
-LABELS = frozenset({"format", "name", "timezone", *_ORIGINS})
-"""Keys that say where inputs came from, and change no plan."""
+_UNCERTAINTY = (key for key in _FIELDS if key.partition(".")[0] in ("ranges", "appraisal", "calibration"))
+LABELS = frozenset({"format", "name", "timezone", *_ORIGINS, *_UNCERTAINTY})
+"""Keys that say where inputs came from or how sure they are, and change no plan."""
 COMMON_KEYS = tuple(
     key
     for key in _FIELDS

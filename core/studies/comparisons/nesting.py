@@ -21,13 +21,14 @@ _TYPE_POLICY = frozenset({"count", "max_trips", "delivers", "supplies", "zone_ac
 # The keys without a dot, co2_price aside, are those of a vehicle type.
 _MORE_IS_EASIER = _TYPE_POLICY | {
     "customers.window_factor", "customers.window_hours", "sites.mobile_capacity", "sites.stationary_capacity",
-    "capacity", "speed_kmh", "max_kg", "range_km", "max_hours",
+    "capacity", "speed_kmh", "max_kg", "range_km", "max_hours", "cruise_kmh", "max_order_size", "max_order_kg",
 }  # fmt: skip
 _LESS_IS_EASIER = frozenset({
     "customers.demand_factor", "customers.service_minutes", "distances.detour", "co2_price",
     "sites.mobile_cost", "sites.mobile_cost_factor", "sites.stationary_cost_factor",
     "fixed_cost", "cost_per_km", "cost_per_hour", "co2_kg_per_km",
     "parking_minutes", "unload_minutes", "reload_minutes", "congestion",
+    "order_minutes", "load_minutes", "min_paid_hours", "sites.handling_cost",
 })  # fmt: skip
 _KINDS = {"both": {"stationary", "mobile"}, "stationary": {"stationary"}, "mobile": {"mobile"}, "none": set()}
 _NO_DISTANCES = MatrixMetric(np.zeros((0, 0)))
@@ -70,6 +71,7 @@ def _figures(vehicle: VehicleType, scenario: Scenario) -> dict[str, Any]:
     figures = {
         key: math.inf if (value := getattr(vehicle, key)) is None else value for key in TYPE_FIELDS[vehicle.role]
     }
+    figures["cruise_kmh"] = vehicle.cruise_kmh or vehicle.speed_kmh
     if vehicle.role == "truck":
         home = home_of(vehicle, scenario)
         figures["depot"] = home.lat, home.lon

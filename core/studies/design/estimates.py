@@ -171,6 +171,8 @@ class _Groups:
 
         stem_km = 2 * STEM_SHARE * self.total(km) / self.orders
         stem = stem_km * pace
+        if not problem.has_road_speeds(vehicle):
+            stem = 2 * problem.driving(vehicle).minutes(stem_km / 2)
         opens, closes = np.maximum(self._windows[0], first.min()), np.minimum(self._windows[1], last.max())
         span = np.minimum(closes.max(), last - stem / 2) - np.maximum(opens.min(), first + stem / 2)
         span = np.maximum(np.minimum(span, 60 * vehicle.limit("max_hours") - stem), 1.0)
@@ -178,7 +180,8 @@ class _Groups:
         whole = closes.max() - opens.min()
         turns = whole / max(float((closes - opens).mean()), whole / 100) if 0 < whole < math.inf else 1.0
         local_km = self._hops * detour * math.sqrt(turns)
-        busy = self._service + self._stops * vehicle.parking_minutes + local_km * pace
+        parking = self.total(problem.parking(vehicle)[self.nodes]) / self.orders
+        busy = self._service + self.orders * vehicle.order_minutes + self._stops * parking + local_km * pace
         reach_km, reload = vehicle.limit("range_km"), vehicle.reload_minutes * (vehicle.max_trips > 1)
         trips = np.maximum(self.demand / vehicle.capacity, self.weight / vehicle.limit("max_kg"))
         trips = np.maximum(trips, np.maximum(busy / span, local_km / np.maximum(reach_km - stem_km, 1e-3)))
@@ -187,5 +190,9 @@ class _Groups:
         vehicles = np.maximum(trips / vehicle.max_trips, minutes / (span + stem + reload))
         if not vehicle.battery_swap:
             vehicles = np.maximum(vehicles, driven / reach_km)
-        running = problem.price_per_km(vehicle) * driven + vehicle.cost_per_hour * minutes / 60
+        vehicles = vehicles * (1 + vehicle.load_minutes / (span + stem))
+        paid = np.maximum(minutes + vehicles * vehicle.load_minutes, vehicles * 60 * vehicle.min_paid_hours)
+        running = problem.price_per_km(vehicle) * driven + vehicle.cost_per_hour * paid / 60
+        if vehicle.role == "bike":
+            running += np.outer([problem.handling_cost(problem.site(home)) for home in homes.tolist()], self.orders)
         return running, np.minimum(vehicles, self.orders)

@@ -14,7 +14,7 @@ from core.model.settings.fleet import Role
 from core.util.text import counted
 from pages.widgets.scenario.catalogue_picker import PLACE, catalogue_picker
 from pages.widgets.scenario.fleet_table import fleet_table
-from pages.widgets.scenario.vehicle_fields import basic_fields, fleet_fields, road_speed_fields
+from pages.widgets.scenario.vehicle_fields import basic_fields, fleet_fields, has_limits, time_fields
 from pages.widgets.shared.fleet.depots import depot_fields
 from pages.widgets.shared.fleet.edits import outcome
 from pages.widgets.shared.inputs import choice, entry, fields, optional_dropdown, selection
@@ -42,7 +42,7 @@ def _customers() -> None:
     if (rows := session.scenario().customers.rows) is None:
         fields("customers.count", "customers.seed")
         selection("customers.districts", current_districts().names, "All districts")
-        fields("customers.demand_min", "customers.demand_max", "customers.kg_per_unit")
+        fields("customers.demand_min", "customers.demand_max", "customers.kg_per_unit", "customers.orders_per_address")
         fields("customers.service_minutes", "customers.window_hours")
         entry("customers.window_starts")
     else:
@@ -73,6 +73,7 @@ def _sites() -> None:
         fields("sites.ready", "sites.closes")
     else:
         _own_table(counted(len(rows), "site"))
+    fields("sites.handling_cost")
     st.markdown("**What if**")
     choice("sites.kinds", KINDS)
     fields("sites.mobile_cost_factor", "sites.stationary_cost_factor", "sites.stationary_count")
@@ -85,10 +86,9 @@ def _sites() -> None:
 def _vehicle(role: Role) -> None:
     [vehicle] = (vehicle for vehicle in session.scenario().fleet if vehicle.role == role)
     basic_fields(vehicle)
-    limited = not {"road_speeds", "congestion"}.issuperset(vehicle.later_keys)
-    with st.expander("Limits and wages", expanded=limited, icon=":material/tune:"):
+    with st.expander("Limits and wages", expanded=has_limits(vehicle), icon=":material/tune:"):
         fleet_fields(vehicle)
-    road_speed_fields(vehicle)
+    time_fields(vehicle)
     with st.expander("Mixed fleet: add another type", icon=":material/add:"):
         catalogue_picker("van" if role == "truck" else "trike")
     outcome(PLACE)
@@ -101,8 +101,7 @@ def _direct() -> None:
         "Any truck: trucks may also run tours of their own, which at the default prices is cheaper than any site."
     )
     fields("direct.max_stops")
-    districts = {customer.district for customer in problem.customers} - {""} if (problem := _problem()) else set()
-    selection("direct.truck_free_districts", sorted(districts), "None")
+    selection("direct.truck_free_districts", session.customer_districts(), "None")
     entry("direct.lift_bans")
 
 

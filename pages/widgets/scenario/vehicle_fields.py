@@ -1,10 +1,12 @@
 """The fields of one vehicle type."""
 
+import pandas as pd
 import streamlit as st
 
 from core.model.settings.fleet import Role, VehicleType
 from core.studies.comparisons.keys import home_of
-from pages.widgets.shared.inputs import dropdown, entry, fields
+from pages.widgets.shared.inputs import apply, dropdown, entered, entry, fields
+from pages.widgets.shared.messages import guard
 from pages.widgets.shared.state import session
 
 _SHARED = ("capacity", "fixed_cost", "cost_per_km", "co2_kg_per_km", "speed_kmh", "parking_minutes")
@@ -12,7 +14,17 @@ _BASICS: dict[Role, tuple[str, ...]] = {
     "truck": (*_SHARED, "unload_minutes"),
     "bike": (*_SHARED, "max_trips", "reload_minutes"),
 }
-_LIMITS = ("count", "max_kg", "range_km", "max_hours", "cost_per_hour")
+_LIMITS = (
+    "count",
+    "max_kg",
+    "max_order_size",
+    "max_order_kg",
+    "range_km",
+    "max_hours",
+    "cost_per_hour",
+    "min_paid_hours",
+)
+_TIMES = ("cruise_kmh", "order_minutes", "load_minutes")
 _SWITCHES: dict[Role, tuple[str, ...]] = {
     "truck": ("delivers", "supplies", "zone_access"),
     "bike": ("delivers", "battery_swap"),
@@ -38,15 +50,48 @@ def fleet_fields(vehicle: VehicleType) -> None:
         dropdown(scenario.key_of(vehicle, "depot"), ids, home_of(vehicle, scenario).id)
 
 
-def road_speed_fields(vehicle: VehicleType) -> None:
+def has_limits(vehicle: VehicleType) -> bool:
+    return not vehicle.later_keys.keys().isdisjoint({*_LIMITS, *_SWITCHES[vehicle.role], "depot"})
+
+
+def time_fields(vehicle: VehicleType) -> None:
+    """The times beyond one speed and one time to park."""
     scenario = session.scenario()
-    if not scenario.geographic:
-        return
-    with st.expander("Road speeds", expanded=vehicle.road_speeds, icon=":material/speed:"):
+    in_use = not vehicle.later_keys.keys().isdisjoint({*_TIMES, "parking_by_district", "road_speeds"})
+    with st.expander("More times and road speeds", expanded=in_use, icon=":material/speed:"):
+        fields(*(scenario.key_of(vehicle, key) for key in _TIMES))
+        if not scenario.geographic:
+            return
+        _parking_by_district(vehicle)
         switch, factor = st.columns(2, vertical_alignment="bottom")
         with switch:
             entry(scenario.key_of(vehicle, "road_speeds"))
         with factor:
             idle = not vehicle.road_speeds and "congestion" not in vehicle.later_keys
             entry(scenario.key_of(vehicle, "congestion"), disabled=idle)
-        st.caption("They take the place of **Speed** wherever distances follow streets.")
+        st.caption("Road speeds take the place of both speeds wherever distances follow streets.")
+
+
+def _parking_by_district(vehicle: VehicleType) -> None:
+    setting = session.scenario().key_of(vehicle, "parking_by_district")
+    minutes, declared = entered(setting), VehicleType.model_fields["parking_by_district"]
+    if not (districts := sorted({*session.customer_districts(), *minutes})):
+        return
+    key = f"{setting}:{hash(str((districts, minutes)))}"  # new rows get a new editor, with no edits left over
+
+    @guard()
+    def store() -> None:
+        edits = {districts[int(row)]: cells["Minutes"] for row, cells in st.session_state[key]["edited_rows"].items()}
+        apply(setting, {district: value for district, value in (minutes | edits).items() if value is not None})
+
+    with st.popover(f"{declared.title} ({len(minutes)} set)" if minutes else str(declared.title)):
+        st.caption(declared.description)
+        st.data_editor(
+            pd.DataFrame({"District": districts, "Minutes": map(minutes.get, districts)}).astype({"Minutes": float}),
+            hide_index=True,
+            disabled=("District",),
+            column_config={"Minutes": st.column_config.NumberColumn(min_value=0)},
+            placeholder="as elsewhere",
+            key=key,
+            on_change=store,
+        )

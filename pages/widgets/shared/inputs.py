@@ -18,7 +18,7 @@ from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.state import session
 
 ASSUMED = ":orange[\\*]"
-_BLANK_MEANS = {"Days": "One", "Peak day": "None"}
+_BLANK_MEANS = {"Days": "One", "Peak day": "None", "Cruising speed": "As Speed"}
 
 
 @dataclass

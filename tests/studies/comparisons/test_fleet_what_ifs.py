@@ -12,7 +12,8 @@ from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.places import Customer
 from core.model.scenario import Scenario
-from core.model.settings.fleet import FLEET_KEYS
+from core.model.settings.fleet import Vehicle
+from core.model.settings.tables import format_of
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
 from core.studies.comparisons.differences import changed_settings
@@ -44,11 +45,19 @@ TIGHTER = [
     ("vehicles.van.speed_kmh", 12, False),
     ("vehicles.van.congestion", 2, False),
     ("co2_price", 900, False),
+    ("vehicles.van.cruise_kmh", 15, False),
+    ("vehicles.van.order_minutes", 3, False),
+    ("vehicles.van.load_minutes", 30, False),
+    ("vehicles.van.min_paid_hours", 4, False),
+    ("vehicles.van.max_order_size", 20, False),
+    ("vehicles.van.max_order_kg", 15, False),
+    ("sites.handling_cost", 1, False),
 ]
 
 
 def test_every_key_of_a_fleet_is_tried():
-    assert set(FLEET_KEYS) - {key.rpartition(".")[2] for key, _, _ in TIGHTER} == {"depot", "road_speeds"}
+    later = {key for key, field in Vehicle.model_fields.items() if format_of(field) > 1}
+    assert later - {key.rpartition(".")[2] for key, _, _ in TIGHTER} == {"depot", "road_speeds", "parking_by_district"}
 
 
 @pytest.mark.parametrize("key, value, policy", TIGHTER)
@@ -68,6 +77,7 @@ def test_the_plan_of_a_harder_fleet_holds_in_the_easier_at_no_higher_cost(key, v
     [
         {"vehicles.van.depot": "south"},
         {"vehicles.van.road_speeds": True},
+        {"vehicles.van.parking_by_district": {"Centre": 9}},
         {"depots.north.lat": 7},
         {"vehicles.van.name": "Sprinter"},
         {"vehicles.van.count": 1, "vehicles.e-van.count": 3},

@@ -61,6 +61,14 @@ def problem(of: Scenario | None = None) -> Problem:
     return cached_problem(of or scenario())
 
 
+def customer_districts() -> list[str]:
+    """None while the scenario has a fault, since the form in which that gets mended must still draw."""
+    try:
+        return sorted({customer.district for customer in problem().customers} - {""})
+    except InputError:
+        return []
+
+
 def effort() -> Effort:
     return workspace().effort
 

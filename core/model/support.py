@@ -1,0 +1,63 @@
+"""Which parts of the model a problem uses, so that a method can name those that it was written for.
+
+A method lists what it supports, never what it lacks. So a new key or column keeps a problem away from a proof, a bound
+or a shortcut until that has been taught it.
+"""
+
+from collections.abc import Iterator, Set
+from dataclasses import fields
+
+from core.model.places import Customer, Site
+from core.model.problem import Problem
+from core.model.scenario import setting_fields
+from core.model.settings.fleet import ROLES, VehicleType
+from core.model.settings.tables import format_of
+
+_NO_RULES = frozenset({
+    "timezone", "vehicles", "ranges", "appraisal.zone", "appraisal.days_per_year", "appraisal.one_off_cost",
+    "calibration.values", "calibration.basis",
+    *(f"{table}.{key}" for table in ("customers", "sites") for key in ("where", "units", "crs")),
+    *(f"customers.{key}" for key in ("kg_per_unit", "orders_per_address", "days", "day_spread", "peak_factor", "day")),
+    *(f"customers.{column}" for column in ("tour", "sequence", "served_at", "tour_type", "tour_site")),
+    "sites.standing_cost",
+})  # fmt: skip
+"""These say how a problem is read, generated or studied. A day's plan has no rule or price from them."""
+_FORMAT_1_COLUMNS = frozenset({
+    "id", "lat", "lon", "district", "extras", "demand", "earliest", "latest", "service_minutes", "access",
+    "kind", "capacity", "cost", "opens", "ready", "closes", "location", "status",
+})  # fmt: skip
+_COLUMNS = {
+    f"{table}.{column.name}": column.default
+    for table, row in (("customers", Customer), ("sites", Site))
+    for column in fields(row)
+    if column.name not in _FORMAT_1_COLUMNS and f"{table}.{column.name}" not in _NO_RULES
+}
+_SETTINGS = {
+    key: field.default
+    for key, field in setting_fields()
+    if format_of(field) > 1 and key.partition(".")[0] not in ROLES and key not in _NO_RULES
+}
+_TYPE_KEYS = {
+    key: field.default for key, field in VehicleType.model_fields.items() if format_of(field) > 1 or key == "max_trips"
+}
+EXTENSIONS = frozenset({*_COLUMNS, *_SETTINGS, *_TYPE_KEYS})
+"""All that goes beyond the paper's model with single trips. The keys without a table, but two, are a vehicle type's."""
+
+
+def unsupported(problem: Problem, supported: Set[str]) -> list[str]:
+    """The keys and columns beyond `supported` that the problem uses, as its scenario spells them."""
+    return list(dict.fromkeys(_in_use(problem, EXTENSIONS - supported)))
+
+
+def _in_use(problem: Problem, keys: Set[str]) -> Iterator[str]:
+    scenario = problem.scenario
+    for vehicle in problem.vehicles:
+        for key, default in _TYPE_KEYS.items():
+            # Of a type that is not available, only that matters.
+            if key in keys and getattr(vehicle, key) != default and (vehicle.count != 0 or key == "count"):
+                yield scenario.key_of(vehicle, key)
+    yield from (key for key, default in _SETTINGS.items() if key in keys and scenario.get(key) != default)
+    for key, default in _COLUMNS.items():
+        table, _, column = key.partition(".")
+        if key in keys and any(getattr(row, column) not in (default, 0) for row in getattr(problem, table)):
+            yield key
