@@ -1,6 +1,7 @@
 """What the evaluator finds: each vehicle's day, each site's load, and the rules broken."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
@@ -146,8 +147,6 @@ class SiteLoad(NamedTuple):
     throughput: float
     bikes: int
     customers: int
-    handling_cost: float = 0.0
-    """Of all the orders that go through it."""
 
 
 @dataclass(frozen=True)
@@ -156,6 +155,8 @@ class Evaluation:
     open_sites: tuple[SiteLoad, ...]
     unserved: tuple[Unserved, ...]
     violations: tuple[Violation, ...]
+    handling_costs: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """By the id of an open site, for all the orders that go through it."""
 
     @property
     def feasible(self) -> bool:
@@ -164,7 +165,7 @@ class Evaluation:
 
     @property
     def cost(self) -> float:
-        sites = sum(entry.site.cost + entry.handling_cost for entry in self.open_sites)
+        sites = sum(entry.site.cost for entry in self.open_sites) + sum(self.handling_costs.values())
         return sites + sum(tour.cost for tour in self.tours)
 
     @property

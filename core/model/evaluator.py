@@ -37,7 +37,8 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
     faults += _service_faults(problem, plan, [*truck_tours, *bike_tours])
     loads = tuple(_site_load(problem, node, throughput.get(node, 0.0), bike_tours) for node in opened)
     unserved = tuple(entry for entry in plan.unserved if entry.id in problem.customer_node)
-    found = Evaluation((*truck_tours, *bike_tours), loads, unserved, tuple(faults))
+    handling = {load.site.id: load.customers * problem.handling_cost(load.site) for load in loads}
+    found = Evaluation((*truck_tours, *bike_tours), loads, unserved, tuple(faults), handling)
     if plan.cost is None or math.isclose(plan.cost, found.cost, rel_tol=1e-6, abs_tol=0.01):
         return found
     fault = Violation(Rule.STATED_COST, f"The plan states a cost of {plan.cost:,.2f} but costs {found.cost:,.2f}.")
@@ -78,7 +79,7 @@ def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[lis
 def _site_load(problem: Problem, node: int, throughput: float, bikes: list[Tour]) -> SiteLoad:
     site, based = problem.site(node), [tour for tour in bikes if tour.visits[0].node == node]
     orders = int(problem.orders[[visit.node for tour in based for visit in tour.visits]].sum())
-    return SiteLoad(site, throughput, len(based), orders, orders * problem.handling_cost(site))
+    return SiteLoad(site, throughput, len(based), orders)
 
 
 def _drive_all(
@@ -146,8 +147,9 @@ def _fleet_faults(problem: Problem, tours: list[Tour]) -> Iterator[Violation]:
             if problem.is_cut_off(customer, vehicle):
                 message = f"{name} serves {visit.id}, whose street is cut off for {vehicle.role}s."
                 yield Violation(Rule.OFF_NETWORK, message)
-            if customer.demand > vehicle.limit("max_order_size") or customer.weight_kg > vehicle.limit("max_order_kg"):
-                message = f"{name} serves {visit.id}, whose order is too large or heavy for the type {vehicle.name}."
+            too_large = customer.demand > vehicle.limit("max_order_size")
+            for excess in ["large"] * too_large + ["heavy"] * (customer.weight_kg > vehicle.limit("max_order_kg")):
+                message = f"{name} serves {visit.id}, whose order is too {excess} for the type {vehicle.name}."
                 yield Violation(Rule.ORDER_SIZE, message)
             in_zone = problem.zone_bars(customer, vehicle)
             if problem.admits(customer, vehicle) and not in_zone:

@@ -133,7 +133,7 @@ def kpis(evaluation: Evaluation) -> Kpis:
         travel_cost=sum(tour.travel_cost for tour in evaluation.tours),
         wages=sum(tour.wages for tour in evaluation.tours),
         co2_cost=sum(tour.co2_cost for tour in evaluation.tours),
-        handling_cost=sum(entry.handling_cost for entry in sites),
+        handling_cost=sum(evaluation.handling_costs.values()),
         cost_per_stop=_ratio(evaluation.cost, served),
         km=sum(tour.km for tour in evaluation.tours),
         truck_km=sum(tour.km for tour in trucks),

@@ -52,8 +52,8 @@ def test_cut_short_it_keeps_the_limits_that_the_construction_does_not_know():
     [
         ({"customers": 13}, "12 customers"),
         ({"locations": 6}, "10 sites"),
-        ({"changes": {"bike.max_trips": 2}}, "support bike.max_trips:"),
-        ({"changes": {"truck.max_hours": 8, "bike.cost_per_hour": 20}}, "truck.max_hours, bike.cost_per_hour:"),
+        ({"changes": {"bike.max_trips": 2}}, "support bike.max_trips[.]"),
+        ({"changes": {"truck.max_hours": 8, "bike.cost_per_hour": 20}}, "truck.max_hours, bike.cost_per_hour[.]"),
     ],
 )
 def test_what_it_cannot_solve_is_refused_by_name(size, words):

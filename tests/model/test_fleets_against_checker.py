@@ -18,7 +18,7 @@ from tests.model.fleets import random_plan, saved_fleet_problem, seeds
 CHECKER_WORDS = {
     "late": {Rule.TIME_WINDOW, Rule.HAND_OVER, Rule.SHIFT},
     "over its max_kg": {Rule.PAYLOAD},
-    "too large": {Rule.ORDER_SIZE},
+    "over its max_order": {Rule.ORDER_SIZE},
     "carries": {Rule.VEHICLE_CAPACITY},
     "beyond its range": {Rule.RANGE},
     "is out for": {Rule.MAX_HOURS},

@@ -17,7 +17,7 @@ def test_every_figure_by_hand():
     figures = asdict(kpis(evaluate(case, plan)))
     assert figures == pytest.approx({
         "cost": 1529.52, "site_cost": 756, "truck_cost": 480, "bike_cost": 280, "travel_cost": 13.52,
-        "wages": 0, "co2_cost": 0, "hours": (10 / 25 + 22 / 60) + (16 / 15 + 18 / 60),
+        "wages": 0, "co2_cost": 0, "handling_cost": 0, "hours": (10 / 25 + 22 / 60) + (16 / 15 + 18 / 60),
         "cost_per_stop": 509.84, "km": 26, "truck_km": 10, "bike_km": 16,
         "co2_kg": 7.234, "truck_co2_kg": 5.97, "bike_co2_kg": 1.264,
         "trucks": 1, "bikes": 1, "bike_trips": 2, "sites": 2, "stationary_sites": 1, "mobile_sites": 1,

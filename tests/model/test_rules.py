@@ -83,6 +83,7 @@ BROKEN = [
     (Rule.SUPPLIES, "Truck 1 supplies", changed(truck__supplies=False), PLAN),
     (Rule.VEHICLE_COUNT, "2 of the type bike; there are 1", changed(bike__count=1), TWO_BIKES),
     (Rule.VEHICLE_COUNT, "1 of the type e-van; there are 0", with_vans(**{"vehicles.e-van.count": 0}), BY_E_VAN),
+    (Rule.ORDER_SIZE, "B, whose order is too large", changed(bike__max_order_size=15), PLAN),
     (Rule.PAYLOAD, "Bike 1 carries 12 kg", problem(HEAVY, changes={"bike.max_kg": 11.9}), PLAN),
     (Rule.PAYLOAD, "Truck 1 carries 12 kg", problem(HEAVY, changes={"truck.max_kg": 11.9}), DIRECT_B),
     (Rule.RANGE, "Truck 1 drives 10.0 km", changed(truck__range_km=9.9), PLAN),

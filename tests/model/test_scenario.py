@@ -28,7 +28,7 @@ from core.model.scenario import TRUCKS_ONLY, Scenario, setting_fields
         ({"sites.force_open": ["M1"], "sites.force_closed": ["M1"]}, "M1 is in both"),
         ({"main_depot.lat": 5_337_000}, "not on Earth"),
         ({"bike": 3}, "write it as [bike]"),
-        ({"format": 3}, "reads formats 1 and 2"),
+        ({"format": 4}, "reads formats 1 to 3"),
         ({"format": "1"}, "drop the quotes"),
         ({"timezone": "berlin"}, '"Europe/Berlin"'),
         ({"customers.where": {"depot": []}}, "a list of values"),

@@ -55,7 +55,7 @@ def test_keys_and_columns_in_use_are_named_as_the_scenario_spells_them():
 def test_an_unknown_key_withholds_the_bound_and_the_merging(monkeypatch):
     one = random_problem(1, 1)
     orders = [replace(one.customers[0], id=str(number), demand=1) for number in range(30)]
-    problem = plane_problem(orders, one.sites, {"bike.cruise_kmh": 30})
+    problem = plane_problem(orders, one.sites, {"bike.cruise_kmh": 30, "direct.mode": "off"})
     assert relaxation.lower_bound(problem).total > 0 and merging.merge_orders(problem)
     for method in (relaxation, merging):
         monkeypatch.setattr(method, "SUPPORTED", method.SUPPORTED - {"cruise_kmh"})

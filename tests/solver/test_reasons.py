@@ -129,6 +129,8 @@ CASES = {
         "vehicles.van.zone_access to true",
     ),
     Limit.MAX_TRIPS: (case(FULL_BIKES[:3], **ONE_BIKE), "no bike is left", "or raise bike.max_trips to 3"),
+    Limit.ORDER_SIZE: (case(bike__max_order_size=0.5), "no order larger than 0.5", "bike.max_order_size to"),
+    Limit.ORDER_WEIGHT: (case([HEAVY], bike__max_order_kg=30), "no order heavier than 30 kg", "max_order_kg to 120"),
     Limit.PAYLOAD: (case([HEAVY], bike__max_kg=80), "a bike's payload of 80 kg", "bike.max_kg to 120"),
     Limit.SUPPLY_PAYLOAD: (case([HEAVY], truck__max_kg=100), "within its payload of 100 kg", "truck.max_kg to 120"),
     Limit.RANGE: (case(bike__range_km=1.5), "the tour exceeds a bike's range of 1.5 km", "bike.range_km to 2"),

@@ -72,7 +72,7 @@ def summary(problem: Problem, evaluation: Evaluation) -> Sheet:
 def site_loads(problem: Problem, evaluation: Evaluation) -> Sheet:
     supplier = {visit.id: tour for tour in evaluation.of("truck") for visit in tour.visits if visit.kind == "site"}
     rows = []
-    for site, load, bikes, customers, handling_cost in evaluation.open_sites:
+    for site, load, bikes, customers in evaluation.open_sites:
         truck, based = supplier.get(site.id), [tour for tour in evaluation.tours if tour.site == site.id]
         name, kind, depot = (truck.name, truck.vehicle.name, truck.home) if truck else ("", "", "")
         types = Counter(tour.vehicle.name for tour in based)
@@ -82,7 +82,7 @@ def site_loads(problem: Problem, evaluation: Evaluation) -> Sheet:
                 *(round(load, 6), round(100 * load / site.capacity, 1), bikes, customers, name),
                 *(problem.distance_source, round(sum(sum(tour.trip_weights) for tour in based), 6), kind, depot),
                 ", ".join(f"{count} {bike}" for bike, count in sorted(types.items())),
-                round(handling_cost, 4),
+                round(evaluation.handling_costs[site.id], 4),
             ]
         )
     return Sheet(SITE_COLUMNS, rows)

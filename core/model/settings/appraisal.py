@@ -38,7 +38,7 @@ def _flat(table: Any, prefix: str = "") -> Any:
     """TOML reads a dotted key without quotes as nested tables."""
     if not isinstance(table, dict):
         return table
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
     return flat

@@ -38,9 +38,9 @@ def _transfer_cost(instance: Instance, state: State, giver: int, taker: int, loa
     cost = _trip_cost(instance, state, source, a, relief) + _trip_cost(instance, state, target, b, load)
     source_truck = state.places[source.home].route if source.role == BIKE else a.route
     target_truck = state.places[target.home].route if target.role == BIKE else b.route
-    for route, truck, extra, more in ((source, source_truck, relief, -orders), (target, target_truck, load, orders)):
+    for route, truck, extra, sign in ((source, source_truck, relief, -1), (target, target_truck, load, 1)):
         if route.role == BIKE and source.home != target.home:
-            cost += site_cost(state, state.sites[route.home], extra, more)
+            cost += site_cost(state, state.sites[route.home], extra, sign * orders)
         if source_truck != target_truck:
             cost += load_cost(instance, state, state.routes[truck], load_of(state.routes[truck]), extra)
     return cost

@@ -112,6 +112,8 @@ class PlanPool:
         return replace(
             plan,
             open_sites=tuple(id for id in (moves.get(id, id) for id in plan.open_sites) if id in network),
-            trucks=tuple(tuple(map(moved, stops)) for stops in plan.trucks),
-            bikes=tuple(bike._replace(site=moves.get(bike.site, bike.site)) for bike in plan.bikes),
+            vehicles=tuple(
+                day._replace(site=moves.get(day.site, day.site), trips=tuple(tuple(map(moved, t)) for t in day.trips))
+                for day in plan.vehicles
+            ),
         )

@@ -59,7 +59,7 @@ def test_override_values():
     ("text", "words"),
     [
         (b"name = 'x'", "Add format = 2"),
-        (b"format = 3", "reads formats 1 and 2"),
+        (b"format = 4", "reads formats 1 to 3"),
         (b"format = 1\n[bike]\ncapacty = 3", "Did you mean bike.capacity"),
         (b"format = 1\nname = x", "line 2"),
         (b"format = 1\n[customers]\nrows = [{id = 'A', lat = nan, lon = 0}]", "customers.rows: unknown key"),
