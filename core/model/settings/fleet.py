@@ -104,6 +104,9 @@ class Vehicle(Section):
     max_order_size: float | None = _limit("Largest order", "The largest that it serves.", DEMAND_UNIT, 3, gt=0)
     max_order_kg: float | None = _limit("Heaviest order", "The heaviest that it serves.", "kg", 3, gt=0)
 
+    def __hash__(self) -> int:
+        return hash(tuple(value for value in vars(self).values() if not isinstance(value, dict)))
+
     @property
     def shift_minutes(self) -> tuple[float, float]:
         return to_minutes(self.shift[0]), to_minutes(self.shift[1])

@@ -22,15 +22,16 @@ _FOLLOWS = {
     "depot": ("vehicle", "supplied_by"), "type": ("vehicle",), "supplier_type": ("supplied_by",),
     "bike_types": ("bikes",), "stops": ("customers",), "weight_kg": ("demand", "load", "throughput"),
     "hours": ("return",), "co2_cost": ("travel_cost",), "wages": ("travel_cost",),
+    "paid_hours": ("hours",), "handling_cost": ("cost",),
 }  # fmt: skip
 """The files end with these columns. Here each moves behind the first of the others that its table has."""
 _LEFT_TO_THE_FILES = {"distances", "echelon", "lat", "lon"}
 _LABELS = {
     "km": "Distance", "co2_kg": "CO₂", "utilisation_percent": "Utilisation", "customers": "Orders", "order": "Position",
-    "co2_cost": "CO₂ cost", "weight_kg": "Weight", "hours": "Time",
+    "co2_cost": "CO₂ cost", "weight_kg": "Weight", "hours": "Time", "paid_hours": "Paid time",
 }  # fmt: skip
-_UNITS = {"km": "km", "co2_kg": "kg", "weight_kg": "kg", "hours": "h"}
-_UNITS |= dict.fromkeys(("cost", "fixed_cost", "travel_cost", "wages", "co2_cost"), "€")
+_UNITS = {"km": "km", "co2_kg": "kg", "weight_kg": "kg", "hours": "h", "paid_hours": "h"}
+_UNITS |= dict.fromkeys(("cost", "fixed_cost", "travel_cost", "wages", "co2_cost", "handling_cost"), "€")
 _LOADS = ("load", "demand", "capacity", "throughput")
 ROWS_IN_VIEW = 5
 REASONS_IN_VIEW, MOST_REASONS = 3, 50
@@ -93,6 +94,8 @@ def _needless(run: Run) -> set[str]:
     needless = _LEFT_TO_THE_FILES | unpaid([kpis(run.result.evaluation)])
     if "wages" in needless and not any(vehicle.max_hours for vehicle in scenario.fleet):
         needless.add("hours")
+    if not any(vehicle.min_paid_hours for vehicle in scenario.fleet):
+        needless.add("paid_hours")
     if not scenario.vehicles:
         needless |= {"type", "supplier_type", "bike_types"}
     if len(scenario.depots) < 2:
