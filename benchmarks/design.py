@@ -20,11 +20,11 @@ from core.model.evaluator import evaluate
 from core.model.scenario import Scenario
 from core.runs.repository import LOCAL
 from core.studies.design.definition import Design
-from core.studies.design.intervals import interval
 from core.studies.design.result import NETWORK, Answers
 from core.studies.design.runner import run_design
 from core.studies.design.site_search import compile_estimates
 from core.studies.design.tables import change_text, trial_change
+from core.studies.noise import interval
 from core.studies.scheduling.pools import open_pool
 from core.util.paths import home
 

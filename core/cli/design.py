@@ -79,7 +79,7 @@ def _solve(design: "Design", args: argparse.Namespace) -> "DesignResult":
     from core.studies.sweeps.definitions import duration_text
 
     with open_pool(args.workers, args.scheduler) as pool, progress_bar() as bar, stop_on_interrupt() as should_stop:
-        wait = duration_text(min(design.forecast() / pool.slots, design.time_limit or float("inf")))
+        wait = duration_text(design.forecast(pool.slots))
         say(f"Days: {len(design.days):,}. Solves at a time: {pool.slots}. About {wait}, less what is saved.")
         task = bar.add_task("Preparing the search; the first start compiles it, for up to a minute", total=1)
 

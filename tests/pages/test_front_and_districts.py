@@ -21,7 +21,7 @@ def test_a_front_is_run_and_a_saved_one_opens_its_plans(open_page):
     app.segmented_control(key="study_kind").set_value("front").run()
     assert "is no CO₂ price" in text(app.text_input(key="front_prices").set_value("0 100,000").run().error)
     app.text_input(key="front_prices").set_value("100000")
-    app.number_input(key="study_seeds").set_value(2).run()
+    app.number_input(key="study_seeds").set_value(3).run()
     click(app, "Run the study")
     assert (job := queue().find(LOCAL, "study")) is None or job.wait(120)
     app = open_page("pages/studies.py")

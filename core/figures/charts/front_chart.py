@@ -15,7 +15,7 @@ from core.util.text import plotly_text
 FRONT_KEY = (
     "The CO₂ price only steers the search, so every cost here leaves the charge out. The current plan is the best at "
     "the scenario's own price. Trucks only lifts its bans and counts. A tonne is priced only where both the extra cost "
-    "and the CO₂ avoided exceed the spread over the seeds."
+    "and the CO₂ avoided stand out from the search's noise."
 )
 
 

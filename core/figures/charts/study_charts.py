@@ -176,7 +176,7 @@ def _six_ways(result: StudyResult, kpi: str) -> go.Figure:
 def _sweep(result: StudyResult) -> list[Chart]:
     cost = _swept(result, "cost")
     for crossing in break_evens(result):
-        x, y = crossing
+        x, y = crossing.x, crossing.cost
         star = {"symbol": "star", "size": 18, "color": SITE}
         cost.add_scatter(
             x=[x], y=[y], name=f"Break-even: {crossing.text}", mode="markers", marker=star, hoverinfo="name"

@@ -7,15 +7,16 @@ from typing import Any
 import plotly.graph_objects as go
 
 from core.figures.style import MUTED
+from core.studies.noise import Stat
 from core.studies.scheduling.outcomes import spec_of
-from core.studies.sweeps.aggregates import Stat, StudyResult
+from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import Point
 from core.studies.sweeps.findings import effect_text
 from core.util.text import plotly_text
 
 KEY = (
     "Each mark is the mean over the seeds, with whiskers from the lowest to the highest. Hollow marks and hatched bars "
-    "are inconclusive: their change lies within that spread. Crosses serve different customers."
+    "are inconclusive: their change lies within the search's noise. Crosses serve different customers."
 )
 _SYMBOLS = {"inconclusive": "circle-open", "different customers": "x"}
 _PATTERNS = {"inconclusive": "/", "different customers": "x"}
@@ -60,7 +61,7 @@ class Marks:
         if base is None or not base.mean:
             return None
         mean, *ends = (self.percent * 100 * (value - base.mean) / base.mean for value in stat[:3])
-        return Stat(mean, min(ends), max(ends), stat.seeds)
+        return Stat(mean, min(ends), max(ends), stat.seeds, 100 * stat.deviation / abs(base.mean))
 
     def _reference(self, point: Point) -> str | None:
         reference = self.against(point) or self.result.study.points[0].label

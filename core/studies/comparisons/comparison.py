@@ -12,9 +12,9 @@ from core.runs.run import Run
 from core.studies.comparisons.changes import Change
 from core.studies.comparisons.differences import Difference, input_differences
 from core.studies.comparisons.nesting import rank, stricter
-from core.studies.comparisons.noise import Repeat, Stat, Verdict
-from core.studies.comparisons.pair import Pair, Side
+from core.studies.comparisons.pair import Pair, Repeat, Side
 from core.studies.comparisons.type_figures import TypeFigures, type_figures, type_names
+from core.studies.noise import Stat, Verdict
 
 MAX_RUNS = 6
 

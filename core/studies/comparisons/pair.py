@@ -4,9 +4,28 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from core.model.kpis import Kpis, kpis
 from core.runs.run import Run, plan_key
 from core.studies.comparisons.nesting import harder
-from core.studies.comparisons.noise import ENOUGH_SEEDS, Repeat, Stat, Verdict, judge, judge_single
+from core.studies.noise import ENOUGH, Interval, Stat, Verdict, difference
+
+ALLOWANCE = 0.04
+"""The margin of a cost until enough seeds have measured it. Where the clock binds, seeds differ by 2 to 4%.
+
+Other figures get none: plans of nearly equal cost can differ by a fifth in CO₂.
+"""
+
+
+class Repeat(NamedTuple):
+    """What is kept of a run's request solved with one seed."""
+
+    seed: int
+    kpis: Kpis
+    unserved: frozenset[str]
+
+    @classmethod
+    def of(cls, run: Run) -> "Repeat":
+        return cls(run.options.seed, kpis(run.result.evaluation), frozenset(e.id for e in run.result.plan.unserved))
 
 
 class Side(NamedTuple):
@@ -31,7 +50,7 @@ class Pair:
 
     @property
     def measured(self) -> bool:
-        return min(len(self.before.seeds), len(self.after.seeds)) >= ENOUGH_SEEDS
+        return min(len(self.before.seeds), len(self.after.seeds)) >= ENOUGH
 
     def spread(self, kpi: str) -> float:
         return max(self.before.stat(kpi).spread, self.after.stat(kpi).spread)
@@ -45,16 +64,23 @@ class Pair:
         return cheaper and len(grounds) == 1 and harder(cheap.scenario, dear.scenario)
 
     def verdict(self, kpi: str) -> Verdict:
-        """By the spread over the seeds if it is measured, else by an allowance."""
+        if self.measured and any(len({each.unserved for each in side.seeds}) > 1 for side in (self.before, self.after)):
+            return "different customers"
+        return self.interval(kpi).verdict
+
+    def interval(self, kpi: str) -> Interval:
+        """Of the change: measured over the seeds if there are enough, and otherwise with an assumed margin."""
         if self.measured:
-            alike = all(len({repeat.unserved for repeat in side.seeds}) == 1 for side in (self.before, self.after))
-            return judge(self.before.stat(kpi), self.after.stat(kpi)) if alike else "different customers"
+            return difference(self.before.stat(kpi), self.after.stat(kpi))
         before, after = self.before.value(kpi), self.after.value(kpi)
         if self._same_routes:  # then the inputs alone make the difference
-            return judge_single(before, after, floor=max(before, after))
-        if self.wrong_way or self.spread(kpi) > abs(after - before):
-            return "inconclusive"
-        return judge_single(before, after, self._by_cost[1].bound if kpi == "cost" else 0.0)
+            return Interval(after - before, 0.0)
+        if self.wrong_way or kpi != "cost":
+            return Interval(after - before, None)
+        higher = max(before, after)
+        # No other seed can take the dearer run below its lower bound.
+        room = max(higher - self._by_cost[1].bound, 0.0)
+        return Interval(after - before, max(min(ALLOWANCE * higher, room), self.spread(kpi)))
 
     @property
     def _by_cost(self) -> list[Side]:

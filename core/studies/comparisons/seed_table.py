@@ -3,12 +3,12 @@
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.changes import Change
 from core.studies.comparisons.comparison import Comparison
-from core.studies.comparisons.noise import ALLOWANCE
+from core.studies.comparisons.pair import ALLOWANCE
 
-ONE_SEED = f"Each run is one search. Until more seeds are checked, its noise is taken to be at most {ALLOWANCE:.0%}."
+ONE_SEED = f"Each run is one search. Without more seeds, its noise is taken to be at most {ALLOWANCE:.0%} in cost."
 SEEDS_KEY = (
-    "The spread is the highest value less the lowest. A change counts only if it exceeds both spreads and the ranges "
-    "do not meet. All other figures are those of the picked runs."
+    "The spread is the highest value less the lowest. A change counts only if it exceeds both spreads and its 95% "
+    "confidence interval leaves out zero. All other figures are those of the picked runs."
 )
 
 

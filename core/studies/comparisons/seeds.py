@@ -8,7 +8,8 @@ from core.model.kpis import KPI_SPECS
 from core.runs.run import Run
 from core.studies.comparisons.group import Member
 from core.studies.comparisons.nesting import stricter
-from core.studies.comparisons.noise import Repeat, Stat
+from core.studies.comparisons.pair import Repeat
+from core.studies.noise import Stat
 
 MORE_SEEDS = 2
 MAX_SEEDS = 9

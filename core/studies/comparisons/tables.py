@@ -67,12 +67,11 @@ def input_table(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
 
 
 def _seed_columns(comparison: Comparison, index: int, kpi: str) -> dict[str, Any]:
-    """As in a study's points.csv. The allowance is one for cost and CO₂, so other figures wait for seeds."""
+    """As in a study's points.csv. Figures other than cost and CO₂ get a verdict only with enough seeds."""
     if kpi not in KPI_SPECS:
         return dict.fromkeys(("mean", "min", "max", "seeds", "verdict"), "")
     judged = index != comparison.baseline and (comparison.measured(index) or kpi in ("cost", "co2_kg"))
-    figures = dict(zip(("mean", "min", "max", "seeds"), comparison.stat(index, kpi), strict=True))
-    return figures | {"verdict": comparison.verdict(index, kpi) if judged else ""}
+    return comparison.stat(index, kpi).columns | {"verdict": comparison.verdict(index, kpi) if judged else ""}
 
 
 def _header(comparison: Comparison, first: str) -> list[str]:

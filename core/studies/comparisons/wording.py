@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from core.model.kpis import COST_PARTS, KPI_SPECS
 from core.studies.comparisons.changes import Change, signed_percent
 from core.studies.comparisons.comparison import Comparison
-from core.studies.comparisons.noise import ALLOWANCE
+from core.studies.comparisons.pair import ALLOWANCE
 from core.util.text import counted
 
 
@@ -22,22 +22,25 @@ def sites_text(comparison: Comparison, index: int) -> str:
 
 def sentence(comparison: Comparison, index: int) -> str:
     """What a run changes in cost and CO₂, and the part of the cost that moves most. Noise is called noise."""
-    cost, co2, units = comparison.change(index, "cost"), comparison.change(index, "co2_kg"), comparison.units
-    name, base, emits = f"“{comparison.labels[index]}”", f"“{comparison.labels[comparison.baseline]}”", ""
-    if units and co2.percent is not None and abs(co2.percent) >= 0.05 and not comparison.within_noise(index, "co2_kg"):
-        emits = f"emits {abs(co2.percent):.1f}% {'more' if co2.absolute > 0 else 'less'} CO₂"
+    cost, units = comparison.change(index, "cost"), comparison.units
+    name, base = f"“{comparison.labels[index]}”", f"“{comparison.labels[comparison.baseline]}”"
+    emits, unsure = _emissions(comparison, index), ""
+    if emits and comparison.within_noise(index, "co2_kg"):
+        if not comparison.measured(index):
+            unsure = f" Its plan {emits}; only more seeds can tell that from noise."
+        emits = ""
     if comparison.within_noise(index) and (round(cost.absolute) or comparison.measured(index)):
         text = f"{name} cannot be told from {base} in cost: {_noise_text(comparison, index)}."
-        return f"{text} It {emits}." if emits else text
+        return f"{text} It {emits}." if emits else text + unsure
     text = f"{name} costs {_more_or_less(cost, 'cost', units)} {base}{f' and {emits}' if emits else ''}"
     if not comparison.same_customers(index):
         text += ", but serves different customers"
     part = max(COST_PARTS, key=lambda kpi: abs(comparison.change(index, kpi).absolute))
     if not round(comparison.change(index, part).absolute):
-        return f"{text}.{_types_moved(comparison, index)}"
+        return f"{text}.{unsure}{_types_moved(comparison, index)}"
     moved = Change(comparison.change(index, part).absolute, None).text(part, units=units)
     fleet = _fleet(comparison, index)
-    text += f". {KPI_SPECS[part].label} {'move' if part == 'wages' else 'moves'} most ({moved})"
+    text += f".{unsure} {KPI_SPECS[part].label} {'move' if part == 'wages' else 'moves'} most ({moved})"
     return f"{text}{f', with {fleet}' if fleet else ''}.{_types_moved(comparison, index)}"
 
 
@@ -64,6 +67,13 @@ def overtaken_text(comparison: Comparison, index: int) -> str:
         f"“{freer}” allows all that “{stricter}” does, yet did worse. "
         "That gap comes from the search, not from the policy."
     )
+
+
+def _emissions(comparison: Comparison, index: int) -> str:
+    percent = comparison.change(index, "co2_kg").percent
+    if not comparison.units or percent is None or abs(percent) < 0.05:
+        return ""
+    return f"emits {abs(percent):.1f}% {'more' if percent > 0 else 'less'} CO₂"
 
 
 def _noise_text(comparison: Comparison, index: int) -> str:

@@ -20,7 +20,9 @@ FURTHER_DAYS = 8
 """Generated beyond the scenario's own, to test the network on."""
 SHORT_SHARE, LONG = 0.1, 3.0
 """A short solve has this share of a usual one's iterations, and a long one so many times a short one's."""
-_FEWEST_ORDERS = 100
+LEAST_ITERATIONS = 5
+"""For each order. Each day's plan gets these whatever the time limit, and a figure from fewer is called rough."""
+_FEWEST_ORDERS, _MOST_ORDERS = 100, 10_000
 _SHORT_SOLVES, _SHORT_SOLVES_A_DAY = 230, 4
 """For the forecast."""
 
@@ -102,19 +104,24 @@ class Design:
         if self.iterations is not None:
             return self.iterations
         usual = max(EFFORTS.values()) if self.time_limit else EFFORTS[DEFAULT_EFFORT]
-        return round(SHORT_SHARE * EFFORTS.get(self.effort or "", usual) * min(max(orders, _FEWEST_ORDERS), 10_000))
+        counted = min(max(orders, _FEWEST_ORDERS), _MOST_ORDERS)
+        return round(SHORT_SHARE * EFFORTS.get(self.effort or "", usual) * counted)
 
-    def forecast(self, within: float = 20) -> float:
-        """Seconds on one core. How many solves it takes depends on the network, so this is rough."""
+    def least_iterations(self, orders: int) -> int:
+        return min(LEAST_ITERATIONS * min(orders, _MOST_ORDERS), self.short_iterations(orders))
+
+    def forecast(self, cores: int = 1, within: float = 20) -> float:
+        """Seconds on that many cores. How many solves it takes depends on the network, so this is rough."""
         day = self.scenario_on(self.seen[len(self.seen) // 2])
         iterations = self.short_iterations(day.customer_count)
-        short, long = (
-            expected_seconds(day, SolveOptions(iterations=round(times * iterations)), within=within)
-            for times in (1, LONG)
+        least, short, long = (
+            expected_seconds(day, SolveOptions(iterations=count), within=within)
+            for count in (self.least_iterations(day.customer_count), iterations, round(LONG * iterations))
         )
         few = min(1.0, (len(self.seen) + 1) / 6)
         shorts = few * _SHORT_SOLVES + _SHORT_SOLVES_A_DAY * min(len(self.seen), 24)
-        return shorts * short + (len(self.days) + 4 * len(self.unseen)) * long
+        whole = (shorts * short + (len(self.days) + 4 * len(self.unseen)) * long) / cores
+        return min(whole, max(self.time_limit or whole, len(self.days) * least / cores))
 
 
 def spread(days: Sequence[str], count: int) -> list[str]:

@@ -10,11 +10,16 @@ from core.studies.design.tables import FEWER, HIGHER, LOWER, MORE, NOISE, SAME, 
 from core.util.text import counted
 
 _NEARLY = 0.01
+_ROUGH = (
+    "These figures are rough, because time was short. Costs and fleets may be too high, most of all those of the "
+    "alternatives and the unseen days, and another network may be better. Design it again with more time."
+)
 _RIVALS = {TRUCKS_ONLY: "Trucks only", MEDIAN_DAY: "The median day's sites", OWN_BEST: "Each day's own best sites"}
 
 
 def headline(answers: Answers, design: Design) -> str:
-    cost, days = money(answers.mean_cost, design.scenario), counted(len(answers.days), "day")
+    cost = "roughly " * answers.rough + money(answers.mean_cost, design.scenario)
+    days = counted(len(answers.days), "day")
     if not answers.sites:
         return f"The best network found has no sites. It costs {cost} a day, over {days}."
     sites = f"{counted(len(answers.sites), 'site')} ({some_of(answers.order[: len(answers.sites)])})"
@@ -22,7 +27,7 @@ def headline(answers: Answers, design: Design) -> str:
 
 
 def caveats(answers: Answers, design: Design) -> list[str]:
-    found = []
+    found = [_ROUGH] * answers.rough
     if short := [day for day in answers.days if day.plan.unserved]:
         capped = design.max_sites is not None and len(answers.sites) >= design.max_sites
         found.append(
@@ -98,7 +103,8 @@ def trial_findings(answers: Answers, design: Design) -> list[str]:
             FEWER: f"{name} serve {counted(orders, 'order')} fewer in all, so the costs are not comparable.",
             MORE: f"{name} serve {counted(orders, 'order')} more in all, so the costs are not comparable.",
         }
-        found.append(wording.get(verdict(cost, missed), f"{name}: no difference beyond the noise."))
+        unclear = "too few days to tell a difference" if cost.margin is None else "no difference beyond the noise"
+        found.append(wording.get(verdict(cost, missed), f"{name}: {unclear}."))
     return found
 
 

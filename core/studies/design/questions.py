@@ -8,11 +8,11 @@ from core.model.evaluator import evaluate
 from core.model.plan import Unserved
 from core.solver.reasons.explain import explained
 from core.studies.design.definition import LONG, with_busiest
-from core.studies.design.intervals import sample_interval
 from core.studies.design.networks import Network
 from core.studies.design.result import MEDIAN_DAY, NETWORK, OWN_BEST, TRUCKS_ONLY, Change, Day, Refusal, Size, Trial
 from core.studies.design.selection import Selection
 from core.studies.design.solves import Request, Sites, Solves
+from core.studies.noise import Interval, interval
 
 FURTHER_SITES, MOST_SIZES = 2, 7
 SAMPLE_SOLVES, FEWEST_DAYS, MOST_DAYS = 180, 4, 12
@@ -91,6 +91,18 @@ class Alternatives:
         gaps = ((a.cost - b.cost, a.day.co2_kg - b.day.co2_kg, a.day.unserved - b.day.unserved) for a, b in pairs)
         cost, co2_kg, unserved = (sample_interval(values, self._days) for values in zip(*gaps, strict=True))
         return Change(cost, co2_kg, unserved.mean)
+
+
+def sample_interval(values: Sequence[float], days: int) -> Interval:
+    """For a sample of all `days` whose last is the busiest. That one was no draw, so it stands only for itself.
+
+    It was solved only once, so all that it differs from the others by may be noise, and widens the margin.
+    """
+    if len(values) == days:
+        return interval(values)
+    mean, margin = interval(values[:-1])
+    shift = (values[-1] - mean) / days
+    return Interval(mean + shift, None if margin is None else margin + abs(shift))
 
 
 def _sizes(chosen: int, most: int) -> Sequence[int]:

@@ -8,7 +8,7 @@ from core.model.days import median_day
 from core.model.places import Site
 from core.model.plan import Plan
 from core.studies.design.definition import Design
-from core.studies.design.intervals import Interval, interval
+from core.studies.noise import Interval, interval
 
 NETWORK, TRUCKS_ONLY, MEDIAN_DAY, OWN_BEST = "network", "trucks only", "median day", "own best"
 
@@ -83,6 +83,8 @@ class Answers:
     """Empty without unseen days."""
     cut_short: bool = False
     """Some sizes or refusals are missing for lack of time."""
+    rough: bool = False
+    """The solves that chose and compared the networks had too little time to search."""
 
     @property
     def ids(self) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ from core.studies.design.result import Answers, DesignResult
 from core.studies.design.saved import SavedDesigns, design_to_dict
 from core.studies.design.selection import Selection
 from core.studies.design.site_search import compile_estimates
-from core.studies.design.solves import Solves
+from core.studies.design.solves import LEAST, Solves
 from core.studies.scheduling.pools import Pool
 from core.studies.scheduling.scheduler import SavedCells, Scheduler, Stopped
 
@@ -74,9 +74,12 @@ def _answers(solves: Solves) -> Answers:
     network = selection.confirmed(chosen)
     others = Alternatives(solves, selection, network, ALTERNATIVES)
     # Taken now, while the network has had no more search than the others.
-    sizes, refusals = others.sizes(), others.refusals()
+    sizes, refusals, rough = others.sizes(), others.refusals(), solves.rough
     solves.check("Planning every day")
-    solves.run([(day, network) for day in reversed(design.by_size(list(design.days)))], END - solves.spent, LONG)
+    days = [(day, network) for day in reversed(design.by_size(list(design.days)))]
+    if design.time_limit is not None:
+        solves.run(days, (END - solves.spent) / 4, LEAST)
+    solves.run(days, END - solves.spent, LONG, optional=True)
     return Answers(
         sites=tuple(solves.candidates.sites[id] for id in solves.candidates.ordered(network)),
         days=tuple(final_day(solves, day, network) for day in design.days),
@@ -86,6 +89,7 @@ def _answers(solves: Solves) -> Answers:
         sample=tuple(others.sample),
         trials=tested,
         cut_short=others.cut_short,
+        rough=rough,
     )
 
 

@@ -24,6 +24,9 @@ Sites = Network | Literal["any", "trucks only"]
 Request = tuple[str, Sites]
 """A day, and the sites that it may use."""
 
+LEAST = 0.0
+"""As a solve's length: the design's least iterations on the best plan so far, however long they take."""
+_FEW = 0.25
 _SHORTEST_SECONDS = 0.03
 _OVERHEAD_ORDERS = 200
 """A solve's share of the time goes by its orders and this many more."""
@@ -48,7 +51,7 @@ class Solves:
         self._start_from_mix = self._base.two_vehicles and shift_binds(self._base)
         self.plans, self._by_truck = PlanPool(self.candidates), dict[str, DayPlan]()
         self.phase, self.spent, self.fraction = "", 0.0, 0.0
-        self._started, self._batches = time.monotonic(), 0
+        self._started, self._batches, self._hurried = time.monotonic(), 0, list[bool]()
 
     def problem(self, day: str, sites: Network | None = None) -> Problem:
         scenario = self._scenario(day)
@@ -82,8 +85,13 @@ class Solves:
         self.phase = phase or self.phase
         self._scheduler.check()
 
+    @property
+    def rough(self) -> bool:
+        """Whether the time limit has held more than a few of the solves so far below the least effort."""
+        return self.design.time_limit is not None and sum(self._hurried) > _FEW * len(self._hurried)
+
     def run(self, requests: Sequence[Request], share: float, length: float = 1.0, *, optional: bool = False) -> None:
-        """Solves with `length` times a short solve's iterations, in `share` of the time.
+        """Solves with `length` times a short solve's iterations, in `share` of the time; or with the `LEAST` effort.
 
         Warm starts are chosen and plans pooled outside the batch, so that the order in which solves end changes
         nothing. Those that are `optional` are left out once the batch is well over its time.
@@ -132,6 +140,8 @@ class Solves:
             method = method.without("race")
         elif self._start_from_mix and sites != "trucks only":
             method = Method(construction="mix")
+        if length == LEAST:
+            limit, iterations, method = None, design.least_iterations(design.orders(day)), Method().without("race")
         options = SolveOptions(limit, iterations, seed, method=method)
         return Task(self._scenario(day), options, cell.start.plan, self._changes(sites))
 
@@ -150,6 +160,8 @@ class Solves:
     def _take(self, request: Request, outcome: Outcome) -> None:
         day, sites = request
         plan = DayPlan.of(outcome, self._scenario(day))
+        if outcome.kpis:
+            self._hurried.append(outcome.iterations < self.design.least_iterations(outcome.kpis.served))
         if sites == "trucks only":
             self._by_truck[day] = plan
         else:

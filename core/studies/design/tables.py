@@ -6,8 +6,8 @@ from typing import Any
 from core.model.kpis import KPI_SPECS
 from core.model.scenario import Scenario
 from core.studies.design.definition import Design
-from core.studies.design.intervals import Interval
 from core.studies.design.result import MEDIAN_DAY, NETWORK, OWN_BEST, TRUCKS_ONLY, Answers, Change, Size, Trial
+from core.studies.noise import Interval
 from core.util.text import amount
 
 TextTable = tuple[list[str], list[list[str]]]
@@ -31,9 +31,7 @@ def verdict(cost: Interval, unserved: float) -> str:
     """Costs are comparable only if as many orders are served."""
     if unserved:
         return FEWER if unserved > 0 else MORE
-    if cost.clear:
-        return HIGHER if cost.mean > 0 else LOWER
-    return SAME if cost.margin is not None and abs(cost.mean) + cost.margin < 0.005 else NOISE
+    return cost.verdict
 
 
 def trial_change(trial: Trial, network: Trial) -> tuple[Interval, float]:
@@ -48,7 +46,7 @@ def change_text(cost: Interval, unserved: float, scenario: Scenario) -> str:
         return "no change"
     text = "+" * (round(cost.mean) > 0) + money(cost.mean, scenario)
     if cost.margin is None:
-        return f"{text}, on one day only"
+        return f"{text}, too few days to tell"
     return f"{text} ± {money(cost.margin, scenario)}" + ", within the noise" * (found == NOISE)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from core.studies.comparisons.changes import Change
-from core.studies.comparisons.noise import ALLOWANCE, ENOUGH_SEEDS, judge
 from core.studies.front.pareto import Option
+from core.studies.noise import ENOUGH, difference
 
 StepVerdict = Literal["clear", "extra cost within noise", "within noise", "too few seeds", "no price favours it"]
 
@@ -24,15 +24,13 @@ class Step(NamedTuple):
 
     def stands_out(self, figure: str) -> bool:
         """The two plans are the luckiest of many, so the means of their seeds must show the difference too."""
-        before, after, gap = self.before.stat(figure), self.after.stat(figure), self.change(figure).absolute
-        noise = max(before.spread, after.spread)
-        if self._seeds < ENOUGH_SEEDS:
-            noise = max(noise, ALLOWANCE * max(before.high, after.high))
-        return abs(gap) > noise and judge(before, after) == ("higher" if gap > 0 else "lower")
+        means = difference(self.before.stat(figure), self.after.stat(figure))
+        plans = means._replace(mean=self.change(figure).absolute)
+        return plans.verdict == means.verdict and means.verdict in ("higher", "lower")
 
     @property
     def verdict(self) -> StepVerdict:
-        if self._seeds < 2:
+        if self._seeds < ENOUGH:
             return "too few seeds"
         if not self.supported:
             return "no price favours it"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from core.model.kpis import Kpis
 from core.model.plan import Plan
-from core.studies.comparisons.noise import Stat
+from core.studies.noise import Stat
 from core.studies.scheduling.outcomes import Outcome
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import ONLY_TRUCKS, PRICES

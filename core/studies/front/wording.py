@@ -7,6 +7,7 @@ from core.city.names import some_of
 from core.model.kpis import KPI_SPECS
 from core.studies.front.abatement import Step, steps
 from core.studies.front.pareto import Front, Option
+from core.studies.noise import ENOUGH
 from core.studies.scheduling.outcomes import type_kpi
 from core.util.text import counted
 
@@ -89,9 +90,9 @@ def _findings(front: Front) -> Iterator[str]:
     yield from map(_step_text, telling)
     if all_steps and not telling and not front.result.missing:
         yield (
-            "No price for a tonne is given: one seed shows nothing of the search's noise. Run three or more."
-            if front.result.study.seeds == 1
-            else "No saving in CO₂ stands out from the spread over the seeds. Try higher prices or more effort."
+            "No price for a tonne is given: it takes three seeds to measure the search's noise. Run more."
+            if front.result.study.seeds < ENOUGH
+            else "No saving in CO₂ stands out from the search's noise. Try higher prices or more effort."
         )
     if front.trucks_only and front.current:
         if front.comparable(front.trucks_only.solve):

@@ -35,6 +35,8 @@ class Outcome:
     plan: Plan | None = None
     types: dict[str, float] = field(default_factory=dict)
     """The figures of the types in use, under the names that `type_kpi` gives them."""
+    iterations: int = 0
+    """Of the search. Under a short time limit, the constructions may leave time for none."""
 
     def figure(self, kpi: str) -> float | None:
         """A KPI, or a type's figure. None if the cell is infeasible, or was saved before that KPI existed."""

@@ -1,7 +1,7 @@
 """What a worker is asked to do. It needs no file, so that it runs on any machine that has microhub installed."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from core.city.build import build_problem
@@ -38,7 +38,7 @@ class Context(NamedTuple):
             return Outcome(None, str(error))
         if timed:
             record_solve(problem.scenario, options, result)
-        return Outcome.of(result.plan, result.evaluation)
+        return replace(Outcome.of(result.plan, result.evaluation), iterations=int(result.iterations))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.changes import Change
-from core.studies.comparisons.noise import Stat, Verdict, judge
+from core.studies.noise import Stat, Verdict, difference
 from core.studies.scheduling.outcomes import TYPE_UNITS, Outcome, type_kpi
 from core.studies.sweeps.definitions import Point, Study
 
@@ -52,7 +52,8 @@ class StudyResult:
         if before is None or after is None:
             return None
         alike = len({outcome.unserved_key for outcome in (*self.of(against), *self.of(label))}) == 1
-        verdict = judge(before, after) if alike or kpi in ("served", "unserved") else "different customers"
+        comparable = alike or kpi in ("served", "unserved")
+        verdict = difference(before, after).verdict if comparable else "different customers"
         return Effect(Change.between(before.mean, after.mean), verdict)
 
     def reason(self, label: str) -> str:
@@ -81,8 +82,7 @@ class StudyResult:
                 if stat := self.stat(point.label, kpi):
                     effect = self.effect(point.label, kpi) if point.label != reference else None
                     change = dict(zip(("change", "change_percent"), effect.change if effect else ("", ""), strict=True))
-                    figures = dict(zip(("mean", "min", "max", "seeds"), stat, strict=True))
-                    rows.append(self._place(point) | {"kpi": kpi, "unit": unit} | figures | {"against": reference})
+                    rows.append(self._place(point) | {"kpi": kpi, "unit": unit} | stat.columns | {"against": reference})
                     rows[-1] |= change | {"verdict": effect.verdict if effect else ""}
         return rows
 

@@ -1,12 +1,17 @@
 """What a study shows, in sentences computed from its figures."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
+from statistics import median_low
 from typing import NamedTuple
+
+import numpy as np
 
 from core.model.kpis import KPI_SPECS
 from core.studies.comparisons.changes import signed_percent
 from core.studies.comparisons.keys import setting_label
+from core.studies.crossings import crossings
+from core.studies.noise import ENOUGH
 from core.studies.scheduling.outcomes import spec_of, type_kpi
 from core.studies.sweeps.aggregates import Effect, StudyResult
 from core.studies.sweeps.definitions import (
@@ -23,20 +28,35 @@ from core.studies.sweeps.definitions import (
 )
 from core.util.text import counted
 
+_CHEAPER = {
+    "higher": "trucks alone are cheaper",
+    "lower": "the plan with bikes is cheaper",
+    "same": "both cost the same",
+    "inconclusive": "the difference cannot be told from the search's noise",
+    "different customers": "the plans are not comparable",
+}
+
 
 class BreakEven(NamedTuple):
     x: float
     cost: float
+    until: float | None = None
+    """If the costs are equal over a stretch that ends at `x`: the next value tried, by which they have parted."""
 
     @property
     def text(self) -> str:
         """Interpolation earns no more than four digits."""
-        return f"{float(f'{self.x:.4g}'):,.10g}"
+        if self.until is None:
+            return f"about {float(f'{self.x:.4g}'):,.10g}"
+        return f"between {min(self.x, self.until):,.10g} and {max(self.x, self.until):,.10g}"
 
 
 def findings(result: StudyResult) -> list[str]:
     writers = {"direct": _direct, "sensitivity": _sensitivity, "depot-mix": _depot_mix, "sweep": _sweep}
-    return list(writers[result.study.kind](result))
+    found = list(writers[result.study.kind](result))
+    if found and result.study.seeds < ENOUGH:
+        found.append("It takes three seeds to tell a difference from the search's noise. Run the study with more.")
+    return found
 
 
 def status_text(result: StudyResult) -> str:
@@ -90,30 +110,41 @@ def trucks_only_beside(result: StudyResult, point: Point) -> str:
 
 
 def break_evens(result: StudyResult) -> list[BreakEven]:
-    """Where a sweep's two costs meet, interpolated between neighbouring values that serve the same customers.
+    """Where the mean costs in a sweep's table meet: at most once between two values whose verdicts are known.
 
-    Where they cannot be told apart over several values, it is the value at which a clear difference ends.
+    Among inconclusive values the means may cross many times, so the middle crossing stands for them all.
     """
-    found: list[BreakEven] = []
-    for (left, before), (right, after) in pairwise(_against_trucks(result)):
-        if before and after and "different customers" not in (before.verdict, after.verdict):
-            gap, next_gap = before.change.absolute, after.change.absolute
-            if gap * next_gap < 0 and (before.clear or after.clear or result.study.seeds == 1):
-                found.append(_between(result, left, right, gap / (gap - next_gap)))
-            elif before.clear != after.clear and not found:
-                found.append(_between(result, left, right, float(before.clear)))
+    effects = _against_trucks(result)
+    values, found = list(effects), []
+    verdicts = [_verdict(effect) for effect in effects.values()]
+    gaps = {x: e.change.absolute if e and e.verdict != "different customers" else None for x, e in effects.items()}
+    known = {0, len(values) - 1} | {at for at, verdict in enumerate(verdicts) if verdict != "inconclusive"}
+    for left, right in pairwise(sorted(known)):
+        ends = {verdicts[left], verdicts[right]}
+        between = crossings({x: gaps[x] for x in values[left : right + 1]})
+        if not between or len(ends) == 1 or ends.isdisjoint({"higher", "lower"}):
+            continue
+        x, until = median_low(between), None
+        equal, step = (left, 1) if verdicts[left] == "same" else (right, -1)
+        # Where no bike is used, both cost the same. That says nothing of where, before the next value, bikes pay.
+        if x == values[equal] and (equal - step not in range(len(values)) or verdicts[equal - step] == "same"):
+            until = values[equal + step]
+        found.append(BreakEven(x, _cost_at(result, x), until))
     return list(dict.fromkeys(found))
 
 
-def _against_trucks(result: StudyResult) -> list[tuple[Point, Effect | None]]:
-    return [(p, result.effect(p.label, "cost", trucks_only_beside(result, p))) for p in result.study.series(BIKES)]
+def _against_trucks(result: StudyResult) -> dict[float, Effect | None]:
+    points = result.study.series(BIKES)
+    return {p.x or 0.0: result.effect(p.label, "cost", trucks_only_beside(result, p)) for p in points}
 
 
-def _between(result: StudyResult, left: Point, right: Point, share: float) -> BreakEven:
-    (x, cost), (next_x, next_cost) = (
-        (point.x or 0.0, stat.mean) for point in (left, right) if (stat := result.stat(point.label, "cost"))
-    )
-    return BreakEven(x + share * (next_x - x), cost + share * (next_cost - cost))
+def _verdict(effect: Effect | None) -> str:
+    return effect.verdict if effect else "different customers"
+
+
+def _cost_at(result: StudyResult, x: float) -> float:
+    costs = {p.x or 0.0: stat.mean for p in result.study.series(BIKES) if (stat := result.stat(p.label, "cost"))}
+    return float(np.interp(x, list(costs), list(costs.values())))
 
 
 def _direct(result: StudyResult) -> Iterator[str]:
@@ -140,7 +171,7 @@ def _sensitivity(result: StudyResult) -> Iterator[str]:
     for label in sorted(strongest, key=strongest.__getitem__, reverse=True):
         yield f"{label} changes the day's cost by {effect_text(result, label)}."
     if unclear:
-        yield f"No effect on cost stands out from the spread over the seeds for: {', '.join(unclear)}."
+        yield f"No effect on cost stands out from the search's noise for: {', '.join(unclear)}."
 
 
 def _depot_mix(result: StudyResult) -> Iterator[str]:
@@ -173,13 +204,18 @@ def _sweep(result: StudyResult) -> Iterator[str]:
 
 
 def _break_even(result: StudyResult, name: str) -> Iterator[str]:
-    if crossings := break_evens(result):
-        values = " and ".join(crossing.text for crossing in crossings)
-        yield f"Bikes and trucks alone break even where “{name}” is about {values}."
-    elif not result.missing:
-        verdicts = {effect.verdict if effect else None for _, effect in _against_trucks(result)}
-        if verdicts in ({"higher"}, {"lower"}):
-            cheaper = "trucks alone are" if verdicts == {"higher"} else "the plan with bikes is"
-            yield f"No break-even in this range of “{name}”: {cheaper} cheaper throughout."
-        else:
-            yield f"No break-even can be told in this range of “{name}”: values are inconclusive or not comparable."
+    if found := break_evens(result):
+        yield f"Bikes and trucks alone break even where “{name}” is {', and '.join(each.text for each in found)}."
+    if result.missing:
+        return
+    stretches = groupby(_against_trucks(result).items(), key=lambda item: _verdict(item[1]))
+    parts = [(verdict, [x for x, _ in items]) for verdict, items in stretches]
+    if len(parts) == 1:
+        told = "" if parts[0][0] in ("higher", "lower") else " can be told"
+        yield f"No break-even{told} in this range of “{name}”: {_CHEAPER[parts[0][0]]} throughout."
+    else:
+        yield f"By “{name}”: {'; '.join(f'{_stretch(values)}, {_CHEAPER[verdict]}' for verdict, values in parts)}."
+
+
+def _stretch(values: list[float]) -> str:
+    return f"from {values[0]:,.10g} to {values[-1]:,.10g}" if len(values) > 1 else f"at {values[0]:,.10g}"

@@ -55,7 +55,7 @@ def design_form(busy: bool) -> None:
         clicked = st.button("Design the network", type="primary", icon=":material/play_arrow:", disabled=busy)
         if not busy:  # what runs may be another design, as an example's is
             days = f"{counted(len(design.days), 'day')} of {markdown_text(scenario.name)}"
-            st.caption(f"{days}: about {duration_text(design.forecast() / cores)} {where}.")
+            st.caption(f"{days}: about {duration_text(design.forecast(cores))} {where}.")
     if clicked:
         start_design(design)
 
@@ -91,7 +91,8 @@ def _field(name: str, width: int = 220) -> dict[str, Any]:
 
 def _enforce(design: Design) -> None:
     busiest = max(design.days | design.unseen, key=design.orders)
-    enforce_design(design.scenario_on(busiest), len(design.days), design.forecast)
+    cores = allowed_cores()
+    enforce_design(design.scenario_on(busiest), len(design.days), lambda within: cores * design.forecast(cores, within))
 
 
 def _scheduler() -> str:

@@ -12,7 +12,7 @@ from core.hosting.jobs import Job, queue
 from core.model.errors import InputError
 from core.runs.run import Run, repeat_key
 from core.runs.store import RunInfo
-from core.studies.comparisons.noise import Repeat
+from core.studies.comparisons.pair import Repeat
 from core.studies.comparisons.seeds import more_seeds, repeatable
 from core.studies.sweeps.definitions import duration_text, forecast
 from core.util.text import counted

@@ -92,7 +92,7 @@ def study_form(busy: bool) -> None:
 
 
 def _effort(usual: str) -> tuple[int, str]:
-    why = "Each point is solved this often. The spread shows which differences are real; one seed shows none."
+    why = "Each point is solved this often. It takes three seeds to tell a difference from the search's noise."
     seeds = st.number_input(
         "Seeds", 1, MAX_SEEDS, DEFAULT_SEEDS, help=why, width=130, key="study_seeds", persist_state="session"
     )

@@ -6,7 +6,7 @@ from core.figures.reports.compare_report import comparison_report
 from core.figures.summary import optimality_note
 from core.milp.bound.relaxation import Bound
 from core.studies.comparisons.comparison import Comparison
-from core.studies.comparisons.noise import Repeat
+from core.studies.comparisons.pair import Repeat
 from core.studies.comparisons.seeds import MAX_SEEDS, agreement_note, more_seeds, repeatable
 from core.studies.comparisons.tables import tidy_rows
 from core.studies.comparisons.wording import sentence
@@ -42,6 +42,15 @@ def test_noise_that_is_known_counts_beyond_the_allowance():
     slow = street_run("Slow", changes={"truck.speed_kmh": 24})
     assert "favours the harder scenario" in sentence(Comparison((FAR, slow)), 1)
     assert Comparison((BASE, FAR), repeats=(others(BASE, 600), ())).verdict(1) == "inconclusive"
+
+
+def test_one_search_each_cannot_tell_a_change_in_co2():
+    dirty = street_run("Dirty", site="S2", changes={"truck.co2_kg_per_km": 2})
+    comparison = Comparison((BASE, dirty))
+    assert comparison.verdict(1, "co2_kg") == "inconclusive"
+    assert "more CO₂; only more seeds can tell" in sentence(comparison, 1)
+    checked = replace(comparison, repeats=(others(BASE, 1, 2), others(dirty, 0, 1)))
+    assert "“Base” and emits" in sentence(checked, 1) and "more seeds" not in sentence(checked, 1)
 
 
 def test_the_same_routes_at_other_prices_have_no_noise():

@@ -11,9 +11,11 @@ from core.model.places import Customer, Site
 from core.model.scenario import Scenario
 from core.solver.exact import solve_exact
 from core.studies.design import findings, tables
-from core.studies.design.intervals import Interval
+from core.studies.design.definition import LEAST_ITERATIONS, Design
 from core.studies.design.result import MEDIAN_DAY, NETWORK, OWN_BEST, TRUCKS_ONLY, Trial
 from core.studies.design.saved import SavedDesigns
+from core.studies.noise import Interval
+from core.studies.scheduling.work import Context
 from tests.studies.design.cases import CHEAP, designed, tiny
 
 
@@ -80,11 +82,12 @@ def test_unseen_days_take_no_part_in_the_choice_that_they_test():
     assert (answers.ids, answers.unserved) == (("west", "east"), 0)
     assert "the test on them is of the earlier choice, west" in findings.caveats(answers, result.design)[0]
 
-    def trial(*costs, unserved=(0, 0)):
-        return Trial(answers.ids, costs, (0.0, 0.0), unserved)
+    def trial(*costs, unserved=(0, 0, 0)):
+        return Trial(answers.ids, costs, (0.0,) * 3, unserved)
 
-    rivals = {TRUCKS_ONLY: trial(90, 190), MEDIAN_DAY: trial(150, 210), OWN_BEST: trial(50, 50, unserved=(2, 0))}
-    stated = replace(answers, trials={NETWORK: trial(100, 200), **rivals})
+    rivals = {TRUCKS_ONLY: trial(90, 190, 140), MEDIAN_DAY: trial(150, 210, 150)}
+    rivals[OWN_BEST] = trial(50, 50, 50, unserved=(1, 1, 1))
+    stated = replace(answers, trials={NETWORK: trial(100, 200, 150), **rivals})
     assert findings.trial_findings(stated, result.design)[1:] == [
         "Trucks only cost €10 (6.7%) less.",
         "The median day's sites: no difference beyond the noise.",
@@ -101,6 +104,31 @@ def test_a_stopped_design_resumes_and_gives_the_same_on_any_number_of_cores():
     resumed = designed(SavedDesigns("me").get(stopped.id).design.scenario, cores=2)
     assert (resumed.answers, resumed.solved) == (whole.answers, whole.solved - stopped.solved)
     assert SavedDesigns("me").get(stopped.id).answers == whole.answers
+
+
+def test_short_of_time_each_day_gets_the_least_effort_and_the_figures_are_called_rough(monkeypatch):
+    """The stand-in for a slow machine leaves no time for iterations under any time limit."""
+    solve, untimed = Context.solve, []
+
+    def slowly(context, problem, options, *args, **more):
+        if options.time_limit is None:
+            untimed.append(options.iterations)
+        return solve(context, problem, replace(options, iterations=0) if options.time_limit else options, *args, **more)
+
+    scenario = two_towns(2, east_on="")
+    assert not designed(scenario, "unhurried", time_limit=3600).answers.rough
+    monkeypatch.setattr(Context, "solve", slowly)
+    result = designed(scenario, time_limit=0.01)
+    assert untimed == [LEAST_ITERATIONS] * 2 and SavedDesigns("me").get(result.id).answers.rough
+    assert "costs roughly" in findings.headline(result.answers, result.design)
+    assert "figures are rough" in findings.caveats(result.answers, result.design)[0]
+
+
+def test_the_forecast_heeds_the_time_limit_but_not_below_the_least_effort():
+    design = Design(Scenario().with_changes({"customers.count": 1000, "customers.days": 20}), effort="quick")
+    assert design.forecast(2) == design.forecast() / 2 > 30
+    assert replace(design, time_limit=30).forecast(2) == 30
+    assert 0.01 < replace(design, time_limit=0.01).forecast(2) < 30
 
 
 def test_the_scenarios_rules_on_sites_hold():

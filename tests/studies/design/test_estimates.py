@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy import stats
 from scipy.optimize import linprog
 
 from core.city.build import build_problem
@@ -8,7 +7,6 @@ from core.model.places import Customer, Site
 from core.model.scenario import Scenario
 from core.studies.design.definition import Design
 from core.studies.design.estimates import estimate_day, shift_binds
-from core.studies.design.intervals import interval, sample_interval
 from core.studies.design.networks import Candidates
 from core.studies.design.site_search import SiteSearch
 from core.studies.design.transport import transport_cost
@@ -65,11 +63,3 @@ def test_the_estimates_keep_the_rules(max_sites, changes, expected):
 def test_long_stops_without_windows_make_the_shift_bind(minutes, hours, binds):
     orders = {"count": 200, "service_minutes": minutes, "window_hours": hours, "window_starts": ["09:00", "09:00"]}
     assert shift_binds(build_problem(Scenario.from_dict({"format": 1, "customers": orders}))) == binds
-
-
-def test_intervals_are_students_and_the_busiest_day_stands_only_for_itself():
-    values = [3.0, 9.0, 4.0, 7.0]
-    mean, margin = interval(values)
-    assert (mean - margin, mean + margin) == pytest.approx(stats.ttest_1samp(values, 0).confidence_interval())
-    assert sample_interval([*values, 100.0], 20) == pytest.approx((0.95 * mean + 5, 0.95 * margin))
-    assert [interval(each).clear for each in (values, [5.0], [-1.0, 3.0], [0.0, 0.0])] == [True, False, False, False]

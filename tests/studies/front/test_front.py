@@ -95,7 +95,7 @@ def test_plans_for_other_customers_are_not_compared():
         (around(1000, 100), around(1008, 60), "extra cost within noise"),
         # The luckiest seeds lie further apart than either spread, but the means do not.
         ([(1000, 100), (1010, 98), (1010, 98)], [(1100, 97.9), (1110, 99), (1110, 97)], "within noise"),
-        (around(1000, 100)[:2], around(1200, 97)[:2], "within noise"),
+        (around(1000, 100)[:2], around(1200, 60)[:2], "too few seeds"),
         ([(1000, 100)], [(2000, 10)], "too few seeds"),
     ],
 )
@@ -107,7 +107,7 @@ def test_noise_gets_no_price(cheap, clean, verdict):
 
 
 def test_a_price_reaches_past_neighbours_that_differ_by_noise():
-    found = front({0: around(1000, 100), 1000: around(1008, 99.2), 3000: around(1016, 98.4), 9000: around(1116, 88.4)})
+    found = front({0: around(1000, 100), 1000: around(1010, 99), 3000: around(1020, 98), 9000: around(1120, 88)})
     assert [(step.before.name, step.price and round(step.price)) for step in steps(found.options)] == [
         ("Plan 1", None),
         ("Plan 1", 10_000),
@@ -147,7 +147,7 @@ def test_the_command_prices_the_switch_to_electric_vans_and_its_plans_open(tmp_p
     monkeypatch.chdir(tmp_path)
     for name, data in scenario_files(VANS).items():
         (tmp_path / name).write_bytes(data)
-    command = "study front scenario.toml --out out --values 0 100000 --seeds 2 --iterations 300"
+    command = "study front scenario.toml --out out --values 0 100000 --seeds 3 --iterations 300"
     assert main(command.split()) == 0
     assert "From Plan 1 to Plan 2" in capsys.readouterr().out
     diesel, electric, _ = csv.DictReader(io.StringIO((tmp_path / "out/front.csv").read_text("utf-8-sig")))

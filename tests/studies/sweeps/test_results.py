@@ -11,7 +11,6 @@ from core.figures.charts.study_charts import study_charts
 from core.figures.reports.study_files import study_file
 from core.model.errors import InputError
 from core.model.scenario import Scenario
-from core.studies.comparisons.noise import Stat, judge
 from core.studies.scheduling.outcomes import Outcome
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import BIKES, MAX_COUNTS, OFF, ON, TITLES, Study, study_points
@@ -23,13 +22,13 @@ SAMPLE = Outcome.of(RUN.result.plan, RUN.result.evaluation)
 
 
 def made_up(study, cost):
-    """Seeds 1 and 2 lie one euro below and above `cost(point)`."""
+    """The three seeds lie one euro below `cost(point)`, at it, and one above."""
     outcomes = {
-        (point.label, seed): replace(SAMPLE, kpis=replace(SAMPLE.kpis, cost=cost(point) + 2 * seed - 3))
+        (point.label, seed): replace(SAMPLE, kpis=replace(SAMPLE.kpis, cost=cost(point) + seed - 2))
         for point in study.points
-        for seed in (1, 2)
+        for seed in (1, 2, 3)
     }
-    return StudyResult("id", study, "straight", outcomes)
+    return StudyResult("id", replace(study, seeds=3), "straight", outcomes)
 
 
 def test_a_cell_saved_before_stops_were_counted_opens_and_claims_none():
@@ -46,35 +45,52 @@ def sweep(bikes, trucks=250):
     return made_up(study, lambda point: bikes(point.x) if point.series == BIKES else trucks)
 
 
-@pytest.mark.parametrize(
-    "after, verdict",
-    [
-        (Stat(110, 109, 111, 3), "higher"),
-        (Stat(90, 89, 91, 3), "lower"),
-        (Stat(103, 103, 103, 3), "inconclusive"),
-        (Stat(110, 104, 116, 3), "inconclusive"),
-        (Stat(200, 200, 200, 1), "inconclusive"),
-    ],
-)
-def test_a_difference_inside_the_spread_is_inconclusive(after, verdict):
-    assert judge(Stat(100, 98, 102, 3), after) == verdict
-
-
-def test_equal_counts_are_the_same():
-    assert judge(Stat(8, 8, 8, 3), Stat(8, 8, 8, 3)) == "same"
-
-
 def test_break_even_is_interpolated_and_marked():
     result = sweep(lambda x: 100 + x)
-    assert break_evens(result) == [(150, 250)]
+    assert break_evens(result) == [(150, 250, None)]
     assert "about 150" in findings(result)[0]
-    assert study_charts(result)[0].figure.data[-1].name == "Break-even: 150"
+    assert study_charts(result)[0].figure.data[-1].name == "Break-even: about 150"
 
 
 def test_no_break_even_is_claimed_without_one():
     assert "trucks alone are cheaper throughout" in findings(sweep(lambda x: 300 + x))[0]
     noise = sweep(lambda x: 250.5 if x % 200 else 249.5)
     assert break_evens(noise) == [] and "can be told" in findings(noise)[0]
+
+
+@pytest.mark.parametrize(
+    ("gaps", "expected"),
+    [
+        ([-1, -2, -50, -90], []),
+        ([1, -1, -50, -90], [50]),
+        ([50, 1, -3, -90], [125]),
+        ([50, -1, 1, -99], [150]),
+        ([50, -1, 1, 90], []),
+        ([50, -50, -50, 150], [50, 225]),
+    ],
+)
+def test_a_break_even_lies_where_the_tables_means_meet(gaps, expected):
+    assert [found.x for found in break_evens(sweep(lambda x: 250 + gaps[int(x) // 100]))] == expected
+
+
+def test_a_difference_that_fades_into_noise_is_told_as_such():
+    assert findings(sweep(lambda x: 249 if x < 200 else 100))[0].endswith(
+        "from 0 to 100, the difference cannot be told from the search's noise; "
+        "from 200 to 300, the plan with bikes is cheaper."
+    )
+
+
+def test_where_bikes_fall_out_of_use_the_break_even_is_a_range():
+    result = sweep(lambda x: min(200 + 2 * x, 250))
+    steady = {(label, seed): result.outcomes[label, 2] for label, seed in result.outcomes}
+    assert findings(replace(result, outcomes=steady))[0].endswith("is between 0 and 100.")
+
+
+def test_two_seeds_say_that_they_cannot_tell():
+    result = sweep(lambda x: 100 + x)
+    result = replace(result, study=replace(result.study, seeds=2))
+    assert break_evens(result) == [] and "It takes three seeds" in findings(result)[-1]
+    assert {row["verdict"] for row in result.point_rows() if row["kpi"] == "cost"} == {"", "inconclusive"}
 
 
 def test_cheaper_by_serving_fewer_is_no_break_even():
@@ -115,7 +131,7 @@ def test_tables_are_tidy():
 def test_unfinished_and_infeasible_studies_draw(kind):
     whole = made_up(small_study(kind, "bike.speed_kmh", [1, 2]), lambda point: 1000)
     cells = list(whole.outcomes.items())
-    for outcomes in ({}, dict(cells[-1:]), dict(cells) | {cell: Outcome(None, "no room") for cell, _ in cells[:2]}):
+    for outcomes in ({}, dict(cells[-1:]), dict(cells) | {cell: Outcome(None, "no room") for cell, _ in cells[:3]}):
         result = replace(whole, outcomes=outcomes)
         assert bool(study_charts(result)) == bool(outcomes)
         assert all(findings(result))
