@@ -26,7 +26,10 @@ def on_day(scenario: Scenario, day: str = "") -> Scenario:
         raise InputError(f"The customers have no day {day!r:.60}. Choose one of {listed_days(sizes)}.")
     if (rows := scenario.customers.rows) is None:
         return _generated(scenario, day, sizes[day])
-    return _with(scenario, day, rows=rows if len(sizes) == 1 else tuple(row for row in rows if day_of(row) == day))
+    if len(sizes) == 1:
+        return _with(scenario, day)
+    depots = tuple(row for row in scenario.customers.depot_rows if row.day in ("", day))
+    return _with(scenario, day, rows=tuple(row for row in rows if day_of(row) == day), depot_rows=depots)
 
 
 def further_day(scenario: Scenario, number: int) -> Scenario:

@@ -51,6 +51,12 @@ class Customer:
     tour_site: OptionalText = ""
     """The tour's vehicle type and, for a bike, the id of its site."""
 
+    @property
+    def records_a_tour(self) -> bool:
+        """Whether it states anything of today's tours."""
+        numbered = self.sequence is not None or self.served_at is not None
+        return bool(self.tour or self.tour_type or self.tour_site or numbered)
+
 
 def second_window(customer: Customer) -> str:
     """A further window that the customer's row states and no plan uses, such as `14:00–16:00`; else blank."""

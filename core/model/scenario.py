@@ -153,10 +153,14 @@ class Scenario(Section):
 
     @property
     def key_formats(self) -> dict[str, int]:
-        """The dotted keys that are set and that format 1 lacks, each with the format that brought it."""
+        """The dotted keys that are set and that format 1 lacks, and the columns of format 3, each with its format."""
         tables = {name: table for name, table in _stated(dict(self)).items() if isinstance(table, Section)}
         tables |= {f"vehicles.{vehicle.name}": vehicle for vehicle in self.vehicles}
         inner = {f"{name}.{key}": since for name, table in tables.items() for key, since in table.later_keys.items()}
+        if any(row.records_a_tour for row in self.customers.rows or ()):
+            inner["column of today's tours"] = 3
+        if any(row.handling_cost is not None for row in self.sites.rows or ()):
+            inner["column handling_cost"] = 3
         return self.later_keys | inner
 
     def is_fitted(self, key: str) -> bool:

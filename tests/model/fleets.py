@@ -131,6 +131,10 @@ def saved_fleet_problem(seed, size, folder):
 
     of_customers = "demand", "weight_kg", "service_minutes", "district", "access"
     of_sites = "location", "kind", "capacity", "cost", "status"
+    if any(site.handling_cost is not None for site in sites):  # The checker reads no blank cells.
+        usual = settings["sites.handling_cost"]
+        sites = [replace(site, handling_cost=usual) if site.handling_cost is None else site for site in sites]
+        of_sites += ("handling_cost",)
     far_apart = {"columns": {"location": "location"}}  # Unless told, the reader takes such sites for no alternatives.
     document = {
         "format": 3,

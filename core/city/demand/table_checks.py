@@ -23,11 +23,13 @@ _CUSTOMER: Rules = {
     "a finite weight of 0 or more": lambda row: 0 <= row.weight_kg < math.inf,
     "a finite service time of 0 or more": lambda row: 0 <= row.service_minutes < math.inf,
     "a window that ends no earlier than it starts": lambda row: row.earliest <= row.latest and row.earliest < math.inf,
+    "a finite sequence and served_at": lambda row: math.isfinite((row.sequence or 0) + (row.served_at or 0)),
 }
 _SITE: Rules = {
     "a capacity of 0 or more": lambda row: row.capacity >= 0,
     "a finite cost of 0 or more": lambda row: 0 <= row.cost < math.inf,
     "a finite standing cost of 0 or more": lambda row: 0 <= row.standing_cost < math.inf,
+    "a finite handling cost of 0 or more": lambda row: 0 <= (row.handling_cost or 0) < math.inf,
     "opens, ready and closes in that order": lambda row: row.opens <= row.ready <= row.closes,
 }
 

@@ -119,6 +119,7 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
     as_stated = scenario if "format" in overrides else scenario.model_copy(update={"format": document["format"]})
     problems: list[str] = []
     changes: dict[str, Any] = {}
+    filling_keys: set[str] = set()
     for kind in KINDS:
         section = getattr(scenario, kind)
         if section.file is None:
@@ -137,14 +138,16 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
             mapping = f'columns = {{ lat = "{table.columns["lon"]}", lon = "{table.columns["lat"]}" }}'
             problems.append(f"To swap all rows of {section.file}, add under [{kind}]: {mapping}")
         notes += table.notes
+        filling_keys |= table.filling_keys
+        changes |= {"customers.depot_rows": table.depot_rows} if table.depot_rows else {}
         changes |= {f"{kind}.rows": table.rows, **{f"{kind}.{key}": blank for key, blank in READING_KEYS.items()}}
     if problems:
         raise InputError(*problems)
     read = named_for_its_place(scenario.with_changes(changes), None, "" if PurePath(name).stem == "scenario" else name)
-    return read, notes + _cautions(overrides, scenario)
+    return read, notes + _cautions(overrides, scenario, filling_keys)
 
 
-def _cautions(overrides: Overrides, scenario: Scenario) -> list[str]:
+def _cautions(overrides: Overrides, scenario: Scenario, filling_keys: set[str]) -> list[str]:
     """A what-if that changes nothing would look like a finding. A stated seed only records a table's origin."""
     defaults = Scenario()
     notes = [
@@ -152,6 +155,7 @@ def _cautions(overrides: Overrides, scenario: Scenario) -> list[str]:
         for kind in KINDS
         if (file := scenario.get(f"{kind}.file"))
         for key, why in generator_keys(kind, file).items()
+        if key not in filling_keys
         if key in overrides or (scenario.get(key) != defaults.get(key) and key != f"{kind}.seed")
     ]
     notes += [

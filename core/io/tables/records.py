@@ -7,7 +7,7 @@ from core.io.tables.columns.addresses import find_address_columns
 from core.io.tables.formats.grid import filled
 from core.io.tables.formats.headers import (
     FIELDS,
-    NETWORK_FIELD,
+    OPTIONAL_FIELDS,
     Kind,
     Layout,
 )
@@ -28,8 +28,11 @@ def read_records(
     headers = list(dict.fromkeys([*FIELDS[kind], *(key for record in records for key in record)]))
     body = list(filled([_editor_text(record.get(key)) for key in headers] for record in records))
     layout = Layout(headers, body, len(headers), index={field: at for at, field in enumerate(FIELDS[kind])})
-    if NETWORK_FIELD[kind] in headers:
-        layout.index[NETWORK_FIELD[kind]] = headers.index(NETWORK_FIELD[kind])
+    # A column that passed through under an earlier format stays the user's own.
+    own = {header for row in scenario.get(f"{kind}.rows") or () for header, _ in row.extras} | {"is_depot"}
+    for name, field in OPTIONAL_FIELDS[kind].items():
+        if name in headers and (field.since < 3 or name not in own):
+            layout.index[name] = headers.index(name)
     # An editor shows rows that were read before, in which truck means trucks only whatever the format.
     fields = FieldReader(kind, layout, scenario.model_copy(update={"format": 2}), {})
     fields.unit_columns.clear()

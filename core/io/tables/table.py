@@ -9,11 +9,11 @@ from core.io.tables.formats.grid import Limit
 from core.io.tables.formats.headers import (
     ADDRESS_FIELDS,
     FIELDS,
-    NETWORK_FIELD,
+    OPTIONAL_FIELDS,
 )
 from core.io.tables.rows.lookup import AddressLookup
 from core.io.tables.rows.readings import Reading, reading_of
-from core.io.tables.rows.scan import RowReader
+from core.io.tables.rows.scan import DEPOT_FIELDS, RowReader
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
 
@@ -43,6 +43,10 @@ class Table:
     """By row, those that were looked up."""
     doubts: dict[str, Answer]
     """The addresses that have no single match as they stand, whether or not one was picked."""
+    depot_rows: tuple[Customer, ...]
+    """The rows that are no orders, but where a tour starts or ends."""
+    filling_keys: frozenset[str]
+    """The scenario's keys that have filled a blank."""
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -84,7 +88,9 @@ def table_of(
     layout, place = rows.layout, Customer if rows.kind == "customers" else Site
     bad = {fault.row for fault in layout.faults}
     sound = [] if None in bad else [values for number, values in rows.values.items() if number not in bad]
-    fields = [*FIELDS[rows.kind], NETWORK_FIELD[rows.kind]]
+    depots = [values for number, values in rows.depots.items() if sound and number not in bad]
+    optional = OPTIONAL_FIELDS[rows.kind].items()
+    fields = [*FIELDS[rows.kind], *(name for name, field in optional if not field.of_tour or "tour" in layout.index)]
     if lookup.blank_rows and rows.scenario.geographic:
         fields[fields.index("lon") + 1 : fields.index("lon") + 1] = ADDRESS_FIELDS
     return Table(
@@ -101,4 +107,11 @@ def table_of(
         filters,
         lookup.typed,
         lookup.doubts,
+        tuple(map(_depot_row, depots)),
+        frozenset(rows.filling_keys),
     )
+
+
+def _depot_row(values: dict[str, Any]) -> Customer:
+    stated = {field: values[field] for field in DEPOT_FIELDS if field in values}
+    return Customer(**{"id": "depot", "demand": 0.0, "service_minutes": 0.0, **stated})

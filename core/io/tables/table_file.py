@@ -9,6 +9,7 @@ from core.io.tables.faults import Fault
 from core.io.tables.formats.grid import Limit
 from core.io.tables.formats.headers import (
     FIELDS,
+    OPTIONAL_FIELDS,
     Kind,
     Layout,
     find_header,
@@ -16,11 +17,11 @@ from core.io.tables.formats.headers import (
 )
 from core.io.tables.formats.json_table import is_json, read_json_table
 from core.io.tables.formats.spreadsheet import read_grid
-from core.io.tables.rows.day import TIMES
+from core.io.tables.rows.day import CLOCKS
 from core.io.tables.rows.fields import FieldReader
 from core.io.tables.rows.lookup import AddressLookup, Picks
 from core.io.tables.rows.review import check_units, separate_locations, unread_columns
-from core.io.tables.rows.row_filters import Where, drop_non_data_rows, drop_pickups, few_values, keep_where
+from core.io.tables.rows.row_filters import Where, drop_non_data_rows, drop_pickups, few_values, find_depots, keep_where
 from core.io.tables.rows.scan import RowReader
 from core.io.tables.table import LIMITS, Table, table_of
 from core.io.tables.values.amounts import AMOUNTS
@@ -28,7 +29,7 @@ from core.io.tables.values.points import embedded_crs, open_crs
 from core.io.tables.values.vocabulary import simplify
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS
-from core.model.scenario import Scenario
+from core.model.scenario import FORMAT, Scenario
 
 TABLE_TYPES = ("csv", "xlsx", "tsv", "txt", "geojson", "json")
 _BEFORE_WHERE = Limit(5 * MAX_CUSTOMERS, "rows")
@@ -52,15 +53,16 @@ def read_table(
     """Read CSV, XLSX or GeoJSON. The scenario gives the defaults, the depots, the demand unit and the time zone.
 
     Raises only if no cell can be read. A table `uploaded` on its own may still get a filter, so it may be as long as
-    one that has it; and no scenario file gives its access column the meaning of format 1.
+    one that has it; and its columns have the meaning of the newest format, since no scenario file states another.
     """
     columns, file_notes = columns or {}, list[str]()
     limit = _BEFORE_WHERE if where or uploaded else LIMITS[kind]
     layout, own_crs = _open(kind, data, name, columns, limit, file_notes)
     notes = drop_non_data_rows(layout)
     filters = few_values(layout)
-    notes += _select_rows(kind, layout, where or {}, columns)
-    found = Recognition(kind, layout, scenario, columns, uploaded)
+    meaning = scenario.model_copy(update={"format": FORMAT}) if uploaded else scenario
+    notes += _select_rows(kind, layout, where or {}, columns, meaning.format)
+    found = Recognition(kind, layout, scenario, columns, meaning)
     if not {"lat", "lon"} <= layout.index.keys() and not layout.address:
         layout.faults.append(Fault(None, None, _no_coordinates(layout), "mapping"))
     points = layout.column(layout.index["lat"]) if "lat" in layout.index else []
@@ -71,7 +73,6 @@ def read_table(
         layout.faults.append(Fault(None, None, excess, "table"))
     crs = (crs or "").strip() or own_crs or embedded_crs("".join(points[:1]))
     transformer = _transformer(layout, crs) if crs and points and scenario.geographic else None
-    meaning = scenario.model_copy(update={"format": 2}) if uploaded else scenario
     fields = FieldReader(kind, layout, meaning, valid_units(kind, layout, units or {}), bool(transformer))
     rows, suggested = RowReader(kind, layout, scenario, fields), {}
     lookup = AddressLookup(layout, lenient=meaning.format == 1)
@@ -84,9 +85,11 @@ def read_table(
             lookup.fill(rows.values)
             if "location" in layout.index and "location" not in columns:
                 separate_locations(rows)
+        rows.notes += fields.stamps.settle(rows.values)
+        rows.set_depots_aside()
         suggested = check_units(rows)
         rows.fill_defaults(*unread_columns(rows, found.second))
-    measured = {layout.headers[at] for field, at in layout.index.items() if field in ("lat", "lon", *AMOUNTS, *TIMES)}
+    measured = {layout.headers[at] for field, at in layout.index.items() if field in ("lat", "lon", *AMOUNTS, *CLOCKS)}
     filters = {header: values for header, values in filters.items() if header not in measured}
     notes = [*notes, *_renamed(layout), *found.notes, *lookup.notes, *rows.notes]
     return table_of(name, rows, lookup, [*file_notes, *(f"{name}: {note}" for note in notes)], suggested, filters)
@@ -105,12 +108,14 @@ def _open(
     return find_header(grid, fields, columns), ""
 
 
-def _select_rows(kind: Kind, layout: Layout, where: Where, columns: Mapping[str, str]) -> list[str]:
+def _select_rows(kind: Kind, layout: Layout, where: Where, columns: Mapping[str, str], format: int) -> list[str]:
     everything = layout.body
     filtered, notes = keep_where(layout, where, columns)
     if kind == "customers" and layout.body:
+        if format >= OPTIONAL_FIELDS[kind]["is_depot"].since:
+            notes += find_depots(layout, columns)
         notes += drop_pickups(layout, filtered)
-        if not layout.body:
+        if not layout.orders:
             layout.faults.append(Fault(None, None, f"no delivery is left: {' '.join(notes)}", "table"))
     layout.body = layout.body or everything  # With no row left there is a fault, but the columns are still shown.
     return notes

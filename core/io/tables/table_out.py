@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from core.io.tables.formats.headers import FIELDS, NETWORK_FIELD, Kind
-from core.io.tables.rows.day import TIMES
+from core.io.tables.formats.headers import FIELDS, OPTIONAL_FIELDS, Kind
+from core.io.tables.rows.day import CLOCKS
+from core.io.tables.rows.scan import DEPOT_FIELDS
 from core.io.tables.sheets import Sheet, Time, csv_bytes, extra_cells, extra_columns, xlsx_bytes
 from core.model.places import Customer, Site
 
@@ -25,17 +26,29 @@ _EXAMPLES: dict[Kind, Places] = {
 }
 
 
-def table_sheet(kind: Kind, places: Places, without: str = "") -> Sheet:
-    fields = [field for field in FIELDS[kind] if field != without]
-    if any(getattr(place, NETWORK_FIELD[kind]) for place in places):
-        fields.append(NETWORK_FIELD[kind])
-    extras = extra_columns(places, [*fields, NETWORK_FIELD[kind]])
-    rows = [[*(_cell(place, field) for field in fields), *extra_cells(place, extras)] for place in places]
+def table_sheet(kind: Kind, places: Places, without: str = "", depots: Sequence[Customer] = ()) -> Sheet:
+    """`depots` come first, marked in a column `is_depot`."""
+    optional = [name for name in OPTIONAL_FIELDS[kind] if _is_used(name, (*places, *depots))]
+    fields = [field for field in (*FIELDS[kind], *optional, *["is_depot"] * bool(depots)) if field != without]
+    reserved = (name for name, field in OPTIONAL_FIELDS[kind].items() if field.since < 3)
+    extras = extra_columns(places, [*fields, *reserved])
+    rows = [[*(_depot_cell(depot, field) for field in fields), *extra_cells(None, extras)] for depot in depots]
+    rows += [[*(_cell(place, field) for field in fields), *extra_cells(place, extras)] for place in places]
     return Sheet([*fields, *extras.values()], rows)
 
 
+def _is_used(field: str, places: Sequence[Customer | Site]) -> bool:
+    unset = 0 if field == "standing_cost" else ""
+    return any(getattr(place, field, None) not in (None, unset) for place in places)
+
+
 def _cell(place: Customer | Site, field: str) -> Any:
-    return Time(getattr(place, field)) if field in TIMES else getattr(place, field)
+    value = getattr(place, field, None)
+    return Time(value) if field in CLOCKS and value is not None else value
+
+
+def _depot_cell(depot: Customer, field: str) -> Any:
+    return "true" if field == "is_depot" else _cell(depot, field) if field in DEPOT_FIELDS else None
 
 
 def to_records(kind: Kind, places: Places) -> list[dict[str, Any]]:

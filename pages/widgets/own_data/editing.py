@@ -145,7 +145,8 @@ def _frame(kind: Kind, rows: Places) -> pd.DataFrame:
 
 
 def _use(kind: Kind, table: Table) -> None:
-    changed = with_table(session.scenario(), kind, table.rows, session.scenario().get(kind).file)
+    scenario = session.scenario()
+    changed = with_table(scenario, kind, table.rows, scenario.get(kind).file, scenario.customers.depot_rows)
     session.problem(changed)
     session.set_scenario(changed)
     st.rerun()

@@ -82,7 +82,7 @@ def _with_upload(choices: Choices, table: Table) -> Scenario:
         named_for_its_file = scenario.name.partition(", ")[0] == name_of_table(scenario.customers.file)
         if "depot" in choices.asked or named_for_its_file:
             scenario = scenario.with_changes({"name": scenario_name(choices, table)})
-    return with_table(scenario, choices.kind, table.rows, table.name)
+    return with_table(scenario, choices.kind, table.rows, table.name, table.depot_rows)
 
 
 def _consequences(before: Scenario, after: Scenario) -> list[str]:

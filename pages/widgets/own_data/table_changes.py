@@ -39,13 +39,16 @@ def without_stale_matches(records: Sequence[dict[str, Any]], before: Sequence[Cu
     ]
 
 
-def with_table(scenario: Scenario, kind: Kind, rows: Sequence[Any] | None, file: str | None = None) -> Scenario:
+def with_table(
+    scenario: Scenario, kind: Kind, rows: Sequence[Any] | None, file: str | None = None, depots: Sequence[Customer] = ()
+) -> Scenario:
     """None goes back to generated rows. Forced sites and truck-free districts that no longer exist are dropped."""
     changed = scenario.with_changes({f"{kind}.rows": rows, f"{kind}.file": file, f"{kind}.columns": {}})
     if kind == "sites":
         ids = {site.id for site in rows_of(changed, kind)}
         keys = ("sites.force_open", "sites.force_closed")
         return changed.with_changes({key: [id for id in changed.get(key) if id in ids] for key in keys})
+    changed = changed.with_changes({"customers.depot_rows": depots})
     if rows is not None:
         changed = changed.with_changes({"customers.days": None, "customers.peak_factor": None})
     if changed.customers.day not in day_sizes(changed.customers):

@@ -36,6 +36,7 @@ COLUMN_GUIDE = {
         "earliest, latest": "The delivery window, such as 09:00 and 12:00",
         "service_minutes": "Time at the door",
         "district, access": "For bans; access says who may serve, such as bike or trike/e-van",
+        "tour, sequence": "Which of today's tours served it, and as which stop. Gives today's cost to compare with",
     },
     "sites": _COORDINATES
     | {

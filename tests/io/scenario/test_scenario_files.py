@@ -58,7 +58,7 @@ def test_override_values():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (b"name = 'x'", "Add format = 2"),
+        (b"name = 'x'", "Add format = 3"),
         (b"format = 4", "reads formats 1 to 3"),
         (b"format = 1\n[bike]\ncapacty = 3", "Did you mean bike.capacity"),
         (b"format = 1\nname = x", "line 2"),

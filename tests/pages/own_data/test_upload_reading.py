@@ -146,7 +146,7 @@ def test_a_table_above_the_limit_is_usable_once_filtered(upload, monkeypatch, wi
         ("a,b\nx,1\n", "choose them as the columns"),
         ("x,y\n691000,5334000\n", "fill in “Coordinate system”"),
         ("lat,lon,type\n48.14,11.57,delivery\n48.15,11.57,pickup\n", "values in “Filter rows by”"),
-        ("lat,lon,tour\n48.14,11.57,2025-05-02\n48.15,11.57,2025-05-03\n", "use “Filter rows by”"),
+        ("lat,lon,date\n48.14,11.57,2025-05-02\n48.15,11.57,2025-05-03\n", "use “Filter rows by”"),
         ("lat,lon,Weight (kg)\n48.14,11.57,3\n", "kg under “Plan in”"),
     ],
 )

@@ -84,7 +84,7 @@ class Evidence:
             return f"it is in {unit.name}"
         if field == "id":
             cell, day = self.layout.cell, self.layout.index.get("day")
-            ids = [(cell(row, at), cell(row, day)) for row in self.layout.body if cell(row, at)]
+            ids = [(cell(row, at), cell(row, day)) for row in self.layout.orders if cell(row, at)]
             return "its values repeat" if len(set(ids)) < len(ids) else ""
         if field in ("lat", "lon") and self.could_be_side(at) and self.scenario.geographic:
             fits = self.mostly(at, partial(self._is_degrees, field))

@@ -6,12 +6,12 @@ from functools import partial
 
 from core.io.tables.columns.addresses import find_address_columns
 from core.io.tables.columns.evidence import SIDES, Evidence, is_point, is_window, parses
-from core.io.tables.columns.network_fields import find_network_field
+from core.io.tables.columns.optional_fields import find_optional_fields
 from core.io.tables.faults import Fault
 from core.io.tables.formats.headers import (
     ADDRESS_FIELDS,
     FIELDS,
-    NETWORK_FIELD,
+    OPTIONAL_FIELDS,
     SPANS,
     Kind,
     Layout,
@@ -44,8 +44,9 @@ class Recognition:
     """Fills `layout.index`. `notes` names the guesses that were dropped, and `second` a further window's columns."""
 
     def __init__(
-        self, kind: Kind, layout: Layout, scenario: Scenario, columns: Mapping[str, str], uploaded: bool = False
+        self, kind: Kind, layout: Layout, scenario: Scenario, columns: Mapping[str, str], meaning: Scenario
     ) -> None:
+        """`meaning` is the scenario in the format by which the optional fields are read."""
         self.kind, self.layout, self.scenario, self.columns = kind, layout, scenario, columns
         self.index = layout.index
         self.second: list[int] = []
@@ -56,9 +57,10 @@ class Recognition:
         self._rivals: dict[str, list[int]] = {}
         self._reserved: set[int] = set()
         self._add_size()
-        map_columns(layout, (*FIELDS[kind], NETWORK_FIELD[kind], *ADDRESS_FIELDS * scenario.geographic), columns)
-        if uploaded or scenario.format > 1:
-            find_network_field(kind, layout, columns)
+        # Format 1 has always let the columns of format 2 be mapped.
+        optional = (name for name, field in OPTIONAL_FIELDS[kind].items() if field.since <= max(2, meaning.format))
+        map_columns(layout, (*FIELDS[kind], *optional, *ADDRESS_FIELDS * scenario.geographic), columns)
+        find_optional_fields(kind, layout, columns, meaning)
         if scenario.geographic:
             find_address_columns(layout, columns, kind == "sites")
         self._find_points()
@@ -245,7 +247,7 @@ class Recognition:
         named_so = _ID_LIKE.search(simplify(self.layout.headers[0]))
         if named_so and self._open("id") and 0 in self._free():
             placed_by = self.index.get("lat", min(self.layout.address.values(), default=None))
-            cells = [row.cells[0] for row in self.layout.body if self.layout.cell(row, placed_by)]
+            cells = [row.cells[0] for row in self.layout.orders if self.layout.cell(row, placed_by)]
             if len(set(cells) - {""}) == len(cells):
                 self.index["id"] = 0
 

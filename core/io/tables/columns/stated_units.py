@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from core.io.tables.faults import Fault
 from core.io.tables.formats.headers import (
     FIELDS,
-    NETWORK_FIELD,
+    OPTIONAL_FIELDS,
     Kind,
     Layout,
     no_such_field,
 )
-from core.io.tables.rows.day import LOCAL, TIMES, time_unit
+from core.io.tables.rows.day import CLOCKS, LOCAL, time_unit
 from core.io.tables.values.amounts import AMOUNTS
 
 
@@ -18,7 +18,7 @@ def valid_units(kind: Kind, layout: Layout, units: Mapping[str, str]) -> dict[st
     """By field. A key may also be the header of a field's column."""
     valid, measured = (
         dict[str, str](),
-        tuple(f for f in (*FIELDS[kind], NETWORK_FIELD[kind]) if f in (*AMOUNTS, *TIMES)),
+        tuple(f for f in (*FIELDS[kind], *OPTIONAL_FIELDS[kind]) if f in (*AMOUNTS, *CLOCKS)),
     )
     for key, unit in units.items():
         at = layout.find(key)
@@ -28,7 +28,7 @@ def valid_units(kind: Kind, layout: Layout, units: Mapping[str, str]) -> dict[st
             problem = f"units {no_such_field(key, measured)}".replace("no field", "no field with a unit")
         elif unit and fields[0] not in layout.index:
             problem = f'units names {key}, but no column was read as that. Map one, as in columns = {{ {key} = "…" }}.'
-        elif fields[0] in TIMES:
+        elif fields[0] in CLOCKS:
             try:
                 time_unit(unit)
             except ValueError as error:

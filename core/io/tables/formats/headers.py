@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from core.io.tables.faults import Fault
 from core.io.tables.formats.grid import HEAD_ROWS, Grid, Row
@@ -19,8 +19,50 @@ FIELDS = {
     ),
     "sites": ("id", "location", "kind", "lat", "lon", "capacity", "cost", "opens", "ready", "closes", "status"),
 }  # fmt: skip
-NETWORK_FIELD = {"customers": "day", "sites": "standing_cost"}
-"""Few tables have it, so it is in no template, and is written only where a row has it."""
+
+
+class OptionalField(NamedTuple):
+    """A field that few tables have. It is in no template, and is written only where a row has it."""
+
+    since: int
+    """The format that brought it. In a scenario file of an earlier one, its column passes through unread."""
+    headers: str
+    """Its usual headers. Where a table has two, the earlier wins."""
+    of_tour: bool = False
+    """It means something only in a table that has a tour column."""
+
+
+OPTIONAL_FIELDS = {
+    "customers": {
+        "day": OptionalField(2, "day tag liefertag zustelltag deliveryday"),
+        "tour": OptionalField(
+            3,
+            "tour tourid tournr tournummer tourno tournumber tourname route routeid routeno routenr routenumber "
+            "routennummer routename routecode courierid courier kurier driverid driver drivername fahrerid fahrernr "
+            "fahrer zusteller riderid rider vehicleid vehicle fahrzeugid fahrzeugnr fahrzeug kennzeichen",
+        ),
+        "sequence": OptionalField(
+            3,
+            "sequence seq sequenceno sequencenumber seqno stopsequence stoporder visitorder reihenfolge "
+            "stoppreihenfolge stoppfolge tourposition stopnumber stopno stopnr stoppnummer stoppnr stop stopp position",
+            of_tour=True,
+        ),
+        "served_at": OptionalField(
+            3,
+            "servedat deliveredat deliveredtime scantime scannedat completedat completiontime actualtime "
+            "actualdeliverytime podtime zugestelltum zugestellt zustellzeitpunkt scanzeit istzeit deliverytime "
+            "zustellzeit timestamp zeitstempel",
+            of_tour=True,
+        ),
+        "tour_type": OptionalField(3, "tourtype vehicletype fahrzeugtyp fahrzeugart vehicle fahrzeug", of_tour=True),
+        "tour_site": OptionalField(3, "toursite microhub microdepot mikrodepot", of_tour=True),
+        "is_depot": OptionalField(3, "isdepot istdepot", of_tour=True),
+    },
+    "sites": {
+        "standing_cost": OptionalField(2, "standingcost standingcosts vorhaltekosten bereitstellungskosten"),
+        "handling_cost": OptionalField(3, "handlingcost handlingcosts handlingfee handlingkosten umschlagkosten"),
+    },
+}
 ADDRESS_FIELDS = ("address", "street", "housenumber", "postcode", "town")
 """Either table may have these in place of coordinates."""
 SPANS = {"customers": ("earliest", "latest"), "sites": ("opens", "closes")}
@@ -48,6 +90,13 @@ class Layout:
     """A column that the file lacks, with the three whose product it is."""
     address: dict[str, int] = field(default_factory=dict)
     """Like `index`, for the `ADDRESS_FIELDS`."""
+    depots: set[int] = field(default_factory=set)
+    """The numbers of the rows that are no orders, but where a tour starts or ends."""
+
+    @property
+    def orders(self) -> list[Row]:
+        """The body without the rows that are depots."""
+        return [row for row in self.body if row.number not in self.depots]
 
     def cell(self, row: Row, at: int | None) -> str:
         if at in self.sizes:
@@ -169,9 +218,13 @@ def no_such_field(name: str, fields: tuple[str, ...]) -> str:
 
 def map_columns(layout: Layout, fields: tuple[str, ...], columns: Mapping[str, str]) -> None:
     """`columns` states the header of a field, or with a blank that the table lacks it."""
-    problems = []
+    problems, optional = [], OPTIONAL_FIELDS["sites" if "capacity" in fields else "customers"]
     for name, header in columns.items():
-        if name not in fields:
+        if name == "depot" and not header.strip():
+            continue  # Format 3 reserves this column for where an order lies. Any depot holds any order here.
+        if name not in fields and name in optional:
+            problems.append(f"the column mapping names {name}, which needs format = {optional[name].since}.")
+        elif name not in fields:
             problems.append(f"the column mapping {no_such_field(name, fields)}")
         elif (at := layout.find(header)) is not None:
             layout.index[name] = at

@@ -17,6 +17,8 @@ from core.model.clock import DAY, time_zone
 from core.model.scenario import Scenario
 
 TIMES = ("earliest", "latest", "opens", "ready", "closes")
+CLOCKS = (*TIMES, "served_at")
+"""All fields that hold a time of day. The `TIMES` limit a plan, and `served_at` records what happened."""
 LOCAL, UTC = "local", "UTC"
 _ENDS = ("latest", "closes")
 _LAST_MINUTE = 2 * DAY
@@ -52,9 +54,11 @@ def _unit_in(header: str) -> str:
 class DayReader:
     """Reads the time columns of one table. `units` has those that are stated, or that a header gives."""
 
+    _fields: tuple[str, ...] = TIMES
+
     def __init__(self, kind: Kind, layout: Layout, scenario: Scenario, stated: Mapping[str, str]) -> None:
         self._layout, self._scenario, self._span = layout, scenario, SPANS[kind]
-        self._columns = {field: at for field, at in layout.index.items() if field in TIMES}
+        self._columns = {field: at for field, at in layout.index.items() if field in self._fields}
         # One zone stated for a window holds for both its ends.
         shared = next((stated[field] for field in self._columns if stated.get(field)), "")
         self.units = {f: stated.get(f) or _unit_in(layout.title(at)) or shared for f, at in self._columns.items()}
@@ -156,7 +160,7 @@ class DayReader:
             columns = (self._layout.column(at) for at in range(len(self._layout.headers)))
             dates = {cell for cells in columns if cells and is_date(cells[0]) for cell in cells}
             self._other_date = dates.pop() if len(dates) == 1 else ""
-        readings = [date for order in (True, False) if (date := _date(self._other_date, order))]
+        readings = [date for order in (True, False) if (date := read_date(self._other_date, order))]
         return readings or [datetime.date(2025, 1, 15), datetime.date(2025, 7, 15)]
 
     def _usual_day(self, moments: list[Moment]) -> datetime.date | None:
@@ -173,7 +177,7 @@ def _minutes(time: datetime.datetime) -> float:
     return 60 * time.hour + time.minute + time.second / 60
 
 
-def _date(text: str, day_first: bool) -> datetime.date | None:
+def read_date(text: str, day_first: bool) -> datetime.date | None:
     if not is_date(text):
         return None
     first, second, third = map(int, re.split("[-./]", text))
@@ -194,6 +198,6 @@ def _read_dates(texts: set[str]) -> tuple[dict[str, datetime.date], dict[str, da
     def misfit(dates: dict[str, datetime.date]) -> tuple[int, int]:
         return -len(dates), (max(dates.values()) - min(dates.values())).days if dates else 0
 
-    readings = ({text: date for text in texts if (date := _date(text, order))} for order in (True, False))
+    readings = ({text: date for text in texts if (date := read_date(text, order))} for order in (True, False))
     best, other = sorted(readings, key=misfit)
     return best, other if misfit(best) == misfit(other) else {}

@@ -6,9 +6,10 @@ from typing import Any
 
 from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import Kind, Layout
-from core.io.tables.rows.day import TIMES, DayReader
+from core.io.tables.rows.day import CLOCKS, TIMES, DayReader
+from core.io.tables.rows.stamps import StampReader
 from core.io.tables.values.access import AccessColumn
-from core.io.tables.values.amounts import AMOUNTS, AmountColumn, PriceColumn, sides, split_unit
+from core.io.tables.values.amounts import AMOUNTS, AmountColumn, HandlingColumn, PriceColumn, sides, split_unit
 from core.io.tables.values.cells import decimal_marks, parse_coordinate, parse_number, unprotect
 from core.io.tables.values.points import parse_point
 from core.io.tables.values.vocabulary import mentions, simplify
@@ -21,6 +22,7 @@ CHOICES = {
     "status": {"candidate": "candidate kandidat", "open": "open offen geoffnet", "closed": "closed geschlossen"},
 }
 _IN_ORDER = (("earliest", "latest"), ("opens", "ready"), ("ready", "closes"))
+_PRICES = {"cost": PriceColumn, "standing_cost": PriceColumn, "handling_cost": HandlingColumn}
 _UNIT_COLUMN = "unit units einheit uom me"
 
 
@@ -32,6 +34,7 @@ class FieldReader:
     ) -> None:
         self._layout, self._projected = layout, projected
         self.day = DayReader(kind, layout, scenario, units)
+        self.stamps = StampReader(kind, layout, scenario, units)
         self.access = AccessColumn(scenario)
         self.amounts: dict[str, AmountColumn | PriceColumn] = {}
         self.unit_columns: dict[str, int] = {}
@@ -44,8 +47,8 @@ class FieldReader:
                 cells, title, stated = layout.column(at), layout.title(at), units.get(field, "")
                 own[field] = decimal_marks(split_unit(part)[0] for cell in set(cells) for part in sides(cell) or [cell])
                 self.amounts[field] = (
-                    PriceColumn(field, title, stated)
-                    if field in ("cost", "standing_cost")
+                    _PRICES[field](field, title, stated)
+                    if field in _PRICES
                     else AmountColumn(field, title, layout.sample(at), stated, scenario)
                 )
                 if not stated and self._holds_units(at + 1):
@@ -58,6 +61,9 @@ class FieldReader:
     def one_cell(self) -> bool:
         """Whether both coordinates share a column."""
         return self._layout.index.get("lat", -1) == self._layout.index.get("lon")
+
+    def clock(self, field: str) -> DayReader:
+        return self.day if field in TIMES else self.stamps
 
     def _holds_units(self, at: int) -> bool:
         layout = self._layout
@@ -74,8 +80,14 @@ class FieldReader:
             if self.one_cell:
                 return parse_point(cell)[field == "lon"]
             return parse_number(cell, self._marks[field]) if self._projected else parse_coordinate(cell)
-        if field in TIMES:
-            return self.day.read(field, cell, self._layout.cell(row, self._layout.index.get("day")))
+        if field in CLOCKS:
+            return self.clock(field).read(field, cell, self._layout.cell(row, self._layout.index.get("day")))
+        if field == "sequence":
+            return parse_number(cell)
+        if field == "is_depot":  # `layout.depots` has the answer.
+            return None
+        if field == "tour_type":
+            return self.access.spelling(unprotect(cell))
         if field == "day":
             return self.day.name(unprotect(cell))
         if field == "access":
@@ -116,10 +128,20 @@ def defaults(kind: Kind, scenario: Scenario, stationary: bool = False) -> dict[s
     }
 
 
+def default_keys(kind: Kind, field: str, stationary: bool) -> tuple[str, ...]:
+    """The scenario's keys from which `defaults` takes this field."""
+    names = {
+        "demand": ("demand_min", "demand_max"),
+        "capacity": ("stationary_capacity",) if stationary else ("mobile_capacity",),
+        "cost": ("stationary_cost_min", "stationary_cost_max") if stationary else ("mobile_cost",),
+    }
+    return tuple(f"{kind}.{name}" for name in names.get(field, (field,)))
+
+
 def show(field: str, value: Any) -> str:
-    if field in TIMES:
+    if field in CLOCKS:
         return "no limit" if math.isinf(value) else to_clock(value)
-    return f"{value:g}" if field in AMOUNTS else str(value)
+    return f"{value:g}" if field in (*AMOUNTS, "sequence") else str(value)
 
 
 def carry_past_midnight(values: dict[str, Any], sets_out: float, night: float) -> bool:

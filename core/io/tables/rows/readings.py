@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from core.io.tables.rows.day import LOCAL, TIMES, UTC
+from core.io.tables.rows.day import CLOCKS, LOCAL, UTC
 from core.io.tables.rows.fields import show
 from core.io.tables.rows.scan import RowReader
 
@@ -31,8 +31,8 @@ def reading_of(field: str, rows: RowReader) -> Reading:
     unit, label, choices = "", "", tuple[str, ...]()
     if column := fields.amounts.get(field):
         unit, label, choices = column.unit, column.label, column.choices
-    elif field in TIMES:
-        unit, choices = fields.day.units[field] or LOCAL, (LOCAL, UTC)
+    elif field in CLOCKS:
+        unit, choices = fields.clock(field).units[field] or LOCAL, (LOCAL, UTC)
     reading = Reading(layout.headers[at], unit, tuple(dict.fromkeys(filter(None, [*choices, unit]))))
     if (row := next((row for row in layout.body if layout.cell(row, at)), None)) is None:
         return reading

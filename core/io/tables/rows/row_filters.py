@@ -1,11 +1,11 @@
-"""Which rows of a table count: not its units or totals, not those that `where` rules out, and no pick-ups."""
+"""Which rows of a table count: not its units or totals, not those that `where` rules out, no pick-ups or depots."""
 
 import difflib
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from core.io.tables.faults import Fault, name_rows
-from core.io.tables.formats.headers import Layout
+from core.io.tables.formats.headers import OPTIONAL_FIELDS, Layout
 from core.io.tables.values.cells import unprotect
 from core.io.tables.values.units import parse_unit
 from core.io.tables.values.vocabulary import mentions, simplify
@@ -24,6 +24,7 @@ _TYPE_WORDS = (
     "activity operation direction category vorgang aktion leistung richtung kategorie tätigkeit"
 )
 _NOT_THE_ORDER = "vehicle fahrzeug name street strasse"
+_DEPOT = {"station", "depot"}
 _YES, _NO = {"1", "x", "y", "j", "yes", "ja", simplify("true"), "wahr"}, {"0", "n", "no", "nein", "false", "falsch", ""}
 
 
@@ -91,6 +92,25 @@ def listed(texts: Iterable[str], most: int = 12) -> str:
     return ", ".join(f"{text[:60]!r}" for text in texts[:most]) + more
 
 
+def find_depots(layout: Layout, columns: Mapping[str, str]) -> list[str]:
+    """Fills `layout.depots`. A column `is_depot` decides alone, and mapping that to nothing keeps all as orders."""
+    flags = OPTIONAL_FIELDS["customers"]["is_depot"].headers.split()
+    flag = next((at for at, header in enumerate(layout.headers) if simplify(header) in flags), None)
+    if "is_depot" in columns:
+        flag = layout.find(columns["is_depot"])
+    if flag is not None:
+        layout.index["is_depot"], marking, marks = flag, [flag], _DEPOT | _YES
+    elif "is_depot" in columns:
+        return []
+    else:
+        typed = (at for at, header in enumerate(layout.headers) if mentions(header, _TYPE_WORDS))
+        marking, marks = [at for at in typed if not mentions(layout.headers[at], _NOT_THE_ORDER)], _DEPOT
+    numbers = [row.number for row in layout.body if any(simplify(layout.cell(row, at)) in marks for at in marking)]
+    layout.depots = set(numbers)
+    note = f"{len(numbers):,} taken as a depot where a tour starts or ends, and not as an order ({name_rows(numbers)})."
+    return [note] * bool(numbers)
+
+
 def pickup_marks(header: str, values: Collection[str]) -> set[str]:
     """Those of a column's values that mark a row as a pick-up or a return, and as nothing else."""
     if len(values) > _FEW_VALUES or mentions(header, _NOT_THE_ORDER):
@@ -117,7 +137,7 @@ def drop_pickups(layout: Layout, filtered: Collection[int]) -> list[str]:
     for at, header in enumerate(layout.headers):
         if at in filtered:
             continue
-        values, named_so = set(layout.column(at)), _PICKUP.search(simplify(header))
+        values, named_so = {layout.cell(row, at) for row in layout.orders} - {""}, _PICKUP.search(simplify(header))
         marks = set() if named_so and amounts and values <= {"0", "1"} else pickup_marks(header, values)
         if dropped := [row.number for row in layout.body if layout.cell(row, at) in marks]:
             layout.body = [row for row in layout.body if layout.cell(row, at) not in marks]

@@ -2,7 +2,7 @@
 
 import contextlib
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 from typing import Any
@@ -10,8 +10,8 @@ from typing import Any
 from core.io.tables.faults import ColumnError, Fault, FaultKind, name_rows
 from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import FIELDS, Kind, Layout
-from core.io.tables.rows.day import TIMES, night_end
-from core.io.tables.rows.fields import FieldReader, carry_past_midnight, defaults, out_of_order, show
+from core.io.tables.rows.day import CLOCKS, night_end
+from core.io.tables.rows.fields import FieldReader, carry_past_midnight, default_keys, defaults, out_of_order, show
 from core.io.tables.rows.row_filters import listed
 from core.io.tables.values.cells import unprotect
 from core.io.tables.values.coordinates import FAR_KM, MESSAGES, judge
@@ -21,7 +21,10 @@ from core.io.tables.values.times import parse_window
 from core.io.tables.values.vocabulary import mentions, simplify
 from core.model.places import SECOND_WINDOW
 from core.model.scenario import Scenario
+from core.model.settings.tables import MainDepot
 
+DEPOT_FIELDS = ("id", "lat", "lon", "day", "tour", "sequence", "served_at", "tour_type", "tour_site")
+"""All that is read of a row that is a depot."""
 _BARE_TIME = '. For numbers that count from midnight, state units = {{ {0} = "min" }} or "h"; for Unix stamps, "UTC"'
 
 
@@ -33,6 +36,10 @@ class RowReader:
         self.index, self.faults = layout.index, layout.faults
         self.notes: list[str] = []
         self.values: dict[int, dict[str, Any]] = {}
+        self.depots: dict[int, dict[str, Any]] = {}
+        """The rows that are depots, once they have been set aside from `values`."""
+        self.filling_keys: set[str] = set()
+        """The scenario's keys that have filled a blank."""
         self.far_centre: Point | None = None
         self._addressed: Collection[int] = ()
         self._depot = "the nearest depot" if len(scenario.depots) > 1 else "the main depot"
@@ -47,8 +54,15 @@ class RowReader:
             self._keep_second_windows(rows, second)
         self._check_ids()
         if self.column("day"):
-            for number in (number for number, values in self.values.items() if "day" not in values):
+            for number in (number for number, values in self._orders().items() if "day" not in values):
                 self.fault(number, "day", "the cell is empty. Give each order its day, or remove the column.")
+
+    def set_depots_aside(self) -> None:
+        self.depots = {number: values for number, values in self.values.items() if number in self.layout.depots}
+        self.values = self._orders()
+
+    def _orders(self) -> dict[int, dict[str, Any]]:
+        return {number: values for number, values in self.values.items() if number not in self.layout.depots}
 
     def column(self, field: str) -> list[Any]:
         return [values[field] for values in self.values.values() if values.get(field) is not None]
@@ -86,6 +100,8 @@ class RowReader:
             self.faults.append(Fault(row.number, None, message))
             return dict.fromkeys(FIELDS[self.kind]) | {"extras": ()}
         for field, at in self.index.items():
+            if row.number in self.layout.depots and field not in DEPOT_FIELDS:
+                continue
             try:
                 if (value := self.fields.read(field, row)) is not None:
                     values[field] = value
@@ -97,7 +113,7 @@ class RowReader:
                     self.fault(None, field, str(error), error.kind)
             except ValueError as error:
                 values[field], cell = None, self.layout.cell(row, at)
-                bare = field in TIMES and cell.replace(".", "").isdigit()
+                bare = field in CLOCKS and cell.replace(".", "").isdigit()
                 self.fault(row.number, field, f"{cell[:40]!r} {error}{_BARE_TIME.format(field) * bare}.")
         used, headers = self.index.values(), self.layout.headers
         extras = ((headers[at], cell) for at, cell in enumerate(row.cells) if cell and at not in used)
@@ -129,9 +145,11 @@ class RowReader:
         overnight, night = [], night_end(self.scenario)
         sets_out = min(vehicle.shift_minutes[0] for vehicle in self.scenario.fleet)
         for number, values in self.values.items():
-            for field, default in choices[values.get("kind") == "stationary"].items():
+            stationary = values.get("kind") == "stationary"
+            for field, default in choices[stationary].items():
                 if field not in values:
                     values[field] = default
+                    self.filling_keys.update(default_keys(self.kind, field, stationary))
                     filled_in[field, default].append(number)
             if self.scenario.geographic and carry_past_midnight(values, sets_out, night):
                 overnight.append(number)
@@ -158,12 +176,12 @@ class RowReader:
     def _check_ids(self) -> None:
         """An id may come again on another day."""
         first: dict[tuple[str, str | None], int] = {}
-        for number, values in self.values.items():
+        for number, values in self._orders().items():
             if values.get("id") and (seen := first.setdefault((values["id"], values.get("day")), number)) != number:
                 self.fault(number, "id", f"the id {values['id'][:40]!r} is also in row {seen}. Give each its own.")
         taken = {id for id, _ in first}
         unused = (label for n in count(1) if (label := f"{self.kind[0].upper()}{n}") not in taken)
-        if blank := [number for number, values in self.values.items() if "id" not in values]:
+        if blank := [number for number, values in self._orders().items() if "id" not in values]:
             for number in blank:
                 self.values[number]["id"] = next(unused)
             self.notes.append(f"ids from {self.values[blank[0]]['id']} on were given to {name_rows(blank)}.")
@@ -204,11 +222,23 @@ class RowReader:
                 self.values[number]["lon"], self.values[number]["lat"] = points[number]
             elif verdict.fault:
                 self.fault(number, "lat", messages[verdict.fault], verdict.fault)
-        if far := [number for number, verdict in verdicts.items() if verdict.far]:
-            self.notes.append(f"over {FAR_KM} km from {self._depot}: {name_rows(far)}. Check them, or move the depot.")
+        self._note_far([number for number, verdict in verdicts.items() if verdict.far])
+
+    def _note_far(self, far: list[int]) -> None:
+        """A table with depots of its own is not doubted for lying near them, and they say best where it lies."""
+        points = self._points()
+        own = Counter(points[number] for number in far if number in self.layout.depots)
+        strays = far
+        if own:
+            homes = [MainDepot(lat=lat, lon=lon) for lat, lon in own]
+            strays = [n for n, verdict in zip(far, judge([points[n] for n in far], homes), strict=True) if verdict.far]
+        if strays:
+            self.notes.append(
+                f"over {FAR_KM} km from {self._depot}: {name_rows(strays)}. Check them, or move the depot."
+            )
         if 2 * len(far) > len(points):
-            lat, lon = (statistics.median(self.values[number][axis] for number in far) for axis in ("lat", "lon"))
-            self.far_centre = lat, lon
+            lat, lon = (statistics.median(points[number][axis] for number in far) for axis in (0, 1))
+            self.far_centre = own.most_common(1)[0][0] if own else (lat, lon)
 
     def _either_way_round(self) -> bool:
         """Whether the table leaves open which coordinate is which."""

@@ -30,6 +30,10 @@ class AccessColumn:
             return ""
         return "" if "" in names else "/".join(dict.fromkeys(names))
 
+    def spelling(self, text: str) -> str:
+        """A role or a type as the scenario spells it. Any other text is kept, since the type may yet be added."""
+        return self._exact.get(text.casefold(), self._loose.get(simplify(text), text))
+
     def _name(self, part: str, alone: bool) -> str:
         if (name := self._exact.get(part.casefold(), self._loose.get(simplify(part)))) is None:
             fault = "is no known access" if alone else f"names {part[:40]!r}, which is no role or vehicle type"

@@ -22,7 +22,7 @@ from core.io.tables.values.units import (
 from core.io.tables.values.vocabulary import match, mentions, parse_header
 from core.model.scenario import Scenario
 
-AMOUNTS = ("demand", "weight_kg", "service_minutes", "capacity", "cost", "standing_cost")
+AMOUNTS = ("demand", "weight_kg", "service_minutes", "capacity", "cost", "standing_cost", "handling_cost")
 MINUTES_SECONDS = "mm:ss"
 _WITH_UNIT = re.compile(r"(.*?\d) ?((?![eE][+-]?\d)[^\W\d_]\D*[23]?\.?)")
 _TIMES = re.compile(r" ?[x×*] ?", re.IGNORECASE)
@@ -178,19 +178,14 @@ class PriceColumn:
         self.notes: dict[str, None] = {}
 
     def read(self, cell: str, marks: set[str], row_unit: str = "") -> float:
-        number, rest = re.split(r"(?=/|\b(?:per|pro|p\.|mtl))|$", cell[:80], maxsplit=1)
+        rest = _split_price(cell)[1]
         period = price_basis(f"{rest} {row_unit}") or rest or self._period or "day"
         if period not in DELIVERY_DAYS:
             raise ColumnError(
                 f"a price per {period:.40} cannot be converted to the scenario's €/day. Give each site's whole price, "
                 f"and state one of {', '.join(self.choices)} in the header or in units."
             )
-        price = parse_amount(_CURRENCY.sub("", number) if _CURRENCY.search(number) or rest else cell, marks)
-        if currency := foreign_currency(f"{self._text} {cell} {row_unit}"):
-            self.notes[
-                f"{self.title!r} is in {currency}, which cannot be converted to the scenario's €, so its numbers were "
-                "taken as €. Give all prices in one currency."
-            ] = None
+        price = self._euros(cell, marks, row_unit)
         if period != "day":
             self.assumed = False
             self.notes[
@@ -199,5 +194,37 @@ class PriceColumn:
             ] = None
         return price / DELIVERY_DAYS[period]
 
+    def _euros(self, cell: str, marks: set[str], row_unit: str) -> float:
+        number, rest = _split_price(cell)
+        price = parse_amount(_CURRENCY.sub("", number) if _CURRENCY.search(number) or rest else cell, marks)
+        if currency := foreign_currency(f"{self._text} {cell} {row_unit}"):
+            self.notes[
+                f"{self.title!r} is in {currency}, which cannot be converted to the scenario's €, so its numbers were "
+                "taken as €. Give all prices in one currency."
+            ] = None
+        return price
+
     def how_to_state(self, unit: str) -> str:
         return f'To state its unit, give the table units = {{ {self.field} = "{unit}" }}, with format = 2.'
+
+
+class HandlingColumn(PriceColumn):
+    """Prices of sites, as euros for one order."""
+
+    label = "€/order"
+    choices = (label,)
+
+    def __init__(self, field: str, title: str, stated: str) -> None:
+        super().__init__(field, title, stated)
+        self.assumed, self.unit = False, self.label
+
+    def read(self, cell: str, marks: set[str], row_unit: str = "") -> float:
+        basis = price_basis(f"{_split_price(cell)[1]} {row_unit}") or price_basis(self._text)
+        if basis not in ("", "order", "parcel", "paket", "stück"):
+            raise ColumnError(f"a price per {basis:.40} is no handling cost. Give the price for one order.")
+        return self._euros(cell, marks, row_unit)
+
+
+def _split_price(cell: str) -> list[str]:
+    """`120 €/month` as its amount, and what it is for."""
+    return re.split(r"(?=/|\b(?:per|pro|p\.|mtl))|$", cell[:80], maxsplit=1)

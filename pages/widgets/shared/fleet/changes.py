@@ -33,6 +33,9 @@ def add_type(scenario: Scenario, entry: CatalogueEntry, capacity: float | None, 
 
 def rename_type(scenario: Scenario, old: str, new: str) -> Edit:
     changed, new = scenario.with_changes({f"vehicles.{old}.name": new}), new.strip()
+    if any(row.tour_type == old for row in scenario.customers.rows or ()):
+        rows = [replace(row, tour_type=new) if row.tour_type == old else row for row in scenario.customers.rows or ()]
+        changed = changed.with_changes({"customers.rows": rows})
     if not (naming := _naming(scenario, old)):
         return Edit(changed)
     if new.casefold() in ROLES:
