@@ -17,6 +17,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from core.calibration import Calibration
 from core.city.build import build_problem
 from core.city.days import day_notes, require_day
 from core.io.plan.plan_file import read_plan_file
@@ -34,7 +35,8 @@ from core.solver.options import SolveOptions
 from core.solver.result import Progress
 
 __all__ = [
-    "InputError", "Network", "Plan", "Progress", "Scenario", "Solution", "check", "design", "generate", "load", "solve",
+    "Calibration", "InputError", "Network", "Plan", "Progress", "Scenario", "Solution",
+    "calibrate", "check", "design", "generate", "load", "solve",
 ]  # fmt: skip
 
 _inputs: set[Path] = set()
@@ -110,6 +112,17 @@ def design(
     _log([result.warning] if result.warning else [])
     assert result.answers, "nothing stops it"
     return Network(result, result.answers, _inputs)
+
+
+def calibrate(scenario: Scenario) -> Calibration:
+    """Fit each vehicle type's times to the customers' `tour` and `served_at`, over all days."""
+    from core.studies.calibration.findings import warnings
+    from core.studies.calibration.fit import fit_times
+
+    _check_type(scenario)
+    fit = fit_times(scenario)
+    _log(warnings(fit))
+    return Calibration(fit, _inputs)
 
 
 def _check_type(scenario: Scenario) -> None:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.widgets.own_data.calibration import calibration
 from pages.widgets.own_data.editing import new_site, site_map, table_editor
 from pages.widgets.own_data.upload import reviewing, scenario_upload, table_upload
 from pages.widgets.shared.fleet.depots import depot_fields
@@ -34,6 +35,8 @@ with page("Own data", "Plan with your own customers and sites, from CSV, Excel o
                 st.caption(forecast())
             site_map()
             show_notes(session.problem().notes)
+        with guard():
+            calibration()
 
     st.subheader("Edit the tables", anchor=False)
     st.caption("Double-click a cell to change it, or add rows at the end. An edited generated table becomes your own.")

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -33,6 +34,16 @@ def add_set_option(parser: argparse.ArgumentParser) -> None:
 def say_notes(notes: Iterable[str]) -> None:
     for note in notes:
         say(f"Note: {note}")
+
+
+def print_part(heading: str, paragraphs: Iterable[str], *tables: tuple[list[str], list[list[str]]]) -> None:
+    """A part of a result. Each table is a header and rows, and one without rows is left out."""
+    wrapped = (textwrap.fill(text, 118, initial_indent="  ", subsequent_indent="  ") for text in paragraphs)
+    print(heading, *wrapped, sep="\n")
+    for header, rows in (table for table in tables if table[1]):
+        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+        print("", *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows)), sep="\n")
+    print()
 
 
 def load_scenario(path: str | Path, assignments: Iterable[str] = ()) -> "Scenario":

@@ -1,7 +1,6 @@
 """`microhub design`: choose the sites to keep for many days."""
 
 import argparse
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +11,7 @@ from core.cli.common import (
     Subparsers,
     add_set_option,
     load_scenario,
+    print_part,
     progress_bar,
     say,
     say_notes,
@@ -92,23 +92,12 @@ def _solve(design: "Design", args: argparse.Namespace) -> "DesignResult":
 def _print(answers: "Answers", design: "Design") -> None:
     from core.studies.design import findings, tables
 
-    def part(heading: str, lines: list[str], *contents: "tables.TextTable") -> None:
-        print(
-            heading,
-            *(textwrap.fill(line, 118, initial_indent="  ", subsequent_indent="  ") for line in lines),
-            sep="\n",
-        )
-        for header, rows in (content for content in contents if content[1]):
-            widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-            print("", *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows)), sep="\n")
-        print()
-
     scenario, opening = design.scenario, [findings.headline(answers, design), *findings.caveats(answers, design)]
-    part("Which sites?", opening, tables.site_table(answers, scenario), tables.fleet_table(answers, scenario))
+    print_part("Which sites?", opening, tables.site_table(answers, scenario), tables.fleet_table(answers, scenario))
     lines = [*findings.size_findings(answers, scenario), findings.sample_note(answers)]
-    part("How many?", lines, tables.size_table(answers, scenario))
+    print_part("How many?", lines, tables.size_table(answers, scenario))
     if answers.refusals:
         lines = findings.refusal_findings(answers, scenario)
-        part("What if one is refused?", lines, tables.refusal_table(answers, scenario))
+        print_part("What if one is refused?", lines, tables.refusal_table(answers, scenario))
     tested = [tables.trial_table(answers, scenario)] if answers.trials else []
-    part("Does it hold?", findings.trial_findings(answers, design), *tested)
+    print_part("Does it hold?", findings.trial_findings(answers, design), *tested)

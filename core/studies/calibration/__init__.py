@@ -1,0 +1,1 @@
+"""Fitting the times of vehicle types to the time stamps of driven tours."""
