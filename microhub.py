@@ -36,7 +36,7 @@ from core.solver.result import Progress
 
 __all__ = [
     "Calibration", "InputError", "Network", "Plan", "Progress", "Scenario", "Solution",
-    "calibrate", "check", "design", "generate", "load", "solve",
+    "calibrate", "check", "design", "generate", "load", "solve", "today",
 ]  # fmt: skip
 
 _inputs: set[Path] = set()
@@ -85,6 +85,21 @@ def check(scenario: Scenario, plan: Solution | Plan | str | Path) -> Solution:
     """Price a plan, or a plan.json or stops.csv, and list the rules that it breaks."""
     problem = _problem(scenario)
     return Solution(problem, _plan(plan, problem), _inputs)
+
+
+def today(scenario: Scenario, *, time_limit: float | None = None) -> Solution:
+    """Price the tours in the customers' column `tour`. The assumed limits that they exceed go to the logger.
+
+    `time_limit` is for routing the tours whose order of stops is not known.
+    """
+    from core.studies.today.limits import exceeded_limits
+    from core.studies.today.plan import today_plan
+    from core.studies.today.tours import today_notes
+
+    problem = _problem(scenario)
+    result = today_plan(problem, SolveOptions(time_limit))
+    _log([*today_notes(problem), *(limit.text for limit in exceeded_limits(problem, result.evaluation))])
+    return Solution(problem, result.plan, _inputs)
 
 
 def design(

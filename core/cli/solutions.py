@@ -45,6 +45,15 @@ def load_problem(args: argparse.Namespace) -> tuple["Problem", list[Path]]:
     return problem, input_paths(args.input, scenario)
 
 
+def check_files(args: argparse.Namespace, inputs: list[Path]) -> None:
+    """Refuses an output folder that cannot be used, before any time is spent on a search."""
+    from core.files.user_files import check_outputs
+    from core.io.plan.exports import PLAN_FILES
+    from core.solution import DRIVERS_FILE, REPORT_FILE
+
+    check_outputs(args.out, [*PLAN_FILES, *[REPORT_FILE] * args.report, *[DRIVERS_FILE] * args.drivers], inputs)
+
+
 def save_solution(solution: "Solution", args: argparse.Namespace) -> None:
     from core.solution import DRIVERS_FILE, REPORT_FILE
 
@@ -56,6 +65,14 @@ def save_solution(solution: "Solution", args: argparse.Namespace) -> None:
 
 def print_solution(solution: "Solution") -> int:
     """Gives the exit status."""
+    print_figures(solution)
+    _print_list("Violations", [f"{violation.rule}: {violation.message}" for violation in solution.violations])
+    if not solution.violations:
+        print("The routes break no rule." if solution.unserved else "The plan breaks no rule.")
+    return FLAWED_PLAN if solution.violations or solution.unserved else DONE
+
+
+def print_figures(solution: "Solution") -> None:
     from core.model.kpis import KPI_SPECS
 
     scenario, figures = solution.problem.scenario, solution.kpis
@@ -68,10 +85,6 @@ def print_solution(solution: "Solution") -> int:
             print(f"  {spec.label:<20}{shown.format(getattr(figures, name), units=scenario.geographic):>14}")
     if scenario.vehicles:
         _print_fleet(solution)
-    _print_list("Violations", [f"{violation.rule}: {violation.message}" for violation in solution.violations])
-    if not solution.violations:
-        print("The routes break no rule." if solution.unserved else "The plan breaks no rule.")
-    return FLAWED_PLAN if solution.violations or solution.unserved else DONE
 
 
 def _print_fleet(solution: "Solution") -> None:

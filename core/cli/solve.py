@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from core.cli.common import Subparsers, add_set_option, progress_bar, say, say_notes
 from core.cli.search_options import add_search_options, chosen_method
-from core.cli.solutions import add_input, add_output_options, load_problem, print_solution, save_solution
+from core.cli.solutions import add_input, add_output_options, check_files, load_problem, print_solution, save_solution
 from core.model.errors import InputError
 from core.solver.effort import DEFAULT_EFFORT, EFFORTS, effort_iterations, record_solve
 from core.solver.options import SolveOptions
@@ -40,10 +40,8 @@ def register(subparsers: Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from core.files.user_files import check_outputs
-    from core.io.plan.exports import PLAN_FILES
     from core.io.plan.plan_file import read_plan_file
-    from core.solution import DRIVERS_FILE, REPORT_FILE, Solution
+    from core.solution import Solution
     from core.studies.design.networks import idle_cost, without_idle_leases
 
     problem, inputs = load_problem(args)
@@ -56,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     if args.network:
         allowed = _within_network(problem, args.network)
         inputs.append(args.network)
-    check_outputs(args.out, [*PLAN_FILES, *[REPORT_FILE] * args.report, *[DRIVERS_FILE] * args.drivers], inputs)
+    check_files(args, inputs)
 
     result, remark = _prove(allowed, options) if args.exact else _search(allowed, options, start)
     plan = without_idle_leases(problem, result.plan) if args.network else result.plan

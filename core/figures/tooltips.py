@@ -36,6 +36,7 @@ def customer_tip(scenario: Scenario, customer: Customer, outcome: str = "") -> s
     order = f"{amount(customer.demand)} {scenario.demand_unit}{weight}, {window_text(scenario, customer)}"
     wrapped = textwrap.wrap(outcome, LONGEST_LINE) if len(outcome) > LONGEST_LINE else [outcome]  # it is slow
     lines = [f"Customer {customer.id}", order, *wrapped, customer.district]
+    lines.append(customer.tour and f"Today on tour {customer.tour}")
     return _tip(scenario, customer, lines)
 
 

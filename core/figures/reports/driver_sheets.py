@@ -11,6 +11,7 @@ from core.io.plan.plan_sheets import place_at
 from core.model.evaluation import Evaluation, Tour, Visit
 from core.model.places import Customer
 from core.model.problem import Problem
+from core.studies.today.tours import is_today
 from core.util.text import amount, counted
 
 SHEETS_FILE = "driver-sheets.html"
@@ -24,17 +25,20 @@ section + section {break-before: page} table {font-size: 0.8rem} th, td {padding
 def driver_sheets(problem: Problem, evaluation: Evaluation, tours: Sequence[Tour] | None = None) -> str:
     """For the `tours`, or for all."""
     tours = evaluation.tours if tours is None else tours
-    sheets = [_sheet(problem, evaluation, tour) for tour in tours] or [html.paragraph("No vehicle is on the road.")]
+    warned = not evaluation.feasible and not is_today(problem, evaluation)
+    sheets = [_sheet(problem, evaluation, tour, warned) for tour in tours] or [
+        html.paragraph("No vehicle is on the road.")
+    ]
     subtitle = "Print this page: each vehicle starts on a new sheet."
     return html.document(f"Driver sheets: {problem.scenario.name}", subtitle, *sheets, charts=False, style=_STYLE)
 
 
-def _sheet(problem: Problem, evaluation: Evaluation, tour: Tour) -> Markup:
+def _sheet(problem: Problem, evaluation: Evaluation, tour: Tour, warned: bool) -> Markup:
     scenario, home = problem.scenario, _name(tour.visits[0])
     facts = [scenario.name, f"from {home}", span_text(scenario, tour.visits[0].departure, tour.visits[-1].arrival)]
     facts += [counted(tour.customer_count, "order"), f"{tour.km:,.1f}" + " km" * scenario.geographic]
     parts = [html.paragraph(" · ".join(facts))]
-    if not evaluation.feasible:
+    if warned:
         parts.append(html.paragraph("This plan breaks some rules. Check it before anyone drives it.", warning=True))
     # A reload opens the next trip, and the last return belongs to the last one.
     trips = [list(own) for _, own in groupby(enumerate(tour.visits), lambda pair: pair[1].trip)]

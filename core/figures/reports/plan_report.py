@@ -15,6 +15,9 @@ from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, kpis
 from core.model.problem import Problem
 from core.runs.recorded import districts_of
+from core.studies.today.limits import exceeded_limits, limits_note
+from core.studies.today.plan import REMARK
+from core.studies.today.tours import is_today, today_notes
 from core.util.text import amount
 
 MOST_TIMELINES = 6
@@ -44,7 +47,7 @@ def plan_report(
     return parts.document(
         title or problem.scenario.name or "Delivery plan",
         f"One day's deliveries: {summary.orders_text(problem)}. {summary.distance_note(problem)}",
-        *_shortfalls(evaluation),
+        *_shortfalls(problem, evaluation),
         parts.cards(
             (KPI_SPECS[name].label, figures.text(name, units=units)) for name in summary.headline_figures(units)
         ),
@@ -61,11 +64,16 @@ def plan_report(
     )
 
 
-def _shortfalls(evaluation: Evaluation) -> Iterator[str]:
+def _shortfalls(problem: Problem, evaluation: Evaluation) -> Iterator[str]:
     if evaluation.unserved:
         yield parts.paragraph(summary.unserved_note(evaluation), warning=True)
         yield _long_table(*summary.unserved_table(evaluation))
-    if evaluation.violations:
+    if is_today(problem, evaluation):
+        yield from map(parts.paragraph, [REMARK, *today_notes(problem)])
+        if limits := exceeded_limits(problem, evaluation):
+            yield parts.paragraph(limits_note(limits), warning=True)
+            yield _long_table(["Finding", "Value that fits"], [(limit.finding, limit.setting) for limit in limits])
+    elif evaluation.violations:
         yield parts.paragraph(summary.violations_note(evaluation), warning=True)
         yield _long_table(["Rule", "Violation"], evaluation.violations)
 

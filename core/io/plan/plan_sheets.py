@@ -117,6 +117,7 @@ def stops(problem: Problem, evaluation: Evaluation) -> Sheet:
     """Holds the whole plan, so that it can be edited and read back."""
     weighed = any(order.weight_kg for order in problem.customers)
     columns = (*STOP_COLUMNS, *["weight_kg"] * weighed, *fleet_columns(problem))
+    columns += ("tour",) * any(order.tour for order in problem.customers)
     extras = extra_columns((*problem.customers, *problem.sites), columns)
     rows = []
     for node, cells in _stops(problem, evaluation):
@@ -124,7 +125,7 @@ def stops(problem: Problem, evaluation: Evaluation) -> Sheet:
         cells |= {"lat": float(problem.lat[node]), "lon": float(problem.lon[node])}
         if isinstance(place, Customer):
             cells |= {"demand": round(place.demand, 6), "weight_kg": place.weight_kg, "district": place.district}
-            cells |= {"earliest": Time(place.earliest), "latest": Time(place.latest)}
+            cells |= {"earliest": Time(place.earliest), "latest": Time(place.latest), "tour": place.tour}
         cells["distances"] = problem.distance_source
         rows.append([*map(cells.get, columns), *extra_cells(place, extras)])
     return Sheet((*columns, *extras.values()), rows)

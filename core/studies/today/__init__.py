@@ -1,0 +1,1 @@
+"""Today's tours as a plan, and the assumed limits that they exceed."""
