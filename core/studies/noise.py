@@ -68,6 +68,8 @@ def difference(before: Stat, after: Stat) -> Interval:
     The margin is at least the spread: a warm start, or picking the best of several plans, shifts a mean by a part of
     the noise that no number of seeds averages out.
     """
+    if math.dist(before, after) <= ROUNDING:  # as when both sides have the same plan for each seed
+        return Interval(after.mean - before.mean, 0.0)
     error = math.sqrt(sum(stat.deviation**2 / stat.seeds for stat in (before, after)))
     mean, margin = _students(after.mean - before.mean, error, min(before.seeds, after.seeds))
     return Interval(mean, None if margin is None else max(margin, before.spread, after.spread))

@@ -66,7 +66,9 @@ def solve_group(
     def work(index: int, warm_start: Plan | None, context: Context) -> Answer | None:
         member = members[index]
         try:
-            answer = _solve(store, member, warm_start, partial(report, index), context.should_stop)
+            answer = _solve(
+                store, member, warm_start, partial(report, index), lambda: should_stop() or context.should_stop()
+            )
         except InputError as error:
             messages.append(f"{member.scenario.name}: {error}")
             return None

@@ -127,7 +127,8 @@ def break_evens(result: StudyResult) -> list[BreakEven]:
         x, until = median_low(between), None
         equal, step = (left, 1) if verdicts[left] == "same" else (right, -1)
         # Where no bike is used, both cost the same. That says nothing of where, before the next value, bikes pay.
-        if x == values[equal] and (equal - step not in range(len(values)) or verdicts[equal - step] == "same"):
+        beyond = verdicts[equal - step] if 0 <= equal - step < len(values) else ""
+        if x == values[equal] and beyond not in ("higher", "lower"):
             until = values[equal + step]
         found.append(BreakEven(x, _cost_at(result, x), until))
     return list(dict.fromkeys(found))

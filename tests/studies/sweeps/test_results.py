@@ -82,8 +82,9 @@ def test_a_difference_that_fades_into_noise_is_told_as_such():
 
 def test_where_bikes_fall_out_of_use_the_break_even_is_a_range():
     result = sweep(lambda x: min(200 + 2 * x, 250))
-    steady = {(label, seed): result.outcomes[label, 2] for label, seed in result.outcomes}
-    assert findings(replace(result, outcomes=steady))[0].endswith("is between 0 and 100.")
+    assert findings(result)[0].endswith("is between 0 and 100.")
+    assert findings(sweep(lambda x: {100: 249, 300: 100}.get(x, 250)))[0].endswith("is between 200 and 300.")
+    assert findings(sweep(lambda x: 150 + x))[0].endswith("is about 100.")
 
 
 def test_two_seeds_say_that_they_cannot_tell():
@@ -103,10 +104,10 @@ def test_cheaper_by_serving_fewer_is_no_break_even():
 
 def test_the_tornado_ranks_the_inputs():
     slopes = {"Demand": 10, "Mobile cost": 1}
-    result = made_up(small_study("sensitivity"), lambda point: 1000 + slopes.get(point.series, 0) * point.x)
+    result = made_up(small_study("sensitivity"), lambda point: 1000 + slopes.get(point.series, 0.05) * point.x)
     assert len(result.study.points) == 17
     tornado, grid = (chart.figure for chart in study_charts(result))
-    assert (tornado.data[1].y[2:], tornado.data[1].x) == (("Mobile cost", "Demand"), (0, 0, 2, 20))
+    assert (tornado.data[1].y[2:], tornado.data[1].x) == (("Mobile cost", "Demand"), pytest.approx((0.1, 0.1, 2, 20)))
     assert tornado.data[1].marker.pattern.shape == ("/", "/", "", "")
     assert len(grid.data) == 24
     assert grid.layout.yaxis9.range[0] < 799 and grid.layout.yaxis9.range[1] > 1201
