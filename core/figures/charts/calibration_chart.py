@@ -27,7 +27,7 @@ def durations_chart(fit: Fit) -> go.Figure:
     line = {"color": style.MUTED, "dash": "dot", "width": 1.5}
     traces = [
         go.Scatter(x=[0, longest], y=[0, longest], mode="lines", line=line, showlegend=False, hoverinfo="skip"),
-        marks("Before", "stated", style.MUTED, "circle-open"),
+        marks("Stated times", "stated", style.MUTED, "circle-open"),
         marks("Fitted to the other tours", "held_out", style.BIKE, "circle"),
     ]
     return style.styled(

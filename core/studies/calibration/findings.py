@@ -34,6 +34,9 @@ def basis(fit: Fit) -> str:
         f"Held-out error {fit.error():.1%} ({fit.error('stated'):.1%} before), with {fit.pause_share:.0%} of the "
         "time set aside as pauses."
     )
+    text += " Parking includes the time per order, as the two cannot be told apart." * any(
+        each.sum_only and not each.vehicle.order_minutes for each in fit.types
+    )
     return " ".join([text, *["The fit is weak."] * (fit.error() > WEAK), *_stamp_warnings(fit)])
 
 
@@ -51,7 +54,7 @@ def value_table(fit: Fit) -> tuple[list[str], list[list[str]]]:
                 f"{after:g}" if key in each.values else "kept",
                 f"{low:g} to {high:g}",
             ])  # fmt: skip
-    return ["Type", "Value", "Before", "Fitted", "90% interval"], rows
+    return ["Type", "Value", "Stated", "Fitted", "90% interval"], rows
 
 
 def warnings(fit: Fit) -> list[str]:

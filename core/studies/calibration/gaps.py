@@ -122,13 +122,16 @@ def _place(stop: Stop, stops: list[Stop]) -> float:
 
 
 def _vehicle(scenario: Scenario, tour: str, stops: list[Stop]) -> VehicleType:
-    types = {vehicle.name.casefold(): vehicle for vehicle in scenario.fleet}
+    # A role stands for its first type that delivers.
+    ranked = sorted(scenario.fleet, key=lambda vehicle: not vehicle.delivers)
+    types: dict[str, VehicleType] = {vehicle.role: vehicle for vehicle in reversed(ranked)}
+    types |= {vehicle.name.casefold(): vehicle for vehicle in scenario.fleet}
     named = sorted({stop.row.tour_type.casefold() for stop in stops} - {""})
     if problems := unknown_names(f"tour_type of tour {tour}", "vehicle type", named, types):
         raise InputError(*problems)
     if len(named) > 1:
         raise InputError(f"Tour {tour} names the vehicle types {' and '.join(named)}. Give all its rows the same one.")
-    return types[named[0]] if named else next((v for v in scenario.fleet if v.delivers), scenario.fleet[0])
+    return types[named[0] if named else "truck"]
 
 
 def problem_of(scenario: Scenario, tours: Sequence[DrivenTour], streets: StreetChoice) -> Problem:

@@ -39,8 +39,6 @@ def calibration() -> None:
             st.warning(listed(doubts), icon=":material/warning:")
         header, rows = value_table(fit)
         st.dataframe([dict(zip(header, row, strict=True)) for row in rows], hide_index=True)
-        if lines := findings(fit):
-            st.markdown(listed(lines))
         hint = "Sets the values, and their intervals as the ranges that an appraisal draws from."
         if not fit.is_applied and st.button("Use the fitted times", type="primary", help=hint):
             session.change_scenario(fitted_changes(fit))
@@ -48,4 +46,6 @@ def calibration() -> None:
     with picture:
         show_chart(durations_chart(fit), "calibration_chart")
         st.caption(f"{DURATIONS_KEY} Pauses are {fit.pause_share:.0%} of the time.")
+        if lines := findings(fit):
+            st.markdown(listed(lines))
         st.expander("How it was fitted").markdown(listed(method(fit)))

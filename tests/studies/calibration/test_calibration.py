@@ -9,11 +9,13 @@ import microhub
 from core.city.build import build_problem
 from core.figures.reports.assumptions import FITTED, assumption_tables
 from core.model.errors import InputError
+from core.model.places import Customer
 from core.model.plan import Plan
 from core.studies.calibration import regression
 from core.studies.calibration.fit import fit_times
 from core.studies.calibration.gaps import driven_tours, gaps_of, problem_of
 from tests.builders import with_road_speeds
+from tests.city.town import Town, at
 from tests.studies.calibration.tours import TRUTH, generated_tours, with_rows
 
 NOISY, EXACT = generated_tours(0, 10, 40), generated_tours(0, 6, 30, noise=0)
@@ -66,6 +68,20 @@ def test_a_tour_is_modelled_as_the_evaluator_times_it(by_road):
     visits = microhub.Solution(problem, plan).evaluation.tours[0].visits
     minutes = regression.modelled(gaps_of(problem, [tour], tour.vehicle), tour.vehicle)
     assert minutes == pytest.approx(np.diff([visit.departure for visit in visits[1:-1]]))
+
+
+def test_with_road_speeds_the_congestion_is_fitted_along_the_streets():
+    streets = Town().way(*((x, 0) for x in range(-1, 12)), maxspeed="30").streets()
+    steps, step_minutes = (0, 1, 4, 9, 10), 0.13228 / 30 * 60
+    rows = [
+        Customer(f"{tour}{x}", *at(x, 0)[::-1], tour=tour, served_at=600 + 2 * step_minutes * x + (4 + 1.5) * stop)
+        for tour in "ABC"
+        for stop, x in enumerate(steps)
+    ]
+    changes = {"customers.rows": rows, "customers.depot_rows": (), "distances.source": "auto"}
+    fit = fit_times(EXACT.with_changes({**changes, "truck.road_speeds": True}), streets)
+    assert fit.distances == "streets"
+    assert fit.values == pytest.approx({"truck.congestion": 2, "truck.parking_minutes": 1.5}, abs=0.011)
 
 
 def test_a_held_out_tour_does_not_see_its_own_stamps():
