@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.widgets.compare.beside_today import today_button
 from pages.widgets.own_data.calibration import calibration
 from pages.widgets.own_data.editing import new_site, site_map, table_editor
 from pages.widgets.own_data.upload import reviewing, scenario_upload, table_upload
@@ -32,6 +33,7 @@ with page("Own data", "Plan with your own customers and sites, from CSV, Excel o
         with preview, guard():
             with st.container(horizontal=True, vertical_alignment="center"):
                 solve_button(stretch=False)
+                today_button()
                 st.caption(forecast())
             site_map()
             show_notes(session.problem().notes)

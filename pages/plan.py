@@ -3,6 +3,8 @@
 import streamlit as st
 
 from core.runs.run import Run
+from core.studies.today.tours import has_tours
+from pages.widgets.compare.beside_today import today_button
 from pages.widgets.plan import plan_tables, trucks_only
 from pages.widgets.plan.districts import districts_view
 from pages.widgets.plan.downloads import downloads, driver_downloads, report_button
@@ -10,6 +12,7 @@ from pages.widgets.plan.focus import Focus, focused_map, replay_view, timeline_v
 from pages.widgets.plan.key_figures import breakdown, headline
 from pages.widgets.plan.own_plan import check_own_plan
 from pages.widgets.plan.search_details import origin_line, quality_notes, search_view
+from pages.widgets.plan.today_panel import improve_button, today_limits
 from pages.widgets.shared.frame.shell import guard, page
 from pages.widgets.shared.solving import no_plan_yet, stale_notice
 from pages.widgets.shared.state import session
@@ -19,8 +22,13 @@ def show(run: Run) -> None:
     evaluation = run.result.evaluation
     stale_notice()
     origin_line(run)
-    plan_tables.shortfalls(evaluation)
+    plan_tables.shortfalls(run.problem, evaluation)
     headline(run.scenario, evaluation)
+    today_limits(run)
+    if session.run_is_current() and has_tours(run.problem):
+        with st.container(horizontal=True):
+            today_button()
+            improve_button(run)
     verdicts = st.container(gap="xsmall")
     left, right = st.columns([3, 1], gap="medium")
     with left:

@@ -4,6 +4,7 @@ from core.hosting.links import Entry, Link
 from core.runs.run import plan_key
 from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.group import Member
+from core.studies.today.plan import is_today_run
 
 
 def comparison_link(comparison: Comparison) -> tuple[Link, list[str]]:
@@ -15,12 +16,18 @@ def comparison_link(comparison: Comparison) -> tuple[Link, list[str]]:
         # A warm start is older than its run, which rules out circles among runs with the same plan.
         sources = (i for i, key in enumerate(plans) if key == run.started_from)
         source = next((i for i in sources if comparison.runs[i].created < run.created), None)
-        if run.request is None or (run.started_from and source is None):
+        today = is_today_run(run)
+        if (run.request is None and not today) or (run.started_from and source is None):
             uncertain.append(label)
-        scenario = run.scenario.model_copy(update={"name": label[:200]})
-        entries.append(Entry(scenario, run.options, warm_from=source, distance_key=run.problem.distance_key))
+        scenario = run.scenario.model_copy(update={"name": label[:200]}) if not today else run.scenario
+        entries.append(
+            Entry(scenario, run.options, warm_from=source, distance_key=run.problem.distance_key, today=today)
+        )
     return Link(tuple(entries), comparison.baseline), uncertain
 
 
 def linked_members(link: Link) -> list[Member]:
-    return [Member(e.scenario, e.options, () if e.warm_from is None else (e.warm_from,)) for e in link.entries]
+    return [
+        Member(e.scenario, e.options, () if e.warm_from is None else (e.warm_from,), today=e.today)
+        for e in link.entries
+    ]

@@ -8,6 +8,7 @@ import base64
 import json
 import zlib
 from dataclasses import dataclass
+from operator import not_
 from typing import Annotated
 
 from pydantic import Field, TypeAdapter
@@ -40,6 +41,8 @@ class Entry:
     """The index of the entry whose plan this one starts from."""
     distance_key: str | None = None
     """The sender's `Problem.distance_key`, if known. The plans agree only if the receiver's is the same."""
+    today: Annotated[bool, Field(exclude_if=not_)] = False
+    """It is not solved: its plan is today's tours."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ from core.model.kpis import KPI_SPECS, kpis
 from core.model.problem import Problem
 from core.runs.recorded import districts_of
 from core.studies.today.limits import exceeded_limits, limits_note
-from core.studies.today.plan import REMARK
 from core.studies.today.tours import is_today, today_notes
 from core.util.text import amount
 
@@ -69,7 +68,7 @@ def _shortfalls(problem: Problem, evaluation: Evaluation) -> Iterator[str]:
         yield parts.paragraph(summary.unserved_note(evaluation), warning=True)
         yield _long_table(*summary.unserved_table(evaluation))
     if is_today(problem, evaluation):
-        yield from map(parts.paragraph, [REMARK, *today_notes(problem)])
+        yield from map(parts.paragraph, today_notes(problem))
         if limits := exceeded_limits(problem, evaluation):
             yield parts.paragraph(limits_note(limits), warning=True)
             yield _long_table(["Finding", "Value that fits"], [(limit.finding, limit.setting) for limit in limits])

@@ -15,6 +15,7 @@ from core.studies.comparisons.nesting import rank, stricter
 from core.studies.comparisons.pair import Pair, Repeat, Side
 from core.studies.comparisons.type_figures import TypeFigures, type_figures, type_names
 from core.studies.noise import Stat, Verdict
+from core.studies.today.plan import is_today_run
 
 MAX_RUNS = 6
 
@@ -71,7 +72,9 @@ class Comparison:
 
     @cached_property
     def pairs(self) -> list[Pair]:
-        sides = [Side(run, self.seeds[index], self.bounds.get(index, 0.0)) for index, run in enumerate(self.runs)]
+        # Today's tours are given, so no other seed would make them cheaper.
+        bounds = {**self.bounds, **{i: run.result.cost for i, run in enumerate(self.runs) if is_today_run(run)}}
+        sides = [Side(run, self.seeds[index], bounds.get(index, 0.0)) for index, run in enumerate(self.runs)]
         return [Pair(sides[self.baseline], side) for side in sides]
 
     def stat(self, index: int, kpi: str) -> Stat:
@@ -99,6 +102,8 @@ class Comparison:
         """For each run that a stricter one beats, the best such run. That gap is the search's, not the policy's."""
         found = {}
         for index, run in enumerate(self.runs):
+            if is_today_run(run):
+                continue
             for other in sorted(self.runs, key=lambda other: rank(other.result.plan), reverse=True):
                 if rank(other.result.plan) < rank(run.result.plan) and stricter(other.scenario, run.scenario):
                     here = evaluate(run.problem, replace(other.result.plan, cost=None))

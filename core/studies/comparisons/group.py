@@ -10,13 +10,14 @@ from core.model.errors import InputError
 from core.model.plan import Plan
 from core.model.scenario import Scenario
 from core.runs.database import StoreError
-from core.runs.fetch import Answer, solve_or_fetch
+from core.runs.fetch import Answer, keep, solve_or_fetch
 from core.runs.store import Store
 from core.solver.options import SolveOptions
 from core.studies.comparisons.nesting import rank, stricter
 from core.studies.scheduling.pools import open_pool
 from core.studies.scheduling.scheduler import Scheduler, Stopped
 from core.studies.scheduling.work import Context, Work
+from core.studies.today.plan import today_plan, today_run
 
 
 class Member(NamedTuple):
@@ -28,6 +29,8 @@ class Member(NamedTuple):
     """A saved run without a warm start will do, unless one of those plans beats it."""
     start: Plan | None = None
     """A plan from elsewhere to start from."""
+    today: bool = False
+    """It is not solved: its plan is today's tours."""
 
 
 class GroupResult(NamedTuple):
@@ -97,6 +100,9 @@ def _solve(
     should_stop: Callable[[], bool],
 ) -> Answer:
     problem = build_problem(member.scenario)
+    if member.today:
+        result = today_plan(problem, member.options, on_progress=report, should_stop=should_stop)
+        return keep(store, today_run(problem, member.options, result))
     if member.reuse and warm_start is not None:
         with suppress(StoreError):
             saved = store.find(problem, member.options)

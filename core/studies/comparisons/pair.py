@@ -8,6 +8,7 @@ from core.model.kpis import Kpis, kpis
 from core.runs.run import Run, plan_key
 from core.studies.comparisons.nesting import harder
 from core.studies.noise import ENOUGH, Interval, Stat, Verdict, difference
+from core.studies.today.plan import is_today_run
 
 ALLOWANCE = 0.04
 """The margin of a cost until enough seeds have measured it. Where the clock binds, seeds differ by 2 to 4%.
@@ -59,6 +60,8 @@ class Pair:
     def wrong_way(self) -> bool:
         """The harder scenario came out cheaper, which only the search can cause."""
         cheap, dear = (side.run for side in self._by_cost)
+        if is_today_run(dear):
+            return False
         grounds = {(run.problem.distance_source, run.problem.distance_key) for run in (cheap, dear)}
         cheaper = cheap.result.evaluation.feasible and round(dear.result.cost - cheap.result.cost) > 0
         return cheaper and len(grounds) == 1 and harder(cheap.scenario, dear.scenario)

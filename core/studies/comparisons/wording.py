@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 
 from core.model.kpis import COST_PARTS, KPI_SPECS
+from core.runs.run import Run
 from core.studies.comparisons.changes import Change, signed_percent
 from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.pair import ALLOWANCE
+from core.studies.today.limits import exceeded_limits, limits_note
+from core.studies.today.plan import is_today_run
+from core.studies.today.tours import today_notes
 from core.util.text import counted
 
 
@@ -44,7 +48,8 @@ def sentence(comparison: Comparison, index: int) -> str:
     return f"{text}{f', with {fleet}' if fleet else ''}.{_types_moved(comparison, index)}"
 
 
-def caveats(comparison: Comparison) -> Iterator[str]:
+def caveats(comparison: Comparison, *, of_today: bool = True) -> Iterator[str]:
+    """`of_today` includes those of today's tours, which a page shows apart."""
     base = comparison.labels[comparison.baseline]
     for index, (run, label) in enumerate(zip(comparison.runs, comparison.labels, strict=True)):
         if not comparison.same_customers(index):
@@ -57,8 +62,16 @@ def caveats(comparison: Comparison) -> Iterator[str]:
             yield f"“{label}” leaves {counted(len(unserved), 'customer')} unserved, whom its figures leave out."
         if run.result.distance_source != comparison.runs[comparison.baseline].result.distance_source:
             yield f"“{label}” and “{base}” measure distances differently, which alone changes cost and CO₂."
-        if not run.result.evaluation.feasible:
+        if is_today_run(run):
+            yield from _today_caveats(run) if of_today else ()
+        elif not run.result.evaluation.feasible:
             yield f"“{label}” breaks {counted(len(run.result.evaluation.violations), 'rule')} of its scenario."
+
+
+def _today_caveats(run: Run) -> Iterator[str]:
+    yield from today_notes(run.problem)
+    if limits := exceeded_limits(run.problem, run.result.evaluation):
+        yield " ".join([limits_note(limits), *(limit.text for limit in limits)])
 
 
 def overtaken_text(comparison: Comparison, index: int) -> str:

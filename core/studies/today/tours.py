@@ -49,30 +49,23 @@ def recorded_tours(problem: Problem) -> list[RecordedTour]:
     return [_tour(problem, id_, own) for id_, own in nodes.items()]
 
 
-def tour_ids(problem: Problem, evaluation: Evaluation) -> dict[str, str]:
-    """If the plan is today's: by a vehicle's name, such as `truck 2`, the id of the tour that it drives. Else empty."""
-    if not has_tours(problem):
-        return {}
+def is_today(problem: Problem, evaluation: Evaluation) -> bool:
+    """Whether the plan drives today's tours, wherever it came from."""
     try:
         waiting = {tour.id: tour for tour in recorded_tours(problem)}
     except InputError:
-        return {}
-    ids = {}
+        return False
+    if not waiting:
+        return False
     for driven in evaluation.tours:
         if nodes := [visit.node for visit in driven.visits if visit.kind == "customer"]:
             tour = waiting.pop(problem.customer(nodes[0]).tour, None)
             if tour is None or driven.vehicle.name != tour.vehicle.name or sorted(nodes) != sorted(tour.nodes):
-                return {}
+                return False
             loose = set(tour.loose)
             if tuple(node for node in nodes if node not in loose) != tour.ordered:
-                return {}
-            ids[driven.name] = tour.id
-    return {} if waiting else ids
-
-
-def is_today(problem: Problem, evaluation: Evaluation) -> bool:
-    """Whether the plan drives today's tours, wherever it came from."""
-    return bool(tour_ids(problem, evaluation))
+                return False
+    return not waiting
 
 
 def today_notes(problem: Problem) -> list[str]:

@@ -16,8 +16,10 @@ from core.studies.comparisons.differences import changed_settings
 from core.studies.comparisons.group import nested_members
 from core.studies.comparisons.variants import idle_variants, variants
 from core.studies.sweeps.definitions import duration_text
+from core.studies.today.plan import LABEL
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
+from pages.widgets.compare.beside_today import shown_today, today_button
 from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.memo import memoised
@@ -49,11 +51,14 @@ def what_if_buttons(job: Job | None) -> None:
     wait = duration_text(fmean(expected_seconds(scenario, options) for scenario in (base, *offered.values())))
     st.markdown(f"**What if** :gray[· variants of {markdown_text(base.name)}, about {wait} for each new plan]")
     with st.container(horizontal=True):
+        today_button()
         for name in offered:
             icon = ":material/check:" if name in chosen else ":material/add:"
             if st.button(name, icon=icon, help=changes[name]):
-                names = list(dict.fromkeys([*(other for other in chosen if other != name), name]))[1 - MAX_RUNS :]
-                compare_state.start(nested_members([base, *(offered[each] for each in names)], options))
+                kept: list[str | None] = [run.id for run in opened if run is shown_today()]
+                names = list(dict.fromkeys([*(other for other in chosen if other != name), name]))
+                members = nested_members([base, *(offered[n] for n in names[len(kept) + 1 - MAX_RUNS :])], options)
+                compare_state.start(members, ids=kept + [None] * len(members))
                 st.rerun()
     _idle_what_ifs(idle)
 
@@ -65,7 +70,7 @@ def _idle_what_ifs(reasons: dict[str, str]) -> None:
 
 
 def progress(job: Job) -> None:
-    names = markdown_text(", ".join(member.scenario.name for member in job.request.members))
+    names = markdown_text(", ".join(LABEL if m.today else m.scenario.name for m in job.request.members))
     follow_job(job, partial(cancellable_progress, status=lambda job: (job.progress, f"Solving {names}")))
 
 

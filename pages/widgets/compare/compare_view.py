@@ -17,6 +17,7 @@ from core.studies.comparisons.tables import input_table, kpi_table, tidy_rows, t
 from core.studies.comparisons.wording import caveats, overtaken_text, sentence, sites_text
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
+from pages.widgets.compare.beside_today import today_details
 from pages.widgets.shared.frame.share import copy_link
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard, listed
@@ -29,6 +30,7 @@ def show_comparison(comparison: Comparison) -> None:
     _cards(comparison)
     st.markdown(listed([sentence(comparison, index) for index in comparison.others]))
     _warnings(comparison)
+    today_details(comparison)
     _seeds(comparison)
     _downloads(comparison)
     st.subheader("Inputs that differ", anchor=False)
@@ -68,7 +70,7 @@ def _cards(comparison: Comparison) -> None:
 
 
 def _warnings(comparison: Comparison) -> None:
-    if warnings := list(caveats(comparison)):
+    if warnings := list(caveats(comparison, of_today=False)):
         st.warning(listed(warnings), icon=":material/warning:")
     for index, better in comparison.overtaken.items():
         st.warning(listed([overtaken_text(comparison, index)]), icon=":material/warning:")

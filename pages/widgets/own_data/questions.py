@@ -1,5 +1,6 @@
 """What a file cannot say for itself: its time zone, its coordinate system, the unit to plan in, and the depot."""
 
+import statistics
 from collections.abc import Callable
 from functools import cache, partial
 from itertools import cycle
@@ -177,7 +178,10 @@ def _depot(choices: Choices, table: Table, centre: MainDepot | None) -> None:
         entry = choices.bound(f"depot:{axis}", choices.depot.get(axis), store)
         column.number_input(label, -limit, limit, None, 0.01, "%.10g", help="South and west are negative.", **entry)
     with st.container(horizontal=True, gap="xsmall"):
-        if centre:
+        if table.depot_rows:
+            lat, lon = statistics.mode((row.lat, row.lon) for row in table.depot_rows)
+            st.button("Take the table's depot", type="primary", on_click=take, args=(MainDepot(lat=lat, lon=lon),))
+        elif centre:
             st.button(
                 "Take the customers' middle",
                 on_click=take,

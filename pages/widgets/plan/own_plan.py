@@ -17,6 +17,7 @@ from core.runs.fetch import keep
 from core.runs.run import Run
 from core.solver.options import SolveOptions
 from core.solver.result import Result
+from core.studies.today.tours import is_today
 from core.util.text import markdown_text
 from pages.widgets.plan.key_figures import headline
 from pages.widgets.plan.plan_tables import shortfalls
@@ -25,6 +26,7 @@ from pages.widgets.shared.own_data_notice import upload_notice
 from pages.widgets.shared.reading import read_in_worker
 from pages.widgets.shared.solving import HOME
 from pages.widgets.shared.state import session
+from pages.widgets.shared.today_limits import today_findings
 
 
 def check_own_plan() -> None:
@@ -48,7 +50,9 @@ def check_own_plan() -> None:
         notes.append(f"The file states a cost of {KPI_SPECS['cost'].format(stated.cost, units=units)}.")
 
     st.caption(markdown_text(f"Checked against the scenario “{problem.scenario.name}”. {distance_note(problem)}"))
-    shortfalls(evaluation)
+    shortfalls(problem, evaluation)
+    if is_today(problem, evaluation):
+        today_findings(problem, evaluation, key="own plan")
     headline(problem.scenario, evaluation)
     show_notes(notes)
     if evaluation.feasible:

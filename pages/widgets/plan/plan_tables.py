@@ -12,8 +12,10 @@ from core.io.plan import plan_sheets
 from core.io.tables.sheets import Sheet, Time
 from core.model.evaluation import Evaluation
 from core.model.kpis import kpis, unpaid
+from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.runs.run import Run
+from core.studies.today.tours import is_today
 from core.util.text import counted, markdown_text
 from pages.widgets.plan.focus import Focus
 
@@ -37,10 +39,11 @@ ROWS_IN_VIEW = 5
 REASONS_IN_VIEW, MOST_REASONS = 3, 50
 
 
-def shortfalls(evaluation: Evaluation) -> None:
+def shortfalls(problem: Problem, evaluation: Evaluation) -> None:
+    """Today's tours break no rules: `today_findings` says which assumptions they exceed."""
     if evaluation.unserved:
         _unserved(evaluation)
-    if violations := evaluation.violations:
+    if (violations := evaluation.violations) and not is_today(problem, evaluation):
         st.error(violations_note(evaluation), icon=":material/error:")
         _short_table({"Rule": [rule.value for rule, _ in violations], "Violation": [text for _, text in violations]})
 

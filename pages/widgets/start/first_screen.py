@@ -18,7 +18,9 @@ from core.model.plan import Plan
 from core.model.problem import Problem
 from core.runs.run import Run
 from core.solver.result import CostPoint
+from core.studies.today.tours import is_today
 from core.util.text import counted, markdown_text
+from pages.widgets.compare.beside_today import today_button
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard, show_notes
 from pages.widgets.shared.overview import facts
@@ -37,6 +39,7 @@ def ready_panel() -> None:
     problem = session.problem()
     solve_button()
     st.caption(forecast())
+    today_button(stretch=True)
     if not startup.ready():
         startup_status()
     if session.run():
@@ -107,10 +110,13 @@ def solved_panel(run: Run) -> None:
         st.caption(
             "  \n".join(f"{KPI_SPECS[name].label}: {figures.text(name, units=units)} of the total" for name in paid)
         )
-    if not run.result.evaluation.feasible:
+    if not run.result.evaluation.feasible and is_today(run.problem, run.result.evaluation):
+        st.info("Today's tours exceed some assumed limits. Open the plan to see which.")
+    elif not run.result.evaluation.feasible:
         st.error("This plan breaks some rules. Open it to see which.")
     if st.button("Open the plan", type="primary", icon=":material/route:", width="stretch"):
         st.switch_page("pages/plan.py")
+    today_button(stretch=True)
     with st.container(horizontal=True, gap="xsmall"):
         further = st.button("Continue", width="stretch", help="Search on from this plan. The result is never worse.")
         afresh = st.button("Solve again", width="stretch", help="Start afresh, with the effort and seed now set.")

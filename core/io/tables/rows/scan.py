@@ -2,7 +2,7 @@
 
 import contextlib
 import statistics
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 from typing import Any
@@ -225,9 +225,9 @@ class RowReader:
         self._note_far([number for number, verdict in verdicts.items() if verdict.far])
 
     def _note_far(self, far: list[int]) -> None:
-        """A table with depots of its own is not doubted for lying near them, and they say best where it lies."""
+        """A table with depots of its own is not doubted for lying near them."""
         points = self._points()
-        own = Counter(points[number] for number in far if number in self.layout.depots)
+        own = {points[number] for number in far if number in self.layout.depots}
         strays = far
         if own:
             homes = [MainDepot(lat=lat, lon=lon) for lat, lon in own]
@@ -238,7 +238,7 @@ class RowReader:
             )
         if 2 * len(far) > len(points):
             lat, lon = (statistics.median(points[number][axis] for number in far) for axis in (0, 1))
-            self.far_centre = own.most_common(1)[0][0] if own else (lat, lon)
+            self.far_centre = lat, lon
 
     def _either_way_round(self) -> bool:
         """Whether the table leaves open which coordinate is which."""

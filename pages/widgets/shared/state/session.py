@@ -92,9 +92,11 @@ def set_run(shown: Run | None) -> None:
 
 
 def run_is_current() -> bool:
-    """Whether the plan on show was made for the scenario and the distances as they are now."""
-    if (shown := run()) is None:
-        return False
+    return (shown := run()) is not None and is_current(shown)
+
+
+def is_current(shown: Run) -> bool:
+    """Whether it was made for the scenario and the distances as they are now."""
     try:
         then, now = shown.problem, problem()
     except InputError:
