@@ -90,7 +90,8 @@ def table_of(
     sound = [] if None in bad else [values for number, values in rows.values.items() if number not in bad]
     depots = [values for number, values in rows.depots.items() if sound and number not in bad]
     optional = OPTIONAL_FIELDS[rows.kind].items()
-    fields = [*FIELDS[rows.kind], *(name for name, field in optional if not field.of_tour or "tour" in layout.index)]
+    has_tours = "tour" in layout.index or bool(layout.depots)
+    fields = [*FIELDS[rows.kind], *(name for name, field in optional if has_tours or not field.of_tour)]
     if lookup.blank_rows and rows.scenario.geographic:
         fields[fields.index("lon") + 1 : fields.index("lon") + 1] = ADDRESS_FIELDS
     return Table(

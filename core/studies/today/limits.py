@@ -82,10 +82,12 @@ def fitting_changes(scenario: Scenario, limits: Iterable[ExceededLimit]) -> dict
 
 
 def limits_note(limits: Sequence[ExceededLimit]) -> str:
+    timed = any(limit.key.rpartition(".")[2] in ("max_hours", "shift", "closes") for limit in limits)
+    slow = " If they really take less time, correct the speeds and the times at each stop instead." * timed
     return (
         f"Today's tours exceed {counted(len(limits), 'assumed limit')}. They were driven, so the "
         f"{'assumptions are' if len(limits) > 1 else 'assumption is'} too tight. Until that is corrected, "
-        "a new plan has to keep limits that today's tours do not."
+        f"a new plan has to keep limits that today's tours do not.{slow}"
     )
 
 

@@ -19,7 +19,7 @@ from core.studies.today.supply import supply_tours
 from core.studies.today.tours import RecordedTour, has_tours, recorded_tours
 
 LABEL = "Today's tours"
-REMARK = "These are today's tours."
+REMARK = "The tours are those of the customers' table."
 NO_TOUR = "The table names no tour for it. Fill in its tour."
 _LEAST_SECONDS = 0.05
 

@@ -92,6 +92,8 @@ class Layout:
     """Like `index`, for the `ADDRESS_FIELDS`."""
     depots: set[int] = field(default_factory=set)
     """The numbers of the rows that are no orders, but where a tour starts or ends."""
+    depot_mark: int | None = None
+    """The column that says so. Unless it is `is_depot` itself, it passes through like any other."""
 
     @property
     def orders(self) -> list[Row]:

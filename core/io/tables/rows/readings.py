@@ -26,6 +26,10 @@ def reading_of(field: str, rows: RowReader) -> Reading:
     layout, fields = rows.layout, rows.fields
     if (at := layout.address.get(field)) is not None:
         return Reading(layout.headers[at], raw=next(iter(layout.column(at)), ""))
+    if field == "is_depot" and (at := layout.depot_mark) is not None:
+        return Reading(
+            layout.headers[at], raw=next(layout.cell(r, at) for r in layout.body if r.number in layout.depots)
+        )
     if (at := layout.index.get(field)) is None:
         return Reading()
     unit, label, choices = "", "", tuple[str, ...]()

@@ -105,8 +105,8 @@ def find_depots(layout: Layout, columns: Mapping[str, str]) -> list[str]:
     else:
         typed = (at for at, header in enumerate(layout.headers) if mentions(header, _TYPE_WORDS))
         marking, marks = [at for at in typed if not mentions(layout.headers[at], _NOT_THE_ORDER)], _DEPOT
-    numbers = [row.number for row in layout.body if any(simplify(layout.cell(row, at)) in marks for at in marking)]
-    layout.depots = set(numbers)
+    marked = {row.number: at for row in layout.body for at in marking if simplify(layout.cell(row, at)) in marks}
+    layout.depots, layout.depot_mark, numbers = set(marked), next(iter(marked.values()), None), list(marked)
     note = f"{len(numbers):,} taken as a depot where a tour starts or ends, and not as an order ({name_rows(numbers)})."
     return [note] * bool(numbers)
 
