@@ -23,6 +23,8 @@ class CatalogueEntry(NamedTuple):
     figures: dict[str, Any]
     sources: dict[str, str]
     """By key. A figure that has none is an assumption."""
+    ranges: dict[str, list[Any]]
+    """The low and the high value of each uncertain figure, as `[ranges]` takes them."""
 
     def capacity_in(self, scenario: Scenario) -> float | None:
         """Its volume or its payload. None if the demand unit is neither: only the user knows what then fits."""
@@ -42,7 +44,9 @@ class CatalogueEntry(NamedTuple):
 def catalogue() -> dict[str, CatalogueEntry]:
     tables = tomllib.loads((app_root() / "data" / "vehicles.toml").read_text("utf-8"))
     return {
-        name: CatalogueEntry(name, table.pop("title"), table.pop("role"), sources=table.pop("sources"), figures=table)
+        name: CatalogueEntry(
+            name, table.pop("title"), table.pop("role"), table, table.pop("sources"), table.pop("ranges")
+        )
         for name, table in tables.items()
     }
 

@@ -23,6 +23,9 @@ from core.model.settings.tables import Customers, Sites
 STEPS_PER_DEGREE = 100_000
 """Points lie on a grid of about a metre, so a table written with five decimals holds them exactly."""
 
+RECOGNISABLE = 10
+"""Fewer orders might have the generated sizes by chance."""
+
 
 def generate_customers(settings: Customers, streets: Streets | None) -> tuple[Customer, ...]:
     points, districts = _scatter("customers", settings, streets)
@@ -41,6 +44,15 @@ def generate_customers(settings: Customers, streets: Streets | None) -> tuple[Cu
         )
         for number, ((lon, lat), demand, start, district) in enumerate(rows, 1)
     )
+
+
+def is_generated(settings: Customers) -> bool:
+    """Also true of a table that was written from generated customers, which is known by its orders' sizes."""
+    if settings.rows is None:
+        return True
+    drawn = settings.model_copy(update={"count": len(settings.rows)})
+    sizes = _whole_numbers(drawn, "demand", settings.demand_min, settings.demand_max).tolist()
+    return len(set(sizes)) > 1 and len(sizes) >= RECOGNISABLE and sizes == [row.demand for row in settings.rows]
 
 
 def _addresses_of_orders(settings: Customers) -> NDArray[np.int64]:

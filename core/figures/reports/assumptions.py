@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from core.city.demand.generator import is_generated
 from core.figures.summary import TextTable
 from core.io.catalogue import catalogue_origin
 from core.model.problem import Problem
@@ -33,9 +34,12 @@ def assumption_tables(problem: Problem) -> dict[str, TextTable]:
         tables["Depots"] = ["Depot", *(("Latitude", "Longitude") if scenario.geographic else "yx")], places
     else:
         tables["Main depot"] = _HEADER, list(_settings(problem, "main_depot"))
+    generated = is_generated(scenario.customers)
     for section in ("customers", "sites"):
         own = getattr(scenario, section).rows
-        rows = [["Table", "generated" if own is None else f"{counted(len(own), 'row')} of own data", ""]]
+        # Beside generated customers, a table of sites may or may not be the user's.
+        origin = {"customers": "that were generated", "sites": "from a table"}[section] if generated else "of own data"
+        rows = [["Table", "generated" if own is None else f"{counted(len(own), 'row')} {origin}", ""]]
         if own and section == "customers":
             rows.append(_service_time(problem))
         tables[section.capitalize()] = _HEADER, [*rows, *_settings(problem, section)]
