@@ -14,6 +14,18 @@ from core.util.paths import app_root
 CAPACITY_UNIT = "l"
 _LONGEST_STEM = 56
 """Leaves room for a number within a name's 60 characters."""
+WAGE_RANGE = ("-15%", "+15%")
+SITE_FIGURES = {
+    "mobile_capacity": 4400, "mobile_cost": 50, "stationary_capacity": 15400,
+    "stationary_cost_min": 86, "stationary_cost_max": 86, "handling_cost": 0.2,
+}  # fmt: skip
+"""The sites that go with its bikes, in litres and euros. data/examples/parcel-day.toml gives each figure's source."""
+SITE_RANGES: dict[str, tuple[Any, Any]] = {
+    "sites.handling_cost": (0, 0.4),
+    "sites.mobile_cost_factor": ("-30%", "+30%"),
+    "sites.stationary_cost_factor": ("-30%", "+30%"),
+}
+"""These and the range of all wages are assumptions."""
 
 
 class CatalogueEntry(NamedTuple):
@@ -59,6 +71,13 @@ def catalogue_origin(scenario: Scenario, vehicle: VehicleType, key: str) -> Cata
         if entry.role == vehicle.role and {key, "co2_kg_per_km"} <= alike and 2 * len(alike) > len(figures):
             return entry
     return None
+
+
+def nearest_entry(vehicle: VehicleType) -> CatalogueEntry:
+    """The entry of its name, or else the first that does the same work."""
+    kind = "trike" if vehicle.role == "bike" else "van" if vehicle.delivers else "lorry"
+    named = catalogue().get(vehicle.name)
+    return named if named and named.role == vehicle.role else catalogue()[kind]
 
 
 def free_name(wanted: str, taken: Iterable[str]) -> str:

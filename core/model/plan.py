@@ -1,10 +1,13 @@
 """A plan: who goes where, by the ids of the user's tables."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import chain, repeat
 from typing import Any, Literal, NamedTuple
+
+from pydantic import GetCoreSchemaHandler
+from pydantic_core import core_schema
 
 from core.model.settings.fleet import Role
 
@@ -52,6 +55,19 @@ class VehicleDay(NamedTuple):
         return {**typed, "site": self.site, "trips": [[stop.id for stop in trip] for trip in self.trips]}
 
 
+@dataclass
+class _ByRole:
+    """A plan as saved designs hold it."""
+
+    open_sites: tuple[str, ...]
+    trucks: tuple[tuple[Stop, ...], ...]
+    bikes: tuple[BikeRoute, ...]
+    unserved: tuple[Unserved, ...]
+    cost: float | None
+    truck_types: tuple[str, ...]
+    bike_types: tuple[str, ...]
+
+
 @dataclass(frozen=True, init=False)
 class Plan:
     """`cost` is what the plan states; only `evaluate` says what it does cost.
@@ -88,6 +104,17 @@ class Plan:
             names = chain([day.type for day in own] if types is None else types, repeat(""))
             days += (day._replace(type=next(names)) for day in (own if replaced is None else replaced))
         vars(self).update(open_sites=tuple(open_sites), vehicles=tuple(days), unserved=tuple(unserved), cost=cost)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, _: type, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        def by_role(plan: Plan) -> _ByRole:
+            return _ByRole(*(getattr(plan, field.name) for field in fields(_ByRole)))
+
+        stored = handler.generate_schema(_ByRole)
+        writer = core_schema.plain_serializer_function_ser_schema(by_role, return_schema=stored)
+        return core_schema.no_info_after_validator_function(
+            lambda read: cls(**vars(read)), stored, serialization=writer
+        )
 
     def of(self, role: Role) -> list[VehicleDay]:
         return [day for day in self.vehicles if day.role == role]

@@ -14,6 +14,7 @@ from core.model.scenario import Scenario
 from core.model.settings.fleet import TOWN_KM, Depot, Role, VehicleType, admitted
 from core.model.settings.tables import Direct
 
+_OF_THE_PLACES = ("lat", "lon", "xy", "address", "demand", "weight", "orders", "banned", "site_node", "customer_node")
 DEPOT = 0
 """The first depot."""
 
@@ -132,6 +133,12 @@ class Problem:
             bike_metric=subset(self.bike_metric),
             fastest={role: p._replace(km=subset(p.km), minutes=subset(p.minutes)) for role, p in self.fastest.items()},
         )
+
+    def with_figures(self, scenario: Scenario, sites: tuple[Site, ...]) -> Self:
+        """With other times, sizes and prices of the same vehicle types and sites. It keeps what it knows of places."""
+        changed = replace(self, scenario=scenario, sites=sites)
+        vars(changed).update({name: getattr(self, name) for name in _OF_THE_PLACES})
+        return changed
 
     def price_per_km(self, vehicle: VehicleType) -> float:
         """Running cost and the price of its CO₂."""

@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from core.model.days import day_sizes, median_day
 from core.model.errors import InputError
-from core.model.settings.appraisal import MAX_RANGES, Appraisal, Calibration, Ranges
+from core.model.settings.appraisal import MAX_RANGES, AppraisalSettings, Calibration, Ranges
 from core.model.settings.fleet import MAX_DEPOTS, MAX_VEHICLE_TYPES, ROLES, Bike, Depot, Truck, VehicleType
 from core.model.settings.generator_keys import generator_keys
 from core.model.settings.messages import ENTRIES, explain, name_of, unknown
@@ -40,7 +40,7 @@ READING_KEYS: dict[str, Any] = {"columns": {}, "where": {}, "units": {}, "crs": 
 """The keys of a table that say how to read its file, each as it is once the rows have been read."""
 _STANDS_IN_FOR = {"depots": ("main_depot",), "vehicles": ROLES}
 _MAPPINGS = ("columns", "where", "units")
-_UNCERTAINTY = {"ranges": {}, "appraisal": Appraisal()}
+_UNCERTAINTY = {"ranges": {}, "appraisal": AppraisalSettings()}
 """The tables that only an appraisal reads, as they are when nothing is set."""
 
 
@@ -72,7 +72,7 @@ class Scenario(Section):
     ranges: Ranges = setting(
         {}, "Ranges", "The low and the high value of each uncertain input.", max_length=MAX_RANGES, since=3
     )
-    appraisal: Appraisal = Appraisal()
+    appraisal: AppraisalSettings = AppraisalSettings()
     calibration: Calibration = Calibration()
 
     @model_validator(mode="before")

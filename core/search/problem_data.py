@@ -56,13 +56,14 @@ class ProblemData:
 
     def legs(self, vehicle_type: int, origins: Nodes, targets: Nodes) -> Records:
         """From each origin to the target at the same index."""
-        return self._legs(vehicle_type, lambda metric: metric.legs(origins, targets))
+        return self.measured(vehicle_type, lambda metric: metric.legs(origins, targets))
 
     def block(self, vehicle_type: int, origins: Nodes, targets: Nodes) -> Records:
         """The legs from every origin to every target."""
-        return self._legs(vehicle_type, lambda metric: metric.block(origins, targets))
+        return self.measured(vehicle_type, lambda metric: metric.block(origins, targets))
 
-    def _legs(self, vehicle_type: int, measure: Callable[[Metric], Floats]) -> Records:
+    def measured(self, vehicle_type: int, measure: Callable[[Metric], Floats]) -> Records:
+        """The legs that `measure` picks out of any metric."""
         km, vehicle = measure(self.metric(vehicle_type)), self.problem.vehicles[vehicle_type]
         legs, by_road = records(km.shape, LEG), self.problem.has_road_speeds(vehicle)
         legs["km"] = km

@@ -71,7 +71,7 @@ def _zone(given: Any) -> Any:
         ) from None
 
 
-class Appraisal(Section):
+class AppraisalSettings(Section):
     zone: Annotated[tuple[str, ...] | Circle, BeforeValidator(_zone)] = setting(
         (), "Zone", "Where bikes would take over. Blank means the truck-free districts, or else everywhere.", since=3
     )

@@ -25,7 +25,10 @@ from core.search.evaluation.segments import (
 from core.search.state.records import Record, Records, record_type
 from core.util.jit import inlined, kernel
 
-PRICE = record_type(cost=float, demand=float, feasible=bool)
+PRICE = record_type(
+    cost=float, demand=float, feasible=bool,
+    minutes=float, late_minutes=float, excess_load=float, excess_km=float,
+)  # fmt: skip
 """A truck's load here leaves out what its sites take."""
 
 
@@ -133,6 +136,8 @@ def price_routes(vehicle: Record, nodes: Records, stops: Any, legs: Any, lengths
             else:
                 route = drive(route, legs[position], origin, nodes[stops[position + 1]])
         price.cost, price.feasible, first = cost_of(vehicle, route), is_feasible(vehicle, route, TIME_EPSILON), end
+        price.minutes, price.late_minutes = duration(vehicle, route.schedule), lateness(vehicle, route.schedule)
+        price.excess_load, price.excess_km = route.excess_load, beyond_range(vehicle, route)
 
 
 @kernel

@@ -34,12 +34,10 @@ class Timer:
 
     @cached_property
     def _data(self) -> ProblemData:
-        """Its vehicles have no limit but the clock, and a route's cost is its minutes."""
+        """Its vehicles have no limit but the clock."""
         data = ProblemData(self.problem)
         vehicles = data.vehicles
         vehicles.capacity = vehicles.max_kg = vehicles.range_km = vehicles.max_minutes = math.inf
-        vehicles.fixed_cost, vehicles.cost_per_km, vehicles.cost_per_minute = 0.0, 0.0, 1.0
-        vehicles.min_paid_minutes = 0.0
         return data
 
     def detours(self, vehicle: VehicleType, legs: Sequence[tuple[Tour, int]], nodes: Nodes) -> Detours:
@@ -63,5 +61,5 @@ class Timer:
             timed.minutes = driving.ravel()
             price_routes(data.vehicles[kind], data.nodes[kind], stops.ravel(), timed, lengths, prices)
             day_km[row] = km[row] + sum(visit.km for place, visit in enumerate(tour.visits) if place != index + 1)
-            day_minutes[row] = np.where(prices.feasible, prices.cost, math.inf)
+            day_minutes[row] = np.where(prices.feasible, prices.minutes, math.inf)
         return Detours(km, out + back, day_km, day_minutes)

@@ -60,7 +60,7 @@ def _what_ifs(problem: Problem) -> Iterator[tuple[str, WhatIf]]:
             with_bikes["Truck-free centre, any truck elsewhere"] = ban | {"direct.mode": "any_truck"}
     yield "Trucks only", scenario.trucks_only if _vans(scenario) else _NO_VANS
     yield from ((name, change if bikes else NO_BIKES) for name, change in with_bikes.items())
-    yield "Electric vans", _electric_vans(scenario)
+    yield "Electric vans", electric_vans(scenario)
     yield "Zero-emission centre", _zero_emission_centre(scenario, centre)
 
 
@@ -92,7 +92,7 @@ def _electrified(van: VehicleType) -> Changes:
     }
 
 
-def _electric_vans(scenario: Scenario) -> WhatIf:
+def electric_vans(scenario: Scenario) -> WhatIf:
     """The types keep their names, so the customers' `access` still finds them."""
     if not scenario.geographic:
         return _NO_UNITS

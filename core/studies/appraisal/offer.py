@@ -1,0 +1,94 @@
+"""Completes a scenario for an appraisal: the catalogue's bikes, sites and ranges, where it has none of its own."""
+
+import math
+from typing import Any
+
+from core.city.build import tables
+from core.io.catalogue import SITE_FIGURES, CatalogueEntry, catalogue
+from core.model.clock import to_clock
+from core.model.days import day_sizes
+from core.model.errors import InputError
+from core.model.scenario import Scenario
+from core.model.settings.fleet import VehicleType
+from core.studies.appraisal.inputs import catalogue_ranges
+
+FEWEST_LOCATIONS, MOST_LOCATIONS = 12, 200
+SPARE_ROOM = 2
+"""The offered locations can hold a day's orders this many times, so that a plan has a choice."""
+SUPPLY_MINUTES = 120
+"""The offered sites are ready this long after the vans' shift starts."""
+_OFFERED = ("trike", "lorry")
+
+
+def completed(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """With a note for each thing that was added. Raises InputError if no truck delivers, since vans are the baseline."""
+    if not (vans := [v for v in scenario.fleet if v.role == "truck" and v.delivers]):
+        raise InputError(
+            "An appraisal compares with vans alone, but no truck delivers. Add a van, or let a truck deliver."
+        )
+    own, notes, van = scenario, [], max(vans, key=lambda vehicle: vehicle.count != 0)
+    if not any(v.role == "bike" and v.delivers and v.count != 0 for v in scenario.fleet):
+        types = [_like(catalogue()[name], van, scenario) for name in _OFFERED]
+        scenario = scenario.with_changes({"vehicles": [*scenario.fleet, *types]})
+        notes.append(
+            "The scenario has no bikes, so the catalogue's trike is offered, with its lorry to supply the sites. "
+            f"They get the shift and the pay of the type {van.name}."
+        )
+    added = {vehicle.name for vehicle in scenario.fleet} - {vehicle.name for vehicle in own.fleet}
+    # Beside no bikes, a scenario that generates sites mostly does so only because that is the default.
+    unused_default = bool(added) and scenario.sites.model_dump() == Scenario().sites.model_dump()
+    if lacks_sites := unused_default or not _has_sites(scenario):
+        scenario = scenario.with_changes(_sites(scenario, van))
+        notes.append(
+            f"The scenario has no sites, so the catalogue's are offered at {scenario.sites.count} generated locations."
+        )
+    if not scenario.ranges:
+        notes.append("The scenario has no [ranges], so the catalogue's apply.")
+        return scenario.with_changes({"ranges": catalogue_ranges(scenario)}), notes
+    offered = catalogue_ranges(scenario, added, sites=lacks_sites)
+    everywhere = {name.rpartition(".")[2] for name in scenario.ranges if name.startswith("vehicles.*.")}
+    offered = {name: ends for name, ends in offered.items() if name.rpartition(".")[2] not in everywhere}
+    return scenario.with_changes({"ranges": offered | scenario.ranges}), notes
+
+
+def _has_sites(scenario: Scenario) -> bool:
+    return scenario.sites.kinds != "none" and bool(
+        scenario.sites.count if (rows := scenario.sites.rows) is None else rows
+    )
+
+
+def _litre(van: VehicleType, scenario: Scenario) -> float:
+    """In the scenario's unit. Where that is no volume or weight, its van is taken to be as large as the catalogue's."""
+    entry = catalogue()["van"]
+    return float((entry.capacity_in(scenario) or van.capacity) / entry.figures["capacity"])
+
+
+def _like(entry: CatalogueEntry, van: VehicleType, scenario: Scenario) -> dict[str, Any]:
+    """The van's pay, so that a price list does not decide. A van without a wage has it in its fixed cost."""
+    capacity = entry.capacity_in(scenario) or float(f"{entry.figures['capacity'] * _litre(van, scenario):.4g}")
+    figures = entry.for_scenario(scenario, capacity) | {"shift": van.shift}
+    if van.cost_per_hour:
+        figures |= {key: getattr(van, key) for key in ("cost_per_hour", "min_paid_hours")}
+    if not van.load_minutes:
+        figures["load_minutes"] = 0.0
+    return figures | ({"depot": van.depot} if entry.role == "truck" else {})
+
+
+def _sites(scenario: Scenario, van: VehicleType) -> dict[str, Any]:
+    """A table of sites that is merely switched off is switched on."""
+    if scenario.sites.rows:
+        return {"sites.kinds": "both"}
+    litre = _litre(van, scenario)
+    figures = {key: float(f"{v * litre:.4g}") if "capacity" in key else v for key, v in SITE_FIGURES.items()}
+    orders = tables(scenario.with_changes({"sites.count": 0}) if scenario.sites.rows is None else scenario)[0]
+    demand = sum(order.demand for order in orders) / len(orders) * max(day_sizes(scenario.customers).values())
+    wanted = math.ceil(SPARE_ROOM * demand / figures["stationary_capacity"])
+    starts, ends = van.shift
+    hours = {"opens": starts, "closes": ends, "ready": _ready(van)}
+    count = min(max(wanted, FEWEST_LOCATIONS), MOST_LOCATIONS)
+    return {"sites": figures | hours | {"count": count, "districts": scenario.customers.districts}}
+
+
+def _ready(van: VehicleType) -> str:
+    starts, ends = van.shift_minutes
+    return to_clock(starts + min(SUPPLY_MINUTES, (ends - starts) / 3))

@@ -1,0 +1,167 @@
+"""All plans found so far, and what each costs under each option at any inputs.
+
+A plan counts for every option whose rules allow it. So the options stay nested, and a solve for one helps the others.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from core.city.build import tables
+from core.city.demand.what_ifs import changed_sites
+from core.model.evaluation import Evaluation, Rule
+from core.model.evaluator import evaluate
+from core.model.metric import Floats
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.tolerances import LATE_TOLERANCE
+from core.search.problem_data import Flags, ProblemData
+from core.studies.appraisal.batch import Batch, Priced
+from core.studies.appraisal.inputs import Input, Point, changes_at
+from core.studies.appraisal.options import E_VANS, EXTRA_HOURS, REPLANNED, TODAY, option_changes
+from core.studies.scheduling.work import Context
+
+_BY_NUMBERS = frozenset({
+    Rule.TIME_WINDOW, Rule.HAND_OVER, Rule.SHIFT, Rule.MAX_HOURS, Rule.RANGE,
+    Rule.VEHICLE_CAPACITY, Rule.SITE_CAPACITY, Rule.PAYLOAD, Rule.ORDER_SIZE,
+})  # fmt: skip
+"""Whether these hold depends on the inputs. A plan that breaks any other rule of an option never counts for it."""
+_OF_VEHICLES = ("vehicles.", "truck.", "bike.", "co2_price", "sites.handling_cost")
+_OF_SITE_PRICES = ("sites.mobile_cost_factor", "sites.stationary_cost_factor")
+
+
+class Costs(NamedTuple):
+    """Of every plan, under one option at one point. The cost is infinite where the option's rules forbid the plan."""
+
+    cost: Floats
+    valid: Flags
+    overrun: Floats
+    minutes: Floats
+
+
+class Choice(NamedTuple):
+    plan: int
+    unserved: int
+    cost: float
+
+
+class _Row(NamedTuple):
+    """The plans' prices at one point."""
+
+    usual: Priced
+    electric: Priced
+    site_costs: Floats
+
+
+class PlanPool:
+    def __init__(
+        self,
+        context: Context,
+        base: Problem,
+        inputs: Sequence[Input],
+        problems: Mapping[str, Problem],
+        today: Plan | None,
+    ) -> None:
+        """`problems` holds each option's, at the inputs as stated. Today's plan becomes the first of the pool."""
+        self._context, self._base, self._inputs, self._problems = context, base, inputs, problems
+        self._listed_sites = tables(base.scenario, context.streets)[1]
+        self.plans: list[Plan] = []
+        self.unserved: list[int] = []
+        self._opens: dict[str, list[Floats]] = {option: [] for option in problems}
+        """[option][plan]: which sites are paid for, or NaN if the option does not allow the plan."""
+        self._batches: list[Batch] = []
+        self._rows: dict[Point, list[_Row]] = {}
+        self._tours_today = len(today.vehicles) if today else 0
+        self._waiting: list[Evaluation] = []
+        if today:
+            self.add(today)
+
+    def add(self, plan: Plan) -> int:
+        """Its index. It has costs after the next `price`."""
+        if (plan := replace(plan, cost=None)) in self.plans:
+            return self.plans.index(plan)
+        for option, problem in self._problems.items():
+            opens = np.full(len(problem.sites) + 1, np.nan)  # The last is there for a problem without sites.
+            if option == TODAY and not self.plans or option != TODAY and _may_suit(problem, plan):
+                found = evaluate(problem, _in_use(problem, plan))
+                if option == TODAY or all(violation.rule in _BY_NUMBERS for violation in found.violations):
+                    opened = {entry.site.id for entry in found.open_sites}
+                    opens = np.array([*(site.id in opened for site in problem.sites), 0], float)
+            self._opens[option].append(opens)
+        self._waiting.append(evaluate(self._base, plan))
+        self.unserved.append(len(plan.unserved))
+        self.plans.append(plan)
+        return len(self.plans) - 1
+
+    def price(self, points: Iterable[Point], check: Callable[[], None]) -> None:
+        """Brings these points up to date. `check` is called for each."""
+        if self._waiting:
+            self._batches.append(Batch(self._base, self._waiting))
+            self._waiting = []
+        for point in points:
+            rows = self._rows.setdefault(point, [])
+            if batches := self._batches[len(rows) :]:
+                check()
+                problem = self._problem_at(point)
+                usual = electric = ProblemData(problem)
+                if E_VANS in self._problems:
+                    scenario = problem.scenario.with_changes(option_changes(E_VANS, problem.scenario))
+                    electric = ProblemData(problem.with_figures(scenario, problem.sites))
+                site_costs = np.array([*(site.cost for site in problem.sites), 0.0])
+                rows += [_Row(batch.price(usual), batch.price(electric), site_costs) for batch in batches]
+
+    def costs(self, option: str, point: Point) -> Costs:
+        rows = self._rows[point]
+        parts = (row.electric if option == E_VANS else row.usual for row in rows)
+        cost, valid, overrun, minutes, longest = map(np.concatenate, zip(*parts, strict=True))
+        cost = np.nan_to_num(cost + np.array(self._opens[option][: len(cost)]) @ rows[0].site_costs, nan=np.inf)
+        if option == REPLANNED:
+            beyond = np.maximum(longest - 60 * (self.mean_hours_today(point) + EXTRA_HOURS), 0)
+            valid, overrun = valid & (beyond <= LATE_TOLERANCE), overrun + beyond / np.maximum(longest, 1)
+        return Costs(cost, (valid | (option == TODAY)) & (cost < np.inf), overrun, minutes)
+
+    def best(self, option: str, point: Point) -> Choice | None:
+        """The valid plan that serves the most at the least cost."""
+        costs = self.costs(option, point)
+        choices = (Choice(i, self.unserved[i], float(costs.cost[i])) for i in np.flatnonzero(costs.valid).tolist())
+        return min(choices, key=lambda choice: (choice.unserved, choice.cost), default=None)
+
+    def mean_hours_today(self, point: Point) -> float:
+        return float(self._rows[point][0].usual.minutes[0]) / 60 / self._tours_today if self._tours_today else 0.0
+
+    def plan_for(self, option: str, index: int) -> Plan:
+        """With the sites that this option pays for."""
+        sites = zip(self._base.sites, self._opens[option][index], strict=False)
+        return replace(self.plans[index], open_sites=tuple(site.id for site, opens in sites if opens))
+
+    def _problem_at(self, point: Point) -> Problem:
+        """Most inputs leave the places as they are, and measuring distances anew would take longer than all else."""
+        base, changes = self._base, changes_at(self._inputs, point)
+        scenario = base.scenario.with_changes(changes)
+        if all(key.startswith(_OF_VEHICLES + _OF_SITE_PRICES) for key in changes):
+            priced = changed_sites(self._listed_sites, scenario.sites)
+            sites = tuple(replace(site, cost=new.cost) for site, new in zip(base.sites, priced, strict=True))
+            return base.with_figures(scenario, sites)
+        built = self._context.problem(scenario)
+        moved = (
+            scenario.distances != base.scenario.distances
+            or (built.lat != base.lat).any()
+            or (built.lon != base.lon).any()
+        )
+        return built if moved else replace(base, scenario=scenario, customers=built.customers, sites=built.sites)
+
+
+def _may_suit(problem: Problem, plan: Plan) -> bool:
+    """A quick test that spares most evaluations that would fail."""
+    closed = {site.id for site in problem.sites if site.status == "closed"}
+    return not any(bike.site in closed for bike in plan.of("bike"))
+
+
+def _in_use(problem: Problem, plan: Plan) -> Plan:
+    """Without the idle sites that another option had to pay for, and with those that this one must."""
+    if problem.stationary_count is not None:
+        return plan
+    used = {bike.site for bike in plan.of("bike")}
+    return replace(plan, open_sites=tuple(s.id for s in problem.sites if s.id in used or s.status == "open"))

@@ -1,0 +1,174 @@
+"""The stages of an appraisal. Each adds plans to the pool, and the findings get surer with each."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from core.model.errors import InputError
+from core.model.evaluator import evaluate
+from core.model.kpis import kpis
+from core.solver.reasons.explain import explained
+from core.studies.appraisal.adaptation import Adaptation, Attempt
+from core.studies.appraisal.inputs import Point
+from core.studies.appraisal.option_set import OptionSet
+from core.studies.appraisal.options import BIKES, E_VANS, TODAY, VANS
+from core.studies.appraisal.result import Cost, Findings, OptionResult
+from core.studies.appraisal.sensitivity import Curves, GridPoints
+from core.studies.appraisal.solves import Job, Solves
+from core.studies.noise import ENOUGH, Stat, difference
+
+FIRST, ANCHORED, MENDED, CHECKED, CLOSED = 0.08, 0.52, 0.74, 0.84, 0.88
+"""The shares of the work, and of a time limit, at which the stages end."""
+STATED_LENGTH, ANCHOR_LENGTH, BREAK_EVEN_LENGTH = 2.0, 1.5, 1.5
+"""In short solves."""
+ROUNDS, MENDED_IN_A_ROUND = 3, 6
+BREAK_EVENS_CHECKED = 3
+MOST_GAP_ROUNDS = 6
+
+
+class Stages:
+    def __init__(self, options: OptionSet, solves: Solves, draws: Sequence[Point]) -> None:
+        self._options, self._solves, self._draws = options, solves, draws
+        self._pool, self._adaptation = options.pool, Adaptation(options)
+        self._curves = Curves(options.inputs, self._cost)
+        self._seeds = defaultdict[int, list[int]](list)
+        """By seed, the plans that it found afresh for the stated inputs."""
+        self._servable = 0
+        """The fewest orders that any option leaves unserved."""
+        self._results: dict[tuple[str, int], OptionResult] = {}
+        self._problems: list[str] = []
+
+    def findings(self) -> Iterator[Findings]:
+        """A first answer for the stated inputs, then one with the draws, and last the whole."""
+        options, stated = self._options, self._options.stated
+        self._solve("Planning each option", [Attempt(name, stated) for name in options.searched], FIRST, [stated])
+        if E_VANS in options.names and self._cost(E_VANS, stated) is None:
+            self._solve("Planning each option", [Attempt(E_VANS, stated)], FIRST, [stated])
+        if not self._pool.best(VANS, stated):
+            raise InputError("Vans alone have no plan, so there is nothing to compare with.", *self._problems[:1])
+        yield self._findings(())
+
+        self._pool.price(self._draws, self._solves.check)
+        points = [stated, *self._draws, *self._curves.points]
+        seeds = [Attempt(name, stated, STATED_LENGTH, seed=seed) for seed in range(1, ENOUGH) for name in self._seeded]
+        anchors = self._adaptation.anchors(self._draws, ANCHOR_LENGTH)
+        self._solve("Planning for the ranges", seeds + anchors, ANCHORED, points, needed=len(seeds))
+        self._close_gaps(points, ANCHORED)
+        yield self._findings(self._draws)
+
+        for number in range(1, ROUNDS + 1):
+            self._curves.refine()
+            self._pool.price(points := [stated, *self._draws, *self._curves.points], self._solves.check)
+            misses = self._adaptation.for_near_misses(points, MENDED_IN_A_ROUND)
+            until = ANCHORED + (MENDED - ANCHORED) * number / ROUNDS
+            self._solve("Adapting the plans to the draws", misses, until, points, needed=0)
+        evens = self._curves.add_break_evens(BREAK_EVENS_CHECKED)
+        self._pool.price(evens, self._solves.check)
+        grid = GridPoints(options.inputs, self._curves.sensitivities())
+        points = [*points, *evens, *grid.points]
+        checks = [self._from_the_best(name, point) for point in evens for name in (VANS, BIKES)]
+        self._solve("Checking the break-evens", checks, CHECKED, points, needed=0)
+        self._close_gaps(points, CLOSED)
+        found = self._findings(self._draws)
+        yield replace(
+            found, sensitivities=self._curves.sensitivities(), grid=grid.grid(list(found.options), self._cost)
+        )
+
+    @property
+    def _seeded(self) -> list[str]:
+        """Electric vans need solves of their own only if the others' tours are beyond their range."""
+        found = self._pool.best(E_VANS, self._options.stated) if E_VANS in self._options.names else None
+        own = found and found.plan == self._seeds[0][-1] and len(self._seeds[0]) > len(self._options.searched)
+        return [*self._options.searched, *[E_VANS] * bool(own)]
+
+    def _from_the_best(self, option: str, point: Point) -> Attempt:
+        best = self._pool.best(option, point)
+        return Attempt(option, point, BREAK_EVEN_LENGTH, best.plan if best else None)
+
+    def _close_gaps(self, points: Sequence[Point], until: float) -> None:
+        for _ in range(MOST_GAP_ROUNDS):
+            if not (attempts := self._adaptation.for_gaps(points)):
+                return
+            self._solve("Planning for the heaviest draws", attempts, until, points)
+
+    def _solve(
+        self, phase: str, attempts: Sequence[Attempt], until: float, points: Sequence[Point], needed: int | None = None
+    ) -> None:
+        """Adds the plans to the pool, and prices them at the points. The first `needed` are made whatever the time."""
+        pool, stated = self._pool, self._options.stated
+        jobs = [
+            Job(
+                self._options.rules(option, point),
+                length,
+                None if start is None else pool.plans[start],
+                seed,
+                race,
+                needed is None or index < needed,
+            )
+            for index, (option, point, length, start, seed, race) in enumerate(attempts)
+        ]
+        for attempt, outcome in zip(attempts, self._solves.run(phase, jobs, until), strict=True):
+            if outcome and outcome.plan:
+                index = pool.add(outcome.plan)
+                if attempt.point == stated and attempt.start is None:
+                    self._seeds[attempt.seed].append(index)
+            elif outcome:
+                self._problems.append(outcome.reason)
+        if pool.plans:
+            pool.price(points, self._solves.check)
+            found = (pool.best(name, stated) for name in self._options.names if name != TODAY)
+            self._servable = min((best.unserved for best in found if best), default=0)
+
+    def _cost(self, option: str, point: Point) -> Cost:
+        best = self._pool.best(option, point)
+        return best.cost if best and best.unserved <= self._servable else None
+
+    def _findings(self, draws: Sequence[Point]) -> Findings:
+        options, results = self._options, {}
+        for name in options.names:
+            if best := self._pool.best(name, options.stated):
+                results[name] = replace(
+                    self._result(name, best.plan),
+                    comparable=best.unserved <= self._servable,
+                    noise=self._noise(name),
+                    draws=tuple(self._cost(name, point) for point in draws),
+                )
+        by_bike = tuple(sorted(options.rules(BIKES, options.stated).by_bike))
+        values = tuple(tuple(value or 0.0 for value in point) for point in draws)
+        inside = sum(map(bool, options.zone.holds(options.problem)))
+        return Findings(results, tuple(options.inputs), options.zone.text, inside, by_bike, draws=values)
+
+    def _noise(self, option: str) -> float | None:
+        """From what each seed alone would have found for the option and for vans. Today's tours have none."""
+        by_seed = []
+        for name in (VANS, VANS if option == TODAY else option):
+            costs = self._pool.costs(name, self._options.stated)
+            served = [
+                [p for p in plans if costs.valid[p] and self._pool.unserved[p] <= self._servable]
+                for plans in self._seeds.values()
+            ]
+            by_seed.append([float(costs.cost[plans].min()) for plans in served if plans])
+        return difference(*map(Stat.of, by_seed)).margin if all(by_seed) else None
+
+    def _result(self, option: str, index: int) -> OptionResult:
+        if (option, index) not in self._results:
+            options, problem = self._options, self._options.problems[option]
+            plan = self._pool.plan_for(option, index)
+            evaluation = evaluate(problem, plan)
+            if option != TODAY:
+                assert evaluation.feasible, f"the pool took an invalid plan for {option}: {evaluation.violations[0]}"
+                plan, evaluation = explained(problem, plan, evaluation)
+            tours, (km, minutes) = evaluation.tours, options.zone.traffic(problem, evaluation)
+            self._results[option, index] = OptionResult(
+                name=option,
+                plan=replace(plan, cost=evaluation.cost),
+                kpis=kpis(evaluation),
+                comparable=True,
+                changes=dict(options.rules(option, options.stated).changes),
+                vehicles=dict(Counter(tour.vehicle.name for tour in tours)),
+                paid_hours=sum(tour.paid_hours for tour in tours),
+                mean_hours=sum(tour.hours for tour in tours) / max(len(tours), 1),
+                zone_km=km,
+                zone_kerbside_minutes=minutes,
+            )
+        return self._results[option, index]
