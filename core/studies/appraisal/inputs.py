@@ -13,12 +13,18 @@ from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.model.settings.appraisal import Bound, bound_value
 from core.model.settings.fleet import ROLES, VehicleType
-from core.studies.comparisons.keys import TYPE_FIELDS, declaration, setting_label, type_label, type_of, unit_of
+from core.solver.reasons.changes import listing
+from core.studies.comparisons.keys import TYPE_FIELDS, declaration, type_of, unit_of
 
 Point = tuple[float | None, ...]
 """A value for each input, or None where it is as stated."""
 Ranges = dict[str, tuple[Bound, Bound]]
 _CONTINUOUS = (float, float | None)
+_LABELS = {
+    "sites.handling_cost": "handling at the sites",
+    "sites.mobile_cost_factor": "price of mobile sites",
+    "sites.stationary_cost_factor": "price of stationary sites",
+}
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,7 @@ class Input:
         )
         if self.unit.startswith("€"):
             return f"€{f'{value:.2f}' if abs(value) < 10 else number}{self.unit[1:]}"
-        return f"{number} {self.unit}".strip()
+        return number + self.unit if self.unit == "×" else f"{number} {self.unit}".strip()
 
 
 def changes_at(inputs: Sequence[Input], point: Point) -> dict[str, float]:
@@ -135,14 +141,13 @@ def _stated(scenario: Scenario, key: str) -> Any:
 
 
 def _label(scenario: Scenario, keys: Sequence[str]) -> str:
-    """`van: parking`, without the unit."""
-    title = str(declaration(keys[0], scenario).title).lower()
-    types = [vehicle for key in keys if (vehicle := type_of(key, scenario))]
-    if len(types) == len(scenario.fleet) > 1:
-        return f"All vehicles: {title}"
-    if types:
-        return f"{', '.join(type_label(vehicle.name) for vehicle in types)}: {title}"
-    return setting_label(keys[0], scenario).removesuffix(f" ({unit_of(declaration(keys[0], scenario), scenario)})")
+    """`van parking`, as it stands within a sentence."""
+    title = str(declaration(keys[0], scenario).title)
+    title = title if title[1:2].isupper() else title.lower()
+    names = [vehicle.name for key in keys if (vehicle := type_of(key, scenario))]
+    if len(names) == len(scenario.fleet) > 1:
+        return f"{title} of all vehicles"
+    return f"{listing(names)} {title}" if names else _LABELS.get(keys[0], title)
 
 
 def catalogue_ranges(scenario: Scenario, names: Collection[str] | None = None, *, sites: bool = True) -> Ranges:
