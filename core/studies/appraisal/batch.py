@@ -70,7 +70,8 @@ class Batch:
             handling = data.handling_cost[routes.homes] * routes.total(problem.orders[routes.stops])
             loads, excess = routes.total(amounts[:, routes.stops]), prices["excess_load"]
             if problem.vehicles[index].role == "bike":
-                np.add.at(at_sites, (slice(None), plans, routes.homes), loads)
+                for total, own in zip(at_sites, loads, strict=True):
+                    np.add.at(total, (plans, routes.homes), own)
             else:
                 excess = _truck_excess(data, index, loads + _supplies(routes, at_sites))
             too_large = routes.total(problem.oversized[index, routes.stops].astype(float))
@@ -92,9 +93,8 @@ def _supplies(routes: _Routes, at_sites: Floats) -> Floats:
     """[demand or weight, route]: what each truck brings to sites."""
     calls: Nodes = np.flatnonzero(routes.stops < at_sites.shape[2])
     callers = np.searchsorted(routes.starts, calls, "right") - 1
-    brought = np.zeros((2, len(routes.starts)))
-    np.add.at(brought, (slice(None), callers), at_sites[:, routes.plans[callers], routes.stops[calls]])
-    return brought
+    drops = at_sites[:, routes.plans[callers], routes.stops[calls]]
+    return np.array([np.bincount(callers, amounts, len(routes.starts)) for amounts in drops])
 
 
 def _truck_excess(data: ProblemData, index: int, loads: Floats) -> Floats:

@@ -32,7 +32,9 @@ def steps(findings: Findings) -> list[Step]:
             label = "Better routes and longer days"
         if after == VANS and options[VANS].vehicles.keys() != options[before].vehicles.keys():
             label += ", with other vehicles"
-        found.append(Step(label, before, after, options[after].cost - options[before].cost, findings.is_finding(after, before)))
+        found.append(
+            Step(label, before, after, options[after].cost - options[before].cost, findings.is_finding(after, before))
+        )
     return found
 
 
@@ -47,7 +49,11 @@ def saving(findings: Findings, option: str, baseline: str = VANS) -> float | Non
 def payback_years(findings: Findings, option: str, settings: AppraisalSettings) -> float | None:
     """Until an option with sites has saved the one-off cost against vans. None if it never does, or has no sites."""
     saved = saving(findings, option) or 0.0
-    return settings.one_off_cost / (saved * settings.days_per_year) if saved > 0 and findings.options[option].kpis.sites else None
+    return (
+        settings.one_off_cost / (saved * settings.days_per_year)
+        if saved > 0 and findings.options[option].kpis.sites
+        else None
+    )
 
 
 def ban_cost(findings: Findings, *, electric_allowed: bool = False) -> float | None:
@@ -68,7 +74,7 @@ def subsidy_per_order(findings: Findings) -> float | None:
 
 
 def price_per_tonne(findings: Findings, option: str) -> float | None:
-    """The cost beyond vans' for a tonne of CO₂ avoided, without the scenario's own CO₂ price. None if it avoids none."""
+    """What a tonne of CO₂ avoided costs, against vans and without any CO₂ price. None if it avoids none."""
     if saving(findings, option) is None:
         return None
     own, vans = findings.options[option].kpis, findings.vans.kpis

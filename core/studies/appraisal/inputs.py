@@ -115,11 +115,10 @@ def _input(scenario: Scenario, name: str, low: Bound, high: Bound) -> Input:
         raise InputError("the key has no value to compare with. State one.")
     label, unit = _label(scenario, list(stated)), unit_of(declaration(keys[0], scenario), scenario)
     if isinstance(low, str) and len(stated) > 1:
-        return Input(
-            name, label, "%", stated, *(round(100 * (bound_value(end, 1) - 1), 9) for end in (low, high)), True
-        )
-    ends = sorted(round(bound_value(end, next(iter(stated.values()))), 9) for end in (low, high))
-    return Input(name, label, unit, stated, *ends)  # type: ignore[arg-type]
+        least, most = (round(100 * (bound_value(end, 1) - 1), 9) for end in (low, high))
+        return Input(name, label, "%", stated, least, most, relative=True)
+    least, most = sorted(round(bound_value(end, next(iter(stated.values()))), 9) for end in (low, high))
+    return Input(name, label, unit, stated, least, most)
 
 
 def _keys(scenario: Scenario, name: str) -> Iterator[str]:
@@ -153,21 +152,23 @@ def _label(scenario: Scenario, keys: Sequence[str]) -> str:
 def catalogue_ranges(scenario: Scenario, names: Collection[str] | None = None, *, sites: bool = True) -> Ranges:
     """The catalogue's ranges for the types of these names, or all, and for the sites.
 
-    Each type takes those of the entry that is most like it. Types of one kind share a range where they can, since
-    a street that is slow for one van is slow for the other.
+    It leaves out the keys that the scenario's own ranges move. Each type takes those of the entry that is most like
+    it. Types of one kind share a range where they can, since a street that is slow for one van is slow for the other.
     """
+    taken = {key for name in scenario.ranges for key in _keys(scenario, name)}
     groups = defaultdict[tuple[Any, ...], list[str]](list)
     for vehicle in scenario.fleet:
         if vehicle.count != 0 and (names is None or vehicle.name in names):
             for key, ends in nearest_entry(vehicle).ranges.items():
-                if _is_uncertain(vehicle, key):
+                if _is_uncertain(vehicle, key) and scenario.key_of(vehicle, key) not in taken:
                     stated = None if isinstance(ends[0], str) else getattr(vehicle, key)
                     groups[vehicle.role, vehicle.delivers, key, stated, _around(stated, ends)].append(vehicle.name)
     ranges = {_name(scenario, types, key): ends for (_, _, key, _, ends), types in groups.items()}
-    if names is None and any(vehicle.cost_per_hour for vehicle in scenario.fleet):
+    paid = [scenario.key_of(vehicle, "cost_per_hour") for vehicle in scenario.fleet if vehicle.cost_per_hour]
+    if names is None and paid and taken.isdisjoint(paid):
         ranges["vehicles.*.cost_per_hour"] = WAGE_RANGE
     if sites:
-        ranges |= {key: _around(scenario.get(key), ends) for key, ends in SITE_RANGES.items()}
+        ranges |= {key: _around(scenario.get(key), ends) for key, ends in SITE_RANGES.items() if key not in taken}
     return ranges
 
 

@@ -21,7 +21,7 @@ _OFFERED = ("trike", "lorry")
 
 
 def completed(scenario: Scenario) -> tuple[Scenario, list[str]]:
-    """With a note for each thing that was added. Raises InputError if no truck delivers, since vans are the baseline."""
+    """With a note for each thing that was added. Raises InputError if no truck delivers."""
     if not (vans := [v for v in scenario.fleet if v.role == "truck" and v.delivers]):
         raise InputError(
             "An appraisal compares with vans alone, but no truck delivers. Add a van, or let a truck deliver."
@@ -42,13 +42,14 @@ def completed(scenario: Scenario) -> tuple[Scenario, list[str]]:
         notes.append(
             f"The scenario has no sites, so the catalogue's are offered at {scenario.sites.count} generated locations."
         )
-    if not scenario.ranges:
-        notes.append("The scenario has no [ranges], so the catalogue's apply.")
-        return scenario.with_changes({"ranges": catalogue_ranges(scenario)}), notes
-    offered = catalogue_ranges(scenario, added, sites=lacks_sites)
-    everywhere = {name.rpartition(".")[2] for name in scenario.ranges if name.startswith("vehicles.*.")}
-    offered = {name: ends for name, ends in offered.items() if name.rpartition(".")[2] not in everywhere}
-    return scenario.with_changes({"ranges": offered | scenario.ranges}), notes
+    # A calibration's intervals say nothing of prices, or of the types that had no tours.
+    if all(name in scenario.calibration.values for name in scenario.ranges):
+        offered = catalogue_ranges(scenario)
+        lacking = "ranges only for its fitted times" if scenario.ranges else "no ranges"
+        notes.append(f"The scenario has {lacking}, so the catalogue's apply{' besides' * bool(scenario.ranges)}.")
+    else:
+        offered = catalogue_ranges(scenario, added, sites=lacks_sites)
+    return scenario.with_changes({"ranges": scenario.ranges | offered}), notes
 
 
 def _has_sites(scenario: Scenario) -> bool:

@@ -84,7 +84,7 @@ class PlanPool:
             return self.plans.index(plan)
         for option, problem in self._problems.items():
             opens = np.full(len(problem.sites) + 1, np.nan)  # The last is there for a problem without sites.
-            if option == TODAY and not self.plans or option != TODAY and _may_suit(problem, plan):
+            if (option == TODAY and not self.plans) or (option != TODAY and _may_suit(problem, plan)):
                 found = evaluate(problem, _in_use(problem, plan))
                 if option == TODAY or all(violation.rule in _BY_NUMBERS for violation in found.violations):
                     opened = {entry.site.id for entry in found.open_sites}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class OptionResult:
     kpis: Kpis
     comparable: bool
     """It serves every order that any option serves."""
-    changes: dict[str, float | bool | str | None]
+    changes: dict[str, Any]
     """To the scenario, which give this option's rules."""
     vehicles: dict[str, int]
     paid_hours: float

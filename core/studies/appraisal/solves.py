@@ -3,9 +3,12 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.scenario import Scenario
 from core.runs.run import plan_key
 from core.solver.method import Method
 from core.solver.options import SolveOptions
@@ -13,7 +16,9 @@ from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.options import Rules, Solve
 from core.studies.scheduling.outcomes import Outcome
 from core.studies.scheduling.scheduler import Scheduler
-from core.studies.scheduling.work import Work
+from core.studies.scheduling.work import Context, Work
+from core.studies.today.plan import today_plan
+from core.studies.today.tours import has_tours
 
 LEAST_SECONDS = 0.5
 """A solve that gets less would only prepare itself, so fewer are made instead."""
@@ -63,6 +68,18 @@ class Solves:
         outcomes = {done.item: done.result for done in self._scheduler.run(range(len(jobs)), prepare)}
         return map(outcomes.get, range(len(jobs)))
 
+    def todays_plan(self, scenario: Scenario, problem: Problem, until: float) -> Plan | None:
+        """None if the table has no tours. Those without a known order of stops take a search."""
+        if not has_tours(problem):
+            return None
+        request, self.phase = self._request, "Pricing today's tours"
+        seconds = request.time_limit and max(self.seconds_until(until), LEAST_SECONDS)
+        call = partial(_todays_plan, scenario, SolveOptions(seconds, request.short_iterations, request.seed))
+        key = self._scheduler.key(scenario, "today", request.short_iterations, request.time_limit, request.seed)
+        self._span = self.fraction, max(self.fraction, until)
+        [done] = self._scheduler.run([key], lambda _: Work(call, key, Plan.from_dict))
+        return done.result
+
     def _work(self, job: Job, seconds: float) -> Work[Outcome]:
         request, rules = self._request, job.rules
         stretch = MOST_STRETCH if request.time_limit and request.iterations is None else 1
@@ -73,3 +90,7 @@ class Solves:
         limits = sorted(rules.by_bike), None if rules.sites is None else sorted(rules.sites)
         parts = repr(sorted(rules.changes.items())), limits, iterations, request.time_limit, seed, job.race
         return Work(Solve(rules, options, job.start), self._scheduler.key(rules.scenario, parts, plan_key(job.start)))
+
+
+def _todays_plan(scenario: Scenario, options: SolveOptions, context: Context) -> Plan:
+    return today_plan(context.problem(scenario), options, should_stop=context.should_stop).plan

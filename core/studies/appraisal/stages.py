@@ -7,15 +7,24 @@ from dataclasses import replace
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.kpis import kpis
+from core.model.problem import Problem
+from core.model.support import unsupported
 from core.solver.reasons.explain import explained
 from core.studies.appraisal.adaptation import Adaptation, Attempt
-from core.studies.appraisal.inputs import Point
+from core.studies.appraisal.batch import SUPPORTED
+from core.studies.appraisal.definition import AppraisalRequest
+from core.studies.appraisal.inputs import Input, Point, draws
 from core.studies.appraisal.option_set import OptionSet
 from core.studies.appraisal.options import BIKES, E_VANS, TODAY, VANS
+from core.studies.appraisal.peak import peak_days
 from core.studies.appraisal.result import Cost, Findings, OptionResult
 from core.studies.appraisal.sensitivity import Curves, GridPoints
 from core.studies.appraisal.solves import Job, Solves
+from core.studies.appraisal.zone import Zone
 from core.studies.noise import ENOUGH, Stat, difference
+from core.studies.scheduling.work import Context
+from core.studies.today.limits import exceeded_limits, limits_note
+from core.studies.today.tours import today_notes
 
 FIRST, ANCHORED, MENDED, CHECKED, CLOSED = 0.08, 0.52, 0.74, 0.84, 0.88
 """The shares of the work, and of a time limit, at which the stages end."""
@@ -24,6 +33,43 @@ STATED_LENGTH, ANCHOR_LENGTH, BREAK_EVEN_LENGTH = 2.0, 1.5, 1.5
 ROUNDS, MENDED_IN_A_ROUND = 3, 6
 BREAK_EVENS_CHECKED = 3
 MOST_GAP_ROUNDS = 6
+TODAY_SHARE, END = 0.03, 0.96
+
+
+def appraise(
+    request: AppraisalRequest, context: Context, problem: Problem, zone: Zone, inputs: Sequence[Input], solves: Solves
+) -> Iterator[Findings]:
+    """Ever surer findings, of which the last are complete. `problem` is that of the day which is appraised."""
+    if keys := unsupported(problem, SUPPORTED):
+        raise InputError(f"An appraisal does not support {', '.join(keys)}. Leave that out.")
+    today = solves.todays_plan(request.scenario_on(), problem, TODAY_SHARE)
+    options = OptionSet(context, request.scenario_on(), problem, zone, inputs, today)
+    notes = tuple(_notes(request, options))
+    for findings in Stages(options, solves, draws(inputs, request.draws, request.seed)).findings():
+        yield (findings := replace(findings, notes=notes))
+    if request.peak_day:
+        scenario = request.scenario_on(request.peak_day)
+        busiest = context.problem(scenario)
+        peak = OptionSet(
+            context, scenario, busiest, zone, (), solves.todays_plan(scenario, busiest, CLOSED + TODAY_SHARE)
+        )
+        peaks = peak_days(solves, peak, {name: found.plan for name, found in findings.options.items()}, END)
+        findings = replace(findings, options={n: replace(o, peak=peaks.get(n)) for n, o in findings.options.items()})
+    yield replace(findings, complete=True)
+
+
+def _notes(request: AppraisalRequest, options: OptionSet) -> Iterator[str]:
+    problem = options.problem
+    if len(request.days) > 1:
+        which = "" if request.scenario.customers.day else ", which is of median size"
+        yield f"Of {len(request.days):,} days, this is day {request.day}{which}. A year consists of such days here."
+    yield from problem.notes
+    if options.todays_plan:
+        yield from today_notes(problem)
+        if limits := exceeded_limits(problem, evaluate(problem, options.todays_plan)):
+            yield " ".join([limits_note(limits), *(limit.text for limit in limits)])
+    if any(map(problem.scenario.is_fitted, problem.scenario.calibration.values)):
+        yield problem.scenario.calibration.basis
 
 
 class Stages:
@@ -148,7 +194,7 @@ class Stages:
                 for plans in self._seeds.values()
             ]
             by_seed.append([float(costs.cost[plans].min()) for plans in served if plans])
-        return difference(*map(Stat.of, by_seed)).margin if all(by_seed) else None
+        return difference(*map(Stat.of, by_seed)).margin if min(map(len, by_seed)) >= ENOUGH else None
 
     def _result(self, option: str, index: int) -> OptionResult:
         if (option, index) not in self._results:

@@ -48,7 +48,8 @@ def estimate(findings: Findings, costs: Mapping[str, Cost], scenario: Scenario) 
     gaps = {name: cost - vans for name, cost in costs.items() if cost is not None and name not in (TODAY, VANS)}
     clear = {name: gap for name, gap in gaps.items() if abs(gap) > findings.margin(name)}
     if (best := min(clear, key=lambda name: round(clear[name], 2), default=None)) and clear[best] < 0:
-        return f"{_capital(_subject(findings, best))} would be cheapest: {yearly(-clear[best], scenario)} a year less than vans alone."
+        less = f"{yearly(-clear[best], scenario)} a year less than vans alone"
+        return f"{_capital(_subject(findings, best))} would be cheapest: {less}."
     bikes = _subject(findings, BIKES)
     if BIKES in clear:
         return f"Vans alone would be cheapest, and {bikes} would cost {yearly(clear[BIKES], scenario)} a year more."
@@ -59,7 +60,10 @@ def _first_estimate(findings: Findings, scenario: Scenario) -> tuple[str, str]:
     second = "It rests on one short search for each option, so a few percent may be noise; the ranges follow."
     bikes, vans = findings.options.get(BIKES), findings.vans
     if not (bikes and bikes.comparable and vans.comparable):
-        return f"A first estimate: vans alone cost {yearly(vans.cost, scenario)} a year, and {_no_bikes(findings)}.", second
+        return (
+            f"A first estimate: vans alone cost {yearly(vans.cost, scenario)} a year, and {_no_bikes(findings)}.",
+            second,
+        )
     costs = f"{yearly(bikes.cost, scenario)} a year, against {yearly(vans.cost, scenario)} for vans alone"
     return f"A first estimate: {_subject(findings, BIKES)} cost {costs}.", second
 
@@ -86,7 +90,7 @@ def _difference(findings: Findings, option: str, scenario: Scenario, than: str =
     gap = findings.options[option].cost - findings.vans.cost
     text = f"{yearly(abs(gap), scenario)} a year {_side(gap)}{than}"
     if not findings.is_finding(option):
-        text = "about the same"
+        text = "neither clearly more nor clearly less"
     if (spread := findings.difference_spread(option)) is None:
         return text
     low, high = sorted(spread, key=abs) if spread[0] * spread[1] > 0 else spread
@@ -150,7 +154,9 @@ def gain_sentences(findings: Findings, scenario: Scenario) -> list[str]:
             effect = "change nothing beyond the search's noise"
         sentences.append(f"{step.label} {effect}.")
     if TODAY not in findings.options:
-        sentences.append("The table has no tour column, so the comparison starts from well-planned vans and not from today.")
+        sentences.append(
+            "The table has no tour column, so the comparison starts from well-planned vans and not from today."
+        )
     return sentences
 
 
