@@ -74,7 +74,7 @@ def fitting_changes(scenario: Scenario, limits: Iterable[ExceededLimit]) -> dict
     changes: dict[str, Any] = {}
     for key, value, _, site in limits:
         if site:
-            rows = changes.get("sites.rows", scenario.sites.rows)
+            rows = changes.get("sites.rows") or scenario.sites.rows or ()
             changes["sites.rows"] = [replace(row, **{key: value}) if row.id == site else row for row in rows]
         elif key:
             changes[key] = value

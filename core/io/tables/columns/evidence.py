@@ -49,7 +49,7 @@ def is_window(cell: str) -> bool:
     return parses(parse_window, cell) and (not parses(parse_time, cell) or bool(dated and dated[1] < dated[2]))
 
 
-def _is_time(cell: str) -> bool:
+def is_time(cell: str) -> bool:
     """A clock in a form that cannot be read is an error, not a reason to plan without windows."""
     return bool(re.search(r"\d:\d\d", cell)) or (parses(parse_time, cell) and not is_date(cell))
 
@@ -102,7 +102,7 @@ class Evidence:
             title = self.layout.title(at)
             sure = named.tier == EXACT or mentions(title, "window tw zeitfenster earliest latest utc")
             numbers = sure or bool(parse_header(title).unit)
-            return lambda cell: _is_time(cell) or (numbers and _is_number(cell))
+            return lambda cell: is_time(cell) or (numbers and _is_number(cell))
         if field in ("lat", "lon"):
             return partial(parses, parse_coordinate)
         tests = {"service_minutes": _is_duration, "window": is_window, "size": lambda cell: bool(sides(cell))}

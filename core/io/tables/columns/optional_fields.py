@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-from core.io.tables.columns.evidence import is_window, parses
+from core.io.tables.columns.evidence import is_time, is_window, parses
 from core.io.tables.formats.headers import OPTIONAL_FIELDS, Kind, Layout
 from core.io.tables.values.access import AccessColumn
 from core.io.tables.values.cells import parse_number
@@ -67,5 +67,5 @@ def _could_hold(layout: Layout, field: str, at: int, scenario: Scenario) -> bool
         counts_anew = len(set(numbers)) < len(numbers) or not re.fullmatch("stopp?(n.*)?|position", name)
         return counts_anew and all(map(partial(parses, parse_number), cells))
     if field == "served_at":
-        return 2 * sum(bool(re.search(r"\d:\d\d", cell)) and not is_window(cell) for cell in cells) > len(cells)
+        return 2 * sum(is_time(cell) and not is_window(cell) for cell in cells) > len(cells)
     return True
