@@ -13,6 +13,7 @@ from core.model.support import EXTENSIONS, unsupported
 from core.solver import exact, initial_solutions
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
+from core.studies.appraisal import batch
 from tests.builders import plane_problem, random_problem
 from tests.model.fleets import fleet_problem
 
@@ -20,6 +21,7 @@ from tests.model.fleets import fleet_problem
 METHODS = {
     "bound": (relaxation.SUPPORTED, set()),
     "merging": (merging.SUPPORTED, set()),
+    "appraisal": (batch.SUPPORTED, set()),
     "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district"}),
     "layouts": (
         initial_solutions.LAYOUTS_SUPPORT,
