@@ -1,4 +1,4 @@
-"""A parcel day on Munich's streets: when micro-depots pay, by density and wage, and our bikes' days beside the pilots'.
+"""A parcel day on Munich's streets: when micro-depots pay, by density and input, and our bikes' days beside the pilots'.
 
 microhub streets build --osm munich-roads-2020.osm.pbf --districts muc_bezirke.geojson
 python -m benchmarks.parcel_day [--out DIR] [--set KEY=VALUE]...
@@ -34,7 +34,7 @@ from core.studies.sweeps.definitions import Point, Study
 from core.studies.sweeps.findings import effect_text
 from core.studies.sweeps.runner import run_study
 
-VANS, SITES = "Vans only", "Sites allowed"
+VANS, SITES, AS_STATED = "Vans only", "Sites allowed", "As stated"
 PILOTS = (
     ("KoMoDo Berlin, an operator", "100", "", "up to 15 to 20", "velove.se"),
     (
@@ -65,10 +65,6 @@ class Case(NamedTuple):
     study: Study
 
 
-def wage_text(driver: float, rider: float) -> str:
-    return f"Drivers €{driver:g}/h, riders €{rider:g}/h"
-
-
 def cases(args: argparse.Namespace) -> Iterator[Case]:
     """The plan with sites starts from that with vans only, so it opens one only where that saves something."""
 
@@ -80,19 +76,18 @@ def cases(args: argparse.Namespace) -> Iterator[Case]:
 
     for area, districts in inputs.AREAS.items():
         day = inputs.parcel_day(districts, args.orders)
-        for wages in inputs.WAGES:
-            yield case(area, wage_text(*wages), day, inputs.paying(day, *wages))
+        yield case(area, AS_STATED, day, {})
         if area == inputs.CENTRE:
-            yield case(area, "Vans park as fast as bikes", day, inputs.easy_parking(day))
+            yield from (case(area, name, day, changes) for name, changes in inputs.what_ifs(day).items())
             slow = inputs.parcel_day(districts, args.orders, inputs.SLOW_SERVICE_MINUTES)
-            yield case(area, f"{inputs.SLOW_SERVICE_MINUTES} min at each door", slow, {})
+            yield case(area, f"{inputs.SLOW_SERVICE_MINUTES} min at each address", slow, {})
 
 
 def area_rows(orders: int) -> Iterator[Row]:
     for area, names in inputs.AREAS.items():
         districts = [row for row in munich_figures() if not names or row["name"] in names]
         km2, people = (sum(float(row[key]) for row in districts) for key in ("area_km2", "population_2024"))
-        share = orders * inputs.PARCELS_PER_ORDER / (people * inputs.PARCELS_PER_HEAD_AND_DAY)
+        share = orders / (people * inputs.PARCELS_PER_HEAD_AND_DAY)
         yield area, ", ".join(names) or "all", f"{km2:.1f}", f"{orders / km2:.1f}", f"{share:.1%}"
 
 
@@ -115,14 +110,13 @@ def bike_tours(result: StudyResult) -> list[Tour]:
 
 
 def bike_rows(solved: Sequence[tuple[Case, StudyResult]]) -> Iterator[Row]:
-    """At the catalogue's wages. Means over the bikes of all seeds, with the lowest and the highest."""
+    """Means over the bikes of all seeds, with the lowest and the highest."""
 
     def spread(values: list[float]) -> str:
         return f"{fmean(values):.0f} ({min(values):.0f} to {max(values):.0f})"
 
-    others = {wage_text(*wages) for wages in inputs.WAGES[1:]}
     for case, result in solved:
-        if case.variant not in others and (tours := bike_tours(result)):
+        if tours := bike_tours(result):
             stops, km = [float(tour.stop_count) for tour in tours], [tour.km for tour in tours]
             hours, trips = sum(tour.hours for tour in tours), fmean(len(tour.trip_loads) for tour in tours)
             day = f"{len(tours) / result.study.seeds:.1f} bikes, {hours / len(tours):.1f} h and {trips:.1f} trips each"
@@ -131,9 +125,9 @@ def bike_rows(solved: Sequence[tuple[Case, StudyResult]]) -> Iterator[Row]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--orders", type=int, default=1000, help="in each area")
+    parser.add_argument("--orders", type=int, default=2000, help="in each area")
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--iterations", type=int, default=50_000, help="for each solve")
+    parser.add_argument("--iterations", type=int, default=100_000, help="for each solve")
     parser.add_argument("--jobs", type=int, help="cores to use (default: all)")
     parser.add_argument("--out", type=Path, help="also write each area's scenario into this folder")
     add_set_option(parser)
@@ -156,7 +150,7 @@ def main() -> None:
     header = "Bikes", "Stops a day", "km a day", "Stops an hour", "Day, or source"
     print_section("Beside the pilots", header, [*bike_rows(solved), *PILOTS])
     for case in todo if args.out else ():
-        if case.variant == wage_text(*inputs.WAGES[0]):
+        if case.variant == AS_STATED:
             write_files(args.out / case.area.lower().replace(" ", "-"), scenario_files(case.study.scenario))
     print(f"{sum(result.solved for _, result in solved)} solves in {time.perf_counter() - start:.0f} s.")
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from core.city.build import tables
-from core.io.catalogue import catalogue
+from core.io.catalogue import SITE_FIGURES, catalogue
 from core.model.scenario import Scenario
 from core.studies.comparisons.variants import MUNICH_CENTRE
 
@@ -25,18 +25,16 @@ AREAS = {
 }
 """The same number of orders in ever smaller areas."""
 TYPES = ("lorry", "van", "trike", "two-wheeler")
-WAGES = (
-    (catalogue()["van"].figures["cost_per_hour"], catalogue()["trike"].figures["cost_per_hour"]),
-    *((wage, wage) for wage in (15, 24, 33)),
-)
-"""€ an hour for drivers and for riders. The first are the catalogue's."""
+CHEAPER_RIDERS = 21
+"""€ an hour, in one case. The catalogue pays drivers and riders alike."""
 
 MEDIAN_LITRES, MEAN_LITRES, LARGEST_LITRES, KG_PER_LITRE = 5.7, 11.1, 150, 0.2
-PARCELS_PER_ORDER = 100 / 80
+ORDERS_PER_ADDRESS = 2.6
 DELIVERY_DAYS = 300
 PARCELS_PER_HEAD_AND_DAY = 38 * 0.84 / DELIVERY_DAYS
 SERVICE_MINUTES, SLOW_SERVICE_MINUTES = 69 / 60, 4
-LOCATIONS, MOBILE_COST = 20, 30
+"""For an address."""
+LOCATIONS, MOBILE_COST, HANDLING_COST = 20, SITE_FIGURES["mobile_cost"], SITE_FIGURES["handling_cost"]
 MOBILE_PARCELS, STATIONARY_PARCELS = 400, 1400
 STATIONARY_COST = round(180 * 12 * 12 / DELIVERY_DAYS)
 SHIFTS = {"truck": ("06:30", "19:00"), "bike": ("09:00", "19:00")}
@@ -53,7 +51,8 @@ def parcel_day(districts: Sequence[str], orders: int, service_minutes: float = S
             "vehicles": [e.figures | {"name": e.name, "role": e.role, "shift": SHIFTS[e.role]} for e in entries],
             "customers.count": orders,
             "customers.districts": tuple(districts),
-            "customers.service_minutes": service_minutes,
+            "customers.orders_per_address": ORDERS_PER_ADDRESS,
+            "customers.service_minutes": service_minutes / ORDERS_PER_ADDRESS,
             "sites.count": LOCATIONS,
             "sites.districts": tuple(districts),
             "sites.mobile_capacity": round(MOBILE_PARCELS * MEAN_LITRES),
@@ -61,6 +60,7 @@ def parcel_day(districts: Sequence[str], orders: int, service_minutes: float = S
             "sites.stationary_capacity": round(STATIONARY_PARCELS * MEAN_LITRES),
             "sites.stationary_cost_min": STATIONARY_COST,
             "sites.stationary_cost_max": STATIONARY_COST,
+            "sites.handling_cost": HANDLING_COST,
             "sites.closes": "19:00",
         }
     )
@@ -72,20 +72,23 @@ def parcel_day(districts: Sequence[str], orders: int, service_minutes: float = S
     return scenario.with_changes({"customers.rows": tuple(rows), "sites.rows": sites})
 
 
-def paying(scenario: Scenario, driver: float, rider: float) -> dict[str, Any]:
-    return {scenario.key_of(v, "cost_per_hour"): driver if v.role == "truck" else rider for v in scenario.fleet}
-
-
-def easy_parking(scenario: Scenario) -> dict[str, Any]:
-    return {"vehicles.van.parking_minutes": scenario.get("vehicles.trike.parking_minutes")}
+def what_ifs(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    """Each changes one input. The van's parking goes to the two ends of the catalogue's range."""
+    riders = [scenario.key_of(vehicle, "cost_per_hour") for vehicle in scenario.fleet if vehicle.role == "bike"]
+    parking = catalogue()["van"].ranges["parking_minutes"]
+    return {
+        **{f"Vans park in {minutes} min": {"vehicles.van.parking_minutes": minutes} for minutes in parking},
+        f"Riders earn €{CHEAPER_RIDERS} an hour": dict.fromkeys(riders, CHEAPER_RIDERS),
+        "Handling is free": {"sites.handling_cost": 0},
+    }
 
 
 def input_rows() -> Iterator[tuple[str, str, str]]:
     amazon, depot = "Amazon Last Mile Routing Research Challenge 2021, one Chicago day", Scenario().main_depot
     yield "Parcel volume", f"median {MEDIAN_LITRES} l, mean {MEAN_LITRES} l", amazon
     yield "Its distribution and weight", f"log-normal, at most {LARGEST_LITRES} l; {KG_PER_LITRE} kg a litre", ASSUMED
-    yield "Parcels in an order", f"1 or 2, {PARCELS_PER_ORDER} on average", "DPD Nuremberg: 100 parcels at 80 stops"
-    yield "Time at the door", f"{60 * SERVICE_MINUTES:.0f} s", f"{amazon}: the planned median"
+    yield "Parcels at an address", f"{ORDERS_PER_ADDRESS} on average", amazon
+    yield "Time at an address", f"{60 * SERVICE_MINUTES:.0f} s", f"{amazon}: the planned median"
     yield "The same, in one case", f"{SLOW_SERVICE_MINUTES} min", "A bike's stop in Seattle (Dalla Chiara et al. 2023)"
     yield "Parcels of all carriers", "84% of 38 shipments a head and year", "Krefeld's micro-depot handbook"
     yield "Delivery days", f"{DELIVERY_DAYS} a year", ASSUMED
@@ -95,10 +98,10 @@ def input_rows() -> Iterator[tuple[str, str, str]]:
     yield "Main depot", f"Aschheim, {depot.lat} N {depot.lon} E", ASSUMED
     yield "Candidates", f"{LOCATIONS} random locations in each area, each with both kinds of site", ASSUMED
     yield "Mobile site: size", f"{MOBILE_PARCELS} parcels", "UPS Hamburg's container (wsm.eu)"
-    yield "Mobile site: cost", f"€{MOBILE_COST} a day", ASSUMED
+    yield "Mobile site: cost", f"€{MOBILE_COST} a day, with fetching it in the evening", ASSUMED
     yield "Stationary site: size", f"{STATIONARY_PARCELS:,} parcels on 180 m²", "Fraunhofer IML (firmenauto.de)"
     yield "Stationary site: cost", f"€{STATIONARY_COST} a day", f"{ASSUMED}: Krefeld's rent of €12, per m² and month"
-    yield "Wages of drivers and riders", "; ".join(f"€{a:g} and €{b:g}" for a, b in WAGES), ASSUMED
+    yield "Handling at a site", f"€{HANDLING_COST:.2f} a parcel", ASSUMED
     for entry in (catalogue()[name] for name in TYPES):
         figures = {key: f"`{key}` {str(value).lower()}" for key, value in entry.figures.items()}
         yield from ((entry.title, figures[key], source) for key, source in entry.sources.items())
@@ -108,5 +111,4 @@ def input_rows() -> Iterator[tuple[str, str, str]]:
 def _volumes(orders: int) -> list[float]:
     """A log-normal distribution is fixed by its median and its mean."""
     stream, sigma = np.random.RandomState(1), math.sqrt(2 * math.log(MEAN_LITRES / MEDIAN_LITRES))
-    first, second = np.minimum(stream.lognormal(math.log(MEDIAN_LITRES), sigma, (2, orders)), LARGEST_LITRES)
-    return (first + second * (stream.random_sample(orders) < PARCELS_PER_ORDER - 1)).round(2).tolist()
+    return np.minimum(stream.lognormal(math.log(MEDIAN_LITRES), sigma, orders), LARGEST_LITRES).round(2).tolist()

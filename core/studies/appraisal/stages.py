@@ -15,7 +15,7 @@ from core.studies.appraisal.batch import SUPPORTED
 from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.inputs import Input, Point, draws
 from core.studies.appraisal.option_set import OptionSet
-from core.studies.appraisal.options import BIKES, E_VANS, TODAY, VANS
+from core.studies.appraisal.options import BIKES, E_VANS, REPLANNED, TODAY, VANS
 from core.studies.appraisal.peak import peak_days
 from core.studies.appraisal.result import Cost, Findings, OptionResult
 from core.studies.appraisal.sensitivity import Curves, GridPoints
@@ -97,6 +97,8 @@ class Stages:
         self._pool.price(self._draws, self._solves.check)
         points = [stated, *self._draws, *self._curves.points]
         seeds = [Attempt(name, stated, STATED_LENGTH, seed=seed) for seed in range(1, ENOUGH) for name in self._seeded]
+        if REPLANNED in options.names:  # Today's plan is the pool's first, and may be hard to beat.
+            seeds.append(Attempt(REPLANNED, stated, start=0, race=False))
         anchors = self._adaptation.anchors(self._draws, ANCHOR_LENGTH)
         self._solve("Planning for the ranges", seeds + anchors, ANCHORED, points, needed=len(seeds))
         self._close_gaps(points, ANCHORED)
