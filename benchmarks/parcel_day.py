@@ -1,4 +1,4 @@
-"""A parcel day on Munich's streets: when micro-depots pay, by density and input, and our bikes' days beside the pilots'.
+"""A parcel day on Munich's streets: when micro-depots pay, and our bikes' days beside the pilots'.
 
 microhub streets build --osm munich-roads-2020.osm.pbf --districts muc_bezirke.geojson
 python -m benchmarks.parcel_day [--out DIR] [--set KEY=VALUE]...
