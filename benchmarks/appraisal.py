@@ -57,7 +57,8 @@ def timed(request: AppraisalRequest, cores: int) -> tuple[AppraisalRequest, Find
 def option_rows(findings: Findings) -> Iterator[Row]:
     for name, option in findings.options.items():
         spread = " to ".join(f"{cost:,.0f}" for cost in findings.spread(name) or ())
-        yield name, f"{option.cost:,.0f}", spread, f"{findings.cheaper_share(name) or 0:.0%}"
+        share = findings.cheaper_share(name)
+        yield name, f"{option.cost:,.0f}", spread, "" if share is None else f"{share:.0%}"
 
 
 def afresh(

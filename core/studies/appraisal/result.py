@@ -145,7 +145,12 @@ class Findings:
         return _percentiles([cost - other for cost, other in pairs if cost is not None and other is not None])
 
     def cheaper_share(self, *options: str) -> float | None:
-        """Of the draws, those in which one of the options serves all orders and costs over 1% less than vans."""
+        """Of the draws, those in which one of the options serves all orders and costs over 1% less than vans.
+
+        Today's tours have none: in heavy draws they are cheaper only by exceeding limits that vans must keep.
+        """
+        if TODAY in options:
+            return None
         rows = zip(self.vans.draws, *(self.options[option].draws for option in options), strict=True)
         wins = [any(_undercuts(cost, vans) for cost in costs) for vans, *costs in rows]
         return sum(wins) / len(wins) if wins else None

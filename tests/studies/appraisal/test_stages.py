@@ -49,6 +49,7 @@ def test_each_cost_is_that_of_a_valid_plan_and_the_options_are_nested(monkeypatc
     result = appraised(with_tours(SMALL), watch={"on_update": lambda update: updates.append(update.findings)})
     findings, [options] = result.findings, made
     assert list(findings.options) == list(TITLES) and findings.complete
+    assert findings.cheaper_share("today") is None and 0 < findings.cheaper_share("bikes") < 1
     first = next(filter(None, updates))
     assert not first.draws and first.vans.noise is None and not first.is_finding("bikes")
 
