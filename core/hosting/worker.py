@@ -4,7 +4,6 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 import traceback
 from collections.abc import Callable
@@ -13,6 +12,7 @@ from typing import IO, Any, Literal
 
 from core.config.environment import settings
 from core.model.errors import InputError
+from core.studies.scheduling.pipes import listen_to_parent
 
 Command = Literal["warm up", "run", "stop"]
 Reply = Literal["progress", "result", "refusal", "crash"]
@@ -52,13 +52,20 @@ def warm_up(_: Assignment | None = None) -> None:
 
 
 def main() -> None:
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # libraries print
+    commands: queue.SimpleQueue[tuple[Command, bytes, threading.Event]] = queue.SimpleQueue()
+    latest_stop = threading.Event()
+
+    def receive(message: tuple[Command, bytes]) -> None:
+        nonlocal latest_stop
+        if message[0] == "stop":
+            latest_stop.set()
+        else:
+            commands.put((*message, latest_stop := threading.Event()))
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's
     if hasattr(os, "nice") and not settings().single_user:
         os.nice(NICENESS)
-    commands: queue.SimpleQueue[tuple[Command, bytes, threading.Event]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(commands,), daemon=True).start()
+    replies = listen_to_parent(receive)
     while True:
         command, content, stopped = commands.get()
         if command == "run":
@@ -66,18 +73,6 @@ def main() -> None:
         else:
             with suppress(Exception):  # the first task will meet the same trouble, and report it
                 warm_up()
-
-
-def _listen(commands: "queue.SimpleQueue[tuple[Command, bytes, threading.Event]]") -> None:
-    stopped = threading.Event()
-    with suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            command, content = pickle.load(sys.stdin.buffer)
-            if command == "stop":
-                stopped.set()
-            else:
-                commands.put((command, content, stopped := threading.Event()))
-    os._exit(0)
 
 
 def _run(content: bytes, stopped: threading.Event, replies: IO[bytes]) -> None:

@@ -16,6 +16,8 @@ from core.model.errors import InputError
 from core.runs.store import Store
 from core.solver.options import SolveOptions
 from core.solver.result import Progress
+from core.studies.scheduling.processes import WorkerProcess
+from core.studies.scheduling.work import Context
 from tests.studies import runs
 
 PATIENCE = 120
@@ -61,6 +63,10 @@ def niceness(_):
     return os.nice(0)
 
 
+def standard_input_is_the_null_device(_):
+    return os.path.samestat(os.fstat(0), os.stat(os.devnull)) and os.read(0, 1) == b""
+
+
 @pytest.fixture(scope="module")
 def pool():
     yield (pool := WorkerPool())
@@ -93,6 +99,17 @@ def test_a_worker_is_used_again_and_a_refusal_keeps_its_words(pool):
 @pytest.mark.skipif(not hasattr(os, "nice"), reason="no priorities here")
 def test_workers_give_way_to_pages(pool):
     assert ended(submit(pool, niceness)).result == min(os.nice(0) + worker.NICENESS, 19)
+
+
+def test_no_worker_waits_on_standard_input(pool):
+    """On Windows, that would hang its import of numpy."""
+    assert ended(submit(pool, standard_input_is_the_null_device)).result is True
+    process = WorkerProcess()
+    try:
+        process.start(lambda _: None)
+        assert process.run(standard_input_is_the_null_device, Context(None)) is True
+    finally:
+        process.close()
 
 
 def test_a_killed_worker_costs_one_job(pool):

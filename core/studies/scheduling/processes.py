@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from core.studies.scheduling.pipes import listen_to_parent
 from core.studies.scheduling.work import Context, T
 from core.util.sources import CORE
 
@@ -70,17 +71,8 @@ class WorkerProcess:
 
 def serve() -> None:
     """Calls and results are pickled twice, so that one which cannot be read does not put the stream out of step."""
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # libraries print
     requests: queue.SimpleQueue[tuple[Any, bytes]] = queue.SimpleQueue()
-
-    def listen() -> None:
-        with suppress(Exception):
-            while True:
-                requests.put(pickle.load(sys.stdin.buffer))
-        os._exit(0)  # also in the middle of a call, when the parent has died
-
-    threading.Thread(target=listen, daemon=True).start()
+    replies = listen_to_parent(requests.put)
     context = Context(None)
     while True:
         (streets, call), reply = requests.get(), b""
