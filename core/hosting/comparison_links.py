@@ -19,7 +19,7 @@ def comparison_link(comparison: Comparison) -> tuple[Link, list[str]]:
         today = is_today_run(run)
         if (run.request is None and not today) or (run.started_from and source is None):
             uncertain.append(label)
-        scenario = run.scenario.model_copy(update={"name": label[:200]}) if not today else run.scenario
+        scenario = run.scenario if today else run.scenario.model_copy(update={"name": run.name[:200]})
         entries.append(
             Entry(scenario, run.options, warm_from=source, distance_key=run.problem.distance_key, today=today)
         )

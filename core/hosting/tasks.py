@@ -1,6 +1,7 @@
 """What the queue's jobs do. A `task` runs in a worker process, so it is pickled, and sees no page and no session."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,6 +19,7 @@ from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.runs.fetch import Answer, keep, solve_or_fetch
 from core.runs.run import Run
+from core.runs.scenario_store import ScenarioStore
 from core.runs.store import Store
 from core.solver.options import SolveOptions
 from core.solver.result import CostPoint, Progress, Result
@@ -50,11 +52,17 @@ class SolveRequest:
     options: SolveOptions
     exact: bool = False
     warm_start: Plan | None = None
+    origin: str = ""
+    """The id of the stored scenario that gets the plan, whichever is open by then."""
 
     def work(self, job: Job) -> Answer | None:
         """None if stopped before there was a plan."""
         saving = max(0.0, self.scenario.customer_count / SAVED_IN_A_SECOND - 1)
-        return search_in_worker(self.task, job, STOP_SECONDS + saving) or self._last_reported(job)
+        answer: Answer | None = search_in_worker(self.task, job, STOP_SECONDS + saving) or self._last_reported(job)
+        if answer and self.origin:
+            with suppress(InputError):
+                ScenarioStore(job.owner).note(self.origin, run=answer.run.id)
+        return answer
 
     def task(self, job: Assignment) -> Answer:
         problem, store = build_problem(self.scenario), Store(job.owner)

@@ -24,7 +24,7 @@ class Example(NamedTuple):
 
     def baseline_scenario(self) -> Scenario:
         changes = self.scenario.trucks_only if self.baseline == "Trucks only" else {"direct.truck_free_districts": ()}
-        return self.scenario.with_changes(changes | {"name": self.baseline})
+        return self.scenario.with_changes(changes | {"name": f"{self.baseline}: {self.scenario.name}"})
 
 
 EXAMPLES = (

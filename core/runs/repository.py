@@ -14,6 +14,8 @@ from core.runs.database import INSERT, StoreError, discard_damaged_copies, read,
 
 CELL = "cell"
 """The kind that is dropped first when room is short: a study's finished solves, kept only for resuming."""
+SCENARIO, TABLE = "scenario", "table"
+"""A scenario's summary names all its tables, and its request those of its current version."""
 LOCAL = "local"
 """The owner of the machine, in the single-user dashboard and on the command line."""
 EVERYONE = "everyone"
@@ -22,6 +24,15 @@ MAX_NAME = 300
 _ROW_BYTES = 300
 _TOUCH_SECONDS = 3600
 _MINE = "owner = ? AND kind = ? AND used >= ?"
+_NAMED_IN = f"""EXISTS (
+    SELECT 1 FROM items AS s WHERE s.owner = items.owner AND s.kind = '{SCENARIO}' AND instr(s.{{}}, items.id)
+)"""
+_NEXT_TO_GO = f"""
+SELECT rowid, size FROM items
+WHERE owner = ? AND rowid != ? AND NOT (kind = '{TABLE}' AND {_NAMED_IN.format("request")})
+ORDER BY kind != '{CELL}', kind = '{SCENARIO}', used LIMIT 1
+"""
+"""Scenarios go last, since nothing can compute them again, and none loses the tables of its current version."""
 
 
 class Entry(NamedTuple):
@@ -36,8 +47,13 @@ class Repository:
     owner: str
     kind: str
 
-    def put(
+    def put(self, id: str, body: bytes, **details: Any) -> None:
+        """Add or replace an item. The details are those of `insert`."""
+        transact(lambda db: self.make_room(db, self.insert(db, id, body, **details)))
+
+    def insert(
         self,
+        db: sqlite3.Connection,
         id: str,
         body: bytes,
         *,
@@ -45,19 +61,43 @@ class Repository:
         summary: Mapping[str, Any] | None = None,
         request: str | None = None,
         created: float | None = None,
-    ) -> None:
-        """Add or replace an item. `summary` is what `entries` tells of it without reading its body."""
-        limits, now, text = settings(), time.time(), json.dumps(summary or {})
-        size, allowance = len(body) + len(text) + _ROW_BYTES, 1e6 * min(limits.max_visitor_mb, limits.max_runs_mb)
-        if size > allowance and self.owner != _exempt():
-            raise StoreError(f"This is too large to keep here, where the limit is {allowance / 1e6:g} MB. Download it.")
+    ) -> int | None:
+        """Within a transaction that ends in `make_room`. `summary` is what `entries` tells without reading the body."""
+        now, text = time.time(), json.dumps(summary or {})
+        self.check_size(size := len(body) + len(text) + _ROW_BYTES)
+        row = self.owner, self.kind, id, request, name[:MAX_NAME], created or now, now, size, text, body
+        return db.execute(INSERT, row).lastrowid
 
-        def write(db: sqlite3.Connection) -> None:
-            db.execute("DELETE FROM items WHERE used < ? AND owner != ?", (_oldest_kept(), _exempt()))
-            row = self.owner, self.kind, id, request, name[:MAX_NAME], created or now, now, size, text, body
-            _make_room(db, db.execute(INSERT, row).lastrowid, allowance, 1e6 * limits.max_runs_mb)
+    def check_size(self, size: int) -> None:
+        if size > _allowance() and self.owner != _exempt():
+            limit = _allowance() / 1e6
+            raise StoreError(f"This is too large to keep here, where the limit is {limit:g} MB. Download it.")
 
-        transact(write)
+    def make_room(self, db: sqlite3.Connection, newest: int | None) -> None:
+        """Drops what has expired, and what exceeds the limits, but not the row that `insert` returned."""
+        db.execute("DELETE FROM items WHERE used < ? AND owner != ?", (_oldest_kept(), _exempt()))
+        _make_room(db, newest, _allowance(), 1e6 * settings().max_runs_mb)
+
+    def row(self, db: sqlite3.Connection, id: str) -> tuple[Entry, bytes] | None:
+        """An item and its body, for a transaction that goes on to replace it."""
+        query = f"SELECT name, created, summary, body FROM items WHERE {_MINE} AND id = ?"
+        for name, created, summary, body in db.execute(query, (*self._mine, id)):
+            return Entry(id, name, created, _parse(summary)), body
+        return None
+
+    def touch(self, db: sqlite3.Connection, id: str) -> bool:
+        """Puts off an item's expiry. False if there is no such item."""
+        statement = f"UPDATE items SET used = ? WHERE {_MINE} AND id = ?"
+        return db.execute(statement, (time.time(), *self._mine, id)).rowcount > 0
+
+    def drop_unused_tables(self, db: sqlite3.Connection) -> None:
+        unused = f"kind = '{TABLE}' AND NOT {_NAMED_IN.format('summary')}"
+        db.execute(f"DELETE FROM items WHERE owner = ? AND {unused}", (self.owner,))
+
+    def summary(self, id: str) -> dict[str, Any]:
+        """Empty if there is no such item."""
+        found = read(f"SELECT summary FROM items WHERE {_MINE} AND id = ?", *self._mine, id)
+        return _parse(found[0][0]) if found else {}
 
     def get(self, id: str) -> bytes | None:
         found = self.open(id)
@@ -68,7 +108,7 @@ class Repository:
         for name, body, used in read(f"SELECT name, body, used FROM items WHERE {_MINE} AND id = ?", *self._mine, id):
             if time.time() - used > _TOUCH_SECONDS:
                 with suppress(StoreError):
-                    self._change("UPDATE items SET used = ?", id, time.time())
+                    transact(lambda db: self.touch(db, id))
             return name, body
         return None
 
@@ -118,6 +158,12 @@ def _exempt() -> str:
     return "" if settings().single_user else LOCAL
 
 
+def _allowance() -> float:
+    """One owner's, in bytes."""
+    limits = settings()
+    return 1e6 * min(limits.max_visitor_mb, limits.max_runs_mb)
+
+
 def _oldest_kept() -> float:
     return time.time() - settings().keep_days * 86_400
 
@@ -135,8 +181,7 @@ def _make_room(db: sqlite3.Connection, newest: int | None, allowance: float, tot
     held = dict(db.execute("SELECT owner, SUM(size) FROM items WHERE owner != ? GROUP BY owner", (_exempt(),)))
     excess = sum(held.values()) - total
     while held and (held[owner := max(held, key=held.__getitem__)] > allowance or excess > 0):
-        query = "SELECT rowid, size FROM items WHERE owner = ? AND rowid != ? ORDER BY kind != ?, used LIMIT 1"
-        if oldest := db.execute(query, (owner, newest, CELL)).fetchone():
+        if oldest := db.execute(_NEXT_TO_GO, (owner, newest)).fetchone():
             db.execute("DELETE FROM items WHERE rowid = ?", oldest[:1])
             held[owner] -= oldest[1]
             excess -= oldest[1]

@@ -55,7 +55,7 @@ class LightClient:
     async def _send(self, trigger="", **state):
         message = BackMsg(rerun_script=self._page | state)
         if self._handshake:
-            answer = json.dumps({"secret": self.secret})
+            answer = json.dumps({"answer": {"secret": self.secret}})
             message.rerun_script.widget_states.widgets.add(id=self._handshake, json_value=answer)
         if trigger:
             message.rerun_script.widget_states.widgets.add(id=trigger, trigger_value=True)

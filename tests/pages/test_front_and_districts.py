@@ -4,7 +4,6 @@ from core.hosting.jobs import queue
 from core.runs.repository import LOCAL
 from core.runs.store import Store
 from core.solver import effort
-from pages.widgets.compare.compare_state import Picks
 from tests.pages.actions import click, text, workspace
 from tests.studies.front.test_front import VANS
 from tests.studies.runs import street_run
@@ -28,6 +27,9 @@ def test_a_front_is_run_and_a_saved_one_opens_its_plans(open_page):
     assert "From Plan 1 to Plan 2" in text(app.markdown) and len(app.get("download_button")) == 4
     run = workspace(click(app, "Plan 2")).run
     assert run.result.plan.truck_types == ("e-van",) and "€100,000 a tonne" in text(app.markdown)
+    Store(LOCAL).rename(run.id, "My choice")
+    assert workspace(click(open_page("pages/studies.py"), "Plan 2")).run.name == "My choice"
+    assert [info.name for info in Store(LOCAL).runs() if info.id == run.id] == ["My choice"]
 
 
 def test_a_plan_and_a_comparison_show_their_districts(open_page, monkeypatch):
@@ -39,7 +41,7 @@ def test_a_plan_and_a_comparison_show_their_districts(open_page, monkeypatch):
 
     for run in runs:
         Store(LOCAL).save(run)
-    app.session_state["comparison"] = Picks([run.id for run in runs])
+    workspace(app).history.compared = [run.id for run in runs]
     app.session_state["compare_districts"] = True
     app.switch_page("pages/compare.py").run()
     [table] = (table.value for table in app.table if table.value.columns[0] == "District")

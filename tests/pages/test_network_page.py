@@ -30,12 +30,15 @@ def test_a_design_is_run_shown_fixed_and_opened(open_page):
     tab = app.session_state[STATE_KEY]
     click(app, "Fix it in the scenario")
     assert len(tab.scenario.sites.force_closed) == 3
+    assert "forces 3 sites closed, so a design chooses among the rest" in text(app)
+    assert "Release all sites" in [button.label for button in open_page("pages/runs.py").button]
     click(app, "Release the network")
     assert tab.scenario == tiny(1, days=2)
 
     app.session_state["design_tab"] = "Which sites?"
     click(app.run(), "Open its plan")
-    assert (tab.scenario.customers.day, len(tab.run.problem.customers)) == ("1", 3)
+    assert (tab.scenario, len(tab.run.problem.customers)) == (tab.run.scenario, 3)
+    assert "another version" not in text(app) and len(tab.scenarios()) == 2
     assert tab.run.result.evaluation.feasible
 
 

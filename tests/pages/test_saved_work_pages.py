@@ -75,6 +75,7 @@ def test_variants_add_up_with_one_click_each_and_share_by_link(open_page):
         finish(app, "comparison")
     shown = [(metric.label, metric.value) for metric in app.metric]
     assert [label for label, _ in shown] == ["Small", "No direct shipment", "Trucks only"]
+    assert {info.name for info in Store(LOCAL).runs()} >= {"Small", "Trucks only: Small"}
 
     state = app.session_state["comparison"]
     link, _ = comparison_link(Comparison(tuple(state.opened[id] for id in state.ids)))

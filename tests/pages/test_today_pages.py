@@ -54,7 +54,7 @@ def test_an_upload_with_a_tour_column_gets_to_today_beside_the_plan(serve, visit
     offer = page.get_by_role("button", name="Set direct.mode")
     offer.wait_for(timeout=300_000)  # may have to compile first
     settle(page)
-    assert page.get_by_test_id("stMetric").first.inner_text().startswith("Today's tours: touren")
+    assert page.get_by_test_id("stMetric").first.inner_text().startswith("Today's tours")
     assert page.get_by_role("heading", name="Sites and tours").is_visible()
     assert page.get_by_text("The baseline, with 0 open sites.").is_visible()  # below today's map
     assert "cannot be driven" not in page.locator("body").inner_text()

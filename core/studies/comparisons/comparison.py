@@ -35,7 +35,10 @@ class Comparison:
 
     @cached_property
     def labels(self) -> list[str]:
-        return distinct_labels([run.name for run in self.runs])
+        """A variant's name ends in that of its scenario, which goes without saying beside that scenario's run."""
+        names = [run.name for run in self.runs]
+        parts = [(name, *name.partition(": ")[::2]) for name in names]
+        return distinct_labels([variant if base in names else name for name, variant, base in parts])
 
     @cached_property
     def kpis(self) -> list[Kpis]:

@@ -32,9 +32,13 @@ def variant_changes(problem: Problem) -> dict[str, Changes]:
 
 
 def variants(problem: Problem) -> dict[str, Scenario]:
-    """Each variant's scenario carries its name."""
-    changes = variant_changes(problem)
-    return {name: problem.scenario.with_changes(change | {"name": name}) for name, change in changes.items()}
+    base, changes = problem.scenario, variant_changes(problem)
+    return {name: base.with_changes(c | {"name": variant_name(name, base.name)}) for name, c in changes.items()}
+
+
+def variant_name(variant: str, base: str) -> str:
+    """In a list of runs or scenarios, "Trucks only" alone would not say of what."""
+    return f"{variant}: {base}"[:200]
 
 
 def idle_variants(problem: Problem) -> dict[str, str]:

@@ -12,6 +12,7 @@ from core.model.plan import Plan
 from core.runs.run import Run, digest, plan_key
 from core.solver.options import SolveOptions
 from core.solver.result import Result
+from core.studies.comparisons.variants import variant_name
 from core.studies.front.pareto import Front, Option
 from core.studies.front.wording import origin_text
 
@@ -19,8 +20,8 @@ from core.studies.front.wording import origin_text
 def option_run(front: Front, option: Option) -> Run:
     """Its id is always the same, so that opening it again adds no saved run."""
     study, plan = front.result.study, _priced(front, option)
-    beside = study.scenario.trucks_only if option is front.trucks_only else {}
-    problem = build_problem(study.scenario.with_changes(beside))
+    trucks_only = study.scenario.trucks_only | {"name": variant_name("Trucks only", study.scenario.name)}
+    problem = build_problem(study.scenario.with_changes(trucks_only if option is front.trucks_only else {}))
     evaluation = evaluate(problem, plan)
     if not evaluation.feasible or not math.isclose(sum(t.km for t in evaluation.tours), option.solve.kpis.km):
         raise InputError("The streets or the generated tables have changed since this study ran. Run it again.")

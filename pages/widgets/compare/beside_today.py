@@ -42,7 +42,7 @@ def today_details(comparison: Comparison) -> None:
         today_findings(run.problem, run.result.evaluation, fit, key=f"compare:{comparison.runs.index(run)}")
         opens = "Their replay, timeline, districts and report, and a search that starts from them."
         if st.button("Open today's tours", icon=":material/route:", help=opens, key=f"open:{run.id}"):
-            session.set_run(run)
+            session.open_run(run)
             st.switch_page("pages/plan.py")
 
 

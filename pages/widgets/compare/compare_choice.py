@@ -41,24 +41,27 @@ def _what_ifs(problem: Problem) -> _WhatIfs:
 
 
 def what_if_buttons(job: Job | None) -> None:
-    """A click adds its variant to those of the current scenario that are on show or on their way."""
+    """A click adds its variant to what is being compared with the open scenario, or else starts a new comparison."""
     problem, options = session.problem(), session.options()
     offered, by_fingerprint, changes, idle = memoised("what-ifs", partial(_what_ifs, problem), problem)
     base = problem.scenario
     opened = compare_state.picks().opened.values()
     shown = [m.scenario for m in job.request.members] if job else [r.scenario for r in opened]
     chosen = [name for scenario in shown if (name := by_fingerprint.get(scenario.fingerprint()))]
+    own, prints = {base.fingerprint(), *by_fingerprint}, [scenario.fingerprint() for scenario in shown]
+    beside = [run.id for run in opened if base.fingerprint() in prints and run.scenario.fingerprint() not in own]
+    waiting = bool(job) and not own.issuperset(prints)  # a click would cancel runs that it does not ask for again
     wait = duration_text(fmean(expected_seconds(scenario, options) for scenario in (base, *offered.values())))
     st.markdown(f"**What if** :gray[· variants of {markdown_text(base.name)}, about {wait} for each new plan]")
     with st.container(horizontal=True):
         today_button()
         for name in offered:
             icon = ":material/check:" if name in chosen else ":material/add:"
-            if st.button(name, icon=icon, help=changes[name]):
+            if st.button(name, icon=icon, help=changes[name], disabled=waiting):
                 kept: list[str | None] = [run.id for run in opened if run is shown_today()]
                 names = list(dict.fromkeys([*(other for other in chosen if other != name), name]))
                 members = nested_members([base, *(offered[n] for n in names[len(kept) + 1 - MAX_RUNS :])], options)
-                compare_state.start(members, ids=kept + [None] * len(members))
+                compare_state.start(members, ids=[*kept, *[None] * len(members), *beside])
                 st.rerun()
     _idle_what_ifs(idle)
 

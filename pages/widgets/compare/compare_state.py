@@ -1,8 +1,6 @@
 """Which runs a visitor is comparing, and the background job that solves more of them."""
 
-import json
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -11,7 +9,6 @@ import streamlit as st
 from core.config.caps import enforce_study
 from core.hosting.jobs import Job, queue
 from core.model.errors import InputError
-from core.runs.repository import Repository
 from core.runs.run import Run
 from core.runs.store import RunInfo
 from core.studies.comparisons.comparison import MAX_RUNS, Comparison
@@ -35,6 +32,8 @@ class Picks:
     unsaved: set[str] = field(default_factory=set)
     """Runs that the store would not take, which live only here."""
     messages: list[str] = field(default_factory=list)
+    origin: str = ""
+    """The id of the scenario that was open. Each has a comparison of its own."""
 
 
 class Request(NamedTuple):
@@ -42,6 +41,7 @@ class Request(NamedTuple):
     ids: list[str | None]
     """The comparison to show afterwards. The members' runs take the places of the Nones."""
     baseline: int
+    origin: str
 
     def work(self, job: Job) -> GroupResult | None:
         # The Plan page may be solving one of these very plans, which will then be in the store.
@@ -52,10 +52,9 @@ class Request(NamedTuple):
 
 
 def picks() -> Picks:
-    if KIND not in st.session_state:
-        st.session_state[KIND] = Picks()
-        with suppress(ValueError):
-            st.session_state[KIND] = Picks(*json.loads(_draft().get(KIND) or "[]"))
+    history = session.workspace().history
+    if KIND not in st.session_state or st.session_state[KIND].origin != history.id:
+        st.session_state[KIND] = Picks(history.compared, history.baseline, origin=history.id)
     return st.session_state[KIND]
 
 
@@ -64,8 +63,7 @@ def pick(ids: Sequence[str], baseline: str = "") -> None:
     state.ids = list(dict.fromkeys(ids))[:MAX_RUNS]
     state.baseline = baseline if baseline in state.ids else next(iter(state.ids), "")
     state.opened = {id: run for id, run in state.opened.items() if id in state.ids}
-    with suppress(InputError):  # only a reload would miss it
-        _draft().put(KIND, json.dumps([state.ids, state.baseline]).encode())
+    session.workspace().note(compared=state.ids, baseline=state.baseline)
 
 
 def offered_runs() -> dict[str, RunInfo]:
@@ -102,7 +100,8 @@ def comparison(offered: dict[str, RunInfo]) -> Comparison | None:
 
 def start(members: Sequence[Member], baseline: int = 0, ids: list[str | None] | None = None) -> None:
     enforce_study([(member.scenario, member.options) for member in members])
-    request = Request(members, ids or [None] * len(members), baseline)
+    session.workspace().note()  # so that a reload comes back to this scenario, and finds its job
+    request = Request(members, ids or [None] * len(members), baseline, picks().origin)
     picks().messages = []
     queue().submit(visitor_id(), KIND, request.work, request=request, lane=lane_for(members))
 
@@ -110,7 +109,9 @@ def start(members: Sequence[Member], baseline: int = 0, ids: list[str | None] | 
 def running_job() -> Job | None:
     """The job that is still at work. One that has ended hands over its runs."""
     job = queue().find(visitor_id(), KIND)
-    if job is None or job.active:
+    if job is None or job.request.origin != picks().origin:
+        return None
+    if job.active:
         return job
     state = picks()
     state.messages = [*job.error.splitlines(), *filter(None, [ENDED_BY_SERVER.get(job.stop_reason)])]
@@ -130,7 +131,3 @@ def _take(request: Request, result: GroupResult, cancelled: bool) -> None:
     solved = (answer.run.id if answer else "" for answer in result.answers)
     ids = [id or next(solved) for id in request.ids]
     pick(list(filter(None, ids)), ids[request.baseline])
-
-
-def _draft() -> Repository:
-    return Repository(visitor_id(), "draft")

@@ -7,7 +7,6 @@ import streamlit as st
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.places import Site
-from core.runs.fetch import keep
 from core.runs.run import Run, digest, plan_key
 from core.solver.options import SolveOptions
 from core.solver.result import Result
@@ -61,9 +60,5 @@ def _open(result: DesignResult, day: Day) -> None:
     remark = f"A day of the designed network. Idle leases and standing costs add {idle}."
     found = Result(day.plan, evaluation, problem.distance_source, seconds=0.0, iterations=0)
     run = Run.of(problem, SolveOptions(seed=result.design.seed), found, remark=remark, repeatable=False)
-    run = replace(run, id=digest(result.id, day.name, plan_key(day.plan)))
-    session.workspace().warning = keep(session.store(), run).warning
-    session.set_run(run)
-    if (rows := session.scenario().customers.rows) and rows == result.design.scenario.customers.rows:
-        session.change_scenario({"customers.day": day.name if len(result.design.days) > 1 else ""})
+    session.open_run(replace(run, id=digest(result.id, day.name, plan_key(day.plan))))
     st.switch_page("pages/plan.py")

@@ -14,6 +14,7 @@ from core.solver.effort import EFFORTS
 from core.studies.design.definition import Design
 from core.studies.sweeps.definitions import duration_text
 from core.util.text import counted, markdown_text
+from pages.widgets.shared.frame.scenario_bar import release_sites
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
 from pages.widgets.shared.study_parts import allowed_cores
@@ -49,6 +50,10 @@ def design_form(busy: bool) -> None:
     _enforce(design)
     if len(design.days) == 1 and not design.generated:
         st.info("Your customers are those of one day. For several, give their table a column named `day`.")
+    if closed := scenario.sites.force_closed:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.info(f"This scenario forces {counted(len(closed), 'site')} closed, so a design chooses among the rest.")
+            st.button("Release all sites", key="design_release", icon=":material/lock_open:", on_click=release_sites)
     cores = 1 if _scheduler() else allowed_cores()
     where = "of work, shared out on the cluster" if _scheduler() else f"on {counted(cores, 'core')}"
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -13,7 +13,6 @@ from core.model.evaluator import evaluate
 from core.model.kpis import KPI_SPECS
 from core.model.plan import Plan
 from core.model.problem import Problem
-from core.runs.fetch import keep
 from core.runs.run import Run
 from core.solver.options import SolveOptions
 from core.solver.result import Result
@@ -73,6 +72,5 @@ def check_own_plan() -> None:
 def _show(problem: Problem, plan: Plan, evaluation: Evaluation, file_name: str) -> None:
     result = Result(plan, evaluation, problem.distance_source, seconds=0.0, iterations=0)
     own = Run.of(problem, SolveOptions(), result, name=file_name, remark="Your own plan.", repeatable=False)
-    session.workspace().warning = keep(session.store(), own).warning
-    session.set_run(own)
+    session.open_run(own)
     st.rerun()

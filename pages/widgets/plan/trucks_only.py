@@ -186,14 +186,14 @@ def _seconds(state: _Alternatives, names: list[str]) -> float:
 
 
 def _submit(state: _Alternatives, names: list[str]) -> None:
-    members = [state.wanted[name] for name in names]
-    for member in members:
+    members = {name: state.wanted[name] for name in names}
+    for member in members.values():
         enforce(member.scenario, member.options)
     state.messages = []
     state.job = queue().submit(visitor_id(), KIND, partial(_work, members), request=state.run_id)
 
 
-def _work(members: list[Member], job: Job) -> tuple[dict[str, Run], list[str]]:
+def _work(members: dict[str, Member], job: Job) -> tuple[dict[str, Run], list[str]]:
     """Runs in the queue's thread."""
-    answers, messages = GroupRequest(members).work(job) or ([None] * len(members), [])
-    return {m.scenario.name: answer.run for m, answer in zip(members, answers, strict=True) if answer}, messages
+    answers, messages = GroupRequest(list(members.values())).work(job) or ([None] * len(members), [])
+    return {name: answer.run for name, answer in zip(members, answers, strict=True) if answer}, messages

@@ -79,12 +79,13 @@ def actions(store: Store, selected: list[RunInfo]) -> None:
         compare_state.pick([run.id for run in sorted(selected, key=lambda run: run.created)])
         st.switch_page("pages/compare.py")
     if one and opened:
-        session.set_run(_load(store, one))
+        session.open_run(_load(store, one))
         st.switch_page("pages/plan.py")
     if one and copied:
         run = _load(store, one)
-        session.set_scenario(run.scenario.with_changes({"name": f"{run.name[:190]} (copy)"}))
-        session.set_effort(Effort.of(run.options, run.scenario.customer_count))
+        copy = run.scenario.with_changes({"name": f"{run.name[:190]} (copy)"})
+        effort = Effort.of(run.options, run.scenario.customer_count)
+        session.open_scenario(copy, f"Duplicated from the run “{run.name}”", effort)
         st.switch_page("pages/scenario.py")
 
 

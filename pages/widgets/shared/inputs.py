@@ -41,7 +41,7 @@ def refusal_notice() -> None:
     if (entries := refused()).changes:
         names = ", ".join(str(declaration(key, entries.scenario).title) for key in entries.changes)
         st.error(f"**Not applied: {names}.**\n\n{listed(entries.reason.splitlines())}", icon=":material/error:")
-        st.button("Undo", icon=":material/undo:", on_click=entries.changes.clear)
+        st.button("Discard these entries", icon=":material/close:", on_click=entries.changes.clear)
 
 
 def bound(key: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:

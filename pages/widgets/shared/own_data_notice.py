@@ -10,7 +10,7 @@ from pages.widgets.shared.state.problems import forget_problems
 from pages.widgets.shared.state.visitor import visitor_id
 
 _ERASURES = "erasures"
-_KEPT_IN_SESSION = ("visitor_id", "visitor_handshake", _ERASURES)
+_KEPT_IN_SESSION = ("visitor_id", "browser_answer", _ERASURES)
 
 
 def upload_notice() -> None:
@@ -27,7 +27,7 @@ def delete_all_button() -> None:
     count = st.session_state.get(_ERASURES, 0)  # a new key closes the question once it is answered
     with st.popover("Delete all my data", icon=":material/delete_forever:", key=f"erase:{count}"), guard():
         st.markdown(
-            f"Stop your jobs, and delete your tables, settings, runs, studies, designs and stored links from {where}? "
+            f"Stop your jobs, and delete your scenarios, tables, runs, studies, designs and stored links from {where}? "
             "This cannot be undone."
         )
         if st.button("Delete everything", type="primary"):

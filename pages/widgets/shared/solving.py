@@ -77,15 +77,15 @@ def stale_notice() -> None:
     if session.solving():
         st.info("A solve is running. Its plan will replace this one.", icon=":material/hourglass_top:")
     elif shown and not session.run_is_current():
-        st.warning(
-            "This plan belongs to an earlier version of the scenario: the inputs or the streets have changed since.",
-            icon=":material/history:",
-        )
+        other_inputs = shown.scenario.fingerprint() != session.scenario().fingerprint()
+        whose = "another version of the scenario" if other_inputs else "other streets than are loaded now"
+        st.warning(f"This plan was made for {whose}.", icon=":material/history:")
         with st.container(horizontal=True):
             solve_button("Solve the current scenario", stretch=False)
-            if st.button("Go back to this plan's scenario"):
+            why = "Opens it as a scenario of its own. The one that is open now stays as it is."
+            if other_inputs and st.button("Go back to this plan's scenario", help=why):
                 with guard():
-                    session.set_scenario(shown.scenario)
+                    session.open_run(shown)
                     st.rerun()
 
 

@@ -19,23 +19,18 @@ EFFORT, DESIGN_SECONDS = Effort(iterations=30_000), 40
 def example_list() -> None:
     if not fits(current_districts().names):
         return
-    # Tables that no saved run holds would be gone for good.
-    unsaved = session.scenario().has_own_tables and not session.run_is_current()
     with st.container(border=True, gap="xxsmall"):
         st.markdown("**Or start from a question**")
         for example in EXAMPLES:
-            looks = {"key": f"example:{example.name}", "help": f"{example.summary}.", "disabled": unsaved}
+            looks = {"key": f"example:{example.name}", "help": f"{example.summary}."}
             if st.button(example.question, type="tertiary", icon=":material/arrow_forward:", **looks):  # type: ignore[arg-type]
                 with guard():
                     _answer(example)
-        if unsaved:
-            st.caption("An example would replace your own tables. Solve first, which keeps them in a saved run.")
 
 
 def _answer(example: Example) -> None:
     scenario = example.scenario
-    session.set_scenario(scenario)
-    session.set_effort(EFFORT)
+    session.open_scenario(scenario, "Opened from an example", EFFORT)
     if example.answer == "plan":
         session.start_solve()
         st.rerun()

@@ -43,7 +43,7 @@ def ready_panel() -> None:
     if not startup.ready():
         startup_status()
     if session.run():
-        st.info("Your last plan belongs to an earlier version of the scenario.", icon=":material/history:")
+        st.info("Your last plan was made for another version of the scenario.", icon=":material/history:")
     facts(problem)
     show_notes(problem.notes)
 
@@ -134,5 +134,5 @@ def _origin(run: Run) -> str:
     ending = "Stopped after" if result.stopped else "Found in"
     sentences = [run.remark, f"{ending} {result.seconds:.1f} s." if result.seconds else ""]
     if st.session_state.get("answered_from_store") == run.id:
-        sentences.append("You asked this before, so the plan comes from your saved runs.")
+        sentences.append("The same request was solved before, so this is its stored plan.")
     return markdown_text(" ".join(sentences))

@@ -5,7 +5,6 @@ import streamlit as st
 from core.figures.charts.front_chart import FRONT_KEY, front_chart
 from core.figures.style import PLOTLY_CONFIG
 from core.model.kpis import Kpis, kpis
-from core.runs.fetch import keep
 from core.runs.run import digest
 from core.studies.front.pareto import Front, front_of
 from core.studies.front.plans import option_run
@@ -43,9 +42,7 @@ def show_front(result: StudyResult) -> None:
 
 
 def _open(front: Front, name: str) -> None:
-    run = option_run(front, next(option for option in front.choices if option.name == name))
-    session.workspace().warning = keep(session.store(), run).warning
-    session.set_run(run)
+    session.open_run(option_run(front, next(option for option in front.choices if option.name == name)))
     st.switch_page("pages/plan.py")
 
 

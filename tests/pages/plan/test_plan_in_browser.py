@@ -7,9 +7,10 @@ from PIL import Image
 
 from core.figures.maps.deck_map import WORLD_PIXELS, CityMap
 from core.figures.maps.plan_layers import plan_map_spec
+from core.runs.history import History
+from core.runs.scenario_store import ScenarioStore
 from core.runs.store import Store
 from pages.widgets.plan.focus import MAP_SIZE
-from pages.widgets.shared.state.workspace import Autosave
 from tests.figures import plans
 from tests.pages.live import PATIENCE_SECONDS
 
@@ -55,8 +56,8 @@ def downloads(page, label, words):
 def test_without_tiles_the_map_draws_and_a_click_picks_a_site(serve, visit, settle):
     run = plans.run()
     Store("local").save(run)
-    Autosave("local").keep_scenario(run.scenario)
-    Autosave("local").keep_run(run)
+    (history := History(run=run.id)).add(run.scenario, {}, "Started")
+    ScenarioStore("local").save(history)
     # The basemap is on, and the browser refuses every request for it.
     page = visit(serve(MICROHUB_MODE="single", MICROHUB_BASEMAP="").url + "/plan", height=1300)
     chart = page.get_by_test_id("stDeckGlJsonChart")

@@ -62,7 +62,7 @@ def test_undo_puts_the_accepted_value_back(open_page):
     app = open_page(PAGE, TINY)
     on_tab(app, "Sites").text_input("sites.opens").set_value("8.5").run()
     assert "not a time of day" in text(app.error)
-    click(app, "Undo")
+    click(app, "Discard these")
     assert not app.error
     assert on_tab(app, "Sites").text_input("sites.opens").value == "06:30"
 

@@ -54,3 +54,17 @@ def test_a_data_folder_that_cannot_be_written_costs_only_the_saving(open_page, m
     assert workspace(app).run.result.evaluation.feasible
     assert "not saved" in text(app.warning)
     assert str(tmp_path) not in text(app.warning)
+
+
+def test_after_a_comparison_link_a_variant_joins_its_runs_and_varies_its_baseline(open_page):
+    def solved(app):
+        if job := queue().find(app.session_state["visitor_id"], "comparison"):
+            assert job.wait(300)
+        return [metric.label for metric in app.switch_page("pages/compare.py").run().metric]
+
+    larger = Entry(TINY.with_changes({"name": "Larger bikes", "bike.capacity": 70}), ENTRY.options)
+    own = TINY.with_changes({"name": "Mine", "customers.count": 12})
+    app = open_page("pages/compare.py", own, query=query(ENTRY, larger))
+    assert solved(app) == ["Tiny", "Larger bikes"]
+    assert solved(click(app, "Trucks only")) == ["Tiny", "Trucks only", "Larger bikes"]
+    assert [info.name for info in workspace(app).scenarios()] == ["Tiny", "Mine"]

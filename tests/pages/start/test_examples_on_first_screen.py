@@ -1,6 +1,5 @@
 import pytest
 
-from core.city.build import tables
 from core.hosting.jobs import queue
 from core.io.examples import EXAMPLES
 from tests.pages.actions import click, workspace
@@ -18,8 +17,3 @@ def test_one_click_starts_an_examples_answer_within_the_caps(open_page, example,
     assert [button.label for button in app.button if button.proto.type == "primary"] == ["Solve"]
     click(app, example.question)
     assert submitted == [JOBS[example.answer]] and workspace(app).scenario == example.scenario and not app.error
-
-
-def test_no_example_replaces_tables_that_are_saved_nowhere(open_page):
-    app = open_page(scenario=TINY.with_changes({"customers.rows": tables(TINY)[0]}))
-    assert all(app.button(f"example:{example.name}").disabled for example in EXAMPLES)

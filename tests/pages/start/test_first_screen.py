@@ -58,7 +58,7 @@ def test_a_solve_is_shown_saved_and_not_repeated(solve):
     run = workspace(app).run
     assert app.metric[0].value == f"€{run.result.cost:,.0f}"
     click(app, "Solve again")
-    assert "comes from your saved runs" in text(app.caption)
+    assert "this is its stored plan" in text(app.caption)
     assert [saved.id for saved in Store(LOCAL).runs()] == [run.id]
 
 
@@ -103,8 +103,8 @@ def test_a_reload_keeps_the_scenario_and_flags_the_plan_of_an_earlier_one(solve,
     on_tab(app, "Bikes").number_input("bike.capacity").set_value(60.0).run()
     reloaded = open_page("pages/plan.py")
     assert workspace(reloaded).scenario.bike.capacity == 60
-    assert "earlier version of the scenario" in text(reloaded.warning)
-    assert "earlier version" not in text(click(reloaded, "Go back to this plan's").warning)
+    assert "another version of the scenario" in text(reloaded.warning)
+    assert not click(reloaded, "Go back to this plan's").warning
 
 
 def test_the_plan_shows_even_if_it_cannot_be_saved(solve, open_page, home, monkeypatch):

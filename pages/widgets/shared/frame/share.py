@@ -33,7 +33,10 @@ export default function ({ data, parentElement }) {
 
 
 def open_link() -> None:
-    """Take over the link in the address bar, if any. A bad one changes nothing, and says why until dismissed."""
+    """Opens the scenario of the link in the address bar, or the baseline of a comparison.
+
+    A bad link changes nothing, and says why until dismissed.
+    """
     # Removed, so that a reload keeps what the visitor has changed since.
     if (token := st.query_params.pop(links.PARAMETER, None)) is None:
         return
@@ -46,12 +49,12 @@ def open_link() -> None:
         return
     if entry.distance_key not in (None, problem.distance_key):
         session.workspace().warning = _OTHER_STREETS
+    effort = Effort.of(entry.options, entry.scenario.customer_count, entry.exact)
+    session.open_scenario(entry.scenario, "Opened from a link", effort)
     if len(link.entries) > 1:
         st.session_state[_INCOMING] = link
         st.switch_page("pages/compare.py")
-    session.set_scenario(entry.scenario)
-    session.set_effort(Effort.of(entry.options, entry.scenario.customer_count, entry.exact))
-    st.toast("The shared scenario is open. Solve it to get its plan.", icon=":material/link:")
+    st.toast("The link is open as a scenario of its own. Solve it to get its plan.", icon=":material/link:")
 
 
 def take_comparison() -> Link | None:

@@ -8,11 +8,12 @@ import streamlit as st
 
 from core.hosting import startup
 from pages.widgets.shared.frame.download_grace import sweep_downloads_slowly
+from pages.widgets.shared.frame.scenario_bar import notices, scenario_bar
 from pages.widgets.shared.frame.share import copy_link, open_link
 from pages.widgets.shared.messages import guard, listed, show_problems
 from pages.widgets.shared.solving import HOME, watch_background
 from pages.widgets.shared.state import session
-from pages.widgets.shared.state.visitor import stay_present, visitor_id
+from pages.widgets.shared.state.visitor import remember_scenario, remembered_scenario, stay_present, visitor_id
 from pages.widgets.shared.window import measure_window
 
 __all__ = ["guard", "page", "show_problems"]
@@ -48,6 +49,7 @@ def page(title: str, subtitle: str = "", *, shows_solve: bool = False) -> Iterat
     st.set_option("client.disableDataExport", True)
     try:
         visitor_id()
+        remembered_scenario()  # the browser is asked before anything is drawn
     except ValueError as error:  # the operator's settings do not fit, and nothing works without them
         st.error(listed(str(error).splitlines()))
         st.stop()
@@ -56,12 +58,18 @@ def page(title: str, subtitle: str = "", *, shows_solve: bool = False) -> Iterat
     startup.start()
     sweep_downloads_slowly()
     _navigation()
-    with st.container(gap=None):
+    with (head := st.container(gap=None)):
         measure_window()
-        st.title(title, anchor=False)
+        top = st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center")
+        top.title(title, anchor=False, width="content")
         if subtitle:
             st.markdown(f":gray[{subtitle}]")
-    _arrive()
+    with st.container(key="notices"):  # it keeps the page in its place when a notice comes or goes
+        _arrive()
+    with top, guard():
+        scenario_bar()
+    with head:
+        remember_scenario(session.workspace().history.id)
     with st.sidebar, guard():
         copy_link()
         if not (shows_solve and session.solving()):
@@ -86,8 +94,5 @@ def _arrive() -> None:
     with guard():
         session.take_outcome()
         open_link()
-    tab = session.workspace()
-    if tab.warning:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.warning(listed(tab.warning.splitlines()), icon=":material/warning:")
-            st.button("Dismiss", type="tertiary", on_click=setattr, args=(tab, "warning", ""))
+    with guard():
+        notices()

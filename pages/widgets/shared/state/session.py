@@ -1,4 +1,4 @@
-"""The current scenario, effort, plan and solve of this browser tab. Pages change them only through here."""
+"""The open scenario, effort, plan and solve of this browser tab. Pages change them only through here."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,14 +17,15 @@ from core.model.errors import InputError
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
+from core.runs.fetch import keep
 from core.runs.run import Run
 from core.runs.store import Store
 from core.solver.options import SolveOptions
+from pages.widgets.shared.state.effort import EXACT_SECONDS, Effort
 from pages.widgets.shared.state.problems import cached_problem
-from pages.widgets.shared.state.visitor import visitor_id
-from pages.widgets.shared.state.workspace import EXACT_SECONDS, STATE_KEY, Autosave, Effort, Workspace
+from pages.widgets.shared.state.visitor import remembered_scenario, visitor_id
+from pages.widgets.shared.state.workspace import SOLVE, STATE_KEY, Workspace
 
-KIND = "solve"
 _STOPPED_BY_SERVER = {
     "abandoned": "The solve was ended early, because no page was open. Solve or continue to finish it.",
     "overran": "The solve was ended early, because it took longer than this server allows. Choose a lower effort.",
@@ -33,9 +34,7 @@ _STOPPED_BY_SERVER = {
 
 def workspace() -> Workspace:
     if STATE_KEY not in st.session_state:
-        restored = _autosave().restore()
-        restored.job = queue().find(visitor_id(), KIND)
-        st.session_state[STATE_KEY] = restored
+        st.session_state[STATE_KEY] = Workspace.restored(remembered_scenario())
     return st.session_state[STATE_KEY]
 
 
@@ -43,11 +42,19 @@ def scenario() -> Scenario:
     return workspace().scenario
 
 
-def set_scenario(new: Scenario) -> None:
+def set_scenario(new: Scenario, with_effort: Effort | None = None) -> None:
+    """Makes a new version of the open scenario, which Undo takes back."""
     enforce(new)
-    new = named_for_its_place(new, current_streets())
-    workspace().scenario = new
-    _autosave().keep_scenario(new)
+    workspace().change(named_for_its_place(new, current_streets()), with_effort or effort())
+
+
+def open_scenario(new: Scenario, origin: str, with_effort: Effort | None = None) -> None:
+    """For what comes from elsewhere, such as an example, a link or a file. The scenario that was open stays as it is.
+
+    `origin` is the first line of its history.
+    """
+    enforce(new)
+    workspace().open(named_for_its_place(new, current_streets()), with_effort or effort(), origin)
 
 
 def change_scenario(changes: Mapping[str, Any]) -> None:
@@ -74,8 +81,7 @@ def effort() -> Effort:
 
 
 def set_effort(new: Effort) -> None:
-    workspace().effort = new
-    _autosave().keep_effort(new)
+    workspace().change(scenario(), new)
 
 
 def options() -> SolveOptions:
@@ -88,7 +94,22 @@ def run() -> Run | None:
 
 def set_run(shown: Run | None) -> None:
     workspace().run = shown
-    _autosave().keep_run(shown)
+    workspace().note(run=shown.id if shown else "")
+
+
+def open_run(shown: Run) -> None:
+    """Shows a plan with its own scenario, which is opened unless it is the open one. The run is saved if it is new."""
+    saved = None
+    with suppress(InputError):
+        saved = next((info for info in store().runs() if info.id == shown.id), None)
+    if shown.scenario.fingerprint() != scenario().fingerprint():
+        made_with = shown.options.iterations and Effort.of(shown.options, shown.scenario.customer_count)
+        workspace().open(shown.scenario, made_with or effort(), f"Opened with the plan “{shown.name}”")
+    if saved:
+        shown = replace(shown, name=saved.name)  # it may have been renamed
+    elif warning := keep(store(), shown).warning:
+        workspace().warning = warning
+    set_run(shown)
 
 
 def run_is_current() -> bool:
@@ -163,7 +184,9 @@ def _submit(request: SolveRequest) -> None:
         set_run(saved)
         st.session_state["answered_from_store"] = saved.id
     else:
-        tab.job = queue().submit(visitor_id(), KIND, request.work, request=request)
+        tab.note()  # so that a reload comes back to this scenario, and finds its job
+        request = replace(request, origin=tab.history.id)
+        tab.job = queue().submit(visitor_id(), SOLVE, request.work, request=request)
 
 
 def _saved_answer(request: SolveRequest) -> Run | None:
@@ -172,7 +195,3 @@ def _saved_answer(request: SolveRequest) -> Run | None:
     with suppress(InputError):
         return store().find(asked, request.options, request.warm_start)
     return None
-
-
-def _autosave() -> Autosave:
-    return Autosave(visitor_id())
