@@ -75,7 +75,7 @@ def test_a_saved_run_opens_with_its_own_scenario_which_its_link_then_carries(ope
     assert names(app) == [run.scenario.name, "Own"] and workspace(app).run.id == run.id
     app.session_state["scenario_link"] = True
     [entry] = links.decode(app.run().sidebar.code[0].value.partition("link=")[2]).entries
-    assert entry.scenario == run.scenario
+    assert (entry.scenario, entry.options) == (run.scenario, run.options)
 
 
 def test_a_solve_ends_in_its_own_scenario_whichever_is_open(open_page):

@@ -102,9 +102,12 @@ def open_run(shown: Run) -> None:
     saved = None
     with suppress(InputError):
         saved = next((info for info in store().runs() if info.id == shown.id), None)
+    # With the seed and effort that found the plan, Solve and "Copy link" give it again.
+    made_with = Effort.of(shown.options, shown.scenario.customer_count) if shown.options.iterations else effort()
     if shown.scenario.fingerprint() != scenario().fingerprint():
-        made_with = shown.options.iterations and Effort.of(shown.options, shown.scenario.customer_count)
-        workspace().open(shown.scenario, made_with or effort(), f"Opened with the plan “{shown.name}”")
+        workspace().open(shown.scenario, made_with, f"Opened with the plan “{shown.name}”")
+    elif shown.options != options():
+        set_effort(made_with)
     if saved:
         shown = replace(shown, name=saved.name)  # it may have been renamed
     elif warning := keep(store(), shown).warning:
