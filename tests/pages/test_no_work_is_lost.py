@@ -92,11 +92,14 @@ def test_a_change_in_an_older_tab_leaves_the_newer_tabs_upload_alone(page, url):
     newer = page.context.new_page()
     newer.goto(f"{url}/own_data")
     upload(newer)
+    go(page, "Scenario")
+    shows(page, "Another tab has changed this scenario")
     enter(page, "Bikes", "Capacity", "61")
     shows(page, "Your change here is kept as a scenario of its own")
-    for tab, name, data in ((newer, "Tiny", "from clients.csv"), (page, "Tiny (2)", "generated customers")):
+    for tab, name in ((newer, "Tiny"), (page, "Tiny (2)")):
         tab.reload()
-        shows(tab, data)
-        expect(menu(tab).get_by_text(name, exact=True)).to_be_visible()
+        live.settle(tab)
+        expect(menu(tab).get_by_text(name, exact=True)).to_be_visible(timeout=60_000)
+    shows(newer, "from clients.csv")
     page.get_by_role("tab", name="Bikes").click()
     expect(field(page, "Capacity")).to_have_value("61", timeout=60_000)

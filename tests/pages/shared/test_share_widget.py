@@ -3,6 +3,7 @@ import pytest
 from core.hosting import links
 from core.hosting.jobs import queue
 from core.hosting.links import Entry, Link
+from core.runs.scenario_store import ScenarioStore
 from core.solver.options import SolveOptions
 from core.util.paths import app_root
 from tests.pages.actions import click, finish_solve, text, workspace
@@ -67,4 +68,4 @@ def test_after_a_comparison_link_a_variant_joins_its_runs_and_varies_its_baselin
     app = open_page("pages/compare.py", own, query=query(ENTRY, larger))
     assert solved(app) == ["Tiny", "Larger bikes"]
     assert solved(click(app, "Trucks only")) == ["Tiny", "Trucks only", "Larger bikes"]
-    assert [info.name for info in workspace(app).scenarios()] == ["Tiny", "Mine"]
+    assert [info.name for info in ScenarioStore(app.session_state["visitor_id"]).scenarios()] == ["Tiny", "Mine"]
