@@ -20,7 +20,7 @@ NAME_IN_VIEW, ROWS_IN_VIEW = 40, 7
 
 def scenario_bar() -> None:
     history, name = session.workspace().history, session.scenario().name
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content", key="scenario_bar"):
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
         label = markdown_text(name[:NAME_IN_VIEW] + "…" * (len(name) > NAME_IN_VIEW)) or "No name"
         menu = st.popover(label, icon=":material/folder_open:", key=MENU, on_change="rerun")
         _step("Undo", history.before, history.current)

@@ -64,7 +64,7 @@ def page(title: str, subtitle: str = "", *, shows_solve: bool = False) -> Iterat
         top.title(title, anchor=False, width="content")
         if subtitle:
             st.markdown(f":gray[{subtitle}]")
-    with st.container(key="notices"):  # it keeps the page in its place when a notice comes or goes
+    with st.container():  # it keeps the page in its place when a notice comes or goes
         _arrive()
     with top, guard():
         scenario_bar()
