@@ -27,7 +27,7 @@ with page("Plan a city's parcel delivery", INTRODUCTION, shows_solve=True):
                 first_screen.solved_panel(run)
             else:
                 first_screen.ready_panel()
-        st.page_link("pages/scenario.py", label="Change the scenario", icon=":material/tune:")
+        st.page_link("pages/scenario.py", label="Change it, or use your own data", icon=":material/tune:")
     if not job:
         with side:
             example_list()

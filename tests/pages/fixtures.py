@@ -9,6 +9,7 @@ from core.hosting.worker_pool import pool
 from core.model.scenario import Scenario
 from core.util.paths import app_root
 from tests.pages import live
+from tests.pages.actions import on_tab
 
 TINY = Scenario().with_changes({"name": "Tiny", "customers.count": 30, "sites.count": 4})
 
@@ -44,12 +45,11 @@ def without_workers(monkeypatch):
 
 @pytest.fixture
 def upload(open_page):
-    """Put a file into one of the uploaders of the Own data page."""
+    """Put a file into one of the uploaders of the Scenario page."""
 
     def upload(kind, content, name="points.csv", scenario=TINY):
-        uploader = open_page("pages/own_data.py", scenario).file_uploader[
-            ("customers", "sites", "scenario").index(kind)
-        ]
+        app = open_page("pages/scenario.py", scenario)
+        uploader = (on_tab(app, "Sites") if kind == "sites" else app).file_uploader(key=f"{kind}:upload:0")
         file = name, content.encode() if isinstance(content, str) else content, "application/octet-stream"
         return uploader.set_value([file] if kind == "scenario" else file).run()
 

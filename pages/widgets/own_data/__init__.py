@@ -1,1 +1,1 @@
-"""The Own data page."""
+"""The user's own tables on the Scenario page: uploading and editing them."""

@@ -3,7 +3,6 @@
 import statistics
 from collections.abc import Callable
 from functools import cache, partial
-from itertools import cycle
 from zoneinfo import available_timezones
 
 import streamlit as st
@@ -15,20 +14,13 @@ from core.io.tables.values.amounts import measures
 from core.io.tables.values.units import unit_or_label
 from core.model.scenario import Scenario
 from core.model.settings.tables import MainDepot
-from core.util.text import amount, counted, markdown_text
-from pages.widgets.own_data.capacities import (
-    capacities_text,
-    conversion,
-    in_demand_unit,
-    largest_truck,
-    needs_capacities,
-)
+from core.util.text import counted
+from pages.widgets.own_data.capacities import conversion, needs_capacities
 from pages.widgets.own_data.choices import Choices
+from pages.widgets.own_data.demand_unit import unit_question
 from pages.widgets.own_data.suggestions import doubts
 from pages.widgets.shared.address_field import address_field
 from pages.widgets.shared.state import session
-
-DEMAND_UNITS = ("cu ft", "l", "m3", "kg", "parcels")
 
 
 def reading_questions(choices: Choices, table: Table, *, pressing: bool) -> None:
@@ -38,7 +30,7 @@ def reading_questions(choices: Choices, table: Table, *, pressing: bool) -> None
         "crs": (_crs, table.needs_crs),
     }
     if choices.kind == "customers":
-        questions["demand_unit"] = _demand_unit, _measured_otherwise(table, session.scenario().demand_unit)
+        questions["demand_unit"] = unit_question, _measured_otherwise(table, session.scenario().demand_unit)
     choices.asked |= {name for name, (_, raised) in questions.items() if raised}
     for name, (ask, _) in questions.items():
         if (name in choices.asked) == pressing:
@@ -88,39 +80,6 @@ def _crs(choices: Choices) -> None:
         help="For projected coordinates, such as UTM. Whoever published the file states its EPSG code.",
         **choices.bound("crs", choices.crs, lambda code: setattr(choices, "crs", code.strip())),
     )
-
-
-def _demand_unit(choices: Choices) -> None:
-    def change(unit: str | None) -> None:
-        choices.demand_unit, choices.capacities = (unit or "").strip()[:30], {}
-
-    before = session.scenario()
-    unit = choices.demand_unit or before.demand_unit
-    st.selectbox(
-        "Plan in",
-        list(dict.fromkeys([before.demand_unit, *DEMAND_UNITS, unit])),
-        accept_new_options=True,
-        help="The scenario's demand unit: that of all orders and capacities. Choose one, or type your own.",
-        **choices.bound("demand_unit", unit, change),
-    )
-    old, new = markdown_text(before.demand_unit), markdown_text(unit)
-    if needs_capacities(before, unit):
-        truck = markdown_text(largest_truck(before).name)
-        st.caption(f"Capacities in {old} do not convert to {new}, so give them anew. Sites scale with the {truck}.")
-        for vehicle, column in zip(before.fleet, cycle(st.columns(2))):
-            store = partial(choices.capacities.__setitem__, vehicle.name)
-            column.number_input(
-                f"One {markdown_text(vehicle.name)} carries ({new})",
-                min_value=0.001,
-                value=None,
-                step=1.0,
-                format="%.10g",
-                placeholder=f"Was {amount(vehicle.capacity)} {before.demand_unit}",
-                **choices.bound(f"capacity:{vehicle.name}", choices.capacities.get(vehicle.name), store),
-            )
-    elif unit != before.demand_unit:
-        converted = markdown_text(capacities_text(in_demand_unit(before, unit, {})))
-        st.caption(f"All capacities are converted from {old} to {new}: {converted}.")
 
 
 def place_questions(choices: Choices, table: Table) -> None:

@@ -15,6 +15,7 @@ from core.model.places import Customer, Site, SiteStatus
 from core.model.scenario import Scenario
 from pages.widgets.shared.fleet.changes import with_one_depot
 
+_NONE_FORCED: dict[str, Any] = {"sites.force_open": (), "sites.force_closed": ()}
 _TIED_TO_A_PLACE = {
     "direct.truck_free_districts": "truck-free districts",
     "sites.districts": "districts to generate sites in",
@@ -24,8 +25,41 @@ _TIED_TO_A_PLACE = {
 
 
 def rows_of(scenario: Scenario, kind: Kind) -> tuple[Any, ...]:
+    """As an editor shows them: a forced site has that as its status."""
     customers, sites = tables(scenario)
-    return customers if kind == "customers" else sites
+    return customers if kind == "customers" else _with_statuses(scenario, sites)
+
+
+def _with_statuses(scenario: Scenario, sites: Sequence[Site]) -> tuple[Site, ...]:
+    forced: dict[str, SiteStatus] = dict.fromkeys(scenario.sites.force_open, "open")
+    forced |= dict.fromkeys(scenario.sites.force_closed, "closed")
+    return tuple(replace(site, status=forced[site.id]) if site.id in forced else site for site in sites)
+
+
+def with_statuses_in_table(scenario: Scenario) -> Scenario:
+    """The same problem, in which the user's table of sites says by itself which are forced."""
+    settings = scenario.sites
+    if settings.rows is None or not (settings.force_open or settings.force_closed):
+        return scenario
+    return scenario.with_changes({"sites.rows": _with_statuses(scenario, settings.rows), **_NONE_FORCED})
+
+
+def forced_ids(scenario: Scenario) -> dict[str, list[str]]:
+    """By status, whether the settings or the table say so."""
+    rows = _with_statuses(scenario, scenario.sites.rows or ())
+    return {
+        status: list(
+            dict.fromkeys([*scenario.get(f"sites.force_{status}"), *(r.id for r in rows if r.status == status)])
+        )
+        for status in ("open", "closed")
+    }
+
+
+def released(scenario: Scenario) -> Scenario:
+    """With no site forced."""
+    rows = scenario.sites.rows
+    table = {"sites.rows": [replace(site, status="candidate") for site in rows]} if rows else {}
+    return scenario.with_changes({**table, **_NONE_FORCED})
 
 
 def without_stale_matches(records: Sequence[dict[str, Any]], before: Sequence[Customer | Site]) -> list[dict[str, Any]]:
@@ -42,12 +76,13 @@ def without_stale_matches(records: Sequence[dict[str, Any]], before: Sequence[Cu
 def with_table(
     scenario: Scenario, kind: Kind, rows: Sequence[Any] | None, file: str | None = None, depots: Sequence[Customer] = ()
 ) -> Scenario:
-    """None goes back to generated rows. Forced sites and truck-free districts that no longer exist are dropped."""
+    """None goes back to generated rows. Truck-free districts that no longer exist are dropped.
+
+    New sites bring their own statuses: an id that was forced before may now stand for another site.
+    """
     changed = scenario.with_changes({f"{kind}.rows": rows, f"{kind}.file": file, f"{kind}.columns": {}})
     if kind == "sites":
-        ids = {site.id for site in rows_of(changed, kind)}
-        keys = ("sites.force_open", "sites.force_closed")
-        return changed.with_changes({key: [id for id in changed.get(key) if id in ids] for key in keys})
+        return changed.with_changes(_NONE_FORCED)
     changed = changed.with_changes({"customers.depot_rows": depots})
     if rows is not None:
         changed = changed.with_changes({"customers.days": None, "customers.peak_factor": None})
@@ -72,7 +107,7 @@ def _change_of_place(scenario: Scenario, customers: Sequence[Customer]) -> dict[
         return {}
     changes: dict[str, Any] = {}
     if scenario.sites.rows is None:  # the same ids will stand for other sites
-        changes |= {"sites.districts": (), "sites.force_open": (), "sites.force_closed": ()}
+        changes |= {"sites.districts": (), **_NONE_FORCED}
     if away and scenario.distances.source == "streets":
         changes["distances.source"] = "auto"
     if not customers:
@@ -99,15 +134,18 @@ def left_behind(before: Scenario, after: Scenario) -> list[str]:
 
 def with_site_status(scenario: Scenario, site: Site, status: SiteStatus) -> Scenario:
     """Opening a site releases a forced alternative at its location, since only one of them can open."""
-    settings, sites = scenario.sites, rows_of(scenario, "sites")
-    rivals = {other.id for other in sites if status == "open" and site.location and other.location == site.location}
-    changes: dict[str, Any] = {
-        "sites.force_open": [id for id in settings.force_open if id != site.id and id not in rivals],
-        "sites.force_closed": [id for id in settings.force_closed if id != site.id],
+    changed: dict[str, SiteStatus] = {
+        other.id: "candidate"
+        for other in rows_of(scenario, "sites")
+        if status == other.status == "open" and site.location and other.location == site.location
     }
-    if status != "candidate":
-        changes[f"sites.force_{status}"].append(site.id)
-    if settings.rows is not None:
-        released = {site.id} | {other.id for other in sites if other.id in rivals and other.status == "open"}
-        changes["sites.rows"] = [replace(row, status="candidate") if row.id in released else row for row in sites]
+    changed[site.id] = status
+    lists = {
+        each: [id for id in scenario.get(f"sites.force_{each}") if id not in changed] for each in ("open", "closed")
+    }
+    changes: dict[str, Any] = {f"sites.force_{each}": ids for each, ids in lists.items()}
+    if (rows := scenario.sites.rows) is not None:
+        changes["sites.rows"] = [replace(row, status=changed.get(row.id, row.status)) for row in rows]
+    elif status != "candidate":
+        lists[status].append(site.id)
     return scenario.with_changes(changes)

@@ -17,7 +17,7 @@ from core.model.scenario import Scenario
 from core.util.text import counted, markdown_text
 from pages.widgets.own_data.choices import forget_choices
 from pages.widgets.own_data.preview import review
-from pages.widgets.own_data.table_changes import with_table
+from pages.widgets.own_data.table_changes import with_statuses_in_table, with_table
 from pages.widgets.shared.messages import show_notes
 from pages.widgets.shared.own_data_notice import upload_notice
 from pages.widgets.shared.reading import read_in_worker
@@ -49,36 +49,42 @@ COLUMN_GUIDE = {
 
 
 def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
-    """Make `scenario` current, empty the uploader of `source`, and show `notes` there."""
+    """Make `scenario` current, empty the uploader of `source`, and keep `notes` for `upload_notes`."""
     session.set_scenario(scenario)
     st.session_state[f"{source}:uploads"] = _uploads(source) + 1
-    st.session_state["upload_notes"] = source, session.scenario(), notes
+    st.session_state["upload_notes"] = session.scenario(), notes
     st.rerun()
 
 
 def table_upload(kind: Kind, side: "st.delta_generator.DeltaGenerator") -> None:
     """While a file is being reviewed, `side` holds the questions about it."""
     _table_in_use(kind)
-    upload_notice()
     if file := st.file_uploader(f"Table of {kind}", TABLE_TYPES, key=_uploader(kind)):
         review(kind, file, side, lambda scenario, notes: adopt(scenario, kind, notes))
         return
     forget_choices(kind)
-    _notes(kind)
-    with st.container(horizontal=True):
-        for extension, label in TEMPLATES.items():
-            content, name = partial(template, kind, extension), f"{kind}.{extension}"
-            st.download_button(label, content, name, key=name, on_click="ignore", icon=":material/download:")
-    st.table(COLUMN_GUIDE[kind] | {"Any other": "Shown in tooltips and downloads"}, border="horizontal")
+    upload_notice()
+    with st.expander("Columns and templates", icon=":material/table_rows:"):
+        with st.container(horizontal=True):
+            for extension, label in TEMPLATES.items():
+                content, name = partial(template, kind, extension), f"{kind}.{extension}"
+                st.download_button(label, content, name, key=name, on_click="ignore", icon=":material/download:")
+        rows = COLUMN_GUIDE[kind] | {"Any other": "Shown in tooltips and downloads"}
+        st.markdown("\n".join(f"- {columns}: {meaning}" for columns, meaning in rows.items()))
 
 
-def reviewing() -> bool:
-    return any(st.session_state.get(_uploader(kind)) for kind in KINDS)
+def reviewing(*kinds: str) -> bool:
+    """Whether a table of one of these kinds, or of any, is uploaded and not yet in use."""
+    return any(st.session_state.get(_uploader(kind)) for kind in kinds or KINDS)
 
 
 def scenario_upload() -> None:
     st.markdown("One zip holds the whole scenario: its settings and your tables.")
-    content = partial(scenario_zip, session.scenario())
+    scenario = session.scenario()
+
+    def content() -> bytes:
+        return scenario_zip(with_statuses_in_table(scenario))
+
     st.download_button("Download this scenario", content, "scenario.zip", on_click="ignore", icon=":material/download:")
     upload_notice()
     files = st.file_uploader(
@@ -89,12 +95,12 @@ def scenario_upload() -> None:
         help="A zip; a TOML file together with its tables; or a benchmark file (.dat, .txt, .json or .vrp).",
     )
     if not files:
-        _notes("scenario")
-    elif st.button("Replace the current scenario", type="primary"):
+        return
+    if st.button("Replace the current scenario", type="primary"):
         read = partial(read_upload, {file.name: file.getvalue() for file in files})
-        scenario, notes = read_in_worker("scenario", read, [file.file_id for file in files])
-        name = named_for_its_place(scenario, current_streets()).name
-        adopt(scenario, "scenario", [f"{name} is now the current scenario.", *notes])
+        opened, notes = read_in_worker("scenario", read, [file.file_id for file in files])
+        name = named_for_its_place(opened, current_streets()).name
+        adopt(opened, "scenario", [f"{name} is now the current scenario.", *notes])
 
 
 def _uploads(source: str) -> int:
@@ -105,9 +111,10 @@ def _uploader(source: str) -> str:
     return f"{source}:upload:{_uploads(source)}"
 
 
-def _notes(source: str) -> None:
-    noted_source, scenario, notes = st.session_state.get("upload_notes", ("", None, ()))
-    if noted_source == source and scenario is session.scenario():
+def upload_notes() -> None:
+    """On the last upload, until the scenario changes again."""
+    scenario, notes = st.session_state.get("upload_notes", (None, ()))
+    if scenario is session.scenario():
         show_notes(notes)
 
 
@@ -115,7 +122,7 @@ def _table_in_use(kind: Kind) -> None:
     scenario = session.scenario()
     table = scenario.get(kind)
     if table.rows is None:
-        st.markdown(f"In use: **generated {kind}**.")
+        st.markdown(f"In use: **generated {kind}**. Upload your own, or change how they are generated below.")
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         origin = f" from {markdown_text(table.file)}" if table.file else " of your own"

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from core.model.scenario import Scenario
@@ -14,7 +13,7 @@ from pages.widgets.scenario.vehicle_fields import basic_fields, fleet_fields, ti
 from pages.widgets.shared.fleet.changes import remove_type, rename_type, two_vehicles
 from pages.widgets.shared.fleet.edits import edit, outcome
 from pages.widgets.shared.inputs import apply, bound, entered
-from pages.widgets.shared.messages import guard
+from pages.widgets.shared.number_grid import number_grid
 from pages.widgets.shared.state import session
 
 _COLUMNS = ("count", "capacity", "fixed_cost", "cost_per_hour")
@@ -50,39 +49,26 @@ def _choose(name: str | None) -> None:
 
 
 def _table(scenario: Scenario) -> None:
-    fleet, fields = scenario.fleet, TYPE_FIELDS["truck"]
-    rows = [
-        {"Type": vehicle.name, "From": home_of(vehicle, scenario).id if vehicle.role == "truck" else "a site"}
-        | {key: entered(scenario.key_of(vehicle, key)) for key in _COLUMNS}
-        for vehicle in fleet
-    ]
-    columns: dict[str, Any] = {
-        key: st.column_config.NumberColumn(
-            _heading(key, scenario),
-            help=f"{fields[key].title}. {fields[key].description}",
-            min_value=0,
-            step=1 if key == "count" else None,
-            required=key != "count",
-        )
+    def rows() -> list[dict[str, Any]]:
+        return [
+            {"Type": vehicle.name, "From": home_of(vehicle, scenario).id if vehicle.role == "truck" else "a site"}
+            | {key: entered(scenario.key_of(vehicle, key)) for key in _COLUMNS}
+            for vehicle in scenario.fleet
+        ]
+
+    def store(row: int, key: str, value: float | None) -> None:
+        apply(scenario.key_of(scenario.fleet[row], key), value)
+
+    fields = TYPE_FIELDS["truck"]
+    columns = {
+        key: {
+            "label": _heading(key, scenario),
+            "help": f"{fields[key].title}. {fields[key].description}",
+            "required": key != "count",
+        }
         for key in _COLUMNS
     }
-    key = f"fleet_table:{hash(str(rows))}"  # new rows get a new editor, with no edits left over
-
-    @guard()
-    def store() -> None:
-        for row, cells in st.session_state[key]["edited_rows"].items():
-            for name, value in cells.items():
-                apply(scenario.key_of(fleet[int(row)], name), value)
-
-    st.data_editor(
-        pd.DataFrame(rows).astype(dict.fromkeys(_COLUMNS, float) | {"count": "Int64"}),
-        hide_index=True,
-        disabled=("Type", "From"),
-        column_config=columns,
-        placeholder="no limit",
-        key=key,
-        on_change=store,
-    )
+    number_grid("fleet_table", rows, columns, store, "no limit")
 
 
 def _heading(key: str, scenario: Scenario) -> str:

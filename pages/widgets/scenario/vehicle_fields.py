@@ -1,12 +1,13 @@
 """The fields of one vehicle type."""
 
-import pandas as pd
+from typing import Any
+
 import streamlit as st
 
 from core.model.settings.fleet import Role, VehicleType
 from core.studies.comparisons.keys import home_of
 from pages.widgets.shared.inputs import apply, dropdown, entered, entry, fields
-from pages.widgets.shared.messages import guard
+from pages.widgets.shared.number_grid import number_grid
 from pages.widgets.shared.state import session
 
 _SHARED = ("capacity", "fixed_cost", "cost_per_km", "co2_kg_per_km", "speed_kmh", "parking_minutes")
@@ -77,21 +78,14 @@ def _parking_by_district(vehicle: VehicleType) -> None:
     minutes, declared = entered(setting), VehicleType.model_fields["parking_by_district"]
     if not (districts := sorted({*session.customer_districts(), *minutes})):
         return
-    key = f"{setting}:{hash(str((districts, minutes)))}"  # new rows get a new editor, with no edits left over
 
-    @guard()
-    def store() -> None:
-        edits = {districts[int(row)]: cells["Minutes"] for row, cells in st.session_state[key]["edited_rows"].items()}
-        apply(setting, {district: value for district, value in (minutes | edits).items() if value is not None})
+    def rows() -> list[dict[str, Any]]:
+        return [{"District": district, "Minutes": entered(setting).get(district)} for district in districts]
 
-    with st.popover(f"{declared.title} ({len(minutes)} set)" if minutes else str(declared.title)):
+    def store(row: int, _: str, value: float | None) -> None:
+        changed = entered(setting) | {districts[row]: value}
+        apply(setting, {district: each for district, each in changed.items() if each is not None})
+
+    with st.popover(f"{declared.title} ({len(minutes)} set)" if minutes else str(declared.title), key=f"{setting}:box"):
         st.caption(declared.description)
-        st.data_editor(
-            pd.DataFrame({"District": districts, "Minutes": map(minutes.get, districts)}).astype({"Minutes": float}),
-            hide_index=True,
-            disabled=("District",),
-            column_config={"Minutes": st.column_config.NumberColumn(min_value=0)},
-            placeholder="as elsewhere",
-            key=key,
-            on_change=store,
-        )
+        number_grid(setting, rows, {"Minutes": {}}, store, "as elsewhere")

@@ -1,12 +1,15 @@
 import re
 from dataclasses import replace
 
-from core.city.build import tables
-from core.io.scenario.scenario_out import scenario_zip
+import pytest
+
+from core.city.build import build_problem, tables
+from core.io.scenario.scenario_out import scenario_files, scenario_zip
 from core.io.tables.table_out import template
-from core.model.places import Customer, Site
+from core.model.places import Customer
 from core.model.scenario import Scenario
-from tests.pages.actions import click, text, workspace
+from pages.widgets.own_data.table_changes import with_statuses_in_table
+from tests.pages.actions import click, on_tab, text, workspace
 from tests.pages.fixtures import TINY
 
 PAGE = "pages/own_data.py"
@@ -52,10 +55,11 @@ def test_unknown_columns_can_be_mapped(upload):
     assert points(workspace(click(app, "Use 1 customer")).scenario.customers.rows) == [(48.14, 11.57)]
 
 
-def test_new_sites_drop_the_forced_ones_that_are_gone(upload):
-    forced = TINY.with_changes({"sites.force_open": ["M1", "M4"]})
-    app = click(upload("sites", template("sites", "xlsx"), "sites.xlsx", forced), "Use 3 sites")
-    assert workspace(app).scenario.sites.force_open == ("M1",)
+def test_new_sites_are_not_forced_by_the_ids_of_the_old(upload):
+    app = upload("sites", template("sites", "xlsx"), "sites.xlsx", TINY.with_changes({"sites.force_closed": ["S1"]}))
+    problem = build_problem(workspace(click(app, "Use 3 sites")).scenario)
+    assert {site.id: site.status for site in problem.sites}["S1"] == "candidate"
+    assert "forced closed went with the earlier data: S1" in text(app.info)
 
 
 def test_the_servers_cap_applies_to_uploads(upload, monkeypatch):
@@ -84,31 +88,53 @@ def test_a_benchmark_file_lies_on_a_plane_until_the_user_goes_back(upload):
     assert workspace(click(app, "Back to generated")).scenario == Scenario()
 
 
-def test_a_site_is_added_by_its_coordinates(open_page):
-    app = click(open_page(PAGE, TINY), "Add the site")
-    assert "needs coordinates" in text(app.error)
-    app.number_input("new_lat").set_value(48.1)
-    app.number_input("new_lon").set_value(11.5)
-    sites = workspace(click(app, "Add the site")).scenario.sites.rows
-    assert len(sites) == 9
+def test_a_site_is_added_by_its_coordinates_once_and_forced_ones_stay_so(open_page):
+    def add():
+        on_tab(app, "Sites").number_input("new_lat").set_value(48.1)
+        app.number_input("new_lon").set_value(11.5)
+        return workspace(click(app, "Add the site")).scenario.sites.rows
+
+    app = open_page(PAGE, TINY.with_changes({"sites.force_closed": ["S1"]}))
+    assert "needs coordinates" in text(click(on_tab(app, "Sites"), "Add the site").error)
+    sites = add()
+    assert len(sites) == 9 and [site.id for site in sites if site.status == "closed"] == ["S1"]
     assert (sites[-1].lat, sites[-1].lon, sites[-1].kind) == (48.1, 11.5, "mobile")
+    assert app.number_input("new_lat").value is None
+    assert add() == sites and "is there already" in text(app.error)
 
 
 def test_the_depot_is_moved_by_its_coordinates(open_page):
-    app = open_page(PAGE, TINY).number_input("main_depot.lat").set_value(48.2).run()
+    app = on_tab(open_page(PAGE, TINY), "Depots").number_input("main_depot.lat").set_value(48.2).run()
     assert workspace(app).scenario.main_depot.lat == 48.2
 
 
-def test_forcing_a_site_open_releases_its_alternative(open_page):
-    sites = Site("S", 48.1, 11.5, "L", "stationary", status="open"), Site("M", 48.1, 11.5, "L")
-    app = open_page(PAGE, TINY.with_changes({"sites.rows": sites})).selectbox("chosen_site").set_value("M").run()
-    settings = workspace(app.segmented_control("site_status").set_value("open").run()).scenario.sites
-    assert (settings.force_open, settings.rows[0].status) == (("M",), "candidate")
-    settings = workspace(app.segmented_control("site_status").set_value("closed").run()).scenario.sites
-    assert (settings.force_open, settings.force_closed) == ((), ("M",))
+@pytest.mark.parametrize("own", [True, False])
+def test_forcing_a_site_open_releases_its_alternative_and_the_table_shows_it(open_page, own):
+    def shown():
+        table = on_tab(app, "Sites").data_editor[0].value
+        in_plan = {site.id: site.status for site in build_problem(workspace(app).scenario).sites}
+        assert dict(zip(table["id"], table["status"], strict=True)) == in_plan
+        return in_plan["S1"], in_plan["M1"]
+
+    scenario = TINY.with_changes({"sites.force_open": ["S1"], "sites.rows": tables(TINY)[1] if own else None})
+    app = on_tab(open_page(PAGE, scenario), "Sites").selectbox("chosen_site").set_value("M1").run()
+    assert shown() == ("open", "candidate")
+    for status in ("open", "closed"):
+        app.segmented_control("site_status").set_value(status).run()
+        assert shown() == ("candidate", status)
+    click(app, "Let the solver decide")
+    assert shown() == ("candidate", "candidate")
+
+
+def test_the_zip_gives_forced_sites_their_status():
+    forced = TINY.with_changes({"sites.rows": tables(TINY)[1], "sites.force_closed": ["S1"]})
+    stated = with_statuses_in_table(forced)
+    assert b",closed" in scenario_files(stated)["sites.csv"]
+    assert build_problem(stated).sites == build_problem(forced).sites
 
 
 def edit(app, kind, **edits):
+    on_tab(app, kind.capitalize())
     key = next(editor.key for editor in app.data_editor if kind in editor.key)
     app.session_state[key] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []} | edits
     return app.button(f"{kind}:apply").click().run()
@@ -116,12 +142,12 @@ def edit(app, kind, **edits):
 
 def test_an_edit_changes_nothing_but_the_edited_rows(open_page):
     before = tables(TINY)[0]
-    app = edit(open_page(PAGE, TINY), "customers", edited_rows={1: {"demand": 40}}, deleted_rows=[0])
-    assert workspace(app).scenario.customers.rows == (replace(before[1], demand=40), *before[2:])
+    app = edit(open_page(PAGE, TINY), "customers", edited_rows={1: {"demand": "40,5"}}, deleted_rows=[0])
+    assert workspace(app).scenario.customers.rows == (replace(before[1], demand=40.5), *before[2:])
 
 
 def test_a_bad_edit_names_the_row_as_the_editor_numbers_it(open_page):
-    app = edit(open_page(PAGE, TINY), "sites", edited_rows={4: {"cost": -5}}, deleted_rows=[0])
+    app = edit(open_page(PAGE, TINY), "sites", edited_rows={4: {"cost": "1,200"}}, deleted_rows=[0])
     assert faults(app) == [(5, "cost")]
     assert workspace(app).scenario == TINY
 
@@ -129,5 +155,5 @@ def test_a_bad_edit_names_the_row_as_the_editor_numbers_it(open_page):
 def test_an_edit_keeps_the_weights(open_page):
     rows = Customer("a", 48.14, 11.57, weight_kg=2.5), Customer("b", 48.15, 11.58, weight_kg=7)
     app = open_page(PAGE, TINY.with_changes({"customers.rows": rows}))
-    edit(app, "customers", edited_rows={1: {"weight_kg": 9.5}})
+    edit(app, "customers", edited_rows={1: {"weight_kg": "9.5"}})
     assert workspace(app).scenario.customers.rows == (rows[0], replace(rows[1], weight_kg=9.5))

@@ -4,7 +4,7 @@ from core.city.addresses.matches import Match
 from core.model.places import Customer
 from pages.widgets.own_data.table_changes import without_stale_matches
 from tests.city.addresses.houses import load_houses, position
-from tests.pages.actions import click, text, workspace
+from tests.pages.actions import click, on_tab, text, workspace
 from tests.pages.fixtures import TINY
 
 HERE = TINY.with_changes({"main_depot.lat": 53.5, "main_depot.lon": 10.0, "distances.source": "straight"})
@@ -33,10 +33,12 @@ def test_a_candidate_is_picked_for_all_rows_with_that_address(upload):
 
 def test_a_depot_and_a_site_are_placed_by_address(open_page):
     app = open_page("pages/own_data.py", HERE)
-    app.text_input("depot_address").set_value("Bargstr. 1").run()
+    on_tab(app, "Depots").text_input("depot_address").set_value("Bargstr. 1")
+    on_tab(app, "Depots")
     assert workspace(app).scenario.main_depot == HERE.main_depot
     assert position("1", 5) == place(workspace(click(app, "Burgstra")).scenario.main_depot)
-    app.text_input("new_address").set_value("Mühlenstr. 5").run()
+    on_tab(app, "Sites").text_input("new_address").set_value("Mühlenstr. 5")
+    on_tab(app, "Sites")
     site = workspace(click(app, "Add the site")).scenario.sites.rows[-1]
     assert position("5", 0) == place(site) and dict(site.extras)["address match"].startswith("interpolated")
 

@@ -1,4 +1,4 @@
-"""Vehicle types and depots on the Scenario, Own data, Compare and Studies pages."""
+"""Vehicle types and depots on the Scenario, Compare and Studies pages."""
 
 import pytest
 
@@ -73,11 +73,11 @@ def test_the_customers_access_follows_the_types():
 
 
 def test_trucks_follow_their_depot(open_page):
-    app = on_tab(open_page(PAGE, FLEET), "General")
+    app = on_tab(open_page(PAGE, FLEET), "Depots")
     assert "6 × van; any number of e-van, trike" in app.table[0].value.to_string()
     app.text_input("depots.west.id").set_value("Pasing").run()
     assert workspace(app).scenario.get("vehicles.van.depot") == "Pasing"
-    click(on_tab(app, "General"), "Add a depot")
+    click(on_tab(app, "Depots"), "Add a depot")
     assert [depot.id for depot in workspace(app).scenario.depots] == ["east", "Pasing", "new"]
     fewer, note = remove_depot(workspace(app).scenario, "Pasing")
     assert (fewer.get("vehicles.van.depot"), note) == ("", "east takes over the trucks of Pasing: van.")

@@ -1,1 +1,1 @@
-"""Vehicle types and depots, as the Scenario and Own data pages edit them."""
+"""Vehicle types and depots, as the Scenario page edits them."""

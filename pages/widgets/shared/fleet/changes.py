@@ -56,7 +56,7 @@ def remove_type(scenario: Scenario, name: str) -> Edit:
     if only := [row.id for row in scenario.customers.rows or () if admitted(row.access) == {name.casefold()}]:
         raise InputError(
             f"{name} is all that {counted(len(only), 'customer')}, such as {only[0]}, will admit. "
-            "Change their access under Own data first, or keep the type and make 0 available."
+            "Change their access in the table of customers first, or keep the type and make 0 available."
         )
     return Edit(_with_access(changed, {name: ""}), f"{name} was also taken out of the access of {naming}.")
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from core.hosting import startup
+from pages.widgets.shared.decimal_comma import take_decimal_commas
 from pages.widgets.shared.frame.download_grace import sweep_downloads_slowly
 from pages.widgets.shared.frame.scenario_bar import notices, scenario_bar
 from pages.widgets.shared.frame.share import copy_link, open_link
@@ -22,7 +23,6 @@ NAVIGATION = {
     "": [(HOME, "Start", "play_circle"), ("pages/plan.py", "Plan", "route")],
     "Inputs": [
         ("pages/scenario.py", "Scenario", "tune"),
-        ("pages/own_data.py", "Own data", "upload_file"),
         ("pages/streets.py", "Streets", "signpost"),
     ],
     "What if": [
@@ -60,6 +60,7 @@ def page(title: str, subtitle: str = "", *, shows_solve: bool = False) -> Iterat
     _navigation()
     with (head := st.container(gap=None)):
         measure_window()
+        take_decimal_commas()
         top = st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center")
         top.title(title, anchor=False, width="content")
         if subtitle:
