@@ -7,6 +7,7 @@ import zipfile
 from dataclasses import replace
 from xml.etree import ElementTree
 
+from core.city.addresses.matches import Match
 from core.figures.reports.driver_sheets import driver_sheets
 from core.io.plan.gpx import NAMESPACE, gpx_files
 from core.model.clock import to_clock
@@ -74,3 +75,31 @@ def test_a_solution_saves_them_on_request(tmp_path):
     solution.save(tmp_path, drivers=True)
     names = zipfile.ZipFile(io.BytesIO((tmp_path / "drivers.zip").read_bytes())).namelist()
     assert sorted(names) == ["bike-1.gpx", "bike-2.gpx", "driver-sheets.html", "truck-1.gpx", "truck-2.gpx"]
+
+
+def at_one_door():
+    """A and B, which bike 2 serves in a row, share an address that was mistyped."""
+    own = (("Straße", "Bargstr. 1"), ("Ort", "München"), ("tracking", "0034"))
+    first, second, *others = plans.CUSTOMERS
+    rows = [
+        replace(row, lat=first.lat, lon=first.lon, extras=(*Match("Burgstraße 1", 0, 0).extras, *own, ("name", row.id)))
+        for row in (first, second)
+    ]
+    return plans.problem({"customers.rows": [*rows, *(replace(row, extras=own) for row in others)]})
+
+
+def test_a_stop_has_one_row_with_the_corrected_address_and_the_chosen_columns():
+    case = at_one_door()
+    _, both, _, other, _ = cells(sheets(case)["Bike 2"])
+    assert (both[1], both[5], both[7:]) == ("A, B", "2 orders, 12 cu ft", ["Burgstraße 1", "A; B"])
+    assert other[7] == "Bargstr. 1, München"
+    assert cells(sheets(case, columns=["tracking"])["Bike 2"])[1][7:] == ["Burgstraße 1", "0034"]
+
+
+def test_the_sheet_and_the_gpx_show_the_same_stops_and_times():
+    for case in (plans.problem(), at_one_door()):
+        root = ElementTree.fromstring(gpx_files(case, evaluate(case, plans.PLAN).tours)["bike-2.gpx"])
+        times = [
+            re.findall(r"\d\d:\d\d", point.findtext("desc", None, GPX)) for point in root.findall("rte/rtept", GPX)
+        ]
+        assert times == [list(filter(None, row[2:4])) for row in cells(sheets(case)["Bike 2"])]

@@ -1,13 +1,13 @@
 """Printable sheets, a page or more for each vehicle: what to load for each trip, and the stops in order."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
 
 from markupsafe import Markup
 
 from core.figures.reports import report_parts as html
 from core.figures.tooltips import span_text, time_text, tour_title, window_text
-from core.io.plan.plan_sheets import place_at
+from core.io.plan.driver_stops import DriverStop, DriverStops, file_stem
 from core.model.evaluation import Evaluation, Tour, Visit
 from core.model.places import Customer
 from core.model.problem import Problem
@@ -22,34 +22,50 @@ section + section {break-before: page} table {font-size: 0.8rem} th, td {padding
 """
 
 
-def driver_sheets(problem: Problem, evaluation: Evaluation, tours: Sequence[Tour] | None = None) -> str:
-    """For the `tours`, or for all."""
+def sheets_name(subject: str) -> str:
+    """The file for one vehicle's sheet or one site's. Without a `subject` it is that for all."""
+    return f"driver-sheet-{file_stem(subject)}.html" if subject else SHEETS_FILE
+
+
+def driver_sheets(
+    problem: Problem,
+    evaluation: Evaluation,
+    tours: Sequence[Tour] | None = None,
+    columns: Collection[str] | None = None,
+) -> str:
+    """For the `tours`, or for all. `columns` are those of the user's own that are shown beside the address."""
     tours = evaluation.tours if tours is None else tours
     warned = not evaluation.feasible and not is_today(problem, evaluation)
-    sheets = [_sheet(problem, evaluation, tour, warned) for tour in tours] or [
+    stops = DriverStops(problem, columns)
+    sheets = [_sheet(problem, evaluation, tour, stops.of(tour), warned) for tour in tours] or [
         html.paragraph("No vehicle is on the road.")
     ]
     subtitle = "Print this page: each vehicle starts on a new sheet."
     return html.document(f"Driver sheets: {problem.scenario.name}", subtitle, *sheets, charts=False, style=_STYLE)
 
 
-def _sheet(problem: Problem, evaluation: Evaluation, tour: Tour, warned: bool) -> Markup:
+def _sheet(problem: Problem, evaluation: Evaluation, tour: Tour, stops: list[DriverStop], warned: bool) -> Markup:
     scenario, home = problem.scenario, _name(tour.visits[0])
     facts = [scenario.name, f"from {home}", span_text(scenario, tour.visits[0].departure, tour.visits[-1].arrival)]
-    facts += [counted(tour.customer_count, "order"), f"{tour.km:,.1f}" + " km" * scenario.geographic]
+    facts += [
+        counted(tour.customer_count, "order"),
+        counted(tour.stop_count, "stop"),
+        f"{tour.km:,.1f}" + " km" * scenario.geographic,
+    ]
     parts = [html.paragraph(" · ".join(facts))]
     if warned:
         parts.append(html.paragraph("This plan breaks some rules. Check it before anyone drives it.", warning=True))
     # A reload opens the next trip, and the last return belongs to the last one.
-    trips = [list(own) for _, own in groupby(enumerate(tour.visits), lambda pair: pair[1].trip)]
-    for number, visits in enumerate(trips):
-        cargo = _cargo(problem, evaluation, [visit for _, visit in visits if visit.node != tour.visits[0].node])
+    trips = [list(own) for _, own in groupby(stops, lambda stop: stop.first.trip)]
+    for number, trip in enumerate(trips):
+        visits = [visit for stop in trip for visit in stop.visits if visit.node != tour.visits[0].node]
+        cargo = _cargo(problem, evaluation, visits)
         load = _load_text(problem, [order for orders in cargo.values() for order in orders])
         heading = f"Trip {number + 1} of {len(trips)}: load {load}" if len(trips) > 1 else f"Load {load}"
         lists = (
             html.paragraph(f"{label}: {', '.join(order.id for order in orders)}") for label, orders in cargo.items()
         )
-        parts.append(html.titled(heading, *lists, _stops(problem, tour, visits, cargo)))
+        parts.append(html.titled(heading, *lists, _stops(problem, trip, cargo)))
     return html.section(tour_title(scenario, tour), *parts)
 
 
@@ -63,27 +79,26 @@ def _cargo(problem: Problem, evaluation: Evaluation, visits: Sequence[Visit]) ->
     return {label: orders for label, orders in (cargo | {"In loading order": own}).items() if orders}
 
 
-def _stops(
-    problem: Problem, tour: Tour, visits: Sequence[tuple[int, Visit]], cargo: dict[str, list[Customer]]
-) -> Markup:
-    scenario, places = problem.scenario, [place_at(problem, visit.node) for _, visit in visits]
-    extras = list(dict.fromkeys(header for place in places if place for header, text in place.extras if text))
+def _stops(problem: Problem, stops: Sequence[DriverStop], cargo: dict[str, list[Customer]]) -> Markup:
+    scenario, addressed = problem.scenario, any(stop.address for stop in stops)
+    extras = list(dict.fromkeys(header for stop in stops for header in stop.details))
     rows = []
-    for (order, visit), place in zip(visits, places, strict=True):
-        handed = [place] if isinstance(place, Customer) else cargo.get(_for_site(visit), [])
-        own = dict(place.extras) if place else {}
+    for stop in stops:
+        orders = [problem.customer(visit.node) for visit in stop.visits if visit.kind == "customer"]
+        handed, node = orders or cargo.get(_for_site(stop.first), []), stop.first.node
         rows.append(
             [
-                *(order or "", _name(visit), time_text(scenario, visit.arrival) if order else ""),
-                time_text(scenario, visit.departure) if order < len(tour.visits) - 1 else "",
-                window_text(scenario, place) if isinstance(place, Customer) else "",
-                _load_text(problem, handed, count=visit.kind == "site") if handed else "",
-                f"{amount(abs(visit.load))} {scenario.demand_unit}",
-                f"{problem.lat[visit.node]:.5f}, {problem.lon[visit.node]:.5f}",
-                *(own.get(header, "") for header in extras),
+                *(stop.number or "", stop.ids if orders else _name(stop.first)),
+                *("" if time is None else time_text(scenario, time) for time in (stop.arrival, stop.departure)),
+                "; ".join(dict.fromkeys(window_text(scenario, order) for order in orders)),
+                _load_text(problem, handed, count=len(orders) != 1) if handed else "",
+                f"{amount(abs(stop.visits[-1].load))} {scenario.demand_unit}",
+                stop.address or f"{problem.lat[node]:.5f}, {problem.lon[node]:.5f}",
+                *(stop.details.get(header, "") for header in extras),
             ]
         )
-    return html.table(["No.", "Stop", "Arrive", "Leave", "Window", "Hand over", "Aboard", "Position", *extras], rows)
+    where = "Address" if addressed else "Position"
+    return html.table(["No.", "Stop", "Arrive", "Leave", "Window", "Hand over", "Aboard", where, *extras], rows)
 
 
 def _load_text(problem: Problem, orders: Sequence[Customer], *, count: bool = True) -> str:

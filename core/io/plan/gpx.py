@@ -1,13 +1,13 @@
 """A vehicle's tour as GPX 1.1, for a navigation app."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from xml.etree import ElementTree
 
 import numpy as np
 
 from core.city.streets.street_data import CREDIT
-from core.io.plan.plan_sheets import place_at
+from core.io.plan.driver_stops import DriverStop, DriverStops, file_stem
 from core.io.plan.polylines import leg_paths
 from core.model.clock import to_clock
 from core.model.evaluation import Tour
@@ -18,28 +18,34 @@ NAMESPACE = "http://www.topografix.com/GPX/1/1"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def gpx_files(problem: Problem, tours: Sequence[Tour]) -> dict[str, bytes]:
+def gpx_files(problem: Problem, tours: Sequence[Tour], columns: Collection[str] | None = None) -> dict[str, bytes]:
     """One for each vehicle. It has the stops as a route and, on streets, the planned course as a track."""
-    on_streets = problem.distance_source == "streets"
+    on_streets, stops = problem.distance_source == "streets", DriverStops(problem, columns)
     courses = leg_paths(problem, tours) if on_streets else [[] for _ in tours]
-    return {gpx_name(tour): _document(problem, tour, paths) for tour, paths in zip(tours, courses, strict=True)}
+    files: dict[str, bytes] = {}
+    for tour, paths in zip(tours, courses, strict=True):
+        name = gpx_name(tour)
+        while name in files:  # two of the user's labels differ only in what a file's name cannot hold
+            name = f"_{name}"
+        files[name] = _document(problem, tour, stops.of(tour), paths)
+    return files
 
 
 def gpx_name(tour: Tour) -> str:
-    return f"{tour.name.replace(' ', '-')}.gpx"
+    return f"{file_stem(tour.name)}.gpx"
 
 
-def _document(problem: Problem, tour: Tour, paths: Sequence[Floats]) -> bytes:
+def _document(problem: Problem, tour: Tour, stops: Sequence[DriverStop], paths: Sequence[Floats]) -> bytes:
     root = ElementTree.Element("gpx", version="1.1", creator="microhub", xmlns=NAMESPACE)
     _add(root, "metadata", {"name": f"{problem.scenario.name}: {tour.name}", "desc": CREDIT * bool(paths)})
     route = _add(root, "rte", {"name": tour.name})
-    for order, visit in enumerate(tour.visits):
-        place = place_at(problem, visit.node)
+    for stop in stops:
         # A plan has no date, which GPX's own times need.
-        facts = [to_clock(visit.start if order else visit.departure)]
-        facts += [f"{header}: {text}" for header, text in (place.extras if place else ()) if text]
-        texts = {"name": f"{order} {visit.id}", "desc": "; ".join(facts), "type": visit.kind}
-        _add(route, "rtept", texts, (problem.lon[visit.node], problem.lat[visit.node]))
+        times = {"Arrive": stop.arrival, "Leave": stop.departure}
+        facts = [f"{label} {to_clock(minutes)}" for label, minutes in times.items() if minutes is not None]
+        facts += [*filter(None, [stop.address]), *(f"{header}: {text}" for header, text in stop.details.items())]
+        texts = {"name": f"{stop.number} {stop.ids}", "desc": "; ".join(facts), "type": stop.first.kind}
+        _add(route, "rtept", texts, (problem.lon[stop.first.node], problem.lat[stop.first.node]))
     if paths:
         segment = _add(_add(root, "trk", {"name": tour.name}), "trkseg", {})
         for point in np.concatenate(paths).tolist():

@@ -6,15 +6,17 @@ from typing import Any
 
 import streamlit as st
 
-from core.figures.reports.driver_sheets import SHEETS_FILE, driver_sheets
+from core.figures.reports.driver_sheets import driver_sheets, sheets_name
 from core.files.archive import zip_bytes
+from core.io.plan.driver_stops import DriverStops, file_stem
 from core.io.plan.exports import EXPORTS, export
 from core.io.plan.gpx import gpx_files, gpx_name
 from core.runs.recorded import districts_of
-from core.runs.run import Run
+from core.runs.run import Run, digest
 from core.util.text import markdown_text
 from pages.widgets.plan import trucks_only
 from pages.widgets.plan.focus import Focus
+from pages.widgets.shared.state.memo import memoised
 
 ZIP = "plan.zip"
 REPORT = "report.html"
@@ -52,19 +54,36 @@ def driver_downloads(run: Run, focus: Focus) -> None:
     problem, evaluation = run.problem, run.result.evaluation
     with st.container(border=True, gap=None):
         st.markdown("**For drivers**" + f": {markdown_text(focus.name)}" * bool(focus.name))
-        sheets = partial(driver_sheets, problem, evaluation, tours)
+        columns = _driver_columns(run)
+        sheets, file = partial(driver_sheets, problem, evaluation, tours, columns), sheets_name(focus.name)
         why = "To print: what to load for each trip, and the stops in order."
-        _button(
-            "Driver sheets", SHEETS_FILE, lambda: sheets().encode(), "text/html", "print", type="tertiary", help=why
-        )
+        _button("Driver sheets", file, lambda: sheets().encode(), "text/html", "print", type="tertiary", help=why)
         if not run.scenario.geographic:
             return
-        files, looks = partial(gpx_files, problem, tours), {"type": "tertiary", "help": "For a navigation app."}
+        files, looks = (
+            partial(gpx_files, problem, tours, columns),
+            {"type": "tertiary", "help": "For a navigation app."},
+        )
         if focus.vehicle:
             name = gpx_name(tours[0])
             _button("GPX", name, lambda: files()[name], "application/gpx+xml", "near_me", **looks)
         else:
-            _button("GPX (zip)", "gpx.zip", lambda: zip_bytes(files()), "application/zip", "near_me", **looks)
+            name = f"gpx-{file_stem(focus.name)}.zip" if focus.name else "gpx.zip"
+            _button("GPX (zip)", name, lambda: zip_bytes(files()), "application/zip", "near_me", **looks)
+
+
+def _driver_columns(run: Run) -> list[str]:
+    stops = memoised("driver columns", partial(DriverStops, run.problem), run.problem)
+    if not stops.offered:
+        return []
+    with st.popover("Columns", icon=":material/view_column:", type="tertiary"):
+        return st.multiselect(
+            "Your columns to show beside the address",
+            stops.offered,
+            stops.usual,
+            key=f"driver_columns:{digest(stops.offered)}",
+            persist_state="session",
+        )
 
 
 def report_button(run: Run, quality: str, detail: str) -> None:

@@ -221,6 +221,6 @@ def test_a_picked_vehicle_narrows_the_map_the_tables_and_the_drivers_files(open_
     layers = json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]
     assert [len(layer["data"]) for layer in layers if layer["@@type"] == "PathLayer"] == [1]
     assert in_tab(app, "Tables").dataframe[-1].value["vehicle"].tolist() == ["bike 2"]
-    assert "download:bike-2.gpx" in [button.key for button in app.download_button]
+    assert {"download:bike-2.gpx", "download:driver-sheet-bike-2.html"} <= {each.key for each in app.download_button}
     app.selectbox("plan_site").set_value("S2").run()
     assert (app.selectbox("plan_vehicle").value, app.selectbox("plan_vehicle").options) == (None, ["Truck 2", "Bike 1"])
