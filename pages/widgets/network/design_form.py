@@ -75,16 +75,18 @@ def _generated_days(scenario: Scenario) -> dict[str, Any]:
         "Spread (%)", 0.0, 100.0, 100 * spread, 5.0, "%g", help=why, **_field(f"spread:{spread}", 140)
     )
     why = "Adds a day with this many times the customers."
+    field = _field(f"peak:{own.peak_factor}", 150)
+    st.session_state.setdefault(field["key"], own.peak_factor)  # as the field's default, it could not be emptied
     peak = st.number_input(
         "Peak day (×)",
         1.0,
         10.0,
-        own.peak_factor,
+        None,
         0.1,
         "%g",
         help=why,
         placeholder="None",
-        **_field(f"peak:{own.peak_factor}", 150),
+        **field,
     )
     spread = round(percent / 100, 9)
     return {"customers.days": days, "customers.day_spread": spread, "customers.peak_factor": peak, "customers.day": ""}

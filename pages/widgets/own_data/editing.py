@@ -6,6 +6,7 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
+from core.city.addresses.matches import FOUND, MATCH
 from core.io.tables.faults import describe
 from core.io.tables.formats.headers import FIELDS, Kind
 from core.io.tables.records import read_records
@@ -16,8 +17,8 @@ from core.model.errors import InputError
 from core.model.places import SiteKind, SiteStatus
 from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES
-from core.util.text import markdown_text
-from pages.widgets.own_data.table_changes import rows_of, with_table, without_stale_matches
+from core.util.text import counted, markdown_text
+from pages.widgets.own_data.table_changes import readdressed_rows, rows_of, with_table, without_stale_matches
 from pages.widgets.shared.number_grid import typed_number
 from pages.widgets.shared.state import session
 
@@ -25,6 +26,7 @@ _NUMBERS = ("lat", "lon", "demand", "weight_kg", "service_minutes", "capacity", 
 _COLUMNS = {
     "kind": st.column_config.SelectboxColumn(options=get_args(SiteKind)),
     "status": st.column_config.SelectboxColumn(options=get_args(SiteStatus)),
+    **{header: st.column_config.TextColumn(disabled=True) for header in (FOUND, MATCH)},
 }
 
 
@@ -53,6 +55,13 @@ def table_editor(kind: Kind) -> None:
         raise InputError(*describe(table.name, faults))
     del st.session_state["applying"]
     use_table(kind, table)
+    if unmoved := readdressed_rows(records, rows):
+        st.toast(
+            f"The address changed in {counted(len(unmoved), 'row')} with coordinates of your own, which stay. "
+            "To have the address looked up, clear lat and lon.",
+            icon=":material/wrong_location:",
+            duration="long",
+        )
     st.rerun()
 
 

@@ -1,5 +1,6 @@
 """Changes to a scenario's tables, with the settings that refer to their rows kept in step."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,6 +11,7 @@ from core.city.demand.locality import DISTANT_KM, km_to, middle, mostly_outside
 from core.city.names import folded
 from core.city.streets.street_data import current_districts
 from core.io.tables.formats.headers import Kind
+from core.io.tables.own_addresses import address_columns
 from core.model.days import day_sizes
 from core.model.places import Customer, Site, SiteStatus
 from core.model.scenario import Scenario
@@ -63,14 +65,35 @@ def released(scenario: Scenario) -> Scenario:
 
 
 def without_stale_matches(records: Sequence[dict[str, Any]], before: Sequence[Customer | Site]) -> list[dict[str, Any]]:
-    """How a row's address was found no longer holds once its coordinates are edited."""
+    """A row that was found by its address is no longer so once its coordinates are edited.
+
+    If its address is edited instead, it loses the coordinates, so that the reader looks it up again.
+    """
     found = {(dict(row.extras).get(FOUND), row.lat, row.lon) for row in before}
-    return [
-        record
-        if not isinstance(record.get(FOUND), str) or (record[FOUND], record["lat"], record["lon"]) in found
-        else record | {FOUND: None, MATCH: None}
-        for record in records
-    ]
+    readdressed, kept = readdressed_rows(records, before), []
+    for at, record in enumerate(records):
+        if not isinstance(record.get(FOUND), str):
+            kept.append(record)
+        elif (record[FOUND], record["lat"], record["lon"]) not in found:
+            kept.append(record | {FOUND: None, MATCH: None})
+        else:
+            kept.append(record | dict.fromkeys((FOUND, MATCH, "lat", "lon")) if at in readdressed else record)
+    return kept
+
+
+def readdressed_rows(records: Sequence[dict[str, Any]], before: Sequence[Customer | Site]) -> set[int]:
+    """The places in `records` of those that lie where a row did, with an address that no row there had."""
+    headers = list(address_columns(before).values())
+    known: dict[tuple[float, float], set[tuple[str, ...]]] = defaultdict(set)
+    for row in before:
+        known[row.lat, row.lon].add(tuple(dict(row.extras).get(header, "") for header in headers))
+    return {
+        at
+        for at, record in enumerate(records)
+        if isinstance(record["lat"], float) and isinstance(record["lon"], float)
+        if (there := known.get((record["lat"], record["lon"])))
+        if tuple(cell if isinstance(cell := record.get(header), str) else "" for header in headers) not in there
+    }
 
 
 def with_table(

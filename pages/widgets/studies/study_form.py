@@ -155,7 +155,9 @@ def _sweep_range(scenario: Scenario) -> tuple[str, list[float]]:
     )
     low, high = _usual_range(key, scenario.get(key))
     first, last = (
-        st.number_input(label, value=float(value), format="%g", width=130, key=f"sweep:{key}:{label}")
+        st.number_input(
+            label, value=float(value), format="%g", width=130, key=f"sweep:{key}:{label}", persist_state="session"
+        )
         for label, value in (("From", round(low) if whole[key] else low), ("To", round(high) if whole[key] else high))
     )
     steps = st.number_input("Steps", 2, MAX_STEPS, 7, width=130, key="sweep_steps", persist_state="session")

@@ -6,6 +6,7 @@ from pages.widgets.own_data.table_changes import without_stale_matches
 from tests.city.addresses.houses import load_houses, position
 from tests.pages.actions import click, on_tab, text, workspace
 from tests.pages.fixtures import TINY
+from tests.pages.own_data.test_own_data_page import edit
 
 HERE = TINY.with_changes({"main_depot.lat": 53.5, "main_depot.lon": 10.0, "distances.source": "straight"})
 
@@ -48,3 +49,15 @@ def test_moving_a_row_clears_how_it_was_found():
     records = [{"lat": lat, "lon": 2, **dict(extras)} for lat in (1, 1.5)]
     kept = without_stale_matches(records, [Customer("A", 1, 2, extras=extras)])
     assert [record["address match"] for record in kept] == ["exact", None]
+
+
+def test_an_edited_street_is_looked_up_again(upload):
+    table = "street,name\nMühlenstr. 5,Ann\nMühlenstr. 5,Bo\nMühlenstr. 5,Cy"
+    app = click(upload("customers", table, scenario=HERE), "Use 3")
+    rows = workspace(
+        edit(app, "customers", edited_rows={0: {"street": "Burgstr. 1"}, 1: {"name": "Di"}})
+    ).scenario.customers.rows
+    assert [position("1", 5), position("5", 0), position("5", 0)] == list(map(place, rows))
+    assert dict(rows[0].extras)["address found"].startswith("Burgstraße 1")
+    edit(app, "customers", edited_rows={2: {"street": "Nirgendweg 9"}})
+    assert "Nirgendweg 9" in text(app.error) and workspace(app).scenario.customers.rows == rows
