@@ -97,6 +97,10 @@ class Comparison:
     def within_noise(self, index: int, kpi: str = "cost") -> bool:
         return self.same_customers(index) and self.verdict(index, kpi) in ("inconclusive", "different customers")
 
+    def comparable(self, index: int) -> bool:
+        """Not if orders that go unserved are part of the difference. More or other orders, all served, are."""
+        return self.same_customers(index) or not (self.kpis[index].unserved or self.kpis[self.baseline].unserved)
+
     def same_customers(self, index: int) -> bool:
         return self.served[index] == self.served[self.baseline]
 

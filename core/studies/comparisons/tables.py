@@ -89,7 +89,8 @@ def _cell(comparison: Comparison, index: int, kpi: str) -> str:
         count != kpi and not getattr(comparison.kpis[i], count) for i in (index, comparison.baseline)
     )
     value = "none used" if unused else comparison.kpis[index].text(kpi, units=comparison.units)
-    if index == comparison.baseline or unused or none_before:
+    misleading = not comparison.comparable(index) and kpi not in ("served", "unserved")
+    if index == comparison.baseline or unused or none_before or misleading:
         return value
     return f"{value}{SEPARATOR}{comparison.change(index, kpi).text(kpi, units=comparison.units)}"
 
@@ -97,6 +98,6 @@ def _cell(comparison: Comparison, index: int, kpi: str) -> str:
 def _type_cell(comparison: Comparison, index: int, name: str, kpi: str) -> str:
     spec, (before, after) = TYPE_SPECS[kpi], (comparison.by_type[i][name][kpi] for i in (comparison.baseline, index))
     value = spec.format(after, units=comparison.units)
-    if index == comparison.baseline:
+    if index == comparison.baseline or not comparison.comparable(index):
         return value
     return f"{value}{SEPARATOR}{Change.between(before, after).text_as(spec, units=comparison.units)}"

@@ -25,6 +25,19 @@ def sites_text(comparison: Comparison, index: int) -> str:
 
 
 def sentence(comparison: Comparison, index: int) -> str:
+    """Orders that go unserved come first. A plan that leaves out others than its baseline saves nothing by that."""
+    shortfalls = [
+        f"“{comparison.labels[at]}” leaves {count:,} of {counted(len(comparison.runs[at].problem.customers), 'order')}"
+        " unserved."
+        for at in (index, comparison.baseline)
+        if (count := comparison.kpis[at].unserved)
+    ]
+    if not comparison.comparable(index):
+        return " ".join([*shortfalls, "So the two plans' costs and emissions cannot be compared."])
+    return " ".join([*shortfalls, _changes(comparison, index)])
+
+
+def _changes(comparison: Comparison, index: int) -> str:
     """What a run changes in cost and CO₂, and the part of the cost that moves most. Noise is called noise."""
     cost, units = comparison.change(index, "cost"), comparison.units
     name, base = f"“{comparison.labels[index]}”", f"“{comparison.labels[comparison.baseline]}”"

@@ -20,10 +20,10 @@ _RIVALS = {TRUCKS_ONLY: "Trucks only", MEDIAN_DAY: "The median day's sites", OWN
 def headline(answers: Answers, design: Design) -> str:
     cost = "roughly " * answers.rough + money(answers.mean_cost, design.scenario)
     days = counted(len(answers.days), "day")
-    if not answers.sites:
-        return f"The best network found has no sites. It costs {cost} a day, over {days}."
     sites = f"{counted(len(answers.sites), 'site')} ({some_of(answers.order[: len(answers.sites)])})"
-    return f"The best network found has {sites}. It costs {cost} a day, over {days}."
+    lead = f"No network was found that serves every order: {answers.unserved:,} go unserved. " * bool(answers.unserved)
+    sites = sites if answers.sites else "no sites"
+    return f"{lead}The best network found has {sites}. It costs {cost} a day, over {days}."
 
 
 def caveats(answers: Answers, design: Design) -> list[str]:

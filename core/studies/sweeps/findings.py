@@ -1,5 +1,6 @@
 """What a study shows, in sentences computed from its figures."""
 
+import math
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 from statistics import median_low
@@ -74,10 +75,19 @@ def effect_text(result: StudyResult, label: str, kpi: str = "cost", against: str
         return ""
     if effect.verdict == "same":
         return "no change"
+    if effect.verdict == "different customers" and (gaps := _unserved(result, label, against)):
+        return f"not comparable, with {gaps}"
     text = effect.change.text_as(spec_of(kpi), units=result.study.scenario.geographic)
     if text == "±0" and effect.change.percent:
         text = signed_percent(effect.change.percent)
     return text if effect.clear else f"{text}, {effect.verdict}"
+
+
+def _unserved(result: StudyResult, label: str, against: str | None) -> str:
+    """`12 orders unserved against 0`. Blank if both points serve all of theirs."""
+    stats = (result.stat(each, "unserved") for each in (label, against or result.study.points[0].label))
+    here, there = (math.ceil(stat.mean) if stat else 0 for stat in stats)
+    return f"{counted(here, 'order')} unserved against {there:,}" if here or there else ""
 
 
 def point_table(result: StudyResult) -> tuple[list[str], list[list[str]]]:

@@ -56,13 +56,18 @@ def _cards(comparison: Comparison) -> None:
         for index in (comparison.baseline, *comparison.others):
             cost, change = comparison.kpis[index].text("cost", units=comparison.units), comparison.change(index, "cost")
             delta = change.text("cost", units=comparison.units).replace("−", "-")
-            judged = round(change.absolute) != 0 and comparison.verdict(index) in ("higher", "lower")
+            clear = round(change.absolute) != 0 and comparison.verdict(index) in ("higher", "lower")
+            judged = clear and not comparison.kpis[index].unserved
             if index != comparison.baseline and round(change.absolute) and comparison.within_noise(index):
                 delta += ", within noise"
+            if index == comparison.baseline or not comparison.comparable(index):
+                delta = "Baseline" if index == comparison.baseline else "Not comparable"
+            if unserved := comparison.kpis[index].unserved:
+                delta = f"{unserved:,} unserved · {delta}"
             st.metric(
                 markdown_text(comparison.labels[index]),
                 cost,
-                "Baseline" if index == comparison.baseline else delta,
+                delta,
                 delta_color="inverse" if judged else "off",
                 delta_arrow="auto" if judged else "off",
                 border=True,
