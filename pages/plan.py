@@ -11,6 +11,7 @@ from pages.widgets.plan.downloads import downloads, driver_downloads, report_but
 from pages.widgets.plan.focus import Focus, focused_map, replay_view, timeline_view
 from pages.widgets.plan.key_figures import breakdown, headline
 from pages.widgets.plan.own_plan import check_own_plan
+from pages.widgets.plan.remedies import remedy_buttons
 from pages.widgets.plan.search_details import origin_line, quality_notes, search_view
 from pages.widgets.plan.today_panel import improve_button, today_limits
 from pages.widgets.shared.frame.shell import guard, page
@@ -22,7 +23,7 @@ def show(run: Run) -> None:
     evaluation = run.result.evaluation
     stale_notice()
     origin_line(run)
-    plan_tables.shortfalls(run.problem, evaluation)
+    remedy_slots = plan_tables.shortfalls(run.problem, evaluation)
     headline(run.scenario, evaluation)
     today_limits(run)
     if session.run_is_current() and has_tours(run.problem):
@@ -39,6 +40,8 @@ def show(run: Run) -> None:
     details(run, focus)
     # These need a solver, so they are drawn last and hold up nothing else.
     quality = "", ""
+    with verdicts, guard():
+        remedy_buttons(run, remedy_slots)
     with verdicts, guard():
         quality = quality_notes(run)
         trucks_only.verdict(run)

@@ -112,15 +112,17 @@ def _print_fleet(solution: "Solution") -> None:
 
 
 def _print_unserved(solution: "Solution") -> None:
-    from core.figures.summary import reason_lines, unserved_note, unserved_table
+    from core.figures.summary import ESTIMATE, reason_lines, unserved_note, unserved_table
 
-    print(unserved_note(solution.evaluation))
+    print(unserved_note(solution.problem, solution.evaluation))
     _, rows = unserved_table(solution.evaluation)
     for count, reason, ids in rows[:LISTED]:
         lines = (line for part in reason_lines(reason) for line in _WRAPPER.wrap(part))
         print(f"  {count} unserved ({ids}):", *lines, sep="\n    ")
     if len(rows) > LISTED:
         print(f"  and {len(rows) - LISTED:,} more reasons; the stops.csv that --out writes lists all.")
+    if len(solution.unserved) > 1:
+        print(*_WRAPPER.wrap(ESTIMATE), sep="\n")
     print()
 
 

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 TextTable = tuple[list[str], list[list[str]]]
 """A header and rows, formatted."""
 IDS_NAMED = 5
+ESTIMATE = (
+    "The values advised are estimates. Each makes room for any one of its customers; all of them together may need "
+    "more, which only a new solve can tell."
+)
 
 
 def headline_figures(units: bool) -> list[str]:
@@ -73,12 +77,16 @@ def violations_note(evaluation: Evaluation) -> str:
     return f"This plan cannot be driven: it has {counted(len(evaluation.violations), 'violation')}."
 
 
-def unserved_note(evaluation: Evaluation) -> str:
-    """What a plan with unserved customers leads with."""
-    unserved, served = len(evaluation.unserved), sum(tour.customer_count for tour in evaluation.tours)
+def unserved_note(problem: Problem, evaluation: Evaluation) -> str:
+    """What a plan with unserved customers leads with. A user's own plan may omit some, or serve some twice."""
+    served = {visit.id for tour in evaluation.tours for visit in tour.visits if visit.kind == "customer"}
+    total = len(problem.customers)
     if not served:
-        return f"This plan serves nobody: {counted(unserved, 'customer')} {'is' if unserved == 1 else 'are'} unserved."
-    return f"This plan leaves {unserved:,} of {unserved + served:,} customers unserved. Its figures cover the rest."
+        return f"This plan serves nobody: {counted(total, 'customer')} {'is' if total == 1 else 'are'} unserved."
+    omitted = total - len(served | {entry.id for entry in evaluation.unserved})
+    unlisted = f", {omitted:,} of whom it does not list" * bool(omitted)
+    left = total - len(served)
+    return f"This plan leaves {left:,} of {total:,} customers unserved{unlisted}. Its figures cover the rest."
 
 
 def unserved_table(evaluation: Evaluation) -> TextTable:

@@ -3,7 +3,9 @@
 import math
 import textwrap
 from collections.abc import Iterator
+from functools import lru_cache
 
+from core.figures.screen_words import in_screen_words
 from core.model.clock import to_clock
 from core.model.evaluation import SiteLoad, Tour
 from core.model.kpis import KPI_SPECS
@@ -14,6 +16,7 @@ from core.util.text import amount, counted
 
 MOST_EXTRAS = 8
 LONGEST_LINE = 90
+_screen_words = lru_cache(maxsize=64)(in_screen_words)
 
 
 def time_text(scenario: Scenario, minutes: float) -> str:
@@ -34,6 +37,7 @@ def window_text(scenario: Scenario, customer: Customer) -> str:
 def customer_tip(scenario: Scenario, customer: Customer, outcome: str = "") -> str:
     weight = f", {amount(customer.weight_kg)} kg" if customer.weight_kg else ""
     order = f"{amount(customer.demand)} {scenario.demand_unit}{weight}, {window_text(scenario, customer)}"
+    outcome = _screen_words(outcome)
     wrapped = textwrap.wrap(outcome, LONGEST_LINE) if len(outcome) > LONGEST_LINE else [outcome]  # it is slow
     lines = [f"Customer {customer.id}", order, *wrapped, customer.district]
     lines.append(customer.tour and f"Today on tour {customer.tour}")

@@ -34,6 +34,7 @@ from core.studies.sweeps.runner import run_study
 
 if TYPE_CHECKING:
     from core.milp.bound.relaxation import Bound
+    from core.solver.reasons.changes import Change
 
 SAVED_IN_A_SECOND = 2500
 """Customers. A stopped solve that has more gets longer to price and save its plan."""
@@ -140,6 +141,14 @@ def bound_for(problem: Problem, unserved: Sequence[str]) -> "Bound":
     from core.milp.bound.relaxation import lower_bound  # PuLP and HiGHS are slow to import
 
     return lower_bound(problem, unserved)
+
+
+def remedies_for(problem: Problem, plan: Plan) -> dict[str, tuple[tuple["Change", ...], ...]]:
+    """By unserved customer, the alternative sets of changes that would make room for it."""
+    from core.model.evaluator import evaluate
+    from core.solver.reasons.explain import reasons
+
+    return {id: reason.remedies for id, reason in reasons(problem, evaluate(problem, plan)).items()}
 
 
 def plan_from(data: bytes, name: str, scenario: Scenario) -> tuple[Plan, list[str]]:

@@ -67,10 +67,11 @@ def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[lis
             trips = [nodes for trip in day.trips if (nodes := [node for stop in trip for node in nodes_of(*stop)])]
             if not (trips and (vehicle := type_of(role, day.type))):
                 continue
+            name = day.label or f"{role} {number}"
             if home := (site if role == "bike" else [problem.depot_of(vehicle)]):
-                found.append(Day(f"{role} {number}", vehicle, home + [node for trip in trips for node in trip + home]))
+                found.append(Day(name, vehicle, home + [node for trip in trips for node in trip + home]))
             if len(trips) > vehicle.max_trips:
-                message = f"{role.capitalize()} {number} makes {len(trips)} trips; the limit is {vehicle.max_trips}."
+                message = f"{name.capitalize()} makes {len(trips)} trips; the limit is {vehicle.max_trips}."
                 faults.append(Violation(Rule.TRIPS, message))
     nodes_of("customer", *(entry.id for entry in plan.unserved))
     return days["truck"], days["bike"], nodes_of("site", *plan.open_sites)

@@ -34,6 +34,8 @@ class VehicleDay(NamedTuple):
     type: str
     site: str
     trips: tuple[tuple[Stop, ...], ...]
+    label: str = ""
+    """What the user's file calls it. Without one it is named by its place in the plan, as in `bike 3`."""
 
     @classmethod
     def of_truck(cls, stops: Iterable[Stop], type: str = "") -> "VehicleDay":
@@ -49,7 +51,7 @@ class VehicleDay(NamedTuple):
         return tuple(chain.from_iterable(self.trips))
 
     def to_dict(self) -> dict[str, Any]:
-        typed = {"type": self.type} if self.type else {}
+        typed = {key: text for key, text in (("label", self.label), ("type", self.type)) if text}
         if self.role == "truck":
             return {**typed, "stops": [{stop.kind: stop.id} for stop in self.stops]}
         return {**typed, "site": self.site, "trips": [[stop.id for stop in trip] for trip in self.trips]}
@@ -165,9 +167,10 @@ class Plan:
             for truck in document["trucks"]
         )
         bikes = (VehicleDay.of_bike(bike["site"], bike["trips"], bike.get("type") or "") for bike in document["bikes"])
+        labels = (entry.get("label") or "" for entry in (*document["trucks"], *document["bikes"]))
         return cls(
             open_sites=document.get("open_sites", ()),
-            vehicles=chain(trucks, bikes),
+            vehicles=(day._replace(label=label) for day, label in zip(chain(trucks, bikes), labels, strict=True)),
             unserved=[Unserved(entry["id"], entry.get("reason", "")) for entry in document.get("unserved", ())],
             cost=document.get("cost"),
         )

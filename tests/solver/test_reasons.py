@@ -16,6 +16,7 @@ from core.model.places import SECOND_WINDOW, Customer, Site
 from core.model.plan import Plan, Unserved
 from core.model.scenario import Scenario
 from core.solver.options import SolveOptions
+from core.solver.reasons.changes import followed
 from core.solver.reasons.checks import Limit
 from core.solver.reasons.explain import LEFT_OVER, reasons
 from core.solver.solve import solve
@@ -26,23 +27,6 @@ QUICK = SolveOptions(iterations=300)
 PLANE = {"distances.source": "plane", "main_depot.lat": 0, "main_depot.lon": 0, "direct.mode": "off"}
 M, S = Site("M", 3, 0), Site("S", 3, 1, kind="stationary")
 C = Customer("C", 4, 0)
-
-
-def followed(scenario, remedy):
-    """The scenario as a user leaves it who does what the text says."""
-    changes = {}
-    for key, value, _, ids in remedy:
-        table, _, column = key.partition(".")
-        if ids:
-            rows = changes.get(f"{table}.rows", scenario.get(f"{table}.rows"))
-            changes[f"{table}.rows"] = tuple(replace(r, **{column: value}) if r.id in ids else r for r in rows)
-        elif key.endswith(".shift"):
-            changes[key] = tuple(
-                new or old for new, old in zip(value, changes.get(key, scenario.get(key)), strict=True)
-            )
-        else:
-            changes[key] = value
-    return scenario.with_changes(changes)
 
 
 def explain(scenario):

@@ -65,8 +65,9 @@ def plan_report(
 
 def _shortfalls(problem: Problem, evaluation: Evaluation) -> Iterator[str]:
     if evaluation.unserved:
-        yield parts.paragraph(summary.unserved_note(evaluation), warning=True)
+        yield parts.paragraph(summary.unserved_note(problem, evaluation), warning=True)
         yield _long_table(*summary.unserved_table(evaluation))
+        yield parts.paragraph(summary.ESTIMATE) if len(evaluation.unserved) > 1 else ""
     if is_today(problem, evaluation):
         yield from map(parts.paragraph, today_notes(problem))
         if limits := exceeded_limits(problem, evaluation):

@@ -1,5 +1,6 @@
 """A user's own plan, from plan.json or from a table of stops."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -31,6 +32,7 @@ class _Part(BaseModel):
 
 class _Vehicle(_Part):
     type: str | None = None
+    label: str | None = None
 
 
 class _Truck(_Vehicle):
@@ -85,7 +87,11 @@ def _read_json(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str
         notes.append(
             f"{name} was planned on {document.distances} distances, and is priced on {problem.distance_source}."
         )
-    return Plan.from_dict(document.model_dump()), notes
+    plan = Plan.from_dict(document.model_dump())
+    names = Counter(day.label or f"{role} {at}" for role in ROLES for at, day in enumerate(plan.of(role), 1))
+    if twice := [label for label, count in names.items() if count > 1]:
+        raise InputError(f"{name}: two vehicles are called {twice[0]!r:.40}. Give each a label of its own.")
+    return plan, notes
 
 
 def read_plan_file(path: Path, problem: Problem) -> tuple[Plan, list[str]]:

@@ -1,8 +1,9 @@
 """A plan from stops.csv, as a user leaves it after moving, adding and deleting rows."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -22,6 +23,10 @@ _FIELDS = ("vehicle", "trip", "order", "kind", "id", "reason")
 _KINDS = {"depot": "depot", "site": "site", IDLE_SITE: "site", "customer": "customer", UNSERVED: "customer"}
 _LIMIT = Limit(6 * MAX_CUSTOMERS, "stops")
 """At most, each customer has a bike, a site and a truck to itself."""
+MOVED_ROWS = (
+    "Moving a row changes nothing, since the columns vehicle, trip and order count. To move a stop, change those: "
+    "the order 2.5 puts it between 2 and 3."
+)
 
 
 class _Halt(NamedTuple):
@@ -43,11 +48,13 @@ def read_stops(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str
     aside = vehicles.pop("", [])
     trucks, bikes = [], []
     types: dict[Role, list[str]] = {role: [] for role in ROLES}
-    if moved := [vehicle for vehicle, halts in vehicles.items() if halts != sorted(halts)]:
-        notes.append(f"{name}: the stops of {', '.join(moved):.200} follow trip and order, not the rows' sequence.")
+    labels: dict[Role, list[str]] = {role: [] for role in ROLES}
+    if moved := _out_of_sequence(vehicles, aside):
+        notes.append(f"{name}: the rows of {', '.join(moved):.200} are out of sequence. {MOVED_ROWS}")
     for vehicle in sorted(vehicles, key=lambda label: (len(label), label)):
         halts = sorted(vehicles[vehicle])
         role = _role(vehicle, halts, problem)
+        labels[role].append(vehicle)
         types[role].append(_type(vehicle, role, halts, problem, faults))
         if role == "truck":
             notes += [f"{name}: {note}" for note in _other_depot(vehicle, types[role][-1], halts, problem)]
@@ -60,7 +67,23 @@ def read_stops(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str
     sites = dict.fromkeys([*(bike.site for bike in bikes if bike.trips), *(h.id for h in aside if h.kind == "site")])
     unserved = (Unserved(h.id, h.reason or f"{name} gives it no vehicle") for h in aside if h.kind == "customer")
     typed = (tuple(types[role]) if any(types[role]) else () for role in ROLES)
-    return Plan(tuple(sites), tuple(trucks), tuple(bikes), tuple(unserved), None, *typed), notes
+    plan = Plan(tuple(sites), tuple(trucks), tuple(bikes), tuple(unserved), None, *typed)
+    return _labelled(plan, labels), notes
+
+
+def _out_of_sequence(vehicles: dict[str, list[_Halt]], aside: list[_Halt]) -> list[str]:
+    """The vehicles whose rows are not in the order of their numbers, or do not stand together."""
+    by_row = sorted((halt.row, vehicle) for vehicle, halts in (vehicles | {"": aside}).items() for halt in halts)
+    blocks = Counter(vehicle for vehicle, _ in groupby(vehicle for _, vehicle in by_row))
+    return [vehicle for vehicle, halts in vehicles.items() if halts != sorted(halts) or blocks[vehicle] > 1]
+
+
+def _labelled(plan: Plan, labels: dict[Role, list[str]]) -> Plan:
+    """With the file's names for the vehicles, unless they are those that the plan would give them anyway."""
+    if all(label == f"{role} {at}" for role in ROLES for at, label in enumerate(labels[role], 1)):
+        return plan
+    named = zip(plan.vehicles, (label for role in ROLES for label in labels[role]), strict=True)
+    return replace(plan, vehicles=tuple(day._replace(label=label) for day, label in named))
 
 
 def _layout(data: bytes, name: str, notes: list[str]) -> Layout:

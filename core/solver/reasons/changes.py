@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from core.model.clock import to_clock
 from core.model.places import Site
 from core.model.problem import Problem
+from core.model.scenario import Scenario
 from core.solver.reasons.checks import Limit
 from core.solver.reasons.groups import Group
 
@@ -20,6 +22,22 @@ class Change(NamedTuple):
     value: Any
     text: str
     rows: tuple[str, ...] = ()
+
+
+def followed(scenario: Scenario, remedy: Iterable[Change]) -> Scenario:
+    """The scenario as a user leaves it who does what the text says."""
+    changes: dict[str, Any] = {}
+    for key, value, _, ids in remedy:
+        table, _, column = key.partition(".")
+        if ids:
+            rows, named = changes.get(f"{table}.rows", scenario.get(f"{table}.rows")), set(ids)
+            changes[f"{table}.rows"] = tuple(replace(r, **{column: value}) if r.id in named else r for r in rows)
+        elif key.endswith(".shift"):
+            ends = zip(value, changes.get(key, scenario.get(key)), strict=True)
+            changes[key] = tuple(new or old for new, old in ends)
+        else:
+            changes[key] = value
+    return scenario.with_changes(changes)
 
 
 def listing(items: Sequence[str]) -> str:

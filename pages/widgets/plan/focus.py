@@ -100,6 +100,6 @@ def timeline_view(run: Run, focus: Focus) -> None:
         first = sum(map(len, pages[: number - 1]))
         which = f"Vehicles {first + 1:,} to {first + len(pages[number - 1]):,} of {len(tours):,}"
         where = f" at site {markdown_text(focus.site)}" if focus.site else ": trucks first, then bikes site by site"
-        shown = focus.vehicle.capitalize() if focus.vehicle else which + where
+        shown = markdown_text(focus.vehicle.capitalize()) if focus.vehicle else which + where
         st.caption(f"{shown}. Point at a bar for details; drag to zoom in.")
     show_chart(timeline(run.problem, pages[number - 1]))

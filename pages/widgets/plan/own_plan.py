@@ -8,6 +8,7 @@ import streamlit as st
 from core.figures.summary import distance_note
 from core.hosting.tasks import plan_from
 from core.io.plan.plan_file import PLAN_TYPES
+from core.io.plan.stops_file import MOVED_ROWS
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.kpis import KPI_SPECS
@@ -20,7 +21,7 @@ from core.studies.today.tours import is_today
 from core.util.text import markdown_text
 from pages.widgets.plan.key_figures import headline
 from pages.widgets.plan.plan_tables import shortfalls
-from pages.widgets.shared.messages import show_notes
+from pages.widgets.shared.messages import listed, show_notes
 from pages.widgets.shared.own_data_notice import upload_notice
 from pages.widgets.shared.reading import read_in_worker
 from pages.widgets.shared.solving import HOME
@@ -31,7 +32,7 @@ from pages.widgets.shared.today_limits import today_findings
 def check_own_plan() -> None:
     upload_notice()
     upload = st.file_uploader(
-        "A plan.json, or a stops.csv in which you have moved, added or removed rows",
+        "A plan.json, or a stops.csv in which you have changed vehicle, trip or order, or added or removed rows",
         type=PLAN_TYPES,
         key="own_plan",
         help="It is checked against the current scenario, even if customers or sites have changed since it was made.",
@@ -49,12 +50,14 @@ def check_own_plan() -> None:
         notes.append(f"The file states a cost of {KPI_SPECS['cost'].format(stated.cost, units=units)}.")
 
     st.caption(markdown_text(f"Checked against the scenario “{problem.scenario.name}”. {distance_note(problem)}"))
+    if moved := [note for note in notes if MOVED_ROWS in note]:
+        st.warning(listed(moved), icon=":material/warning:")
     shortfalls(problem, evaluation)
     if is_today(problem, evaluation):
         today_findings(problem, evaluation, key="own plan")
     headline(problem.scenario, evaluation)
-    show_notes(notes)
-    if evaluation.feasible:
+    show_notes(note for note in notes if note not in moved)
+    if evaluation.feasible and not moved:
         verdict = "The routes keep every rule." if evaluation.unserved else "This plan keeps every rule."
         st.success(verdict, icon=":material/check_circle:")
     with st.container(horizontal=True):

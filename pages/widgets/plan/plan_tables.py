@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from core.figures.summary import reason_lines, unserved_note, unserved_table, violations_note
+from core.figures.screen_words import in_screen_words
+from core.figures.summary import ESTIMATE, reason_lines, unserved_note, unserved_table, violations_note
 from core.figures.tooltips import time_text
 from core.io.plan import plan_sheets
 from core.io.tables.sheets import Sheet, Time
@@ -39,29 +41,35 @@ ROWS_IN_VIEW = 5
 REASONS_IN_VIEW, MOST_REASONS = 3, 50
 
 
-def shortfalls(problem: Problem, evaluation: Evaluation) -> None:
-    """Today's tours break no rules: `today_findings` says which assumptions they exceed."""
-    if evaluation.unserved:
-        _unserved(evaluation)
+def shortfalls(problem: Problem, evaluation: Evaluation) -> dict[str, DeltaGenerator]:
+    """Returns the places for `remedy_buttons`. Today's tours break no rules: `today_findings` speaks of them."""
+    slots = _unserved(problem, evaluation) if evaluation.unserved else {}
     if (violations := evaluation.violations) and not is_today(problem, evaluation):
         st.error(violations_note(evaluation), icon=":material/error:")
         _short_table({"Rule": [rule.value for rule, _ in violations], "Violation": [text for _, text in violations]})
+    return slots
 
 
-def _unserved(evaluation: Evaluation) -> None:
-    st.warning(f"**{unserved_note(evaluation)}**", icon=":material/warning:")
+def _unserved(problem: Problem, evaluation: Evaluation) -> dict[str, DeltaGenerator]:
+    st.warning(f"**{unserved_note(problem, evaluation)}**", icon=":material/warning:")
     _, rows = unserved_table(evaluation)
-    _reasons(rows[:REASONS_IN_VIEW])
+    slots = {}
+    for row, (_, ids) in zip(rows[:REASONS_IN_VIEW], evaluation.unserved_by_reason, strict=False):
+        _reason(*row)
+        slots[ids[0]] = st.container(horizontal=True, gap="xsmall")
     if rest := rows[REASONS_IN_VIEW:]:
         with st.expander(counted(len(rest), "more reason")):
-            _reasons(rest[:MOST_REASONS])
+            for row in rest[:MOST_REASONS]:
+                _reason(*row)
             st.caption("The Stops table and stops.csv give every unserved customer's reason.")
+    if len(evaluation.unserved) > 1:
+        st.caption(ESTIMATE)
+    return slots
 
 
-def _reasons(rows: list[list[str]]) -> None:
-    for count, reason, ids in rows:
-        lines = [f"**{count} unserved** ({markdown_text(ids)})", *map(markdown_text, reason_lines(reason))]
-        st.markdown("  \n".join(lines))
+def _reason(count: str, reason: str, ids: str) -> None:
+    lines = [f"**{count} unserved** ({markdown_text(ids)})", *map(markdown_text, reason_lines(in_screen_words(reason)))]
+    st.markdown("  \n".join(lines))
 
 
 def _short_table(columns: dict[str, list[str]]) -> None:
@@ -86,6 +94,9 @@ def tables(run: Run, focus: Focus) -> None:
     if not columns:
         st.caption(f"This plan has no {name.lower()}.")
         return
+    if "reason" in columns and name == "Stops":
+        reasons = {reason: in_screen_words(reason or "") for reason in set(columns["reason"])}
+        columns["reason"] = [reasons[reason] for reason in columns["reason"]]
     config = {header: _column_config(header, run.scenario) for header in columns if header in ours}
     ordered = {header: columns[header] for header in _in_reading_order(list(columns), ours)}
     st.dataframe(ordered, hide_index=True, column_config=config, placeholder="")

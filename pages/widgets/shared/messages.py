@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from core.config.environment import settings
+from core.figures.screen_words import in_screen_words
 from core.model.errors import InputError
 from core.util.text import markdown_text
 
@@ -30,10 +31,11 @@ def guard() -> Iterator[None]:
         show_problems(InputError(f"Something went wrong on our side ({detail}). {advice}"))
 
 
-def show_problems(error: InputError) -> None:
+def show_problems(error: InputError, *, with_keys: bool = False) -> None:
+    """`with_keys` is for the faults of a scenario file, which are mended there."""
     lines = str(error).splitlines()
     with st.container(height=280 if len(lines) > LINES_IN_VIEW else "content", border=False):
-        st.error(listed(lines), icon=":material/error:")
+        st.error(listed(lines, with_keys=with_keys), icon=":material/error:")
 
 
 def show_notes(notes: Iterable[str]) -> None:
@@ -41,7 +43,7 @@ def show_notes(notes: Iterable[str]) -> None:
         st.info(listed(lines), icon=":material/info:")
 
 
-def listed(lines: list[str]) -> str:
-    """Plain text as Markdown: a paragraph, or a list if there are several lines."""
+def listed(lines: list[str], *, with_keys: bool = False) -> str:
+    """Plain text as Markdown: a paragraph, or a list if there are several lines. Settings go by their labels."""
     bullet = "- " * (len(lines) > 1)
-    return "\n".join(bullet + markdown_text(line) for line in lines)
+    return "\n".join(bullet + markdown_text(line if with_keys else in_screen_words(line)) for line in lines)

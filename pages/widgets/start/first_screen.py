@@ -100,7 +100,8 @@ def _live_map_spec(problem: Problem, plan: Plan) -> MapSpec:
 def solved_panel(run: Run) -> None:
     figures, units = kpis(run.result.evaluation), run.scenario.geographic
     if figures.unserved:
-        st.warning(f"**{unserved_note(run.result.evaluation)}** Open the plan to see why.", icon=":material/warning:")
+        note = unserved_note(run.problem, run.result.evaluation)
+        st.warning(f"**{note}** Open the plan to see why, and what would help.", icon=":material/warning:")
     st.metric(KPI_SPECS["cost"].label, figures.text("cost", units=units))
     fleet = counted(figures.sites, "site"), counted(figures.trucks, "truck"), counted(figures.bikes, "bike")
     st.markdown(f"{fleet[0]}, {fleet[1]} and {fleet[2]} serve {served_text(figures)}.")

@@ -8,9 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.figures.summary import unserved_note
 from core.files.archive import unzip
 from core.io.plan.exports import PLAN_FILES, export
 from core.io.plan.plan_file import read_plan
+from core.io.plan.stops_file import MOVED_ROWS
 from core.model.errors import InputError
 from core.model.evaluation import Rule
 from core.model.evaluator import evaluate
@@ -151,3 +153,34 @@ def test_a_plan_can_be_priced_after_the_customers_changed(name):
 def test_bad_plan_files(text, words):
     with pytest.raises(InputError, match=words):
         read_plan(text.encode(), "plan.json", case()[0])
+
+
+def test_a_checked_file_keeps_its_names_for_the_vehicles():
+    def rename(stops, _):
+        for row in stops:
+            row["vehicle"] = row["vehicle"].replace("bike 1", "bike 3")
+
+    problem, plan = case()[0], edited(rename)
+    strict = plane_problem(problem.customers, problem.sites, {"bike.max_trips": 1})
+    assert [message for _, message in evaluate(strict, plan).violations] == ["Bike 3 makes 2 trips; the limit is 1."]
+    for name in ("plan.json", "stops.csv"):
+        again, _ = read_plan(export(name, problem, plan), name, problem)
+        assert [tour.name for tour in evaluate(problem, again).tours] == ["truck 1", "bike 3"]
+    with pytest.raises(InputError, match="two vehicles are called 'truck 1'"):
+        read_plan(export("plan.json", problem, plan).replace(b"bike 3", b"truck 1"), "plan.json", problem)
+
+
+def test_a_deleted_row_counts_among_the_unserved():
+    problem, plan = case()[0], edited(lambda stops, _: [row for row in stops if row["id"] != "B"])
+    assert "2 of 5 customers unserved, 1 of whom it does not list" in unserved_note(problem, evaluate(problem, plan))
+
+
+@pytest.mark.parametrize("before", ["B", "A"], ids=["within its tour", "into another tour"])
+def test_a_moved_row_is_told_to_change_its_numbers(before):
+    problem, plan = case()
+    lines = export("stops.csv", problem, plan).decode().splitlines()
+    at = {id: next(n for n, line in enumerate(lines) if f",customer,{id}," in line) for id in ("007", before)}
+    assert read_plan("\n".join(lines).encode(), "stops.csv", problem)[1] == []
+    lines.insert(at[before], lines.pop(at["007"]))
+    [note] = read_plan("\n".join(lines).encode(), "stops.csv", problem)[1]
+    assert "bike 1" in note and MOVED_ROWS in note
