@@ -8,6 +8,7 @@ from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.state import session
 from pages.widgets.start import first_screen
 from pages.widgets.start.examples import example_list
+from pages.widgets.streets.street_build import offer_real_munich
 
 INTRODUCTION = (
     "microhub plans a day of deliveries at low cost: which micro-depots to open, "
@@ -15,9 +16,14 @@ INTRODUCTION = (
 )
 
 with page("Plan a city's parcel delivery", INTRODUCTION, shows_solve=True):
+    question = st.container()
+    side, city = st.columns([1, 2.3], gap="medium")
+    with city.container(), guard():  # streets that have just arrived change the scenario
+        offer_real_munich()
     job = session.job()
     run = session.run() if session.run_is_current() else None
-    side, city = st.columns([1, 2.3], gap="medium")
+    with question:
+        first_screen.example_answer(job, run)
     with side.container(border=True):
         st.subheader(markdown_text((job.request.scenario if job else session.scenario()).name), anchor=False)
         with st.container(key="live_panel"), guard():

@@ -37,6 +37,7 @@ class Settings(BaseModel):
     max_cache_mb: PositiveFloat = 500
     streets_file: Path | None = None
     districts_file: Path | None = None
+    place: str = ""
     public_url: str = ""
 
     @property

@@ -37,6 +37,8 @@ MAX_COMPILED_MB = 200
 class Step:
     label: str
     work: Callable[[], None]
+    awaited: bool = True
+    """Whether solves wait for it."""
     state: Literal["running", "done", "failed"] = "running"
     error: str = ""
     ended: threading.Event = field(default_factory=threading.Event)
@@ -64,19 +66,21 @@ def start() -> list[Step]:
             _steps.append(Step("Compiling the search", _compile))
             if settings().streets_file:
                 _steps.append(Step("Preparing the streets", prepare_streets))
+            elif settings().place:  # a download may take minutes, or fail, and straight lines serve until then
+                _steps.append(Step(f"Fetching the streets of {settings().place}", fetch_place, awaited=False))
             for step in _steps:
                 threading.Thread(target=step.run, name="startup", daemon=True).start()
     return _steps
 
 
 def ready() -> bool:
-    return all(step.ended.is_set() for step in start())
+    return all(step.ended.is_set() for step in start() if step.awaited)
 
 
 def wait_until_ready(should_stop: Callable[[], bool]) -> bool:
     """For jobs to call first. False if they were stopped while waiting."""
     for step in start():
-        while not step.ended.wait(0.1):
+        while step.awaited and not step.ended.wait(0.1):
             if should_stop():
                 return False
     return True
@@ -99,6 +103,17 @@ def prepare_streets() -> None:
             _in_own_process("-m", "core.cli.main", "streets", "build", f"--osm={source}", *outlines)
         write_whole(receipt, _receipt(source, districts))
     router.warm_up()
+
+
+def fetch_place() -> None:
+    """Download the streets of the operator's place, unless that was done before and streets are still there."""
+    from core.city.streets.street_data import current_streets
+
+    place, districts, receipt = settings().place, settings().districts_file, home() / "streets.place"
+    if current_streets() is None or not receipt.exists() or receipt.read_bytes() != place.encode():
+        outlines = [f"--districts={districts}"] if districts else []
+        _in_own_process("-m", "core.cli.main", "streets", "build", f"--place={place}", *outlines)
+        write_whole(receipt, place.encode())
 
 
 def _receipt(*sources: Path | None) -> bytes:
@@ -161,5 +176,6 @@ def _tidy() -> None:
 
 
 if __name__ == "__main__":
-    wait_until_ready(lambda: False)
+    for step in start():
+        step.ended.wait()
     sys.exit(any(step.error for step in start()))

@@ -69,7 +69,8 @@ def what_if_buttons(job: Job | None) -> None:
 def _idle_what_ifs(reasons: dict[str, str]) -> None:
     names = {reason: [f"“{n}”" for n in reasons if reasons[n] == reason] for reason in reasons.values()}
     if names:
-        st.caption(" ".join(f"{', '.join(idle)} cannot act here: {reason}." for reason, idle in names.items()))
+        with st.expander("Variants that do not apply", type="compact"):
+            st.caption(" ".join(f"{', '.join(idle)} cannot act here: {reason}." for reason, idle in names.items()))
 
 
 def progress(job: Job) -> None:

@@ -5,10 +5,12 @@ from functools import partial
 import streamlit as st
 
 from core.figures.charts.compare_charts import comparison_charts
+from core.figures.example_answers import compared_example, example_of, fleet_change
 from core.figures.maps.plan_layers import plan_map_spec
 from core.figures.reports.compare_report import comparison_report
 from core.figures.reports.study_files import tidy_csv
 from core.hosting.comparison_links import comparison_link
+from core.hosting.jobs import Job
 from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.districts import compared_traffic, district_rows
 from core.studies.comparisons.group import Member
@@ -18,6 +20,7 @@ from core.studies.comparisons.wording import caveats, overtaken_text, sentence, 
 from core.util.text import markdown_text
 from pages.widgets.compare import compare_state
 from pages.widgets.compare.beside_today import today_details
+from pages.widgets.shared.answer import show_answer
 from pages.widgets.shared.frame.share import copy_link
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard, listed
@@ -26,10 +29,22 @@ from pages.widgets.shared.study_parts import show_charts, show_table, value_and_
 from pages.widgets.shared.traffic_view import show_traffic
 
 
-def show_comparison(comparison: Comparison) -> None:
-    _cards(comparison)
+def show_question(job: Job) -> None:
+    """That of an example which is being solved."""
+    for example in filter(None, (example_of(member.scenario, "comparison") for member in job.request.members)):
+        show_answer(example.question, "")
+
+
+def show_findings(comparison: Comparison) -> None:
+    if found := compared_example(comparison):
+        example, index = found
+        show_answer(example.question, fleet_change(comparison, index) if comparison.comparable(index) else "")
     st.markdown(listed([sentence(comparison, index) for index in comparison.others]))
+    _cards(comparison)
     _warnings(comparison)
+
+
+def show_details(comparison: Comparison) -> None:
     today_details(comparison)
     _seeds(comparison)
     _downloads(comparison)

@@ -3,8 +3,10 @@
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from core.figures.charts.design_charts import SIZE_KEY, size_charts
+from core.figures.example_answers import example_of
 from core.figures.maps.network_layers import network_map_spec
 from core.figures.reports.design_files import (
     NETWORK_FILE,
@@ -18,11 +20,13 @@ from core.files.archive import zip_bytes
 from core.hosting.jobs import Job, queue
 from core.studies.comparisons.comparison import distinct_labels
 from core.studies.design import findings, tables
+from core.studies.design.definition import Design
 from core.studies.design.result import Answers, DesignResult
 from core.studies.design.saved import SavedDesigns
-from core.util.text import counted, markdown_text
+from core.util.text import counted
 from pages.widgets.network.actions import day_opener, network_switch
 from pages.widgets.network.design_form import start_design
+from pages.widgets.shared.answer import show_answer
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.polling import follow_job
@@ -30,24 +34,27 @@ from pages.widgets.shared.state import session
 from pages.widgets.shared.study_parts import ENDED_BY_SERVER, cancellable_progress, show_charts, show_table
 
 
-def show_running(job: Job) -> None:
-    follow_job(job, partial(cancellable_progress, status=lambda job: (job.progress.fraction, job.progress.phase)))
+def show_running(job: Job, top: DeltaGenerator) -> None:
+    """`top` is the place of the answer, above the form."""
+    with top:
+        show_answer(_question(job.request.study), "")
+        follow_job(job, partial(cancellable_progress, status=lambda job: (job.progress.fraction, job.progress.phase)))
 
 
-def show_finished(saved: SavedDesigns, job: Job | None) -> None:
+def show_finished(saved: SavedDesigns, job: Job | None, top: DeltaGenerator) -> None:
     """The design that has just ended, or the saved one that the visitor picks."""
     if job:
         if trouble := job.error or ENDED_BY_SERVER.get(job.stop_reason):
-            st.warning(listed(trouble.splitlines()), icon=":material/warning:")
+            top.warning(listed(trouble.splitlines()), icon=":material/warning:")
         if job.progress and job.progress.warning:  # not saved, so the queue holds the only copy
-            st.warning(listed([job.progress.warning]), icon=":material/warning:")
-            _show(job.progress)
+            top.warning(listed([job.progress.warning]), icon=":material/warning:")
+            _show(job.progress, top)
             return
         if job.progress:
             st.session_state["design_shown"] = job.progress.id
         queue().forget(job)
     if (id := _choose(saved)) and (result := saved.get(id)):
-        _show(result)
+        _show(result, top)
 
 
 def _choose(saved: SavedDesigns) -> str | None:
@@ -68,17 +75,23 @@ def _choose(saved: SavedDesigns) -> str | None:
     return id
 
 
-def _show(result: DesignResult) -> None:
+def _question(design: Design) -> str:
+    example = example_of(design.scenario, "design")
+    return example.question if example else ""
+
+
+def _show(result: DesignResult, top: DeltaGenerator) -> None:
     design, answers = result.design, result.answers
     if answers is None:
-        st.caption(status_text(result))
-        if st.button("Resume", type="primary", icon=":material/resume:", help="Finished solves are not repeated."):
+        top.caption(status_text(result))
+        if top.button("Resume", type="primary", icon=":material/resume:", help="Finished solves are not repeated."):
             start_design(design)
         return
-    st.markdown(f"**{markdown_text(findings.headline(answers, design))}**")
-    st.caption(status_text(result))
-    if caveats := findings.caveats(answers, design):
-        st.warning(listed(caveats), icon=":material/warning:")
+    with top:
+        show_answer(_question(design), findings.headline(answers, design))
+        st.caption(status_text(result))
+        if caveats := findings.caveats(answers, design):
+            st.warning(listed(caveats), icon=":material/warning:")
     with st.container(horizontal=True), guard():
         _downloads(result, answers)
         network_switch(result, answers)

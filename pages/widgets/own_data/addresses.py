@@ -6,10 +6,12 @@ from functools import partial
 import streamlit as st
 
 from core.city.addresses.matches import Answer, Match
+from core.figures.maps.address_layers import candidate_map_spec
 from core.io.tables.faults import name_rows
 from core.io.tables.table import Table
 from core.util.text import markdown_text
 from pages.widgets.own_data.choices import Choices
+from pages.widgets.shared.map_view import select_site, show_map
 
 PER_PAGE = 5
 
@@ -24,10 +26,30 @@ def address_picks(choices: Choices, table: Table) -> None:
     doubts, unsettled = list(table.doubts), {table.addresses[number] for number in faulty if number}
     with st.container(border=True, gap="xsmall"):
         st.markdown(f"**Addresses in doubt:** {len(unsettled):,} of {len(doubts):,} still open.")
-        st.caption("Pick a candidate, or type the right address. Rows that stay open are left out.")
+        st.caption(
+            "Pick a candidate from its list or on the map, or type the right address. Rows that stay open are left out."
+        )
         first = _first_on_page(choices, len(doubts))
-        for at, address in enumerate(doubts[first : first + PER_PAGE], first):
+        shown = doubts[first : first + PER_PAGE]
+        for at, address in enumerate(shown, first):
             _pick(choices, at, address, table.doubts[address], rows[address])
+        _map(choices, table, shown)
+
+
+def _map(choices: Choices, table: Table, addresses: list[str]) -> None:
+    """A click on a candidate picks it."""
+    doubts = {address: found for address in addresses if (found := table.doubts[address].candidates)}
+    if not doubts:
+        return
+    key = f"{choices.kind}:candidates"
+    picked = [pick for address in doubts if isinstance(pick := choices.picks.get(address), Match)]
+    if clicked := show_map(
+        partial(candidate_map_spec, doubts, picked, table.rows), key, height=300, width=430, clickable=True
+    ):
+        select_site(key, None)
+        numbered = enumerate((address, match) for address, matches in doubts.items() for match in matches)
+        choices.picks.update(pair for at, pair in numbered if str(at) == clicked)
+        st.rerun()
 
 
 def _first_on_page(choices: Choices, count: int) -> int:

@@ -20,6 +20,7 @@ from pages.widgets.shared.fleet.changes import with_one_depot
 _NONE_FORCED: dict[str, Any] = {"sites.force_open": (), "sites.force_closed": ()}
 _TIED_TO_A_PLACE = {
     "direct.truck_free_districts": "truck-free districts",
+    "customers.districts": "districts to generate customers in",
     "sites.districts": "districts to generate sites in",
     "sites.force_open": "sites forced open",
     "sites.force_closed": "sites forced closed",

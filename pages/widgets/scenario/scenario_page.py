@@ -12,6 +12,7 @@ from pages.widgets.own_data.sites import site_map
 from pages.widgets.own_data.upload import reviewing, scenario_upload, upload_notes
 from pages.widgets.scenario.expert import expert_settings
 from pages.widgets.scenario.scenario_form import scenario_form
+from pages.widgets.shared.fleet.depots import far_depot_button
 from pages.widgets.shared.inputs import ASSUMED, refusal_notice, refused
 from pages.widgets.shared.messages import guard, show_notes
 from pages.widgets.shared.overview import facts
@@ -77,5 +78,6 @@ def _preview(tab: str) -> None:
         st.caption(forecast())
     site_map(with_list=tab == "Sites")
     show_notes(problem.notes)
+    far_depot_button(problem)
     facts(problem)
     st.vega_lite_chart(demand_histogram(problem), height=240, width="stretch")

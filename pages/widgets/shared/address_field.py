@@ -1,12 +1,15 @@
 """A field that looks one address up, and offers the candidates if it is in doubt."""
 
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
 from core.city.addresses.matches import Answer, Match
 from core.city.geocoding import knows_addresses, loaded_geocoder
+from core.figures.maps.address_layers import candidate_map_spec
 from core.util.text import markdown_text
+from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard
 
 
@@ -49,3 +52,5 @@ def address_field(label: str, key: str, take: Callable[[Match], None]) -> None:
                     on_click=choose,
                     args=(match.picked(),),
                 )
+            if answer.candidates:
+                show_map(partial(candidate_map_spec, {typed: answer.candidates}), f"{key}:map", height=240, width=430)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -68,6 +69,18 @@ def entry(key: str, **looks: Any) -> None:
         st.text_input(**_described(key), **_bound(key), **looks)
     else:
         st.number_input(**_described(key), **_number_options(declared), **_bound(key), **looks)
+
+
+def stand_ins(values: Mapping[str, float]) -> None:
+    """Fields for numbers that are used in place of the scenario's. An entry in one makes all of them its own."""
+
+    def store(key: str, value: float) -> None:
+        refused().changes.update(values)
+        apply(key, value)
+
+    for column, (key, value) in zip(st.columns(len(values)), values.items(), strict=True):
+        options = _number_options(declaration(key, session.scenario()))
+        column.number_input(**_described(key), **options, **bound(key, value, partial(store, key)))
 
 
 def dropdown(key: str, options: Sequence[str], shown: str) -> None:

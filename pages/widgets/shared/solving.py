@@ -46,22 +46,24 @@ def _activity(job: Job) -> str:
 
 def startup_status() -> None:
     for step in startup.start():
-        if step.state == "running":
+        if step.state == "running" and not step.awaited:
+            st.caption(f":material/hourglass_top: {markdown_text(step.label)}… Until then, the map is a schematic.")
+        elif step.state == "running":
             st.caption(f":material/hourglass_top: {step.label}… The first start takes about a minute.")
         elif step.state == "failed":
             st.caption(f":red[:material/error: {markdown_text(step.error)}]")
-    if all(step.state == "done" for step in startup.start()):
+    if all(step.state == "done" for step in startup.start() if step.awaited):
         st.caption(":green[:material/check_circle:] The solver is ready.")
 
 
 def watch_background() -> None:
     """Polls only while something runs, and redraws the whole page when that has ended."""
-    starting = not startup.ready()
+    starting = [step for step in startup.start() if not step.ended.is_set()]
 
     @st.fragment(run_every=SLOW_POLL_SECONDS if starting or session.solving() else None)
     def status() -> None:
         job = session.job()
-        if (job and not job.active) or (starting and startup.ready()):
+        if (job and not job.active) or any(step.ended.is_set() for step in starting):
             st.rerun()
         if job:
             progress_bar(job)

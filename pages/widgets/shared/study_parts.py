@@ -31,6 +31,11 @@ def cancellable_progress(job: Job, status: Callable[[Job], tuple[float, str]]) -
         st.button("Cancel", icon=":material/stop:", on_click=job.stop, disabled=bool(job.stop_reason))
 
 
+def form_box(label: str, folded: bool) -> "st.delta_generator.DeltaGenerator":
+    """For a page's form, which gives way once there is a result to show."""
+    return st.expander(label, icon=":material/tune:") if folded else st.container(border=True)
+
+
 def show_charts(charts: Sequence[Chart]) -> None:
     for row in chart_rows(charts):
         for column, chart in zip(st.columns(len(row), border=True), row, strict=True):

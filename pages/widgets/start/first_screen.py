@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from core.figures.charts.live_charts import live_cost_curve
+from core.figures.example_answers import example_of, plan_answer
 from core.figures.fleet_summary import fleet_text
 from core.figures.maps.map_spec import MapSpec
 from core.figures.maps.plan_layers import plan_map_spec
@@ -21,6 +22,8 @@ from core.solver.result import CostPoint
 from core.studies.today.tours import is_today
 from core.util.text import counted, markdown_text
 from pages.widgets.compare.beside_today import today_button
+from pages.widgets.shared.answer import show_answer
+from pages.widgets.shared.fleet.depots import far_depot_button
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard, show_notes
 from pages.widgets.shared.overview import facts
@@ -46,6 +49,13 @@ def ready_panel() -> None:
         st.info("Your last plan was made for another version of the scenario.", icon=":material/history:")
     facts(problem)
     show_notes(problem.notes)
+    far_depot_button(problem)
+
+
+def example_answer(job: Job | None, run: Run | None) -> None:
+    """The question of an example that a plan answers, while it is being solved and once it is."""
+    if (job or run) and (example := example_of(job.request.scenario if job else session.scenario(), "plan")):
+        show_answer(example.question, plan_answer(run) if run and not job else "")
 
 
 def live_panel(job: Job) -> None:

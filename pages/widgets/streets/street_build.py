@@ -8,7 +8,9 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from core.city.build import default_scenario
-from core.city.streets.street_data import street_file
+from core.city.demand.locality import mostly_outside
+from core.city.streets.street_data import current_districts, street_file
+from core.config.environment import settings
 from core.hosting.jobs import Job, queue
 from core.model.errors import InputError
 from core.model.scenario import Scenario
@@ -17,8 +19,10 @@ from pages.widgets.shared.messages import guard, show_problems
 from pages.widgets.shared.polling import POLL_SECONDS
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
+from pages.widgets.streets.following import following_streets
 
 KIND = "streets"
+_DONE = ":material/check_circle:"
 _DEPOT_HELP = "The streets must reach it. Blank means Aschheim for Munich, and the edge of town elsewhere."
 
 
@@ -57,17 +61,36 @@ def take_outcome() -> Job | None:
         return job
     if job.state == "done":
         queue().forget(job)  # a failure stays in view until the next build
-        _follow_streets(job.request)
-        st.success("The streets are ready. From now on, plans follow them.", icon=":material/check_circle:")
+        note = _follow_streets(job.request)
+        st.success(markdown_text(f"The streets are ready. From now on, plans follow them. {note}"), icon=_DONE)
     elif job.error:
         show_problems(InputError(job.error))
     return None
 
 
-def _follow_streets(earlier_default: Scenario) -> None:
-    """A scenario that nobody has changed moves to the new place."""
-    if session.scenario() == earlier_default:
-        session.set_scenario(default_scenario())
+def _follow_streets(earlier_default: Scenario) -> str:
+    changed, note = following_streets(session.scenario(), earlier_default)
+    if changed != session.scenario():
+        session.set_scenario(changed)
+    return note
+
+
+def offer_real_munich() -> None:
+    """For the first screen, while its map is the schematic. Nothing is fetched before the click."""
+    if not settings().single_user:
+        return
+    if job := take_outcome():
+        build_progress(job)
+    elif not street_file().exists() and not settings().place and _in_munich():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button("Load Munich's real borders and streets", icon=":material/signpost:"):
+                _start(BuildRequest("", ""))
+            st.caption("This map is a schematic. The download from OpenStreetMap can take minutes; plan on meanwhile.")
+
+
+def _in_munich() -> bool:
+    scenario = session.scenario()
+    return scenario.geographic and not mostly_outside(current_districts(), scenario.customers.rows or ())
 
 
 @st.fragment(run_every=POLL_SECONDS)
@@ -110,4 +133,5 @@ def _start(request: BuildRequest) -> None:
 def remove_streets() -> None:
     earlier_default = default_scenario()
     street_file().unlink(missing_ok=True)
-    _follow_streets(earlier_default)
+    if note := _follow_streets(earlier_default):
+        st.toast(markdown_text(note), icon=_DONE, duration="long")

@@ -8,19 +8,15 @@ from core.model.kpis import Kpis, kpis
 from core.runs.run import digest
 from core.studies.front.pareto import Front, front_of
 from core.studies.front.plans import option_run
-from core.studies.front.wording import front_caveats, front_findings, front_table
+from core.studies.front.wording import front_table
 from core.studies.sweeps.aggregates import StudyResult
-from pages.widgets.shared.messages import guard, listed
+from pages.widgets.shared.messages import guard
 from pages.widgets.shared.state import session
 from pages.widgets.shared.study_parts import show_table
 
 
 def show_front(result: StudyResult) -> None:
     front = front_of(result)
-    if found := front_findings(front):
-        st.markdown(listed(found))
-    if caveats := front_caveats(front):
-        st.warning(listed(caveats), icon=":material/warning:")
     if not front.choices:
         return
     # The plans are numbered anew as more arrive, so a click must not outlive them.

@@ -4,12 +4,15 @@ import time
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from core.figures.charts.study_charts import study_charts
 from core.figures.charts.study_marks import KEY
 from core.figures.reports.study_files import files_of, study_file
 from core.hosting.jobs import Job, queue
 from core.studies.comparisons.comparison import distinct_labels
+from core.studies.front.pareto import front_of
+from core.studies.front.wording import front_caveats, front_findings
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import duration_text
 from core.studies.sweeps.findings import findings, point_table, status_text
@@ -31,30 +34,35 @@ _DOWNLOADS = {
 }
 
 
-def show_running(job: Job) -> None:
+def show_running(job: Job, top: DeltaGenerator) -> None:
+    """`top` is the place of the findings, above the form."""
     drawn, when = job.progress, time.monotonic()
     bar = partial(cancellable_progress, status=_status)
-    follow_job(job, bar, lambda: job.progress is not drawn and time.monotonic() - when > REDRAW_SECONDS)
+    with top:
+        follow_job(job, bar, lambda: job.progress is not drawn and time.monotonic() - when > REDRAW_SECONDS)
+        if drawn:
+            _findings(drawn)
     if drawn:
-        _heading(drawn)
         _results(drawn)
 
 
-def show_finished(saved: SavedStudies, job: Job | None) -> None:
+def show_finished(saved: SavedStudies, job: Job | None, top: DeltaGenerator) -> None:
     """The study that has just ended, or the saved one that the visitor picks."""
+    result = None
     if job:
         if trouble := job.error or ENDED_BY_SERVER.get(job.stop_reason):
-            st.warning(listed(trouble.splitlines()), icon=":material/warning:")
+            top.warning(listed(trouble.splitlines()), icon=":material/warning:")
         if job.progress and job.progress.warning:  # not saved, so the queue holds the only copy
-            _heading(job.progress)
-            _downloads(job.progress)
-            _results(job.progress)
-            return
-        if job.progress:
-            st.session_state["study_shown"] = job.progress.id
-        queue().forget(job)
-    if (id := _choose(saved)) and (result := saved.get(id)):
-        _heading(result)
+            result = job.progress
+        else:
+            if job.progress:
+                st.session_state["study_shown"] = job.progress.id
+            queue().forget(job)
+    if result is None and (id := _choose(saved)):
+        result = saved.get(id)
+    if result:
+        with top:
+            _findings(result)
         _downloads(result)
         _results(result)
 
@@ -83,8 +91,17 @@ def _choose(saved: SavedStudies) -> str | None:
     return id
 
 
-def _heading(result: StudyResult) -> None:
+def _findings(result: StudyResult) -> None:
     st.subheader(markdown_text(result.study.title), anchor=False)
+    if result.study.kind == "front":
+        front = front_of(result)
+        found, flawed = front_findings(front), front_caveats(front)
+    else:
+        found, flawed = findings(result), result.flaws
+    if found:
+        st.markdown(listed(found))
+    if flawed:
+        st.warning(listed(flawed), icon=":material/warning:")
     st.caption(status_text(result))
     if result.warning:
         st.warning(listed([result.warning]), icon=":material/warning:")
@@ -108,10 +125,6 @@ def _results(result: StudyResult) -> None:
     if result.study.kind == "front":
         show_front(result)
         return
-    if found := findings(result):
-        st.markdown(listed(found))
-    if flawed := result.flaws:
-        st.warning(listed(flawed), icon=":material/warning:")
     if charts := study_charts(result):
         show_charts(charts)
         st.caption(KEY)
