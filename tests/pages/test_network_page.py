@@ -55,3 +55,10 @@ def test_strangers_get_no_scheduler_and_no_design_past_the_caps(open_page, monke
             app = open_page("pages/network.py", TINY)
         assert message in app.error[0].value
         assert "Design the network" not in [button.label for button in app.button]
+
+
+def test_the_peak_day_can_be_emptied(open_page):
+    app = open_page("pages/network.py", TINY.with_changes({"customers.days": 3, "customers.peak_factor": 2.0}))
+    peak = app.number_input(key="design_peak:2.0")
+    assert peak.value == 2 and not peak.proto.HasField("default") and "4 days of" in text(app)
+    assert "3 days of" in text(peak.set_value(None).run())

@@ -102,6 +102,8 @@ def test_a_study_is_forecast_run_and_kept(open_page):
     click(app, "Run the study")
     finish(app, "study")
     app = open_page("pages/studies.py")
+    order = [element.type for element in app.main]
+    assert order.index("subheader") < order.index("number_input") and not app.expander[0].proto.expanded
     assert "8 of 8 solves" in text(app) and "inconclusive" in text(app)
     assert len(app.get("plotly_chart")) == 8 and len(app.get("download_button")) == 3
     click(app, "Delete for good")
@@ -116,3 +118,11 @@ def test_strangers_get_no_scheduler_and_no_study_past_the_cap(open_page, monkeyp
     assert not app.text_input
     assert "this server takes 10" in app.error[0].value
     assert "Run the study" not in [button.label for button in app.button]
+
+
+def test_a_sweeps_range_outlives_the_page(open_page):
+    app = open_page("pages/studies.py", SMALL)
+    app.segmented_control("study_kind").set_value("sweep").run()
+    app.number_input("sweep:bike.fixed_cost:To").set_value(99.0).run()
+    app.switch_page("pages/runs.py").run()
+    assert app.switch_page("pages/studies.py").run().number_input("sweep:bike.fixed_cost:To").value == 99

@@ -16,7 +16,6 @@ from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.settings.fleet import ROLES
 
-PLAN_TYPES = ("json", "csv", "xlsx")
 _SHAPES = {
     "trucks": '[{"type": "van", "stops": [{"site": "M3"}, {"customer": "C17"}]}]',
     "bikes": '[{"type": "trike", "site": "M3", "trips": [["C1", "C9"], ["C4"]]}]',

@@ -14,7 +14,7 @@ from core.io.benchmarks.instances import INSTANCE_TYPES, read_instance
 from core.io.scenario.depot_addresses import locate_changes, locate_depots
 from core.io.tables.formats.headers import KINDS
 from core.io.tables.rows.lookup import ELSEWHERE
-from core.io.tables.table_file import TABLE_TYPES, read_table
+from core.io.tables.table_file import read_table
 from core.model.errors import InputError
 from core.model.scenario import FORMAT, READING_KEYS, Scenario, setting_fields
 from core.model.settings.fleet import ROLE_KEYS, VehicleType
@@ -22,7 +22,6 @@ from core.model.settings.generator_keys import generator_keys
 from core.model.settings.messages import ENTRIES
 from core.model.settings.tables import ROW_KEYS
 
-SCENARIO_TYPES = tuple(dict.fromkeys(("zip", "toml", *INSTANCE_TYPES, *TABLE_TYPES)))
 Overrides = Mapping[str, Any]
 Loaded = tuple[Scenario, list[str]]
 """A scenario, and what the user should know of how it was read."""

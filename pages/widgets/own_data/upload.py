@@ -8,22 +8,25 @@ import streamlit as st
 from core.city.build import default_scenario
 from core.city.demand.locality import named_for_its_place
 from core.city.streets.street_data import current_streets
-from core.io.scenario.scenario_file import SCENARIO_TYPES, read_upload
+from core.io.file_kinds import check_kind, other_table
+from core.io.scenario.scenario_file import read_upload
 from core.io.scenario.scenario_out import scenario_zip
 from core.io.tables.formats.headers import KINDS, Kind
-from core.io.tables.table_file import TABLE_TYPES
 from core.io.tables.table_out import FileType, template
+from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.util.text import counted, markdown_text
-from pages.widgets.own_data.choices import forget_choices
+from pages.widgets.own_data.choices import choices_for, forget_choices
 from pages.widgets.own_data.preview import review
 from pages.widgets.own_data.table_changes import with_statuses_in_table, with_table
-from pages.widgets.shared.messages import show_notes
+from pages.widgets.shared.messages import show_notes, show_problems
 from pages.widgets.shared.own_data_notice import upload_notice
 from pages.widgets.shared.reading import read_in_worker
 from pages.widgets.shared.state import session
+from pages.widgets.shared.uploader import file_field
 
 TEMPLATES: dict[FileType, str] = {"csv": "CSV template", "xlsx": "Excel template"}
+_SMALLER_TABLE = "Keep only the days and the columns that you need, or save it as .xlsx, which is smaller."
 _COORDINATES = {
     "**lat, lon**": "Degrees, such as 48.137 and 11.575. **All else is optional.**",
     "or **address**": "Once streets are built. Or street, housenumber, postcode and town",
@@ -59,8 +62,12 @@ def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
 def table_upload(kind: Kind, side: "st.delta_generator.DeltaGenerator") -> None:
     """While a file is being reviewed, `side` holds the questions about it."""
     _table_in_use(kind)
-    if file := st.file_uploader(f"Table of {kind}", TABLE_TYPES, key=_uploader(kind)):
+    if file := file_field(f"Table of {kind}: CSV, Excel, ODS or GeoJSON", _uploader(kind), _SMALLER_TABLE):
+        check_kind(file.name, file.getvalue(), ["table"], "Export the table as CSV, Excel or GeoJSON.")
+        hint = st.container()
         review(kind, file, side, lambda scenario, notes: adopt(scenario, kind, notes))
+        if (table := choices_for(kind, file).table) and (text := other_table(kind, table.headers)):
+            hint.warning(markdown_text(text), icon=":material/warning:")
         return
     forget_choices(kind)
     upload_notice()
@@ -87,18 +94,26 @@ def scenario_upload() -> None:
 
     st.download_button("Download this scenario", content, "scenario.zip", on_click="ignore", icon=":material/download:")
     upload_notice()
-    files = st.file_uploader(
+    files = file_field(
         "Scenario or benchmark file",
-        SCENARIO_TYPES,
+        _uploader("scenario"),
+        "Zip the scenario together with its tables, which makes it much smaller.",
         accept_multiple_files=True,
-        key=_uploader("scenario"),
         help="A zip; a TOML file together with its tables; or a benchmark file (.dat, .txt, .json or .vrp).",
     )
     if not files:
         return
+    with_tables = any(file.name.lower().endswith(".toml") for file in files)
+    for file in files:
+        wanted = ["scenario", "archive", *["table"] * with_tables]
+        check_kind(file.name, file.getvalue(), wanted, "Give the zip that this page downloads.")
     if st.button("Replace the current scenario", type="primary"):
         read = partial(read_upload, {file.name: file.getvalue() for file in files})
-        opened, notes = read_in_worker("scenario", read, [file.file_id for file in files])
+        try:
+            opened, notes = read_in_worker("scenario", read, [file.file_id for file in files])
+        except InputError as error:
+            show_problems(error, with_keys=True)
+            return
         name = named_for_its_place(opened, current_streets()).name
         adopt(opened, "scenario", [f"{name} is now the current scenario.", *notes])
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from core.figures.summary import distance_note
 from core.hosting.tasks import plan_from
-from core.io.plan.plan_file import PLAN_TYPES
+from core.io.file_kinds import check_kind
 from core.io.plan.stops_file import MOVED_ROWS
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
@@ -27,18 +27,20 @@ from pages.widgets.shared.reading import read_in_worker
 from pages.widgets.shared.solving import HOME
 from pages.widgets.shared.state import session
 from pages.widgets.shared.today_limits import today_findings
+from pages.widgets.shared.uploader import file_field
 
 
 def check_own_plan() -> None:
     upload_notice()
-    upload = st.file_uploader(
+    upload = file_field(
         "A plan.json, or a stops.csv in which you have changed vehicle, trip or order, or added or removed rows",
-        type=PLAN_TYPES,
-        key="own_plan",
+        "own_plan",
+        "Keep only the columns vehicle, trip, order, kind, id and type.",
         help="It is checked against the current scenario, even if customers or sites have changed since it was made.",
     )
     if upload is None:
         return
+    check_kind(upload.name, upload.getvalue(), ["plan", "table"], "Give the plan.json or stops.csv of a solve.")
     problem = session.problem()
     read = partial(plan_from, upload.getvalue(), upload.name, problem.scenario)
     stated, notes = read_in_worker("plan", read, (upload.file_id, problem.scenario))

@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from core.config.environment import settings
+from core.io.file_kinds import check_kind
 from core.model.errors import InputError
 from core.runs.run import Run, digest
 from core.runs.run_file import SUFFIX, run_to_bytes
@@ -19,6 +20,7 @@ from pages.widgets.shared.own_data_notice import upload_notice
 from pages.widgets.shared.reading import read_in_worker
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.workspace import Effort
+from pages.widgets.shared.uploader import file_field
 
 ROWS_IN_VIEW = 14
 
@@ -95,7 +97,8 @@ def importer(store: Store) -> None:
     with st.expander("Import a run", icon=":material/upload:"), guard():
         upload_notice()
         label = f"A file exported from this page, ending in {SUFFIX}"
-        if file := st.file_uploader(label, type=["gz", "json"], key=f"import:{edition}"):
+        if file := file_field(label, f"import:{edition}", "Upload it as it was exported, without unpacking it."):
+            check_kind(file.name, file.getvalue(), ["run"], "Give a file that was exported from this page.")
             read_in_worker("run", partial(store.import_run, file.getvalue()), file.file_id)
             st.session_state["imports"] = edition + 1
             st.rerun()

@@ -12,6 +12,7 @@ from core.city.demand.locality import mostly_outside
 from core.city.streets.street_data import current_districts, street_file
 from core.config.environment import settings
 from core.hosting.jobs import Job, queue
+from core.io.file_kinds import check_kind
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.util.text import markdown_text
@@ -19,6 +20,7 @@ from pages.widgets.shared.messages import guard, show_problems
 from pages.widgets.shared.polling import POLL_SECONDS
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
+from pages.widgets.shared.uploader import file_field
 from pages.widgets.streets.following import following_streets
 
 KIND = "streets"
@@ -113,14 +115,18 @@ def build_forms(*, busy: bool) -> None:
         if st.form_submit_button("Download streets", type="primary", icon=":material/download:", disabled=busy):
             _start(BuildRequest(place, depot))
     with files, st.form("read streets", border=False), guard():
-        upload = st.file_uploader("Streets (.osm, .osm.pbf or .graphml)", ["osm", "pbf", "graphml"])
+        upload = file_field("Streets (.osm, .osm.pbf or .graphml)", "streets_file", "Give its path below instead.")
         path = st.text_input("Or the path of a larger file on this computer").strip().strip("\"'")
-        districts = st.file_uploader("Districts (GeoJSON, optional)", ["geojson", "json"])
+        districts = file_field("Districts (GeoJSON, optional)", "districts_file", "Simplify the outlines first.")
         name = st.text_input("Name of the place (optional)")
         depot = st.text_input("Main depot (optional)", key="depot", placeholder="Latitude, longitude", help=_DEPOT_HELP)
         if st.form_submit_button("Build from files", type="primary", icon=":material/folder_open:", disabled=busy):
             if bool(upload) == bool(path):
                 raise InputError("Give the streets either as an upload or as a path.")
+            if upload:
+                check_kind(upload.name, upload.getvalue(), ["streets"], "Give an extract of OpenStreetMap.")
+            if districts:
+                check_kind(districts.name, districts.getvalue(), ["table"], "Export the outlines as GeoJSON.")
             _start(BuildRequest(name, depot, upload or Path(path).expanduser(), districts))
 
 

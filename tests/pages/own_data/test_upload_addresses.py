@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from core.city.addresses.matches import Match
@@ -25,6 +27,8 @@ def test_a_candidate_is_picked_for_all_rows_with_that_address(upload):
     assert app.button("customers:use").label == "Use 1 customer and leave out 3 faulty rows"
     box = app.selectbox("customers:pick:0")
     assert "Rows 3–4" in box.label and box.value is None
+    marks = json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"][-1]["data"]
+    assert len(marks) == len(box.options) > 1
     box.set_value("Hauptstraße 1, 01234 Gridton").run()
     assert "1 of 2 still open" in text(app.markdown)
     rows = workspace(click(app, "Use 3 customers and leave out 1")).scenario.customers.rows

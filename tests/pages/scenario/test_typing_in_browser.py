@@ -1,16 +1,17 @@
-"""What only a browser shows: the keys that a field takes, and where the focus goes."""
+"""What only a browser shows: the keys that a field takes, where the focus goes, and a file that it refuses."""
 
 import tomllib
 
 from core.files.archive import unzip
 from core.hosting import links
 from core.solver.options import SolveOptions
+from tests.pages import live
 from tests.pages.fixtures import TINY
 
 FLEET = [{"name": name, "role": "truck", "capacity": 900} for name in ("van", "lorry", "e-van")]
 
 
-def test_decimal_commas_are_taken_in_fields_and_down_a_column(serve, visit, settle):
+def test_decimal_commas_are_taken_down_a_column_and_a_large_file_is_explained(serve, visit, settle):
     link = links.Link((links.Entry(TINY.with_changes({"vehicles": FLEET}), SolveOptions(iterations=10)),))
     page = visit(f"{serve().url}/scenario?{links.PARAMETER}={links.encode(link)}")
     page.get_by_role("tab", name="General").click()
@@ -42,3 +43,10 @@ def test_decimal_commas_are_taken_in_fields_and_down_a_column(serve, visit, sett
         0.05,
         [22.5, 23.5, None],
     )
+
+    page.get_by_role("tab", name="Customers").click()
+    page.get_by_text("Table of customers:").wait_for()
+    refusal = page.get_by_text("it is over 20 MB").first
+    assert not refusal.is_visible()
+    live.upload(page, "Table of customers", {"name": "big.csv", "mimeType": "text/csv", "buffer": bytes(22 * 2**20)})
+    refusal.wait_for()

@@ -3,9 +3,12 @@ import threading
 import pytest
 
 from core.city.streets.street_data import load_streets, street_file
+from core.hosting import startup
 from core.hosting.jobs import queue
 from pages.widgets.shared.state.workspace import STATE_KEY
 from pages.widgets.streets.street_build import KIND
+from tests.pages.actions import on_tab, text, workspace
+from tests.pages.fixtures import TINY
 
 PAGE = "pages/streets.py"
 
@@ -78,3 +81,59 @@ def test_strangers_can_look_but_not_build(streets, open_page):
     app = open_page(PAGE)
     assert app.subheader[0].value == "Gridton" and "operator" in app.info[0].value
     assert not app.main.button and not app.main.text_input and not app.main.file_uploader
+
+
+def test_the_first_screen_fetches_real_streets_in_one_click_and_plans_on_without_them(own_machine, server, open_page):
+    server.faults = [429] * 3
+    app = open_page(scenario=TINY)
+    assert not server.queries
+    for expected in ("too busy", ""):
+        press(app, "Load Munich's real borders and streets")
+        finish(app)
+        assert expected in text(app.error) and "Solve" in [button.label for button in app.button]
+    assert load_streets() and "ready" in app.success[0].value and not app.error
+    assert not [button for button in app.button if button.label.startswith("Load")]
+
+
+def test_strangers_are_offered_no_download(open_page):
+    assert not [button for button in open_page(scenario=TINY).button if button.label.startswith("Load")]
+
+
+def test_the_depot_of_a_changed_scenario_goes_with_the_streets_and_comes_back(own_machine, server, open_page):
+    app = open_page(PAGE, TINY.with_changes({"customers.districts": ["Maxvorstadt"]}))
+    app.text_input[0].set_value("Gridton")
+    press(app, "Download streets")
+    finish(app)
+    depot = workspace(app).scenario.main_depot
+    assert (depot.lat, depot.lon) == load_streets().depot and "Maxvorstadt" in text(app.success)
+    press(app, "Remove")
+    assert workspace(app).scenario == TINY
+
+
+def test_the_depots_fields_show_the_one_that_plans_use(streets, open_page):
+    app = on_tab(open_page("pages/scenario.py", TINY), "Depots")
+    assert tuple(app.number_input(f"main_depot.{axis}").value for axis in ("lat", "lon")) == streets.depot
+    depot = workspace(app.number_input("main_depot.lat").set_value(53.5).run()).scenario.main_depot
+    assert (depot.lat, depot.lon) == (53.5, streets.depot[1])
+
+
+def test_a_depot_left_in_another_city_is_moved_by_a_button(open_page):
+    app = open_page(scenario=TINY.with_changes({"main_depot.lat": 50.77, "main_depot.lon": 6.08}))
+    assert "km from the customers. Move it under Depots" in text(app.info)
+    press(app, "Move the depot to that of Munich")
+    assert workspace(app).scenario == TINY
+
+
+def test_a_hosts_place_is_fetched_once_and_no_solve_waits_for_it(server, monkeypatch):
+    monkeypatch.setenv("MICROHUB_PLACE", "Gridton")
+    monkeypatch.setattr(startup, "_steps", [])
+    monkeypatch.setattr(startup, "_compile", lambda: None)
+    released, matching = threading.Event(), server.matching
+    server.matching = lambda query: released.wait(60) and matching(query)
+    _, fetching = startup.start()
+    assert startup.wait_until_ready(lambda: False) and startup.ready() and load_streets() is None
+    released.set()
+    assert fetching.ended.wait(120) and load_streets().place == "Gridton"
+    asked = len(server.queries)
+    startup.fetch_place()
+    assert len(server.queries) == asked
