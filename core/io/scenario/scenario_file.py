@@ -12,6 +12,7 @@ from core.files.decoding import decode
 from core.files.user_files import read_bytes
 from core.io.benchmarks.instances import INSTANCE_TYPES, read_instance
 from core.io.scenario.depot_addresses import locate_changes, locate_depots
+from core.io.scenario.needed_streets import streets_notes
 from core.io.tables.formats.headers import KINDS
 from core.io.tables.rows.lookup import ELSEWHERE
 from core.io.tables.table_file import read_table
@@ -40,7 +41,7 @@ def read_upload(files: Mapping[str, bytes], overrides: Overrides | None = None) 
     """Read a zip, a benchmark file, or a TOML file with its tables. No file but those given is ever opened."""
     if len(files) == 1:
         [(name, data)] = files.items()
-        if is_zip(data) and not name.lower().endswith(".xlsx"):
+        if is_zip(data) and not name.lower().endswith((".xlsx", ".ods")):
             files = unzip(data, name)
     names = [name for name in files if name.lower().endswith(".toml")]
     if len(names) == 1:
@@ -111,7 +112,8 @@ def _member(files: Mapping[str, bytes], scenario_name: str, table: str) -> bytes
 
 def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[str], bytes]) -> Loaded:
     notes: list[str] = []
-    document = locate_depots(_document(decode(data, name, notes), name), notes)
+    text = decode(data, name, notes)
+    document = locate_depots(_document(text, name), notes)
     overrides = locate_changes(overrides, notes)
     scenario = _settings(document, name, overrides)
     # A what-if may raise the format, but the tables keep the meaning that they have in the file's own.
@@ -143,7 +145,7 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
     if problems:
         raise InputError(*problems)
     read = named_for_its_place(scenario.with_changes(changes), None, "" if PurePath(name).stem == "scenario" else name)
-    return read, notes + _cautions(overrides, scenario, filling_keys)
+    return read, streets_notes(text, read) + notes + _cautions(overrides, scenario, filling_keys)
 
 
 def _cautions(overrides: Overrides, scenario: Scenario, filling_keys: set[str]) -> list[str]:

@@ -9,6 +9,7 @@ import tomli_w
 from core.city.build import default_scenario
 from core.files.archive import zip_bytes
 from core.io.scenario.depot_addresses import locate_changes
+from core.io.scenario.needed_streets import streets_comment
 from core.io.tables.columns.optional_fields import find_optional_fields
 from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import FIELDS, KINDS, OPTIONAL_FIELDS, Kind, Layout
@@ -58,7 +59,8 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
                 document["format"] = max(document["format"], 2)
     # tomli_w would put short entries on one line, which is harder to edit and unlike the manual.
     entries = (f"\n[[{name}]]\n{_entry(name, entry)}" for name, listed in lists.items() for entry in listed)
-    return {"scenario.toml": "".join([tomli_w.dumps(document), *entries]).encode(), **tables}
+    text = "".join([streets_comment(scenario), tomli_w.dumps(document), *entries])
+    return {"scenario.toml": text.encode(), **tables}
 
 
 def _entry(table: str, keys: dict[str, Any]) -> str:
