@@ -1,4 +1,4 @@
-"""The streets that a saved scenario was made on. They stand in a comment, so that every version still reads the file."""
+"""The streets that a saved scenario was made on. They stand in a comment, so that every version reads the file."""
 
 import json
 import re

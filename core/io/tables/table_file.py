@@ -31,7 +31,6 @@ from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS
 from core.model.scenario import FORMAT, Scenario
 
-TABLE_TYPES = ("csv", "xlsx", "tsv", "txt", "geojson", "json")
 _BEFORE_WHERE = Limit(5 * MAX_CUSTOMERS, "rows")
 _SHEETS = {"customers": ("customers", "kunden"), "sites": ("sites", "standorte")}
 

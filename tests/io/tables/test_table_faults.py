@@ -115,7 +115,7 @@ def test_site_faults():
         ("lat,lon,lat\n48.1,11.5,48.2", "two columns could hold lat"),
         ('lat,lon,name\n48.1,11.5,"open\n48.2,11.5,next\n', "row 2: a quotation mark is not closed"),
         ("", "is empty"),
-        (b"\xd0\xcf\x11\xe0 old", "old Excel file"),
+        (b"\xd0\xcf\x11\xe0 old", "damaged or has a password"),
         (b"PK\x03\x04 cut short", "damaged"),
         ("lat,lon,name\n48.1,11.5,Müller\n48.1,11.5,".encode() + b"K\xf6nig", "line 3"),
     ],

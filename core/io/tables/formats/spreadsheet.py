@@ -6,16 +6,19 @@ from core.files.archive import is_zip
 from core.files.decoding import decode
 from core.io.tables.formats.csv_file import read_csv
 from core.io.tables.formats.grid import HEAD_ROWS, Grid, Limit, Score
-from core.model.errors import InputError
 
 _OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_OPEN_DOCUMENT = b"application/vnd.oasis.opendocument.spreadsheet"
+"""An .ods file starts with this type, uncompressed."""
 
 
 def read_grid(data: bytes, name: str, score: Score, sheets: Iterable[str], limit: Limit, notes: list[str]) -> Grid:
     """The rows that are not blank, with their cells trimmed."""
-    if data.startswith(_OLD_OR_LOCKED_WORKBOOK):
-        raise InputError(f"{name} is an old Excel file or has a password. Save it as .xlsx or CSV, without one.")
-    if is_zip(data):
+    if data.startswith(_OLD_OR_LOCKED_WORKBOOK) or (is_zip(data) and _OPEN_DOCUMENT in data[:200]):
+        from core.io.tables.formats.other_workbooks import read_other_workbook
+
+        grid = Grid(read_other_workbook(data, name, score, sheets, limit, notes))
+    elif is_zip(data):
         from core.io.tables.formats.workbook import read_workbook  # openpyxl is slow to import
 
         grid = Grid(read_workbook(data, name, score, sheets, limit, notes))
