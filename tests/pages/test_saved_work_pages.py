@@ -79,6 +79,8 @@ def test_variants_add_up_with_one_click_each_and_share_by_link(open_page):
 
     state = app.session_state["comparison"]
     link, _ = comparison_link(Comparison(tuple(state.opened[id] for id in state.ids)))
+    click(app, "No direct shipment")
+    assert [metric.label for metric in app.metric] == ["Small", "Trucks only"]
     for info in Store(LOCAL).runs():
         Store(LOCAL).delete(info.id)
     app = open_page("pages/runs.py", query={"link": links.encode(link)})

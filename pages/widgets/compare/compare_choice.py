@@ -41,7 +41,10 @@ def _what_ifs(problem: Problem) -> _WhatIfs:
 
 
 def what_if_buttons(job: Job | None) -> None:
-    """A click adds its variant to what is being compared with the open scenario, or else starts a new comparison."""
+    """A click adds its variant to what is being compared with the open scenario, or else starts a new comparison.
+
+    A click on a ticked variant takes it out again.
+    """
     problem, options = session.problem(), session.options()
     offered, by_fingerprint, changes, idle = memoised("what-ifs", partial(_what_ifs, problem), problem)
     base = problem.scenario
@@ -57,12 +60,20 @@ def what_if_buttons(job: Job | None) -> None:
         today_button()
         for name in offered:
             icon = ":material/check:" if name in chosen else ":material/add:"
-            if st.button(name, icon=icon, help=changes[name], disabled=waiting):
+            if not st.button(name, icon=icon, help=changes[name], disabled=waiting):
+                continue
+            names = [other for other in dict.fromkeys(chosen) if other != name] + [name] * (name not in chosen)
+            if name in chosen and not job:
+                gone = [run.id for run in opened if by_fingerprint.get(run.scenario.fingerprint()) == name]
+                state = compare_state.picks()
+                compare_state.pick([id for id in state.ids if id not in gone], state.baseline)
+            elif job and not names:
+                job.stop()
+            else:
                 kept: list[str | None] = [run.id for run in opened if run is shown_today()]
-                names = list(dict.fromkeys([*(other for other in chosen if other != name), name]))
                 members = nested_members([base, *(offered[n] for n in names[len(kept) + 1 - MAX_RUNS :])], options)
                 compare_state.start(members, ids=[*kept, *[None] * len(members), *beside])
-                st.rerun()
+            st.rerun()
     _idle_what_ifs(idle)
 
 

@@ -14,6 +14,7 @@ from core.solver.effort import EFFORTS
 from core.studies.design.definition import Design
 from core.studies.sweeps.definitions import duration_text
 from core.util.text import counted, markdown_text
+from pages.widgets.own_data.table_changes import forced_ids
 from pages.widgets.shared.frame.scenario_bar import release_sites
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
@@ -50,7 +51,7 @@ def design_form(busy: bool) -> None:
     _enforce(design)
     if len(design.days) == 1 and not design.generated:
         st.info("Your customers are those of one day. For several, give their table a column named `day`.")
-    if closed := scenario.sites.force_closed:
+    if closed := forced_ids(scenario)["closed"]:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.info(f"This scenario forces {counted(len(closed), 'site')} closed, so a design chooses among the rest.")
             st.button("Release all sites", key="design_release", icon=":material/lock_open:", on_click=release_sites)

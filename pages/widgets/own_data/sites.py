@@ -14,11 +14,10 @@ from core.model.errors import InputError
 from core.model.places import Site, SiteKind, SiteStatus
 from core.util.text import amount, markdown_text
 from pages.widgets.own_data.editing import use_table
-from pages.widgets.own_data.table_changes import forced_ids, released, rows_of, with_site_status
+from pages.widgets.own_data.table_changes import forced_ids, rows_of, with_site_status
 from pages.widgets.shared.address_field import address_field
 from pages.widgets.shared.inputs import bound
 from pages.widgets.shared.map_view import select_site, selected_site, show_map
-from pages.widgets.shared.messages import guard
 from pages.widgets.shared.state import session
 
 MAP = "preview"
@@ -65,15 +64,9 @@ def _status_switch(site: Site) -> None:
 
 
 def forced_sites() -> None:
-    """It needs no problem, since a forced site may be what keeps the scenario from having one."""
     forced = {status: ids for status, ids in forced_ids(session.scenario()).items() if ids}
-    if not forced:
-        st.caption("To force a site open or closed, click it on the map.")
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(markdown_text(" ".join(f"Forced {status}: {some_of(ids)}." for status, ids in forced.items())))
-        release = guard()(lambda: session.set_scenario(released(session.scenario())))
-        st.button("Let the solver decide on all", icon=":material/lock_open:", on_click=release)
+    listed = " ".join(f"Forced {status}: {some_of(ids)}." for status, ids in forced.items())
+    st.caption(markdown_text(f"{listed} To force a site open or closed, click it on the map."))
 
 
 def new_site() -> None:

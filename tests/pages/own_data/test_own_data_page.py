@@ -122,7 +122,7 @@ def test_forcing_a_site_open_releases_its_alternative_and_the_table_shows_it(ope
     for status in ("open", "closed"):
         app.segmented_control("site_status").set_value(status).run()
         assert shown() == ("candidate", status)
-    click(app, "Let the solver decide")
+    click(app, "Release all sites")
     assert shown() == ("candidate", "candidate")
 
 

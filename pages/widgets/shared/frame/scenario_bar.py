@@ -9,6 +9,7 @@ from core.city.build import default_scenario
 from core.runs.history import Version
 from core.runs.scenario_store import ScenarioInfo
 from core.util.text import counted, markdown_text
+from pages.widgets.own_data.table_changes import forced_ids, released
 from pages.widgets.shared.inputs import bound
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.state import session
@@ -66,8 +67,7 @@ def _step(label: str, target: Version | None, changed: Version | None) -> None:
 
 def _forced_sites() -> None:
     """They confine every solve, study and design, and are easily forgotten."""
-    sites = session.scenario().sites
-    forced = {"open": sites.force_open, "closed": sites.force_closed}
+    forced = forced_ids(session.scenario())
     if counts := [f"{counted(len(ids), 'site')} forced {status}" for status, ids in forced.items() if ids]:
         with st.popover(f":orange[{', '.join(counts)}]", icon=":material/lock:", type="tertiary"):
             st.markdown("Every plan, study and network design of this scenario keeps to this.")
@@ -76,7 +76,7 @@ def _forced_sites() -> None:
 
 @guard()
 def release_sites() -> None:
-    session.change_scenario({"sites.force_open": (), "sites.force_closed": ()})
+    session.set_scenario(released(session.scenario()))
 
 
 def _menu() -> None:
