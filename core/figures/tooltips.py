@@ -16,7 +16,6 @@ from core.util.text import amount, counted
 
 MOST_EXTRAS = 8
 LONGEST_LINE = 90
-_screen_words = lru_cache(maxsize=64)(in_screen_words)
 
 
 def time_text(scenario: Scenario, minutes: float) -> str:
@@ -37,11 +36,16 @@ def window_text(scenario: Scenario, customer: Customer) -> str:
 def customer_tip(scenario: Scenario, customer: Customer, outcome: str = "") -> str:
     weight = f", {amount(customer.weight_kg)} kg" if customer.weight_kg else ""
     order = f"{amount(customer.demand)} {scenario.demand_unit}{weight}, {window_text(scenario, customer)}"
-    outcome = _screen_words(outcome)
-    wrapped = textwrap.wrap(outcome, LONGEST_LINE) if len(outcome) > LONGEST_LINE else [outcome]  # it is slow
+    wrapped = _reason_lines(outcome) if len(outcome) > LONGEST_LINE else [outcome]
     lines = [f"Customer {customer.id}", order, *wrapped, customer.district]
     lines.append(customer.tour and f"Today on tour {customer.tour}")
     return _tip(scenario, customer, lines)
+
+
+@lru_cache(maxsize=64)
+def _reason_lines(reason: str) -> list[str]:
+    """This is slow, and many customers share a reason."""
+    return textwrap.wrap(in_screen_words(reason), LONGEST_LINE)
 
 
 def site_tip(scenario: Scenario, site: Site, load: SiteLoad | None = None) -> str:

@@ -56,13 +56,14 @@ def _on_disk(file: UploadedFile | Path | None, folder: Path) -> Path | None:
     return path
 
 
-def take_outcome() -> Job | None:
-    """Report a build that has ended. Returns one that is still under way."""
+def take_outcome(*, keep_failure: bool = True) -> Job | None:
+    """Report a build that has ended. Returns one that is still under way. A kept failure stays until the next build."""
     job = queue().find(visitor_id(), KIND)
     if job is None or job.active:
         return job
+    if job.state == "done" or not keep_failure:
+        queue().forget(job)
     if job.state == "done":
-        queue().forget(job)  # a failure stays in view until the next build
         note = _follow_streets(job.request)
         st.success(markdown_text(f"The streets are ready. From now on, plans follow them. {note}"), icon=_DONE)
     elif job.error:
@@ -81,7 +82,7 @@ def offer_real_munich() -> None:
     """For the first screen, while its map is the schematic. Nothing is fetched before the click."""
     if not settings().single_user:
         return
-    if job := take_outcome():
+    if job := take_outcome(keep_failure=False):
         build_progress(job)
     elif not street_file().exists() and not settings().place and _in_munich():
         with st.container(horizontal=True, vertical_alignment="center"):
