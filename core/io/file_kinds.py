@@ -62,7 +62,8 @@ def other_table(kind: str, headers: Sequence[str]) -> str:
         return list(dict.fromkeys(header for header, fit in found if fit and fit.tier <= EXACT))
 
     [other] = _ONLY_OF.keys() - {kind}
-    if columns(kind) or len(theirs := columns(other)) < 2:
+    ours, others = columns(kind), columns(other)  # some headers, such as "opens", may stand in either table
+    if set(ours) - set(others) or len(theirs := [header for header in others if header not in ours]) < 2:
         return ""
     looks = f"With the columns {', '.join(theirs)}, this looks like a table of {other}."
     return f"{looks} If so, upload it under {other.title()}."

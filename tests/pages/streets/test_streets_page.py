@@ -113,8 +113,8 @@ def test_the_depot_of_a_changed_scenario_goes_with_the_streets_and_comes_back(ow
 def test_the_depots_fields_show_the_one_that_plans_use(streets, open_page):
     app = on_tab(open_page("pages/scenario.py", TINY), "Depots")
     assert tuple(app.number_input(f"main_depot.{axis}").value for axis in ("lat", "lon")) == streets.depot
-    depot = workspace(app.number_input("main_depot.lat").set_value(53.5).run()).scenario.main_depot
-    assert (depot.lat, depot.lon) == (53.5, streets.depot[1])
+    depot = workspace(app.number_input("main_depot.lat").set_value(53.501).run()).scenario.main_depot
+    assert (depot.lat, depot.lon) == (53.501, streets.depot[1])
 
 
 def test_a_depot_left_in_another_city_is_moved_by_a_button(open_page):
