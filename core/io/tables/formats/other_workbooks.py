@@ -4,7 +4,7 @@ import datetime
 import io
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
@@ -15,30 +15,29 @@ from core.io.tables.values.cells import cell_text
 from core.model.errors import InputError
 
 
+class _Sheet(NamedTuple):
+    title: str
+    visible: bool
+    cells: list[list[Any]]
+
+
 def read_other_workbook(
     data: bytes, name: str, score: Score, sheets: Iterable[str], limit: Limit, notes: list[str]
 ) -> list[Row]:
     """From the sheet with one of the names in `sheets`, or else the one that scores best."""
     if is_zip(data):
         unzip(data, name)  # for its limits
-    wanted = set(sheets)
+    wanted, book = set(sheets), _sheets(data, name)
 
-    def rank(sheet: Any) -> tuple[bool, bool, int, bool]:
-        head = list(islice(_rows(book, sheet.name, name), HEAD_ROWS))
-        visible = sheet.visible == SheetVisibleEnum.Visible
-        return sheet.name.strip().casefold() in wanted, visible, score(head), bool(head)
+    def rank(sheet: _Sheet) -> tuple[bool, bool, int, bool]:
+        head = list(islice(_rows(sheet), HEAD_ROWS))
+        return sheet.title.strip().casefold() in wanted, sheet.visible, score(head), bool(head)
 
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        title = max(book.sheets_metadata, key=rank).name
-        rows = list(islice(_rows(book, title, name), limit.overflow))
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:  # A damaged file can make calamine panic, which is no Exception.
-        raise InputError(f"{name} is damaged or has a password. Save it as .xlsx or CSV, without one.") from None
+    sheet = max(book, key=rank, default=_Sheet("", True, []))
+    rows = list(islice(_rows(sheet), limit.overflow))
     check_size(sum(len(cell) for row in rows for cell in row.cells), f"The text in {name}")
-    if len(book.sheet_names) > 1:
-        notes.append(f"{name}: of its {len(book.sheet_names)} sheets, {title!r} was read.")
+    if len(book) > 1:
+        notes.append(f"{name}: of its {len(book)} sheets, {sheet.title!r} was read.")
     notes.append(
         f"{name}: only the cells' values were read. Hidden rows count, and a merged cell counts for its first row "
         "alone. If it has either, or zeros that only a format adds, save it as .xlsx."
@@ -46,11 +45,21 @@ def read_other_workbook(
     return rows
 
 
-def _rows(book: CalamineWorkbook, title: str, name: str) -> Iterator[Row]:
-    cells = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+def _sheets(data: bytes, name: str) -> list[_Sheet]:
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        visible = {each.name: each.visible == SheetVisibleEnum.Visible for each in book.sheets_metadata}
+        return [_Sheet(n, visible[n], book.get_sheet_by_name(n).to_python(skip_empty_area=False)) for n in visible]
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A damaged file can make calamine panic, which is no Exception.
+        raise InputError(f"{name} is damaged or has a password. Save it as .xlsx or CSV, without one.") from None
+
+
+def _rows(sheet: _Sheet) -> Iterator[Row]:
     # In a column of dates with times, one without is at 00:00.
-    timed = {at for row in cells for at, value in enumerate(row) if isinstance(value, datetime.datetime)}
-    return filled(([_text(value, at in timed) for at, value in enumerate(row)] for row in cells), name)
+    timed = {at for row in sheet.cells for at, value in enumerate(row) if isinstance(value, datetime.datetime)}
+    return filled([_text(value, at in timed) for at, value in enumerate(row)] for row in sheet.cells)
 
 
 def _text(value: object, timed: bool) -> str:
