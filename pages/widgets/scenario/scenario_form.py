@@ -32,7 +32,13 @@ def scenario_form(side: "st.delta_generator.DeltaGenerator") -> str:
     two = {"Trucks": partial(_vehicle, "truck"), "Bikes": partial(_vehicle, "bike")}
     vehicles: Mapping[str, Callable[[], None]] = {"Fleet": fleet_table} if session.scenario().vehicles else two
     tables = {"Customers": partial(_table, "customers", side), "Sites": partial(_table, "sites", side)}
-    tabs = {**tables, "Depots": depot_fields, **vehicles, "Direct shipment": _direct, "General": _general}
+    tabs: dict[str, Callable[[], None]] = {
+        **tables,
+        "Depots": depot_fields,
+        **vehicles,
+        "Direct shipment": _direct,
+        "General": _general,
+    }
     if st.session_state.get("scenario_tab", "Customers") not in tabs:  # the fleet has changed its form
         st.session_state["scenario_tab"] = next(iter(vehicles))
     drawn = dict(zip(tabs, st.tabs(list(tabs), key="scenario_tab", on_change="rerun"), strict=True))
