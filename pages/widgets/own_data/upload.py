@@ -137,7 +137,7 @@ def _table_in_use(kind: Kind) -> None:
     scenario = session.scenario()
     table = scenario.get(kind)
     if table.rows is None:
-        st.markdown(f"In use: **generated {kind}**. Upload your own, or change how they are generated below.")
+        st.markdown(f"In use: **generated {kind}**. Change them below, or upload your own.")
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         origin = f" from {markdown_text(table.file)}" if table.file else " of your own"

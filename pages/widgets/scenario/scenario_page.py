@@ -31,11 +31,18 @@ def scenario_page(*, tables_open: bool = False) -> None:
             refusal_notice()
             upload_notes()
         tab = scenario_form(preview)
+        _assumptions()
+    table = st.container()
+    with st.columns([1.25, 1], gap="large")[0]:
         _footer()
-    if reviewing():  # the map, the button and the table would be taken for the file's
-        return
-    with preview, guard():
-        _preview(tab)
+    if not reviewing():  # the map, the button and the table would be taken for the file's
+        with preview, guard():
+            _preview(tab)
+        with table:
+            _table(tab, tables_open)
+
+
+def _table(tab: str, tables_open: bool) -> None:
     if kind := _TABLES.get(tab):
         unfolded = tables_open or session.scenario().get(kind).rows is not None
         label = f"Edit the table of {kind}"
@@ -48,11 +55,14 @@ def scenario_page(*, tables_open: bool = False) -> None:
             calibration()
 
 
-def _footer() -> None:
+def _assumptions() -> None:
     others = "A catalogue type's other figures give their source in their help."
     if not session.scenario().vehicles:
         others = "Other prices, sizes and emissions are the paper's."
     st.caption(f"{ASSUMED} The default is our assumption. {others}")
+
+
+def _footer() -> None:
     with st.expander("Scenario file", icon=":material/folder_zip:"), guard():
         scenario_upload()
     expert = st.expander("Expert settings", icon=":material/settings:", key="expert", on_change="rerun")
