@@ -33,7 +33,8 @@ def sentence(comparison: Comparison, index: int) -> str:
         if (count := comparison.kpis[at].unserved)
     ]
     if not comparison.comparable(index):
-        return " ".join([*shortfalls, "So the two plans' costs and emissions cannot be compared."])
+        name, base = comparison.labels[index], comparison.labels[comparison.baseline]
+        return " ".join([*shortfalls, f"“{name}” and “{base}” therefore cannot be compared in cost or CO₂."])
     return " ".join([*shortfalls, _changes(comparison, index)])
 
 

@@ -70,7 +70,9 @@ def test_plans_that_serve_different_customers_are_flagged():
     plan = replace(plan, bikes=bikes, unserved=(Unserved("005", "too heavy"),), cost=None)
     fewer = Run.of(problem, OPTIONS, result_of(problem, plan=plan, evaluation=evaluate(problem, plan)), name="Fewer")
     comparison = Comparison((street_run("All"), fewer))
-    assert "serves different customers" in sentence(comparison, 1)
+    assert sentence(comparison, 1) == (
+        "“Fewer” leaves 1 of 6 orders unserved. “Fewer” and “All” therefore cannot be compared in cost or CO₂."
+    )
     different, unserved = caveats(comparison)
     assert "0 only in the first, 1 only in the second" in different
     assert "“Fewer” leaves 1 customer unserved" in unserved
