@@ -80,7 +80,8 @@ def test_a_damaged_file_can_be_replaced(own_machine, open_page):
 def test_strangers_can_look_but_not_build(streets, open_page):
     app = open_page(PAGE)
     assert app.subheader[0].value == "Gridton" and "operator" in app.info[0].value
-    assert not app.main.button and not app.main.text_input and not app.main.file_uploader
+    assert [button.label for button in app.main.button] == ["Undo", "Redo"]
+    assert not app.main.text_input and not app.main.file_uploader
 
 
 def test_the_first_screen_fetches_real_streets_in_one_click_and_plans_on_without_them(own_machine, server, open_page):

@@ -143,8 +143,10 @@ def test_the_scenarios_rules_on_sites_hold():
 
 
 def test_with_no_site_allowed_every_order_is_unserved_with_a_reason():
-    answers = designed(tiny(1, days=2), max_sites=0).answers
+    result = designed(tiny(1, days=2), max_sites=0)
+    answers = result.answers
     assert (answers.ids, answers.unserved) == ((), 7)
+    assert findings.headline(answers, result.design).startswith("No network was found that serves every order: 7 go")
     assert all(entry.reason for day in answers.days for entry in day.plan.unserved)
 
 

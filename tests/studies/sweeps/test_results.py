@@ -174,3 +174,12 @@ def test_the_direct_study_of_a_fleet_counts_each_type_off_and_on():
     outcomes = {(label, 1): replace(SAMPLE, types={"vehicles.trike.used": n}) for label, n in ((OFF, 4), (ON, 2))}
     charts = {chart.title: chart.figure for chart in study_charts(StudyResult("id", study, "straight", outcomes))}
     assert {bars.name: bars.y for bars in charts["Vehicles by type"].data} == {"van": (0, 0), "trike": (4, 2)}
+
+
+def test_a_point_that_serves_nobody_saves_nothing():
+    result = sweep(lambda x: 100)
+    last = result.study.series(BIKES)[-1].label
+    nobody = replace(SAMPLE, kpis=replace(SAMPLE.kpis, cost=0.0, unserved=6), unserved_key="all")
+    result = replace(result, outcomes=result.outcomes | {(last, seed): nobody for seed in (1, 2, 3)})
+    assert "cost not comparable, with 6 orders unserved against 0" in findings(result)[-1]
+    assert "100.0%" not in str([findings(result), point_table(result)])
