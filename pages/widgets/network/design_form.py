@@ -14,7 +14,7 @@ from core.solver.effort import EFFORTS
 from core.studies.design.definition import Design
 from core.studies.sweeps.definitions import duration_text
 from core.util.text import counted, markdown_text
-from pages.widgets.own_data.table_changes import forced_ids
+from pages.widgets.shared.forced_sites import forced_ids
 from pages.widgets.shared.frame.scenario_bar import release_sites
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id

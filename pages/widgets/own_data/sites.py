@@ -14,8 +14,9 @@ from core.model.errors import InputError
 from core.model.places import Site, SiteKind, SiteStatus
 from core.util.text import amount, markdown_text
 from pages.widgets.own_data.editing import use_table
-from pages.widgets.own_data.table_changes import forced_ids, rows_of, with_site_status
+from pages.widgets.own_data.table_changes import rows_of, with_site_status
 from pages.widgets.shared.address_field import address_field
+from pages.widgets.shared.forced_sites import forced_ids
 from pages.widgets.shared.inputs import bound
 from pages.widgets.shared.map_view import select_site, selected_site, show_map
 from pages.widgets.shared.state import session

@@ -16,8 +16,8 @@ from core.model.days import day_sizes
 from core.model.places import Customer, Site, SiteStatus
 from core.model.scenario import Scenario
 from pages.widgets.shared.fleet.changes import with_one_depot
+from pages.widgets.shared.forced_sites import NONE_FORCED, with_statuses
 
-_NONE_FORCED: dict[str, Any] = {"sites.force_open": (), "sites.force_closed": ()}
 _TIED_TO_A_PLACE = {
     "direct.truck_free_districts": "truck-free districts",
     "customers.districts": "districts to generate customers in",
@@ -30,39 +30,7 @@ _TIED_TO_A_PLACE = {
 def rows_of(scenario: Scenario, kind: Kind) -> tuple[Any, ...]:
     """As an editor shows them: a forced site has that as its status."""
     customers, sites = tables(scenario)
-    return customers if kind == "customers" else _with_statuses(scenario, sites)
-
-
-def _with_statuses(scenario: Scenario, sites: Sequence[Site]) -> tuple[Site, ...]:
-    forced: dict[str, SiteStatus] = dict.fromkeys(scenario.sites.force_open, "open")
-    forced |= dict.fromkeys(scenario.sites.force_closed, "closed")
-    return tuple(replace(site, status=forced[site.id]) if site.id in forced else site for site in sites)
-
-
-def with_statuses_in_table(scenario: Scenario) -> Scenario:
-    """The same problem, in which the user's table of sites says by itself which are forced."""
-    settings = scenario.sites
-    if settings.rows is None or not (settings.force_open or settings.force_closed):
-        return scenario
-    return scenario.with_changes({"sites.rows": _with_statuses(scenario, settings.rows), **_NONE_FORCED})
-
-
-def forced_ids(scenario: Scenario) -> dict[str, list[str]]:
-    """By status, whether the settings or the table say so."""
-    rows = _with_statuses(scenario, scenario.sites.rows or ())
-    return {
-        status: list(
-            dict.fromkeys([*scenario.get(f"sites.force_{status}"), *(r.id for r in rows if r.status == status)])
-        )
-        for status in ("open", "closed")
-    }
-
-
-def released(scenario: Scenario) -> Scenario:
-    """With no site forced."""
-    rows = scenario.sites.rows
-    table = {"sites.rows": [replace(site, status="candidate") for site in rows]} if rows else {}
-    return scenario.with_changes({**table, **_NONE_FORCED})
+    return customers if kind == "customers" else with_statuses(scenario, sites)
 
 
 def without_stale_matches(records: Sequence[dict[str, Any]], before: Sequence[Customer | Site]) -> list[dict[str, Any]]:
@@ -106,7 +74,7 @@ def with_table(
     """
     changed = scenario.with_changes({f"{kind}.rows": rows, f"{kind}.file": file, f"{kind}.columns": {}})
     if kind == "sites":
-        return changed.with_changes(_NONE_FORCED)
+        return changed.with_changes(NONE_FORCED)
     changed = changed.with_changes({"customers.depot_rows": depots})
     if rows is not None:
         changed = changed.with_changes({"customers.days": None, "customers.peak_factor": None})
@@ -131,7 +99,7 @@ def _change_of_place(scenario: Scenario, customers: Sequence[Customer]) -> dict[
         return {}
     changes: dict[str, Any] = {}
     if scenario.sites.rows is None:  # the same ids will stand for other sites
-        changes |= {"sites.districts": (), **_NONE_FORCED}
+        changes |= {"sites.districts": (), **NONE_FORCED}
     if away and scenario.distances.source == "streets":
         changes["distances.source"] = "auto"
     if not customers:

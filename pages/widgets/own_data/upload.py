@@ -18,7 +18,8 @@ from core.model.scenario import Scenario
 from core.util.text import counted, markdown_text
 from pages.widgets.own_data.choices import choices_for, forget_choices
 from pages.widgets.own_data.preview import review
-from pages.widgets.own_data.table_changes import with_statuses_in_table, with_table
+from pages.widgets.own_data.table_changes import with_table
+from pages.widgets.shared.forced_sites import with_statuses_in_table
 from pages.widgets.shared.messages import show_notes, show_problems
 from pages.widgets.shared.own_data_notice import upload_notice
 from pages.widgets.shared.reading import read_in_worker

@@ -11,6 +11,7 @@ from core.model.scenario import Scenario
 from core.model.settings.tables import MainDepot
 from pages.widgets.own_data.table_changes import left_behind
 from pages.widgets.shared.fleet.changes import Edit, with_one_depot
+from pages.widgets.shared.forced_sites import NONE_FORCED
 
 
 def following_streets(scenario: Scenario, earlier_default: Scenario) -> Edit:
@@ -56,5 +57,5 @@ def _for_the_districts(scenario: Scenario) -> dict[str, Any]:
         minutes = {name: value for name, value in vehicle.parking_by_district.items() if folded(name) in known}
         changes[scenario.key_of(vehicle, "parking_by_district")] = minutes
     if scenario.sites.rows is None:
-        changes |= {"sites.force_open": (), "sites.force_closed": ()}
+        changes |= NONE_FORCED
     return changes

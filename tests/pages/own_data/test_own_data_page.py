@@ -8,7 +8,7 @@ from core.io.scenario.scenario_out import scenario_files, scenario_zip
 from core.io.tables.table_out import template
 from core.model.places import Customer
 from core.model.scenario import Scenario
-from pages.widgets.own_data.table_changes import with_statuses_in_table
+from pages.widgets.shared.forced_sites import with_statuses_in_table
 from tests.pages.actions import click, on_tab, text, workspace
 from tests.pages.fixtures import TINY
 

@@ -9,7 +9,7 @@ from core.city.build import default_scenario
 from core.runs.history import Version
 from core.runs.scenario_store import ScenarioInfo
 from core.util.text import counted, markdown_text
-from pages.widgets.own_data.table_changes import forced_ids, released
+from pages.widgets.shared.forced_sites import forced_ids, released
 from pages.widgets.shared.inputs import bound
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.state import session
