@@ -103,3 +103,21 @@ def test_a_change_in_an_older_tab_leaves_the_newer_tabs_upload_alone(page, url):
     shows(newer, "from clients.csv")
     page.get_by_role("tab", name="Bikes").click()
     expect(field(page, "Capacity")).to_have_value("61", timeout=60_000)
+
+
+def test_solve_takes_the_edits_of_a_table_even_straight_from_a_cell(page):
+    page.set_viewport_size({"width": 1400, "height": 2400})
+    upload(page)
+    grid = page.get_by_test_id("stDataFrame").last
+    grid.click(position={"x": 130, "y": 52})
+    for id, end in (("Anna", "\n"), ("Ben", "")):
+        page.wait_for_timeout(300)
+        page.keyboard.press(id[0])
+        page.locator(".gdg-input").wait_for()
+        page.keyboard.type(id[1:] + end, delay=50)
+        live.settle(page)
+    solve_and_wait(page)
+    click(page, "Open the plan")
+    with page.expect_download() as download:
+        button(page, "stops.csv").click()
+    assert all(id in download.value.path().read_text(encoding="utf-8") for id in ("Anna", "Ben"))

@@ -1,6 +1,9 @@
-"""Editing a table by hand."""
+"""Editing a table by hand. An edit is applied at once, and one with a fault waits in the editor until it is mended."""
 
+import secrets
 from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, get_args
 
 import pandas as pd
@@ -19,6 +22,7 @@ from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES
 from core.util.text import counted, markdown_text
 from pages.widgets.own_data.table_changes import readdressed_rows, rows_of, with_table, without_stale_matches
+from pages.widgets.shared.messages import guard, show_problems
 from pages.widgets.shared.number_grid import typed_number
 from pages.widgets.shared.state import session
 
@@ -30,39 +34,117 @@ _COLUMNS = {
 }
 
 
+@dataclass
+class _Editor:
+    """It keeps its `frame` while its edits are applied, since a new one would lose the cursor's place."""
+
+    rows: Places
+    """The scenario's, when the editing began."""
+    frame: pd.DataFrame
+    scenario: Scenario
+    """As this editor last saw or left it."""
+    key: str = field(default_factory=lambda: secrets.token_hex(4))
+    refused: pd.DataFrame | None = None
+    """The table as edited, while it has a fault."""
+    fault: InputError | None = None
+    swapped: bool = False
+    unmoved: int = 0
+
+
 def table_editor(kind: Kind) -> None:
-    scenario = session.scenario()
-    rows = rows_of(scenario, kind)
-    key = f"editor:{kind}:{hash(rows)}"  # new rows get a new editor, with no edits left over
+    scenario, editor = session.scenario(), _editor(kind)
+    if editor is None or editor.scenario is not scenario or f"editor:{kind}:{editor.key}" not in st.session_state:
+        editor = _editors()[kind] = _new_editor(kind, editor)
     columns = _COLUMNS | ({"access": _access_column(scenario)} if kind == "customers" else {})
     columns |= {name: st.column_config.TextColumn(alignment="right") for name in _NUMBERS if name in FIELDS[kind]}
-    st.caption("Double-click a cell to change it, or add rows at the end. An edited generated table becomes your own.")
-    with st.form(f"{kind}:form", border=False):
-        edited = st.data_editor(
-            _frame(kind, rows), num_rows="dynamic", hide_index=False, column_config=columns, placeholder="", key=key
-        )
-        if st.form_submit_button("Apply the changes", type="primary", key=f"{kind}:apply"):
-            st.session_state["applying"] = key
-    if st.session_state.get("applying") != key:
+    st.caption(
+        "Double-click a cell to change it, or add rows at the end. A change is applied at once, and Undo takes it "
+        "back. An edited generated table becomes your own."
+    )
+    st.data_editor(
+        editor.frame,
+        num_rows="dynamic",
+        hide_index=False,
+        column_config=columns,
+        placeholder="",
+        key=f"editor:{kind}:{editor.key}",
+        on_change=partial(_take_edits, kind, editor),
+    )
+    if editor.fault:
+        show_problems(editor.fault)
+        with st.container(horizontal=True):
+            if editor.swapped:
+                swap = partial(_apply, kind, editor, editor.refused, fix_swaps=True)
+                st.button("Swap latitude and longitude back", icon=":material/swap_horiz:", on_click=swap)
+            st.button("Discard these edits", icon=":material/close:", on_click=_editors().pop, args=(kind, None))
+
+
+def unapplied_edits() -> list[Kind]:
+    """The tables whose edits wait for a fault to be mended."""
+    return [kind for kind in list(_editors()) if (editor := _editor(kind)) and editor.fault]
+
+
+def _editors() -> dict[Kind, _Editor]:
+    """Each scenario has its own."""
+    return st.session_state.setdefault(f"editors:{session.workspace().history.id}", {})
+
+
+def _editor(kind: Kind) -> _Editor | None:
+    """None if the table has been changed elsewhere since, as by an upload or by Undo."""
+    editor, scenario = _editors().get(kind), session.scenario()
+    if editor and (editor.scenario is scenario or editor.scenario.get(kind).rows == scenario.get(kind).rows):
+        return editor
+    return None
+
+
+def _new_editor(kind: Kind, earlier: _Editor | None) -> _Editor:
+    """Streamlit forgets an editor's edits once it is out of view, so those with a fault are handed on."""
+    if earlier is None or earlier.refused is None:
+        rows = rows_of(session.scenario(), kind)
+        return _Editor(rows, _frame(kind, rows), session.scenario())
+    frame = earlier.refused
+    return _Editor(earlier.rows, frame, session.scenario(), refused=frame, fault=earlier.fault, swapped=earlier.swapped)
+
+
+@guard()
+def _take_edits(kind: Kind, editor: _Editor) -> None:
+    """As a callback, it comes before a Solve that is clicked straight from a cell."""
+    edits, frame = st.session_state[f"editor:{kind}:{editor.key}"], editor.frame.copy()
+    for position, cells in edits["edited_rows"].items():
+        for name in frame.columns.intersection(list(cells)):
+            frame.at[frame.index[int(position)], name] = cells[name]
+    first = max(frame.index, default=0) + 1
+    added = [row for row in edits["added_rows"] if any(row.get(name) for name in frame.columns)]
+    new_rows = pd.DataFrame(added, range(first, first + len(added)), frame.columns, dtype="string")
+    _apply(kind, editor, pd.concat([frame.drop(frame.index[edits["deleted_rows"]]), new_rows]))
+
+
+@guard()
+def _apply(kind: Kind, editor: _Editor, edited: pd.DataFrame, fix_swaps: bool = False) -> None:
+    records = without_stale_matches(_records(kind, edited), editor.rows)
+    try:
+        table = read_records(kind, records, session.scenario(), fix_swaps=fix_swaps)
+        editor.swapped = bool(table.swapped) and not fix_swaps
+        if table.faults:
+            # Deleted rows leave gaps in the numbers that the editor shows.
+            faults = [f._replace(row=edited.index[f.row - 1]) if f.row else f for f in table.faults]
+            raise InputError(*describe(table.name, faults))
+        if table.rows != rows_of(session.scenario(), kind):
+            use_table(kind, table)
+    except InputError as error:
+        editor.refused, editor.fault = edited, error
         return
-    records = without_stale_matches(_records(kind, edited), rows)
-    table = read_records(kind, records, scenario)
-    if table.swapped and st.toggle("Swap latitude and longitude back", key=f"{key}:swap"):
-        table = read_records(kind, records, scenario, fix_swaps=True)
-    if table.faults:
-        # Deleted rows leave gaps in the numbers that the editor shows.
-        faults = [f._replace(row=edited.index[f.row - 1]) if f.row else f for f in table.faults]
-        raise InputError(*describe(table.name, faults))
-    del st.session_state["applying"]
-    use_table(kind, table)
-    if unmoved := readdressed_rows(records, rows):
+    editor.scenario, editor.refused, editor.fault = session.scenario(), None, None
+    if (unmoved := len(readdressed_rows(records, editor.rows))) > editor.unmoved:
         st.toast(
-            f"The address changed in {counted(len(unmoved), 'row')} with coordinates of your own, which stay. "
+            f"The address changed in {counted(unmoved, 'row')} with coordinates of your own, which stay. "
             "To have the address looked up, clear lat and lon.",
             icon=":material/wrong_location:",
             duration="long",
         )
-    st.rerun()
+    editor.unmoved = unmoved
+    if fix_swaps or not all(isinstance(record["lat"], float) for record in records):
+        _editors().pop(kind, None)  # a new editor shows the coordinates that were swapped or looked up
 
 
 def _access_column(scenario: Scenario) -> Any:

@@ -6,8 +6,6 @@ from functools import partial
 import streamlit as st
 
 from core.city.build import default_scenario
-from core.city.demand.locality import named_for_its_place
-from core.city.streets.street_data import current_streets
 from core.io.file_kinds import check_kind, other_table
 from core.io.scenario.scenario_file import read_upload
 from core.io.scenario.scenario_out import scenario_zip
@@ -54,7 +52,10 @@ COLUMN_GUIDE = {
 
 def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
     """Make `scenario` current, empty the uploader of `source`, and keep `notes` for `upload_notes`."""
-    session.set_scenario(scenario)
+    if source == "scenario":
+        session.open_scenario(scenario, "Opened from a file")
+    else:
+        session.set_scenario(scenario)
     st.session_state[f"{source}:uploads"] = _uploads(source) + 1
     st.session_state["upload_notes"] = session.scenario(), notes
     st.rerun()
@@ -108,15 +109,14 @@ def scenario_upload() -> None:
     for file in files:
         wanted = ["scenario", "archive", *["table"] * with_tables]
         check_kind(file.name, file.getvalue(), wanted, "Give the zip that this page downloads.")
-    if st.button("Replace the current scenario", type="primary"):
+    if st.button("Open this scenario", type="primary"):
         read = partial(read_upload, {file.name: file.getvalue() for file in files})
         try:
             opened, notes = read_in_worker("scenario", read, [file.file_id for file in files])
         except InputError as error:
             show_problems(error, with_keys=True)
             return
-        name = named_for_its_place(opened, current_streets()).name
-        adopt(opened, "scenario", [f"{name} is now the current scenario.", *notes])
+        adopt(opened, "scenario", ["The file is open as a scenario of its own.", *notes])
 
 
 def _uploads(source: str) -> int:
@@ -147,6 +147,6 @@ def _table_in_use(kind: Kind) -> None:
             generated = with_table(scenario, kind, None) if scenario.geographic else default_scenario()
             moved = generated.all_depots != scenario.all_depots
             note = f"The main depot is that of {generated.name} again{', for every truck' * bool(scenario.depots)}."
-            adopt(generated, kind, [note] * moved)
+            adopt(generated, kind, [*[note] * moved, f"Undo brings your {kind} back."])
     if not scenario.geographic:
         st.caption("This scenario lies on a plane, so lat is read as y and lon as x.")

@@ -7,7 +7,7 @@ from core.figures.charts.live_charts import demand_histogram
 from core.io.tables.formats.headers import Kind
 from pages.widgets.compare.beside_today import today_button
 from pages.widgets.own_data.calibration import calibration
-from pages.widgets.own_data.editing import table_editor
+from pages.widgets.own_data.editing import table_editor, unapplied_edits
 from pages.widgets.own_data.sites import site_map
 from pages.widgets.own_data.upload import reviewing, scenario_upload, upload_notes
 from pages.widgets.scenario.expert import expert_settings
@@ -69,23 +69,22 @@ def _footer() -> None:
     if expert.open:
         with expert, guard():
             expert_settings()
-    with st.popover("Reset", icon=":material/restart_alt:", type="tertiary"):
-        st.markdown("This drops your settings and uploaded tables. Saved runs stay.")
-        st.button("Reset to the defaults", on_click=_reset)
+    why = "Undo brings your settings and tables back."
+    st.button("Reset to the defaults", icon=":material/restart_alt:", type="tertiary", help=why, on_click=_reset)
 
 
 @guard()
 def _reset() -> None:
-    session.set_scenario(default_scenario())
-    session.set_effort(Effort())
+    session.set_scenario(default_scenario(), Effort())
 
 
 def _preview(tab: str) -> None:
     problem = session.problem()
+    waiting = " and ".join(unapplied_edits())
     with st.container(horizontal=True, vertical_alignment="center"):
-        solve_button(disabled=bool(refused().changes), stretch=False)
+        solve_button(disabled=bool(refused().changes or waiting), stretch=False)
         today_button()
-        st.caption(forecast())
+        st.caption(f":red[First mend or discard your edits to the table of {waiting}.]" if waiting else forecast())
     site_map(with_list=tab == "Sites")
     show_notes(problem.notes)
     far_depot_button(problem)

@@ -1,3 +1,4 @@
+import json
 import re
 from dataclasses import replace
 
@@ -71,18 +72,18 @@ def test_the_servers_cap_applies_to_uploads(upload, monkeypatch):
 
 def test_a_scenario_zip_replaces_the_scenario(upload):
     other = TINY.with_changes({"name": "Other", "bike.max_trips": 2})
-    assert workspace(click(upload("scenario", scenario_zip(other), "other.zip"), "Replace")).scenario == other
+    assert workspace(click(upload("scenario", scenario_zip(other), "other.zip"), "Open this")).scenario == other
 
 
 def test_a_damaged_zip_gives_a_message_and_changes_nothing(upload):
-    app = click(upload("scenario", b"PK\x03\x04 cut short", "other.zip"), "Replace")
+    app = click(upload("scenario", b"PK\x03\x04 cut short", "other.zip"), "Open this")
     assert "zip" in text(app.error)
     assert workspace(app).scenario == TINY
 
 
 def test_a_benchmark_file_lies_on_a_plane_until_the_user_goes_back(upload):
     nguyen = "1 2\n750 100\n4000 1000\n0 0\n10 10 300 500\n12 14 20\n8 15 30\n"
-    app = click(upload("scenario", nguyen, "2-1N.txt"), "Replace")
+    app = click(upload("scenario", nguyen, "2-1N.txt"), "Open this")
     assert not app.error
     assert not workspace(app).scenario.geographic
     assert workspace(click(app, "Back to generated")).scenario == Scenario()
@@ -136,8 +137,12 @@ def test_the_zip_gives_forced_sites_their_status():
 def edit(app, kind, **edits):
     on_tab(app, kind.capitalize())
     key = next(editor.key for editor in app.data_editor if kind in editor.key)
-    app.session_state[key] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []} | edits
-    return app.button(f"{kind}:apply").click().run()
+    states = app._tree.get_widget_states()  # AppTest cannot type into a table
+    typed = json.dumps({"edited_rows": {}, "added_rows": [], "deleted_rows": []} | edits)
+    id = next(editor.proto.id for editor in app.data_editor if editor.key == key)
+    state = next((state for state in states.widgets if state.id == id), None) or states.widgets.add(id=id)
+    state.string_value = typed
+    return app._run(states)
 
 
 def test_an_edit_changes_nothing_but_the_edited_rows(open_page):
@@ -157,3 +162,16 @@ def test_an_edit_keeps_the_weights(open_page):
     app = open_page(PAGE, TINY.with_changes({"customers.rows": rows}))
     edit(app, "customers", edited_rows={1: {"weight_kg": "9.5"}})
     assert workspace(app).scenario.customers.rows == (rows[0], replace(rows[1], weight_kg=9.5))
+
+
+def test_edits_with_a_fault_hold_up_solve_and_outlast_another_page(open_page):
+    def solve():
+        return next(button for button in app.button if button.label == "Solve")
+
+    edits = {0: {"demand": "9"}, 1: {"demand": "many"}}
+    app = edit(open_page(PAGE, TINY), "customers", edited_rows=edits, added_rows=[{"lat": "48.1", "lon": "11.5"}])
+    app.switch_page("pages/runs.py").run().switch_page(PAGE).run()
+    assert solve().disabled and faults(app) == [(2, "demand")]
+    rows = workspace(edit(app, "customers", edited_rows={1: {"demand": "8"}})).scenario.customers.rows
+    assert (rows[0].demand, rows[1].demand, rows[-1].lat, len(rows)) == (9, 8, 48.1, 31) and not solve().disabled
+    assert workspace(click(app, "Undo")).scenario == TINY and len(app.data_editor[0].value) == 30

@@ -69,5 +69,5 @@ def test_own_sites_that_lie_elsewhere_go_unless_they_are_kept(upload, keep):
 def test_only_a_scenario_in_munich_keeps_the_default_name(upload, name, lat, expected):
     scenario = TINY.with_changes({"name": name, "main_depot.lat": lat, "customers.rows": [Customer("a", lat, 11.5)]})
     assert build_problem(scenario).scenario.name == expected
-    app = click(upload("scenario", scenario_zip(scenario), "other.zip"), "Replace")
+    app = click(upload("scenario", scenario_zip(scenario), "other.zip"), "Open this")
     assert workspace(app).scenario.name == expected.replace("Own ", "")  # in the zip, its table is customers.csv
