@@ -17,6 +17,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from core.appraisal import Appraisal
 from core.calibration import Calibration
 from core.city.build import build_problem
 from core.city.days import day_notes, require_day
@@ -33,10 +34,11 @@ from core.solver.effort import record_solve
 from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from core.solver.result import Progress
+from core.studies.appraisal.definition import DRAWS, AppraisalRequest
 
 __all__ = [
-    "Calibration", "InputError", "Network", "Plan", "Progress", "Scenario", "Solution",
-    "calibrate", "check", "design", "generate", "load", "solve", "today",
+    "Appraisal", "Calibration", "InputError", "Network", "Plan", "Progress", "Scenario", "Solution",
+    "appraise", "calibrate", "check", "design", "generate", "load", "solve", "today",
 ]  # fmt: skip
 
 _inputs: set[Path] = set()
@@ -127,6 +129,31 @@ def design(
     _log([result.warning] if result.warning else [])
     assert result.answers, "nothing stops it"
     return Network(result, result.answers, _inputs)
+
+
+def appraise(
+    scenario: Scenario,
+    *,
+    draws: int = DRAWS,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Appraisal:
+    """Say whether bikes pay, how sure that is, and what decides it. After an interruption, the same call resumes."""
+    from core.runs.repository import LOCAL
+    from core.studies.appraisal.runner import run_appraisal
+    from core.studies.scheduling.pools import open_pool
+
+    _check_type(scenario)
+    SolveOptions(workers=1 if workers is None else workers)
+    request = AppraisalRequest(scenario, draws, seed, iterations, time_limit)
+    with open_pool(workers, scheduler) as pool:
+        result = run_appraisal(request, LOCAL, pool)
+    assert result.findings, "nothing stops it"
+    _log([*result.findings.notes, *[result.warning] * bool(result.warning)])
+    return Appraisal(result, result.findings, _inputs)
 
 
 def calibrate(scenario: Scenario) -> Calibration:

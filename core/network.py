@@ -49,10 +49,7 @@ class Network:
         """Write network.json, the CSV files, design.html and days/DAY/plan.json."""
         from core.figures.reports.design_files import design_files
 
-        check_design_outputs(Path(folder), self.daily_costs, self.inputs)
-        for name, data in design_files(self.result, self.answers, german=german).items():
-            path = Path(folder, name)
-            write_files(path.parent, {path.name: data})
+        write_files(Path(folder), design_files(self.result, self.answers, german=german), self.inputs)
 
 
 def check_design_outputs(folder: Path, days: Iterable[str], inputs: Iterable[Path]) -> None:

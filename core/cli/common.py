@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from core.model.errors import InputError
+
 if TYPE_CHECKING:
     from rich.progress import Progress
 
@@ -29,6 +31,23 @@ def add_set_option(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change a key of the scenario, such as bike.max_trips=3; may be repeated",
     )
+
+
+def add_study_options(parser: argparse.ArgumentParser, noun: str) -> None:
+    """What `design` and `appraise` share."""
+    parser.add_argument("scenario", type=Path, metavar="SCENARIO", help="a scenario file or zip")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    parser.add_argument("--time-limit", type=float, metavar="S", help=f"seconds for the whole {noun}")
+    parser.add_argument("--seed", type=int, default=1, metavar="K", help="the searches' seed (default: 1)")
+    parser.add_argument("--workers", type=int, metavar="W", help="local cores to use (default: all)")
+    parser.add_argument("--scheduler", metavar="URL", help="solve on the Dask cluster with this scheduler instead")
+    parser.add_argument("--german", action="store_true", help="CSVs with semicolons and decimal commas")
+    add_set_option(parser)
+
+
+def check_workers(args: argparse.Namespace) -> None:
+    if args.workers is not None and args.workers < 1:
+        raise InputError(f"workers: {args.workers} does not fit; give a whole number from 1.")
 
 
 def say_notes(notes: Iterable[str]) -> None:

@@ -1,7 +1,6 @@
 """`microhub design`: choose the sites to keep for many days."""
 
 import argparse
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from core.cli.common import (
@@ -9,7 +8,8 @@ from core.cli.common import (
     FLAWED_PLAN,
     INTERRUPTED,
     Subparsers,
-    add_set_option,
+    add_study_options,
+    check_workers,
     load_scenario,
     print_part,
     progress_bar,
@@ -17,7 +17,6 @@ from core.cli.common import (
     say_notes,
 )
 from core.cli.solve import stop_on_interrupt
-from core.model.errors import InputError
 from core.solver.effort import DEFAULT_EFFORT, EFFORTS
 
 if TYPE_CHECKING:
@@ -31,18 +30,11 @@ def register(subparsers: Subparsers) -> None:
         help="choose the sites to keep for many days",
         description="Design a network of sites. After an interruption, the same command resumes.",
     )
-    parser.add_argument("scenario", type=Path, metavar="SCENARIO", help="a scenario file or zip")
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    add_study_options(parser, "design")
     parser.add_argument("--max-sites", type=int, metavar="K", help="the most sites to keep (default: any number)")
-    parser.add_argument("--time-limit", type=float, metavar="S", help="seconds for the whole design")
     effort = parser.add_mutually_exclusive_group()
     effort.add_argument("--effort", choices=EFFORTS, help=f"(default: {DEFAULT_EFFORT}, or what the time allows)")
     effort.add_argument("--iterations", type=int, metavar="N", help="for each short solve")
-    parser.add_argument("--seed", type=int, default=1, metavar="K", help="the searches' seed (default: 1)")
-    parser.add_argument("--workers", type=int, metavar="W", help="local cores to use (default: all)")
-    parser.add_argument("--scheduler", metavar="URL", help="solve on the Dask cluster with this scheduler instead")
-    parser.add_argument("--german", action="store_true", help="CSVs with semicolons and decimal commas")
-    add_set_option(parser)
     parser.set_defaults(run=run)
 
 
@@ -53,8 +45,7 @@ def run(args: argparse.Namespace) -> int:
     from core.network import Network, check_design_outputs
     from core.studies.design.definition import Design
 
-    if args.workers is not None and args.workers < 1:
-        raise InputError(f"workers: {args.workers} does not fit; give a whole number from 1.")
+    check_workers(args)
     scenario = load_scenario(args.scenario, args.set)
     design = Design(scenario, args.max_sites, args.seed, args.effort, args.iterations, args.time_limit)
     say_notes(note for note in build_problem(scenario).notes if note not in day_notes(scenario))

@@ -1,9 +1,10 @@
 """The ready examples: each a question, the scenario in data/examples that it is asked of, and how it is answered."""
 
+import re
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from core.model.errors import InputError
 from core.model.scenario import Scenario
@@ -14,17 +15,22 @@ class Example(NamedTuple):
     name: str
     question: str
     summary: str
-    answer: Literal["plan", "comparison", "design"]
-    baseline: Literal["", "Trucks only", "No zone"] = ""
-    """What a comparison sets the scenario against."""
+    answer: Literal["appraisal", "plan", "comparison", "design"]
 
     @property
     def scenario(self) -> Scenario:
         return _read(self.name)
 
     def baseline_scenario(self) -> Scenario:
-        changes = self.scenario.trucks_only if self.baseline == "Trucks only" else {"direct.truck_free_districts": ()}
-        return self.scenario.with_changes(changes | {"name": f"{self.baseline}: {self.scenario.name}"})
+        """What a comparison sets the scenario against."""
+        return self.scenario.with_changes({"direct.truck_free_districts": (), "name": f"No zone: {self.scenario.name}"})
+
+
+class Figure(NamedTuple):
+    key: str
+    value: Any
+    source: str
+    """Blank for an assumption."""
 
 
 EXAMPLES = (
@@ -32,15 +38,13 @@ EXAMPLES = (
         "parcel-day",
         "Do micro-depots pay in the inner city?",
         "2,000 parcels; lorries, vans and two kinds of bike",
-        "comparison",
-        "Trucks only",
+        "appraisal",
     ),
     Example(
         "zero-emission",
         "What does a zero-emission centre change?",
         "1,000 parcels; diesel vans and e-vans",
         "comparison",
-        "No zone",
     ),
     Example("courier", "Can three bikes manage the day?", "A small courier with 200 parcels", "plan"),
     Example("month", "Which sites for a whole month?", "20 days of about 300 parcels, and a peak day", "design"),
@@ -65,4 +69,25 @@ def example_scenario(name: str, districts: Collection[str]) -> Scenario:
 
 @cache
 def _read(name: str) -> Scenario:
-    return Scenario.from_dict(tomllib.loads((app_root() / "data" / "examples" / f"{name}.toml").read_text("utf-8")))
+    return Scenario.from_dict(tomllib.loads(_text(name)))
+
+
+def _text(name: str) -> str:
+    return (app_root() / "data" / "examples" / f"{name}.toml").read_text("utf-8")
+
+
+@cache
+def example_figures() -> tuple[Figure, ...]:
+    """Every figure of every example."""
+    return tuple(figure for example in EXAMPLES for figure in _figures(example))
+
+
+def _figures(example: Example) -> Iterator[Figure]:
+    """A figure's source is the comment on its line."""
+    table, types = "", iter(example.scenario.vehicles)
+    for line in _text(example.name).splitlines():
+        if heading := re.match(r"\[+(\w+)", line):
+            table = f"vehicles.{next(types).name}" if heading[1] == "vehicles" else heading[1]
+        elif table and (stated := re.match(r"(\w+) = [^#]*(?:# (.*))?", line)):
+            key, comment = f"{table}.{stated[1]}", stated[2] or ""
+            yield Figure(key, example.scenario.get(key), "" if "assumption" in comment else comment)

@@ -43,7 +43,7 @@ def saving(findings: Findings, option: str, baseline: str = VANS) -> float | Non
     one, other = findings.options.get(option), findings.options.get(baseline)
     if not (one and other and one.comparable and other.comparable):
         return None
-    return other.cost - one.cost if findings.is_finding(option, baseline) else 0.0
+    return other.cost - one.cost if option != baseline and findings.is_finding(option, baseline) else 0.0
 
 
 def payback_years(findings: Findings, option: str, settings: AppraisalSettings) -> float | None:
@@ -61,8 +61,9 @@ def ban_cost(findings: Findings, *, electric_allowed: bool = False) -> float | N
 
     Electric vans are priced for the whole area, which is more than such a ban asks.
     """
-    free = min((name for name in (VANS, MIX) if name in findings.options), key=lambda name: findings.options[name].cost)
-    allowed = (saving(findings, name, free) for name in (BIKES, *[E_VANS] * electric_allowed))
+    whole = [found for name, found in findings.options.items() if name in (VANS, MIX) and found.comparable]
+    free = min(whole, key=lambda found: found.cost, default=findings.vans).name
+    allowed = (saving(findings, name, free) for name in [BIKES] * bool(findings.by_bike) + [E_VANS] * electric_allowed)
     return min((max(-saved, 0.0) for saved in allowed if saved is not None), default=None)
 
 
@@ -75,10 +76,10 @@ def subsidy_per_order(findings: Findings) -> float | None:
 
 def price_per_tonne(findings: Findings, option: str) -> float | None:
     """What a tonne of CO₂ avoided costs, against vans and without any CO₂ price. None if it avoids none."""
-    if saving(findings, option) is None:
+    if (saved := saving(findings, option)) is None:
         return None
     own, vans = findings.options[option].kpis, findings.vans.kpis
     # Plans of equal cost differ in their km, so a few percent of CO₂ may be chance.
     if (avoided := vans.co2_kg - own.co2_kg) <= LEAST_AVOIDED * vans.co2_kg:
         return None
-    return 1000 * ((own.cost - own.co2_cost) - (vans.cost - vans.co2_cost)) / avoided
+    return 1000 * (vans.co2_cost - own.co2_cost - saved) / avoided

@@ -1,15 +1,17 @@
 """An appraisal's findings in sentences. A difference within the search's noise is never worded as one."""
 
+import math
 from collections.abc import Mapping
 
 from core.model.kpis import KpiSpec
 from core.model.scenario import Scenario
-from core.studies.appraisal.economics import steps
-from core.studies.appraisal.options import BIKES, E_VANS, MIX, REPLANNED, TODAY, VANS
+from core.studies.appraisal.economics import ban_cost, price_per_tonne, saving, steps, subsidy_per_order
+from core.studies.appraisal.options import BIKES, E_VANS, MIX, REPLANNED, TODAY, VANS, option_changes
 from core.studies.appraisal.result import Cost, Findings, Sensitivity
 from core.util.text import counted
 
 _EUROS = KpiSpec("", "€")
+UNCLEAR = "No clear difference"
 _SUBJECTS = {
     REPLANNED: "today's vehicles with new routes",
     VANS: "vans alone",
@@ -19,8 +21,17 @@ _SUBJECTS = {
 
 
 def yearly(daily: float, scenario: Scenario) -> str:
+    return rounded(daily * scenario.appraisal.days_per_year, scenario)
+
+
+def rounded(euros: float, scenario: Scenario) -> str:
     """To three digits, since more would claim too much."""
-    return _EUROS.format(float(f"{daily * scenario.appraisal.days_per_year:.3g}"), units=scenario.geographic)
+    return _EUROS.format(float(f"{euros:.3g}"), units=scenario.geographic)
+
+
+def gap_text(gap: float, margin: float, scenario: Scenario) -> str:
+    """A daily difference as a yearly one, for a table or a chart. One within the `margin` is not given a side."""
+    return f"{yearly(abs(gap), scenario)} {_side(gap)}" if abs(gap) > margin else UNCLEAR
 
 
 def answer(findings: Findings, scenario: Scenario) -> tuple[str, str]:
@@ -71,6 +82,7 @@ def _first_estimate(findings: Findings, scenario: Scenario) -> tuple[str, str]:
 def _no_case(findings: Findings, scenario: Scenario) -> str:
     vans = findings.vans
     close = any(o.comparable and o.cost < 0.999 * vans.cost for o in findings.options.values() if o.name != TODAY)
+    close |= BIKES in findings.options and findings.options[BIKES].comparable and not findings.is_finding(BIKES)
     lead = "no option is cheaper than vans alone beyond the search's noise" if close else "vans alone are cheapest"
     if not ((bikes := findings.options.get(BIKES)) and bikes.comparable and bikes.orders_by_bike):
         return f"There is no cost case for bikes: {lead}, and {_no_bikes(findings)}."
@@ -111,35 +123,57 @@ def _sureness(findings: Findings, claim: str, share: float | None) -> str:
     if not findings.sensitivities:
         return f"{text}, so far." if not findings.complete else f"{text}."
     if deciding := next((found for found in findings.sensitivities if found.break_even is not None), None):
-        return f"{text}, and it depends on {_the(deciding)}: {_break_even(deciding)}."
+        return f"{text}, and it depends on {_the(deciding)}: {_break_even(deciding, findings.margin(BIKES))}."
     if all(gap is None for found in findings.sensitivities for _, gap in found.gaps):
         return f"{text}."
     return f"{text}, and no single input within its range changes whether {_subject(findings, BIKES)} beat vans."
 
 
-def _break_even(found: Sensitivity) -> str:
+def _break_even(found: Sensitivity, margin: float) -> str:
     assert found.break_even is not None
-    return f"{'above' if found.bikes_win_above else 'below'} {found.input.text(found.break_even)}, bikes win"
+    winning, losing = ("above", "below") if found.bikes_win_above else ("below", "above")
+    value = found.input.text(found.break_even)
+    if _clear_sides(found, margin) >= {"bikes"}:
+        return f"{winning} {value}, bikes win"
+    return (
+        f"at {value}, bikes draw level, and {losing} it they cost more"
+        if _clear_sides(found, margin)
+        else (f"at {value}, bikes draw level, though within the search's noise throughout")
+    )
 
 
-def break_even_text(found: Sensitivity) -> str:
-    """For a cell of a table."""
+def _clear_sides(found: Sensitivity, margin: float) -> set[str]:
+    """Those that win beyond the margin at some value."""
+    return {"bikes" if gap < 0 else "vans" for _, gap in found.gaps if gap is not None and abs(gap) > margin}
+
+
+def break_even_text(found: Sensitivity, margin: float = 0.0) -> str:
+    """For a cell of a table. `margin` is the least difference between bikes and vans that is a finding."""
     if found.break_even is not None:
-        return _capital(_break_even(found))
-    gaps = [gap for _, gap in found.gaps if gap is not None]
-    return f"None: {'bikes' if gaps[0] < 0 else 'vans'} win throughout" if gaps else "Not comparable"
+        return _capital(_break_even(found, margin))
+    if not (gaps := [gap for _, gap in found.gaps if gap is not None]):
+        return "Not comparable"
+    if not (sides := _clear_sides(found, margin)):
+        return "None: no clear difference throughout"
+    if len(sides) > 1:
+        return "Unknown: an option leaves orders unserved in between"
+    return f"None: {sides.pop()} {'win throughout' if min(map(abs, gaps)) > margin else 'win or draw level'}"
 
 
 def worth_measuring(findings: Findings, scenario: Scenario) -> str:
     """The input with the largest swing among those that can turn the answer, or else among all."""
     if not (moving := [found for found in findings.sensitivities if found.swing > 0]):
         return "No input with a range moves the difference between bikes and vans."
-    turning = [found for found in moving if found.break_even is not None]
-    each, swing = (turning or moving)[0].input, yearly((turning or moving)[0].swing, scenario)
+    margin = findings.margin(BIKES)
+    crossing = [found for found in moving if found.break_even is not None]
+    turning = [found for found in crossing if len(_clear_sides(found, margin)) > 1]
+    chosen = (turning or crossing or moving)[0]
+    each, swing = chosen.input, yearly(chosen.swing, scenario)
     moves = f"between {each.text(each.low)} and {each.text(each.high)}, it moves bikes against vans by {swing} a year"
     if turning:
-        return f"Measure {_the(turning[0])} before you decide: {moves}, and turns the answer."
-    return f"No input turns the answer on its own. The one most worth measuring is {_the(moving[0])}: {moves}."
+        return f"Measure {_the(chosen)} before you decide: {moves}, and turns the answer."
+    beyond = " beyond the search's noise" * bool(crossing)
+    return f"No input turns the answer on its own{beyond}. The one most worth measuring is {_the(chosen)}: {moves}."
 
 
 def gain_sentences(findings: Findings, scenario: Scenario) -> list[str]:
@@ -158,6 +192,47 @@ def gain_sentences(findings: Findings, scenario: Scenario) -> list[str]:
             "The table has no tour column, so the comparison starts from well-planned vans and not from today."
         )
     return sentences
+
+
+def city_sentences(findings: Findings, scenario: Scenario) -> list[str]:
+    """What a ban in the zone costs the operator, and what bikes there would cost the city."""
+    bikes = findings.options.get(BIKES)
+    usable = bool(bikes and bikes.comparable and findings.by_bike)
+    ban = f"A ban on all vans {findings.zone}"
+    if usable:
+        exempt = findings.zone_orders - len(findings.by_bike)
+        spared = f", if it spares the {counted(exempt, 'order')} that no bike can serve" * bool(exempt)
+        sentences = [f"{ban} {_burden(findings, scenario)}{spared}."]
+    else:
+        sentences = [f"{ban} cannot be priced: {_no_bikes(findings)}."]
+    if E_VANS in findings.options and (usable or findings.options[E_VANS].comparable):
+        sentences.append(f"A ban on diesel vans alone {_burden(findings, scenario, electric_allowed=True)}.")
+    elif scenario.geographic and option_changes(E_VANS, scenario) == option_changes(VANS, scenario):
+        sentences.append("A ban on diesel vans alone costs nothing, since all vans are electric.")
+    return sentences + ([_subsidy(findings, scenario)] if usable and findings.vans.comparable else [])
+
+
+def _burden(findings: Findings, scenario: Scenario, *, electric_allowed: bool = False) -> str:
+    if (cost := ban_cost(findings, electric_allowed=electric_allowed)) is None:
+        return "cannot be priced, since the plans without it serve fewer orders"
+    if not cost:
+        noise = findings.margin(E_VANS if electric_allowed else BIKES)
+        size = f" of {yearly(noise, scenario)} a year" if math.isfinite(noise) else ""
+        return f"costs the operator nothing beyond the search's noise{size}"
+    each = _EUROS._replace(decimals=2).format(cost / findings.zone_orders, units=scenario.geographic)
+    return f"costs the operator {'at most ' * electric_allowed}{yearly(cost, scenario)} a year, or {each} for each order there"
+
+
+def _subsidy(findings: Findings, scenario: Scenario) -> str:
+    if not (subsidy := subsidy_per_order(findings)):
+        if saving(findings, BIKES):
+            return "Bikes need no subsidy."
+        return "Whether bikes need a subsidy is not clear, since they cost as much as vans within the search's noise."
+    each = _EUROS._replace(decimals=2).format(subsidy, units=scenario.geographic)
+    text = f"Bikes break even at a subsidy of {each} for each order that they deliver"
+    if (price := price_per_tonne(findings, BIKES)) is None:
+        return f"{text}, and avoid no CO₂ to speak of."
+    return f"{text}, and a tonne of CO₂ that they avoid costs {rounded(max(price, 0), scenario)}."
 
 
 def _subject(findings: Findings, option: str) -> str:
