@@ -6,13 +6,13 @@ from core.hosting.comparison_links import linked_members
 from pages.widgets.compare import compare_state
 from pages.widgets.compare.compare_choice import progress, run_pickers, what_if_buttons
 from pages.widgets.compare.compare_view import show_details, show_findings, show_question
-from pages.widgets.shared.frame.share import take_comparison
+from pages.widgets.shared.frame.share import take_link
 from pages.widgets.shared.frame.shell import guard, page
 from pages.widgets.shared.messages import listed
 
 with page("Compare", "See what a change of policy or prices does to cost, emissions and sites."):
     with guard():
-        if link := take_comparison():
+        if link := take_link("comparison"):
             compare_state.start(linked_members(link), link.baseline)
     job = compare_state.running_job()
     offered = compare_state.offered_runs()

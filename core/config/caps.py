@@ -34,11 +34,7 @@ def enforce_study(cells: Sequence[tuple[Scenario, SolveOptions]]) -> None:
     for scenario, options in cells:
         enforce(scenario, options)
     seconds = sum(expected_seconds(scenario, options, within=_LEEWAY) for scenario, options in cells)
-    if seconds > caps.max_study_seconds:
-        raise InputError(
-            f"This would take about {seconds:,.0f} s, and this server allows {caps.max_study_seconds:,.0f} s. "
-            f"Choose fewer seeds or a lower effort, {_OWN_MACHINE}."
-        )
+    _enforce_time(seconds, "Choose fewer seeds or a lower effort")
 
 
 def enforce_design(busiest_day: Scenario, days: int, forecast: Callable[[float], float]) -> None:
@@ -49,10 +45,19 @@ def enforce_design(busiest_day: Scenario, days: int, forecast: Callable[[float],
         raise InputError(
             f"{days:,} days are more than this server's {caps.max_study_cells:,}. Use fewer, {_OWN_MACHINE}."
         )
-    if (seconds := forecast(_LEEWAY)) > caps.max_study_seconds:
+    _enforce_time(forecast(_LEEWAY), "Choose fewer days or customers, or a lower effort")
+
+
+def enforce_appraisal(busiest_day: Scenario, forecast: Callable[[float], float]) -> None:
+    enforce(busiest_day)
+    _enforce_time(forecast(_LEEWAY), "Use fewer customers")
+
+
+def _enforce_time(seconds: float, remedy: str) -> None:
+    if seconds > (allowed := settings().max_study_seconds):
         raise InputError(
-            f"This would take about {seconds:,.0f} s, and this server allows {caps.max_study_seconds:,.0f} s. "
-            f"Choose fewer days or customers, or a lower effort, {_OWN_MACHINE}."
+            f"This would take about {seconds:,.0f} s, and this server allows {allowed:,.0f} s. "
+            f"{remedy}, {_OWN_MACHINE}."
         )
 
 

@@ -1,4 +1,4 @@
-"""Links: a scenario or a comparison, with all that decides its plans, packed into one URL parameter.
+"""Links: a scenario, a comparison or an appraisal, with all that decides its plans, packed into one URL parameter.
 
 A token is `1.<base64 of zlib of JSON>`, or `1s.<id>` for the same bytes kept on the server. It spells out every
 setting, so it keeps its meaning when a default changes; zlib's checksum catches a link cut short.
@@ -9,7 +9,7 @@ import json
 import zlib
 from dataclasses import dataclass
 from operator import not_
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
@@ -26,6 +26,8 @@ MAX_CHARACTERS = 6_000
 MAX_UNPACKED = 64_000
 MAX_UNPACKED_STORED = 40_000_000
 MAX_ENTRIES = 6
+
+Kind = Literal["scenario", "comparison", "appraisal"]
 
 _DAMAGED = "This link is damaged or incomplete. Ask for it again, and copy all of it."
 
@@ -51,6 +53,8 @@ class Link:
 
     entries: Annotated[tuple[Entry, ...], Field(min_length=1, max_length=MAX_ENTRIES)]
     baseline: int = 0
+    draws: Annotated[int | None, Field(exclude_if=not_)] = None
+    """With these, it is an appraisal of the first entry, whose options are the appraisal's."""
 
     def __post_init__(self) -> None:
         count = len(self.entries)
@@ -63,6 +67,10 @@ class Link:
                     source = self.entries[source].warm_from
             if source is not None:
                 raise InputError(_DAMAGED)
+
+    @property
+    def kind(self) -> Kind:
+        return "appraisal" if self.draws is not None else "comparison" if len(self.entries) > 1 else "scenario"
 
     @property
     def has_own_data(self) -> bool:
@@ -108,7 +116,9 @@ def decode(token: str) -> Link:
         raise InputError("This link comes from a newer version of microhub. Update microhub to open it.")
     else:
         raise InputError(_DAMAGED)
-    if len(link.entries) == 1:
+    if link.kind == "appraisal":  # its effort is checked when it is started
+        enforce(link.entries[0].scenario)
+    elif link.kind == "scenario":
         enforce(link.entries[0].scenario, link.entries[0].options)
     else:
         enforce_study([(entry.scenario, entry.options) for entry in link.entries])

@@ -23,6 +23,9 @@ from core.runs.scenario_store import ScenarioStore
 from core.runs.store import Store
 from core.solver.options import SolveOptions
 from core.solver.result import CostPoint, Progress, Result
+from core.studies.appraisal.definition import AppraisalRequest
+from core.studies.appraisal.result import AppraisalResult
+from core.studies.appraisal.runner import run_appraisal
 from core.studies.comparisons.group import GroupResult, Member, solve_group
 from core.studies.design.definition import Design
 from core.studies.design.result import DesignResult
@@ -117,16 +120,18 @@ class GroupRequest(NamedTuple):
 
 
 class StudyRequest(NamedTuple):
-    study: Study | Design
+    study: Study | Design | AppraisalRequest
     cores: int
     scheduler: str
 
-    def work(self, job: Job) -> StudyResult | DesignResult | None:
+    def work(self, job: Job) -> StudyResult | DesignResult | AppraisalResult | None:
         return search_in_worker(self.task, job)
 
-    def task(self, job: Assignment) -> StudyResult | DesignResult:
+    def task(self, job: Assignment) -> StudyResult | DesignResult | AppraisalResult:
         watch: dict[str, Any] = {"on_update": job.report, "should_stop": job.should_stop}
         with open_pool(self.cores, self.scheduler) as cells:
+            if isinstance(self.study, AppraisalRequest):
+                return run_appraisal(self.study, job.owner, cells, **watch)
             if isinstance(self.study, Design):
                 return run_design(self.study, job.owner, cells, **watch)
             return run_study(self.study, job.owner, cells, **watch)

@@ -5,7 +5,6 @@ from typing import Any
 import streamlit as st
 
 from core.config.caps import enforce_design
-from core.config.environment import settings
 from core.hosting.jobs import queue
 from core.hosting.tasks import StudyRequest
 from core.model.places import MAX_DAYS, MAX_SITES
@@ -18,7 +17,7 @@ from pages.widgets.shared.forced_sites import forced_ids
 from pages.widgets.shared.frame.scenario_bar import release_sites
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
-from pages.widgets.shared.study_parts import allowed_cores
+from pages.widgets.shared.study_parts import allowed_cores, dask_scheduler, scheduler_field
 
 KIND = "design"
 USUAL_DAYS, USUAL_SPREAD = 12, 0.15
@@ -31,7 +30,7 @@ def start_design(design: Design) -> None:
 
 def queue_design(design: Design) -> None:
     _enforce(design)
-    request = StudyRequest(design, allowed_cores(), _scheduler())
+    request = StudyRequest(design, allowed_cores(), dask_scheduler(KIND))
     queue().submit(visitor_id(), KIND, request.work, request=request, lane="study")
 
 
@@ -44,9 +43,7 @@ def design_form(busy: bool) -> None:
         with st.popover("Search", icon=":material/tune:"):
             effort = st.selectbox("Effort", list(EFFORTS), format_func=str.capitalize, **_field("effort"))
             seed = st.number_input("Seed", 0, 2**32 - 1, 1, **_field("seed"))
-            if settings().single_user:
-                why = "Optional. An address such as tcp://127.0.0.1:8786."
-                st.text_input("Dask scheduler", placeholder="None: this computer", help=why, **_field("scheduler"))
+            scheduler_field(KIND)
     design = Design(scenario, max_sites, seed, effort)
     _enforce(design)
     if len(design.days) == 1 and not design.generated:
@@ -55,8 +52,8 @@ def design_form(busy: bool) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.info(f"This scenario forces {counted(len(closed), 'site')} closed, so a design chooses among the rest.")
             st.button("Release all sites", key="design_release", icon=":material/lock_open:", on_click=release_sites)
-    cores = 1 if _scheduler() else allowed_cores()
-    where = "of work, shared out on the cluster" if _scheduler() else f"on {counted(cores, 'core')}"
+    cores = 1 if dask_scheduler(KIND) else allowed_cores()
+    where = "of work, shared out on the cluster" if dask_scheduler(KIND) else f"on {counted(cores, 'core')}"
     with st.container(horizontal=True, vertical_alignment="center"):
         clicked = st.button("Design the network", type="primary", icon=":material/play_arrow:", disabled=busy)
         if not busy:  # what runs may be another design, as an example's is
@@ -101,7 +98,3 @@ def _enforce(design: Design) -> None:
     busiest = max(design.days | design.unseen, key=design.orders)
     cores = allowed_cores()
     enforce_design(design.scenario_on(busiest), len(design.days), lambda within: cores * design.forecast(cores, within))
-
-
-def _scheduler() -> str:
-    return st.session_state.get("design_scheduler", "").strip() if settings().single_user else ""

@@ -1,6 +1,7 @@
 """A network design's progress, or the four answers of a saved one."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -17,21 +18,21 @@ from core.figures.reports.design_files import (
     status_text,
 )
 from core.files.archive import zip_bytes
-from core.hosting.jobs import Job, queue
-from core.studies.comparisons.comparison import distinct_labels
+from core.hosting.jobs import Job
 from core.studies.design import findings, tables
 from core.studies.design.definition import Design
 from core.studies.design.result import Answers, DesignResult
 from core.studies.design.saved import SavedDesigns
 from core.util.text import counted
 from pages.widgets.network.actions import day_opener, network_switch
-from pages.widgets.network.design_form import start_design
+from pages.widgets.network.design_form import KIND, start_design
 from pages.widgets.shared.answer import show_answer
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.polling import follow_job
+from pages.widgets.shared.saved_studies import choose_saved, take_ended
 from pages.widgets.shared.state import session
-from pages.widgets.shared.study_parts import ENDED_BY_SERVER, cancellable_progress, show_charts, show_table
+from pages.widgets.shared.study_parts import cancellable_progress, show_charts, show_table
 
 
 def show_running(job: Job, top: DeltaGenerator) -> None:
@@ -43,36 +44,16 @@ def show_running(job: Job, top: DeltaGenerator) -> None:
 
 def show_finished(saved: SavedDesigns, job: Job | None, top: DeltaGenerator) -> None:
     """The design that has just ended, or the saved one that the visitor picks."""
-    if job:
-        if trouble := job.error or ENDED_BY_SERVER.get(job.stop_reason):
-            top.warning(listed(trouble.splitlines()), icon=":material/warning:")
-        if job.progress and job.progress.warning:  # not saved, so the queue holds the only copy
-            top.warning(listed([job.progress.warning]), icon=":material/warning:")
-            _show(job.progress, top)
-            return
-        if job.progress:
-            st.session_state["design_shown"] = job.progress.id
-        queue().forget(job)
-    if (id := _choose(saved)) and (result := saved.get(id)):
+    with top:
+        result = take_ended(KIND, job)
+    if not result and (id := choose_saved(KIND, saved.entries(), _state, saved.delete)):
+        result = saved.get(id)
+    if result:
         _show(result, top)
 
 
-def _choose(saved: SavedDesigns) -> str | None:
-    if not (entries := saved.entries()):
-        return None
-    states = ("unfinished" if (sites := e.summary.get("sites")) is None else counted(sites, "site") for e in entries)
-    names = [f"{entry.name} · {state}" for entry, state in zip(entries, states, strict=True)]
-    labels = dict(zip((entry.id for entry in entries), distinct_labels(names[::-1])[::-1], strict=True))
-    if st.session_state.get("design_shown") not in labels:
-        st.session_state["design_shown"] = entries[0].id
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        id = st.selectbox("Saved designs", list(labels), format_func=labels.__getitem__, key="design_shown", width=520)
-        with st.popover("Delete", icon=":material/delete:", key=f"delete:{id}"):
-            st.markdown("Delete this design? This cannot be undone.")
-            if st.button("Delete for good", type="primary"):
-                saved.delete(id)
-                st.rerun()
-    return id
+def _state(summary: dict[str, Any]) -> str:
+    return "unfinished" if (sites := summary.get("sites")) is None else counted(sites, "site")
 
 
 def _question(design: Design) -> str:

@@ -27,7 +27,8 @@ def delete_all_button() -> None:
     count = st.session_state.get(_ERASURES, 0)  # a new key closes the question once it is answered
     with st.popover("Delete all my data", icon=":material/delete_forever:", key=f"erase:{count}"), guard():
         st.markdown(
-            f"Stop your jobs, and delete your scenarios, tables, runs, studies, designs and stored links from {where}? "
+            "Stop your jobs, and delete your scenarios, tables, runs, appraisals, studies, designs and stored links "
+            f"from {where}? "
             "This cannot be undone."
         )
         if st.button("Delete everything", type="primary"):

@@ -23,6 +23,18 @@ def allowed_cores() -> int:
     return min(local_cores(), settings().max_workers)
 
 
+def scheduler_field(kind: str) -> None:
+    """Only the machine's owner may name a cluster."""
+    if settings().single_user:
+        looks = {"placeholder": "None: this computer", "key": f"{kind}_scheduler", "width": 220}
+        why = "Optional. An address such as tcp://127.0.0.1:8786."
+        st.text_input("Dask scheduler", help=why, persist_state="session", **looks)  # type: ignore[call-overload]
+
+
+def dask_scheduler(kind: str) -> str:
+    return st.session_state.get(f"{kind}_scheduler", "").strip() if settings().single_user else ""
+
+
 def cancellable_progress(job: Job, status: Callable[[Job], tuple[float, str]]) -> None:
     """`status` gives the fraction and the text, once the job reports any."""
     fraction, text = status(job) if job.progress is not None else (0.0, "")

@@ -4,8 +4,10 @@ import streamlit as st
 
 from core.city.streets.street_data import current_districts
 from core.io.examples import EXAMPLES, Example, fits
+from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.comparisons.group import nested_members
 from core.studies.design.definition import Design
+from pages.widgets.appraisal.job import queue_appraisal
 from pages.widgets.compare import compare_state
 from pages.widgets.network.design_form import queue_design
 from pages.widgets.shared.messages import guard
@@ -31,7 +33,10 @@ def example_list() -> None:
 def _answer(example: Example) -> None:
     scenario = example.scenario
     session.open_scenario(scenario, "Opened from an example", EFFORT)
-    if example.answer == "plan":
+    if example.answer == "appraisal":
+        queue_appraisal(AppraisalRequest(scenario))
+        st.switch_page("pages/appraisal.py")
+    elif example.answer == "plan":
         session.start_solve()
         st.rerun()
     elif example.answer == "comparison":

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from core.config.caps import enforce_study
-from core.config.environment import settings
 from core.hosting.jobs import queue
 from core.hosting.tasks import StudyRequest
 from core.model.errors import InputError
@@ -27,7 +26,7 @@ from core.studies.sweeps.definitions import (
 from core.util.text import counted, markdown_text
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
-from pages.widgets.shared.study_parts import allowed_cores
+from pages.widgets.shared.study_parts import allowed_cores, dask_scheduler, scheduler_field
 
 KIND = "study"
 QUESTIONS = {
@@ -49,7 +48,7 @@ _TYPE_TABLES = ("vehicles.", "truck.", "bike.")
 
 def start_study(study: Study) -> None:
     enforce_study(study.requests())
-    request = StudyRequest(study, allowed_cores(), _scheduler())
+    request = StudyRequest(study, allowed_cores(), dask_scheduler("study"))
     queue().submit(visitor_id(), KIND, request.work, request=request, lane="study")
     st.rerun()
 
@@ -75,10 +74,10 @@ def study_form(busy: bool) -> None:
     study = Study(kind, problem.scenario, study_points(kind, problem, key, values), seeds, effort, key=key)
     enforce_study(study.requests())
     cores = allowed_cores()
-    where = "on the cluster's workers" if _scheduler() else f"on {counted(cores, 'core')}"
+    where = "on the cluster's workers" if dask_scheduler("study") else f"on {counted(cores, 'core')}"
     wait = (
         f"{duration_text(study.forecast(1))} of work, shared out"
-        if _scheduler()
+        if dask_scheduler("study")
         else duration_text(study.forecast(cores))
     )
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -106,20 +105,8 @@ def _effort(usual: str) -> tuple[int, str]:
         key=f"study_effort:{usual}",
         persist_state="session",
     )
-    if settings().single_user:
-        st.text_input(
-            "Dask scheduler",
-            placeholder="None: this computer",
-            help="Optional. An address such as tcp://127.0.0.1:8786.",
-            width=220,
-            key="study_scheduler",
-            persist_state="session",
-        )
+    scheduler_field("study")
     return seeds, effort
-
-
-def _scheduler() -> str:
-    return st.session_state.get("study_scheduler", "").strip() if settings().single_user else ""
 
 
 def _price_field() -> str:

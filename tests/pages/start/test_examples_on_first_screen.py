@@ -5,7 +5,7 @@ from core.io.examples import EXAMPLES
 from tests.pages.actions import click, workspace
 from tests.pages.fixtures import TINY
 
-JOBS = {"plan": "solve", "comparison": "comparison", "design": "design"}
+JOBS = {"appraisal": "appraisal", "plan": "solve", "comparison": "comparison", "design": "design"}
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from core.config.environment import settings
 from core.hosting import links, shares
-from core.hosting.links import Entry, Link
+from core.hosting.links import Entry, Kind, Link
 from core.model.errors import InputError
 from core.util.paths import app_root
 from core.util.text import counted
@@ -15,7 +15,11 @@ from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
 from pages.widgets.shared.state.workspace import Effort
 
-_INCOMING = "incoming_comparison"
+_CARRIED: dict[Kind, str] = {
+    "scenario": "the scenario, its seed and its effort",
+    "comparison": "every scenario compared, with its seed and effort",
+    "appraisal": "the scenario with its ranges and its zone, the draws and the seed",
+}
 _STORED = "stored_link"
 _OTHER_STREETS = (
     "This link was made with other streets than this server has loaded. "
@@ -50,33 +54,33 @@ def open_link() -> None:
     if entry.distance_key not in (None, problem.distance_key):
         session.workspace().warning = _OTHER_STREETS
     effort = Effort.of(entry.options, entry.scenario.customer_count, entry.exact)
-    session.open_scenario(entry.scenario, "Opened from a link", effort)
-    if len(link.entries) > 1:
-        st.session_state[_INCOMING] = link
-        st.switch_page("pages/compare.py")
+    session.open_scenario(entry.scenario, "Opened from a link", None if link.kind == "appraisal" else effort)
+    if link.kind != "scenario":
+        st.session_state[f"incoming_{link.kind}"] = link
+        st.switch_page("pages/compare.py" if link.kind == "comparison" else "pages/appraisal.py")
     st.toast("The link is open as a scenario of its own. Solve it to get its plan.", icon=":material/link:")
 
 
-def take_comparison() -> Link | None:
-    return st.session_state.pop(_INCOMING, None)
+def take_link(kind: Kind) -> Link | None:
+    return st.session_state.pop(f"incoming_{kind}", None)
 
 
 @st.fragment
-def copy_link(comparison: Link | None = None) -> None:
-    """The button for a comparison, or else for the current scenario and effort."""
-    key, label = ("comparison_link", "Copy link to this comparison") if comparison else ("scenario_link", "Copy link")
+def copy_link(given: Link | None = None) -> None:
+    """The button for a comparison or an appraisal, or else for the current scenario and effort."""
+    key, label = (f"{given.kind}_link", f"Copy link to this {given.kind}") if given else ("scenario_link", "Copy link")
     box = st.popover(label, icon=":material/link:", key=key, on_change="rerun")
     if not box.open:
         return
     with box, st.container(width=380), guard():
-        link = comparison or _current_link()
+        link = given or _current_link()
         if token := links.encode(link) or _stored_token(link, key):
             url = f"{_app_url()}?{links.PARAMETER}={token}"
             st.components.v2.component("microhub_copy", html="<strong></strong>", js=_COPY_SCRIPT)(
                 data={"url": url}, key=f"{key}_copy"
             )
             st.code(url, language=None)
-            st.caption(_promise(comparison is not None, stored=links.is_stored(token)))
+            st.caption(_promise(link.kind, stored=links.is_stored(token)))
         if count := shares.count(visitor_id()):
             label = f"Withdraw your {counted(count, 'stored link')}"
             st.button(label, type="tertiary", icon=":material/link_off:", key=f"{key}_withdraw", on_click=_withdraw)
@@ -106,13 +110,10 @@ def _withdraw() -> None:
     st.session_state.pop(_STORED, None)
 
 
-def _promise(comparison: bool, *, stored: bool) -> str:
+def _promise(kind: Kind, *, stored: bool) -> str:
     caps = settings()
-    what = (
-        "every scenario compared, with its seed and effort" if comparison else "the scenario, its seed and its effort"
-    )
     same = "With the same streets and the same versions of microhub, HiGHS and numpy, a full solve gives the same plan."
-    sentences = [f"The link carries {what}.", same]
+    sentences = [f"The link carries {_CARRIED[kind]}.", same]
     if stored:
         sentences.append(
             "It works on this server only" + ("." if caps.single_user else f", for up to {caps.keep_days:g} days.")

@@ -26,6 +26,7 @@ NAVIGATION = {
         ("pages/streets.py", "Streets", "signpost"),
     ],
     "What if": [
+        ("pages/appraisal.py", "Appraisal", "balance"),
         ("pages/compare.py", "Compare", "compare_arrows"),
         ("pages/studies.py", "Studies", "query_stats"),
         ("pages/network.py", "Network", "hub"),

@@ -1,0 +1,1 @@
+"""The Appraisal page."""
