@@ -29,9 +29,7 @@ def main() -> None:
             )
             seconds.append(time.perf_counter() - began)
             live.settle(page)
-    print(
-        f"From a key press to the new answer, over {MOVES} moves: median {median(seconds):.2f} s, most {max(seconds):.2f} s"
-    )
+    print(f"From key to answer, {MOVES} moves: median {median(seconds):.2f} s, most {max(seconds):.2f} s")
 
 
 if __name__ == "__main__":

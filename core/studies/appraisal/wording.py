@@ -220,7 +220,8 @@ def _burden(findings: Findings, scenario: Scenario, *, electric_allowed: bool = 
         size = f" of {yearly(noise, scenario)} a year" if math.isfinite(noise) else ""
         return f"costs the operator nothing beyond the search's noise{size}"
     each = _EUROS._replace(decimals=2).format(cost / findings.zone_orders, units=scenario.geographic)
-    return f"costs the operator {'at most ' * electric_allowed}{yearly(cost, scenario)} a year, or {each} for each order there"
+    total = "at most " * electric_allowed + yearly(cost, scenario)
+    return f"costs the operator {total} a year, or {each} for each order there"
 
 
 def _subsidy(findings: Findings, scenario: Scenario) -> str:
