@@ -32,11 +32,11 @@ def range_editor() -> None:
         for name, ends in scenario.ranges.items()
     ]
     st.caption(_HELP + " These are the catalogue's ranges." * (not session.scenario().ranges))
-    edited = st.data_editor(
+    edited: pd.DataFrame = st.data_editor(
         pd.DataFrame(rows, columns=["Input", "Stated", "Low", "High"], dtype="string"),
         column_config={
             "Input": st.column_config.SelectboxColumn(
-                options=list(labels), format_func=labels.__getitem__, width="large"
+                options=list(labels), format_func=lambda name: labels[str(name)], width="large"
             )
         },
         disabled=["Stated"],
