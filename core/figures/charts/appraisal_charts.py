@@ -56,7 +56,7 @@ def waterfall(findings: Findings, scenario: Scenario, row_height: int = 44) -> g
         height=50 + row_height * len(labels),
         margin=_MARGIN,
         xaxis={"title": "Cost a year", "range": [0, 1.02 * widest], **_euros(scenario)},
-        yaxis={"autorange": "reversed", "ticksuffix": " "},
+        yaxis={"autorange": "reversed", "ticksuffix": " ", "showgrid": False},
     )
 
 

@@ -4,7 +4,7 @@ from core.model.kpis import KPI_SPECS, KpiSpec
 from core.model.scenario import Scenario
 from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.economics import payback_years, price_per_tonne, saving
-from core.studies.appraisal.options import BIKES, TITLES, TODAY, VANS
+from core.studies.appraisal.options import BIKES, TITLES, VANS
 from core.studies.appraisal.result import AppraisalResult, Cost, Findings, OptionResult
 from core.studies.appraisal.wording import UNCLEAR, break_even_text, gap_text, rounded, yearly
 from core.util.text import counted
@@ -38,8 +38,9 @@ def cost_table(findings: Findings, scenario: Scenario) -> Table:
         if findings.draws:
             spread, share = findings.spread(name), findings.cheaper_share(name)
             rows[-1].append(" to ".join(yearly(end, scenario) for end in spread) if spread else NONE)
-            # Today's tours keep no limit in a draw, so their share would be no fair one.
-            rows[-1].append(f"{share:.0%} of draws" if name not in (TODAY, VANS) and option.comparable else NONE)
+            rows[-1].append(
+                f"{share:.0%} of draws" if share is not None and name != VANS and option.comparable else NONE
+            )
     return header + ["A year, in eight draws of ten", "Over 1% below vans"] * bool(findings.draws), rows
 
 

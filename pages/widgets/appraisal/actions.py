@@ -12,7 +12,6 @@ from core.files.archive import zip_bytes
 from core.hosting.appraisal_links import appraisal_link
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
-from core.runs.fetch import keep
 from core.runs.run import Run, digest, plan_key
 from core.solver.options import SolveOptions
 from core.solver.result import Result
@@ -63,7 +62,5 @@ def _open(result: AppraisalResult, findings: Findings, option: str) -> None:
     solved = Result(found.plan, evaluation, problem.distance_source, seconds=0.0, iterations=0)
     remark = REMARK if option == TODAY else "An option of an appraisal."
     run = Run.of(problem, SolveOptions(seed=result.request.seed), solved, remark=remark, repeatable=False)
-    run = replace(run, id=digest(result.id, option, plan_key(found.plan)))
-    session.workspace().warning = keep(session.store(), run).warning
-    session.set_run(run)
+    session.open_run(replace(run, id=digest(result.id, option, plan_key(found.plan))))
     st.switch_page("pages/plan.py")

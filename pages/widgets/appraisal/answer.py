@@ -24,18 +24,20 @@ def answer_with_sliders(result: AppraisalResult, findings: Findings, busy: bool)
     keys = [f"slider:{result.id}:{each.name}" for each in grid.inputs]
     words = st.container(key="appraisal_answer", gap="xsmall")
     values = []
-    for column, each, key in zip(st.columns(3, gap="large") if keys else (), grid.inputs, keys, strict=False):
+    for column, each, key in zip(st.columns(3, gap="medium") if keys else (), grid.inputs, keys, strict=False):
         label = markdown_text(each.label[:1].upper() + each.label[1:])
         values.append(column.select_slider(label, stops(each), each.stated, format_func=each.text, key=key))
     moved = {each.name: value for each, value in zip(grid.inputs, values, strict=True) if value != each.stated}
     if not moved:
         first, second = wording.answer(findings, scenario)
-        words.markdown(f"##### {markdown_text(first)}", anchors=False)
+        words.markdown(f"**{markdown_text(first)}**")
         words.markdown(markdown_text(second))
         return
     costs = grid.at(values)
-    words.markdown(f"##### {markdown_text(wording.estimate(findings, costs, scenario))}", anchors=False)
-    words.markdown(":orange-badge[Estimate] From the plans already found. Solve plans for these values.")
+    words.markdown(f"**{markdown_text(wording.estimate(findings, costs, scenario))}**")
+    words.markdown(
+        ":orange-badge[Estimate] This comes from the plans already found. Press Solve to plan for these values."
+    )
     with st.container(horizontal=True):
         solve = st.button("Solve", type="primary", icon=":material/play_arrow:", disabled=busy)
         stated = {key: each.stated for key, each in zip(keys, grid.inputs, strict=True)}

@@ -5,15 +5,18 @@ from functools import partial
 import streamlit as st
 
 from core.figures.charts.appraisal_charts import TORNADO_KEY, tornado, waterfall
+from core.figures.example_answers import example_of
 from core.figures.reports.origins import assumption_groups, marked_assumptions, origin_summary
 from core.hosting.jobs import Job
 from core.studies.appraisal import tables, wording
+from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.result import AppraisalResult, Findings
 from core.studies.appraisal.saved import SavedAppraisals
 from core.util.text import markdown_text
 from pages.widgets.appraisal.actions import downloads, link_button, plan_opener
 from pages.widgets.appraisal.answer import answer_with_sliders
 from pages.widgets.appraisal.job import KIND, as_asked, is_of_current_scenario, start_appraisal
+from pages.widgets.shared.answer import show_answer
 from pages.widgets.shared.chart import show_chart
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.polling import follow_job
@@ -28,6 +31,13 @@ def show_running(job: Job) -> None:
     follow_job(job, progress, lambda: _stage(job.progress) != _stage(result))
     if result and result.findings:
         _show(result, result.findings, busy=True)
+    else:
+        _question(job.request.study)
+
+
+def _question(request: AppraisalRequest) -> None:
+    if example := example_of(request.scenario, "appraisal"):
+        show_answer(example.question, "")
 
 
 def _stage(result: AppraisalResult | None) -> tuple[int, ...]:
@@ -55,16 +65,21 @@ def show_finished(saved: SavedAppraisals, job: Job | None) -> None:
 
 def _show(result: AppraisalResult, findings: Findings, busy: bool) -> None:
     with st.container(border=True):
+        _question(result.request)
         answer_with_sliders(result, findings, busy)
     other = not (busy or is_of_current_scenario(result.request))
-    facts = [tables.status_text(result), *findings.notes, *["It is not of the current scenario."] * other]
+    facts = [
+        tables.status_text(result),
+        *findings.notes,
+        *["This appraisal has other inputs than the open scenario."] * other,
+    ]
     st.caption(markdown_text(" ".join(facts)))
     if findings.complete:
         with st.container(horizontal=True), guard():
             downloads(result, findings)
             link_button(result)
-            if other and st.button("Make this the current scenario", icon=":material/input:"):
-                session.set_scenario(result.request.scenario)
+            if other and st.button("Open its scenario", icon=":material/folder_open:"):
+                session.open_scenario(result.request.scenario, "Opened from an appraisal")
                 st.rerun()
     _, gain, deciding, operator, city, assumed = tables.HEADINGS
     # Until the noise is known, no step can be told from it.

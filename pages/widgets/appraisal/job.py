@@ -44,10 +44,17 @@ def completed_scenario() -> Scenario:
 
 def is_of_current_scenario(request: AppraisalRequest) -> bool:
     with suppress(InputError):
-        return completed_scenario() == request.scenario
+        return _named(completed_scenario(), request) == request.scenario
     return False
 
 
 def as_asked(request: AppraisalRequest) -> AppraisalRequest:
     """A result's scenario is already completed, so to repeat that would lose the notes on what was offered."""
-    return replace(request, scenario=session.scenario()) if is_of_current_scenario(request) else request
+    return (
+        replace(request, scenario=_named(session.scenario(), request)) if is_of_current_scenario(request) else request
+    )
+
+
+def _named(scenario: Scenario, request: AppraisalRequest) -> Scenario:
+    """A scenario may have been renamed since it was appraised."""
+    return scenario.model_copy(update={"name": request.scenario.name})
