@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from core.files.archive import zip_bytes
+from core.files.storage import uninterrupted
 from core.files.user_files import write_files
 from core.io.plan.exports import plan_files
 from core.io.plan.gpx import gpx_files
@@ -74,15 +75,22 @@ class Solution:
         """Write plan.json, the CSV files, the workbook and the GeoJSON.
 
         `report` adds report.html, and `drivers` adds drivers.zip, with printable sheets and each vehicle's GPX.
+        Those of an earlier plan are removed.
         """
-        write_files(Path(folder), plan_files(self.problem, self.plan, german=german), self.inputs)
+        with uninterrupted():
+            files = plan_files(self.problem, self.plan, german=german) | self._documents(report, drivers)
+            write_files(Path(folder), files, self.inputs, obsolete=(REPORT_FILE, DRIVERS_FILE))
+
+    def _documents(self, report: bool, drivers: bool) -> dict[str, bytes]:
+        documents = {}
         if report:
             from core.figures.reports.plan_report import plan_report
 
-            write_files(Path(folder), {REPORT_FILE: plan_report(self.problem, self.evaluation).encode()}, self.inputs)
+            documents[REPORT_FILE] = plan_report(self.problem, self.evaluation).encode()
         if drivers:
             from core.figures.reports.driver_sheets import SHEETS_FILE, driver_sheets
 
             files = {SHEETS_FILE: driver_sheets(self.problem, self.evaluation).encode()}
             files |= gpx_files(self.problem, self.evaluation.tours) if self.problem.scenario.geographic else {}
-            write_files(Path(folder), {DRIVERS_FILE: zip_bytes(files)}, self.inputs)
+            documents[DRIVERS_FILE] = zip_bytes(files)
+        return documents

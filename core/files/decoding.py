@@ -2,6 +2,8 @@
 
 import codecs
 import json
+import re
+import tomllib
 import unicodedata
 from typing import Any
 
@@ -15,6 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_MOST_TOML_CHARACTERS, _MOST_TOML_KEYS = 2_000_000, 50_000
+_DEEP_KEY = re.compile(r"""(?:(?<![\w\\-])(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){16}""")
+"""The parser takes time and memory by the square of a dotted key's parts."""
 
 
 def decode(data: bytes, name: str, notes: list[str] | None = None) -> str:
@@ -57,6 +62,18 @@ def _refuse_damaged_utf8(data: bytes, name: str, first_fault: int) -> None:
         raise InputError(
             f"{name} is UTF-8, but line {line} holds a byte that is not. Retype that line's special letters."
         )
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Raises ValueError, also for a text that is far larger or deeper than any scenario."""
+    if len(text) > _MOST_TOML_CHARACTERS or text.count("=") + text.count("[") > _MOST_TOML_KEYS:
+        raise ValueError(f"it has over {_MOST_TOML_KEYS:,} keys or {_MOST_TOML_CHARACTERS:,} characters")
+    if deep := _DEEP_KEY.search(text):
+        raise ValueError(f"the key {deep[0]:.40}… has more than 16 parts")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise ValueError("its lists or tables are nested too deeply") from None
 
 
 def read_json(data: bytes, name: str, notes: list[str] | None = None) -> Any:

@@ -3,8 +3,23 @@
 import contextlib
 import os
 import secrets
+import signal
+import subprocess
+import sys
+import threading
 import time
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+_MOVE = """
+import os, sys
+stage, folder, *obsolete = sys.argv[1:]
+for name in os.listdir(stage):
+    os.replace(os.path.join(stage, name), os.path.join(folder, name))
+for name in obsolete:
+    os.remove(os.path.join(folder, name))
+os.rmdir(stage)
+"""
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -19,6 +34,32 @@ def write_whole(path: Path, content: bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def move_together(stage: Path, folder: Path, obsolete: Iterable[str] = ()) -> bool:
+    """Move all files of `stage` into `folder`, and remove the `obsolete` ones there. False if that failed.
+
+    No system call renames several files. So a process of its own does it, which a kill of this one does not reach.
+    """
+    command = [sys.executable, "-I", "-S", "-c", _MOVE, str(stage), str(folder), *obsolete]
+    detached = getattr(subprocess, "DETACHED_PROCESS", 0)
+    return not subprocess.call(command, stderr=subprocess.DEVNULL, start_new_session=True, creationflags=detached)
+
+
+@contextlib.contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Ctrl-C takes effect only afterwards."""
+    if threading.current_thread() is not threading.main_thread() or not signal.getsignal(signal.SIGINT):
+        yield
+        return
+    caught: list[int] = []
+    before = signal.signal(signal.SIGINT, lambda number, frame: caught.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if caught:
+        signal.raise_signal(signal.SIGINT)
 
 
 def prune(folder: Path, max_mb: float, keep_days: float, pattern: str = "*") -> None:

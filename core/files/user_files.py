@@ -1,10 +1,12 @@
 """Reading and writing the user's files, with limits and without losing any."""
 
 import os
+import secrets
+import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from core.files.storage import write_whole
+from core.files.storage import move_together, uninterrupted, write_whole
 from core.model.errors import InputError
 
 MAX_BYTES = 20 * 2**20
@@ -45,14 +47,33 @@ def check_outputs(folder: Path, names: Iterable[str], inputs: Iterable[Path] = (
         raise InputError(f"The folder {folder} is read-only. Choose another.")
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = ()) -> None:
-    """Each file appears whole or not at all. One that fails, say while open in Excel, does not hold up the rest."""
+def write_files(
+    folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = (), obsolete: Iterable[str] = ()
+) -> None:
+    """The folder gets all of the files or none. `obsolete` names those of an earlier result that must not remain."""
     check_outputs(folder, files, inputs)
-    problems = []
-    for name, data in files.items():
+    stale = [name for name in obsolete if name not in files and (folder / name).is_file()]
+    stage = folder / f".unsaved-{secrets.token_hex(4)}"
+    with uninterrupted():
         try:
-            write_whole(folder / name, data)
+            for name, data in files.items():
+                write_whole(stage / name, data)
         except OSError as error:
-            problems.append(f"{folder / name} cannot be written: {error.strerror}. Close it, or choose another folder.")
-    if problems:
-        raise InputError(*problems)
+            shutil.rmtree(stage, ignore_errors=True)
+            raise InputError(f"{folder / name} cannot be written: {error.strerror}. Choose another folder.") from None
+        busy = [name for name in (*files, *stale) if _is_busy(folder / name)]
+        if files and (busy or not move_together(stage, folder, stale)):
+            beside = stage.rename(folder / stage.name[1:])
+            raise InputError(
+                f"{folder / ', '.join(busy)} cannot be written, so the new files are in {beside}. "
+                "Close what is open there, and move them."
+            )
+
+
+def _is_busy(path: Path) -> bool:
+    """Windows renames no file that is open in Excel, not even to its own name."""
+    try:
+        path.rename(path)
+    except OSError as error:
+        return not isinstance(error, FileNotFoundError)
+    return False

@@ -1,5 +1,6 @@
 """The SQLite file behind all saved work: its format, its transactions, and its repair."""
 
+import logging
 import shutil
 import sqlite3
 import tempfile
@@ -72,6 +73,13 @@ def transact(work: Callable[[sqlite3.Connection], T], lock: str = "IMMEDIATE") -
             raise StoreError(_explain(error)) from error
 
 
+def repair_notice(where: str) -> str:
+    return (
+        "The file of saved runs was damaged. Every run that could be read was recovered, and the damaged file "
+        f"is kept as {where}."
+    )
+
+
 def recent_repairs() -> list[Path]:
     """The damaged files that were set aside this week."""
     try:
@@ -128,9 +136,10 @@ def _repair(path: Path) -> None:
             for row in _readable_rows(patched):
                 with suppress(sqlite3.IntegrityError):
                     db.execute(INSERT, row)
-        shutil.copyfile(path, path.with_name(f"runs-damaged-{time.time_ns()}.sqlite"))
+        shutil.copyfile(path, aside := path.with_name(f"runs-damaged-{time.time_ns()}.sqlite"))
         path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
         fresh.replace(path)
+    logging.getLogger("microhub").warning("%s", repair_notice(str(aside)))
     if not settings().single_user:  # strangers' data must expire in these copies too
         prune(path.parent, settings().max_runs_mb, settings().keep_days, _SET_ASIDE)
 

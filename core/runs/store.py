@@ -11,7 +11,7 @@ from core.model.kpis import KPI_SPECS
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
-from core.runs.database import recent_repairs
+from core.runs.database import recent_repairs, repair_notice
 from core.runs.repository import Repository, common_repository
 from core.runs.run import Run, new_id, repeat_key, request_key
 from core.runs.run_file import run_from_bytes, run_to_bytes
@@ -139,8 +139,4 @@ class Store:
         return run
 
     def notices(self) -> list[str]:
-        return [
-            f"The file of saved runs was damaged. Every run that could be read was recovered, and the damaged file "
-            f"is kept as {path.name} in the data folder."
-            for path in recent_repairs()[-1:]
-        ]
+        return [repair_notice(f"{path.name} in the data folder") for path in recent_repairs()[-1:]]

@@ -122,3 +122,11 @@ def test_one_damaged_run_is_named_and_solved_anew():
     with pytest.raises(InputError, match=r"Run 0.*Delete it"):
         readable()
     assert [info.name for info in Store("a").runs()] == list(saved)
+
+
+def test_a_damaged_store_is_named_on_the_command_line():
+    save_some(1)
+    database_path().write_bytes(b"no database" * 500)
+    program = "from core.runs.store import Store; Store('a').runs()"
+    said = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stderr
+    assert "was damaged" in said and "runs-damaged-" in said
