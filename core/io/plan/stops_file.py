@@ -10,9 +10,10 @@ from typing import NamedTuple
 from core.io.plan.plan_sheets import IDLE_SITE, UNSERVED, fleet_columns
 from core.io.tables.faults import Fault, describe
 from core.io.tables.formats.grid import Limit, Row
-from core.io.tables.formats.headers import Layout, find_layout, known_headers
+from core.io.tables.formats.headers import Layout, find_header, known_headers, refuse_twins
 from core.io.tables.formats.spreadsheet import read_grid
 from core.io.tables.values.cells import parse_number, unprotect
+from core.io.tables.values.vocabulary import EXACT, match
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop, Unserved
@@ -88,8 +89,14 @@ def _labelled(plan: Plan, labels: dict[Role, list[str]]) -> Plan:
 
 def _layout(data: bytes, name: str, notes: list[str]) -> Layout:
     grid = read_grid(data, name, lambda head: known_headers(head, _FIELDS, {}), ["stops"], _LIMIT, notes)
-    layout = find_layout(grid, _FIELDS, {}) if grid.rows else None
-    if layout is None or not {"vehicle", "kind", "id"} <= layout.index.keys():
+    layout = find_header(grid, _FIELDS, {}) if grid.rows else Layout([], [], 0)
+    for field in _FIELDS:  # microhub wrote this table itself, so the known spellings are enough.
+        named = ((match(field, header), at) for at, header in enumerate(layout.headers))
+        if found := sorted((m, at) for m, at in named if m and m.tier == EXACT and at not in layout.index.values()):
+            layout.index[field] = found[0][1]
+        if len(found) > 1 and found[0][0] == found[1][0]:
+            refuse_twins(layout, field, found[0][1], found[1][1])
+    if not {"vehicle", "kind", "id"} <= layout.index.keys():
         raise InputError(f"{name} lacks a column vehicle, kind or id. Give the plan.json or stops.csv of a solve.")
     return layout
 

@@ -1,20 +1,19 @@
 """Scenarios from TOML with its tables, from a zip of those, or from a benchmark file."""
 
 import posixpath
-import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
 from core.city.demand.locality import named_for_its_place
 from core.files.archive import is_zip, unzip
-from core.files.decoding import decode
+from core.files.decoding import decode, parse_toml
 from core.files.user_files import read_bytes
 from core.io.benchmarks.instances import INSTANCE_TYPES, read_instance
 from core.io.scenario.depot_addresses import locate_changes, locate_depots
 from core.io.scenario.needed_streets import streets_notes
-from core.io.tables.formats.headers import KINDS
 from core.io.tables.rows.lookup import ELSEWHERE
+from core.io.tables.schema.columns import KINDS
 from core.io.tables.table_file import read_table
 from core.model.errors import InputError
 from core.model.scenario import FORMAT, READING_KEYS, Scenario, setting_fields
@@ -82,8 +81,8 @@ def _override_value(key: str, text: str) -> Any:
     field = ENTRIES[table].model_fields.get(name) if listed else dict(setting_fields()).get(key)
     default = field.default if field else ""  # The scenario names an unknown key.
     try:
-        value = tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
+        value = parse_toml(f"value = {text}")["value"]
+    except ValueError:
         value = text
     if ".where." in key and isinstance(value, str) and text.startswith("["):
         default = ()
@@ -173,10 +172,10 @@ def _cautions(overrides: Overrides, scenario: Scenario, filling_keys: set[str]) 
 
 def _document(text: str, name: str) -> dict[str, Any]:
     try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        document = parse_toml(text)
+    except ValueError as error:
         hint = "Text and times go in straight quotes, and numbers take a decimal point."
-        raise InputError(f"{name} is not valid TOML: {error}. {hint}") from None
+        raise InputError(f"{name} is not valid TOML: {error!s:.200}. {hint}") from None
     if "format" not in document:
         raise InputError(f"{name} does not state its format. Add format = {FORMAT} as its first line.")
     return document

@@ -10,12 +10,13 @@ from core.city.build import default_scenario
 from core.files.archive import zip_bytes
 from core.io.scenario.depot_addresses import locate_changes
 from core.io.scenario.needed_streets import streets_comment
+from core.io.tables.columns.evidence import Evidence
 from core.io.tables.columns.optional_fields import find_optional_fields
 from core.io.tables.formats.grid import Row
-from core.io.tables.formats.headers import FIELDS, KINDS, OPTIONAL_FIELDS, Kind, Layout
-from core.io.tables.rows.locations import scattered
-from core.io.tables.rows.plausibility import doubt
+from core.io.tables.formats.headers import Layout
+from core.io.tables.rows.review import doubt, scattered
 from core.io.tables.rows.row_filters import find_depots, pickup_marks
+from core.io.tables.schema.columns import FIELDS, KINDS, OPTIONAL_FIELDS, Kind
 from core.io.tables.sheets import Sheet, csv_bytes, extra_columns
 from core.io.tables.table_out import table_sheet
 from core.model.scenario import READING_KEYS, Scenario
@@ -103,7 +104,7 @@ def _own_columns_kept(kind: Kind, sheet: Sheet, scenario: Scenario) -> dict[str,
     layout.index = {name: at for at, name in enumerate(ours)}
     if kind == "customers":
         find_depots(layout, {})
-    find_optional_fields(kind, layout, {}, scenario)
+    find_optional_fields(kind, Evidence(layout, scenario), {}, scenario.format)
     return {field: "" for field in (*layout.index, *["is_depot"] * bool(layout.depots)) if field not in ours}
 
 

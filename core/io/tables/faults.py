@@ -63,3 +63,9 @@ def _most(kind: str) -> int:
 
 def _place(name: str, rows: list[int], column: str | None) -> str:
     return name + (f", {name_rows(rows)}" if rows else "") + (f", column {column!r}" if column else "")
+
+
+def listed(texts: Iterable[str], most: int = 12) -> str:
+    texts = list(texts)
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(f"{text[:60]!r}" for text in texts[:most]) + more

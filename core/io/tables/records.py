@@ -5,15 +5,11 @@ from typing import Any
 
 from core.io.tables.columns.addresses import find_address_columns
 from core.io.tables.formats.grid import filled
-from core.io.tables.formats.headers import (
-    FIELDS,
-    OPTIONAL_FIELDS,
-    Kind,
-    Layout,
-)
+from core.io.tables.formats.headers import Layout
 from core.io.tables.rows.fields import FieldReader
 from core.io.tables.rows.lookup import AddressLookup
 from core.io.tables.rows.scan import RowReader
+from core.io.tables.schema.columns import FIELDS, OPTIONAL_FIELDS, Kind
 from core.io.tables.table import LIMITS, Table, table_of
 from core.io.tables.values.cells import cell_text, protect_typed
 from core.model.scenario import Scenario
@@ -30,9 +26,9 @@ def read_records(
     layout = Layout(headers, body, len(headers), index={field: at for at, field in enumerate(FIELDS[kind])})
     # A column that passed through under an earlier format stays the user's own.
     own = {header for row in scenario.get(f"{kind}.rows") or () for header, _ in row.extras} | {"is_depot"}
-    for name, field in OPTIONAL_FIELDS[kind].items():
-        if name in headers and (field.since < 3 or name not in own):
-            layout.index[name] = headers.index(name)
+    for field, column in OPTIONAL_FIELDS[kind].items():
+        if field in headers and (column.since < 3 or field not in own):
+            layout.index[field] = headers.index(field)
     # An editor shows rows that were read before, in which truck means trucks only whatever the format.
     fields = FieldReader(kind, layout, scenario.model_copy(update={"format": 2}), {})
     fields.unit_columns.clear()
@@ -45,7 +41,7 @@ def read_records(
         rows.check_points(fix_swaps)
         lookup.fill(rows.values)
     rows.fill_defaults()
-    return table_of(name, rows, lookup, [f"{name}: {note}" for note in (*lookup.notes, *rows.notes)], {}, {})
+    return table_of(name, rows, lookup, [f"{name}: {note}" for note in (*lookup.notes, *rows.notes)])
 
 
 def _editor_text(value: Any) -> str:

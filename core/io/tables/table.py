@@ -1,23 +1,66 @@
 """A table as it was read: its rows and faults, and what the dashboard needs to ask about it."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from core.city.addresses.matches import Answer
 from core.io.tables.faults import Fault, describe
 from core.io.tables.formats.grid import Limit
-from core.io.tables.formats.headers import (
-    ADDRESS_FIELDS,
-    FIELDS,
-    OPTIONAL_FIELDS,
-)
+from core.io.tables.rows.day import LOCAL, UTC
+from core.io.tables.rows.fields import show
 from core.io.tables.rows.lookup import AddressLookup
-from core.io.tables.rows.readings import Reading, reading_of
-from core.io.tables.rows.scan import DEPOT_FIELDS, RowReader
+from core.io.tables.rows.scan import RowReader
+from core.io.tables.rows.unread import Hint
+from core.io.tables.schema.columns import ADDRESS_FIELDS, CLOCKS, COLUMNS, FIELDS, OPTIONAL_FIELDS
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
 
 LIMITS = {"customers": Limit(MAX_CUSTOMERS, "customers"), "sites": Limit(MAX_SITES, "sites")}
+
+
+class Reading(NamedTuple):
+    """How one field was read. `lat` and `lon` may share a column, and so may `earliest` and `latest`."""
+
+    column: str = ""
+    """One of the table's `headers`, or blank."""
+    unit: str = ""
+    """As applied: one of `units`, or blank."""
+    units: tuple[str, ...] = ()
+    """The choices to offer."""
+    raw: str = ""
+    """A sample cell."""
+    value: str = ""
+    """That sample converted, with its unit."""
+
+
+def reading_of(field: str, rows: RowReader) -> Reading:
+    layout, fields = rows.layout, rows.fields
+    if (at := layout.address.get(field)) is not None:
+        return Reading(layout.headers[at], raw=next(iter(layout.column(at)), ""))
+    if field == "is_depot" and (at := layout.depot_mark) is not None:
+        cells = (layout.cell(row, at) for row in layout.body if row.number in layout.depots)
+        return Reading(layout.headers[at], raw=next(cells, ""))
+    if (at := layout.index.get(field)) is None:
+        return Reading()
+    unit, label, choices = "", "", tuple[str, ...]()
+    if column := fields.amounts.get(field):
+        unit, label, choices = column.unit, column.label, column.choices
+    elif field in CLOCKS:
+        unit, choices = fields.clock(field).units[field] or LOCAL, (LOCAL, UTC)
+    reading = Reading(layout.headers[at], unit, tuple(dict.fromkeys(filter(None, [*choices, unit]))))
+    if (row := next((row for row in layout.body if layout.cell(row, at)), None)) is None:
+        return reading
+    try:
+        value = rows.values[row.number].get(field) if row.number in rows.values else fields.read(field, row)
+    except ValueError:
+        value = None
+    if value is None:
+        text = ""
+    elif field in ("lat", "lon"):
+        text = f"{value:.9g}" + "°" * (rows.scenario.geographic and abs(value) <= 180)
+    else:
+        text = f"{value:,.{2 if value >= 1 else 4}f}".rstrip("0").rstrip(".") if column else show(field, value)
+    return reading._replace(raw=str(layout.cell(row, at)), value=f"{text} {label}".strip() if text else "")
 
 
 @dataclass(frozen=True)
@@ -35,10 +78,6 @@ class Table:
     """The middle of the points, if most lie far from every depot."""
     readings: dict[str, Reading]
     """For every field of the kind, even if the table has faults; and for an address, if rows lack coordinates."""
-    suggested_units: dict[str, str]
-    """The likely unit of each field whose values make no sense in the assumed one."""
-    filters: dict[str, tuple[str, ...]]
-    """The columns with few distinct values, and those values, before `where`."""
     addresses: dict[int, str]
     """By row, those that were looked up."""
     doubts: dict[str, Answer]
@@ -47,6 +86,11 @@ class Table:
     """The rows that are no orders, but where a tour starts or ends."""
     filling_keys: frozenset[str]
     """The scenario's keys that have filled a blank."""
+    suggested_units: dict[str, str] = field(default_factory=dict)
+    """The likely unit of each field whose values make no sense in the assumed one."""
+    filters: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The columns with few distinct values, and those values, before `where`."""
+    hints: tuple[Hint, ...] = ()
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -77,21 +121,14 @@ class Table:
         return self.rows
 
 
-def table_of(
-    name: str,
-    rows: RowReader,
-    lookup: AddressLookup,
-    notes: list[str],
-    suggested: dict[str, str],
-    filters: dict[str, tuple[str, ...]],
-) -> Table:
+def table_of(name: str, rows: RowReader, lookup: AddressLookup, notes: list[str]) -> Table:
     layout, place = rows.layout, Customer if rows.kind == "customers" else Site
     bad = {fault.row for fault in layout.faults}
     sound = [] if None in bad else [values for number, values in rows.values.items() if number not in bad]
     depots = [values for number, values in rows.depots.items() if sound and number not in bad]
     optional = OPTIONAL_FIELDS[rows.kind].items()
     has_tours = "tour" in layout.index or bool(layout.depots)
-    fields = [*FIELDS[rows.kind], *(name for name, field in optional if has_tours or not field.of_tour)]
+    fields = [*FIELDS[rows.kind], *(name for name, column in optional if has_tours or not column.of_tour)]
     if lookup.blank_rows and rows.scenario.geographic:
         fields[fields.index("lon") + 1 : fields.index("lon") + 1] = ADDRESS_FIELDS
     return Table(
@@ -100,12 +137,10 @@ def table_of(
         tuple(sorted(layout.faults, key=lambda fault: fault.row or 0)),
         tuple(notes),
         tuple(layout.headers),
-        {field: layout.headers[at] for field, at in layout.index.items()},
+        {name: layout.headers[at] for name, at in layout.index.items()},
         tuple(dict(zip(layout.headers, map(str, row.cells), strict=False)) for row in layout.body[:5]),
         rows.far_centre,
-        {field: reading_of(field, rows) for field in fields},
-        suggested,
-        filters,
+        {name: reading_of(name, rows) for name in fields},
         lookup.typed,
         lookup.doubts,
         tuple(map(_depot_row, depots)),
@@ -114,5 +149,5 @@ def table_of(
 
 
 def _depot_row(values: dict[str, Any]) -> Customer:
-    stated = {field: values[field] for field in DEPOT_FIELDS if field in values}
+    stated = {name: values[name] for name, column in COLUMNS.items() if column.of_depots and name in values}
     return Customer(**{"id": "depot", "demand": 0.0, "service_minutes": 0.0, **stated})

@@ -1,30 +1,23 @@
 """Reads a file of customers or sites."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from core.io.tables.columns.recognition import Recognition
-from core.io.tables.columns.stated_units import valid_units
-from core.io.tables.faults import Fault
+from core.io.tables.faults import Fault, name_rows
 from core.io.tables.formats.grid import Limit
-from core.io.tables.formats.headers import (
-    FIELDS,
-    OPTIONAL_FIELDS,
-    Kind,
-    Layout,
-    find_header,
-    known_headers,
-)
+from core.io.tables.formats.headers import Layout, find_header, known_headers
 from core.io.tables.formats.json_table import is_json, read_json_table
 from core.io.tables.formats.spreadsheet import read_grid
-from core.io.tables.rows.day import CLOCKS
+from core.io.tables.rows import row_filters
 from core.io.tables.rows.fields import FieldReader
 from core.io.tables.rows.lookup import AddressLookup, Picks
-from core.io.tables.rows.review import check_units, separate_locations, unread_columns
-from core.io.tables.rows.row_filters import Where, drop_non_data_rows, drop_pickups, few_values, find_depots, keep_where
+from core.io.tables.rows.review import check_units, separate_locations
 from core.io.tables.rows.scan import RowReader
+from core.io.tables.rows.unread import Hint, Unread
+from core.io.tables.schema.columns import AMOUNTS, CLOCKS, COLUMNS, FIELDS, Kind
 from core.io.tables.table import LIMITS, Table, table_of
-from core.io.tables.values.amounts import AMOUNTS
 from core.io.tables.values.points import embedded_crs, open_crs
 from core.io.tables.values.vocabulary import simplify
 from core.model.errors import InputError
@@ -43,7 +36,7 @@ def read_table(
     *,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
-    where: Where | None = None,
+    where: row_filters.Where | None = None,
     crs: str | None = None,
     fix_swaps: bool = False,
     uploaded: bool = False,
@@ -57,11 +50,14 @@ def read_table(
     columns, file_notes = columns or {}, list[str]()
     limit = _BEFORE_WHERE if where or uploaded else LIMITS[kind]
     layout, own_crs = _open(kind, data, name, columns, limit, file_notes)
-    notes = drop_non_data_rows(layout)
-    filters = few_values(layout)
+    layout.saved = not uploaded and tuple(layout.headers[: len(FIELDS[kind])]) == FIELDS[kind]
+    notes = row_filters.drop_non_data_rows(layout)
+    filters, everything = row_filters.few_values(layout), layout.body
     meaning = scenario.model_copy(update={"format": FORMAT}) if uploaded else scenario
-    notes += _select_rows(kind, layout, where or {}, columns, meaning.format)
-    found = Recognition(kind, layout, scenario, columns, meaning)
+    filtered, kept = row_filters.keep_where(layout, where or {}, columns)
+    notes += kept + (_keep_deliveries(layout, filtered, columns, meaning.format) if kind == "customers" else [])
+    layout.body = layout.body or everything  # With no row left there is a fault, but the columns are still shown.
+    found = Recognition(kind, layout, scenario, columns, meaning.format)
     if not {"lat", "lon"} <= layout.index.keys() and not layout.address:
         layout.faults.append(Fault(None, None, _no_coordinates(layout), "mapping"))
     points = layout.column(layout.index["lat"]) if "lat" in layout.index else []
@@ -72,8 +68,8 @@ def read_table(
         layout.faults.append(Fault(None, None, excess, "table"))
     crs = (crs or "").strip() or own_crs or embedded_crs("".join(points[:1]))
     transformer = _transformer(layout, crs) if crs and points and scenario.geographic else None
-    fields = FieldReader(kind, layout, meaning, valid_units(kind, layout, units or {}), bool(transformer))
-    rows, suggested = RowReader(kind, layout, scenario, fields), {}
+    fields = FieldReader(kind, layout, meaning, units or {}, bool(transformer))
+    rows, suggested, hints = RowReader(kind, layout, scenario, fields), {}, list[Hint]()
     lookup = AddressLookup(layout, lenient=meaning.format == 1)
     if not any(fault.kind != "unit" for fault in layout.faults) and lookup.run(picks or {}):
         rows.read(found.second, lookup.typed)
@@ -86,12 +82,14 @@ def read_table(
                 separate_locations(rows)
         rows.notes += fields.stamps.settle(rows.values)
         rows.set_depots_aside()
-        suggested = check_units(rows)
-        rows.fill_defaults(*unread_columns(rows, found.second))
+        suggested, unread = check_units(rows), Unread(rows, found.second)
+        rows.fill_defaults(unread.headers, unread.weightless)
+        hints += unread.hints(columns, filtered)
     measured = {layout.headers[at] for field, at in layout.index.items() if field in ("lat", "lon", *AMOUNTS, *CLOCKS)}
     filters = {header: values for header, values in filters.items() if header not in measured}
-    notes = [*notes, *_renamed(layout), *found.notes, *lookup.notes, *rows.notes]
-    return table_of(name, rows, lookup, [*file_notes, *(f"{name}: {note}" for note in notes)], suggested, filters)
+    notes = [*notes, *_renamed(layout), *found.notes, *lookup.notes, *rows.notes, *(hint.note for hint in hints)]
+    table = table_of(name, rows, lookup, [*file_notes, *(f"{name}: {note}" for note in notes)])
+    return replace(table, suggested_units=suggested, filters=filters, hints=tuple(hints))
 
 
 def _open(
@@ -107,16 +105,20 @@ def _open(
     return find_header(grid, fields, columns), ""
 
 
-def _select_rows(kind: Kind, layout: Layout, where: Where, columns: Mapping[str, str], format: int) -> list[str]:
-    everything = layout.body
-    filtered, notes = keep_where(layout, where, columns)
-    if kind == "customers" and layout.body:
-        if format >= OPTIONAL_FIELDS[kind]["is_depot"].since:
-            notes += find_depots(layout, columns)
-        notes += drop_pickups(layout, filtered)
-        if not layout.orders:
-            layout.faults.append(Fault(None, None, f"no delivery is left: {' '.join(notes)}", "table"))
-    layout.body = layout.body or everything  # With no row left there is a fault, but the columns are still shown.
+def _keep_deliveries(layout: Layout, filtered: set[int], columns: Mapping[str, str], format: int) -> list[str]:
+    """Only format 3 keeps the rows that are depots, for today's tours."""
+    had_rows, keeps = bool(layout.body), format >= COLUMNS["is_depot"].since
+    depots = row_filters.find_depots(layout, columns, stations=keeps)
+    note = f"{len(depots):,} taken as a depot where a tour starts or ends, and not as an order ({name_rows(depots)})."
+    if not keeps:
+        depots = [] if layout.depot_mark in filtered else depots
+        fate = "planned as orders, as when they were saved, though marked" if layout.saved else "left out"
+        note = f"{len(depots):,} {fate} as depots ({name_rows(depots)}). To choose other rows, use where."
+        layout.leave_out(() if layout.saved else depots)
+        layout.depots, layout.depot_mark, layout.index = set(), None, {}
+    notes = [note] * bool(depots) + row_filters.drop_other_tasks(layout, filtered)
+    if had_rows and not layout.orders:
+        layout.faults.append(Fault(None, None, f"no delivery is left: {' '.join(notes)}", "table"))
     return notes
 
 

@@ -11,12 +11,13 @@ from streamlit.typing import UploadedFile
 
 from core.city.addresses.matches import Match
 from core.city.streets.street_data import current_streets
-from core.io.tables.formats.headers import Kind
+from core.io.tables.schema.columns import Kind
 from core.io.tables.table import Table
 from core.io.tables.table_file import read_table
 from core.model.scenario import Scenario
 from core.model.settings.tables import MainDepot
 from pages.widgets.own_data.capacities import in_demand_unit
+from pages.widgets.own_data.memory import Mapping, recall
 from pages.widgets.shared.fleet.changes import with_one_depot
 from pages.widgets.shared.inputs import bound
 from pages.widgets.shared.reading import read_in_worker
@@ -47,6 +48,10 @@ class Choices:
     keep_sites: bool = False
     asked: set[str] = field(default_factory=set)
     """A question stays in view once it is answered."""
+    recalled: bool = False
+    """The columns and units began as those of the last file with this header."""
+    dismissed: set[str] = field(default_factory=set)
+    """The findings on unread columns that the user has waved away."""
     table: Table | None = None
     """The last reading, which keeps the controls in view after a choice that gives none."""
     _question: object = None
@@ -67,7 +72,21 @@ class Choices:
             scenario = with_one_depot(scenario, MainDepot(lat=lat, lon=lon))
         return scenario.with_changes({"timezone": self.timezone})
 
+    @property
+    def mapping(self) -> Mapping:
+        return Mapping(columns=self.columns, units=self.units, crs=self.crs)
+
+    def take(self, mapping: Mapping, *, recalled: bool = False) -> None:
+        self.columns, self.units, self.crs, self.recalled = mapping.columns, mapping.units, mapping.crs, recalled
+
     def read(self, file: UploadedFile) -> Table:
+        is_new, table = self.table is None, self._read(file)
+        if is_new and (mapping := recall(self.kind, table.headers)):
+            self.take(mapping, recalled=True)
+            return self._read(file)
+        return table
+
+    def _read(self, file: UploadedFile) -> Table:
         """Every click runs the page again, and a large workbook takes seconds to read."""
         scenario = self.scenario()
         options: dict[str, Any] = {

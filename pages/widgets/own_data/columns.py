@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from core.io.tables.rows.day import TIMES
-from core.io.tables.rows.readings import Reading
-from core.io.tables.table import Table
+from core.io.tables.schema.columns import TIMES
+from core.io.tables.table import Reading, Table
 from core.util.text import markdown_text
 from pages.widgets.own_data.choices import Choices
+from pages.widgets.own_data.memory import Mapping
 
 NO_COLUMN = "(none)"
 AS_WRITTEN = "as written"
@@ -41,6 +41,10 @@ def row_filter(choices: Choices, table: Table) -> None:
 
 
 def field_grid(choices: Choices, table: Table) -> None:
+    if choices.recalled:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption("Columns and units are as you chose them for the last file with this header.")
+            st.button("Start afresh", key=f"{choices.kind}:afresh", on_click=choices.take, args=(Mapping(),))
     with st.container(gap="xxsmall"):
         for cell, title in zip(st.columns(_WIDTHS, gap="xsmall"), ("Field", "Column", "Unit", "Sample"), strict=True):
             cell.caption(title)

@@ -11,8 +11,8 @@ import streamlit as st
 
 from core.city.addresses.matches import FOUND, MATCH
 from core.io.tables.faults import describe
-from core.io.tables.formats.headers import FIELDS, Kind
 from core.io.tables.records import read_records
+from core.io.tables.schema.columns import FIELDS, Kind
 from core.io.tables.table import Table
 from core.io.tables.table_out import Places, to_records
 from core.io.tables.values.cells import cell_text

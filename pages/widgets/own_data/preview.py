@@ -7,7 +7,7 @@ from streamlit.typing import UploadedFile
 
 from core.city.demand.locality import name_of_table
 from core.io.tables.faults import describe
-from core.io.tables.formats.headers import Kind
+from core.io.tables.schema.columns import Kind
 from core.io.tables.table import Table
 from core.model.errors import InputError
 from core.model.scenario import Scenario
@@ -17,9 +17,11 @@ from pages.widgets.own_data.advice import for_the_page
 from pages.widgets.own_data.capacities import capacities_text
 from pages.widgets.own_data.choices import Choices, choices_for
 from pages.widgets.own_data.columns import field_grid, row_filter
+from pages.widgets.own_data.memory import remember
 from pages.widgets.own_data.questions import far_sites, place_questions, reading_questions, scenario_name, unanswered
 from pages.widgets.own_data.suggestions import other_faults, other_notes, suggestions
 from pages.widgets.own_data.table_changes import left_behind, with_table
+from pages.widgets.own_data.unread import unread_questions
 from pages.widgets.shared.messages import guard, show_notes, show_problems
 from pages.widgets.shared.state import session
 
@@ -43,6 +45,7 @@ def review(kind: Kind, file: UploadedFile, side: "st.delta_generator.DeltaGenera
         st.subheader(f"Check the {kind}", anchor=False)
         if table:
             suggestions(choices, table)
+            unread_questions(choices, table)
             address_picks(choices, table)
             reading_questions(choices, table, pressing=True)
             place_questions(choices, table)
@@ -69,6 +72,7 @@ def _verdict(choices: Choices, table: Table, adopt: Adopt) -> None:
     if use and not blocked:
         changed = _with_upload(choices, table)
         session.problem(changed)
+        remember(choices.kind, table.headers, choices.mapping)
         left_out = [f"Left out: {for_the_page(problem)}" for problem in table.problems]
         adopt(changed, [*_consequences(session.scenario(), changed), *notes, *left_out])
     show_notes(notes)

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from core.io.tables.faults import Fault
-from core.io.tables.rows.day import TIMES
+from core.io.tables.schema.columns import TIMES
 from core.io.tables.table import Table
 from core.util.text import counted, markdown_text
 from pages.widgets.own_data.advice import ON_UNITS, for_the_page
@@ -42,10 +42,11 @@ def other_faults(choices: Choices, table: Table) -> list[Fault]:
 
 
 def other_notes(choices: Choices, table: Table) -> list[str]:
-    """Without the file's name, and without the one that the question about the depot replaces."""
+    """Without the file's name, and without those that a question replaces."""
     asks = "depot" in choices.asked and table.far_centre
     notes = (note.removeprefix(f"{table.name}: ") for note in table.notes if not (asks and "main depot" in note))
-    return [for_the_page(note[:1].upper() + note[1:]) for note in notes]
+    asked = {hint.note for hint in table.hints}
+    return [for_the_page(note[:1].upper() + note[1:]) for note in notes if note not in asked]
 
 
 def doubts(choices: Choices, table: Table) -> dict[str, str]:

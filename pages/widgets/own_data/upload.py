@@ -9,7 +9,7 @@ from core.city.build import default_scenario
 from core.io.file_kinds import check_kind, other_table
 from core.io.scenario.scenario_file import read_upload
 from core.io.scenario.scenario_out import scenario_zip
-from core.io.tables.formats.headers import KINDS, Kind
+from core.io.tables.schema.columns import KINDS, Kind
 from core.io.tables.table_out import FileType, template
 from core.model.errors import InputError
 from core.model.scenario import Scenario

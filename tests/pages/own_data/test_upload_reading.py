@@ -153,3 +153,16 @@ def test_a_table_above_the_limit_is_usable_once_filtered(upload, monkeypatch, wi
 def test_advice_names_the_pages_controls_and_no_keys(upload, table, advice):
     shown = said(upload("customers", table))
     assert advice in shown and not re.search(r"(format|columns|crs|unit|units) =|(in|use) (where|columns)", shown)
+
+
+def test_unread_columns_are_asked_about_and_the_mapping_is_remembered(upload):
+    export = "lat,lon,Sztuki,Stan\n48.14,11.57,2,open\n48.15,11.57,5,refunded\n"
+    app = upload("customers", export)
+    assert "Is this the demand?" in said(app) and "Are all of these orders due?" in said(app)
+    app.selectbox("customers:hint:counts:Sztuki:demand").set_value("Sztuki").run()
+    click(app, "Leave out")
+    assert "?**" not in said(app)
+    assert [row.demand for row in customers(app)] == [2]
+    app = upload("customers", export.replace(",2,", ",3,"))
+    assert app.selectbox("customers:column:demand").value == "Sztuki" and "as you chose them" in said(app)
+    assert click(app, "Start afresh").selectbox("customers:column:demand").value == ""

@@ -3,40 +3,49 @@
 import re
 from collections.abc import Mapping
 
-from core.io.tables.formats.headers import ADDRESS_FIELDS, Layout
-from core.io.tables.values.vocabulary import MENTIONED, is_second, match, simplify
-
-_NUMBER = ("nr", "no", "nummer", "number", "num")
-"""Beside the street, these are its house number and no id."""
+from core.io.tables.formats.headers import Layout
+from core.io.tables.schema.columns import ADDRESS_FIELDS, WORDS
+from core.io.tables.values.vocabulary import MENTIONED, RECIPIENT, is_one, is_second, match, party
 
 
 def find_address_columns(layout: Layout, columns: Mapping[str, str], sites: bool) -> None:
-    """Fills `layout.address`, taking the mapped columns out of `layout.index`."""
-    found = {field: layout.index.pop(field) for field in ADDRESS_FIELDS if field in layout.index}
-    rivals = {"address": "street", "street": "address"}
+    """Fills `layout.address`, taking the mapped columns out of `layout.index`. The parts of two are never mixed."""
+    stated = {field: layout.index.pop(field) for field in ADDRESS_FIELDS if field in layout.index}
+    free = [at for at in range(len(layout.headers)) if at not in layout.index.values()]
+    theirs, others = ([at for at in free if (party(layout.headers[at]) == RECIPIENT) == own] for own in (True, False))
+    delivery, plain = (_address_among(layout, part, {}, {}, sites) for part in (theirs, others))
+    if delivery and plain and not sites:
+        street = stated.get("street", stated.get("address"))
+        free = theirs if street is None or party(layout.headers[street]) == RECIPIENT else others
+        layout.fallback = {} if {"street", "address"} & columns.keys() else plain
+    layout.address = _address_among(layout, free, stated, columns, sites)
+
+
+def _address_among(
+    layout: Layout, free: list[int], stated: dict[str, int], columns: Mapping[str, str], sites: bool
+) -> dict[str, int]:
+    found, rivals = dict(stated), {"address": "street", "street": "address"}
     for field in ADDRESS_FIELDS:
         if field not in columns and not columns.get(rivals.get(field, "")):
-            taken = {*layout.index.values(), *found.values()}
-            named = ((match(field, header, sites), at) for at, header in enumerate(layout.headers) if at not in taken)
+            named = ((match(field, layout.headers[at], sites), at) for at in free if at not in found.values())
             fitting = [(m, at) for m, at in named if m and m.tier <= MENTIONED and _could_hold(layout, field, at)]
-            found |= {field: min(fitting)[1]} if fitting else {}
+            owners = {party(layout.headers[at]) for at in found.values()}
+            ranked = sorted(fitting, key=lambda fit: (party(layout.headers[fit[1]]) not in owners, fit))
+            found |= {field: ranked[0][1]} if ranked else {}
     if "street" not in found and "address" not in found:
-        return
+        return {}
     if "housenumber" not in {*columns, *found}:
         found |= _number_beside(layout, found.get("street", found.get("address", 0)))
     if "street" in found and "address" in found and not (columns.get("street") and columns.get("address")):
         del found["address" if "housenumber" in found or _numbered(layout, found["street"]) else "street"]
-    layout.address = found
+    return found
 
 
 def _number_beside(layout: Layout, street: int) -> dict[str, int]:
     """Left of the street, distinct whole numbers are more likely ids."""
     for at in () if _numbered(layout, street) else (street + 1, street - 1):
-        if (
-            0 <= at < len(layout.headers)
-            and at not in layout.index.values()
-            and simplify(layout.headers[at]) in _NUMBER
-        ):
+        free = 0 <= at < len(layout.headers) and at not in layout.index.values()
+        if free and is_one(layout.headers[at], WORDS["house_number"]):
             cells = layout.column(at)
             if at > street or len(set(cells)) < len(cells) or any(re.match(r"\d+ ?[a-z]$", cell) for cell in cells):
                 return {"housenumber": at}
@@ -45,8 +54,8 @@ def _number_beside(layout: Layout, street: int) -> dict[str, int]:
 
 def _could_hold(layout: Layout, field: str, at: int) -> bool:
     cells = layout.sample(at)
-    wanted = r"\d" if field in ("housenumber", "postcode") else r"^[^@]*[^\W\d_]{2}[^@]*$"
-    fitting = sum(bool(re.search(wanted, cell[:300])) for cell in cells)
+    wanted = r"\d" if field in ("housenumber", "postcode") else r"[^\W\d_]{2}"
+    fitting = sum("@" not in cell and bool(re.search(wanted, cell)) for cell in cells)
     return 2 * fitting > len(cells) and not is_second(layout.headers[at])
 
 

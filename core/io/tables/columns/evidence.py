@@ -3,36 +3,20 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from core.io.tables.formats.headers import Layout
-from core.io.tables.rows.day import TIMES
-from core.io.tables.rows.fields import CHOICES, parse_choice
+from core.io.tables.rows.fields import parse_choice
+from core.io.tables.schema.columns import COLUMNS
 from core.io.tables.values.access import AccessColumn
-from core.io.tables.values.amounts import AMOUNTS, sides, split_unit
-from core.io.tables.values.cells import Exact, parse_coordinate, parse_number
+from core.io.tables.values.amounts import sides, split_unit
+from core.io.tables.values.cells import Exact, attempt, parse_coordinate, parse_number, parses
+from core.io.tables.values.dates import is_date
 from core.io.tables.values.points import is_geometry, parse_point
-from core.io.tables.values.times import is_date, parse_duration, parse_time, parse_window, says_no_time
+from core.io.tables.values.times import parse_duration, parse_time, parse_window, says_no_time
 from core.io.tables.values.vocabulary import EXACT, Match, match, mentions, parse_header
 from core.model.scenario import Scenario
 
 SIDES = ("length", "width", "height")
-_DIMENSIONS = {
-    "weight_kg": ("mass",),
-    "demand": ("volume", "mass", "count"),
-    "service_minutes": ("duration", "count"),
-    **dict.fromkeys((*SIDES, "size"), ("length", "count")),
-    **dict.fromkeys(("earliest", "latest"), ("duration", "count")),
-}
-"""What the unit in a header may measure. A count is harmless there, as in `parcel_length`."""
-
-
-def parses(parse: Callable[[str], Any], cell: str) -> bool:
-    try:
-        parse(cell)
-    except ValueError:
-        return False
-    return True
 
 
 def _is_number(cell: str) -> bool:
@@ -51,7 +35,7 @@ def is_window(cell: str) -> bool:
 
 def is_time(cell: str) -> bool:
     """A clock in a form that cannot be read is an error, not a reason to plan without windows."""
-    return bool(re.search(r"\d:\d\d", cell)) or (parses(parse_time, cell) and not is_date(cell))
+    return bool(re.search(r"\d:\d[\d:]", cell)) or (parses(parse_time, cell) and not is_date(cell))
 
 
 def _is_duration(cell: str) -> bool:
@@ -80,7 +64,7 @@ class Evidence:
         if unit and field in ("lat", "lon"):
             if unit.dimension != "count" and (unit.name not in ("m", "ft") or self.could_be_side(at)):
                 return f"it is in {unit.name}"
-        elif unit and unit.dimension not in _DIMENSIONS.get(field, (unit.dimension,)):
+        elif unit and unit.dimension not in (COLUMNS[field].measures or [unit.dimension]):
             return f"it is in {unit.name}"
         if field == "id":
             cell, day = self.layout.cell, self.layout.index.get("day")
@@ -89,33 +73,34 @@ class Evidence:
         if field in ("lat", "lon") and self.could_be_side(at) and self.scenario.geographic:
             fits = self.mostly(at, partial(self._is_degrees, field))
         else:
-            fits = self.mostly(at, self._test(field, at, named))
+            fits = self.mostly(at, self.test(field, at, named.tier == EXACT))
         return "" if fits else f"it holds values such as {cells[0][:40]!r}"
 
-    def _test(self, field: str, at: int, named: Match) -> Callable[[str], bool]:
-        if field == "access":
-            return partial(parses, AccessColumn(self.scenario).read)
-        if field in CHOICES:
-            return partial(parses, partial(parse_choice, field))
-        if field in TIMES:
-            # A bare number is a time in a unit to be stated, unless the header is too vague to rely on.
-            title = self.layout.title(at)
-            sure = named.tier == EXACT or mentions(title, "window tw zeitfenster earliest latest utc")
-            numbers = sure or bool(parse_header(title).unit)
-            return lambda cell: is_time(cell) or (numbers and _is_number(cell))
-        if field in ("lat", "lon"):
-            return partial(parses, parse_coordinate)
-        tests = {"service_minutes": _is_duration, "window": is_window, "size": lambda cell: bool(sides(cell))}
-        return tests.get(field, _is_number if field in (*AMOUNTS, *SIDES) else bool)
+    def test(self, field: str, at: int, exact: bool) -> Callable[[str], bool]:
+        """Whether a cell could be one of this field."""
+        # A bare number is a time in a unit to be stated, unless the header is too vague to rely on.
+        title = self.layout.title(at)
+        numbers = exact or mentions(title, "window tw zeitfenster earliest latest utc") or parse_header(title).unit
+        tests: dict[str, Callable[[str], bool]] = {
+            **dict.fromkeys(("number", "amount", "price", "fee"), _is_number),
+            "access": partial(parses, AccessColumn(self.scenario).read),
+            "choice": partial(parses, partial(parse_choice, field)),
+            "coordinate": partial(parses, parse_coordinate),
+            "duration": _is_duration,
+            "time": lambda cell: is_time(cell) or bool(numbers and _is_number(cell)),
+            "stamp": lambda cell: is_time(cell) and not is_window(cell),
+            "window": is_window,
+            "size": lambda cell: bool(sides(cell)),
+        }
+        return tests.get(COLUMNS[field].type, bool)
 
     def could_be_side(self, at: int) -> bool:
         """`Länge` and `Breite` are a parcel's sides as often as they are degrees."""
         return any(match(side, self.layout.headers[at]) for side in SIDES)
 
     def _is_degrees(self, field: str, cell: str) -> bool:
-        if not parses(parse_coordinate, cell):
+        if (value := attempt(parse_coordinate, cell)) is None:
             return False
-        value = parse_coordinate(cell)
         apart = min(abs(value - axis) for depot in self.scenario.all_depots for axis in (depot.lat, depot.lon))
         nearby = apart < 1 and (value % 1 or isinstance(cell, Exact))
         return bool(nearby) or round(value, 1) != value or abs(value) > 10_000

@@ -5,48 +5,33 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from core.io.tables.columns.addresses import find_address_columns
-from core.io.tables.columns.evidence import SIDES, Evidence, is_point, is_window, parses
+from core.io.tables.columns.evidence import SIDES, Evidence, is_point, is_window
 from core.io.tables.columns.optional_fields import find_optional_fields
+from core.io.tables.columns.order_lines import join_order_lines
 from core.io.tables.faults import Fault
-from core.io.tables.formats.headers import (
-    ADDRESS_FIELDS,
-    FIELDS,
-    OPTIONAL_FIELDS,
-    SPANS,
-    Kind,
-    Layout,
-    map_columns,
-    refuse_twins,
-)
+from core.io.tables.formats.headers import Layout, map_columns, refuse_twins
 from core.io.tables.formats.json_table import GEOMETRY
-from core.io.tables.rows.day import TIMES
-from core.io.tables.values.amounts import AMOUNTS, measures, split_unit
-from core.io.tables.values.spellings import OTHER_PARTY
+from core.io.tables.schema.columns import ADDRESS_FIELDS, AMOUNTS, FIELDS, OPTIONAL_FIELDS, SPANS, TIMES, Kind
+from core.io.tables.values import vocabulary
+from core.io.tables.values.amounts import measures, split_unit
+from core.io.tables.values.cells import parses
 from core.io.tables.values.times import parse_time
 from core.io.tables.values.units import unit_or_label
-from core.io.tables.values.vocabulary import (
-    DOUBTFUL,
-    EXACT,
-    QUALIFIED,
-    Match,
-    is_second,
-    match,
-    mentions,
-    parse_header,
-    simplify,
-)
+from core.io.tables.values.vocabulary import DOUBTFUL, EXACT, QUALIFIED, Match, is_second, match, parse_header, simplify
 from core.model.scenario import Scenario
 
 _ID_LIKE = re.compile("(id|nr|nummer|number|code)$")
 
 
+def _is_clock_window(cell: str) -> bool:
+    return bool(re.search("[:mrhMRH]", cell)) and is_window(cell)
+
+
 class Recognition:
     """Fills `layout.index`. `notes` names the guesses that were dropped, and `second` a further window's columns."""
 
-    def __init__(
-        self, kind: Kind, layout: Layout, scenario: Scenario, columns: Mapping[str, str], meaning: Scenario
-    ) -> None:
-        """`meaning` is the scenario in the format by which the optional fields are read."""
+    def __init__(self, kind: Kind, layout: Layout, scenario: Scenario, columns: Mapping[str, str], format: int) -> None:
+        """`format` is the one by which the optional fields are read."""
         self.kind, self.layout, self.scenario, self.columns = kind, layout, scenario, columns
         self.index = layout.index
         self.second: list[int] = []
@@ -58,9 +43,9 @@ class Recognition:
         self._reserved: set[int] = set()
         self._add_size()
         # Format 1 has always let the columns of format 2 be mapped.
-        optional = (name for name, field in OPTIONAL_FIELDS[kind].items() if field.since <= max(2, meaning.format))
+        optional = (name for name, field in OPTIONAL_FIELDS[kind].items() if field.since <= max(2, format))
         map_columns(layout, (*FIELDS[kind], *optional, *ADDRESS_FIELDS * scenario.geographic), columns)
-        find_optional_fields(kind, layout, columns, meaning)
+        find_optional_fields(kind, self._evidence, columns, format)
         if scenario.geographic:
             find_address_columns(layout, columns, kind == "sites")
         self._find_points()
@@ -69,8 +54,10 @@ class Recognition:
         for field in FIELDS[kind]:
             if field not in ("id", "lat", "lon", "demand", *SPANS[kind]):
                 self._choose(field, self._candidates(field))
-        if kind == "customers":
+        if kind == "customers" and self._open("demand"):
             self._find_demand()
+        if kind == "customers":
+            self.notes += join_order_lines(layout, self._open("id"))
         self._find_ids()
         self._note_unread()
 
@@ -78,7 +65,9 @@ class Recognition:
         return field not in self.columns and field not in self.index
 
     def _free(self) -> list[int]:
-        taken = {*self.index.values(), *self.second, *self.layout.sizes, *self._reserved}
+        # A stamp that gives the day gives a time too.
+        taken = {*(at for field, at in self.index.items() if field != "day" or ":" not in "".join(self._samples[at]))}
+        taken |= {*self.second, *self.layout.sizes, *self._reserved}
         return [at for at in range(len(self.layout.headers)) if at not in taken]
 
     def _candidates(self, field: str) -> list[tuple[Match, int]]:
@@ -104,6 +93,8 @@ class Recognition:
                 refuse_twins(self.layout, field, found[0][1], found[1][1])
         if field in (*AMOUNTS, *TIMES) and simplify(self.layout.headers[found[0][1]]) != simplify(field):
             self._rivals[field] = [at for _, at in others if self._samples[at]]
+        elif field in ("lat", "lon") and not self.layout.saved:
+            self._rivals[field] = [at for _, at in others if self._party(at) == vocabulary.RECIPIENT]
 
     def _add_size(self) -> None:
         """Length, width and height become one more column, which can be mapped like any other."""
@@ -124,22 +115,18 @@ class Recognition:
     def _find_points(self) -> None:
         axes = ("lat", "lon")
         self._share(axes, is_point)
-        found = {axis: sorted(self._candidates(axis), key=self._sides_last) for axis in axes}
+        found = {axis: sorted(self._candidates(axis), key=self._axis_rank) for axis in axes}
         points = [at for at in self._free() if self._evidence.holds(at, is_point)]
-        points.sort(key=lambda at: (self._foreign(at), not match("point", self.layout.headers[at])))
-        sure = all(
-            c and c[0][0].tier <= QUALIFIED and not self._evidence.could_be_side(c[0][1]) for c in found.values()
-        )
+        points.sort(key=lambda at: (self._party(at), not match("point", self.layout.headers[at])))
+        best = [candidates[0] for candidates in found.values() if candidates]
+        sure = len(best) == 2 and all(m.tier <= QUALIFIED and not self._evidence.could_be_side(at) for m, at in best)
         geojson = self.layout.header_row is None and self.layout.find(GEOMETRY) in points
-        if points and self._foreign(points[0]) and all(found.values()):
-            sure = True
+        sure |= bool(points) and self._party(points[0]) == vocabulary.OTHER_PARTY and len(best) == 2
         if points and all(map(self._open, axes)) and (geojson or not sure):
             self.index["lat"] = self.index["lon"] = self.layout.headers.index(GEOMETRY) if geojson else points[0]
         for axis in filter(self._open, axes):
             self._choose(axis, [candidate for candidate in found[axis] if candidate[1] in self._free()])
-        if self.index.get("lat", -1) == self.index.get("lon") and not self._evidence.mostly(
-            self.index["lat"], is_point
-        ):
+        if (at := self.index.get("lat", -1)) == self.index.get("lon") and not self._evidence.mostly(at, is_point):
             message = "lat and lon are mapped to the same column, which holds no points. Give each its own."
             self.layout.faults.append(Fault(None, None, message, "mapping"))
 
@@ -151,11 +138,16 @@ class Recognition:
                 header = self.layout.headers[self.index.pop(axis)]
                 self.notes.append(f"{header!r} was not read as {axis}: no column holds the other coordinate.")
 
-    def _sides_last(self, candidate: tuple[Match, int]) -> tuple[bool, Match]:
-        return bool(self.layout.sizes) and self._evidence.could_be_side(candidate[1]), candidate[0]
+    def _axis_rank(self, candidate: tuple[Match, int]) -> tuple[bool, bool, Match]:
+        """A parcel's sides come last, and the coordinates of the recipient first."""
+        named, at = candidate
+        header, full = self.layout.headers[at], len(self.layout.column(at)) == len(self.layout.body)
+        theirs = named.tier <= QUALIFIED and self._party(at) == vocabulary.RECIPIENT and full
+        first = simplify(header) in ("lat", "lon") or (theirs and "gps" not in header.lower())  # GPS is the driver's.
+        return bool(self.layout.sizes) and self._evidence.could_be_side(at), not first, named
 
-    def _foreign(self, at: int) -> bool:
-        return self.kind == "customers" and mentions(self.layout.headers[at], OTHER_PARTY)
+    def _party(self, at: int) -> int:
+        return vocabulary.party(self.layout.headers[at]) if self.kind == "customers" else vocabulary.UNSAID
 
     def _share(self, pair: tuple[str, str], test: Callable[[str], bool]) -> None:
         """Mapping one of a pair to a column that holds both maps the other too."""
@@ -167,12 +159,8 @@ class Recognition:
         span, headers = SPANS[self.kind], self.layout.headers
         self._share(span, is_window)
         named = [at for _, at in self._candidates("window") if self._evidence.holds(at, is_window)]
-        plain = [
-            at
-            for at in self._free()
-            if self._evidence.holds(at, lambda c: is_window(c) and bool(re.search("[:mrMR]", c)))
-        ]
-        windows = [at for at in dict.fromkeys([*named, *plain]) if not self._foreign(at)]
+        plain = [at for at in self._free() if self._evidence.holds(at, _is_clock_window)]
+        windows = [at for at in dict.fromkeys([*named, *plain]) if self._party(at) != vocabulary.OTHER_PARTY]
         windows.sort(key=lambda at: is_second(headers[at]))
         found = {f: [candidate for candidate in self._candidates(f) if candidate[1] not in windows] for f in span}
         firsts = {f: [candidate for candidate in found[f] if not is_second(headers[candidate[1]])] for f in span}
@@ -196,21 +184,18 @@ class Recognition:
                     self.second.append(at)
                     break
         one_cell = self.index.get("earliest", -1) == self.index.get("latest")
-        self.second = (
-            self.second or [at for at in windows if at in self._free() and (one_cell or is_second(headers[at]))][:1]
-        )
+        whole = [at for at in windows if at in self._free() and (one_cell or is_second(headers[at]))]
+        self.second = self.second or whole[:1]
 
     def _find_demand(self) -> None:
         """A column that measures what the scenario's unit does goes before one that would be taken as it stands."""
         layout, wanted = self.layout, unit_or_label(self.scenario.demand_unit).dimension
-        if not self._open("demand"):
-            return
-        found = self._candidates("demand")
 
         def fit(at: int) -> int:
             kind = measures(layout.title(at))
             return 0 if simplify(layout.headers[at]) == "demand" else 1 if kind == wanted else 4 if kind else 3
 
+        found = self._candidates("demand")
         ranked = [(fit(at) if self._samples[at] or not fit(at) else 7, named, at) for named, at in found]
         if wanted == "volume":
             for at in (*layout.sizes, *(at for _, at in self._candidates("size"))):
@@ -225,9 +210,7 @@ class Recognition:
                 ranked.append((fit(weight), named, weight))  # Such as `Menge (kg)`.
             elif wanted == "mass" or (as_ever and not (wanted == "volume" and parse_header(title).unit)):
                 ranked.append((2 if wanted == "mass" else 6, Match(QUALIFIED, 0), weight))
-        self._choose(
-            "demand", [(Match(named.tier, 1000 * rank + named.order), at) for rank, named, at in sorted(ranked)]
-        )
+        self._choose("demand", [(Match(m.tier, 1000 * rank + m.order), at) for rank, m, at in sorted(ranked)])
         if self.index.get("demand", -1) == weight and wanted != "mass" and "weight_kg" not in self.columns:
             del self.index["weight_kg"]
         if "demand" not in self.index and weight is not None and self._samples[weight]:
@@ -256,7 +239,7 @@ class Recognition:
         read = {*self.index.values(), *self.second, *(at for parts in layout.sizes.values() for at in parts)}
         self.notes += [note for at, note in self._dropped.items() if at not in read]
         for field, rivals in self._rivals.items():
-            if unread := [repr(headers[at]) for at in rivals if at not in {*self.index.values(), *self.second}]:
-                self.notes.append(
-                    f"{' and '.join(unread)} could hold {field} too, but {headers[self.index[field]]!r} alone was read."
-                )
+            unread = [repr(headers[at]) for at in rivals if at not in {*self.index.values(), *self.second}]
+            if unread and field in self.index:
+                chosen = headers[self.index[field]]
+                self.notes.append(f"{' and '.join(unread)} could hold {field} too, but {chosen!r} alone was read.")

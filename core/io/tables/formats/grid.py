@@ -8,7 +8,9 @@ from core.model.errors import InputError
 
 HEAD_ROWS = 50
 """The header is sought among this many rows."""
-MAX_COLUMNS = 200
+MAX_COLUMNS = 500
+MAX_CELL = 2500
+"""The characters of a cell that is read as a field. One that passes through may be longer."""
 
 
 class Row(NamedTuple):
@@ -44,8 +46,12 @@ Score = Callable[[list[Row]], int]
 """How much the first rows look like the wanted table. It picks the separator of a CSV, and the sheet of a workbook."""
 
 
-def filled(rows: Iterable[Iterable[str]]) -> Iterator[Row]:
+def filled(rows: Iterable[Iterable[str]], name: str = "The table") -> Iterator[Row]:
     """Number the rows and drop the blank ones."""
     for number, row in enumerate(rows, 1):
-        if any(row := list(islice(row, MAX_COLUMNS))):
-            yield Row(number, row)
+        if any(cells := list(islice(row, 2 * MAX_COLUMNS))):
+            if any(cells[MAX_COLUMNS:]):
+                raise InputError(
+                    f"{name} has more than {MAX_COLUMNS} columns in row {number}. Remove those not needed."
+                )
+            yield Row(number, cells[:MAX_COLUMNS])

@@ -3,73 +3,17 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from itertools import accumulate
 
 from core.io.tables.faults import Fault
 from core.io.tables.formats.grid import HEAD_ROWS, Grid, Row
-from core.io.tables.values.vocabulary import EXACT, QUALIFIED, match, parse_header
-
-Kind = Literal["customers", "sites"]
-KINDS: tuple[Kind, Kind] = ("customers", "sites")
-FIELDS = {
-    "customers": (
-        "id", "lat", "lon", "demand", "weight_kg", "earliest", "latest", "service_minutes", "district", "access",
-    ),
-    "sites": ("id", "location", "kind", "lat", "lon", "capacity", "cost", "opens", "ready", "closes", "status"),
-}  # fmt: skip
-
-
-class OptionalField(NamedTuple):
-    """A field that few tables have. It is in no template, and is written only where a row has it."""
-
-    since: int
-    """The format that brought it. In a scenario file of an earlier one, its column passes through unread."""
-    headers: str
-    """Its usual headers. Where a table has two, the earlier wins."""
-    of_tour: bool = False
-    """It means something only in a table that has a tour column."""
-
-
-OPTIONAL_FIELDS = {
-    "customers": {
-        "day": OptionalField(2, "day tag liefertag zustelltag deliveryday"),
-        "tour": OptionalField(
-            3,
-            "tour tourid tournr tournummer tourno tournumber tourname route routeid routeno routenr routenumber "
-            "routennummer routename routecode courierid courier kurier driverid driver drivername fahrerid fahrernr "
-            "fahrer zusteller riderid rider vehicleid vehicle fahrzeugid fahrzeugnr fahrzeug kennzeichen",
-        ),
-        "sequence": OptionalField(
-            3,
-            "sequence seq sequenceno sequencenumber seqno stopsequence stoporder visitorder reihenfolge "
-            "stoppreihenfolge stoppfolge tourposition stopnumber stopno stopnr stoppnummer stoppnr stop stopp position",
-            of_tour=True,
-        ),
-        "served_at": OptionalField(
-            3,
-            "servedat deliveredat deliveredtime scantime scannedat completedat completiontime actualtime "
-            "actualdeliverytime podtime zugestelltum zugestellt zustellzeitpunkt scanzeit istzeit deliverytime "
-            "zustellzeit timestamp zeitstempel",
-            of_tour=True,
-        ),
-        "tour_type": OptionalField(3, "tourtype vehicletype fahrzeugtyp fahrzeugart vehicle fahrzeug", of_tour=True),
-        "tour_site": OptionalField(3, "toursite microhub microdepot mikrodepot", of_tour=True),
-        "is_depot": OptionalField(3, "isdepot istdepot", of_tour=True),
-    },
-    "sites": {
-        "standing_cost": OptionalField(2, "standingcost standingcosts vorhaltekosten bereitstellungskosten"),
-        "handling_cost": OptionalField(3, "handlingcost handlingcosts handlingfee handlingkosten umschlagkosten"),
-    },
-}
-ADDRESS_FIELDS = ("address", "street", "housenumber", "postcode", "town")
-"""Either table may have these in place of coordinates."""
-SPANS = {"customers": ("earliest", "latest"), "sites": ("opens", "closes")}
-"""The two times that one cell may hold."""
+from core.io.tables.schema.columns import ADDRESS_FIELDS, COLUMNS
+from core.io.tables.values.vocabulary import QUALIFIED, match, parse_header
 
 _NUMERIC = re.compile(r"[+-]?\d+[.,]\d+")
-_SAMPLE = 200
+_SAMPLE, _SAMPLE_CHARACTERS, _LONGEST_HEADER, _HEAD_CELLS = 200, 300, 300, 2000
 
 
 @dataclass
@@ -90,10 +34,19 @@ class Layout:
     """A column that the file lacks, with the three whose product it is."""
     address: dict[str, int] = field(default_factory=dict)
     """Like `index`, for the `ADDRESS_FIELDS`."""
+    fallback: dict[str, int] = field(default_factory=dict)
+    """The same for a customer's own address, which stands in for a blank delivery address."""
+    unfiltered: list[Row] = field(default_factory=list)
+    """Rows that `where` ruled out by a blank cell. They may yet be further lines of an order."""
+    lines: dict[int, list[Row]] = field(default_factory=dict)
+    """By the row of an order, its further lines."""
+    saved: bool = False
+    """It has the header that microhub writes, so each row was an order when it was saved."""
     depots: set[int] = field(default_factory=set)
     """The numbers of the rows that are no orders, but where a tour starts or ends."""
     depot_mark: int | None = None
     """The column that says so. Unless it is `is_depot` itself, it passes through like any other."""
+    _columns: tuple[object, list[list[str]]] = None, []
 
     @property
     def orders(self) -> list[Row]:
@@ -107,11 +60,27 @@ class Layout:
 
     def column(self, at: int) -> list[str]:
         """The cells that are not blank."""
-        return [cell for row in self.body if (cell := self.cell(row, at))]
+        if at in self.sizes:
+            return [cell for row in self.body if (cell := self.cell(row, at))]
+        if self._columns[0] is not self.body:
+            self._columns = self.body, [[] for _ in self.headers]
+            for row in self.body:
+                for column, cell in zip(self._columns[1], row.cells, strict=False):
+                    if cell:
+                        column.append(cell)
+        return self._columns[1][at]
+
+    def rows_with(self, at: int, values: Collection[str]) -> list[int]:
+        return [row.number for row in self.orders if self.cell(row, at) in values] if values else []
+
+    def leave_out(self, numbers: Iterable[int]) -> None:
+        dropped = set(numbers)
+        self.body = [row for row in self.body if row.number not in dropped]
 
     def sample(self, at: int) -> list[str]:
         cells = self.column(at)
-        return cells[:: 1 + len(cells) // _SAMPLE]
+        spread = cells[:: 1 + len(cells) // _SAMPLE]
+        return [cell if len(cell) <= _SAMPLE_CHARACTERS else cell[:_SAMPLE_CHARACTERS] for cell in spread]
 
     def title(self, at: int) -> str:
         """The header with the unit from the row below it."""
@@ -131,7 +100,13 @@ class Layout:
 
 
 def known_headers(head: list[Row], fields: tuple[str, ...], columns: Mapping[str, str]) -> int:
-    return max((_known(row, fields, columns) for row in head), default=0)
+    return max((_known(row, fields, columns) for row in _head(head)), default=0)
+
+
+def _head(rows: list[Row]) -> list[Row]:
+    """The rows among which the header is sought. They are fewer in a wide table."""
+    cells = accumulate(sum(map(bool, row.cells)) for row in rows[:HEAD_ROWS])
+    return rows[: sum(count <= _HEAD_CELLS for count in cells)]
 
 
 def _known(row: Row, fields: tuple[str, ...], columns: Mapping[str, str]) -> int:
@@ -156,7 +131,7 @@ def _known(row: Row, fields: tuple[str, ...], columns: Mapping[str, str]) -> int
 
 def find_header(grid: Grid, fields: tuple[str, ...], columns: Mapping[str, str]) -> Layout:
     """The table below its header, with no field recognised yet."""
-    rows, head = grid.rows, grid.rows[:HEAD_ROWS]
+    rows, head = grid.rows, _head(grid.rows)
     header = max(head, key=lambda row: _known(row, fields, columns))
     body_from = rows.index(header) + 1
     if _known(header, fields, columns) < 2 and not _heads_addresses(header, rows[body_from:], fields):
@@ -180,22 +155,6 @@ def below(header: Row, body: list[Row], separator: str = "") -> Layout:
     return Layout(headers, body, len(header.cells), separator, header.number or None)
 
 
-def find_layout(grid: Grid, fields: tuple[str, ...], columns: Mapping[str, str]) -> Layout:
-    """For a table that microhub wrote itself, where the known spellings are enough."""
-    layout = find_header(grid, fields, columns)
-    map_columns(layout, fields, columns)
-    for name in (name for name in fields if name not in columns):
-        matches = {at: match(name, header) for at, header in enumerate(layout.headers)}
-        found = sorted(
-            (m, at) for at, m in matches.items() if m and m.tier == EXACT and at not in layout.index.values()
-        )
-        if found:
-            layout.index[name] = found[0][1]
-        if len(found) > 1 and found[0][0] == found[1][0]:
-            refuse_twins(layout, name, found[0][1], found[1][1])
-    return layout
-
-
 def refuse_twins(layout: Layout, field: str, first: int, second: int) -> None:
     message = (
         f"two columns could hold {field}, this and {layout.headers[first]!r}. "
@@ -207,7 +166,7 @@ def refuse_twins(layout: Layout, field: str, first: int, second: int) -> None:
 def _distinct(cells: list[str], width: int) -> list[str]:
     headers: list[str] = []
     for at in range(width):
-        header = (" ".join(cells[at].split()) if at < len(cells) else "") or f"column {at + 1}"
+        header = (" ".join(cells[at][:_LONGEST_HEADER].split()) if at < len(cells) else "") or f"column {at + 1}"
         while header in headers:
             header = f"{header} ({at + 1})"
         headers.append(header)
@@ -215,21 +174,23 @@ def _distinct(cells: list[str], width: int) -> list[str]:
 
 
 def no_such_field(name: str, fields: tuple[str, ...]) -> str:
-    return f"names {name!r}, which is no field. Did you mean {difflib.get_close_matches(name, fields, 1, 0)[0]}?"
+    return (
+        f"names {name!r:.60}, which is no field. Did you mean {difflib.get_close_matches(name[:60], fields, 1, 0)[0]}?"
+    )
 
 
 def map_columns(layout: Layout, fields: tuple[str, ...], columns: Mapping[str, str]) -> None:
     """`columns` states the header of a field, or with a blank that the table lacks it."""
-    problems, optional = [], OPTIONAL_FIELDS["sites" if "capacity" in fields else "customers"]
+    problems, choices, kind = [], ", ".join(layout.headers), "sites" if "capacity" in fields else "customers"
     for name, header in columns.items():
         if name == "depot" and not header.strip():
             continue  # Format 3 reserves this column for where an order lies. Any depot holds any order here.
-        if name not in fields and name in optional:
-            problems.append(f"the column mapping names {name}, which needs format = {optional[name].since}.")
+        if name not in fields and name in COLUMNS and kind in COLUMNS[name].tables:
+            problems.append(f"the column mapping names {name}, which needs format = {COLUMNS[name].since}.")
         elif name not in fields:
             problems.append(f"the column mapping {no_such_field(name, fields)}")
         elif (at := layout.find(header)) is not None:
             layout.index[name] = at
         elif header.strip():
-            problems.append(f"there is no column {header!r} for {name}. Choose from: {', '.join(layout.headers)}.")
+            problems.append(f"there is no column {header!r:.99} for {name}. Choose from: {choices:.999}.")
     layout.faults += [Fault(None, None, problem, "mapping") for problem in problems]

@@ -1,12 +1,12 @@
 """What a sheet's XML says beyond its values, and openpyxl's fast reader does not pass on."""
 
+import io
 import posixpath
 import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
-from xml.parsers import expat
 
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
@@ -43,57 +43,24 @@ def sheet_and_workbook_xml(parts: Mapping[str, bytes], title: str) -> tuple[byte
 
 
 def read_marks(sheet: bytes, workbook: bytes) -> Marks:
-    if not _ANY_MARK.search(sheet):
-        return Marks()
-    scan = _Scan()
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = scan.start, scan.end, scan.text
-    parser.Parse(sheet, True)
+    marks, number, results = Marks(), 0, defaultdict[int, dict[int, tuple[str, str | None]]](dict)
+    for _, element in ElementTree.iterparse(io.BytesIO(sheet)) if _ANY_MARK.search(sheet) else ():
+        if (tag := element.tag.rpartition("}")[2]) == "mergeCell":
+            left, first, _, last = range_boundaries(element.attrib["ref"])
+            marks.merged += [(left, first, last)] if left and first and last and first < last else []
+        elif tag == "row" and "Drawing" not in element.tag:  # A drawing's anchor has a row too.
+            number, column = int(float(element.get("r", number + 1))), 0
+            marks.hidden |= {number} if element.get("hidden") in ("1", "true") or element.get("ht") == "0" else set()
+            for cell in element.iterfind("{*}c"):
+                column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
+                if (formula := cell.findtext("{*}f")) is not None:
+                    value = cell.findtext("{*}v")
+                    is_text = cell.find("{*}is") is not None or (value == "" and cell.get("t") == "str")
+                    results[column][number] = formula, value or ("" if is_text else None)
+            element.clear()
     # A program that cannot compute stores 0, and asks the spreadsheet to compute on opening, which then drops the
     # request. Where another formula of the column has a result, the program was given them, and 0 is one too.
-    if _TO_BE_COMPUTED.search(workbook):
-        for column in scan.zeros.keys() - scan.computed:
-            scan.marks.uncomputed |= scan.zeros[column]
-    return scan.marks
-
-
-class _Scan:
-    def __init__(self) -> None:
-        self.marks = Marks()
-        self.zeros: dict[int, dict[tuple[int, int], str]] = defaultdict(dict)
-        self.computed: set[int] = set()
-        self._row = self._column = 0
-        self._type = self._tag = ""
-        self._parts: dict[str, str] = {}
-
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        self._tag = tag = name.rpartition(":")[2]
-        if tag == "c":
-            self._column = coordinate_to_tuple(attributes["r"])[1] if "r" in attributes else self._column + 1
-            self._type, self._parts = attributes.get("t", "n"), {}
-        elif tag in ("f", "v", "is"):
-            self._parts[tag] = ""
-        elif name == "row" or (tag == "row" and "r" in attributes):  # A drawing's anchor has an xdr:row.
-            self._row, self._column = int(float(attributes.get("r", self._row + 1))), 0
-            if attributes.get("hidden") in ("1", "true") or attributes.get("ht") == "0":
-                self.marks.hidden.add(self._row)
-        elif tag == "mergeCell":
-            column, first, _, last = range_boundaries(attributes["ref"])
-            if column and first and last and first < last:
-                self.marks.merged.append((column, first, last))
-
-    def text(self, text: str) -> None:
-        if self._tag in self._parts:
-            self._parts[self._tag] += text
-
-    def end(self, name: str) -> None:
-        self._tag = ""
-        if name.rpartition(":")[2] != "c" or "f" not in self._parts:
-            return
-        at, formula, value = (self._row, self._column), self._parts["f"], self._parts.get("v")
-        if value == "0":
-            self.zeros[self._column][at] = formula
-        elif value or "is" in self._parts or (value == "" and self._type == "str"):  # Empty text is a result.
-            self.computed.add(self._column)
-        else:
-            self.marks.uncomputed[at] = formula
+    for column, own in results.items():
+        blind = _TO_BE_COMPUTED.search(workbook) and all(value in ("0", None) for _, value in own.values())
+        marks.uncomputed |= {(row, column): formula for row, (formula, value) in own.items() if blind or value is None}
+    return marks

@@ -18,12 +18,15 @@ from core.files.user_files import check_size
 from core.io.tables.faults import name_rows
 from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Limit, Row, Score, filled
 from core.io.tables.formats.sheet_marks import Marks, read_marks, sheet_and_workbook_xml
+from core.io.tables.schema.columns import COLUMNS
 from core.io.tables.values.cells import cell_text
-from core.io.tables.values.spellings import SPELLINGS
 from core.io.tables.values.vocabulary import match
 from core.model.errors import InputError
 
 _VALUE = re.compile(rb"<[vt]>[^<]")
+_SETTINGS = re.compile(rb"[<:](styleSheet|workbook|Types|Relationships|Properties)\b")
+_ESCAPED = re.compile("_x(00[01][0-9A-F]|FFF[EF])_")
+"""A character that XML cannot hold."""
 _LAST_ROW = 2**20
 _DAY_ZERO = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 """By the year in which a workbook's calendar starts."""
@@ -41,10 +44,11 @@ def read_workbook(
 ) -> list[Row]:
     """From the sheet with one of the names in `sheets`, or else the one that scores best."""
     parts = unzip(data, name)  # A workbook is a zip file, and has the same limits.
+    _check_markup(parts.values(), len(data), name)
     wanted = set(sheets)
 
     def rank(sheet: Any) -> tuple[bool, bool, int, bool]:
-        head = list(islice(_rows(sheet), HEAD_ROWS))
+        head = list(islice(_rows(sheet, name, 40 * HEAD_ROWS, MAX_COLUMNS), HEAD_ROWS))
         return sheet.title.strip().casefold() in wanted, sheet.sheet_state == "visible", score(head), bool(head)
 
     try:
@@ -53,7 +57,7 @@ def read_workbook(
             sheet = max(book.worksheets, key=rank)
             xml, book_xml = sheet_and_workbook_xml(parts, sheet.title)
             limit.check(_count_rows(xml) - HEAD_ROWS, name)
-            rows = list(islice(_rows(sheet), limit.overflow))
+            rows = list(islice(_rows(sheet, name, _LAST_ROW), limit.overflow))
             marks = read_marks(xml, book_xml)
     except InputError:
         raise
@@ -72,6 +76,17 @@ def read_workbook(
             "Delete any that are not meant."
         )
     return rows
+
+
+def _check_markup(parts: Iterable[bytes], size: int, name: str) -> None:
+    """Parsing takes time for each element. Real cells and styles differ, so a file cannot pack this many of them."""
+    elements = {True: 0, False: 0}
+    for part in parts:
+        elements[bool(_SETTINGS.search(part[:2000]))] += part.count(b"<") - part.count(b"</")
+    if elements[True] > min(10_000 + size // 2, 300_000) or elements[False] > 50_000 + 4 * size:
+        raise InputError(
+            f"{name} has too many styles or empty cells. Copy its values to a new workbook, or save a CSV."
+        )
 
 
 def _put(row: Row, column: int, text: str) -> None:
@@ -104,7 +119,9 @@ def _mark_uncomputed(rows: list[Row], marks: Marks, score: Score, name: str, not
             f"{name}, {name_rows(numbers)}, column {title[:40] or get_column_letter(column)!r}: a {_UNCOMPUTED}. "
             "Open the file in Excel or LibreOffice, recalculate (Ctrl+Alt+F9, or Ctrl+Shift+F9) and save it."
         )
-        may_be_read = score([Row(header.number, [title])]) or any(match(field, title) for field in SPELLINGS)
+        may_be_read = score([Row(header.number, [title])]) or any(
+            match(field, title) for field, c in COLUMNS.items() if c.since == 1
+        )
         (problems if may_be_read or not is_known else notes).append(text)
     if problems:
         raise InputError(*problems)
@@ -144,13 +161,16 @@ def _count_rows(xml: bytes) -> int:
     return sum(1 for row in xml.split(b"</row>") if _VALUE.search(row))
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: Any, name: str, last: int, width: int | None = None) -> Iterator[Row]:
     sheet.reset_dimensions()  # Many programs state them wrongly.
-    return filled(map(_text, cells) for cells in islice(sheet.iter_rows(), _LAST_ROW))
+    return filled((map(_text, cells[:width]) for cells in islice(sheet.iter_rows(), last)), name)
 
 
 def _text(cell: Any) -> str:
-    value = cell.value
+    if (value := cell.value) is None:
+        return ""
+    if isinstance(value, str):
+        return cell_text(_ESCAPED.sub(lambda code: chr(int(code[1], 16)), value))
     if isinstance(value, datetime.datetime):
         if value.year < 1900:
             return cell_text(value.time())

@@ -1,29 +1,24 @@
 """The fields of a row: how each is read, what it defaults to, and what must hold between them."""
 
 import math
-from collections.abc import Iterator, Mapping
+import statistics
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from core.io.tables.formats.grid import Row
-from core.io.tables.formats.headers import Kind, Layout
-from core.io.tables.rows.day import CLOCKS, TIMES, DayReader
-from core.io.tables.rows.stamps import StampReader
+from core.io.tables.faults import Fault
+from core.io.tables.formats.grid import MAX_CELL, Row
+from core.io.tables.formats.headers import Layout, no_such_field
+from core.io.tables.rows.day import LOCAL, DayReader, StampReader, time_unit
+from core.io.tables.schema.columns import AMOUNTS, CLOCKS, COLUMNS, FIELDS, TIMES, WORDS, Kind
 from core.io.tables.values.access import AccessColumn
-from core.io.tables.values.amounts import AMOUNTS, AmountColumn, HandlingColumn, PriceColumn, sides, split_unit
+from core.io.tables.values.amounts import AmountColumn, PriceColumn, sides, split_unit
 from core.io.tables.values.cells import decimal_marks, parse_coordinate, parse_number, unprotect
 from core.io.tables.values.points import parse_point
-from core.io.tables.values.vocabulary import mentions, simplify
+from core.io.tables.values.vocabulary import is_one, mentions
 from core.model.clock import DAY, end_after, to_clock, to_minutes
 from core.model.scenario import Scenario
 
-# Each value with its spellings, as `simplify` writes them.
-CHOICES = {
-    "kind": {"mobile": "mobile mobil", "stationary": "stationary stationar fest fixed"},
-    "status": {"candidate": "candidate kandidat", "open": "open offen geoffnet", "closed": "closed geschlossen"},
-}
-_IN_ORDER = (("earliest", "latest"), ("opens", "ready"), ("ready", "closes"))
-_PRICES = {"cost": PriceColumn, "standing_cost": PriceColumn, "handling_cost": HandlingColumn}
-_UNIT_COLUMN = "unit units einheit uom me"
+_IN_ORDER = tuple((column.after, name) for name, column in COLUMNS.items() if column.after)
 
 
 class FieldReader:
@@ -32,9 +27,10 @@ class FieldReader:
     def __init__(
         self, kind: Kind, layout: Layout, scenario: Scenario, units: Mapping[str, str], projected: bool = False
     ) -> None:
-        self._layout, self._projected = layout, projected
-        self.day = DayReader(kind, layout, scenario, units)
-        self.stamps = StampReader(kind, layout, scenario, units)
+        self._layout, self._projected, units = layout, projected, _valid_units(kind, layout, units)
+        self.one_cell = layout.index.get("lat", -1) == layout.index.get("lon")
+        """Whether both coordinates share a column."""
+        self.day, self.stamps = DayReader(kind, layout, scenario, units), StampReader(kind, layout, scenario, units)
         self.access = AccessColumn(scenario)
         self.amounts: dict[str, AmountColumn | PriceColumn] = {}
         self.unit_columns: dict[str, int] = {}
@@ -47,8 +43,8 @@ class FieldReader:
                 cells, title, stated = layout.column(at), layout.title(at), units.get(field, "")
                 own[field] = decimal_marks(split_unit(part)[0] for cell in set(cells) for part in sides(cell) or [cell])
                 self.amounts[field] = (
-                    _PRICES[field](field, title, stated)
-                    if field in _PRICES
+                    PriceColumn(field, title, stated)
+                    if COLUMNS[field].type in ("price", "fee")
                     else AmountColumn(field, title, layout.sample(at), stated, scenario)
                 )
                 if not stated and self._holds_units(at + 1):
@@ -56,92 +52,87 @@ class FieldReader:
         # Semicolons speak for decimal commas, even beside coordinates that were pasted in with points.
         overall = set("," if layout.separator == ";" else "").union(*own.values())
         self._marks = {field: marks or overall for field, marks in own.items()}
-
-    @property
-    def one_cell(self) -> bool:
-        """Whether both coordinates share a column."""
-        return self._layout.index.get("lat", -1) == self._layout.index.get("lon")
+        self._parsers = {field: self._parser(field) for field in layout.index}
 
     def clock(self, field: str) -> DayReader:
         return self.day if field in TIMES else self.stamps
 
     def _holds_units(self, at: int) -> bool:
-        layout = self._layout
-        if at >= len(layout.headers) or not mentions(layout.headers[at], _UNIT_COLUMN):
-            return False
-        cells = layout.sample(at)
-        return bool(cells) and not any(cell[0].isdigit() for cell in cells)
+        named = at < len(self._layout.headers) and mentions(self._layout.headers[at], WORDS["unit"])
+        return named and bool(cells := self._layout.sample(at)) and not any(cell[0].isdigit() for cell in cells)
+
+    def _parser(self, field: str) -> Callable[[str, Row], Any]:
+        layout, marks = self._layout, self._marks.get(field, set())
+        if amounts := self.amounts.get(field):
+            return lambda cell, row: amounts.read(cell, marks, layout.cell(row, self.unit_columns.get(field)))
+        if field in CLOCKS:
+            return lambda cell, row: self.clock(field).read(field, cell, layout.cell(row, layout.index.get("day")))
+        parsers: dict[str, Callable[[str], Any]] = {
+            "text": unprotect,
+            "number": parse_number,
+            "coordinate": (lambda cell: parse_number(cell, marks)) if self._projected else parse_coordinate,
+            "point": lambda cell: parse_point(cell)[field == "lon"],
+            "choice": lambda cell: parse_choice(field, cell),
+            "day": self.day.name,
+            "access": self.access.read,
+            "vehicle": lambda cell: self.access.spelling(unprotect(cell)),
+            "mark": lambda cell: None,  # It has selected the rows already.
+        }
+        parse = parsers["point" if self.one_cell and field in ("lat", "lon") else COLUMNS[field].type]
+        return lambda cell, row: parse(cell)
 
     def read(self, field: str, row: Row) -> Any:
         """None if the cell sets nothing."""
         if not (cell := self._layout.cell(row, self._layout.index[field])):
             return None
-        if field in ("lat", "lon"):
-            if self.one_cell:
-                return parse_point(cell)[field == "lon"]
-            return parse_number(cell, self._marks[field]) if self._projected else parse_coordinate(cell)
-        if field in CLOCKS:
-            return self.clock(field).read(field, cell, self._layout.cell(row, self._layout.index.get("day")))
-        if field == "sequence":
-            return parse_number(cell)
-        if field == "is_depot":  # `layout.depots` has the answer.
-            return None
-        if field == "tour_type":
-            return self.access.spelling(unprotect(cell))
-        if field == "day":
-            return self.day.name(unprotect(cell))
-        if field == "access":
-            return self.access.read(cell)
-        if field in CHOICES:
-            return parse_choice(field, cell)
-        if field not in AMOUNTS:
-            return unprotect(cell)
-        amount = self.amounts[field].read(
-            cell, self._marks[field], self._layout.cell(row, self.unit_columns.get(field))
-        )
-        if field == "capacity" and not amount:
-            raise ValueError("is no capacity. Give a positive one, or set the site's status to closed")
-        return amount
+        if len(cell) > MAX_CELL and not (self.one_cell and field in ("lat", "lon")):
+            raise ValueError(f"has more than {MAX_CELL:,} characters. Shorten it")
+        if (value := self._parsers[field](cell, row)) == 0 and COLUMNS[field].if_zero:
+            raise ValueError(COLUMNS[field].if_zero)
+        return value
+
+
+def _valid_units(kind: Kind, layout: Layout, units: Mapping[str, str]) -> dict[str, str]:
+    """Those that the user states, by field. A key may also be the header of a field's column."""
+    valid, measured = dict[str, str](), tuple(f for f in (*AMOUNTS, *CLOCKS) if kind in COLUMNS[f].tables)
+    for key, unit in units.items():
+        fields = [key] if key in measured else [f for f in measured if layout.index.get(f, -1) == layout.find(key)]
+        problem = ""
+        if not fields:
+            problem = f"units {no_such_field(key, measured)}".replace("no field", "no field with a unit")
+        elif unit and fields[0] not in layout.index:
+            problem = f'units names {key}, but no column was read as that. Map one, as in columns = {{ {key} = "…" }}.'
+        elif fields[0] in CLOCKS:
+            try:
+                time_unit(unit)
+            except ValueError as error:
+                problem = f'units.{key}: {error}, or state "{LOCAL}".'
+        layout.faults += [Fault(None, None, problem, "unit")] * bool(problem)
+        valid |= dict.fromkeys(() if problem else fields, unit)
+    return valid
 
 
 def parse_choice(field: str, cell: str) -> str:
-    word = simplify(cell)
-    for value, spellings in CHOICES[field].items():
-        if word in spellings.split():
+    for value, spellings in COLUMNS[field].choices.items():
+        if is_one(cell, f"{value} {spellings}"):
             return value
-    raise ValueError(f"is no known {field}. Write {' or '.join(CHOICES[field])}")
+    raise ValueError(f"is no known {field}. Write {' or '.join(COLUMNS[field].choices)}")
 
 
-def defaults(kind: Kind, scenario: Scenario, stationary: bool = False) -> dict[str, Any]:
-    """What stands in for a blank cell. The user is told of each of these."""
-    if kind == "customers":
-        customers = scenario.customers
-        demand = (customers.demand_min + customers.demand_max) / 2
-        return {"demand": demand, "earliest": 0.0, "latest": math.inf, "service_minutes": customers.service_minutes}
-    sites = scenario.sites
-    return {
-        "kind": "mobile",
-        "capacity": sites.stationary_capacity if stationary else sites.mobile_capacity,
-        "cost": (sites.stationary_cost_min + sites.stationary_cost_max) / 2 if stationary else sites.mobile_cost,
-        **{field: float(to_minutes(getattr(sites, field))) for field in ("opens", "ready", "closes")},
-        "status": "candidate",
-    }
-
-
-def default_keys(kind: Kind, field: str, stationary: bool) -> tuple[str, ...]:
-    """The scenario's keys from which `defaults` takes this field."""
-    names = {
-        "demand": ("demand_min", "demand_max"),
-        "capacity": ("stationary_capacity",) if stationary else ("mobile_capacity",),
-        "cost": ("stationary_cost_min", "stationary_cost_max") if stationary else ("mobile_cost",),
-    }
-    return tuple(f"{kind}.{name}" for name in names.get(field, (field,)))
+def defaults(kind: Kind, scenario: Scenario, stationary: bool) -> Iterator[tuple[str, Any, list[str]]]:
+    """Each field that has one, what stands in for its blank cell, and the scenario's keys that this comes from."""
+    for field in FIELDS[kind]:
+        column = COLUMNS[field]
+        if keys := [f"{kind}.{key}" for key in (stationary and column.stationary_keys) or column.default_keys]:
+            yield field, statistics.fmean(map(to_minutes if field in TIMES else float, map(scenario.get, keys))), keys
+        elif column.default is not None:
+            yield field, column.default, keys
 
 
 def show(field: str, value: Any) -> str:
     if field in CLOCKS:
         return "no limit" if math.isinf(value) else to_clock(value)
-    return f"{value:g}" if field in (*AMOUNTS, "sequence") else str(value)
+    return value if isinstance(value, str) else f"{value:g}"
 
 
 def carry_past_midnight(values: dict[str, Any], sets_out: float, night: float) -> bool:
@@ -165,10 +156,8 @@ def carry_past_midnight(values: dict[str, Any], sets_out: float, night: float) -
 def out_of_order(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """The fields whose time comes too early, each with a message."""
     for first, second in _IN_ORDER:
-        if first in values and second in values and values[second] < values[first]:
+        if None not in (values.get(first), values.get(second)) and values[second] < values[first]:
             times = f"{second} ({to_clock(values[second])}) is before {first} ({to_clock(values[first])})"
             lead = "the window ends before it starts: " if first == "earliest" else ""
-            yield (
-                second,
-                f"{lead}{times}. Correct one of them, or write {to_clock(values[second] + DAY)} for the next day.",
-            )
+            remedy = f"Correct one of them, or write {to_clock(values[second] + DAY)} for the next day."
+            yield second, f"{lead}{times}. {remedy}"

@@ -8,9 +8,10 @@ from typing import Any
 from core.city.addresses.geocoder import Geocoder
 from core.city.addresses.matches import CORRECTED, FOUND, INTERPOLATED, MATCH, PICKED, UNCONFIRMED, Answer, Match
 from core.city.geocoding import loaded_geocoder
-from core.io.tables.faults import Fault, name_rows
+from core.io.tables.faults import Fault, listed, name_rows
 from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import Layout
+from core.io.tables.schema.columns import WORDS
 from core.io.tables.values.cells import unprotect
 from core.io.tables.values.vocabulary import mentions
 from core.model.errors import InputError
@@ -46,7 +47,7 @@ class AddressLookup:
     def run(self, picks: Picks) -> bool:
         """False, with a fault, if the table has nothing but addresses and no house numbers are loaded."""
         layout = self._layout
-        typed = {row.number: text for row in self.blank_rows if layout.address and (text := _address(layout, row))}
+        typed = {row.number: text for row in self.blank_rows if (text := _address(layout, row, layout.address))}
         if not typed:
             return True
         others = len(self.blank_rows) < len(layout.body)
@@ -86,6 +87,8 @@ class AddressLookup:
 
     def _summarise(self) -> None:
         columns = ", ".join(repr(self._layout.headers[at]) for at in sorted(self._layout.address.values()))
+        if fallback := sorted(self._layout.fallback.values()):
+            columns += f", or where those are blank from {listed(self._layout.headers[at] for at in fallback)}"
         if self.matches:
             self.notes.append(
                 f"{len(self.matches):,} placed by address, from {columns}. "
@@ -105,19 +108,19 @@ class AddressLookup:
                 values |= {"lat": match.lat, "lon": match.lon, "extras": (*match.extras, *own)}
 
 
-def _address(layout: Layout, row: Row) -> str:
+def _address(layout: Layout, row: Row, columns: Mapping[str, int]) -> str:
     """As one would write it on a parcel. Blank without a street."""
 
     def cell(field: str) -> str:
         # A data frame with blanks turns whole numbers into 12.0.
-        return re.sub(r"^(\d+)\.0$", r"\1", unprotect(layout.cell(row, layout.address.get(field))))
+        return re.sub(r"^(\d+)\.0$", r"\1", unprotect(layout.cell(row, columns.get(field))))
 
     if not (street := cell("street") or cell("address")):
-        return ""
+        return _address(layout, row, layout.fallback) if layout.fallback and columns is layout.address else ""
     if layout.width == 1:  # Nobody quotes the commas of a plain list.
         return ", ".join(filter(None, map(unprotect, row.cells)))
-    number, after = cell("housenumber"), layout.address.get("housenumber", len(layout.headers)) + 1
-    if after < len(layout.headers) and mentions(layout.headers[after], "zusatz suffix addition"):
-        number += letter if re.fullmatch("[A-Za-z]", letter := layout.cell(row, after)) else ""
+    number, after = cell("housenumber"), columns.get("housenumber", len(layout.headers)) + 1
+    if after < len(layout.headers) and mentions(layout.headers[after], WORDS["suffix"]):
+        number += letter if re.fullmatch("[A-Za-z]|bis|ter", letter := layout.cell(row, after)) else ""
     town = f"{cell('postcode')} {cell('town')}".strip()
     return ", ".join(filter(None, [f"{street} {number}".strip(), town]))

@@ -1,37 +1,38 @@
-"""Which rows of a table count: not its units or totals, not those that `where` rules out, no pick-ups or depots."""
+"""Which rows of a table count: not its units or totals, not those that `where` rules out, and only deliveries."""
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from core.io.tables.faults import Fault, name_rows
-from core.io.tables.formats.headers import OPTIONAL_FIELDS, Layout
+from core.io.tables.faults import Fault, listed, name_rows
+from core.io.tables.formats.headers import Layout
+from core.io.tables.schema.columns import COLUMNS, VOCABULARY, WORDS
 from core.io.tables.values.cells import unprotect
+from core.io.tables.values.dates import date_in, read_dates
+from core.io.tables.values.times import says_no_time
 from core.io.tables.values.units import parse_unit
-from core.io.tables.values.vocabulary import mentions, simplify
+from core.io.tables.values.vocabulary import is_one, known, mentions, simplify
 
 Where = Mapping[str, str | Sequence[str]]
 
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "gesamtsumme", "ergebnis")
 _FEW_VALUES = 60
-_PICKUP_WORDS = "pickup|collect(?:ion)?|return|retoure?|abhol(?:ung|en|auftrag)?|ruck(?:sendung|holung|nahme|gabe|lauf)"
-_PICKUP = re.compile(_PICKUP_WORDS)
-_ONLY_PICKUP = re.compile(rf"(?:is|ist)?(?:customer|kunden|parcel|paket)?(?:{_PICKUP_WORDS})[sn]?(?:flag|order|only)?")
-_DELIVERY = re.compile("deliver|dropoff|^drop$|liefer|zustell")
-_PICKUP_PLACE = re.compile("point|station|shop|store|locker|stelle|truck|^no|^kein|^ohne")
-_TYPE_WORDS = (
-    "type typ art kind auftragsart auftragstyp stoppart sendungsart ordertype stoptype jobtype service task job action "
-    "activity operation direction category vorgang aktion leistung richtung kategorie tätigkeit"
+_PICKUP, _DELIVERY, _PICKUP_PLACE = (
+    re.compile(VOCABULARY["patterns"][name]) for name in ("pickup", "delivery", "pickup_place")
 )
-_NOT_THE_ORDER = "vehicle fahrzeug name street strasse"
-_DEPOT = {"station", "depot"}
-_YES, _NO = {"1", "x", "y", "j", "yes", "ja", simplify("true"), "wahr"}, {"0", "n", "no", "nein", "false", "falsch", ""}
+_ONLY_PICKUP = re.compile(
+    rf"(?:is|ist)?(?:customer|kunden|parcel|paket)?(?:{_PICKUP.pattern})[sn]?(?:flag|order|only)?"
+)
+_CANCELLED = re.compile(
+    rf"(?!canceldate)(?:is|ist|order|auftrag|date)?(?:{'|'.join(known(WORDS['cancelled']))})"
+    "(?:at|on|am|le|el|il|op|date|s?datum|flag|reason|s?grund)?"
+)
+"""A header. A retailer's `Cancel date` is a deadline, which every order has."""
 
 
 def drop_non_data_rows(layout: Layout) -> list[str]:
     """A report may have units below its header, and totals at its foot."""
     notes = []
-    if len(layout.body) > 1 and simplify(layout.body[-1].cells[0]) in _TOTALS:
+    if len(layout.body) > 1 and is_one(layout.body[-1].cells[0], WORDS["totals"]):
         notes.append(f"row {layout.body.pop().number} was left out as a row of totals.")
     if len(layout.body) > 1:
         cells = [cell.strip("[]() ") for cell in layout.body[0].cells]
@@ -45,16 +46,18 @@ def few_values(layout: Layout) -> dict[str, tuple[str, ...]]:
     """The columns that divide the rows into a few groups."""
     found = {}
     for at, header in enumerate(layout.headers):
-        values = {layout.cell(row, at) for row in layout.body}
+        values = {*layout.column(at), *[""] * (len(layout.column(at)) < len(layout.body))}
         if 1 < len(values) <= _FEW_VALUES and (len(values) < len(layout.body) or len(values) == 2):
             found[header] = tuple(sorted(unprotect(value) for value in values if value))
     return found
 
 
-def _comparable(cell: str) -> str:
-    """Case does not matter, nor whether a number or a date went through a spreadsheet."""
-    text = " ".join(unprotect(cell).casefold().split()).removesuffix(" 00:00:00")
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+def _comparable(cells: Collection[str]) -> dict[str, str]:
+    """Case does not matter, nor how a date is spelt, nor whether a number went through a spreadsheet."""
+    texts = {cell: " ".join(unprotect(cell).casefold().split()).removesuffix(" 00:00:00") for cell in cells}
+    written = {text: date_in(text) for text in texts.values() if ":" not in text}
+    dates = read_dates(written.values())[0]
+    return {c: str(dates.get(written.get(t, "")) or re.sub(r"^(\d+)[.,]0+$", r"\1", t)) for c, t in texts.items()}
 
 
 def keep_where(layout: Layout, where: Where, columns: Mapping[str, str]) -> tuple[set[int], list[str]]:
@@ -64,21 +67,24 @@ def keep_where(layout: Layout, where: Where, columns: Mapping[str, str]) -> tupl
     for key, values in stated.items():
         at = layout.find(key if layout.find(key) is not None else columns.get(key, key))
         if at is None:
-            nearest = difflib.get_close_matches(key, layout.headers, 1, 0)[0]
+            nearest = difflib.get_close_matches(key[:60], layout.headers, 1, 0)[0]
             message = f"where names the column {key!r:.60}, which the table lacks. Did you mean {nearest!r}?"
             layout.faults.append(Fault(None, None, message, "where"))
             continue
         used.add(at)
-        present = {cell: _comparable(cell) for cell in {layout.cell(row, at) for row in before}}
-        wanted = set(map(_comparable, values))
+        keys = _comparable({*values, *(cells := {layout.cell(row, at) for row in before})})
+        present, wanted = {cell: keys[cell] for cell in cells}, {keys[value] for value in values}
+        layout.unfiltered += [row for row in layout.body if "" not in wanted and not layout.cell(row, at)]
         layout.body = [row for row in layout.body if present[layout.cell(row, at)] in wanted]
-        if absent := [value for value in values if _comparable(value) not in present.values()]:
+        if absent := [value for value in values if value and keys[value] not in present.values()]:
             message = f"no row has {listed(absent)}, which where asks for. Its values are {listed(sorted(present))}."
             if len(absent) == len(values):
                 layout.faults.append(Fault(None, layout.headers[at], message, "where"))
             else:
                 notes.append(f"in {layout.headers[at]!r}, {message}")
-    rule = " and ".join(f"{key} is {' or '.join(values):.200}" for key, values in stated.items())
+    rule = " and ".join(
+        f"{key} is {' or '.join(value or 'blank' for value in values):.200}" for key, values in stated.items()
+    )
     if before and not layout.body and not any(fault.kind == "where" for fault in layout.faults):
         layout.faults.append(Fault(None, None, f"there is no row where {rule}. Drop a condition.", "where"))
     elif used and 0 < len(layout.body) < len(before):
@@ -86,67 +92,68 @@ def keep_where(layout: Layout, where: Where, columns: Mapping[str, str]) -> tupl
     return used, notes
 
 
-def listed(texts: Iterable[str], most: int = 12) -> str:
-    texts = list(texts)
-    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(f"{text[:60]!r}" for text in texts[:most]) + more
-
-
-def find_depots(layout: Layout, columns: Mapping[str, str]) -> list[str]:
+def find_depots(layout: Layout, columns: Mapping[str, str], stations: bool = True) -> list[int]:
     """Fills `layout.depots`. A column `is_depot` decides alone, and mapping that to nothing keeps all as orders."""
-    flags = OPTIONAL_FIELDS["customers"]["is_depot"].headers.split()
-    flag = next((at for at, header in enumerate(layout.headers) if simplify(header) in flags), None)
-    if "is_depot" in columns:
-        flag = layout.find(columns["is_depot"])
+    flags = (at for at, header in enumerate(layout.headers) if is_one(header, COLUMNS["is_depot"].spellings))
+    flag = layout.find(columns["is_depot"]) if "is_depot" in columns else next(flags, None)
+    marks = WORDS["depot"] + " station" * stations
     if flag is not None:
-        layout.index["is_depot"], marking, marks = flag, [flag], _DEPOT | _YES
-    elif "is_depot" in columns:
-        return []
+        layout.index["is_depot"], marking, marks = flag, [flag], f"{marks} {WORDS['yes']}"
     else:
-        typed = (at for at, header in enumerate(layout.headers) if mentions(header, _TYPE_WORDS))
-        marking, marks = [at for at in typed if not mentions(layout.headers[at], _NOT_THE_ORDER)], _DEPOT
-    marked = {row.number: at for row in layout.body for at in marking if simplify(layout.cell(row, at)) in marks}
-    layout.depots, layout.depot_mark, numbers = set(marked), next(iter(marked.values()), None), list(marked)
-    note = f"{len(numbers):,} taken as a depot where a tour starts or ends, and not as an order ({name_rows(numbers)})."
-    return [note] * bool(numbers)
+        marking = [at for at, header in enumerate(layout.headers) if _is_type(header) and "is_depot" not in columns]
+    found = {at: {value for value in {*layout.column(at)} if is_one(value.removesuffix(".0"), marks)} for at in marking}
+    marked = {number: at for at, values in found.items() for number in layout.rows_with(at, values)}
+    layout.depots, layout.depot_mark = set(marked), next(iter(marked.values()), None)
+    return sorted(marked)
+
+
+def _is_type(header: str) -> bool:
+    return mentions(header, WORDS["type"]) and not mentions(header, WORDS["not_the_order"])
 
 
 def pickup_marks(header: str, values: Collection[str]) -> set[str]:
     """Those of a column's values that mark a row as a pick-up or a return, and as nothing else."""
-    if len(values) > _FEW_VALUES or mentions(header, _NOT_THE_ORDER):
+    if len(values) > _FEW_VALUES or mentions(header, WORDS["not_the_order"]):
         return set()
-    words = {value: simplify(value) for value in values}
+    words, typed = {value: simplify(value) for value in values}, _is_type(header)
     if _ONLY_PICKUP.fullmatch(simplify(header)):
-        return {value for value, word in words.items() if word in _YES} if {*words.values()} <= _YES | _NO else set()
-    typed = mentions(header, _TYPE_WORDS)
-    if typed and {*words.values()} - {""} == {"p", "d"}:
-        return {value for value, word in words.items() if word == "p"}
+        flags = all(is_one(value, f"{WORDS['yes']} {WORDS['no']} -") for value in values)
+        return {value for value in values if flags and is_one(value, WORDS["yes"])}
     if not typed and not any(len(word) < 12 and _DELIVERY.search(word) for word in words.values()):
         return set()
+    coded = typed and any(is_one(value, WORDS["delivery_codes"]) or _DELIVERY.search(words[value]) for value in values)
     marks = _PICKUP.search if typed else _ONLY_PICKUP.fullmatch
-    return {
+    return {value for value in values if coded and is_one(value, WORDS["pickup_codes"])} | {
         v for v, word in words.items() if marks(word) and not _DELIVERY.search(word) and not _PICKUP_PLACE.search(word)
     }
 
 
-def drop_pickups(layout: Layout, filtered: Collection[int]) -> list[str]:
+def _cancel_marks(header: str, values: Collection[str]) -> set[str]:
+    """A status that says so, or anything but a no under a header such as `Cancelled at`."""
+    if _CANCELLED.fullmatch(simplify(header)):
+        return {v for v in values if simplify(v).strip("0") and not is_one(v, WORDS["no"]) and not says_no_time(v)}
+    of_the_order = mentions(header, WORDS["status"]) and not _PICKUP.search(simplify(header))
+    said = (v for v in values if of_the_order and mentions(v, WORDS["cancelled"]))
+    return {value for value in said if not mentions(value, "not nicht non no partially partial teilweise requested")}
+
+
+def drop_other_tasks(layout: Layout, filtered: Collection[int]) -> list[str]:
     """A column in `filtered` is left alone: there the user has said which rows to plan."""
     notes = []
     # Beside a column of deliveries, one of pick-ups holds amounts, even if they are all 0 or 1.
-    amounts = any(re.fullmatch("deliver(y|ies)|lieferung|zustellung", simplify(header)) for header in layout.headers)
-    for at, header in enumerate(layout.headers):
-        if at in filtered:
-            continue
-        values, named_so = {layout.cell(row, at) for row in layout.orders} - {""}, _PICKUP.search(simplify(header))
-        marks = set() if named_so and amounts and values <= {"0", "1"} else pickup_marks(header, values)
-        if dropped := [row.number for row in layout.body if layout.cell(row, at) in marks]:
-            layout.body = [row for row in layout.body if layout.cell(row, at) not in marks]
-            notes.append(
-                f"{len(dropped):,} left out as pick-ups or returns, marked {listed(sorted(marks))} in {header!r} "
-                f"({name_rows(dropped)}). Only deliveries are planned; to plan these as such, list the values in where."
-            )
-        if others := _other_tasks(header, values - marks):
-            rows = [row.number for row in layout.body if layout.cell(row, at) in others]
+    amounts = any(is_one(header, "delivery deliveries lieferung zustellung") for header in layout.headers)
+    for at, header in ((at, header) for at, header in enumerate(layout.headers) if at not in filtered):
+        values = set(layout.column(at))
+        pickups = set() if amounts and values <= {"0", "1"} else pickup_marks(header, values)
+        cancelled = _cancel_marks(header, values)
+        for what, marks in (("pick-ups or returns", pickups), ("cancelled", set() if layout.saved else cancelled)):
+            if dropped := layout.rows_with(at, marks):
+                layout.leave_out(dropped)
+                notes.append(
+                    f"{len(dropped):,} left out as {what}, marked {listed(sorted(marks), 5)} in {header!r} "
+                    f"({name_rows(dropped)}). To plan these as deliveries, list the values in where."
+                )
+        if rows := layout.rows_with(at, others := _other_tasks(header, values - pickups) | cancelled):
             notes.append(
                 f"{header!r} says {listed(sorted(others), 5)} in {name_rows(rows)}. Each such row is planned as a "
                 "delivery, and nothing is picked up. To leave rows out, use where."
@@ -157,10 +164,13 @@ def drop_pickups(layout: Layout, filtered: Collection[int]) -> list[str]:
 def _other_tasks(header: str, values: set[str]) -> set[str]:
     """Values that hint at something other than a delivery, too faintly to leave their rows out."""
     if _PICKUP.search(simplify(header)) and not mentions(header, "lat lon lng long latitude longitude time date id"):
-        return {value for value in values if re.fullmatch(r"[\d.,]*[1-9][\d.,]*", value)}
-    if len(values) > _FEW_VALUES or mentions(header, _NOT_THE_ORDER):
+        return {value for value in values if re.fullmatch(r"[0.,]*[1-9][\d.,]*", value)}
+    if len(values) > _FEW_VALUES or mentions(header, WORDS["not_the_order"]):
         return set()
-    plain = {value for value in values if re.fullmatch("delivery|dropoff|lieferung|zustellung", simplify(value))}
-    if plain and mentions(header, _TYPE_WORDS):
+    plain = {
+        value for value in values if is_one(value, f"delivery dropoff lieferung zustellung {WORDS['delivery_codes']}")
+    }
+    if plain and _is_type(header):
         return {v for v in values - plain if _PICKUP.search(simplify(v)) or not _DELIVERY.search(simplify(v))}
-    return {value for value in values if _PICKUP.search(simplify(value))}
+    odd = f"{WORDS['pickup_codes']} {WORDS['depot']} station" * _is_type(header)
+    return {value for value in values if _PICKUP.search(simplify(value)) or is_one(value, odd)}

@@ -1,30 +1,25 @@
 """One pass over a table's rows, which gathers their values and all faults and notes."""
 
-import contextlib
 import statistics
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import count
 from typing import Any
 
-from core.io.tables.faults import ColumnError, Fault, FaultKind, name_rows
+from core.io.tables.faults import ColumnError, Fault, FaultKind, listed, name_rows
 from core.io.tables.formats.grid import Row
-from core.io.tables.formats.headers import FIELDS, Kind, Layout
-from core.io.tables.rows.day import CLOCKS, night_end
-from core.io.tables.rows.fields import FieldReader, carry_past_midnight, default_keys, defaults, out_of_order, show
-from core.io.tables.rows.row_filters import listed
-from core.io.tables.values.cells import unprotect
-from core.io.tables.values.coordinates import FAR_KM, MESSAGES, judge
-from core.io.tables.values.points import Point, in_degrees, is_geometry, likely_crs, near
-from core.io.tables.values.spellings import AXIS_WORDS
+from core.io.tables.formats.headers import Layout
+from core.io.tables.rows.day import night_end
+from core.io.tables.rows.fields import FieldReader, carry_past_midnight, defaults, out_of_order, show
+from core.io.tables.schema.columns import CLOCKS, COLUMNS, FIELDS, WORDS, Kind
+from core.io.tables.values.cells import attempt, unprotect
+from core.io.tables.values.points import FAR_KM, MESSAGES, Point, in_degrees, is_geometry, judge, likely_crs, near
 from core.io.tables.values.times import parse_window
-from core.io.tables.values.vocabulary import mentions, simplify
+from core.io.tables.values.vocabulary import is_one, mentions
 from core.model.places import SECOND_WINDOW
 from core.model.scenario import Scenario
 from core.model.settings.tables import MainDepot
 
-DEPOT_FIELDS = ("id", "lat", "lon", "day", "tour", "sequence", "served_at", "tour_type", "tour_site")
-"""All that is read of a row that is a depot."""
 _BARE_TIME = '. For numbers that count from midnight, state units = {{ {0} = "min" }} or "h"; for Unix stamps, "UTC"'
 
 
@@ -41,6 +36,7 @@ class RowReader:
         self.filling_keys: set[str] = set()
         """The scenario's keys that have filled a blank."""
         self.far_centre: Point | None = None
+        self._told: set[object] = set()
         self._addressed: Collection[int] = ()
         self._depot = "the nearest depot" if len(scenario.depots) > 1 else "the main depot"
 
@@ -69,18 +65,13 @@ class RowReader:
 
     def fault(self, number: int | None, field: str, message: str, kind: FaultKind = "value") -> None:
         fault = Fault(number, self.layout.headers[self.index[field]] if field in self.index else field, message, kind)
-        # Two fields that share a cell share its fault, and a fault of a column is told once.
-        if fault not in (self.faults[-1:] if number else self.faults):
+        if fault not in self.faults[-1:]:  # Two fields that share a cell share its fault.
             self.faults.append(fault)
 
     def _rows_with_points(self) -> list[Row]:
-        rows, left_out = [], []
-        lat, lon = self.index.get("lat"), self.index.get("lon")
-        for row in self.layout.body:
-            if self.layout.cell(row, lat) or self.layout.cell(row, lon) or row.number in self._addressed:
-                rows.append(row)
-            else:
-                left_out.append(row.number)
+        lat, lon, cell = self.index.get("lat"), self.index.get("lon"), self.layout.cell
+        rows = [row for row in self.layout.body if cell(row, lat) or cell(row, lon) or row.number in self._addressed]
+        left_out = sorted({row.number for row in self.layout.body} - {row.number for row in rows})
         if not rows and (left_out or self.kind == "customers"):
             message = "no row has coordinates or an address. Fill in lat and lon, or a column named address."
             self.faults.append(Fault(None, None, message, "table"))
@@ -99,35 +90,39 @@ class RowReader:
             message = "it has more cells than the header. Put text and decimal commas in quotes, or name the column."
             self.faults.append(Fault(row.number, None, message))
             return dict.fromkeys(FIELDS[self.kind]) | {"extras": ()}
-        for field, at in self.index.items():
-            if row.number in self.layout.depots and field not in DEPOT_FIELDS:
-                continue
-            try:
-                if (value := self.fields.read(field, row)) is not None:
-                    values[field] = value
-                elif field in ("lat", "lon") and row.number not in self._addressed:
-                    self.fault(row.number, field, "the cell is empty. Give both coordinates.")
-            except ColumnError as error:
-                values[field] = None
-                if error.kind != "timezone" or all(fault.kind != "timezone" for fault in self.faults):
-                    self.fault(None, field, str(error), error.kind)
-            except ValueError as error:
-                values[field], cell = None, self.layout.cell(row, at)
-                bare = field in CLOCKS and cell.replace(".", "").isdigit()
-                self.fault(row.number, field, f"{cell[:40]!r} {error}{_BARE_TIME.format(field) * bare}.")
+        for field in self.index:
+            if row.number not in self.layout.depots or COLUMNS[field].of_depots:
+                self._read_cell(field, row, values)
+        for line in self.layout.lines.get(row.number, ()):
+            for field in (field for field in self.index if COLUMNS[field].adds_up):
+                self._read_cell(field, line._replace(number=row.number), values)
         used, headers = self.index.values(), self.layout.headers
         extras = ((headers[at], cell) for at, cell in enumerate(row.cells) if cell and at not in used)
         return values | {"extras": tuple((unprotect(header), unprotect(cell)) for header, cell in extras)}
+
+    def _read_cell(self, field: str, row: Row, values: dict[str, Any]) -> None:
+        try:
+            if (value := self.fields.read(field, row)) is not None:
+                values[field] = value + values[field] if values.get(field) else value
+            elif field in ("lat", "lon") and row.number not in self._addressed:
+                self.fault(row.number, field, "the cell is empty. Give both coordinates.")
+        except ColumnError as error:
+            values[field] = None
+            if (topic := error.kind if error.kind == "timezone" else (field, str(error))) not in self._told:
+                self._told.add(topic)
+                self.fault(None, field, str(error), error.kind)
+        except ValueError as error:
+            values[field], cell = None, self.layout.cell(row, self.index[field])
+            bare = field in CLOCKS and cell.replace(".", "").isdigit()
+            self.fault(row.number, field, f"{cell[:40]!r} {error}{_BARE_TIME.format(field) * bare}.")
 
     def _keep_second_windows(self, rows: list[Row], columns: Sequence[int]) -> None:
         shared = self.index.get("earliest") if self.index.get("earliest") == self.index.get("latest") else None
         numbers, sources = [], set(columns)
         for row in rows:
             text = "–".join(filter(None, (self.layout.cell(row, at) for at in columns)))
-            if shared is not None and not text:
-                with contextlib.suppress(ValueError):
-                    text = parse_window(self.layout.cell(row, shared))[1]
-                    sources |= {shared} if text else set()
+            if shared is not None and not text and (windows := attempt(parse_window, self.layout.cell(row, shared))):
+                text, sources = windows[1], sources | {shared} if windows[1] else sources
             if any(map(str.isdigit, text)):
                 numbers.append(row.number)
                 values = self.values[row.number]
@@ -140,20 +135,19 @@ class RowReader:
 
     def fill_defaults(self, unread: Sequence[str] = (), weightless: bool = False) -> None:
         """`unread` are the columns that might hold a missing field, and `weightless` says that one may be a weight."""
-        choices = [defaults(self.kind, self.scenario, stationary) for stationary in (False, True)]
+        choices = [list(defaults(self.kind, self.scenario, stationary)) for stationary in (False, True)]
         filled_in: dict[tuple[str, Any], list[int]] = defaultdict(list)
         overnight, night = [], night_end(self.scenario)
         sets_out = min(vehicle.shift_minutes[0] for vehicle in self.scenario.fleet)
         for number, values in self.values.items():
-            stationary = values.get("kind") == "stationary"
-            for field, default in choices[stationary].items():
+            for field, default, keys in choices[values.get("kind") == "stationary"]:
                 if field not in values:
                     values[field] = default
-                    self.filling_keys.update(default_keys(self.kind, field, stationary))
+                    self.filling_keys.update(keys)
                     filled_in[field, default].append(number)
             if self.scenario.geographic and carry_past_midnight(values, sets_out, night):
                 overnight.append(number)
-            for field, message in out_of_order({key: value for key, value in values.items() if value is not None}):
+            for field, message in out_of_order(values):
                 self.fault(number, field, message)
         if weightless and self.values:
             filled_in["weight_kg", 0] = list(self.values)
@@ -227,15 +221,10 @@ class RowReader:
     def _note_far(self, far: list[int]) -> None:
         """A table with depots of its own is not doubted for lying near them."""
         points = self._points()
-        own = {points[number] for number in far if number in self.layout.depots}
-        strays = far
-        if own:
-            homes = [MainDepot(lat=lat, lon=lon) for lat, lon in own]
-            strays = [n for n, verdict in zip(far, judge([points[n] for n in far], homes), strict=True) if verdict.far]
-        if strays:
-            self.notes.append(
-                f"over {FAR_KM} km from {self._depot}: {name_rows(strays)}. Check them, or move the depot."
-            )
+        homes = [MainDepot(lat=lat, lon=lon) for lat, lon in {points[n] for n in far if n in self.layout.depots}]
+        verdicts = judge([points[number] for number in far], [*self.scenario.all_depots, *homes])
+        if rows := [number for number, verdict in zip(far, verdicts, strict=True) if verdict.far]:
+            self.notes.append(f"over {FAR_KM} km from {self._depot}: {name_rows(rows)}. Check them, or move the depot.")
         if 2 * len(far) > len(points):
             lat, lon = (statistics.median(points[number][axis] for number in far) for axis in (0, 1))
             self.far_centre = lat, lon
@@ -245,4 +234,4 @@ class RowReader:
         header = self.layout.headers[self.index["lat"]]
         if self.fields.one_cell:
             return not is_geometry(self.layout.sample(self.index["lat"])[0])
-        return simplify(header) in AXIS_WORDS.split() or mentions(header, "x y")
+        return is_one(header, WORDS["x"]) or is_one(header, WORDS["y"]) or mentions(header, "x y")

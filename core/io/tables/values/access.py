@@ -1,12 +1,12 @@
 """Who may serve a customer: the roles and vehicle types in a cell of the `access` column."""
 
+from core.io.tables.schema.columns import WORDS
 from core.io.tables.values.cells import unprotect
-from core.io.tables.values.vocabulary import simplify
+from core.io.tables.values.vocabulary import known, simplify
 from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES
 
-# Each role with its spellings, as `simplify` writes them. Blank is anyone.
-_ROLES = {"bike": "bike bikeonly cargobike rad fahrrad lastenrad", "truck": "truck lkw", "": "any all both alle beide"}
+_ROLES = {"bike": WORDS["bike"], "truck": WORDS["truck"], "": WORDS["anyone"]}
 
 
 class AccessColumn:
@@ -17,7 +17,7 @@ class AccessColumn:
         types = [vehicle.name for vehicle in scenario.vehicles]
         self._choices = list(dict.fromkeys([*ROLES, *types]))
         self._exact = {name.casefold(): name for name in self._choices}
-        self._loose = {word: role for role, spellings in _ROLES.items() for word in spellings.split()}
+        self._loose = {word: role for role, spellings in _ROLES.items() for word in known(spellings)}
         words = [simplify(name) for name in types]
         self._loose |= {word: name for word, name in zip(words, types, strict=True) if word and words.count(word) == 1}
 

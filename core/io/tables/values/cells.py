@@ -3,13 +3,15 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from core.model.clock import to_clock
 from core.model.settings.tables import LARGEST
 
+T = TypeVar("T")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[+-]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '’])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d+)?", re.ASCII)
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DEGREES = re.compile(
@@ -19,6 +21,17 @@ _DEGREES = re.compile(
 
 class Exact(str):
     """A number that came as a number, so that its point is certainly a decimal point."""
+
+
+def attempt(parse: Callable[[str], T], cell: str) -> T | None:
+    try:
+        return parse(cell)
+    except ValueError:
+        return None
+
+
+def parses(parse: Callable[[str], object], cell: str) -> bool:
+    return attempt(parse, cell) is not None
 
 
 def trim(cell: str) -> str:
@@ -102,7 +115,7 @@ def parse_amount(cell: str, marks: set[str]) -> float:
 def parse_coordinate(cell: str) -> float:
     """Decimal degrees, or degrees, minutes and seconds, with a sign or a compass letter."""
     try:
-        if not _PLAIN.fullmatch(cell) and (match := _DEGREES.fullmatch(cell.upper())):
+        if not _PLAIN.fullmatch(cell) and len(cell) < 60 and (match := _DEGREES.fullmatch(cell.upper())):
             before, *parts, after = match.groups()
             degrees = sum(parse_number(part) / 60**place for place, part in enumerate(parts) if part)
             return -degrees if before + after in ("S", "W") else degrees

@@ -1,13 +1,14 @@
-"""Both coordinates in one cell, and coordinates of a projected system."""
+"""Points in one cell or in a projected system, and whether they can be believed, judged against the nearest depot."""
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.io.tables.values.cells import parse_coordinate
-from core.io.tables.values.coordinates import judge
+from core.io.tables.faults import FaultKind
+from core.io.tables.values.cells import attempt, parse_coordinate
+from core.model.metric import GreatCircleMetric
 from core.model.settings.tables import MainDepot
 
 Point = tuple[float, float]
@@ -17,6 +18,19 @@ _WKT = re.compile(r"(?:srid=\d+;)? ?(?:multi)?point ?z?m? ?\(+ ?([^ ()]+) ([^ ()
 _JSON = re.compile(r"\{.*coordinates['\"]: ?\[ ?([^ ,\[]+), ?([^ ,\]]+)[^\[\]]*\].*\}")
 _SHAPE = re.compile(r"(?:srid=\d+;)? ?((?:multi)?(?:polygon|linestring|point)|geometrycollection)\b")
 _BETWEEN = (" ?[;|/] ?", ", ", "(?<=[ns]),? ?", " ", ",")
+FAR_KM = 150
+_SWAP_FROM_KM = 50
+_SWAP_GAIN = 4
+"""A swap is named if undoing it brings a point this many times nearer to the depot."""
+
+MESSAGES: dict[FaultKind, str] = {
+    "swap": "latitude and longitude look swapped: the other way round, this lies far nearer to {depot}. "
+    "Swap them, or correct {depot}.",
+    "zero": "0, 0 lies in the Atlantic, and usually marks an address that was not found. "
+    "Give the real coordinates, or remove the row.",
+    "projected": "these are not degrees, but look like projected coordinates such as UTM or Gauss-Krüger, "
+    "or have lost their decimal mark. Give degrees such as 48.137, or name the table's system in crs, with format = 2.",
+}
 
 
 def is_geometry(cell: str) -> bool:
@@ -33,11 +47,9 @@ def parse_point(cell: str) -> Point:
     for between in _BETWEEN:
         parts = re.split(between, text.strip("()[] ").removeprefix("geo:"))
         if len(parts) == 2:
-            try:
-                first, second = (parse_coordinate(part.strip(", ")) for part in parts)
-            except ValueError:
-                continue
-            return (second, first) if re.search("[ns]", parts[1]) else (first, second)
+            first, second = (attempt(parse_coordinate, part.strip(", ")) for part in parts)
+            if first is not None and second is not None:
+                return (second, first) if re.search("[ns]", parts[1]) else (first, second)
     raise ValueError("is not a point. Write it like 48.137, 11.575 or POINT (11.575 48.137)")
 
 
@@ -87,3 +99,31 @@ def _crs_around(depot: MainDepot, point: Point) -> str:
         if near(in_degrees([point, point[::-1]], open_crs(str(code))), [depot]):
             return f"EPSG:{code}"
     return ""
+
+
+class Verdict(NamedTuple):
+    fault: FaultKind | None
+    far: bool
+    """Far from every depot, once any swap is undone."""
+
+
+def judge(points: list[tuple[float, float]], depots: Sequence[MainDepot]) -> list[Verdict]:
+    """A verdict on each (lat, lon)."""
+    as_given, turned = _km_to_nearest(points, depots), _km_to_nearest([(lon, lat) for lat, lon in points], depots)
+    return [_verdict(*point, *km) for point, *km in zip(points, as_given, turned, strict=True)]
+
+
+def _km_to_nearest(points: list[Point], depots: Sequence[MainDepot]) -> list[float]:
+    lat, lon = np.array([*((depot.lat, depot.lon) for depot in depots), *points]).T
+    homes, others = np.split(np.arange(len(lat)), [len(depots)])
+    return GreatCircleMetric(lat, lon, 1).block(homes, others).min(axis=0).tolist()
+
+
+def _verdict(lat: float, lon: float, km: float, km_turned: float) -> Verdict:
+    if abs(lat) < 1e-6 and abs(lon) < 1e-6:
+        return Verdict("zero", False)
+    if max(abs(lat), abs(lon)) > 180 or min(abs(lat), abs(lon)) > 90:
+        return Verdict("projected", False)
+    if abs(lat) > 90 or (abs(lon) <= 90 and km > max(_SWAP_FROM_KM, _SWAP_GAIN * km_turned)):
+        return Verdict("swap", km_turned > FAR_KM)
+    return Verdict(None, km > FAR_KM)

@@ -4,71 +4,53 @@ import datetime
 import math
 import re
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
-from core.io.tables.values.cells import Exact
-from core.model.clock import OPEN_END, time_zone
+from core.io.tables.schema.columns import VOCABULARY
+from core.io.tables.values.cells import Exact, attempt
+from core.io.tables.values.dates import DATE, is_date, plain
+from core.model.clock import DAY, OPEN_END, time_zone
 
-DATE = r"\d{4}[-./]\d{1,2}[-./]\d{1,2}|\d{1,2}[-./]\d{1,2}[-./](?:\d{4}|\d\d)"
 _TIME = re.compile(
-    rf"(?:(?P<date>{DATE}),?[ t])?"
-    r"(?P<hours>\d{1,7})(?:(?P<mark>[:.h])(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>uhr|h))?"
-    r" ?(?P<zone>z|ces?t|mes?z|(?:utc|gmt)?\+\d\d?(?::?\d\d)?|utc|gmt|(?:utc|gmt)?-\d\d?(?::?\d\d)?)?(?:\[[\w/]+\])?",
+    rf"(?:(?P<date>{DATE}),?[ t])?(?P<hours>\d{{1,7}})"
+    r"(?:(?P<mark>[:.hu])(?P<minutes>[0-5]\d|\d(?=:)|(?<=:)0)(?::(?P<seconds>[0-5]?\d(?:[.,]\d+)?))?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>uhr|uur|hrs?|h|u))?"
+    r" ?\(?(?:(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)|(?P<name>[a-z]{1,4}t|mes?z|msk|[a-z]+/[a-z_/]+))?\)?"
+    r"(?:\[[\w/]+\])?",
     re.ASCII,
 )
-_ZONES = {"cet": "+1", "mez": "+1", "cest": "+2", "mesz": "+2"}
-_TO = re.compile(r" ?(?:--?|[–—−~/]|\.\.+|(?<![a-z])(?:to|until|till|bis|and|und)(?![a-z])) ?")
+_TO = re.compile(r" ?(?:--?|[–—−~/]|\.\.+|(?<![a-z])(?:to|until|till|bis|and|und|à|alle|tot|a(?= \d))(?![a-z])) ?")
 _OR = re.compile(r" ?(?:[;,/|&+]|\b(?:and|und|or|oder|sowie|u\.)) ?| ")
-_FROM = re.compile(r"(?:from|after|ab|nach|frühestens|not before|>=?) ?(.+)")
-_UNTIL = re.compile(r"(?:until|till|before|by|bis|vor|spätestens|<=?) ?(.+)")
-_NO_TIME = re.compile(
-    r"[-–—]+|n/?a|na[nt]|null|none|any( ?time)?|all[ -]day|ganztägig|ganztags|jederzeit|keine?s?|egal"
+_FROM = re.compile(r"(?:from|after|ab|nach|frühestens|not before|après|dès|desde|dalle|vanaf|>=?) ?(.+)")
+_UNTIL = re.compile(r"(?:until|till|before|by|bis|vor|spätestens|avant|hasta|antes de|entro|tot|voor|<=?) ?(.+)")
+_MOST_CUTS = 12
+"""Two dated windows have fewer places at which they could be divided."""
+_NO_TIME = re.compile(VOCABULARY["patterns"]["no_time"])
+_CLOCK_DURATION = re.compile(
+    r"(?:0 days? )?(\d{1,4}):([0-5]\d|\d(?=:))(?::([0-5]?\d(?:[.,]\d+)?))?(?: ?(min|h))?", re.ASCII
 )
-_CLOCK_DURATION = re.compile(r"(?:0 days? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?(min|h))?", re.ASCII)
 _WORD_DURATION = re.compile(
     r"(?:pt)?(?:(\d{1,4}) ?(?:h|std)\.? ?)?(?:(\d{1,4}) ?m(?:in)?\.? ?)?(?:(\d{1,6}) ?s(?:e[ck])?\.?)?", re.ASCII
 )
-_MONTHS = ("jan", "feb", "m[aä]r|mrz", "apr", "ma[iy]", "jun", "jul", "aug", "sep", "o[ck]t", "nov", "de[cz]")
-_MONTH = rf"(?P<month>(?:{'|'.join(_MONTHS)})[a-z]*)\.?"
-_NAMED_DATES = tuple(
-    re.compile(rf"^(?:[a-z]+\.?, )?{order},?[ -](?P<year>\d{{4}}|(?<=-)\d\d)\b")
-    for order in (rf"(?P<day>\d\d?)\.?[ -]{_MONTH}", rf"{_MONTH} (?P<day>\d\d?)")
-)
 _SERIAL = re.compile(r"([45]\d{4})[.,](\d*[1-9]\d*)", re.ASCII)
 """A spreadsheet's date and time that has lost its format: days since 1900. A whole number could be seconds."""
-_NOT_A_TIME = "is not a time of day. Write it like 08:30"
+NOT_A_TIME = "is not a time of day. Write it like 08:30"
 
 
 class Moment(NamedTuple):
     minutes: float
     """After midnight."""
     date: str = ""
-    zone: datetime.tzinfo | None = None
+    zone: datetime.tzinfo | str | None = None
+    """A name such as `cst` is kept as text, since its meaning depends on the scenario."""
 
 
 Window = tuple[Moment | None, Moment | None]
 
 
-@lru_cache(maxsize=4096)
-def _plain(cell: str) -> str:
-    text = " ".join(cell[:200].casefold().split())
-    for pattern in _NAMED_DATES:
-        text = pattern.sub(_in_numbers, text)
-    return text
-
-
-def _in_numbers(date: re.Match[str]) -> str:
-    month = next(number for number, name in enumerate(_MONTHS, 1) if re.match(name, date["month"]))
-    return f"{date['day']}.{month}.{date['year']}"
-
-
 def says_no_time(cell: str) -> bool:
-    return bool(_NO_TIME.fullmatch(_plain(cell)))
-
-
-def is_date(cell: str) -> bool:
-    return bool(re.fullmatch(DATE, cell, re.ASCII))
+    return bool(_NO_TIME.fullmatch(plain(cell)))
 
 
 def parse_time(cell: str) -> Moment:
@@ -78,7 +60,7 @@ def parse_time(cell: str) -> Moment:
     if serial := _SERIAL.fullmatch(cell):
         date = datetime.date(1899, 12, 30) + datetime.timedelta(int(serial[1]))
         return Moment(round(float(f"0.{serial[2]}") * 86400) / 60, date.isoformat())
-    return _moment(_plain(cell), False)
+    return _moment(plain(cell), False)
 
 
 @lru_cache(maxsize=4096)
@@ -89,29 +71,29 @@ def _moment(text: str, bare: bool) -> Moment:
     if is_date(text):
         return Moment(0, text)
     match = _TIME.fullmatch(re.sub(r"^(\d\d?)([0-5]\d)\b", r"\1:\2", text) if bare and len(text) < 9 else text)
-    if not match or not (bare or match["mark"] in (":", "h") or match["half"] or match["word"] == "uhr"):
-        raise ValueError(_NOT_A_TIME)
+    if not match or not (bare or match["mark"] in (":", "h", "u") or match["half"] or match["word"] in ("uhr", "uur")):
+        raise ValueError(NOT_A_TIME)
     hours, zone = int(match["hours"]), match["zone"]
     if (bare and hours > 24 and match["mark"] != ":") or (zone and zone[0] == "-" and not match["date"]):
-        raise ValueError(_NOT_A_TIME)  # 09:00-12:00 is a window, not an offset.
+        raise ValueError(NOT_A_TIME)  # 09:00-12:00 is a window, not an offset.
     if match["half"]:
         if hours > 12:
             raise ValueError("mixes the 24-hour clock with AM or PM. Write it like 14:30 or 2:30 PM")
         hours = hours % 12 + 12 * (match["half"] == "p")
     minutes = 60 * hours + int(match["minutes"] or 0) + float((match["seconds"] or "0").replace(",", ".")) / 60
     try:
-        return Moment(minutes, match["date"] or "", time_zone(_ZONES.get(zone, zone)) if zone else None)
+        return Moment(minutes, match["date"] or "", time_zone(zone) if zone else match["name"])
     except ValueError:
-        raise ValueError(_NOT_A_TIME) from None
+        raise ValueError(NOT_A_TIME) from None
 
 
 @lru_cache(maxsize=4096)
 def parse_window(cell: str) -> tuple[Window, str]:
     """The cell's first window, and the text of any further one."""
-    text = _plain(cell)
+    text = plain(cell)
     if window := _window(text):
         return window, ""
-    for cut in _OR.finditer(text):
+    for cut in islice(_OR.finditer(text), _MOST_CUTS):
         rest = text[cut.end() :]
         if (window := _window(text[: cut.start()])) and _window(_OR.split(_TO.sub("-", rest))[0] if rest else ""):
             return window, rest
@@ -121,13 +103,15 @@ def parse_window(cell: str) -> tuple[Window, str]:
 
 
 def _window(text: str) -> Window | None:
-    inner = re.sub(r"^(?:from|von|between|zwischen) ", "", text.strip("[]() "))
-    for cut in _TO.finditer(inner):
+    inner = re.sub(r"^(?:from|von|between|zwischen|de|van|dalle) ", "", text.strip("[]() "))
+    for cut in islice(_TO.finditer(inner), _MOST_CUTS):
         first, second = inner[: cut.start()], inner[cut.end() :]
         start, end = _end(first), _end(second)
         if start and end and not is_date(inner):
-            if re.search(r"p\.? ?m", second) and "m" not in first and start.minutes + 720 < end.minutes:
+            if re.search(r"p\.? ?m\b", second) and "m" not in first and start.minutes + 720 < end.minutes:
                 start = start._replace(minutes=start.minutes + 720)  # 2-4 pm
+            if end.zone and start.date and not end.date:
+                end = end._replace(date=start.date, minutes=end.minutes + DAY * (end.minutes < start.minutes))
             return start._replace(zone=start.zone or end.zone), end
     if (match := _FROM.fullmatch(text)) and (start := _end(match[1])):
         return start, None
@@ -137,15 +121,12 @@ def _window(text: str) -> Window | None:
 
 
 def _end(text: str) -> Moment | None:
-    try:
-        return _moment("12:00" if text in ("noon", "mittag") else text, True)
-    except ValueError:
-        return None
+    return attempt(lambda end: _moment(end, True), "12:00" if text in ("noon", "mittag") else text)
 
 
 def parse_duration(cell: str, short: bool = False) -> float | None:
     """The minutes of `0:05:00`, `1h 30min` or `PT5M`, else None. `short` reads `5:30` as minutes and seconds."""
-    text = _plain(cell)
+    text = plain(cell)
     if match := _CLOCK_DURATION.fullmatch(text):
         first, second, third = (float((part or "0").replace(",", ".")) for part in match.groups()[:3])
         if not match[3] and (match[4] == "min" or (short and not match[4])):

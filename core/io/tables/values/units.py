@@ -5,6 +5,8 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import Any, Literal, NamedTuple
 
+from core.io.tables.schema.columns import VOCABULARY
+
 Dimension = Literal["volume", "mass", "duration", "length", "count"]
 DELIVERY_DAYS = {"day": 1, "week": 6, "month": 26, "year": 312}
 """A plan prices one delivery day, so a rent is spread over the days from Monday to Saturday."""
@@ -17,51 +19,6 @@ class Unit(NamedTuple):
     """As pint knows it."""
 
 
-# Name, pint's expression, and further spellings. The list is closed because pint knows no German, and would take
-# a label such as `bags` or `pc` for 94 lb or a parsec.
-_UNITS: dict[Dimension, tuple[tuple[str, str, str], ...]] = {
-    "volume": (
-        ("cu ft", "ft**3", "ft3 cft cf cbf cubicft cubicfeet cubicfoot kubikfuss"),
-        ("l", "l", "ltr lt liter liters litre litres dm3 cdm"),
-        ("m3", "m**3", "cbm cum cubicm cubicmeter cubicmeters cubicmetre cubicmetres kubikmeter"),
-        ("cm3", "cm**3", "ccm cc ml cucm cubiccm cubiccentimeters cubiccentimetres kubikzentimeter"),
-        ("mm3", "mm**3", "cubicmm"),
-        ("cu in", "inch**3", "in3 inch3 cubicin cubicinch cubicinches"),
-        ("cu yd", "yard**3", "yd3 cubicyard cubicyards"),
-        ("gal", "gallon", "gallon gallons"),
-    ),
-    "mass": (
-        ("kg", "kg", "kgs kilo kilos kilogram kilograms kilogramm"),
-        ("g", "g", "gr gram grams gramm"),
-        ("t", "tonne", "tonne tonnes tonnen"),
-        ("lb", "lb", "lbs pound pounds"),
-        ("oz", "oz", "ounce ounces"),
-    ),
-    "duration": (
-        ("min", "minute", "mins minute minutes minuten"),
-        ("s", "second", "sec secs seconds sek sekunde sekunden"),
-        ("h", "hour", "hr hrs hour hours std stunde stunden"),
-        ("ms", "millisecond", "millis milliseconds millisekunden"),
-    ),
-    "length": (
-        ("cm", "cm", "centimeters centimetres zentimeter"),
-        ("mm", "mm", "millimeter millimeters millimetres"),
-        ("m", "m", "meter meters metre metres"),
-        ("in", "inch", "inch inches zoll"),
-        ("ft", "ft", "feet foot"),
-        ("dm", "dm", ""),
-        ("km", "km", ""),
-    ),
-    "count": (("parcels", "", "parcel pakete paket packages pkgs pcs pieces stk st stück stueck colli items"),),
-}
-_PERIODS = {
-    "month": r"month(ly)?|monat\w*|mtl|mon?|pcm|p m|pm",
-    "year": r"year(ly)?|annual|annum|jahr\w*|jährl\w*|jaehrl\w*|yr|p a|pa|(?<=/ )a",
-    "week": r"week(ly)?|woche\w*|wöchentl\w*|woechentl\w*|wk|pw",
-    "hour": r"hour(ly)?|stunde\w*|std|hr|h",
-    "quarter": r"quarter(ly)?|quartal\w*",
-    "day": r"day|daily|tag|tages\w*|täglich\w*|d",
-}
 _PER_AMOUNT = re.compile(r"(?:/|\bper|\bpro|\bje) (m2|m3|qm|sq ?(?:m|ft)|ft2|kg|km|parcel|paket|stück|unit|order)\b")
 _CURRENCY = re.compile(r"[$£¥]|\b(usd|gbp|chf|pln|sek|dkk|nok|czk|cad|aud|ct|cents?|teur|keur|tsd)\b|k€|t€")
 
@@ -71,9 +28,9 @@ def _key(text: str) -> str:
 
 
 _BY_SPELLING = {
-    _key(spelling): Unit(name, dimension, expression)
-    for dimension, units in _UNITS.items()
-    for name, expression, spellings in units
+    _key(spelling): Unit(name, dimension, spellings.split()[0])
+    for dimension, units in VOCABULARY["units"].items()
+    for name, spellings in units.items()
     for spelling in (name, *spellings.split())
 }
 
@@ -85,14 +42,6 @@ def parse_unit(text: str) -> Unit | None:
 def unit_or_label(text: str) -> Unit:
     """What is no known unit counts things, such as `pallets`."""
     return parse_unit(text) or Unit(text.strip(), "count")
-
-
-def unit_names(dimension: Dimension) -> tuple[str, ...]:
-    return tuple(name for name, _, _ in _UNITS[dimension])
-
-
-def cubed(length: Unit) -> Unit:
-    return Unit(length.name, "volume", f"{length.expression}**3")
 
 
 @lru_cache(maxsize=256)
@@ -124,7 +73,7 @@ def price_basis(text: str) -> str:
     words = _price_words(text)
     if amount := _PER_AMOUNT.search(words):
         return amount[1]
-    return next((period for period, pattern in _PERIODS.items() if re.search(rf"\b(?:{pattern})\b", words)), "")
+    return next((period for period, said in VOCABULARY["periods"].items() if re.search(rf"\b(?:{said})\b", words)), "")
 
 
 def foreign_currency(text: str) -> str:

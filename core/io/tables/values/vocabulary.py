@@ -5,20 +5,12 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from core.io.tables.values.spellings import (
-    ORIGIN,
-    OTHER_PARTY,
-    QUALIFIERS,
-    SECOND,
-    SPELLINGS,
-    STEMS,
-    STOP_WORDS,
-    VETOES,
-)
+from core.io.tables.schema.columns import COLUMNS, WORDS
 from core.io.tables.values.units import Unit, parse_unit
 
 EXACT, QUALIFIED, MENTIONED, DOUBTFUL = range(4)
 """A known spelling; one with words that change nothing; a telling word among others; that of another place."""
+RECIPIENT, UNSAID, OTHER_PARTY = range(3)
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WORD_BREAK = re.compile(r"(?<=[a-zäöü])(?=[A-ZÄÖÜ][a-zäöüA-Z]|[A-Z]$)|(?<=[A-Z]{2})(?=[A-Z][a-z])")
@@ -40,7 +32,7 @@ class Header(NamedTuple):
     """What stands in brackets and is no known unit."""
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def simplify(text: str) -> str:
     """Lower case without units, accents or punctuation: `Länge (°)` and `LAENGE` both give `lange`."""
     letters = unicodedata.normalize("NFKD", _BRACKETS.sub("", text[:200]).casefold())
@@ -68,55 +60,74 @@ def parse_header(header: str) -> Header:
 
 
 @cache
-def _listed(words: str) -> dict[str, int]:
+def known(words: str) -> dict[str, int]:
+    """These words as `simplify` writes them, each with its place among them."""
     return {word: order for order, word in reversed(list(enumerate(map(simplify, words.split()))))}
+
+
+def is_one(cell: str, words: str) -> bool:
+    return simplify(cell) in known(words)
 
 
 @cache
 def _qualified(field: str, sites: bool) -> re.Pattern[str]:
     """German joins its words, so the pattern is matched against a header without its breaks."""
-    qualifiers = f"{QUALIFIERS['sites' if sites else 'customers']} {QUALIFIERS.get(field, '')}"
-    filler, names = (
-        "|".join(sorted(_listed(words), key=len, reverse=True)) for words in (qualifiers, SPELLINGS[field])
-    )
+    lists = f"{WORDS['sites' if sites else 'customers']} {COLUMNS[field].beside}", COLUMNS[field].spellings
+    filler, names = ("|".join(sorted(known(words), key=len, reverse=True)) for words in lists)
     return re.compile(rf"(?:(?:{filler})[sn]?|\d){{0,4}}?({names})(?:[sn]?(?:{filler})|\d){{0,4}}")
+
+
+@cache
+def _long(words: str) -> tuple[str, ...]:
+    return tuple(word for word in known(words) if len(word) > 4)
 
 
 def mentions(header: str, words: str) -> bool:
     """Whether a word of the header is one of these, or a compound that starts or ends with a long one."""
-    wanted = _listed(words)
-    return any(
-        word in wanted or any(len(part) > 4 and (word.startswith(part) or word.endswith(part)) for part in wanted)
-        for word in map(simplify, parse_header(header).words)
-    )
+    wanted, long = known(words), _long(words)
+    return any(w in wanted or w.startswith(long) or w.endswith(long) for w in map(simplify, parse_header(header).words))
+
+
+def party(header: str) -> int:
+    """Whose column it is, also by the words in brackets."""
+    words = " ".join([*parse_header(header).words, parse_header(header).remark])
+    if mentions(words, WORDS["other_party"]) or words.startswith("ship from"):
+        return OTHER_PARTY
+    return RECIPIENT if mentions(words, WORDS["recipient"]) else UNSAID
 
 
 def is_second(header: str) -> bool:
-    return any(word in SECOND for word in parse_header(header).words)
+    return any(word in known(WORDS["second"]) for word in parse_header(header).words)
+
+
+def bare_name(header: str, skipped: str = "") -> str:
+    """Simplified, without its unit, the `skipped` words, and the links inside such as the `de` of `date de début`."""
+    words = [word for word in parse_header(re.sub(r"\b[dlDL]['’]", "", header)).words if not is_one(word, skipped)]
+    inner = [word for word in words[1:-1] if not is_one(word, WORDS["links"])]
+    return simplify("".join([*words[:1], *inner, *words[1:][-1:]]))
 
 
 @lru_cache(maxsize=16384)
 def match(field: str, header: str, sites: bool = False) -> Match | None:
     """How well a header names a field. Its unit and its column's values have yet to agree."""
-    spellings, parsed = _listed(SPELLINGS[field]), parse_header(header)
-    name = simplify("".join(parsed.words))
+    column, parsed, name = COLUMNS[field], parse_header(header), bare_name(header)
+    spellings, is_place = known(column.spellings), column.type == "coordinate" or field == "point"
+    foreign = not sites and party(header) == OTHER_PARTY
     for text in (simplify(header), name):
-        if text in spellings:
+        if text in spellings and not (foreign and parsed.remark and (is_place or column.type in ("address", "time"))):
             return Match(EXACT, spellings[text])
-    if len(parsed.words) > 8 or mentions(header, VETOES.get(field, "")):
+    if len(parsed.words) > 8 or mentions(header, column.vetoes):
         return None
-    foreign = not sites and mentions(header, f"{OTHER_PARTY} {ORIGIN}" if field in ("lat", "lon") else OTHER_PARTY)
-    with_remark = simplify(f"{name} {parsed.remark}")
-    for text in (name, with_remark):
-        if not foreign and (found := _qualified(field, sites).fullmatch(text[:60])):
+    foreign |= not sites and column.type == "coordinate" and mentions(header, WORDS["origin"])
+    for text in () if foreign else (name, simplify(f"{name} {parsed.remark}")):
+        if found := _qualified(field, sites).fullmatch(text[:60]):
             return Match(QUALIFIED, spellings[found[1]])
     path = re.split(r"[.:/>](?=\w)", header)
     inner = match(field, path[-1], sites) if len(path) > 1 else None
-    if inner or mentions(header, STEMS.get(field, "")):
-        if foreign:
-            return Match(DOUBTFUL, 0) if field in ("lat", "lon", "point") else None
-        return Match(MENTIONED, inner.order if inner else 0)
-    dimension = {"weight_kg": "mass", "demand": "volume"}.get(field)
-    if field == "service_minutes" and mentions(header, STOP_WORDS):
-        dimension = "duration"
-    return Match(MENTIONED, 1) if parsed.unit and parsed.unit.dimension == dimension and not foreign else None
+    if inner or mentions(header, column.stems):
+        return (
+            Match(MENTIONED, inner.order if inner else 0) if not foreign else Match(DOUBTFUL, 0) if is_place else None
+        )
+    by_unit = column.type == "amount" or (column.type == "duration" and mentions(header, WORDS["stop"]))
+    fits = by_unit and parsed.unit and parsed.unit.dimension in column.measures[:1]
+    return Match(MENTIONED, 1) if fits and not foreign else None
