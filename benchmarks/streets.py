@@ -25,7 +25,7 @@ import numpy as np
 
 from core.city.build import build_problem
 from core.city.streets.routing import router
-from core.city.streets.routing.street_metric import street_metrics
+from core.city.streets.routing.street_metric import street_metric
 from core.city.streets.street_data import load_streets
 from core.figures.maps.deck_map import plan_map
 from core.hosting.links import Entry, Link, encode
@@ -97,7 +97,7 @@ def matrices(scenario: Scenario) -> Iterator[Figure]:
     yield Figure("Compile or load the shortest-path kernels", seconds(router.warm_up), "s")
     yield Figure(f"{work}, on new streets", seconds(lambda: both({})), "s")
     router.street_graph.cache_clear()
-    street_metrics.cache_clear()
+    street_metric.cache_clear()
     yield Figure("The same for others, with the hierarchies on disk", seconds(lambda: both({"customers.seed": 2})), "s")
 
 

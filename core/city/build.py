@@ -14,6 +14,7 @@ from core.city.demand.table_checks import check_tables
 from core.city.demand.what_ifs import changed_customers, changed_sites, overruled_sites
 from core.city.districts.outlines import Districts, schematic_districts
 from core.city.names import folded, some_of, unknown_names
+from core.city.street_use import kerbs, sized_networks
 from core.city.streets.routing.fastest import with_fastest_paths
 from core.city.streets.routing.on_streets import on_streets
 from core.city.streets.street_data import REBUILD, Streets, current_streets, load_streets
@@ -52,7 +53,10 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
         return with_fastest_paths(problem)
     if scenario.customers.rows is None or scenario.sites.rows is None or any(not c.district for c in listed):
         problem = replace(problem, distance_key=city.key)  # even straight lines now depend on the street file
-    return with_fastest_paths(problem if scenario.distances.source == "straight" else on_streets(problem, city))
+    if scenario.distances.source != "straight":
+        sized, notes = sized_networks(problem, city)
+        problem = on_streets(replace(problem, notes=(*problem.notes, *notes)), city, sized, kerbs(problem, city))
+    return with_fastest_paths(problem)
 
 
 def tables(scenario: Scenario, streets: StreetChoice = "loaded") -> tuple[tuple[Customer, ...], tuple[Site, ...]]:

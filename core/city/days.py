@@ -32,6 +32,11 @@ def on_day(scenario: Scenario, day: str = "") -> Scenario:
     return _with(scenario, day, rows=tuple(row for row in rows if day_of(row) == day), depot_rows=depots)
 
 
+def generated_days(scenario: Scenario) -> dict[str, Scenario]:
+    """Each day of a scenario that has no table, by its name."""
+    return {day: _generated(scenario, day, size) for day, size in day_sizes(scenario.customers).items()}
+
+
 def further_day(scenario: Scenario, number: int) -> Scenario:
     """An ordinary generated day, which may lie beyond the scenario's own."""
     return _generated(scenario, str(number), generated_size(scenario.customers, number))
@@ -67,7 +72,8 @@ def _generated(scenario: Scenario, day: str, count: int) -> Scenario:
 
 
 def _with(scenario: Scenario, day: str, **settings: object) -> Scenario:
-    several = len(day_sizes(scenario.customers)) > 1
+    own = scenario.customers
+    several = (own.days or 1) > 1 or bool(own.peak_factor) if own.rows is None else len(day_sizes(own)) > 1
     name = f"{scenario.name[:150]}, day {day[:40]}" if several else scenario.name
     customers = scenario.customers.model_copy(update=_ONE_DAY | settings)
     return scenario.model_copy(update={"customers": customers, "name": name})

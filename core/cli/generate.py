@@ -26,14 +26,13 @@ def register(subparsers: Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from core.city.build import build_problem, tables
-    from core.city.days import on_day
+    from core.city.days import generated_days
     from core.city.streets.street_data import current_districts
     from core.files.user_files import write_files
     from core.io.examples import example_scenario
     from core.io.scenario.depot_addresses import locate_changes
     from core.io.scenario.scenario_file import parse_overrides
     from core.io.scenario.scenario_out import generated_scenario, scenario_files
-    from core.model.days import day_sizes
 
     notes: list[str] = []
     changes = locate_changes(parse_overrides(args.set), notes)
@@ -45,8 +44,8 @@ def run(args: argparse.Namespace) -> int:
         scenario = example.with_changes({"customers.seed": args.seed, "sites.seed": args.seed, **sized, **changes})
     say_notes(notes)
     customers, sites = tables(scenario)
-    if len(days := day_sizes(scenario.customers)) > 1:
-        customers = tuple(replace(row, day=day) for day in days for row in tables(on_day(scenario, day))[0])
+    if len(days := generated_days(scenario)) > 1 and scenario.customers.rows is None:
+        customers = tuple(replace(row, day=day) for day, own in days.items() for row in tables(own)[0])
     scenario = scenario.with_changes({"customers.rows": customers, "sites.rows": sites})
     build_problem(scenario.with_changes({"distances.source": "straight"}))  # Names unknown districts and site ids.
     files = scenario_files(scenario)

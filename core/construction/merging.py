@@ -21,6 +21,7 @@ SUPPORTED = frozenset({
     "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
     "road_speeds", "congestion", "cruise_kmh", "order_minutes", "parking_by_district", "load_minutes",
     "cost_per_hour", "max_hours", "min_paid_hours", "sites.handling_cost",
+    "weight_t", "width_m", "height_m", "length_m",
 })  # fmt: skip
 
 

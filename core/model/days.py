@@ -4,6 +4,7 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,9 +43,14 @@ def median_day(sizes: Mapping[str, int]) -> str:
 
 
 def generated_size(customers: Customers, number: int) -> int:
+    return _within_limits(customers.count * (1 + customers.day_spread * _deviation(customers.seed, number)))
+
+
+@lru_cache(maxsize=4096)
+def _deviation(seed: int, number: int) -> float:
     """Twelve uniform draws less 6 are as good as a standard normal one, and the same on every platform."""
-    draws = np.random.RandomState([customers.seed, zlib.crc32(b"day size"), number]).random_sample(12)
-    return _within_limits(customers.count * (1 + customers.day_spread * (sum(draws.tolist()) - 6)))
+    draws = np.random.RandomState([seed, zlib.crc32(b"day size"), number]).random_sample(12)
+    return sum(draws.tolist()) - 6
 
 
 def _within_limits(count: float) -> int:

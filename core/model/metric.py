@@ -43,6 +43,19 @@ class FastestPaths(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class LeastMetric(Metric):
+    """For each leg, the least of several."""
+
+    metrics: tuple[Metric, ...]
+
+    def legs(self, origins: Nodes, targets: Nodes) -> Floats:
+        return np.minimum.reduce([metric.legs(origins, targets) for metric in self.metrics])
+
+    def block(self, origins: Nodes, targets: Nodes) -> Floats:
+        return np.minimum.reduce([metric.block(origins, targets) for metric in self.metrics])
+
+
+@dataclass(frozen=True, eq=False)
 class MatrixMetric(Metric):
     km: Floats
 

@@ -39,10 +39,12 @@ class Problem:
     """What the user should know of how the problem was put together."""
     order_counts: tuple[int, ...] = ()
     """How many orders each customer stands for, where the solver has merged some."""
-    fastest: Mapping[Role, FastestPaths] = field(default_factory=dict)
-    """Where the streets know their speeds. Only types with `road_speeds` take these paths."""
-    cut_off: Mapping[Role, frozenset[str]] = field(default_factory=dict)
-    """The ids of the customers whose streets this role cannot get to, though the other can."""
+    fastest: Mapping[str, FastestPaths] = field(default_factory=dict)
+    """By `network`, where the streets know their speeds. Only types with `road_speeds` take these paths."""
+    cut_off: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """By `network`, the ids of the customers whose streets it does not reach, though another does."""
+    sized_metrics: Mapping[str, Metric] = field(default_factory=dict)
+    """By `sized_role`, the shortest paths of the types whose size opens or closes streets."""
 
     @cached_property
     def depots(self) -> tuple[Depot, ...]:
@@ -80,20 +82,28 @@ class Problem:
     def depot_of(self, truck: VehicleType) -> int:
         return next(node for node, depot in enumerate(self.depots) if truck.depot in ("", depot.id))
 
+    def network(self, vehicle: VehicleType) -> str:
+        """Names the streets that it may use: those of its role, or those of its size."""
+        return vehicle.sized_role if self.sized_metrics and vehicle.sized_role in self.sized_metrics else vehicle.role
+
+    def shortest(self, vehicle: VehicleType) -> Metric:
+        usual = self.truck_metric if vehicle.role == "truck" else self.bike_metric
+        return self.sized_metrics.get(self.network(vehicle), usual)
+
     def has_road_speeds(self, vehicle: VehicleType) -> bool:
         """If not, it takes shortest paths, and its minutes follow from its km."""
-        return vehicle.road_speeds and vehicle.role in self.fastest
+        return vehicle.road_speeds and self.network(vehicle) in self.fastest
 
     def metric(self, vehicle: VehicleType) -> Metric:
         """The km along the paths that it takes. Types that take the same paths share one object."""
         if self.has_road_speeds(vehicle):
-            return self.fastest[vehicle.role].km
-        return self.truck_metric if vehicle.role == "truck" else self.bike_metric
+            return self.fastest[self.network(vehicle)].km
+        return self.shortest(vehicle)
 
     def durations(self, vehicle: VehicleType) -> Metric:
         """Its driving minutes, without parking. Types with the same minutes get equal objects."""
         if self.has_road_speeds(vehicle):
-            return ScaledMetric(self.fastest[vehicle.role].minutes, vehicle.congestion)
+            return ScaledMetric(self.fastest[self.network(vehicle)].minutes, vehicle.congestion)
         return self.driving(vehicle)
 
     def driving(self, vehicle: VehicleType) -> CruisingMetric:
@@ -103,7 +113,7 @@ class Problem:
     def least_pace(self, vehicle: VehicleType) -> float:
         """The fewest minutes in which it drives a km."""
         if self.has_road_speeds(vehicle):
-            return self.fastest[vehicle.role].least_pace * vehicle.congestion
+            return self.fastest[self.network(vehicle)].least_pace * vehicle.congestion
         return min(vehicle.minutes_per_km, vehicle.cruise_minutes_per_km)
 
     def parking(self, vehicle: VehicleType) -> Floats:
@@ -131,7 +141,8 @@ class Problem:
             customers=customers,
             truck_metric=subset(self.truck_metric),
             bike_metric=subset(self.bike_metric),
-            fastest={role: p._replace(km=subset(p.km), minutes=subset(p.minutes)) for role, p in self.fastest.items()},
+            sized_metrics={key: subset(metric) for key, metric in self.sized_metrics.items()},
+            fastest={key: p._replace(km=subset(p.km), minutes=subset(p.minutes)) for key, p in self.fastest.items()},
         )
 
     def with_figures(self, scenario: Scenario, sites: tuple[Site, ...]) -> Self:
@@ -242,7 +253,7 @@ class Problem:
         return banned and customer.district in self.direct.truck_free_districts
 
     def is_cut_off(self, customer: Customer, vehicle: VehicleType) -> bool:
-        return customer.id in self.cut_off.get(vehicle.role, ())
+        return customer.id in self.cut_off.get(self.network(vehicle), ())
 
     @cached_property
     def oversized(self) -> NDArray[np.bool_]:
@@ -260,7 +271,7 @@ class Problem:
         bases = [[False] * len(self.vehicles)] * self.first_customer
         banned = np.array(bases + [kinds[c.access, c.district] for c in self.customers]).T
         for row, vehicle in zip(banned, self.vehicles, strict=True):
-            if self.cut_off.get(vehicle.role):
+            if self.cut_off.get(self.network(vehicle)):
                 row[self.first_customer :] |= [self.is_cut_off(c, vehicle) for c in self.customers]
         return banned
 

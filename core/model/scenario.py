@@ -13,7 +13,7 @@ from core.model.errors import InputError
 from core.model.settings.appraisal import MAX_RANGES, AppraisalSettings, Calibration, Ranges
 from core.model.settings.fleet import MAX_DEPOTS, MAX_VEHICLE_TYPES, ROLES, Bike, Depot, Truck, VehicleType
 from core.model.settings.generator_keys import generator_keys
-from core.model.settings.messages import ENTRIES, explain, name_of, unknown
+from core.model.settings.messages import ENTRIES, explain_all, name_of, unknown
 from core.model.settings.tables import (
     LARGEST,
     ROW_KEYS,
@@ -173,7 +173,7 @@ class Scenario(Section):
         try:
             scenario = cls.model_validate(document)
         except ValidationError as error:
-            raise InputError(*(explain(problem, document, known_keys()) for problem in error.errors())) from None
+            raise InputError(*explain_all(error.errors(), document, known_keys())) from None
         if later := {key: since for key, since in scenario.key_formats.items() if since > scenario.format}:
             keys, needed = " and no ".join(later), max(later.values())
             raise InputError(f"format: format {scenario.format} has no {keys}. Set format = {needed}.")

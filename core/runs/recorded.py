@@ -12,7 +12,6 @@ from core.city.streets.street_data import current_districts
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import FastestPaths, Floats, GreatCircleMetric, Metric, Nodes, ScaledMetric
 from core.model.problem import Problem
-from core.model.settings.fleet import Role
 
 Leg = tuple[int, int]
 
@@ -64,20 +63,26 @@ def recorded_problem(problem: Problem, evaluation: Evaluation) -> Problem:
         problem,
         truck_metric=_record(problem.truck_metric, tours_on(problem, evaluation, "truck", fastest=False), straight),
         bike_metric=_record(problem.bike_metric, tours_on(problem, evaluation, "bike", fastest=False), straight),
+        sized_metrics={
+            key: _record(metric, tours_on(problem, evaluation, key, fastest=False), straight)
+            for key, metric in problem.sized_metrics.items()
+        },
         fastest={
-            role: _record_fastest(paths, tours_on(problem, evaluation, role, fastest=True), straight)
-            for role, paths in fastest_in_use(problem).items()
+            key: _record_fastest(paths, tours_on(problem, evaluation, key, fastest=True), straight)
+            for key, paths in fastest_in_use(problem).items()
         },
     )
 
 
-def fastest_in_use(problem: Problem) -> dict[Role, FastestPaths]:
-    return {v.role: problem.fastest[v.role] for v in problem.vehicles if problem.has_road_speeds(v)}
+def fastest_in_use(problem: Problem) -> dict[str, FastestPaths]:
+    used = (problem.network(vehicle) for vehicle in problem.vehicles if problem.has_road_speeds(vehicle))
+    return {key: problem.fastest[key] for key in used}
 
 
-def tours_on(problem: Problem, evaluation: Evaluation, role: Role, *, fastest: bool) -> list[Tour]:
-    """Those of the role that take fastest paths, or else those that take shortest ones."""
-    return [tour for tour in evaluation.of(role) if problem.has_road_speeds(tour.vehicle) == fastest]
+def tours_on(problem: Problem, evaluation: Evaluation, network: str, *, fastest: bool) -> list[Tour]:
+    """Those on this network that take fastest paths, or else those that take shortest ones."""
+    own = (tour for tour in evaluation.tours if problem.network(tour.vehicle) == network)
+    return [tour for tour in own if problem.has_road_speeds(tour.vehicle) == fastest]
 
 
 def recorded_paths(km: RecordedMetric, minutes: list[float], least_pace: float) -> FastestPaths:

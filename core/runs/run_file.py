@@ -20,7 +20,6 @@ from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
-from core.model.settings.fleet import Role
 from core.runs.recorded import (
     RecordedMetric,
     RecordedProblem,
@@ -34,8 +33,8 @@ from core.runs.recorded import (
 from core.runs.run import Run, options_from_dict, options_to_dict
 from core.solver.result import CostPoint, OperatorStats, Result
 
-FORMAT = 2
-"""It adds `fastest` and `cut_off`. A run with neither is written in format 1, which older versions open too."""
+FORMAT = 3
+"""2 added `fastest` and `cut_off`, and 3 `sized_legs`. A run is written in the first format that holds it."""
 SUFFIX = ".run.json.gz"
 _DEGREE = 100_000
 """Street polylines are kept as steps in these fractions of a degree, about a metre, which compress well."""
@@ -47,7 +46,7 @@ _Leg = tuple[int, int, _Amount, list[int]]
 
 
 class _Fastest(BaseModel):
-    """The legs of one role's types with road speeds."""
+    """The legs of the types with road speeds on one network."""
 
     legs: list[_Leg]
     minutes: list[_Amount]
@@ -58,7 +57,7 @@ class _Fastest(BaseModel):
 class _Document(BaseModel):
     """A new field needs a default, so that older files still open."""
 
-    format: Literal[1, 2]
+    format: Literal[1, 2, 3]
     id: str
     name: str = Field(max_length=300)
     created: FiniteFloat
@@ -76,8 +75,9 @@ class _Document(BaseModel):
     districts: dict[str, Any] | None = None
     truck_legs: list[_Leg]
     bike_legs: list[_Leg]
-    fastest: dict[Role, _Fastest] = {}
-    cut_off: dict[Role, frozenset[str]] = {}
+    sized_legs: dict[str, list[_Leg]] = {}
+    fastest: dict[str, _Fastest] = {}
+    cut_off: dict[str, frozenset[str]] = {}
     plan: dict[str, Any]
     seconds: FiniteFloat
     iterations: int
@@ -91,8 +91,10 @@ def run_to_bytes(run: Run) -> bytes:
     tours = partial(tours_on, problem, result.evaluation)
     fastest = {role: _write_fastest(p, tours(role, fastest=True)) for role, p in fastest_in_use(problem).items()}
     cut_off = {role: sorted(ids) for role, ids in problem.cut_off.items() if ids}
+    sized = {key: _write_legs(metric, tours(key, fastest=False)) for key, metric in problem.sized_metrics.items()}
     document = {
-        **({"format": FORMAT, "fastest": fastest, "cut_off": cut_off} if fastest or cut_off else {"format": 1}),
+        **({"format": 2, "fastest": fastest, "cut_off": cut_off} if fastest or cut_off else {"format": 1}),
+        **({"format": 3, "sized_legs": sized} if sized else {}),
         **{key: getattr(run, key) for key in ("id", "name", "created", "remark", "request", "started_from")},
         "scenario": run.scenario.model_dump(),
         "options": options_to_dict(run.options),
@@ -162,8 +164,9 @@ def _to_problem(saved: _Document) -> Problem:
     metrics = metric(saved.truck_legs, scales["truck"]), metric(saved.bike_legs, scales["bike"])
     keys = "distance_source", "distance_key", "off_network", "cut_off", "notes"
     origin = {key: getattr(saved, key) for key in keys}
+    origin["sized_metrics"] = {key: metric(legs, 1.0) for key, legs in saved.sized_legs.items()}
     origin["fastest"] = {
-        role: recorded_paths(metric(paths.legs, scales[role]), paths.minutes, paths.least_pace)
+        role: recorded_paths(metric(paths.legs, scales[role.split()[0]]), paths.minutes, paths.least_pace)
         for role, paths in saved.fastest.items()
     }
     districts = Districts.from_geojson(saved.districts) if saved.districts else None

@@ -32,6 +32,7 @@ SUPPORTED = frozenset({
     "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
     "road_speeds", "congestion", "cruise_kmh", "order_minutes", "load_minutes", "sites.handling_cost",
     "min_paid_hours",  # it costs nothing without a wage
+    "weight_t", "width_m", "height_m", "length_m",
 })  # fmt: skip
 
 
@@ -126,7 +127,8 @@ def _possible(reach: Reachability) -> Reachability:
     if problem.distance_source != "streets" and not problem.fastest and not slows_down:
         return reach
     nowhere = PlaneMetric(np.zeros(problem.node_count), np.zeros(problem.node_count))
-    return preprocess(replace(problem, truck_metric=nowhere, bike_metric=nowhere, fastest={}))
+    sized = dict.fromkeys(problem.sized_metrics, nowhere)
+    return preprocess(replace(problem, truck_metric=nowhere, bike_metric=nowhere, fastest={}, sized_metrics=sized))
 
 
 def _fallback(reach: Reachability) -> Plan:

@@ -1,14 +1,14 @@
 import pytest
 
 from core.city.streets.building.street_builder import build_streets
-from core.city.streets.routing.street_metric import street_metrics
+from core.city.streets.routing.street_metric import street_metric
 from tests.city.streets.replay import replaying
 from tests.city.town import geojson, gridton
 
 
 @pytest.fixture(autouse=True)
 def cold_caches():
-    street_metrics.cache_clear()
+    street_metric.cache_clear()
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import shapely
 
 from core.city.streets.building.street_builder import assemble_streets
 from core.city.streets.building.ways import MapData
-from core.city.streets.routing.street_metric import street_metrics
+from core.city.streets.routing.street_metric import StreetMetric
 from core.city.streets.street_data import streets_from_bytes, streets_to_bytes
 
 WEST, SOUTH, STEP = 10.0, 53.5, 0.002
@@ -94,3 +94,7 @@ def geojson(outlines=HALVES, properties=lambda name: {"name": name}, **members):
         for name, outline in outlines.items()
     ]
     return json.dumps({"type": "FeatureCollection", **members, "features": features}, ensure_ascii=False, indent=1)
+
+
+def street_metrics(streets, points):
+    return [StreetMetric.between(network, points) for network in (streets.truck, streets.bike)]

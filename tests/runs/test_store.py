@@ -149,7 +149,7 @@ def test_other_files_are_refused(data):
 
 def test_newer_and_oversized_files_say_so(monkeypatch):
     with pytest.raises(InputError, match="Update microhub"):
-        run_from_bytes(edited(format=3))
+        run_from_bytes(edited(format=4))
     monkeypatch.setenv("MICROHUB_MAX_CUSTOMERS", "5")
     with pytest.raises(InputError, match="more than this server's 5"):
         Store("a").import_run(run_to_bytes(street_run(changes={"customers.count": 1})))

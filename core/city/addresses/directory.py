@@ -58,8 +58,10 @@ class Directory:
     def _split(self, rows: np.ndarray) -> list[Stretch]:
         texts, metres = self._houses.texts, self._metres[rows]
         labels = [texts[text] for text in self._houses.number[rows]]
+        further = [texts[text] for text in self._houses.street_number[rows]], self._houses.on_a_line[rows].tolist()
+        areas = self.postcodes.of(rows), self.towns.of(rows)
         houses = map(
-            House, rows.tolist(), labels, map(tuple, metres.tolist()), self.postcodes.of(rows), self.towns.of(rows)
+            House._make, zip(rows.tolist(), labels, map(tuple, metres.tolist()), *areas, *further, strict=True)
         )
         groups: dict[tuple[int, str], list[House]] = defaultdict(list)
         for part, house in zip(_connected(metres), houses, strict=True):

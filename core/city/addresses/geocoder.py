@@ -11,7 +11,7 @@ from core.city.addresses.directory import Directory
 from core.city.addresses.house_numbers import HouseNumbers
 from core.city.addresses.matches import CORRECTED, INTERPOLATED, UNCONFIRMED, Answer, Match
 from core.city.addresses.parsing import Reading, parts_of, place_words, postcode_key, readings
-from core.city.addresses.spelling import key
+from core.city.addresses.spelling import key, landmarks
 from core.city.addresses.stretches import ONE_PLACE_METRES, House, Spot, Stretch
 
 MOST_CANDIDATES = 5
@@ -52,6 +52,8 @@ class Geocoder:
         doors = [found for found in by_part if not found[0].number_first and place_words(found[0].street)]
         # What starts with a number is mostly a postcode and a town, so it counts only if no other part is a street.
         streets = list(map(self._street, doors)) or list(filter(None, map(self._street, by_part)))[:1]
+        if doors and not any(streets):
+            streets = self._numbered_first(by_part) or streets
         if len(streets) == 1 and streets[0]:
             streets[:0] = self._before(parts, *streets[0])
         if answers := [self._in_streets(*street) for street in streets if street]:
@@ -65,13 +67,24 @@ class Geocoder:
             return self._in_streets(*street)
         return self._unknown([*(found[0] for found in doors or by_part), *bare[:1]])
 
+    def _numbered_first(self, by_part: Sequence[list[Reading]]) -> list[tuple[Reading, list[str]] | None]:
+        """For `32 Mill Road, Leeds LS6 2AB` and `Block 4, 32 Mill Road`, where another part looks like a door."""
+        first = [own for at, own in enumerate(by_part) if own[0].number_first and not (at and len(own[0].number) > 3)]
+        found = filter(None, map(self._street, first))
+        return [street for street in found if not self._directory.town_names.exact(key(street[0].street))]
+
     def _street(self, options: Sequence[Reading]) -> tuple[Reading, list[str]] | None:
         """The reading that names a known street, and the streets that it may name."""
         for search in (self._streets.exact, self._streets.within_a_slip):
             for reading in chain(options, *map(self._without_town, options)):
-                if streets := search(key(reading.street)):
+                streets, marks = search(key(reading.street)), landmarks(reading.street)
+                if streets := [s for s in streets if search == self._streets.exact or self._has(s, marks)]:
                     return reading, streets
         return None
+
+    def _has(self, street: str, marks: list[str]) -> bool:
+        """A slip may hide a point of the compass, as in `Nrth`, but never changes one."""
+        return not marks or marks == landmarks(self._directory.name(street))
 
     def _before(self, parts: Sequence[str], door: Reading, own: list[str]) -> Iterator[tuple[Reading, list[str]]]:
         """Other streets, as in `12 Pontstraße, Hof 2` and `Pontstraße, Hof 2`. A hamlet is a town too, so no rival."""
@@ -95,7 +108,7 @@ class Geocoder:
 
     def _in_streets(self, reading: Reading, streets: Sequence[str]) -> Answer:
         area, typed = self._area(reading.rest), key(reading.street)
-        everywhere = self._options(streets, reading.number, area)
+        everywhere = self._options(streets, reading, area)
         options = _likely(everywhere)
         placed = [option for option in options if option.number]
         exact = bool(self._streets.exact(typed))
@@ -117,17 +130,16 @@ class Geocoder:
 
     def _twins(self, reading: Reading, streets: Sequence[str], area: _Area) -> list[_Option]:
         """The same number in other streets that are only a slip away."""
-        others = [street for street in self._streets.within_a_slip(key(reading.street)) if street not in streets]
-        return [
-            o for o in self._options(others, reading.number, area) if o.fit and o.number and not o.spot.interpolated
-        ]
+        near, marks = self._streets.within_a_slip(key(reading.street)), landmarks(reading.street)
+        others = [street for street in near if street not in streets and self._has(street, marks)]
+        return [o for o in self._options(others, reading, area) if o.fit and o.number and not o.spot.interpolated]
 
     def _unknown(self, options: Sequence[Reading]) -> Answer:
         found: list[_Option] = []
         for whole in options[:2]:
             reading = [whole, *self._without_town(whole)][-1]
             for street in () if found else self._streets.similar(key(reading.street), MOST_CANDIDATES):
-                there = self._options([street], reading.number, self._area(reading.rest))
+                there = self._options([street], reading, self._area(reading.rest))
                 found += sorted(there, key=lambda option: (-option.fit, not option.number))[:1]
         return self._doubt("names no known street", found)
 
@@ -142,12 +154,12 @@ class Geocoder:
         other_town = not towns and any(postcode_key(part) and place_words(part) for part in parts)
         return _Area(postcode, towns, bool(named) and not towns, other_town)
 
-    def _options(self, streets: Sequence[str], number: str, area: _Area) -> list[_Option]:
+    def _options(self, streets: Sequence[str], reading: Reading, area: _Area) -> list[_Option]:
         options = []
         for stretch in (stretch for street in streets for stretch in self._directory.stretches(street)):
-            spots = stretch.spots(number) if number else []
-            for spot in spots or [Spot(house.xy, house) for house in stretch.nearest(number)]:
-                options.append(_Option(stretch, spot, number if spots else "", self._fit(spot.house, area)))
+            spots = stretch.spots(reading.number, reading.number_first) if reading.number else []
+            for number, spot in spots or [("", Spot(house.xy, house)) for house in stretch.nearest(reading.number)]:
+                options.append(_Option(stretch, spot, number, self._fit(spot.house, area)))
         return options
 
     def _fit(self, house: House, area: _Area) -> Fit:

@@ -15,11 +15,16 @@ _ENDINGS = {"strasse": "str", "platz": "pl", "straat": "str", "gasse": "g", "ste
 _WORDS = (
     "sankt st", "saint st", "street st", "doktor dr", "professor prof", "buergermeister bgm", "von v", "road rd",
     "avenue ave av", "boulevard blvd bd", "drive dr", "lane ln", "square sq", "court ct", "place pl",
-    "north n", "south s", "east e", "west w",
+    "north n", "south s", "east e", "west w", "northeast ne", "northwest nw", "southeast se", "southwest sw",
+    "terrace ter", "parkway pkwy", "highway hwy", "circle cir", "crescent cres", "close cl", "gardens gdns", "mount mt",
+    "rue r", "impasse imp", "chemin ch", "route rte", "faubourg fbg fg", "sainte ste", "calle c", "avenida avda av",
+    "plaza pl pza", "paseo po", "viale vle", "piazza pza", "corso cso", "burgemeester burg",
 )  # fmt: skip
 _FORMS = {word: [w for line in _WORDS if word in line.split() for w in line.split()] for word in ("st", "dr", "prof")}
 _FORMS |= {line.split()[0]: line.split() for line in _WORDS}
-_MOST_FORMS = 16
+_COMPASS = {form: line for line in _WORDS if re.match("north|south|east|west", line) for form in line.split()}
+_FORMS |= {form: line.split() for form, line in _COMPASS.items()}
+_MOST_FORMS = 32
 _SHORTEST_CORRECTED = 5
 """In a shorter name, another letter makes another name rather than a slip."""
 _SIMILAR_FROM = 70
@@ -47,6 +52,12 @@ def street_key(name: str) -> str:
 def street_forms(name: str) -> set[str]:
     """The keys of a street's name, in full and abbreviated."""
     return set(map("".join, islice(product(*map(_forms, words(name))), _MOST_FORMS)))
+
+
+def landmarks(name: str) -> list[str]:
+    """Its numbers and points of the compass. One letter there makes another street, and is no slip."""
+    name = re.sub(r"\b([ns])[. ]+([ew])\b|\b(north|south)[- ](east|west)\b", r"\1\2\3\4", name, flags=re.I)
+    return [_COMPASS[word] for word in words(name) if word in _COMPASS] + re.findall(r"\d+", name)
 
 
 def _forms(word: str) -> list[str]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from core.city.addresses.parsing import Number, number_key, numbers_in
+from core.city.addresses.parsing import Number, house_readings, number_key, numbers_in
 
 ONE_PLACE_METRES = 200
 """A site's entrances and shops repeat its number. Further apart than this, they are different answers."""
@@ -22,6 +22,10 @@ class House(NamedTuple):
     postcode: str
     town: str
     """Both are keys, and may come from a neighbour."""
+    street_number: str = ""
+    """Of a Czech or Slovak `700/32`, the half that runs along the street, where the map states it."""
+    on_a_line: bool = False
+    """The map only implies it, by a line between two numbers."""
 
 
 class Spot(NamedTuple):
@@ -38,21 +42,39 @@ class Stretch:
         self._labelled: dict[str, list[House]] = defaultdict(list)
         self._covering: dict[Number, list[House]] = defaultdict(list)
         self._by_value: dict[int, list[tuple[Number, House]]] = defaultdict(list)
-        for house in houses:
+        self._registered: dict[str, list[House]] = defaultdict(list)
+        """Houses with two numbers, by the one that does not run along the street."""
+        halves = [number_key(house.label).partition("/")[::2] for house in houses]
+        doubled = [first.isdigit() and second[:1].isdigit() for first, second in halves]
+        twice_numbered = sum(int(first) > 100 for (first, _), two in zip(halves, doubled, strict=True) if two)
+        for house, (first, second), two in sorted(zip(houses, halves, doubled, strict=True), key=_lines_last):
+            if house.on_a_line and Number(int(house.label)) in self._covering:
+                continue
+            own = house.street_number or (second if two and 2 * twice_numbered >= len(houses) else house.label)
             self._labelled[number_key(house.label)].append(house)
-            for number in numbers_in(house.label):
+            if two and own != house.label:
+                self._registered[first].append(house)
+            for number in numbers_in(own):
                 self._covering[number].append(house)
                 self._by_value[number.value].append((number, house))
 
-    def spots(self, label: str) -> list[Spot]:
-        """None if the number cannot be placed, and several if it is mapped in several places."""
+    def spots(self, label: str, number_first: bool = False) -> list[tuple[str, Spot]]:
+        """Each place that the number may mean, with that reading of it. None if it cannot be placed."""
         if houses := self._labelled.get(number_key(label)):
-            return _places(houses)
-        numbers = numbers_in(label)
+            return [(label, spot) for spot in _places(houses)]
+        found = [(own, spot) for own in house_readings(label, number_first) for spot in self._spots(own)]
+        if found and not number_first and not found[0][1].interpolated:  # Of 12/14, the 12 is right either way.
+            return [entry for entry in found if entry[0] == found[0][0]]
+        mapped = [entry for entry in found if not entry[1].interpolated]
+        return list({spot: (own, spot) for own, spot in reversed((number_first and mapped) or found)}.values())[::-1]
+
+    def _spots(self, label: str) -> list[Spot]:
+        numbers, registered = numbers_in(label), _places(self._registered.get(number_key(label), []))
         for number in numbers:
             if houses := self._labelled.get(number_key(str(number))) or self._covering.get(number):
-                return _places(houses)
-        return self._interpolate(numbers[0]) if numbers and numbers[0].value else []
+                return _places(houses) + ([] if houses[0].street_number else registered)
+        between = self._interpolate(numbers[0]) if numbers and numbers[0].value else []
+        return between + [spot._replace(interpolated=f"at {spot.house.label}") for spot in registered]
 
     def nearest(self, label: str) -> list[House]:
         """The mapped houses next below and above a number."""
@@ -96,6 +118,10 @@ class Stretch:
         return max((v for v in listed if v <= value), default=None), min((v for v in listed if v > value), default=None)
 
 
+def _lines_last(entry: tuple[House, object, bool]) -> bool:
+    return entry[0].on_a_line
+
+
 def _rank(number: Number) -> int:
     return ord(number.suffix[-1]) if number.suffix else ord("a") - 1
 
@@ -109,4 +135,4 @@ def _places(houses: Sequence[House]) -> list[Spot]:
         else:
             groups.append([house])
     central = (min(group, key=lambda a: sum(math.dist(a.xy, b.xy) for b in group)) for group in groups)
-    return [Spot(house.xy, house) for house in central]
+    return [Spot(house.xy, house, "along a mapped line" * house.on_a_line) for house in central]

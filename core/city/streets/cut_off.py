@@ -12,18 +12,17 @@ NEARER_METRES = 50
 OWN_STREET_METRES = 1000
 
 
-def cut_off_from(truck: Network, bike: Network, points: Floats) -> Flags:
-    """For the truck and for the bike, a row that says which (lon, lat) it cannot get to.
+def cut_off_from(network: Network, truck: Network, bike: Network, points: Floats) -> Flags:
+    """Which (lon, lat) cannot be got to on this network.
 
-    Both vehicles' cut-off streets count for each: an island with only cycle paths is beyond trucks too.
+    The truck's and the bike's cut-off streets count for it too: an island with only cycle paths is beyond trucks.
     """
-    found = np.zeros((2, len(points)), bool)
-    marks = np.vstack([np.empty((0, 2)), *(network.cut_off.points for network in (truck, bike) if network.cut_off)])
+    found = np.zeros(len(points), bool)
+    marks = np.vstack([np.empty((0, 2)), *(own.cut_off.points for own in {network, truck, bike} if own.cut_off)])
     if not len(marks):
         return found
     scale = flat_scale(float(np.median(marks[:, 1])))
     metres = KDTree(marks * scale).query(points * scale, distance_upper_bound=OWN_STREET_METRES)[0]
     if (near := np.isfinite(metres)).any():
-        for row, network in zip(found, (truck, bike), strict=True):
-            row[near] = network.snap(points[near]).access / UNITS_PER_METRE > metres[near] + NEARER_METRES
+        found[near] = network.snap(points[near]).access / UNITS_PER_METRE > metres[near] + NEARER_METRES
     return found

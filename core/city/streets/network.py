@@ -15,6 +15,7 @@ Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 UNITS_PER_METRE = 10
 """Lengths are whole decimetres. Sums are then exact, so a distance is the same however it was found."""
+_AT_THE_KERB_METRES = 2
 
 
 class Stops(NamedTuple):
@@ -87,8 +88,18 @@ class Network:
         links = np.repeat(np.arange(len(self.tail)), np.diff(self.first_point))
         return shapely.linestrings(self.points * scale, indices=links)
 
-    def snap(self, points: Floats) -> Stops:
-        """The nearest place to each (lon, lat) where the vehicle may stop."""
+    def snap(self, points: Floats, kerbs: Floats | None = None) -> Stops:
+        """The nearest place to each (lon, lat) where the vehicle may stop, or its kerb if it may stop there."""
+        stops = self._nearest(points)
+        if kerbs is not None and len(own := np.flatnonzero(np.isfinite(kerbs[:, 0]))):
+            there = self._nearest(kerbs[own])
+            usable = there.access <= _AT_THE_KERB_METRES * UNITS_PER_METRE
+            own, link, offset = own[usable], there.link[usable], there.offset[usable]
+            stops.link[own], stops.offset[own] = link, offset
+            stops.access[own] = _whole_units(metres_between(points[own], self.points_at(self.mark(link, offset))))
+        return stops
+
+    def _nearest(self, points: Floats) -> Stops:
         scale, tree = self._kerbs
         flat = shapely.points(points * scale)
         asked, found = tree.query_nearest(flat)

@@ -21,13 +21,13 @@ from core.model.errors import InputError
 from core.model.metric import Floats
 from core.util.paths import home
 
-FORMAT = 2
+FORMAT = 3
 CREDIT = "© OpenStreetMap contributors"
 REBUILD = "Build streets on the Streets page or with `microhub streets build`."
 _STEPS_PER_DEGREE = 1_000_000
 _STEPS_PER_KMH = 100
 _LINK_ARRAYS = ("tail", "head", "two_way", "stoppable", "local")
-_HOUSES = "house_"
+_HOUSES, _WAYS = "house_", "way_"
 _DAMAGE = (ValueError, LookupError, TypeError, EOFError, OSError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
@@ -43,6 +43,8 @@ class Streets:
     bike: Network
     house_numbers: HouseNumbers | None = None
     """Files of format 1 have none."""
+    ways: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """What the networks were built from. Files of formats 1 and 2 lack it."""
     found: str = ""
     """The full name of the place that a download found."""
     key: str = ""
@@ -126,11 +128,12 @@ def streets_to_bytes(streets: Streets) -> bytes:
     }
     arrays: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)}
     for index, name in enumerate(streets.districts.names):
-        arrays[f"addresses_{index}"] = _pack(streets.addresses[name])
+        arrays[f"addresses_{index}"] = pack_points(streets.addresses[name])
     for vehicle, network in (("truck", streets.truck), ("bike", streets.bike)):
         arrays |= {f"{vehicle}_{name}": array for name, array in _network_arrays(network).items()}
     if streets.house_numbers is not None:
         arrays |= {_HOUSES + name: array for name, array in streets.house_numbers.to_arrays().items()}
+    arrays |= {_WAYS + name: array for name, array in streets.ways.items()}
     file = io.BytesIO()
     np.savez_compressed(file, **arrays)
     return file.getvalue()
@@ -141,31 +144,31 @@ def streets_from_bytes(data: bytes) -> Streets:
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             header = json.loads(arrays["header"].tobytes())
-            if header["format"] in (1, FORMAT):
+            if header["format"] in (1, 2, FORMAT):
                 return _streets(header, arrays, data)
     except (*_DAMAGE, shapely.errors.ShapelyError):
         raise InputError(f"The street file is damaged, or is not a street file. {REBUILD}") from None
-    raise InputError(f"The street file has format {header['format']}, and this version reads 1 and {FORMAT}. {REBUILD}")
+    raise InputError(f"The street file has format {header['format']}, and this version reads 1 to {FORMAT}. {REBUILD}")
 
 
 def _streets(header: Mapping[str, Any], arrays: Mapping[str, Any], data: bytes) -> Streets:
     districts = Districts.from_geojson(header["districts"])
-    addresses = {name: _unpack(arrays[f"addresses_{index}"]) for index, name in enumerate(districts.names)}
+    addresses = {name: unpack_points(arrays[f"addresses_{index}"]) for index, name in enumerate(districts.names)}
     truck, bike = (_network(arrays, vehicle, header["format"]) for vehicle in ("truck", "bike"))
     lat, lon = header["depot"]
     key = hashlib.sha256(data).hexdigest()[:16]
-    houses = {name.removeprefix(_HOUSES): arrays[name] for name in arrays if name.startswith(_HOUSES)}
+    houses, ways = ({n.removeprefix(p): arrays[n] for n in arrays if n.startswith(p)} for p in (_HOUSES, _WAYS))
     numbers, found = HouseNumbers.from_arrays(houses) if houses else None, header.get("found", "")
-    return Streets(header["place"], (lat, lon), districts, addresses, truck, bike, numbers, found, key, data)
+    return Streets(header["place"], (lat, lon), districts, addresses, truck, bike, numbers, ways, found, key, data)
 
 
 def _network_arrays(network: Network) -> dict[str, Any]:
     assert network.speed_kmh is not None and network.cut_off is not None, "only a new build is saved"
     return {name: getattr(network, name) for name in ("first_point", *_LINK_ARRAYS)} | {
-        "points": _pack(network.points),
+        "points": pack_points(network.points),
         "speed": np.round(network.speed_kmh * _STEPS_PER_KMH).astype(np.uint16),
         "cut_off_km": np.float64(round(network.cut_off.km, 3)),
-        "cut_off_points": _pack(network.cut_off.points),
+        "cut_off_points": pack_points(network.cut_off.points),
     }
 
 
@@ -175,9 +178,9 @@ def _network(arrays: Mapping[str, Any], vehicle: str, file_format: int) -> Netwo
         own["local"], speed, cut_off = np.zeros(len(own["tail"]), bool), None, None
     else:
         speed = own["speed"] / _STEPS_PER_KMH
-        cut_off = CutOff(float(own["cut_off_km"]), _unpack(own["cut_off_points"]).reshape(-1, 2))
+        cut_off = CutOff(float(own["cut_off_km"]), unpack_points(own["cut_off_points"]).reshape(-1, 2))
     links = {name: own[name] for name in _LINK_ARRAYS}
-    network = Network(_unpack(own["points"]), own["first_point"], **links, speed_kmh=speed, cut_off=cut_off)
+    network = Network(unpack_points(own["points"]), own["first_point"], **links, speed_kmh=speed, cut_off=cut_off)
     # The compiled search checks no bounds.
     count = len(network.first_point) - 1
     if (
@@ -190,10 +193,10 @@ def _network(arrays: Mapping[str, Any], vehicle: str, file_format: int) -> Netwo
     return network
 
 
-def _pack(points: Floats) -> np.ndarray:
+def pack_points(points: Floats) -> np.ndarray:
     """Steps from point to point are small whole numbers, which compress well."""
     return np.diff(np.round(points * _STEPS_PER_DEGREE), axis=0, prepend=0).astype(np.int32)
 
 
-def _unpack(steps: np.ndarray) -> Floats:
+def unpack_points(steps: np.ndarray) -> Floats:
     return np.cumsum(steps, axis=0, dtype=np.int64) / _STEPS_PER_DEGREE

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.milp.bound.floor import DistanceFloor
-from core.model.metric import Floats, Nodes
+from core.model.metric import Floats, LeastMetric, Nodes
 from core.model.problem import Problem
 from core.model.settings.fleet import TOWN_KM, Role, VehicleType
 from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE, RANGE_TOLERANCE
@@ -63,7 +63,9 @@ class _Area:
     def __init__(self, problem: Problem, role: Role, fleet: list[VehicleType], customers: Nodes, sites: Nodes) -> None:
         self.problem, self.customers, self.sites = problem, customers, sites
         # A fastest path is no shorter than the shortest, so one floor serves both.
-        self.floor = floor = DistanceFloor(problem, problem.truck_metric if role == "truck" else problem.bike_metric)
+        paths = tuple(dict.fromkeys(problem.shortest(v) for v in problem.vehicles if v.role == role))
+        usual = problem.truck_metric if role == "truck" else problem.bike_metric
+        self.floor = floor = DistanceFloor(problem, LeastMetric(paths) if len(paths) > 1 else (*paths, usual)[0])
         self.demand, self.weight = problem.demand[customers], problem.weight[customers]
         people = [problem.customer(node) for node in customers.tolist()]
         self.service = np.array([person.service_minutes for person in people])

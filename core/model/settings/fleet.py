@@ -19,6 +19,7 @@ ROLE_KEYS: dict[Role, tuple[str, ...]] = {
     "bike": ("max_trips", "reload_minutes", "battery_swap"),
 }
 """The keys that act on one role only."""
+SIZE_KEYS = ("weight_t", "width_m", "height_m", "length_m")
 
 
 def _label(text: str) -> str:
@@ -29,6 +30,11 @@ def _label(text: str) -> str:
 
 def _limit(title: str, description: str, unit: str = "", since: int = 2, **limits: Any) -> Any:
     return setting(None, title, f"{description} Blank means no limit.", unit, le=LARGEST, since=since, **limits)
+
+
+def _size(title: str, unit: str, truck: float, bike: float) -> Any:
+    description = f"For the streets' limits. Blank means {truck:g} {unit} for a truck and {bike:g} {unit} for a bike."
+    return setting(None, title, description, unit, gt=0, le=100, since=3)
 
 
 Label = Annotated[str, AfterValidator(_label)]
@@ -103,6 +109,10 @@ class Vehicle(Section):
     )
     max_order_size: float | None = _limit("Largest order", "The largest that it serves.", DEMAND_UNIT, 3, gt=0)
     max_order_kg: float | None = _limit("Heaviest order", "The heaviest that it serves.", "kg", 3, gt=0)
+    weight_t: float | None = _size("Laden weight", "t", 7.5, 0.4)
+    width_m: float | None = _size("Width", "m", 2.3, 1.0)
+    height_m: float | None = _size("Height", "m", 3.2, 2.0)
+    length_m: float | None = _size("Length", "m", 7.0, 2.8)
 
     def __hash__(self) -> int:
         return hash(tuple(value for value in vars(self).values() if not isinstance(value, dict)))
@@ -159,6 +169,11 @@ class VehicleType(Truck, Bike):
 
     name: Label = setting(..., "Name", "Labels the type in plans and in the access column.", max_length=60)
     role: Role = setting(..., "Role", "A truck starts at a depot, and a bike at a site.")
+
+    @property
+    def sized_role(self) -> str:
+        """Its role, and its size if it states one. Types that agree in this may use the same streets."""
+        return " ".join([self.role, *(f"{key}={value}" for key in SIZE_KEYS if (value := getattr(self, key)))])
 
     @model_validator(mode="before")
     @classmethod

@@ -153,7 +153,7 @@ class SubProblem:
             if vehicle.role == TRUCK or self.first_customer > self.first_site:
                 vehicle.outbound, vehicle.inbound = layers_of(problem.metric(settings), True)
                 if vehicle.road_speeds:
-                    vehicle.free_flow = layers_of(problem.fastest[settings.role].minutes, False)[0]
+                    vehicle.free_flow = layers_of(problem.fastest[problem.network(settings)].minutes, False)[0]
         return np.stack(layers)
 
     def _site_records(self, reserved: Mapping[int, LoadSegment]) -> Records:

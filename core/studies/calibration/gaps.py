@@ -183,7 +183,9 @@ def _tour_gaps(problem: Problem, tour: DrivenTour, number: int, nodes: Nodes) ->
         district_parking=summed(stop * np.nan_to_num(stated)),
         town_km=summed(np.minimum(km, TOWN_KM)),
         cruise_km=summed(np.maximum(km - TOWN_KM, 0)),
-        free_flow=summed(problem.fastest[vehicle.role].minutes.legs(origins, targets) if by_road else 0 * km),
+        free_flow=summed(
+            problem.fastest[problem.network(vehicle)].minutes.legs(origins, targets) if by_road else 0 * km
+        ),
         interrupted=(summed(~order) > 0) | ((stamps[:-1] < opens) & (opens <= stamps[1:])),
     )
 

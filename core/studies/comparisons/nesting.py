@@ -23,6 +23,7 @@ _MORE_IS_EASIER = _TYPE_POLICY | {
     "customers.window_factor", "customers.window_hours", "sites.mobile_capacity", "sites.stationary_capacity",
     "capacity", "speed_kmh", "max_kg", "range_km", "max_hours", "cruise_kmh", "max_order_size", "max_order_kg",
 }  # fmt: skip
+# A vehicle's size is in neither set: it changes the paths and the stops, so a plan may get dearer or cheaper.
 _LESS_IS_EASIER = frozenset({
     "customers.demand_factor", "customers.service_minutes", "distances.detour", "co2_price",
     "sites.mobile_cost", "sites.mobile_cost_factor", "sites.stationary_cost_factor",

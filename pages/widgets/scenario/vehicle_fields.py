@@ -4,7 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from core.model.settings.fleet import Role, VehicleType
+from core.city.streets.street_data import current_streets
+from core.model.settings.fleet import SIZE_KEYS, Role, VehicleType
 from core.studies.comparisons.keys import home_of
 from pages.widgets.shared.inputs import apply, dropdown, entered, entry, fields
 from pages.widgets.shared.number_grid import number_grid
@@ -43,6 +44,8 @@ def fleet_fields(vehicle: VehicleType) -> None:
     """Limits, the wage, what it may do and where it starts."""
     scenario = session.scenario()
     fields(*(scenario.key_of(vehicle, key) for key in _LIMITS))
+    if scenario.geographic and current_streets():
+        fields(*(scenario.key_of(vehicle, key) for key in SIZE_KEYS))
     with st.container(horizontal=True):
         for key in _SWITCHES[vehicle.role]:
             entry(scenario.key_of(vehicle, key))
@@ -52,7 +55,7 @@ def fleet_fields(vehicle: VehicleType) -> None:
 
 
 def has_limits(vehicle: VehicleType) -> bool:
-    return not vehicle.later_keys.keys().isdisjoint({*_LIMITS, *_SWITCHES[vehicle.role], "depot"})
+    return not vehicle.later_keys.keys().isdisjoint({*_LIMITS, *SIZE_KEYS, *_SWITCHES[vehicle.role], "depot"})
 
 
 def time_fields(vehicle: VehicleType) -> None:

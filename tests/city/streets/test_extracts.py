@@ -13,10 +13,9 @@ from core.city.build import build_problem
 from core.city.districts.district_files import read_districts
 from core.city.streets.building.osm_files import read_map
 from core.city.streets.building.street_builder import build_streets
-from core.city.streets.routing.street_metric import street_metrics
 from core.model.scenario import Scenario
 from tests.city.streets.test_street_files import as_pbf, saved
-from tests.city.town import HALVES, at, geojson, gridton, ring
+from tests.city.town import HALVES, at, geojson, gridton, ring, street_metrics
 
 WEST, EAST, WHOLE = (-1, -1, 1.5, 6.5), (1.5, -1, 13, 6.5), (-1, -1, 13, 6.5)
 
@@ -89,7 +88,8 @@ def test_a_named_place_in_a_wider_extract_gets_its_own_districts(tmp_path):
 def test_liechtenstein(shared):
     streets = build_streets(osm=shared / "data/osm/liechtenstein.osm.pbf")
     assert len(streets.districts.names) == 11 and len(streets.house_numbers) > 900
-    assert {c.district for c in build_problem(Scenario()).customers} == set(streets.districts.names)
+    # The main road to Balzers is tagged motor_vehicle=no and motorcar=yes, which bars a 7.5 t truck.
+    assert set(streets.districts.names) - {c.district for c in build_problem(Scenario()).customers} == {"Balzers"}
 
 
 @pytest.mark.parametrize(

@@ -15,12 +15,11 @@ import shapely
 from core.city.build import build_problem, default_scenario
 from core.city.districts.district_files import read_districts
 from core.city.streets.building.street_builder import build_streets, install_streets
-from core.city.streets.routing.street_metric import street_metrics
 from core.city.streets.street_data import current_districts, current_streets, load_streets, street_file
 from core.cli.main import main
 from core.model.errors import InputError
 from core.model.scenario import Scenario
-from tests.city.town import HALVES, at, geojson, gridton
+from tests.city.town import HALVES, at, geojson, gridton, street_metrics
 
 PLACES = np.array([at(0, 0), at(1, 1), at(3.5, 2), at(1.5, 2), at(12, 5)])
 
@@ -187,7 +186,7 @@ def rewritten(data, **changes):
         (lambda data: rewritten(data, bike_local=np.array([True])), "damaged"),
         (lambda data: rewritten(data, truck_speed=0 * np.load(io.BytesIO(data))["truck_speed"]), "damaged"),
         (lambda data: rewritten(data, house_street=np.array([7])), "damaged"),
-        (lambda data: rewritten(data, header=np.frombuffer(json.dumps({"format": 3}).encode(), np.uint8)), "format 3"),
+        (lambda data: rewritten(data, header=np.frombuffer(json.dumps({"format": 4}).encode(), np.uint8)), "format 4"),
     ],
 )
 def test_an_unusable_street_file_is_named_and_planning_goes_on(streets, damage, message):

@@ -9,8 +9,8 @@ import shapely
 from core.city.build import build_problem, default_scenario
 from core.city.geometry import metres_between
 from core.city.streets.routing import contraction, hierarchy, hub_labels, router, unpacking
-from core.city.streets.routing.street_metric import StreetMetric, street_metrics
-from tests.city.town import Town, at
+from core.city.streets.routing.street_metric import StreetMetric, street_metric
+from tests.city.town import Town, at, street_metrics
 
 
 def tangle(seed):
@@ -121,7 +121,7 @@ def contractions(monkeypatch):
 
 def after_restart(changes=None):
     router.street_graph.cache_clear()
-    street_metrics.cache_clear()
+    street_metric.cache_clear()
     problem = build_problem(default_scenario().with_changes({"customers.count": 110} | (changes or {})))
     return problem.metric(problem.bike).block(np.arange(problem.node_count), np.arange(problem.node_count))
 

@@ -32,7 +32,8 @@ def find_addresses(data: MapData, truck: Network, bike: Network, districts: Dist
     along = _along_streets(data, kerbs, districts, scale)
     houses = _houses(data)
     houses = houses[_near(houses * scale, kerbs * scale, SET_BACK_METRES)]
-    houses = houses[~cut_off_from(truck, bike, houses).any(axis=0)] if len(houses) else houses
+    for network in (truck, bike):
+        houses = houses[~cut_off_from(network, truck, bike, houses)] if len(houses) else houses
     owner = districts.locate(houses)
     own = {name: houses[owner == index] for index, name in enumerate(districts.names)}
     dense = {name: points for name, points in own.items() if _covers(points * scale, along[name] * scale)}
@@ -53,7 +54,7 @@ def _along_streets(data: MapData, kerbs: Floats, districts: Districts, scale: Fl
 
 def _houses(data: MapData) -> Floats:
     """One point for each address, though its shops and entrances repeat it."""
-    houses = HouseNumbers.from_tags(data.house_numbers.values())
+    houses = HouseNumbers.from_tags(data.houses().values())
     vicinity = np.floor(houses.points * 100)  # about a kilometre, to tell two villages' high streets apart
     first = np.unique(np.column_stack([houses.street, houses.number, vicinity]), axis=0, return_index=True)[1]
     return np.unique(houses.points[first].round(5), axis=0)

@@ -10,7 +10,7 @@ from core.city.streets.building import traffic_rules as rules
 from core.city.streets.building.areas import LatLon, area_km2, around, depot_link, length_km, tiles, with_links
 from core.city.streets.building.places import Place, choose_place
 from core.city.streets.building.servers import Servers
-from core.city.streets.building.ways import MapData
+from core.city.streets.building.ways import STREET_RELATIONS, MapData
 from core.model.errors import InputError
 
 STREETS_MARGIN_KM = 1.5
@@ -91,7 +91,9 @@ def _ways(filters: list[str], tile: shapely.Polygon) -> str:
 
 def _houses(tile: shapely.Polygon) -> str:
     wanted = f'["addr:housenumber"]{_inside(tile)}'
-    return f"node{wanted};out;(way{wanted};relation{wanted};);out tags center;"
+    streets = f"relation{_any_of('type', *STREET_RELATIONS)}{_inside(tile)};out;"
+    lines = _with_nodes([f'way["addr:interpolation"]{_inside(tile)}'])
+    return f"node{wanted};out;(way{wanted};relation{wanted};);out tags center;{streets}{lines}"
 
 
 def _with_nodes(statements: list[str]) -> str:

@@ -10,6 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from core.city.geometry import flat_scale, metres_between
+from core.city.streets.building.size_limits import BIKE_SIZE, TRUCK_SIZE, Size
 from core.city.streets.building.traffic_rules import (
     Access,
     bike_at_barrier,
@@ -28,6 +29,7 @@ WALKABLE_PART_METRES = 1000
 FRAGMENT_METRES = 300
 """A part that no way at all leads to is an island, unless it has less street than this: then the map has a gap."""
 _MARK_METRES = 20
+USUAL_SIZES = {"truck": TRUCK_SIZE, "bike": BIKE_SIZE}
 _RULES = {"truck": (truck_passage, truck_at_barrier), "bike": (bike_passage, bike_at_barrier)}
 
 
@@ -49,13 +51,27 @@ class Pieces(NamedTuple):
 def build_networks(data: MapData) -> tuple[Network, Network]:
     """The truck's and the bike's. Bikes start where trucks supply them, so their part meets the trucks'."""
     land = _joined_by_any_way(data)
-    truck, nodes = _network(data, "truck", land, np.empty(0, np.int64))
-    return truck, _network(data, "bike", land, nodes)[0]
+    truck, nodes = _network(data, "truck", USUAL_SIZES["truck"], land, np.empty(0, np.int64))
+    return truck, _network(data, "bike", USUAL_SIZES["bike"], land, nodes)[0]
 
 
-def _network(data: MapData, vehicle: str, land: dict[int, int], anchors: Integers) -> tuple[Network, Integers]:
+def network_for(data: MapData, vehicle: str, size: Size, usual: Network) -> Network:
+    """For a vehicle of this size: the part that shares most with the `usual` one, or that itself if no rule differs."""
+    passage_of, at_barrier = _RULES[vehicle]
+    distinct = {id(tags): tags for way in data.ways.values() for tags in (way.tags, *way.variants)}.values()
+    same_ways = all(passage_of(tags, size) == passage_of(tags) for tags in distinct)
+    if same_ways and all(at_barrier(tags, size) == at_barrier(tags) for tags in data.barriers.values()):
+        return usual
+    shared = set(map(tuple, usual.points.tolist()))
+    anchors = np.array([node for node, point in data.points.items() if point in shared], np.int64)
+    return _network(data, vehicle, size, _joined_by_any_way(data), anchors)[0]
+
+
+def _network(
+    data: MapData, vehicle: str, size: Size, land: dict[int, int], anchors: Integers
+) -> tuple[Network, Integers]:
     """The network, and the ids of its nodes."""
-    usable, nodes = _usable_pieces(data, vehicle)
+    usable, nodes = _usable_pieces(data, vehicle, size)
     kept = _strongly_connected(usable, np.isin(nodes, anchors))
     pieces = usable.where(kept)
     if not pieces.stoppable.any():
@@ -69,10 +85,10 @@ def _network(data: MapData, vehicle: str, land: dict[int, int], anchors: Integer
     return _linked(pieces, points, cut_off), nodes[pieces.tail]
 
 
-def _usable_pieces(data: MapData, vehicle: str) -> tuple[Pieces, Integers]:
+def _usable_pieces(data: MapData, vehicle: str, size: Size) -> tuple[Pieces, Integers]:
     """The pieces, and the node of each vertex that they number."""
     passage_of, at_barrier = _RULES[vehicle]
-    barriers = {node: at_barrier(tags) for node, tags in data.barriers.items()}
+    barriers = {node: at_barrier(tags, size) for node, tags in data.barriers.items()}
     blocked, guarded = ({n for n, own in barriers.items() if own == kind} for kind in (Access.CLOSED, Access.LOCAL))
     vertices: dict[tuple[int, int], int] = {}
 
@@ -82,7 +98,7 @@ def _usable_pieces(data: MapData, vehicle: str) -> tuple[Pieces, Integers]:
 
     rows = []
     for _, way in sorted(data.ways.items()):
-        if passage := strictest([passage_of(tags) for tags in (way.tags, *way.variants)]):
+        if passage := strictest([passage_of(tags, size) for tags in (way.tags, *way.variants)]):
             direction, stoppable, local, kmh = passage
             for tail, head in pairwise(way.nodes[:: direction or 1]):
                 if tail != head and tail in data.points and head in data.points:

@@ -13,7 +13,7 @@ import osmium
 from core.city.districts.borders import Line, closed_border, is_administrative
 from core.city.streets.building.graphml import read_graphml
 from core.city.streets.building.size_limits import Tags
-from core.city.streets.building.ways import MapData, Way
+from core.city.streets.building.ways import STREET_RELATIONS, MapData, Way
 from core.model.errors import InputError
 
 Box = tuple[float, float, float, float]
@@ -22,7 +22,8 @@ Source = osmium.io.File | osmium.io.FileBuffer
 WORLD: Box = (-180, -90, 180, 90)
 SAME_PLACE = "Check that both are of the same place, and that the districts' coordinates have longitude first."
 _FORMATS = {".pbf": "pbf", ".osm": "osm", ".xml": "osm", ".gz": "osm.gz", ".bz2": "osm.bz2"}
-_NUMBER = "addr:housenumber"
+_NUMBER, _LINE = "addr:housenumber", "addr:interpolation"
+_KINDS = {"n": "node", "w": "way", "r": "relation"}
 
 
 def read_map(path: Path, box: Box = WORLD) -> MapData:
@@ -75,6 +76,9 @@ class _Extract:
         self._read_nodes()
         self._read_ways()
         self._read_relations()
+        streets = osmium.filter.TagFilter(*(("type", kind) for kind in STREET_RELATIONS))
+        for street in self._elements(osmium.osm.RELATION, streets):
+            self._data.add_street(dict(street.tags), ((_KINDS[m.type], m.ref, m.role) for m in street.members))
         return self._data
 
     def _elements(self, kind: osmium.osm.osm_entity_bits, *filters: Any) -> Any:
@@ -91,11 +95,14 @@ class _Extract:
                 self._add_house("node", node.id, [(node.lon, node.lat)], node.tags)
 
     def _read_ways(self) -> None:
-        wanted = osmium.filter.KeyFilter("highway", _NUMBER, "admin_level")
+        wanted = osmium.filter.KeyFilter("highway", _NUMBER, _LINE, "admin_level")
         for way in self._elements(osmium.osm.WAY, wanted, self._locations):
             points, tags = self._points(way), way.tags
             if "highway" in tags and self._in_box(list(points.values())):
                 self._data.ways[way.id] = Way([node.ref for node in way.nodes], dict(tags))
+                self._data.points |= points
+            if _LINE in tags and self._in_box(list(points.values())):
+                self._data.number_lines[way.id] = Way([node.ref for node in way.nodes], dict(tags))
                 self._data.points |= points
             if _NUMBER in tags:
                 self._add_house("way", way.id, list(points.values()), tags)

@@ -1,7 +1,7 @@
-"""The sizes of the vehicles that the networks are built for, and OpenStreetMap's limits on them."""
+"""The sizes of vehicles, and OpenStreetMap's limits on them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,6 +22,9 @@ TRUCK_SIZE = Size(width=2.3, height=3.2, length=7.0, weight=7.5)
 BIKE_SIZE = Size(width=1.0, height=2.0, length=2.8, weight=0.4)
 """A three-wheeled cargo bike with its rider."""
 
+HEAVY_TONNES = 3.5
+"""Above this weight a goods vehicle is an `hgv`."""
+
 _SIGNS = {"maxwidth": "width", "maxheight": "height", "maxlength": "length"}
 _SIGNS |= {"maxweight": "weight", "maxweightrating": "weight"}
 _CLEARANCES = {"maxwidth:physical": "width", "width": "width", "opening": "width", "maxheight:physical": "height"}
@@ -37,11 +40,11 @@ def fits(size: Size, tags: Tags) -> bool:
     return not any(_exceeds(size, measure, tags[key]) for key, measure in _CLEARANCES.items() if key in tags)
 
 
-def signs_against(size: Size, tags: Tags, mode: str, side: str) -> list[str]:
+def signs_against(size: Size, tags: Tags, modes: Sequence[str], side: str) -> list[str]:
     """The keys of the signed limits that the vehicle exceeds. `side` is forward or backward."""
     broken = []
     for sign, measure in _SIGNS.items():
-        keys = f"{sign}:{mode}:{side}", f"{sign}:{mode}", f"{sign}:{side}", sign
+        keys = *(f"{sign}:{mode}{end}" for mode in modes for end in (f":{side}", "")), f"{sign}:{side}", sign
         if (key := next((key for key in keys if key in tags), None)) and _exceeds(size, measure, tags[key]):
             broken.append(key)
     return broken

@@ -20,6 +20,7 @@ from core.city.streets.building.network_builder import build_networks
 from core.city.streets.building.osm_files import SAME_PLACE, WORLD, read_map
 from core.city.streets.building.places import Place
 from core.city.streets.building.servers import forget_replies
+from core.city.streets.building.stored_ways import pack_ways
 from core.city.streets.building.traffic_rules import is_residential
 from core.city.streets.building.ways import MapData
 from core.city.streets.network import UNITS_PER_METRE, Network
@@ -111,8 +112,8 @@ def assemble_streets(
     if depot is None and in_munich and _reaches(truck, MUNICH_DEPOT):
         depot = MUNICH_DEPOT
     street_names = (way.tags.get("name", "") for way in data.ways.values())
-    houses = HouseNumbers.from_tags(data.house_numbers.values(), street_names)
-    return Streets(name, depot or _edge_of_town(addresses), districts, addresses, truck, bike, houses)
+    houses = HouseNumbers.from_tags([*data.houses().values(), *data.numbers_on_lines()], street_names)
+    return Streets(name, depot or _edge_of_town(addresses), districts, addresses, truck, bike, houses, pack_ways(data))
 
 
 def _download(

@@ -1,5 +1,6 @@
 """What OpenStreetMap's tags allow a delivery truck and a cargo bike."""
 
+import re
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from core.city.streets.building.road_speeds import bike_kmh, truck_kmh
 from core.city.streets.building.size_limits import (
     BIKE_SIZE,
+    HEAVY_TONNES,
     TRUCK_SIZE,
     Size,
     Tags,
@@ -31,6 +33,11 @@ _GRANTED = {"yes", "designated", "official", "permissive"}
 # Roads with a compulsory cycle track stay open to bikes: the track runs beside them, and many extracts lack it.
 _OPEN = _GRANTED | {"use_sidepath", "optional_sidepath", "discouraged", "unknown", "public"}
 _LOCAL = {"destination", "delivery", "customers"}
+_OWN_LIMITS = {"hgv", "goods", "cargo_bike", "bicycle"}
+"""A limit may be for one of these alone, as in `maxweightrating:goods`."""
+_LIGHT = {"goods", "motorcar"}
+"""What bars these bars a heavy truck too, but what admits them does not admit it."""
+_EXCEPTION = re.compile(r"(?:^|;) *(?!no\b|private)\w+ *@[ (]*(?:\w+; *)?(?:destination|delivery)\b(?! *AND)")
 _DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1, "no": 0, "false": 0, "0": 0}
 
 _GATES = {"gate", "lift_gate", "swing_gate", "sliding_gate", "sliding_beam", "bump_gate", "hampshire_gate"}
@@ -58,21 +65,21 @@ class Passage(NamedTuple):
     kmh: float
 
 
-def truck_passage(tags: Tags) -> Passage | None:
-    highway = tags.get("highway")
+def truck_passage(tags: Tags, size: Size = TRUCK_SIZE) -> Passage | None:
+    highway, keys = tags.get("highway"), _truck_keys(size)
     if highway in (*MOTORWAYS, *MAIN_ROADS, *LOCAL_STREETS):
-        access = [_access(tags, _TRUCK_KEYS, Access.OPEN, side) for side in _SIDES]
+        access = [_access(tags, keys, Access.OPEN, side) for side in _SIDES]
     elif highway == "pedestrian":
-        access = [_access(tags, _TRUCK_KEYS[:-1], _for_deliveries(tags, "access"), side) for side in _SIDES]
+        access = [_access(tags, keys[:-1], _for_deliveries(tags, "access"), side) for side in _SIDES]
     else:
         return None
     if tags.get("oneway") == "reversible":
         return None
-    access = _one_way(access, tags, _TRUCK_KEYS[:-1], _direction(tags))
-    return _passage(tags, access, TRUCK_SIZE, "hgv", truck_kmh)
+    access = _one_way(access, tags, keys[:-1], _direction(tags))
+    return _passage(tags, access, size, keys, truck_kmh)
 
 
-def bike_passage(tags: Tags) -> Passage | None:
+def bike_passage(tags: Tags, size: Size = BIKE_SIZE) -> Passage | None:
     highway = tags.get("highway")
     if highway in (*MAIN_ROADS, *LOCAL_STREETS, *PATHS) and tags.get("motorroad") != "yes":
         access = [_access(tags, _BIKE_KEYS, Access.OPEN, side) for side in _SIDES]
@@ -87,7 +94,7 @@ def bike_passage(tags: Tags) -> Passage | None:
     )
     modes = _BIKE_KEYS[:2] if contraflow else _BIKE_KEYS[:-1]
     access = _one_way(access, tags, modes, 0 if contraflow else _direction(tags))
-    return _passage(tags, access, BIKE_SIZE, "bicycle", bike_kmh)
+    return _passage(tags, access, size, _BIKE_KEYS, bike_kmh)
 
 
 def strictest(passages: Sequence[Passage | None]) -> Passage | None:
@@ -100,21 +107,21 @@ def strictest(passages: Sequence[Passage | None]) -> Passage | None:
     return Passage(sum(directions), all(stoppable), any(local), min(kmh))
 
 
-def truck_at_barrier(tags: Tags) -> Access:
-    kinds = _barrier_kinds(tags)
+def truck_at_barrier(tags: Tags, size: Size = TRUCK_SIZE) -> Access:
+    kinds, keys = _barrier_kinds(tags), _truck_keys(size)
     passable = set(_OPENINGS)
     if "maxheight" in tags or "maxheight:physical" in tags:
         passable.add("height_restrictor")
     if tags.get("kerb") in ("lowered", "flush", "no") or tags.get("highway") == "crossing":
         passable.add("kerb")
     if kinds & (_POSTS | _STILES):  # access=yes on these means those who fit
-        access = _access(tags, _TRUCK_KEYS[:-1], _for_deliveries(tags, "access"))
+        access = _access(tags, keys[:-1], _for_deliveries(tags, "access"))
     else:
-        access = _access(tags, _TRUCK_KEYS, Access.OPEN if kinds <= passable else Access.CLOSED)
-    return _at_barrier(tags, access, TRUCK_SIZE, "hgv")
+        access = _access(tags, keys, Access.OPEN if kinds <= passable else Access.CLOSED)
+    return _at_barrier(tags, access, size, keys)
 
 
-def bike_at_barrier(tags: Tags) -> Access:
+def bike_at_barrier(tags: Tags, size: Size = BIKE_SIZE) -> Access:
     kinds = _barrier_kinds(tags)
     passable = _OPENINGS | _POSTS | {"height_restrictor"} | (set() if tags.get("kerb") == "raised" else {"kerb"})
     if kinds & _STILES:  # bicycle=yes here means a bike that one can lift or turn on end
@@ -123,20 +130,31 @@ def bike_at_barrier(tags: Tags) -> Access:
         access = _access(tags, _BIKE_KEYS[:2], Access.OPEN)
     else:
         access = _access(tags, _BIKE_KEYS, Access.OPEN if kinds <= passable else Access.CLOSED)
-    return _at_barrier(tags, access, BIKE_SIZE, "bicycle")
+    return _at_barrier(tags, access, size, _BIKE_KEYS)
 
 
 def is_residential(tags: Tags) -> bool:
     return tags.get("highway") in ("residential", "living_street")
 
 
+def _truck_keys(size: Size) -> Sequence[str]:
+    return _TRUCK_KEYS if size.weight > HEAVY_TONNES else _TRUCK_KEYS[1:]
+
+
 def _access(tags: Tags, keys: Sequence[str], default: Access, side: str = "") -> Access:
-    """The most specific key that is present decides."""
+    """The most specific key that is present decides, with the exceptions for deliveries that it or a closer one has."""
+    least, most = Access.CLOSED, Access.OPEN
     for key in keys:
+        only_bars = key in _LIGHT and keys[0] == "hgv"
+        spared = _EXCEPTION.search(tags.get(f"{key}:{side}:conditional") or tags.get(f"{key}:conditional", ""))
+        least = max(least, min(most, Access.LOCAL)) if spared and not only_bars else least
         if text := tags.get(f"{key}:{side}") or tags.get(key):
             values = {value.strip() for value in text.split(";")}
-            return Access.OPEN if values & _OPEN else Access.LOCAL if values & _LOCAL else Access.CLOSED
-    return default
+            own = Access.OPEN if values & _OPEN else Access.LOCAL if values & _LOCAL or spared else Access.CLOSED
+            most = min(most, own)
+            if not only_bars:
+                return max(least, most)
+    return max(least, min(most, default))
 
 
 def _for_deliveries(tags: Tags, *keys: str) -> Access:
@@ -155,11 +173,11 @@ def _one_way(access: list[Access], tags: Tags, modes: Sequence[str], direction: 
 
 
 def _passage(
-    tags: Tags, access: Sequence[Access], size: Size, mode: str, kmh: Callable[[Tags, str], float]
+    tags: Tags, access: Sequence[Access], size: Size, keys: Sequence[str], kmh: Callable[[Tags, str], float]
 ) -> Passage | None:
-    if tags.get("area") == "yes" or tags.get("service") in MINOR_SERVICES:
+    if tags.get("area") == "yes" or tags.get("service") in MINOR_SERVICES or tags.get("smoothness") == "impassable":
         return None
-    limited = (own and min(own, _by_size(tags, size, mode, side)) for own, side in zip(access, _SIDES, strict=True))
+    limited = (own and min(own, _by_size(tags, size, keys, side)) for own, side in zip(access, _SIDES, strict=True))
     if not (sides := {side: own for side, own in zip(_SIDES, limited, strict=True) if own}):
         return None
     direction = ("forward" in sides) - ("backward" in sides)
@@ -167,12 +185,12 @@ def _passage(
     return Passage(direction, _stoppable(tags), Access.LOCAL in sides.values(), there_and_back)
 
 
-def _by_size(tags: Tags, size: Size, mode: str, side: str) -> Access:
+def _by_size(tags: Tags, size: Size, keys: Sequence[str], side: str) -> Access:
     if not fits(size, tags):
         return Access.CLOSED
-    signs = signs_against(size, tags, mode, side)
+    signs = signs_against(size, tags, [key for key in keys if key in _OWN_LIMITS], side)
     limits = [Access.LOCAL if spares_deliveries(tags, key) else Access.CLOSED for key in signs]
-    for key in _TRUCK_KEYS if mode == "hgv" else _BIKE_KEYS:
+    for key in keys:
         if rule := tags.get(f"{key}:{side}:conditional") or tags.get(f"{key}:conditional"):
             barred = Access.LOCAL if any(word in rule for word in _LOCAL) else Access.CLOSED
             limits += [barred for value in access_by_size(size, rule) if value not in _OPEN]
@@ -183,11 +201,11 @@ def _barrier_kinds(tags: Tags) -> set[str]:
     return {kind.strip() for kind in tags["barrier"].split(";")}
 
 
-def _at_barrier(tags: Tags, access: Access, size: Size, mode: str) -> Access:
+def _at_barrier(tags: Tags, access: Access, size: Size, keys: Sequence[str]) -> Access:
     # A locked bollard is one that cannot be taken out, which matters only to those who cannot pass between.
-    if tags.get("locked") == "yes" and not (mode == "bicycle" and _barrier_kinds(tags) <= _POSTS):
+    if tags.get("locked") == "yes" and not ("bicycle" in keys and _barrier_kinds(tags) <= _POSTS):
         return Access.CLOSED
-    return min(access, _by_size(tags, size, mode, "forward"))
+    return min(access, _by_size(tags, size, keys, "forward"))
 
 
 def _direction(tags: Tags) -> int:

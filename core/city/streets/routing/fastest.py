@@ -6,18 +6,17 @@ from core.city.streets.routing.street_metric import StreetMetric
 from core.city.streets.street_data import REBUILD
 from core.model.errors import InputError
 from core.model.problem import Problem
-from core.model.settings.fleet import ROLES
 
 
 def with_fastest_paths(problem: Problem) -> Problem:
     """Raises InputError if the scenario insists on streets, and these have no speeds."""
-    metrics = zip(ROLES, (problem.truck_metric, problem.bike_metric), strict=True)
+    metrics = {"truck": problem.truck_metric, "bike": problem.bike_metric, **problem.sized_metrics}.items()
     fastest = {role: paths for role, m in metrics if isinstance(m, StreetMetric) and (paths := m.fastest)}
     scenario, notes = problem.scenario, []
     if idle := [v for v in problem.vehicles if "congestion" in v.later_keys and not v.road_speeds]:
         keys = ", ".join(scenario.key_of(vehicle, "congestion") for vehicle in idle)
         notes.append(f"{keys}: a congestion factor acts only on road speeds. Set road_speeds to true, or remove it.")
-    if denied := [v for v in problem.vehicles if v.road_speeds and v.role not in fastest]:
+    if denied := [v for v in problem.vehicles if v.road_speeds and problem.network(v) not in fastest]:
         keys = ", ".join(scenario.key_of(vehicle, "road_speeds") for vehicle in denied)
         if problem.distance_source == "streets":
             cause, remedy = "road speeds need a new build, since the street file has format 1", REBUILD

@@ -1,6 +1,6 @@
 """Puts a problem on the streets, and reports every point that is far from them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import compress
 
@@ -8,8 +8,8 @@ import numpy as np
 
 from core.city.names import some_of
 from core.city.streets.cut_off import cut_off_from
-from core.city.streets.network import Flags
-from core.city.streets.routing.street_metric import street_metrics
+from core.city.streets.network import Flags, Network
+from core.city.streets.routing.street_metric import street_metric
 from core.city.streets.street_data import Streets
 from core.model.errors import InputError
 from core.model.metric import Floats
@@ -24,13 +24,23 @@ REACH_METRES = 1000
 CUT_OFF = "in a part of the map that is cut off from the loaded streets"
 
 
-def on_streets(problem: Problem, streets: Streets) -> Problem:
-    """With `auto` distances, a problem that lies mostly outside the streets keeps its straight lines."""
-    truck, bike = street_metrics(streets, np.column_stack([problem.lon, problem.lat]))
-    access, first = np.array([truck.access_metres, bike.access_metres]), problem.first_customer
+def on_streets(problem: Problem, streets: Streets, sized: Mapping[str, Network], kerbs: Floats) -> Problem:
+    """With `auto` distances, a problem that lies mostly outside the streets keeps its straight lines.
+
+    `sized` are the networks of the types with a size of their own, and `kerbs` where addresses want their stops.
+    """
+    points, first = np.column_stack([problem.lon, problem.lat]), problem.first_customer
+    networks = {"truck": streets.truck, "bike": streets.bike, **sized}
+    metrics = {key: street_metric(network, points, kerbs) for key, network in networks.items()}
+    users: dict[str, str] = {}  # What to call those who drive on each network. Trucks come first.
+    for vehicle in problem.vehicles:
+        own = vehicle.sized_role in sized
+        users.setdefault(vehicle.sized_role if own else vehicle.role, vehicle.name if sized else vehicle.role)
+    users |= {role: role for role in ROLES if all(vehicle.role != role for vehicle in problem.vehicles)}
+    access = np.array([metrics[key].access_metres for key in users])
+    cut_off = np.array([cut_off_from(networks[key], streets.truck, streets.bike, points) for key in users])
     nearest, furthest = access.min(axis=0), access.max(axis=0)
-    cut_off = cut_off_from(streets.truck, streets.bike, np.column_stack([problem.lon, problem.lat]))
-    for_either = cut_off[0] | cut_off[1]
+    for_either = np.logical_or.reduce(cut_off)
     for_both = for_either & (cut_off | (access > REACH_METRES)).all(axis=0)
     stranded = _ids(problem, for_both)
     off_network = {
@@ -45,24 +55,26 @@ def on_streets(problem: Problem, streets: Streets) -> Problem:
         )
         return replace(problem, notes=(*problem.notes, note))
 
+    trucks = [key.startswith("truck") for key in users]
     at_sites = slice(problem.first_site, first)
     sites, site_notes = _sites_in_reach(problem.sites, furthest[at_sites], for_either[at_sites])
-    notes = [*_depot_notes(problem, access[0], cut_off[0]), *site_notes]
+    notes = [*_depot_notes(problem, access[trucks].max(axis=0), np.logical_or.reduce(cut_off[trucks])), *site_notes]
     notes += _customer_notes(problem, off_network, stranded, (access * ~cut_off).max(axis=0)[first:])
-    barred = {role: ids for role, row in zip(ROLES, cut_off, strict=True) if (ids := _ids(problem, row & ~for_both))}
+    barred = {key: ids for key, row in zip(users, cut_off, strict=True) if (ids := _ids(problem, row & ~for_both))}
     notes += [
-        f"Customers whom no {role} serves, because their street is cut off for {role}s: {some_of(list(ids))}."
-        for role, ids in barred.items()
+        f"Customers whom no {users[key]} serves, because their street is cut off for {users[key]}s: {some_of([*ids])}."
+        for key, ids in barred.items()
     ]
     return replace(
         problem,
         sites=sites,
-        truck_metric=truck,
-        bike_metric=bike,
+        truck_metric=metrics["truck"],
+        bike_metric=metrics["bike"],
+        sized_metrics={key: metrics[key] for key in sized},
         distance_source="streets",
         distance_key=streets.key,
         off_network=off_network | dict.fromkeys(stranded, CUT_OFF),
-        cut_off={role: frozenset(ids) for role, ids in barred.items()},
+        cut_off={key: frozenset(ids) for key, ids in barred.items()},
         notes=(*problem.notes, *notes),
     )
 

@@ -20,7 +20,7 @@ PAIRS_AT_ONCE = 2**20
 """Bounds the memory even if all stops lie on one link."""
 
 
-@cached(LRUCache(4), condition=threading.Condition())
+@cached(LRUCache(8), condition=threading.Condition())
 def street_graph(network: Network, fastest: bool) -> StreetGraph:
     """Shared by all problems on these streets. Every kernel is compiled first, so that none is left for a search."""
     warm_up()

@@ -11,7 +11,6 @@ from cachetools import LRUCache, cached
 
 from core.city.streets.network import UNITS_PER_METRE, Integers, Network, Stops
 from core.city.streets.routing import costs
-from core.city.streets.street_data import Streets
 from core.model.metric import FastestPaths, Floats, Metric, Nodes
 
 if TYPE_CHECKING:
@@ -39,10 +38,14 @@ class StreetMetric(Metric):
         self._known_polylines: LRUCache[int, Floats] = LRUCache(2 * len(doors.address) + 1000)
 
     @classmethod
-    def between(cls, network: Network, points: Floats) -> "StreetMetric":
+    def between(cls, network: Network, points: Floats, kerbs: Floats | None = None) -> "StreetMetric":
         """For nodes at these (lon, lat)."""
         distinct, address = np.unique(points, axis=0, return_inverse=True)
-        return cls(_Doors(network, distinct, address.ravel(), network.snap(distinct)))
+        own = np.full_like(distinct, np.nan)
+        if kerbs is not None:
+            known = np.isfinite(kerbs[:, 0])
+            own[address.ravel()[known]] = kerbs[known]
+        return cls(_Doors(network, distinct, address.ravel(), network.snap(distinct, own)))
 
     @property
     def access_metres(self) -> Floats:
@@ -116,7 +119,7 @@ class _StreetMinutes(Metric):
         return costs.to_minutes(self.km.block_costs(origins, targets))
 
 
-@cached(LRUCache(6), key=lambda streets, points: (streets.key, points.tobytes()), lock=threading.Lock())
-def street_metrics(streets: Streets, points: Floats) -> tuple[StreetMetric, StreetMetric]:
-    """The truck's and the bike's, for nodes at these (lon, lat). Scenarios with the same points share them."""
-    return StreetMetric.between(streets.truck, points), StreetMetric.between(streets.bike, points)
+@cached(LRUCache(12), key=lambda network, *arrays: (network, *map(np.ndarray.tobytes, arrays)), lock=threading.Lock())
+def street_metric(network: Network, points: Floats, kerbs: Floats) -> StreetMetric:
+    """For nodes at these (lon, lat). Scenarios with the same points share it."""
+    return StreetMetric.between(network, points, kerbs)
