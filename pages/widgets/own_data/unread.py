@@ -22,8 +22,9 @@ def unread_questions(choices: Choices, table: Table) -> None:
     for hint in (hint for hint in table.hints if hint.finding not in choices.dismissed):
         key = f"hint:{hint.holds}:{hint.columns[0]}"
         question = _QUESTIONS[hint.holds].format(kind=choices.kind, field="".join(hint.fields[:1]))
+        finding = hint.finding + " To keep one date, use “Filter rows by”." * (hint.holds == "dates")
         with st.container(border=True, gap="xsmall"):
-            st.markdown(f":orange[:material/help:] **{question}** {markdown_text(hint.finding)}")
+            st.markdown(f":orange[:material/help:] **{question}** {markdown_text(finding)}")
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 _answers(choices, table, hint, key)
                 label, dismiss = "Plan all rows" if not hint.fields else "No", choices.dismissed.add

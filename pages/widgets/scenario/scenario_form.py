@@ -7,7 +7,7 @@ import streamlit as st
 
 from core.city.demand.locality import mostly_outside
 from core.city.streets.street_data import current_districts
-from core.io.tables.formats.headers import Kind
+from core.io.tables.schema.columns import Kind
 from core.model.days import day_sizes
 from core.model.settings.fleet import Role
 from pages.widgets.own_data.demand_unit import unit_field

@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.city.build import default_scenario
 from core.figures.charts.live_charts import demand_histogram
-from core.io.tables.formats.headers import Kind
+from core.io.tables.schema.columns import Kind
 from pages.widgets.compare.beside_today import today_button
 from pages.widgets.own_data.calibration import calibration
 from pages.widgets.own_data.editing import table_editor, unapplied_edits
