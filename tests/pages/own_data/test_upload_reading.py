@@ -155,7 +155,8 @@ def test_advice_names_the_pages_controls_and_no_keys(upload, table, advice):
     assert advice in shown and not re.search(r"(format|columns|crs|unit|units) =|(in|use) (where|columns)", shown)
 
 
-def test_unread_columns_are_asked_about_and_the_mapping_is_remembered(upload):
+def test_unread_columns_are_asked_about_and_the_mapping_is_remembered(upload, monkeypatch):
+    monkeypatch.setenv("MICROHUB_MODE", "single")  # so that both sessions have one visitor
     export = "lat,lon,Sztuki,Stan\n48.14,11.57,2,open\n48.15,11.57,5,refunded\n"
     app = upload("customers", export)
     assert "Is this the demand?" in said(app) and "Are all of these orders due?" in said(app)
