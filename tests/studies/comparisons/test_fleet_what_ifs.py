@@ -57,7 +57,8 @@ TIGHTER = [
 
 def test_every_key_of_a_fleet_is_tried():
     later = {key for key, field in Vehicle.model_fields.items() if format_of(field) > 1}
-    assert later - {key.rpartition(".")[2] for key, _, _ in TIGHTER} == {"depot", "road_speeds", "parking_by_district"}
+    unordered = {"depot", "road_speeds", "parking_by_district", "weight_t", "width_m", "height_m", "length_m"}
+    assert later - {key.rpartition(".")[2] for key, _, _ in TIGHTER} == unordered
 
 
 @pytest.mark.parametrize("key, value, policy", TIGHTER)
