@@ -35,9 +35,12 @@ def solve(open_page, monkeypatch):
 
 @pytest.mark.parametrize("path", PAGES)
 def test_every_page_is_in_the_navigation_and_stands_alone(open_page, path):
-    assert path in [link[0] for links in NAVIGATION.values() for link in links]
+    labels = {link[0]: link[1] for links in NAVIGATION.values() for link in links}
     app = open_page(path, TINY)
-    assert app.title
+    if path == "pages/own_data.py":  # an earlier address of the Scenario page
+        assert path not in labels and app.title[0].value == labels["pages/scenario.py"]
+    else:
+        assert path in labels and app.title
     assert not app.error
 
 
@@ -93,7 +96,7 @@ def test_a_waiting_solve_shows_its_place_and_can_be_cancelled(solve, monkeypatch
         assert not app.sidebar.get("progress")
         assert "number 1 in the queue" in app.switch_page("pages/runs.py").run().sidebar.get("progress")[0].proto.text
         app.switch_page("streamlit_app.py").run()
-        assert drawn_as_buttons(click(app, "Stop")) == ["Solve"]
+        assert drawn_as_buttons(click(app, "Stop")) == ["Solve", "Load Munich's real borders and streets"]
     finally:
         release.set()
 
