@@ -71,7 +71,7 @@ def without(numbers: HouseNumbers, held_out: set[tuple[str, str]]) -> HouseNumbe
         [numbers.texts[i] for i in part] for part in (numbers.street, numbers.number, numbers.postcode, numbers.town)
     )
     rows = (
-        (lon, lat, dict(zip(TAGS, (street, "", number, postcode, town), strict=True)))
+        (lon, lat, dict(zip(TAGS, (street, "", number, postcode, town, ""), strict=True)))
         for street, number, postcode, town, (lon, lat) in zip(*tags, numbers.points.tolist(), strict=True)
         if (street, number) not in held_out
     )

@@ -3,8 +3,11 @@
 import pytest
 
 from benchmarks.parsers import PARSERS, slowest
+from core.files.archive import zip_bytes
 from core.io.scenario.scenario_file import read_upload
+from core.io.tables.table_file import read_table
 from core.model.errors import InputError
+from core.model.scenario import Scenario
 from tests.io.tables.test_real_exports import load
 from tests.io.tables.test_table_columns import read
 
@@ -43,3 +46,11 @@ def test_a_wide_table_is_read_whole_or_refused():
 def test_fuzzing_finds_no_crash_and_no_stall(parser):
     """The bound is no measurement: a pattern that is quadratic takes minutes at this length, and the others 0.1 s."""
     assert slowest(parser, seed=2, count=25, longest=100_000)[0] < 20
+
+
+def test_a_small_ods_file_that_repeats_a_value():
+    cell = '<table:table-cell office:value-type="float" table:number-columns-repeated="400"/>'
+    content = f'<table:table><table:table-row table:number-rows-repeated="20000">{cell}'
+    parts = {"application/vnd.oasis.opendocument.spreadsheet": b"", "content.xml": content.encode()}
+    with pytest.raises(InputError, match="too many repeated or empty cells"):
+        read_table("customers", zip_bytes(parts), "t.ods", Scenario())

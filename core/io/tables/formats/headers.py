@@ -13,6 +13,7 @@ from core.io.tables.schema.columns import ADDRESS_FIELDS, COLUMNS
 from core.io.tables.values.vocabulary import QUALIFIED, match, parse_header
 
 _NUMERIC = re.compile(r"[+-]?\d+[.,]\d+")
+_VALUE = re.compile(r"\d[.,:]\d\d")
 _SAMPLE, _SAMPLE_CHARACTERS, _LONGEST_HEADER, _HEAD_CELLS = 200, 300, 300, 2000
 
 
@@ -114,7 +115,7 @@ def _known(row: Row, fields: tuple[str, ...], columns: Mapping[str, str]) -> int
 
     An address counts for up to two, and coordinates for more, so that a sheet of addresses does not displace theirs.
     """
-    texts = [cell for cell in row.cells if len(cell) < 80 and any(map(str.isalpha, cell))]
+    texts = [cell for cell in row.cells if len(cell) < 80 and any(map(str.isalpha, cell)) and not _VALUE.search(cell)]
     stated, sites = {cell.casefold() for cell in row.cells if cell}, "capacity" in fields
 
     def named(field: str) -> bool:

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
@@ -14,6 +15,9 @@ from core.io.tables.formats.grid import HEAD_ROWS, Limit, Row, Score, filled
 from core.io.tables.values.cells import cell_text
 from core.model.errors import InputError
 
+_ELEMENT = re.compile(rb"<table:(?:covered-)?table(|-row|-cell)(?=[\s/>])([^<>]*)")
+_REPEATED = re.compile(rb"-repeated=.(\d{1,12})")
+
 
 class _Sheet(NamedTuple):
     title: str
@@ -25,8 +29,8 @@ def read_other_workbook(
     data: bytes, name: str, score: Score, sheets: Iterable[str], limit: Limit, notes: list[str]
 ) -> list[Row]:
     """From the sheet with one of the names in `sheets`, or else the one that scores best."""
-    if is_zip(data):
-        unzip(data, name)  # for its limits
+    if is_zip(data) and _spanned_cells(unzip(data, name).get("content.xml", b"")) > 200_000 + 4 * len(data):
+        raise InputError(f"{name} has too many repeated or empty cells. Copy its values to a new file, or save a CSV.")
     wanted, book = set(sheets), _sheets(data, name)
 
     def rank(sheet: _Sheet) -> tuple[bool, bool, int, bool]:
@@ -43,6 +47,19 @@ def read_other_workbook(
         "alone. If it has either, or zeros that only a format adds, save it as .xlsx."
     )
     return rows
+
+
+def _spanned_cells(content: bytes) -> int:
+    """calamine fills each sheet's rectangle up to its last value, and .ods can repeat a cell or a row at no cost."""
+    cells = rows = column = height = width = 0
+    for kind, attributes in _ELEMENT.findall(content):
+        times = int(found[1]) if (found := _REPEATED.search(attributes)) else 1
+        if not kind:
+            cells, rows, height, width = cells + height * width, 0, 0, 0
+        rows, column = (rows + times, 0) if kind == b"-row" else (rows, column + times)
+        if b"value-type" in attributes:
+            height, width = rows, max(width, column)
+    return cells + height * width
 
 
 def _sheets(data: bytes, name: str) -> list[_Sheet]:

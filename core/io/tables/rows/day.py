@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -69,6 +69,7 @@ class DayReader:
         self._zone = time_zone(scenario.timezone) if scenario.timezone else None
         self._night = night_end(scenario)
         self._other_date: str | None = None
+        self._known_moment = lru_cache(None, typed=True)(lambda f, cell: attempt(partial(self._moment, f), cell))
         days = set(layout.column(layout.index["day"]) if "day" in layout.index else ())
         self._day_dates = read_dates(map(date_in, days))
         moments = {field: self._moments(field, layout.column(at)) for field, at in self._columns.items()}
@@ -140,7 +141,7 @@ class DayReader:
 
     def _moments(self, field: str, cells: list[str]) -> list[Moment]:
         """Of the cells that hold one."""
-        return list(filter(None, map(partial(attempt, partial(self._moment, field)), cells)))
+        return list(filter(None, map(partial(self._known_moment, field), cells)))
 
     def _moment(self, field: str, cell: str) -> Moment | None:
         unit, (first, last) = self._parsed_units[field], self._span

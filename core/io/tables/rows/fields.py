@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from core.io.tables.faults import Fault
@@ -63,10 +64,13 @@ class FieldReader:
 
     def _parser(self, field: str) -> Callable[[str, Row], Any]:
         layout, marks = self._layout, self._marks.get(field, set())
+        remembered = lru_cache(maxsize=None, typed=True)  # Amounts and times repeat, and are the dearest to parse.
         if amounts := self.amounts.get(field):
-            return lambda cell, row: amounts.read(cell, marks, layout.cell(row, self.unit_columns.get(field)))
+            read_amount = remembered(lambda cell, unit: amounts.read(cell, marks, unit))
+            return lambda cell, row: read_amount(cell, layout.cell(row, self.unit_columns.get(field)))
         if field in CLOCKS:
-            return lambda cell, row: self.clock(field).read(field, cell, layout.cell(row, layout.index.get("day")))
+            read_time = remembered(self.clock(field).read)
+            return lambda cell, row: read_time(field, cell, layout.cell(row, layout.index.get("day")))
         parsers: dict[str, Callable[[str], Any]] = {
             "text": unprotect,
             "number": parse_number,

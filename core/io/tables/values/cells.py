@@ -114,6 +114,8 @@ def parse_amount(cell: str, marks: set[str]) -> float:
 
 def parse_coordinate(cell: str) -> float:
     """Decimal degrees, or degrees, minutes and seconds, with a sign or a compass letter."""
+    if len(cell) < 60 and _PLAIN.fullmatch(cell) and "e" not in cell.lower():
+        return float(cell.replace(",", "."))
     try:
         if not _PLAIN.fullmatch(cell) and len(cell) < 60 and (match := _DEGREES.fullmatch(cell.upper())):
             before, *parts, after = match.groups()
