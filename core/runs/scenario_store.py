@@ -104,7 +104,8 @@ class ScenarioStore:
         def part(name: str, read: Callable[[bytes], Any] = unpack) -> Any:
             return read(body) if (body := self._drafts.get(name)) else None
 
-        history, effort = History(), {}
+        history = History()
+        effort: dict[str, Any] = {}
         try:
             scenario = Scenario.from_dict(document) if (document := part("scenario")) else default_scenario()
         except _DAMAGE:

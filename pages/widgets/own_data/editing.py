@@ -76,7 +76,7 @@ def table_editor(kind: Kind) -> None:
             if editor.swapped:
                 swap = partial(_apply, kind, editor, editor.refused, fix_swaps=True)
                 st.button("Swap latitude and longitude back", icon=":material/swap_horiz:", on_click=swap)
-            st.button("Discard these edits", icon=":material/close:", on_click=_editors().pop, args=(kind, None))
+            st.button("Discard these edits", icon=":material/close:", on_click=_forget, args=(kind,))
 
 
 def unapplied_edits() -> list[Kind]:
@@ -87,6 +87,10 @@ def unapplied_edits() -> list[Kind]:
 def _editors() -> dict[Kind, _Editor]:
     """Each scenario has its own."""
     return st.session_state.setdefault(f"editors:{session.workspace().history.id}", {})
+
+
+def _forget(kind: Kind) -> None:
+    _editors().pop(kind, None)
 
 
 def _editor(kind: Kind) -> _Editor | None:
@@ -144,7 +148,7 @@ def _apply(kind: Kind, editor: _Editor, edited: pd.DataFrame, fix_swaps: bool = 
         )
     editor.unmoved = unmoved
     if fix_swaps or not all(isinstance(record["lat"], float) for record in records):
-        _editors().pop(kind, None)  # a new editor shows the coordinates that were swapped or looked up
+        _forget(kind)  # a new editor shows the coordinates that were swapped or looked up
 
 
 def _access_column(scenario: Scenario) -> Any:
