@@ -58,14 +58,16 @@ def _on_disk(file: UploadedFile | Path | None, folder: Path) -> Path | None:
 
 def take_outcome(*, keep_failure: bool = True) -> Job | None:
     """Report a build that has ended. Returns one that is still under way. A kept failure stays until the next build."""
+    if (note := st.session_state.pop("streets_built", None)) is not None:
+        st.success(markdown_text(f"The streets are ready. From now on, plans follow them. {note}"), icon=_DONE)
     job = queue().find(visitor_id(), KIND)
     if job is None or job.active:
         return job
     if job.state == "done" or not keep_failure:
         queue().forget(job)
     if job.state == "done":
-        note = _follow_streets(job.request)
-        st.success(markdown_text(f"The streets are ready. From now on, plans follow them. {note}"), icon=_DONE)
+        st.session_state["streets_built"] = _follow_streets(job.request)
+        st.rerun()  # the scenario's name and its Undo were drawn before it changed
     elif job.error:
         show_problems(InputError(job.error))
     return None
