@@ -17,7 +17,7 @@ from core.io.tables.schema.columns import KINDS
 from core.io.tables.table_file import read_table
 from core.model.errors import InputError
 from core.model.scenario import FORMAT, READING_KEYS, Scenario, setting_fields
-from core.model.settings.fleet import ROLE_KEYS, VehicleType
+from core.model.settings.fleet import ROLE_KEYS, ROLES, VehicleType
 from core.model.settings.generator_keys import generator_keys
 from core.model.settings.messages import ENTRIES
 from core.model.settings.tables import ROW_KEYS
@@ -176,6 +176,10 @@ def _document(text: str, name: str) -> dict[str, Any]:
     except ValueError as error:
         hint = "Text and times go in straight quotes, and numbers take a decimal point."
         raise InputError(f"{name} is not valid TOML: {error!s:.200}. {hint}") from None
+    for key in ("vehicles", "fleet", *ROLES):
+        if isinstance(stated := document.get(key), str) or (isinstance(stated, dict) and "file" in stated):
+            remedy = 'Write one [[vehicles]] for each, with name = "van" and role = "truck".'
+            raise InputError(f"{key}: vehicles cannot come from a file. {remedy}")
     if "format" not in document:
         raise InputError(f"{name} does not state its format. Add format = {FORMAT} as its first line.")
     return document

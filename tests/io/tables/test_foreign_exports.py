@@ -165,7 +165,7 @@ def test_the_recipient_in_other_words(headers):
 @pytest.mark.parametrize(
     "cells",
     [("Status", "offen", "Storniert"), ("Statut", "payée", "Annulée"),
-     ("order_status", "wc-processing", "wc-cancelled"), ("type", "a", "Depot"),
+     ("order_status", "wc-processing", "wc-cancelled"), ("type", "a", "Depot"), ("Depot", "no", "yes"),
      ("is_cancelled", "false", "true"), ("Cancelled at", "", "2025-05-04"), ("type", "DEL", "PU")],
 )  # fmt: skip
 def test_rows_that_are_not_due_are_left_out(cells):
@@ -208,6 +208,17 @@ def test_two_days_of_scans_are_not_one_without_a_word(optional):
 def test_vehicles_cannot_come_from_a_file():
     with pytest.raises(InputError, match=r"cannot come from a file. Write one \[\[vehicles\]\] for each"):
         load("fleet-as-table")
+    with pytest.raises(InputError, match="cannot come from a file"):
+        read_upload({"s.toml": b'format = 2\nfleet = "fleet.csv"'})
+
+
+def test_a_dated_window_gives_its_day():
+    table = two("slot", "2025-05-05 09:00-11:00", "2025-05-06 10:00-12:00", changes=BERLIN, columns={"day": "slot"})
+    assert [(row.day, row.latest) for row in table.checked()] == [("2025-05-05", 660), ("2025-05-06", 720)]
+
+
+def test_a_row_named_depot_is_pointed_out():
+    assert "'name' says 'Depot' in row 3" in notes(two("name", "Anna", "Depot"))
 
 
 def test_an_id_with_a_control_character_comes_back_from_the_workbook(tmp_path):

@@ -103,7 +103,8 @@ class DayReader:
     def _day_key(self, text: str) -> str:
         """Equal for all spellings of one day."""
         if written := date_in(text):
-            date, stamp = self._day_dates[0].get(written), attempt(parse_time, text)
+            is_window = re.search(r" \d\d?:\d\d ?- ?\d\d:\d\d$", text)  # Its end would pass for an offset.
+            date, stamp = self._day_dates[0].get(written), None if is_window else attempt(parse_time, text)
             if date and stamp and isinstance(stamp.zone, datetime.tzinfo) and self._zone:
                 date = self._converted(date, min(stamp.minutes, _LAST_MINUTE), stamp.zone).date()
             return str(date or written)

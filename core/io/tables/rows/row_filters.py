@@ -94,7 +94,7 @@ def keep_where(layout: Layout, where: Where, columns: Mapping[str, str]) -> tupl
 
 def find_depots(layout: Layout, columns: Mapping[str, str], stations: bool = True) -> list[int]:
     """Fills `layout.depots`. A column `is_depot` decides alone, and mapping that to nothing keeps all as orders."""
-    flags = (at for at, header in enumerate(layout.headers) if is_one(header, COLUMNS["is_depot"].spellings))
+    flags = (at for at, header in enumerate(layout.headers) if _flags_depots(header, layout.column(at)))
     flag = layout.find(columns["is_depot"]) if "is_depot" in columns else next(flags, None)
     marks = WORDS["depot"] + " station" * stations
     if flag is not None:
@@ -105,6 +105,12 @@ def find_depots(layout: Layout, columns: Mapping[str, str], stations: bool = Tru
     marked = {number: at for at, values in found.items() for number in layout.rows_with(at, values)}
     layout.depots, layout.depot_mark = set(marked), next(iter(marked.values()), None)
     return sorted(marked)
+
+
+def _flags_depots(header: str, cells: list[str]) -> bool:
+    """Under `Depot` alone, 1 or N could as well be a depot's name."""
+    says_yes = is_one(header, WORDS["depot"]) and any(len(cell) > 1 and is_one(cell, WORDS["yes"]) for cell in {*cells})
+    return says_yes or is_one(header, COLUMNS["is_depot"].spellings)
 
 
 def _is_type(header: str) -> bool:
@@ -163,6 +169,8 @@ def drop_other_tasks(layout: Layout, filtered: Collection[int]) -> list[str]:
 
 def _other_tasks(header: str, values: set[str]) -> set[str]:
     """Values that hint at something other than a delivery, too faintly to leave their rows out."""
+    if is_one(header, "id name label"):
+        return {value for value in values if value.casefold() in known(WORDS["depot"])}
     if _PICKUP.search(simplify(header)) and not mentions(header, "lat lon lng long latitude longitude time date id"):
         return {value for value in values if re.fullmatch(r"[0.,]*[1-9][\d.,]*", value)}
     if len(values) > _FEW_VALUES or mentions(header, WORDS["not_the_order"]):
