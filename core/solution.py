@@ -75,11 +75,10 @@ class Solution:
         """Write plan.json, the CSV files, the workbook and the GeoJSON.
 
         `report` adds report.html, and `drivers` adds drivers.zip, with printable sheets and each vehicle's GPX.
-        Those of an earlier plan are removed.
         """
         with uninterrupted():
             files = plan_files(self.problem, self.plan, german=german) | self._documents(report, drivers)
-            write_files(Path(folder), files, self.inputs, obsolete=(REPORT_FILE, DRIVERS_FILE))
+            write_files(Path(folder), files, self.inputs)
 
     def _documents(self, report: bool, drivers: bool) -> dict[str, bytes]:
         documents = {}

@@ -8,16 +8,14 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 _MOVE = """
 import os, sys
-stage, folder, *obsolete = sys.argv[1:]
+stage, folder = sys.argv[1:]
 for name in os.listdir(stage):
     os.replace(os.path.join(stage, name), os.path.join(folder, name))
-for name in obsolete:
-    os.remove(os.path.join(folder, name))
 os.rmdir(stage)
 """
 
@@ -36,12 +34,12 @@ def write_whole(path: Path, content: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def move_together(stage: Path, folder: Path, obsolete: Iterable[str] = ()) -> bool:
-    """Move all files of `stage` into `folder`, and remove the `obsolete` ones there. False if that failed.
+def move_together(stage: Path, folder: Path) -> bool:
+    """Move all files of `stage` into `folder`. False if that failed.
 
     No system call renames several files. So a process of its own does it, which a kill of this one does not reach.
     """
-    command = [sys.executable, "-I", "-S", "-c", _MOVE, str(stage), str(folder), *obsolete]
+    command = [sys.executable, "-I", "-S", "-c", _MOVE, str(stage), str(folder)]
     detached = getattr(subprocess, "DETACHED_PROCESS", 0)
     return not subprocess.call(command, stderr=subprocess.DEVNULL, start_new_session=True, creationflags=detached)
 

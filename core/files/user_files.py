@@ -47,12 +47,9 @@ def check_outputs(folder: Path, names: Iterable[str], inputs: Iterable[Path] = (
         raise InputError(f"The folder {folder} is read-only. Choose another.")
 
 
-def write_files(
-    folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = (), obsolete: Iterable[str] = ()
-) -> None:
-    """The folder gets all of the files or none. `obsolete` names those of an earlier result that must not remain."""
+def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path] = ()) -> None:
+    """The folder gets all of the files or none."""
     check_outputs(folder, files, inputs)
-    stale = [name for name in obsolete if name not in files and (folder / name).is_file()]
     stage = folder / f".unsaved-{secrets.token_hex(4)}"
     with uninterrupted():
         try:
@@ -61,8 +58,8 @@ def write_files(
         except OSError as error:
             shutil.rmtree(stage, ignore_errors=True)
             raise InputError(f"{folder / name} cannot be written: {error.strerror}. Choose another folder.") from None
-        busy = [name for name in (*files, *stale) if _is_busy(folder / name)]
-        if files and (busy or not move_together(stage, folder, stale)):
+        busy = [name for name in files if _is_busy(folder / name)]
+        if files and (busy or not move_together(stage, folder)):
             beside = stage.rename(folder / stage.name[1:])
             raise InputError(
                 f"{folder / ', '.join(busy)} cannot be written, so the new files are in {beside}. "

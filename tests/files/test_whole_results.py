@@ -19,11 +19,11 @@ def held(folder):
 
 
 def test_ctrl_c_waits_until_all_is_written(tmp_path, monkeypatch):
-    write_files(tmp_path, OLD | {"report.html": b"old"})
+    write_files(tmp_path, OLD)
     write = user_files.write_whole
     monkeypatch.setattr(user_files, "write_whole", lambda *to: (write(*to), signal.raise_signal(signal.SIGINT)))
     with pytest.raises(KeyboardInterrupt):
-        write_files(tmp_path, NEW, obsolete=["report.html"])
+        write_files(tmp_path, NEW)
     assert held(tmp_path) == NEW and len(list(tmp_path.iterdir())) == 2
 
 
