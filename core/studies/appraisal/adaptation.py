@@ -16,8 +16,10 @@ from core.studies.appraisal.inputs import Point
 from core.studies.appraisal.option_set import OptionSet
 from core.studies.appraisal.options import BIKES, MIX, REPLANNED, TODAY, VANS
 
-ANCHORS = {VANS: 7, BIKES: 6, MIX: 6, REPLANNED: 3}
+ANCHORS = {VANS: 7, BIKES: 5, MIX: 2, REPLANNED: 4}
 """How many draws are solved afresh for each option."""
+CLOSE_ANCHORS, CLOSE_SHARE = 6, 1 / 3
+"""So many more are solved for the mix, among this share of the draws in which vans and bikes are closest."""
 LEAST_PROMISE = 0.005
 """A plan is worth mending for a draw if it saves this share of the cost more than its overrun."""
 STATED_WEIGHT = 20
@@ -52,6 +54,17 @@ class Adaptation:
             for rank, index in enumerate(_ends_first(len(ordered), ANCHORS[option])):
                 ranked.append((rank, Attempt(option, ordered[index], length)))
         return [attempt for _, attempt in sorted(ranked, key=lambda both: both[0])]
+
+    def close_calls(self, points: Sequence[Point], length: float) -> list[Attempt]:
+        """Where vans and bikes cost about the same, sharing the orders between them can beat both by far."""
+
+        def gap(point: Point) -> float:
+            vans, bikes = (self._pool.best(option, point) for option in (VANS, BIKES))
+            return abs(bikes.cost - vans.cost) if vans and bikes and bikes.unserved <= vans.unserved else math.inf
+
+        contested = [point for point in sorted(points, key=gap) if gap(point) < math.inf]
+        ordered = self._by_workload(VANS, contested[: math.ceil(CLOSE_SHARE * len(points))] or points)
+        return [Attempt(MIX, ordered[index], length) for index in _ends_first(len(ordered), CLOSE_ANCHORS)]
 
     def for_gaps(self, points: Sequence[Point]) -> list[Attempt]:
         """For each option, one point that has no valid plan, or none that serves as many as it does as stated.

@@ -54,11 +54,11 @@ class OptionSet:
         today = self.todays_plan if TODAY in self.names else None
         return PlanPool(self.context, self.problem, self.inputs, self.problems, today)
 
-    def rules(self, option: str, point: Point) -> Rules:
-        """Away from the stated inputs, the pool must have priced the point."""
+    def rules(self, option: str, point: Point, spare_hours: float = 0.0) -> Rules:
+        """Away from the stated inputs, the pool must have priced the point. `spare_hours` shorten replanned days."""
         drawn = changes_at(self.inputs, point)
         hours = self._mean_hours if point == self.stated else self.pool.mean_hours_today(point)
-        changes = drawn | option_changes(option, self.scenario.with_changes(drawn), self._today, hours)
+        changes = drawn | option_changes(option, self.scenario.with_changes(drawn), self._today, hours - spare_hours)
         if option == BIKES:
             return Rules(self.scenario, changes, self._by_bike)
         return Rules(self.scenario, changes, sites=self._today.sites or None if option == REPLANNED else None)

@@ -26,13 +26,15 @@ from core.studies.scheduling.work import Context
 from core.studies.today.limits import exceeded_limits, limits_note
 from core.studies.today.tours import today_notes
 
-FIRST, ANCHORED, MENDED, CHECKED, CLOSED = 0.08, 0.52, 0.74, 0.84, 0.88
+FIRST, ANCHORED, MIXED, MENDED, CHECKED, CLOSED = 0.08, 0.48, 0.6, 0.78, 0.85, 0.88
 """The shares of the work, and of a time limit, at which the stages end."""
 STATED_LENGTH, ANCHOR_LENGTH, BREAK_EVEN_LENGTH = 2.0, 1.5, 1.5
 """In short solves."""
 ROUNDS, MENDED_IN_A_ROUND = 3, 6
 BREAK_EVENS_CHECKED = 3
 MOST_GAP_ROUNDS = 6
+SPARE_HOURS = 0.2
+"""The longest replanned day moves with each draw, so a plan that only just keeps it would be valid in no other."""
 TODAY_SHARE, END = 0.03, 0.96
 
 
@@ -102,13 +104,15 @@ class Stages:
         anchors = self._adaptation.anchors(self._draws, ANCHOR_LENGTH)
         self._solve("Planning for the ranges", seeds + anchors, ANCHORED, points, needed=len(seeds))
         self._close_gaps(points, ANCHORED)
+        mixes = self._adaptation.close_calls(self._draws, STATED_LENGTH)
+        self._solve("Sharing the orders between vans and bikes", mixes, MIXED, points, needed=0)
         yield self._findings(self._draws)
 
         for number in range(1, ROUNDS + 1):
             self._curves.refine()
             self._pool.price(points := [stated, *self._draws, *self._curves.points], self._solves.check)
             misses = self._adaptation.for_near_misses(points, MENDED_IN_A_ROUND)
-            until = ANCHORED + (MENDED - ANCHORED) * number / ROUNDS
+            until = MIXED + (MENDED - MIXED) * number / ROUNDS
             self._solve("Adapting the plans to the draws", misses, until, points, needed=0)
         evens = self._curves.add_break_evens(BREAK_EVENS_CHECKED)
         self._pool.price(evens, self._solves.check)
@@ -146,7 +150,7 @@ class Stages:
         pool, stated = self._pool, self._options.stated
         jobs = [
             Job(
-                self._options.rules(option, point),
+                self._options.rules(option, point, SPARE_HOURS * (point != stated)),
                 length,
                 None if start is None else pool.plans[start],
                 seed,
