@@ -78,7 +78,7 @@ def afresh(
 
 
 def check(request: AppraisalRequest, findings: Findings, args: argparse.Namespace) -> None:
-    names, draws = [name for name in findings.options if name != TODAY], findings.draws[: args.check]
+    names, draws = args.options or [name for name in findings.options if name != TODAY], findings.draws[: args.check]
     evens = {
         f"{found.input.label} at {found.input.text(found.break_even)}": point_with(
             findings.inputs, {findings.inputs.index(found.input): found.break_even}
@@ -92,10 +92,8 @@ def check(request: AppraisalRequest, findings: Findings, args: argparse.Namespac
     for name in names:
         pairs = zip(findings.options[name].draws, (fresh.get((name, draw)) for draw in draws), strict=False)
         if gaps := [ours / theirs - 1 for ours, theirs in pairs if ours and theirs]:
-            rows.append((name, str(len(gaps)), *(f"{gap:+.1%}" for gap in (fmean(gaps), min(gaps), max(gaps)))))
-    print_section(
-        f"Draws against fresh solves of {args.seconds:g} s", ("Option", "Draws", "Mean", "Lowest", "Highest"), rows
-    )
+            rows.append((name, f"{fmean(gaps):+.1%}", f"{max(gaps):+.1%}", ", ".join(f"{gap:+.1%}" for gap in gaps)))
+    print_section(f"Draws against fresh solves of {args.seconds:g} s", ("Option", "Mean", "Highest", "Each draw"), rows)
     gaps_there = ((text, f"{fresh[BIKES, point] / fresh[VANS, point] - 1:+.1%}") for text, point in evens.items())
     print_section("Break-evens, solved afresh", ("Input", "Bikes against vans"), gaps_there)
 
@@ -108,6 +106,7 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--check", type=int, default=10)
     parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--options", nargs="+", help="those to check (default: all)")
     parser.add_argument("--cores", type=int, default=2)
     args = parser.parse_args()
     examples = {example.name: example for example in EXAMPLES}
