@@ -4,7 +4,6 @@ from typing import Any
 
 import streamlit as st
 
-from core.city.streets.street_data import current_streets
 from core.model.settings.fleet import SIZE_KEYS, Role, VehicleType
 from core.studies.comparisons.keys import home_of
 from pages.widgets.shared.inputs import apply, dropdown, entered, entry, fields
@@ -44,7 +43,7 @@ def fleet_fields(vehicle: VehicleType) -> None:
     """Limits, the wage, what it may do and where it starts."""
     scenario = session.scenario()
     fields(*(scenario.key_of(vehicle, key) for key in _LIMITS))
-    if scenario.geographic and current_streets():
+    if scenario.geographic:
         fields(*(scenario.key_of(vehicle, key) for key in SIZE_KEYS))
     with st.container(horizontal=True):
         for key in _SWITCHES[vehicle.role]:
