@@ -50,7 +50,7 @@ def enforce_design(busiest_day: Scenario, days: int, forecast: Callable[[float],
 
 def enforce_appraisal(busiest_day: Scenario, forecast: Callable[[float], float]) -> None:
     enforce(busiest_day)
-    _enforce_time(forecast(_LEEWAY), "Use fewer customers")
+    _enforce_time(forecast(_LEEWAY), "Use fewer customers or draws")
 
 
 def _enforce_time(seconds: float, remedy: str) -> None:

@@ -18,7 +18,15 @@ def held(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
-def test_ctrl_c_waits_until_all_is_written(tmp_path, monkeypatch):
+@pytest.fixture
+def interruptible():
+    """A shell starts its background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_waits_until_all_is_written(tmp_path, monkeypatch, interruptible):
     write_files(tmp_path, OLD)
     write = user_files.write_whole
     monkeypatch.setattr(user_files, "write_whole", lambda *to: (write(*to), signal.raise_signal(signal.SIGINT)))

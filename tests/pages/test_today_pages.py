@@ -62,5 +62,6 @@ def test_an_upload_with_a_tour_column_gets_to_today_beside_the_plan(serve, visit
     offer.click()
     page.get_by_text("less than “Today's tours").wait_for()
     offer.wait_for(state="detached")
+    settle(page)
     page.get_by_role("button", name="Open today's tours").click()
     page.get_by_text("The tours are those of the customers' table.").wait_for()

@@ -15,8 +15,8 @@ from core.solver.options import SolveOptions
 DRAWS, FEWEST_DRAWS, MOST_DRAWS = 200, 1, 5000
 ITERATIONS_PER_ADDRESS = 60
 FEWEST_ADDRESSES, MOST_ADDRESSES = 100, 10_000
-_SHORT_SOLVES = 100
-"""For the forecast: all solves and the pricing between them take about as long as this many short solves."""
+_SHORT_SOLVES, _DRAWS_IN_A_SOLVE = 90, 15
+"""For the forecast: all solves take about as long as so many short ones, and so many draws as long as one."""
 
 
 @dataclass(frozen=True)
@@ -77,4 +77,4 @@ class AppraisalRequest:
     def forecast(self, cores: int = 1, within: float = 20) -> float:
         """Seconds from start to end."""
         short = expected_seconds(self.scenario_on(), SolveOptions(iterations=self.short_iterations), within=within)
-        return min(_SHORT_SOLVES * short / cores, self.time_limit or float("inf"))
+        return min(short * (_SHORT_SOLVES / cores + self.draws / _DRAWS_IN_A_SOLVE), self.time_limit or float("inf"))

@@ -163,7 +163,7 @@ class Findings:
     def margin(self, option: str, baseline: str = VANS) -> float:
         """The least difference between the two that is a finding. It is infinite while the noise is unknown."""
         noises = [self.options[name].noise for name in (option, baseline) if name != VANS]
-        return max(CHEAPER_BY * self.options[baseline].cost, *(np.inf if noise is None else noise for noise in noises))
+        return max([CHEAPER_BY * self.options[baseline].cost, *(np.inf if n is None else n for n in noises)])
 
     @property
     def cheapest(self) -> str:

@@ -15,7 +15,7 @@ from core.studies.appraisal.batch import SUPPORTED
 from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.inputs import Input, Point, draws
 from core.studies.appraisal.option_set import OptionSet
-from core.studies.appraisal.options import BIKES, E_VANS, REPLANNED, TODAY, VANS
+from core.studies.appraisal.options import BIKES, E_VANS, MIX, REPLANNED, TODAY, VANS
 from core.studies.appraisal.peak import peak_days
 from core.studies.appraisal.result import Cost, Findings, OptionResult
 from core.studies.appraisal.sensitivity import Curves, GridPoints
@@ -89,16 +89,20 @@ class Stages:
     def findings(self) -> Iterator[Findings]:
         """A first answer for the stated inputs, then one with the draws, and last the whole."""
         options, stated = self._options, self._options.stated
-        self._solve("Planning each option", [Attempt(name, stated) for name in options.searched], FIRST, [stated])
-        if E_VANS in options.names and self._cost(E_VANS, stated) is None:
-            self._solve("Planning each option", [Attempt(E_VANS, stated)], FIRST, [stated])
-        if not self._pool.best(VANS, stated):
+        first = [name for name in options.searched if name != MIX]
+        self._solve("Planning each option", [Attempt(name, stated) for name in first], FIRST, [stated])
+        # The first answer need not wait for the options that can borrow a plan.
+        lacking = [name for name in (MIX, E_VANS) if name in options.names and self._cost(name, stated) is None]
+        self._solve("Planning each option", [Attempt(name, stated) for name in lacking], FIRST, [stated])
+        if not (self._pool.plans and self._pool.best(VANS, stated)):
             raise InputError("Vans alone have no plan, so there is nothing to compare with.", *self._problems[:1])
         yield self._findings(())
 
         self._pool.price(self._draws, self._solves.check)
         points = [stated, *self._draws, *self._curves.points]
-        seeds = [Attempt(name, stated, STATED_LENGTH, seed=seed) for seed in range(1, ENOUGH) for name in self._seeded]
+        seeded = dict.fromkeys([*options.searched, *lacking])
+        seeds = [Attempt(MIX, stated)] * (MIX not in lacking)
+        seeds += [Attempt(name, stated, STATED_LENGTH, seed=seed) for seed in range(1, ENOUGH) for name in seeded]
         if REPLANNED in options.names:  # Today's plan is the pool's first, and may be hard to beat.
             seeds.append(Attempt(REPLANNED, stated, start=0, race=False))
         anchors = self._adaptation.anchors(self._draws, ANCHOR_LENGTH)
@@ -125,13 +129,6 @@ class Stages:
         yield replace(
             found, sensitivities=self._curves.sensitivities(), grid=grid.grid(list(found.options), self._cost)
         )
-
-    @property
-    def _seeded(self) -> list[str]:
-        """Electric vans need solves of their own only if the others' tours are beyond their range."""
-        found = self._pool.best(E_VANS, self._options.stated) if E_VANS in self._options.names else None
-        own = found and found.plan == self._seeds[0][-1] and len(self._seeds[0]) > len(self._options.searched)
-        return [*self._options.searched, *[E_VANS] * bool(own)]
 
     def _from_the_best(self, option: str, point: Point) -> Attempt:
         best = self._pool.best(option, point)
@@ -172,7 +169,7 @@ class Stages:
             self._servable = min((best.unserved for best in found if best), default=0)
 
     def _cost(self, option: str, point: Point) -> Cost:
-        best = self._pool.best(option, point)
+        best = self._pool.best(option, point) if self._pool.plans else None
         return best.cost if best and best.unserved <= self._servable else None
 
     def _findings(self, draws: Sequence[Point]) -> Findings:

@@ -50,6 +50,7 @@ def test_each_cost_is_that_of_a_valid_plan_and_the_options_are_nested(monkeypatc
     findings, [options] = result.findings, made
     assert list(findings.options) == list(TITLES) and findings.complete
     assert findings.cheaper_share("today") is None and 0 < findings.cheaper_share("bikes") < 1
+    assert not findings.is_finding("vans")
     first = next(filter(None, updates))
     assert not first.draws and first.vans.noise is None and not first.is_finding("bikes")
 
