@@ -9,7 +9,6 @@ from core.hosting.worker_pool import pool
 from core.model.scenario import Scenario
 from core.util.paths import app_root
 from tests.pages import live
-from tests.pages.actions import on_tab
 
 TINY = Scenario().with_changes({"name": "Tiny", "customers.count": 30, "sites.count": 4})
 
@@ -49,6 +48,8 @@ def upload(open_page):
 
     def upload(kind, content, name="points.csv", scenario=TINY):
         app = open_page("pages/scenario.py", scenario)
+        from tests.pages.actions import on_tab  # It imports the pages, which the tests on a wheel lack.
+
         uploader = (on_tab(app, "Sites") if kind == "sites" else app).file_uploader(key=f"{kind}:upload:0")
         file = name, content.encode() if isinstance(content, str) else content, "application/octet-stream"
         return uploader.set_value([file] if kind == "scenario" else file).run()
