@@ -8,7 +8,7 @@ import numpy as np
 from core.model.places import Customer
 from core.model.plan import Plan, Stop, Unserved, VehicleDay
 from core.model.problem import Problem
-from core.model.support import unsupported
+from core.model.support import FLEETS_AND_TIMES, unsupported
 
 LEAST_SAVING = 0.1
 """Merging rules out some plans, so it must save this share of the stops."""
@@ -16,13 +16,7 @@ LARGEST_SHARE = 0.125
 """Of the smallest vehicle, site, window and day, a merged stop takes no more."""
 SINGLE_SHARE = 0.1
 """At least this share of the orders stays single, to fill the gaps that whole stops leave in a vehicle."""
-SUPPORTED = frozenset({
-    "co2_price", "depots", "depot", "count", "delivers", "supplies", "zone_access", "max_trips",
-    "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
-    "road_speeds", "congestion", "cruise_kmh", "order_minutes", "parking_by_district", "load_minutes",
-    "cost_per_hour", "max_hours", "min_paid_hours", "sites.handling_cost",
-    "weight_t", "width_m", "height_m", "length_m",
-})  # fmt: skip
+SUPPORTED = FLEETS_AND_TIMES
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,14 @@ _TYPE_KEYS = {
 }
 EXTENSIONS = frozenset({*_COLUMNS, *_SETTINGS, *_TYPE_KEYS})
 """All that goes beyond the paper's model with single trips. The keys without a table, but two, are a vehicle type's."""
+FLEETS_AND_TIMES = frozenset({
+    "co2_price", "depots", "depot", "count", "delivers", "supplies", "zone_access", "max_trips",
+    "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
+    "road_speeds", "congestion", "cruise_kmh", "order_minutes", "parking_by_district", "load_minutes",
+    "cost_per_hour", "max_hours", "min_paid_hours", "sites.handling_cost",
+    "weight_t", "width_m", "height_m", "length_m",
+})  # fmt: skip
+"""Several methods support all of these. Add a new key to each method's own set, never here for all at once."""
 
 
 def unsupported(problem: Problem, supported: Set[str]) -> list[str]:

@@ -15,19 +15,13 @@ from core.milp.site_choice import SiteChoice
 from core.model.metric import Nodes
 from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
-from core.model.support import unsupported
+from core.model.support import FLEETS_AND_TIMES, unsupported
 from core.model.tolerances import LATE_TOLERANCE
 
 NODES = 100
 RADII = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5)
 """Multiples of the mean distance to the nearest candidate site."""
-SUPPORTED = frozenset({
-    "co2_price", "depots", "depot", "count", "delivers", "supplies", "zone_access", "max_trips",
-    "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
-    "road_speeds", "congestion", "cruise_kmh", "order_minutes", "parking_by_district", "load_minutes",
-    "cost_per_hour", "max_hours", "min_paid_hours", "sites.handling_cost",
-    "weight_t", "width_m", "height_m", "length_m",
-})  # fmt: skip
+SUPPORTED = FLEETS_AND_TIMES
 
 
 @dataclass(frozen=True)

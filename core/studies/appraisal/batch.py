@@ -9,18 +9,13 @@ import numpy as np
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import Problem
+from core.model.support import FLEETS_AND_TIMES
 from core.search.evaluation.pricing import PRICE, price_routes
 from core.search.evaluation.segments import LOAD_EPSILON
 from core.search.problem_data import Flags, ProblemData
 from core.search.state.records import records
 
-SUPPORTED = frozenset({
-    "co2_price", "depots", "depot", "count", "delivers", "supplies", "zone_access", "max_trips",
-    "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
-    "road_speeds", "congestion", "cruise_kmh", "order_minutes", "parking_by_district", "load_minutes",
-    "cost_per_hour", "max_hours", "min_paid_hours", "sites.handling_cost",
-    "weight_t", "width_m", "height_m", "length_m",
-})  # fmt: skip
+SUPPORTED = FLEETS_AND_TIMES
 
 
 class Priced(NamedTuple):

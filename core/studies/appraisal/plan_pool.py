@@ -110,7 +110,9 @@ class PlanPool:
                     scenario = problem.scenario.with_changes(option_changes(E_VANS, problem.scenario))
                     electric = ProblemData(problem.with_figures(scenario, problem.sites))
                 site_costs = np.array([*(site.cost for site in problem.sites), 0.0])
-                rows += [_Row(batch.price(usual), batch.price(electric), site_costs) for batch in batches]
+                for batch in batches:
+                    priced = batch.price(usual)
+                    rows.append(_Row(priced, priced if electric is usual else batch.price(electric), site_costs))
 
     def costs(self, option: str, point: Point) -> Costs:
         rows = self._rows[point]
