@@ -20,6 +20,7 @@ from pages.widgets.shared.state import session
 
 ASSUMED = ":orange[\\*]"
 _BLANK_MEANS = {"Days": "One", "Peak day": "None", "Cruising speed": "As Speed"}
+_BLANK_MEANS |= dict.fromkeys(("Laden weight", "Width", "Height", "Length"), "The usual")
 
 
 @dataclass
