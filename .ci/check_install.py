@@ -36,7 +36,7 @@ def check_dashboard(microhub: Path) -> None:
             page = live.new_visitor(browser, f"http://{live.LOOPBACK}:{port}")
             solve = page.get_by_role("button", name="Solve").first
             expect(solve).to_have_css("background-color", "rgb(15, 118, 110)")  # the theme came along
-            solve.click()
+            live.click(solve)
             page.get_by_test_id("stMetric").first.wait_for()
             for script in sorted(app_root().glob("pages/[!_]*.py")):
                 page.goto(f"http://{live.LOOPBACK}:{port}/{script.stem}")

@@ -44,8 +44,8 @@ async def title_through(port):
         return client.title
 
 
-def test_the_snippet_works_and_needs_its_host_line(serve, tmp_path):
-    snippet = SNIPPET.replace("http://127.0.0.1:8501", serve().url)
+def test_the_snippet_works_and_needs_its_host_line(server, tmp_path):
+    snippet = SNIPPET.replace("http://127.0.0.1:8501", server.url)
     with nginx(tmp_path, snippet) as port:
         assert asyncio.run(title_through(port)) == "Saved runs"
     with nginx(tmp_path, re.sub(r".*header Host.*", "", snippet)) as port, pytest.raises(InvalidStatus, match="403"):

@@ -65,8 +65,16 @@ def no_hidden_crash(caplog):
     assert not crashes, caplog.handler.format(crashes[0])
 
 
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """One for all tests that leave its settings alone, since each is another visitor."""
+    with live.running_server(tmp_path_factory.mktemp("server")) as server:
+        yield server
+
+
 @pytest.fixture
 def serve(home):
+    """Starts a server of the test's own."""
     with ExitStack() as servers:
         yield lambda **environment: servers.enter_context(live.running_server(home, **environment))
 
@@ -89,8 +97,3 @@ def visit(browser):
     yield lambda url, **looks: live.new_visitor(browser, url, **looks)
     for context in browser.contexts:
         context.close()
-
-
-@pytest.fixture
-def settle():
-    return live.settle

@@ -1,16 +1,16 @@
 """A real server on loopback, and a real browser that can reach nothing else. Benchmarks use these too."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
 import sys
-import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlsplit
+from weakref import WeakKeyDictionary
 
 from core.util.paths import app_root
 
@@ -25,6 +25,10 @@ CHROMIUM_FLAGS = [
     f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {LOOPBACK}",
 ]
 WITHOUT_WEBGL = ["--disable-3d-apis", "--disable-gpu", "--disable-software-rasterizer"]
+_LEAVES_LOOPBACK = re.compile(rf"^https?://(?!{re.escape(LOOPBACK)}(:\d+)?/)")
+# Timers fire in order, so this outlasts the one with which Streamlit gathers new elements, on however slow a machine.
+_DRAWN = "() => new Promise((done) => setTimeout(() => requestAnimationFrame(() => setTimeout(done)), 30))"
+_runs = WeakKeyDictionary()
 
 
 @dataclass
@@ -45,16 +49,14 @@ def running_server(home, **environment):
     command = [sys.executable, "-m", "streamlit", "run", "streamlit_app.py", "--server.headless=true"]
     command += [f"--server.address={LOOPBACK}", f"--server.port={port}", "--browser.gatherUsageStats=false"]
     environment = os.environ | {"MICROHUB_HOME": str(home), "MICROHUB_BASEMAP": "none"} | environment
-    with tempfile.TemporaryFile("a+") as log:
-        process = subprocess.Popen(command, cwd=app_root(), env=environment, stdout=log, stderr=log)
-        server = Server(f"http://{LOOPBACK}:{port}", Path(home), process)
-        try:
-            wait_for_port(process, port)
-            yield server
-        finally:
-            server.stop()
-            log.seek(0)
-            print(log.read(), file=sys.stderr)  # pytest shows it if the test fails
+    # Its output goes to stderr, where pytest shows it with the test that fails.
+    process = subprocess.Popen(command, cwd=app_root(), env=environment, stdout=sys.__stderr__)
+    server = Server(f"http://{LOOPBACK}:{port}", Path(home), process)
+    try:
+        wait_for_port(process, port)
+        yield server
+    finally:
+        server.stop()
 
 
 def free_port():
@@ -79,8 +81,9 @@ def chromium_path():
 
 @contextmanager
 def chromium(*, webgl=True):
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with sync_playwright() as playwright:
         flags = CHROMIUM_FLAGS + ([] if webgl else WITHOUT_WEBGL)
         browser = playwright.chromium.launch(executable_path=chromium_path(), args=flags)
@@ -92,28 +95,87 @@ def chromium(*, webgl=True):
 
 def new_visitor(browser, url, *, dark=False, width=1400, height=1000):
     """Open `url` with no cookies and no storage, and wait until the page has run."""
+    from tests.pages.script_runs import ScriptRuns
+
     context = browser.new_context(viewport={"width": width, "height": height}, color_scheme="dark" if dark else "light")
     context.set_default_timeout(PATIENCE_SECONDS * 1000)
-    context.route(_leaves_loopback, lambda route: route.abort())
+    context.route(_LEAVES_LOOPBACK, lambda route: route.abort())
+    context.on("page", lambda page: _runs.setdefault(page, ScriptRuns(page)))
     page = context.new_page()
     page.goto(url)
     settle(page)
     return page
 
 
-def _leaves_loopback(url):
-    parts = urlsplit(url)
-    return parts.scheme in ("http", "https") and parts.hostname != LOOPBACK
-
-
-def settle(page):
-    """Wait until the page has a title and its script has run to the end."""
+def settle(page, asked=0):
+    """Wait until the browser has `asked` for so many runs, all have ended, and what they sent is drawn."""
+    runs, deadline = _runs[page], time.monotonic() + PATIENCE_SECONDS
     page.locator("h1").first.wait_for()
-    page.wait_for_timeout(200)  # a click takes a moment to start its run
-    page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+    while time.monotonic() < deadline:
+        if runs.ended and (seen := runs.asked) >= asked:
+            page.evaluate(_DRAWN)
+            if not _loading(page) and runs.ended and runs.asked == seen:
+                return
+        page.wait_for_timeout(50)
+    raise TimeoutError(f"The page never settled: {vars(runs)}, where {asked} requests were expected.")
 
 
-def upload(page, label, files):
+def _loading(page):
+    """A placeholder stands in for each widget whose code is yet to come, and all below it may still move."""
+    return page.get_by_test_id("stSkeleton").filter(visible=True).count()
+
+
+@contextmanager
+def answered(page):
+    """Around an entry that runs the script. A run would redraw what is being typed in, or drop an earlier click."""
+    settle(page)
+    asked = _runs[page].asked
+    yield
+    settle(page, asked + 1)
+
+
+def click(target):
+    """On something that runs the script, once the page stands still. Returns when the answer is drawn."""
+    target.wait_for()
+    with answered(target.page):
+        target.click()
+
+
+def enter(field, text):
+    field.wait_for()
+    with answered(field.page):
+        field.fill(text)
+        field.press("Enter")
+
+
+def type_in_cell(grid, row, text):
+    """Into a table, once the focus has got to a cell of that row. Enter moves it down a row."""
+    page = grid.page
+    grid.locator(f'[data-testid^="glide-cell-"][data-testid$="-{row}"]:focus').wait_for(state="attached")
+    page.keyboard.press(text[0])
+    page.locator(".gdg-input:focus").wait_for()
+    with answered(page) if text.endswith("\n") else nullcontext():
+        page.keyboard.type(text[1:], delay=50)
+
+
+def upload(page, label, files, *, refused=False):
     """By its label: uploaders appear in any order, so the first one may lie in a hidden tab."""
-    uploader = page.get_by_test_id("stFileUploader").filter(has_text=label)
-    uploader.locator("input[type=file]").set_input_files(files)
+    field = page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input[type=file]")
+    field.wait_for(state="attached")
+    with nullcontext() if refused else answered(page):
+        field.set_input_files(files)
+
+
+def download(target):
+    """The file behind a button."""
+    target.wait_for()
+    settle(target.page)
+    with target.page.expect_download() as downloading:
+        target.click()
+    return downloading.value.path()
+
+
+def stop_solve(page):
+    """On the first screen. A solve that ends by itself takes its button along, so this does not wait for one."""
+    page.get_by_test_id("stMain").get_by_role("button", name="Stop").evaluate_all("([stop]) => stop?.click()")
+    page.get_by_text("The solve goes on").wait_for(state="detached")

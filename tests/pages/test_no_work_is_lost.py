@@ -5,31 +5,18 @@ from playwright.sync_api import expect
 
 from tests.pages import live
 from tests.pages.fixtures import TINY
-from tests.pages.test_strangers import BRIEF, TABLE, button, go, query, shows, solve_and_wait
-
-
-@pytest.fixture(scope="module")
-def url(tmp_path_factory):
-    """One server will do, since each test is another visitor."""
-    with live.running_server(tmp_path_factory.mktemp("server")) as server:
-        yield server.url
+from tests.pages.test_strangers import BRIEF, TABLE, button, click, go, query, shows, solve_and_wait
 
 
 @pytest.fixture
-def page(url, visit):
-    return visit(f"{url}/own_data{query(TINY, BRIEF)}")
-
-
-def click(page, name):
-    button(page, name).click()
-    live.settle(page)
+def page(server, visit):
+    return visit(f"{server.url}/own_data{query(TINY, BRIEF)}")
 
 
 def upload(page):
     live.upload(page, "Table of customers", TABLE)
-    button(page, "Use 3 customers").click()
+    click(page, "Use 3 customers")
     shows(page, "from clients.csv")
-    live.settle(page)
 
 
 def menu(page):
@@ -37,27 +24,23 @@ def menu(page):
 
 
 def switch(page, name):
-    menu(page).click()
-    page.get_by_test_id("stPopoverBody").get_by_text(name, exact=True).click()
-    expect(menu(page).get_by_text(name, exact=True)).to_be_visible(timeout=60_000)
-    live.settle(page)
+    live.click(menu(page))
+    live.click(page.get_by_test_id("stPopoverBody").get_by_text(name, exact=True))
+    expect(menu(page).get_by_text(name, exact=True)).to_be_visible()
 
 
 def enter(page, tab, label, value):
-    page.get_by_role("tab", name=tab).click()
-    live.settle(page)
-    field(page, label).fill(value)
-    field(page, label).press("Enter")
-    live.settle(page)
+    live.click(page.get_by_role("tab", name=tab))
+    live.enter(field(page, label), value)
 
 
 def field(page, label):
     return page.get_by_role("spinbutton", name=label).first
 
 
-def test_an_upload_outlives_a_link_and_back_to_generated_data(page, url):
+def test_an_upload_outlives_a_link_and_back_to_generated_data(page, server):
     upload(page)
-    page.goto(f"{url}/own_data{query(TINY.with_changes({'name': 'From Bob'}), BRIEF)}")
+    page.goto(f"{server.url}/own_data{query(TINY.with_changes({'name': 'From Bob'}), BRIEF)}")
     shows(page, "generated customers")
     expect(menu(page)).to_contain_text("From Bob")
     switch(page, "Tiny")
@@ -77,20 +60,18 @@ def test_unsolved_settings_outlive_an_example_and_going_back_to_a_plan(page):
     expect(menu(page)).to_contain_text("Tiny (2)")
     switch(page, "Tiny")
     go(page, "Start")
-    button(page, "Can three bikes").click()
-    page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
+    click(page, "Can three bikes")
+    live.stop_solve(page)
     expect(menu(page)).not_to_contain_text("Tiny")
     go(page, "Scenario")
-    page.get_by_role("tab", name="General").wait_for()
-    live.settle(page)
     switch(page, "Tiny")
-    page.get_by_role("tab", name="Bikes").click()
-    expect(field(page, "Capacity")).to_have_value("61", timeout=60_000)
+    live.click(page.get_by_role("tab", name="Bikes"))
+    expect(field(page, "Capacity")).to_have_value("61")
 
 
-def test_a_change_in_an_older_tab_leaves_the_newer_tabs_upload_alone(page, url):
+def test_a_change_in_an_older_tab_leaves_the_newer_tabs_upload_alone(page, server):
     newer = page.context.new_page()
-    newer.goto(f"{url}/own_data")
+    newer.goto(f"{server.url}/own_data")
     upload(newer)
     go(page, "Scenario")
     shows(page, "Another tab has changed this scenario")
@@ -99,10 +80,10 @@ def test_a_change_in_an_older_tab_leaves_the_newer_tabs_upload_alone(page, url):
     for tab, name in ((newer, "Tiny"), (page, "Tiny (2)")):
         tab.reload()
         live.settle(tab)
-        expect(menu(tab).get_by_text(name, exact=True)).to_be_visible(timeout=60_000)
+        expect(menu(tab).get_by_text(name, exact=True)).to_be_visible()
     shows(newer, "from clients.csv")
-    page.get_by_role("tab", name="Bikes").click()
-    expect(field(page, "Capacity")).to_have_value("61", timeout=60_000)
+    live.click(page.get_by_role("tab", name="Bikes"))
+    expect(field(page, "Capacity")).to_have_value("61")
 
 
 def test_solve_takes_the_edits_of_a_table_even_straight_from_a_cell(page):
@@ -110,14 +91,9 @@ def test_solve_takes_the_edits_of_a_table_even_straight_from_a_cell(page):
     upload(page)
     grid = page.get_by_test_id("stDataFrame").last
     grid.click(position={"x": 130, "y": 52})
-    for id, end in (("Anna", "\n"), ("Ben", "")):
-        page.wait_for_timeout(300)
-        page.keyboard.press(id[0])
-        page.locator(".gdg-input").wait_for()
-        page.keyboard.type(id[1:] + end, delay=50)
-        live.settle(page)
+    live.type_in_cell(grid, 0, "Anna\n")
+    live.type_in_cell(grid, 1, "Ben")
     solve_and_wait(page)
     click(page, "Open the plan")
-    with page.expect_download() as download:
-        button(page, "stops.csv").click()
-    assert all(id in download.value.path().read_text(encoding="utf-8") for id in ("Anna", "Ben"))
+    stops = live.download(button(page, "stops.csv")).read_text(encoding="utf-8")
+    assert "Anna" in stops and "Ben" in stops

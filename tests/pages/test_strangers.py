@@ -27,16 +27,20 @@ def button(page, name):
     return page.get_by_role("button", name=name).first
 
 
+def click(page, name):
+    live.click(button(page, name))
+
+
 def shows(page, text):
     page.get_by_text(text).first.wait_for()
 
 
 def go(page, label):
-    page.get_by_test_id("stSidebar").get_by_role("link", name=label).click()
+    live.click(page.get_by_test_id("stSidebar").get_by_role("link", name=label))
 
 
 def solve_and_wait(page):
-    button(page, "Solve").click()
+    click(page, "Solve")
     button(page, "Open the plan").wait_for()
 
 
@@ -51,12 +55,12 @@ def identity(page):
     return secret, hashlib.sha256(secret.encode()).hexdigest()[:32]
 
 
-def test_visitors_keep_their_own_work_and_share_it_only_on_request(serve, visit, home):
-    server = serve()
+def test_visitors_keep_their_own_work_and_share_it_only_on_request(server, visit, monkeypatch):
+    monkeypatch.setenv("MICROHUB_HOME", str(server.home))
     ann = visit(f"{server.url}/own_data{query(TINY, BRIEF)}")
     shows(ann, "for up to 14 days")
     live.upload(ann, "Table of customers", TABLE)
-    button(ann, "Use 3 customers").click()
+    click(ann, "Use 3 customers")
     shows(ann, "from clients.csv")
     solve_and_wait(ann)
     ann.reload()
@@ -67,10 +71,10 @@ def test_visitors_keep_their_own_work_and_share_it_only_on_request(serve, visit,
     go(bob, "Saved runs")
     shows(bob, "No run is saved yet")
 
-    button(ann, "Copy link").click()
+    click(ann, "Copy link")
     shows(ann, "This holds your own tables")
-    assert not (home / "shares").exists()
-    button(ann, "Store a copy").click()
+    assert not (server.home / "shares").exists()
+    click(ann, "Store a copy")
     link = copied_link(ann)
     assert not any(part in text for part in identity(ann) for text in (link, ann.url))
     bob.goto(link)
@@ -78,14 +82,14 @@ def test_visitors_keep_their_own_work_and_share_it_only_on_request(serve, visit,
     expect(button(bob, "Open the plan")).to_have_count(0)
     assert [len(Store(identity(page)[1]).runs()) for page in (ann, bob)] == [1, 0]
 
-    button(ann, "Withdraw").click()
+    click(ann, "Withdraw")
     button(ann, "Store a copy").wait_for()
     bob.goto(link)
     shows(bob, "was withdrawn")
 
     go(ann, "Saved runs")
     button(ann, "Delete all my data").click()
-    button(ann, "Delete everything").click()
+    click(ann, "Delete everything")
     shows(ann, "1,000 (generated)")
     assert read("SELECT kind FROM items WHERE owner = ?", identity(ann)[1]) == []
 
@@ -110,12 +114,12 @@ def test_a_solve_survives_a_reload_and_saved_runs_survive_a_kill(serve, visit):
     ann = visit(server.url + query(TINY, BRIEF))
     solve_and_wait(ann)
     ann.goto(endless)
-    button(ann, "Solve").click()
+    click(ann, "Solve")
     shows(ann, "Best plan so far")
     ann.reload()
     shows(ann, "Best plan so far")
     bob = visit(endless)
-    button(bob, "Solve").click()
+    click(bob, "Solve")
     shows(bob, "number 1 in the queue")
 
     server.stop()

@@ -39,9 +39,11 @@ def shown_today() -> Run | None:
 def today_details(comparison: Comparison) -> None:
     for run in filter(is_today_run, comparison.runs):
         fit = partial(_fit, run) if session.is_current(run) else None
-        today_findings(run.problem, run.result.evaluation, fit, key=f"compare:{comparison.runs.index(run)}")
+        # By place and not by run, so that a click still counts when a solve has just replaced the runs.
+        key = f"compare:{comparison.runs.index(run)}"
+        today_findings(run.problem, run.result.evaluation, fit, key=key)
         opens = "Their replay, timeline, districts and report, and a search that starts from them."
-        if st.button("Open today's tours", icon=":material/route:", help=opens, key=f"open:{run.id}"):
+        if st.button("Open today's tours", icon=":material/route:", help=opens, key=f"{key}:open"):
             session.open_run(run)
             st.switch_page("pages/plan.py")
 

@@ -25,7 +25,7 @@ from core.studies.sweeps.definitions import duration_text
 from core.util.text import markdown_text
 from pages.widgets.shared.map_view import show_map
 from pages.widgets.shared.messages import listed
-from pages.widgets.shared.polling import POLL_SECONDS
+from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.problems import cached_problem
 from pages.widgets.shared.state.visitor import visitor_id
@@ -80,7 +80,7 @@ def verdict(run: Run) -> None:
         sentence = sentence.replace(f"“{THIS_PLAN}”", THIS_PLAN)
         st.markdown(f":material/local_shipping: {markdown_text(sentence)}")
     if state.job:
-        st.fragment(_watch, run_every=POLL_SECONDS)(state.job)
+        follow_job(state.job, _watch)
 
 
 def comparison(run: Run) -> None:
@@ -125,8 +125,6 @@ def _compared(run: Run, others: dict[str, Run]) -> Comparison:
 
 
 def _watch(job: Job) -> None:
-    if not job.active:
-        st.rerun()
     waiting = f"number {job.place} in the queue" if job.place else f"{job.progress or 0:.0%}"
     st.markdown(f":gray[:material/hourglass_top: Solving for the comparison with trucks only: {waiting}]")
 

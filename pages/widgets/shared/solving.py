@@ -8,7 +8,7 @@ from core.solver.effort import expected_seconds
 from core.studies.sweeps.definitions import duration_text
 from core.util.text import markdown_text
 from pages.widgets.shared.messages import guard
-from pages.widgets.shared.polling import SLOW_POLL_SECONDS, follow_job, idle_text
+from pages.widgets.shared.polling import SLOW_POLL_SECONDS, follow_job, idle_text, poll
 from pages.widgets.shared.state import session
 
 HOME = "streamlit_app.py"
@@ -60,17 +60,17 @@ def watch_background() -> None:
     """Polls only while something runs, and redraws the whole page when that has ended."""
     starting = [step for step in startup.start() if not step.ended.is_set()]
 
-    @st.fragment(run_every=SLOW_POLL_SECONDS if starting or session.solving() else None)
     def status() -> None:
-        job = session.job()
-        if (job and not job.active) or any(step.ended.is_set() for step in starting):
-            st.rerun()
-        if job:
+        if job := session.job():
             progress_bar(job)
         else:
             startup_status()
 
-    status()
+    def ended() -> bool:
+        job = session.job()
+        return bool(job and not job.active) or any(step.ended.is_set() for step in starting)
+
+    poll(status, ended, SLOW_POLL_SECONDS if starting or session.solving() else None)
 
 
 def stale_notice() -> None:

@@ -17,7 +17,7 @@ from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.util.text import markdown_text
 from pages.widgets.shared.messages import guard, show_problems
-from pages.widgets.shared.polling import POLL_SECONDS
+from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.visitor import visitor_id
 from pages.widgets.shared.uploader import file_field
@@ -98,11 +98,11 @@ def _in_munich() -> bool:
     return scenario.geographic and not mostly_outside(current_districts(), scenario.customers.rows or ())
 
 
-@st.fragment(run_every=POLL_SECONDS)
-@guard()
 def build_progress(job: Job) -> None:
-    if not job.active:
-        st.rerun()
+    follow_job(job, _progress)
+
+
+def _progress(job: Job) -> None:
     share, step = job.progress or (0.0, "Starting")
     with st.container(border=True):
         st.progress(share, text="Stopping…" if job.stop_reason else markdown_text(f"{step}…"))

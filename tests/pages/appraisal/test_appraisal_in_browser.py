@@ -3,19 +3,22 @@ import re
 import zipfile
 
 from core.util.paths import app_root
+from tests.pages import live
 
 
-def test_from_a_link_to_an_estimate_and_a_report_whose_first_page_holds_all_six_parts(serve, visit, tmp_path):
+def test_from_a_link_to_an_estimate_and_a_report_whose_first_page_holds_all_six_parts(server, visit, tmp_path):
     token = (app_root() / "tests/hosting/link_appraisal_format_1.txt").read_text()
-    page = visit(f"{serve().url}/?link={token}")
-    with page.expect_download(timeout=300_000) as download:  # may have to compile first
-        page.get_by_role("button", name="CSV files and plans").click(timeout=300_000)
-    zipfile.ZipFile(download.value.path()).extractall(tmp_path)
+    page = visit(f"{server.url}/?link={token}")
+    files = page.get_by_role("button", name="CSV files and plans")
+    files.wait_for(timeout=300_000)  # may have to compile first
+    page.get_by_test_id("stMain").get_by_role("progressbar").wait_for(state="detached")
+    zipfile.ZipFile(live.download(files)).extractall(tmp_path)
     summary = json.loads((tmp_path / "appraisal.json").read_text("utf-8"))
     answer = page.locator(".st-key-appraisal_answer")
     assert summary["draws"] == 6 and answer.inner_text().split() == summary["answer"].split()
 
-    page.get_by_role("slider").first.press("End")
+    with live.answered(page):
+        page.get_by_role("slider").first.press("End")
     answer.get_by_text("Estimate").wait_for()
     assert re.search("would (be|cost)", answer.inner_text())
 

@@ -12,7 +12,7 @@ from core.runs.scenario_store import ScenarioStore
 from core.runs.store import Store
 from pages.widgets.plan.focus import MAP_SIZE
 from tests.figures import plans
-from tests.pages.live import PATIENCE_SECONDS
+from tests.pages import live
 
 DRAWS_MAPS = True
 
@@ -28,8 +28,8 @@ def pixel_of(run, site, box):
 
 
 def eventually(page, check, *arguments):
-    """Playwright cannot wait for what is on a canvas, nor for what a download holds."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    """Playwright cannot wait for what is on a canvas."""
+    deadline = time.monotonic() + live.PATIENCE_SECONDS
     while not check(page, *arguments):
         assert time.monotonic() < deadline, f"never true: {check.__name__}{arguments}"
         page.wait_for_timeout(200)
@@ -48,12 +48,10 @@ def shows_tip(page, spot, words):
 
 
 def downloads(page, label, words):
-    with page.expect_download() as download:
-        page.get_by_role("button", name=label).click()
-    return words in download.value.path().read_text(encoding="utf-8")
+    return words in live.download(page.get_by_role("button", name=label)).read_text(encoding="utf-8")
 
 
-def test_without_tiles_the_map_draws_and_a_click_picks_a_site(serve, visit, settle):
+def test_without_tiles_the_map_draws_and_a_click_picks_a_site(serve, visit):
     run = plans.run()
     Store("local").save(run)
     (history := History(run=run.id)).add(run.scenario, {}, "Started")
@@ -63,6 +61,7 @@ def test_without_tiles_the_map_draws_and_a_click_picks_a_site(serve, visit, sett
     chart = page.get_by_test_id("stDeckGlJsonChart")
     chart.locator("canvas").first.wait_for()
     page.get_by_text("“Trucks only”").wait_for()  # solved unasked; from now on nothing moves on the page
+    live.settle(page)
     box = chart.bounding_box()
     spot, depot = pixel_of(run, plans.SITES[0], box), pixel_of(run, run.scenario.main_depot, box)
     eventually(page, has_ink, {axis: (spot[axis] + 3 * depot[axis]) / 4 for axis in "xy"})  # on the first truck's way
@@ -71,12 +70,11 @@ def test_without_tiles_the_map_draws_and_a_click_picks_a_site(serve, visit, sett
     page.mouse.click(**spot)
     page.get_by_test_id("stCaptionContainer").filter(has_text="1 bike, 3 orders").wait_for()
 
-    page.get_by_text("CSV for German Excel").click()
-    settle(page)
-    eventually(page, downloads, "stops.csv", "48,152;11,56")
+    live.click(page.get_by_text("CSV for German Excel"))
+    assert downloads(page, "stops.csv", "48,152;11,56")
     assert downloads(page, "Report (HTML)", "no plan for the others costs less")
 
-    page.get_by_role("tab", name="Replay").click()
+    live.click(page.get_by_role("tab", name="Replay"))
     clock, vehicle = page.locator(".slider-group > .slider-label"), page.locator(".scatterlayer .trace").last
     before = clock.text_content(), vehicle.inner_html()
     page.context.set_offline(True)
