@@ -32,7 +32,7 @@ def check_dashboard(microhub: Path) -> None:
     server = subprocess.Popen([microhub, "app", "--no-browser", f"--port={port}"], stdin=subprocess.DEVNULL)
     try:
         live.wait_for_port(server, port)
-        with live.chromium(webgl=False) as browser:
+        with live.chromium(webgl=False, frugal=True) as browser:
             page = live.new_visitor(browser, f"http://{live.LOOPBACK}:{port}")
             solve = page.get_by_role("button", name="Solve").first
             expect(solve).to_have_css("background-color", "rgb(15, 118, 110)")  # the theme came along

@@ -82,12 +82,12 @@ def serve(home):
 @pytest.fixture(scope="module")
 def browser(request):
     """Without a graphics card, WebGL takes most of a test's time. A module that looks at maps sets `DRAWS_MAPS`."""
-    if not live.chromium_path():
+    if not live.chromium_path(frugal=True):
         reason = "Chromium is not on PATH; install it to run the browser tests"
         if os.environ.get("CI"):
             pytest.fail(reason)
         pytest.skip(reason)
-    with live.chromium(webgl=getattr(request.module, "DRAWS_MAPS", False)) as browser:
+    with live.chromium(webgl=getattr(request.module, "DRAWS_MAPS", False), frugal=True) as browser:
         yield browser
 
 

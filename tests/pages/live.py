@@ -25,6 +25,8 @@ CHROMIUM_FLAGS = [
     f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {LOOPBACK}",
 ]
 WITHOUT_WEBGL = ["--disable-3d-apis", "--disable-gpu", "--disable-software-rasterizer"]
+# No page of a test lives long enough to repay the optimising compiler.
+_FRUGAL = ["--js-flags=--max-opt=1", "--force-prefers-reduced-motion", "--disable-smooth-scrolling"]
 _LEAVES_LOOPBACK = re.compile(rf"^https?://(?!{re.escape(LOOPBACK)}(:\d+)?/)")
 # Timers fire in order, so this outlasts the one with which Streamlit gathers new elements, on however slow a machine.
 _DRAWN = "() => new Promise((done) => setTimeout(() => requestAnimationFrame(() => setTimeout(done)), 30))"
@@ -75,18 +77,20 @@ def wait_for_port(process, port):
     raise RuntimeError("The dashboard did not start; its output is on stderr.")
 
 
-def chromium_path():
-    return shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+def chromium_path(*, frugal=False):
+    names = ["chromium-headless-shell"] * frugal + ["chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
-def chromium(*, webgl=True):
+def chromium(*, webgl=True, frugal=False):
+    """A `frugal` one takes less CPU time, but is not what users have, so no benchmark may time it."""
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with sync_playwright() as playwright:
-        flags = CHROMIUM_FLAGS + ([] if webgl else WITHOUT_WEBGL)
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=flags)
+        flags = CHROMIUM_FLAGS + ([] if webgl else WITHOUT_WEBGL) + (_FRUGAL if frugal else [])
+        browser = playwright.chromium.launch(executable_path=chromium_path(frugal=frugal), args=flags)
         try:
             yield browser
         finally:

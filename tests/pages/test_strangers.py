@@ -45,7 +45,6 @@ def solve_and_wait(page):
 
 
 def copied_link(page):
-    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     shows(page, "Copied to your clipboard")
     return page.evaluate("navigator.clipboard.readText()")
 
@@ -71,6 +70,7 @@ def test_visitors_keep_their_own_work_and_share_it_only_on_request(server, visit
     go(bob, "Saved runs")
     shows(bob, "No run is saved yet")
 
+    ann.context.grant_permissions(["clipboard-read", "clipboard-write"])
     click(ann, "Copy link")
     shows(ann, "This holds your own tables")
     assert not (server.home / "shares").exists()

@@ -11,7 +11,7 @@ from tests.pages.fixtures import TINY
 FLEET = [{"name": name, "role": "truck", "capacity": 900} for name in ("van", "lorry", "e-van")]
 
 
-def test_decimal_commas_are_taken_down_a_column_and_a_large_file_is_explained(server, visit):
+def test_decimal_commas_are_taken_down_a_column_and_a_large_file_is_explained(server, visit, tmp_path):
     link = links.Link((links.Entry(TINY.with_changes({"vehicles": FLEET}), SolveOptions(iterations=10)),))
     page = visit(f"{server.url}/scenario?{links.PARAMETER}={links.encode(link)}")
     live.click(page.get_by_role("tab", name="General"))
@@ -41,6 +41,6 @@ def test_decimal_commas_are_taken_down_a_column_and_a_large_file_is_explained(se
     page.get_by_text("Table of customers:").wait_for()
     refusal = page.get_by_text("it is over 20 MB").first
     assert not refusal.is_visible()
-    large = {"name": "big.csv", "mimeType": "text/csv", "buffer": bytes(22 * 2**20)}
+    (large := tmp_path / "big.csv").write_bytes(bytes(22 * 2**20))
     live.upload(page, "Table of customers", large, refused=True)
     refusal.wait_for()
