@@ -1,6 +1,7 @@
 """The options on the busiest day, each with the sites that it chose for the usual one."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from core.model.evaluator import evaluate
 from core.model.kpis import Kpis, kpis
@@ -27,7 +28,7 @@ def peak_days(solves: Solves, peak: OptionSet, plans: Mapping[str, Plan], until:
         and (left := {e.id for e in bikes.plan.unserved} & rules[BIKES].by_bike)
     ):
         # What the sites cannot take goes by van, as it would in practice.
-        eased = Rules(peak.scenario, rules[BIKES].changes, rules[BIKES].by_bike - left, rules[BIKES].sites)
+        eased = replace(rules[BIKES], by_bike=rules[BIKES].by_bike - left)
         [outcome] = solves.run(_PHASE, [Job(eased, LENGTH, bikes.plan)], until)
         if outcome and outcome.kpis:
             found[BIKES] = _peak(outcome.kpis, len(left))
@@ -42,7 +43,7 @@ def _on_sites(peak: OptionSet, option: str, sites: tuple[str, ...]) -> Rules:
         peak.scenario, {**peak.rules(option, peak.stated).changes, "sites.force_open": sites}, sites=frozenset(sites)
     )
     by_bike = within_bike_reach(rules.problem(peak.context), peak.zone) if option == BIKES else frozenset()
-    return Rules(rules.scenario, rules.changes, by_bike, rules.sites)
+    return replace(rules, by_bike=by_bike)
 
 
 def _peak(figures: Kpis, overflow: int = 0) -> Peak:

@@ -53,6 +53,8 @@ class _Row(NamedTuple):
     usual: Priced
     electric: Priced
     site_costs: Floats
+    batches: int
+    """How many of the pool's batches it covers."""
 
 
 class PlanPool:
@@ -69,10 +71,10 @@ class PlanPool:
         self._listed_sites = tables(base.scenario, context.streets)[1]
         self.plans: list[Plan] = []
         self.unserved: list[int] = []
-        self._opens: dict[str, list[Floats]] = {option: [] for option in problems}
-        """[option][plan]: which sites are paid for, or NaN if the option does not allow the plan."""
+        self._opens: dict[str, Floats] = {option: np.empty((0, len(base.sites) + 1)) for option in problems}
+        """[option][plan, site]: which sites are paid for, or NaN if the option does not allow the plan."""
         self._batches: list[Batch] = []
-        self._rows: dict[Point, list[_Row]] = {}
+        self._rows: dict[Point, _Row] = {}
         self._tours_today = len(today.vehicles) if today else 0
         self._waiting: list[Evaluation] = []
         if today:
@@ -89,7 +91,7 @@ class PlanPool:
                 if option == TODAY or all(violation.rule in _BY_NUMBERS for violation in found.violations):
                     opened = {entry.site.id for entry in found.open_sites}
                     opens = np.array([*(site.id in opened for site in problem.sites), 0], float)
-            self._opens[option].append(opens)
+            self._opens[option] = np.vstack([self._opens[option], opens])
         self._waiting.append(evaluate(self._base, plan))
         self.unserved.append(len(plan.unserved))
         self.plans.append(plan)
@@ -101,24 +103,22 @@ class PlanPool:
             self._batches.append(Batch(self._base, self._waiting))
             self._waiting = []
         for point in points:
-            rows = self._rows.setdefault(point, [])
-            if batches := self._batches[len(rows) :]:
+            row = self._rows.get(point)
+            if batches := self._batches[row.batches if row else 0 :]:
                 check()
                 problem = self._problem_at(point)
-                usual = electric = ProblemData(problem)
+                usual = electric = _extended(row.usual if row else None, batches, problem)
                 if E_VANS in self._problems:
                     scenario = problem.scenario.with_changes(option_changes(E_VANS, problem.scenario))
-                    electric = ProblemData(problem.with_figures(scenario, problem.sites))
+                    electrified = problem.with_figures(scenario, problem.sites)
+                    electric = _extended(row.electric if row else None, batches, electrified)
                 site_costs = np.array([*(site.cost for site in problem.sites), 0.0])
-                for batch in batches:
-                    priced = batch.price(usual)
-                    rows.append(_Row(priced, priced if electric is usual else batch.price(electric), site_costs))
+                self._rows[point] = _Row(usual, electric, site_costs, len(self._batches))
 
     def costs(self, option: str, point: Point) -> Costs:
-        rows = self._rows[point]
-        parts = (row.electric if option == E_VANS else row.usual for row in rows)
-        cost, valid, overrun, minutes, longest = map(np.concatenate, zip(*parts, strict=True))
-        cost = np.nan_to_num(cost + np.array(self._opens[option][: len(cost)]) @ rows[0].site_costs, nan=np.inf)
+        row = self._rows[point]
+        cost, valid, overrun, minutes, longest = row.electric if option == E_VANS else row.usual
+        cost = np.nan_to_num(cost + self._opens[option][: len(cost)] @ row.site_costs, nan=np.inf)
         if option == REPLANNED:
             beyond = np.maximum(longest - 60 * (self.mean_hours_today(point) + EXTRA_HOURS), 0)
             valid, overrun = valid & (beyond <= LATE_TOLERANCE), overrun + beyond / np.maximum(longest, 1)
@@ -131,7 +131,7 @@ class PlanPool:
         return min(choices, key=lambda choice: (choice.unserved, choice.cost), default=None)
 
     def mean_hours_today(self, point: Point) -> float:
-        return float(self._rows[point][0].usual.minutes[0]) / 60 / self._tours_today if self._tours_today else 0.0
+        return float(self._rows[point].usual.minutes[0]) / 60 / self._tours_today if self._tours_today else 0.0
 
     def plan_for(self, option: str, index: int) -> Plan:
         """With the sites that this option pays for."""
@@ -153,6 +153,12 @@ class PlanPool:
             or (built.lon != base.lon).any()
         )
         return built if moved else replace(base, scenario=scenario, customers=built.customers, sites=built.sites)
+
+
+def _extended(known: Priced | None, batches: Sequence[Batch], problem: Problem) -> Priced:
+    data = ProblemData(problem)
+    parts = [*([known] if known else []), *(batch.price(data) for batch in batches)]
+    return Priced(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _may_suit(problem: Problem, plan: Plan) -> bool:
