@@ -15,7 +15,7 @@ from core.model.settings.tables import format_of
 
 _NO_RULES = frozenset({
     "timezone", "vehicles", "ranges", "appraisal.zone", "appraisal.days_per_year", "appraisal.one_off_cost",
-    "calibration.values", "calibration.basis",
+    "appraisal.offered", "calibration.values", "calibration.basis",
     *(f"{table}.{key}" for table in ("customers", "sites") for key in ("where", "units", "crs")),
     *(f"customers.{key}" for key in ("kg_per_unit", "orders_per_address", "days", "day_spread", "peak_factor", "day")),
     *(f"customers.{column}" for column in ("tour", "sequence", "served_at", "tour_type", "tour_site")),

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import secrets
 import time
 from dataclasses import asdict, dataclass, replace
@@ -22,6 +23,8 @@ SOLVER_TREES = ("util", "model", "search", "milp", "construction", "solver", "ci
 """The packages of `core` that decide a plan."""
 SOLVER_LIBRARIES = ("highspy", "numpy", "scipy", "numba")
 """Another version may break a tie or round a sum differently."""
+_UNSET_LATER_COLUMNS = re.compile(r", (?:tour|sequence|served_at|tour_type|tour_site|handling_cost)=(?:''|None)")
+"""Those of format 3. Without them, the studies and designs that were saved before it keep their ids."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +88,7 @@ def repeat_key(run: Run) -> str:
 
 def problem_key(problem: Problem) -> str:
     """Covers the tables as well as the scenario: what is generated depends on the streets and the release."""
-    tables = repr((problem.customers, problem.sites))
+    tables = _UNSET_LATER_COLUMNS.sub("", repr((problem.customers, problem.sites)))
     return digest(problem.scenario.fingerprint(), tables, problem.distance_source, problem.distance_key)
 
 

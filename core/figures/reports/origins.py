@@ -8,7 +8,7 @@ from core.city.build import default_scenario
 from core.city.demand.generator import is_generated
 from core.figures.reports.assumptions import ASSUMED, Setting, setting_row, settings_in_force, type_heading
 from core.figures.summary import TextTable
-from core.io.catalogue import CAPACITY_UNIT, SITE_FIGURES, catalogue_origin, nearest_entry
+from core.io.catalogue import CAPACITY_UNIT, catalogue_origin, nearest_entry
 from core.io.examples import example_figures
 from core.io.tables.values.units import factor, unit_or_label
 from core.model.problem import Problem
@@ -16,6 +16,7 @@ from core.model.scenario import Scenario
 from core.model.settings.fleet import VehicleType
 from core.model.settings.tables import format_of
 from core.studies.appraisal.inputs import Input
+from core.studies.appraisal.offer import is_offered
 from core.studies.comparisons.keys import declaration, type_of
 
 Origin = Literal["own data", "fitted", "sourced", "assumed"]
@@ -23,8 +24,6 @@ ORIGINS: tuple[Origin, ...] = ("own data", "fitted", "sourced", "assumed")
 _PAPER = "Ulusoy Dereli, Hiermann and Schiffer"
 _FROM_THE_PAPER = ("capacity", "_cost", "cost_per_km", "co2_kg_per_km", "_min", "_max")
 """Endings of the keys whose defaults of format 1 are the paper's."""
-_OFFERED_WITH_SITES = ("count", "districts", "opens", "ready", "closes", "mobile_capacity", "stationary_capacity")
-_AS_FOR_THE_VAN = ("shift", "cost_per_hour", "min_paid_hours")
 
 
 class Assumption(NamedTuple):
@@ -108,23 +107,15 @@ def _sources(scenario: Scenario, key: str) -> Iterator[str]:
     if value == field.default or any(value == getattr(depot, name, None) is not None for depot in depots):
         in_its_unit = scenario.demand_unit == Scenario().demand_unit or "cost" in name or "co2" in name
         yield _PAPER if format_of(field) == 1 and name.endswith(_FROM_THE_PAPER) and in_its_unit else ""
-    sites = scenario.sites
-    offered = all(getattr(sites, own) == figure for own, figure in SITE_FIGURES.items() if "cost" in own)
-    if offered and key.startswith("sites.") and name in _OFFERED_WITH_SITES:
+    if is_offered(scenario, key):
         yield ""
 
 
 def _catalogue_sources(scenario: Scenario, vehicle: VehicleType, name: str) -> Iterator[str]:
-    origin = catalogue_origin(scenario, vehicle, "co2_kg_per_km")
-    entry, value = origin or nearest_entry(vehicle), getattr(vehicle, name)
+    entry = catalogue_origin(scenario, vehicle, "co2_kg_per_km") or nearest_entry(vehicle)
+    value = getattr(vehicle, name)
     if value is not None and value == (entry.capacity_in(scenario) if name == "capacity" else entry.figures.get(name)):
         yield entry.sources.get(name, "")
-    # The types that an appraisal offers copy the van's pay and shift, and scale their capacity to the van's.
-    vans = [other for other in scenario.fleet if other.role == "truck" and other.delivers]
-    if origin and vehicle not in vans:
-        copied = name in _AS_FOR_THE_VAN and any(getattr(van, name) == value for van in vans)
-        if copied or (name == "capacity" and entry.capacity_in(scenario) is None):
-            yield ""
 
 
 def _in_units_of(scenario: Scenario, name: str, value: Any) -> Any:

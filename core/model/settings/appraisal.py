@@ -79,6 +79,9 @@ class AppraisalSettings(Section):
     one_off_cost: float = setting(
         0.0, "One-off cost", "Of starting with sites and bikes, beyond their daily prices.", "€", ge=0, since=3
     )
+    offered: Annotated[dict[str, str], BeforeValidator(_flat)] = setting(
+        {}, "Offered figures", "The keys that an appraisal filled in, with their values.", max_length=1000, since=3
+    )
 
 
 class Calibration(Section):

@@ -1,6 +1,8 @@
 """Completes a scenario for an appraisal: the catalogue's bikes, sites and ranges, where it has none of its own."""
 
 import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from core.city.build import tables
@@ -18,38 +20,78 @@ SPARE_ROOM = 2
 SUPPLY_MINUTES = 120
 """The offered sites are ready this long after the vans' shift starts."""
 _OFFERED = ("trike", "lorry")
+_RANGES = "ranges."
 
 
-def completed(scenario: Scenario) -> tuple[Scenario, list[str]]:
-    """With a note for each thing that was added. Raises InputError if no truck delivers."""
-    if not (vans := [v for v in scenario.fleet if v.role == "truck" and v.delivers]):
-        raise InputError(
-            "An appraisal compares with vans alone, but no truck delivers. Add a van, or let a truck deliver."
-        )
-    own, notes, van = scenario, [], max(vans, key=lambda vehicle: vehicle.count != 0)
+def completed(scenario: Scenario) -> Scenario:
+    """What was added is recorded in `appraisal.offered`. Raises InputError if no truck delivers."""
+    own, van, keys = scenario, _van(scenario), list[str]()
     if not any(v.role == "bike" and v.delivers and v.count != 0 for v in scenario.fleet):
         types = [_like(catalogue()[name], van, scenario) for name in _OFFERED]
         scenario = scenario.with_changes({"vehicles": [*scenario.fleet, *types]})
-        notes.append(
-            "The scenario has no bikes, so the catalogue's trike is offered, with its lorry to supply the sites. "
-            f"They get the shift and the pay of the type {van.name}."
-        )
+        keys += [f"vehicles.{figures['name']}.{key}" for figures in types for key in figures if key != "name"]
     added = {vehicle.name for vehicle in scenario.fleet} - {vehicle.name for vehicle in own.fleet}
     # Beside no bikes, a scenario that generates sites mostly does so only because that is the default.
     unused_default = bool(added) and scenario.sites.model_dump() == Scenario().sites.model_dump()
     if lacks_sites := unused_default or not _has_sites(scenario):
-        scenario = scenario.with_changes(_sites(scenario, van))
-        notes.append(
-            f"The scenario has no sites, so the catalogue's are offered at {scenario.sites.count} generated locations."
-        )
+        # A table of sites that is merely switched off is switched on.
+        sites = {} if scenario.sites.rows else _sites(scenario, van)
+        scenario = scenario.with_changes({"sites": sites} if sites else {"sites.kinds": "both"})
+        keys += [f"sites.{key}" for key in ("kinds", *sites)]
     # A calibration's intervals say nothing of prices, or of the types that had no tours.
     if all(name in scenario.calibration.values for name in scenario.ranges):
-        offered = catalogue_ranges(scenario)
-        lacking = "ranges only for its fitted times" if scenario.ranges else "no ranges"
-        notes.append(f"The scenario has {lacking}, so the catalogue's apply{' besides' * bool(scenario.ranges)}.")
+        ranges = catalogue_ranges(scenario)
     else:
-        offered = catalogue_ranges(scenario, added, sites=lacks_sites)
-    return scenario.with_changes({"ranges": scenario.ranges | offered}), notes
+        ranges = catalogue_ranges(scenario, added, sites=lacks_sites)
+    scenario = scenario.with_changes({"ranges": scenario.ranges | ranges})
+    return as_offered(scenario, [*keys, *map(range_key, ranges)])
+
+
+def as_offered(scenario: Scenario, keys: Iterable[str]) -> Scenario:
+    """Records that these keys have their values from an appraisal, and not from the user's data."""
+    values = {key: _value_text(scenario, key) for key in keys}
+    return scenario.with_changes({"appraisal.offered": scenario.appraisal.offered | values})
+
+
+def is_offered(scenario: Scenario, key: str) -> bool:
+    """Only while the key still has the value that was recorded."""
+    return key in scenario.appraisal.offered and scenario.appraisal.offered[key] == _value_text(scenario, key)
+
+
+def range_key(name: str) -> str:
+    return _RANGES + name
+
+
+def offer_notes(scenario: Scenario) -> Iterator[str]:
+    """On what `completed` has added, now or earlier."""
+    if any(v.role == "bike" and is_offered(scenario, scenario.key_of(v, "role")) for v in scenario.fleet):
+        yield (
+            "The scenario has no bikes, so the catalogue's trike is offered, with its lorry to supply the sites. "
+            f"They get the shift and the pay of the type {_van(scenario).name}."
+        )
+    if is_offered(scenario, "sites.kinds") and scenario.sites.rows:
+        yield "The scenario has its sites switched off, so they are switched on."
+    elif is_offered(scenario, "sites.kinds"):
+        count = scenario.sites.count
+        yield f"The scenario has no sites, so the catalogue's are offered at {count} generated locations."
+    own = [name for name in scenario.ranges if not is_offered(scenario, range_key(name))]
+    if len(own) < len(scenario.ranges) and all(name in scenario.calibration.values for name in own):
+        lacking = "ranges only for its fitted times" if own else "no ranges"
+        yield f"The scenario has {lacking}, so the catalogue's apply{' besides' * bool(own)}."
+
+
+def _value_text(scenario: Scenario, key: str) -> str:
+    with suppress(InputError):  # its type may be gone
+        return str(scenario.ranges.get(key.removeprefix(_RANGES)) if key.startswith(_RANGES) else scenario.get(key))
+    return ""
+
+
+def _van(scenario: Scenario) -> VehicleType:
+    if not (vans := [v for v in scenario.fleet if v.role == "truck" and v.delivers]):
+        raise InputError(
+            "An appraisal compares with vans alone, but no truck delivers. Add a van, or let a truck deliver."
+        )
+    return max(vans, key=lambda vehicle: vehicle.count != 0)
 
 
 def _has_sites(scenario: Scenario) -> bool:
@@ -76,9 +118,6 @@ def _like(entry: CatalogueEntry, van: VehicleType, scenario: Scenario) -> dict[s
 
 
 def _sites(scenario: Scenario, van: VehicleType) -> dict[str, Any]:
-    """A table of sites that is merely switched off is switched on."""
-    if scenario.sites.rows:
-        return {"sites.kinds": "both"}
     litre = _litre(van, scenario)
     figures = {key: float(f"{v * litre:.4g}") if "capacity" in key else v for key, v in SITE_FIGURES.items()}
     orders = tables(scenario.with_changes({"sites.count": 0}) if scenario.sites.rows is None else scenario)[0]
@@ -87,7 +126,7 @@ def _sites(scenario: Scenario, van: VehicleType) -> dict[str, Any]:
     starts, ends = van.shift
     hours = {"opens": starts, "closes": ends, "ready": _ready(van)}
     count = min(max(wanted, FEWEST_LOCATIONS), MOST_LOCATIONS)
-    return {"sites": figures | hours | {"count": count, "districts": scenario.customers.districts}}
+    return figures | hours | {"count": count, "districts": scenario.customers.districts}
 
 
 def _ready(van: VehicleType) -> str:

@@ -15,6 +15,7 @@ from core.model.settings.appraisal import Bound
 from core.model.settings.generator_keys import generator_keys
 from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.inputs import Input
+from core.studies.appraisal.offer import as_offered, is_offered, range_key
 from core.studies.appraisal.options import BIKES, REPLANNED, TITLES, TODAY, restricted
 from core.studies.appraisal.result import Findings
 from core.studies.today.limits import exceeded_limits, fitting_changes
@@ -35,7 +36,7 @@ def option_scenario(request: AppraisalRequest, findings: Findings, option: str) 
     day = request.scenario_on()
     changes = findings.options[option].changes | {"name": f"{day.name[:150]}: {TITLES[option].lower()}"}
     # The ranges would not hold for an option that changes a price or leaves a type out.
-    scenario = day.with_changes(changes | {"ranges": {}})
+    scenario = day.with_changes(changes | {"ranges": {}, "appraisal.offered": {}})
     if option == BIKES and findings.by_bike:
         admitted = restricted(build_problem(scenario), set(findings.by_bike)).customers
         rows, sites = tables(scenario)
@@ -84,12 +85,17 @@ def _spelt_out(problem: Problem, customer: Customer) -> Customer:
 
 
 def stated_at(scenario: Scenario, values: Mapping[str, float], inputs: tuple[Input, ...]) -> Scenario:
-    """With these values for the inputs of these names. Their ranges keep their ends, rather than move along."""
+    """With these values for the inputs of these names. Their ranges keep their ends, rather than move along.
+
+    The values are what-ifs, so they are recorded as offered, and never pass for own data.
+    """
     moved = [(each, values[each.name]) for each in inputs if each.name in values]
     changes = {key: new for each, value in moved for key, new in each.changes(value).items()}
     ranges = scenario.ranges | {each.name: _same_ends(each, value) for each, value in moved}
     name = ", ".join([scenario.name, *(f"{each.label} {each.text(value)}" for each, value in moved)])
-    return scenario.with_changes(changes | {"ranges": ranges, "name": name[:_NAME_LENGTH]})
+    offered = [key for each, _ in moved if is_offered(scenario, key := range_key(each.name))]
+    restated = scenario.with_changes(changes | {"ranges": ranges, "name": name[:_NAME_LENGTH]})
+    return as_offered(restated, [*changes, *offered])
 
 
 def _same_ends(each: Input, value: float) -> tuple[Bound, Bound]:

@@ -14,6 +14,7 @@ from core.model.plan import Plan
 from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.inputs import Input
 from core.studies.appraisal.options import BIKES, MIX, TODAY, VANS
+from core.studies.scheduling.tracking import TrackedResult
 
 CHEAPER_BY = 0.01
 """In a draw, an option is cheaper than vans if it saves more than this share of their cost."""
@@ -186,14 +187,10 @@ def _percentiles(values: Sequence[float]) -> tuple[float, float] | None:
 
 
 @dataclass(frozen=True)
-class AppraisalResult:
+class AppraisalResult(TrackedResult):
     """The request's scenario has the catalogue's bikes, sites and ranges where these were offered."""
 
     id: str
     request: AppraisalRequest
     distance_source: str
     findings: Findings | None = None
-    phase: str = ""
-    fraction: float = 0.0
-    solved: int = 0
-    warning: str = ""

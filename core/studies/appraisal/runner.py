@@ -7,8 +7,6 @@ from dataclasses import replace
 from core.city.districts.outlines import schematic_districts
 from core.city.streets.street_data import current_streets
 from core.model.errors import InputError
-from core.model.scenario import Scenario
-from core.runs.database import StoreError
 from core.runs.run import digest, problem_key
 from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.inputs import uncertain_inputs
@@ -17,10 +15,9 @@ from core.studies.appraisal.result import AppraisalResult
 from core.studies.appraisal.saved import SavedAppraisals, request_to_dict
 from core.studies.appraisal.zone import Zone
 from core.studies.scheduling.pools import Pool
-from core.studies.scheduling.scheduler import SavedCells, Scheduler, Stopped
+from core.studies.scheduling.scheduler import SavedCells, Scheduler, as_stored
+from core.studies.scheduling.tracking import Tracker
 from core.studies.scheduling.work import Context
-
-_UNSAVED = "This appraisal is not saved and cannot be resumed. "
 
 
 def run_appraisal(
@@ -37,9 +34,7 @@ def run_appraisal(
     from core.studies.appraisal.stages import appraise
 
     context = Context(current_streets())
-    scenario, notes = completed(request.scenario)
-    # The store hands a row's whole numbers back as floats, which must not make it another appraisal.
-    request = replace(request, scenario=Scenario.from_dict(scenario.model_dump()))
+    request = replace(request, scenario=as_stored(completed(request.scenario)))
     problem = context.problem(request.scenario_on())
     # Mistakes in the ranges and the zone are reported before the search is compiled.
     inputs = uncertain_inputs(request.scenario_on())
@@ -51,29 +46,17 @@ def run_appraisal(
             on_update(result := replace(earlier, fraction=1.0))
             return result
     warm_up()
+    tracker = Tracker(result, "appraisal", saved.save, on_update)
 
     def report() -> None:
-        nonlocal result
-        warning = _UNSAVED + scheduler.store_error if scheduler.store_error else result.warning
-        result = replace(result, phase=solves.phase, fraction=solves.fraction, solved=scheduler.solved, warning=warning)
-        on_update(result)
+        tracker.report(solves, scheduler)
 
     cells = SavedCells(owner, result.id, request.scenario)
     scheduler = Scheduler(pool, context.streets, cells, on_progress=report, should_stop=should_stop)
     solves = Solves(request, scheduler)
-    result = _kept(saved, result)
-    with suppress(Stopped):
+    tracker.keep()
+    with tracker.until_stopped():
         for findings in appraise(request, context, problem, zone, inputs, solves):
-            result = _kept(saved, replace(result, findings=replace(findings, notes=(*notes, *findings.notes))))
+            tracker.keep(findings=findings)
             report()
-        result = replace(result, phase="", fraction=1.0)
-    on_update(result)
-    return result
-
-
-def _kept(saved: SavedAppraisals, result: AppraisalResult) -> AppraisalResult:
-    try:
-        saved.save(result)
-    except StoreError as error:
-        return replace(result, warning=_UNSAVED + str(error))
-    return result
+    return tracker.result

@@ -14,6 +14,7 @@ from core.studies.appraisal.adaptation import Adaptation, Attempt
 from core.studies.appraisal.batch import SUPPORTED
 from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.inputs import Input, Point, draws
+from core.studies.appraisal.offer import offer_notes
 from core.studies.appraisal.option_set import OptionSet
 from core.studies.appraisal.options import BIKES, E_VANS, MIX, REPLANNED, TODAY, VANS
 from core.studies.appraisal.peak import peak_days
@@ -62,6 +63,7 @@ def appraise(
 
 def _notes(request: AppraisalRequest, options: OptionSet) -> Iterator[str]:
     problem = options.problem
+    yield from offer_notes(request.scenario)
     if len(request.days) > 1:
         which = "" if request.scenario.customers.day else ", which is of median size"
         yield f"Of {len(request.days):,} days, this is day {request.day}{which}. A year consists of such days here."

@@ -9,6 +9,7 @@ from core.model.places import Site
 from core.model.plan import Plan
 from core.studies.design.definition import Design
 from core.studies.noise import Interval, interval
+from core.studies.scheduling.tracking import TrackedResult
 
 NETWORK, TRUCKS_ONLY, MEDIAN_DAY, OWN_BEST = "network", "trucks only", "median day", "own best"
 
@@ -119,14 +120,10 @@ class Answers:
 
 
 @dataclass(frozen=True)
-class DesignResult:
+class DesignResult(TrackedResult):
     """`answers` is None until the design has run to its end."""
 
     id: str
     design: Design
     distance_source: str
     answers: Answers | None = None
-    phase: str = ""
-    fraction: float = 0.0
-    solved: int = 0
-    warning: str = ""

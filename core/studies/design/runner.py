@@ -1,13 +1,10 @@
 """Runs a network design: chooses the sites, tests them on unseen days, tries alternatives, and plans every day."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 from core.city.build import build_problem
 from core.city.streets.street_data import current_streets
-from core.model.scenario import Scenario
-from core.runs.database import StoreError
 from core.runs.run import digest, problem_key
 from core.studies.design.definition import LONG, Design
 from core.studies.design.questions import Alternatives, final_day, trials
@@ -17,11 +14,11 @@ from core.studies.design.selection import Selection
 from core.studies.design.site_search import compile_estimates
 from core.studies.design.solves import LEAST, Solves
 from core.studies.scheduling.pools import Pool
-from core.studies.scheduling.scheduler import SavedCells, Scheduler, Stopped
+from core.studies.scheduling.scheduler import SavedCells, Scheduler, as_stored
+from core.studies.scheduling.tracking import Tracker
 
 MEDIAN_DAY, CHOICE, TRIALS, ALTERNATIVES, END = 0.02, 0.35, 0.19, 0.27, 0.97
 """Shares of the work and of a time limit. The days' last solves get what is left until `END`."""
-_UNSAVED = "This design is not saved and cannot be resumed. "
 
 
 def run_design(
@@ -37,32 +34,28 @@ def run_design(
 
     streets = current_streets()
     # The day that other commands plan is no input here, and must not keep a design from resuming.
-    # Nor must the store, which hands a row's whole numbers back as floats.
-    scenario = design.scenario.with_changes({"customers.day": ""})
-    design = replace(design, scenario=Scenario.from_dict(scenario.model_dump()))
+    design = replace(design, scenario=as_stored(design.scenario.with_changes({"customers.day": ""})))
     base = build_problem(design.scenario, streets)
     result = DesignResult(digest(design_to_dict(design), problem_key(base)), design, base.distance_source)
     warm_up()
     compile_estimates()
 
+    saved = SavedDesigns(owner)
+    tracker = Tracker(result, "design", saved.save, on_update)
+
     def report() -> None:
-        nonlocal result
-        warning = _UNSAVED + scheduler.store_error if scheduler.store_error else result.warning
-        result = replace(result, phase=solves.phase, fraction=solves.fraction, solved=scheduler.solved, warning=warning)
-        on_update(result)
+        tracker.report(solves, scheduler)
 
     cells = SavedCells(owner, result.id, design.scenario)
     scheduler = Scheduler(pool, streets, cells, on_progress=report, should_stop=should_stop)
     solves = Solves(design, result.id, scheduler)
-    saved = SavedDesigns(owner)
     if all(entry.id != result.id for entry in saved.entries()):
-        result = _kept(saved, result)
-    with suppress(Stopped):
+        tracker.keep()
+    with tracker.until_stopped():
         answers = _answers(solves)
         report()
-        result = _kept(saved, replace(result, answers=answers, phase="", fraction=1.0))
-    on_update(result)
-    return result
+        tracker.keep(answers=answers)
+    return tracker.result
 
 
 def _answers(solves: Solves) -> Answers:
@@ -91,11 +84,3 @@ def _answers(solves: Solves) -> Answers:
         cut_short=others.cut_short,
         rough=rough,
     )
-
-
-def _kept(saved: SavedDesigns, result: DesignResult) -> DesignResult:
-    try:
-        saved.save(result)
-    except StoreError as error:
-        return replace(result, warning=_UNSAVED + str(error))
-    return result

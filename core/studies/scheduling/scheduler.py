@@ -58,6 +58,11 @@ class SavedCells:
         return None
 
 
+def as_stored(scenario: Scenario) -> Scenario:
+    """The store hands a row's whole numbers back as floats, which must not give resumed work another id."""
+    return Scenario.from_dict(scenario.model_dump())
+
+
 def packed(document: dict[str, Any]) -> bytes:
     return gzip.compress(json.dumps(document).encode(), compresslevel=5)
 

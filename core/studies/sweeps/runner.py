@@ -17,7 +17,7 @@ from core.solver.reasons.explain import explained
 from core.studies.comparisons.nesting import harder, rank, stricter
 from core.studies.scheduling.outcomes import Outcome
 from core.studies.scheduling.pools import Pool
-from core.studies.scheduling.scheduler import SavedCells, Scheduler, Stopped
+from core.studies.scheduling.scheduler import SavedCells, Scheduler, Stopped, as_stored
 from core.studies.scheduling.work import Task, Work
 from core.studies.sweeps.aggregates import StudyResult
 from core.studies.sweeps.definitions import Study
@@ -35,6 +35,7 @@ def run_study(
     should_stop: Callable[[], bool] = lambda: False,
 ) -> StudyResult:
     """The result does not depend on the pool, on the order in which cells end, or on interruptions."""
+    study = replace(study, scenario=as_stored(study.scenario))
     runner = _Runner(study, owner, pool, on_update, should_stop)
     runner.report()
     with suppress(Stopped):

@@ -19,7 +19,7 @@ from core.studies.appraisal.options import TITLES, TODAY
 from core.studies.appraisal.restating import option_scenario
 from core.studies.appraisal.result import AppraisalResult, Findings
 from core.studies.today.plan import REMARK
-from pages.widgets.appraisal.job import as_asked, is_of_current_scenario
+from pages.widgets.appraisal.job import is_of_current_scenario
 from pages.widgets.shared.frame.share import copy_link
 from pages.widgets.shared.state import session
 
@@ -40,7 +40,7 @@ def downloads(result: AppraisalResult, findings: Findings) -> None:
 
 def link_button(result: AppraisalResult) -> None:
     distance_key = session.problem().distance_key if is_of_current_scenario(result.request) else None
-    copy_link(appraisal_link(as_asked(result.request), distance_key))
+    copy_link(appraisal_link(result.request, distance_key))
 
 
 def plan_opener(result: AppraisalResult, findings: Findings) -> None:

@@ -15,7 +15,7 @@ from core.studies.appraisal.saved import SavedAppraisals
 from core.util.text import markdown_text
 from pages.widgets.appraisal.actions import downloads, link_button, plan_opener
 from pages.widgets.appraisal.answer import answer_with_sliders
-from pages.widgets.appraisal.job import KIND, as_asked, is_of_current_scenario, start_appraisal
+from pages.widgets.appraisal.job import KIND, is_of_current_scenario, start_appraisal
 from pages.widgets.shared.answer import show_answer
 from pages.widgets.shared.chart import show_chart
 from pages.widgets.shared.messages import guard, listed
@@ -57,7 +57,7 @@ def show_finished(saved: SavedAppraisals, job: Job | None) -> None:
     if not (result.findings and result.findings.complete):
         with st.container(horizontal=True, vertical_alignment="center"), guard():
             if st.button("Resume", type="primary", icon=":material/resume:", help="Finished solves are not repeated."):
-                start_appraisal(as_asked(result.request))
+                start_appraisal(result.request)
             st.caption("This appraisal was stopped before its end.")
     if result.findings:
         _show(result, result.findings, busy=False)

@@ -1,7 +1,6 @@
 """Starting an appraisal in the server's queue."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import streamlit as st
 
@@ -39,22 +38,11 @@ def enforce(request: AppraisalRequest) -> None:
 def completed_scenario() -> Scenario:
     """The current one, with what the catalogue offers it."""
     scenario = session.scenario()
-    return memoised("completed scenario", lambda: completed(scenario)[0], scenario)
+    return memoised("completed scenario", lambda: completed(scenario), scenario)
 
 
 def is_of_current_scenario(request: AppraisalRequest) -> bool:
     with suppress(InputError):
-        return _named(completed_scenario(), request) == request.scenario
+        # A scenario may have been renamed since it was appraised.
+        return completed_scenario().model_copy(update={"name": request.scenario.name}) == request.scenario
     return False
-
-
-def as_asked(request: AppraisalRequest) -> AppraisalRequest:
-    """A result's scenario is already completed, so to repeat that would lose the notes on what was offered."""
-    return (
-        replace(request, scenario=_named(session.scenario(), request)) if is_of_current_scenario(request) else request
-    )
-
-
-def _named(scenario: Scenario, request: AppraisalRequest) -> Scenario:
-    """A scenario may have been renamed since it was appraised."""
-    return scenario.model_copy(update={"name": request.scenario.name})

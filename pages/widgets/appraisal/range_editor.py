@@ -51,7 +51,7 @@ def range_editor() -> None:
     entered = edited.fillna("").to_dict("records")
     if (ranges := read_ranges(entered)) != read_ranges(dict(zip(edited.columns, row, strict=True)) for row in rows):
         # A range may name a type that only the catalogue offers, so it is checked with that.
-        uncertain_inputs(completed(session.scenario().with_changes({"ranges": ranges}))[0])
+        uncertain_inputs(completed(session.scenario().with_changes({"ranges": ranges})))
         session.change_scenario({"ranges": ranges})
         st.rerun()
 

@@ -5,7 +5,7 @@ from core.io.examples import EXAMPLES
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 from core.studies.appraisal.inputs import changes_at, draws, uncertain_inputs
-from core.studies.appraisal.offer import completed
+from core.studies.appraisal.offer import completed, offer_notes
 
 PARCELS = EXAMPLES[0].scenario
 VANS = PARCELS.with_changes({"vehicles": [PARCELS.vehicles[1]], "sites.kinds": "none", "customers.count": 40})
@@ -64,24 +64,24 @@ def test_draws_are_uniform_independent_and_seeded():
 
 @pytest.mark.parametrize("scenario", [Scenario(), VANS, *(example.scenario for example in EXAMPLES)])
 def test_the_catalogues_ranges_hold_the_stated_values_and_are_added_once(scenario):
-    whole = completed(scenario)[0]
+    whole = completed(scenario)
     inputs = uncertain_inputs(whole)
     assert len(inputs) > 5 and all(each.low <= each.stated <= each.high for each in inputs)
-    assert completed(whole) == (whole, [])
+    assert completed(whole) == whole
 
 
 def test_offered_bikes_get_the_vans_pay_and_a_size_in_its_unit():
     own = {"demand_unit": "stops", "vehicles.van.capacity": 120, "vehicles.van.cost_per_hour": 31}
-    whole, notes = completed(VANS.with_changes(own | {"ranges": {"vehicles.van.parking_minutes": [1, 2]}}))
+    whole = completed(VANS.with_changes(own | {"ranges": {"vehicles.van.parking_minutes": [1, 2]}}))
     assert (whole.get("vehicles.trike.cost_per_hour"), whole.get("vehicles.trike.capacity")) == (31, 29)
     assert whole.sites.kinds == "both" and whole.sites.mobile_capacity == 88
     assert [key for key in whole.ranges if ".van." in key] == ["vehicles.van.parking_minutes"]
-    assert "vehicles.trike.parking_minutes" in whole.ranges and len(notes) == 2
+    assert "vehicles.trike.parking_minutes" in whole.ranges and len(list(offer_notes(whole))) == 2
 
 
 def test_fitted_intervals_do_not_make_the_prices_certain():
     key = "vehicles.van.parking_minutes"
-    whole = completed(PARCELS.with_changes({"ranges": {key: [1.2, 1.4]}, "calibration.values": {key: 1.3}}))[0]
+    whole = completed(PARCELS.with_changes({"ranges": {key: [1.2, 1.4]}, "calibration.values": {key: 1.3}}))
     assert whole.ranges[key] == (1.2, 1.4) and "vehicles.*.cost_per_hour" in whole.ranges
 
 

@@ -14,6 +14,7 @@ from core.studies.scheduling.pools import Pool, open_pool
 from core.studies.sweeps.definitions import ANY_TRUCK, CAP, OFF, ON, ONLY_TRUCKS, Point, mix_label
 from core.studies.sweeps.runner import run_study
 from core.studies.sweeps.saved import SavedStudies
+from tests.studies.design.cases import tiny
 from tests.studies.runs import FEW, SMALL, small_study
 
 
@@ -112,3 +113,9 @@ def test_the_command_writes_tables_and_resumes(tmp_path, capsys):
         assert [row["status"] for row in csv.DictReader(file)] == ["infeasible"] * 2 + ["solved"] * 6
     assert "With bikes at 400" in (tmp_path / "out" / "study.html").read_text(encoding="utf-8")
     assert main(command) == 2
+
+
+def test_a_study_of_rows_with_whole_numbers_keeps_its_id_through_the_store():
+    first = run(small_study("sweep", "bike.fixed_cost", [5, 50], tiny(1, days=1)))
+    again = run(SavedStudies("a").get(first.id).study)
+    assert (again.id, again.solved) == (first.id, 0)
