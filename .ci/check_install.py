@@ -39,8 +39,12 @@ def check_dashboard(microhub: Path) -> None:
             live.click(solve)
             page.get_by_test_id("stMetric").first.wait_for()
             for script in sorted(app_root().glob("pages/[!_]*.py")):
-                page.goto(f"http://{live.LOOPBACK}:{port}/{script.stem}")
-                live.settle(page)
+                link = page.get_by_test_id("stSidebar").locator(f'a[href$="{script.stem}"]')
+                if link.count():  # loading the page anew takes several times as long
+                    live.click(link)
+                else:
+                    page.goto(f"http://{live.LOOPBACK}:{port}/{script.stem}")
+                    live.settle(page)
                 assert page.url.endswith(script.stem), f"{script.name} is missing"
                 errors = page.locator('[data-testid="stAlertContentError"], [data-testid="stException"]')
                 assert not errors.count(), errors.all_inner_texts()
