@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from core.city.addresses.matches import FOUND, MATCH
 from core.io.plan.plan_sheets import place_at
-from core.io.tables.own_addresses import address_columns, address_of
+from core.io.tables.columns.addresses import address_columns, address_of
 from core.model.evaluation import Tour, Visit
 from core.model.places import Customer, Site
 from core.model.problem import Problem

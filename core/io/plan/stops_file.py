@@ -10,8 +10,7 @@ from typing import NamedTuple
 from core.io.plan.plan_sheets import IDLE_SITE, UNSERVED, fleet_columns
 from core.io.tables.faults import Fault, describe
 from core.io.tables.formats.grid import Limit, Row
-from core.io.tables.formats.headers import Layout, find_header, known_headers, refuse_twins
-from core.io.tables.formats.spreadsheet import read_grid
+from core.io.tables.formats.headers import Layout, read_layout, refuse_twins
 from core.io.tables.values.cells import parse_number, unprotect
 from core.io.tables.values.vocabulary import EXACT, match
 from core.model.errors import InputError
@@ -88,8 +87,7 @@ def _labelled(plan: Plan, labels: dict[Role, list[str]]) -> Plan:
 
 
 def _layout(data: bytes, name: str, notes: list[str]) -> Layout:
-    grid = read_grid(data, name, lambda head: known_headers(head, _FIELDS, {}), ["stops"], _LIMIT, notes)
-    layout = find_header(grid, _FIELDS, {}) if grid.rows else Layout([], [], 0)
+    layout = read_layout(data, name, _FIELDS, {}, "stops", _LIMIT, notes)
     for field in _FIELDS:  # microhub wrote this table itself, so the known spellings are enough.
         named = ((match(field, header), at) for at, header in enumerate(layout.headers))
         if found := sorted((m, at) for m, at in named if m and m.tier == EXACT and at not in layout.index.values()):

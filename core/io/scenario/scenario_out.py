@@ -10,7 +10,6 @@ from core.city.build import default_scenario
 from core.files.archive import zip_bytes
 from core.io.scenario.depot_addresses import locate_changes
 from core.io.scenario.needed_streets import streets_comment
-from core.io.tables.columns.evidence import Evidence
 from core.io.tables.columns.optional_fields import find_optional_fields
 from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import Layout
@@ -100,11 +99,12 @@ def _own_columns_kept(kind: Kind, sheet: Sheet, scenario: Scenario) -> dict[str,
         return {}
     cells = ([str(cell or "") for cell in row] for row in sheet.rows)
     layout = Layout(list(sheet.header), [Row(*each) for each in enumerate(cells)], len(sheet.header))
+    layout.kind, layout.scenario = kind, scenario
     ours = sheet.header[:-own]
     layout.index = {name: at for at, name in enumerate(ours)}
     if kind == "customers":
-        find_depots(layout, {})
-    find_optional_fields(kind, Evidence(layout, scenario), {}, scenario.format)
+        find_depots(layout)
+    find_optional_fields(layout)
     return {field: "" for field in (*layout.index, *["is_depot"] * bool(layout.depots)) if field not in ours}
 
 

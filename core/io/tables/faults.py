@@ -1,6 +1,7 @@
 """What is wrong with a table, cell by cell, and how to say it briefly."""
 
-from collections import defaultdict
+import difflib
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Literal, NamedTuple
@@ -44,21 +45,16 @@ def describe(name: str, faults: Iterable[Fault]) -> tuple[str, ...]:
     alike: dict[Fault, list[int]] = defaultdict(list)
     for fault in faults:
         alike[fault._replace(row=None)] += [] if fault.row is None else [fault.row]
-    lines = []
-    by_column: dict[tuple[str | None, str], list[list[int]]] = defaultdict(list)
-    for fault, rows in alike.items():
-        group = by_column[fault.column, fault.kind]
-        group.append(rows)
-        if len(group) <= _most(fault.kind):
-            lines.append(f"{_place(name, rows, fault.column)}: {fault.message}")
-    for (column, kind), group in by_column.items():
-        if rest := sorted(row for rows in group[_most(kind) :] for row in rows):
-            lines.append(f"{_place(name, rest, column)}: {len(rest):,} more problems like those above.")
+    lines, counts, rest = [], Counter[tuple[str | None, str]](), defaultdict[tuple[str | None, str], list[int]](list)
+    for (_, column, message, kind), rows in alike.items():
+        counts[column, kind] += 1
+        if counts[column, kind] <= (_ADDRESSES_LISTED if kind == "address" else _LISTED):
+            lines.append(f"{_place(name, rows, column)}: {message}")
+        elif rows:
+            rest[column, kind] += rows
+    for (column, _), rows in rest.items():
+        lines.append(f"{_place(name, sorted(rows), column)}: {len(rows):,} more problems like those above.")
     return tuple(lines)
-
-
-def _most(kind: str) -> int:
-    return _ADDRESSES_LISTED if kind == "address" else _LISTED
 
 
 def _place(name: str, rows: list[int], column: str | None) -> str:
@@ -69,3 +65,7 @@ def listed(texts: Iterable[str], most: int = 12) -> str:
     texts = list(texts)
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(f"{text[:60]!r}" for text in texts[:most]) + more
+
+
+def nearest(name: str, known: Sequence[str]) -> str:
+    return difflib.get_close_matches(name[:60], known, 1, 0)[0]

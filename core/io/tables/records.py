@@ -7,7 +7,6 @@ from core.io.tables.columns.addresses import find_address_columns
 from core.io.tables.formats.grid import filled
 from core.io.tables.formats.headers import Layout
 from core.io.tables.rows.fields import FieldReader
-from core.io.tables.rows.lookup import AddressLookup
 from core.io.tables.rows.scan import RowReader
 from core.io.tables.schema.columns import FIELDS, OPTIONAL_FIELDS, Kind
 from core.io.tables.table import LIMITS, Table, table_of
@@ -23,25 +22,24 @@ def read_records(
     LIMITS[kind].check(len(records), name)
     headers = list(dict.fromkeys([*FIELDS[kind], *(key for record in records for key in record)]))
     body = list(filled([_editor_text(record.get(key)) for key in headers] for record in records))
-    layout = Layout(headers, body, len(headers), index={field: at for at, field in enumerate(FIELDS[kind])})
+    # An editor shows rows that were read before, so they have the newest format's meaning whatever the scenario's.
+    layout = Layout(headers, body, len(headers), kind=kind, scenario=scenario)
+    layout.index = {field: at for at, field in enumerate(FIELDS[kind])}
     # A column that passed through under an earlier format stays the user's own.
     own = {header for row in scenario.get(f"{kind}.rows") or () for header, _ in row.extras} | {"is_depot"}
     for field, column in OPTIONAL_FIELDS[kind].items():
         if field in headers and (column.since < 3 or field not in own):
             layout.index[field] = headers.index(field)
-    # An editor shows rows that were read before, in which truck means trucks only whatever the format.
-    fields = FieldReader(kind, layout, scenario.model_copy(update={"format": 2}), {})
-    fields.unit_columns.clear()
-    rows = RowReader(kind, layout, scenario, fields)
+    rows = RowReader(layout, FieldReader(layout, {}))
+    rows.fields.unit_columns.clear()
     if scenario.geographic:
-        find_address_columns(layout, {}, kind == "sites")
-    (lookup := AddressLookup(layout)).run({})
-    rows.read(addressed=lookup.typed)
+        find_address_columns(layout)
+    rows.lookup.run({})
+    rows.read()
     if scenario.geographic:
-        rows.check_points(fix_swaps)
-        lookup.fill(rows.values)
+        rows.place(fix_swaps)
     rows.fill_defaults()
-    return table_of(name, rows, lookup, [f"{name}: {note}" for note in (*lookup.notes, *rows.notes)])
+    return table_of(name, rows)
 
 
 def _editor_text(value: Any) -> str:

@@ -1,5 +1,6 @@
 """A table as it was read: its rows and faults, and what the dashboard needs to ask about it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -8,7 +9,6 @@ from core.io.tables.faults import Fault, describe
 from core.io.tables.formats.grid import Limit
 from core.io.tables.rows.day import LOCAL, UTC
 from core.io.tables.rows.fields import show
-from core.io.tables.rows.lookup import AddressLookup
 from core.io.tables.rows.scan import RowReader
 from core.io.tables.rows.unread import Hint
 from core.io.tables.schema.columns import ADDRESS_FIELDS, CLOCKS, COLUMNS, FIELDS, OPTIONAL_FIELDS
@@ -121,8 +121,8 @@ class Table:
         return self.rows
 
 
-def table_of(name: str, rows: RowReader, lookup: AddressLookup, notes: list[str]) -> Table:
-    layout, place = rows.layout, Customer if rows.kind == "customers" else Site
+def table_of(name: str, rows: RowReader, file_notes: Sequence[str] = ()) -> Table:
+    layout, lookup, place = rows.layout, rows.lookup, Customer if rows.kind == "customers" else Site
     bad = {fault.row for fault in layout.faults}
     sound = [] if None in bad else [values for number, values in rows.values.items() if number not in bad]
     depots = [values for number, values in rows.depots.items() if sound and number not in bad]
@@ -135,7 +135,7 @@ def table_of(name: str, rows: RowReader, lookup: AddressLookup, notes: list[str]
         name,
         tuple(place(**values) for values in sound),
         tuple(sorted(layout.faults, key=lambda fault: fault.row or 0)),
-        tuple(notes),
+        (*file_notes, *(f"{name}: {note}" for note in layout.notes)),
         tuple(layout.headers),
         {name: layout.headers[at] for name, at in layout.index.items()},
         tuple(dict(zip(layout.headers, map(str, row.cells), strict=False)) for row in layout.body[:5]),

@@ -10,7 +10,7 @@ from core.city.build import default_scenario, tables
 from core.city.demand.locality import DISTANT_KM, km_to, middle, mostly_outside
 from core.city.names import folded
 from core.city.streets.street_data import current_districts
-from core.io.tables.own_addresses import address_columns
+from core.io.tables.columns.addresses import address_columns
 from core.io.tables.schema.columns import Kind
 from core.model.days import day_sizes
 from core.model.places import Customer, Site, SiteStatus

@@ -6,12 +6,12 @@ from core.io.tables.formats.headers import Layout
 from core.io.tables.values.vocabulary import match
 
 
-def join_order_lines(layout: Layout, find_id: bool) -> list[str]:
-    """Moves the rows that have no place, but an order's id, to `layout.lines`. Gives a note."""
+def join_order_lines(layout: Layout, find_id: bool) -> None:
+    """Moves the rows that have no place, but an order's id, to `layout.lines`."""
     parts = (*layout.index.items(), *layout.address.items(), *layout.fallback.items())
     places, day = [at for field, at in parts if field in ("lat", "lon", "address", "street")], layout.index.get("day")
     if not places or (len(layout.column(places[0])) == len(layout.body) and not layout.unfiltered):
-        return []
+        return
     placed = {row.number for row in (*layout.body, *layout.unfiltered) if any(layout.cell(row, at) for at in places)}
     rows = sorted([*layout.orders, *(row for row in layout.unfiltered if row.number not in placed)])
     named = sorted((found, at) for at, header in enumerate(layout.headers) if (found := match("id", header)))
@@ -21,7 +21,7 @@ def join_order_lines(layout: Layout, find_id: bool) -> list[str]:
         if len(set(ids)) == len(ids) and any(layout.cell(row, key) for row in rows if row.number not in placed):
             break
     else:
-        return []
+        return
     orders = dict[str, Row]()
     for row in (row for row in rows if layout.cell(row, key)):
         if row.number in placed:
@@ -29,8 +29,8 @@ def join_order_lines(layout: Layout, find_id: bool) -> list[str]:
         elif (order := orders.get(layout.cell(row, key))) and layout.cell(row, day) in ("", layout.cell(order, day)):
             layout.lines.setdefault(order.number, []).append(row)
     if not (numbers := sorted(row.number for own in layout.lines.values() for row in own)):
-        return []
+        return
     layout.leave_out(numbers)
     layout.index |= {"id": key} if find_id and key not in layout.index.values() else {}
-    header, where = layout.headers[key], name_rows(numbers)
-    return [f"a row without a place continues the order with the same {header!r} ({where}), and adds to its amounts."]
+    found = f"a row without a place continues the order with the same {layout.headers[key]!r} ({name_rows(numbers)})"
+    layout.notes.append(f"{found}, and adds to its amounts.")

@@ -40,6 +40,7 @@ class Grid(NamedTuple):
     rows: list[Row]
     separator: str = ""
     """Blank for a workbook."""
+    sheet: str = ""
 
 
 Score = Callable[[list[Row]], int]

@@ -1,16 +1,19 @@
 """Which row of a table is its header, and the table below it by column."""
 
-import difflib
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import accumulate
 
-from core.io.tables.faults import Fault
-from core.io.tables.formats.grid import HEAD_ROWS, Grid, Row
-from core.io.tables.schema.columns import ADDRESS_FIELDS, COLUMNS
+from core.io.tables.faults import Fault, FaultKind
+from core.io.tables.formats.grid import HEAD_ROWS, Limit, Row
+from core.io.tables.formats.spreadsheet import read_grid
+from core.io.tables.schema.columns import ADDRESS_FIELDS, Kind
+from core.io.tables.values.times import says_no_time
 from core.io.tables.values.vocabulary import QUALIFIED, match, parse_header
+from core.model.scenario import FORMAT, Scenario
 
 _NUMERIC = re.compile(r"[+-]?\d+[.,]\d+")
 _VALUE = re.compile(r"\d[.,:]\d\d")
@@ -27,8 +30,17 @@ class Layout:
     """How many cells the header row has."""
     separator: str = ""
     header_row: int | None = None
+    kind: Kind = "customers"
+    scenario: Scenario = field(default_factory=Scenario)
+    format: int = FORMAT
+    """The one whose meaning the columns have."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The header that the user states for a field, or a blank to say that the table lacks it."""
     index: dict[str, int] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    second: list[int] = field(default_factory=list)
+    """The columns of a further window."""
     units: dict[int, str] = field(default_factory=dict)
     """From a row of units below the header."""
     sizes: dict[int, tuple[int, ...]] = field(default_factory=dict)
@@ -54,6 +66,9 @@ class Layout:
         """The body without the rows that are depots."""
         return [row for row in self.body if row.number not in self.depots]
 
+    def refuse(self, message: str, kind: FaultKind, row: int | None = None, column: str | None = None) -> None:
+        self.faults.append(Fault(row, column, message, kind))
+
     def cell(self, row: Row, at: int | None) -> str:
         if at in self.sizes:
             return self._size(row, self.sizes[at])
@@ -61,10 +76,10 @@ class Layout:
 
     def column(self, at: int) -> list[str]:
         """The cells that are not blank."""
-        if at in self.sizes:
-            return [cell for row in self.body if (cell := self.cell(row, at))]
-        if self._columns[0] is not self.body:
+        if self._columns[0] is not self.body or at >= len(self._columns[1]):
             self._columns = self.body, [[] for _ in self.headers]
+            for size in self.sizes:
+                self._columns[1][size] = [cell for row in self.body if (cell := self.cell(row, size))]
             for row in self.body:
                 for column, cell in zip(self._columns[1], row.cells, strict=False):
                     if cell:
@@ -83,6 +98,14 @@ class Layout:
         spread = cells[:: 1 + len(cells) // _SAMPLE]
         return [cell if len(cell) <= _SAMPLE_CHARACTERS else cell[:_SAMPLE_CHARACTERS] for cell in spread]
 
+    def mostly(self, at: int, test: Callable[[str], bool]) -> bool:
+        """Half of the values must fit, so that a few slips remain errors. A column without any fits."""
+        cells = [cell for cell in self.sample(at) if not says_no_time(cell)]
+        return 2 * sum(map(test, cells)) >= len(cells)
+
+    def holds(self, at: int, test: Callable[[str], bool]) -> bool:
+        return not all(map(says_no_time, self.sample(at))) and self.mostly(at, test)
+
     def title(self, at: int) -> str:
         """The header with the unit from the row below it."""
         return f"{self.headers[at]} ({self.units[at]})" if at in self.units else self.headers[at]
@@ -100,8 +123,31 @@ class Layout:
         return " × ".join(cells) if any(cells) else ""
 
 
-def known_headers(head: list[Row], fields: tuple[str, ...], columns: Mapping[str, str]) -> int:
-    return max((_known(row, fields, columns) for row in _head(head)), default=0)
+def read_layout(
+    data: bytes,
+    name: str,
+    fields: tuple[str, ...],
+    columns: Mapping[str, str],
+    sheets: str,
+    limit: Limit,
+    notes: list[str],
+) -> Layout:
+    """The table below its header, with no field recognised yet. An empty file has no headers."""
+    known = partial(_known, fields=fields, columns=columns)
+    rows, separator, _ = read_grid(
+        data, name, lambda head: max(map(known, _head(head)), default=0), sheets, limit, notes
+    )
+    if not (head := _head(rows)):
+        return Layout([], [], 0)
+    header = max(head, key=known)
+    body_from = rows.index(header) + 1
+    if known(header) < 2 and not _heads_addresses(header, rows[body_from:], fields):
+        usual = Counter(sum(map(bool, row.cells)) for row in reversed(head)).most_common(1)[0][0]
+        header = next(row for row in head if sum(map(bool, row.cells)) >= min(usual, max(2, usual - 1)))
+        body_from = rows.index(header) + 1
+        if any(map(_NUMERIC.fullmatch, header.cells)):  # The table has no header.
+            header, body_from = Row(header.number, [""] * len(header.cells)), body_from - 1
+    return below(header, [row for row in rows[body_from:] if row.cells != header.cells], separator)
 
 
 def _head(rows: list[Row]) -> list[Row]:
@@ -130,20 +176,6 @@ def _known(row: Row, fields: tuple[str, ...], columns: Mapping[str, str]) -> int
     return min(count, 1) if sum(1 for cell in row.cells if _NUMERIC.fullmatch(cell)) > 1 else count
 
 
-def find_header(grid: Grid, fields: tuple[str, ...], columns: Mapping[str, str]) -> Layout:
-    """The table below its header, with no field recognised yet."""
-    rows, head = grid.rows, _head(grid.rows)
-    header = max(head, key=lambda row: _known(row, fields, columns))
-    body_from = rows.index(header) + 1
-    if _known(header, fields, columns) < 2 and not _heads_addresses(header, rows[body_from:], fields):
-        usual = Counter(sum(map(bool, row.cells)) for row in reversed(head)).most_common(1)[0][0]
-        header = next(row for row in head if sum(map(bool, row.cells)) >= min(usual, max(2, usual - 1)))
-        body_from = rows.index(header) + 1
-        if any(map(_NUMERIC.fullmatch, header.cells)):  # The table has no header.
-            header, body_from = Row(header.number, [""] * len(header.cells)), body_from - 1
-    return below(header, [row for row in rows[body_from:] if row.cells != header.cells], grid.separator)
-
-
 def _heads_addresses(header: Row, body: list[Row], fields: tuple[str, ...]) -> bool:
     """An address may be the only known column, or the only one, whose commas then cut its rows into more cells."""
     named = (match(field, cell) for field in ("address", "street") for cell in header.cells)
@@ -152,46 +184,16 @@ def _heads_addresses(header: Row, body: list[Row], fields: tuple[str, ...]) -> b
 
 
 def below(header: Row, body: list[Row], separator: str = "") -> Layout:
-    headers = _distinct(header.cells, max(len(row.cells) for row in [header, *body]))
+    headers: list[str] = []
+    for at in range(max(len(row.cells) for row in [header, *body])):
+        title = " ".join("".join(header.cells[at : at + 1])[:_LONGEST_HEADER].split()) or f"column {at + 1}"
+        while title in headers:
+            title = f"{title} ({at + 1})"
+        headers.append(title)
     return Layout(headers, body, len(header.cells), separator, header.number or None)
 
 
 def refuse_twins(layout: Layout, field: str, first: int, second: int) -> None:
-    message = (
-        f"two columns could hold {field}, this and {layout.headers[first]!r}. "
-        "Rename one, or choose one in the column mapping."
-    )
-    layout.faults.append(Fault(layout.header_row, layout.headers[second], message, "mapping"))
-
-
-def _distinct(cells: list[str], width: int) -> list[str]:
-    headers: list[str] = []
-    for at in range(width):
-        header = (" ".join(cells[at][:_LONGEST_HEADER].split()) if at < len(cells) else "") or f"column {at + 1}"
-        while header in headers:
-            header = f"{header} ({at + 1})"
-        headers.append(header)
-    return headers
-
-
-def no_such_field(name: str, fields: tuple[str, ...]) -> str:
-    return (
-        f"names {name!r:.60}, which is no field. Did you mean {difflib.get_close_matches(name[:60], fields, 1, 0)[0]}?"
-    )
-
-
-def map_columns(layout: Layout, fields: tuple[str, ...], columns: Mapping[str, str]) -> None:
-    """`columns` states the header of a field, or with a blank that the table lacks it."""
-    problems, choices, kind = [], ", ".join(layout.headers), "sites" if "capacity" in fields else "customers"
-    for name, header in columns.items():
-        if name == "depot" and not header.strip():
-            continue  # Format 3 reserves this column for where an order lies. Any depot holds any order here.
-        if name not in fields and name in COLUMNS and kind in COLUMNS[name].tables:
-            problems.append(f"the column mapping names {name}, which needs format = {COLUMNS[name].since}.")
-        elif name not in fields:
-            problems.append(f"the column mapping {no_such_field(name, fields)}")
-        elif (at := layout.find(header)) is not None:
-            layout.index[name] = at
-        elif header.strip():
-            problems.append(f"there is no column {header!r:.99} for {name}. Choose from: {choices:.999}.")
-    layout.faults += [Fault(None, None, problem, "mapping") for problem in problems]
+    found = f"two columns could hold {field}, this and {layout.headers[first]!r}."
+    remedy = "Rename one, or choose one in the column mapping."
+    layout.refuse(f"{found} {remedy}", "mapping", layout.header_row, layout.headers[second])

@@ -12,21 +12,18 @@ from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Limit, Sco
 from core.io.tables.values.cells import trim
 from core.model.errors import InputError
 
-_OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_OPEN_DOCUMENT = b"application/vnd.oasis.opendocument.spreadsheet"
-"""An .ods file starts with this type, uncompressed."""
+
+def is_workbook(data: bytes) -> bool:
+    """An old workbook, or one with a password, is no zip file."""
+    return is_zip(data) or data.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def read_grid(data: bytes, name: str, score: Score, sheets: Iterable[str], limit: Limit, notes: list[str]) -> Grid:
-    """The rows that are not blank, with their cells trimmed."""
-    if data.startswith(_OLD_OR_LOCKED_WORKBOOK) or (is_zip(data) and _OPEN_DOCUMENT in data[:200]):
-        from core.io.tables.formats.other_workbooks import read_other_workbook
-
-        grid = Grid(read_other_workbook(data, name, score, sheets, limit, notes))
-    elif is_zip(data):
+def read_grid(data: bytes, name: str, score: Score, sheets: str, limit: Limit, notes: list[str]) -> Grid:
+    """The rows that are not blank, with their cells trimmed. `sheets` is a pattern for a workbook's best sheet."""
+    if is_workbook(data):
         from core.io.tables.formats.workbook import read_workbook  # openpyxl is slow to import
 
-        grid = Grid(read_workbook(data, name, score, sheets, limit, notes))
+        grid = read_workbook(data, name, score, sheets, limit, notes)
     else:
         grid = _read_csv(decode(data, name, notes), name, score, limit.overflow)
     limit.check(len(grid.rows) - HEAD_ROWS, name)

@@ -1,28 +1,27 @@
-"""The rows of an Excel workbook as text."""
+"""The rows of a workbook as text. openpyxl reads .xlsx, and calamine the values of .xls and .ods."""
 
 import datetime
 import io
 import re
 import warnings
-from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-import openpyxl
-from openpyxl.utils import get_column_letter
+from openpyxl.reader.excel import ExcelReader
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from core.files.archive import unzip
+from core.files.archive import is_zip, unzip
 from core.files.user_files import check_size
-from core.io.tables.faults import name_rows
-from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Limit, Row, Score, filled
-from core.io.tables.formats.sheet_marks import Marks, read_marks, sheet_and_workbook_xml
-from core.io.tables.schema.columns import COLUMNS
+from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Limit, Score, filled
+from core.io.tables.formats.sheet_marks import apply_marks
 from core.io.tables.values.cells import cell_text
-from core.io.tables.values.vocabulary import match
 from core.model.errors import InputError
 
+_OPEN_DOCUMENT = b"application/vnd.oasis.opendocument.spreadsheet"
+"""An .ods file starts with this type, uncompressed."""
+_ELEMENT = re.compile(rb"<table:(?:covered-)?table(|-row|-cell)(?=[\s/>])([^<>]*)")
+_REPEATED = re.compile(rb"-repeated=.(\d{1,12})")
 _VALUE = re.compile(rb"<[vt]>[^<]")
 _SETTINGS = re.compile(rb"[<:](styleSheet|workbook|Types|Relationships|Properties)\b")
 _ESCAPED = re.compile("_x(00[01][0-9A-F]|FFF[EF])_")
@@ -32,50 +31,79 @@ _DAY_ZERO = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904
 """By the year in which a workbook's calendar starts."""
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 _DATE_AND_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:")
-_UNCOMPUTED = "formula with no computed value"
 
 
 class _Date(str):
     """A date cell that shows no time of day."""
 
 
-def read_workbook(
-    data: bytes, name: str, score: Score, sheets: Iterable[str], limit: Limit, notes: list[str]
-) -> list[Row]:
-    """From the sheet with one of the names in `sheets`, or else the one that scores best."""
-    parts = unzip(data, name)  # A workbook is a zip file, and has the same limits.
-    _check_markup(parts.values(), len(data), name)
-    wanted = set(sheets)
+class _Sheet(NamedTuple):
+    """`head` is cheap to read, whatever the sheet holds. Only .xlsx has the XML of the sheet and of its workbook."""
 
-    def rank(sheet: Any) -> tuple[bool, bool, int, bool]:
-        head = list(islice(_rows(sheet, name, 40 * HEAD_ROWS, MAX_COLUMNS), HEAD_ROWS))
-        return sheet.title.strip().casefold() in wanted, sheet.sheet_state == "visible", score(head), bool(head)
+    title: str
+    visible: bool
+    head: Iterable[Iterable[str]]
+    rows: Iterable[Iterable[str]]
+    xml: tuple[bytes, bytes] = b"", b""
+
+
+def read_workbook(data: bytes, name: str, score: Score, wanted: str, limit: Limit, notes: list[str]) -> Grid:
+    """From the sheet whose title matches the pattern `wanted`, or else the one that scores best."""
+    parts = unzip(data, name) if is_zip(data) else {}  # A workbook has the limits of any zip file.
+    is_xlsx = is_zip(data) and _OPEN_DOCUMENT not in data[:200]
+
+    def rank(sheet: _Sheet) -> tuple[bool, bool, int, bool]:
+        head = list(islice(filled(sheet.head, name), HEAD_ROWS))
+        return bool(re.fullmatch(wanted, sheet.title.strip().casefold())), sheet.visible, score(head), bool(head)
 
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # They concern styles, which we skip.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            sheet = max(book.worksheets, key=rank)
-            xml, book_xml = sheet_and_workbook_xml(parts, sheet.title)
-            limit.check(_count_rows(xml) - HEAD_ROWS, name)
-            rows = list(islice(_rows(sheet, name, _LAST_ROW), limit.overflow))
-            marks = read_marks(xml, book_xml)
-    except InputError:
+            sheets = list((_xlsx_sheets if is_xlsx else _other_sheets)(data, parts, name))
+            sheet = max(sheets, key=rank)
+            # Counting the rows with a value refuses an oversized sheet without the seconds that parsing takes.
+            limit.check(sum(1 for row in sheet.xml[0].split(b"</row>") if _VALUE.search(row)) - HEAD_ROWS, name)
+            rows = list(islice(filled(sheet.rows, name), limit.overflow))
+        if len(sheets) > 1:
+            notes.append(f"{name}: of its {len(sheets)} sheets, {sheet.title!r} was read.")
+        notes += apply_marks(rows, *sheet.xml, score, name)
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception:  # openpyxl passes on whatever its XML and zip readers raise.
-        raise InputError(f"{name} is no readable Excel workbook. Save it as .xlsx or CSV.") from None
-    if len(book.worksheets) > 1:
-        notes.append(f"{name}: of its {len(book.worksheets)} sheets, {sheet.title!r} was read.")
-    _mark_uncomputed(rows, marks, score, name, notes)
-    _fill_merged(rows, marks, name, notes)
+    except BaseException:  # openpyxl passes on whatever its readers raise, and calamine's panic is no Exception.
+        if is_xlsx:
+            raise InputError(f"{name} is no readable Excel workbook. Save it as .xlsx or CSV.") from None
+        raise InputError(f"{name} is damaged or has a password. Save it as .xlsx or CSV, without one.") from None
+    if not is_xlsx:
+        notes.append(
+            f"{name}: only the cells' values were read. Hidden rows count, and a merged cell counts for its first row "
+            "alone. If it has either, or zeros that only a format adds, save it as .xlsx."
+        )
     # A workbook stores a repeated text once, so its file says little of how much it holds.
     check_size(sum(len(cell) for row in rows for cell in row.cells), f"The text in {name}")
-    _keep_midnights(rows)
-    if hidden := [row.number for row in rows if row.number in marks.hidden]:
-        notes.append(
-            f"{name}: hidden or filtered rows were read like the others ({name_rows(hidden)}). "
-            "Delete any that are not meant."
-        )
-    return rows
+    _keep_midnights([row.cells for row in rows])
+    return Grid(rows, sheet=sheet.title)
+
+
+def _xlsx_sheets(data: bytes, parts: Mapping[str, bytes], name: str) -> Iterator[_Sheet]:
+    _check_markup(parts.values(), len(data), name)
+    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    reader.read()
+    paths = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+    for sheet in reader.wb.worksheets:
+        sheet.reset_dimensions()  # Many programs state them wrongly.
+        head = (map(_text, cells[:MAX_COLUMNS]) for cells in islice(sheet.iter_rows(), 40 * HEAD_ROWS))
+        rows = (map(_text, cells) for cells in islice(sheet.iter_rows(), _LAST_ROW))
+        xml = parts[paths[sheet.title]], parts[reader.parser.workbook_part_name]
+        yield _Sheet(sheet.title, sheet.sheet_state == "visible", head, rows, xml)
+
+
+def _other_sheets(data: bytes, parts: Mapping[str, bytes], name: str) -> Iterator[_Sheet]:
+    if _spanned_cells(parts.get("content.xml", b"")) > 200_000 + 4 * len(data):
+        raise InputError(f"{name} has too many repeated or empty cells. Copy its values to a new file, or save a CSV.")
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for sheet in book.sheets_metadata:
+        values = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+        rows = [[_Date(value) if type(value) is datetime.date else cell_text(value) for value in row] for row in values]
+        yield _Sheet(sheet.name, sheet.visible == SheetVisibleEnum.Visible, rows, rows)
 
 
 def _check_markup(parts: Iterable[bytes], size: int, name: str) -> None:
@@ -89,81 +117,25 @@ def _check_markup(parts: Iterable[bytes], size: int, name: str) -> None:
         )
 
 
-def _put(row: Row, column: int, text: str) -> None:
-    row.cells.extend([""] * (column - len(row.cells)))
-    row.cells[column - 1] = text
+def _spanned_cells(content: bytes) -> int:
+    """calamine fills each sheet's rectangle up to its last value, and .ods can repeat a cell or a row at no cost."""
+    cells = rows = column = height = width = 0
+    for kind, attributes in _ELEMENT.findall(content):
+        times = int(found[1]) if (found := _REPEATED.search(attributes)) else 1
+        if not kind:
+            cells, rows, height, width = cells + height * width, 0, 0, 0
+        rows, column = (rows + times, 0) if kind == b"-row" else (rows, column + times)
+        if b"value-type" in attributes:
+            height, width = rows, max(width, column)
+    return cells + height * width
 
 
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column - 1] if column <= len(row.cells) else ""
-
-
-def _mark_uncomputed(rows: list[Row], marks: Marks, score: Score, name: str, notes: list[str]) -> None:
-    """An error, but for titles, totals and unknown columns. There the cell says what it is, not 0."""
-    if not marks.uncomputed:
-        return
-    header = max(rows[:HEAD_ROWS], key=lambda row: score([row]), default=Row(0, []))
-    last, is_known = rows[-1].number if rows else 0, score([header]) > 0
-    by_number, columns = {row.number: row for row in rows}, defaultdict(list)
-    for (number, column), formula in sorted(marks.uncomputed.items()):
-        if column > MAX_COLUMNS:
-            continue
-        if number in by_number:
-            _put(by_number[number], column, _UNCOMPUTED)
-        if (number >= header.number or not is_known) and not (number >= last and _is_total(formula, column)):
-            columns[column].append(number)
-    problems: list[str] = []
-    for column, numbers in sorted(columns.items()):
-        title = _cell(header, column)
-        text = (
-            f"{name}, {name_rows(numbers)}, column {title[:40] or get_column_letter(column)!r}: a {_UNCOMPUTED}. "
-            "Open the file in Excel or LibreOffice, recalculate (Ctrl+Alt+F9, or Ctrl+Shift+F9) and save it."
-        )
-        may_be_read = score([Row(header.number, [title])]) or any(
-            match(field, title) for field, c in COLUMNS.items() if c.since == 1
-        )
-        (problems if may_be_read or not is_known else notes).append(text)
-    if problems:
-        raise InputError(*problems)
-
-
-def _is_total(formula: str, column: int) -> bool:
-    letter = get_column_letter(column)
-    return bool(re.match(rf"SUBTOTAL\(|\w+\(\$?{letter}\$?\d+:\$?{letter}\$?\d+\)", formula))
-
-
-def _fill_merged(rows: list[Row], marks: Marks, name: str, notes: list[str]) -> None:
-    """A row with nothing of its own is only spacing, and stays blank: filled, it would repeat an order."""
-    numbers, filled_to, changed = [row.number for row in rows], defaultdict[int, int](int), set()
-    for column, first, last in sorted(marks.merged):
-        if column > MAX_COLUMNS or first <= filled_to[column]:  # Only a damaged file has ranges that overlap.
-            continue
-        filled_to[column] = last
-        covered = rows[bisect_left(numbers, first) : bisect_right(numbers, last)]
-        if covered and covered[0].number == first and (text := _cell(covered[0], column)):
-            for row in covered[1:]:
-                _put(row, column, text)
-                changed.add(row.number)
-    if changed:
-        notes.append(f"{name}: a merged cell counts in full for each of its rows ({name_rows(sorted(changed))}).")
-
-
-def _keep_midnights(rows: list[Row]) -> None:
+def _keep_midnights(rows: list[list[str]]) -> None:
     """In a column of dates with times, one without is at 00:00."""
-    dates = [(row, at) for row in rows for at, cell in enumerate(row.cells) if isinstance(cell, _Date)]
-    timed = {at for at in {at for _, at in dates} if any(_DATE_AND_TIME.match(_cell(row, at + 1)) for row in rows)}
-    for row, at in dates:
-        row.cells[at] = row.cells[at] + " 00:00:00" * (at in timed)
-
-
-def _count_rows(xml: bytes) -> int:
-    """Rows with a value. Counting them lets an oversized sheet be refused without the seconds that parsing takes."""
-    return sum(1 for row in xml.split(b"</row>") if _VALUE.search(row))
-
-
-def _rows(sheet: Any, name: str, last: int, width: int | None = None) -> Iterator[Row]:
-    sheet.reset_dimensions()  # Many programs state them wrongly.
-    return filled((map(_text, cells[:width]) for cells in islice(sheet.iter_rows(), last)), name)
+    dates = [(cells, at) for cells in rows for at, cell in enumerate(cells) if isinstance(cell, _Date)]
+    timed = {at for cells in rows if dates for at, cell in enumerate(cells) if _DATE_AND_TIME.match(cell)}
+    for cells, at in dates:
+        cells[at] = cells[at] + " 00:00:00" * (at in timed)
 
 
 def _text(cell: Any) -> str:

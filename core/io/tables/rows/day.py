@@ -6,13 +6,13 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
 from core.io.tables.faults import ColumnError, name_rows
 from core.io.tables.formats.headers import Layout
-from core.io.tables.schema.columns import SPANS, TIMES, VOCABULARY, Kind
+from core.io.tables.schema.columns import SPANS, TIMES, VOCABULARY
 from core.io.tables.values.cells import attempt, parse_number, parses, unprotect
 from core.io.tables.values.dates import LEAP_YEAR, WITHOUT_YEAR, date_in, is_date, read_date, read_dates
 from core.io.tables.values.times import NOT_A_TIME, Moment, parse_time, parse_window, says_no_time
@@ -59,8 +59,8 @@ class DayReader:
 
     _fields: tuple[str, ...] = TIMES
 
-    def __init__(self, kind: Kind, layout: Layout, scenario: Scenario, stated: Mapping[str, str]) -> None:
-        self._layout, self._scenario, self._span = layout, scenario, SPANS[kind]
+    def __init__(self, layout: Layout, stated: Mapping[str, str]) -> None:
+        self._layout, self._scenario, self._span = layout, (scenario := layout.scenario), SPANS[layout.kind]
         self._columns = {field: at for field, at in layout.index.items() if field in self._fields}
         # One zone stated for a window holds for both its ends.
         shared = next((stated[field] for field in self._columns if stated.get(field)), "")
@@ -68,7 +68,6 @@ class DayReader:
         self._parsed_units = {field: time_unit(unit) for field, unit in self.units.items()}
         self._zone = time_zone(scenario.timezone) if scenario.timezone else None
         self._night = night_end(scenario)
-        self._other_date: str | None = None
         self._known_moment = lru_cache(None, typed=True)(lambda f, cell: attempt(partial(self._moment, f), cell))
         days = set(layout.column(layout.index["day"]) if "day" in layout.index else ())
         self._day_dates = read_dates(map(date_in, days))
@@ -204,12 +203,14 @@ class DayReader:
         """For a time without one: its row's day, the table's only date, or else a day of winter and one of summer."""
         if own := [dates[written] for dates in self._day_dates if (written := date_in(day)) in dates]:
             return own
-        if self._other_date is None:
-            columns = (self._layout.column(at) for at in range(len(self._layout.headers)))
-            dates = {cell for cells in columns if cells and is_date(cells[0]) for cell in cells}
-            self._other_date = dates.pop() if len(dates) == 1 else ""
-        readings = [date for order in (True, False) if (date := read_date(self._other_date, order))]
+        readings = [date for order in (True, False) if (date := read_date(self._only_date, order))]
         return readings or [season.date() for season in _SEASONS]
+
+    @cached_property
+    def _only_date(self) -> str:
+        columns = (self._layout.column(at) for at in range(len(self._layout.headers)))
+        dates = {cell for cells in columns if cells and is_date(cells[0]) for cell in cells}
+        return dates.pop() if len(dates) == 1 else ""
 
     def _usual_day(self, moments: list[Moment]) -> datetime.date | None:
         days: Counter[datetime.date] = Counter()
@@ -240,23 +241,23 @@ class StampReader(DayReader):
             minutes += DAY * (date - start).days
         return round(minutes * 60) / 60
 
-    def settle(self, rows: Mapping[int, dict[str, Any]]) -> list[str]:
-        """Carries each tour's clock times past midnight, and drops the stamps before their day. Gives notes."""
+    def settle(self, rows: Mapping[int, dict[str, Any]]) -> None:
+        """Carries each tour's clock times past midnight, and drops the stamps before their day."""
         stamped = {number: values for number, values in rows.items() if values.get("served_at") is not None}
+        notes = self._layout.notes
         if early := [number for number, values in stamped.items() if values["served_at"] < 0]:
+            notes.append(f"served_at is before the row's day in {name_rows(early)}, and was left out there.")
             for number in early:
                 del stamped.pop(number)["served_at"]
         tours = defaultdict(list)
         for values in stamped.values():
             tours[values.get("day"), values.get("tour")].append(values)
-        notes = [f"served_at is before the row's day in {name_rows(early)}, and was left out there."] * bool(early)
         if not self._dates and not isinstance(self._parsed_units.get("served_at"), Unit):
             for tour in tours.values():
                 _carry_past_midnight(tour)
         latest = max((values["served_at"] for values in stamped.values()), default=0)
         if "day" not in self._layout.index and latest > 2 * DAY:
             notes.append("served_at covers several days, but all rows are taken as one. Add a column named day.")
-        return notes
 
     def _moment(self, field: str, cell: str) -> Moment | None:
         dated, count = WITHOUT_YEAR.subn(rf"\1\2\3\g<2>{LEAP_YEAR}", cell)

@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
-from core.io.tables.faults import Fault
+from core.io.tables.faults import nearest
 from core.io.tables.formats.grid import MAX_CELL, Row
-from core.io.tables.formats.headers import Layout, no_such_field
+from core.io.tables.formats.headers import Layout
 from core.io.tables.rows.day import LOCAL, DayReader, StampReader, time_unit
 from core.io.tables.schema.columns import AMOUNTS, CLOCKS, COLUMNS, FIELDS, TIMES, WORDS, Kind
-from core.io.tables.values.access import AccessColumn
 from core.io.tables.values.amounts import AmountColumn, PriceColumn, sides, split_unit
 from core.io.tables.values.cells import decimal_marks, parse_coordinate, parse_number, unprotect
+from core.io.tables.values.choices import Vehicles, parse_choice
 from core.io.tables.values.points import parse_point
-from core.io.tables.values.vocabulary import is_one, mentions
+from core.io.tables.values.vocabulary import mentions
 from core.model.clock import DAY, end_after, to_clock, to_minutes
 from core.model.scenario import Scenario
 
@@ -25,14 +25,12 @@ _IN_ORDER = tuple((column.after, name) for name, column in COLUMNS.items() if co
 class FieldReader:
     """Reads the cells of one table, whose decimal mark, units and date it knows."""
 
-    def __init__(
-        self, kind: Kind, layout: Layout, scenario: Scenario, units: Mapping[str, str], projected: bool = False
-    ) -> None:
-        self._layout, self._projected, units = layout, projected, _valid_units(kind, layout, units)
+    def __init__(self, layout: Layout, units: Mapping[str, str], projected: bool = False) -> None:
+        self._layout, self._projected, units = layout, projected, _valid_units(layout, units)
         self.one_cell = layout.index.get("lat", -1) == layout.index.get("lon")
         """Whether both coordinates share a column."""
-        self.day, self.stamps = DayReader(kind, layout, scenario, units), StampReader(kind, layout, scenario, units)
-        self.access = AccessColumn(scenario)
+        self.day, self.stamps = DayReader(layout, units), StampReader(layout, units)
+        self._vehicles, self._access_notes = Vehicles(layout.scenario), set[str]()
         self.amounts: dict[str, AmountColumn | PriceColumn] = {}
         self.unit_columns: dict[str, int] = {}
         """Where a column beside an amount gives each row's unit."""
@@ -46,7 +44,7 @@ class FieldReader:
                 self.amounts[field] = (
                     PriceColumn(field, title, stated)
                     if COLUMNS[field].type in ("price", "fee")
-                    else AmountColumn(field, title, layout.sample(at), stated, scenario)
+                    else AmountColumn(field, title, layout.sample(at), stated, layout.scenario)
                 )
                 if not stated and self._holds_units(at + 1):
                     self.unit_columns[field], self.amounts[field].assumed = at + 1, False
@@ -78,12 +76,25 @@ class FieldReader:
             "point": lambda cell: parse_point(cell)[field == "lon"],
             "choice": lambda cell: parse_choice(field, cell),
             "day": self.day.name,
-            "access": self.access.read,
-            "vehicle": lambda cell: self.access.spelling(unprotect(cell)),
+            "access": self._access,
+            "vehicle": lambda cell: self._vehicles.spelling(unprotect(cell)),
             "mark": lambda cell: None,  # It has selected the rows already.
         }
         parse = parsers["point" if self.one_cell and field in ("lat", "lon") else COLUMNS[field].type]
         return lambda cell, row: parse(cell)
+
+    def _access(self, cell: str) -> str:
+        """Format 1 knew only customers without trucks, and took `truck` to say that this was not one of them."""
+        if "truck" in (names := self._vehicles.access(cell)) and self._layout.format == 1:
+            self._access_notes.add(
+                "in a scenario of format 1, the access truck means anyone. For trucks only, set format = 2."
+            )
+            return ""
+        return "" if "" in names else "/".join(names)
+
+    @property
+    def notes(self) -> list[str]:
+        return [*(note for column in self.amounts.values() for note in column.notes), *self._access_notes]
 
     def read(self, field: str, row: Row) -> Any:
         """None if the cell sets nothing."""
@@ -96,14 +107,14 @@ class FieldReader:
         return value
 
 
-def _valid_units(kind: Kind, layout: Layout, units: Mapping[str, str]) -> dict[str, str]:
+def _valid_units(layout: Layout, units: Mapping[str, str]) -> dict[str, str]:
     """Those that the user states, by field. A key may also be the header of a field's column."""
-    valid, measured = dict[str, str](), tuple(f for f in (*AMOUNTS, *CLOCKS) if kind in COLUMNS[f].tables)
+    valid, measured = dict[str, str](), tuple(f for f in (*AMOUNTS, *CLOCKS) if layout.kind in COLUMNS[f].tables)
     for key, unit in units.items():
         fields = [key] if key in measured else [f for f in measured if layout.index.get(f, -1) == layout.find(key)]
         problem = ""
         if not fields:
-            problem = f"units {no_such_field(key, measured)}".replace("no field", "no field with a unit")
+            problem = f"units names {key!r:.60}, which is no field with a unit. Did you mean {nearest(key, measured)}?"
         elif unit and fields[0] not in layout.index:
             problem = f'units names {key}, but no column was read as that. Map one, as in columns = {{ {key} = "…" }}.'
         elif fields[0] in CLOCKS:
@@ -111,16 +122,11 @@ def _valid_units(kind: Kind, layout: Layout, units: Mapping[str, str]) -> dict[s
                 time_unit(unit)
             except ValueError as error:
                 problem = f'units.{key}: {error}, or state "{LOCAL}".'
-        layout.faults += [Fault(None, None, problem, "unit")] * bool(problem)
-        valid |= dict.fromkeys(() if problem else fields, unit)
+        if problem:
+            layout.refuse(problem, "unit")
+        else:
+            valid |= dict.fromkeys(fields, unit)
     return valid
-
-
-def parse_choice(field: str, cell: str) -> str:
-    for value, spellings in COLUMNS[field].choices.items():
-        if is_one(cell, f"{value} {spellings}"):
-            return value
-    raise ValueError(f"is no known {field}. Write {' or '.join(COLUMNS[field].choices)}")
 
 
 def defaults(kind: Kind, scenario: Scenario, stationary: bool) -> Iterator[tuple[str, Any, list[str]]]:

@@ -8,7 +8,7 @@ from typing import Any
 from core.city.addresses.geocoder import Geocoder
 from core.city.addresses.matches import CORRECTED, FOUND, INTERPOLATED, MATCH, PICKED, UNCONFIRMED, Answer, Match
 from core.city.geocoding import loaded_geocoder
-from core.io.tables.faults import Fault, listed, name_rows
+from core.io.tables.faults import listed, name_rows
 from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import Layout
 from core.io.tables.schema.columns import WORDS
@@ -32,17 +32,16 @@ ELSEWHERE = "most addresses were not found. Check that the loaded streets are th
 class AddressLookup:
     """By row, `matches` holds what was found and `typed` what was asked; `doubts` is by address, picked or not.
 
-    Format 1 leaves out a row without coordinates and plans the others. If `lenient`, so it is with an address in doubt.
+    Format 1 leaves out a row without coordinates and plans the others. So it is with an address in doubt.
     """
 
-    def __init__(self, layout: Layout, lenient: bool = False) -> None:
-        self._layout, self._lenient = layout, lenient
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
         axes = [layout.index.get(axis) for axis in ("lat", "lon")]
         self.blank_rows = [row for row in layout.body if not any(layout.cell(row, at) for at in axes)]
         self.typed: dict[int, str] = {}
         self.matches: dict[int, Match] = {}
         self.doubts: dict[str, Answer] = {}
-        self.notes: list[str] = []
 
     def run(self, picks: Picks) -> bool:
         """False, with a fault, if the table has nothing but addresses and no house numbers are loaded."""
@@ -55,13 +54,12 @@ class AddressLookup:
             geocoder = loaded_geocoder()
         except InputError as error:
             if others:
-                self.notes.append(f"the addresses in {name_rows(list(typed))} were not looked up. {error}")
+                layout.notes.append(f"the addresses in {name_rows(list(typed))} were not looked up. {error}")
             else:
-                message = f"the table has addresses but no coordinates. {error} Or give lat and lon."
-                layout.faults.append(Fault(None, None, message, "table"))
+                layout.refuse(f"the table has addresses but no coordinates. {error} Or give lat and lon.", "table")
             return others
         self.typed = typed
-        self._look_up(geocoder, picks, self._lenient and others)
+        self._look_up(geocoder, picks, layout.format == 1 and others)
         return True
 
     def _look_up(self, geocoder: Geocoder, picks: Picks, lenient: bool) -> None:
@@ -78,27 +76,28 @@ class AddressLookup:
             if answer.match:
                 self.matches[number] = answer.match
             elif lenient:
-                self.notes.append(f"row {number}: {answer.explain(asked)}")
+                layout.notes.append(f"row {number}: {answer.explain(asked)}")
                 del self.typed[number]
             else:
                 message = f"{answer.explain(asked)} Correct the address, or give lat and lon."
-                layout.faults.append(Fault(number, column, message, "address"))
+                layout.refuse(message, "address", number, column)
         self._summarise()
 
     def _summarise(self) -> None:
-        columns = ", ".join(repr(self._layout.headers[at]) for at in sorted(self._layout.address.values()))
-        if fallback := sorted(self._layout.fallback.values()):
-            columns += f", or where those are blank from {listed(self._layout.headers[at] for at in fallback)}"
+        layout = self._layout
+        columns = ", ".join(repr(layout.headers[at]) for at in sorted(layout.address.values()))
+        if fallback := sorted(layout.fallback.values()):
+            columns += f", or where those are blank from {listed(layout.headers[at] for at in fallback)}"
         if self.matches:
-            self.notes.append(
+            layout.notes.append(
                 f"{len(self.matches):,} placed by address, from {columns}. "
                 f"The columns {FOUND!r} and {MATCH!r} say where and how."
             )
         for remark, words in _REMARKS.items():
             if rows := [n for n, match in self.matches.items() if any(r.startswith(remark) for r in match.remarks)]:
-                self.notes.append(f"{words} in {name_rows(rows)}.")
+                layout.notes.append(f"{words} in {name_rows(rows)}.")
         if len(self.typed) > max(_MANY, 2 * len(self.matches)):
-            self.notes.append(ELSEWHERE)
+            layout.notes.append(ELSEWHERE)
 
     def fill(self, rows: Mapping[int, dict[str, Any]]) -> None:
         """Its two columns come first, so that a tooltip has room for them, and replace those of an earlier lookup."""

@@ -1,10 +1,9 @@
 """Which rows of a table count: not its units or totals, not those that `where` rules out, and only deliveries."""
 
-import difflib
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from core.io.tables.faults import Fault, listed, name_rows
+from core.io.tables.faults import listed, name_rows, nearest
 from core.io.tables.formats.headers import Layout
 from core.io.tables.schema.columns import COLUMNS, VOCABULARY, WORDS
 from core.io.tables.values.cells import unprotect
@@ -29,17 +28,15 @@ _CANCELLED = re.compile(
 """A header. A retailer's `Cancel date` is a deadline, which every order has."""
 
 
-def drop_non_data_rows(layout: Layout) -> list[str]:
+def drop_non_data_rows(layout: Layout) -> None:
     """A report may have units below its header, and totals at its foot."""
-    notes = []
     if len(layout.body) > 1 and is_one(layout.body[-1].cells[0], WORDS["totals"]):
-        notes.append(f"row {layout.body.pop().number} was left out as a row of totals.")
+        layout.notes.append(f"row {layout.body.pop().number} was left out as a row of totals.")
     if len(layout.body) > 1:
         cells = [cell.strip("[]() ") for cell in layout.body[0].cells]
         if not any(re.search(r"\d", cell) and not parse_unit(cell) for cell in cells):
-            notes.append(f"row {layout.body.pop(0).number} was left out: it holds no number.")
+            layout.notes.append(f"row {layout.body.pop(0).number} was left out: it holds no number.")
             layout.units = {at: c for at, c in enumerate(cells) if parse_unit(c) or re.match("€|EUR|UTC", c)}
-    return notes
 
 
 def few_values(layout: Layout) -> dict[str, tuple[str, ...]]:
@@ -60,16 +57,15 @@ def _comparable(cells: Collection[str]) -> dict[str, str]:
     return {c: str(dates.get(written.get(t, "")) or re.sub(r"^(\d+)[.,]0+$", r"\1", t)) for c, t in texts.items()}
 
 
-def keep_where(layout: Layout, where: Where, columns: Mapping[str, str]) -> tuple[set[int], list[str]]:
-    """The columns that were filtered on, and notes. A key is a header, or a field that `columns` maps."""
-    before, used, notes = layout.body, set(), []
+def keep_where(layout: Layout, where: Where) -> set[int]:
+    """The columns that were filtered on. A key is a header, or a field that `columns` maps."""
+    before, used = layout.body, set()
     stated = {key: [values] if isinstance(values, str) else list(values) for key, values in where.items()}
     for key, values in stated.items():
-        at = layout.find(key if layout.find(key) is not None else columns.get(key, key))
+        at = layout.find(key if layout.find(key) is not None else layout.columns.get(key, key))
         if at is None:
-            nearest = difflib.get_close_matches(key[:60], layout.headers, 1, 0)[0]
-            message = f"where names the column {key!r:.60}, which the table lacks. Did you mean {nearest!r}?"
-            layout.faults.append(Fault(None, None, message, "where"))
+            guess = f"Did you mean {nearest(key, layout.headers)!r}?"
+            layout.refuse(f"where names the column {key!r:.60}, which the table lacks. {guess}", "where")
             continue
         used.add(at)
         keys = _comparable({*values, *(cells := {layout.cell(row, at) for row in before})})
@@ -79,28 +75,49 @@ def keep_where(layout: Layout, where: Where, columns: Mapping[str, str]) -> tupl
         if absent := [value for value in values if value and keys[value] not in present.values()]:
             message = f"no row has {listed(absent)}, which where asks for. Its values are {listed(sorted(present))}."
             if len(absent) == len(values):
-                layout.faults.append(Fault(None, layout.headers[at], message, "where"))
+                layout.refuse(message, "where", column=layout.headers[at])
             else:
-                notes.append(f"in {layout.headers[at]!r}, {message}")
+                layout.notes.append(f"in {layout.headers[at]!r}, {message}")
     rule = " and ".join(
         f"{key} is {' or '.join(value or 'blank' for value in values):.200}" for key, values in stated.items()
     )
     if before and not layout.body and not any(fault.kind == "where" for fault in layout.faults):
-        layout.faults.append(Fault(None, None, f"there is no row where {rule}. Drop a condition.", "where"))
+        layout.refuse(f"there is no row where {rule}. Drop a condition.", "where")
     elif used and 0 < len(layout.body) < len(before):
-        notes.append(f"kept {len(layout.body):,} of {len(before):,} rows, where {rule}.")
-    return used, notes
+        layout.notes.append(f"kept {len(layout.body):,} of {len(before):,} rows, where {rule}.")
+    return used
 
 
-def find_depots(layout: Layout, columns: Mapping[str, str], stations: bool = True) -> list[int]:
+def keep_deliveries(layout: Layout, filtered: Collection[int]) -> None:
+    """A column in `filtered` is left alone: there the user has said which rows to plan."""
+    had_rows, earlier_notes, depots = bool(layout.body), len(layout.notes), find_depots(layout)
+    note = f"{len(depots):,} taken as a depot where a tour starts or ends, and not as an order ({name_rows(depots)})."
+    if not _keeps_depots(layout):
+        depots = [] if layout.depot_mark in filtered else depots
+        fate = "planned as orders, as when they were saved, though marked" if layout.saved else "left out"
+        note = f"{len(depots):,} {fate} as depots ({name_rows(depots)}). To choose other rows, use where."
+        layout.leave_out(() if layout.saved else depots)
+        layout.depots, layout.depot_mark, layout.index = set(), None, {}
+    layout.notes += [note] * bool(depots)
+    _drop_other_tasks(layout, filtered)
+    if had_rows and not layout.orders:
+        layout.refuse(f"no delivery is left: {' '.join(layout.notes[earlier_notes:])}", "table")
+
+
+def _keeps_depots(layout: Layout) -> bool:
+    """Only format 3 does, for today's tours."""
+    return layout.format >= COLUMNS["is_depot"].since
+
+
+def find_depots(layout: Layout) -> list[int]:
     """Fills `layout.depots`. A column `is_depot` decides alone, and mapping that to nothing keeps all as orders."""
     flags = (at for at, header in enumerate(layout.headers) if _flags_depots(header, layout.column(at)))
-    flag = layout.find(columns["is_depot"]) if "is_depot" in columns else next(flags, None)
-    marks = WORDS["depot"] + " station" * stations
+    flag = layout.find(layout.columns["is_depot"]) if "is_depot" in layout.columns else next(flags, None)
+    marks = WORDS["depot"] + " station" * _keeps_depots(layout)
     if flag is not None:
         layout.index["is_depot"], marking, marks = flag, [flag], f"{marks} {WORDS['yes']}"
     else:
-        marking = [at for at, header in enumerate(layout.headers) if _is_type(header) and "is_depot" not in columns]
+        marking = [at for at, name in enumerate(layout.headers) if _is_type(name) and "is_depot" not in layout.columns]
     found = {at: {value for value in {*layout.column(at)} if is_one(value.removesuffix(".0"), marks)} for at in marking}
     marked = {number: at for at, values in found.items() for number in layout.rows_with(at, values)}
     layout.depots, layout.depot_mark = set(marked), next(iter(marked.values()), None)
@@ -143,9 +160,7 @@ def _cancel_marks(header: str, values: Collection[str]) -> set[str]:
     return {value for value in said if not mentions(value, "not nicht non no partially partial teilweise requested")}
 
 
-def drop_other_tasks(layout: Layout, filtered: Collection[int]) -> list[str]:
-    """A column in `filtered` is left alone: there the user has said which rows to plan."""
-    notes = []
+def _drop_other_tasks(layout: Layout, filtered: Collection[int]) -> None:
     # Beside a column of deliveries, one of pick-ups holds amounts, even if they are all 0 or 1.
     amounts = any(is_one(header, "delivery deliveries lieferung zustellung") for header in layout.headers)
     for at, header in ((at, header) for at, header in enumerate(layout.headers) if at not in filtered):
@@ -155,16 +170,15 @@ def drop_other_tasks(layout: Layout, filtered: Collection[int]) -> list[str]:
         for what, marks in (("pick-ups or returns", pickups), ("cancelled", set() if layout.saved else cancelled)):
             if dropped := layout.rows_with(at, marks):
                 layout.leave_out(dropped)
-                notes.append(
+                layout.notes.append(
                     f"{len(dropped):,} left out as {what}, marked {listed(sorted(marks), 5)} in {header!r} "
                     f"({name_rows(dropped)}). To plan these as deliveries, list the values in where."
                 )
         if rows := layout.rows_with(at, others := _other_tasks(header, values - pickups) | cancelled):
-            notes.append(
+            layout.notes.append(
                 f"{header!r} says {listed(sorted(others), 5)} in {name_rows(rows)}. Each such row is planned as a "
                 "delivery, and nothing is picked up. To leave rows out, use where."
             )
-    return notes
 
 
 def _other_tasks(header: str, values: set[str]) -> set[str]:

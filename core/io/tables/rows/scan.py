@@ -2,7 +2,7 @@
 
 import statistics
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import Any
 
@@ -11,13 +11,13 @@ from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import Layout
 from core.io.tables.rows.day import night_end
 from core.io.tables.rows.fields import FieldReader, carry_past_midnight, defaults, out_of_order, show
-from core.io.tables.schema.columns import CLOCKS, COLUMNS, FIELDS, WORDS, Kind
+from core.io.tables.rows.lookup import AddressLookup
+from core.io.tables.schema.columns import CLOCKS, COLUMNS, FIELDS, WORDS
 from core.io.tables.values.cells import attempt, unprotect
 from core.io.tables.values.points import FAR_KM, MESSAGES, Point, in_degrees, is_geometry, judge, likely_crs, near
 from core.io.tables.values.times import parse_window
 from core.io.tables.values.vocabulary import is_one, mentions
 from core.model.places import SECOND_WINDOW
-from core.model.scenario import Scenario
 from core.model.settings.tables import MainDepot
 
 _BARE_TIME = '. For numbers that count from midnight, state units = {{ {0} = "min" }} or "h"; for Unix stamps, "UTC"'
@@ -26,10 +26,9 @@ _BARE_TIME = '. For numbers that count from midnight, state units = {{ {0} = "mi
 class RowReader:
     """`values` holds each row's fields by its number. A cell with a fault gives None, so that no default fills it."""
 
-    def __init__(self, kind: Kind, layout: Layout, scenario: Scenario, fields: FieldReader) -> None:
-        self.kind, self.layout, self.scenario, self.fields = kind, layout, scenario, fields
-        self.index, self.faults = layout.index, layout.faults
-        self.notes: list[str] = []
+    def __init__(self, layout: Layout, fields: FieldReader) -> None:
+        self.kind, self.layout, self.scenario, self.fields = layout.kind, layout, layout.scenario, fields
+        self.index, self.notes, self.lookup = layout.index, layout.notes, AddressLookup(layout)
         self.values: dict[int, dict[str, Any]] = {}
         self.depots: dict[int, dict[str, Any]] = {}
         """The rows that are depots, once they have been set aside from `values`."""
@@ -37,17 +36,15 @@ class RowReader:
         """The scenario's keys that have filled a blank."""
         self.far_centre: Point | None = None
         self._told: set[object] = set()
-        self._addressed: Collection[int] = ()
-        self._depot = "the nearest depot" if len(scenario.depots) > 1 else "the main depot"
+        self._depot = "the nearest depot" if len(self.scenario.depots) > 1 else "the main depot"
 
-    def read(self, second: Sequence[int] = (), addressed: Collection[int] = ()) -> None:
-        """`second` are the columns of a further window. The rows in `addressed` get their coordinates later."""
-        self._addressed = addressed
+    def read(self) -> None:
+        """The rows that the lookup has an address for get their coordinates later, from `place`."""
         rows = self._rows_with_points()
         self.values = {row.number: self._read_row(row) for row in rows}
-        self.notes += [note for column in (*self.fields.amounts.values(), self.fields.access) for note in column.notes]
+        self.notes += self.fields.notes
         if self.kind == "customers":
-            self._keep_second_windows(rows, second)
+            self._keep_second_windows(rows, self.layout.second)
         self._check_ids()
         if self.column("day"):
             for number in (number for number, values in self._orders().items() if "day" not in values):
@@ -65,16 +62,16 @@ class RowReader:
 
     def fault(self, number: int | None, field: str, message: str, kind: FaultKind = "value") -> None:
         fault = Fault(number, self.layout.headers[self.index[field]] if field in self.index else field, message, kind)
-        if fault not in self.faults[-1:]:  # Two fields that share a cell share its fault.
-            self.faults.append(fault)
+        if fault not in self.layout.faults[-1:]:  # Two fields that share a cell share its fault.
+            self.layout.faults.append(fault)
 
     def _rows_with_points(self) -> list[Row]:
         lat, lon, cell = self.index.get("lat"), self.index.get("lon"), self.layout.cell
-        rows = [row for row in self.layout.body if cell(row, lat) or cell(row, lon) or row.number in self._addressed]
+        rows = [row for row in self.layout.body if cell(row, lat) or cell(row, lon) or row.number in self.lookup.typed]
         left_out = sorted({row.number for row in self.layout.body} - {row.number for row in rows})
         if not rows and (left_out or self.kind == "customers"):
             message = "no row has coordinates or an address. Fill in lat and lon, or a column named address."
-            self.faults.append(Fault(None, None, message, "table"))
+            self.layout.refuse(message, "table")
         elif left_out:
             lack = "coordinates" if lat is not None else "an address"
             self.notes.append(f"{len(left_out):,} left out for lack of {lack} ({name_rows(left_out)}).")
@@ -84,11 +81,11 @@ class RowReader:
 
     def _read_row(self, row: Row) -> dict[str, Any]:
         values: dict[str, Any] = {"lat": None, "lon": None}
-        if self.layout.width == 1 and row.number in self._addressed:
+        if self.layout.width == 1 and row.number in self.lookup.typed:
             row = Row(row.number, [", ".join(filter(None, row.cells))])
         if self.layout.separator and any(row.cells[self.layout.width :]):
             message = "it has more cells than the header. Put text and decimal commas in quotes, or name the column."
-            self.faults.append(Fault(row.number, None, message))
+            self.layout.refuse(message, "value", row.number)
             return dict.fromkeys(FIELDS[self.kind]) | {"extras": ()}
         for field in self.index:
             if row.number not in self.layout.depots or COLUMNS[field].of_depots:
@@ -104,7 +101,7 @@ class RowReader:
         try:
             if (value := self.fields.read(field, row)) is not None:
                 values[field] = value + values[field] if values.get(field) else value
-            elif field in ("lat", "lon") and row.number not in self._addressed:
+            elif field in ("lat", "lon") and row.number not in self.lookup.typed:
                 self.fault(row.number, field, "the cell is empty. Give both coordinates.")
         except ColumnError as error:
             values[field] = None
@@ -197,7 +194,8 @@ class RowReader:
             self.values[number]["lat"], self.values[number]["lon"] = point
         self.notes.append(f"the coordinates were converted from {crs:.60} to degrees.")
 
-    def check_points(self, fix_swaps: bool) -> None:
+    def place(self, fix_swaps: bool) -> None:
+        """Checks the coordinates that the rows state, and gives the others those of their address."""
         points, depots = self._points(), self.scenario.all_depots
         verdicts = dict(zip(points, judge(list(points.values()), depots), strict=True))
         swapped = [number for number, verdict in verdicts.items() if verdict.fault == "swap"]
@@ -217,6 +215,7 @@ class RowReader:
             elif verdict.fault:
                 self.fault(number, "lat", messages[verdict.fault], verdict.fault)
         self._note_far([number for number, verdict in verdicts.items() if verdict.far])
+        self.lookup.fill(self.values)
 
     def _note_far(self, far: list[int]) -> None:
         """A table with depots of its own is not doubted for lying near them."""

@@ -35,9 +35,9 @@ class Hint(NamedTuple):
 class Unread:
     """The filled columns that no field uses, those with numbers first."""
 
-    def __init__(self, rows: RowReader, second: Collection[int]) -> None:
+    def __init__(self, rows: RowReader) -> None:
         self._kind, self._layout = rows.kind, (layout := rows.layout)
-        used = {*layout.index.values(), *layout.address.values(), *layout.fallback.values(), *second}
+        used = {*layout.index.values(), *layout.address.values(), *layout.fallback.values(), *layout.second}
         self._sides = {at for parts in layout.sizes.values() for at in parts}
         used |= self._sides if used & layout.sizes.keys() else set()
         used |= {*rows.fields.unit_columns.values(), *layout.sizes}
@@ -48,10 +48,12 @@ class Unread:
         self.weightless = rows.kind == "customers" and "weight_kg" not in layout.index and bool(numeric)
         """The table lacks a weight, and one of these could be it."""
 
-    def hints(self, stated: Collection[str], filtered: Collection[int]) -> Iterator[Hint]:
-        """The user has settled the `stated` fields, if only as lacking, and the `filtered` columns."""
+    def hints(self, filtered: Collection[int]) -> Iterator[Hint]:
+        """The user has settled the fields that are mapped, if only as lacking, and the `filtered` columns."""
         layout = self._layout
-        lacking = [f for f, c in COLUMNS.items() if self._kind in c.tables and f not in {*stated, *layout.index}]
+        lacking = [
+            f for f, c in COLUMNS.items() if self._kind in c.tables and f not in {*layout.columns, *layout.index}
+        ]
         for holds, pattern in VOCABULARY["hints"].items():
             places = self._holding(re.compile(pattern, re.IGNORECASE).search, WORDS[f"no_{holds}"])
             headers = [layout.headers[at] for at in places if not _numbers_the_rows(layout.column(at))]

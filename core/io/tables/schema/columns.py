@@ -22,7 +22,7 @@ class Column(NamedTuple):
     since: int = 1  # The format that brought it. In a scenario file of an earlier one, it passes through unread.
     of_tour: bool = False  # It is looked for only beside a tour column.
     of_depots: bool = False  # It is read of a row that is a depot, too.
-    type: str = "text"  # Chooses the parser in `FieldReader`, and the test of its values in `Evidence`.
+    type: str = "text"  # Chooses the parser in `FieldReader`, and the test of its values in `cell_test`.
     unit: str = ""  # An amount without one is in the scenario's demand unit.
     measures: Sequence[str] = ()  # What a unit in its header may measure; anything, if none is listed.
     choices: Mapping[str, str] = {}  # Each value with its other spellings.

@@ -82,17 +82,12 @@ class AmountColumn:
 
     @property
     def unit(self) -> str:
-        if self._stated:
-            return self._stated
-        return self.source.name if self.source and self.source != self.target else self.label
+        return self._stated or (self.source.name if self.source and self.source != self.target else self.label)
 
     @property
     def choices(self) -> tuple[str, ...]:
-        if self.is_size:
-            names: tuple[str, ...] = ("cm", "mm", "m", "in")
-        else:
-            alike = VOCABULARY["units"][self.target.dimension] if self.target.dimension != "count" else ()
-            names = (self.label, *(name for name in alike if name != self.target.name))
+        alike = VOCABULARY["units"][self.target.dimension] if self.target.dimension != "count" else ()
+        names = ("cm", "mm", "m", "in") if self.is_size else (self.label, *(n for n in alike if n != self.target.name))
         return tuple(dict.fromkeys([*names, *[MINUTES_SECONDS] * self.is_duration, self.unit]))
 
     def read(self, cell: str, marks: set[str], row_unit: str = "") -> float:

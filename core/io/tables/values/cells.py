@@ -52,9 +52,7 @@ def cell_text(value: object) -> str:
         case datetime.datetime() if value.time() == datetime.time():
             return value.date().isoformat()
         case datetime.time():
-            return to_clock(
-                60 * value.hour + value.minute + (value.second + value.microsecond / 1e6) / 60, seconds=True
-            )
+            return cell_text(datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min)
     return trim(str(value))
 
 

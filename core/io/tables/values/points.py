@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from core.city.geometry import metres_between
 from core.io.tables.faults import FaultKind
 from core.io.tables.values.cells import attempt, parse_coordinate
-from core.model.metric import GreatCircleMetric
 from core.model.settings.tables import MainDepot
 
 Point = tuple[float, float]
@@ -87,18 +87,16 @@ def near(points: list[Point], depots: Sequence[MainDepot]) -> int:
 
 def likely_crs(point: Point, depots: Sequence[MainDepot]) -> str:
     """The usual system, if any, that puts this point near a depot."""
-    return next(filter(None, (_crs_around(depot, point) for depot in depots)), "")
+    systems = ((f"EPSG:{code}", depot) for depot in depots for code in _usual_codes(depot))
+    return next((crs for crs, depot in systems if near(in_degrees([point, point[::-1]], open_crs(crs)), [depot])), "")
 
 
-def _crs_around(depot: MainDepot, point: Point) -> str:
+def _usual_codes(depot: MainDepot) -> list[int]:
     zone = int((depot.lon + 180) // 6) % 60 + 1
     zones = [number for number in (zone, zone - 1, zone + 1) if 1 <= number <= 60]
     european = [25800 + number for number in zones if 28 <= number <= 37 and depot.lat > 34]
     worldwide = [(32600 if depot.lat >= 0 else 32700) + number for number in zones]
-    for code in (*european, *worldwide, 31466, 31467, 31468, 31469, 4647, 5650, 2056, 27700, 28992, 2154, 3857):
-        if near(in_degrees([point, point[::-1]], open_crs(str(code))), [depot]):
-            return f"EPSG:{code}"
-    return ""
+    return [*european, *worldwide, 31466, 31467, 31468, 31469, 4647, 5650, 2056, 27700, 28992, 2154, 3857]
 
 
 class Verdict(NamedTuple):
@@ -107,23 +105,15 @@ class Verdict(NamedTuple):
     """Far from every depot, once any swap is undone."""
 
 
-def judge(points: list[tuple[float, float]], depots: Sequence[MainDepot]) -> list[Verdict]:
+def judge(points: list[Point], depots: Sequence[MainDepot]) -> list[Verdict]:
     """A verdict on each (lat, lon)."""
-    as_given, turned = _km_to_nearest(points, depots), _km_to_nearest([(lon, lat) for lat, lon in points], depots)
-    return [_verdict(*point, *km) for point, *km in zip(points, as_given, turned, strict=True)]
-
-
-def _km_to_nearest(points: list[Point], depots: Sequence[MainDepot]) -> list[float]:
-    lat, lon = np.array([*((depot.lat, depot.lon) for depot in depots), *points]).T
-    homes, others = np.split(np.arange(len(lat)), [len(depots)])
-    return GreatCircleMetric(lat, lon, 1).block(homes, others).min(axis=0).tolist()
-
-
-def _verdict(lat: float, lon: float, km: float, km_turned: float) -> Verdict:
-    if abs(lat) < 1e-6 and abs(lon) < 1e-6:
-        return Verdict("zero", False)
-    if max(abs(lat), abs(lon)) > 180 or min(abs(lat), abs(lon)) > 90:
-        return Verdict("projected", False)
-    if abs(lat) > 90 or (abs(lon) <= 90 and km > max(_SWAP_FROM_KM, _SWAP_GAIN * km_turned)):
-        return Verdict("swap", km_turned > FAR_KM)
-    return Verdict(None, km > FAR_KM)
+    lat_lon, homes = np.array(points, dtype=float).reshape(-1, 2), [np.array([[d.lon, d.lat]]) for d in depots]
+    km, km_turned = (
+        np.min([metres_between(home, at) for home in homes], 0) / 1000 for at in (lat_lon[:, ::-1], lat_lon)
+    )
+    lat, lon = np.abs(lat_lon).T
+    zero, projected = np.maximum(lat, lon) < 1e-6, (np.maximum(lat, lon) > 180) | (np.minimum(lat, lon) > 90)
+    swap = (lat > 90) | ((lon <= 90) & (km > np.maximum(_SWAP_FROM_KM, _SWAP_GAIN * km_turned)))
+    faults = np.select([zero, projected, swap], ["zero", "projected", "swap"], "")
+    far = (np.where(swap, km_turned, km) > FAR_KM) & ~zero & ~projected
+    return [Verdict(fault or None, is_far) for fault, is_far in zip(faults.tolist(), far.tolist(), strict=True)]
