@@ -62,28 +62,19 @@ def xlsx_bytes(sheets: Mapping[str, Sheet]) -> bytes:
         for title, (header, rows) in sheets.items():
             sheet = book.add_worksheet(title)
             for column, name in enumerate(header):
-                widest = max((len(str(row[column] or "")) for row in rows[:200]), default=0)
-                sheet.set_column(
-                    column, column, min(max(len(name) + 4, widest + 2), 50), text if name == "id" else None
-                )
-                sheet.write_string(0, column, _xlsx_text(name), bold)
-            for number, row in enumerate(rows, 1):
-                for column, value in enumerate(row):
-                    _write_cell(sheet, (number, column), value, clock)
+                widest = max([len(name) + 2, *(len(str(row[column] or "")) for row in rows[:200])])
+                sheet.set_column(column, column, min(widest + 2, 50), text if name == "id" else None)
+            for number, row in enumerate([header, *rows]):
+                for column, value in ((at, value) for at, value in enumerate(row) if value not in (None, "")):
+                    if isinstance(value, str) or not math.isfinite(value):
+                        sheet.write_string(number, column, _xlsx_text(str(value)), None if number else bold)
+                    elif isinstance(value, Time):
+                        sheet.write_number(number, column, round(value * 60) / 86400, clock)
+                    else:
+                        sheet.write_number(number, column, value)
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(rows), len(header) - 1)
     return buffer.getvalue()
-
-
-def _write_cell(sheet: Any, at: tuple[int, int], value: Any, clock: Any) -> None:
-    if value is None or value == "":
-        return
-    if isinstance(value, str) or not math.isfinite(value):
-        sheet.write_string(*at, _xlsx_text(str(value)))
-    elif isinstance(value, Time):
-        sheet.write_number(*at, round(value * 60) / 86400, clock)
-    else:
-        sheet.write_number(*at, value)
 
 
 def _xlsx_text(text: str) -> str:

@@ -26,10 +26,11 @@ class Limit(NamedTuple):
     rows: int
     noun: str
 
-    @property
-    def overflow(self) -> int:
-        """So many rows are too many, however long the title above them."""
-        return self.rows + HEAD_ROWS + 1
+    def take(self, rows: Iterable[Row], name: str) -> list[Row]:
+        """It stops reading once there are too many, however long the title above them."""
+        taken = list(islice(rows, self.rows + HEAD_ROWS + 1))
+        self.check(len(taken) - HEAD_ROWS, name)
+        return taken
 
     def check(self, rows: int, name: str) -> None:
         if rows > self.rows:
@@ -50,9 +51,7 @@ Score = Callable[[list[Row]], int]
 def filled(rows: Iterable[Iterable[str]], name: str = "The table") -> Iterator[Row]:
     """Number the rows and drop the blank ones."""
     for number, row in enumerate(rows, 1):
-        if any(cells := list(islice(row, 2 * MAX_COLUMNS))):
-            if any(cells[MAX_COLUMNS:]):
-                raise InputError(
-                    f"{name} has more than {MAX_COLUMNS} columns in row {number}. Remove those not needed."
-                )
+        if any((cells := list(islice(row, 2 * MAX_COLUMNS)))[MAX_COLUMNS:]):
+            raise InputError(f"{name} has more than {MAX_COLUMNS} columns in row {number}. Remove those not needed.")
+        if any(cells):
             yield Row(number, cells[:MAX_COLUMNS])

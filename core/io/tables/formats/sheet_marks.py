@@ -56,10 +56,6 @@ def _put(row: Row, column: int, text: str) -> None:
     row.cells[column - 1] = text
 
 
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column - 1] if column <= len(row.cells) else ""
-
-
 def _mark_uncomputed(rows: list[Row], formulas: Formulas, to_be_computed: bool, score: Score, name: str) -> list[str]:
     """An error, but for titles, totals and unknown columns. There the cell says what it is, not 0. Gives notes."""
     header = max(rows[:HEAD_ROWS] if formulas else (), key=lambda row: score([row]), default=Row(0, []))
@@ -76,7 +72,7 @@ def _mark_uncomputed(rows: list[Row], formulas: Formulas, to_be_computed: bool, 
         total = re.compile(rf"SUBTOTAL\(|\w+\(\$?{letter}\$?\d+:\$?{letter}\$?\d+\)")
         in_table = (number for number in uncomputed if number >= header.number or not is_known)
         if numbers := [number for number in in_table if number < last or not total.match(own[number][0])]:
-            title = _cell(header, column)
+            title = "".join(header.cells[column - 1 : column])
             named = any(match(field, title) for field, declared in COLUMNS.items() if declared.since == 1)
             (problems if named or score([Row(header.number, [title])]) or not is_known else notes).append(
                 f"{name}, {name_rows(numbers)}, column {title[:40] or letter!r}: a {_UNCOMPUTED}. "
@@ -98,7 +94,7 @@ def _fill_merged(rows: list[Row], merged: list[tuple[int, int, int]]) -> list[in
             continue
         filled_to[column] = last
         covered = rows[bisect_left(numbers, first) : bisect_right(numbers, last)]
-        if covered and covered[0].number == first and (text := _cell(covered[0], column)):
+        if covered and covered[0].number == first and (text := "".join(covered[0].cells[column - 1 : column])):
             for row in covered[1:]:
                 _put(row, column, text)
                 changed.add(row.number)

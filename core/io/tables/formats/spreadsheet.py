@@ -23,18 +23,12 @@ def read_grid(data: bytes, name: str, score: Score, sheets: str, limit: Limit, n
     if is_workbook(data):
         from core.io.tables.formats.workbook import read_workbook  # openpyxl is slow to import
 
-        grid = read_workbook(data, name, score, sheets, limit, notes)
-    else:
-        grid = _read_csv(decode(data, name, notes), name, score, limit.overflow)
-    limit.check(len(grid.rows) - HEAD_ROWS, name)
-    return grid
-
-
-def _read_csv(text: str, name: str, score: Score, limit: int) -> Grid:
+        return read_workbook(data, name, score, sheets, limit, notes)
+    text = decode(data, name, notes)
     separator = max("\t;,|", key=lambda candidate: _fit(text[:100_000], candidate, score))
     for strict in (True, False):
         try:
-            return Grid(list(islice(filled(_records(text, separator, strict), name), limit)), separator)
+            return Grid(limit.take(filled(_records(text, separator, strict), name), name), separator)
         except csv.Error as error:
             place = str(error)
     raise InputError(f"{name}, {place}: a quotation mark is not closed, or a cell is huge. Correct it.")

@@ -62,7 +62,7 @@ def read_workbook(data: bytes, name: str, score: Score, wanted: str, limit: Limi
             sheet = max(sheets, key=rank)
             # Counting the rows with a value refuses an oversized sheet without the seconds that parsing takes.
             limit.check(sum(1 for row in sheet.xml[0].split(b"</row>") if _VALUE.search(row)) - HEAD_ROWS, name)
-            rows = list(islice(filled(sheet.rows, name), limit.overflow))
+            rows = limit.take(filled(sheet.rows, name), name)
         if len(sheets) > 1:
             notes.append(f"{name}: of its {len(sheets)} sheets, {sheet.title!r} was read.")
         notes += apply_marks(rows, *sheet.xml, score, name)

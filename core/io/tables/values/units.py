@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from functools import cache, lru_cache
-from typing import Any, Literal, NamedTuple
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 from core.io.tables.schema.columns import VOCABULARY
 
@@ -53,14 +53,9 @@ def factor(source: Unit, target: Unit) -> float | None:
         return 1.0 if _key(source.name) == _key(target.name) else None
     if source.expression == target.expression:
         return 1.0
-    return float(_registry().Quantity(1, source.expression).to(target.expression).magnitude)
-
-
-@cache
-def _registry() -> Any:
     import pint  # It takes half a second, and most tables need no conversion.
 
-    return pint.UnitRegistry()
+    return float(pint.Quantity(1, source.expression).to(target.expression).magnitude)
 
 
 def _price_words(text: str) -> str:
