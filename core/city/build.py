@@ -14,6 +14,7 @@ from core.city.demand.table_checks import check_tables
 from core.city.demand.what_ifs import changed_customers, changed_sites, overruled_sites
 from core.city.districts.outlines import Districts, schematic_districts
 from core.city.names import folded, some_of, unknown_names
+from core.city.own_matrices import on_matrices
 from core.city.street_use import kerbs, sized_networks
 from core.city.streets.routing.fastest import with_fastest_paths
 from core.city.streets.routing.on_streets import on_streets
@@ -49,11 +50,11 @@ def build_problem(scenario: Scenario, streets: StreetChoice = "loaded") -> Probl
     lon, lat = points([*scenario.all_depots, *sites, *customers]).T
     straight = GreatCircleMetric(lat, lon, scenario.distances.detour)
     problem = Problem(scenario, sites, customers, straight, straight, notes=(*notes, *depot_notes))
-    if city is None:
-        return with_fastest_paths(problem)
-    if scenario.customers.rows is None or scenario.sites.rows is None or any(not c.district for c in listed):
+    if city and (scenario.customers.rows is None or scenario.sites.rows is None or any(not c.district for c in listed)):
         problem = replace(problem, distance_key=city.key)  # even straight lines now depend on the street file
-    if scenario.distances.source != "straight":
+    if scenario.distances.by_matrix:
+        problem = on_matrices(problem)
+    elif city and scenario.distances.source != "straight":
         sized, notes = sized_networks(problem, city)
         problem = on_streets(replace(problem, notes=(*problem.notes, *notes)), city, sized, kerbs(problem, city))
     return with_fastest_paths(problem)

@@ -7,11 +7,11 @@ import os
 import sys
 from collections.abc import Sequence
 
-from core.cli import app, appraise, benchmark, calibrate, check, design, generate, solve, streets, study, today
+from core.cli import app, appraise, benchmark, calibrate, check, design, generate, points, solve, streets, study, today
 from core.cli.common import BAD_INPUT, INTERRUPTED, say
 from core.model.errors import InputError
 
-COMMANDS = (app, appraise, solve, check, today, generate, streets, study, design, calibrate, benchmark)
+COMMANDS = (app, appraise, solve, check, today, generate, points, streets, study, design, calibrate, benchmark)
 INTERNAL_ERROR = 3
 
 

@@ -65,6 +65,8 @@ def _scenario_problems(scenario: Scenario, caps: Settings) -> Iterator[str]:
     for name, table in (("customers", scenario.customers), ("sites", scenario.sites)):
         if table.file is not None and table.rows is None:
             yield f"{name}.file: the dashboard reads no file by name. Upload the table instead."
+    if scenario.distances.file and not scenario.distances.matrices:
+        yield "distances.file: the dashboard reads no file by name. Upload the matrix instead."
     if (customers := len(scenario.customers.rows or ()) or scenario.customer_count) > caps.max_customers:
         yield f"{customers:,} customers are more than this server's {caps.max_customers:,}. Use fewer, {_OWN_MACHINE}."
     sites = 2 * scenario.sites.count if scenario.sites.rows is None else len(scenario.sites.rows)

@@ -16,7 +16,7 @@ LARGEST_SHARE = 0.125
 """Of the smallest vehicle, site, window and day, a merged stop takes no more."""
 SINGLE_SHARE = 0.1
 """At least this share of the orders stays single, to fill the gaps that whole stops leave in a vehicle."""
-SUPPORTED = FLEETS_AND_TIMES
+SUPPORTED = FLEETS_AND_TIMES | {"distances.file"}
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ _WITHOUT_TABLE = (
 )  # fmt: skip
 _VALUES = {
     "any_truck": "Any truck", "supply_trucks": "Supply trucks", "both": "Both", "straight": "Straight lines",
-    "streets": "Streets", "auto": "Automatic",
+    "streets": "Streets", "auto": "Automatic", "matrix": "Own matrices",
 }  # fmt: skip
 _PHRASES = {
     r"\b([Ss])et (“[^”]+”) to true": r"\1witch on \2",

@@ -8,6 +8,7 @@ from core.city.names import some_of
 from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, Kpis, kpis
 from core.model.problem import Problem
+from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES
 from core.util.text import counted
 
@@ -70,7 +71,12 @@ def distance_note(problem: Problem) -> str:
         "streets": "Distances follow the streets.",
         "straight": f"Distances are straight lines × {problem.scenario.distances.detour:g}.",
         "plane": "Distances are measured on a plane.",
+        "matrix": f"Distances come from {matrix_names(problem.scenario)}. The map draws each leg as a straight line.",
     }[problem.distance_source]
+
+
+def matrix_names(scenario: Scenario) -> str:
+    return ", ".join(f"{matrix.name} (for {matrix.users})" for matrix in scenario.distances.matrices)
 
 
 def violations_note(evaluation: Evaluation) -> str:

@@ -7,7 +7,7 @@ import tomllib
 import unicodedata
 from typing import Any
 
-from core.files.user_files import check_size
+from core.files.user_files import MAX_BYTES, check_size
 from core.model.errors import InputError
 
 _MARKS = (
@@ -22,9 +22,9 @@ _DEEP_KEY = re.compile(r"""(?:(?<![\w\\-])(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n
 """The parser takes time and memory by the square of a dotted key's parts."""
 
 
-def decode(data: bytes, name: str, notes: list[str] | None = None) -> str:
+def decode(data: bytes, name: str, notes: list[str] | None = None, most: int = MAX_BYTES) -> str:
     """Text with `\\n` for every line end and umlauts as single characters. A guessed code page is noted."""
-    check_size(len(data), name)
+    check_size(len(data), name, most)
     for encoding in _candidates(data):
         try:
             text = data.decode(encoding)
@@ -76,8 +76,8 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise ValueError("its lists or tables are nested too deeply") from None
 
 
-def read_json(data: bytes, name: str, notes: list[str] | None = None) -> Any:
-    text = decode(data, name, notes)
+def read_json(data: bytes, name: str, notes: list[str] | None = None, most: int = MAX_BYTES) -> Any:
+    text = decode(data, name, notes, most)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:

@@ -10,20 +10,22 @@ from core.files.storage import move_together, uninterrupted, write_whole
 from core.model.errors import InputError
 
 MAX_BYTES = 20 * 2**20
+MAX_MATRIX_BYTES = 200 * 2**20
+"""Of a matrix, and of a scenario's zip, which may hold some."""
 
 
-def check_size(size: int, name: str) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"{name} is larger than {MAX_BYTES >> 20} MB. Remove unused columns, or split it by area.")
+def check_size(size: int, name: str, most: int = MAX_BYTES) -> None:
+    if size > most:
+        raise InputError(f"{name} is larger than {most >> 20} MB. Remove unused columns, or split it by area.")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(most + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}. Check the path.") from None
-    check_size(len(data), path.name)
+    check_size(len(data), path.name, most)
     return data
 
 

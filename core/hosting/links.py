@@ -130,6 +130,8 @@ def _to_json(link: Link) -> bytes:
     for entry in document["entries"]:
         for table in ("customers", "sites"):
             entry["scenario"][table]["file"] = None  # the rows travel; where they lay is nobody's business
+        for key in ("file", "points"):
+            entry["scenario"]["distances"].pop(key, None)
     return json.dumps(document, separators=(",", ":"), default=sorted).encode()
 
 

@@ -92,7 +92,7 @@ def _listed(table: Path, entry: Path) -> float | None:
 
 def _entries(table: Path) -> list[tuple[int, str, str]]:
     """Each row's number, file and cost."""
-    rows = read_grid(read_bytes(table), str(table), _has_header, "", Limit(100_000, "rows"), []).rows
+    rows = read_grid(read_bytes(table), str(table), _has_header, lambda title: False, Limit(100_000, "rows"), []).rows
     header = next((row for row in rows if _has_header([row])), None)
     if header is None:
         raise InputError(f"{table} lacks a column file or best_known. Start it with the line file,best_known.")

@@ -30,9 +30,9 @@ class Problem:
     bike_metric: Metric
     """Both are along shortest paths. `metric` gives the km that a vehicle type drives."""
     distance_source: str = "straight"
-    """`straight`, `streets` or `plane`: what `auto` came to."""
+    """`straight`, `streets`, `matrix` or `plane`: what `auto` came to."""
     distance_key: str = ""
-    """Identifies the street file in use, so that results on different streets are never taken as equal."""
+    """Identifies the street file or the matrices in use, so that results on different ones are never taken as equal."""
     off_network: Mapping[str, str] = field(default_factory=dict)
     """Why no vehicle reaches a customer, by id. Such a customer stays unserved."""
     notes: tuple[str, ...] = ()
@@ -40,11 +40,11 @@ class Problem:
     order_counts: tuple[int, ...] = ()
     """How many orders each customer stands for, where the solver has merged some."""
     fastest: Mapping[str, FastestPaths] = field(default_factory=dict)
-    """By `network`, where the streets know their speeds. Only types with `road_speeds` take these paths."""
+    """By `network`, where the streets know their speeds or a matrix has durations. They go with `road_speeds`."""
     cut_off: Mapping[str, frozenset[str]] = field(default_factory=dict)
     """By `network`, the ids of the customers whose streets it does not reach, though another does."""
     sized_metrics: Mapping[str, Metric] = field(default_factory=dict)
-    """By `sized_role`, the shortest paths of the types whose size opens or closes streets."""
+    """By `sized_role`, the shortest paths of the types whose size opens or closes streets; or by `named_role`."""
 
     @cached_property
     def depots(self) -> tuple[Depot, ...]:
@@ -52,8 +52,15 @@ class Problem:
 
     @cached_property
     def vehicles(self) -> tuple[VehicleType, ...]:
-        """Trucks first. A route's vehicle type is an index into these."""
-        return self.scenario.fleet
+        """Trucks first. A route's vehicle type is an index into these.
+
+        A matrix's durations act as road speeds, and without congestion unless the type itself asks for road speeds.
+        """
+        timed, as_stated = self.scenario.distances.gives_durations, {"road_speeds": True, "congestion": 1.0}
+        fleet = self.scenario.fleet
+        return tuple(
+            v.model_copy(update=as_stated) if timed(v.name, v.role) and not v.road_speeds else v for v in fleet
+        )
 
     @property
     def two_vehicles(self) -> bool:
@@ -83,8 +90,9 @@ class Problem:
         return next(node for node, depot in enumerate(self.depots) if truck.depot in ("", depot.id))
 
     def network(self, vehicle: VehicleType) -> str:
-        """Names the streets that it may use: those of its role, or those of its size."""
-        return vehicle.sized_role if self.sized_metrics and vehicle.sized_role in self.sized_metrics else vehicle.role
+        """Names the streets that it may use: those of its role, of its size, or of its own matrix."""
+        own = (vehicle.named_role, vehicle.sized_role) if self.sized_metrics else ()
+        return next((key for key in own if key in self.sized_metrics), vehicle.role)
 
     def shortest(self, vehicle: VehicleType) -> Metric:
         usual = self.truck_metric if vehicle.role == "truck" else self.bike_metric

@@ -209,7 +209,8 @@ class Scenario(Section):
                 document[listed.table] = entries
                 continue
             section, _, name = key.partition(".")
-            name, _, entry = name.partition(".") if name.partition(".")[0] in _MAPPINGS else (name, "", "")
+            is_entry = name.partition(".")[0] in _MAPPINGS or key.startswith("distances.file.")
+            name, _, entry = name.partition(".") if is_entry else (name, "", "")
             if entry and isinstance(document.get(section), dict) and isinstance(document[section].get(name), dict):
                 document[section][name] = document[section][name] | {entry: value}
             elif isinstance(document.get(section), dict) and name:
@@ -219,7 +220,8 @@ class Scenario(Section):
         changed = self.from_dict(document if "format" in changes else document | {"format": FORMAT})
         if "format" not in changes:
             changed = changed.model_copy(update={"format": max(self.format, 1, *changed.key_formats.values())})
-        idle = {key: why for key, why in self.idle_keys().items() if f"{key.partition('.')[0]}.rows" not in changes}
+        replaced = {key.partition(".")[0] for key in changes if key.endswith((".rows", ".matrices"))}
+        idle = {key: why for key, why in self.idle_keys().items() if key.partition(".")[0] not in replaced}
         if problems := [why for key, why in idle.items() if changed.get(key) not in (None, "", {}, self.get(key))]:
             raise InputError(*problems)
         return changed
@@ -258,6 +260,8 @@ class Scenario(Section):
                 idle |= generator_keys(kind, section.file or f"the table of {kind}")
                 for key in (f"{kind}.{name}" for name in ("file", "where", "units", "crs")):
                     idle[key] = f"{key}: the table has been read. Load the scenario anew with this change."
+        for key in ("distances.file", "distances.points", "distances.units") if self.distances.matrices else ():
+            idle[key] = f"{key}: the matrices have been read. Load the scenario anew with this change."
         return idle
 
     def to_json(self) -> str:
@@ -266,13 +270,15 @@ class Scenario(Section):
 
     @property
     def has_own_tables(self) -> bool:
-        """Whether any rows were uploaded or edited, not generated."""
-        return self.customers.rows is not None or self.sites.rows is not None
+        """Whether any rows or matrices were uploaded or edited, not generated."""
+        return self.customers.rows is not None or self.sites.rows is not None or bool(self.distances.matrices)
 
     def fingerprint(self) -> str:
         """Equal for scenarios that differ only in name, format or what an appraisal reads, as no plan depends on it."""
-        alike = self.model_copy(update={"name": "", "format": 1, **_UNCERTAINTY})
-        return hashlib.sha256(alike.to_json().encode()).hexdigest()
+        distances = self.distances.model_copy(update={"matrices": ()})  # They are large, and know their own keys.
+        alike = self.model_copy(update={"name": "", "format": 1, "distances": distances, **_UNCERTAINTY})
+        keys = (matrix.key for matrix in self.distances.matrices)
+        return hashlib.sha256("".join([alike.to_json(), *keys]).encode()).hexdigest()
 
 
 class _Entry(NamedTuple):

@@ -19,7 +19,7 @@ _NO_RULES = frozenset({
     *(f"{table}.{key}" for table in ("customers", "sites") for key in ("where", "units", "crs")),
     *(f"customers.{key}" for key in ("kg_per_unit", "orders_per_address", "days", "day_spread", "peak_factor", "day")),
     *(f"customers.{column}" for column in ("tour", "sequence", "served_at", "tour_type", "tour_site")),
-    "sites.standing_cost",
+    "sites.standing_cost", "distances.points", "distances.units",
 })  # fmt: skip
 """These say how a problem is read, generated or studied. A day's plan has no rule or price from them."""
 _FORMAT_1_COLUMNS = frozenset({
@@ -64,7 +64,9 @@ def _in_use(problem: Problem, keys: Set[str]) -> Iterator[str]:
             # Of a type that is not available, only that matters.
             if key in keys and getattr(vehicle, key) != default and (vehicle.count != 0 or key == "count"):
                 yield scenario.key_of(vehicle, key)
-    yield from (key for key, default in _SETTINGS.items() if key in keys and scenario.get(key) != default)
+    changed = {key: scenario.get(key) != default for key, default in _SETTINGS.items()}
+    changed["distances.file"] = problem.distance_source == "matrix"  # Matrices may be held, yet not in use.
+    yield from (key for key in _SETTINGS if key in keys and changed[key])
     for key, default in _COLUMNS.items():
         table, _, column = key.partition(".")
         if key in keys and any(getattr(row, column) not in (default, 0) for row in getattr(problem, table)):

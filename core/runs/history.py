@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
 
+from core.model.own_matrix import OwnMatrix
 from core.model.places import Customer, Site
 from core.model.scenario import Scenario
 from core.runs.run import digest, new_id
@@ -17,7 +18,10 @@ MAX_VERSIONS = 100
 _ROWS: dict[str, TypeAdapter[Any]] = {
     "customers": TypeAdapter(tuple[Customer, ...]),
     "sites": TypeAdapter(tuple[Site, ...]),
+    "distances": TypeAdapter(tuple[OwnMatrix, ...]),
 }
+_FIELDS = {"customers": ("rows", None), "sites": ("rows", None), "distances": ("matrices", ())}
+"""The field that holds each table, and its value where there is none."""
 
 
 class Table(NamedTuple):
@@ -36,7 +40,7 @@ class Version:
     settings: dict[str, Any]
     """The scenario without its rows."""
     tables: dict[str, str]
-    """The keys of its own customers and sites, if it has any."""
+    """The keys of its own customers, sites and matrices, if it has any."""
     effort: dict[str, Any]
 
     @property
@@ -89,8 +93,8 @@ class History:
 
     def add(self, scenario: Scenario, effort: dict[str, Any], change: str) -> None:
         """The new version becomes the current one."""
-        own = {kind: rows for kind in _ROWS if (rows := getattr(scenario, kind).rows) is not None}
-        bare = {kind: getattr(scenario, kind).model_copy(update={"rows": None}) for kind in own}
+        own = {kind: rows for kind in _ROWS if (rows := _rows(scenario, kind)) != _FIELDS[kind][1]}
+        bare = {kind: getattr(scenario, kind).model_copy(update=dict([_FIELDS[kind]])) for kind in own}
         settings = json.loads(scenario.model_copy(update=bare).to_json())
         tables = {kind: self._hold(kind, rows) for kind, rows in own.items()}
         number = self.versions[-1].number + 1 if self.versions else 1
@@ -110,11 +114,11 @@ class History:
         document = dict(version.settings)
         for kind, key in version.tables.items():
             rows = self.held[key].rows if key in self.held else unpack(packed[key])
-            document[kind] = document[kind] | {"rows": rows}
+            document[kind] = document[kind] | {_FIELDS[kind][0]: rows}
         scenario = Scenario.from_dict(document)
         for kind, key in version.tables.items():
             if key not in self.held:
-                self.held[key] = Table(getattr(scenario, kind).rows, packed[key])
+                self.held[key] = Table(_rows(scenario, kind), packed[key])
         return scenario
 
     def _hold(self, kind: str, rows: tuple[Any, ...]) -> str:
@@ -126,6 +130,10 @@ class History:
         key = hashlib.sha256(packed).hexdigest()[:32]
         self.held[key] = Table(rows, packed)
         return key
+
+
+def _rows(scenario: Scenario, kind: str) -> Any:
+    return getattr(getattr(scenario, kind), _FIELDS[kind][0])
 
 
 def pack(document: object) -> bytes:

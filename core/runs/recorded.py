@@ -56,7 +56,7 @@ def recorded_problem(problem: Problem, evaluation: Evaluation) -> Problem:
     if problem.scenario.geographic:
         parts = {field.name: getattr(problem, field.name) for field in fields(Problem)}
         problem = RecordedProblem(**parts, districts=_coarse(districts_of(problem)))
-    if problem.distance_source != "streets":
+    if problem.distance_source not in ("streets", "matrix"):
         return problem
     straight = GreatCircleMetric(problem.lat, problem.lon, 1.0)
     return replace(

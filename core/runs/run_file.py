@@ -34,7 +34,7 @@ from core.runs.run import Run, options_from_dict, options_to_dict
 from core.solver.result import CostPoint, OperatorStats, Result
 
 FORMAT = 3
-"""2 added `fastest` and `cut_off`, and 3 `sized_legs`. A run is written in the first format that holds it."""
+"""2 added `fastest` and `cut_off`, and 3 `sized_legs` and matrices. A run takes the first format that holds it."""
 SUFFIX = ".run.json.gz"
 _DEGREE = 100_000
 """Street polylines are kept as steps in these fractions of a degree, about a metre, which compress well."""
@@ -68,7 +68,7 @@ class _Document(BaseModel):
     options: dict[str, Any]
     customers: tuple[Customer, ...] = Field(min_length=1, max_length=MAX_CUSTOMERS)
     sites: tuple[Site, ...] = Field(max_length=MAX_SITES)
-    distance_source: Literal["straight", "streets", "plane"]
+    distance_source: Literal["straight", "streets", "plane", "matrix"]
     distance_key: str
     off_network: dict[str, str]
     notes: tuple[str, ...]
@@ -94,7 +94,7 @@ def run_to_bytes(run: Run) -> bytes:
     sized = {key: _write_legs(metric, tours(key, fastest=False)) for key, metric in problem.sized_metrics.items()}
     document = {
         **({"format": 2, "fastest": fastest, "cut_off": cut_off} if fastest or cut_off else {"format": 1}),
-        **({"format": 3, "sized_legs": sized} if sized else {}),
+        **({"format": 3, "sized_legs": sized} if sized or problem.scenario.distances.matrices else {}),
         **{key: getattr(run, key) for key in ("id", "name", "created", "remark", "request", "started_from")},
         "scenario": run.scenario.model_dump(),
         "options": options_to_dict(run.options),

@@ -18,7 +18,7 @@ from core.runs.run_file import run_from_bytes, run_to_bytes
 from core.solver.options import SolveOptions
 
 _BASE_BYTES, _CUSTOMER_BYTES = 5_000_000, 3_000
-"""What an imported run may unpack to: several times what a real one does."""
+"""What an imported run may unpack to: several times what a real one does. Matrices add to it, but hardly compress."""
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class Store:
 
     def import_run(self, data: bytes) -> Run:
         """Anyone can edit a file, so an imported run replaces none and never answers a request."""
-        run = run_from_bytes(data, _BASE_BYTES + _CUSTOMER_BYTES * settings().max_customers)
+        run = run_from_bytes(data, _BASE_BYTES + _CUSTOMER_BYTES * settings().max_customers + 2 * len(data))
         enforce(run.scenario)
         enforce(Scenario().with_changes({"customers.rows": run.problem.customers, "sites.rows": run.problem.sites}))
         run = replace(run, id=new_id(), created=time.time(), request=None)

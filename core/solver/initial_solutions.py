@@ -44,7 +44,7 @@ DECOMPOSITION_MARGIN = 0.002
 LAYOUTS_SUPPORT = frozenset({
     "co2_price", "depots", "depot", "zone_access", "customers.weight_kg", "max_trips", "battery_swap",
     "road_speeds", "congestion", "cruise_kmh", "order_minutes",
-    "weight_t", "width_m", "height_m", "length_m",
+    "weight_t", "width_m", "height_m", "length_m", "distances.file",
 })  # fmt: skip
 
 

@@ -19,10 +19,10 @@ from tests.model.fleets import fleet_problem
 
 # A new key or column fails here until each method either supports it or is known to lack it.
 METHODS = {
-    "bound": (relaxation.SUPPORTED, set()),
+    "bound": (relaxation.SUPPORTED, {"distances.file"}),
     "merging": (merging.SUPPORTED, set()),
     "appraisal": (batch.SUPPORTED, set()),
-    "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district"}),
+    "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district", "distances.file"}),
     "layouts": (
         initial_solutions.LAYOUTS_SUPPORT,
         {

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from pydantic.fields import FieldInfo
 
 from core.city.demand.generator import is_generated
-from core.figures.summary import TextTable
+from core.figures.summary import TextTable, matrix_names
 from core.io.catalogue import catalogue_origin
 from core.model.problem import Problem
 from core.model.scenario import READING_KEYS, Scenario, setting_fields
@@ -48,6 +48,8 @@ def settings_in_force(problem: Problem) -> dict[str, list[Setting]]:
     """By heading."""
     scenario = problem.scenario
     tables = {"Distances": [Setting("Measured", problem.distance_source), *_settings(problem, "distances")]}
+    if problem.distance_source == "matrix":
+        tables["Distances"].append(Setting("Own matrices", matrix_names(scenario)))
     if scenario.depots:
         tables["Depots"] = [
             Setting(d.id, f"{d.lat:.10g}, {d.lon:.10g}", key=f"depots.{d.id}.lat") for d in scenario.depots
@@ -106,7 +108,9 @@ def _vehicle_settings(problem: Problem, vehicle: VehicleType) -> Iterator[Settin
     model, foreign = (Truck, ROLE_KEYS["bike"]) if vehicle.role == "truck" else (Bike, ROLE_KEYS["truck"])
     unset = {key for key, info in model.model_fields.items() if format_of(info) > 1} - vehicle.later_keys.keys()
     left_out, scenario = {"depot", *foreign, *unset}, problem.scenario
-    if problem.has_road_speeds(vehicle):
+    if problem.has_road_speeds(vehicle) and not scenario.get(scenario.key_of(vehicle, "road_speeds")):
+        left_out |= {"road_speeds", "congestion", "speed_kmh", "cruise_kmh"}  # a matrix's durations as they stand
+    elif problem.has_road_speeds(vehicle):
         left_out = left_out - {"congestion"} | {"speed_kmh", "cruise_kmh"}
     else:
         left_out |= {"road_speeds", "congestion"}

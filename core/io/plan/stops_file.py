@@ -87,7 +87,7 @@ def _labelled(plan: Plan, labels: dict[Role, list[str]]) -> Plan:
 
 
 def _layout(data: bytes, name: str, notes: list[str]) -> Layout:
-    layout = read_layout(data, name, _FIELDS, {}, "stops", _LIMIT, notes)
+    layout = read_layout(data, name, _FIELDS, {}, lambda title: title == "stops", _LIMIT, notes)
     for field in _FIELDS:  # microhub wrote this table itself, so the known spellings are enough.
         named = ((match(field, header), at) for at, header in enumerate(layout.headers))
         if found := sorted((m, at) for m, at in named if m and m.tier == EXACT and at not in layout.index.values()):

@@ -17,7 +17,8 @@ def streets_comment(scenario: Scenario) -> str:
     if streets is None or not scenario.geographic or mostly_outside(streets.districts, rows or ()):
         return ""
     generated = rows is None or scenario.sites.rows is None
-    if scenario.distances.source == "straight" and not generated and not scenario.direct.truck_free_districts:
+    off_streets = scenario.distances.source == "straight" or scenario.distances.by_matrix
+    if off_streets and not generated and not scenario.direct.truck_free_districts:
         return ""
     return f"{_MARK}{json.dumps({'place': streets.place, 'id': streets.key})}\n"
 

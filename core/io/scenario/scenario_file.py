@@ -8,8 +8,9 @@ from typing import Any
 from core.city.demand.locality import named_for_its_place
 from core.files.archive import is_zip, unzip
 from core.files.decoding import decode, parse_toml
-from core.files.user_files import read_bytes
+from core.files.user_files import MAX_BYTES, MAX_MATRIX_BYTES, read_bytes
 from core.io.benchmarks.instances import INSTANCE_TYPES, read_instance
+from core.io.matrices.matrix_files import read_matrices
 from core.io.scenario.depot_addresses import locate_changes, locate_depots
 from core.io.scenario.needed_streets import streets_notes
 from core.io.tables.rows.lookup import ELSEWHERE
@@ -30,9 +31,12 @@ Loaded = tuple[Scenario, list[str]]
 def read_scenario(path: str | Path, overrides: Overrides | None = None) -> Loaded:
     """`overrides` maps dotted keys to values. They apply first, so that they reach the tables' defaults too."""
     file = _scenario_path(Path(path))
-    data = read_bytes(file)
+    data = read_bytes(file, MAX_MATRIX_BYTES if file.suffix.lower() == ".zip" else MAX_BYTES)
     if file.suffix.lower() == ".toml":
-        return _read_toml(data, file.name, overrides or {}, lambda table: read_bytes(_beside(file, table)))
+        # Each reader has a limit of its own, and that for matrices is the widest.
+        return _read_toml(
+            data, file.name, overrides or {}, lambda own: read_bytes(_beside(file, own), MAX_MATRIX_BYTES)
+        )
     return read_upload({file.name: data}, overrides)
 
 
@@ -41,7 +45,7 @@ def read_upload(files: Mapping[str, bytes], overrides: Overrides | None = None) 
     if len(files) == 1:
         [(name, data)] = files.items()
         if is_zip(data) and not name.lower().endswith((".xlsx", ".ods")):
-            files = unzip(data, name)
+            files = unzip(data, name, MAX_MATRIX_BYTES)
     names = [name for name in files if name.lower().endswith(".toml")]
     if len(names) == 1:
         return _read_toml(files[names[0]], names[0], overrides or {}, lambda table: _member(files, names[0], table))
@@ -58,7 +62,9 @@ def read_upload(files: Mapping[str, bytes], overrides: Overrides | None = None) 
 def input_paths(path: str | Path, scenario: Scenario) -> list[Path]:
     """The files that a scenario was read from."""
     file = _scenario_path(Path(path))
-    return [file, *(_beside(file, table) for kind in KINDS if (table := scenario.get(f"{kind}.file")))]
+    names = [*(scenario.get(f"{kind}.file") for kind in KINDS), scenario.distances.points]
+    names += [name for own in scenario.distances.file.values() for name in own]
+    return [file, *(_beside(file, name) for name in names if name)]
 
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
@@ -88,6 +94,8 @@ def _override_value(key: str, text: str) -> Any:
         default = ()
     if isinstance(default, tuple) and key not in ENTRIES and not isinstance(value, list):
         return [item.strip(" '\"") for item in text.strip("[]").split(",") if item.strip()]
+    if key.startswith("distances.file") and isinstance(value, str):
+        return [item.strip(" '\"") for item in value.strip("[]").split(",") if item.strip().lower() not in ("", "none")]
     if field and name == "depot" and text.lower() == "none":
         return ""
     return None if default is None and text.lower() in ("", "none") else value
@@ -144,7 +152,19 @@ def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[st
     if problems:
         raise InputError(*problems)
     read = named_for_its_place(scenario.with_changes(changes), None, "" if PurePath(name).stem == "scenario" else name)
+    read = _with_matrices(read, fetch, notes) if read.distances.file else read
     return read, streets_notes(text, read) + notes + _cautions(overrides, scenario, filling_keys)
+
+
+def _with_matrices(scenario: Scenario, fetch: Callable[[str], bytes], notes: list[str]) -> Scenario:
+    """Matrices that are not in use are kept, but a fault in them stops nothing."""
+    try:
+        return scenario.with_changes(read_matrices(scenario, fetch, notes))
+    except InputError as error:
+        if scenario.distances.by_matrix:
+            raise
+        notes.append(f"The matrices are not in use, and were left out: {error}")
+        return scenario.with_changes({"distances.file": {}})
 
 
 def _cautions(overrides: Overrides, scenario: Scenario, filling_keys: set[str]) -> list[str]:
@@ -200,6 +220,8 @@ def _settings(document: Mapping[str, Any], name: str, overrides: Overrides) -> S
 def _check_keys(stated: Overrides, scenario: Scenario) -> None:
     """Rows come only through the table reader, which checks them; and a table is read or generated, never both."""
     problems = []
+    if scenario.distances.matrices:
+        problems.append("distances.matrices: unknown key. Put a matrix in a file, and name it in distances.file.")
     for kind in KINDS:
         if kind in stated or any(f"{kind}.{key}" in stated for key in ROW_KEYS):
             problems.append(f"{kind}.rows: unknown key. Put the rows in a table, and name it in {kind}.file.")

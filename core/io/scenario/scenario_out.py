@@ -8,6 +8,7 @@ import tomli_w
 
 from core.city.build import default_scenario
 from core.files.archive import zip_bytes
+from core.io.matrices.matrices_out import matrix_files
 from core.io.scenario.depot_addresses import locate_changes
 from core.io.scenario.needed_streets import streets_comment
 from core.io.tables.columns.optional_fields import find_optional_fields
@@ -40,10 +41,12 @@ def generated_scenario(customers: int, seed: int, changes: Mapping[str, Any]) ->
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     """Every key of format 1 is written, so that the files mean the same after a default changes."""
     left_out = {*ROW_KEYS, "file", *READING_KEYS}
-    document = scenario.model_dump(exclude={"customers": left_out, "sites": left_out}, exclude_none=True)
+    unread = {"customers": left_out, "sites": left_out, "distances": {*left_out, "points"}}
+    document = scenario.model_dump(exclude=unread, exclude_none=True)
     document["format"] = max([scenario.format, *scenario.key_formats.values()])
     lists = {name: document.pop(name) for name in ("depots", "vehicles") if name in document}
-    tables = {}
+    tables, matrix_keys = matrix_files(scenario.distances.matrices)
+    document["distances"] |= matrix_keys
     for kind in KINDS:
         if (rows := scenario.get(f"{kind}.rows")) is not None:
             weighed = kind == "customers" and any(row.weight_kg for row in rows)

@@ -1,5 +1,6 @@
 """Reads a file of customers or sites."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -23,7 +24,7 @@ from core.model.places import MAX_CUSTOMERS
 from core.model.scenario import FORMAT, Scenario
 
 _BEFORE_WHERE = Limit(5 * MAX_CUSTOMERS, "rows")
-_SHEETS = {"customers": "customers|kunden", "sites": "sites|standorte"}
+_SHEETS = {"customers": re.compile("customers|kunden").fullmatch, "sites": re.compile("sites|standorte").fullmatch}
 
 
 def read_table(

@@ -175,6 +175,11 @@ class VehicleType(Truck, Bike):
         """Its role, and its size if it states one. Types that agree in this may use the same streets."""
         return " ".join([self.role, *(f"{key}={value}" for key in SIZE_KEYS if (value := getattr(self, key)))])
 
+    @property
+    def named_role(self) -> str:
+        """Names the paths of a type that has a matrix of its own."""
+        return f"{self.role} named {self.name}"
+
     @model_validator(mode="before")
     @classmethod
     def _defaults_of_its_role(cls, given: Any) -> Any:

@@ -18,12 +18,13 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from core.model.clock import end_after, time_zone, to_clock, to_minutes
+from core.model.own_matrix import ALL, MAX_PAIRS, Measure, OwnMatrix
 from core.model.places import MAX_CUSTOMERS, MAX_DAYS, MAX_SITES, Customer, Site
 
 DirectMode = Literal["off", "supply_trucks", "any_truck"]
 DEMAND_UNIT = "{demand_unit}"
 """Stands in a field's unit for the scenario's own `demand_unit`."""
-ROW_KEYS = ("rows", "depot_rows")
+ROW_KEYS = ("rows", "depot_rows", "matrices")
 """The fields that hold a table which has been read. No file or field of a form states them."""
 LARGEST = 1e9
 """Larger prices or sizes would drown the others in rounding error."""
@@ -87,6 +88,13 @@ def _cell_texts(value: object) -> tuple[str, ...]:
     return tuple(map(str, values))
 
 
+def _matrix_files(value: object) -> object:
+    """One file or a list is for all vehicles."""
+    by_users = value if isinstance(value, dict) else {ALL: value}
+    return {users: [files] if isinstance(files, str) else files for users, files in by_users.items() if files}
+
+
+MatrixFiles = Annotated[dict[str, tuple[str, ...]], BeforeValidator(_matrix_files)]
 Clock = Annotated[str, BeforeValidator(_clock_text)]
 Span = Annotated[tuple[Clock, Clock], AfterValidator(_in_order)]
 ZoneName = Annotated[str, AfterValidator(_zone_name)]
@@ -109,8 +117,10 @@ def _later_fields(table: type[Section]) -> list[tuple[str, Any, int]]:
 
 
 class Distances(Section):
-    source: Literal["auto", "straight", "streets", "plane"] = setting(
-        "auto", "Distances", "Along streets, or straight lines times a detour factor. Auto uses streets if loaded."
+    source: Literal["auto", "straight", "streets", "plane", "matrix"] = setting(
+        "auto",
+        "Distances",
+        "Along streets, or straight lines times a detour factor. Auto uses own matrices, or else streets if loaded.",
     )
     detour: float = setting(
         1.3, "Detour factor", "How much longer a drive is than the straight line.", "×", assumed=True, ge=1, le=10
@@ -120,6 +130,31 @@ class Distances(Section):
     )
     truck_scale: float = setting(1.0, "Truck scale", "Multiplies a truck's legs on a plane.", "×", gt=0)
     bike_scale: float = setting(1.0, "Bike scale", "Multiplies a bike's legs on a plane.", "×", gt=0)
+    file: MatrixFiles = setting({}, "Matrix files", "Own matrices, for all vehicles or by role or type.", since=3)
+    points: str = setting("", "Points", "A table of the points that the matrices are between.", since=3)
+    units: dict[Measure, str] = setting({}, "Units", "Those of a matrix that does not name its own.", since=3)
+    matrices: tuple[OwnMatrix, ...] = setting((), "Own matrices", "As they were read.", repr=False, since=3)
+
+    @field_validator("matrices")
+    @classmethod
+    def _fit_in_memory(cls, matrices: tuple[OwnMatrix, ...]) -> tuple[OwnMatrix, ...]:
+        if (pairs := sum(len(matrix.points) ** 2 for matrix in matrices)) > MAX_PAIRS:
+            raise ValueError(f"they hold {pairs:,} pairs, and the limit is {MAX_PAIRS:,}; let types share a matrix")
+        return matrices
+
+    @property
+    def by_matrix(self) -> bool:
+        return self.source == "matrix" or (self.source == "auto" and bool(self.matrices or self.file))
+
+    def matrix_of(self, name: str, role: str) -> OwnMatrix | None:
+        """The one that a vehicle type uses: its own, or else its role's, or else that for all."""
+        by_users = {matrix.users: matrix for matrix in self.matrices if self.by_matrix}
+        return by_users.get(name) or by_users.get(role) or by_users.get(ALL)
+
+    def gives_durations(self, name: str, role: str) -> bool:
+        """The durations of a matrix for all are taken to be a motor vehicle's, which would flatter a bike."""
+        matrix = self.matrix_of(name, role)
+        return bool(matrix and matrix.duration and (role == "truck" or matrix.users != ALL))
 
 
 class MainDepot(Section):

@@ -15,7 +15,7 @@ from core.search.evaluation.segments import LOAD_EPSILON
 from core.search.problem_data import Flags, ProblemData
 from core.search.state.records import records
 
-SUPPORTED = FLEETS_AND_TIMES
+SUPPORTED = FLEETS_AND_TIMES | {"distances.file"}
 
 
 class Priced(NamedTuple):

@@ -160,7 +160,7 @@ def catalogue_ranges(scenario: Scenario, names: Collection[str] | None = None, *
     for vehicle in scenario.fleet:
         if vehicle.count != 0 and (names is None or vehicle.name in names):
             for key, ends in nearest_entry(vehicle).ranges.items():
-                if _is_uncertain(vehicle, key) and scenario.key_of(vehicle, key) not in taken:
+                if _is_uncertain(scenario, vehicle, key) and scenario.key_of(vehicle, key) not in taken:
                     stated = None if isinstance(ends[0], str) else getattr(vehicle, key)
                     groups[vehicle.role, vehicle.delivers, key, stated, _around(stated, ends)].append(vehicle.name)
     ranges = {_name(scenario, types, key): ends for (_, _, key, _, ends), types in groups.items()}
@@ -172,9 +172,9 @@ def catalogue_ranges(scenario: Scenario, names: Collection[str] | None = None, *
     return ranges
 
 
-def _is_uncertain(vehicle: VehicleType, key: str) -> bool:
+def _is_uncertain(scenario: Scenario, vehicle: VehicleType, key: str) -> bool:
     """A figure that a scenario leaves out stays out, except for parking, which decides too much."""
-    if vehicle.road_speeds and key.endswith("_kmh"):
+    if (vehicle.road_speeds or scenario.distances.gives_durations(vehicle.name, vehicle.role)) and key.endswith("_kmh"):
         return False
     return key == "parking_minutes" or bool(getattr(vehicle, key))
 

@@ -123,6 +123,9 @@ def fit_times(scenario: Scenario, streets: StreetChoice = "loaded") -> Fit:
     problem = problem_of(scenario, tours, streets)
     fits, usable = list[TypeFit](), dict.fromkeys((vehicle.name for vehicle in scenario.fleet), 0)
     for vehicle in {tour.vehicle.name: tour.vehicle for tour in tours}.values():
+        if scenario.distances.gives_durations(vehicle.name, vehicle.role) and not vehicle.road_speeds:
+            remedy = f"Set {scenario.key_of(vehicle, 'road_speeds')} to true, and a factor on them is fitted."
+            raise InputError(f"A matrix gives the driving times of {vehicle.name}, so it has no speed to fit. {remedy}")
         if not len((gaps := gaps_of(problem, tours, vehicle)).tour):
             continue
         work = gaps.only(~gaps.pauses(vehicle.role))

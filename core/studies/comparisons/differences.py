@@ -148,7 +148,8 @@ def _method(method: Method) -> str:
 
 _BESIDE_THE_SCENARIO: dict[str, Callable[[Run], str]] = {
     "Distances used": lambda run: run.result.distance_source,
-    "Street file": lambda run: run.problem.distance_key[:8] or "none",
+    "Street file": lambda run: run.problem.distance_key[:8] * (run.result.distance_source != "matrix") or "none",
+    "Own matrices": lambda run: ", ".join(f"{m.name} ({m.key[:8]})" for m in run.scenario.distances.matrices) or "none",
     "Search: seed": lambda run: str(run.options.seed),
     "Search: iterations": lambda run: _text(run.options.iterations),
     "Search: time limit (s)": lambda run: _text(run.options.time_limit),

@@ -10,8 +10,9 @@ from core.model.settings.tables import DEMAND_UNIT
 
 _FIELDS = dict(setting_fields())
 _ORIGINS = (f"{kind}.{key}" for kind in ("customers", "sites") for key in ("file", *READING_KEYS))
+_MATRIX_FILES = ("distances.file", "distances.points", "distances.units")
 _UNCERTAINTY = (key for key in _FIELDS if key.partition(".")[0] in ("ranges", "appraisal", "calibration"))
-LABELS = frozenset({"format", "name", "timezone", *_ORIGINS, *_UNCERTAINTY})
+LABELS = frozenset({"format", "name", "timezone", *_ORIGINS, *_MATRIX_FILES, *_UNCERTAINTY})
 """Keys that say where inputs came from or how sure they are, and change no plan."""
 COMMON_KEYS = tuple(
     key

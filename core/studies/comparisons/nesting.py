@@ -52,7 +52,7 @@ def rank(plan: Plan) -> tuple[int, float]:
 
 def _differences(one: Scenario, other: Scenario) -> Iterator[tuple[str, Any, Any]]:
     """Each key that matters to a plan of `one` and differs, with both values."""
-    for key in (*COMMON_KEYS, "customers.rows", "sites.rows"):
+    for key in (*COMMON_KEYS, "customers.rows", "sites.rows", "distances.matrices"):
         if (mine := one.get(key)) is not (theirs := other.get(key)) and mine != theirs:
             yield key, mine, theirs
     for vehicle, twin in _twins(one, other):

@@ -64,7 +64,7 @@ def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
 def table_upload(kind: Kind, side: "st.delta_generator.DeltaGenerator") -> None:
     """While a file is being reviewed, `side` holds the questions about it."""
     _table_in_use(kind)
-    if file := file_field(f"Table of {kind}: CSV, Excel, ODS or GeoJSON", _uploader(kind), _SMALLER_TABLE):
+    if file := file_field(f"Table of {kind}: CSV, Excel, ODS or GeoJSON", uploader_key(kind), _SMALLER_TABLE):
         check_kind(file.name, file.getvalue(), ["table"], "Export the table as CSV, Excel or GeoJSON.")
         hint = st.container()
         review(kind, file, side, lambda scenario, notes: adopt(scenario, kind, notes))
@@ -84,7 +84,7 @@ def table_upload(kind: Kind, side: "st.delta_generator.DeltaGenerator") -> None:
 
 def reviewing(*kinds: str) -> bool:
     """Whether a table of one of these kinds, or of any, is uploaded and not yet in use."""
-    return any(st.session_state.get(_uploader(kind)) for kind in kinds or KINDS)
+    return any(st.session_state.get(uploader_key(kind)) for kind in kinds or KINDS)
 
 
 def scenario_upload() -> None:
@@ -98,7 +98,7 @@ def scenario_upload() -> None:
     upload_notice()
     files = file_field(
         "Scenario or benchmark file",
-        _uploader("scenario"),
+        uploader_key("scenario"),
         "Zip the scenario together with its tables, which makes it much smaller.",
         accept_multiple_files=True,
         help="A zip; a TOML file together with its tables; or a benchmark file (.dat, .txt, .json or .vrp).",
@@ -123,7 +123,7 @@ def _uploads(source: str) -> int:
     return st.session_state.get(f"{source}:uploads", 0)
 
 
-def _uploader(source: str) -> str:
+def uploader_key(source: str) -> str:
     return f"{source}:upload:{_uploads(source)}"
 
 

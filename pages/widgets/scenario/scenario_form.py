@@ -11,6 +11,7 @@ from core.io.tables.schema.columns import Kind
 from core.model.days import day_sizes
 from core.model.settings.fleet import Role
 from pages.widgets.own_data.demand_unit import unit_field
+from pages.widgets.own_data.matrices import own_matrices
 from pages.widgets.own_data.sites import forced_sites, new_site
 from pages.widgets.own_data.upload import reviewing, table_upload
 from pages.widgets.scenario.catalogue_picker import PLACE, catalogue_picker
@@ -123,8 +124,12 @@ def _general() -> None:
     fields("name", "co2_price")
     unit_field()
     if session.scenario().geographic:
-        choice("distances.source", {source: label for source, label in DISTANCES.items() if source != "plane"})
+        distances = session.scenario().distances
+        hidden = ("plane",) if distances.matrices or distances.source == "matrix" else ("plane", "matrix")
+        choice("distances.source", {source: label for source, label in DISTANCES.items() if source not in hidden})
         fields("distances.detour")
+        with st.expander("Own matrices", expanded=bool(distances.matrices), icon=":material/grid_on:"), guard():
+            own_matrices()
     else:
         choice("distances.rounding", ROUNDINGS)
         fields("distances.truck_scale", "distances.bike_scale")

@@ -6,7 +6,13 @@ from core.model.problem import Problem
 from core.util.text import amount, counted, markdown_text
 
 DIRECT_MODES = {"off": "Off", "supply_trucks": "Supply trucks", "any_truck": "Any truck"}
-DISTANCES = {"auto": "Automatic", "straight": "Straight lines", "streets": "Streets", "plane": "On a plane"}
+DISTANCES = {
+    "auto": "Automatic",
+    "straight": "Straight lines",
+    "streets": "Streets",
+    "plane": "On a plane",
+    "matrix": "Own matrices",
+}
 
 
 def facts(problem: Problem) -> None:

@@ -32,5 +32,5 @@ def join_order_lines(layout: Layout, find_id: bool) -> None:
         return
     layout.leave_out(numbers)
     layout.index |= {"id": key} if find_id and key not in layout.index.values() else {}
-    found = f"a row without a place continues the order with the same {layout.headers[key]!r} ({name_rows(numbers)})"
-    layout.notes.append(f"{found}, and adds to its amounts.")
+    joined = f"a row without a place continues the order with the same {layout.headers[key]!r} ({name_rows(numbers)})"
+    layout.notes.append(f"{joined}, and adds to its amounts.")

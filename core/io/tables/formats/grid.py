@@ -46,6 +46,8 @@ class Grid(NamedTuple):
 
 Score = Callable[[list[Row]], int]
 """How much the first rows look like the wanted table. It picks the separator of a CSV, and the sheet of a workbook."""
+Wanted = Callable[[str], object]
+"""Whether a sheet with this title, in lower case, goes before those that score better."""
 
 
 def filled(rows: Iterable[Iterable[str]], name: str = "The table") -> Iterator[Row]:

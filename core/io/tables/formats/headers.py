@@ -8,7 +8,7 @@ from functools import partial
 from itertools import accumulate
 
 from core.io.tables.faults import Fault, FaultKind
-from core.io.tables.formats.grid import HEAD_ROWS, Limit, Row
+from core.io.tables.formats.grid import HEAD_ROWS, Limit, Row, Wanted
 from core.io.tables.formats.spreadsheet import read_grid
 from core.io.tables.schema.columns import ADDRESS_FIELDS, Kind
 from core.io.tables.values.times import says_no_time
@@ -128,7 +128,7 @@ def read_layout(
     name: str,
     fields: tuple[str, ...],
     columns: Mapping[str, str],
-    sheets: str,
+    sheets: Wanted,
     limit: Limit,
     notes: list[str],
 ) -> Layout:

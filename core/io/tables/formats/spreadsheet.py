@@ -8,7 +8,7 @@ from itertools import islice
 
 from core.files.archive import is_zip
 from core.files.decoding import decode
-from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Limit, Score, filled
+from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Limit, Score, Wanted, filled
 from core.io.tables.values.cells import trim
 from core.model.errors import InputError
 
@@ -18,8 +18,8 @@ def is_workbook(data: bytes) -> bool:
     return is_zip(data) or data.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def read_grid(data: bytes, name: str, score: Score, sheets: str, limit: Limit, notes: list[str]) -> Grid:
-    """The rows that are not blank, with their cells trimmed. `sheets` is a pattern for a workbook's best sheet."""
+def read_grid(data: bytes, name: str, score: Score, sheets: Wanted, limit: Limit, notes: list[str]) -> Grid:
+    """The rows that are not blank, with their cells trimmed."""
     if is_workbook(data):
         from core.io.tables.formats.workbook import read_workbook  # openpyxl is slow to import
 

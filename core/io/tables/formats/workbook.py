@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from core.files.archive import is_zip, unzip
 from core.files.user_files import check_size
-from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Limit, Score, filled
+from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Limit, Score, Wanted, filled
 from core.io.tables.formats.sheet_marks import apply_marks
 from core.io.tables.values.cells import cell_text
 from core.model.errors import InputError
@@ -47,14 +47,14 @@ class _Sheet(NamedTuple):
     xml: tuple[bytes, bytes] = b"", b""
 
 
-def read_workbook(data: bytes, name: str, score: Score, wanted: str, limit: Limit, notes: list[str]) -> Grid:
-    """From the sheet whose title matches the pattern `wanted`, or else the one that scores best."""
+def read_workbook(data: bytes, name: str, score: Score, wanted: Wanted, limit: Limit, notes: list[str]) -> Grid:
+    """From one sheet."""
     parts = unzip(data, name) if is_zip(data) else {}  # A workbook has the limits of any zip file.
     is_xlsx = is_zip(data) and _OPEN_DOCUMENT not in data[:200]
 
     def rank(sheet: _Sheet) -> tuple[bool, bool, int, bool]:
         head = list(islice(filled(sheet.head, name), HEAD_ROWS))
-        return bool(re.fullmatch(wanted, sheet.title.strip().casefold())), sheet.visible, score(head), bool(head)
+        return bool(wanted(sheet.title.strip().casefold())), sheet.visible, score(head), bool(head)
 
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # They concern styles, which we skip.

@@ -33,6 +33,7 @@ def add_type(scenario: Scenario, entry: CatalogueEntry, capacity: float | None, 
 
 def rename_type(scenario: Scenario, old: str, new: str) -> Edit:
     changed, new = scenario.with_changes({f"vehicles.{old}.name": new}), new.strip()
+    changed = changed if old in ROLES else _with_matrices(changed, {old: new})
     if any(row.tour_type == old for row in scenario.customers.rows or ()):
         rows = [replace(row, tour_type=new) if row.tour_type == old else row for row in scenario.customers.rows or ()]
         changed = changed.with_changes({"customers.rows": rows})
@@ -73,10 +74,18 @@ def two_vehicles(scenario: Scenario, truck: VehicleType, bike: VehicleType | Non
         tables["bike"] = {"capacity": capacity}
         notes.append(f"The bike is the paper's, carrying {amount(capacity)} {scenario.demand_unit}.")
     changed = scenario.with_changes({"vehicles": (), **tables})
+    changed = _with_matrices(changed, {vehicle.name: vehicle.role for vehicle in (truck, bike) if vehicle})
     if named := {vehicle.name: vehicle.role for vehicle in scenario.fleet if _naming(scenario, vehicle.name)}:
         changed = _with_access(changed, named)
         notes.append(f"In the customers' access, truck or bike now stands for {', '.join(named)}.")
     return Edit(changed, " ".join(notes))
+
+
+def _with_matrices(scenario: Scenario, renamed: Mapping[str, str]) -> Scenario:
+    """A type's own matrix follows it to its new name, and takes the place of any other there."""
+    matrices = sorted(scenario.distances.matrices, key=lambda matrix: matrix.users in renamed)
+    by_users = {renamed.get(matrix.users, matrix.users): matrix for matrix in matrices}
+    return scenario.with_changes({"distances.matrices": [replace(m, users=users) for users, m in by_users.items()]})
 
 
 def _naming(scenario: Scenario, name: str) -> str:

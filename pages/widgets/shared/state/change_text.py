@@ -17,6 +17,7 @@ def change_text(before: Scenario, effort_before: Effort, after: Scenario, effort
         elif new.rows != old.rows:
             origin = f" from {new.file}" if new.file and new.file != old.file else ", edited"
             changes.append(counted(len(new.rows), kind[:-1]) + origin)
+    changes += ["Own matrices"] * (after.distances.matrices != before.distances.matrices)
     changes += [f"Name: {after.name}"] * (after.name != before.name)
     changes += [f"{label}: {value}" for label, value in changed_settings(before, after)]
     changes += ["Search settings"] * (effort_after != effort_before)

@@ -1,0 +1,1 @@
+"""A user's own matrices of distance and duration, and the points that they are between."""
