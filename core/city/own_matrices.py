@@ -137,7 +137,7 @@ class _Network:
         # The last node at a point stands for it, so that a customer goes before a site or a depot.
         last = np.flatnonzero(self._needed)[::-1]
         nodes = np.sort(last[np.unique(self._point[last], return_index=True)[1]])
-        cells = [steps[self._point[nodes]][:, self._point[nodes]] for steps in self._steps.values()]
+        cells = [steps.take(self._point[nodes], 0).take(self._point[nodes], 1) for steps in self._steps.values()]
         if (worst := np.maximum.reduce(cells)).max() < UNREACHABLE:
             return []
         is_site = np.isin(self._point[nodes], self._point[problem.first_site :][self._needed[problem.first_site :]])

@@ -38,7 +38,9 @@ def decode(data: bytes, name: str, notes: list[str] | None = None, most: int = M
             raise InputError(f"{name} is not plain text: line {line} holds a NUL character. Save it as UTF-8 text.")
         if encoding == "cp1252" and notes is not None:
             notes.append(f"{name} was read as Windows-1252. If its letters look wrong, save it as UTF-8.")
-        return unicodedata.normalize("NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        return unicodedata.normalize("NFC", text)
     raise InputError(f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
@@ -76,8 +78,8 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise ValueError("its lists or tables are nested too deeply") from None
 
 
-def read_json(data: bytes, name: str, notes: list[str] | None = None, most: int = MAX_BYTES) -> Any:
-    text = decode(data, name, notes, most)
+def read_json(data: bytes, name: str, notes: list[str] | None = None) -> Any:
+    text = decode(data, name, notes)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:

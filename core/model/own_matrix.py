@@ -59,7 +59,7 @@ class OwnMatrix:
 
 def pack(values: Floats, measure: Measure) -> str:
     """From km or minutes, where NaN is missing and infinity unreachable. Bytes of equal rank compress well together."""
-    steps = np.fmin(np.minimum(np.rint(values * STEPS[measure]), UNREACHABLE), MISSING).astype("<u4")
+    steps = np.fmin(np.minimum(np.rint(values * STEPS[measure]), UNREACHABLE), MISSING).astype("<u4", order="C")
     packer = zlib.compressobj(strategy=zlib.Z_RLE)
     planes = steps.ravel().view(np.uint8).reshape(-1, 4).T.tobytes()
     return base64.b64encode(packer.compress(planes) + packer.flush()).decode()

@@ -1,10 +1,15 @@
-"""A CSV file or a sheet as columns of text, and those as numbers. Arrow does both, since a matrix has millions."""
+"""A CSV file or a sheet as columns of text, and those as numbers. Arrow does both, since a matrix has millions.
+
+Arrow imports pandas to convert from Python or to NumPy, which takes as long as all the rest. So a clean file's way
+through here avoids both.
+"""
 
 import csv
 import io
 import math
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -18,12 +23,14 @@ from core.files.user_files import MAX_MATRIX_BYTES
 from core.io.matrices.measured import SCALES, check_count, unit_in
 from core.io.tables.formats.grid import HEAD_ROWS
 from core.io.tables.values.amounts import split_unit
-from core.io.tables.values.cells import decimal_marks, parse_number, trim
+from core.io.tables.values.cells import Exact, decimal_marks, parse_number, trim
 from core.io.tables.values.times import parse_duration
 from core.model.errors import InputError
 from core.model.metric import Floats
 from core.model.own_matrix import Measure
 
+_HEAD_CHARACTERS = 100_000
+_NAN = pa.Array.from_buffers(pa.float64(), 1, [None, pa.py_buffer(np.array([np.nan]))])[0]
 _NO_VALUE = re.compile(r"[-–—x?]*|#?n/?[av]|nan", re.IGNORECASE)
 _NO_ROUTE = re.compile(r"inf(inity)?|∞|null|none|unreachable|no route", re.IGNORECASE)
 
@@ -31,8 +38,8 @@ _NO_ROUTE = re.compile(r"inf(inity)?|∞|null|none|unreachable|no route", re.IGN
 class Cells(NamedTuple):
     head: list[list[str]]
     """The first rows, blank ones too."""
-    table: Any
-    """All rows as Arrow's table of strings, in which a blank is null. The `head` keeps its place."""
+    body: Callable[[int], Any]
+    """The rows from this one of the `head` on, as Arrow's table of strings in which a blank is null."""
     marks: set[str]
     """The decimal marks, as `parse_number` takes them."""
     sheet: str = ""
@@ -45,28 +52,39 @@ class BadCell(ValueError):
 
 
 def sheet_cells(rows: list[list[str]], sheet: str) -> Cells:
-    return Cells(rows[:HEAD_ROWS], _table(rows, max(map(len, rows), default=0)), set(), sheet)
+    """Numbers that are stored as text may have decimal commas. Then those stored as numbers get them too."""
+    if (marks := _marks(rows[:HEAD_ROWS])) == {","}:
+        rows = [[cell.replace(".", ",") if isinstance(cell, Exact) else cell for cell in row] for row in rows]
+    return Cells(rows[:HEAD_ROWS], lambda first: _table(rows[first:], max(map(len, rows))), marks, sheet)
+
+
+def _marks(head: list[list[str]]) -> set[str]:
+    return decimal_marks(split_unit(cell)[0] for row in head for cell in row[:200])
 
 
 def csv_cells(data: bytes, name: str, notes: list[str]) -> Cells:
+    """Raises csv.Error."""
     text = decode(data, name, notes, MAX_MATRIX_BYTES)
-    start = text[: max(text.rfind("\n", 0, 2_000_000) + 1, 2_000_000 * (len(text) < 2_000_000))]
-    try:
-        separator = next((each for each in "\t;|," if _divides(start, each)), " ")
-        reader = _reader(start, separator)
-        head = list(islice(reader, HEAD_ROWS))
-        check_count((width := max(map(len, head), default=0)) - HEAD_ROWS, name)
-        tables, ragged = [_table(head, width)], list[str]()
-        if width and reader.line_num < text.count("\n", 0, 4_000_000) + (not text.endswith("\n")):
-            tables.append(_below(text, reader.line_num, width, separator, ragged))
-        rest = list(_reader("\n".join(ragged), separator))
-    except (csv.Error, pa.ArrowInvalid):
-        raise InputError(f"{name}: a quotation mark is not closed, or a cell is huge. Correct it.") from None
-    if long := next((row for row in rest if any(row[width:])), None):
-        raise InputError(f"{name}: the row of {long[0]!r:.40} has more cells than the header. Correct it.")
-    head = [list(map(trim, row)) for row in head]
-    marks = decimal_marks({split_unit(cell)[0] for row in head for cell in row[:20]}) or set("," * (separator == ";"))
-    return Cells(head, pa.concat_tables([*tables, _table(rest, width)]), marks)
+    start = text[: text.find("\n", _HEAD_CHARACTERS) + 1 or None]
+    separator = next((each for each in "\t;|," if _divides(start, each)), " ")
+    reader, head, lines = _reader(start, separator), [], [0]
+    for row in islice(reader, HEAD_ROWS):
+        check_count(len(row) - HEAD_ROWS, name)
+        head.append(list(map(trim, row)))
+        lines.append(reader.line_num)
+
+    def body(first: int) -> Any:
+        width = max(map(len, head[max(0, first - 1) :]))
+        try:
+            return _parsed(text, lines[first], width, separator)
+        except pa.ArrowInvalid:  # Its rows differ in length, which only the slow way forgives.
+            rows = list(islice(_reader(text, separator), first, None))
+        if long := next((row for row in rows if any(row[width:])), None):
+            raise InputError(f"{name}: the row of {long[0]!r:.40} has more cells than the header. Correct it.")
+        check_count(math.isqrt(len(rows) * width // 8), name)
+        return _table(rows, width)
+
+    return Cells(head, body, _marks(head) or set("," * (separator == ";")))
 
 
 def _reader(text: str, separator: str) -> Any:
@@ -84,18 +102,12 @@ def _table(rows: list[list[str]], width: int) -> Any:
     return pa.table({str(at): pa.array(column, pa.string()) for at, column in enumerate(columns)})
 
 
-def _below(text: str, lines: int, width: int, separator: str, ragged: list[str]) -> Any:
-    """The rows after so many lines. Those of another width go to `ragged`, as a row's place does not matter."""
-
-    def set_aside(row: Any) -> str:
-        ragged.append(row.text)
-        return "skip"
-
-    names = list(map(str, range(width)))
+def _parsed(text: str, skipped_lines: int, width: int, separator: str) -> Any:
+    names, block = list(map(str, range(width))), max(2**20, 2**13 * width)
     return pyarrow.csv.read_csv(
         pa.BufferReader(text.encode()),
-        pyarrow.csv.ReadOptions(use_threads=False, block_size=2**25, skip_rows=lines, column_names=names),
-        pyarrow.csv.ParseOptions(delimiter=separator, invalid_row_handler=set_aside),
+        pyarrow.csv.ReadOptions(use_threads=False, block_size=block, skip_rows=skipped_lines, column_names=names),
+        pyarrow.csv.ParseOptions(delimiter=separator),
         pyarrow.csv.ConvertOptions(
             column_types=dict.fromkeys(names, pa.string()), null_values=[""], strings_can_be_null=True
         ),
@@ -125,7 +137,7 @@ def numbers(cells: Any, marks: set[str], measure: Measure, scale: float) -> Floa
 
 def _plain(cells: Any, mark: str) -> Floats:
     cells = cells if mark == "." else pc.replace_substring(cells, mark, ".")
-    return np.asarray(cells.cast(pa.float64()).to_numpy())
+    return np.from_dlpack(pc.coalesce(cells.cast(pa.float64()), _NAN).combine_chunks())
 
 
 def _value(cell: str, marks: set[str], measure: Measure, scale: float) -> float:

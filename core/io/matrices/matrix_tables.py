@@ -1,5 +1,6 @@
 """Matrices in CSV files and workbooks: a square table, or a long one with a row for each pair."""
 
+import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -9,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from core.io.matrices.cells import BadCell, Cells, csv_cells, numbers, sheet_cells
 from core.io.matrices.measured import SCALES, WORDS, Measured, Units, check_count, measure_in, unit_in, unit_of
@@ -31,7 +31,10 @@ _SHEET_ROWS = Limit(250_000, "rows")
 def read_matrix_table(data: bytes, name: str, units: Units, notes: list[str]) -> list[Measured]:
     """A workbook may have a sheet for each measure, if their names say which."""
     if not is_workbook(data):
-        return _Matrix(csv_cells(data, name, notes), name, units, notes).read()
+        try:
+            return _Matrix(csv_cells(data, name, notes), name, units, notes).read()
+        except csv.Error:
+            raise InputError(f"{name}: a quotation mark is not closed, or a cell is huge. Correct it.") from None
     found: list[Measured] = []
     for measure in MEASURES:
         if not any(each.measure == measure for each in found):
@@ -94,9 +97,10 @@ class _Matrix:
 
     def _body(self, first: int, *needed: int) -> Any:
         """The rows from `first` on that have a cell in any of these columns."""
-        body = self._cells.table.slice(first)
-        filled = np.logical_or.reduce([np.asarray(pc.utf8_is_space(body[at]).fill_null(True)) == 0 for at in needed])
-        return body if filled.all() else body.filter(filled)
+        body = self._cells.body(first)
+        if any(body[at].null_count == 0 for at in needed):
+            return body
+        return body.filter(np.logical_or.reduce([body[at].is_valid().to_numpy() for at in needed]))
 
     def _square(self, at: int) -> Measured:
         head = self._cells.head
@@ -108,12 +112,15 @@ class _Matrix:
         has_ids = attempt(parse_number, header[0]) != 0
         body = self._body(at + has_ids, left, left + 1)
         check_count(len(body), self._name)
-        if not has_ids and len(body) != len(header):
+        if (not len(body) or not has_ids) and len(body) != len(header):
             raise InputError(f"{self._name} has {len(body):,} rows and {len(header):,} columns. Give each point both.")
         origins, targets = list(map(_id, body[left].to_pylist())) * has_ids, list(map(_id, header[1:])) * has_ids
         hints = [*header[:has_ids], *self._hints(at)]
         measure = self._measure(hints, "in its top left cell, or in its name")
-        chunks = [chunk for column in body.columns[left + has_ids : right] for chunk in column.chunks]
+        columns = body.columns[left + has_ids : right]
+        if has_ids:
+            targets, columns = self._without_remarks(set(origins), targets, columns, measure)
+        chunks = [chunk for column in columns for chunk in column.chunks]
         try:
             values, assumed = self._values(pa.chunked_array(chunks, pa.string()), measure, hints)
         except BadCell as error:
@@ -123,10 +130,26 @@ class _Matrix:
         for ids in (origins, targets):
             if twice := next((id for id, count in Counter(ids).items() if id and count > 1), None):
                 raise InputError(f"{self._name} has {twice!r:.40} twice. Give each point one row and one column.")
-        return Measured(measure, values.reshape(len(header) - has_ids, len(body)).T, origins, targets, assumed)
+        return Measured(measure, values.reshape(len(columns), len(body)).T, origins, targets, assumed)
+
+    def _without_remarks(
+        self, origins: set[str], targets: list[str], columns: list[Any], measure: Measure
+    ) -> tuple[list[str], list[Any]]:
+        """A column of text, such as the points' names, may stand in a square if no row has its header as an id."""
+        kept = []
+        for target, column in zip(targets, columns, strict=True):
+            try:
+                if target not in origins:
+                    numbers(column, self._cells.marks, measure, 1.0)
+                kept.append((target, column))
+            except BadCell:
+                self._notes.append(f"{self._name}: the column {target!r:.40} holds text, and was left out.")
+        return [target for target, _ in kept], [column for _, column in kept]
 
     def _long(self, at: int, start: int, end: int) -> Iterator[Measured]:
         header, body = self._cells.head[at], self._body(at + 1, start, end)
+        if not len(body):
+            raise InputError(f"{self._name} has no rows below its header. Give one for each pair of points.")
         others = [column for column, title in enumerate(header) if title and column not in (start, end)]
         named = sorted(others, key=lambda column: not unit_in(header[column]))
         columns = {measure: column for column in reversed(named) if (measure := measure_in(header[column]))}
@@ -134,6 +157,9 @@ class _Matrix:
             raise InputError(f"{self._name} has no column of distances or durations. Name them km and minutes.")
         columns = columns or {self._measure(self._hints(at), "in the header"): others[0]}
         (origins, rows), (targets, places) = self._ids(body[start]), self._ids(body[end])
+        if "" in (*origins, *targets):
+            blank = header[start if "" in origins else end]
+            raise InputError(f"{self._name}: a cell of {blank!r:.40} is empty. Give each row the ids of both its ends.")
         for measure, column in sorted(columns.items()):
             try:
                 values, assumed = self._values(body[column], measure, [header[column], *self._hints(at)])
@@ -151,10 +177,11 @@ class _Matrix:
 
     def _ids(self, cells: Any) -> tuple[list[str], Nodes]:
         """The distinct ones, and each row's among them."""
-        coded = cells.fill_null("").dictionary_encode().combine_chunks()
+        coded = cells.dictionary_encode("encode").combine_chunks()
         check_count(len(coded.dictionary), self._name)
-        ids, number = np.unique([_id(cell) for cell in coded.dictionary.to_pylist()], return_inverse=True)
-        return ids.tolist(), number[coded.indices.to_numpy()]
+        ids: dict[str, int] = {}
+        number = np.array([ids.setdefault(_id(cell), len(ids)) for cell in coded.dictionary.to_pylist()])
+        return list(ids), number[np.from_dlpack(coded.indices)]
 
 
 def _ends(row: list[str]) -> tuple[int, int] | None:

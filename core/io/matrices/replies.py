@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from pydantic_core import from_json
 
-from core.files.decoding import read_json
+from core.files.decoding import decode
 from core.files.user_files import MAX_MATRIX_BYTES
 from core.io.matrices.measured import SCALES, Measured, Waypoint, check_count, unit_in
 from core.model.errors import InputError
@@ -19,7 +20,11 @@ _SLACK_METRES = 25
 
 def read_reply(data: bytes, name: str, notes: list[str]) -> list[Measured]:
     """Both give seconds, and null where there is no route. OSRM gives metres, and Valhalla its `units`."""
-    reply = read_json(data, name, notes, MAX_MATRIX_BYTES)
+    text = decode(data, name, notes, MAX_MATRIX_BYTES)
+    try:
+        reply = from_json(text)  # Several times as fast as the standard library's, on millions of numbers.
+    except ValueError as error:
+        raise InputError(f"{name} is not valid JSON: {error}. Save the router's reply again, whole.") from None
     try:
         if reply.get("code", "Ok") != "Ok" or "error" in reply:
             said = reply.get("message") or reply.get("error") or reply["code"]
@@ -65,7 +70,7 @@ def _square(rows: Any, name: str) -> Floats:
     if origins != targets:
         found = f"{name} goes from {origins:,} points to {targets:,}."
         raise InputError(f"{found} Ask for all the points as both sources and targets.")
-    return np.nan_to_num(values, copy=False, nan=np.inf, posinf=np.inf, neginf=np.nan)
+    return values if np.isfinite(values).all() else np.nan_to_num(values, nan=np.inf, posinf=np.inf, neginf=np.nan)
 
 
 def _waypoints(reply: dict[str, Any]) -> Iterator[Waypoint]:

@@ -51,6 +51,10 @@ LAYOUTS = {
         )
     },
     "squares": lambda: {"a.csv": SQUARE, "times (s).csv": text(square_rows(MINUTES[::-1, ::-1] * 60, "", IDS[::-1]))},
+    "names beside the ids, and commas in text": lambda: {
+        "a.csv": text([id, "name", *rest] for id, *rest in square_rows(KM, "km")),
+        "b.xlsx": workbook(min=[[str(cell).replace(".", ",") for cell in row] for row in square_rows(MINUTES, "")]),
+    },
     "no ids": lambda: {"km.txt": text(KM, " "), "minutes.txt": text(MINUTES, "\t")},
     "a sheet for each": lambda: {
         "m.xlsx": workbook(

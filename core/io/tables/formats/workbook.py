@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from openpyxl.reader.excel import ExcelReader
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from core.files.archive import is_zip, unzip
+from core.files.archive import is_zip, unzip, zip_bytes
 from core.files.user_files import check_size
 from core.io.tables.formats.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Limit, Score, Wanted, filled
 from core.io.tables.formats.sheet_marks import apply_marks
@@ -20,6 +20,8 @@ from core.model.errors import InputError
 
 _OPEN_DOCUMENT = b"application/vnd.oasis.opendocument.spreadsheet"
 """An .ods file starts with this type, uncompressed."""
+_NO_STRING = b' office:string-value=""'
+_LONG_TIME = re.compile(r"PT(\d+)H(\d\d)M(\d\d)(?:\.\d+)?S")
 _ELEMENT = re.compile(rb"<table:(?:covered-)?table(|-row|-cell)(?=[\s/>])([^<>]*)")
 _REPEATED = re.compile(rb"-repeated=.(\d{1,12})")
 _VALUE = re.compile(rb"<[vt]>[^<]")
@@ -76,6 +78,8 @@ def read_workbook(data: bytes, name: str, score: Score, wanted: Wanted, limit: L
         notes.append(
             f"{name}: only the cells' values were read. Hidden rows count, and a merged cell counts for its first row "
             "alone. If it has either, or zeros that only a format adds, save it as .xlsx."
+            + " An error such as #N/A is read as a blank."
+            * (not parts)
         )
     # A workbook stores a repeated text once, so its file says little of how much it holds.
     check_size(sum(len(cell) for row in rows for cell in row.cells), f"The text in {name}")
@@ -97,12 +101,14 @@ def _xlsx_sheets(data: bytes, parts: Mapping[str, bytes], name: str) -> Iterator
 
 
 def _other_sheets(data: bytes, parts: Mapping[str, bytes], name: str) -> Iterator[_Sheet]:
-    if _spanned_cells(parts.get("content.xml", b"")) > 200_000 + 4 * len(data):
+    if _spanned_cells(content := parts.get("content.xml", b"")) > 200_000 + 4 * len(data):
         raise InputError(f"{name} has too many repeated or empty cells. Copy its values to a new file, or save a CSV.")
+    if _NO_STRING in content:  # It hides the text of an error such as #N/A, which would then be a blank.
+        data = zip_bytes({**parts, "content.xml": content.replace(_NO_STRING, b"")})
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for sheet in book.sheets_metadata:
         values = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-        rows = [[_Date(value) if type(value) is datetime.date else cell_text(value) for value in row] for row in values]
+        rows = [list(map(_other_text, row)) for row in values]
         yield _Sheet(sheet.name, sheet.visible == SheetVisibleEnum.Visible, rows, rows)
 
 
@@ -136,6 +142,12 @@ def _keep_midnights(rows: list[list[str]]) -> None:
     timed = {at for cells in rows if dates for at, cell in enumerate(cells) if _DATE_AND_TIME.match(cell)}
     for cells, at in dates:
         cells[at] = cells[at] + " 00:00:00" * (at in timed)
+
+
+def _other_text(value: object) -> str:
+    if isinstance(value, str) and (time := _LONG_TIME.fullmatch(value)):
+        return ":".join(time.groups())  # calamine passes on a time from 24:00 as .ods stores it.
+    return _Date(value) if type(value) is datetime.date else cell_text(value)
 
 
 def _text(cell: Any) -> str:
