@@ -52,7 +52,7 @@ def on_matrices(problem: Problem) -> Problem:
     fastest, stranded, notes, problems = {}, dict[str, Flags](), _idle_notes(problem), list[str]()
     for key, (matrix, vehicles) in _networks(problem).items():
         needed = np.logical_or.reduce([_visited(problem, vehicle) for vehicle in vehicles])
-        names, first = " and ".join(vehicle.name for vehicle in vehicles), vehicles[0]
+        names, first = " and ".join(v.name + "s" * (v.name == v.role) for v in vehicles), vehicles[0]
         if matrix is None:
             remedy = "Name one in distances.file, or set the type's count to 0."
             problems += [f"No matrix is for {names}. {remedy}"] * bool(needed.any())
@@ -207,7 +207,7 @@ def _use_notes(problem: Problem, matrix: OwnMatrix, users: str, timed: bool) -> 
         notes.append(f"The driving times of {users} come from {matrix.name}, and not from a speed.")
     elif matrix.duration:
         notes.append(
-            f"The durations of {matrix.name} hold for trucks only. To time {users} by a matrix, give it its own."
+            f"The durations of {matrix.name} hold for trucks only. For {users}, add a matrix of their own."
         )
     return notes
 
