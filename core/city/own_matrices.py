@@ -206,9 +206,7 @@ def _use_notes(problem: Problem, matrix: OwnMatrix, users: str, timed: bool) -> 
     if timed:
         notes.append(f"The driving times of {users} come from {matrix.name}, and not from a speed.")
     elif matrix.duration:
-        notes.append(
-            f"The durations of {matrix.name} hold for trucks only. For {users}, add a matrix of their own."
-        )
+        notes.append(f"The durations of {matrix.name} hold for trucks only. For {users}, add a matrix of their own.")
     return notes
 
 

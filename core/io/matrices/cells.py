@@ -137,7 +137,7 @@ def numbers(cells: Any, marks: set[str], measure: Measure, scale: float) -> Floa
 
 def _plain(cells: Any, mark: str) -> Floats:
     cells = cells if mark == "." else pc.replace_substring(cells, mark, ".")
-    return np.from_dlpack(pc.coalesce(cells.cast(pa.float64()), _NAN).combine_chunks())
+    return np.asarray(np.from_dlpack(pc.coalesce(cells.cast(pa.float64()), _NAN).combine_chunks()), np.float64)
 
 
 def _value(cell: str, marks: set[str], measure: Measure, scale: float) -> float:

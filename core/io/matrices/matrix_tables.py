@@ -181,7 +181,7 @@ class _Matrix:
         check_count(len(coded.dictionary), self._name)
         ids: dict[str, int] = {}
         number = np.array([ids.setdefault(_id(cell), len(ids)) for cell in coded.dictionary.to_pylist()])
-        return list(ids), number[np.from_dlpack(coded.indices)]
+        return list(ids), number[np.asarray(np.from_dlpack(coded.indices), np.int32)]
 
 
 def _ends(row: list[str]) -> tuple[int, int] | None:
