@@ -2,6 +2,7 @@
 
 import os
 from contextlib import ExitStack
+from functools import cache
 
 import pytest
 
@@ -13,8 +14,18 @@ from tests.pages import live
 TINY = Scenario().with_changes({"name": "Tiny", "customers.count": 30, "sites.count": 4})
 
 
+@pytest.fixture(scope="session")
+def components_found_once():
+    """Each AppTest would read every installed package's metadata anew, which takes a third of a page's test."""
+    from streamlit.components.v2 import manifest_scanner
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(manifest_scanner, "scan_component_manifests", cache(manifest_scanner.scan_component_manifests))
+        yield
+
+
 @pytest.fixture
-def open_page():
+def open_page(components_found_once):
     """Open a page as a deep link on a fresh server, optionally with a current scenario and a plan on show."""
     import streamlit as st
     from streamlit.testing.v1 import AppTest

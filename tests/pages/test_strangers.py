@@ -94,25 +94,16 @@ def test_visitors_keep_their_own_work_and_share_it_only_on_request(server, visit
     assert read("SELECT kind FROM items WHERE owner = ?", identity(ann)[1]) == []
 
 
-def test_a_link_gives_the_same_plan_on_any_page_of_a_fresh_server(serve, visit, open_page):
+def test_a_fresh_server_repeats_a_links_plan_which_survives_a_kill_as_a_solve_does_a_reload(serve, visit, open_page):
     scenario = TINY.with_changes({"customers.seed": 8, "bike.capacity": 41.5})
     sender = open_page(query={"link": query(scenario, BRIEF).removeprefix("?link=")})
     sender.session_state["scenario_link"] = True
     copied = urlsplit(sender.run().sidebar.code[0].value)
 
-    page = visit(f"{serve().url}/plan?{copied.query}")
-    solve_and_wait(page)
-    store = Store(identity(page)[1])
-    [run] = (store.get(info.id) for info in store.runs())
-    assert (run.scenario, run.options) == (scenario, BRIEF)
-    assert run.result.plan == solve(build_problem(scenario), BRIEF).plan
-
-
-def test_a_solve_survives_a_reload_and_saved_runs_survive_a_kill(serve, visit):
     server = serve(MICROHUB_MAX_SOLVE_SECONDS="1e6", MICROHUB_SOLVES_AT_ONCE="1")
-    endless = server.url + query(TINY.with_changes({"bike.capacity": 60}), SolveOptions(iterations=10**9))
-    ann = visit(server.url + query(TINY, BRIEF))
+    ann = visit(f"{server.url}/plan?{copied.query}")
     solve_and_wait(ann)
+    endless = server.url + query(TINY.with_changes({"bike.capacity": 60}), SolveOptions(iterations=10**9))
     ann.goto(endless)
     click(ann, "Solve")
     shows(ann, "Best plan so far")
@@ -124,6 +115,7 @@ def test_a_solve_survives_a_reload_and_saved_runs_survive_a_kill(serve, visit):
 
     server.stop()
     store = Store(identity(ann)[1])
-    [saved] = store.runs()
-    assert store.get(saved.id).result.evaluation.feasible
+    [run] = (store.get(info.id) for info in store.runs())
+    assert (run.scenario, run.options) == (scenario, BRIEF) and run.result.evaluation.feasible
+    assert run.result.plan == solve(build_problem(scenario), BRIEF).plan
     assert not store.notices()
