@@ -11,11 +11,12 @@ DURATIONS_KEY = "Each tour is drawn twice, without its pauses. On the dotted lin
 
 def durations_chart(fit: Fit) -> go.Figure:
     tours = [(each.stated.name, tour) for each in fit.types for tour in each.tours]
+    hours = [tour.real / 60 for _, tour in tours]
 
     def marks(name: str, field: str, colour: str, symbol: str) -> go.Scatter:
         return go.Scatter(
             name=name,
-            x=[tour.real / 60 for _, tour in tours],
+            x=hours,
             y=[getattr(tour, field) / 60 for _, tour in tours],
             mode="markers",
             marker={"color": colour, "symbol": symbol, "size": 8},
@@ -23,10 +24,10 @@ def durations_chart(fit: Fit) -> go.Figure:
             hovertemplate="%{customdata}<br>Real %{x:.2f} h, modelled %{y:.2f} h<extra></extra>",
         )
 
-    longest = 1.05 * max(tour.real for _, tour in tours) / 60
+    span = [0.9 * min(hours), 1.05 * max(hours)]
     line = {"color": style.MUTED, "dash": "dot", "width": 1.5}
     traces = [
-        go.Scatter(x=[0, longest], y=[0, longest], mode="lines", line=line, showlegend=False, hoverinfo="skip"),
+        go.Scatter(x=span, y=span, mode="lines", line=line, showlegend=False, hoverinfo="skip"),
         marks("Stated times", "stated", style.MUTED, "circle-open"),
         marks("Fitted to the other tours", "held_out", style.BIKE, "circle"),
     ]
@@ -34,6 +35,6 @@ def durations_chart(fit: Fit) -> go.Figure:
         go.Figure(traces),
         height=380,
         showlegend=True,
-        xaxis={"title": "Real duration (h)", "rangemode": "tozero"},
-        yaxis={"title": "Modelled duration (h)", "rangemode": "tozero"},
+        xaxis={"title": "Real duration (h)"},
+        yaxis={"title": "Modelled duration (h)"},
     )

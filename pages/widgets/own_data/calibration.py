@@ -10,6 +10,7 @@ from pages.widgets.shared.chart import show_chart
 from pages.widgets.shared.messages import listed, show_notes
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.memo import memoised
+from pages.widgets.shared.study_parts import show_table
 
 
 def calibration() -> None:
@@ -37,15 +38,14 @@ def calibration() -> None:
         st.markdown(markdown_text(headline(fit)))
         if doubts := warnings(fit):
             st.warning(listed(doubts), icon=":material/warning:")
-        header, rows = value_table(fit)
-        st.dataframe([dict(zip(header, row, strict=True)) for row in rows], hide_index=True)
+        show_table(*value_table(fit))
         hint = "Sets the values, and their intervals as the ranges that an appraisal draws from."
         if not fit.is_applied and st.button("Use the fitted times", type="primary", help=hint):
             session.change_scenario(fitted_changes(fit))
             st.rerun()
-    with picture:
-        show_chart(durations_chart(fit), "calibration_chart")
-        st.caption(f"{DURATIONS_KEY} Pauses are {fit.pause_share:.0%} of the time.")
         if lines := findings(fit):
             st.markdown(listed(lines))
         st.expander("How it was fitted").markdown(listed(method(fit)))
+    with picture:
+        show_chart(durations_chart(fit), "calibration_chart")
+        st.caption(f"{DURATIONS_KEY} Pauses are {fit.pause_share:.0%} of the time.")
