@@ -35,32 +35,30 @@ class Reading(NamedTuple):
 
 def reading_of(field: str, rows: RowReader) -> Reading:
     layout, fields = rows.layout, rows.fields
-    if (at := layout.address.get(field)) is not None:
-        return Reading(layout.headers[at], raw=next(iter(layout.column(at)), ""))
-    if field == "is_depot" and (at := layout.depot_mark) is not None:
-        cells = (layout.cell(row, at) for row in layout.body if row.number in layout.depots)
-        return Reading(layout.headers[at], raw=next(cells, ""))
-    if (at := layout.index.get(field)) is None:
+    marks_depots = field == "is_depot" and layout.depot_mark is not None
+    if (at := layout.depot_mark if marks_depots else (layout.index | layout.address).get(field)) is None:
         return Reading()
     unit, label, choices = "", "", tuple[str, ...]()
     if column := fields.amounts.get(field):
         unit, label, choices = column.unit, column.label, column.choices
     elif field in CLOCKS:
         unit, choices = fields.clock(field).units[field] or LOCAL, (LOCAL, UTC)
-    reading = Reading(layout.headers[at], unit, tuple(dict.fromkeys(filter(None, [*choices, unit]))))
-    if (row := next((row for row in layout.body if layout.cell(row, at)), None)) is None:
+    shown = (row for row in layout.body if (row.number in layout.depots if marks_depots else layout.cell(row, at)))
+    raw = str(layout.cell(row, at)) if (row := next(shown, None)) else ""
+    reading = Reading(layout.headers[at], unit, tuple(dict.fromkeys(filter(None, [*choices, unit]))), raw)
+    if row is None or field not in layout.index:
         return reading
     try:
         value = rows.values[row.number].get(field) if row.number in rows.values else fields.read(field, row)
     except ValueError:
-        value = None
+        return reading
     if value is None:
         text = ""
     elif field in ("lat", "lon"):
         text = f"{value:.9g}" + "°" * (rows.scenario.geographic and abs(value) <= 180)
     else:
         text = f"{value:,.{2 if value >= 1 else 4}f}".rstrip("0").rstrip(".") if column else show(field, value)
-    return reading._replace(raw=str(layout.cell(row, at)), value=f"{text} {label}".strip() if text else "")
+    return reading._replace(value=f"{text} {label}".strip() if text else "")
 
 
 @dataclass(frozen=True)

@@ -61,9 +61,8 @@ class Recognition:
             if name == "depot" and not header.strip():
                 continue  # Format 3 reserves this column for where an order lies. Any depot holds any order here.
             if name not in fields and name in optional:
-                layout.refuse(
-                    f"the column mapping names {name}, which needs format = {optional[name].since}.", "mapping"
-                )
+                since = optional[name].since
+                layout.refuse(f"the column mapping names {name}, which needs format = {since}.", "mapping")
             elif name not in fields:
                 guess = f"Did you mean {nearest(name, fields)}?"
                 layout.refuse(f"the column mapping names {name!r:.60}, which is no field. {guess}", "mapping")
@@ -78,9 +77,7 @@ class Recognition:
 
     def _free(self) -> list[int]:
         # A stamp that gives the day gives a time too.
-        taken = {
-            *(at for field, at in self.index.items() if field != "day" or ":" not in "".join(self.layout.sample(at)))
-        }
+        taken = {at for field, at in self.index.items() if field != "day" or ":" not in "".join(self.layout.sample(at))}
         taken |= {*self.layout.second, *self.layout.sizes, *self._reserved}
         return [at for at in range(len(self.layout.headers)) if at not in taken]
 
@@ -132,9 +129,7 @@ class Recognition:
         points = [at for at in self._free() if self.layout.holds(at, is_point)]
         points.sort(key=lambda at: (self._party(at), not match("point", self.layout.headers[at])))
         best = [candidates[0] for candidates in found.values() if candidates]
-        sure = len(best) == 2 and all(
-            m.tier <= QUALIFIED and not could_be_side(self.layout.headers[at]) for m, at in best
-        )
+        sure = sum(m.tier <= QUALIFIED and not could_be_side(self.layout.headers[at]) for m, at in best) == 2
         geojson = self.layout.header_row is None and self.layout.find(GEOMETRY) in points
         sure |= bool(points) and self._party(points[0]) == vocabulary.OTHER_PARTY and len(best) == 2
         if points and all(map(self._open, axes)) and (geojson or not sure):

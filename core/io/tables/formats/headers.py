@@ -134,9 +134,7 @@ def read_layout(
 ) -> Layout:
     """The table below its header, with no field recognised yet. An empty file has no headers."""
     known = partial(_known, fields=fields, columns=columns)
-    rows, separator, _ = read_grid(
-        data, name, lambda head: max(map(known, _head(head)), default=0), sheets, limit, notes
-    )
+    rows, separator, _ = read_grid(data, name, lambda top: max([0, *map(known, _head(top))]), sheets, limit, notes)
     if not (head := _head(rows)):
         return Layout([], [], 0)
     header = max(head, key=known)

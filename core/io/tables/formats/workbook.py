@@ -75,11 +75,10 @@ def read_workbook(data: bytes, name: str, score: Score, wanted: Wanted, limit: L
             raise InputError(f"{name} is no readable Excel workbook. Save it as .xlsx or CSV.") from None
         raise InputError(f"{name} is damaged or has a password. Save it as .xlsx or CSV, without one.") from None
     if not is_xlsx:
+        errors = "" if parts else " An error such as #N/A is read as a blank."
         notes.append(
             f"{name}: only the cells' values were read. Hidden rows count, and a merged cell counts for its first row "
-            "alone. If it has either, or zeros that only a format adds, save it as .xlsx."
-            + " An error such as #N/A is read as a blank."
-            * (not parts)
+            f"alone. If it has either, or zeros that only a format adds, save it as .xlsx.{errors}"
         )
     # A workbook stores a repeated text once, so its file says little of how much it holds.
     check_size(sum(len(cell) for row in rows for cell in row.cells), f"The text in {name}")
@@ -108,8 +107,8 @@ def _other_sheets(data: bytes, parts: Mapping[str, bytes], name: str) -> Iterato
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for sheet in book.sheets_metadata:
         values = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-        rows = [list(map(_other_text, row)) for row in values]
-        yield _Sheet(sheet.name, sheet.visible == SheetVisibleEnum.Visible, rows, rows)
+        head, rows = ((map(_other_text, row) for row in values) for _ in range(2))
+        yield _Sheet(sheet.name, sheet.visible == SheetVisibleEnum.Visible, head, rows)
 
 
 def _check_markup(parts: Iterable[bytes], size: int, name: str) -> None:

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from core.io.tables.faults import nearest
@@ -30,7 +30,7 @@ class FieldReader:
         self.one_cell = layout.index.get("lat", -1) == layout.index.get("lon")
         """Whether both coordinates share a column."""
         self.day, self.stamps = DayReader(layout, units), StampReader(layout, units)
-        self._vehicles, self._access_notes = Vehicles(layout.scenario), set[str]()
+        self._vehicles, self._note = Vehicles(layout.scenario), (note := cache(layout.notes.append))  # each note once
         self.amounts: dict[str, AmountColumn | PriceColumn] = {}
         self.unit_columns: dict[str, int] = {}
         """Where a column beside an amount gives each row's unit."""
@@ -41,11 +41,10 @@ class FieldReader:
             elif field in AMOUNTS:
                 cells, title, stated = layout.column(at), layout.title(at), units.get(field, "")
                 own[field] = decimal_marks(split_unit(part)[0] for cell in set(cells) for part in sides(cell) or [cell])
-                self.amounts[field] = (
-                    PriceColumn(field, title, stated)
-                    if COLUMNS[field].type in ("price", "fee")
-                    else AmountColumn(field, title, layout.sample(at), stated, layout.scenario)
-                )
+                if COLUMNS[field].type in ("price", "fee"):
+                    self.amounts[field] = PriceColumn(field, title, stated, note)
+                else:
+                    self.amounts[field] = AmountColumn(field, title, stated, note, layout.sample(at), layout.scenario)
                 if not stated and self._holds_units(at + 1):
                     self.unit_columns[field], self.amounts[field].assumed = at + 1, False
         # Semicolons speak for decimal commas, even beside coordinates that were pasted in with points.
@@ -86,15 +85,9 @@ class FieldReader:
     def _access(self, cell: str) -> str:
         """Format 1 knew only customers without trucks, and took `truck` to say that this was not one of them."""
         if "truck" in (names := self._vehicles.access(cell)) and self._layout.format == 1:
-            self._access_notes.add(
-                "in a scenario of format 1, the access truck means anyone. For trucks only, set format = 2."
-            )
+            self._note("in a scenario of format 1, the access truck means anyone. For trucks only, set format = 2.")
             return ""
         return "" if "" in names else "/".join(names)
-
-    @property
-    def notes(self) -> list[str]:
-        return [*(note for column in self.amounts.values() for note in column.notes), *self._access_notes]
 
     def read(self, field: str, row: Row) -> Any:
         """None if the cell sets nothing."""

@@ -42,7 +42,6 @@ class RowReader:
         """The rows that the lookup has an address for get their coordinates later, from `place`."""
         rows = self._rows_with_points()
         self.values = {row.number: self._read_row(row) for row in rows}
-        self.notes += self.fields.notes
         if self.kind == "customers":
             self._keep_second_windows(rows, self.layout.second)
         self._check_ids()
@@ -197,32 +196,31 @@ class RowReader:
     def place(self, fix_swaps: bool) -> None:
         """Checks the coordinates that the rows state, and gives the others those of their address."""
         points, depots = self._points(), self.scenario.all_depots
-        verdicts = dict(zip(points, judge(list(points.values()), depots), strict=True))
-        swapped = [number for number, verdict in verdicts.items() if verdict.fault == "swap"]
-        if swapped and all(verdict.fault for verdict in verdicts.values()) and self._either_way_round():
+        faults, far = judge(points, depots)
+        swapped = [number for number, fault in faults.items() if fault == "swap"]
+        if swapped and len(faults) == len(points) and self._either_way_round():
             fix_swaps, self.index["lat"], self.index["lon"] = True, self.index["lon"], self.index["lat"]
             if self.fields.one_cell:
                 self.notes.append(f"the points were read as longitude, then latitude, which fits {self._depot}.")
         elif swapped and fix_swaps:
             self.notes.append(f"latitude and longitude were swapped back in {name_rows(swapped)}.")
         messages = {fault: message.format(depot=self._depot) for fault, message in MESSAGES.items()}
-        projected = [points[number] for number, verdict in verdicts.items() if verdict.fault == "projected"]
+        projected = [points[number] for number, fault in faults.items() if fault == "projected"]
         if projected and (crs := likely_crs(projected[0], depots)):
             messages["projected"] += f' crs = "{crs}" would put them near {self._depot}.'
-        for number, verdict in verdicts.items():
-            if verdict.fault == "swap" and fix_swaps:
+        for number, fault in faults.items():
+            if fault == "swap" and fix_swaps:
                 self.values[number]["lon"], self.values[number]["lat"] = points[number]
-            elif verdict.fault:
-                self.fault(number, "lat", messages[verdict.fault], verdict.fault)
-        self._note_far([number for number, verdict in verdicts.items() if verdict.far])
+            else:
+                self.fault(number, "lat", messages[fault], fault)
+        self._note_far(far)
         self.lookup.fill(self.values)
 
     def _note_far(self, far: list[int]) -> None:
         """A table with depots of its own is not doubted for lying near them."""
         points = self._points()
         homes = [MainDepot(lat=lat, lon=lon) for lat, lon in {points[n] for n in far if n in self.layout.depots}]
-        verdicts = judge([points[number] for number in far], [*self.scenario.all_depots, *homes])
-        if rows := [number for number, verdict in zip(far, verdicts, strict=True) if verdict.far]:
+        if rows := judge({number: points[number] for number in far}, [*self.scenario.all_depots, *homes])[1]:
             self.notes.append(f"over {FAR_KM} km from {self._depot}: {name_rows(rows)}. Check them, or move the depot.")
         if 2 * len(far) > len(points):
             lat, lon = (statistics.median(points[number][axis] for number in far) for axis in (0, 1))

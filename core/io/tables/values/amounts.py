@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 
 from core.io.tables.faults import ColumnError
 from core.io.tables.schema.columns import COLUMNS, VOCABULARY, WORDS
@@ -12,7 +13,9 @@ from core.io.tables.values.units import DELIVERY_DAYS, Dimension, Unit, factor, 
 from core.io.tables.values.vocabulary import match, mentions, parse_header
 from core.model.scenario import Scenario
 
+Note = Callable[[str], None]
 MINUTES_SECONDS = "mm:ss"
+_TAKEN_AS = "which cannot be converted to the scenario's {0}, so its numbers were taken as {0}."
 _WITH_UNIT = re.compile(r"(.*?\d) ?((?![eE][+-]?\d)[^\W\d_]\D*[23]?\.?)")
 _TIMES = re.compile(r" ?[x×*] ?", re.IGNORECASE)
 _CURRENCY = re.compile(r"[$£]|\b(?:USD|GBP|CHF|EUR|Euro)\b|€|,-+", re.IGNORECASE)
@@ -52,15 +55,14 @@ def _tidy(number: float) -> float:
 
 
 class AmountColumn:
-    """Loads, weights or durations. `notes` gathers what was converted, and what could not be."""
+    """Loads, weights or durations. It tells `note` what was converted, and what could not be."""
 
-    def __init__(self, field: str, title: str, cells: list[str], stated: str, scenario: Scenario) -> None:
-        self.field, self.title, self._stated = field, title, stated.strip()
+    def __init__(self, field: str, title: str, stated: str, note: Note, cells: list[str], scenario: Scenario) -> None:
+        self.field, self.title, self._stated, self._note = field, title, stated.strip(), note
         self.label, self._is_load = COLUMNS[field].unit or scenario.demand_unit, not COLUMNS[field].unit
         self.is_duration = COLUMNS[field].type == "duration"
         self.target = unit_or_label(self.label)
         self.is_size = self._is_load and 2 * sum(map(bool, map(sides, cells))) > len(cells)
-        self.notes: dict[str, None] = {}
         header = parse_header(title)
         self.source = unit_or_label(self._stated) if self._stated else header.unit
         form = (self._stated or header.remark).casefold()
@@ -115,7 +117,7 @@ class AmountColumn:
                 raise ValueError("has a side in no known unit of length. Write it like 40 x 30 x 20 cm")
         elif self.assumed:
             remedy = how_to_state(self.field, "mm")
-            self.notes[f"{self.title!r} names no unit, so its sides were taken as cm. {remedy}"] = None
+            self._note(f"{self.title!r} names no unit, so its sides were taken as cm. {remedy}")
         volume = math.prod(parse_amount(number, marks) for number, _ in parts)
         volume *= math.prod(factor(unit, given[0]) or 1 for unit in given)
         cube = Unit(given[0].name, "volume", f"{given[0].expression}**3")
@@ -137,31 +139,27 @@ class AmountColumn:
             self._not_converted(f"in {source.name}")
         elif scale != 1:
             what = f"{source.name} a side" if self.is_size else source.name
-            self.notes[f"{self.title!r} was converted from {what} to {self.label}."] = None
+            self._note(f"{self.title!r} was converted from {what} to {self.label}.")
         return scale or 1
 
     def _not_converted(self, what: str) -> None:
-        remedy = how_to_state(self.field, self.label)
-        if self._is_load:
-            remedy = "Set demand_unit and the capacities to match it, or map another column."
-        self.notes[
-            f"{self.title!r} is {what}, which cannot be converted to the scenario's {self.label}, "
-            f"so its numbers were taken as {self.label}. {remedy}"
-        ] = None
+        for_loads = "Set demand_unit and the capacities to match it, or map another column."
+        remedy = for_loads if self._is_load else how_to_state(self.field, self.label)
+        self._note(f"{self.title!r} is {what}, {_TAKEN_AS.format(self.label)} {remedy}")
 
 
 class PriceColumn:
     """Prices of sites, as euros for one delivery day; or a fee, as euros for one order."""
 
-    def __init__(self, field: str, title: str, stated: str) -> None:
-        self.title, self._text, self._is_fee = title, stated.strip() or title, COLUMNS[field].type == "fee"
+    def __init__(self, field: str, title: str, stated: str, note: Note) -> None:
+        self.title, self._note = title, note
+        self._text, self._is_fee = stated.strip() or title, COLUMNS[field].type == "fee"
         self.choices = ("€/order",) if self._is_fee else tuple(f"€/{period}" for period in DELIVERY_DAYS)
         self._period, self.label = price_basis(self._text), self.choices[0]
         if stated.strip() and not self._period and not _CURRENCY.fullmatch(stated.strip()) and not self._is_fee:
             self._period = stated.strip()
         self.assumed = not self._period
         self.unit = self.label if self._is_fee else f"€/{self._period or 'day'}"
-        self.notes: dict[str, None] = {}
 
     def read(self, cell: str, marks: set[str], row_unit: str = "") -> float:
         # `120 €/month` is an amount, and what it is for.
@@ -177,14 +175,9 @@ class PriceColumn:
             )
         if period != "day":
             self.assumed = False
-            self.notes[
-                f"{self.title!r} was converted from a {period}'s price to a day's, assuming {DELIVERY_DAYS[period]} "
-                f"delivery days a {period} (Monday to Saturday)."
-            ] = None
+            basis = f"assuming {DELIVERY_DAYS[period]} delivery days a {period} (Monday to Saturday)"
+            self._note(f"{self.title!r} was converted from a {period}'s price to a day's, {basis}.")
         price = parse_amount(_CURRENCY.sub("", number) if _CURRENCY.search(number) or rest else cell, marks)
         if currency := units.foreign_currency(f"{self._text} {cell} {row_unit}"):
-            self.notes[
-                f"{self.title!r} is in {currency}, which cannot be converted to the scenario's €, so its numbers were "
-                "taken as €. Give all prices in one currency."
-            ] = None
+            self._note(f"{self.title!r} is in {currency}, {_TAKEN_AS.format('€')} Give all prices in one currency.")
         return price / DELIVERY_DAYS[period]

@@ -1,5 +1,7 @@
 """Cells that name one of a few values, such as a site's kind, or the roles and types that may serve a customer."""
 
+from functools import cache
+
 from core.io.tables.schema.columns import COLUMNS
 from core.io.tables.values.cells import unprotect
 from core.io.tables.values.vocabulary import known, simplify
@@ -7,6 +9,7 @@ from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES
 
 
+@cache
 def _spellings(field: str) -> dict[str, str]:
     return {word: value for value, others in COLUMNS[field].choices.items() for word in known(f"{value} {others}")}
 
@@ -23,8 +26,8 @@ class Vehicles:
     def __init__(self, scenario: Scenario) -> None:
         types = [vehicle.name for vehicle in scenario.vehicles]
         self._exact, words = {name.casefold(): name for name in (*ROLES, *types)}, list(map(simplify, types))
-        self._loose = _spellings("access")
-        self._loose |= {word: name for word, name in zip(words, types, strict=True) if word and words.count(word) == 1}
+        own = {word: name for word, name in zip(words, types, strict=True) if word and words.count(word) == 1}
+        self._loose = _spellings("access") | own
 
     def spelling(self, text: str) -> str:
         """A role or a type as the scenario spells it. Any other text is kept, since the type may yet be added."""
@@ -34,10 +37,7 @@ class Vehicles:
         """Those that the cell names, where a blank is anyone."""
         names = [self.spelling(part.strip()) for part in unprotect(cell).split("/") if part.strip()] or [cell]
         if unknown := next((name for name in names if name and name.casefold() not in self._exact), None):
-            fault = (
-                "is no known access" if len(names) == 1 else f"names {unknown[:40]!r}, which is no role or vehicle type"
-            )
-            raise ValueError(
-                f"{fault}. Write {', '.join(self._exact.values())}, several joined by /, or nothing for anyone"
-            )
+            fault = f"names {unknown[:40]!r}, which is no role or vehicle type" if names[1:] else "is no known access"
+            choices = ", ".join(self._exact.values())
+            raise ValueError(f"{fault}. Write {choices}, several joined by /, or nothing for anyone")
         return list(dict.fromkeys(names))

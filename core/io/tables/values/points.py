@@ -1,8 +1,8 @@
 """Points in one cell or in a projected system, and whether they can be believed, judged against the nearest depot."""
 
 import re
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -82,7 +82,8 @@ def in_degrees(points: list[Point], transformer: Any) -> list[Point]:
 
 
 def near(points: list[Point], depots: Sequence[MainDepot]) -> int:
-    return sum(1 for verdict in judge(points, depots) if not verdict.fault and not verdict.far)
+    faults, far = judge(dict(enumerate(points)), depots)
+    return len(points) - len({*faults, *far})
 
 
 def likely_crs(point: Point, depots: Sequence[MainDepot]) -> str:
@@ -99,21 +100,14 @@ def _usual_codes(depot: MainDepot) -> list[int]:
     return [*european, *worldwide, 31466, 31467, 31468, 31469, 4647, 5650, 2056, 27700, 28992, 2154, 3857]
 
 
-class Verdict(NamedTuple):
-    fault: FaultKind | None
-    far: bool
-    """Far from every depot, once any swap is undone."""
-
-
-def judge(points: list[Point], depots: Sequence[MainDepot]) -> list[Verdict]:
-    """A verdict on each (lat, lon)."""
-    lat_lon, homes = np.array(points, dtype=float).reshape(-1, 2), [np.array([[d.lon, d.lat]]) for d in depots]
-    km, km_turned = (
-        np.min([metres_between(home, at) for home in homes], 0) / 1000 for at in (lat_lon[:, ::-1], lat_lon)
-    )
+def judge(points: Mapping[int, Point], depots: Sequence[MainDepot]) -> tuple[dict[int, FaultKind], list[int]]:
+    """The faults of the points by their keys; and the keys of those far from every depot, once any swap is undone."""
+    keys, lat_lon = np.array(list(points), int), np.array(list(points.values()), float).reshape(-1, 2)
+    homes = [np.array([[depot.lon, depot.lat]]) for depot in depots]
+    km, km_turned = (np.min([metres_between(h, at) for h in homes], 0) / 1000 for at in (lat_lon[:, ::-1], lat_lon))
     lat, lon = np.abs(lat_lon).T
     zero, projected = np.maximum(lat, lon) < 1e-6, (np.maximum(lat, lon) > 180) | (np.minimum(lat, lon) > 90)
     swap = (lat > 90) | ((lon <= 90) & (km > np.maximum(_SWAP_FROM_KM, _SWAP_GAIN * km_turned)))
     faults = np.select([zero, projected, swap], ["zero", "projected", "swap"], "")
     far = (np.where(swap, km_turned, km) > FAR_KM) & ~zero & ~projected
-    return [Verdict(fault or None, is_far) for fault, is_far in zip(faults.tolist(), far.tolist(), strict=True)]
+    return {key: fault for key, fault in zip(points, faults.tolist(), strict=True) if fault}, keys[far].tolist()
