@@ -7,6 +7,7 @@ That prints only the trucks-only row of benchmarks.city.
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -118,8 +119,9 @@ def _routes(
     )
     data = pyvrp.ProblemData(places, clients, [depot], [fleet], [costs], [durations])
     best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False, params=params).best
-    days = ([customers[a.idx] if a.is_client() else home for a in route.schedule()[1:-1]] for route in best.routes())
-    return [Route(BIKE if by_bike else TRUCK, home, tuple(visits)) for visits in days]
+    days = (groupby(route.schedule(), lambda activity: activity.is_client()) for route in best.routes())
+    trips = ([[customers[stop.idx] for stop in trip] for at_doors, trip in day if at_doors] for day in days)
+    return [Route.of(BIKE if by_bike else TRUCK, home, *day) for day in trips]
 
 
 def main() -> None:

@@ -78,7 +78,7 @@ def by_trucks(path: Path, overrides: Mapping[str, Any], offered: int, seconds: f
     data = pyvrp.ProblemData(places, clients, depots, fleet, distances, durations)
     best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False, params=TUNED).best
     routes = [
-        Route(
+        Route.of(
             types[route.vehicle_type()],
             route.start_depot(),
             tuple(problem.first_customer + visit.idx for visit in route.schedule() if visit.is_client()),

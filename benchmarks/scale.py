@@ -36,7 +36,7 @@ def filo2(program: str, path: Path) -> tuple[float, float]:
         seconds, lines = time.perf_counter() - started, next(Path(folder).glob("*.sol")).read_text().splitlines()
     problem = load(path)
     tours = (line.partition(":")[2].split() for line in lines if line.startswith("Route"))
-    evaluation = evaluate(problem, to_plan(problem, [Route(TRUCK, DEPOT, tuple(map(int, tour))) for tour in tours]))
+    evaluation = evaluate(problem, to_plan(problem, [Route.of(TRUCK, DEPOT, map(int, tour)) for tour in tours]))
     if not evaluation.feasible or evaluation.unserved:
         raise RuntimeError(f"FILO2's plan for {path.name} is not valid: {evaluation.violations[:3]}")
     return seconds, evaluation.cost

@@ -40,12 +40,12 @@ def with_added_bike(reach: Reachability, routes: list[Route], bike: int, sites: 
         key=lambda entry: (entry[1] / max(1, -entry[0]), reach.site_price(entry[2])),
     )
     new = one_day(data, Base(bike, site), customers)
-    taken = set(new.visits) - {site}
+    taken = set(new.visits)
     suppliers = [index for index, truck in enumerate(trucks) if reach.allowed[truck.vehicle_type, site]]
     if not (taken and suppliers):
         return None
     relieved = max(suppliers, key=lambda index: len(taken.intersection(trucks[index].visits)))
-    trucks = [truck._replace(visits=tuple(node for node in truck.visits if node not in taken)) for truck in trucks]
+    trucks = [truck.keeping(lambda node: node not in taken) for truck in trucks]
     if site not in handled:
-        trucks[relieved] = trucks[relieved]._replace(visits=(site, *trucks[relieved].visits))
+        trucks[relieved] = Route.of(*trucks[relieved][:2], (site, *trucks[relieved].visits))
     return [*trucks, *bikes, new]

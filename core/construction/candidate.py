@@ -40,15 +40,13 @@ def within_counts(data: ProblemData, candidate: Candidate) -> Candidate:
     supplies = [
         min(route.visits, default=problem.first_customer) < problem.first_customer for route in candidate.routes
     ]
-    for index in sorted(range(len(supplies)), key=lambda i: (not supplies[i], -len(candidate.routes[i].visits))):
+    for index in sorted(range(len(supplies)), key=lambda i: (not supplies[i], -len(candidate.routes[i].nodes))):
         left[vehicle_type := candidate.routes[index].vehicle_type] -= 1
         if left[vehicle_type] >= 0:
             kept.add(index)
     trucks, bikes = split_by_role(problem, (route for index, route in enumerate(candidate.routes) if index in kept))
     in_use = {bike.home for bike in bikes} & {node for truck in trucks for node in truck.visits}
-    trucks = [
-        t._replace(visits=tuple(n for n in t.visits if n in in_use or n >= problem.first_customer)) for t in trucks
-    ]
+    trucks = [truck.keeping(lambda node: node in in_use or node >= problem.first_customer) for truck in trucks]
     alone = problem.direct.mode == "any_truck"
     routes = [truck for truck in trucks if (truck.visits if alone else in_use.intersection(truck.visits))]
     routes += [bike for bike in bikes if bike.home in in_use]

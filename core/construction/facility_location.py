@@ -45,7 +45,7 @@ def construct(
     routes: list[Route] = []
     for site, assigned in within_capacity(problem, customers, homes, opening.used).items():
         if site != DEPOT and (bikes := _route(reach.data, BIKE, site, assigned, cluster_first, rng)):
-            routes += [Route(TRUCK, DEPOT, (site,)), *bikes]
+            routes += [Route.of(TRUCK, DEPOT, [site]), *bikes]
     if problem.direct.mode == "any_truck":
         left = np.setdiff1d(customers, [node for route in routes for node in route.visits])
         routes += _route(reach.data, TRUCK, DEPOT, left[reach.data.nodes.allowed[TRUCK, left]], cluster_first, rng)

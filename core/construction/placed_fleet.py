@@ -185,9 +185,7 @@ def _bike_route(reach: Reachability, site: int, customers: Nodes, weight: Floats
     trips = min(
         problem.bike.max_trips, math.ceil(problem.demand[customers].sum() / problem.bike.capacity), len(customers)
     )
-    return Route.of_trips(
-        BIKE, site, (t.tolist() for t in cut(_in_visiting_order(reach, customers), weight, max(1, trips)))
-    )
+    return Route.of(BIKE, site, *(t.tolist() for t in cut(_in_visiting_order(reach, customers), weight, max(1, trips))))
 
 
 def _truck_routes(reach: Reachability, layout: Layout, direct: Nodes) -> list[Route]:
@@ -199,4 +197,4 @@ def _truck_routes(reach: Reachability, layout: Layout, direct: Nodes) -> list[Ro
         for group, truck in zip(*linear_sum_assignment(apart * [len(tour) > 1 for tour in tours]), strict=True):
             if len(tours[truck]) > 1 or reach.problem.direct.mode == "any_truck":
                 tours[truck] += tuple(_in_visiting_order(reach, groups[group]).tolist())
-    return [Route(TRUCK, DEPOT, tour[1:]) for tour in tours if len(tour) > 1]
+    return [Route.of(TRUCK, DEPOT, tour[1:]) for tour in tours if len(tour) > 1]

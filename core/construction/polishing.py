@@ -31,7 +31,7 @@ def polished(data: ProblemData, trip: Route) -> Route:
     nodes, order = np.array(trip.nodes), np.arange(1, len(trip.nodes))
     legs = data.block(trip.vehicle_type, nodes, nodes)
     _polish(Area(legs, data.nodes[trip.vehicle_type, nodes], data.vehicles[trip.vehicle_type]), order, order.copy())
-    return trip._replace(visits=tuple(nodes[order].tolist()))
+    return Route.of(trip.vehicle_type, trip.home, nodes[order].tolist())
 
 
 @helper

@@ -56,7 +56,7 @@ def savings_routes(
             savings += RADIAL * np.abs(chains.km_back[tails] - chains.km_out[heads]) - (SHAPE - 1) * there.km
         order = worthwhile[np.argsort(-savings[worthwhile], kind="stable")]
         _join_chains(vehicle, visits, chains, tails[order], heads[order], there[order], back[order], reversible)
-    return [Route(vehicle_type, home, tuple(nodes[trip].tolist())) for trip in _trips(vehicle, visits, chains)]
+    return [Route.of(vehicle_type, home, nodes[trip].tolist()) for trip in _trips(vehicle, visits, chains)]
 
 
 def _pairs(data: ProblemData, vehicle_type: int, nodes: Nodes, ends: Nodes) -> tuple[Nodes, Nodes, Records, Records]:

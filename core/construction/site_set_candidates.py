@@ -50,7 +50,7 @@ def site_set_candidates(reach: Reachability, wanted: int, seed: int) -> list[Can
         opened = frozenset(node for truck in calls for node in truck)
         seen[opened] += 1
         if seen[opened] <= LAYOUTS_PER_SET:
-            routes = [Route(TRUCK, DEPOT, tuple(t)) for t in calls] + [Route(BIKE, node, ()) for node in sorted(opened)]
+            routes = [Route.of(TRUCK, DEPOT, t) for t in calls] + [Route.of(BIKE, node) for node in sorted(opened)]
             candidates.append(Candidate(routes, tuple(sorted(filter(reach.is_required_stationary, opened))), opened))
         if len(candidates) == wanted:
             break

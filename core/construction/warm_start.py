@@ -34,7 +34,7 @@ def warm_candidate(reach: Reachability, plan: Plan) -> Candidate | None:
         if reach.allowed[kind, site] and at_location.get(problem.location[site], site) == site:
             kept = bike.trips[: vehicles.max_trips[kind]]
             trips = [[node for stop in trip for node in fresh(stop.id, kind)] for trip in kept]
-            if (route := Route.of_trips(kind, site, trips)).visits:
+            if (route := Route.of(kind, site, *trips)).visits:
                 at_location[problem.location[site]] = site
                 bikes.append(route)
 
@@ -54,10 +54,10 @@ def warm_candidate(reach: Reachability, plan: Plan) -> Candidate | None:
                 calls += nodes
                 room -= 1
         if calls and (problem.direct.mode == "any_truck" or min(calls) < problem.first_customer):
-            trucks.append(Route(kind, int(vehicles.depot[kind]), tuple(calls)))
+            trucks.append(Route.of(kind, int(vehicles.depot[kind]), calls))
     for site in sorted(unsupplied):
         kind = max(reach.data.types(TRUCK), key=lambda truck: (reach.allowed[truck, site], vehicles.capacity[truck]))
-        trucks.append(Route(kind, int(vehicles.depot[kind]), (site,)))
+        trucks.append(Route.of(kind, int(vehicles.depot[kind]), [site]))
 
     for site in filter(None, map(problem.site_node.get, plan.open_sites)):
         if reach.is_required_stationary(site) and site in reach.candidates:

@@ -1,33 +1,54 @@
 """The solver's working form of a plan: a list of routes over nodes. Customers in no route are unserved."""
 
-from collections.abc import Iterable
-from itertools import groupby
+from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from core.model.plan import Plan, Stop, Unserved, VehicleDay
 from core.model.problem import Problem
 
 
+class Trip(NamedTuple):
+    """The vehicle loads at `origin`, and then calls at `visits`.
+
+    A truck loads at its depot, and visits customers and the sites that it supplies. A bike loads from the supply of
+    its site.
+    """
+
+    origin: int
+    visits: tuple[int, ...]
+
+
 class Route(NamedTuple):
-    """One vehicle's day. `home` is a truck's depot or a bike's site; among the visits it stands for a reload."""
+    """One vehicle's day. It ends at `home`, which is a truck's depot or a bike's site. No trip is empty."""
 
     vehicle_type: int
     home: int
-    visits: tuple[int, ...]
+    trips: tuple[Trip, ...]
+
+    @classmethod
+    def of(cls, vehicle_type: int, home: int, *trips: Iterable[int]) -> "Route":
+        """From the visits of trips that all load at home. Empty ones are left out."""
+        return cls(vehicle_type, home, tuple(Trip(home, visits) for visits in map(tuple, trips) if visits))
+
+    @property
+    def visits(self) -> tuple[int, ...]:
+        """Of all trips, in order."""
+        return sum((trip.visits for trip in self.trips), ())
 
     @property
     def nodes(self) -> tuple[int, ...]:
-        """Without the final return."""
-        return self.home, *self.visits
+        """Each trip's origin and its visits, without the final return."""
+        return tuple(chain.from_iterable((origin, *visits) for origin, visits in self.trips)) or (self.home,)
 
-    @property
-    def trips(self) -> list[tuple[int, ...]]:
-        return [tuple(nodes) for at_home, nodes in groupby(self.visits, self.home.__eq__) if not at_home]
+    def keeping(self, wanted: Callable[[int], bool]) -> "Route":
+        """The same route with only the wanted visits."""
+        trips = (Trip(origin, tuple(filter(wanted, visits))) for origin, visits in self.trips)
+        return self._replace(trips=tuple(trip for trip in trips if trip.visits))
 
-    @classmethod
-    def of_trips(cls, vehicle_type: int, home: int, trips: Iterable[Iterable[int]]) -> "Route":
-        """Empty trips are left out."""
-        return cls(vehicle_type, home, tuple(node for trip in map(tuple, trips) if trip for node in (home, *trip))[1:])
+    def renumbered(self, number: Callable[[int], int]) -> "Route":
+        trips = tuple(Trip(number(origin), tuple(map(number, visits))) for origin, visits in self.trips)
+        return Route(self.vehicle_type, number(self.home), trips)
 
 
 def split_by_role(problem: Problem, routes: Iterable[Route]) -> tuple[list[Route], list[Route]]:
@@ -48,7 +69,7 @@ def to_plan(problem: Problem, routes: list[Route], idle_sites: Iterable[int] = (
         vehicle = problem.vehicles[route.vehicle_type]
         name = vehicle.name if problem.scenario.format > 1 else ""
         site = problem.site(route.home).id if vehicle.role == "bike" else ""
-        return VehicleDay(vehicle.role, name, site, tuple(tuple(map(stop, trip)) for trip in route.trips))
+        return VehicleDay(vehicle.role, name, site, tuple(tuple(map(stop, trip.visits)) for trip in route.trips))
 
     bikes = split_by_role(problem, routes)[1]
     forced = (node for node, site in enumerate(problem.sites, problem.first_site) if site.status == "open")

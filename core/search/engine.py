@@ -1,11 +1,11 @@
 """The Python face of the jitted search: one mutable solution, and the calls that work on it."""
 
 import math
-from itertools import chain, groupby
+from itertools import chain, pairwise
 
 import numpy as np
 
-from core.model.routes import Route
+from core.model.routes import Route, Trip
 from core.search import loop
 from core.search.evaluation.costs import broken_count, unserved_count
 from core.search.operators import DRAWN
@@ -34,9 +34,7 @@ class Engine:
 
     def load(self, routes: list[Route], *, keep_best: bool = False) -> None:
         """Start afresh from these routes. Customers in none stay out until `complete`."""
-        # Stops beyond the room of a route are far beyond any vehicle's capacity, so they may as well be left out.
-        room, first_customer = self.state.stops.shape[1] - 2, self.instance.rules.first_customer
-        rows = [row if len(row := r.nodes) <= room else _shortened(row, room, first_customer) for r in routes]
+        rows = [(*self._shortened(route).nodes, route.home) for route in routes]
         if not keep_best:
             self.route_records.best_length, self.state.totals.slots, self.state.totals.best = 0, 0, math.inf
         types = np.array([route.vehicle_type for route in routes], np.int64)
@@ -104,21 +102,28 @@ class Engine:
 
     def routes(self) -> list[Route]:
         slots = self.route_records
-        return _read_routes(slots["vehicle_type"], self.state.stops["node"], slots["length"])
+        return self._read_routes(slots["vehicle_type"], self.state.stops["node"], slots["length"])
 
     def best_routes(self) -> list[Route]:
         slots = self.route_records
-        return _read_routes(slots["best_type"], self._best, slots["best_length"])
+        return self._read_routes(slots["best_type"], self._best, slots["best_length"])
 
+    def _shortened(self, route: Route) -> Route:
+        """Stops beyond the room of a route are far beyond any vehicle's capacity, so they may as well be left out."""
+        spare = self.state.stops.shape[1] - 2 - len(route.visits) - len(route.trips)
+        if spare >= 0:
+            return route
+        dropped = set([node for node in route.visits if node >= self.instance.rules.first_customer][spare:])
+        return route.keeping(lambda node: node not in dropped)
 
-def _shortened(nodes: tuple[int, ...], room: int, first_customer: int) -> tuple[int, ...]:
-    customers = [node for node in nodes if node >= first_customer]
-    dropped = set(customers[room - len(nodes) :])
-    kept = [node for node, _ in groupby(node for node in nodes if node not in dropped)]
-    return tuple(kept[:-1] if kept[-1] == kept[0] else kept)
-
-
-def _read_routes(types: np.ndarray, nodes: np.ndarray, lengths: np.ndarray) -> list[Route]:
-    rows = nodes[: len(lengths), : int(np.max(lengths, initial=0))].tolist()
-    slots = zip(types.tolist(), rows, lengths.tolist(), strict=True)
-    return [Route(vehicle_type, row[0], tuple(row[1 : length - 1])) for vehicle_type, row, length in slots if length]
+    def _read_routes(self, types: np.ndarray, nodes: np.ndarray, lengths: np.ndarray) -> list[Route]:
+        used, rules = np.flatnonzero(lengths), self.instance.rules
+        rows, types, lengths = nodes[used, : int(np.max(lengths, initial=0))], types[used], lengths[used]
+        first_visit = np.where(self.instance.vehicles.role[types] == TRUCK, rules.first_site, rules.first_customer)
+        slots, positions = np.nonzero((rows < first_visit[:, None]) & (np.arange(rows.shape[1]) < lengths[:, None]))
+        loadings = np.searchsorted(slots, np.arange(len(used) + 1)).tolist()
+        routes, at = [], positions.tolist()
+        for vehicle_type, row, (first, last) in zip(types.tolist(), rows.tolist(), pairwise(loadings), strict=True):
+            trips = (Trip(row[a], tuple(row[a + 1 : b])) for a, b in pairwise(at[first:last]) if b > a + 1)
+            routes.append(Route(vehicle_type, row[at[last - 1]], tuple(trips)))
+        return routes

@@ -98,14 +98,14 @@ class ProblemData:
 
     def _prices(self, vehicle_type: int, routes: list[Route]) -> list[Price]:
         vehicle, nodes = self.vehicles[vehicle_type], self.nodes[vehicle_type]
-        lengths = np.array([1 + len(route.visits) for route in routes])
-        stops = np.fromiter(chain.from_iterable(route.nodes for route in routes), np.int64)
+        rows = [route.nodes for route in routes]
+        stops, lengths = np.fromiter(chain.from_iterable(rows), np.int64), np.array([len(row) for row in rows])
         starts, following = np.cumsum(lengths) - lengths, np.roll(stops, -1)
         following[starts + lengths - 1] = stops[starts]
         prices = records(len(routes), PRICE)
         price_routes(vehicle, nodes, stops, self.legs(vehicle_type, stops, following), lengths, prices)
         feasible = prices.feasible & np.logical_and.reduceat(nodes.allowed[stops], starts)
-        feasible &= np.add.reduceat(stops == np.repeat(stops[starts], lengths), starts) <= vehicle.max_trips
+        feasible &= np.array([len(route.trips) for route in routes]) <= vehicle.max_trips
         costs = prices.cost + self.handling_cost[stops[starts]] * np.add.reduceat(nodes.orders[stops], starts)
         return list(map(Price, costs.tolist(), prices.demand.tolist(), feasible.tolist()))
 

@@ -46,7 +46,7 @@ class _Pool:
             fits = home < problem.first_site or load <= problem.site(home).capacity + LOAD_TOLERANCE
             column = Column(
                 home,
-                frozenset(node for route in piece for node in route.visits) - {home},
+                frozenset(node for route in piece for node in route.visits),
                 load,
                 cost,
                 piece[0].vehicle_type,
@@ -161,7 +161,7 @@ class NetworkPool(_Pool):
         """What it adds to use each site that may be used. Under `stationary_count` no new site may."""
         problem = self._problem
         own = {n: problem.site(n).cost * (problem.site(n).status != "open") for n in candidate_sites(problem)}
-        new = [Route(TRUCK, DEPOT, (node,)) for node in own if node not in in_use and problem.stationary_count is None]
+        new = [Route.of(TRUCK, DEPOT, [node]) for node in own.keys() - in_use if problem.stationary_count is None]
         trucks = {route.visits[0]: price.cost for route, price in self._data.prices(new).items() if price.feasible}
         return {node: own[node] + trucks.get(node, 0.0) for node in own if node in in_use or node in trucks}
 
@@ -187,13 +187,13 @@ class NetworkPool(_Pool):
         in_use = {route.home for route in bikes}
         before = {site for truck in trucks for site in self._sites_of(truck)}
         gone = before - in_use
-        trucks = [truck._replace(visits=tuple(node for node in truck.visits if node not in gone)) for truck in trucks]
+        trucks = [truck.keeping(lambda node: node not in gone) for truck in trucks]
         if any(map(self._is_required_stationary, gone)) or any(
             self._needs_a_site(t) and not self._sites_of(t) for t in trucks
         ):
             return None
         routes = [truck for truck in trucks if truck.visits] + [
-            Route(TRUCK, DEPOT, (site,)) for site in sorted(in_use - before)
+            Route.of(TRUCK, DEPOT, [site]) for site in sorted(in_use - before)
         ]
         routes += bikes
         return routes if all(price.feasible for price in self._data.prices(routes).values()) else None
@@ -219,8 +219,8 @@ def correct(problem: Problem, bikes: list[Route], wanted: set[int]) -> list[Rout
         if len(serving) > 1:
             for loop in sorted(serving, key=lambda loop: _removal_saving(problem, loop, customer))[1:]:
                 loop.remove(customer)
-    days = (bike._replace(visits=tuple(loop)) for bike, loop in zip(bikes, loops, strict=True))
-    return [Route.of_trips(day.vehicle_type, day.home, day.trips) for day in days if day.trips]
+    days = (bike.keeping(set(loop).__contains__) for bike, loop in zip(bikes, loops, strict=True))
+    return [day for day in days if day.trips]
 
 
 def _removal_saving(problem: Problem, route: list[int], customer: int) -> float:

@@ -141,7 +141,7 @@ class BruteForce:
             for cuts in (c for reloads in range(bike.max_trips) for c in combinations(range(1, len(order)), reloads)):
                 trips = [order[a:b] for a, b in pairwise((0, *cuts, len(order)))]
                 if all(self.holds(bike, trip) for trip in trips):
-                    entries.append(self.entry(Route.of_trips(index, site, trips)))
+                    entries.append(self.entry(Route.of(index, site, *trips)))
         return cheapest(entries)
 
     def bikes(self, site, customers):
@@ -152,7 +152,7 @@ class BruteForce:
     def truck_tour(self, index, stops):
         named = [depot.id for depot in self.problem.depots]
         depot = named.index(self.vehicles[index].depot or named[0])
-        return min(self.entry(Route(index, depot, order)) for order in permutations(stops))
+        return min(self.entry(Route.of(index, depot, order)) for order in permutations(stops))
 
     def one_truck(self, stops, orders):
         direct, doors = self.problem.direct, sum(stop >= self.problem.first_customer for stop in stops)

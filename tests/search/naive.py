@@ -46,7 +46,7 @@ def legs(route):
 def timing(instance, route):
     """The minutes late and the minutes out, for the best of all departures at which some window starts to bind."""
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
-    stops = [nodes[node] for node in (*route.visits, route.home)]
+    stops = [nodes[node] for node in (*route.nodes[1:], route.home)]
 
     def driving(a, b):
         if vehicle.road_speeds:
@@ -122,11 +122,15 @@ def cheapest_insertion(engine, routes, customer):
         customers = sum(node >= instance.rules.first_customer for node in visits)
         if not instance.nodes[route.vehicle_type, customer].allowed or customers >= vehicle.max_customers:
             continue
-        variants = [route._replace(visits=(*visits[:at], customer, *visits[at:])) for at in range(len(visits) + 1)]
-        if 0 < len(trips := route.trips) < vehicle.max_trips:
-            days = ([*trips[:at], [customer], *trips[at:]] for at in range(len(trips) + 1))
-            variants += [Route.of_trips(route.vehicle_type, route.home, day) for day in days]
-        for variant in variants:
+        trips = [trip.visits for trip in route.trips] or [()]
+        days = [
+            [*trips[:number], (*trip[:at], customer, *trip[at:]), *trips[number + 1 :]]
+            for number, trip in enumerate(trips)
+            for at in range(len(trip) + 1)
+        ]
+        if 0 < len(route.trips) < vehicle.max_trips:
+            days += [[*trips[:at], [customer], *trips[at:]] for at in range(len(trips) + 1)]
+        for variant in (Route.of(route.vehicle_type, route.home, *day) for day in days):
             best = min(best, priced(engine, [*routes[:index], variant, *routes[index + 1 :]]))
     return best - priced(engine, routes)
 
@@ -141,7 +145,7 @@ def assert_consistent(engine):
     if (engine.route_records.boost == 1).all() and (state.sites.boost == 1).all():
         assert list(state.penalties.excess) == pytest.approx(over, abs=1e-6)
 
-    visits = [node for route in routes for node in route.visits if node != route.home]
+    visits = [node for route in routes for node in route.visits]
     assert len(visits) == len(set(visits))
     assert state.totals.served == sum(node >= first for node in visits)
     for node in range(len(state.places)):

@@ -163,8 +163,8 @@ def test_a_move_gains_what_it_predicts_with_wages_weight_and_range(move):
         changes = no_range | {"vehicles.light.max_trips": 1} if seed % 2 else {}
         _, engine = naive.started(mixed_fleet_problem(seed, 40, 3, changes))
         rng = np.random.default_rng(seed)
-        shuffled = [(*r[:2], [rng.permutation(trip).tolist() for trip in r.trips]) for r in engine.routes()]
-        engine.load([Route.of_trips(*each) for each in shuffled])
+        shuffled = [(*r[:2], *[rng.permutation(trip.visits).tolist() for trip in r.trips]) for r in engine.routes()]
+        engine.load([Route.of(*each) for each in shuffled])
         engine.state.totals.strict, engine.params.moves = False, MOVE_BIT[move]
         made += checked_moves(engine)
     assert made >= 3
@@ -183,7 +183,8 @@ def test_refitting_takes_the_cheapest_available_type_that_breaks_no_limit():
             for kind in np.flatnonzero(vehicles.role == vehicles.role[own.vehicle_type]).tolist():
                 home = own.home if vehicles.role[kind] == BIKE else vehicles.depot[kind]
                 cost, over = naive.figures(
-                    engine, [*before[:index], Route(kind, home, own.visits), *before[index + 1 :]]
+                    engine,
+                    [*before[:index], Route.of(kind, home, *(trip.visits for trip in own.trips)), *before[index + 1 :]],
                 )
                 free = kind == own.vehicle_type or engine.state.used[kind] < vehicles.available[kind]
                 if free and not any(over) and instance.nodes.allowed[kind, list(own.visits)].all():
@@ -241,7 +242,7 @@ def test_restoring_feasibility_leaves_no_limit_broken(kind):
     _, engine = naive.started(problem_of(kind, 4), iterations=0)
     instance, routes = engine.instance, engine.routes()
     first = next((each for each in routes if each.home >= instance.rules.first_site), routes[0])
-    everyone = first._replace(visits=tuple(c for c in customers_of(engine) if instance.nodes[first[0], c].allowed)[:8])
+    everyone = Route.of(*first[:2], [c for c in customers_of(engine) if instance.nodes[first[0], c].allowed][:8])
     engine.load([everyone, route(0, first.home)] if first.home >= instance.rules.first_site else [everyone])
     assert not engine.feasible
     engine.restore_feasibility()

@@ -49,12 +49,12 @@ def attempts_that_stall_at(share, monkeypatch):
         Site("cheap", 2, 2, cost=40),
         Site("dear", 2, 1, cost=900),
     ]
-    customers, routes = [], [Route(TRUCK, DEPOT, (1, 2))]
+    customers, routes = [], [Route.of(TRUCK, DEPOT, (1, 2))]
     for home, site in enumerate(sites[:2], 1):
         for stops in tours[site.id]:
             first = len(customers)
             customers += [Customer(f"C{i}", site.lat + i / 100, site.lon, 10) for i in range(first, first + stops)]
-            routes.append(Route(BIKE, home, tuple(1 + len(sites) + i for i in range(first, first + stops))))
+            routes.append(Route.of(BIKE, home, tuple(1 + len(sites) + i for i in range(first, first + stops))))
     reach = preprocess(plane_problem(customers, sites, {"bike.capacity": 80, "direct.mode": "off"}))
     subproblem = SubProblem(reach, reach.sites, reach.customers)
     engine, tracker = subproblem.engine(1), BudgetTracker(Budget(100, math.inf))

@@ -72,10 +72,10 @@ def one_day(data: ProblemData, base: Base, customers: Nodes) -> Route:
     trips: list[tuple[int, ...]] = []
     for trip in sorted((route.visits for route in savings_routes(data, *base, customers)), key=len, reverse=True):
         if len(trips) < data.vehicles[base.vehicle_type].max_trips:
-            options = [Route.of_trips(*base, [*trips[:at], trip, *trips[at:]]) for at in range(len(trips) + 1)]
+            options = [Route.of(*base, *trips[:at], trip, *trips[at:]) for at in range(len(trips) + 1)]
             if fitting := [(price.cost, route) for route, price in data.prices(options).items() if price.feasible]:
-                trips = min(fitting)[1].trips
-    return Route.of_trips(*base, trips)
+                trips = [trip.visits for trip in min(fitting)[1].trips]
+    return Route.of(*base, *trips)
 
 
 def _supply_routes(reach: Reachability, mix: Mix, routes: list[Route]) -> list[Route]:
@@ -93,15 +93,15 @@ def _supply_routes(reach: Reachability, mix: Mix, routes: list[Route]) -> list[R
     for site in sorted(loads, key=lambda site: -loads[site].demand):
         near = sorted(costs, key=lambda truck: np.hypot(*(xy[list(truck.visits)] - xy[site]).T).min())[:NEAR_TRUCKS]
         before = {
-            truck._replace(visits=(*truck.visits[:at], site, *truck.visits[at:])): (costs[truck], truck)
+            Route.of(*truck[:2], (*truck.visits[:at], site, *truck.visits[at:])): (costs[truck], truck)
             for truck in near
             for at in range(len(truck.visits) + 1)
         }
         for vehicle_type, planned in mix.suppliers.items():
             vehicle, used = data.vehicles[vehicle_type], sum(truck.vehicle_type == vehicle_type for truck in costs)
             if used < vehicle.available:
-                empty = Route(vehicle_type, int(vehicle.depot), ())
-                before[empty._replace(visits=(site,))] = vehicle.fixed_cost * (used < planned), empty
+                empty = Route.of(vehicle_type, int(vehicle.depot))
+                before[Route.of(*empty[:2], [site])] = vehicle.fixed_cost * (used < planned), empty
         prices = data.prices(list(before))
         if options := [truck for truck, price in prices.items() if price.feasible and fits(truck)]:
             chosen = min(options, key=lambda truck: prices[truck].cost - before[truck][0])

@@ -112,5 +112,5 @@ class Arcs:
                 visits = [stop]
                 while after[visits[-1]] not in self.homes:
                     visits.append(after[visits[-1]])
-                routes.append(Route(self._vehicle_type, home, tuple(visits)))
+                routes.append(Route.of(self._vehicle_type, home, visits))
         return routes

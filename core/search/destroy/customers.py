@@ -5,7 +5,7 @@ from core.search.rng import below, uniform
 from core.search.routes.edits import close_gaps, remove, take_out
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import State
+from core.search.state.solution import State, trip_of
 from core.util.jit import helper, inlined
 
 SPLIT_CHANCE = 0.5
@@ -142,13 +142,11 @@ def furthest(instance: Instance, state: State, params: Record) -> None:
 def trip_removal(instance: Instance, state: State, params: Record) -> None:
     """A whole trip of a bike that reloads, which saves the reload, and strings around it."""
     customer = _seed(instance, state, params)
-    index, position = state.places[customer].route, state.places[customer].position
+    index = state.places[customer].route
     if index != NONE and state.routes[index].trips > 1:
-        stops = state.stops[index]
-        while stops[position].node != state.routes[index].home:
-            position -= 1
-        for at in range(position + 1, stops[position].trip_end):
-            take_out(state, stops[at].node)
+        trip = trip_of(state, customer)
+        for position in range(trip.start + 1, trip.end):
+            take_out(state, state.stops[index, position].node)
         close_gaps(instance, state, index)
     strings_around(instance, state, params, customer)
 

@@ -11,7 +11,7 @@ from core.search.routes.edits import close_gaps, dissolve, is_available, open_ro
 from core.search.routes.route_state import refresh
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import State
+from core.search.state.solution import State, trip_of
 from core.util.jit import helper, inlined
 
 SUPPLY_TRUCK_CHANCE = 0.2
@@ -137,8 +137,7 @@ def route_split(instance: Instance, state: State, params: Record) -> None:
     if not is_available(instance, state, vehicle_type):
         return
     if route.role == BIKE and route.trips > 1:
-        while state.stops[index, cut - 1].node != route.home:
-            cut -= 1
+        cut = trip_of(state, node).start + 1
     new = open_route(instance, state, route.vehicle_type, route.home)
     for position in range(cut, route.length - 1):
         splice_in(state, new, position - cut, state.stops[index, position].node)

@@ -70,7 +70,7 @@ def _remove_closest(instance: Instance, state: State, params: Record, site: int,
             for position in range(1, state.routes[index].length - 1 if _based_at(state, index, site) else 0):
                 node = state.stops[index, position].node
                 km = distance(instance, instance.vehicles[state.routes[index].vehicle_type], target, node)
-                if node != site and km < least:
+                if node >= instance.rules.first_customer and km < least:
                     closest, least = node, km
         remove(instance, state, closest)
         state.places[closest].only_site = target if confine else NONE
@@ -118,9 +118,9 @@ def site_exchange(instance: Instance, state: State, params: Record) -> None:
     if site == NONE or state.sites[site].pinned:
         return
     unsupply(instance, state, site)
-    bikes, state.sites[site].bikes = state.sites[site].bikes, 0  # frees the location for `may_open`
+    loadings, state.sites[site].loadings = state.sites[site].loadings, 0  # frees the location for `may_open`
     target = _near_site(instance, state, site, False)
-    state.sites[site].bikes = bikes
+    state.sites[site].loadings = loadings
     if target == NONE:
         target = site
     for index in range(state.totals.slots):

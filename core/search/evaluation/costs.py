@@ -26,7 +26,7 @@ from core.search.evaluation.segments import (
 )
 from core.search.state.instance import Instance
 from core.search.state.records import NONE, Record, Records
-from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD, State
+from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD, State, trip_of
 from core.util.jit import helper, inlined
 
 LEAST_GROWTH = 1e-9
@@ -114,7 +114,7 @@ def supply_cost(instance: Instance, state: State, site: int, extra: LoadSegment,
     cost = site_cost(state, state.sites[site], extra, orders)
     if state.places[site].route != NONE:
         truck = state.routes[state.places[site].route]
-        cost += load_cost(instance, state, truck, load_of(truck), extra)
+        cost += load_cost(instance, state, truck, load_of(trip_of(state, site)), extra)
     return cost
 
 
@@ -167,8 +167,9 @@ def detour_cost(instance: Instance, state: State, index: int, before: int, node:
     """All but the load, for a change whose `detour_km` is `km`."""
     route, stops = state.routes[index], state.stops[index]
     vehicle = instance.vehicles[route.vehicle_type]
-    cost = vehicle.cost_per_km * km + range_cost(state, vehicle, route, stops[before].trip_km, km)
-    if node == NONE and route.trips > 1 and stops[before].node == stops[after].node:
+    trip = state.trips[index, stops[before].trip]
+    cost = vehicle.cost_per_km * km + range_cost(state, vehicle, route, trip.km, km)
+    if node == NONE and route.trips > 1 and trip.start == before and trip.end == after:
         # The trip vanishes, and one reload with it.
         if after + 1 < route.length:
             return cost + splice_cost(instance, state, route, stops[before], NONE, stops[after + 1])

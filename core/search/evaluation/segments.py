@@ -47,7 +47,7 @@ def no_load() -> LoadSegment:
 
 @inlined
 def load_of(record: Record) -> LoadSegment:
-    """Of a node, a site, a route, or the trip that a stop is on."""
+    """Of a node, a site, a trip or a route."""
     return LoadSegment(record.demand, record.weight)
 
 
@@ -67,13 +67,6 @@ def store_delivered(stop: Record, load: LoadSegment, whole: bool) -> None:
     stop.delivered_demand = load.demand
     if whole:
         stop.delivered_weight = load.weight
-
-
-@inlined
-def store_trip(stop: Record, load: LoadSegment, km: float, whole: bool) -> None:
-    stop.demand = load.demand
-    if whole:
-        stop.weight, stop.trip_km = load.weight, km
 
 
 @inlined

@@ -17,7 +17,7 @@ def improve(instance: Instance, state: State, params: Record, customer: int) -> 
         other = instance.neighbours[customer, rank]
         there = state.places[other]
         if there.route == here.route:
-            if state.stops[here.route, here.position].trip == state.stops[here.route, there.position].trip:
+            if here.trip == there.trip:
                 gain = try_intra_route(moves, instance, state, customer, other)
         elif there.route != NONE:
             gain = try_inter_route(moves, instance, state, customer, other)

@@ -18,32 +18,31 @@ from core.search.routes.edits import SPARE_STOPS, close_gaps, splice_in, takes_o
 from core.search.routes.route_state import refresh, touch
 from core.search.state.instance import ANY_TYPE, BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import State
+from core.search.state.solution import State, trip_of
 from core.util.jit import helper, inlined
-
-
-@inlined
-def _trip_cost(instance: Instance, state: State, route: Record, position: Record, extra: LoadSegment) -> float:
-    """Of more load on a bike's trip. A truck's load is priced with its sites'."""
-    if route.role != BIKE:
-        return 0.0
-    return load_cost(instance, state, route, load_of(state.stops[position.route, position.position]), extra)
 
 
 @helper
 def _transfer_cost(instance: Instance, state: State, giver: int, taker: int, load: LoadSegment, orders: int) -> float:
     """The change in handling and load penalties when orders pass from the trip of `giver` to that of `taker`."""
-    a, b, relief = state.places[giver], state.places[taker], minus(no_load(), load)
-    source, target = state.routes[a.route], state.routes[b.route]
-    cost = _trip_cost(instance, state, source, a, relief) + _trip_cost(instance, state, target, b, load)
-    source_truck = state.places[source.home].route if source.role == BIKE else a.route
-    target_truck = state.places[target.home].route if target.role == BIKE else b.route
-    for route, truck, extra, sign in ((source, source_truck, relief, -1), (target, target_truck, load, 1)):
-        if route.role == BIKE and source.home != target.home:
-            cost += site_cost(state, state.sites[route.home], extra, sign * orders)
-        if source_truck != target_truck:
-            cost += load_cost(instance, state, state.routes[truck], load_of(state.routes[truck]), extra)
+    relief, cost = minus(no_load(), load), 0.0
+    source, target = _truck_stop(state, giver), _truck_stop(state, taker)
+    here, there = state.places[source], state.places[target]
+    for customer, stop, extra, sign in ((giver, source, relief, -1), (taker, target, load, 1)):
+        if stop != customer:
+            bike = state.routes[state.places[customer].route]
+            cost += load_cost(instance, state, bike, load_of(trip_of(state, customer)), extra)
+            cost += site_cost(state, state.sites[stop], extra, sign * orders) if source != target else 0.0
+        if here.route != there.route or here.trip != there.trip:
+            truck = state.routes[state.places[stop].route]
+            cost += load_cost(instance, state, truck, load_of(trip_of(state, stop)), extra)
     return cost
+
+
+@inlined
+def _truck_stop(state: State, customer: int) -> int:
+    """Where a truck drops the customer's order: at the door, or at the site of its bike."""
+    return trip_of(state, customer).origin if state.routes[state.places[customer].route].role == BIKE else customer
 
 
 @inlined

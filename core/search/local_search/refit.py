@@ -8,7 +8,7 @@ from core.search.evaluation.segments import excess_load, lateness, load_of, sign
 from core.search.routes.edits import is_available, reassign
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import LATE, LOAD, RANGE, State
+from core.search.state.solution import LATE, LOAD, LOADING, RANGE, State, kind_of
 from core.util.jit import helper, inlined
 
 
@@ -33,7 +33,7 @@ def cost_as(instance: Instance, state: State, index: int, vehicle_type: int) -> 
     here, day = home, leave(nodes[home])
     for position in range(1, route.length):
         node = stops[position].node
-        if node == route.home:
+        if kind_of(instance, route, node) == LOADING:
             day = drive_home(vehicle, day, leg_between(instance, vehicle, here, home), nodes[here], nodes[home])
             here = home
             continue

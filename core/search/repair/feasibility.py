@@ -5,7 +5,7 @@ from core.search.evaluation.segments import excess_km, excess_load, load_of
 from core.search.routes.edits import remove
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE
-from core.search.state.solution import State
+from core.search.state.solution import CUSTOMER, SUPPLY, State, kind_of, trip_of
 from core.util.jit import helper, inlined
 
 
@@ -17,12 +17,13 @@ def _customer_to_shed(instance: Instance, state: State, index: int) -> int:
     nodes, vehicle = instance.nodes[route.vehicle_type], instance.vehicles[route.vehicle_type]
     for position in range(1, route.length - 1):
         node = stops[position].node
-        if node >= instance.rules.first_customer:
+        if kind_of(instance, route, node) == CUSTOMER:
+            trip = trip_of(state, node)
             if route.time_warp > 0:
                 chosen = node
             elif route.excess_km > 0:
-                chosen = node if not vehicle.battery_swap or excess_km(vehicle, stops[position].trip_km) else chosen
-            elif route.role == TRUCK or route.excess_load == 0 or excess_load(vehicle, load_of(stops[position])) > 0:
+                chosen = node if not vehicle.battery_swap or excess_km(vehicle, trip.km) else chosen
+            elif route.role == TRUCK or route.excess_load == 0 or excess_load(vehicle, load_of(trip)) > 0:
                 chosen = node if chosen == NONE or nodes[node].demand < nodes[chosen].demand else chosen
         if route.time_warp > 0 and stops[position].warp_before > 0 and chosen != NONE:
             break
@@ -32,7 +33,7 @@ def _customer_to_shed(instance: Instance, state: State, index: int) -> int:
 @inlined
 def _last_site(instance: Instance, state: State, index: int) -> int:
     position = state.routes[index].length - 2
-    while state.stops[index, position].node >= instance.rules.first_customer:
+    while kind_of(instance, state.routes[index], state.stops[index, position].node) != SUPPLY:
         position -= 1
     return state.stops[index, position].node
 

@@ -86,9 +86,10 @@ def position_cost(
         minutes += nodes[node].service + nodes[node].parking * (km_in > 0 and km_out > 0)
         if cost + vehicle.cost_per_minute * (minutes - route.idle_minutes) >= bound + MIN_GAIN:
             return math.inf
-    cost += range_cost(state, vehicle, route, before.trip_km, detour)
+    trip = state.trips[index, before.trip]
+    cost += range_cost(state, vehicle, route, trip.km, detour)
     if route.trips > 1:
-        cost += load_cost(instance, state, route, load_of(before), load)
+        cost += load_cost(instance, state, route, load_of(trip), load)
     if instance.rules.timed and cost < bound:
         cost += schedule_cost(instance, state, route, schedule_via(nodes, before, there, node, onward, after))
     return cost
@@ -154,7 +155,7 @@ def best_new_trip(instance: Instance, state: State, index: int, customer: int, b
             cost += schedule_cost(instance, state, route, schedule_via(nodes, stop, out, customer, back, stop))
         if cost < best:
             best, chosen = cost, position
-        position = int(stop.trip_end) if position < route.length - 1 else route.length
+        position = state.trips[index, stop.trip].end if position < route.length - 1 else route.length
     return (best if chosen != NONE else math.inf), chosen
 
 

@@ -3,7 +3,7 @@
 from core.search.routes.route_state import refresh, touch
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import State
+from core.search.state.solution import CUSTOMER, LOADING, SUPPLY, State, kind_of
 from core.util.jit import helper, inlined
 
 SPARE_STOPS = 3
@@ -52,13 +52,16 @@ def close_gaps(instance: Instance, state: State, index: int) -> None:
     """Drop the stops that no longer have their place in this route, and the trips that this empties."""
     touch(state, index)
     route, stops = state.routes[index], state.stops[index]
-    size, home = 1, stops[0].node
+    size, loading = 1, 0
     for position in range(1, route.length):
         node = stops[position].node
-        if node != stops[size - 1].node and (node == home or state.places[node].route == index):
-            stops[size].node = node
-            size += 1
-    stops[size].node = home
+        if kind_of(instance, route, node) == LOADING:
+            loading = size - 1 if loading == size - 1 else size
+            stops[loading].node, size = node, loading + 1
+        elif state.places[node].route == index:
+            stops[size].node, size = node, size + 1
+    if size == 1:
+        stops[1].node = stops[0].node
     route.length = max(size, 2)
     refresh(instance, state, index)
 
@@ -90,7 +93,7 @@ def dissolve(instance: Instance, state: State, index: int) -> None:
     touch(state, index)
     route = state.routes[index]
     for position in range(1, route.length - 1):
-        if state.stops[index, position].node != route.home:
+        if kind_of(instance, route, state.stops[index, position].node) != LOADING:
             take_out(state, state.stops[index, position].node)
     route.length = 0
     refresh(instance, state, index)
@@ -119,11 +122,12 @@ def reassign(instance: Instance, state: State, index: int, vehicle_type: int, ho
     customers = 0
     for position in range(route.length):
         node = stops[position].node
-        if node == route.home:
+        kind = kind_of(instance, route, node)
+        if kind == LOADING:
             stops[position].node = home
             continue
-        customers += node >= instance.rules.first_customer
-        too_many = node >= instance.rules.first_customer and customers > vehicle.max_customers
+        customers += kind == CUSTOMER
+        too_many = kind == CUSTOMER and customers > vehicle.max_customers
         if too_many or stops[position].trip >= vehicle.max_trips or not instance.nodes[vehicle_type, node].allowed:
             take_out(state, node)
     route.vehicle_type = vehicle_type
@@ -150,7 +154,7 @@ def may_open(state: State, site: int) -> bool:
     if not state.sites[site].allowed or site == state.totals.barred:
         return False
     other = site
-    while not (is_open(state, other) or state.sites[other].bikes or state.sites[other].pinned):
+    while not (is_open(state, other) or state.sites[other].loadings or state.sites[other].pinned):
         other = state.sites[other].alternative
         if other == site:
             return True
@@ -173,7 +177,7 @@ def retire_idle(instance: Instance, state: State, sites_too: bool) -> None:
             _close_if_idle(instance, state, state.saved[index, 0])
         if route.in_use and route.sites:
             for position in range(route.length - 2, 0, -1):
-                if state.stops[index, position].node < instance.rules.first_customer:
+                if kind_of(instance, route, state.stops[index, position].node) == SUPPLY:
                     _close_if_idle(instance, state, state.stops[index, position].node)
     for entry in range(state.totals.touched):
         route = state.routes[state.touched[entry]]
@@ -184,5 +188,5 @@ def retire_idle(instance: Instance, state: State, sites_too: bool) -> None:
 
 @inlined
 def _close_if_idle(instance: Instance, state: State, site: int) -> None:
-    if state.sites[site].bikes == 0 and is_open(state, site) and not state.sites[site].pinned:
+    if state.sites[site].loadings == 0 and is_open(state, site) and not state.sites[site].pinned:
         unsupply(instance, state, site)

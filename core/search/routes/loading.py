@@ -13,7 +13,7 @@ from core.util.jit import by_reference, helper, kernel
 
 @kernel
 def load_routes(instance: Instance, state: State, types: Any, nodes: Any, lengths: Any) -> None:
-    """`nodes` holds the routes end to end, each from its home on and without its final return."""
+    """`nodes` holds the routes end to end, each from its first loading to its final return."""
     _load_routes(by_reference(instance), by_reference(state), types, nodes, lengths)
 
 
@@ -25,15 +25,15 @@ def _load_routes(instance: Instance, state: State, types: Any, nodes: Any, lengt
     for node in range(len(state.sites)):
         site = state.sites[node]
         store_load(site, reserved_at(site))
-        site.bikes, site.excess_load, site.boost = 0, 0.0, 1.0
+        site.loadings, site.excess_load, site.boost = 0, 0.0, 1.0
     for index in range(len(state.routes)):
         route = state.routes[index]
         route.length, route.in_use, route.boost, route.differs_from_best = 0, False, 1.0, True
     state.totals.slots, start = max(state.totals.slots, len(lengths)), 0
     for index in range(len(lengths)):
-        for position in range(lengths[index] + 1):
-            state.stops[index, position].node = nodes[start + position % lengths[index]]
-        state.routes[index].length, state.routes[index].vehicle_type = lengths[index] + 1, types[index]
+        for position in range(lengths[index]):
+            state.stops[index, position].node = nodes[start + position]
+        state.routes[index].length, state.routes[index].vehicle_type = lengths[index], types[index]
         refresh(instance, state, index)
         start += lengths[index]
     recount(instance, state)

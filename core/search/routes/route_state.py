@@ -23,13 +23,23 @@ from core.search.evaluation.segments import (
     store_load,
     store_prefix,
     store_suffix,
-    store_trip,
     travel_time,
     visit,
 )
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD, State
+from core.search.state.solution import (
+    CUSTOMER,
+    LATE,
+    LOAD,
+    LOADING,
+    PENALTY_COUNT,
+    RANGE,
+    SITE_LOAD,
+    State,
+    kind_of,
+    trip_of,
+)
 from core.util.jit import helper, inlined
 
 
@@ -39,20 +49,48 @@ def _book(penalty: Record, boost: float, before: float, after: float) -> None:
     penalty.broken += int(after > 0) - int(before > 0)
 
 
-@inlined
-def _shift_site_load(instance: Instance, state: State, node: int, load: LoadSegment, bikes: int) -> None:
-    site = state.sites[node]
+@helper
+def _book_on_supply(instance: Instance, state: State, node: int, load: LoadSegment, loadings: int) -> None:
+    """Add a bike's load to its site, and to the trip of the truck that supplies it."""
+    site, index = state.sites[node], state.places[node].route
     store_load(site, plus(load_of(site), load))
-    site.bikes += bikes
+    site.loadings += loadings
     over = excess(site.demand, site.capacity)
     _book(state.penalties[SITE_LOAD], site.boost, site.excess_load, over)
     site.excess_load = over
-    if state.places[node].route != NONE:
-        truck = state.routes[state.places[node].route]
+    if index != NONE:
+        truck, trip, over = state.routes[index], trip_of(state, node), 0.0
+        store_load(trip, plus(load_of(trip), load))
         store_load(truck, plus(load_of(truck), load))
-        over = excess_load(instance.vehicles[truck.vehicle_type], load_of(truck))
+        for number in range(truck.trips):
+            over += excess_load(instance.vehicles[truck.vehicle_type], load_of(state.trips[index, number]))
         _book(state.penalties[LOAD + TRUCK], truck.boost, truck.excess_load, over)
         truck.excess_load = over
+
+
+@inlined
+def _unbook(instance: Instance, state: State, trip: Record) -> None:
+    _book_on_supply(instance, state, trip.origin, minus(no_load(), load_of(trip)), -1)
+
+
+@inlined
+def _unbook_from(instance: Instance, state: State, index: int, kept: int, booked: int) -> int:
+    """Leave at most `kept` of a route's `booked` trips booked, and return how many still are."""
+    for number in range(kept, booked):
+        _unbook(instance, state, state.trips[index, number])
+    return min(kept, booked)
+
+
+@inlined
+def _rebook(instance: Instance, state: State, trip: Record, booked: bool, origin: int, load: LoadSegment) -> None:
+    """Book a bike's trip that now takes `load` from `origin`. If `booked`, its record holds the old booking."""
+    if booked and trip.origin == origin:
+        if load.demand != trip.demand or load.weight != trip.weight:
+            _book_on_supply(instance, state, origin, minus(load, load_of(trip)), 0)
+        return
+    if booked:
+        _unbook(instance, state, trip)
+    _book_on_supply(instance, state, origin, load, 1)
 
 
 @inlined
@@ -75,39 +113,44 @@ def _post(instance: Instance, state: State, route: Record, sign: int) -> None:
 
 
 @inlined
-def _measure(instance: Instance, state: State, index: int, whole: bool) -> float:
-    """Recompute a route's places, legs and loads. Returns what it pays at sites: their prices, or handling."""
-    route, stops, first_customer = state.routes[index], state.stops[index], instance.rules.first_customer
+def _measure(instance: Instance, state: State, index: int, booked: int, whole: bool) -> float:
+    """Recompute a route's places, legs and trips, of which the first `booked` are booked on their supplies.
+
+    Returns what the route pays at sites: a truck their prices, and a bike the handling.
+    """
+    route, stops = state.routes[index], state.stops[index]
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
     km = instance.km[vehicle.outbound]
     length = km_before_trip = over = beyond = site_costs = 0.0
-    delivered = before_trip = no_load()
-    trip = trip_start = sites = orders = 0
+    load = total = no_load()
+    trips = start = sites = orders = 0
     stops[0].trip = 0
-    store_delivered(stops[0], delivered, whole)
+    store_delivered(stops[0], load, whole)
     for position in range(1, route.length):
         stop, node = stops[position], stops[position].node
         stops[position - 1].leg = km[stops[position - 1].node, node]
         length += stops[position - 1].leg
-        if node == route.home:
-            trip_load, trip_km = minus(delivered, before_trip), length - km_before_trip
-            stops[trip_start].trip_end = position
-            for earlier in range(trip_start, position):
-                store_trip(stops[earlier], trip_load, trip_km, whole)
-            over, beyond = over + excess_load(vehicle, trip_load), beyond + excess_km(vehicle, trip_km)
-            trip, trip_start, before_trip, km_before_trip = trip + 1, position, delivered, length
+        kind = kind_of(instance, route, node)
+        if kind == LOADING:
+            trip = state.trips[index, trips]
+            if route.role == BIKE:
+                _rebook(instance, state, trip, trips < booked, stops[start].node, load)
+            trip.origin, trip.start, trip.end, trip.km = stops[start].node, start, position, length - km_before_trip
+            store_load(trip, load)
+            over, beyond = over + excess_load(vehicle, load), beyond + excess_km(vehicle, trip.km)
+            trips, start, total, load, km_before_trip = trips + 1, position, plus(total, load), no_load(), length
         else:
-            state.places[node].route, state.places[node].position = index, position
-            if node >= first_customer:
-                delivered, orders = plus(delivered, load_of(nodes[node])), orders + nodes[node].orders
+            place = state.places[node]
+            place.route, place.position, place.trip = index, position, trips
+            if kind == CUSTOMER:
+                load, orders = plus(load, load_of(nodes[node])), orders + nodes[node].orders
             else:
-                delivered = plus(delivered, load_of(state.sites[node]))
+                load, sites = plus(load, load_of(state.sites[node])), sites + 1
                 site_costs += state.sites[node].cost
-                sites += 1
-        stop.trip = trip
-        store_delivered(stop, delivered, whole)
-    route.trips, route.sites, route.customers = trip, sites, route.length - 1 - trip - sites
-    store_load(route, delivered)
+        stop.trip = trips
+        store_delivered(stop, load, whole)
+    route.trips, route.sites, route.customers = trips, sites, route.length - 1 - trips - sites
+    store_load(route, total)
     route.orders, route.km, route.excess_load = orders, length, over
     route.excess_km = beyond if vehicle.battery_swap else excess_km(vehicle, length)
     return site_costs + state.sites[route.home].handling_cost * orders
@@ -147,30 +190,27 @@ def refresh(instance: Instance, state: State, index: int) -> None:
     """Bring a route's figures, its site's, that site's truck's and the totals up to date with its nodes."""
     route = state.routes[index]
     route.differs_from_best = True
-    old_site, old_load, site = NONE, no_load(), NONE
+    booked = route.trips if route.in_use and route.role == BIKE else 0
     if route.in_use:
         _post(instance, state, route, -1)
-        old_site, old_load = route.home if route.role == BIKE else NONE, load_of(route)
     route.in_use = route.length > 0
+    if not (route.in_use and instance.vehicles[route.vehicle_type].role == BIKE):
+        booked = _unbook_from(instance, state, index, 0, booked)
     if route.in_use:
-        route.home, route.role = state.stops[index, 0].node, instance.vehicles[route.vehicle_type].role
-        site, route.posted_type = route.home if route.role == BIKE else NONE, route.vehicle_type
+        route.home, route.role = state.stops[index, route.length - 1].node, instance.vehicles[route.vehicle_type].role
+        route.posted_type = route.vehicle_type
         # Each call is compiled for its own constant.
         if instance.rules.weight_or_range:
-            site_costs = _measure(instance, state, index, True)
+            site_costs = _measure(instance, state, index, booked, True)
         else:
-            site_costs = _measure(instance, state, index, False)
+            site_costs = _measure(instance, state, index, booked, False)
         if instance.rules.durations:
             _schedule(instance, state, index, True)
         elif instance.rules.timed:
             _schedule(instance, state, index, False)
         route.cost = route_cost(instance.vehicles[route.vehicle_type], route.km, route.duration) + site_costs
         _post(instance, state, route, 1)
-    stays = site == old_site
-    if old_site != NONE and not stays:
-        _shift_site_load(instance, state, old_site, minus(no_load(), old_load), -1)
-    if site != NONE:
-        _shift_site_load(instance, state, site, minus(load_of(route), old_load if stays else no_load()), int(not stays))
+        _unbook_from(instance, state, index, route.trips, booked)
 
 
 @inlined
@@ -198,7 +238,7 @@ def undo(instance: Instance, state: State) -> None:
     for entry in range(state.totals.touched):
         index = state.touched[entry]
         for position in range(1, state.routes[index].length - 1):
-            if state.stops[index, position].node != state.routes[index].home:
+            if kind_of(instance, state.routes[index], state.stops[index, position].node) != LOADING:
                 state.places[state.stops[index, position].node].route = NONE
     for entry in range(state.totals.touched):
         index = state.touched[entry]

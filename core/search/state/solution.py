@@ -1,31 +1,39 @@
 """The solution that the search works on: a few arrays of named records, grouped by role.
 
-A route lists its stops from home to home, and a bike's reload is its home in mid-route. A site is open exactly while
-a truck's route visits it.
+A route lists its stops from the first loading to the final return, and each loading starts a trip. A site is open
+exactly while a truck's trip supplies it. The load of a bike's trip is booked on its site, and on that truck's trip.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.search.state.instance import Instance
+from core.search.state.instance import TRUCK, Instance
 from core.search.state.records import NONE, Record, Records, record_type, records
+from core.util.jit import inlined
 
 # The penalised limits. A route's own are `LOAD + role` and `LATE + role`.
 LOAD, LATE, SITE_LOAD, RANGE = 0, 2, 4, 5
 PENALTY_COUNT = 6
+CUSTOMER, SUPPLY, LOADING = range(3)
+"""The kinds of stop. A route's final return counts as a loading."""
 
 STOP = record_type(
     node=int,
     leg=float,  # km to the next stop
     departure=float, warp_before=float,  # of the duration segment that ends here
     latest=float, warp_after=float,  # of the one that starts here
-    demand=float,  # of the trip that this leg belongs to
-    delivered_demand=float,  # up to and including this stop
-    trip="i4", trip_end="i4",  # the second at a home that starts a trip: the position of the next
+    delivered_demand=float,  # on this trip, up to and including this stop
+    trip=int,  # that the leg belongs to
     # The rest is kept only where a rule needs it, and comes last so that it stays out of the processor's cache.
-    weight=float, delivered_weight=float, trip_km=float,
+    delivered_weight=float,
     latest_before=float, span_before=float, earliest_after=float, span_after=float,
+)  # fmt: skip
+
+TRIP = record_type(
+    origin=int,  # where it loads
+    start=int, end=int,  # the positions of that loading and of the next
+    demand=float, weight=float, km=float,
 )  # fmt: skip
 
 ROUTE = record_type(
@@ -44,7 +52,7 @@ ROUTE = record_type(
     saved_length=int, saved_type=int, checkpoint_length=int, checkpoint_type=int, best_length=int, best_type=int,
 )  # fmt: skip
 
-PLACE = record_type(route=int, position=int, only_site=int)
+PLACE = record_type(route=int, position=int, trip=int, only_site=int)
 """Where a customer is served or a site supplied. `only_site` confines the customer's next insertion."""
 
 SITE = record_type(
@@ -53,7 +61,8 @@ SITE = record_type(
     allowed=bool,
     pinned=bool,  # it has bikes outside this instance, for which it must stay open
     reserved_demand=float, reserved_weight=float,  # their load
-    demand=float, weight=float, bikes=int, excess_load=float, boost=float,
+    demand=float, weight=float, excess_load=float, boost=float,
+    loadings=int,  # of bikes
 )  # fmt: skip
 
 PENALTY = record_type(weight=float, floor=float, ceiling=float, excess=float, broken=int, kept=int)
@@ -79,6 +88,7 @@ TOTALS = record_type(
 
 class State(NamedTuple):
     stops: Records  # [route, position]
+    trips: Records  # [route, trip]
     routes: Records
     places: Records  # [node]
     sites: Records  # [node]
@@ -92,6 +102,20 @@ class State(NamedTuple):
     checkpoint: Any  # [route, position]: their nodes then
 
 
+@inlined
+def kind_of(instance: Instance, route: Record, node: int) -> int:
+    """What a stop at this node is for a route."""
+    if node >= instance.rules.first_customer:
+        return CUSTOMER
+    return SUPPLY if route.role == TRUCK and node >= instance.rules.first_site else LOADING
+
+
+@inlined
+def trip_of(state: State, node: int) -> Record:
+    """The trip that serves a customer, or supplies a site."""
+    return state.trips[state.places[node].route, state.places[node].trip]
+
+
 def new_state(instance: Instance, sites: Records, longest_route: int) -> State:
     """Sized for the worst case; pages that are never written cost no memory."""
     nodes = instance.rules.node_count
@@ -100,6 +124,7 @@ def new_state(instance: Instance, sites: Records, longest_route: int) -> State:
     places.only_site = NONE
     return State(
         stops=records((slots, longest_route), STOP),
+        trips=records((slots, min(longest_route, instance.vehicles.max_trips.max() + 1)), TRIP),
         routes=records(slots, ROUTE),
         places=places,
         sites=sites,

@@ -1,7 +1,7 @@
 """Turns a problem, or a part of one, into the dense arrays of the search, and translates routes to and fro."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -85,10 +85,10 @@ class SubProblem:
         return Engine(self.instance, self.sites, self._longest_route(), seed)
 
     def localise(self, routes: list[Route]) -> list[Route]:
-        return _renumbered(routes, self._local.__getitem__)
+        return [route.renumbered(self._local.__getitem__) for route in routes]
 
     def globalise(self, routes: list[Route]) -> list[Route]:
-        return _renumbered(routes, self._global.__getitem__)
+        return [route.renumbered(self._global.__getitem__) for route in routes]
 
     def _node_records(self, km_from: np.ndarray) -> Records:
         reach = self.reach
@@ -195,10 +195,6 @@ class SubProblem:
         customers = np.searchsorted(smallest_first, 2 * vehicles.capacity * vehicles.max_trips, "right")
         others = np.where(vehicles.role == TRUCK, self.first_customer, vehicles.max_trips)
         return int((np.minimum(customers, vehicles.max_customers) + others).max()) + 8
-
-
-def _renumbered(routes: list[Route], number: Callable[[int], int]) -> list[Route]:
-    return [Route(vehicle_type, number(home), tuple(map(number, visits))) for vehicle_type, home, visits in routes]
 
 
 def _along_a_curve(xy: Floats, nodes: Nodes) -> Nodes:
