@@ -25,6 +25,7 @@ from core.io.plan.plan_file import read_plan_file
 from core.io.scenario.scenario_file import input_paths, read_scenario
 from core.io.scenario.scenario_out import generated_scenario
 from core.model.errors import InputError
+from core.model.evaluator import with_shortest_days
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
@@ -182,8 +183,11 @@ def _problem(scenario: Scenario) -> Problem:
 
 def _plan(source: Solution | Plan | str | Path, problem: Problem) -> Plan:
     if isinstance(source, Solution | Plan):
-        # Its cost belongs to the scenario it was made for, and pricing it in another is no violation.
-        return replace(source.plan if isinstance(source, Solution) else source, cost=None)
+        # Its cost and starts belong to the scenario it was made for, and pricing it in another is no violation.
+        plan = source.plan if isinstance(source, Solution) else source
+        if plan.starts and not (isinstance(source, Solution) and source.problem.scenario == problem.scenario):
+            plan = with_shortest_days(problem, plan)[0]
+        return replace(plan, cost=None)
     if not isinstance(source, str | Path):
         raise InputError(f"{source!r:.60} is not a plan. Give a Solution, a Plan, or the path of a plan file.")
     plan, notes = read_plan_file(Path(source), problem)

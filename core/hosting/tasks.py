@@ -13,7 +13,7 @@ from core.hosting.worker import Assignment, Task
 from core.hosting.worker_pool import STOP_SECONDS, pool
 from core.io.plan.plan_file import read_plan
 from core.model.errors import InputError
-from core.model.evaluator import evaluate
+from core.model.evaluator import evaluate, with_shortest_days
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
@@ -92,7 +92,7 @@ class SolveRequest:
         from core.solver.reasons.explain import explained
 
         problem = build_problem(self.scenario)
-        plan, evaluation = explained(problem, last.plan, evaluate(problem, last.plan))
+        plan, evaluation = explained(problem, *with_shortest_days(problem, last.plan))
         result = Result(plan, evaluation, problem.distance_source, last.seconds, last.iterations)
         result = replace(result, history=job.progress.curve, stopped=True)
         return keep(Store(job.owner), Run.of(problem, self.options, result, warm_start=self.warm_start))
@@ -150,7 +150,6 @@ def bound_for(problem: Problem, unserved: Sequence[str]) -> "Bound":
 
 def remedies_for(problem: Problem, plan: Plan) -> dict[str, tuple[tuple["Change", ...], ...]]:
     """By unserved customer, the alternative sets of changes that would make room for it."""
-    from core.model.evaluator import evaluate
     from core.solver.reasons.explain import reasons
 
     return {id: reason.remedies for id, reason in reasons(problem, evaluate(problem, plan)).items()}

@@ -19,6 +19,7 @@ class Day(NamedTuple):
     name: str
     vehicle: VehicleType
     nodes: list[int]
+    start: float | None = None
 
 
 class Leg(NamedTuple):
@@ -33,21 +34,27 @@ def drive(
     """`legs` lead from node to node, and `orders_at` are the customers whose orders pass through each site."""
     nodes = day.nodes
     demand, weight = (_aboard(nodes, amounts, orders_at) for amounts in (problem.demand, problem.weight))
-    visits, deadlines = _timed(problem, day, legs, demand, 0.0)
+    earliest = max(day.vehicle.shift_minutes[0], problem.site(nodes[0]).ready if day.vehicle.role == "bike" else 0)
+    visits, deadlines = _timed(problem, day, legs, demand, earliest if day.start is None else day.start)
     faults += _late(day, visits, deadlines)
-    if day.vehicle.cost_per_hour or day.vehicle.max_hours:
-        visits = _timed(problem, day, legs, demand, _useful_delay(visits, deadlines))[0]
+    avoidable = _useful_delay(visits, deadlines)
+    if day.start is not None:
+        if day.start < earliest - LATE_TOLERANCE:
+            message = f"starts {earliest - day.start:.1f} min too early; it may start at {to_clock(earliest)}."
+            faults.append(Violation(Rule.START, f"{day.name.capitalize()} {message}"))
+    elif day.vehicle.cost_per_hour or day.vehicle.max_hours:
+        visits, avoidable = _timed(problem, day, legs, demand, earliest + avoidable)[0], 0.0
     else:
-        # Nobody waits at the first door: leaving that much later changes no other time.
+        # Nobody waits at the first door: leaving that much later changes no other time. Stored plans rely on this rule.
         wait = visits[1].start - visits[1].arrival
+        avoidable -= wait
         loads_at = visits[0].start + wait
         visits[0] = visits[0]._replace(arrival=loads_at, start=loads_at, departure=visits[0].departure + wait)
         visits[1] = visits[1]._replace(arrival=visits[1].start)
     loadings = [index for index, node in enumerate(nodes[:-1]) if node == nodes[0]]
     loads, weights = (tuple(aboard[index] for index in loadings) for aboard in (demand, weight))
-    tour = Tour(
-        day.name, day.vehicle, tuple(visits), loads, weights, _stops(problem, nodes), problem.scenario.co2_price
-    )
+    stops, co2_price = _stops(problem, nodes), problem.scenario.co2_price
+    tour = Tour(day.name, day.vehicle, tuple(visits), loads, weights, stops, co2_price, avoidable)
     faults += _beyond_limits(tour)
     return tour
 
@@ -67,16 +74,15 @@ def _stops(problem: Problem, nodes: list[int]) -> int:
 
 
 def _timed(
-    problem: Problem, day: Day, legs: list[Leg], aboard: list[float], delay: float
+    problem: Problem, day: Day, legs: list[Leg], aboard: list[float], clock: float
 ) -> tuple[list[Visit], list[float]]:
-    """The visits of a vehicle that starts `delay` minutes later than it may, and by when each is due to start."""
-    _, vehicle, nodes = day
-    home, (clock, back_by) = nodes[0], vehicle.shift_minutes
+    """The visits of a vehicle that begins to load at `clock`, and by when each is due to start."""
+    vehicle, nodes = day.vehicle, day.nodes
+    home, back_by = nodes[0], vehicle.shift_minutes[1]
     if vehicle.role == "truck":
-        clock += delay
         at_home = Visit(home, "depot", problem.depots[home].id, 1, 0.0, clock, clock, clock, aboard[0])
     else:
-        clock, back_by = max(clock, problem.site(home).ready) + delay, min(back_by, problem.site(home).closes)
+        back_by = min(back_by, problem.site(home).closes)
         at_home = Visit(home, "site", problem.site(home).id, 1, 0.0, clock, clock, clock, aboard[0])
     clock += vehicle.load_minutes
     at_home = at_home._replace(departure=clock)
@@ -122,6 +128,8 @@ def _late(day: Day, visits: list[Visit], deadlines: list[float]) -> Iterator[Vio
         if (late := visit.start - latest) > LATE_TOLERANCE:
             away = Rule.TIME_WINDOW if visit.kind == "customer" else Rule.HAND_OVER
             message = f"{day.name.capitalize()} is {late:.1f} min late at {visit.id}, due by {to_clock(latest)}."
+            if day.start is not None:
+                message += f" The plan has it start at {to_clock(day.start)}."
             yield Violation(Rule.SHIFT if visit.node == day.nodes[0] else away, message)
 
 

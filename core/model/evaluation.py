@@ -18,6 +18,7 @@ class Rule(StrEnum):
     TIME_WINDOW = "time window"
     HAND_OVER = "hand-over"
     SHIFT = "shift"
+    START = "start"
     VEHICLE_CAPACITY = "vehicle capacity"
     SITE_CAPACITY = "site capacity"
     SUPPLY = "supply"
@@ -73,6 +74,8 @@ class Tour:
     stop_count: int
     """Visits to customers' addresses: orders handed over at one address in a row are one stop."""
     co2_price: float
+    avoidable_wait: float = 0.0
+    """The minutes by which its day would be shorter if it started that much later."""
 
     @property
     def echelon(self) -> Echelon:

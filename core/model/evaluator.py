@@ -13,7 +13,7 @@ from core.model.evaluation import Evaluation, Rule, SiteLoad, Tour, Violation
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.settings.fleet import ROLES, Role, VehicleType
-from core.model.tolerances import LOAD_TOLERANCE
+from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE
 
 
 def evaluate(problem: Problem, plan: Plan) -> Evaluation:
@@ -45,6 +45,21 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
     return replace(found, violations=(*faults, fault))
 
 
+def with_shortest_days(problem: Problem, plan: Plan, known: Evaluation | None = None) -> tuple[Plan, Evaluation]:
+    """The same routes, priced, with each vehicle leaving at the time that makes its day shortest.
+
+    The plan states its starts only if it needs them. `known` is its evaluation, where the caller has that.
+    """
+    evaluation = known if known and not plan.starts else evaluate(problem, plan.routes_only())
+    plan = plan.routes_only()
+    if any(tour.avoidable_wait > LATE_TOLERANCE for tour in evaluation.tours):
+        # Rounded up, since a later start never makes a day longer or dearer.
+        best = {t.name: math.ceil((t.visits[0].start + t.avoidable_wait) * 1e4 - 1e-6) / 1e4 for t in evaluation.tours}
+        plan = plan.with_starts(map(best.get, plan.names))
+        evaluation = evaluate(problem, plan)
+    return replace(plan, cost=evaluation.cost), evaluation
+
+
 def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[list[Day], list[Day], list[int]]:
     """The trucks and the bikes that are used, and the sites listed as open."""
 
@@ -61,15 +76,16 @@ def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[lis
         return None if index is None else problem.vehicles[index]
 
     days: dict[Role, list[Day]] = {role: [] for role in ROLES}
+    names = iter(plan.names)
     for role, found in days.items():
-        for number, day in enumerate(plan.of(role), 1):
+        for day in plan.of(role):
+            name = next(names)
             site = nodes_of("site", day.site) if role == "bike" else []
             trips = [nodes for trip in day.trips if (nodes := [node for stop in trip for node in nodes_of(*stop)])]
             if not (trips and (vehicle := type_of(role, day.type))):
                 continue
-            name = day.label or f"{role} {number}"
             if home := (site if role == "bike" else [problem.depot_of(vehicle)]):
-                found.append(Day(name, vehicle, home + [node for trip in trips for node in trip + home]))
+                found.append(Day(name, vehicle, home + [node for trip in trips for node in trip + home], day.start))
             if len(trips) > vehicle.max_trips:
                 message = f"{name.capitalize()} makes {len(trips)} trips; the limit is {vehicle.max_trips}."
                 faults.append(Violation(Rule.TRIPS, message))

@@ -1,7 +1,7 @@
 """A plan: who goes where, by the ids of the user's tables."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import chain, repeat
 from typing import Any, Literal, NamedTuple
@@ -9,7 +9,10 @@ from typing import Any, Literal, NamedTuple
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
-from core.model.settings.fleet import Role
+from core.model.settings.fleet import ROLES, Role
+
+_OPTIONAL = ("label", "type", "start")
+"""The fields of a `VehicleDay` that plan.json holds under the same name, where they are set."""
 
 
 class Stop(NamedTuple):
@@ -36,6 +39,8 @@ class VehicleDay(NamedTuple):
     trips: tuple[tuple[Stop, ...], ...]
     label: str = ""
     """What the user's file calls it. Without one it is named by its place in the plan, as in `bike 3`."""
+    start: float | None = None
+    """When loading begins, in minutes after midnight. Without it, the evaluator works that out."""
 
     @classmethod
     def of_truck(cls, stops: Iterable[Stop], type: str = "") -> "VehicleDay":
@@ -51,10 +56,18 @@ class VehicleDay(NamedTuple):
         return tuple(chain.from_iterable(self.trips))
 
     def to_dict(self) -> dict[str, Any]:
-        typed = {key: text for key, text in (("label", self.label), ("type", self.type)) if text}
+        stated = {key: value for key in _OPTIONAL if (value := getattr(self, key)) != self._field_defaults.get(key, "")}
         if self.role == "truck":
-            return {**typed, "stops": [{stop.kind: stop.id} for stop in self.stops]}
-        return {**typed, "site": self.site, "trips": [[stop.id for stop in trip] for trip in self.trips]}
+            return {**stated, "stops": [{stop.kind: stop.id} for stop in self.stops]}
+        return {**stated, "site": self.site, "trips": [[stop.id for stop in trip] for trip in self.trips]}
+
+    @classmethod
+    def from_dict(cls, role: Role, entry: dict[str, Any]) -> "VehicleDay":
+        if role == "truck":
+            day = cls.of_truck(Stop(*next(iter(stop.items()))) for stop in entry["stops"])
+        else:
+            day = cls.of_bike(entry["site"], entry["trips"])
+        return day._replace(**{key: entry[key] for key in _OPTIONAL if entry.get(key) is not None})
 
 
 @dataclass
@@ -68,6 +81,7 @@ class _ByRole:
     cost: float | None
     truck_types: tuple[str, ...]
     bike_types: tuple[str, ...]
+    starts: tuple[float | None, ...] = ()
 
 
 @dataclass(frozen=True, init=False)
@@ -109,17 +123,40 @@ class Plan:
 
     @classmethod
     def __get_pydantic_core_schema__(cls, _: type, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
-        def by_role(plan: Plan) -> _ByRole:
-            return _ByRole(*(getattr(plan, field.name) for field in fields(_ByRole)))
+        def by_role(plan: Plan, write: core_schema.SerializerFunctionWrapHandler) -> dict[str, Any]:
+            written = write(_ByRole(*(getattr(plan, field.name) for field in fields(_ByRole))))
+            return {key: value for key, value in written.items() if key != "starts" or value}
+
+        def from_roles(read: _ByRole) -> Plan:
+            given = dict(vars(read))
+            starts = given.pop("starts")
+            return cls(**given).with_starts(starts)
 
         stored = handler.generate_schema(_ByRole)
-        writer = core_schema.plain_serializer_function_ser_schema(by_role, return_schema=stored)
-        return core_schema.no_info_after_validator_function(
-            lambda read: cls(**vars(read)), stored, serialization=writer
-        )
+        writer = core_schema.wrap_serializer_function_ser_schema(by_role, schema=stored)
+        return core_schema.no_info_after_validator_function(from_roles, stored, serialization=writer)
 
     def of(self, role: Role) -> list[VehicleDay]:
         return [day for day in self.vehicles if day.role == role]
+
+    @property
+    def names(self) -> list[str]:
+        """What results call each of `vehicles`."""
+        return [day.label or f"{role} {number}" for role in ROLES for number, day in enumerate(self.of(role), 1)]
+
+    @property
+    def starts(self) -> tuple[float | None, ...]:
+        """In the order of `vehicles`. It is empty if none of them states its start."""
+        starts = tuple(day.start for day in self.vehicles)
+        return starts if any(start is not None for start in starts) else ()
+
+    def with_starts(self, starts: Iterable[float | None]) -> "Plan":
+        days = zip(self.vehicles, chain(starts, repeat(None)), strict=False)
+        return replace(self, vehicles=tuple(day._replace(start=start) for day, start in days))
+
+    def routes_only(self) -> "Plan":
+        """Without its cost and its starts, which hold only for the inputs that it was made for."""
+        return replace(self.with_starts(()) if self.starts else self, cost=None)
 
     @cached_property
     def trucks(self) -> tuple[tuple[Stop, ...], ...]:
@@ -151,7 +188,7 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The content of `plan.json`."""
         return {
-            "format": 1,
+            "format": 2 if self.starts else 1,
             "cost": self.cost,
             "open_sites": list(self.open_sites),
             "trucks": [day.to_dict() for day in self.of("truck")],
@@ -162,15 +199,9 @@ class Plan:
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> "Plan":
         """The inverse of `to_dict`, for documents known to be well formed."""
-        trucks = (
-            VehicleDay.of_truck((Stop(*next(iter(stop.items()))) for stop in truck["stops"]), truck.get("type") or "")
-            for truck in document["trucks"]
-        )
-        bikes = (VehicleDay.of_bike(bike["site"], bike["trips"], bike.get("type") or "") for bike in document["bikes"])
-        labels = (entry.get("label") or "" for entry in (*document["trucks"], *document["bikes"]))
         return cls(
             open_sites=document.get("open_sites", ()),
-            vehicles=(day._replace(label=label) for day, label in zip(chain(trucks, bikes), labels, strict=True)),
+            vehicles=(VehicleDay.from_dict(role, entry) for role in ROLES for entry in document[f"{role}s"]),
             unserved=[Unserved(entry["id"], entry.get("reason", "")) for entry in document.get("unserved", ())],
             cost=document.get("cost"),
         )

@@ -33,8 +33,11 @@ from core.runs.recorded import (
 from core.runs.run import Run, options_from_dict, options_to_dict
 from core.solver.result import CostPoint, OperatorStats, Result
 
-FORMAT = 3
-"""2 added `fastest` and `cut_off`, and 3 `sized_legs` and matrices. A run takes the first format that holds it."""
+FORMAT = 4
+"""A run takes the first format that holds it.
+
+2 added `fastest` and `cut_off`, 3 `sized_legs` and matrices, and 4 a plan with starts.
+"""
 SUFFIX = ".run.json.gz"
 _DEGREE = 100_000
 """Street polylines are kept as steps in these fractions of a degree, about a metre, which compress well."""
@@ -57,7 +60,7 @@ class _Fastest(BaseModel):
 class _Document(BaseModel):
     """A new field needs a default, so that older files still open."""
 
-    format: Literal[1, 2, 3]
+    format: Literal[1, 2, 3, 4]
     id: str
     name: str = Field(max_length=300)
     created: FiniteFloat
@@ -95,6 +98,7 @@ def run_to_bytes(run: Run) -> bytes:
     document = {
         **({"format": 2, "fastest": fastest, "cut_off": cut_off} if fastest or cut_off else {"format": 1}),
         **({"format": 3, "sized_legs": sized} if sized or problem.scenario.distances.matrices else {}),
+        **({"format": 4} if result.plan.starts else {}),
         **{key: getattr(run, key) for key in ("id", "name", "created", "remark", "request", "started_from")},
         "scenario": run.scenario.model_dump(),
         "options": options_to_dict(run.options),

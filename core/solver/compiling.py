@@ -14,9 +14,11 @@ from core.construction.site_set_candidates import site_set_candidates
 from core.model.metric import PlaneMetric
 from core.model.places import Customer, Site
 from core.model.problem import Problem
+from core.model.routes import Route
 from core.model.scenario import Scenario
 from core.search.state.instance import BIKE
 from core.solver.annealing.subproblem import SubProblem
+from core.solver.tidying import reordered
 
 _lock = threading.Lock()
 
@@ -38,5 +40,6 @@ def _call_every_kernel() -> None:
     engine.run(0)
     site_set_candidates(reach, 1, 0)
     reach.data.prices([polished(reach.data, trip) for trip in savings_routes(reach.data, BIKE, 1, reach.customers)])
+    reordered(reach.data, Route.of(BIKE, 1, [2, 3]))
     if sizing := size_fleet(reach, False, 0.0):
         place_fleet(reach, sizing, 0)

@@ -31,6 +31,7 @@ from core.solver.options import SolveOptions
 from core.solver.race import Search
 from core.solver.reasons.explain import explained
 from core.solver.result import CostPoint, OperatorStats, Progress, Result
+from core.solver.tidying import tidied
 
 __all__ = ["solve", "warm_up"]
 
@@ -63,7 +64,7 @@ def solve(
     else:
         monitor = run(merged.problem, warm_start and merged.contract(warm_start), _expanding(merged, on_progress))
         plan, evaluation = _in_orders(problem, merged.expand(monitor.outcome()[0]), warm_start, run)
-    plan, evaluation = explained(problem, plan, evaluation)
+    plan, evaluation = explained(problem, *tidied(problem, plan, evaluation))
     if on_progress:
         on_progress(Progress(1.0, tracker.seconds, tracker.iterations, "done", plan))
     history = (*monitor.history, CostPoint(tracker.seconds, tracker.iterations, evaluation.cost))
@@ -97,7 +98,7 @@ def _in_orders(
     problem: Problem, plan: Plan, warm_start: Plan | None, run: Callable[..., Monitor]
 ) -> tuple[Plan, Evaluation]:
     """Merging rules out plans that split a stop: one that was given, or one that serves a part of it."""
-    plans = [plan, *filter(None, [warm_start])]
+    plans = [plan, warm_start.routes_only()] if warm_start else [plan]
     if plan.unserved:
         plans.append(run(problem, plan, None).outcome()[0])
     priced = [(each, evaluate(problem, replace(each, cost=None))) for each in plans]

@@ -57,6 +57,7 @@ BROKEN = [
     (Rule.HAND_OVER, "1.0 min late at M", with_site(opens=526), PLAN),
     (Rule.SHIFT, "Bike 1 is 1.0 min late", with_site(closes=595), PLAN),
     (Rule.SHIFT, "Bike 1 is 1.0 min late", changed(bike__shift=("10:00", "10:55")), PLAN),
+    (Rule.START, "Truck 1 starts 1.0 min too early", changed(truck__shift=("06:30", "17:00")), PLAN.with_starts([389])),
     (Rule.SHIFT, "Truck 1 is 1.0 min late", changed(truck__shift=("06:30", "07:08")), PLAN),
     (Rule.VEHICLE_CAPACITY, "Bike 1 carries 30", changed(bike__capacity=29.99), PLAN),
     (Rule.VEHICLE_CAPACITY, "Truck 1 carries 30", changed(truck__capacity=29), DIRECT_B),

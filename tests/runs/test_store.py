@@ -149,7 +149,7 @@ def test_other_files_are_refused(data):
 
 def test_newer_and_oversized_files_say_so(monkeypatch):
     with pytest.raises(InputError, match="Update microhub"):
-        run_from_bytes(edited(format=4))
+        run_from_bytes(edited(format=5))
     monkeypatch.setenv("MICROHUB_MAX_CUSTOMERS", "5")
     with pytest.raises(InputError, match="more than this server's 5"):
         Store("a").import_run(run_to_bytes(street_run(changes={"customers.count": 1})))
@@ -220,3 +220,11 @@ def test_a_run_of_format_2_opens_with_its_depots_types_and_recorded_streets():
     assert np.allclose(line, [[11.46, 48.15], [11.5755, 48.15], [11.5755, 48.1374]])
     unrecorded = run.problem.truck_metric.legs(np.array([0]), np.array([1]))
     assert unrecorded == pytest.approx(20.6, abs=0.1)
+
+
+def test_a_run_of_format_4_keeps_its_starts():
+    """Never regenerate the file."""
+    run = run_from_bytes((DATA / "format-4.run.json.gz").read_bytes())
+    for result in (run.result, run_from_bytes(run_to_bytes(run)).result):
+        assert result.evaluation.feasible
+        assert result.evaluation.tours[0].visits[0].start == pytest.approx(645.2, abs=0.001)

@@ -23,6 +23,15 @@ _SHAPES = {
     "open_sites": '["M3"]',
     "cost": "1234.56",
 }
+_LATER_KEYS = {
+    "break_after": "breaks",
+    "supply": "several supplies",
+    "supplies": "several supplies",
+    "depot": "reloads of trucks",
+}
+"""Keys of format 2 that this version cannot price, and what they stand for."""
+_LAST_START = 1e9
+"""Benchmark files count time in units of their own, so a day is no limit."""
 
 
 class _Part(BaseModel):
@@ -32,6 +41,7 @@ class _Part(BaseModel):
 class _Vehicle(_Part):
     type: str | None = None
     label: str | None = None
+    start: Annotated[float, Field(strict=True, ge=0, le=_LAST_START)] | None = None
 
 
 class _Truck(_Vehicle):
@@ -49,7 +59,7 @@ class _Unserved(_Part):
 
 
 class _Document(_Part):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     cost: FiniteFloat | None = None
     open_sites: list[str] = []
     trucks: list[_Truck]
@@ -78,8 +88,10 @@ def _type_notes(plan: Plan, problem: Problem) -> Iterator[str]:
 
 def _read_json(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str]]:
     notes: list[str] = []
+    content = read_json(data, name, notes)
+    _check_keys(content, name, notes)
     try:
-        document = _Document.model_validate(read_json(data, name, notes))
+        document = _Document.model_validate(content)
     except ValidationError as error:
         raise InputError(*(f"{name}: {_explain(fault)}" for fault in error.errors()[:20])) from None
     if document.distances not in ("", problem.distance_source):
@@ -87,10 +99,28 @@ def _read_json(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str
             f"{name} was planned on {document.distances} distances, and is priced on {problem.distance_source}."
         )
     plan = Plan.from_dict(document.model_dump())
-    names = Counter(day.label or f"{role} {at}" for role in ROLES for at, day in enumerate(plan.of(role), 1))
-    if twice := [label for label, count in names.items() if count > 1]:
+    if twice := [label for label, count in Counter(plan.names).items() if count > 1]:
         raise InputError(f"{name}: two vehicles are called {twice[0]!r:.40}. Give each a label of its own.")
     return plan, notes
+
+
+def _check_keys(content: Any, name: str, notes: list[str]) -> None:
+    """Refuses the keys that cannot be priced yet, and drops a `start` of format 1, where it has never counted."""
+
+    def entries(holder: Any, key: str) -> list[dict[str, Any]]:
+        found = holder.get(key) if isinstance(holder, dict) else None
+        return [entry for entry in found if isinstance(entry, dict)] if isinstance(found, list) else []
+
+    vehicles = entries(content, "trucks") + entries(content, "bikes")
+    keys = {key for vehicle in vehicles for stop in entries(vehicle, "stops") for key in stop}
+    if vehicles and content.get("format", 1) != 1:
+        keys |= {key for vehicle in vehicles for key in vehicle if key != "depot"}
+    elif [vehicle.pop("start") for vehicle in vehicles if "start" in vehicle]:
+        notes.append(f'{name}: "start" is not read in format 1. To make it count, write "format": 2.')
+    if later := [(key, meaning) for key, meaning in _LATER_KEYS.items() if key in keys]:
+        raise InputError(
+            *(f'{name}: this version plans no {what}. Remove "{key}", or update microhub.' for key, what in later)
+        )
 
 
 def read_plan_file(path: Path, problem: Problem) -> tuple[Plan, list[str]]:
@@ -100,11 +130,13 @@ def read_plan_file(path: Path, problem: Problem) -> tuple[Plan, list[str]]:
 def _explain(fault: Mapping[str, Any]) -> str:
     key = next(iter(fault["loc"]), None)
     if key == "format":
-        return f"this version reads format 1, not {fault['input']!r:.40}. Set it to the number 1, or update microhub."
+        return f"this version reads formats 1 and 2, not {fault['input']!r:.40}. Write 1 or 2, or update microhub."
     if key not in _SHAPES:
         return "this is not a plan. Give the plan.json or stops.csv of a solve."
     place = ", ".join(
         f"entry {part + 1}" if isinstance(part, int) else part for part in fault["loc"] if part != "[key]"
     )
     wrong = "is missing" if fault["type"] == "missing" else f"holds {fault['input']!r:.40}, which does not fit"
+    if fault["loc"][-1] == "start":
+        return f'{place} {wrong}. Give the minutes after midnight, like "start": 450 for 07:30.'
     return f'{place} {wrong}. Write it like "{key}": {_SHAPES[key]}.'

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -12,8 +13,10 @@ from core.io.tables.faults import Fault, describe
 from core.io.tables.formats.grid import Limit, Row
 from core.io.tables.formats.headers import Layout, read_layout, refuse_twins
 from core.io.tables.values.cells import parse_number, unprotect
+from core.io.tables.values.times import parse_time
 from core.io.tables.values.vocabulary import EXACT, match
 from core.model.errors import InputError
+from core.model.evaluator import evaluate, with_shortest_days
 from core.model.places import MAX_CUSTOMERS, Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop, Unserved
 from core.model.problem import Problem
@@ -37,6 +40,7 @@ class _Halt(NamedTuple):
     id: str
     reason: str
     type: str
+    arrival: str
 
 
 def read_stops(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str]]:
@@ -68,7 +72,19 @@ def read_stops(data: bytes, name: str, problem: Problem) -> tuple[Plan, list[str
     unserved = (Unserved(h.id, h.reason or f"{name} gives it no vehicle") for h in aside if h.kind == "customer")
     typed = (tuple(types[role]) if any(types[role]) else () for role in ROLES)
     plan = Plan(tuple(sites), tuple(trucks), tuple(bikes), tuple(unserved), None, *typed)
-    return _labelled(plan, labels), notes
+    starts = (min(vehicles[label]).arrival for role in ROLES for label in labels[role])
+    return _timed(problem, _labelled(plan, labels), starts), notes
+
+
+def _timed(problem: Problem, plan: Plan, starts: Iterable[str]) -> Plan:
+    """The times in the file only tell whether its plan had starts. If so it gets fresh ones, which suit any edits."""
+    evaluation = evaluate(problem, plan)
+    stated = dict(zip(plan.names, starts, strict=True))
+    for tour in evaluation.tours:
+        with suppress(ValueError):
+            if parse_time(stated[tour.name]).minutes > tour.visits[0].start + 1 / 60:
+                return replace(with_shortest_days(problem, plan, evaluation)[0], cost=None)
+    return plan
 
 
 def _out_of_sequence(vehicles: dict[str, list[_Halt]], aside: list[_Halt]) -> list[str]:
@@ -102,7 +118,7 @@ def _layout(data: bytes, name: str, notes: list[str]) -> Layout:
 def _halts_by_vehicle(layout: Layout, problem: Problem, faults: list[Fault]) -> dict[str, list[_Halt]]:
     spellings = {"site": _spellings(problem.site_node), "customer": _spellings(problem.customer_node), "depot": {}}
     vehicles: dict[str, list[_Halt]] = defaultdict(list)
-    type_in = _type_reader(layout, problem)
+    type_in, arrival_at = _type_reader(layout, problem), layout.find("arrival")
     for row in layout.body:
         cells = defaultdict(str, {f: row.cells[at] for f, at in layout.index.items() if at < len(row.cells)})
         if not cells["kind"] and not cells["id"]:
@@ -122,8 +138,8 @@ def _halts_by_vehicle(layout: Layout, problem: Problem, faults: list[Fault]) -> 
             except ValueError as error:
                 faults.append(Fault(row.number, field, f"{cells[field]!r:.40} {error}."))
         label = spellings[kind].get(label, label)
-        reason = unprotect(cells["reason"])
-        halts.append(_Halt(place["trip"], place["order"], row.number, kind, label, reason, type_in(row)))
+        reason, arrival = unprotect(cells["reason"]), layout.cell(row, arrival_at)
+        halts.append(_Halt(place["trip"], place["order"], row.number, kind, label, reason, type_in(row), arrival))
     return vehicles
 
 

@@ -82,7 +82,7 @@ class PlanPool:
 
     def add(self, plan: Plan) -> int:
         """Its index. It has costs after the next `price`."""
-        if (plan := replace(plan, cost=None)) in self.plans:
+        if (plan := plan.routes_only()) in self.plans:
             return self.plans.index(plan)
         for option, problem in self._problems.items():
             opens = np.full(len(problem.sites) + 1, np.nan)  # The last is there for a problem without sites.

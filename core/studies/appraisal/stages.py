@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from core.model.errors import InputError
-from core.model.evaluator import evaluate
+from core.model.evaluator import evaluate, with_shortest_days
 from core.model.kpis import kpis
 from core.model.problem import Problem
 from core.model.support import unsupported
@@ -207,6 +207,7 @@ class Stages:
             plan = self._pool.plan_for(option, index)
             evaluation = evaluate(problem, plan)
             if option != TODAY:
+                plan, evaluation = with_shortest_days(problem, plan, evaluation)
                 assert evaluation.feasible, f"the pool took an invalid plan for {option}: {evaluation.violations[0]}"
                 plan, evaluation = explained(problem, plan, evaluation)
             tours, (km, minutes) = evaluation.tours, options.zone.traffic(problem, evaluation)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from core.model.errors import InputError
@@ -113,7 +113,7 @@ class Comparison:
                 continue
             for other in sorted(self.runs, key=lambda other: rank(other.result.plan), reverse=True):
                 if rank(other.result.plan) < rank(run.result.plan) and stricter(other.scenario, run.scenario):
-                    here = evaluate(run.problem, replace(other.result.plan, cost=None))
+                    here = evaluate(run.problem, other.result.plan.routes_only())
                     if here.feasible and _same_ground(run, other):
                         found[index] = self.runs.index(other)
         return found

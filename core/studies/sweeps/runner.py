@@ -7,7 +7,7 @@ from dataclasses import replace
 from core.city.build import build_problem
 from core.city.streets.street_data import current_streets
 from core.model.errors import InputError
-from core.model.evaluator import evaluate
+from core.model.evaluator import with_shortest_days
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
@@ -136,8 +136,8 @@ class _Runner:
     def _reprice(self, label: str, plan: Plan) -> Outcome:
         if (label, plan) not in self.repriced:
             problem = self.problems[label]
-            evaluation = evaluate(problem, replace(plan, cost=None))
+            timed, evaluation = with_shortest_days(problem, plan)
             # The plan's reasons speak of the harder point's limits.
-            priced = explained(problem, plan, evaluation) if evaluation.feasible else (plan, evaluation)
+            priced = explained(problem, timed, evaluation) if evaluation.feasible else (timed, evaluation)
             self.repriced[label, plan] = Outcome.of(*priced)
         return self.repriced[label, plan]

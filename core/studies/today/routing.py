@@ -33,7 +33,7 @@ def best_route(problem: Problem, tour: RecordedTour, options: SolveOptions, shou
 
     def search(alone: Problem, share: float, start: Plan | None = None) -> Plan:
         limited = replace(options, time_limit=options.time_limit and options.time_limit * share)
-        return replace(solve(alone, limited, warm_start=start, should_stop=should_stop).plan, cost=None)
+        return solve(alone, limited, warm_start=start, should_stop=should_stop).plan.routes_only()
 
     plan = search(_alone(problem, tour, limits=False), _FIRST_SEARCH)
     within_limits = _alone(problem, tour, limits=True)

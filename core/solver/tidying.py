@@ -1,0 +1,172 @@
+"""The final pass: among orders of a route's visits that cost no more, it finds one that a driver accepts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.model.evaluation import Evaluation, Tour
+from core.model.evaluator import with_shortest_days
+from core.model.metric import Floats, Nodes
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.routes import Route, to_plan
+from core.search.evaluation.pricing import cost_of, drive, drive_home, is_feasible, leave
+from core.search.evaluation.segments import TIME_EPSILON, duration
+from core.search.problem_data import ProblemData
+from core.search.state.records import Record, Records
+from core.util.jit import helper, inlined, kernel
+
+HOME = 0
+ROUNDING = 1e-9
+MAX_VISITS = 2000
+"""A longer route stays as it is, since the pass holds all the legs between its visits."""
+
+
+class Day(NamedTuple):
+    """`order` indexes `legs` and `nodes`. It starts with `HOME` twice, so that the first trip can move as a whole."""
+
+    legs: Records
+    nodes: Records
+    vehicle: Record
+    order: Nodes
+    trial: Nodes
+    best: Floats  # the cost of `order`, and then its rank
+
+
+def tidied(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[Plan, Evaluation]:
+    """The plan with fewer stops and shorter days where that costs nothing, and with its starts."""
+    data = ProblemData(problem)
+    routes = [_route(problem, tour) for tour in evaluation.tours]
+    if not evaluation.feasible or (better := [reordered(data, route) for route in routes]) == routes:
+        return with_shortest_days(problem, plan, evaluation)
+    return with_shortest_days(problem, to_plan(problem, better, (problem.site_node[id_] for id_ in plan.open_sites)))
+
+
+def _route(problem: Problem, tour: Tour) -> Route:
+    return _split(problem.vehicles.index(tour.vehicle), [visit.node for visit in tour.visits])
+
+
+def _split(vehicle_type: int, nodes: list[int]) -> Route:
+    trips: list[list[int]] = []
+    for node in nodes:
+        if node == nodes[0]:
+            trips.append([])
+        else:
+            trips[-1].append(node)
+    return Route.of(vehicle_type, nodes[0], *trips)
+
+
+def reordered(data: ProblemData, route: Route) -> Route:
+    kind, nodes = route.vehicle_type, np.array([route.home, *route.nodes, route.home])
+    if not 1 < len(route.visits) <= MAX_VISITS:
+        return route
+    order = np.where(nodes == route.home, HOME, np.arange(len(nodes)))
+    legs, best = data.block(kind, nodes, nodes), np.full(5, np.inf)
+    _reorder(Day(legs, data.nodes[kind, nodes], data.vehicles[kind], order, order.copy(), best))
+    return _split(kind, nodes[order].tolist())
+
+
+@kernel
+def _reorder(day: Day) -> None:
+    one = np.int64(1)
+    improved = _try(day, one, one, one)  # This changes nothing, and so prices the route as it is.
+    while improved:
+        improved = False
+        for cut in range(1, len(day.order)):
+            while _may_cut(day, cut) and _improve_at(day, cut):
+                improved = True
+
+
+@helper
+def _improve_at(day: Day, a: int) -> bool:
+    """Cut the route before the positions `a`, `b` and perhaps `c`, and join the pieces in another way.
+
+    Shortening routes is the search's job, so only moves that keep the km or join two visits to an address are priced.
+    """
+    size, turned = len(day.order), 0.0
+    for b in range(1, size):
+        if b > a + 1:
+            turned += _km(day, b - 1, b - 2) - _km(day, b - 2, b - 1)
+        if b == a or not _may_cut(day, b):
+            continue
+        if b > a + 1:
+            extra = turned + _km(day, a - 1, b - 1) + _km(day, a, b) - _km(day, a - 1, a) - _km(day, b - 1, b)
+            if _is_free(extra, _joins(day, a - 1, b - 1) or _joins(day, a, b)) and _try(day, a, a, b):
+                return True
+        # If three new legs add nothing, then one of them adds nothing, and the move is found from there.
+        first = _detour(day, a, b)
+        if first > ROUNDING:
+            continue
+        for step in range(1, (a - b) % size):
+            c = (b + step) % size
+            if c and _is_free(first + _detour(day, b, c) + _detour(day, c, a), _joins(day, a - 1, b)):
+                left, right = min(a, b, c), max(a, b, c)
+                if _may_cut(day, c) and _try(day, left, a + b + c - left - right, right):
+                    return True
+    return False
+
+
+@inlined
+def _km(day: Day, origin: int, target: int) -> float:
+    return day.legs[day.order[origin], day.order[target]].km
+
+
+@inlined
+def _detour(day: Day, cut: int, target: int) -> float:
+    return _km(day, cut - 1, target) - _km(day, cut - 1, cut)
+
+
+@inlined
+def _is_free(extra_km: float, joins: bool) -> bool:
+    return extra_km <= ROUNDING and (joins or extra_km >= -ROUNDING)
+
+
+@inlined
+def _joins(day: Day, origin: int, target: int) -> bool:
+    one, other = day.nodes[day.order[origin]], day.nodes[day.order[target]]
+    return one.address == other.address and one.orders > 0 and other.orders > 0
+
+
+@inlined
+def _may_cut(day: Day, cut: int) -> bool:
+    """Orders with one address and one window stay together."""
+    one, other = day.nodes[day.order[cut - 1]], day.nodes[day.order[cut]]
+    return not (_joins(day, cut - 1, cut) and one.earliest == other.earliest and one.latest == other.latest)
+
+
+@helper
+def _try(day: Day, left: int, middle: int, right: int) -> bool:
+    """Swap the two runs that meet at `middle`, or reverse the one run if that is `left`. Keep that if it is better.
+
+    Better is fewer stops, then a shorter day, then neighbours served together, and then orders served earlier.
+    """
+    vehicle, nodes, best, here = day.vehicle, day.nodes, day.best, np.int64(HOME)
+    route, trips, stops, scatter, served_at = leave(nodes[HOME]), 0, 0.0, 0.0, 0.0
+    for position in range(len(day.order)):
+        source = position
+        if left <= position < right:
+            source = left + (position + middle - 2 * left) % (right - left)
+            source = source if middle > left else left + right - 1 - position
+        day.trial[position] = stop = day.order[source]
+        leg, origin, target = day.legs[here, stop], nodes[here], nodes[stop]
+        if stop != HOME:
+            route = drive(route, leg, origin, target)
+            stops += target.orders > 0 and (origin.orders == 0 or origin.address != target.address)
+            served_at += target.orders * route.schedule.earliest_end
+        elif here != HOME:
+            route, trips = drive_home(vehicle, route, leg, origin, target), trips + 1
+        if route.schedule.time_warp > TIME_EPSILON:
+            return False
+        scatter, here = scatter + np.sqrt(leg.km), stop  # For equal km, this is least with short legs and a long one.
+    cost = cost_of(vehicle, route)
+    if trips > vehicle.max_trips or cost > best[0] + ROUNDING or not is_feasible(vehicle, route, TIME_EPSILON):
+        return False
+    # Rounded, so that noise decides nothing and the pass comes to an end.
+    rank = stops, np.rint(1e4 * duration(vehicle, route.schedule)), np.rint(1e4 * scatter), np.rint(1e2 * served_at)
+    if not rank < (best[1], best[2], best[3], best[4]):
+        return False
+    best[0] = min(cost, best[0])
+    best[1], best[2], best[3], best[4] = rank
+    for position in range(left, right):
+        day.order[position] = day.trial[position]
+    return True
