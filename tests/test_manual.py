@@ -14,6 +14,12 @@ from core.model.scenario import setting_fields
 from core.util.paths import app_root
 
 FORMATS, CLI = ((app_root() / "docs" / name).read_text("utf-8") for name in ("formats.md", "cli.md"))
+PAGES = dict.fromkeys(("app", "solve", "check", "generate", "points", "benchmark", "today", "calibrate"), "cli.md") | {
+    "study": "studies.md",
+    "design": "design.md",
+    "appraise": "appraisal.md",
+    "streets build": "streets.md",
+}
 
 
 def examples(page, language):
@@ -51,8 +57,23 @@ def test_every_key_and_public_name_is_described():
     assert [name for name in microhub.__all__ if f"| `{name}" not in CLI] == []
 
 
-@pytest.mark.parametrize("command", ["app", "solve", "check", "generate", "benchmark"])
-def test_every_flag_is_described(command, capsys):
-    with pytest.raises(SystemExit):
-        main([command, "--help"])
-    assert set(re.findall(r"--[a-z-]+", capsys.readouterr().out)) <= set(re.findall(r"--[a-z-]+", CLI))
+def help_of(command, capsys):
+    with pytest.raises(SystemExit) as ended:
+        main([*command.split(), "--help"])
+    assert ended.value.code == 0
+    return capsys.readouterr().out
+
+
+def flags(text):
+    return set(re.findall(r"--[a-z][a-z-]+", text))
+
+
+def test_every_command_is_checked_here(capsys):
+    commands = set(re.findall(r"^    ([a-z]+)\b", help_of("", capsys), re.MULTILINE))
+    assert commands == {command.split()[0] for command in PAGES}
+
+
+@pytest.mark.parametrize("command", PAGES)
+def test_every_flag_is_described_on_the_page_of_its_command(command, capsys):
+    page = (app_root() / "docs" / PAGES[command]).read_text("utf-8")
+    assert flags(help_of(command, capsys)) - flags(page) - {"--help", "--set"} == set()
