@@ -111,7 +111,7 @@ class BruteForce:
         per_km = vehicle.cost_per_km + vehicle.co2_kg_per_km / 1000 * self.problem.scenario.co2_price
         cost = vehicle.fixed_cost + per_km * sum(legs) + vehicle.cost_per_hour * max(hours, vehicle.min_paid_hours)
         if vehicle.role == "bike":
-            cost += self.problem.handling_cost(self.problem.site(route.home)) * sum(map(len, route.trips))
+            cost += self.problem.handling_cost(self.problem.site(route.home)) * len(route.visits)
         return cost
 
     def types(self, role, stops):
@@ -202,3 +202,9 @@ def optimum(problem):
             plan = to_plan(problem, list(routes), sites)
             return Optimum([entry.id for entry in plan.unserved], cost, plan)
     return None
+
+
+def is_optimum(result, best):
+    """Whether a solve's result is valid, serves as many as `best` and costs the same."""
+    as_many = len(result.plan.unserved) == len(best.unserved)
+    return result.evaluation.feasible and as_many and math.isclose(result.cost, best.cost, abs_tol=1e-4)
