@@ -42,3 +42,9 @@ def optional(shared):
         return shared / name
 
     return find
+
+
+@pytest.fixture
+def annealing_only(monkeypatch):
+    """`solve` does not enumerate tiny problems, so that a test of the search sees the search's own plan."""
+    monkeypatch.setattr("core.solver.solve.ENUMERATE_FROM", float("inf"))

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +21,9 @@ _QUICK: dict[str, Any] = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
+_NO_PRESOLVE: dict[str, Any] = {"presolve": "off", "mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
+"""Those two heuristics presolve programs of their own."""
+_POLL_SECONDS = 0.02
 _Status = highspy.HighsModelStatus
 _ANSWERS = (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt)
 """A proof, or a limit that we set. HiGHS reports its node limit as a solution limit."""
@@ -114,8 +117,12 @@ class Program:
         time_limit: float | None = None,
         start: dict[str, float] | None = None,
         should_stop: Callable[[], bool] | None = None,
+        presolve: bool = True,
     ) -> Outcome:
-        """Reproducible unless `time_limit` or `should_stop` ends it. `start` holds a solution's non-zeros by name."""
+        """Reproducible unless `time_limit` or `should_stop` ends it. `start` holds a solution's non-zeros by name.
+
+        `should_stop` runs in the calling thread.
+        """
         deadline = Deadline(time_limit)
         highs, names = self._load(objective, integral=True)
         options = {"mip_rel_gap": gap} | ({} if nodes is None else _QUICK | {"mip_max_nodes": nodes})
@@ -123,9 +130,7 @@ class Program:
             solution = highspy.HighsSolution()
             solution.col_value = [start.get(name, 0.0) for name in names]
             highs.setSolution(solution)
-        if should_stop is not None:
-            highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
-        status = _run(highs, options, deadline)
+        status = _run(highs, options if presolve else options | _NO_PRESOLVE, deadline, should_stop)
         if status == _Status.kInfeasible:
             return Outcome(bound=math.inf)
         info = highs.getInfo()
@@ -164,15 +169,21 @@ class Program:
         return highs, names
 
 
-def _run(highs: Any, options: dict[str, Any], deadline: Deadline) -> Any:
+def _run(highs: Any, options: dict[str, Any], deadline: Deadline, should_stop: Callable[[], bool] | None = None) -> Any:
     for name, value in (_OPTIONS | options).items():
         highs.setOptionValue(name, value)
     if (seconds := deadline.left) is not None:
         highs.setOptionValue("time_limit", seconds)
+    stopped = should_stop is not None and should_stop()
+    if should_stop is not None:
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stopped))
     # HiGHS ties a number of threads to each thread that calls it, and fails on any other number there later. On a
     # new thread, neither do the user's own solves break ours, nor ours theirs.
     with ThreadPoolExecutor(1, "highs") as thread:
-        ending = thread.submit(_run_and_release, highs).result()
+        running = thread.submit(_run_and_release, highs)
+        while should_stop is not None and not stopped and wait([running], _POLL_SECONDS).not_done:
+            stopped = should_stop()
+        ending = running.result()
     status = highs.getModelStatus()
     if ending == highspy.HighsStatus.kError or status not in _ANSWERS:
         raise SolverError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")

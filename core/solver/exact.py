@@ -5,22 +5,22 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from core.construction.facility_location import construct
 from core.construction.reachability import Reachability, candidate_sites, preprocess
 from core.construction.stationary import cheapest_stationary
+from core.milp.exact.days import can_enumerate
 from core.milp.exact.model import ExactModel
+from core.milp.exact.partition import solve_by_enumeration
 from core.milp.program import Deadline, Outcome
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
-from core.model.metric import PlaneMetric
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.routes import to_plan
 from core.model.support import unsupported
 from core.solver.reasons.explain import explained
+from core.solver.reasons.possible import reach_with_detours
 from core.solver.result import Result
 
 MAX_CUSTOMERS = 12
@@ -32,8 +32,9 @@ SUPPORTED = frozenset({
     "customers.weight_kg", "max_kg", "max_order_size", "max_order_kg", "range_km", "battery_swap",
     "road_speeds", "congestion", "cruise_kmh", "order_minutes", "load_minutes", "sites.handling_cost",
     "min_paid_hours",  # it costs nothing without a wage
-    "weight_t", "width_m", "height_m", "length_m",
+    "weight_t", "width_m", "height_m", "length_m", "distances.file",
 })  # fmt: skip
+"""The keys of the model on arcs. A problem with any other is solved by enumeration, if it is small enough."""
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,9 @@ def exact_obstacle(problem: Problem) -> str:
                 f"The exact model takes up to {most} {noun}, and the scenario has {count:,}. "
                 "Use the search, or make the scenario smaller."
             )
-    if keys := unsupported(problem, SUPPORTED):
+    if (keys := unsupported(problem, SUPPORTED)) and not can_enumerate(problem):
         return (
-            f"The exact model does not support {', '.join(keys)}. "
+            f"In a scenario of this size, the exact model does not support {', '.join(keys)}. "
             f"Use the search, or leave {'that key' if len(keys) == 1 else 'those keys'} out."
         )
     return ""
@@ -84,26 +85,18 @@ def solve_exact(
     if obstacle := exact_obstacle(problem):
         raise InputError(obstacle)
     began, deadline, reach = time.perf_counter(), Deadline(time_limit), preprocess(problem)
-    possible = _possible(reach)
-    model, plans = ExactModel(reach.data, possible.allowed), [_fallback(reach)]
-
-    # Mostly the construction serves everyone who can be reached, which settles the first question.
-    served, widest, cheapest = len(possible.customers), Outcome(optimal=True), Outcome()
-    if len(plans[0].unserved) > possible.unservable:
-        widest = model.program.minimise(-model.served, time_limit=deadline.left, should_stop=should_stop)
-        served = round(-widest.objective) if widest.found else 0
-    if widest.optimal:
-        model.program.require(model.served >= served)
-        cheapest = model.program.minimise(
-            model.cost, gap=GAP, time_limit=deadline.left, start=widest.values or None, should_stop=should_stop
-        )
-
-    plans[:0] = [to_plan(problem, *model.read(found)) for found in (cheapest, widest) if found.found]
-    priced = [(plan, evaluate(problem, plan)) for plan in plans]
-    proven = cheapest.optimal and priced[0][1].feasible
+    fallback = _fallback(reach)
+    if unsupported(problem, SUPPORTED):
+        found = solve_by_enumeration(problem, deadline.left, should_stop, quick=False)
+        plans, proven, served, bound = [found.plan] if found else [], bool(found and found.proven), 0, -math.inf
+    else:
+        plans, proven, served, bound = _on_arcs(reach, fallback, deadline, should_stop)
+    priced = [(plan, evaluate(problem, plan)) for plan in (*plans, fallback)]
+    proven = proven and priced[0][1].feasible
     plan, evaluation = priced[0] if proven else min(priced, key=lambda entry: _rank(entry[1]))
-    plan, evaluation = explained(problem, plan, evaluation)
-    bounded = len(problem.customers) - len(plan.unserved) == served and math.isfinite(cheapest.bound)
+    plan, evaluation = explained(problem, plan, evaluation, proven=proven)
+    bounded = len(problem.customers) - len(plan.unserved) == served and math.isfinite(bound)
+    bound = min(max(bound, 0.0), evaluation.cost) if bounded else evaluation.cost * proven
     return ExactResult(
         replace(plan, cost=evaluation.cost),
         evaluation,
@@ -112,23 +105,28 @@ def solve_exact(
         iterations=0,
         stopped=not proven and should_stop is not None and should_stop(),
         optimal=proven,
-        bound=min(max(cheapest.bound, 0.0), evaluation.cost) if bounded else 0.0,
+        bound=bound,
     )
 
 
-def _possible(reach: Reachability) -> Reachability:
-    """On streets, a stop that is too far on its own may be in reach by way of another, so no distance rules it out.
-
-    That takes a fastest path that is longer than the detour, or a stop in a street that is closed to through traffic.
-    The same holds anywhere for a vehicle that is slower on long legs than on short ones.
-    """
-    problem = reach.problem
-    slows_down = any(vehicle.cruise_minutes_per_km > vehicle.minutes_per_km for vehicle in problem.vehicles)
-    if problem.distance_source != "streets" and not problem.fastest and not slows_down:
-        return reach
-    nowhere = PlaneMetric(np.zeros(problem.node_count), np.zeros(problem.node_count))
-    sized = dict.fromkeys(problem.sized_metrics, nowhere)
-    return preprocess(replace(problem, truck_metric=nowhere, bike_metric=nowhere, fastest={}, sized_metrics=sized))
+def _on_arcs(
+    reach: Reachability, fallback: Plan, deadline: Deadline, should_stop: Callable[[], bool] | None
+) -> tuple[list[Plan], bool, int, float]:
+    """The plans found, whether the first is optimal, and a number of customers with a bound on the cost of as many."""
+    possible = reach_with_detours(reach)
+    model = ExactModel(reach.data, possible.allowed)
+    # Mostly the construction serves everyone who can be reached, which settles how many can be served.
+    served, widest, cheapest = len(possible.customers), Outcome(optimal=True), Outcome()
+    if len(fallback.unserved) > possible.unservable:
+        widest = model.program.minimise(-model.served, time_limit=deadline.left, should_stop=should_stop)
+        served = round(-widest.objective) if widest.found else 0
+    if widest.optimal:
+        model.program.require(model.served >= served)
+        cheapest = model.program.minimise(
+            model.cost, gap=GAP, time_limit=deadline.left, start=widest.values or None, should_stop=should_stop
+        )
+    plans = [to_plan(reach.problem, *model.read(found)) for found in (cheapest, widest) if found.found]
+    return plans, cheapest.optimal, served, cheapest.bound
 
 
 def _fallback(reach: Reachability) -> Plan:

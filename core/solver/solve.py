@@ -10,6 +10,7 @@ import numpy as np
 from core.construction.candidate import Candidate
 from core.construction.merging import Merged, merge_orders
 from core.construction.reachability import Reachability, preprocess
+from core.milp.exact.partition import solve_by_enumeration
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
@@ -36,6 +37,8 @@ from core.solver.tidying import tidied
 __all__ = ["solve", "warm_up"]
 
 Report = Callable[[Progress], None]
+ENUMERATE_FROM = 1000
+"""A solve of fewer iterations asks for a rough plan at once, so it skips the enumeration of a tiny problem."""
 
 
 def solve(
@@ -56,6 +59,9 @@ def solve(
     warm_up()
     _load_distances(problem)
     tracker = BudgetTracker(_budget(problem, options))
+    thorough = options.method.preset == "default" and tracker.budget.iterations >= ENUMERATE_FROM
+    half = options.time_limit and options.time_limit / 2
+    exact = solve_by_enumeration(problem, half, should_stop, quick=True) if thorough else None
     run = partial(_run, options=options, tracker=tracker, should_stop=should_stop)
     merged = merge_orders(problem) if options.method.uses("merge_orders") else None
     if merged is None:
@@ -64,7 +70,9 @@ def solve(
     else:
         monitor = run(merged.problem, warm_start and merged.contract(warm_start), _expanding(merged, on_progress))
         plan, evaluation = _in_orders(problem, merged.expand(monitor.outcome()[0]), warm_start, run)
-    plan, evaluation = explained(problem, *tidied(problem, plan, evaluation))
+    if exact:
+        plan, evaluation = _best_of(problem, [plan, exact.plan])
+    plan, evaluation = explained(problem, *tidied(problem, plan, evaluation), proven=bool(exact and exact.proven))
     if on_progress:
         on_progress(Progress(1.0, tracker.seconds, tracker.iterations, "done", plan))
     history = (*monitor.history, CostPoint(tracker.seconds, tracker.iterations, evaluation.cost))
@@ -101,6 +109,10 @@ def _in_orders(
     plans = [plan, warm_start.routes_only()] if warm_start else [plan]
     if plan.unserved:
         plans.append(run(problem, plan, None).outcome()[0])
+    return _best_of(problem, plans)
+
+
+def _best_of(problem: Problem, plans: list[Plan]) -> tuple[Plan, Evaluation]:
     priced = [(each, evaluate(problem, replace(each, cost=None))) for each in plans]
     plan, evaluation = min(priced, key=lambda both: (not both[1].feasible, len(both[1].unserved), both[1].cost))
     return replace(plan, cost=evaluation.cost), evaluation

@@ -1,12 +1,14 @@
 import pytest
 
+from core.construction.reachability import preprocess
 from core.milp.bound.relaxation import lower_bound
 from core.model.errors import InputError
 from core.model.places import Customer, Site
 from core.solver.exact import exact_applies, exact_obstacle, solve_exact
 from tests.builders import mixed_fleet_problem, plane_problem, random_problem
-from tests.milp.brute_force import optimum
+from tests.milp.brute_force import is_optimum, optimum
 from tests.milp.cases import awkward_problem
+from tests.model.fleets import fleet_problem, on_any_matrix
 
 
 @pytest.mark.parametrize("seed", range(90))
@@ -52,8 +54,11 @@ def test_cut_short_it_keeps_the_limits_that_the_construction_does_not_know():
     [
         ({"customers": 13}, "12 customers"),
         ({"locations": 6}, "10 sites"),
-        ({"changes": {"bike.max_trips": 2}}, "support bike.max_trips[.]"),
-        ({"changes": {"truck.max_hours": 8, "bike.cost_per_hour": 20}}, "truck.max_hours, bike.cost_per_hour[.]"),
+        ({"customers": 12, "changes": {"bike.max_trips": 2}}, "support bike.max_trips[.]"),
+        (
+            {"customers": 12, "changes": {"truck.max_hours": 8, "bike.cost_per_hour": 20}},
+            "truck.max_hours, bike.cost_per_hour[.]",
+        ),
     ],
 )
 def test_what_it_cannot_solve_is_refused_by_name(size, words):
@@ -64,6 +69,18 @@ def test_what_it_cannot_solve_is_refused_by_name(size, words):
 
 
 def test_a_key_is_named_with_its_type():
-    assert "vehicles.van.max_hours" in exact_obstacle(mixed_fleet_problem(1, 5))
+    assert "vehicles.van.max_hours" in exact_obstacle(mixed_fleet_problem(1, 12, 2))
     vans = [{"name": f"van{i}", "role": "truck"} for i in range(7)]
     assert "6 vehicle types" in exact_obstacle(plane_problem([Customer("C", 1, 1)], [], {"vehicles": vans}))
+
+
+def test_the_model_on_arcs_takes_a_matrix_in_which_a_detour_is_shorter():
+    served_by_detour = 0
+    for seed in range(20):
+        problem = on_any_matrix(
+            fleet_problem(seed, 4, ("cost_per_hour", "max_hours", "max_trips", "parking_by_district")), seed
+        )
+        best, result = optimum(problem), solve_exact(problem)
+        assert result.optimal and is_optimum(result, best), seed
+        served_by_detour += len(best.unserved) < preprocess(problem).unservable
+    assert served_by_detour

@@ -44,6 +44,7 @@ def test_the_exact_model_finds_the_optimum(seed):
     assert (result.cost, result.bound) == pytest.approx((best.cost, best.cost), abs=1e-3)
 
 
+@pytest.mark.usefixtures("annealing_only")
 @settings(max_examples=30)
 @given(seeds)
 def test_the_search_serves_as_many_and_is_never_cheaper(seed):

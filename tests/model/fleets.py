@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from core.city.build import build_problem
 from core.io.scenario.scenario_file import read_scenario
 from core.model.clock import to_clock
+from core.model.metric import MatrixMetric
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop
 from tests.builders import plane_problem, with_one_way_streets
@@ -112,6 +113,23 @@ def fleet_tables(seed, size, without=()):
 def fleet_problem(seed, size=4, without=()):
     problem = plane_problem(*fleet_tables(seed, size, without))
     return with_one_way_streets(problem, np.random.default_rng(seed)) if seed % 3 == 0 else problem
+
+
+def tiny_fleet(seed, sizes=(3, 4, 5, 6, 7)):
+    """A fleet problem that brute force can solve. A quarter of them fix the number of stationary sites."""
+    problem = fleet_problem(seed, sizes[seed % len(sizes)])
+    if seed // len(sizes) % 4:
+        return problem
+    count = int(problem.sites[0].status != "closed" and seed % 7 > 1)
+    return replace(problem, scenario=problem.scenario.with_changes({"sites.stationary_count": count}))
+
+
+def on_any_matrix(problem, seed):
+    """Each role gets distances of its own that break the triangle inequality, as a user's matrix may."""
+    rng, nodes = np.random.default_rng(seed), np.arange(problem.node_count)
+    km, pairs = problem.truck_metric.block(nodes, nodes), np.ix_(problem.address, problem.address)
+    truck, bike = (MatrixMetric(km * rng.choice([0.2, 1, 6], km.shape)[pairs]) for _ in range(2))
+    return replace(problem, truck_metric=truck, bike_metric=bike, distance_source="matrix")
 
 
 def saved_fleet_problem(seed, size, folder):

@@ -6,6 +6,7 @@ import pytest
 
 from core.construction import merging
 from core.milp.bound import relaxation
+from core.milp.exact import days
 from core.model.evaluator import evaluate
 from core.model.scenario import setting_fields
 from core.model.settings.tables import format_of
@@ -22,7 +23,8 @@ METHODS = {
     "bound": (relaxation.SUPPORTED, {"distances.file"}),
     "merging": (merging.SUPPORTED, set()),
     "appraisal": (batch.SUPPORTED, set()),
-    "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district", "distances.file"}),
+    "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district"}),
+    "enumeration": (days.SUPPORTED, set()),
     "layouts": (
         initial_solutions.LAYOUTS_SUPPORT,
         {
@@ -50,7 +52,7 @@ def test_keys_and_columns_in_use_are_named_as_the_scenario_spells_them():
     handled = replace(problem, sites=tuple(replace(site, handling_cost=0.2) for site in problem.sites))
     assert unsupported(handled, {"count", "load_minutes"}) == ["sites.handling_cost"]
     assert "truck.parking_by_district" in exact.exact_obstacle(
-        random_problem(1, changes={"truck.parking_by_district": {"North": 1}})
+        random_problem(1, 12, changes={"truck.parking_by_district": {"North": 1}})
     )
 
 

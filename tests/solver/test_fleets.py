@@ -14,6 +14,7 @@ from core.solver.options import SolveOptions
 from core.solver.solve import solve
 from tests.builders import mixed_fleet_problem, plane_problem, random_problem
 
+pytestmark = pytest.mark.usefixtures("annealing_only")
 QUICK = SolveOptions(iterations=2000)
 VAN = {"role": "truck", "fixed_cost": 50, "capacity": 100}
 

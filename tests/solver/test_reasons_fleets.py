@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from core.city.build import build_problem
 from core.model.places import Customer, Site
-from core.solver.reasons.explain import LEFT_OVER
+from core.solver.reasons.explain import IN_THIS_PLAN, LEFT_OVER
 from tests.builders import mixed_fleet_problem, plane_problem
 from tests.solver.test_reasons import (
     BULKY,
@@ -40,7 +40,7 @@ def test_six_types_give_two_short_sentences_that_lead_with_the_count():
     scenario = case(customers, vehicles=fleet, direct={"mode": "any_truck", "truck_free_districts": ["Old"]})
     assert one_reason_whose_advice_works(scenario) == (
         "By e-van: no e-van is left (the fleet has 1). Raise vehicles.e-van.count to 3. "
-        "By diesel: the district is truck-free. Set vehicles.diesel.zone_access to true."
+        f"By diesel: the district is truck-free. Set vehicles.diesel.zone_access to true. {IN_THIS_PLAN}"
     )
 
 
@@ -53,7 +53,8 @@ def test_the_supply_trucks_that_ran_out_are_named():
     fleet = [VAN | {"supplies": False}, LORRY | {"count": 1, "capacity": 100}, TRIKE, TRIKE | {"name": "quad"}]
     text = one_reason_whose_advice_works(case(several(2, demand=70), [M, Site("N", 3, 1)], vehicles=fleet))
     assert text == (
-        "By trike or quad: no lorry is left to supply the site (the fleet has 1). Raise vehicles.lorry.count to 2."
+        "By trike or quad: no lorry is left to supply the site (the fleet has 1). Raise vehicles.lorry.count to 2. "
+        + IN_THIS_PLAN
     )
 
 

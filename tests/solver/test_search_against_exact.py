@@ -9,7 +9,7 @@ from tests.milp.cases import MODES
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_the_search_finds_the_proven_optimum(seed):
+def test_the_search_finds_the_proven_optimum(seed, annealing_only):
     """Each mode meets each size from 6 to 10 customers, once with one-way streets and tight windows."""
     hard = seed % 2 == 1
     changes = {"direct.mode": MODES[seed % 3]}

@@ -26,6 +26,7 @@ from core.solver.solve import solve
 from tests.builders import mixed_fleet_problem, plane_problem, random_problem
 from tests.routes import route
 
+pytestmark = pytest.mark.usefixtures("annealing_only")
 CASE = Path(__file__).parents[2] / "benchmarks/cases/munich-200/scenario.toml"
 QUICK = SolveOptions(iterations=3000)
 

@@ -1,1 +1,1 @@
-"""The whole problem as one mixed-integer program, for tiny cases."""
+"""Proven optima of tiny problems: by one mixed-integer program on arcs, or by enumerating the vehicles' days."""

@@ -1,4 +1,4 @@
-"""The ways in which a type of bike could serve a customer, with slots for each type of truck that might supply it."""
+"""The ways in which a type of bike could serve a customer. Each is checked with every type of truck as its supplier."""
 
 import math
 
@@ -24,7 +24,7 @@ from core.solver.reasons.detours import Timer
 from core.solver.reasons.sites import Supply, site_choice_checks, site_load_checks
 
 MAX_TRIPS = next(bound.le for bound in VehicleType.model_fields["max_trips"].metadata if hasattr(bound, "le"))
-"""No scenario may allow more."""
+"""The largest `max_trips` that a scenario accepts, so no advice goes beyond it."""
 
 
 def own_bike(
@@ -36,7 +36,10 @@ def own_bike(
     keep_window: bool,
     ready_at: float | None = None,
 ) -> list[Slots]:
-    """A further bike from any site. Sites that are ready too late are brought forward, to `ready_at` if given."""
+    """Checks a further bike that serves only this customer, from each site.
+
+    Where a site is ready too late for the window, it assumes an earlier ready time, which is `ready_at` if given.
+    """
     homes, found = np.arange(problem.first_site, problem.first_customer), []
     closes = np.array([[site.closes] for site in problem.sites])
     allowed, at_sites = site_choice_checks(problem, plan)
@@ -59,7 +62,7 @@ def own_bike(
 
 
 def further_trip(timer: Timer, plan: Evaluation, bike: VehicleType, nodes: Nodes) -> list[Slots]:
-    """One more trip at the end of the day, for the bike of each site that is back first."""
+    """Checks one more trip at the end of the day. At each site, the bike that is back first would make it."""
     problem, by_return = timer.problem, sorted(tours_of(plan, bike), key=lambda tour: -tour.visits[-1].arrival)
     tours = list({tour.home: tour for tour in by_return}.values())
     homes = np.array([tour.visits[0].node for tour in tours])

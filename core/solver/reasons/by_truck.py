@@ -15,7 +15,7 @@ from core.solver.reasons.detours import Timer
 def own_truck(
     problem: Problem, plan: Evaluation, truck: VehicleType, nodes: Nodes, *, keep_window: bool
 ) -> list[Slots]:
-    """A further truck, from its type's depot."""
+    """Checks a further truck that leaves its type's depot to serve only this customer."""
     depot = np.array([problem.depot_of(truck)])
     trip = round_trip(problem, plan, truck, depot, nodes, 0.0, keep_window=keep_window)
     checks = trip.checks | {Limit.DIRECT_MODE: Check(problem.direct.mode != "any_truck")}
@@ -23,7 +23,7 @@ def own_truck(
 
 
 def supply_truck(timer: Timer, plan: Evaluation, truck: VehicleType, nodes: Nodes) -> list[Slots]:
-    """One more stop on a truck that supplies a site, wherever its times allow one."""
+    """Checks one more stop on each leg of the plan's supply trucks, where that makes no visit late."""
     problem, tours = timer.problem, tours_of(plan, truck)
     legs = [(pool, index) for pool, tour in enumerate(tours) for index in reversed(range(len(tour.visits) - 1))]
     pools = np.array([pool for pool, _ in legs])

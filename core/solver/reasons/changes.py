@@ -16,7 +16,7 @@ MOST_NAMED = 5
 
 
 class Change(NamedTuple):
-    """A scenario key, or with `rows` a column such as `sites.closes` in the table's rows of these ids."""
+    """A new value for a scenario key. If `rows` lists ids, `key` is a column such as `sites.closes`, in those rows."""
 
     key: str
     value: Any
@@ -25,7 +25,7 @@ class Change(NamedTuple):
 
 
 def followed(scenario: Scenario, remedy: Iterable[Change]) -> Scenario:
-    """The scenario as a user leaves it who does what the text says."""
+    """The scenario with all the changes of a remedy made."""
     changes: dict[str, Any] = {}
     for key, value, _, ids in remedy:
         table, _, column = key.partition(".")

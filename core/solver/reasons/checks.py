@@ -1,8 +1,10 @@
 """The limits that adding a customer to a finished plan may break, and the checks that hold for any vehicle.
 
-A way of serving has slots, such as the sites that a further bike could start from, or the legs of the supply trucks.
-Arrays are indexed by [slot, customer], or broadcast to that. With its broken limits relaxed, a slot takes the customer
-and displaces nobody.
+A customer could be added in several ways, such as by a further bike or as one more stop of a supply truck. A slot is
+one place where a way could do that: a site that the bike could start from, or a leg of the truck's tour. Once the
+limits that a slot breaks are relaxed, it takes the customer and displaces nobody.
+
+Arrays are indexed by [slot, customer], or broadcast to that shape.
 """
 
 import math
@@ -26,7 +28,7 @@ TOLERANCE = 1e-6
 
 
 class Limit(Enum):
-    """In the order in which a reason names them. Those named SUPPLY bind the truck that supplies the site."""
+    """A reason names limits in this order. Those that begin with SUPPLY apply to the truck that supplies the site."""
 
     COUNT = auto()
     SUPPLY_COUNT = auto()
@@ -68,11 +70,13 @@ class Limit(Enum):
 
 
 class Check(NamedTuple):
+    """Whether adding each customer at each slot breaks one limit."""
+
     broken: Flags | bool
     need: Floats | float = 0.0
-    """The value at which the limit holds."""
+    """The value that the limit would need to have."""
     share: Floats | None = None
-    """For a limit that the customers of a pool share: how much of it each one takes."""
+    """How much each customer takes of a limit that several share, such as the capacity of a site."""
 
 
 Checks = dict[Limit, Check]
@@ -80,15 +84,17 @@ Checks = dict[Limit, Check]
 
 @dataclass(frozen=True)
 class Slots:
+    """The slots of one way of serving by one vehicle type, with their checks."""
+
     vehicle: VehicleType
     supplier: VehicleType
-    """The type that brings the order from the depot: for a truck, its own."""
+    """The type of truck that brings the order from the depot. If `vehicle` is a truck, it is the same."""
     homes: Nodes
     """Where each slot's vehicle starts."""
     pools: Nodes
-    """Equal for slots that fill the same site or supply truck."""
+    """Slots that fill the same site or the same supply truck have the same number here."""
     minutes: Floats
-    """The driving to the customer and on; infinite where no change of a limit helps."""
+    """The time to drive to the customer and onward. It is infinite where no change of a limit would help."""
     checks: Checks
 
 
@@ -148,9 +154,11 @@ def round_trip(
     *,
     keep_window: bool,
 ) -> RoundTrip:
-    """If the vehicle would be late, it leaves earlier or else the window is extended.
+    """Checks a further vehicle that drives from each home to each customer and back, not before `free_from`.
 
-    Advice needs the times of a tour that breaks its limits, which the search and the evaluator do not keep.
+    If it would miss the window, it leaves earlier with `keep_window`, and otherwise the window counts as broken.
+    The tour is timed here because advice needs the times of a tour that breaks its limits, which the search and the
+    evaluator do not keep.
     """
     metric, minutes, (starts, ends) = problem.metric(vehicle), problem.durations(vehicle), vehicle.shift_minutes
     km_out, km_back = metric.block(homes, nodes), metric.block(nodes, homes).T

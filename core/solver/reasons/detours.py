@@ -18,11 +18,11 @@ from core.search.state.records import records
 
 
 class Detours(NamedTuple):
-    """Indexed by [leg, customer]."""
+    """What happens when a customer is inserted into a leg of a tour. Arrays are indexed by [leg, customer]."""
 
     km: Floats
     minutes: Floats
-    """Both are of the drive from the leg's origin by way of the customer to its target."""
+    """`km` and `minutes` measure the drive from the start of the leg to the customer, and on to its end."""
     day_km: Floats
     day_minutes: Floats
     """The new tour's shortest duration; infinite if it is late anywhere."""
@@ -34,14 +34,17 @@ class Timer:
 
     @cached_property
     def _data(self) -> ProblemData:
-        """Its vehicles have no limit but the clock."""
+        """The problem without limits on load, range and hours, so that only lateness makes a tour infeasible."""
         data = ProblemData(self.problem)
         vehicles = data.vehicles
         vehicles.capacity = vehicles.max_kg = vehicles.range_km = vehicles.max_minutes = math.inf
         return data
 
     def detours(self, vehicle: VehicleType, legs: Sequence[tuple[Tour, int]], nodes: Nodes) -> Detours:
-        """A leg is a tour and the index of the visit that it leaves. The one from the last visit is a further trip."""
+        """Inserts each customer into each leg, which is given as a tour and the index of the visit that it leaves.
+
+        The index of a tour's last visit stands for a further trip at the end of the day.
+        """
         problem = self.problem
         metric, minutes = problem.metric(vehicle), problem.durations(vehicle)
         kind = problem.vehicle_type(vehicle.role, vehicle.name)

@@ -1,17 +1,20 @@
 """Why a plan leaves customers unserved: the rules that stop a vehicle, and the changes that relax them.
 
-Each piece of advice is enough, by itself, to add the customer to the plan as it stands. Customers whom the same rules
-stop get the same text, so that they can be counted together.
+Each piece of advice is enough, by itself, to add the customer to the plan as it stands. If another plan might serve
+the customer without any change, the reason says so. Customers whom the same rules stop get the same text, so that they
+can be counted together.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from core.construction.reachability import preprocess
+from core.model.errors import InputError
 from core.model.evaluation import Evaluation
 from core.model.metric import Nodes
 from core.model.places import second_window
@@ -24,12 +27,16 @@ from core.solver.reasons.changes import Change, listing, span
 from core.solver.reasons.checks import Flags, Limit, all_in_use, tours_of
 from core.solver.reasons.detours import Timer
 from core.solver.reasons.groups import Group, Way, grouped, least_weights
+from core.solver.reasons.possible import reach_with_detours
 from core.solver.reasons.texts import obstacles
 
 LEFT_OVER = (
     "The rules leave room for it, but the search ended before placing it; search longer (--effort or --iterations, "
     "or Continue in the dashboard)."
 )
+IN_THIS_PLAN = "That is what stops it in this plan; a longer search may place it, perhaps instead of another."
+NONE_SERVES_MORE = "That is what stops it in this plan, and no plan serves more customers."
+DIRECT_WAY_ONLY = "That holds for the direct way to it and back; a way past other stops may differ."
 SECOND_WINDOW_UNUSED = "Its second window is not used; to plan with it, enter it as the first."
 TYPES_NAMED = 2
 _SITE_FULL = {Limit.MOBILE_CAPACITY, Limit.STATIONARY_CAPACITY, Limit.SUPPLY_CAPACITY, Limit.SUPPLY_PAYLOAD}
@@ -42,31 +49,51 @@ class Reason(NamedTuple):
     """The alternatives that the text names. Each is a set of changes to be made together."""
 
 
-def explained(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[Plan, Evaluation]:
-    """The same plan and evaluation, with a reason for each unserved customer."""
-    unserved = tuple(Unserved(id_, reason.text) for id_, reason in reasons(problem, evaluation).items())
+def explained(problem: Problem, plan: Plan, evaluation: Evaluation, *, proven: bool = False) -> tuple[Plan, Evaluation]:
+    """The same plan and evaluation, with a reason for each unserved customer.
+
+    `proven` says that no plan serves more customers, so that no reason suggests a longer search.
+    """
+    unserved = tuple(Unserved(id_, reason.text) for id_, reason in reasons(problem, evaluation, proven=proven).items())
     return replace(plan, unserved=unserved), replace(evaluation, unserved=unserved)
 
 
-def reasons(problem: Problem, plan: Evaluation) -> dict[str, Reason]:
-    """By customer id, in the plan's order."""
+def reasons(problem: Problem, plan: Evaluation, *, proven: bool = False) -> dict[str, Reason]:
+    """The reason of each unserved customer, by id and in the order in which the plan lists them."""
     nodes = np.array([problem.customer_node[id_] for id_, _ in plan.unserved if id_ not in problem.off_network], int)
     ways = list(_groups_by_way(problem, plan, nodes)) if len(nodes) else []
+    caveats = _caveats(problem, proven) if len(nodes) else {}
     known: dict[tuple[Group, ...], Reason] = {}
-    found, off_network = {}, dict(_off_network(problem.off_network))
+    found, off_network = {}, dict(_off_network(problem))
     for id_, _ in plan.unserved:
         if id_ in off_network:
             found[id_] = off_network[id_]
             continue
         if (groups := tuple(way[id_] for way in ways if id_ in way)) not in known:
             known[groups] = _reason(problem, groups)
-        found[id_] = reason = known[groups]
-        if second_window(problem.customer(problem.customer_node[id_])):
-            found[id_] = reason._replace(text=f"{reason.text} {SECOND_WINDOW_UNUSED}")
+        reason, node = known[groups], problem.customer_node[id_]
+        sentences = [reason.text]
+        if node in caveats and reason.text != LEFT_OVER:
+            sentences.append(caveats[node])
+        if second_window(problem.customer(node)):
+            sentences.append(SECOND_WINDOW_UNUSED)
+        found[id_] = reason._replace(text=" ".join(sentences))
     return found
 
 
+def _caveats(problem: Problem, proven: bool) -> dict[int, str]:
+    """A closing sentence for each customer whom some other plan might serve, by node."""
+    try:
+        reach = preprocess(problem)
+    except InputError:  # The rules on sites admit no plan at all.
+        return {}
+    caveats = dict.fromkeys(reach_with_detours(reach).customers.tolist(), DIRECT_WAY_ONLY)
+    caveats |= dict.fromkeys(reach.customers.tolist(), IN_THIS_PLAN)
+    return dict.fromkeys(caveats, NONE_SERVES_MORE) if proven else caveats
+
+
 def _groups_by_way(problem: Problem, plan: Evaluation, nodes: Nodes) -> Iterator[dict[str, Group]]:
+    """For each way of serving by each vehicle type, the customers' groups by id."""
     timer = Timer(problem)
     # Of types that do equally well, one that the plan uses is named first.
     types = sorted(problem.vehicles, key=lambda vehicle: not tours_of(plan, vehicle))
@@ -74,7 +101,7 @@ def _groups_by_way(problem: Problem, plan: Evaluation, nodes: Nodes) -> Iterator
     for vehicle, own, named in zip(types, ways, _types_to_name(ways, nodes), strict=True):
         for way in own:
             groups = grouped(problem, plan, way, nodes[named])
-            # An earlier ready time hurries the trucks too, so all advice must rest on the same one.
+            # An earlier ready time also makes the trucks come sooner, so all advice must assume the same time.
             times = [time for group in set(groups.values()) for time in group.needs.get(Limit.READY_TOO_LATE, ())]
             if times:
                 sooner = partial(own_bike, problem, plan, vehicle, keep_window=True, ready_at=min(times))
@@ -83,7 +110,7 @@ def _groups_by_way(problem: Problem, plan: Evaluation, nodes: Nodes) -> Iterator
 
 
 def _ways(timer: Timer, plan: Evaluation, vehicle: VehicleType) -> Iterator[Way]:
-    """A type's ways of serving a customer, the one that stays nearest to the scenario first."""
+    """The ways in which this type could serve a customer. The one that departs least from the scenario is first."""
     problem, in_use = timer.problem, bool(tours_of(plan, vehicle))
     if vehicle.role == "truck":
         if problem.direct.mode == "supply_trucks" and in_use:
@@ -96,7 +123,7 @@ def _ways(timer: Timer, plan: Evaluation, vehicle: VehicleType) -> Iterator[Way]
 
 
 def _types_to_name(ways: list[list[Way]], nodes: Nodes) -> Flags:
-    """[type, customer]: the types that take the smallest changes."""
+    """Marks, by [type, customer], the types that need the smallest changes. Only those appear in a reason."""
     if len(ways) <= TYPES_NAMED:
         return np.ones((len(ways), len(nodes)), bool)
     weights = np.full((len(ways), len(nodes)), np.inf)
@@ -117,7 +144,7 @@ def _reason(problem: Problem, groups: tuple[Group, ...]) -> Reason:
     elif lightest := sorted(groups, key=lambda group: group.weight):
         for name in dict.fromkeys(group.vehicle.name for group in lightest):
             own = [group for group in lightest if group.vehicle.name == name]
-            # A second type earns its words only with as few changes as the first.
+            # A second type is named only if it needs no more changes than the first.
             if len(own[0].needs) <= len(lightest[0].needs):
                 parts[name] = _for_vehicle(problem, own)
     else:
@@ -126,7 +153,7 @@ def _reason(problem: Problem, groups: tuple[Group, ...]) -> Reason:
             _depots_key(problem),
             *dict.fromkeys(_speed_key(problem, v) for v in problem.vehicles),
         ]
-        return Reason(f"It is beyond a day's reach of every vehicle; check {listing(keys)}.")
+        return Reason(f"It is beyond a day's reach of every vehicle that this plan could use; check {listing(keys)}.")
     alike: dict[Reason, list[str]] = {}
     for name, part in parts.items():
         alike.setdefault(part, []).append(name)
@@ -135,7 +162,7 @@ def _reason(problem: Problem, groups: tuple[Group, ...]) -> Reason:
 
 
 def _for_vehicle(problem: Problem, groups: list[Group]) -> Reason:
-    """The first way in full, and any other that takes a single change."""
+    """One type's part of a reason: all that stops its first way, and the remedy of any other that needs one change."""
     first, *others = groups
     ways = [obstacles(problem, first)]
     ways += [obstacles(problem, g) for g in others if len(g.needs) == 1 and g.needs.keys() - first.needs.keys()]
@@ -151,13 +178,17 @@ def _for_vehicle(problem: Problem, groups: list[Group]) -> Reason:
 def _no_way(problem: Problem, vehicle: VehicleType) -> Reason:
     if vehicle.role == "bike" and not problem.sites:
         return Reason(f"there is no site; {_more_sites(problem)}")
-    where = "no usable site is within a day's reach" if vehicle.role == "bike" else "it is beyond a day's reach"
-    speed = problem.scenario.key_of(vehicle, _speed_key(problem, vehicle))
+    no_site = "no site that this plan could use is within a day's reach"
+    where, speed = no_site if vehicle.role == "bike" else "it is beyond a day's reach", _speed_key(problem, vehicle)
+    if speed != "distances.file":
+        speed = problem.scenario.key_of(vehicle, speed)
     return Reason(f"{where}; check the coordinates, {_depots_key(problem)} and {speed}")
 
 
 def _speed_key(problem: Problem, vehicle: VehicleType) -> str:
-    return "congestion" if problem.has_road_speeds(vehicle) else "speed_kmh"
+    if not problem.has_road_speeds(vehicle):
+        return "speed_kmh"
+    return "distances.file" if problem.distance_source == "matrix" else "congestion"
 
 
 def _depots_key(problem: Problem) -> str:
@@ -169,7 +200,7 @@ def _more_sites(problem: Problem) -> str:
 
 
 def _fits_an_empty_site(group: Group) -> bool:
-    """And a truck is sure to be left for it."""
+    """Whether each of the orders would fit a further site, and a truck is sure to be left to supply that site."""
     truck = group.supplier
     room = min(truck.capacity, max(site.capacity for site in group.sites))
     return truck.count is None and all(
@@ -177,8 +208,10 @@ def _fits_an_empty_site(group: Group) -> bool:
     )
 
 
-def _off_network(causes: Mapping[str, str]) -> Iterator[tuple[str, Reason]]:
-    """Causes that differ in a distance alone become one, which gives the range."""
+def _off_network(problem: Problem) -> Iterator[tuple[str, Reason]]:
+    """The reasons of customers whom no vehicle can get to. Those that differ only in a distance share one text."""
+    causes, by_matrix = problem.off_network, problem.distance_source == "matrix"
+    connect = "give the matrices a route to it and back" if by_matrix else "build streets that reach it"
     change = Change("distances.source", "straight", 'set distances.source to "straight"')
     alike: dict[str, list[str]] = {}
     for id_, cause in causes.items():
@@ -186,5 +219,5 @@ def _off_network(causes: Mapping[str, str]) -> Iterator[tuple[str, Reason]]:
     for cause, ids in alike.items():
         km = [float(number.replace(",", "")) for id_ in ids for number in _KM.findall(causes[id_])]
         where = _KM.sub(span(km, "{:,.1f}".format), cause) if km else cause
-        text = f"It is {where}. Check its coordinates, build streets that reach it, or {change.text}."
+        text = f"It is {where}. Check its coordinates, {connect}, or {change.text}."
         yield from dict.fromkeys(ids, Reason(text, ((change,),))).items()

@@ -22,9 +22,10 @@ _WEIGHTS = {
     **dict.fromkeys([Limit.DELIVERS, Limit.SUPPLIES, Limit.ZONE_ACCESS, Limit.ACCESS], 12),
     Limit.CUT_OFF: 50,
 }
-"""The least total is advised. Other limits weigh 10: more vehicles come first, and lifting a deliberate ban last.
+"""How unwelcome it is to change each limit; those not listed weigh 10. The slot with the least total is advised.
 
-Straight lines only hide that a street is cut off, so any way that can get there goes before."""
+So more vehicles are advised first, and lifting a deliberate ban late. Straight lines come last, since they only hide
+that a street is cut off."""
 _LIMIT_BITS = len(Limit) + 1
 _NO_SLOT = np.iinfo(np.int64).max
 
@@ -33,7 +34,7 @@ Way = Callable[[Nodes], list[Slots]]
 
 @dataclass(eq=False)
 class Group:
-    """Customers whom the same limits stop: what each of them needs, and the sites that would serve them."""
+    """Customers whom the same limits stop. `needs` holds the value that each of them needs of each such limit."""
 
     vehicle: VehicleType
     supplier: VehicleType
@@ -44,13 +45,13 @@ class Group:
 
 
 def least_weights(way: Way, nodes: Nodes) -> Floats:
-    """Of the limits that stop each customer; infinite for one with no slot."""
+    """For each customer, the total weight of the limits that its best slot breaks. It is infinite with no slot."""
     ranks = np.concatenate([np.min([_ranks(s).min(axis=0) for s in way(some)], axis=0) for some in _batches(nodes)])
     return np.where(ranks == _NO_SLOT, math.inf, ranks >> _LIMIT_BITS)
 
 
 def grouped(problem: Problem, plan: Evaluation, way: Way, nodes: Nodes) -> dict[str, Group]:
-    """Each customer's group, by the slot that breaks the fewest limits. Those with no slot are left out."""
+    """Groups the customers by the limits that their best slot breaks. Those with no slot are left out."""
     groups: dict[tuple[str, int], Group] = {}
     taken: dict[tuple[Group, Limit], Floats] = defaultdict(lambda: np.zeros(problem.node_count))
     found = {}
@@ -94,7 +95,7 @@ def _batches(nodes: Nodes) -> Iterator[Nodes]:
 
 
 def _ranks(slots: Slots) -> Nodes:
-    """The total weight of the broken limits, above one bit for each of them."""
+    """A number to sort slots by. Its high bits hold the broken limits' total weight, and its low bits name them."""
     ranks = np.zeros(slots.minutes.shape, np.int64)
     for limit, check in slots.checks.items():
         if np.any(check.broken):
@@ -103,7 +104,7 @@ def _ranks(slots: Slots) -> Nodes:
 
 
 def _fleet_size(plan: Evaluation, vehicle: VehicleType, people: list[Customer], *, delivers: bool) -> int:
-    """An estimate, since only a search can tell. One further vehicle is enough for any one of the customers."""
+    """Estimates how many vehicles would serve these customers too. It is always enough for any one of them."""
     tours, trips, (starts, ends) = tours_of(plan, vehicle), vehicle.max_trips, vehicle.shift_minutes
     further = [
         sum(min(c.demand / vehicle.capacity, 1) for c in people) / trips,

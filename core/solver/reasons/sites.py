@@ -1,4 +1,4 @@
-"""What a site needs to pass on one more order: leave to open, room, and a truck that supplies it."""
+"""Checks whether a site could handle one more order: it must be allowed to open, have room, and be supplied."""
 
 import math
 
@@ -12,7 +12,7 @@ from core.solver.reasons.checks import DAY, STEP_MINUTES, TOLERANCE, Check, Chec
 
 
 class Supply:
-    """Some sites as one type of truck would supply them: by a truck of their own, or by the one that does now."""
+    """Checks the supply of some sites by one type of truck: by a further truck, or by the one that calls there now."""
 
     def __init__(self, problem: Problem, plan: Evaluation, truck: VehicleType, homes: Nodes) -> None:
         self.problem, self.plan, self.truck, self.homes = problem, plan, truck, homes
@@ -28,7 +28,7 @@ class Supply:
         """Generated sites have one ready time, so a change of it reaches those in use too."""
 
     def too_early(self) -> tuple[Flags, float]:
-        """The sites that not even a truck leaving at midnight would supply in time, and a ready time that suits all."""
+        """Finds the sites that a truck cannot supply in time even from midnight, and a ready time that suits them."""
         unloading = self.truck.unload_minutes
         stuck = (self.ready < self.there + unloading) & (self.there + self.back <= DAY)
         # A later time would hold up the plan's bikes.
@@ -37,14 +37,17 @@ class Supply:
         return stuck, math.ceil(done / STEP_MINUTES) * STEP_MINUTES
 
     def checks(self, nodes: Nodes, ready: Floats) -> tuple[Flags, Checks]:
-        """Where the sites can be supplied by `ready` at all, and the limits that this breaks."""
+        """Returns where some change of limits would get the site supplied by `ready`, and those limits' checks."""
         hurried = ready + TOLERANCE < self.ready
         in_time, times = self._time_checks(ready, hurried)
         has_a_truck, loads = self._load_checks(nodes, hurried)
         return in_time & has_a_truck, times | loads | {Limit.SUPPLIES: Check(not self.truck.supplies)}
 
     def _time_checks(self, ready: Floats, hurried: Flags) -> tuple[Flags, Checks]:
-        """Of a truck of the site's own. One that calls there on a longer tour keeps these limits already."""
+        """Checks the times of a truck that drives only to the site. `hurried` marks ready times that were moved up.
+
+        A truck of the plan that calls there on a longer tour keeps these limits already.
+        """
         truck, there, back = self.truck, self.there, self.back
         (starts, ends), unloads = truck.shift_minutes, ready - truck.unload_minutes
         own = [node for node, tour in self.tours.items() if tour.vehicle.name == truck.name]
@@ -63,7 +66,11 @@ class Supply:
         }
 
     def _load_checks(self, nodes: Nodes, hurried: Flags) -> tuple[Flags, Checks]:
-        """A site stays on its tour if that cannot do without it, or has room while no further truck is left."""
+        """Checks the load of the truck that would supply the site, and whether such a truck is left.
+
+        The site keeps its present truck if that calls nowhere else, needs the site in order to deliver directly, or has
+        room while no further truck is left. Otherwise the site gets a truck of its own.
+        """
         problem, truck = self.problem, self.truck
         demand, weight, max_kg = problem.demand[nodes], problem.weight[nodes], truck.limit("max_kg")
         ties, loads = zip(*map(self._present_tour, self.homes.tolist()), strict=True)
@@ -81,7 +88,11 @@ class Supply:
         }
 
     def _present_tour(self, site: int) -> tuple[tuple[bool, ...], tuple[float, ...]]:
-        """Whether it is of this type, calls nowhere else, or needs the site; then the site's load and its own."""
+        """Describes the truck that supplies the site now, by three flags and four loads.
+
+        The flags say whether it is of this type, whether it calls nowhere else, and whether its direct stops depend on
+        this site. The loads are the demand and the weight of the site's orders, and then of the whole tour.
+        """
         if (tour := self.tours.get(site)) is None:
             return (False,) * 3, (0.0,) * 4
         only_site = sum(visit.kind == "site" for visit in tour.visits) == 1
@@ -93,7 +104,7 @@ class Supply:
 
 
 def site_choice_checks(problem: Problem, plan: Evaluation) -> tuple[Flags, Checks]:
-    """Which sites could open beside the plan's, and what keeps them closed."""
+    """Returns which sites could open beside those of the plan, and the checks of the settings that close them."""
     settings = problem.scenario.sites
     opened = {entry.site.id for entry in plan.open_sites}
     taken = {entry.site.location for entry in plan.open_sites} - {""}

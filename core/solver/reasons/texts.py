@@ -31,7 +31,7 @@ class Obstacle(NamedTuple):
 
 
 def obstacles(problem: Problem, group: Group) -> list[Obstacle]:
-    """Each value is the one that the neediest of the group asks for, so that all of them share one text."""
+    """One for each limit that stops the group. An advised value suits all its customers, so they share one text."""
     return [_obstacle(problem, limit, group) for limit in group.needs]
 
 
@@ -73,8 +73,8 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
         case Limit.SUPPLIES:
             return Obstacle(f"{one} does not supply sites", switch_on(key_of("supplies")))
         case Limit.DIRECT_MODE:
-            off = problem.direct.mode == "off"
-            cause = "direct shipment is off" if off else "only trucks that supply a site may deliver, and none can"
+            none_here = "only trucks that supply a site may deliver, and this plan has none that can take it"
+            cause = "direct shipment is off" if problem.direct.mode == "off" else none_here
             return Obstacle(cause, set_to("direct.mode", "any_truck"))
         case Limit.DISTRICT_BAN:
             districts, key = sorted({c.district for c in group.customers}), "direct.truck_free_districts"
@@ -88,7 +88,9 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
                 f"the customer {whom}", Change("customers.access", "", "clear the customer's column access", ids)
             )
         case Limit.CUT_OFF:
-            return Obstacle(f"its street is cut off for {vehicle.role}s", set_to("distances.source", "straight"))
+            by_matrix, no_route = problem.distance_source == "matrix", f"{one}'s matrix has no route to it or back"
+            cause = no_route if by_matrix else f"its street is cut off for {vehicle.role}s"
+            return Obstacle(cause, set_to("distances.source", "straight"))
         case Limit.MAX_STOPS:
             cause = f"the supply trucks in reach are at their limit of direct stops ({problem.direct.max_stops:,})"
             return Obstacle(cause, raise_to("direct.max_stops", round(load)))
@@ -152,5 +154,5 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
 
 
 def _one(vehicle: VehicleType) -> str:
-    """A user's name for a type might need "an"."""
+    """Names one vehicle. A type that the user named gets "the", since we cannot tell if it takes "a" or "an"."""
     return f"a {vehicle.role}" if vehicle.name == vehicle.role else f"the {vehicle.name}"

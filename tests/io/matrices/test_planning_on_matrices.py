@@ -18,7 +18,7 @@ from core.model.errors import InputError
 from core.runs.history import History
 from core.runs.run import Run
 from core.runs.run_file import run_from_bytes, run_to_bytes
-from core.solver.exact import exact_obstacle
+from core.solver.exact import solve_exact
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
 from tests.io.matrices.town import CUSTOMERS, KM, MINUTES, legs, long_rows, osrm, problem, read, square_rows, text
@@ -61,10 +61,13 @@ def test_a_vehicle_in_use_needs_a_matrix_and_a_closed_site_needs_no_row():
 def test_points_without_a_route_are_named_and_left_out():
     built = problem({"m.json": without_route(np.s_[:, 4], np.s_[1, :])})
     assert list(built.off_network) == ["007"] and built.sites[0].status == "closed"
-    assert [entry.id for entry in solve(built, OPTIONS).plan.unserved] == ["007"]
+    [(name, reason)] = solve(built, OPTIONS).plan.unserved
+    assert name == "007" and "give the matrices a route" in reason and "street" not in reason
     files = {"car.json": without_route(np.s_[:, 4]), "bike.json": osrm()}
     built = problem(files, {"distances.file": {"truck": "car.json", "bike": "bike.json"}})
     assert built.cut_off == {"truck": {"007"}} and not built.off_network
+    built = problem(files, {"distances.file": {"truck": "car.json", "bike": "bike.json"}, "bike.capacity": 0.01})
+    assert "By truck: a truck's matrix has no route to it" in dict(solve(built, OPTIONS).plan.unserved)["007"]
     with pytest.raises(InputError, match="no route to or from the main depot"):
         problem({"m.json": without_route(np.s_[0, :])})
 
@@ -86,14 +89,15 @@ def test_an_edited_table_keeps_its_matrix_unless_a_point_moves():
         scenario.with_changes({"distances.file": "other.csv"})
 
 
-def test_the_search_takes_a_shortcut_that_no_proof_allows_for():
+def test_the_search_and_the_exact_model_take_a_shortcut_that_no_bound_allows_for():
     km = KM.copy()
     km[0, 3] = km[3, 2] = km[2, 4] = km[4, 0] = 0.1
     scenario = read({"m.csv": text(square_rows(km, "km"))}, {"sites.kinds": "none"})[0]
     built = build_problem(scenario, None)
-    assert [tour.km for tour in solve(built, OPTIONS).evaluation.tours] == [pytest.approx(0.4)]
-    assert lower_bound(built).total == 0 and "distances.file" in exact_obstacle(built)
-    assert not exact_obstacle(build_problem(scenario.with_changes({"distances.source": "straight"}), None))
+    for result in solve(built, OPTIONS), solve_exact(built):
+        assert [tour.km for tour in result.evaluation.tours] == [pytest.approx(0.4)]
+    assert lower_bound(built).total == 0
+    assert lower_bound(build_problem(scenario.with_changes({"distances.source": "straight"}), None)).total > 0
 
 
 def test_todays_tours_are_priced_on_the_matrix():
