@@ -63,8 +63,8 @@ def _aboard(nodes: list[int], amounts: Floats, orders_at: Mapping[int, list[int]
     """What is aboard on leaving each node: all that is dropped before the vehicle is next at home."""
     aboard = [0.0]
     for node in reversed(nodes[1:]):
-        dropped = () if node == nodes[0] else orders_at.get(node, (node,))
-        aboard.append(aboard[-1] + float(sum(amounts[n] for n in dropped)) if dropped else 0.0)
+        dropped = sum(amounts[n] for n in orders_at[node]) if node in orders_at else amounts[node]
+        aboard.append(0.0 if node == nodes[0] else aboard[-1] + float(dropped))
     return aboard[::-1]
 
 

@@ -159,13 +159,14 @@ def _fleet_faults(problem: Problem, tours: list[Tour]) -> Iterator[Violation]:
             yield Violation(Rule.DELIVERS, f"{name} serves customers, but its type {vehicle.name} does not deliver.")
         if vehicle.role == "truck" and not vehicle.supplies and any(visit.kind == "site" for visit in tour.visits):
             yield Violation(Rule.SUPPLIES, f"{name} supplies a site, but its type {vehicle.name} does not supply.")
+        largest, heaviest = vehicle.limit("max_order_size"), vehicle.limit("max_order_kg")
+        cut_off = problem.cut_off.get(problem.network(vehicle), ())
         for visit in (visit for visit in tour.visits if visit.kind == "customer"):
             customer = problem.customer(visit.node)
-            if problem.is_cut_off(customer, vehicle):
+            if customer.id in cut_off:
                 message = f"{name} serves {visit.id}, whose street is cut off for {vehicle.role}s."
                 yield Violation(Rule.OFF_NETWORK, message)
-            too_large = customer.demand > vehicle.limit("max_order_size")
-            for excess in ["large"] * too_large + ["heavy"] * (customer.weight_kg > vehicle.limit("max_order_kg")):
+            for excess in ["large"] * (customer.demand > largest) + ["heavy"] * (customer.weight_kg > heaviest):
                 message = f"{name} serves {visit.id}, whose order is too {excess} for the type {vehicle.name}."
                 yield Violation(Rule.ORDER_SIZE, message)
             in_zone = problem.zone_bars(customer, vehicle)

@@ -171,11 +171,11 @@ class Problem:
     def stationary_count(self) -> int | None:
         return self.scenario.sites.stationary_count
 
-    @property
+    @cached_property
     def first_site(self) -> int:
         return len(self.depots)
 
-    @property
+    @cached_property
     def first_customer(self) -> int:
         return self.first_site + len(self.sites)
 

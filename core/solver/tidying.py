@@ -1,5 +1,7 @@
 """The final pass: among orders of a route's visits that cost no more, it finds one that a driver accepts."""
 
+from collections import defaultdict
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +22,8 @@ HOME = 0
 ROUNDING = 1e-9
 MAX_VISITS = 2000
 """A longer route stays as it is, since the pass holds all the legs between its visits."""
+MAX_VISITORS = 4
+"""Of the vehicles that serve one address, so many try to take over each other's orders."""
 
 
 class Day(NamedTuple):
@@ -37,7 +41,7 @@ def tidied(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[Plan, 
     """The plan with fewer stops and shorter days where that costs nothing, and with its starts."""
     data = ProblemData(problem)
     routes = [_route(problem, tour) for tour in evaluation.tours]
-    if not evaluation.feasible or (better := [reordered(data, route) for route in routes]) == routes:
+    if not evaluation.feasible or (better := [reordered(data, route) for route in _gathered(data, routes)]) == routes:
         return with_shortest_days(problem, plan, evaluation)
     return with_shortest_days(problem, to_plan(problem, better, (problem.site_node[id_] for id_ in plan.open_sites)))
 
@@ -54,6 +58,32 @@ def _split(vehicle_type: int, nodes: list[int]) -> Route:
         else:
             trips[-1].append(node)
     return Route.of(vehicle_type, nodes[0], *trips)
+
+
+def _gathered(data: ProblemData, routes: list[Route]) -> list[Route]:
+    """A vehicle leaves its orders at an address to another that stops there anyway, unless that costs more."""
+    problem, routes, address = data.problem, list(routes), data.problem.address.tolist()
+    orders: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, route in enumerate(routes):
+        for node in route.visits:
+            if node >= problem.first_customer:
+                orders[address[node]][index].append(node)
+    for held in orders.values():
+        for one, other in permutations(list(held)[:MAX_VISITORS], 2):
+            giver, taker, moved = routes[one], routes[other], held[one]
+            # No site's load may change, and the price of a truck does not know what its sites take.
+            if not (moved and held[other]) or giver.home != taker.home or min(taker.visits) < problem.first_customer:
+                continue
+            nodes = list(taker.nodes)
+            at = nodes.index(held[other][-1]) + 1
+            new = giver.keeping((set(giver.visits) - set(moved)).__contains__)
+            pair = new, _split(taker.vehicle_type, nodes[:at] + moved + nodes[at:])
+            prices = data.prices([giver, taker, *pair])
+            extra = sum(prices[route].cost for route in pair) - prices[giver].cost - prices[taker].cost
+            if extra <= ROUNDING and all(prices[route].feasible for route in pair):
+                routes[one], routes[other] = pair
+                held[one], held[other] = [], held[other] + moved
+    return [route for route in routes if route.trips]
 
 
 def reordered(data: ProblemData, route: Route) -> Route:

@@ -70,6 +70,13 @@ def test_an_address_on_the_way_is_served_on_one_trip():
     assert (before.tours[1].stop_count, after.tours[1].stop_count) == (4, 3)
 
 
+@pytest.mark.parametrize(("capacity", "stops"), [(2, 4), (3, 3)])
+def test_of_two_bikes_that_pass_an_address_one_serves_it_if_it_has_room(capacity, stops):
+    customers = [Customer(name, 0, lon, 1) for name, lon in (("A1", 2), ("A2", 2), ("B", 3), ("C", 4))]
+    after = by_bike(customers, (("A1", "B"),), (("A2", "C"),), changes={"bike.capacity": capacity})[2]
+    assert sum(tour.stop_count for tour in after.tours) == stops
+
+
 @pytest.mark.parametrize("changes", [{}, {"bike.cost_per_hour": 20, "bike.max_hours": 7, "bike.load_minutes": 5}])
 def test_no_plan_gets_dearer_or_breaks_a_rule_where_many_orders_cost_the_same(changes):
     gains = 0
