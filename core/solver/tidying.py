@@ -98,8 +98,8 @@ def reordered(data: ProblemData, route: Route) -> Route:
 
 @kernel
 def _reorder(day: Day) -> None:
-    one = np.int64(1)
-    improved = _try(day, one, one, one)  # This changes nothing, and so prices the route as it is.
+    end = len(day.order)
+    improved = _try(day, end, end, end)  # This changes nothing, and so prices the route as it is.
     while improved:
         improved = False
         for cut in range(1, len(day.order)):

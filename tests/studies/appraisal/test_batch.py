@@ -22,7 +22,7 @@ def test_a_batch_agrees_with_the_evaluator_at_other_figures():
     for seed in range(25):
         customers, sites, settings = fleet_tables(seed, 10)
         problem, rng = plane_problem(customers, sites, settings), np.random.default_rng(seed)
-        plans = [replace(solve(problem, SolveOptions(iterations=n)).plan, cost=None) for n in (0, 60)]
+        plans = [solve(problem, SolveOptions(iterations=n)).plan.routes_only() for n in (0, 60)]
         batch = Batch(problem, [evaluate(problem, plan) for plan in plans])
         for _ in range(8):
             vehicles = [
