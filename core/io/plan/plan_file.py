@@ -41,7 +41,7 @@ class _Part(BaseModel):
 class _Vehicle(_Part):
     type: str | None = None
     label: str | None = None
-    start: Annotated[float, Field(strict=True, ge=0, le=_LAST_START)] | None = None
+    start: Annotated[float, Field(ge=0, le=_LAST_START)] | None = None
 
 
 class _Truck(_Vehicle):
