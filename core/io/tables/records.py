@@ -6,10 +6,9 @@ from typing import Any
 from core.io.tables.columns.addresses import find_address_columns
 from core.io.tables.formats.grid import filled
 from core.io.tables.formats.headers import Layout
-from core.io.tables.rows.fields import FieldReader
 from core.io.tables.rows.scan import RowReader
 from core.io.tables.schema.columns import FIELDS, OPTIONAL_FIELDS, Kind
-from core.io.tables.table import LIMITS, Table, table_of
+from core.io.tables.table import LIMITS, Table
 from core.io.tables.values.cells import cell_text, protect_typed
 from core.model.scenario import Scenario
 
@@ -30,19 +29,16 @@ def read_records(
     for field, column in OPTIONAL_FIELDS[kind].items():
         if field in headers and (column.since < 3 or field not in own):
             layout.index[field] = headers.index(field)
-    rows = RowReader(layout, FieldReader(layout, {}))
+    rows = RowReader(layout, {})
     rows.fields.unit_columns.clear()
     if scenario.geographic:
         find_address_columns(layout)
     rows.lookup.run({})
-    rows.read()
-    if scenario.geographic:
-        rows.place(fix_swaps)
+    rows.read(fix_swaps)
     rows.fill_defaults()
-    return table_of(name, rows)
+    return Table(name, rows)
 
 
 def _editor_text(value: Any) -> str:
-    if isinstance(value, str):
-        return protect_typed(cell_text(value))
-    return "" if str(value) in ("nan", "<NA>", "NaT") else cell_text(value)
+    is_missing = not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT")
+    return "" if is_missing else protect_typed(cell_text(value))

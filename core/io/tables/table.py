@@ -1,17 +1,15 @@
 """A table as it was read: its rows and faults, and what the dashboard needs to ask about it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from core.city.addresses.matches import Answer
-from core.io.tables.faults import Fault, describe
+from core.io.tables.faults import describe
 from core.io.tables.formats.grid import Limit
 from core.io.tables.rows.day import LOCAL, UTC
 from core.io.tables.rows.fields import show
 from core.io.tables.rows.scan import RowReader
 from core.io.tables.rows.unread import Hint
-from core.io.tables.schema.columns import ADDRESS_FIELDS, CLOCKS, COLUMNS, FIELDS, OPTIONAL_FIELDS
+from core.io.tables.schema.columns import ADDRESS_FIELDS, CLOCKS, FIELDS, OPTIONAL_FIELDS
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
 
@@ -61,34 +59,38 @@ def reading_of(field: str, rows: RowReader) -> Reading:
     return reading._replace(value=f"{text} {label}".strip() if text else "")
 
 
-@dataclass(frozen=True)
 class Table:
-    """`rows` are the customers or sites that have no fault. `columns` gives the header of each field found."""
+    """What is kept of a reading, without the cells of the file."""
 
-    name: str
-    rows: tuple[Any, ...]
-    faults: tuple[Fault, ...]
-    notes: tuple[str, ...]
-    headers: tuple[str, ...]
-    columns: dict[str, str]
-    preview: tuple[dict[str, str], ...]
-    far_centre: tuple[float, float] | None
-    """The middle of the points, if most lie far from every depot."""
-    readings: dict[str, Reading]
-    """For every field of the kind, even if the table has faults; and for an address, if rows lack coordinates."""
-    addresses: dict[int, str]
-    """By row, those that were looked up."""
-    doubts: dict[str, Answer]
-    """The addresses that have no single match as they stand, whether or not one was picked."""
-    depot_rows: tuple[Customer, ...]
-    """The rows that are no orders, but where a tour starts or ends."""
-    filling_keys: frozenset[str]
-    """The scenario's keys that have filled a blank."""
-    suggested_units: dict[str, str] = field(default_factory=dict)
-    """The likely unit of each field whose values make no sense in the assumed one."""
-    filters: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """The columns with few distinct values, and those values, before `where`."""
-    hints: tuple[Hint, ...] = ()
+    def __init__(self, name: str, reader: RowReader, file_notes: Sequence[str] = ()) -> None:
+        layout, place = reader.layout, Customer if reader.kind == "customers" else Site
+        bad = {fault.row for fault in layout.faults}
+        sound = [] if None in bad else [values for number, values in reader.values.items() if number not in bad]
+        self.name, self.headers = name, tuple(layout.headers)
+        self.rows: tuple[Any, ...] = tuple(place(**values) for values in sound)
+        """The customers or sites that have no fault."""
+        self.depot_rows = tuple(Customer(**values) for n, values in reader.depots.items() if sound and n not in bad)
+        """The rows that are no orders, but where a tour starts or ends."""
+        self.faults = tuple(sorted(layout.faults, key=lambda fault: fault.row or 0))
+        self.notes = (*file_notes, *(f"{name}: {note}" for note in layout.notes))
+        self.columns = {field: layout.headers[at] for field, at in layout.index.items()}
+        """The header of each field found."""
+        self.preview = tuple(dict(zip(layout.headers, map(str, row.cells), strict=False)) for row in layout.body[:5])
+        self.far_centre = reader.far_centre
+        """The middle of the points, if most lie far from every depot."""
+        self.readings = {field: reading_of(field, reader) for field in _fields_on_offer(reader)}
+        """For every field of the kind, even if the table has faults; and for an address, if rows lack coordinates."""
+        self.addresses = reader.lookup.typed
+        """By row, those that were looked up."""
+        self.doubts = reader.lookup.doubts
+        """The addresses that have no single match as they stand, whether or not one was picked."""
+        self.filling_keys = frozenset(reader.filling_keys)
+        """The scenario's keys that have filled a blank."""
+        self.suggested_units: dict[str, str] = {}
+        """The likely unit of each field whose values make no sense in the assumed one."""
+        self.filters: dict[str, tuple[str, ...]] = {}
+        """The columns with few distinct values, and those values, before `where`."""
+        self.hints: Sequence[Hint] = ()
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -119,33 +121,9 @@ class Table:
         return self.rows
 
 
-def table_of(name: str, rows: RowReader, file_notes: Sequence[str] = ()) -> Table:
-    layout, lookup, place = rows.layout, rows.lookup, Customer if rows.kind == "customers" else Site
-    bad = {fault.row for fault in layout.faults}
-    sound = [] if None in bad else [values for number, values in rows.values.items() if number not in bad]
-    depots = [values for number, values in rows.depots.items() if sound and number not in bad]
-    optional = OPTIONAL_FIELDS[rows.kind].items()
-    has_tours = "tour" in layout.index or bool(layout.depots)
+def _fields_on_offer(rows: RowReader) -> list[str]:
+    has_tours, optional = "tour" in rows.index or bool(rows.layout.depots), OPTIONAL_FIELDS[rows.kind].items()
     fields = [*FIELDS[rows.kind], *(name for name, column in optional if has_tours or not column.of_tour)]
-    if lookup.blank_rows and rows.scenario.geographic:
+    if rows.lookup.blank_rows and rows.scenario.geographic:
         fields[fields.index("lon") + 1 : fields.index("lon") + 1] = ADDRESS_FIELDS
-    return Table(
-        name,
-        tuple(place(**values) for values in sound),
-        tuple(sorted(layout.faults, key=lambda fault: fault.row or 0)),
-        (*file_notes, *(f"{name}: {note}" for note in layout.notes)),
-        tuple(layout.headers),
-        {name: layout.headers[at] for name, at in layout.index.items()},
-        tuple(dict(zip(layout.headers, map(str, row.cells), strict=False)) for row in layout.body[:5]),
-        rows.far_centre,
-        {name: reading_of(name, rows) for name in fields},
-        lookup.typed,
-        lookup.doubts,
-        tuple(map(_depot_row, depots)),
-        frozenset(rows.filling_keys),
-    )
-
-
-def _depot_row(values: dict[str, Any]) -> Customer:
-    stated = {name: values[name] for name, column in COLUMNS.items() if column.of_depots and name in values}
-    return Customer(**{"id": "depot", "demand": 0.0, "service_minutes": 0.0, **stated})
+    return fields

@@ -1,30 +1,25 @@
 """Reads a file of customers or sites."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
 
 from core.io.tables.columns.recognition import Recognition
 from core.io.tables.formats.grid import Limit
 from core.io.tables.formats.headers import Layout, read_layout
 from core.io.tables.formats.json_table import is_json, read_json_table
 from core.io.tables.rows import row_filters
-from core.io.tables.rows.fields import FieldReader
 from core.io.tables.rows.lookup import Picks
 from core.io.tables.rows.review import check_units, separate_locations
 from core.io.tables.rows.scan import RowReader
-from core.io.tables.rows.unread import Hint, Unread
+from core.io.tables.rows.unread import Unread
 from core.io.tables.schema.columns import AMOUNTS, CLOCKS, FIELDS, Kind
-from core.io.tables.table import LIMITS, Table, table_of
-from core.io.tables.values.points import embedded_crs, open_crs
-from core.io.tables.values.vocabulary import simplify
+from core.io.tables.table import LIMITS, Table
+from core.io.tables.values.points import embedded_crs
+from core.io.tables.values.vocabulary import PATTERNS, simplify
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS
 from core.model.scenario import FORMAT, Scenario
 
 _BEFORE_WHERE = Limit(5 * MAX_CUSTOMERS, "rows")
-_SHEETS = {"customers": re.compile("customers|kunden").fullmatch, "sites": re.compile("sites|standorte").fullmatch}
 
 
 def read_table(
@@ -47,10 +42,10 @@ def read_table(
     one that has it; and its columns have the meaning of the newest format, since no scenario file states another.
     """
     columns, file_notes, own_crs = columns or {}, list[str](), ""
-    limit = _BEFORE_WHERE if where or uploaded else LIMITS[kind]
+    limit, sheets = _BEFORE_WHERE if where or uploaded else LIMITS[kind], PATTERNS[f"{kind}_sheet"].fullmatch
     if is_json(data, name):
         layout, own_crs = read_json_table(data, name, limit, file_notes)
-    elif not (layout := read_layout(data, name, FIELDS[kind], columns, _SHEETS[kind], limit, file_notes)).headers:
+    elif not (layout := read_layout(data, name, FIELDS[kind], columns, sheets, limit, file_notes)).headers:
         raise InputError(f"{name} is empty. Start from the template: a header row, then a row for each point.")
     layout.kind, layout.scenario, layout.columns = kind, scenario, columns
     layout.format = FORMAT if uploaded else scenario.format
@@ -72,26 +67,23 @@ def read_table(
         excess = f"{len(layout.body):,} {kind} are more than the limit of {most:,}. Filter the rows, or split the file."
         layout.refuse(excess, "table")
     crs = (crs or "").strip() or own_crs or embedded_crs("".join(points[:1]))
-    transformer = _transformer(layout, crs) if crs and points and scenario.geographic else None
-    rows, suggested, hints = RowReader(layout, FieldReader(layout, units or {}, bool(transformer))), {}, list[Hint]()
+    rows, suggested, hints = RowReader(layout, units or {}, crs if points and scenario.geographic else ""), {}, []
     if not any(fault.kind != "unit" for fault in layout.faults) and rows.lookup.run(picks or {}):
-        rows.read()
-        if transformer:
-            rows.project(transformer, crs)
-        if scenario.geographic:
-            rows.place(fix_swaps)
-            if "location" in layout.index and "location" not in columns:
-                separate_locations(rows)
+        rows.read(fix_swaps)
+        if scenario.geographic and "location" in layout.index and "location" not in columns:
+            separate_locations(rows)
         rows.fields.stamps.settle(rows.values)
         rows.set_depots_aside()
         suggested, unread = check_units(rows), Unread(rows)
         rows.fill_defaults(unread.headers, unread.weightless)
-        hints += unread.hints(filtered)
+        hints = list(unread.hints(filtered))
     measured = {layout.headers[at] for field, at in layout.index.items() if field in ("lat", "lon", *AMOUNTS, *CLOCKS)}
     filters = {header: values for header, values in filters.items() if header not in measured}
     layout.notes[notes_on_rows:notes_on_rows] = _renamed(layout)  # Only now is it settled which axis is which.
     layout.notes += [hint.note for hint in hints]
-    return replace(table_of(name, rows, file_notes), suggested_units=suggested, filters=filters, hints=tuple(hints))
+    table = Table(name, rows, file_notes)
+    table.suggested_units, table.filters, table.hints = suggested, filters, tuple(hints)
+    return table
 
 
 def _no_coordinates(layout: Layout) -> str:
@@ -101,14 +93,6 @@ def _no_coordinates(layout: Layout) -> str:
     remedy = 'Name them lat and lon, or map them, in a scenario as columns = { lat = "…", lon = "…" }.'
     remedy += " For addresses, name a column address, or street."
     return f"no column was recognised as {missing} among: {', '.join(layout.headers):.300}. {remedy}"
-
-
-def _transformer(layout: Layout, crs: str) -> Any:
-    try:
-        return open_crs(crs)
-    except ValueError as error:
-        layout.refuse(str(error), "crs")
-        return None
 
 
 def _renamed(layout: Layout) -> list[str]:

@@ -47,10 +47,8 @@ def _is_duration(cell: str) -> bool:
 def contradiction(layout: Layout, field: str, at: int, named: Match) -> str:
     """Why the column cannot hold the field, or else blank."""
     unit, is_axis = parse_header(layout.title(at)).unit, field in ("lat", "lon")
-    if unit and is_axis:
-        if unit.dimension != "count" and (unit.name not in ("m", "ft") or could_be_side(layout.headers[at])):
-            return f"it is in {unit.name}"
-    elif unit and unit.dimension not in (COLUMNS[field].measures or [unit.dimension]):
+    projected = is_axis and unit and unit.name in ("m", "ft") and not could_be_side(layout.headers[at])
+    if unit and not projected and unit.dimension not in (COLUMNS[field].measures or [unit.dimension]):
         return f"it is in {unit.name}"
     if field == "id":
         cell, day = layout.cell, layout.index.get("day")

@@ -19,8 +19,6 @@ from core.io.tables.values.times import parse_time
 from core.io.tables.values.units import unit_or_label
 from core.io.tables.values.vocabulary import DOUBTFUL, EXACT, QUALIFIED, Match, is_second, match, parse_header, simplify
 
-_ID_LIKE = re.compile("(id|nr|nummer|number|code)$")
-
 
 def _is_clock_window(cell: str) -> bool:
     return bool(re.search("[:mrhMRH]", cell)) and is_window(cell)
@@ -237,7 +235,7 @@ class Recognition:
         self._choose("id", self._candidates("id"))
         if "id" in self.index:
             self._dropped = dropped  # Exports have many columns of numbers that repeat.
-        named_so = _ID_LIKE.search(simplify(self.layout.headers[0]))
+        named_so = vocabulary.PATTERNS["id_header"].search(simplify(self.layout.headers[0]))
         if named_so and self._open("id") and 0 in self._free():
             placed_by = self.index.get("lat", min(self.layout.address.values(), default=None))
             cells = [row.cells[0] for row in self.layout.orders if self.layout.cell(row, placed_by)]

@@ -16,7 +16,7 @@ _DEPTH = 4
 
 def is_json(data: bytes, name: str) -> bool:
     start = data[:200].translate(None, b"\0\xef\xbb\xbf\xff\xfe \t\r\n")
-    return name.lower().endswith(("json", ".geojson")) or start.startswith((b'{"', b'[{"'))
+    return name.lower().endswith("json") or start.startswith((b'{"', b'[{"'))
 
 
 def read_json_table(data: bytes, name: str, limit: Limit, notes: list[str]) -> tuple[Layout, str]:

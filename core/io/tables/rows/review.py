@@ -22,8 +22,6 @@ from core.model.scenario import Scenario
 
 _MANY = 30
 """Among this many orders, a majority that is too large is no longer a few bulky ones."""
-_USUAL_ORDER = {"volume": (15, "l", ("l", "cm3", "mm3")), "mass": (3, "kg", ("kg", "g"))}
-"""A parcel's usual size, its unit, and the units that exports use."""
 _DAYTIME = (7 * 60, 19 * 60)
 APART_METRES = 500
 
@@ -62,8 +60,8 @@ def _demand(values: Sequence[float], middle: float, scenario: Scenario) -> Doubt
     share = "every order is" if over == len(values) else f"{over:,} of {len(values):,} orders are"
     finding = f"{share} larger than every vehicle ({largest:,g} {scenario.demand_unit} at most), and {usual}"
     likely = ""
-    if unit.dimension in _USUAL_ORDER:
-        size, base, names = _USUAL_ORDER[unit.dimension]
+    if parcel := VOCABULARY["usual_order"].get(unit.dimension):
+        size, base, names = parcel["size"], parcel["unit"], parcel["exported"]
         fitting = [name for name in names if middle * (factor(unit_or_label(name), unit) or 1) <= largest]
         ratios = {name: middle * (factor(unit_or_label(name), unit_or_label(base)) or 1) / size for name in fitting}
         likely = min(ratios, key=lambda name: abs(math.log(ratios[name])), default="")

@@ -5,27 +5,17 @@ from collections.abc import Collection, Mapping, Sequence
 
 from core.io.tables.faults import listed, name_rows, nearest
 from core.io.tables.formats.headers import Layout
-from core.io.tables.schema.columns import COLUMNS, VOCABULARY, WORDS
+from core.io.tables.schema.columns import COLUMNS, WORDS
 from core.io.tables.values.cells import unprotect
 from core.io.tables.values.dates import date_in, read_dates
 from core.io.tables.values.times import says_no_time
 from core.io.tables.values.units import parse_unit
-from core.io.tables.values.vocabulary import is_one, known, mentions, simplify
+from core.io.tables.values.vocabulary import PATTERNS, is_one, known, mentions, simplify
 
 Where = Mapping[str, str | Sequence[str]]
 
 _FEW_VALUES = 60
-_PICKUP, _DELIVERY, _PICKUP_PLACE = (
-    re.compile(VOCABULARY["patterns"][name]) for name in ("pickup", "delivery", "pickup_place")
-)
-_ONLY_PICKUP = re.compile(
-    rf"(?:is|ist)?(?:customer|kunden|parcel|paket)?(?:{_PICKUP.pattern})[sn]?(?:flag|order|only)?"
-)
-_CANCELLED = re.compile(
-    rf"(?!canceldate)(?:is|ist|order|auftrag|date)?(?:{'|'.join(known(WORDS['cancelled']))})"
-    "(?:at|on|am|le|el|il|op|date|s?datum|flag|reason|s?grund)?"
-)
-"""A header. A retailer's `Cancel date` is a deadline, which every order has."""
+_PICKUP, _DELIVERY, _PICKUP_PLACE = PATTERNS["pickup"], PATTERNS["delivery"], PATTERNS["pickup_place"]
 
 
 def drop_non_data_rows(layout: Layout) -> None:
@@ -139,13 +129,13 @@ def pickup_marks(header: str, values: Collection[str]) -> set[str]:
     if len(values) > _FEW_VALUES or mentions(header, WORDS["not_the_order"]):
         return set()
     words, typed = {value: simplify(value) for value in values}, _is_type(header)
-    if _ONLY_PICKUP.fullmatch(simplify(header)):
+    if PATTERNS["only_pickup"].fullmatch(simplify(header)):
         flags = all(is_one(value, f"{WORDS['yes']} {WORDS['no']} -") for value in values)
         return {value for value in values if flags and is_one(value, WORDS["yes"])}
     if not typed and not any(len(word) < 12 and _DELIVERY.search(word) for word in words.values()):
         return set()
     coded = typed and any(is_one(value, WORDS["delivery_codes"]) or _DELIVERY.search(words[value]) for value in values)
-    marks = _PICKUP.search if typed else _ONLY_PICKUP.fullmatch
+    marks = _PICKUP.search if typed else PATTERNS["only_pickup"].fullmatch
     return {value for value in values if coded and is_one(value, WORDS["pickup_codes"])} | {
         v for v, word in words.items() if marks(word) and not _DELIVERY.search(word) and not _PICKUP_PLACE.search(word)
     }
@@ -153,16 +143,16 @@ def pickup_marks(header: str, values: Collection[str]) -> set[str]:
 
 def _cancel_marks(header: str, values: Collection[str]) -> set[str]:
     """A status that says so, or anything but a no under a header such as `Cancelled at`."""
-    if _CANCELLED.fullmatch(simplify(header)):
+    if PATTERNS["cancel_header"].fullmatch(simplify(header)):
         return {v for v in values if simplify(v).strip("0") and not is_one(v, WORDS["no"]) and not says_no_time(v)}
     of_the_order = mentions(header, WORDS["status"]) and not _PICKUP.search(simplify(header))
     said = (v for v in values if of_the_order and mentions(v, WORDS["cancelled"]))
-    return {value for value in said if not mentions(value, "not nicht non no partially partial teilweise requested")}
+    return {value for value in said if not mentions(value, WORDS["not_quite"])}
 
 
 def _drop_other_tasks(layout: Layout, filtered: Collection[int]) -> None:
     # Beside a column of deliveries, one of pick-ups holds amounts, even if they are all 0 or 1.
-    amounts = any(is_one(header, "delivery deliveries lieferung zustellung") for header in layout.headers)
+    amounts = any(is_one(header, WORDS["delivery_amount"]) for header in layout.headers)
     for at, header in ((at, header) for at, header in enumerate(layout.headers) if at not in filtered):
         values = set(layout.column(at))
         pickups = set() if amounts and values <= {"0", "1"} else pickup_marks(header, values)
@@ -185,13 +175,11 @@ def _other_tasks(header: str, values: set[str]) -> set[str]:
     """Values that hint at something other than a delivery, too faintly to leave their rows out."""
     if is_one(header, "id name label"):
         return {value for value in values if value.casefold() in known(WORDS["depot"])}
-    if _PICKUP.search(simplify(header)) and not mentions(header, "lat lon lng long latitude longitude time date id"):
+    if _PICKUP.search(simplify(header)) and not mentions(header, WORDS["no_amount"]):
         return {value for value in values if re.fullmatch(r"[0.,]*[1-9][\d.,]*", value)}
     if len(values) > _FEW_VALUES or mentions(header, WORDS["not_the_order"]):
         return set()
-    plain = {
-        value for value in values if is_one(value, f"delivery dropoff lieferung zustellung {WORDS['delivery_codes']}")
-    }
+    plain = {value for value in values if is_one(value, WORDS["plain_delivery"])}
     if plain and _is_type(header):
         return {v for v in values - plain if _PICKUP.search(simplify(v)) or not _DELIVERY.search(simplify(v))}
     odd = f"{WORDS['pickup_codes']} {WORDS['depot']} station" * _is_type(header)

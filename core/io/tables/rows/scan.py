@@ -14,20 +14,27 @@ from core.io.tables.rows.fields import FieldReader, carry_past_midnight, default
 from core.io.tables.rows.lookup import AddressLookup
 from core.io.tables.schema.columns import CLOCKS, COLUMNS, FIELDS, WORDS
 from core.io.tables.values.cells import attempt, unprotect
-from core.io.tables.values.points import FAR_KM, MESSAGES, Point, in_degrees, is_geometry, judge, likely_crs, near
+from core.io.tables.values.points import FAR_KM, MESSAGES, Point, in_degrees, is_geometry, judge, likely_crs, open_crs
 from core.io.tables.values.times import parse_window
 from core.io.tables.values.vocabulary import is_one, mentions
 from core.model.places import SECOND_WINDOW
 from core.model.settings.tables import MainDepot
 
+_DEPOT = {"id": "depot", "demand": 0.0, "service_minutes": 0.0}
 _BARE_TIME = '. For numbers that count from midnight, state units = {{ {0} = "min" }} or "h"; for Unix stamps, "UTC"'
 
 
 class RowReader:
     """`values` holds each row's fields by its number. A cell with a fault gives None, so that no default fills it."""
 
-    def __init__(self, layout: Layout, fields: FieldReader) -> None:
-        self.kind, self.layout, self.scenario, self.fields = layout.kind, layout, layout.scenario, fields
+    def __init__(self, layout: Layout, units: Mapping[str, str], crs: str = "") -> None:
+        self.kind, self.layout, self.scenario, self._crs = layout.kind, layout, layout.scenario, crs
+        try:
+            self._transformer = open_crs(crs) if crs else None
+        except ValueError as error:
+            self._transformer = None
+            layout.refuse(str(error), "crs")
+        self.fields = FieldReader(layout, units, bool(self._transformer))
         self.index, self.notes, self.lookup = layout.index, layout.notes, AddressLookup(layout)
         self.values: dict[int, dict[str, Any]] = {}
         self.depots: dict[int, dict[str, Any]] = {}
@@ -38,8 +45,8 @@ class RowReader:
         self._told: set[object] = set()
         self._depot = "the nearest depot" if len(self.scenario.depots) > 1 else "the main depot"
 
-    def read(self) -> None:
-        """The rows that the lookup has an address for get their coordinates later, from `place`."""
+    def read(self, fix_swaps: bool) -> None:
+        """The lookup must have run, since it gives the rows with an address their coordinates."""
         rows = self._rows_with_points()
         self.values = {row.number: self._read_row(row) for row in rows}
         if self.kind == "customers":
@@ -48,10 +55,14 @@ class RowReader:
         if self.column("day"):
             for number in (number for number, values in self._orders().items() if "day" not in values):
                 self.fault(number, "day", "the cell is empty. Give each order its day, or remove the column.")
+        if self._transformer:
+            self._project()
+        if self.scenario.geographic:
+            self._place(fix_swaps)
 
     def set_depots_aside(self) -> None:
-        self.depots = {number: values for number, values in self.values.items() if number in self.layout.depots}
-        self.values = self._orders()
+        for number in sorted(self.layout.depots & self.values.keys()):
+            self.depots[number] = _DEPOT | self.values.pop(number) | {"extras": ()}
 
     def _orders(self) -> dict[int, dict[str, Any]]:
         return {number: values for number, values in self.values.items() if number not in self.layout.depots}
@@ -65,15 +76,14 @@ class RowReader:
             self.layout.faults.append(fault)
 
     def _rows_with_points(self) -> list[Row]:
-        lat, lon, cell = self.index.get("lat"), self.index.get("lon"), self.layout.cell
-        rows = [row for row in self.layout.body if cell(row, lat) or cell(row, lon) or row.number in self.lookup.typed]
-        left_out = sorted({row.number for row in self.layout.body} - {row.number for row in rows})
+        left_out = {row.number for row in self.lookup.blank_rows} - self.lookup.typed.keys()
+        rows = [row for row in self.layout.body if row.number not in left_out]
         if not rows and (left_out or self.kind == "customers"):
             message = "no row has coordinates or an address. Fill in lat and lon, or a column named address."
             self.layout.refuse(message, "table")
         elif left_out:
-            lack = "coordinates" if lat is not None else "an address"
-            self.notes.append(f"{len(left_out):,} left out for lack of {lack} ({name_rows(left_out)}).")
+            lack = "coordinates" if "lat" in self.index else "an address"
+            self.notes.append(f"{len(left_out):,} left out for lack of {lack} ({name_rows(sorted(left_out))}).")
         elif not rows:
             self.notes.append("the table has no rows, so only trucks can deliver.")
         return rows
@@ -179,21 +189,19 @@ class RowReader:
     def _points(self) -> dict[int, Point]:
         return {n: (v["lat"], v["lon"]) for n, v in self.values.items() if None not in (v["lat"], v["lon"])}
 
-    def project(self, transformer: Any, crs: str) -> None:
-        """Surveyors call the northing X, so the axes are read whichever way round fits the depots."""
-        points, depots = self._points(), self.scenario.all_depots
+    def _project(self) -> None:
+        points = self._points()
         if points and all(max(map(abs, point)) <= 180 for point in points.values()):
-            self.fault(None, "lat", f"these are degrees, not coordinates of {crs:.60}. Remove crs.", "table")
+            self.fault(None, "lat", f"these are degrees, not coordinates of {self._crs:.60}. Remove crs.", "table")
             return
-        given = in_degrees(list(points.values()), transformer)
-        turned = in_degrees([(east, north) for north, east in points.values()], transformer)
-        if near(turned, depots) > near(given, depots):
-            given, self.index["lat"], self.index["lon"] = turned, self.index["lon"], self.index["lat"]
-        for number, point in zip(points, given, strict=True):
+        degrees, turned = in_degrees(list(points.values()), self._transformer, self.scenario.all_depots)
+        if turned:
+            self.index["lat"], self.index["lon"] = self.index["lon"], self.index["lat"]
+        for number, point in zip(points, degrees, strict=True):
             self.values[number]["lat"], self.values[number]["lon"] = point
-        self.notes.append(f"the coordinates were converted from {crs:.60} to degrees.")
+        self.notes.append(f"the coordinates were converted from {self._crs:.60} to degrees.")
 
-    def place(self, fix_swaps: bool) -> None:
+    def _place(self, fix_swaps: bool) -> None:
         """Checks the coordinates that the rows state, and gives the others those of their address."""
         points, depots = self._points(), self.scenario.all_depots
         faults, far = judge(points, depots)

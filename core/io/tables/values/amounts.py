@@ -2,15 +2,15 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 
 from core.io.tables.faults import ColumnError
 from core.io.tables.schema.columns import COLUMNS, VOCABULARY, WORDS
-from core.io.tables.values import units
 from core.io.tables.values.cells import parse_amount
 from core.io.tables.values.times import parse_duration
-from core.io.tables.values.units import DELIVERY_DAYS, Dimension, Unit, factor, price_basis, unit_or_label
-from core.io.tables.values.vocabulary import match, mentions, parse_header
+from core.io.tables.values.units import Dimension, Unit, factor, parse_unit, unit_or_label
+from core.io.tables.values.vocabulary import PATTERNS, match, mentions, parse_header
 from core.model.scenario import Scenario
 
 Note = Callable[[str], None]
@@ -18,10 +18,7 @@ MINUTES_SECONDS = "mm:ss"
 _TAKEN_AS = "which cannot be converted to the scenario's {0}, so its numbers were taken as {0}."
 _WITH_UNIT = re.compile(r"(.*?\d) ?((?![eE][+-]?\d)[^\W\d_]\D*[23]?\.?)")
 _TIMES = re.compile(r" ?[x×*] ?", re.IGNORECASE)
-_CURRENCY = re.compile(r"[$£]|\b(?:USD|GBP|CHF|EUR|Euro)\b|€|,-+", re.IGNORECASE)
-_NO_UNIT = re.compile(
-    r"[-#°]?|optional|required|total|gesamt|gross|brutto|net|netto|avg|est\.?|h+:mm(:ss)?|per .*|pro .*"
-)
+_DELIVERY_DAYS = VOCABULARY["delivery_days"]
 
 
 def sides(cell: str) -> list[str]:
@@ -71,7 +68,7 @@ class AmountColumn:
         # Under a header in minutes 5:30 is five and a half, but 00:05 is still five.
         in_minutes = self.source == self.target and any(re.fullmatch(r"0*[1-9]\d*:\d\d", cell) for cell in cells)
         self._short = form.endswith("s") and "h" not in form if ":" in form else in_minutes
-        remark = "" if _NO_UNIT.fullmatch(header.remark.casefold()) else header.remark
+        remark = "" if PATTERNS["no_unit"].fullmatch(header.remark.casefold()) else header.remark
         if not self.source and remark:
             self.source = unit_or_label(remark)
         self.assumed = self.source is None
@@ -81,16 +78,10 @@ class AmountColumn:
             self.source = own
         elif self.assumed and self.is_size:
             self.source = unit_or_label("cm")
-
-    @property
-    def unit(self) -> str:
-        return self._stated or (self.source.name if self.source and self.source != self.target else self.label)
-
-    @property
-    def choices(self) -> tuple[str, ...]:
+        self.unit = self._stated or (self.source.name if self.source and self.source != self.target else self.label)
         alike = VOCABULARY["units"][self.target.dimension] if self.target.dimension != "count" else ()
         names = ("cm", "mm", "m", "in") if self.is_size else (self.label, *(n for n in alike if n != self.target.name))
-        return tuple(dict.fromkeys([*names, *[MINUTES_SECONDS] * self.is_duration, self.unit]))
+        self.choices = tuple(dict.fromkeys([*names, *[MINUTES_SECONDS] * self.is_duration, self.unit]))
 
     def read(self, cell: str, marks: set[str], row_unit: str = "") -> float:
         """A unit in the cell, or in a column of units, goes before the column's."""
@@ -99,7 +90,7 @@ class AmountColumn:
         if self.is_size:
             return self._volume(cell, marks)
         number, written = split_unit(cell)
-        if written and not units.parse_unit(written) and written.casefold() != self.label.casefold():
+        if written and not parse_unit(written) and written.casefold() != self.label.casefold():
             number, written = cell, ""
         source = unit_or_label(written or row_unit) if written or row_unit else self.source
         amount, scale = parse_amount(number, marks), self._factor(source)
@@ -148,15 +139,28 @@ class AmountColumn:
         self._note(f"{self.title!r} is {what}, {_TAKEN_AS.format(self.label)} {remedy}")
 
 
+def _price_words(text: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200]))
+    return " ".join(re.findall(r"[^\W_]+€?|[/€$£¥]", spaced.casefold()))
+
+
+def _price_basis(text: str) -> str:
+    """What a price is for, such as `month` or `m2`; blank if the text does not say."""
+    words = _price_words(text)
+    if amount := PATTERNS["per_amount"].search(words):
+        return amount[1]
+    return next((period for period, said in VOCABULARY["periods"].items() if re.search(rf"\b(?:{said})\b", words)), "")
+
+
 class PriceColumn:
     """Prices of sites, as euros for one delivery day; or a fee, as euros for one order."""
 
     def __init__(self, field: str, title: str, stated: str, note: Note) -> None:
         self.title, self._note = title, note
         self._text, self._is_fee = stated.strip() or title, COLUMNS[field].type == "fee"
-        self.choices = ("€/order",) if self._is_fee else tuple(f"€/{period}" for period in DELIVERY_DAYS)
-        self._period, self.label = price_basis(self._text), self.choices[0]
-        if stated.strip() and not self._period and not _CURRENCY.fullmatch(stated.strip()) and not self._is_fee:
+        self.choices = ("€/order",) if self._is_fee else tuple(f"€/{period}" for period in _DELIVERY_DAYS)
+        self._period, self.label = _price_basis(self._text), self.choices[0]
+        if not self._period and not self._is_fee and not PATTERNS["currency"].fullmatch(stated.strip()):
             self._period = stated.strip()
         self.assumed = not self._period
         self.unit = self.label if self._is_fee else f"€/{self._period or 'day'}"
@@ -164,20 +168,22 @@ class PriceColumn:
     def read(self, cell: str, marks: set[str], row_unit: str = "") -> float:
         # `120 €/month` is an amount, and what it is for.
         number, rest = re.split(r"(?=/|\b(?:per|pro|p\.|mtl))|$", cell[:80], maxsplit=1)
-        basis = price_basis(f"{rest} {row_unit}")
+        basis = _price_basis(f"{rest} {row_unit}")
         if self._is_fee and (basis := basis or self._period) not in ("", "order", "parcel", "paket", "stück"):
             raise ColumnError(f"a price per {basis:.40} is no handling cost. Give the price for one order.")
         period = "day" if self._is_fee else basis or rest or self._period or "day"
-        if period not in DELIVERY_DAYS:
+        if period not in _DELIVERY_DAYS:
             raise ColumnError(
                 f"a price per {period:.40} cannot be converted to the scenario's €/day. Give each site's whole price, "
                 f"and state one of {', '.join(self.choices)} in the header or in units."
             )
         if period != "day":
             self.assumed = False
-            basis = f"assuming {DELIVERY_DAYS[period]} delivery days a {period} (Monday to Saturday)"
+            basis = f"assuming {_DELIVERY_DAYS[period]} delivery days a {period} (Monday to Saturday)"
             self._note(f"{self.title!r} was converted from a {period}'s price to a day's, {basis}.")
-        price = parse_amount(_CURRENCY.sub("", number) if _CURRENCY.search(number) or rest else cell, marks)
-        if currency := units.foreign_currency(f"{self._text} {cell} {row_unit}"):
+        bare = PATTERNS["currency"].sub("", number)
+        price = parse_amount(bare if bare != number or rest else cell, marks)
+        if found := PATTERNS["foreign_currency"].search(_price_words(f"{self._text} {cell} {row_unit}")):
+            currency = found[0].upper()
             self._note(f"{self.title!r} is in {currency}, {_TAKEN_AS.format('€')} Give all prices in one currency.")
-        return price / DELIVERY_DAYS[period]
+        return price / _DELIVERY_DAYS[period]

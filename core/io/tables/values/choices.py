@@ -1,21 +1,19 @@
 """Cells that name one of a few values, such as a site's kind, or the roles and types that may serve a customer."""
 
-from functools import cache
-
 from core.io.tables.schema.columns import COLUMNS
 from core.io.tables.values.cells import unprotect
 from core.io.tables.values.vocabulary import known, simplify
 from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES
 
-
-@cache
-def _spellings(field: str) -> dict[str, str]:
-    return {word: value for value, others in COLUMNS[field].choices.items() for word in known(f"{value} {others}")}
+_SPELLINGS = {
+    field: {word: value for value, others in column.choices.items() for word in known(f"{value} {others}")}
+    for field, column in COLUMNS.items()
+}
 
 
 def parse_choice(field: str, cell: str) -> str:
-    if (value := _spellings(field).get(simplify(cell))) is None:
+    if (value := _SPELLINGS[field].get(simplify(cell))) is None:
         raise ValueError(f"is no known {field}. Write {' or '.join(COLUMNS[field].choices)}")
     return value
 
@@ -27,7 +25,7 @@ class Vehicles:
         types = [vehicle.name for vehicle in scenario.vehicles]
         self._exact, words = {name.casefold(): name for name in (*ROLES, *types)}, list(map(simplify, types))
         own = {word: name for word, name in zip(words, types, strict=True) if word and words.count(word) == 1}
-        self._loose = _spellings("access") | own
+        self._loose = _SPELLINGS["access"] | own
 
     def spelling(self, text: str) -> str:
         """A role or a type as the scenario spells it. Any other text is kept, since the type may yet be added."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -64,16 +65,13 @@ def open_crs(name: str) -> Any:
 
     # Only codes: a PROJ string could name files to open.
     code = re.fullmatch(r"(?:.*epsg\W*(?:0/)?)?(\d{4,5})|.*(crs84|wgs ?84)", name.strip()[:100], re.IGNORECASE)
-    try:
-        crs = pyproj.CRS.from_epsg(code[1] or 4326) if code else None
-    except pyproj.exceptions.CRSError:
-        crs = None
-    if crs is None or not (crs.is_projected or crs.is_geographic):
-        raise ValueError(f'crs = {name!r:.60} is no known coordinate system. Give its EPSG code, like "EPSG:25832".')
-    return pyproj.Transformer.from_crs(crs, 4326, always_xy=True) if crs.is_projected else None
+    with suppress(pyproj.exceptions.CRSError):
+        if code and ((crs := pyproj.CRS.from_epsg(code[1] or 4326)).is_projected or crs.is_geographic):
+            return pyproj.Transformer.from_crs(crs, 4326, always_xy=True) if crs.is_projected else None
+    raise ValueError(f'crs = {name!r:.60} is no known coordinate system. Give its EPSG code, like "EPSG:25832".')
 
 
-def in_degrees(points: list[Point], transformer: Any) -> list[Point]:
+def _converted(points: list[Point], transformer: Any) -> list[Point]:
     """A point outside the system's range stays as it is, to be named as projected."""
     north, east = np.array(points, dtype=float).reshape(-1, 2).T
     lon, lat = np.round(transformer.transform(east.tolist(), north.tolist()), 8)
@@ -81,15 +79,21 @@ def in_degrees(points: list[Point], transformer: Any) -> list[Point]:
     return list(zip(np.where(valid, lat, north).tolist(), np.where(valid, lon, east).tolist(), strict=True))
 
 
-def near(points: list[Point], depots: Sequence[MainDepot]) -> int:
+def _near(points: list[Point], depots: Sequence[MainDepot]) -> int:
     faults, far = judge(dict(enumerate(points)), depots)
     return len(points) - len({*faults, *far})
+
+
+def in_degrees(points: list[Point], transformer: Any, depots: Sequence[MainDepot]) -> tuple[list[Point], bool]:
+    """Surveyors call the northing X, so the axes are turned if that fits the depots better. Also says if they were."""
+    given, turned = (_converted([(point[at], point[1 - at]) for point in points], transformer) for at in (0, 1))
+    return (turned, True) if _near(turned, depots) > _near(given, depots) else (given, False)
 
 
 def likely_crs(point: Point, depots: Sequence[MainDepot]) -> str:
     """The usual system, if any, that puts this point near a depot."""
     systems = ((f"EPSG:{code}", depot) for depot in depots for code in _usual_codes(depot))
-    return next((crs for crs, depot in systems if near(in_degrees([point, point[::-1]], open_crs(crs)), [depot])), "")
+    return next((crs for crs, depot in systems if _near(_converted([point, point[::-1]], open_crs(crs)), [depot])), "")
 
 
 def _usual_codes(depot: MainDepot) -> list[int]:

@@ -7,9 +7,9 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from core.io.tables.schema.columns import VOCABULARY
 from core.io.tables.values.cells import Exact, attempt
 from core.io.tables.values.dates import DATE, is_date, plain
+from core.io.tables.values.vocabulary import PATTERNS
 from core.model.clock import DAY, OPEN_END, time_zone
 
 _TIME = re.compile(
@@ -20,13 +20,9 @@ _TIME = re.compile(
     r"(?:\[[\w/]+\])?",
     re.ASCII,
 )
-_TO = re.compile(r" ?(?:--?|[–—−~/]|\.\.+|(?<![a-z])(?:to|until|till|bis|and|und|à|alle|tot|a(?= \d))(?![a-z])) ?")
-_OR = re.compile(r" ?(?:[;,/|&+]|\b(?:and|und|or|oder|sowie|u\.)) ?| ")
-_FROM = re.compile(r"(?:from|after|ab|nach|frühestens|not before|après|dès|desde|dalle|vanaf|>=?) ?(.+)")
-_UNTIL = re.compile(r"(?:until|till|before|by|bis|vor|spätestens|avant|hasta|antes de|entro|tot|voor|<=?) ?(.+)")
+_TO, _OR = PATTERNS["window_to"], PATTERNS["window_or"]
 _MOST_CUTS = 12
 """Two dated windows have fewer places at which they could be divided."""
-_NO_TIME = re.compile(VOCABULARY["patterns"]["no_time"])
 _CLOCK_DURATION = re.compile(
     r"(?:0 days? )?(\d{1,4}):([0-5]\d|\d(?=:))(?::([0-5]?\d(?:[.,]\d+)?))?(?: ?(min|h))?", re.ASCII
 )
@@ -50,7 +46,7 @@ Window = tuple[Moment | None, Moment | None]
 
 
 def says_no_time(cell: str) -> bool:
-    return bool(_NO_TIME.fullmatch(plain(cell)))
+    return bool(PATTERNS["no_time"].fullmatch(plain(cell)))
 
 
 def parse_time(cell: str) -> Moment:
@@ -94,16 +90,14 @@ def parse_window(cell: str) -> tuple[Window, str]:
     if window := _window(text):
         return window, ""
     for cut in islice(_OR.finditer(text), _MOST_CUTS):
-        rest = text[cut.end() :]
-        if (window := _window(text[: cut.start()])) and _window(_OR.split(_TO.sub("-", rest))[0] if rest else ""):
-            return window, rest
-        if window and _window(rest):
+        window, rest = _window(text[: cut.start()]), text[cut.end() :]
+        if window and (_window(_OR.split(_TO.sub("-", rest))[0]) or _window(rest)):
             return window, rest
     raise ValueError("is not a time window. Write it like 09:00-12:00")
 
 
 def _window(text: str) -> Window | None:
-    inner = re.sub(r"^(?:from|von|between|zwischen|de|van|dalle) ", "", text.strip("[]() "))
+    inner = PATTERNS["window_lead"].sub("", text.strip("[]() "))
     for cut in islice(_TO.finditer(inner), _MOST_CUTS):
         first, second = inner[: cut.start()], inner[cut.end() :]
         start, end = _end(first), _end(second)
@@ -113,9 +107,9 @@ def _window(text: str) -> Window | None:
             if end.zone and start.date and not end.date:
                 end = end._replace(date=start.date, minutes=end.minutes + DAY * (end.minutes < start.minutes))
             return start._replace(zone=start.zone or end.zone), end
-    if (match := _FROM.fullmatch(text)) and (start := _end(match[1])):
+    if (match := PATTERNS["window_from"].fullmatch(text)) and (start := _end(match[1])):
         return start, None
-    if (match := _UNTIL.fullmatch(text)) and (end := _end(match[1])):
+    if (match := PATTERNS["window_until"].fullmatch(text)) and (end := _end(match[1])):
         return None, end
     return None
 

@@ -8,8 +8,6 @@ from typing import Literal, NamedTuple
 from core.io.tables.schema.columns import VOCABULARY
 
 Dimension = Literal["volume", "mass", "duration", "length", "count"]
-DELIVERY_DAYS = {"day": 1, "week": 6, "month": 26, "year": 312}
-"""A plan prices one delivery day, so a rent is spread over the days from Monday to Saturday."""
 
 
 class Unit(NamedTuple):
@@ -17,10 +15,6 @@ class Unit(NamedTuple):
     dimension: Dimension
     expression: str = ""
     """As pint knows it."""
-
-
-_PER_AMOUNT = re.compile(r"(?:/|\bper|\bpro|\bje) (m2|m3|qm|sq ?(?:m|ft)|ft2|kg|km|parcel|paket|stück|unit|order)\b")
-_CURRENCY = re.compile(r"[$£¥]|\b(usd|gbp|chf|pln|sek|dkk|nok|czk|cad|aud|ct|cents?|teur|keur|tsd)\b|k€|t€")
 
 
 def _key(text: str) -> str:
@@ -56,21 +50,3 @@ def factor(source: Unit, target: Unit) -> float | None:
     import pint  # It takes half a second, and most tables need no conversion.
 
     return float(pint.Quantity(1, source.expression).to(target.expression).magnitude)
-
-
-def _price_words(text: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200]))
-    return " ".join(re.findall(r"[^\W_]+€?|[/€$£¥]", spaced.casefold()))
-
-
-def price_basis(text: str) -> str:
-    """What a price is for, such as `month` or `m2`; blank if the text does not say."""
-    words = _price_words(text)
-    if amount := _PER_AMOUNT.search(words):
-        return amount[1]
-    return next((period for period, said in VOCABULARY["periods"].items() if re.search(rf"\b(?:{said})\b", words)), "")
-
-
-def foreign_currency(text: str) -> str:
-    match = _CURRENCY.search(_price_words(text))
-    return match[0].upper() if match else ""

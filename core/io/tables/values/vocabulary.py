@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from functools import cache, lru_cache
+from string import Template
 from typing import NamedTuple
 
-from core.io.tables.schema.columns import COLUMNS, WORDS
+from core.io.tables.schema.columns import COLUMNS, VOCABULARY, WORDS
 from core.io.tables.values.units import Unit, parse_unit
 
 EXACT, QUALIFIED, MENTIONED, DOUBTFUL = range(4)
@@ -14,7 +15,6 @@ RECIPIENT, UNSAID, OTHER_PARTY = range(3)
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WORD_BREAK = re.compile(r"(?<=[a-zäöü])(?=[A-ZÄÖÜ][a-zäöüA-Z]|[A-Z]$)|(?<=[A-Z]{2})(?=[A-Z][a-z])")
-_ONLY_AT_THE_END = ("in", "min", "st", "lt", "gr", "cf", "cc", "ms", "hour", "hours", "feet", "foot")
 
 
 class Match(NamedTuple):
@@ -50,7 +50,7 @@ def parse_header(header: str) -> Header:
     for end in range(len(words), 0, -1):
         for start in range(max(0, end - 3), end):
             written = "".join(words[start:end])
-            ambiguous = len(written) == 1 or written in _ONLY_AT_THE_END
+            ambiguous = len(written) == 1 or written in WORDS["last_unit"].split()
             if (unit := parse_unit(written)) and (not ambiguous or 0 < start < end == len(words)):
                 if unit.dimension == "count":
                     return Header(tuple(words), unit, remark)
@@ -63,6 +63,10 @@ def parse_header(header: str) -> Header:
 def known(words: str) -> dict[str, int]:
     """These words as `simplify` writes them, each with its place among them."""
     return {word: order for order, word in reversed(list(enumerate(map(simplify, words.split()))))}
+
+
+_PARTS = {name: "|".join(known(words)) for name, words in WORDS.items()} | VOCABULARY["patterns"]
+PATTERNS = {name: re.compile(Template(text).safe_substitute(_PARTS)) for name, text in VOCABULARY["patterns"].items()}
 
 
 def is_one(cell: str, words: str) -> bool:
