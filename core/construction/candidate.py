@@ -19,7 +19,7 @@ class Candidate:
     minimal: bool = False
     """No cheaper fleet can carry the demand, so there is no point in trying to save a vehicle."""
     heat: float = math.inf
-    """The most that it should be annealed from, in starting temperatures. Long trips raise it as they do the last."""
+    """Annealing starts at no more than this share of its usual first temperature."""
     insert_strictly: bool = False
     """Customers left out are to be inserted without breaking a limit, as there may be no room for all."""
     unserved: int = 0

@@ -1,26 +1,36 @@
-"""Estimates what one vehicle can deliver in a day, and from that the cheapest fleet for the demand."""
+"""The cheapest fleet of one truck type and one bike type for the demand, from what a vehicle delivers in a day."""
 
 import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from core.construction.estimates import Groups, supply_tour
 from core.construction.reachability import Reachability
 from core.milp.fleet.knapsack import cheapest_fleet
 from core.milp.fleet.staffing import Fleet, Needs
-from core.model.metric import Floats, Metric, Nodes
+from core.model.metric import Floats, Nodes
 from core.model.problem import DEPOT
-from core.model.settings.fleet import VehicleType
-from core.search.state.instance import BIKE
+from core.search.state.instance import BIKE, TRUCK
 
-SAMPLE = 200
-SMALL_ORDERS, SLIVER = 6, 0.03
-"""Orders are small if a trip holds this many; the sliver is a share of the mean order."""
+GROUPS = 40
+"""The working day is estimated on so many groups of customers."""
+SMALL_ORDERS = 6
+"""If a trip holds so many mean orders, they can be packed to fill it."""
+SLIVER = 0.03
+"""Orders of many sizes never add up exactly, so each trip keeps this share of a mean order free."""
 CLOSE_CALL = 0.02
-HOP_FACTOR = 1.8
-"""A tour's mean leg, in distances to the nearest customer with a like window."""
+"""A fleet without direct stops races too, unless it costs more by this share."""
+SLOW_START = 0.92
+"""The fleet is sized for this share of a day's estimated stops, so that the search soon has a feasible plan."""
+
+
+class _Day(NamedTuple):
+    stops: int
+    """How many a vehicle has the time for."""
+    stem_cost: float
+    """Of a drive to the customers and back."""
 
 
 class Sizing(NamedTuple):
@@ -37,16 +47,20 @@ class Sizing(NamedTuple):
         return sum(count for calls in self.fleet.trucks for _, count in calls)
 
 
-def size_fleet(reach: Reachability, trucks_alone: bool, margin: float) -> Sizing | None:
-    """`margin` is the share of spare capacity to plan for. None if the rules on sites admit no fleet."""
-    demand = reach.problem.demand
+def size_fleet(reach: Reachability, margin: float) -> Sizing | None:
+    """None if the rules on sites admit no fleet.
+
+    `margin` is the share of spare capacity to plan for. With any, twice the usual spare time is planned too.
+    """
+    demand, groups = reach.problem.demand, Groups(reach, GROUPS, 0)
+    days = {role: _day_of(groups, role, SLOW_START ** (2 if margin else 1)) for role in (TRUCK, BIKE)}
     smallest_first = reach.customers[np.argsort(demand[reach.customers], kind="stable")]
-    if sizing := _size_for(reach, smallest_first, trucks_alone, margin):
+    if sizing := _size_for(reach, smallest_first, days, margin):
         return sizing
     fits, too_many = 0, len(smallest_first)
     while too_many - fits > 1 + len(smallest_first) // 200:
         middle = (fits + too_many) // 2
-        if found := _size_for(reach, smallest_first[:middle], trucks_alone, 0.0):
+        if found := _size_for(reach, smallest_first[:middle], days, 0.0):
             fits, sizing = middle, found
         else:
             too_many = middle
@@ -63,26 +77,25 @@ def without_direct_stops(reach: Reachability, sizing: Sizing) -> Sizing | None:
     return Sizing(fleet, needs, sizing.customers, 0, False) if fleet and close else None
 
 
-def _size_for(reach: Reachability, customers: Nodes, trucks_alone: bool, margin: float) -> Sizing | None:
+def _size_for(reach: Reachability, customers: Nodes, days: dict[int, _Day], margin: float) -> Sizing | None:
     problem, truck, bike = reach.problem, reach.problem.truck, reach.problem.bike
     demand, total = problem.demand[customers], float(problem.demand[customers].sum())
     bike_load, truck_load = bike.max_trips * _packable(demand, bike.capacity), _whole_grains(demand, truck.capacity)
-    bike_customers = customers[reach.by_bike[customers]]
-    in_time = _stops_in_a_day(reach, bike, bike_customers) * demand.mean() if len(bike_customers) else math.inf
+    in_time, tour = days[BIKE].stops * demand.mean() or math.inf, supply_tour(reach, TRUCK)
     needs = Needs(
         demand=total * (1 + margin),
         bike_only_demand=float(demand[~reach.by_truck[customers]].sum()) * (1 + margin),
-        bike_load=min(bike_load, in_time or math.inf),
+        bike_load=min(bike_load, in_time),
         truck_load=truck_load,
         direct_load=0.0,
-        trucks_alone=trucks_alone,
-        max_sites_per_truck=_sites_in_a_morning(reach),
-        bike_cost=bike.fixed_cost + _mean_round_trip(reach, bike, bike_customers) * bike.max_trips,
-        truck_cost=truck.fixed_cost + truck.cost_per_km * 2 * _mean_leg(problem.metric(truck), DEPOT, customers),
+        trucks_alone=problem.direct.mode == "any_truck",
+        max_sites_per_truck=tour.most_sites if tour else 1,
+        bike_cost=bike.fixed_cost + days[BIKE].stem_cost * bike.max_trips,
+        truck_cost=truck.fixed_cost + days[TRUCK].stem_cost,
         site_costs={node: reach.site_price(node) for node in reach.sites.tolist()},
     )
     drivable = customers[reach.by_truck[customers]]
-    stops = _stops_in_a_day(reach, truck, drivable) if len(drivable) else 0
+    stops = days[TRUCK].stops
     capped = problem.direct.mode == "supply_trucks" and problem.direct.max_stops <= stops / 2
     stops = min(stops, problem.direct.max_stops) if problem.direct.mode == "supply_trucks" else stops
     largest_first, trucks = np.sort(problem.demand[drivable])[::-1], math.ceil(total / truck_load) or 1
@@ -125,52 +138,14 @@ def _packable(demand: Floats, capacity: float) -> float:
     return usable if trips <= math.ceil(orders.sum() / usable) else float(orders.sum() / (trips - 0.5))
 
 
-def _mean_leg(metric: Metric, origin: int, customers: Nodes) -> float:
-    sample = customers[:: max(1, len(customers) // SAMPLE)]
-    return float(metric.legs(np.full_like(sample, origin), sample).mean())
-
-
-def _nearest_leg(reach: Reachability, metric: Metric, customers: Nodes, targets: Nodes, rank: int) -> float:
-    """The mean leg to the `rank`-th nearest of `targets`, for a sample of the customers."""
-    sample, xy = customers[:: max(1, len(customers) // SAMPLE)], reach.problem.xy
-    nearest = KDTree(xy[targets]).query(xy[sample], [min(rank, len(targets))])[1][:, 0]
-    return float(metric.legs(sample, targets[nearest]).mean())
-
-
-def _mean_round_trip(reach: Reachability, bike: VehicleType, bike_customers: Nodes) -> float:
-    if not len(bike_customers):
-        return 0.0
-    return 2 * bike.cost_per_km * _nearest_leg(reach, reach.problem.metric(bike), bike_customers, reach.sites, 1)
-
-
-def _stops_in_a_day(reach: Reachability, vehicle: VehicleType, customers: Nodes) -> int:
-    """The hours in which customers can be served, over the time for one stop and the drive to it."""
-    problem, nodes, (start, end) = reach.problem, reach.data.nodes[BIKE], vehicle.shift_minutes
-    minutes = problem.durations(vehicle)
-    if vehicle is problem.truck:
-        stem, stems = _mean_leg(minutes, DEPOT, customers), 0.0
-    else:
-        start, end = np.median((nodes.earliest + nodes.service)[reach.sites]), np.median(nodes.latest[reach.sites])
-        stem = _nearest_leg(reach, minutes, customers, reach.sites, 3)
-        stems = (problem.bike.max_trips - 1) * (2 * stem + problem.bike.reload_minutes)
-    opens = np.maximum(nodes.earliest[customers], start + stem)
-    closes = np.minimum(nodes.latest[customers], end - stem)
-    span = float(closes.max() - opens.min())
-    if span == math.inf:
-        return len(customers)
-    turns = max(1.0, span / max(float((closes - opens).mean()), span / 100, 1e-9))
-    hop = HOP_FACTOR * math.sqrt(turns) * _nearest_leg(reach, minutes, customers, customers, 2)
-    each = nodes.service[customers].mean() + vehicle.parking_minutes * (hop > 0) + hop
-    return int(min(len(customers), max(1.0, (span - stems) / max(each, 1e-9))))
-
-
-def _sites_in_a_morning(reach: Reachability) -> int:
-    """How many sites a truck can typically supply before they must be ready."""
-    problem, truck, sites = reach.problem, reach.problem.truck, reach.sites
-    if len(sites) < 2:
-        return 1
-    first = truck.shift_minutes[0] + _mean_leg(problem.durations(truck), DEPOT, sites)
-    hours = np.array([(problem.site(node).opens, problem.site(node).ready) for node in sites.tolist()])
-    hop = _nearest_leg(reach, problem.durations(truck), sites, sites, 4)
-    span = hours[:, 1].max() - max(first, hours[:, 0].min()) + hop
-    return int(min(len(sites), max(1.0, span / max(hop + truck.unload_minutes, 1e-9))))
+def _day_of(groups: Groups, role: int, share: float) -> _Day:
+    """With this share of the estimated stops. Not all sites open, so a bike starts from the third nearest."""
+    reach, vehicle = groups.reach, groups.reach.data.vehicles[role]
+    if not len(homes := reach.sites if role == BIKE else np.array([DEPOT])):
+        return _Day(0, 0.0)
+    work = groups.work(role, homes)
+    home = work.km.argsort(axis=0, kind="stable")[min(2, len(homes) - 1)], np.arange(len(groups.sizes))
+    stops, needed = groups.sizes @ work.possible[home], work.vehicles_by_time[home] @ work.possible[home]
+    stem_cost = 2 * vehicle.cost_per_km * np.average(work.km.min(axis=0), weights=groups.sizes)
+    each = share * stops / needed if needed else math.inf
+    return _Day(int(min(max(1.0, each), reach.allowed[role, groups.nodes].sum())), float(stem_cost))

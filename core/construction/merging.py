@@ -13,7 +13,7 @@ from core.model.support import FLEETS_AND_TIMES, unsupported
 LEAST_SAVING = 0.1
 """Merging rules out some plans, so it must save this share of the stops."""
 LARGEST_SHARE = 0.125
-"""Of the smallest vehicle, site, window and day, a merged stop takes no more."""
+"""A merged stop takes at most this share of the smallest vehicle, site, time window and working day."""
 SINGLE_SHARE = 0.1
 """At least this share of the orders stays single, to fill the gaps that whole stops leave in a vehicle."""
 SUPPORTED = FLEETS_AND_TIMES | {"distances.file"}
@@ -21,17 +21,17 @@ SUPPORTED = FLEETS_AND_TIMES | {"distances.file"}
 
 @dataclass(frozen=True)
 class Merged:
-    """In `problem`, each stop has the id of its first order."""
+    """A problem whose customers are merged stops. Each has its first order's id, and `members` lists all its orders."""
 
     problem: Problem
     members: dict[str, tuple[str, ...]]
 
     def expand(self, plan: Plan) -> Plan:
-        """The same plan in orders, at the same cost."""
+        """Turns a plan of merged stops into a plan of orders, at the same cost."""
         return self._renamed(plan, self.members)
 
     def contract(self, plan: Plan) -> Plan:
-        """Each stop goes where the plan has its first order."""
+        """Turns a plan of orders into a plan of merged stops. Each goes where the plan has its first order."""
         return self._renamed(plan, {first: (first,) for first in self.members})
 
     @staticmethod
@@ -50,7 +50,11 @@ class Merged:
 
 
 def merge_orders(problem: Problem) -> Merged | None:
-    """None if it would save little, if a cap on direct stops counts orders, or if some rule is unknown to it."""
+    """Merges the orders that have the same address, time window and access.
+
+    The result is None if that saves few stops, if a cap on direct stops counts orders, or if the problem uses a key
+    that merging does not support.
+    """
     if (problem.direct.mode == "supply_trucks" and problem.direct.max_stops) or unsupported(problem, SUPPORTED):
         return None
     alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
@@ -60,9 +64,9 @@ def merge_orders(problem: Problem) -> Merged | None:
     most = (1 - LEAST_SAVING) * len(problem.customers)
     if len(alike) > most:
         return None
-    limits = _limits(problem)
+    largest = _largest_stop(problem)
     stops = sorted(
-        _with_enough_singles([stop for nodes in alike.values() for stop in _in_pieces(problem, nodes, limits)])
+        _with_enough_singles([stop for nodes in alike.values() for stop in _in_pieces(problem, nodes, largest)])
     )
     if len(stops) > most:
         return None
@@ -72,7 +76,7 @@ def merge_orders(problem: Problem) -> Merged | None:
     return Merged(merged, {own[0].id: tuple(order.id for order in own) for own in orders})
 
 
-def _limits(problem: Problem) -> tuple[float, float, float]:
+def _largest_stop(problem: Problem) -> tuple[float, float, float]:
     """The most demand, weight and service time of a merged stop."""
     sites = [site for site in problem.sites if site.status != "closed"]
     used = [vehicle for vehicle in problem.vehicles if vehicle.role == "truck" or sites]
@@ -84,9 +88,10 @@ def _limits(problem: Problem) -> tuple[float, float, float]:
     return largest, heaviest, LARGEST_SHARE * min(days)
 
 
-def _in_pieces(problem: Problem, nodes: list[int], limits: tuple[float, float, float]) -> list[list[int]]:
+def _in_pieces(problem: Problem, nodes: list[int], largest: tuple[float, float, float]) -> list[list[int]]:
+    """Cuts the orders of one address into stops that are no larger than `largest`, and fit their time window."""
     first = problem.customer(nodes[0])
-    most = np.minimum(limits, (np.inf, np.inf, LARGEST_SHARE * (first.latest - first.earliest)))
+    most = np.minimum(largest, (np.inf, np.inf, LARGEST_SHARE * (first.latest - first.earliest)))
     per_order = np.array([0.0, 0.0, max(vehicle.order_minutes for vehicle in problem.vehicles)])
     pieces, taken = [[nodes[0]]], per_order + _size(first)
     for node in nodes[1:]:
@@ -99,7 +104,7 @@ def _in_pieces(problem: Problem, nodes: list[int], limits: tuple[float, float, f
 
 
 def _with_enough_singles(stops: list[list[int]]) -> list[list[int]]:
-    """Those that are split again are spread evenly over the table."""
+    """Splits merged stops again until enough orders are single. It picks them evenly from the whole list."""
     merged = [stop for stop in stops if len(stop) > 1]
     singles, orders = [stop for stop in stops if len(stop) == 1], sum(map(len, merged))
     lacking = SINGLE_SHARE * (orders + len(singles)) - len(singles)
@@ -115,7 +120,7 @@ def _size(order: Customer) -> tuple[float, float, float]:
 
 
 def _as_one(orders: list[Customer]) -> Customer:
-    """Service of the last order, too, must start within the window."""
+    """One customer for all these orders. Its window closes early enough for the last order, too, to start in time."""
     demand, weight, service = map(sum, zip(*map(_size, orders), strict=True))
     latest = orders[0].latest - sum(order.service_minutes for order in orders[:-1])
     return replace(orders[0], demand=demand, weight_kg=weight, service_minutes=service, latest=latest)

@@ -1,4 +1,8 @@
-"""A candidate with exactly the cheapest fleet: place it on the map, then deal out the customers."""
+"""Builds a candidate with exactly the cheapest fleet that can carry the demand.
+
+The bikes' customers are cut into cells of one bike's load. Annealing chooses the sites for those cells, and the
+customers are then dealt out to these sites one by one.
+"""
 
 import math
 
@@ -19,19 +23,36 @@ from core.model.routes import Route
 from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import NONE, records
 
-Layout = list[list[tuple[int, int]]]
-"""Each truck's sites in order, as (node, bikes)."""
-STEPS_PER_BIKE, MOST_STEPS, STEPS_PER_SECOND = 15_000, 20_000_000, 10_000_000
+TruckCalls = list[list[tuple[int, int]]]
+"""For each truck, the sites that it supplies in order, each as its node and its number of bikes."""
+STEPS_PER_BIKE = 15_000
+"""The annealing takes so many steps for each bike, if there is time."""
 LEAST_STEPS_PER_BIKE = 100
+"""However short the time, it takes so many."""
+MOST_STEPS = 20_000_000
+"""However large the fleet, it takes no more steps than this in all."""
+STEPS_PER_SECOND = 10_000_000
+"""This speed is assumed in order to turn a time limit into steps."""
 STEM_SHARE = 0.7
 """Of a ride from a site to a cell and back, about this much is not spent on deliveries anyway."""
-HOT, COLD = 1.0, 0.02
-NEAR_CELLS, NEAR_SITES = 30, 60
-"""How far a step of the placement looks for a partner."""
-SITE_OPTIONS, DEALING_NOISE, PRICE_STEP = 12, 0.03, 0.15
-"""A customer is dealt to one of this many near sites. Noise and step are shares of the mean ride."""
-PROBES, PROBES_PER_CELL = 4000, 4
-"""About this many customers stand for the cells when their distances to the sites are measured."""
+HOT = 1.0
+"""The first temperature, as a share of what the rides between a cell and its nearest site cost on average."""
+COLD = 0.02
+"""The last temperature, in the same unit."""
+NEAR_CELLS = 30
+"""A step usually pairs a cell with one of so many nearest cells."""
+NEAR_SITES = 60
+"""A step may move a cell's site to one of so many sites nearest to that cell."""
+SITE_OPTIONS = 12
+"""A customer is dealt to its cell's site, or to one of so many nearest open sites."""
+DEALING_NOISE = 0.03
+"""Each distance from a customer to a site grows at random by up to this share of the mean one."""
+PRICE_STEP = 0.15
+"""In a round of dealing, a site's price changes by up to this share of that mean distance."""
+PROBES_PER_CELL = 4
+"""At most so many customers stand for a cell when its distances to the sites are measured."""
+PROBES = 4000
+"""With many cells, each gets fewer, so that there are about so many in all."""
 
 
 def place_fleet(reach: Reachability, sizing: Sizing, seed: int, seconds: float = math.inf) -> Candidate:
@@ -40,18 +61,18 @@ def place_fleet(reach: Reachability, sizing: Sizing, seed: int, seconds: float =
     # Customers without demand still take time, so they must weigh something.
     weight = problem.demand + (problem.demand.mean() or 1.0) * 1e-3
     direct, bike_customers = _choose_direct(reach, sizing, np.random.default_rng(seed))
-    layout: Layout = [[] for _ in fleet.trucks]
+    truck_calls: TruckCalls = [[] for _ in fleet.trucks]
     bikes: list[Route] = []
     if 0 < sizing.bikes <= len(bike_customers):
         cells = compact_cells(problem.xy, bike_customers, weight, sizing.bikes)
-        layout, homes = _place(reach, sizing, cells, seed, seconds)
-        per_truck = problem.demand[direct].sum() / len(layout)
-        members = _deal(reach, layout, sizing, per_truck, cells, homes, weight)
-        for site, count in (call for calls in layout for call in calls):
+        truck_calls, homes = _place(reach, sizing, cells, seed, seconds)
+        per_truck = problem.demand[direct].sum() / len(truck_calls)
+        members = _deal(reach, truck_calls, sizing, per_truck, cells, homes, weight)
+        for site, count in (call for calls in truck_calls for call in calls):
             sectors = cut(by_bearing(problem.xy, members[site], problem.xy[site]), weight, count)
             bikes += [_bike_route(reach, site, sector, weight) for sector in sectors]
-    trucks = _truck_routes(reach, layout, direct)
-    chosen = [*fleet.idle_sites, *(site for calls in layout for site, _ in calls)]
+    trucks = _truck_routes(reach, truck_calls, direct)
+    chosen = [*fleet.idle_sites, *(site for calls in truck_calls for site, _ in calls)]
     if not bikes:
         chosen += [site for calls in fleet.trucks for site, _ in calls]
     short = len(sizing.customers) < len(reach.customers)
@@ -80,7 +101,9 @@ def _choose_direct(reach: Reachability, sizing: Sizing, rng: np.random.Generator
     return direct, np.setdiff1d(customers[reach.by_bike[customers]], direct)
 
 
-def _place(reach: Reachability, sizing: Sizing, cells: list[Nodes], seed: int, seconds: float) -> tuple[Layout, Nodes]:
+def _place(
+    reach: Reachability, sizing: Sizing, cells: list[Nodes], seed: int, seconds: float
+) -> tuple[TruckCalls, Nodes]:
     """The fleet at its best sites, and each cell's site."""
     problem, supply, fleet = reach.problem, supply_of(reach), sizing.fleet
     probes = max(1, min(PROBES_PER_CELL, PROBES // len(cells)))
@@ -103,12 +126,12 @@ def _place(reach: Reachability, sizing: Sizing, cells: list[Nodes], seed: int, s
 
     node = [DEPOT, *reach.sites.tolist()]
     rows = zip(placement.calls.tolist(), placement.call_count.tolist(), strict=True)
-    layout = [[(node[site], int(placement.bikes[site])) for site in calls[:count]] for calls, count in rows]
-    return layout, reach.sites[placement.site_of - 1]
+    truck_calls = [[(node[site], int(placement.bikes[site])) for site in calls[:count]] for calls, count in rows]
+    return truck_calls, reach.sites[placement.site_of - 1]
 
 
 def _first_placement(reach: Reachability, sizing: Sizing, cell_count: int) -> Placement:
-    """The fleet as sized, with the cells dealt out in any order."""
+    """Where the annealing starts: the sites and trucks of the sizing, with the cells dealt out in any order."""
     problem, trucks, sites = reach.problem, sizing.fleet.trucks, 1 + len(reach.sites)
     index = {node: i for i, node in enumerate(reach.sites.tolist(), 1)}
     most_bikes = 2 * max(count for calls in trucks for _, count in calls)
@@ -135,7 +158,7 @@ def _first_placement(reach: Reachability, sizing: Sizing, cell_count: int) -> Pl
 
 def _deal(
     reach: Reachability,
-    layout: Layout,
+    truck_calls: TruckCalls,
     sizing: Sizing,
     direct_load: float,
     cells: list[Nodes],
@@ -144,7 +167,7 @@ def _deal(
 ) -> dict[int, Nodes]:
     """Each site's customers, such that all sites are filled to the same share of what they and their truck can take."""
     xy, room = reach.problem.xy, dict[int, float]()
-    for calls in layout:
+    for calls in truck_calls:
         own = {site: min(reach.site_capacity(site), count * sizing.needs.bike_load) for site, count in calls}
         fits = min(1.0, max(sizing.needs.truck_load - direct_load, 1e-6) / sum(own.values())) if own else 0.0
         room |= {site: load * fits for site, load in own.items()}
@@ -174,7 +197,7 @@ def _deal(
 
 
 def _in_visiting_order(reach: Reachability, customers: Nodes) -> Nodes:
-    """By window, and round their middle where windows are alike."""
+    """Sorts customers by the middle of their time windows, and those with equal windows in a circle."""
     xy, nodes = reach.problem.xy, reach.data.nodes[BIKE]
     customers = by_bearing(xy, customers, xy[customers].mean(axis=0)) if len(customers) else customers
     return customers[np.argsort(nodes.earliest[customers] + np.minimum(nodes.latest[customers], 1e9), kind="stable")]
@@ -188,9 +211,9 @@ def _bike_route(reach: Reachability, site: int, customers: Nodes, weight: Floats
     return Route.of(BIKE, site, *(t.tolist() for t in cut(_in_visiting_order(reach, customers), weight, max(1, trips))))
 
 
-def _truck_routes(reach: Reachability, layout: Layout, direct: Nodes) -> list[Route]:
+def _truck_routes(reach: Reachability, truck_calls: TruckCalls, direct: Nodes) -> list[Route]:
     """Each truck gets an equal share of the direct customers, near its sites if it has any."""
-    xy, tours = reach.problem.xy, [(DEPOT, *(site for site, _ in calls)) for calls in layout]
+    xy, tours = reach.problem.xy, [(DEPOT, *(site for site, _ in calls)) for calls in truck_calls]
     if len(direct) and tours:
         groups = compact_cells(xy, direct, np.ones(len(xy)), min(len(tours), len(direct)))
         apart = cdist([xy[group].mean(axis=0) for group in groups], [xy[tour[-1]] for tour in tours], "sqeuclidean")

@@ -1,4 +1,7 @@
-"""Clarke and Wright's savings, on duration and load segments so that each join is checked in O(1)."""
+"""Clarke and Wright's savings: each customer starts as a chain of its own, and chains are joined end to end.
+
+Each chain keeps its duration and load segments, so that a join is checked in O(1).
+"""
 
 import math
 from collections.abc import Iterator
@@ -17,10 +20,14 @@ from core.search.state.records import Record, Records, record_type, records
 from core.util.jit import inlined, kernel
 
 HOME = 0
-SHAPE, RADIAL = 2.0, 1.3
-"""Paessens' weights, on the leg between two customers and on the difference in their distances from home."""
-ALL_PAIRS_UP_TO, NEIGHBOURS = 500, 60
-"""Among more customers than the first, only so many nearest neighbours are joined, and then the ends that are left."""
+SHAPE = 2.0
+"""Paessens' weight on the leg between two customers. Above 1, it favours joining near ones."""
+RADIAL = 1.3
+"""Paessens' weight on the difference in two customers' distances from home. It favours legs that point homewards."""
+ALL_PAIRS_UP_TO = 500
+"""Every pair of chain ends is tried if there are at most so many ends."""
+NEIGHBOURS = 60
+"""With more ends, each is paired with so many of the nearest, and that is repeated on the ends that are left."""
 
 CHAIN = record_type(
     km_out=float, minutes_out=float, km_back=float, minutes_back=float,  # between home and this customer
@@ -60,7 +67,7 @@ def savings_routes(
 
 
 def _pairs(data: ProblemData, vehicle_type: int, nodes: Nodes, ends: Nodes) -> tuple[Nodes, Nodes, Records, Records]:
-    """Tails, heads, and the legs from one to the other and back."""
+    """The pairs of ends that might be joined: their tails, their heads, and the legs there and back."""
     if len(ends) <= ALL_PAIRS_UP_TO:
         legs = data.block(vehicle_type, nodes[ends], nodes[ends])
         return np.repeat(ends, len(ends)), np.tile(ends, len(ends)), legs.ravel(), legs.T.ravel()
@@ -74,7 +81,7 @@ def _pairs(data: ProblemData, vehicle_type: int, nodes: Nodes, ends: Nodes) -> t
 
 
 def _trips(vehicle: Record, visits: Records, chains: Records) -> Iterator[list[int]]:
-    """Each chain in its cheaper direction."""
+    """Yields each chain's customers, in the direction that is cheaper to drive."""
     costs, far_end = np.zeros(len(chains)), chains.far_end.tolist()
     _price_chains(vehicle, visits, chains, costs)
     costs[chains.barred] = np.inf
@@ -102,7 +109,7 @@ def _store(chain: Record, stops: Visits, far_end: int) -> None:
 
 @inlined
 def _trip_cost(vehicle: Record, visits: Records, chains: Records, stops: Visits, first: int, last: int) -> float:
-    """Infinite if it breaks a limit."""
+    """The cost of driving from home through a chain and back. It is infinite if that breaks a limit."""
     out, back = (
         Leg(chains[first].km_out, chains[first].minutes_out),
         Leg(chains[last].km_back, chains[last].minutes_back),

@@ -1,4 +1,4 @@
-"""Candidates for the race on small problems: the sets of sites and trucks with the lowest estimated cost."""
+"""Candidates for the race on small problems: the layouts with the lowest estimated cost."""
 
 from collections import Counter
 from itertools import groupby
@@ -14,15 +14,27 @@ from core.model.routes import Route
 from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import record_type, records
 
-MOST_CUSTOMERS, MOST_OPEN_SITES = 400, 12
-STEPS_PER_SITE, TABLE_SIZE = 4000, 8191
+MOST_CUSTOMERS = 200
+"""Layouts are searched only if bikes may serve at most so many customers."""
+MOST_OPEN_SITES = 12
+"""Nor are they searched if the demand needs more sites than this."""
+STEPS_PER_SITE = 4000
+"""The annealing takes so many steps for each site that may open."""
+TABLE_SIZE = 8191
+"""The hash table of the layouts met has so many entries."""
 LAYOUTS_PER_SET = 3
-STEM_MARGIN, TOTAL_MARGIN = 0.5, 0.05
-"""A layout is raced if it exceeds the best estimate by less than these shares of its bikes' rides and its total."""
+"""At most so many candidates open the same sites, and differ only in their trucks."""
+TOTAL_MARGIN = 0.05
+"""A layout races only if its estimate is within a margin of the best. The margin is this share of the best estimate."""
+STEM_MARGIN = 0.5
+"""The margin also has this share of what the bikes' rides to their customers cost in the best layout."""
 
 
 def site_set_candidates(reach: Reachability, wanted: int, seed: int) -> list[Candidate]:
-    """Best first; none if the problem is too large for this."""
+    """Up to `wanted` candidates, the best first, or none if the problem is too large.
+
+    They have sites and supply trucks, but no customer yet: the search inserts those.
+    """
     problem, sites = reach.problem, reach.sites
     customers = reach.customers[reach.by_bike[reach.customers]]
     if not len(customers) or len(customers) > MOST_CUSTOMERS:

@@ -1,4 +1,4 @@
-"""Choosing among known pieces of plans so that every customer is covered: set cover and set partitioning."""
+"""The set cover: choosing among known pieces of plans so that every customer is covered."""
 
 import math
 from collections import defaultdict
@@ -22,7 +22,7 @@ class Column(NamedTuple):
     vehicles: int = 1
 
 
-class Limit(NamedTuple):
+class ColumnBound(NamedTuple):
     """Bounds on the chosen columns that start at any of `homes`."""
 
     homes: Collection[int]
@@ -34,17 +34,14 @@ class Limit(NamedTuple):
 
 
 def choose(
-    columns: Sequence[Column], start: Sequence[int], limits: Sequence[Limit], time_limit: float | None, *, once: bool
+    columns: Sequence[Column], start: Sequence[int], limits: Sequence[ColumnBound], time_limit: float | None
 ) -> list[int] | None:
-    """The indices of a choice cheaper than `start` that covers the same customers; None if none is found.
-
-    With `once` no customer may be covered twice.
-    """
+    """The indices of a choice cheaper than `start` that covers the same customers; None if none is found."""
     deadline = Deadline(time_limit)
     customers = sorted(customer for index in start for customer in columns[index].customers)
     to_beat = math.fsum(columns[index].cost for index in start) - SAVING
 
-    program, picks, cost = _model(columns, customers, limits, once)
+    program, picks, cost = _model(columns, customers, limits)
     relaxed = program.relax(cost, deadline.left)
     if relaxed.objective >= to_beat:
         return None
@@ -53,7 +50,7 @@ def choose(
     promising = sorted(range(len(columns)), key=reduced.__getitem__)[:MAX_INTEGRAL_COLUMNS]
     kept = sorted({*start, *(index for index in promising if reduced[index] < to_beat - relaxed.objective)})
 
-    program, picks, cost = _model([columns[index] for index in kept], customers, limits, once)
+    program, picks, cost = _model([columns[index] for index in kept], customers, limits)
     by_index = dict(zip(kept, picks, strict=True))
     known = {by_index[index].name: 1.0 for index in start}
     outcome = program.minimise(cost, nodes=NODES, gap=1e-5, time_limit=deadline.left, start=known)
@@ -61,7 +58,7 @@ def choose(
 
 
 def _model(
-    columns: Sequence[Column], customers: list[int], limits: Sequence[Limit], once: bool
+    columns: Sequence[Column], customers: list[int], limits: Sequence[ColumnBound]
 ) -> tuple[Program, list[Variable], Expression]:
     program = Program()
     picks = [program.integer(1) for _ in columns]
@@ -72,7 +69,7 @@ def _model(
             covering[customer].append((pick, 1))
     for customer in customers:
         visits = weighted(covering[customer])
-        program.require(visits == 1 if once else visits >= 1)
+        program.require(visits >= 1)
     for limit in limits:
         own = [
             (pick, c) for home in limit.homes for pick, c in based[home] if limit.vehicle_type in (None, c.vehicle_type)

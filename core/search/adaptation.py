@@ -11,10 +11,16 @@ from core.util.jit import helper, inlined
 
 LEAST_RATE = 0.1
 """No operator's weight falls below this share of the best one's, so that each can come back."""
+SCORES = (10.0, 5.0, 1.0, 0.0)
+"""The paper's rewards for an operator, by outcome: a new best, an improvement, an acceptance and a rejection."""
 PENALTY_UPDATE_EVERY = 100
+"""The penalties are updated after so many iterations."""
+BOOST_GROWTH = 1.08
+"""While no solution is feasible, each update multiplies by this the penalties of a route or site that is at fault."""
+BOOST_DECAY = 0.985
+"""Otherwise an update takes that boost back by this factor."""
 MAX_BOOST = 20.0
-"""While the search finds no feasible solution, a route or site that breaks a limit gets dearer at each update."""
-BOOST_DECAY, BOOST_DECAY_WHILE_STUCK = 0.97, 0.99
+"""No boost grows beyond this."""
 
 
 @inlined
@@ -32,39 +38,35 @@ def roulette_select(state: State, operators: Records, first: int, end: int) -> i
 
 @inlined
 def reward(operator: Record, params: Record, outcome: int, work: int) -> None:
-    score = 0.0
-    if outcome == NEW_BEST:
-        score, operator.new_best = params.new_best_score, operator.new_best + 1
-    elif outcome == IMPROVED:
-        score, operator.improved = params.improved_score, operator.improved + 1
-    elif outcome == ACCEPTED:
-        score, operator.accepted = params.accepted_score, operator.accepted + 1
     operator.calls += 1
-    operator.score += (1 - params.memory) * (score - operator.score)
+    operator.new_best += outcome == NEW_BEST
+    operator.improved += outcome == IMPROVED
+    operator.accepted += outcome == ACCEPTED
+    operator.score += (1 - params.memory) * (SCORES[outcome] - operator.score)
     if params.per_work:
-        operator.work += (1 - params.memory) * (work - operator.work)
+        operator.work += max(1 - params.memory, 1 / (operator.calls + 1)) * (work - operator.work)
 
 
 @helper
 def update_probabilities(operators: Records, first: int, end: int) -> None:
-    """Set the probabilities in a range to prior × score per unit of work."""
+    """Share out the work among a range of operators, in proportion to prior × score."""
     highest, total = 1e-300, 0.0
     for index in range(first, end):
         if operators[index].prior > 0:
-            highest = max(highest, operators[index].score / operators[index].work)
+            highest = max(highest, operators[index].score)
     for index in range(first, end):
         operator = operators[index]
-        operator.probability = operator.prior * max(operator.score / operator.work / highest, LEAST_RATE)
+        operator.probability = operator.prior * max(operator.score / highest, LEAST_RATE) / operator.work
         total += operator.probability
     for index in range(first, end):
         operators[index].probability /= total
 
 
 @inlined
-def _boosted(params: Record, boost: float, violated: bool, stuck: bool) -> float:
+def _boosted(boost: float, violated: bool, stuck: bool) -> float:
     if violated and stuck:
-        return min(boost * params.boost_growth, MAX_BOOST)
-    return max(boost * (BOOST_DECAY_WHILE_STUCK if stuck else BOOST_DECAY), 1.0)
+        return min(boost * BOOST_GROWTH, MAX_BOOST)
+    return max(boost * BOOST_DECAY, 1.0)
 
 
 @helper
@@ -77,8 +79,8 @@ def update_penalties(instance: Instance, state: State, params: Record) -> None:
         limit.weight, limit.kept = min(max(limit.weight, limit.floor), limit.ceiling), 0
     for index in range(state.totals.slots):
         route = state.routes[index]
-        route.boost = _boosted(params, route.boost, is_infeasible(route), stuck)
+        route.boost = _boosted(route.boost, is_infeasible(route), stuck)
     for node in range(len(state.sites)):
         site = state.sites[node]
-        site.boost = _boosted(params, site.boost, site.excess_load > 0, stuck)
+        site.boost = _boosted(site.boost, site.excess_load > 0, stuck)
     recount(instance, state)

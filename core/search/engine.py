@@ -7,7 +7,7 @@ import numpy as np
 
 from core.model.routes import Route, Trip
 from core.search import loop
-from core.search.evaluation.costs import broken_count, unserved_count
+from core.search.evaluation.costs import MIN_GAIN, broken_count, unserved_count
 from core.search.operators import DRAWN
 from core.search.parameters import OPERATOR, PARAMETERS
 from core.search.problem_data import UNLIMITED
@@ -29,7 +29,7 @@ class Engine:
         self.operators.mixed_fleet = [operator.mixed_fleet for operator in DRAWN]
         self._best = np.zeros(self.state.saved.shape, np.int64)
         self.state.totals.random, self.state.totals.cost_cutoff = seed, math.inf
-        self.state.totals.sweep_start = seed % 2**31
+        self.state.totals.sweep_start, self.state.totals.tolerance = seed % 2**31, -MIN_GAIN
         self.limit_fleets()
 
     def load(self, routes: list[Route], *, keep_best: bool = False) -> None:
@@ -42,8 +42,10 @@ class Engine:
         load_routes(self.instance, self.state, types, nodes, np.array([len(row) for row in rows], np.int64))
         self.params.feasible_at = self.params.iterations
 
-    def limit_fleets(self, trucks: int = UNLIMITED, bikes: int = UNLIMITED) -> None:
-        self.state.totals.max_trucks, self.state.totals.max_bikes = trucks, bikes
+    def limit_fleets(self, trucks: int = UNLIMITED, bikes: int = UNLIMITED, site_cost: float = math.inf) -> None:
+        """The search may not go beyond these numbers of vehicles, nor this price of all open sites."""
+        totals = self.state.totals
+        totals.max_trucks, totals.max_bikes, totals.max_site_cost = trucks, bikes, site_cost
 
     def set_penalties(self, weights: np.ndarray) -> None:
         self.state.penalties.weight = weights
@@ -69,6 +71,12 @@ class Engine:
     def restore_best(self) -> None:
         self.load(self.best_routes())
         self.run(0)
+
+    def end_excursion(self) -> None:
+        """If the search has left the feasible solutions, go back to the last one."""
+        usual, self.params.longest_excursion = self.params.longest_excursion, 0
+        self.run(1)
+        self.params.longest_excursion = usual
 
     def consider(self, routes: list[Route]) -> None:
         """Carry on from these routes, made feasible, if that beats the best; else from where the search was."""

@@ -9,9 +9,8 @@ from core.search.destroy.sites import add_supply_truck
 from core.search.dispatch import apply_destroy, apply_repair
 from core.search.evaluation.costs import MIN_GAIN, broken_count, objective, unserved_count
 from core.search.local_search.descent import local_search
-from core.search.local_search.reanchor import reanchor
 from core.search.local_search.refit import refit
-from core.search.operators import FIRST_IMPROVEMENT, FIRST_REPAIR, INDEX, OPERATOR_COUNT
+from core.search.operators import FIRST_REPAIR, OPERATOR_COUNT
 from core.search.parameters import ACCEPTED, IMPROVED, NEW_BEST, REJECTED
 from core.search.repair.feasibility import shed_violations
 from core.search.repair.greedy import greedy, merge_trucks, tidy
@@ -26,10 +25,10 @@ from core.util.jit import by_reference, helper, inlined, kernel
 
 # What `run` does before its iterations. One kernel does it all, since each would compile the repair again.
 NOTHING, COMPLETE, RESTORE, RESTORE_BY_SPLITTING = range(4)
-LOCAL_SEARCH = INDEX["local_search"]
 UNSERVED_RETRIED = 3
+"""Each iteration tries to insert so many of the unserved customers."""
 SUPPLY_TRUCK_CHANCE = 0.2
-WHOLE = 2**40
+"""If only a supply truck may serve the first of them, this is the chance that one is made for it."""
 BASE_WORK = 4
 """What an iteration costs before its first insertion, in insertions."""
 
@@ -71,29 +70,25 @@ def _destroy(instance: Instance, state: State, params: Record, operator: int) ->
 
 
 @inlined
-def _rebuild(
-    instance: Instance, state: State, params: Record, destroy: int, repair: int, improvement: int, threshold: float
-) -> bool:
-    """False if it was cut short because the result could not stay below `threshold`."""
-    totals, reanchors = state.totals, uniform(state.totals) < params.reanchor
-    refits = instance.rules.mixed and uniform(totals) < params.refit
+def _rebuild(instance: Instance, state: State, params: Record, destroy: int, repair: int, threshold: float) -> bool:
+    """Destroy and repair. False if that was cut short because the result could not stay below `threshold`."""
+    totals = state.totals
+    refits = params.refit_chance > 0 and (totals.strict or uniform(totals) < params.refit_chance)
     _destroy(instance, state, params, destroy)
-    # Insertions only add cost, so most iterations are lost well before their last one.
-    if not (totals.strict or refits or _anything_emptied(state)):
-        totals.cost_cutoff = threshold + params.polish_gain * (reanchors or improvement == LOCAL_SEARCH)
-    elif uniform(totals) >= params.reuse_emptied:
+    # Insertions only add cost, so most iterations are lost well before their last one, unless later steps can save.
+    if not (totals.strict or refits or params.local_search or _anything_emptied(state)):
+        totals.cost_cutoff = threshold
+    elif uniform(totals) >= params.reuse_chance:
         retire_idle(instance, state, False)
     apply_repair(repair, instance, state, params)
     totals.cost_cutoff = math.inf
     if totals.cut_off:
         totals.pending, totals.cut_off = 0, False
         return False
-    if improvement == LOCAL_SEARCH:
+    if params.local_search:
         local_search(instance, state, params)
-    for entry in range(totals.touched if reanchors else 0):
-        reanchor(instance, state, state.touched[entry])
     tidy(instance, state)
-    for entry in range(totals.touched if refits or (totals.strict and params.refit) else 0):
+    for entry in range(totals.touched if refits else 0):
         refit(instance, state, state.touched[entry])
     return True
 
@@ -124,27 +119,26 @@ def _review_excursion(instance: Instance, state: State, params: Record) -> None:
 def _iterate(instance: Instance, state: State, params: Record, operators: Records, best: Any) -> None:
     totals = state.totals
     destroy = roulette_select(state, operators, 0, FIRST_REPAIR)
-    repair = roulette_select(state, operators, FIRST_REPAIR, FIRST_IMPROVEMENT)
-    improvement = roulette_select(state, operators, FIRST_IMPROVEMENT, OPERATOR_COUNT)
+    repair = roulette_select(state, operators, FIRST_REPAIR, OPERATOR_COUNT)
     current, broken, assets = objective(instance, state), broken_count(state), totals.costly_assets
     threshold = current - params.temperature * math.log(1 - uniform(totals))
     unserved, most_trucks = unserved_count(instance, state), max(totals.trucks, totals.max_trucks)
     totals.strict = not params.soft or unserved > 0 or operators[destroy].strict or operators[repair].strict
-    totals.barred, totals.work = NONE, BASE_WORK
-    totals.scanned_up_to = WHOLE if unserved or uniform(totals) < params.full_scans else params.long_route
+    totals.barred, totals.work, most_site_cost = NONE, BASE_WORK, max(totals.site_cost, totals.max_site_cost)
     surcharge = _load_surcharge(state, params) if unserved else 0.0
 
-    complete = _rebuild(instance, state, params, destroy, repair, improvement, threshold)
+    complete = _rebuild(instance, state, params, destroy, repair, threshold)
     candidate = objective(instance, state)
     if unserved:
         threshold += surcharge - _load_surcharge(state, params)
     complete &= unserved_count(instance, state) <= unserved
     complete &= totals.trucks <= most_trucks or operators[destroy].mixed_fleet
+    complete &= totals.site_cost <= most_site_cost + MIN_GAIN
     outcome = NEW_BEST if complete and _keep_if_best(instance, state, best) else REJECTED
     # A site or a dear vehicle is worth more than any penalty, so none is given up in exchange for a violation.
     tolerated = 0 if totals.costly_assets < assets else broken if totals.strict else broken_count(state)
     if complete and candidate < threshold and broken_count(state) <= tolerated:
-        if params.longest_excursion and not (broken or unserved) and broken_count(state):
+        if not (broken or unserved) and broken_count(state):
             totals.excursion, totals.excursion_threshold = 0, threshold
             extend_checkpoint(state)
         elif totals.changed:
@@ -156,14 +150,14 @@ def _iterate(instance: Instance, state: State, params: Record, operators: Record
         undo(instance, state)
     if totals.changed:
         _review_excursion(instance, state, params)
-    for operator in (destroy, repair, improvement):
+    for operator in (destroy, repair):
         reward(operators[operator], params, outcome, totals.work)
 
 
 @helper
 def _complete(instance: Instance, state: State, params: Record, task: int, dropped: int) -> None:
     """Give up the route `dropped`, if any, and insert everyone left out; when restoring, with no limit broken."""
-    state.totals.strict, state.totals.barred, state.totals.scanned_up_to = task != COMPLETE, NONE, WHOLE
+    state.totals.strict, state.totals.barred = task != COMPLETE, NONE
     drop_checkpoint(state)
     retry_unserved(instance, state, instance.rules.node_count)
     for index in range(state.totals.slots):
@@ -200,10 +194,9 @@ def _run(
     recount(instance, state)
     _keep_if_best(instance, state, best)
     for step in range(count):
-        if step == 0 or params.iterations % params.adapt_every == 0:
+        if step == 0 or not params.per_work or params.iterations % PENALTY_UPDATE_EVERY == 0:
             update_probabilities(operators, 0, FIRST_REPAIR)
-            update_probabilities(operators, FIRST_REPAIR, FIRST_IMPROVEMENT)
-            update_probabilities(operators, FIRST_IMPROVEMENT, OPERATOR_COUNT)
+            update_probabilities(operators, FIRST_REPAIR, OPERATOR_COUNT)
         _iterate(instance, state, params, operators, best)
         params.iterations += 1
         if not broken_count(state):

@@ -10,8 +10,6 @@ from typing import NamedTuple
 class Kind(StrEnum):
     DESTROY = "destroy"
     REPAIR = "repair"
-    IMPROVEMENT = "local search"
-    """Whether local search follows the repair."""
     INTRA_ROUTE = "move within a route"
     INTER_ROUTE = "move between routes"
 
@@ -22,7 +20,7 @@ class Operator(NamedTuple):
     function: str = ""
     """As `module:function`, below `core.search`."""
     prior: float = 0.0
-    """The default preset draws the operators of a kind in these proportions, times their score per unit of work."""
+    """The default preset shares out its work among the operators of a kind in these proportions, times their scores."""
     strict: bool = False
     """Its iterations may add no violation. A site or a vehicle costs far more than any penalty, so an operator that
     changes them must not pay in violations."""
@@ -39,12 +37,12 @@ def _repair(name: str, prior: float, **flags: bool) -> Operator:
     return Operator(name, Kind.REPAIR, f"repair.greedy:{name}", prior, **flags)
 
 
-def _move(name: str, kind: Kind, **flags: bool) -> Operator:
-    return Operator(name, kind, f"local_search.{kind.name.lower()}:{name}", **flags)
+def _move(name: str, kind: Kind, module: str) -> Operator:
+    return Operator(name, kind, f"local_search.{module}:{name}", in_paper=True)
 
 
 TABLE = (
-    _destroy("adjacent_strings", "customers:adjacent_strings", 1.0),
+    _destroy("adjacent_strings", "edges:adjacent_strings", 1.0),
     _destroy("random", "customers:random_removal", 0.003, in_paper=True),
     _destroy("random_string", "customers:random_string", 0.01, in_paper=True),
     _destroy("furthest", "customers:furthest", 0.003, in_paper=True),
@@ -58,18 +56,15 @@ TABLE = (
     _destroy("supply_shuffle", "sites:supply_shuffle", 0.01, strict=True),
     _destroy("type_change", "fleet_mix:type_change", 0.02, strict=True, mixed_fleet=True),
     _destroy("route_merge", "fleet_mix:route_merge", 0.01, strict=True, mixed_fleet=True),
-    _destroy("route_split", "fleet_mix:route_split", 0.01, strict=True, mixed_fleet=True),
     _repair("blinking_greedy", 1.0),
     _repair("greedy", 0.01, in_paper=True),
     _repair("regret", 0.003, in_paper=True),
     _repair("merge_trucks", 0.01, in_paper=True),
-    Operator("no_local_search", Kind.IMPROVEMENT, prior=1.0),
-    Operator("local_search", Kind.IMPROVEMENT, prior=0.02, in_paper=True),
-    _move("relocate_intra", Kind.INTRA_ROUTE, in_paper=True),
-    _move("two_opt", Kind.INTRA_ROUTE, in_paper=True),
-    _move("relocate_inter", Kind.INTER_ROUTE, in_paper=True),
-    _move("two_opt_star", Kind.INTER_ROUTE, in_paper=True),
-    _move("exchange", Kind.INTER_ROUTE, in_paper=True),
+    _move("relocate_intra", Kind.INTRA_ROUTE, "intra_route"),
+    _move("two_opt", Kind.INTRA_ROUTE, "intra_route"),
+    _move("relocate_inter", Kind.INTER_ROUTE, "inter_route"),
+    _move("two_opt_star", Kind.INTER_ROUTE, "tails"),
+    _move("exchange", Kind.INTER_ROUTE, "inter_route"),
 )
 
 
@@ -77,12 +72,11 @@ def of_kind(*kinds: Kind) -> tuple[Operator, ...]:
     return tuple(operator for kind in kinds for operator in TABLE if operator.kind == kind)
 
 
-DRAWN = of_kind(Kind.DESTROY, Kind.REPAIR, Kind.IMPROVEMENT)
+DRAWN = of_kind(Kind.DESTROY, Kind.REPAIR)
 """Those that the roulette wheel draws, one of each kind an iteration, in the order of the engine's records."""
 MOVES = of_kind(Kind.INTRA_ROUTE, Kind.INTER_ROUTE)
 """In the order in which they are tried, and of the bits that switch them on."""
 INDEX = {operator.name: index for index, operator in enumerate(DRAWN)}
 MOVE_BIT = {operator.name: 1 << index for index, operator in enumerate(MOVES)}
 FIRST_REPAIR = len(of_kind(Kind.DESTROY))
-FIRST_IMPROVEMENT = FIRST_REPAIR + len(of_kind(Kind.REPAIR))
 OPERATOR_COUNT = len(DRAWN)

@@ -129,6 +129,7 @@ class ProblemData:
         record.fixed_cost, record.cost_per_km = vehicle.fixed_cost, problem.price_per_km(vehicle)
         record.cost_per_minute, record.min_paid_minutes = vehicle.cost_per_hour / 60, 60 * vehicle.min_paid_hours
         record.cruise_gain = vehicle.minutes_per_km - vehicle.cruise_minutes_per_km
+        record.least_pace = 0.0 if record.road_speeds or record.cruise_gain < 0 else vehicle.cruise_minutes_per_km
         record.off_schedule = vehicle.load_minutes
         nodes.parking = problem.parking(vehicle)
         # Of several orders at one stop, the last too must be at the door within the window.

@@ -7,8 +7,9 @@ from typing import NamedTuple
 STEPS = 40
 """A stage is usually run in at least this many batches, between which it cools down and may be stopped."""
 BATCH_SECONDS = 0.03
+"""Under a time limit, a batch should last no longer than this."""
 USUAL_RATE = 150_000
-"""Iterations a second, for planning how to spend a time limit."""
+"""So many iterations a second are assumed when planning how to spend a time limit."""
 
 
 class Budget(NamedTuple):
@@ -34,6 +35,7 @@ class Budget(NamedTuple):
 
     @property
     def expected_iterations(self) -> float:
+        """About how many iterations the budget holds, whichever limit ends it."""
         return min(self.iterations, self.seconds * USUAL_RATE)
 
 
@@ -59,6 +61,7 @@ class BudgetTracker:
         return Budget(self.budget.iterations - self.iterations, self.budget.seconds - self.seconds)
 
     def next_batch(self, largest: int, steps: int = STEPS) -> int:
+        """How many iterations to run next: at most `largest`, and few enough that the budget holds `steps` batches."""
         batch = min(largest, max(largest / 50, self.budget.iterations / steps), self.left.iterations)
         if self.budget.seconds < math.inf:
             rate = self.iterations / self.seconds if self.iterations else 0.0

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from core.construction.fleet_sizing import size_fleet
+from core.construction.mixed_fleet.choice import MixChooser
 from core.construction.placed_fleet import place_fleet
 from core.construction.polishing import polished
 from core.construction.reachability import preprocess
@@ -39,7 +40,8 @@ def _call_every_kernel() -> None:
     engine.load([])
     engine.run(0)
     site_set_candidates(reach, 1, 0)
+    MixChooser(reach, 0).choose(np.ones(2))
     reach.data.prices([polished(reach.data, trip) for trip in savings_routes(reach.data, BIKE, 1, reach.customers)])
     reordered(reach.data, Route.of(BIKE, 1, [2, 3]))
-    if sizing := size_fleet(reach, False, 0.0):
+    if sizing := size_fleet(reach, 0.0):
         place_fleet(reach, sizing, 0)

@@ -1,6 +1,6 @@
-"""Improves a large solution part by part, so that no matrix over all customers is needed and workers can share it.
+"""Improves a large solution in subproblems, so that it needs no matrix over all customers and workers can share it.
 
-Each round cuts the city anew, and all parts follow one cooling schedule.
+Each round cuts the solution anew, and anneals every subproblem over the next stretch of one common cooling schedule.
 """
 
 import math
@@ -15,42 +15,49 @@ from core.construction.candidate import Candidate
 from core.construction.reachability import Reachability
 from core.model.metric import Floats
 from core.model.routes import Route
-from core.solver.annealing.annealer import Annealer, Seeds
-from core.solver.annealing.presets import cooling_for
+from core.solver.annealing.annealer import Annealer, Goal, Seeds
+from core.solver.annealing.presets import cooling_for, heat_for
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.budget import STEPS, Budget
+from core.solver.cutting import SubproblemContents, cut_up
 from core.solver.method import Method
 from core.solver.monitor import Monitor
-from core.solver.parts import Part, cut_up
 
 DECOMPOSE_ABOVE = 3000
 """With more customers than this, no matrix over all of them is built."""
 LEAST_ROUND_SECONDS = 0.35
-"""Or setting up the parts would take much of the time."""
+"""A round lasts at least so long, or setting up its subproblems would take much of the time."""
 RESTORE_FROM = 0.4
-"""From this share of the rounds on, a part that is still infeasible gets more vehicles."""
+"""From this share of the rounds on, a subproblem that is still infeasible gets more vehicles."""
 
 
 class Schedule(NamedTuple):
+    """How a budget is divided into rounds."""
+
     iterations: int
-    """Of a round, for each customer."""
+    """A round should have at least so many iterations for each customer."""
     most_rounds: int
+    """A larger budget makes the rounds longer once there are so many."""
     steps: int
-    """Batches in which a part is annealed."""
+    """In a round, each subproblem is annealed in at least so many batches."""
     price_every: int
-    """Rounds between two offers of the whole, which the workers have to wait for."""
+    """The whole solution is priced and offered to the monitor after so many rounds. The workers wait meanwhile."""
 
 
-LARGE = Schedule(40, 24, STEPS, 1)
-SHARED_BY_WORKERS = Schedule(24, 96, 8, 4)
-"""A few large parts must be cut anew often, or they do worse than one worker on the whole."""
+LARGE = Schedule(iterations=40, most_rounds=24, steps=STEPS, price_every=1)
+"""For a problem that is too large to search at once."""
+SHARED_BY_WORKERS = Schedule(iterations=24, most_rounds=96, steps=8, price_every=4)
+"""For one that is cut only to occupy the workers. Its few subproblems must be cut anew often, or they do worse than
+one worker on the whole."""
 
 
 class Improved(NamedTuple):
+    """What a round has made of one subproblem."""
+
     routes: list[Route]
     feasible: bool
     weights: Floats | None = None
-    """Of the soft limits, as they have been adapted."""
+    """The penalties of the soft limits, as the search has adapted them. The next round starts from their median."""
 
 
 def fits_whole(customers: int) -> bool:
@@ -60,7 +67,10 @@ def fits_whole(customers: int) -> bool:
 def decompose_and_improve(
     reach: Reachability, method: Method, monitor: Monitor, seeds: Seeds, candidate: Candidate
 ) -> None:
-    """Offers the monitor feasible wholes, at least one. The candidate may break limits unless it has a cost."""
+    """Improves the candidate in rounds, and offers the monitor at least one feasible solution of the whole problem.
+
+    A candidate with a finite cost is known to be feasible. Any other may break limits.
+    """
     routes, infeasible = candidate.routes, set() if candidate.cost < math.inf else set(candidate.routes)
     schedule = SHARED_BY_WORKERS if fits_whole(len(reach.customers)) else LARGE
     affordable = monitor.left.expected_iterations / schedule.iterations / len(reach.customers)
@@ -70,20 +80,22 @@ def decompose_and_improve(
     while infeasible or not monitor.history or not ending:
         # The room for an unserved customer may be anywhere, so every other round and the last look for it.
         by_room = done % 2 == 1 or done >= rounds - 1
-        parts = cut_up(reach, routes, infeasible, monitor.workers, rng, by_room=by_room)
-        budget = monitor.left.share(1 / max(1, rounds - done)).split(len(parts), monitor.workers)
+        subproblems = cut_up(reach, routes, infeasible, monitor.workers, rng, by_room=by_room)
+        budget = monitor.left.share(1 / max(1, rounds - done)).split(len(subproblems), monitor.workers)
         span = min(done, rounds - 1) / rounds, min(done + 1, rounds) / rounds
         tasks = [
-            partial(_improve, reach, method, monitor, candidate, part, budget, span, schedule, weights, seeds.draw())
-            for part in parts
+            partial(
+                _improve, reach, method, monitor, candidate, contents, budget, span, schedule, weights, seeds.draw()
+            )
+            for contents in subproblems
         ]
         routes, before, infeasible = [], infeasible, set()
         outcomes = monitor.run_all(tasks)
         if adapted := [outcome.weights for outcome in outcomes if outcome.weights is not None]:
             weights = np.median(adapted, axis=0)
-        for part, (improved, feasible, _) in zip(parts, outcomes, strict=True):
-            routes += improved + part.frozen
-            infeasible |= before.intersection(part.frozen) if feasible else {*improved, *part.frozen}
+        for contents, (improved, feasible, _) in zip(subproblems, outcomes, strict=True):
+            routes += improved + contents.frozen
+            infeasible |= before.intersection(contents.frozen) if feasible else {*improved, *contents.frozen}
         done += 1
         ending = done >= rounds or monitor.spent
         if not infeasible and (ending or done % schedule.price_every == 0 or not monitor.history):
@@ -96,36 +108,45 @@ def _improve(
     method: Method,
     monitor: Monitor,
     candidate: Candidate,
-    part: Part,
+    contents: SubproblemContents,
     budget: Budget,
     span: tuple[float, float],
     schedule: Schedule,
     weights: Floats | None,
     seed: int,
 ) -> Improved:
+    """Anneals one subproblem. `span` says where this round starts and ends, as shares of the cooling schedule."""
     problem, outside = reach.problem, defaultdict[int, list[int]](list)
-    for route in part.frozen:
+    for route in contents.frozen:
         outside[route.home] += route.visits
     reserved = {site: reach.data.load(visits) for site, visits in outside.items()}
-    nodes = np.unique(np.array([*part.extra, *(node for route in part.routes for node in route.visits)], np.int64))
+    nodes = np.unique(
+        np.array([*contents.extra, *(node for route in contents.routes for node in route.visits)], np.int64)
+    )
     sites, customers = np.split(nodes, [np.searchsorted(nodes, problem.first_customer)])
     if not len(customers):
-        return Improved([route for route in part.routes if part.frozen], True)
-    subproblem = SubProblem(reach, sites, customers, reserved, available=part.available)
-    left_out = any(node >= problem.first_customer for node in part.extra)
+        return Improved([route for route in contents.routes if contents.frozen], True)
+    subproblem = SubProblem(reach, sites, customers, reserved, available=contents.available)
+    left_out = any(node >= problem.first_customer for node in contents.extra)
     annealer = Annealer(
-        subproblem, method, monitor, replace(candidate, routes=part.routes, sites=None, insert_strictly=left_out), seed
+        subproblem,
+        method,
+        monitor,
+        replace(candidate, routes=contents.routes, sites=None, insert_strictly=left_out),
+        seed,
     )
     if weights is not None:
         annealer.engine.set_penalties(weights)
-    cooling = cooling_for(method, subproblem, candidate.heat).between(*span)
-    for _ in annealer.anneal(
-        budget, cooling, patient=span[1] < RESTORE_FROM, minimise=span[0] < RESTORE_FROM, steps=schedule.steps
-    ):
+    heat = heat_for(monitor.tracker.budget.expected_iterations / len(reach.customers))
+    cooling = cooling_for(method, subproblem, min(heat, candidate.heat)).between(*span)
+    goal = Goal.PROGRESS if span[1] < RESTORE_FROM else Goal.FLEET if span[0] < RESTORE_FROM else Goal.ROUTES
+    for _ in annealer.anneal(budget, cooling, steps=schedule.steps, goal=goal):
         pass
-    weights = annealer.engine.state.penalties.weight.copy()
-    if span[1] < 1 and annealer.regain_feasibility() and annealer.near_best:
+    engine = annealer.engine
+    weights = engine.state.penalties.weight.copy()
+    engine.end_excursion()
+    if span[1] < 1 and engine.feasible and engine.unserved <= engine.state.totals.best_unserved:
         return Improved(annealer.current(), True, weights)
-    if span[1] < RESTORE_FROM and annealer.engine.best_objective == math.inf and not monitor.spent:
+    if goal == Goal.PROGRESS and engine.best_objective == math.inf and not monitor.spent:
         return Improved(annealer.current(), False, weights)
     return Improved(annealer.result().routes, True, weights)

@@ -21,12 +21,13 @@ from core.solver.result import CostPoint, Progress
 
 T = TypeVar("T")
 REPORT_SECONDS = 0.25
+"""Progress reports are at least so far apart."""
 PRICING_SHARE = 0.04
 """At most this share of the time goes into pricing plans for progress reports."""
 
 
 class Monitor:
-    """Callbacks run only in the thread that called `solve`."""
+    """All workers of a solve share one monitor. Its callbacks run only in the thread that called `solve`."""
 
     def __init__(
         self,
@@ -68,13 +69,17 @@ class Monitor:
             self.probabilities = probabilities
 
     def offer(self, candidate: Candidate) -> None:
-        """Ties go by the routes, so that the order in which workers finish decides nothing."""
+        """Keeps a feasible candidate if it is the best so far.
+
+        Ties go by the routes, so that the order in which workers finish decides nothing.
+        """
         with self._lock:
             if (candidate.rank, candidate.routes) < (self.best.rank, self.best.routes):
                 self.best = candidate
                 self.history.append(CostPoint(self.tracker.seconds, self.tracker.iterations, candidate.cost))
 
     def poll(self) -> None:
+        """Asks the caller whether to stop, and reports progress if that is due. In a worker it does nothing."""
         if threading.get_ident() != self._owner:
             return
         self.stopped = self.stopped or bool(self._should_stop and self._should_stop())
@@ -103,7 +108,7 @@ class Monitor:
         return self._shown[1] if self._shown else None
 
     def run_all(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
-        """Results come in the tasks' order."""
+        """Runs the tasks on the workers, and returns their results in the tasks' order."""
         if self.workers == 1 or len(tasks) == 1:
             return [task() for task in tasks]
         with ThreadPoolExecutor(self.workers) as pool:

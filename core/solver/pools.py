@@ -1,6 +1,5 @@
-"""Pools of what the search has seen, from which a model puts together a better plan."""
+"""The paper's set cover: a pool of what the search has seen, from which a model puts together a better plan."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from itertools import chain, islice
@@ -8,7 +7,7 @@ from itertools import chain, islice
 import numpy as np
 
 from core.construction.reachability import candidate_sites
-from core.milp.set_cover import Column, Limit, choose
+from core.milp.set_cover import Column, ColumnBound, choose
 from core.model.problem import DEPOT, Problem
 from core.model.routes import Route, split_by_role
 from core.model.tolerances import LOAD_TOLERANCE
@@ -16,21 +15,21 @@ from core.search.problem_data import ProblemData
 from core.search.state.instance import TRUCK
 
 Piece = tuple[Route, ...]
-"""Routes from one home that are chosen together."""
+"""The paper's mini-network: a site with all its bike routes."""
 
 
-class _Pool:
+class NetworkPool:
     """The latest `size` pieces. They are priced only when needed, so that adding costs next to nothing."""
 
-    def __init__(self, data: ProblemData, size: int) -> None:
+    def __init__(self, data: ProblemData, size: int = 2000) -> None:
         self._data, self._problem, self._size = data, data.problem, size
         self._pieces: dict[Piece, Column | None] = {}
 
     def __len__(self) -> int:
         return len(self._pieces)
 
-    def _remember(self, pieces: Iterable[Piece]) -> None:
-        for piece in pieces:
+    def add(self, routes: list[Route]) -> None:
+        for piece in _networks(routes):
             self._pieces.setdefault(piece)
         if len(self._pieces) > self._size:
             # Dropping a quarter at once keeps this rare.
@@ -43,7 +42,7 @@ class _Pool:
         for piece in pieces:
             home, parts = piece[0].home, [prices[route] for route in piece]
             load, cost = sum(part.demand for part in parts), sum(part.cost for part in parts)
-            fits = home < problem.first_site or load <= problem.site(home).capacity + LOAD_TOLERANCE
+            fits = load <= problem.site(home).capacity + LOAD_TOLERANCE
             column = Column(
                 home,
                 frozenset(node for route in piece for node in route.visits),
@@ -80,58 +79,15 @@ class _Pool:
     def _room_on(self, truck: Route) -> float:
         return self._data.vehicles.capacity[truck.vehicle_type] - self._data.load(truck.visits).demand
 
-    def _counts(self, homes: Collection[int], kept: list[Route]) -> list[Limit]:
+    def _counts(self, homes: Collection[int], kept: list[Route]) -> list[ColumnBound]:
         """What the routes that stay leave of each limited type."""
         return [
-            Limit(homes, most=vehicle.count - sum(route.vehicle_type == index for route in kept), vehicle_type=index)
+            ColumnBound(
+                homes, most=vehicle.count - sum(route.vehicle_type == index for route in kept), vehicle_type=index
+            )
             for index, vehicle in enumerate(self._problem.vehicles)
             if vehicle.count is not None
         ]
-
-
-class RoutePool(_Pool):
-    """Single bike routes, and the routes of trucks that supply no site."""
-
-    def __init__(self, data: ProblemData, size: int = 6000) -> None:
-        super().__init__(data, size)
-
-    def add(self, routes: list[Route]) -> None:
-        self._remember((route,) for route in routes if self._stands_alone(route))
-
-    def _stands_alone(self, route: Route) -> bool:
-        return bool(route.visits) and (route.home >= self._problem.first_site or not self._sites_of(route))
-
-    def recombine(self, best: list[Route], time_limit: float | None) -> list[Route] | None:
-        """A cheaper plan for the customers of the feasible plan `best`, with its sites and supply trucks; or None."""
-        problem = self._problem
-        start: list[Piece] = [(route,) for route in best if self._stands_alone(route)]
-        if not start:
-            return None
-        kept = [route for route in best if not self._stands_alone(route)]
-        sites = [site for truck in kept for site in self._sites_of(truck)]
-        homes = {*sites, *range(problem.first_site)} if problem.direct.mode == "any_truck" else {*sites}
-        customers = {node for (route,) in start for node in route.visits if node >= problem.first_customer}
-        pieces, columns = self._offer(start, lambda column: column.home in homes and column.customers <= customers)
-
-        limits = [Limit([site], problem.site(site).capacity, fewest=1) for site in sites]
-        limits += [Limit(self._sites_of(truck), self._room_on(truck)) for truck in kept]
-        limits += self._counts(sorted(homes), kept)
-        # Without this the relaxation saves a fraction of a vehicle, and its reduced costs say little.
-        if largest := max(column.load for column in columns):
-            demand = sum(column.load for column in columns[: len(start)])
-            limits.append(Limit(sorted(homes), fewest=math.ceil(demand / largest - LOAD_TOLERANCE)))
-        chosen = choose(columns, range(len(start)), limits, time_limit, once=True)
-        return None if chosen is None else kept + [pieces[index][0] for index in chosen]
-
-
-class NetworkPool(_Pool):
-    """The paper's mini-networks: a site with all its bike routes."""
-
-    def __init__(self, data: ProblemData, size: int = 2000) -> None:
-        super().__init__(data, size)
-
-    def add(self, routes: list[Route]) -> None:
-        self._remember(_networks(routes))
 
     def recombine(self, best: list[Route], time_limit: float | None) -> list[Route] | None:
         """Cover the bike customers of the feasible plan `best` anew; None if the model finds nothing cheaper.
@@ -144,14 +100,8 @@ class NetworkPool(_Pool):
         charges = self._charges({piece[0].home for piece in start})
         pieces, columns = self._offer(start, lambda c: c.home in charges and c.load <= self._problem.truck.capacity)
         columns = [column._replace(cost=column.cost + charges[column.home]) for column in columns]
-        chosen = choose(
-            columns,
-            range(len(start)),
-            self._limits(trucks, charges) + self._counts(charges, trucks),
-            time_limit,
-            once=False,
-        )
-        if chosen is None:
+        limits = self._limits(trucks, charges) + self._counts(charges, trucks)
+        if (chosen := choose(columns, range(len(start)), limits, time_limit)) is None:
             return None
         wanted = {node for column in columns[: len(start)] for node in column.customers}
         bikes = correct(self._problem, [route for index in chosen for route in pieces[index]], wanted)
@@ -165,15 +115,15 @@ class NetworkPool(_Pool):
         trucks = {route.visits[0]: price.cost for route, price in self._data.prices(new).items() if price.feasible}
         return {node: own[node] + trucks.get(node, 0.0) for node in own if node in in_use or node in trucks}
 
-    def _limits(self, trucks: list[Route], sites: Iterable[int]) -> list[Limit]:
+    def _limits(self, trucks: list[Route], sites: Iterable[int]) -> list[ColumnBound]:
         at_location = defaultdict(list)
         for node in sites:
             at_location[self._problem.location[node]].append(node)
-        limits = [Limit(alternatives, most=1) for alternatives in at_location.values()]
+        limits = [ColumnBound(alternatives, most=1) for alternatives in at_location.values()]
         for truck in trucks:
             supplied = self._sites_of(truck)
-            limits.append(Limit(supplied, self._room_on(truck), fewest=int(self._needs_a_site(truck))))
-            limits += [Limit([site], fewest=1) for site in supplied if self._is_required_stationary(site)]
+            limits.append(ColumnBound(supplied, self._room_on(truck), fewest=int(self._needs_a_site(truck))))
+            limits += [ColumnBound([site], fewest=1) for site in supplied if self._is_required_stationary(site)]
         return limits
 
     def _needs_a_site(self, truck: Route) -> bool:

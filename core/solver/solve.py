@@ -151,10 +151,10 @@ def _search(reach: Reachability, options: SolveOptions, monitor: Monitor, warm_s
     if subproblem:
         Search(subproblem, method, monitor, seeds).run(candidates)
         return
-    # Parts cannot race, nor rebuild a plan that has gone stale, so the fleets decide.
+    # Subproblems cannot race, nor rebuild a plan that has gone stale, so the fleets decide.
     if warm_start and candidates[0].cost == math.inf and len(candidates) > 1:
         del candidates[0]
-    monitor.phase = "improving part by part"
+    monitor.phase = "improving subproblems"
     decompose_and_improve(
         reach, method, monitor, seeds, min(candidates, key=lambda d: (d.unserved, _fixed_cost(reach, d)))
     )

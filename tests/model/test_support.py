@@ -11,7 +11,7 @@ from core.model.evaluator import evaluate
 from core.model.scenario import setting_fields
 from core.model.settings.tables import format_of
 from core.model.support import EXTENSIONS, unsupported
-from core.solver import exact, initial_solutions
+from core.solver import exact
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
 from core.studies.appraisal import batch
@@ -25,13 +25,6 @@ METHODS = {
     "appraisal": (batch.SUPPORTED, set()),
     "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district"}),
     "enumeration": (days.SUPPORTED, set()),
-    "layouts": (
-        initial_solutions.LAYOUTS_SUPPORT,
-        {
-            *("count", "max_kg", "range_km", "cost_per_hour", "max_hours", "delivers", "supplies", "load_minutes"),
-            *("min_paid_hours", "parking_by_district", "max_order_size", "max_order_kg", "sites.handling_cost"),
-        },
-    ),
 }
 
 

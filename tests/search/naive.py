@@ -12,7 +12,7 @@ from core.search.operators import INDEX
 from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import NONE
 from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD
-from core.solver.annealing.presets import ROLLBACK, configure
+from core.solver.annealing.presets import configure
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.method import Method
 
@@ -23,20 +23,19 @@ def started(problem, seed=1, iterations=30, weight=0.3):
     subproblem = SubProblem(reach, reach.sites, reach.customers)
     engine = subproblem.engine(seed)
     configure(engine, subproblem, Method(off=frozenset()))
-    if not engine.instance.rules.timed:  # as in larger problems
-        for name, value in ROLLBACK.items():
-            engine.params[name] = value
     engine.load([])
     engine.restore_feasibility()
     engine.state.penalties.weight = engine.state.penalties.floor = engine.state.penalties.ceiling = weight
-    engine.params.temperature = 20 * subproblem.hop_cost
+    engine.params.temperature = 20 * subproblem.neighbour_cost
     engine.run(iterations)
+    engine.params.longest_excursion = 10  # so that the short runs of tests go back to their checkpoints too
     return subproblem, engine
 
 
 def use_only(engine, destroy, repair, polish=False):
     engine.operators.prior = 0
-    engine.operators.prior[[INDEX[destroy], INDEX[repair], INDEX["local_search" if polish else "no_local_search"]]] = 1
+    engine.operators.prior[[INDEX[destroy], INDEX[repair]]] = 1
+    engine.params.local_search = polish
 
 
 def legs(route):
@@ -144,6 +143,12 @@ def assert_consistent(engine):
     assert [count > 0 for count in state.penalties.broken] == [amount > 1e-6 for amount in over]
     if (engine.route_records.boost == 1).all() and (state.sites.boost == 1).all():
         assert list(state.penalties.excess) == pytest.approx(over, abs=1e-6)
+
+    for index in np.flatnonzero(engine.route_records.in_use):
+        for trip in state.trips[index, : state.routes[index].trips]:
+            origin, *visits = state.stops.node[index, trip.start : trip.end]
+            loads = [(instance.nodes[0] if node >= first else state.sites)[node].demand for node in visits]
+            assert (trip.origin, trip.demand) == (origin, pytest.approx(sum(loads)))
 
     visits = [node for route in routes for node in route.visits]
     assert len(visits) == len(set(visits))

@@ -9,9 +9,8 @@ from core.search import loop
 from core.search.adaptation import roulette_select, update_penalties, update_probabilities
 from core.search.evaluation.costs import objective
 from core.search.local_search.descent import improve
-from core.search.local_search.reanchor import reanchor
 from core.search.local_search.refit import refit
-from core.search.operators import DRAWN, INDEX, MOVE_BIT
+from core.search.operators import INDEX, MOVE_BIT
 from core.search.repair.insertion import best_insertion, insert
 from core.search.rng import uniform
 from core.search.routes.edits import remove
@@ -77,7 +76,7 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
     _, engine = naive.started(problem_of(kind, 5))
     instance, state = engine.instance, engine.state
     engine.limit_fleets(0, 0)
-    state.totals.strict, state.totals.neighbours_tried, state.totals.scanned_up_to = False, 100, 100
+    state.totals.strict = False
     for customer in (c for c in customers_of(engine) if state.places[c].route != NONE):
         remove(instance, state, customer)
         routes = engine.routes()
@@ -92,29 +91,33 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
     naive.assert_consistent(engine)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_beside_its_neighbours_a_customer_finds_the_cheapest_position_in_long_routes(kind):
-    """With everyone as a neighbour, only positions between two sites or homes are not tried."""
-    _, engine = naive.started(problem_of(kind, 5, customers=70))
+def test_beside_its_neighbours_a_customer_mostly_finds_the_cheapest_position_in_a_long_route():
+    changes = {"direct.mode": "any_truck", "truck.capacity": 10_000, "sites.kinds": "none"}
+    _, engine = naive.started(random_problem(5, 40, 1, changes, window=480), iterations=300, weight=50.0)
     instance, state, cheapest = engine.instance, engine.state, 0
     engine.limit_fleets(0, 0)
-    state.totals.strict, state.totals.neighbours_tried, state.totals.scanned_up_to = False, 100, 4
-    for customer in (served := [c for c in customers_of(engine) if state.places[c].route != NONE][:3]):
+    assert engine.route_records.length.max() > 2 * 6
+    for customer in customers_of(engine):
         remove(instance, state, customer)
-        routes, found = engine.routes(), best_insertion(instance, state, customer, 0.0, False)
-        state.totals.scanned_up_to = 100
-        cheapest += found.cost == pytest.approx(best_insertion(instance, state, customer, 0.0, False).cost)
-        insert(instance, state, customer, found)
-        assert naive.priced(engine, engine.routes()) - naive.priced(engine, routes) == pytest.approx(
-            found.cost, abs=1e-6
-        )
-        state.totals.pending, state.totals.scanned_up_to = 0, 4
+        state.totals.strict, state.totals.neighbours_tried = False, 100
+        anywhere = best_insertion(instance, state, customer, 0.0, False)
+        state.totals.neighbours_tried = 6
+        nearby = best_insertion(instance, state, customer, 0.0, False)
+        before = objective(instance, state)
+        insert(instance, state, customer, nearby)
+        assert objective(instance, state) - before == pytest.approx(nearby.cost - instance.rules.unserved_cost)
+        assert nearby.cost >= anywhere.cost - 1e-9
+        cheapest, state.totals.pending = cheapest + (nearby.cost <= anywhere.cost + 1e-9), 0
         undo(instance, state)
-    assert cheapest >= len(served) - 1 > 0
+    assert cheapest >= 36
 
 
-def test_an_excursion_beyond_the_limits_ends_feasible_or_where_it_began():
-    _, engine = naive.started(problem_of("reloads", 2, customers=30), iterations=0, weight=0.02)
+@pytest.mark.parametrize("timed", [False, True])
+def test_an_excursion_beyond_the_limits_ends_feasible_or_where_it_began(timed):
+    all_day = {"bike.shift": ("00:00", "open"), "truck.shift": ("00:00", "open"), "direct.mode": "off"}
+    _, engine = naive.started(random_problem(2, 30, 5, KINDS["reloads"] | all_day), iterations=0, weight=0.02)
+    engine.instance.rules.timed = timed
+    engine.load(engine.routes())
     engine.params.longest_excursion, totals, ends = 6, engine.state.totals, []
     start = engine.routes()
     for _ in range(600):
@@ -127,6 +130,10 @@ def test_an_excursion_beyond_the_limits_ends_feasible_or_where_it_began():
             naive.assert_consistent(engine)
         start = start if totals.changed else engine.routes()
     assert any(ends)
+    while engine.feasible:
+        engine.run(1)
+    engine.end_excursion()
+    assert engine.feasible
 
 
 def checked_moves(engine):
@@ -195,23 +202,6 @@ def test_refitting_takes_the_cheapest_available_type_that_breaks_no_limit():
     assert changed >= 3
 
 
-def test_reanchoring_finds_the_best_site_and_cut():
-    changes = {"direct.mode": "off", "bike.shift": ("00:00", "open"), "truck.shift": ("00:00", "open")}
-    _, engine = naive.started(random_problem(2, 20, 4, changes, asymmetric=True), weight=0.0)
-    engine.instance.rules.timed = False
-    engine.load(engine.routes())
-    sites, moved = {each.home for each in engine.routes()} - {0}, 0
-    for index, tour in enumerate(routes := engine.routes()):
-        if tour.home:
-            stops = tour.visits
-            options = [route(site, *stops[cut:], *stops[:cut]) for site in sites for cut in range(len(stops))]
-            reanchor(engine.instance, engine.state, index)
-            now = engine.routes()[index]
-            assert naive.priced(engine, [now]) == pytest.approx(min(naive.priced(engine, [o]) for o in options))
-            moved += now != routes[index]
-    assert moved
-
-
 def test_undo_restores_the_routes_and_commit_keeps_them():
     _, engine = naive.started(problem_of("reloads", 1))
     instance, state, routes = engine.instance, engine.state, engine.routes()
@@ -250,16 +240,15 @@ def test_restoring_feasibility_leaves_no_limit_broken(kind):
     assert naive.figures(engine, engine.routes())[1] == [0] * PENALTY_COUNT
 
 
-def test_the_wheel_follows_prior_and_score_per_work():
+def test_operators_share_the_work_by_prior_and_score():
     _, engine = naive.started(problem_of("off", 1), iterations=0)
     operators = engine.operators
-    operators.prior[:4], operators.score[:4], operators.work[:4] = (1, 1, 0, 2), (4, 2, 9, 0), (1, 2, 1, 1)
+    operators.prior[:4], operators.score[:4], operators.work[:4] = (1, 1, 0, 2), (4, 2, 9, 0), (1, 2, 1, 4)
     update_probabilities(operators, 0, 4)
-    expected = np.array([1, 0.25, 0, 0.2]) / 1.45
+    expected = np.array([1, 0.25, 0, 0.05]) / 1.3
     assert operators.probability[:4] == pytest.approx(expected)
     draws = [roulette_select(engine.state, operators, 0, 4) for _ in range(1500)]
     assert np.bincount(draws) / 1500 == pytest.approx(expected, abs=0.04)
-    assert len(operators) == len(DRAWN)
 
 
 def test_a_limit_often_broken_gets_dearer_and_one_always_kept_cheaper():

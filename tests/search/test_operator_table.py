@@ -10,9 +10,9 @@ from core.search.operators import DRAWN, INDEX, TABLE, Kind, of_kind
 
 
 def test_names_and_functions_are_each_listed_once():
-    functions = [operator.function for operator in TABLE if operator.kind != Kind.IMPROVEMENT]
+    functions = [operator.function for operator in TABLE]
     assert len({operator.name for operator in TABLE}) == len(TABLE)
-    assert len(set(functions)) == len(functions) == len(TABLE) - 2
+    assert len(set(functions)) == len(TABLE)
 
 
 @pytest.mark.parametrize("kind", [Kind.DESTROY, Kind.REPAIR])

@@ -5,7 +5,7 @@ import pytest
 
 from core.construction.reachability import preprocess
 from core.model.places import Customer, Site
-from core.model.plan import Plan, Stop
+from core.model.plan import BikeRoute, Plan, Stop
 from core.model.problem import DEPOT
 from core.model.routes import Route
 from core.search.state.instance import BIKE, TRUCK
@@ -31,55 +31,65 @@ def test_a_bike_takes_the_place_of_a_truck_that_only_the_clock_needs():
         customers, [Site("M", 1.5, 1.5, cost=40)], {"direct.mode": "any_truck", "bike.fixed_cost": 200}
     )
     fleets = []
-    for method in (Method().without("race"), Method().without("race", "fleet_minimisation")):
+    plain = Method().without("race", "truck_route_removal")
+    for method in (plain, plain.without("fleet_minimisation")):
         plan = solve(problem, SolveOptions(iterations=4000, method=method), warm_start=by_trucks(customers, 2)).plan
         fleets.append((len(plan.trucks), len(plan.bikes), len(plan.unserved)))
     assert fleets == [(1, 1, 0), (2, 0, 0)]
 
 
-def attempts_that_stall_at(share, monkeypatch):
-    """For each attempt, the site that loses a bike and those that may open. The violation is scripted.
+def attempts(violations, monkeypatch):
+    """The site that loses a bike in each attempt, and what the sites may then cost. The violation is scripted.
 
     The least busy bike is A's, but B can keep more of its stops.
     """
     tours = {"A": (2, 8), "B": (4, 4)}
-    sites = [
-        Site("A", 1, 1, cost=40),
-        Site("B", 1, 3, cost=40),
-        Site("cheap", 2, 2, cost=40),
-        Site("dear", 2, 1, cost=900),
-    ]
+    sites = [Site("A", 1, 1, cost=40, capacity=100), Site("B", 1, 3, cost=40, capacity=100)]
     customers, routes = [], [Route.of(TRUCK, DEPOT, (1, 2))]
-    for home, site in enumerate(sites[:2], 1):
+    for home, site in enumerate(sites, 1):
         for stops in tours[site.id]:
             first = len(customers)
             customers += [Customer(f"C{i}", site.lat + i / 100, site.lon, 10) for i in range(first, first + stops)]
-            routes.append(Route.of(BIKE, home, tuple(1 + len(sites) + i for i in range(first, first + stops))))
+            routes.append(Route.of(BIKE, home, (1 + len(sites) + i for i in range(first, first + stops))))
     reach = preprocess(plane_problem(customers, sites, {"bike.capacity": 80, "direct.mode": "off"}))
     subproblem = SubProblem(reach, reach.sites, reach.customers)
     engine, tracker = subproblem.engine(1), BudgetTracker(Budget(100, math.inf))
     configure(engine, subproblem, Method())
     engine.load(subproblem.localise(routes))
     engine.run(0)
-    attempts, violations = [], []
+    tried, totals = [], engine.state.totals
 
     def record(without_route):
-        allowed = {site.id for site, may in zip(sites, engine.state.sites.allowed[1:], strict=True) if may}
-        attempts.append((sites[engine.route_records.home[without_route] - 1].id, allowed))
-        violations[:] = [1.0, *[share] * 100]
+        tried.append((sites[engine.route_records.home[without_route] - 1].id, totals.max_site_cost))
 
     monkeypatch.setattr(engine, "complete", record)
-    monkeypatch.setattr(FleetMinimisation, "_violation", lambda self: violations.pop(0))
-    for _ in FleetMinimisation(engine, subproblem, tracker).run():
+    monkeypatch.setattr(FleetMinimisation, "_violation", lambda self: violations(tracker.iterations))
+    for _ in FleetMinimisation(engine, subproblem, tracker, 1.0).run():
         tracker.iterations += 1
-    assert engine.state.sites.allowed[1:].all()
-    return attempts
+    assert totals.max_site_cost == math.inf
+    return tried, tracker.progress
 
 
-@pytest.mark.parametrize(("share", "sites"), [(0.5, ["B"]), (0.1, ["B", "A"]), (0.01, ["B"])])
-def test_only_a_near_miss_makes_way_for_another_sites_bike(share, sites, monkeypatch):
-    assert [site for site, _ in attempts_that_stall_at(share, monkeypatch)] == sites
+def test_a_hopeless_attempt_ends_at_its_first_review(monkeypatch):
+    tried, progress = attempts(lambda _: 0.2, monkeypatch)
+    assert tried == [("B", 80 + 280)] and progress < 0.1
 
 
-def test_no_site_opens_that_costs_more_than_the_bike_saves(monkeypatch):
-    assert attempts_that_stall_at(0.5, monkeypatch)[0][1] == {"A", "B", "cheap"}
+def test_an_attempt_goes_on_while_its_violation_falls_fast_enough(monkeypatch):
+    tried, progress = attempts(lambda step: 0.04 * (1 - step / 87.5), monkeypatch)
+    assert len(tried) == 1 and progress > 0.8
+
+
+@pytest.mark.parametrize(("stalls_at", "sites"), [(0.02, ["B"]), (0.008, ["B", "A"])])
+def test_only_a_near_miss_makes_way_for_another_sites_bike(stalls_at, sites, monkeypatch):
+    assert [site for site, _ in attempts(lambda _: stalls_at, monkeypatch)[0]][:2] == sites
+
+
+def test_a_site_closes_whose_bikes_can_start_from_another():
+    customers = [Customer(f"C{i}", 1 + i / 50, 1 + i % 2, 7) for i in range(22)]
+    problem = plane_problem(customers, [Site("A", 1, 1), Site("B", 1, 2)], {"direct.mode": "off"})
+    bikes = [BikeRoute(site, (tuple(c.id for c in customers[i::2]),)) for i, site in enumerate("AB")]
+    start = Plan(trucks=[[Stop("site", "A"), Stop("site", "B")]], bikes=bikes)
+    method = Method().without("race", "site_removal", "partial_site_swap", "bike_route_removal", "site_exchange")
+    for each, sites in ((method, 1), (method.without("fleet_minimisation"), 2)):
+        assert len(solve(problem, SolveOptions(iterations=500, method=each), warm_start=start).plan.open_sites) == sites

@@ -10,7 +10,7 @@ from core.model.places import Customer, Site
 from core.model.plan import Plan
 from core.model.routes import to_plan
 from core.search.problem_data import ProblemData
-from core.solver.pools import NetworkPool, RoutePool, correct
+from core.solver.pools import NetworkPool, correct
 from tests.builders import plane_problem
 from tests.milp.cases import awkward_problem
 from tests.routes import route, routes
@@ -50,30 +50,22 @@ def test_tours_are_priced_and_judged_as_the_evaluator_does(seed):
         assert price.feasible == own.isdisjoint(violation.rule for violation in evaluation.violations)
 
 
-@pytest.mark.parametrize("kind", [RoutePool, NetworkPool])
-def test_good_halves_of_two_plans_are_joined(kind):
-    pool = kind(ProblemData(two_sides()))
+def test_good_halves_of_two_plans_are_joined():
+    pool = NetworkPool(ProblemData(two_sides()))
     assert pool.recombine(CROSSED, None) is None
     pool.add(routes((WEST, W1, W2), (EAST, E1), (EAST, E2)))
     pool.add(routes((WEST, W1), (WEST, W2), (EAST, E1, E2)))
     assert pool.recombine(CROSSED, None) == routes((0, WEST, EAST), (WEST, W1, W2), (EAST, E1, E2))
 
 
-@pytest.mark.parametrize("kind", [RoutePool, NetworkPool])
 @pytest.mark.parametrize(
     ("changes", "capacity"), [({"bike.capacity": 65}, 500), ({}, 65), ({"truck.capacity": 65}, 500)]
 )
-def test_overloads_of_bikes_sites_and_trucks_are_not_chosen(kind, changes, capacity):
+def test_overloads_of_bikes_sites_and_trucks_are_not_chosen(changes, capacity):
     problem = two_sides(changes, [Site("west", 1, -5, capacity=capacity), SITES[1]], demands=(35, 35, 20, 20))
-    pool = kind(ProblemData(problem))
+    pool = NetworkPool(ProblemData(problem))
     pool.add(routes((WEST, W1, W2), (EAST, E1, E2)))
     assert pool.recombine(routes((0, WEST), (0, EAST)) + CROSSED[1:], None) is None
-
-
-def test_whole_truck_tours_are_recombined():
-    pool = RoutePool(ProblemData(two_sides({"direct.mode": "any_truck"})))
-    pool.add(routes((0, W1, W2), (0, E1, E2)))
-    assert pool.recombine(routes((0, W1, E1), (0, W2, E2)), None) == routes((0, W1, W2), (0, E1, E2))
 
 
 def test_a_network_at_another_site_replaces_it_and_gets_a_truck():
@@ -104,8 +96,7 @@ def test_the_pool_is_bounded_and_keeps_the_cheapest_order_of_the_same_customers(
         assert 1 <= len(pool) <= 8
 
 
-@pytest.mark.parametrize("kind", [RoutePool, NetworkPool])
-def test_whatever_is_added_the_result_is_feasible_and_cheaper(kind):
+def test_whatever_is_added_the_result_is_feasible_and_cheaper():
     improved = 0
     for seed in range(36):
         problem, rng = awkward_problem(seed, customers=6, max_trips=2), np.random.default_rng(seed)
@@ -115,7 +106,7 @@ def test_whatever_is_added_the_result_is_feasible_and_cheaper(kind):
             continue
         tours, idle = construct(reach, reach.customers, 1, by_kmeans=True)
         best = [t for t in tours if not t.home] + [route(t.home, node) for t in tours if t.home for node in t.visits]
-        pool = kind(ProblemData(problem))
+        pool = NetworkPool(ProblemData(problem))
         pool.add(tours)
         for _ in range(150):
             pool.add([random_tour(problem, rng, [0, 1, 2, 3]) for _ in range(3)])

@@ -1,20 +1,25 @@
-"""How an engine is set up for the kind of problem at hand."""
+"""How a method sets the search up."""
 
 import pytest
 
-from core.city.build import build_problem
-from core.model.scenario import Scenario
-from tests.search.naive import started
+from core.model.errors import InputError
+from core.solver.method import PRESETS, RETIRED, Method
+from core.solver.options import SolveOptions
+from core.solver.solve import solve
+from tests.builders import random_problem
 
-SHARED_WINDOW = {"customers.window_starts": ["09:00", "09:00"], "customers.window_hours": 8}
+
+def test_the_components_of_earlier_releases_are_accepted_and_change_nothing():
+    problem = random_problem(1, 20)
+    methods = Method(), Method().without(*RETIRED), Method().including(*RETIRED)
+    assert len({solve(problem, SolveOptions(iterations=300, method=method)).plan for method in methods}) == 1
+    with pytest.raises(InputError, match="unknown component"):
+        Method().including("reanchors")
 
 
-@pytest.mark.parametrize(
-    ("changes", "whole"),
-    [({}, True), (SHARED_WINDOW, False), ({"truck.fixed_cost": 0, "bike.fixed_cost": 0}, False)],
-    ids=["staggered windows", "one window for all", "free vehicles"],
-)
-def test_long_routes_are_always_scanned_whole_only_where_vehicles_are_dear_and_windows_staggered(changes, whole):
-    problem = build_problem(Scenario().with_changes({"customers.count": 60, "sites.count": 4} | changes))
-    _, engine = started(problem, iterations=0)
-    assert (engine.params.full_scans == 1) == whole
+def test_the_papers_method_is_the_one_that_saved_runs_hold():
+    assert PRESETS["paper"].off == {
+        *("adjacent_strings", "trip_removal", "site_exchange", "supply_shuffle", "partial_site_removal"),
+        *("type_change", "route_merge", "route_split", "blinking_greedy", "relocate_intra", "soft_limits"),
+        *("reanchor", "refit", "merge_orders", "race", "fleet_minimisation", "route_partition"),
+    }

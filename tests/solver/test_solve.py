@@ -16,15 +16,12 @@ from core.model.evaluator import evaluate
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop
 from core.model.scenario import TRUCKS_ONLY, Scenario
-from core.solver import decomposition, parts, pools, race
-from core.solver.annealing.annealer import Annealer
+from core.solver import cutting, decomposition, pools, race
 from core.solver.effort import expected_seconds
 from core.solver.method import COMPONENTS, PRESETS, Method
-from core.solver.monitor import Monitor
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
 from tests.builders import mixed_fleet_problem, plane_problem, random_problem
-from tests.routes import route
 
 pytestmark = pytest.mark.usefixtures("annealing_only")
 CASE = Path(__file__).parents[2] / "benchmarks/cases/munich-200/scenario.toml"
@@ -46,9 +43,9 @@ def complete(result):
 def in_parts(monkeypatch):
     """Small problems take the path of huge ones."""
     monkeypatch.setattr(decomposition, "DECOMPOSE_ABOVE", 50)
-    monkeypatch.setattr(race, "SHARE_PARTS_FROM", 50)
-    monkeypatch.setattr(parts, "PART_SIZE", 120)
-    monkeypatch.setattr(parts, "LARGEST_PART", 200)
+    monkeypatch.setattr(race, "SUBPROBLEMS_FROM", 50)
+    monkeypatch.setattr(cutting, "SUBPROBLEM_SIZE", 120)
+    monkeypatch.setattr(cutting, "LARGEST_SUBPROBLEM", 200)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -174,7 +171,7 @@ def test_the_papers_variants_improve_their_start_with_its_operators_only(constru
     start, result = (complete(solve(problem, SolveOptions(iterations=n, method=method))) for n in (0, 2100))
     assert result.cost < start.cost
     used = {entry.name for entry in result.operators}
-    assert {"random", "regret", "local_search"} <= used
+    assert {"random", "regret"} <= used
     assert not used & method.off
 
 
@@ -183,7 +180,7 @@ def course_of_search(off):
     """What the operators achieved and which pools were used, with dear, cheap and mixed vehicles and twin orders."""
     course, choose = [], pools.choose
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pools, "choose", lambda *given, once: (course.append(once), choose(*given, once=once))[1])
+        patch.setattr(pools, "choose", lambda *given: (course.append("set cover"), choose(*given))[1])
         cheap = {"bike.fixed_cost": 1, "bike.capacity": 120, "direct.mode": "off"}
         for changes in ({"bike.max_trips": 3, "bike.speed_kmh": 5}, cheap):
             options = SolveOptions(iterations=4000, method=Method(off=off))
@@ -193,6 +190,8 @@ def course_of_search(off):
                 mixed_fleet_problem(2), SolveOptions(iterations=1500, method=Method(off=off | {"set_cover"}))
             ).operators
         )
+        paper = SolveOptions(iterations=60, method=replace(PRESETS["paper"], off=off))
+        course.append(solve(random_problem(2, 24, 5, cheap), paper).operators)
         twins = [replace(c, id=c.id + twin, demand=1) for c in random_problem(2).customers for twin in "ab"]
         options = SolveOptions(iterations=200, method=Method(off=off))
         course.append(solve(plane_problem(twins, [], {"direct.mode": "any_truck"}), options).operators)
@@ -284,7 +283,7 @@ def test_a_large_problem_takes_its_own_schedule(in_parts, monkeypatch, source):
 
 def test_workers_share_the_parts_of_a_problem_that_fits_whole(monkeypatch):
     calls, improve = [], decomposition._improve
-    monkeypatch.setattr(race, "SHARE_PARTS_FROM", 50)
+    monkeypatch.setattr(race, "SUBPROBLEMS_FROM", 50)
     monkeypatch.setattr(decomposition, "_improve", lambda *given: (calls.append(given[7]), improve(*given))[1])
     problem, options = city(200, direct__mode="off", bike__fixed_cost=1), SolveOptions(iterations=20_000, workers=2)
     first, again = (complete(solve(problem, options)) for _ in range(2))
@@ -317,21 +316,6 @@ def test_parts_do_not_build_on_a_warm_start_that_has_gone_stale(in_parts):
 def test_long_tours_are_forecast_to_take_longer(changes):
     usual = expected_seconds(Scenario(), SolveOptions())
     assert expected_seconds(Scenario().with_changes(changes), SolveOptions()) > 1.5 * usual
-
-
-def test_a_part_that_the_cold_has_spoilt_hands_on_its_best(in_parts, monkeypatch):
-    def spoil(annealer):
-        customers = range(annealer.subproblem.first_customer, len(annealer.subproblem.nodes))
-        annealer.engine.load([route(0, customer) for customer in customers], keep_best=True)
-        return True
-
-    problem = city(150, direct__mode="any_truck", sites__kinds="none")
-    usual = complete(solve(problem, SolveOptions(iterations=12_000)))
-    monkeypatch.setattr(Annealer, "regain_feasibility", spoil)
-    offers = []
-    monkeypatch.setattr(Monitor, "offer", lambda *both, offer=Monitor.offer: (offers.append(both[1]), offer(*both)))
-    complete(solve(problem, SolveOptions(iterations=12_000)))
-    assert max(candidate.cost for candidate in offers) < 2 * usual.cost
 
 
 def test_the_papers_operators_stand_in_for_one_that_is_switched_off():

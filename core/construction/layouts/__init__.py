@@ -1,1 +1,1 @@
-"""Compiled searches over which sites open and which trucks supply them, before any bike is routed."""
+"""Compiled searches for a layout: which sites open and which truck supplies each, before any bike is routed."""

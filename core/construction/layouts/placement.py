@@ -12,13 +12,23 @@ from core.search.rng import below, uniform
 from core.search.state.records import NONE, Record, record_type
 from core.util.jit import by_reference, helper, inlined, kernel
 
-# A step draws one number, and makes the first move whose mark lies above it; failing those, it swaps two cells.
-MOVE_SITE_UP_TO, SWAP_CALLS_UP_TO, SHIFT_CALL_UP_TO, SHIFT_CELL_UP_TO = 0.15, 0.25, 0.28, 0.45
+# A step draws a number from 0 to 1, and makes the first move whose mark lies above it. Above all, it swaps two cells.
+MOVE_SITE_UP_TO = 0.15
+"""Below this mark, a site moves to a free location, with its bikes."""
+SWAP_CALLS_UP_TO = 0.25
+"""Below this mark, two sites swap their places in the trucks' tours."""
+SHIFT_CALL_UP_TO = 0.28
+"""Below this mark, one truck hands its last site to another."""
+SHIFT_CELL_UP_TO = 0.45
+"""Below this mark, a cell and its bike move to another site."""
 NEAR_CELL_CHANCE = 0.8
-"""That a step's second cell is a neighbour of the first."""
-PRICING_ROUNDS, PRICING_ROUNDS_PER_SITE = 150, 2
+"""The chance that a step's second cell is a neighbour of the first, rather than any cell."""
+PRICING_ROUNDS = 150
+"""When customers are dealt to sites, the sites' prices are adjusted in at least so many rounds."""
+PRICING_ROUNDS_PER_SITE = 2
+"""Each site adds so many rounds."""
 LAST_STEP_SHARE = 0.01
-"""The price step is full for half of the rounds, and then falls to this share."""
+"""Prices change by full steps for half of the rounds. The step then shrinks to this share."""
 
 LOADS = record_type(
     bike=float, direct=float,  # what a bike, and a truck on its own, deliver in a day
@@ -28,18 +38,21 @@ LOADS = record_type(
 
 
 class Placement(NamedTuple):
-    site_of: Any  # [cell]
-    cells: Any  # [site, rank]
-    bikes: Any  # [site]
-    truck_of: Any  # [site]
-    calls: Any  # [truck, position]
+    """Sites are numbered as in `Supply`. A call is a truck's stop at a site."""
+
+    site_of: Any  # [cell]: the site that serves it
+    cells: Any  # [site, rank]: its cells, one for each bike
+    bikes: Any  # [site]: how many it has; 0 if it is closed
+    truck_of: Any  # [site]: the truck that supplies it
+    calls: Any  # [truck, position]: its sites in order
     call_count: Any  # [truck]
-    taken: Any  # [location]
+    taken: Any  # [location]: whether a site is open there
     loads: Record
 
 
 @helper
 def capacity_of(supply: Supply, placement: Placement, truck: int) -> float:
+    """How much a truck can deliver, directly and through the bikes of its sites."""
     carried = placement.loads.direct
     for position in range(placement.call_count[truck]):
         site = placement.calls[truck, position]
@@ -59,6 +72,7 @@ def _figures(supply: Supply, placement: Placement, first: int, second: int) -> t
 
 @inlined
 def _accepts(loads: Record, cost_change: float, capacity_change: float) -> bool:
+    """Whether annealing accepts a move that leaves enough capacity. If so, the change in capacity is booked."""
     if capacity_change < -1e-9 and loads.spare + capacity_change < -1e-9:
         return False
     if cost_change > 0 and cost_change > -loads.temperature * math.log(1 - uniform(loads)):
@@ -156,7 +170,7 @@ def _shift_call(supply: Supply, placement: Placement, giver: int, taker: int) ->
 
 @inlined
 def _near(loads: Record, ranked: Any) -> int:
-    """Mostly an early entry of a list sorted by distance."""
+    """Draws from a list that is sorted by distance, with a preference for the nearest."""
     return ranked[int(len(ranked) * uniform(loads) ** 2)]
 
 
@@ -171,7 +185,7 @@ def anneal_placement(
     cold: float,
     steps: int,
 ) -> None:
-    """`stems[cell, site]` prices a bike's rides between the two."""
+    """Improves `placement` in place. `stems[cell, site]` is the cost of a bike's rides between the two."""
     _anneal(by_reference(supply), by_reference(placement), stems, near_cells, near_sites, hot, cold, steps)
 
 

@@ -1,6 +1,7 @@
-"""Shortlists sets of sites, each with its trucks, by a quick estimate of the whole cost. For few sites.
+"""Anneals the layouts of a problem with few sites, by a quick estimate of the whole cost, and records those it meets.
 
-A layout is one permutation: sites, with the depot between trucks, then END, then all that is unused.
+A layout is written as one permutation. The open sites come first, in the order in which trucks call at them, with
+DEPOT between one truck and the next. Then comes END, and after it all that is unused.
 """
 
 import math
@@ -17,17 +18,26 @@ from core.util.jit import by_reference, helper, inlined, kernel
 
 END = -1
 USED_PARTNER_CHANCE = 0.4
-"""That a change stays within the sites and trucks in use."""
-SWAP_CHANCE, SECOND_CHANGE_CHANCE = 0.5, 0.4
-HOT, COOLING, CYCLES = 0.03, 0.1, 4
-"""In each cycle the temperature starts at this share of the best estimate, and falls by this factor."""
+"""The chance that a change only rearranges the sites and trucks in use."""
+SWAP_CHANCE = 0.5
+"""The chance that a change swaps two entries of the permutation. Otherwise it moves one."""
+SECOND_CHANGE_CHANCE = 0.4
+"""The chance that a step makes two changes."""
+CYCLES = 4
+"""The annealing cools down so many times."""
+HOT = 0.03
+"""Each cycle's first temperature, as a share of the best estimate."""
+COOLING = 0.1
+"""Each cycle's last temperature, as a share of its first."""
 SLOT = record_type(site=int, truck=int, load=float, truck_load=float)
-"""One for each open site. A truck's load is kept in the slot whose index is the truck's."""
+"""Each open site has a slot. The load of truck number k is kept in slot number k."""
 ENTRY = record_type(key=int, stems=float, estimate=float)
+"""A layout in the hash table: its key, the cost of the bikes' rides to their customers, and its whole estimate."""
 
 
 @inlined
 def _room(supply: Supply, slots: Records, slot: int, source: int) -> float:
+    """How much load a site, and its truck, can take over from the site in the slot `source`."""
     room = supply.sites[slots[slot].site].capacity - slots[slot].load
     if slots[slot].truck == slots[source].truck:
         return room
@@ -42,7 +52,10 @@ def _carry(slots: Records, slot: int, load: float) -> None:
 
 @helper
 def _stem_cost(supply: Supply, slots: Records, stems: Any, demand: Any, slot_of: Any) -> float:
-    """Send everyone to the cheapest site, then move the cheapest loads away from what is overfull."""
+    """Estimates what the bikes' rides between sites and customers cost.
+
+    Everyone goes to the cheapest site. Overfull sites and trucks then give up the loads that are cheapest to move.
+    """
     cost = 0.0
     for customer in range(len(demand)):
         best = 0
@@ -82,7 +95,11 @@ def _stem_cost(supply: Supply, slots: Records, stems: Any, demand: Any, slot_of:
 def _read(
     supply: Supply, layout: Any, slots: Records, required_stationary: int, demand: float
 ) -> tuple[int, int, float]:
-    """Fill `slots`; return their number, a key for which sites share a truck, and the cost of sites and trucks."""
+    """Fills `slots` from a layout. Returns their number, the layout's key, and the cost of its sites and trucks.
+
+    The key depends only on which sites share a truck. The cost is infinite if the layout breaks a rule on sites, or
+    cannot carry the demand.
+    """
     count = start = trucks = key = group = 0
     cost = capacity = carried = 0.0
     for position in range(len(layout)):
@@ -138,9 +155,10 @@ def explore_layouts(
     layouts: Any,
     steps: int,
 ) -> None:
-    """Wander from `layout`, entering each layout met in the hash table `entries` and `layouts`.
+    """Anneals from `layout`, and records what it meets in a hash table: estimates in `entries`, orders in `layouts`.
 
-    `stems[customer, site]` prices a unit of load between the two. `required_stationary` such sites must open.
+    `stems[customer, site]` is the cost of a unit of load between the two. Exactly `required_stationary` of the sites
+    with that flag must open.
     """
     slots, slot_of, trial = np.empty(len(layout), SLOT), np.empty(len(demand), np.int64), np.empty_like(layout)
     total, current, best, shared = 0.0, math.inf, math.inf, by_reference(supply)
@@ -153,8 +171,8 @@ def explore_layouts(
             _perturb(rng, trial)
         count, key, estimate = _read(shared, trial, slots, required_stationary, total)
         temperature = best * HOT * COOLING ** (CYCLES * step / steps % 1)
-        limit = current - temperature * math.log(1 - uniform(rng)) if best < math.inf else math.inf
-        if estimate < limit:
+        threshold = current - temperature * math.log(1 - uniform(rng)) if best < math.inf else math.inf
+        if estimate < threshold:
             index = (key >> 8) % len(entries)
             entry = entries[index]
             if entry.key != key:
@@ -164,7 +182,7 @@ def explore_layouts(
             for position in range(len(layout) if estimate < entry.estimate else 0):
                 layouts[index, position] = trial[position]
             entry.estimate = min(entry.estimate, estimate)
-        if estimate < limit or best == math.inf:
+        if estimate < threshold or best == math.inf:
             current, best = estimate, min(best, estimate)
             for position in range(len(layout)):
                 layout[position] = trial[position]

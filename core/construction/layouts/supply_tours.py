@@ -17,7 +17,7 @@ SUPPLY_SITE = record_type(capacity=float, cost=float, location=int, required_sta
 
 
 class Supply(NamedTuple):
-    """Index 0 is the depot, and i + 1 is `reach.sites[i]`."""
+    """The truck, and the places that it drives between. Index 0 is the depot, and i + 1 is `reach.sites[i]`."""
 
     legs: Records
     sites: Records
@@ -46,7 +46,10 @@ def round_trips(reach: Reachability, customers: Nodes) -> Floats:
 
 @helper
 def tour_cost(supply: Supply, sites: Any) -> float:
-    """The price of a truck that calls at these sites in order, and of the sites. A minute late costs a truck."""
+    """The cost of these sites, and of a truck that calls at them in order.
+
+    Each minute of lateness costs as much as a further truck.
+    """
     truck, nodes, here, site_costs = supply.truck, supply.nodes, DEPOT, 0.0
     route = leave(nodes[DEPOT])
     for position in range(len(sites)):

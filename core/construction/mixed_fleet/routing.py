@@ -1,69 +1,44 @@
 """Turns a chosen mix of sites and vehicles into routes. Whoever does not fit is left for the search to insert."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
 from core.construction.candidate import Candidate
-from core.construction.mixed_fleet.estimates import Estimates
+from core.construction.mixed_fleet.choice import Base, Mix
 from core.construction.partition import by_bearing, compact_cells, cut
 from core.construction.reachability import Reachability
 from core.construction.savings import savings_routes
-from core.milp.fleet.mix import Base, Group, Mix, choose_mix
-from core.model.metric import Floats, Nodes
+from core.model.metric import Nodes
 from core.model.routes import Route, split_by_role
 from core.search.evaluation.segments import LoadSegment, excess_load
 from core.search.problem_data import ProblemData
 from core.search.state.instance import TRUCK
 
 NEAR_TRUCKS = 8
+"""A site is offered to so many of the nearest trucks."""
+NARROW = 0.75
+"""A time window that is shorter than this share of the median one is left for the search to insert."""
 
 
-def mixed_fleet_candidate(
-    reach: Reachability, seed: int, stem_share: float, time_limit: float | None, *, prune: bool = True
-) -> Candidate | None:
-    """None if the model ran out of time."""
-    estimates = Estimates(reach, np.random.default_rng(seed), stem_share)
-    groups, (suppliers, per_site) = estimates.groups(), estimates.supply()
-    sites = reach.sites.tolist()
-    prices = {site: reach.problem.site(site).cost + per_site for site in sites}
-    capacities = {site: reach.site_capacity(site) for site in sites}
-    if (mix := choose_mix(reach.problem, groups, prices, capacities, suppliers, time_limit, prune=prune)) is None:
-        return None
-    customers, days = _deal(reach, mix, estimates.members, groups)
-    routes = [
-        route
-        for base, count in mix.vehicles.items()
-        for route in _routes(reach, base, np.array(customers[base], np.int64), days, count)
-    ]
-    trucks = _supply_routes(reach, mix, routes)
-    required = tuple(sorted(filter(reach.is_required_stationary, mix.open_sites)))
-    return Candidate(trucks + routes, required, insert_strictly=True)
+def routed(reach: Reachability, mix: Mix) -> Candidate:
+    routes = [route for base, own in mix.customers.items() for route in _routes(reach, base, own, mix.vehicles[base])]
+    everyone = sum(map(len, mix.customers.values())) == len(reach.customers)
+    trucks, bikes = split_by_role(reach.problem, routes)
+    return Candidate(_with_supplies(reach, mix, trucks) + bikes, mix.required_stationary, insert_strictly=not everyone)
 
 
-def _deal(
-    reach: Reachability, mix: Mix, members: list[Nodes], groups: list[Group]
-) -> tuple[dict[Base, list[int]], Floats]:
-    """Each base's customers, and each customer's share of a vehicle's day. Bases split a group by nearness."""
-    xy, customers, days = reach.problem.xy, defaultdict[Base, list[int]](list), np.zeros(reach.problem.node_count)
-    for own, group, shares in zip(members, groups, mix.shares, strict=True):
-        left, dealt = own, 0.0
-        for option in (option for option in group.options if option.base in shares):
-            dealt += shares[option.base]
-            left = left[np.argsort(np.hypot(*(xy[left] - xy[option.base.home]).T), kind="stable")]
-            taken, left = np.split(left, [max(0, round(dealt * len(own)) - (len(own) - len(left)))])
-            customers[option.base] += taken.tolist()
-            days[taken] = option.vehicle_days / len(own)
-    return customers, days
-
-
-def _routes(reach: Reachability, base: Base, customers: Nodes, days: Floats, count: int) -> list[Route]:
+def _routes(reach: Reachability, base: Base, customers: Nodes, count: int) -> list[Route]:
     """A truck gets a compact area, and a bike a sector round its site."""
-    xy = reach.problem.xy
+    xy, alike = reach.problem.xy, np.ones(reach.problem.node_count)
     if reach.data.vehicles[base.vehicle_type].role == TRUCK:
-        areas = compact_cells(xy, customers, days, count)
+        areas = compact_cells(xy, customers, alike, count)
     else:
-        areas = cut(by_bearing(xy, customers, xy[base.home]), days, count)
+        areas = cut(by_bearing(xy, customers, xy[base.home]), alike, count)
+    # Savings would join narrow windows with hours of waiting, and make all trips of a day compete for the same hours.
+    nodes = reach.data.nodes[base.vehicle_type]
+    width = np.minimum(nodes.latest, nodes.latest[base.home]) - np.maximum(nodes.earliest, nodes.earliest[base.home])
+    areas = [area[width[area] >= NARROW * np.median(width[customers])] for area in areas]
     return [route for area in areas if len(area) and (route := one_day(reach.data, base, area)).visits]
 
 
@@ -78,33 +53,42 @@ def one_day(data: ProblemData, base: Base, customers: Nodes) -> Route:
     return Route.of(*base, *trips)
 
 
-def _supply_routes(reach: Reachability, mix: Mix, routes: list[Route]) -> list[Route]:
-    """Cheapest insertion of the sites, heaviest first. The trucks that the mix pays for come free."""
+def _with_supplies(reach: Reachability, mix: Mix, trucks: list[Route]) -> list[Route]:
+    """Cheapest insertion of the sites, the heaviest first, before the trucks' customers.
+
+    If no truck can take a site, a new one is of the type that supplies the rest most cheaply.
+    """
     data, xy, orders = reach.data, reach.problem.xy, defaultdict[int, list[int]](list)
-    for bike in split_by_role(reach.problem, routes)[1]:
-        orders[bike.home] += bike.visits
-    loads = {site: data.load(own) for site, own in orders.items()}
-    costs: dict[Route, float] = {}
+    for base, own in mix.customers.items():
+        if base.home >= reach.problem.first_site:
+            orders[base.home] += own.tolist()
+    waiting = {site: data.load(own) for site, own in orders.items()}
+    loads, costs = dict(waiting), {truck: price.cost for truck, price in data.prices(trucks).items()}
 
     def fits(truck: Route) -> bool:
-        load = LoadSegment(*np.sum([loads[site] for site in truck.visits], axis=0))
+        load = LoadSegment(*np.sum([data.load(truck.visits), *(loads[n] for n in truck.visits if n in loads)], axis=0))
         return not excess_load(data.vehicles[truck.vehicle_type], load)
+
+    def new_trucks(site: int) -> dict[Route, float]:
+        """Each with its price for each share of the waiting load that it can take."""
+        used, (demand, weight) = Counter(route.vehicle_type for route in costs), np.sum([*waiting.values()], 0)
+        free = [kind for kind in data.types(TRUCK) if used[kind] < data.vehicles.available[kind]]
+        prices = data.prices([Route.of(kind, int(data.vehicles.depot[kind]), [site]) for kind in free])
+        needed = np.maximum(1, np.maximum(demand / data.vehicles.capacity, weight / data.vehicles.max_kg))
+        return {truck: price.cost * needed[truck.vehicle_type] for truck, price in prices.items() if price.feasible}
 
     for site in sorted(loads, key=lambda site: -loads[site].demand):
         near = sorted(costs, key=lambda truck: np.hypot(*(xy[list(truck.visits)] - xy[site]).T).min())[:NEAR_TRUCKS]
         before = {
-            Route.of(*truck[:2], (*truck.visits[:at], site, *truck.visits[at:])): (costs[truck], truck)
+            Route.of(*truck[:2], (*truck.visits[:at], site, *truck.visits[at:])): truck
             for truck in near
-            for at in range(len(truck.visits) + 1)
+            for at in range(1 + sum(node in loads for node in truck.visits))
         }
-        for vehicle_type, planned in mix.suppliers.items():
-            vehicle, used = data.vehicles[vehicle_type], sum(truck.vehicle_type == vehicle_type for truck in costs)
-            if used < vehicle.available:
-                empty = Route.of(vehicle_type, int(vehicle.depot))
-                before[Route.of(*empty[:2], [site])] = vehicle.fixed_cost * (used < planned), empty
         prices = data.prices(list(before))
-        if options := [truck for truck, price in prices.items() if price.feasible and fits(truck)]:
-            chosen = min(options, key=lambda truck: prices[truck].cost - before[truck][0])
-            costs.pop(before[chosen][1], None)
-            costs[chosen] = prices[chosen].cost
+        extra = {t: price.cost - costs[before[t]] for t, price in prices.items() if price.feasible and fits(t)}
+        if extra := extra or new_trucks(site):
+            chosen = min(extra, key=extra.__getitem__)
+            costs.pop(before.get(chosen, chosen), None)
+            costs[chosen] = data.prices([chosen])[chosen].cost
+        del waiting[site]
     return list(costs)

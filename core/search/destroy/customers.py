@@ -32,10 +32,10 @@ def _breaks_a_limit(state: State, route: Record) -> bool:
 
 
 @inlined
-def _seed(instance: Instance, state: State, params: Record) -> int:
-    """A customer from a window that sweeps over all, or sometimes one on a route that breaks a limit."""
+def seed_customer(instance: Instance, state: State, params: Record) -> int:
+    """A customer from a window that sweeps over all customers, or sometimes one on a route that breaks a limit."""
     totals = state.totals
-    if broken_count(state) and uniform(totals) < (params.excursion_focus if totals.changed else params.focus):
+    if broken_count(state) and uniform(totals) < params.focus:
         chosen, found = NONE, 0
         for entry in range(totals.changed or totals.slots):
             index = state.changed[entry] if totals.changed else entry
@@ -74,7 +74,7 @@ def strings_around(instance: Instance, state: State, params: Record, seed: int) 
         params.longest_string, max(1.0, (instance.rules.node_count - instance.rules.first_customer) / max(1, vehicles))
     )
     strings = 1 + int(uniform(totals) * (4 * params.removals / (1 + longest) - 1))
-    seed = _seed(instance, state, params) if seed == NONE else seed
+    seed = seed_customer(instance, state, params) if seed == NONE else seed
     for rank in range(-1, instance.neighbours.shape[1]):
         customer = seed if rank < 0 else instance.neighbours[seed, rank]
         index = state.places[customer].route
@@ -91,12 +91,6 @@ def strings_around(instance: Instance, state: State, params: Record, seed: int) 
         strings -= 1
         if strings <= 0:
             return
-
-
-@inlined
-def adjacent_strings(instance: Instance, state: State, params: Record) -> None:
-    """Christiaens and Vanden Berghe's string removal (SISR)."""
-    strings_around(instance, state, params, NONE)
 
 
 @helper
@@ -141,7 +135,7 @@ def furthest(instance: Instance, state: State, params: Record) -> None:
 @helper
 def trip_removal(instance: Instance, state: State, params: Record) -> None:
     """A whole trip of a bike that reloads, which saves the reload, and strings around it."""
-    customer = _seed(instance, state, params)
+    customer = seed_customer(instance, state, params)
     index = state.places[customer].route
     if index != NONE and state.routes[index].trips > 1:
         trip = trip_of(state, customer)

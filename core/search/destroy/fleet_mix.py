@@ -1,4 +1,4 @@
-"""Destroy operators for mixed fleets: they change a route's type and depot, and merge and split routes across types.
+"""Destroy operators for mixed fleets: they change a route's type and depot, and merge routes across types.
 
 Each ends by removing strings near the change, so that the repair can fit the routes to their new vehicles.
 """
@@ -7,11 +7,10 @@ from core.search.destroy.customers import random_customer, strings_around
 from core.search.local_search.refit import home_as
 from core.search.repair.feasibility import shed_own_violations
 from core.search.rng import below, uniform
-from core.search.routes.edits import close_gaps, dissolve, is_available, open_route, reassign, splice_in
-from core.search.routes.route_state import refresh
+from core.search.routes.edits import dissolve, is_available, reassign
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import State, trip_of
+from core.search.state.solution import State
 from core.util.jit import helper, inlined
 
 SUPPLY_TRUCK_CHANCE = 0.2
@@ -122,26 +121,4 @@ def route_merge(instance: Instance, state: State, params: Record) -> None:
     old, new = instance.vehicles[route.vehicle_type], random_type(instance, state, route.role, node, route.vehicle_type)
     if new != NONE and is_available(instance, state, new) and instance.vehicles[new].capacity >= old.capacity:
         _retype(instance, state, index, new)
-    _loosen(instance, state, params, node)
-
-
-@helper
-def route_split(instance: Instance, state: State, params: Record) -> None:
-    """Hand a route's end, from a random stop on, to a new vehicle of any type. `refit` then chooses for the rest."""
-    node = _random_stop(instance, state)
-    if node == NONE:
-        return
-    index, cut = state.places[node].route, state.places[node].position
-    route = state.routes[index]
-    vehicle_type = random_type(instance, state, route.role, node, NONE)
-    if not is_available(instance, state, vehicle_type):
-        return
-    if route.role == BIKE and route.trips > 1:
-        cut = trip_of(state, node).start + 1
-    new = open_route(instance, state, route.vehicle_type, route.home)
-    for position in range(cut, route.length - 1):
-        splice_in(state, new, position - cut, state.stops[index, position].node)
-    refresh(instance, state, new)
-    close_gaps(instance, state, index)
-    _retype(instance, state, new, vehicle_type)
     _loosen(instance, state, params, node)

@@ -1,6 +1,7 @@
 """What a whole route costs and by how much it breaks its limits, from the segments of its stops.
 
-The search, the constructions and the pools all price routes here. Only the evaluator does it on its own.
+The search, the constructions, the set cover and the enumeration all price routes here. The evaluator does not, so that
+it can catch their mistakes. Nor does `core/solver/reasons/checks.py`, which times tours that break their limits.
 """
 
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Polishes what an iteration has touched: first improvement over neighbour lists."""
+"""The paper's local search, on what an iteration has touched: first improvement over neighbour lists."""
 
 from core.search.dispatch import try_inter_route, try_intra_route
 from core.search.evaluation.costs import MIN_GAIN, objective
@@ -37,14 +37,10 @@ def _improve_route(instance: Instance, state: State, params: Record, index: int)
 
 @helper
 def local_search(instance: Instance, state: State, params: Record) -> None:
-    """Until no move gains: on the customers just reinserted, or on every touched route."""
+    """Make moves on every touched route, until none gains."""
     while True:
         before = objective(instance, state)
-        if params.search_whole_routes:
-            for entry in range(state.totals.touched):
-                _improve_route(instance, state, params, state.touched[entry])
-        else:
-            for entry in range(state.totals.pending):
-                improve(instance, state, params, state.pending[entry])
+        for entry in range(state.totals.touched):
+            _improve_route(instance, state, params, state.touched[entry])
         if objective(instance, state) > before - MIN_GAIN:
             return

@@ -1,20 +1,16 @@
-"""Moves between two routes. Each is priced in O(1) and made only if it gains; it returns the gain predicted."""
-
-import math
+"""Moves of single customers between two routes. Each is priced in O(1), and returns its gain or 0."""
 
 from core.search.evaluation.costs import (
     MIN_GAIN,
     detour_cost,
     detour_km,
-    distance,
     is_infeasible,
     km_rate,
     load_cost,
     site_cost,
-    splice_cost,
 )
-from core.search.evaluation.segments import LoadSegment, delivered_by, load_of, minus, no_load
-from core.search.routes.edits import SPARE_STOPS, close_gaps, splice_in, takes_one_more
+from core.search.evaluation.segments import LoadSegment, load_of, minus, no_load
+from core.search.routes.edits import close_gaps, splice_in, takes_one_more
 from core.search.routes.route_state import refresh, touch
 from core.search.state.instance import ANY_TYPE, BIKE, Instance
 from core.search.state.records import NONE, Record
@@ -23,7 +19,7 @@ from core.util.jit import helper, inlined
 
 
 @helper
-def _transfer_cost(instance: Instance, state: State, giver: int, taker: int, load: LoadSegment, orders: int) -> float:
+def transfer_cost(instance: Instance, state: State, giver: int, taker: int, load: LoadSegment, orders: int) -> float:
     """The change in handling and load penalties when orders pass from the trip of `giver` to that of `taker`."""
     relief, cost = minus(no_load(), load), 0.0
     source, target = _truck_stop(state, giver), _truck_stop(state, taker)
@@ -62,7 +58,7 @@ def relocate_inter(instance: Instance, state: State, customer: int, other: int) 
     if not (_promising(instance, source, km_a, target, km_b) and takes_one_more(instance, state, target, customer)):
         return 0.0
     moved = instance.nodes[ANY_TYPE, customer]
-    change = _transfer_cost(instance, state, customer, other, load_of(moved), moved.orders)
+    change = transfer_cost(instance, state, customer, other, load_of(moved), moved.orders)
     change += detour_cost(instance, state, a, i - 1, NONE, i + 1, km_a)
     change += detour_cost(instance, state, b, j, customer, j + 1, km_b)
     if change > -MIN_GAIN:
@@ -85,7 +81,7 @@ def exchange(instance: Instance, state: State, customer: int, other: int) -> flo
     if not (_promising(instance, first, km_a, second, km_b) and given.allowed and taken.allowed):
         return 0.0
     load = minus(load_of(given), load_of(taken))
-    change = _transfer_cost(instance, state, customer, other, load, given.orders - taken.orders)
+    change = transfer_cost(instance, state, customer, other, load, given.orders - taken.orders)
     change += detour_cost(instance, state, a, i - 1, other, i + 1, km_a)
     change += detour_cost(instance, state, b, j - 1, customer, j + 1, km_b)
     if change > -MIN_GAIN:
@@ -95,69 +91,4 @@ def exchange(instance: Instance, state: State, customer: int, other: int) -> flo
     state.stops[a, i].node, state.stops[b, j].node = other, customer
     refresh(instance, state, a)
     refresh(instance, state, b)
-    return -change
-
-
-@inlined
-def _tail_km(instance: Instance, state: State, index: int, start: int, origin: int, home: int) -> float:
-    """The two legs that tie a route's stops from `start` on to `origin` before and `home` behind."""
-    route, stops = state.routes[index], state.stops[index]
-    vehicle = instance.vehicles[route.vehicle_type]
-    if start == route.length - 1:
-        return distance(instance, vehicle, origin, home)
-    last = stops[route.length - 2].node
-    return distance(instance, vehicle, origin, stops[start].node) + distance(instance, vehicle, last, home)
-
-
-@helper
-def _swap_tails(instance: Instance, state: State, a: int, i: int, b: int, j: int) -> None:
-    """Exchange all that lies behind position `i` of route `a` and position `j` of route `b`."""
-    touch(state, a)
-    touch(state, b)
-    first, second = state.routes[a], state.routes[b]
-    tail_a, tail_b = first.length - 1 - i, second.length - 1 - j
-    for step in range(1, max(tail_a, tail_b)):
-        from_a = state.stops[a, i + step].node if step < tail_a else NONE
-        if step < tail_b:
-            state.stops[a, i + step].node = state.stops[b, j + step].node
-        if step < tail_a:
-            state.stops[b, j + step].node = from_a
-    first.length, second.length = i + tail_b + 1, j + tail_a + 1
-    state.stops[a, first.length - 1].node, state.stops[b, second.length - 1].node = first.home, second.home
-    refresh(instance, state, a)
-    refresh(instance, state, b)
-
-
-@inlined
-def two_opt_star(instance: Instance, state: State, customer: int, other: int) -> float:
-    """Follow `customer` with `other` and the rest of its route, and give that route the old tail."""
-    a, i = state.places[customer].route, state.places[customer].position
-    b, j = state.places[other].route, state.places[other].position - 1
-    first, second = state.routes[a], state.routes[b]
-    # A suffix's times hold only for its own type and home, and its km and orders are not kept.
-    # Sites and reloads cannot change hands.
-    if first.vehicle_type != second.vehicle_type or first.trips + second.trips > 2 or first.sites + second.sites:
-        return 0.0
-    vehicle = instance.vehicles[first.vehicle_type]
-    if (instance.rules.timed and first.home != second.home) or vehicle.range_km < math.inf:
-        return 0.0
-    if state.sites[first.home].handling_cost != state.sites[second.home].handling_cost:
-        return 0.0
-    end_a, end_b = state.stops[a, i], state.stops[b, j]
-    km = _tail_km(instance, state, b, j + 1, customer, first.home)
-    km += _tail_km(instance, state, a, i + 1, end_b.node, second.home)
-    old_km = _tail_km(instance, state, a, i + 1, customer, first.home)
-    old_km += _tail_km(instance, state, b, j + 1, end_b.node, second.home)
-    if not _promising(instance, first, km, second, -old_km):
-        return 0.0
-    if max(i + second.length - j, j + first.length - i) + SPARE_STOPS > state.stops.shape[1]:
-        return 0.0
-    given, taken = minus(load_of(first), delivered_by(end_a)), minus(load_of(second), delivered_by(end_b))
-    change = vehicle.cost_per_km * (km - old_km)
-    change += _transfer_cost(instance, state, customer, other, minus(given, taken), 0)
-    change += splice_cost(instance, state, first, end_a, NONE, state.stops[b, j + 1])
-    change += splice_cost(instance, state, second, end_b, NONE, state.stops[a, i + 1])
-    if change > -MIN_GAIN:
-        return 0.0
-    _swap_tails(instance, state, a, i, b, j)
     return -change

@@ -5,7 +5,7 @@ The O(1) price covers distance only. A promising move is made, and taken back if
 
 import math
 
-from core.search.evaluation.costs import MIN_GAIN, detour_km, distance, objective
+from core.search.evaluation.costs import MIN_GAIN, detour_km, distance, km_rate, objective
 from core.search.routes.edits import reverse
 from core.search.routes.route_state import refresh, touch
 from core.search.state.instance import Instance
@@ -27,7 +27,7 @@ def _try_reversals(
     gain = before - objective(instance, state)
     if state.totals.strict and state.routes[index].time_warp > warp:
         gain = -math.inf
-    if gain >= MIN_GAIN:
+    if gain and -gain < state.totals.tolerance:
         return gain
     reverse(state, index, back_from, back_to)
     reverse(state, index, first, last)
@@ -57,6 +57,13 @@ def two_opt(instance: Instance, state: State, customer: int, other: int) -> floa
     vehicle, stops = instance.vehicles[state.routes[index].vehicle_type], state.stops[index]
     km = distance(instance, vehicle, stops[i].node, stops[j].node)
     km += distance(instance, vehicle, stops[i + 1].node, stops[j + 1].node)
-    if j == i + 1 or km - stops[i].leg - stops[j].leg > -MIN_GAIN:
+    if j == i + 1 or km_rate(vehicle) * (km - stops[i].leg - stops[j].leg) >= state.totals.tolerance:
+        return 0.0
+    # The stop that would come last must not be due before the one that would come first can be served.
+    nodes = instance.nodes[state.routes[index].vehicle_type]
+    if (
+        nodes[stops[i + 1].node].latest
+        < stops[j].departure - stops[j].leg * vehicle.pace - nodes[stops[j].node].service
+    ):
         return 0.0
     return _try_reversals(instance, state, index, i + 1, j, 0, 0)

@@ -78,7 +78,7 @@ def refit(instance: Instance, state: State, index: int) -> None:
         ):
             continue
         # From the same home and on the same paths the distance stays, which bounds the cost in O(1).
-        driving = 0.0 if vehicle.road_speeds else route.km * (vehicle.pace - max(0.0, vehicle.cruise_gain))
+        driving = route.km * vehicle.least_pace
         same_paths = vehicle.depot == own.depot and vehicle.outbound == own.outbound
         if same_paths and route_cost(vehicle, route.km, driving) >= least:
             continue

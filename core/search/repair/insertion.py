@@ -32,9 +32,6 @@ from core.search.state.records import NONE
 from core.search.state.solution import State
 from core.util.jit import helper, inlined
 
-SCAN_ALL_UP_TO = 64
-"""With more nodes than this, a customer is tried only near its neighbours, unless it fits nowhere there."""
-
 
 @inlined
 def _or_route(
@@ -47,7 +44,11 @@ def _or_route(
     ranked: bool,
     best: Insertion,
 ) -> Insertion:
-    """Tries a route for the first time. Its `base_cost` is left infinite unless positions remain to be tried."""
+    """The cheaper of `best` and the customer's best place in one route.
+
+    A route with more positions than lie beside the neighbours is tried only on its first and last leg, unless `whole`.
+    Its `base_cost` then stays finite, for the caller to try the positions beside the neighbours.
+    """
     route, load = state.routes[index], load_of(instance.nodes[ANY_TYPE, customer])
     route.seen, route.base_cost, only_site = state.totals.stamp, math.inf, state.places[customer].only_site
     if not (route.in_use and takes_one_more(instance, state, route, customer)):
@@ -56,7 +57,7 @@ def _or_route(
         route.role == BIKE or route.sites or instance.rules.trucks_alone
     ):
         return best
-    whole |= route.length <= state.totals.scanned_up_to
+    whole |= route.length <= 2 * state.totals.neighbours_tried
     bound, home = best.runner_up if ranked else best.cost, NONE
     route.base_cost = base_cost_of(instance, state, route, load, instance.nodes[ANY_TYPE, customer].orders, bound)
     if whole:
@@ -106,11 +107,11 @@ def _best_nearby(
 
 
 @helper
-def _best_anywhere(
-    instance: Instance, state: State, customer: int, blink: float, ranked: bool, limit: float
+def _or_anywhere(
+    instance: Instance, state: State, customer: int, blink: float, ranked: bool, best: Insertion
 ) -> Insertion:
-    best = nowhere(limit)
     state.totals.stamp += 1
+    state.totals.work += instance.rules.node_count // (6 * state.totals.neighbours_tried)
     for index in range(state.totals.slots):
         best = _or_route(instance, state, index, customer, blink, True, ranked, best)
     return best
@@ -157,14 +158,13 @@ def best_insertion(instance: Instance, state: State, customer: int, blink: float
     """The cost is infinite if the customer fits nowhere, or only beyond the cutoff. `runner_up` needs `ranked`."""
     state.totals.work += 1
     limit = state.totals.cost_cutoff - penalised_cost(state)
-    if instance.rules.node_count <= SCAN_ALL_UP_TO:
-        best = _best_anywhere(instance, state, customer, blink, ranked, limit)
-    else:
-        best = _best_nearby(instance, state, customer, blink, ranked, limit)
-        if best.cost == math.inf:
-            best = _best_anywhere(instance, state, customer, 0.0, ranked, limit)
+    few = instance.rules.node_count <= 3 * state.totals.neighbours_tried
+    best = nowhere(limit) if few else _best_nearby(instance, state, customer, blink, ranked, limit)
+    fits_nearby = best.cost < math.inf and not few
     if best.cost > instance.rules.cheapest_vehicle:
         best = _or_new_vehicle(instance, state, customer, best)
+    if not fits_nearby:
+        best = _or_anywhere(instance, state, customer, blink * few, ranked, best)
     return best if best.cost < limit else nowhere(math.inf)
 
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from core.search.evaluation.costs import (
-    MIN_GAIN,
+    LEAST_GROWTH,
     load_cost,
+    penalty,
     range_cost,
     schedule_cost,
     schedule_via,
@@ -24,7 +25,7 @@ from core.search.routes.edits import (
 from core.search.routes.route_state import refresh
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import State
+from core.search.state.solution import LATE, State
 from core.util.jit import helper, inlined
 
 
@@ -75,16 +76,19 @@ def position_cost(
     km_in = np.float64(instance.km[vehicle.inbound, node, before.node])
     km_out = np.float64(instance.km[vehicle.outbound, node, after.node])
     detour = km_in + km_out - before.leg
-    cost = route.base_cost + vehicle.cost_per_km * detour
-    if cost >= bound:
-        return cost
+    cost, door, wage = route.base_cost + vehicle.cost_per_km * detour, nodes[node], vehicle.cost_per_minute
+    unpaid = route.idle_minutes - door.service + TIME_EPSILON
+    if cost + wage * max(0.0, vehicle.least_pace * detour - unpaid) >= bound:
+        return math.inf
     there = timed(instance, vehicle, before.node, node, km_in)
     onward = timed(instance, vehicle, node, after.node, km_out)
-    if vehicle.cost_per_minute:
-        # Paid time grows by the driving, the stay and, between two other addresses, the parking, less idle time.
-        minutes = there.minutes + onward.minutes - timed(instance, vehicle, before.node, after.node, before.leg).minutes
-        minutes += nodes[node].service + nodes[node].parking * (km_in > 0 and km_out > 0)
-        if cost + vehicle.cost_per_minute * (minutes - route.idle_minutes) >= bound + MIN_GAIN:
+    if instance.rules.timed:
+        # Between two other addresses the vehicle must park, and it is no less late than these figures say.
+        minutes_in = there.minutes + (door.parking if min(km_in, km_out) > 0 else 0.0)
+        start = max(before.departure + minutes_in, door.earliest)
+        late = max(start - door.latest, start + door.service + onward.minutes - after.latest) - route.time_warp
+        least = cost + wage * max(0.0, minutes_in + onward.minutes - before.minutes - unpaid)
+        if least + penalty(state, LATE + route.role, route.boost, max(0.0, late - TIME_EPSILON)) >= bound:
             return math.inf
     trip = state.trips[index, before.trip]
     cost += range_cost(state, vehicle, route, trip.km, detour)
@@ -96,25 +100,34 @@ def position_cost(
 
 
 @inlined
+def _longest_detour(instance: Instance, route: Record, node: int, bound: float) -> float:
+    """In km. A longer one costs at least `bound` in driving and wages alone."""
+    vehicle, spare = instance.vehicles[route.vehicle_type], bound - route.base_cost
+    unpaid = route.idle_minutes - instance.nodes[route.vehicle_type, node].service + TIME_EPSILON
+    rate = vehicle.cost_per_km + vehicle.cost_per_minute * vehicle.least_pace
+    with_wages = max(0.0, spare + vehicle.cost_per_minute * unpaid) / max(rate, LEAST_GROWTH)
+    return min(spare / max(vehicle.cost_per_km, LEAST_GROWTH), with_wages)
+
+
+@inlined
 def scan(
     instance: Instance, state: State, index: int, node: int, load: LoadSegment, blink: float, bound: float
 ) -> tuple[float, int]:
     """The cheapest cost and position for `node` in one route, if below `bound`. It skips `blink` of them."""
     route, stops, best, chosen = state.routes[index], state.stops[index], bound, NONE
-    vehicle, base = instance.vehicles[route.vehicle_type], route.base_cost
-    to_node, from_node, rate = (
-        instance.km[vehicle.inbound, node],
-        instance.km[vehicle.outbound, node],
-        vehicle.cost_per_km,
-    )
-    for position in range(route.length - 1 if base < bound else 0):
+    vehicle = instance.vehicles[route.vehicle_type]
+    to_node, from_node = instance.km[vehicle.inbound, node], instance.km[vehicle.outbound, node]
+    if route.base_cost >= bound:
+        return math.inf, NONE
+    longest = _longest_detour(instance, route, node, best)
+    for position in range(route.length - 1):
         # Distance alone rules out most positions, and this loop is where the search spends its time.
         km = np.float64(to_node[stops[position].node]) + np.float64(from_node[stops[position + 1].node])
-        if base + rate * (km - stops[position].leg) >= best:
+        if km - stops[position].leg > longest:
             continue
         cost = position_cost(instance, state, index, position, node, load, best)
         if cost < best and uniform(state.totals) >= blink:
-            best, chosen = cost, position
+            best, chosen, longest = cost, position, _longest_detour(instance, route, node, cost)
     return (best if chosen != NONE else math.inf), chosen
 
 

@@ -98,6 +98,7 @@ def _post(instance: Instance, state: State, route: Record, sign: int) -> None:
     """Add a route's figures to the totals, or take them out."""
     totals = state.totals
     totals.cost += sign * route.cost
+    totals.site_cost += sign * route.site_cost
     totals.served += sign * route.orders
     totals.costly_assets += sign * (route.sites + instance.vehicles[route.posted_type].fixed_cost_dominates)
     totals.trucks += sign * (route.role == TRUCK)
@@ -113,11 +114,8 @@ def _post(instance: Instance, state: State, route: Record, sign: int) -> None:
 
 
 @inlined
-def _measure(instance: Instance, state: State, index: int, booked: int, whole: bool) -> float:
-    """Recompute a route's places, legs and trips, of which the first `booked` are booked on their supplies.
-
-    Returns what the route pays at sites: a truck their prices, and a bike the handling.
-    """
+def _measure(instance: Instance, state: State, index: int, booked: int, whole: bool) -> None:
+    """Recompute a route's places, legs and trips, of which the first `booked` are booked on their supplies."""
     route, stops = state.routes[index], state.stops[index]
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
     km = instance.km[vehicle.outbound]
@@ -151,9 +149,8 @@ def _measure(instance: Instance, state: State, index: int, booked: int, whole: b
         store_delivered(stop, load, whole)
     route.trips, route.sites, route.customers = trips, sites, route.length - 1 - trips - sites
     store_load(route, total)
-    route.orders, route.km, route.excess_load = orders, length, over
+    route.orders, route.km, route.excess_load, route.site_cost = orders, length, over, site_costs
     route.excess_km = beyond if vehicle.battery_swap else excess_km(vehicle, length)
-    return site_costs + state.sites[route.home].handling_cost * orders
 
 
 @inlined
@@ -170,7 +167,8 @@ def _schedule(instance: Instance, state: State, index: int, durations: bool) -> 
         stop = stops[position]
         node = nodes[stop.node]
         previous = stops[position - 1]
-        travel = travel_time(timed(instance, vehicle, previous.node, stop.node, previous.leg), before, node)
+        leg = timed(instance, vehicle, previous.node, stop.node, previous.leg)
+        previous.minutes, travel = leg.minutes, travel_time(leg, before, node)
         head, before, busy = merge(head, travel, visit(node)), node, busy + travel + node.service
         store_prefix(stop, head, durations)
 
@@ -201,14 +199,15 @@ def refresh(instance: Instance, state: State, index: int) -> None:
         route.posted_type = route.vehicle_type
         # Each call is compiled for its own constant.
         if instance.rules.weight_or_range:
-            site_costs = _measure(instance, state, index, booked, True)
+            _measure(instance, state, index, booked, True)
         else:
-            site_costs = _measure(instance, state, index, booked, False)
+            _measure(instance, state, index, booked, False)
         if instance.rules.durations:
             _schedule(instance, state, index, True)
         elif instance.rules.timed:
             _schedule(instance, state, index, False)
-        route.cost = route_cost(instance.vehicles[route.vehicle_type], route.km, route.duration) + site_costs
+        route.cost = route_cost(instance.vehicles[route.vehicle_type], route.km, route.duration) + route.site_cost
+        route.cost += state.sites[route.home].handling_cost * route.orders
         _post(instance, state, route, 1)
         _unbook_from(instance, state, index, route.trips, booked)
 
@@ -255,6 +254,7 @@ def recount(instance: Instance, state: State) -> None:
     """Sum the totals afresh: boosts have changed, and running sums drift."""
     totals = state.totals
     totals.cost, totals.served, totals.trucks, totals.bikes, totals.costly_assets = 0.0, 0, 0, 0, 0
+    totals.site_cost = 0.0
     for kind in range(PENALTY_COUNT):
         state.penalties[kind].excess, state.penalties[kind].broken = 0.0, 0
     for vehicle_type in range(len(state.used)):

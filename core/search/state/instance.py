@@ -34,6 +34,7 @@ VEHICLE_TYPE = record_type(
     reload=float,  # minutes; a route's schedule also holds one before it leaves and one after it returns
     off_schedule=float,  # what a day lasts longer than its schedule: the first loading, less those two reloads
     pace=float,  # minutes for a km; with road speeds, a typical figure
+    least_pace=float,  # no km of a detour takes fewer minutes
     cruise_gain=float,  # the minutes that a km takes less beyond the first `TOWN_KM` of a leg
     road_speeds=bool, free_flow=int, congestion=float,  # then a layer of `km` holds minutes, to be multiplied
     outbound=int, inbound=int,  # its profile, as layers of `km`: from a node, and (transposed) to it

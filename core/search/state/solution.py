@@ -20,7 +20,7 @@ CUSTOMER, SUPPLY, LOADING = range(3)
 
 STOP = record_type(
     node=int,
-    leg=float,  # km to the next stop
+    leg=float, minutes=float,  # km and driving time to the next stop
     departure=float, warp_before=float,  # of the duration segment that ends here
     latest=float, warp_after=float,  # of the one that starts here
     delivered_demand=float,  # on this trip, up to and including this stop
@@ -44,7 +44,8 @@ ROUTE = record_type(
     demand=float, weight=float, excess_load=float,
     time_warp=float,  # with the minutes beyond the longest day
     boost=float,  # multiplies its penalties while they persist, which drives excess towards routes with room
-    cost=float, km=float, excess_km=float, orders=int,
+    cost=float, site_cost=float,  # a truck's cost includes the prices of the sites that it supplies
+    km=float, excess_km=float, orders=int,
     duration=float,  # this and the next are kept only for `rules.durations`
     idle_minutes=float,  # waiting, and paid time that is not worked: the day may grow by so much at no cost
     posted_type=int,  # the vehicle type that the totals hold it as
@@ -70,16 +71,17 @@ PENALTY = record_type(weight=float, floor=float, ceiling=float, excess=float, br
 
 TOTALS = record_type(
     cost=float, served=int,  # orders
-    trucks=int, bikes=int, max_trucks=int, max_bikes=int,
+    trucks=int, bikes=int, site_cost=float,  # the last is the price of the open sites
+    max_trucks=int, max_bikes=int, max_site_cost=float,
     costly_assets=int,  # open sites, and vehicles whose fixed cost dominates
     slots=int,  # no route lies at or beyond this index
     changed=int,  # routes since the checkpoint; 0 unless the search is on an excursion beyond its limits
     excursion=int, excursion_threshold=float,  # its iterations so far, and the objective that it must end below
     touched=int, pending=int, stamp=int, work=int, sweep_start=int, random=np.uint64,
     strict=bool,  # this iteration may add no violation
-    neighbours_tried=int,  # whose routes an insertion considers
-    scanned_up_to=int,  # in a longer route, it tries only the positions beside those neighbours
+    neighbours_tried=int,  # an insertion tries the positions beside so many neighbours
     cost_cutoff=float,  # the objective beyond which this iteration is sure to be rejected
+    tolerance=float,  # a move is made if it adds less than this to the objective
     cut_off=bool,  # the repair has reached it
     barred=int,  # the site that this iteration may not reopen
     best=float, best_cost=float, best_unserved=int,

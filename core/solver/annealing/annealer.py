@@ -3,27 +3,41 @@
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from enum import Enum, auto
 
 import numpy as np
 
 from core.construction.candidate import Candidate, within_counts
 from core.model.routes import Route
 from core.search.engine import Engine
-from core.search.state.instance import ANY_TYPE, TRUCK
-from core.solver.annealing.fleet_control import FleetControl
+from core.search.problem_data import UNLIMITED
+from core.search.state.instance import ANY_TYPE, BIKE, TRUCK
 from core.solver.annealing.fleet_minimisation import FleetMinimisation
-from core.solver.annealing.presets import LOAD_PRICE_UNTIL, Cooling, configure, cooling_for
+from core.solver.annealing.presets import FULL_HEAT_ITERATIONS, Cooling, configure, cooling_for, heat_for
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.budget import STEPS, Budget, BudgetTracker
 from core.solver.method import Method
 from core.solver.monitor import Monitor
-from core.solver.pools import NetworkPool, RoutePool
+from core.solver.pools import NetworkPool
 
 LARGEST_BATCH = {"default": 5000, "paper": 100}
-REGAIN_TRIES, REGAIN_BATCH = 40, 25
-SWINGS = 3
-FULL_SCANS_UP_TO = 40
-"""With so few iterations for each customer, each must count, so insertions try every position of a route."""
+"""The most iterations between two chances to stop. The paper's take far longer."""
+PATIENCE = 0.6
+"""If no solution has been feasible after this share of a run, vehicles are added. For as long, carrying less is
+preferred while customers are unserved."""
+
+
+class Goal(Enum):
+    """What a run is for."""
+
+    FLEET = auto()
+    """It saves vehicles, and then shortens the routes."""
+    ROUTES = auto()
+    """It only shortens the routes."""
+    PROGRESS = auto()
+    """Like `FLEET`, but another run will follow, so it adds no vehicle to become feasible."""
+    FEASIBILITY = auto()
+    """It stays hot, and ends at the first feasible solution."""
 
 
 class Seeds:
@@ -46,8 +60,6 @@ class Annealer:
         self.engine: Engine = subproblem.engine(seed)
         configure(self.engine, subproblem, method)
         problem = subproblem.reach.problem
-        per_customer = max(1.0, monitor.tracker.budget.expected_iterations / len(problem.customers))
-        self.engine.params.full_scans = max(self.engine.params.full_scans, (FULL_SCANS_UP_TO / per_customer) ** 2)
         self._prepaid = sum(
             problem.site(node).cost for node in (*subproblem.reach.forced, *candidate.required_stationary)
         )
@@ -59,7 +71,11 @@ class Annealer:
             if method.uses("soft_limits") and self.engine.unserved and self._might_serve_all():
                 self.engine.complete()
         else:
+            self._hold_fleet()
             self.engine.complete()
+            self.engine.limit_fleets()
+            if self.engine.unserved:
+                self.engine.complete()
 
     def _might_serve_all(self) -> bool:
         instance = self.engine.instance
@@ -84,29 +100,19 @@ class Annealer:
                 sites.allowed[index] = not ruled_out and (chosen is None or node in chosen)
 
     def anneal(
-        self,
-        budget: Budget,
-        cooling: Cooling | None = None,
-        *,
-        settle: bool = False,
-        patient: bool = False,
-        minimise: bool = True,
-        steps: int = STEPS,
+        self, budget: Budget, cooling: Cooling | None = None, *, steps: int = STEPS, goal: Goal = Goal.FLEET
     ) -> Iterator[float]:
-        """Yields the progress after each batch. The solution left may be infeasible; see `result`.
-
-        With `settle` it stays hot and ends at the first feasible solution. If `patient`, it never buys feasibility.
-        Unless `minimise`, it does not try to save vehicles.
-        """
+        """Yields the progress after each batch. The solution left may be infeasible; see `result`."""
         engine, tracker = self.engine, BudgetTracker(budget)
-        cooling = cooling or cooling_for(self.method, self.subproblem, self.candidate.heat)
-        temperatures = self._temperatures(tracker, cooling, settle=settle, patient=patient, minimise=minimise)
+        heat = heat_for(budget.expected_iterations / self.subproblem.customer_count)
+        cooling = cooling or cooling_for(self.method, self.subproblem, min(heat, self.candidate.heat))
+        temperatures = self._temperatures(tracker, cooling, heat, goal)
         while (progress := tracker.progress) < 1 and not self.monitor.stopped:
             if (temperature := next(temperatures, None)) is None:
                 break
             batch = tracker.next_batch(LARGEST_BATCH[self.method.preset], steps)
             engine.params.temperature = temperature
-            engine.params.load_price *= progress < LOAD_PRICE_UNTIL
+            engine.params.load_price *= progress < PATIENCE
             engine.run(batch)
             tracker.iterations += batch
             yield progress
@@ -116,48 +122,57 @@ class Annealer:
         self.monitor.count_outcomes(np.column_stack(counts), engine.operators.probability.copy())
 
     def _temperatures(
-        self, tracker: BudgetTracker, cooling: Cooling, *, settle: bool, patient: bool, minimise: bool
+        self, tracker: BudgetTracker, cooling: Cooling, heat: float, goal: Goal
     ) -> Generator[float, None, None]:
         """One for each batch: until the first feasible solution, then to save vehicles, then to the end."""
-        engine, control = self.engine, FleetControl(self.engine, 0.0)
-        while engine.best_objective == math.inf:
-            yield cooling.at(0.0 if settle else tracker.progress)
-            if not (patient or settle) or engine.best_objective < math.inf:
-                control.review(tracker.progress)
-        if settle:
+        engine, start = self.engine, 0.0
+        if not engine.unserved:
+            self._hold_fleet()
+        while self._seeks_feasibility:
+            yield cooling.at(0.0 if goal == Goal.FEASIBILITY else tracker.progress)
+            if goal in (Goal.FLEET, Goal.ROUTES) and self._seeks_feasibility and self._has_waited(tracker):
+                self._give_in()
+        engine.limit_fleets()
+        if goal == Goal.FEASIBILITY:
             return
-        self.candidate = replace(self.candidate, minimal=self.candidate.minimal and not control.bought)
-        start, complete = 0.0, not engine.state.totals.best_unserved
-        if minimise and complete and self.method.uses("fleet_minimisation") and not self.candidate.minimal:
+        complete = not engine.state.totals.best_unserved
+        if goal != Goal.ROUTES and complete and self.method.uses("fleet_minimisation") and not self.candidate.minimal:
             before = tracker.iterations
-            yield from FleetMinimisation(engine, self.subproblem, tracker).run()
+            yield from FleetMinimisation(engine, self.subproblem, tracker, heat).run()
             start = tracker.progress * (tracker.iterations > before)
-        control = FleetControl(engine, tracker.progress)
         while True:
             yield cooling.at((tracker.progress - start) / max(1 - start, 1e-9))
-            control.review(tracker.progress)
+
+    @property
+    def _seeks_feasibility(self) -> bool:
+        """No solution that serves as many as the current one has been feasible yet."""
+        engine = self.engine
+        return bool(engine.best_objective == math.inf or engine.state.totals.best_unserved > engine.unserved)
+
+    def _hold_fleet(self) -> None:
+        """No dear vehicle or site is added to end the violations of a first solution."""
+        engine, totals, vehicles = self.engine, self.engine.state.totals, self.engine.instance.vehicles
+        dear = [vehicles.fixed_cost_dominates[vehicles.role == role].any() for role in (TRUCK, BIKE)]
+        site_cost = totals.site_cost if self.subproblem.is_packing else math.inf
+        if totals.trucks:
+            trucks, bikes = np.where(dear, (totals.trucks, totals.bikes), UNLIMITED)
+            engine.limit_fleets(trucks, bikes, site_cost)
+
+    def _has_waited(self, tracker: BudgetTracker) -> bool:
+        return tracker.progress > PATIENCE or tracker.iterations > FULL_HEAT_ITERATIONS * len(self.subproblem.nodes)
+
+    def _give_in(self) -> None:
+        """Go back to a feasible solution that serves fewer or, if there is none, add the vehicles that one takes."""
+        if self.engine.best_objective < math.inf:
+            self.engine.restore_best()
+        else:
+            self.engine.restore_feasibility()
+        self.candidate = replace(self.candidate, minimal=False)
 
     def current(self) -> list[Route]:
         return self.subproblem.globalise(self.engine.routes())
 
-    def regain_feasibility(self) -> bool:
-        """Go on a little, until the current solution is feasible and serves as many as the best."""
-        engine = self.engine
-        for _ in range(REGAIN_TRIES if engine.best_objective < math.inf else 0):
-            if engine.feasible or self.monitor.stopped:
-                return engine.feasible and engine.unserved <= self._rank()[0]
-            engine.run(REGAIN_BATCH)
-        return False
-
-    @property
-    def near_best(self) -> bool:
-        """Whether the temperature explains the current solution's distance from the best. In the cold, a search that
-        is stuck beyond a limit buys its way back with bad moves, which it has no heat left to undo."""
-        totals = self.engine.state.totals
-        swing = self.engine.params.temperature * math.sqrt(len(self.subproblem.nodes))
-        return bool(totals.cost <= totals.best_cost + SWINGS * swing)
-
-    def recombine(self, pool: RoutePool | NetworkPool, budget: Budget) -> None:
+    def recombine(self, pool: NetworkPool, budget: Budget) -> None:
         if self.engine.best_objective < math.inf:
             best = self.subproblem.globalise(self.engine.best_routes())
             if routes := pool.recombine(best, budget.time_limit):
@@ -176,8 +191,7 @@ class Annealer:
     def result(self) -> Candidate:
         """The best feasible solution; if the search found none, one is made."""
         if self.engine.best_objective == math.inf:
-            self.engine.restore_feasibility()
-            self.candidate = replace(self.candidate, minimal=False)
+            self._give_in()
         if self.engine.best_objective == math.inf:
             raise RuntimeError("restoring feasibility left a limit broken")
         unserved, cost = self._rank()

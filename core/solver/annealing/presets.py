@@ -1,55 +1,51 @@
-"""Sets an engine up for a method: which operators, with which parameters, at which temperatures."""
+"""Sets an engine up for a method: which operators, with which parameters, at which temperatures.
+
+Temperatures and penalties are measured in neighbour costs, which makes them fit any city and any prices.
+"""
 
 import math
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from core.search.engine import Engine
-from core.search.operators import DRAWN, INDEX, MOVE_BIT
+from core.search.operators import DRAWN, MOVE_BIT
+from core.search.parameters import Parameters
 from core.search.state.instance import ANY_TYPE
 from core.search.state.solution import LATE, RANGE
 from core.solver.annealing.subproblem import NEIGHBOURS, SubProblem
 from core.solver.method import Method
 
-DEFAULT = {
-    "removals": 12, "longest_string": 10, "most_removals": 25, "blink": 0.01, "move_neighbours": 10,
-    "long_route": 36, "full_scans": 0.03,
-    "feasible_share": 0.7, "penalty_step": 1.2, "boost_growth": 1.1, "focus": 0.2,
-    "memory": 0.999, "per_work": True, "adapt_every": 200,
-    "new_best_score": 10, "improved_score": 5, "accepted_score": 1,
-}  # fmt: skip
-ROLLBACK = {"longest_excursion": 100, "excursion_focus": 0.9, "feasible_share": 0.9}
-"""For problems without clocks. Lateness drains by itself, while excess load can stay stuck among full routes."""
-ROLLBACK_ABOVE = 300
-"""Customers. Fewer soon keep all limits again by themselves, and gain from the longer excursions."""
-FIRST_WORK = 16.0
-"""What an operator is assumed to cost, in insertions, until it has been measured."""
-PAPER = DEFAULT | {"full_scans": 1.0, "memory": 0.8, "per_work": False, "adapt_every": 1, "search_whole_routes": True}
-PAPER_NEIGHBOUR_SHARE = 0.2
-REANCHOR, REFIT = 0.3, 0.1
-LOAD_PRICE, LOAD_PRICE_UNTIL = 100.0, 0.6
-"""While customers are unserved, carrying a mean order costs this many hops, for this share of a run."""
-POLISH_GAIN = 2.0
 NEIGHBOURS_TRIED = 20
+"""An insertion tries the positions beside so many of a customer's nearest neighbours."""
+HOT = 2.5
+"""The first temperature."""
+COLD = 0.04
+"""The last temperature."""
+FULL_HEAT_ITERATIONS = 300
+"""With fewer iterations than this for each customer, annealing starts colder: it could not win back what it undid."""
+SHORT_TRIP = 12
+"""Where only the load limits a trip, and to more stops than this, its shape takes higher temperatures to change."""
+GREATEST_WEIGHT = 100.0
+"""No penalty grows beyond this, for a mean order of excess load or for a neighbour's drive of lateness or range."""
+EXCURSION_ITERATIONS = 200
+"""With 1,000 customers, the search goes back to its checkpoint after so many iterations beyond a limit. With half as
+many it waits four times as long, since a small solution soon keeps all its limits again by itself."""
+PAPER_NEIGHBOUR_SHARE = 0.2
+"""The paper's neighbourhood is this share of all customers."""
 
 
 class Regime(NamedTuple):
-    """Temperatures are in drives to a near neighbour; weights in such drives for each mean order or drive of excess."""
-
-    hot: float
-    cold: float
     least_weight: float
+    """No penalty falls below this."""
     first_weight: float
-    reuse_emptied: float
+    """The penalties start at this."""
 
 
-ROUTING = Regime(hot=2.5, cold=0.04, least_weight=0.05, first_weight=2.0, reuse_emptied=0.5)
-PACKING = Regime(hot=1.0, cold=0.04, least_weight=1.0, first_weight=10.0, reuse_emptied=1.0)
+ROUTING = Regime(least_weight=0.05, first_weight=2.0)
+PACKING = Regime(least_weight=1.0, first_weight=10.0)
 """Where every vehicle is full, excess takes long to drain, so it must never come cheap."""
-SHORT_TRIP = 12
-"""Trips with room for more stops start hotter: their shapes cost many hops to change. Clocks keep trips short."""
-GREATEST_WEIGHT = 100.0
 
 
 class Cooling(NamedTuple):
@@ -66,54 +62,53 @@ class Cooling(NamedTuple):
         return Cooling(self.at(start), self.at(end), self.linear)
 
 
+def heat_for(iterations_per_customer: float) -> float:
+    """The share of its usual first temperature that a run of this length can afford. It may exceed 1."""
+    return math.sqrt(max(1.0, iterations_per_customer) / FULL_HEAT_ITERATIONS)
+
+
 def cooling_for(method: Method, subproblem: SubProblem, heat: float) -> Cooling:
     if method.preset == "paper":
         return Cooling(10.0, 1.0, linear=True)
-    regime = PACKING if subproblem.is_packing else ROUTING
     by_load = not (subproblem.is_packing or subproblem.instance.rules.timed)
     scale = max(1.0, by_load * subproblem.trip_stops / SHORT_TRIP) ** 0.25
-    hot, cold = regime.hot * scale * min(heat, scale), regime.cold * scale
-    return Cooling(max(hot, cold) * subproblem.hop_cost, cold * subproblem.hop_cost)
+    hot, cold = HOT * scale * min(heat, scale), COLD * scale
+    return Cooling(max(hot, cold) * subproblem.neighbour_cost, cold * subproblem.neighbour_cost)
 
 
 def neighbour_count(method: Method, customers: int) -> int:
     return max(NEIGHBOURS, math.ceil(PAPER_NEIGHBOUR_SHARE * customers)) if method.preset == "paper" else NEIGHBOURS
 
 
+def _parameters(subproblem: SubProblem, method: Method) -> Parameters:
+    moves = sum(bit for move, bit in MOVE_BIT.items() if method.uses(move))
+    chosen = Parameters(moves=moves, soft=method.uses("soft_limits"))
+    if subproblem.is_packing:
+        chosen = replace(chosen, reuse_chance=1.0)
+    if method.preset == "paper":
+        customers = subproblem.customer_count
+        chosen = replace(chosen, most_removals=customers, move_neighbours=math.ceil(PAPER_NEIGHBOUR_SHARE * customers))
+        chosen = replace(chosen, local_search=moves != 0, exchange_chance=0, reuse_chance=0, memory=0.8, per_work=False)
+    if not (method.uses("refit") and subproblem.instance.rules.mixed):
+        chosen = replace(chosen, refit_chance=0.0)
+    return chosen if method.uses("adaptive_weights") else replace(chosen, memory=1.0)
+
+
 def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
-    params, paper = engine.params, method.preset == "paper"
-    regime = PACKING if subproblem.is_packing else ROUTING
-    customers = len(subproblem.nodes) - subproblem.first_customer
-    rolls_back = customers > ROLLBACK_ABOVE and not engine.instance.rules.timed
-    for name, value in (PAPER if paper else DEFAULT | (ROLLBACK if rolls_back else {})).items():
+    params, operators, paper = engine.params, engine.operators, method.preset == "paper"
+    for name, value in asdict(_parameters(subproblem, method)).items():
         params[name] = value
-    if paper:
-        params.most_removals, params.move_neighbours = customers, math.ceil(PAPER_NEIGHBOUR_SHARE * customers)
-    if subproblem.is_packing and subproblem.staggered:
-        # A full route has few positions at the right hour, and they need not be beside a neighbour.
-        params.full_scans = 1.0
-    if not method.uses("adaptive_weights"):
-        params.memory = 1.0
-    params.polish_gain = POLISH_GAIN * subproblem.hop_cost
     engine.state.totals.neighbours_tried = params.move_neighbours if paper else NEIGHBOURS_TRIED
-    params.soft = method.uses("soft_limits")
-    params.reanchor = REANCHOR * (method.uses("reanchor") and subproblem.first_customer > subproblem.first_site)
-    mixed = bool(engine.instance.rules.mixed)
-    params.refit = REFIT * (method.uses("refit") and mixed)
-    params.reuse_emptied = 0.0 if paper else regime.reuse_emptied
-    params.moves = sum(bit for move, bit in MOVE_BIT.items() if method.uses(move))
-
-    operators = engine.operators
     operators.prior = [method.uses(operator.name) * (1.0 if paper else operator.prior) for operator in DRAWN]
-    operators.prior[operators.mixed_fleet] *= mixed
-    operators.prior[INDEX["local_search"]] *= params.moves != 0
-    operators.prior[INDEX["no_local_search"]] *= not (paper and params.moves)
-    operators.score, operators.work = 1.0, 1.0 if paper else FIRST_WORK
+    operators.prior[operators.mixed_fleet] *= bool(engine.instance.rules.mixed)
+    operators.score, operators.work = 1.0, 1.0 if paper else params.removals
 
-    penalties, demand = engine.state.penalties, engine.instance.nodes.demand[ANY_TYPE, subproblem.first_customer :]
-    scale = np.full(len(penalties), subproblem.hop_cost / (demand.mean() or 1.0))
-    scale[LATE : LATE + 2] = subproblem.hop_cost / subproblem.hop_minutes
-    params.load_price = LOAD_PRICE * subproblem.hop_cost / (demand.mean() or 1.0)
-    scale[RANGE] = subproblem.hop_cost / subproblem.hop_km
+    regime, penalties = PACKING if subproblem.is_packing else ROUTING, engine.state.penalties
+    mean_order = engine.instance.nodes.demand[ANY_TYPE, subproblem.first_customer :].mean() or 1.0
+    scale = np.full(len(penalties), subproblem.neighbour_cost / mean_order)
+    scale[LATE : LATE + 2] = subproblem.neighbour_cost / subproblem.neighbour_minutes
+    scale[RANGE] = subproblem.neighbour_cost / subproblem.neighbour_km
     penalties.floor, penalties.weight = regime.least_weight * scale, regime.first_weight * scale
     penalties.ceiling = GREATEST_WEIGHT * scale
+    params.longest_excursion = EXCURSION_ITERATIONS * max(1.0, 1000 / subproblem.customer_count) ** 2
+    params.load_price = GREATEST_WEIGHT * subproblem.neighbour_cost / mean_order

@@ -1,4 +1,4 @@
-"""Turns a problem, or a part of one, into the dense arrays of the search, and translates routes to and fro."""
+"""Turns some of a problem's sites and customers, or all, into the search's arrays, and renumbers routes to match."""
 
 import math
 from collections.abc import Mapping
@@ -17,16 +17,16 @@ from core.search.state.records import Record, Records, records
 from core.search.state.solution import SITE
 
 NEIGHBOURS = 100
-ROWS_AT_ONCE = 256
+"""String removal looks for other routes among so many of a customer's nearest neighbours."""
 NEAR_NEIGHBOURS = 5
-"""A hop is the mean drive to this many nearest neighbours."""
-DOMINANT_FIXED_COST_HOPS = 20
+"""The neighbour cost is that of the mean drive to so many nearest neighbours."""
+DOMINANT_FIXED_COST = 20
+"""A vehicle whose fixed cost exceeds so many neighbour costs is never given up by annealing alone."""
+_ROWS_AT_ONCE = 256
 UNSERVED_COST_FACTOR = 100
 """Leaving a customer out costs this many times the dearest way of serving one."""
 WAIT_WEIGHT = 0.2
 """How much a minute of waiting counts against a minute of driving when neighbours are ranked."""
-STAGGERED_SHARE = 0.25
-"""Windows are staggered if more customers than this open later, or close earlier, than the median one."""
 
 
 class SubProblem:
@@ -46,7 +46,7 @@ class SubProblem:
         depots = np.arange(problem.first_site)
         self.nodes = np.concatenate([depots, sites, _along_a_curve(problem.xy, customers)]).astype(np.int64)
         self.first_site, self.first_customer = len(depots), len(depots) + len(sites)
-        self._global = self.nodes.tolist()
+        self.customer_count, self._global = len(customers), self.nodes.tolist()
         self._local = {node: index for index, node in enumerate(self._global)}
 
         vehicles, self.sites = reach.data.vehicles.copy(), self._site_records(reserved)
@@ -66,20 +66,18 @@ class SubProblem:
         self.instance = Instance(km, nodes, vehicles, ranked, near_sites, rules)
 
         people = np.arange(self.first_customer, len(self.nodes))
-        hops = km[main.outbound][people[:, None], ranked[people, :NEAR_NEIGHBOURS]]
-        self.hop_km = float(hops.mean()) if hops.any() else float(km.mean()) or 1.0
+        drives = km[main.outbound][people[:, None], ranked[people, :NEAR_NEIGHBOURS]]
+        self.neighbour_km = float(drives.mean()) if drives.any() else float(km.mean()) or 1.0
         rates = np.array([km_rate(vehicle) for vehicle in vehicles])
-        self.hop_cost = self.hop_km * float(rates[main_types].mean() or rates.max() or 1e-3)
-        """The price of a drive to a near neighbour: the scale of temperatures and penalties."""
-        self.hop_minutes = self.hop_km * main.pace
-        vehicles.fixed_cost_dominates = vehicles.fixed_cost > DOMINANT_FIXED_COST_HOPS * self.hop_cost
+        self.neighbour_cost = self.neighbour_km * float(rates[main_types].mean() or rates.max() or 1e-3)
+        """What the drive to a near neighbour costs, wages included: the scale of temperatures and penalties."""
+        self.neighbour_minutes = self.neighbour_km * main.pace
+        vehicles.fixed_cost_dominates = vehicles.fixed_cost > DOMINANT_FIXED_COST * self.neighbour_cost
         mean_order = nodes.demand[ANY_TYPE, people].mean() or 1e-9
         self.trip_stops = float(min(vehicles.capacity[main_types].mean() / mean_order, len(people)))
         """How many customers a trip has room for."""
         self.is_packing = bool(vehicles.fixed_cost_dominates[main_types].all())
         """Whether the vehicles that serve most customers cost far more than their driving."""
-        opens, closes = nodes.earliest[ANY_TYPE, people], nodes.latest[ANY_TYPE, people]
-        self.staggered = bool(np.mean((opens > np.median(opens)) | (closes < np.median(closes))) > STAGGERED_SHARE)
 
     def engine(self, seed: int) -> Engine:
         return Engine(self.instance, self.sites, self._longest_route(), seed)
@@ -176,8 +174,8 @@ class SubProblem:
         count = max(0, min(wanted, len(people) - 1))
         ranked = np.zeros((len(km), count), np.int64)
         opens, closes = (np.minimum(people[key], 1e9).astype(np.float32) for key in ("earliest", "latest"))
-        for start in range(0, len(km) if count else 0, ROWS_AT_ONCE):
-            rows = np.arange(start, min(start + ROWS_AT_ONCE, len(km)))
+        for start in range(0, len(km) if count else 0, _ROWS_AT_ONCE):
+            rows = np.arange(start, min(start + _ROWS_AT_ONCE, len(km)))
             apart, own = km[rows, first:], np.maximum(rows - first, 0)
             if pace:
                 wait = np.maximum(opens - closes[own, None], opens[own, None] - closes) / np.float32(pace) - apart

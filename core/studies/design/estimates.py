@@ -8,21 +8,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from core.construction.clustering import clusters
+from core.construction.estimates import Groups
 from core.construction.reachability import Reachability, preprocess
 from core.model.metric import Floats, Nodes
 from core.model.problem import Problem
-from core.model.settings.fleet import VehicleType
+from core.search.state.instance import BIKE
 from core.studies.design.networks import Candidates, leased
 from core.studies.design.transport import Days
 
 GROUPS = 60
-HOP_FACTOR = 0.9
-"""A tour's mean leg, in mean distances to the three nearest other addresses."""
-STEM_SHARE = 0.85
-"""Of a drive from home to a group and back, this much is not spent on deliveries anyway."""
 IDLE_SHARE = 0.25
 """Bikes come whole, so each site in use wastes about this much of one."""
 SUPPLY_DETOUR = 0.5
@@ -52,9 +47,10 @@ class Estimates(NamedTuple):
 
 def estimate_day(problem: Problem, candidates: Candidates) -> DayEstimate:
     reach, sites = preprocess(problem), np.array(candidates.nodes, np.int64)
-    groups = _Groups(reach)
-    cost = np.zeros((len(groups.orders), len(sites) + 1))
-    missed = np.repeat(groups.orders[:, None], len(sites) + 1, axis=1)
+    # The same groups for every seed, so that seeds differ only in their solves.
+    groups = Groups(reach, GROUPS, 0)
+    cost = np.zeros((len(groups.sizes), len(sites) + 1))
+    missed = np.repeat(groups.sizes[:, None], len(sites) + 1, axis=1).astype(float)
     usable = np.flatnonzero(reach.by_truck[sites])
     capacity, opening, supply = np.zeros((3, len(sites)))
     for at in usable:
@@ -73,9 +69,10 @@ def estimate_day(problem: Problem, candidates: Candidates) -> DayEstimate:
         else:
             continue
         lost = groups.total(~fits).T
-        running, vehicles = groups.work(vehicle, homes)
-        price = (running + vehicle.fixed_cost * vehicles).T + np.append(supply, 0)[columns] * groups.demand[:, None]
-        price *= 1 - lost / groups.orders[:, None]
+        work = groups.work(index, homes)
+        price = (work.running_cost + vehicle.fixed_cost * work.vehicles).T
+        price += np.append(supply, 0)[columns] * groups.demand[:, None]
+        price *= 1 - lost / groups.sizes[:, None]
         better = (lost < missed[:, columns]) | ((lost == missed[:, columns]) & (price < cost[:, columns]))
         cost[:, columns] = np.where(better, price, cost[:, columns])
         missed[:, columns] = np.where(better, lost, missed[:, columns])
@@ -92,9 +89,9 @@ def shift_binds(problem: Problem) -> bool:
     windows = sum(order.earliest > leaves or order.latest < back_by for order in orders)
     if windows > RARE_WINDOWS * len(orders) or not (len(reach.sites) and len(reach.customers)):
         return False
-    groups = _Groups(reach)
+    groups = Groups(reach, GROUPS, 0)
     by_load = groups.demand.sum() / bike.capacity / bike.max_trips
-    return bool(groups.work(bike, reach.sites)[1].min(axis=0).sum() > SHIFT_BINDS_FROM * by_load)
+    return bool(groups.work(BIKE, reach.sites).vehicles.min(axis=0).sum() > SHIFT_BINDS_FROM * by_load)
 
 
 def stacked(days: Sequence[DayEstimate], candidates: Candidates) -> Estimates:
@@ -111,7 +108,7 @@ def stacked(days: Sequence[DayEstimate], candidates: Candidates) -> Estimates:
     return Estimates(Days(unit_cost, load, capacity, opening, candidates.ranks), penalty, least / len(days))
 
 
-def _supply(reach: Reachability, sites: Nodes, groups: "_Groups") -> tuple[Floats, Floats]:
+def _supply(reach: Reachability, sites: Nodes, groups: Groups) -> tuple[Floats, Floats]:
     """For each site: what bringing a unit of demand costs, and what using the site adds."""
     problem = reach.problem
     per_unit, per_site = np.full((2, len(sites)), np.inf)
@@ -126,73 +123,3 @@ def _supply(reach: Reachability, sites: Nodes, groups: "_Groups") -> tuple[Float
             per_site[able] = np.minimum(per_site[able], call)
     bike = min((v.fixed_cost for v in problem.vehicles if v.role == "bike" and v.count != 0), default=0.0)
     return per_unit, per_site + IDLE_SHARE * bike
-
-
-class _Groups:
-    """Neighbours who admit the same vehicle types. `nodes` holds one group after the other."""
-
-    def __init__(self, reach: Reachability) -> None:
-        self._problem = problem = reach.problem
-        members: list[Nodes] = []
-        if len(customers := reach.customers):
-            # The same groups for every seed, so that seeds differ only in their solves.
-            rng = np.random.default_rng(0)
-            kinds = np.unique(reach.allowed[:, customers], axis=1, return_inverse=True)[1].ravel()
-            for alike in (customers[kinds == kind] for kind in np.unique(kinds)):
-                members += clusters(problem, alike, math.ceil(GROUPS * len(alike) / len(customers)), rng)
-        self.nodes = np.concatenate([*members, np.zeros(0, np.int64)])
-        self.orders = np.array([len(own) for own in members], float)
-        self._starts = (np.cumsum(self.orders) - self.orders).astype(np.int64)
-        self.demand, self.weight = self.total(problem.demand[self.nodes]), self.total(problem.weight[self.nodes])
-        rows = [problem.customer(node) for node in self.nodes.tolist()]
-        self._windows = np.array([(row.earliest, row.latest) for row in rows]).reshape(-1, 2).T
-        self._service = self.total(np.array([row.service_minutes for row in rows]))
-        xy, address, orders = np.unique(problem.xy[self.nodes], axis=0, return_inverse=True, return_counts=True)
-        ranks = list(range(2, min(len(xy), 4) + 1))
-        apart = KDTree(xy).query(xy, ranks)[0].mean(axis=1) if ranks else np.zeros(len(xy))
-        self._hops, self._stops = (self.total((each / orders)[address.ravel()]) for each in (HOP_FACTOR * apart, 1))
-
-    def total(self, values: np.ndarray) -> Floats:
-        """Over each group, along the last axis."""
-        return np.add.reduceat(values.astype(float), self._starts, axis=-1)
-
-    def work(self, vehicle: VehicleType, homes: Nodes) -> tuple[Floats, Floats]:
-        """[home, group]: the running cost, and the vehicles in fractions."""
-        problem, (leaves, back_by) = self._problem, vehicle.shift_minutes
-        km = problem.metric(vehicle).block(homes, self.nodes)
-        flat = np.linalg.norm(problem.xy[homes, None] - problem.xy[self.nodes], axis=2).sum()
-        detour, pace = km.sum() / flat if flat else 1.0, vehicle.minutes_per_km
-        if problem.has_road_speeds(vehicle) and km.any():
-            pace = problem.durations(vehicle).block(homes, self.nodes).sum() / km.sum()
-        first, last = np.full((len(homes), 1), leaves, float), np.full((len(homes), 1), back_by, float)
-        if vehicle.role == "bike":
-            first = np.maximum(first, [[problem.site(home).ready] for home in homes.tolist()])
-            last = np.minimum(last, [[problem.site(home).closes] for home in homes.tolist()])
-
-        stem_km = 2 * STEM_SHARE * self.total(km) / self.orders
-        stem = stem_km * pace
-        if not problem.has_road_speeds(vehicle):
-            stem = 2 * problem.driving(vehicle).minutes(stem_km / 2)
-        opens, closes = np.maximum(self._windows[0], first.min()), np.minimum(self._windows[1], last.max())
-        span = np.minimum(closes.max(), last - stem / 2) - np.maximum(opens.min(), first + stem / 2)
-        span = np.maximum(np.minimum(span, 60 * vehicle.limit("max_hours") - stem), 1.0)
-        # Where windows are narrow, only some of the neighbours can be visited in turn.
-        whole = closes.max() - opens.min()
-        turns = whole / max(float((closes - opens).mean()), whole / 100) if 0 < whole < math.inf else 1.0
-        local_km = self._hops * detour * math.sqrt(turns)
-        parking = self.total(problem.parking(vehicle)[self.nodes]) / self.orders
-        busy = self._service + self.orders * vehicle.order_minutes + self._stops * parking + local_km * pace
-        reach_km, reload = vehicle.limit("range_km"), vehicle.reload_minutes * (vehicle.max_trips > 1)
-        trips = np.maximum(self.demand / vehicle.capacity, self.weight / vehicle.limit("max_kg"))
-        trips = np.maximum(trips, np.maximum(busy / span, local_km / np.maximum(reach_km - stem_km, 1e-3)))
-        trips = np.minimum(trips, self.orders)
-        driven, minutes = local_km + trips * stem_km, busy + trips * (stem + reload)
-        vehicles = np.maximum(trips / vehicle.max_trips, minutes / (span + stem + reload))
-        if not vehicle.battery_swap:
-            vehicles = np.maximum(vehicles, driven / reach_km)
-        vehicles = vehicles * (1 + vehicle.load_minutes / (span + stem))
-        paid = np.maximum(minutes + vehicles * vehicle.load_minutes, vehicles * 60 * vehicle.min_paid_hours)
-        running = problem.price_per_km(vehicle) * driven + vehicle.cost_per_hour * paid / 60
-        if vehicle.role == "bike":
-            running += np.outer([problem.handling_cost(problem.site(home)) for home in homes.tolist()], self.orders)
-        return running, np.minimum(vehicles, self.orders)

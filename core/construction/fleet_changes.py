@@ -1,12 +1,13 @@
-"""Gives a new bike the densest area that trucks serve, as the start of an attempt to save a truck."""
+"""The starts of attempts to do with a cheaper fleet: a bike more, or a site fewer. The results may break limits."""
 
+import math
 from collections import defaultdict
 
 import numpy as np
 
+from core.construction.mixed_fleet.choice import Base
 from core.construction.mixed_fleet.routing import one_day
 from core.construction.reachability import Reachability
-from core.milp.fleet.mix import Base
 from core.model.metric import Nodes
 from core.model.routes import Route, split_by_role
 
@@ -15,7 +16,7 @@ FULL_ENOUGH = 0.9
 
 
 def with_added_bike(reach: Reachability, routes: list[Route], bike: int, sites: list[int]) -> list[Route] | None:
-    """At one of `sites`, for about a truck's worth of customers. The result may break limits. None if none has room."""
+    """A bike at one of `sites`, for the densest area that trucks serve. None if no site has room."""
     problem, data, vehicle = reach.problem, reach.data, reach.data.vehicles[bike]
     trucks, bikes = split_by_role(problem, routes)
     served = np.array([node for truck in trucks for node in truck.visits if node >= problem.first_customer], np.int64)
@@ -49,3 +50,26 @@ def with_added_bike(reach: Reachability, routes: list[Route], bike: int, sites: 
     if site not in handled:
         trucks[relieved] = Route.of(*trucks[relieved][:2], (site, *trucks[relieved].visits))
     return [*trucks, *bikes, new]
+
+
+def without_a_site(reach: Reachability, routes: list[Route], sites: list[int], rank: int) -> list[Route] | None:
+    """Of these open sites, the one that ranks so far from the least busy hands its bikes to the others.
+
+    None if those lack the room.
+    """
+    problem, (trucks, bikes) = reach.problem, split_by_role(reach.problem, routes)
+    room = {site: reach.site_capacity(site) for site in sites}
+    for bike in bikes:
+        room[bike.home] -= reach.data.load(bike.visits).demand
+    closed = sorted(sites, key=lambda site: reach.site_capacity(site) - room[site])[rank % len(sites)]
+    if len(sites) < 2 or sum(room.values()) < reach.site_capacity(closed):
+        return None
+    del room[closed]
+    for index, bike in enumerate(bikes):
+        if bike.home == closed:
+            centre, load = problem.xy[list(bike.visits)].mean(axis=0), reach.data.load(bike.visits).demand
+            home = min(room, key=lambda site: (max(0.0, load / 2 - room[site]), math.dist(problem.xy[site], centre)))
+            bikes[index] = Route.of(bike.vehicle_type, home, *(trip.visits for trip in bike.trips))
+            room[home] -= load
+    trucks = [truck.keeping(lambda node: node != closed) for truck in trucks]
+    return [*trucks, *bikes]
