@@ -20,6 +20,8 @@ FOR_MIXED_FLEETS = {"refit", *(operator.name for operator in TABLE if operator.m
 FOR_TWO_VEHICLES = {"set_cover", "mix", "facility", "kmeans", "paper"}
 NO_PART = {"merge_orders"}
 """No two orders of these problems share an address."""
+ONLY_IN_PAPER = {"relocate_intra", "relocate_inter", "exchange"}
+"""Only local search makes these moves, and the default preset has none."""
 DEFAULT_SEEDS_FACTOR = 3
 """Every row is compared with the default, so its error would otherwise shift them all alike."""
 
@@ -51,7 +53,7 @@ def methods() -> dict[str, tuple[str, Method]]:
         if DEFAULT.uses(name)
         else (f"with `{name}`", DEFAULT.including(name))
         for name in COMPONENTS
-        if name not in NO_PART
+        if name not in NO_PART | ONLY_IN_PAPER
     }
     for name in ("mix", "facility", "kmeans"):
         changed[name] = f"`{name}` construction", replace(DEFAULT, construction=name)

@@ -35,8 +35,8 @@ def main() -> None:
         return [f"{fmean(own):+.2f}%", f"{(100 + max(own)) / (100 + min(own)) - 1:.2%}"]
 
     rows = [[path.parent.name, *cells(one), *cells(two)] for path, one, two in zip(paths, *gaps, strict=True)]
-    means = [f"{fmean(max(0.0, each) for own in cases for each in own):.2f}%" for cases in gaps]
-    rows.append(["Mean, with negative gaps as 0", means[0], "", means[1], ""])
+    means = [f"{fmean(each for own in cases for each in own):+.2f}%" for cases in gaps]
+    rows.append(["Mean", means[0], "", means[1], ""])
     print_table(["Case", "Mean gap, one worker", "Spread", "Mean gap, two workers", "Spread"], rows)
     one, two = ([[100 + each for each in own] for own in cases] for cases in gaps)
     print(f"Two workers change the cost by {change_with_error(one, two)}.")
