@@ -1,5 +1,6 @@
 """The candidates that a solve starts from."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -25,14 +26,14 @@ from core.solver.monitor import Monitor
 
 MOST_CANDIDATES = 32
 """No race has more candidates."""
-ITERATIONS_PER_CANDIDATE = 600
-"""A race has one candidate for so many iterations for each customer."""
+ITERATIONS_PER_CANDIDATE = 30
+"""A race of n candidates takes n² times so many iterations for each customer."""
 MODEL_SHARE = 0.3
 """Facility location, or placing the fleet, may take this share of a time limit."""
-ESTIMATE_MARGIN = 0.04
-"""A mix does not race if its estimate exceeds the lowest by more than this share."""
-TILT = 1.2
-"""The estimates are uncertain, so further mixes are chosen with costs that differ by up to this factor."""
+ESTIMATE_MARGIN = 0.03
+"""A mix does not race if its estimate exceeds the lowest by more than this share and the cost of a truck."""
+TILT = 1.1
+"""The estimates are uncertain, so further mixes are chosen as if a vehicle type took this factor more, or less."""
 RARE_WINDOWS = 0.25
 """Savings alone route a fleet if no larger share of the customers has a time window."""
 DECOMPOSITION_MARGIN = 0.002
@@ -70,14 +71,15 @@ def initial_solutions(
     else:
         found = _layouts(reach, monitor, seed, wanted, whole=whole, packing=packing)
         if not found or (whole and reach.problem.direct.mode == "any_truck"):
-            found += _mixes(reach, seed, max(1, wanted - len(found)))
+            found += _mixes(reach, seed, wanted)
         candidates += found
     return [within_counts(reach.data, each) for each in (candidates if method.uses("race") else candidates[:1])]
 
 
 def _affordable(reach: Reachability, budget: Budget) -> int:
     """How many candidates to race."""
-    return min(MOST_CANDIDATES, 1 + int(budget.expected_iterations / ITERATIONS_PER_CANDIDATE / len(reach.customers)))
+    per_customer = max(0.0, budget.expected_iterations) / len(reach.customers)
+    return int(np.clip(math.sqrt(per_customer / ITERATIONS_PER_CANDIDATE), 1, MOST_CANDIDATES))
 
 
 def _by_insertion(reach: Reachability) -> Candidate:
@@ -100,24 +102,24 @@ def _by_savings(reach: Reachability) -> Candidate:
 
 
 def _mixes(reach: Reachability, seed: int, wanted: int) -> list[Candidate]:
-    """For any fleet. Where the rules allow them, the plans without sites and without direct stops are among them."""
-    chooser = MixChooser(reach, seed, effort=min(wanted, 3))
-    free = reach.problem.direct.mode == "any_truck" and len(reach.sites) > 0
+    """For any fleet. Where the rules allow a plan without sites, it is among them, and so are plans with more bikes."""
+    chooser, spare = MixChooser(reach, seed, effort=min(1 + wanted // 4, 3)), wanted // 2 - 2
     trucks, rng = reach.data.vehicles.role == TRUCK, np.random.default_rng(seed)
-    tilts = [np.ones(len(trucks))]
-    if free:
-        no_site, more_bikes, all_bikes = (
-            np.where(trucks, *each) for each in ((1, np.inf), (TILT**0.5, 1), (TILT**8, 1))
-        )
-        tilts += [no_site, more_bikes, all_bikes] if wanted > 1 else [no_site]
-    tilts += [TILT ** rng.uniform(-1, 1, len(trucks)) for _ in range(min(wanted - 1, len(reach.sites) // 3))]
-    mixes = list(map(chooser.choose, tilts))
-    least, distinct = min(mix.estimate for mix in mixes), dict[frozenset[int], Mix]()
-    for mix in sorted(mixes, key=lambda mix: mix.estimate):
-        if mix.estimate <= least * (1 + ESTIMATE_MARGIN):
+    choices = [partial(chooser.choose, np.ones(len(trucks)))]
+    if reach.problem.direct.mode == "any_truck" and len(reach.sites):
+        no_site = partial(chooser.choose, np.where(trucks, 1.0, np.inf))
+        some_bikes = partial(chooser.choose, np.where(trucks, TILT, 1.0), with_site=True)
+        all_bikes = partial(chooser.choose, np.where(trucks, TILT**16, 1.0))
+        choices += [no_site, some_bikes, all_bikes][:wanted]
+    for _ in range(min(spare, len(reach.sites) // 3)):
+        choices.append(partial(chooser.choose, TILT ** rng.uniform(-2, 2, len(trucks))))
+    mixes = sorted((choose() for choose in choices), key=lambda mix: mix.estimate)
+    distinct: dict[frozenset[int], Mix] = {}
+    for mix in mixes:
+        if mix.estimate <= mixes[0].estimate * (1 + ESTIMATE_MARGIN) + chooser.truck_cost:
             distinct.setdefault(frozenset(base.home for base in mix.customers), mix)
-    found = [routed(reach, mix) for mix in distinct.values()]
-    return [*found, _by_insertion(reach)] if wanted == MOST_CANDIDATES else found
+    found = [routed(reach, mix) for mix in distinct.values()][: max(2, wanted)]
+    return [*found, _by_insertion(reach)] if spare > 1 else found
 
 
 def _layouts(

@@ -17,7 +17,7 @@ HOT = 0.05
 SLACK = 0.06
 """Whole trucks may take this share more than estimated: a real tour mixes groups that lack room and that lack time."""
 
-GROUP = record_type(demand=float, weight=float, unserved_cost=float)
+GROUP = record_type(demand=float, weight=float, unserved_cost=float, needs_site=bool)
 OPTION = record_type(base_id=int, cost=float, vehicles=float)
 """Serving a whole group from one base. The cost has the fractions of vehicles, and is infinite if it cannot be done."""
 BASE = record_type(vehicle_type=int, home=int, vehicles=float)
@@ -28,12 +28,15 @@ HOME = record_type(
 )  # fmt: skip
 FLEET = record_type(idle_cost=float, available=int, used=int)
 """`idle_cost` is what a vehicle costs that has next to nothing to deliver."""
-SUPPLIER = record_type(cost=float, capacity=float, max_kg=float, most_sites=int, available=int, delivers=bool)
-"""A truck that `delivers` too is charged only for the share of it that the sites take."""
+SUPPLIER = record_type(cost=float, capacity=float, max_kg=float, most_sites=int, available=int, vehicle_type=int)
 TALLY = record_type(
-    demand=float, weight=float, sites=int, whole_trucks=bool, shortage_price=float, crowding_price=float, random="u8"
-)
-"""What goes through the open sites, and the cost of a unit of demand for which they or their trucks lack room."""
+    demand=float, weight=float,  # what goes through the open sites
+    room=float, sites=int,  # their capacity and their number
+    whole_trucks=bool,
+    shortage_price=float,  # of a unit of demand for which the sites or their trucks lack room
+    crowding_price=float, price_of_no_site=float,
+    random="u8",
+)  # fmt: skip
 
 
 class Allocation(NamedTuple):
@@ -53,19 +56,29 @@ class Choice(NamedTuple):
 
 
 @inlined
-def _supply_cost(model: Allocation, demand: float, weight: float, sites: int) -> float:
-    """As if trucks could share a site: the best types take whole loads, and the cheapest that can takes the rest."""
-    spent, left, least = 0.0, 1.0, math.inf
-    for index in range(len(model.suppliers) if sites else 0):
+def _trucks_cost(model: Allocation, truck: Record, by_load: float, needed: float) -> float:
+    """Of so many supply trucks of one type. Trucks that deliver anyway are charged only for the load."""
+    if needed > truck.available:
+        return math.inf
+    if model.fleet[truck.vehicle_type].used:
+        return by_load * truck.cost
+    return truck.cost * (math.ceil(needed) if model.tally.whole_trucks else max(needed, 1.0))
+
+
+@helper
+def _supply_cost(model: Allocation, demand: float, weight: float) -> float:
+    """As if trucks could share a site: one type takes all, or the best types take whole loads and another the rest."""
+    tally, spent, left, least = model.tally, 0.0, 1.0, math.inf
+    for index in range(len(model.suppliers) if tally.sites else 0):
         truck = model.suppliers[index]
-        needed = left * max(demand / truck.capacity, weight / truck.max_kg, sites / truck.most_sites)
-        if needed <= truck.available:
-            trucks = float(math.ceil(needed)) if model.tally.whole_trucks else max(needed, 1.0)
-            least = min(least, spent + (needed if truck.delivers else trucks) * truck.cost)
-        full = min(math.floor(needed), truck.available)
-        if full > 0:
-            spent, left = spent + full * truck.cost, left * (1 - full / needed)
-    return min(least, spent + left * (demand + sites) * model.tally.shortage_price)
+        by_load = max(demand / truck.capacity, weight / truck.max_kg)
+        needed = max(by_load, tally.sites / truck.most_sites)
+        least = min(least, _trucks_cost(model, truck, by_load, needed))
+        least = min(least, spent + _trucks_cost(model, truck, left * by_load, left * needed))
+        full = min(math.floor(left * needed), truck.available)
+        spent, left = spent + full * truck.cost, left - full / needed
+    least = min(least, spent + left * (demand + tally.sites) * tally.shortage_price)
+    return least + max(0.0, demand - tally.room) * tally.shortage_price
 
 
 @inlined
@@ -97,8 +110,8 @@ def _assign(model: Allocation, group: Record, option: Record) -> None:
 @helper
 def _count(model: Allocation, choice: Choice, close_idle: bool) -> float:
     """Sum up the loads of a choice, and return its cost."""
-    tally, cost, room = model.tally, 0.0, 0.0
-    tally.demand, tally.weight, tally.sites = 0.0, 0.0, 0
+    tally, cost = model.tally, 0.0
+    tally.demand, tally.weight, tally.room, tally.sites = 0.0, 0.0, 0.0, 0
     for index in range(len(model.bases)):
         base, home = model.bases[index], model.homes[model.bases[index].home]
         base.vehicles, model.fleet[base.vehicle_type].used, home.demand, home.weight, home.groups = 0.0, 0, 0.0, 0.0, 0
@@ -116,17 +129,17 @@ def _count(model: Allocation, choice: Choice, close_idle: bool) -> float:
             choice.is_open[node] = site.groups > 0 or site.required or not close_idle
             cost += site.price * choice.is_open[node] + _crowding(model, site, 0.0, 0.0)
             if site.groups or not close_idle:
-                room, tally.sites = room + site.capacity, tally.sites + 1
-    cost += max(0.0, tally.demand - room) * tally.shortage_price
-    return cost + _supply_cost(model, tally.demand, tally.weight, tally.sites)
+                tally.room, tally.sites = tally.room + site.capacity, tally.sites + 1
+    cost += 0.0 if tally.demand else tally.price_of_no_site
+    return cost + _supply_cost(model, tally.demand, tally.weight)
 
 
 @helper
 def _allocate(model: Allocation, choice: Choice, index: int, favoured: int) -> None:
     """Give a group its cheapest base. The base `favoured` pays for no waste, so that it can get a start."""
     group, tally = model.groups[index], model.tally
-    supply = _supply_cost(model, tally.demand + group.demand, tally.weight + group.weight, tally.sites)
-    supply -= _supply_cost(model, tally.demand, tally.weight, tally.sites)
+    supply = _supply_cost(model, tally.demand + group.demand, tally.weight + group.weight)
+    supply -= _supply_cost(model, tally.demand, tally.weight)
     least = group.unserved_cost
     for rank in range(model.options.shape[1]):
         option = model.options[index, rank]
@@ -191,8 +204,10 @@ def _step(model: Allocation, choice: Choice, freed: Any) -> float:
             freed[count], choice.option[index] = freed[at], NONE
             freed[at], count = index, count + 1
     _count(model, choice, False)
-    for entry in range(count):
-        _allocate(model, choice, freed[entry], favoured)
+    for needs_site in (True, False):  # Those who have no other choice get the room at the sites.
+        for entry in range(count):
+            if model.groups[freed[entry]].needs_site == needs_site:
+                _allocate(model, choice, freed[entry], favoured)
     return _count(model, choice, True)
 
 

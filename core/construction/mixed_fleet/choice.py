@@ -63,16 +63,28 @@ class MixChooser:
         centres = (groups.total(problem.xy[groups.nodes].T) / groups.sizes).T
         self._neighbours = KDTree(centres).query(centres, list(range(1, min(len(centres), LEAST_GROUPS) + 1)))[1]
 
-    def choose(self, factors: Floats) -> Mix:
-        """The costs of each vehicle type are weighted by its factor, which tilts the choice but not its estimate."""
+    @property
+    def truck_cost(self) -> float:
+        """Of the dearest truck that delivers, with next to nothing to do. An estimate may well be one truck off."""
+        direct = self._bases.vehicle_type[1:][~self._homes.is_site[self._bases.home[1:]]]
+        return float(self._fleet.idle_cost[direct].max(initial=0))
+
+    def choose(self, factors: Floats, *, with_site: bool = False) -> Mix:
+        """As if each vehicle type took its factor more, in cost and in vehicles. An infinite one rules the type out.
+
+        That tilts the choice. Its estimate and its numbers of vehicles are without the factors.
+        With `with_site`, it uses at least one site.
+        """
         options, bases = self._options.copy(), self._bases
         weights = factors[bases.vehicle_type[options.base_id]]
+        options.vehicles *= np.minimum(weights, 2)
         options.cost = np.multiply(options.cost, weights, out=weights, where=weights < np.inf)
         order = options.cost.argsort(axis=1, kind="stable")
         options, plain = (np.take_along_axis(each, order, 1) for each in (options, self._options.cost))
         choice, start, trial = (Choice(np.full(len(options), NONE), ~self._homes.is_site) for _ in range(3))
         start.is_open[list(cheapest_stationary(self._reach))] = True
         model, steps = self._model(options), self._effort * STEPS_PER_GROUP * len(options)
+        model.tally.price_of_no_site = with_site * model.groups.unserved_cost.min()
         estimate = anneal_allocation(model, choice, start, trial, trial.option.copy(), steps)
 
         chosen = np.flatnonzero(choice.option != NONE), choice.option[choice.option != NONE]
@@ -82,7 +94,10 @@ class MixChooser:
         return Mix(
             estimate + (plain[chosen] - options["cost"][chosen]).sum(),
             {named[base]: np.concatenate(members) for base, members in served.items()},
-            {named[base]: math.ceil(bases.vehicles[base]) for base in served},
+            {
+                named[base]: math.ceil(bases.vehicles[base] / min(factors[named[base].vehicle_type], 2))
+                for base in served
+            },
             tuple(np.flatnonzero(choice.is_open & self._homes.required).tolist()),
         )
 
@@ -92,6 +107,8 @@ class MixChooser:
         groups, tally = records(len(options), allocation.GROUP), records(1, allocation.TALLY)[0]
         groups.demand, groups.weight = self._groups.demand, self._groups.weight
         groups.unserved_cost = UNSERVED_FACTOR * (own + costs.max(axis=1).filled(0))
+        direct = ~self._homes.is_site[self._bases.home[options.base_id]] & np.isfinite(options.cost)
+        groups.needs_site = ~direct.any(axis=1)
         tally.shortage_price = groups.unserved_cost.sum() / demand
         tally.crowding_price = CROWDING * costs.min(axis=1).filled(0).sum() / demand
         tally.random = self._rng.integers(2**62)
@@ -105,7 +122,7 @@ class MixChooser:
         suppliers = records(len(tours), allocation.SUPPLIER)
         for record, (truck, tour) in zip(suppliers, tours.items(), strict=True):
             record.cost, record.most_sites, record.available = tour.cost, tour.most_sites, vehicles.available[truck]
-            record.delivers = reach.problem.direct.mode == "any_truck" and reach.allowed[truck, reach.customers].any()
+            record.vehicle_type = truck
             record.capacity, record.max_kg = vehicles.capacity[truck], vehicles.max_kg[truck]
         demand, weight = reach.data.load(reach.customers)
         needed = np.maximum(demand / suppliers.capacity, weight / suppliers.max_kg)

@@ -29,6 +29,7 @@ def test_every_setting_has_a_field_with_its_unit_and_help(open_page):
     on_the_map = ("sites.force_open", "sites.force_closed")
     for key, declared in setting_fields():
         of_a_file = key.endswith(("format", "timezone", ".file", ".columns", ".where", ".units", ".crs"))
+        of_a_file |= key in ("distances.points", "distances.matrices")
         of_a_study = key.startswith(("ranges", "appraisal.", "calibration."))
         if not of_a_file and not of_a_study and key not in (*of_other_role, *in_a_table, *on_the_map):
             assert declared.json_schema_extra["unit"].format(demand_unit="cu ft") in shown[key].label
