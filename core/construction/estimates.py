@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from core.construction.clustering import clusters
 from core.construction.reachability import Reachability
@@ -75,7 +76,7 @@ class Groups:
         vehicle, nodes = data.vehicles[vehicle_type], data.nodes[vehicle_type]
         probes = self.nodes[self._starts[:, None] + self.sizes[:, None] * (2 * np.arange(PROBES) + 1) // (2 * PROBES)]
         legs = data.block(vehicle_type, homes, probes.ravel()).reshape(len(homes), *probes.shape)
-        away, flat = legs.km.mean(axis=2), np.linalg.norm(xy[homes, None] - xy[probes.ravel()], axis=2).sum()
+        away, flat = legs.km.mean(axis=2), cdist(xy[homes], xy[probes.ravel()]).sum()
         stem_km, stem_minutes = 2 * STEM_SHARE * away, 2 * STEM_SHARE * legs.minutes.mean(axis=2)
 
         at_home, orders = nodes[homes, None], nodes[self.nodes]

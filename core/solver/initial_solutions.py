@@ -125,9 +125,12 @@ def _mixes(reach: Reachability, seed: int, wanted: int) -> list[Candidate]:
 def _layouts(
     reach: Reachability, monitor: Monitor, seed: int, wanted: int, *, whole: bool, packing: bool
 ) -> list[Candidate]:
-    """For one truck and one bike: the cheapest fleet that carries the load, and small sets of sites. It may be none."""
-    problem = reach.problem
-    if not problem.two_vehicles or any(vehicle.count is not None for vehicle in problem.vehicles):
+    """The cheapest fleet that carries the load, and small sets of sites.
+
+    There are none unless the fleet is one type of truck and one of bike, limited only by capacity and time.
+    """
+    limits = [vehicle.limit(key) for vehicle in reach.problem.vehicles for key in ("count", "max_kg", "range_km")]
+    if not reach.problem.two_vehicles or min(limits) < math.inf:
         return []
     candidates, sets = [], site_set_candidates(reach, max(2, wanted), seed) if whole else []
     if packing and (sizing := size_fleet(reach, 0.0 if whole else DECOMPOSITION_MARGIN)):

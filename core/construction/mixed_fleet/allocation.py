@@ -163,21 +163,24 @@ def _allocate(model: Allocation, choice: Choice, index: int, favoured: int) -> N
 @helper
 def _open(model: Allocation, choice: Choice, node: int) -> None:
     """In place of any alternative at its location. A required site opens only in place of another."""
-    site, replaced, found = model.homes[node], NONE, 0
-    for other in range(len(model.homes) if not choice.is_open[node] else 0):
-        rival = model.homes[other]
-        if choice.is_open[other] and rival.location == site.location:
-            if rival.required and not site.required:
-                return
-            choice.is_open[other] = False
-            if rival.required:
-                replaced, found = other, len(model.homes) ** 2
-        elif choice.is_open[other] and rival.required and site.required and found < len(model.homes):
+    site, rival, replaced, found = model.homes[node], NONE, NONE, 0
+    for other in range(len(model.homes)):
+        if choice.is_open[other] and model.homes[other].location == site.location:
+            rival = other
+        if choice.is_open[other] and model.homes[other].required:
             found += 1
             replaced = other if below(model.tally, found) == 0 else replaced
-    if replaced != NONE:
+    if rival != NONE and model.homes[rival].required:
+        if not site.required:
+            return
+        replaced = rival
+    if site.required:
+        if replaced == NONE:
+            return
         choice.is_open[replaced] = False
-    choice.is_open[node] |= replaced != NONE or not site.required
+    if rival != NONE:
+        choice.is_open[rival] = False
+    choice.is_open[node] = True
 
 
 @helper

@@ -78,7 +78,7 @@ class MixChooser:
         options, bases = self._options.copy(), self._bases
         weights = factors[bases.vehicle_type[options.base_id]]
         options.vehicles *= np.minimum(weights, 2)
-        options.cost = np.multiply(options.cost, weights, out=weights, where=weights < np.inf)
+        options.cost = np.multiply(options.cost, weights, out=weights.astype(float), where=weights < np.inf)
         order = options.cost.argsort(axis=1, kind="stable")
         options, plain = (np.take_along_axis(each, order, 1) for each in (options, self._options.cost))
         choice, start, trial = (Choice(np.full(len(options), NONE), ~self._homes.is_site) for _ in range(3))
