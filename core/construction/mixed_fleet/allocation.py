@@ -251,6 +251,7 @@ def _anneal(model: Allocation, best: Choice, current: Choice, trial: Choice, fre
 def anneal_allocation(model: Allocation, best: Choice, current: Choice, trial: Choice, freed: Any, steps: int) -> float:
     """From `current`, in which the depots and the required sites are open, find the `best` choice and return its cost.
 
-    `trial` and `freed` are work space. The records of `model` then hold the loads of the best choice.
+    `trial` and `freed` are work space. The records of `model` then hold the loads of the best choice. Without
+    steps, it only prices `best`.
     """
     return _anneal(by_reference(model), by_reference(best), by_reference(current), by_reference(trial), freed, steps)

@@ -80,24 +80,22 @@ class MixChooser:
         options.vehicles *= np.minimum(weights, 2)
         options.cost = np.multiply(options.cost, weights, out=weights.astype(float), where=weights < np.inf)
         order = options.cost.argsort(axis=1, kind="stable")
-        options, plain = (np.take_along_axis(each, order, 1) for each in (options, self._options.cost))
+        options, plain = (np.take_along_axis(each, order, 1) for each in (options, self._options))
         choice, start, trial = (Choice(np.full(len(options), NONE), ~self._homes.is_site) for _ in range(3))
         start.is_open[list(cheapest_stationary(self._reach))] = True
         model, steps = self._model(options), self._effort * STEPS_PER_GROUP * len(options)
         model.tally.price_of_no_site = with_site * model.groups.unserved_cost.min()
-        estimate = anneal_allocation(model, choice, start, trial, trial.option.copy(), steps)
+        anneal_allocation(model, choice, start, trial, trial.option.copy(), steps)
+        estimate = anneal_allocation(model._replace(options=plain), choice, start, trial, trial.option.copy(), 0)
 
         chosen = np.flatnonzero(choice.option != NONE), choice.option[choice.option != NONE]
         named, served = list(map(Base, bases.vehicle_type.tolist(), bases.home.tolist())), defaultdict(list)
         for group, base in zip(chosen[0], options["base_id"][chosen], strict=True):
             served[base].append(self._groups.members[group])
         return Mix(
-            estimate + (plain[chosen] - options["cost"][chosen]).sum(),
+            estimate,
             {named[base]: np.concatenate(members) for base, members in served.items()},
-            {
-                named[base]: math.ceil(bases.vehicles[base] / min(factors[named[base].vehicle_type], 2))
-                for base in served
-            },
+            {named[base]: math.ceil(bases.vehicles[base]) for base in served},
             tuple(np.flatnonzero(choice.is_open & self._homes.required).tolist()),
         )
 
