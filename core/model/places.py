@@ -18,6 +18,7 @@ SECOND_WINDOW = "second window"
 
 # These are stored only where they are set, so that a table without them is stored as it was before format 3.
 OptionalText = Annotated[str, Field(exclude_if=not_)]
+OptionalAmount = Annotated[float, Field(exclude_if=not_)]
 OptionalNumber = Annotated[float | None, Field(exclude_if=partial(is_, None))]
 
 MAX_CUSTOMERS = 50_000
@@ -50,6 +51,11 @@ class Customer:
     tour_type: OptionalText = ""
     tour_site: OptionalText = ""
     """The tour's vehicle type and, for a bike, the id of its site."""
+    pickup: OptionalAmount = 0.0
+    pickup_kg: OptionalAmount = 0.0
+    """What is taken on at the customer, and carried to the end of the trip."""
+    depot: OptionalText = ""
+    """The id of the depot at which the order lies. Blank means any."""
 
     @property
     def records_a_tour(self) -> bool:

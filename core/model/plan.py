@@ -41,6 +41,13 @@ class VehicleDay(NamedTuple):
     """What the user's file calls it. Without one it is named by its place in the plan, as in `bike 3`."""
     start: float | None = None
     """When loading begins, in minutes after midnight. Without it, the evaluator works that out."""
+    break_after: int | None = None
+    """How many visits come before its break: orders, sites, and returns between trips."""
+    supplies: tuple[int, ...] = ()
+    """The number of the supply that each trip of a bike takes, or that each visit of a truck to a site brings. If it
+    is empty, they are all the first."""
+    depot: str = ""
+    """The id of the depot at which a truck with several trips reloads."""
 
     @classmethod
     def of_truck(cls, stops: Iterable[Stop], type: str = "") -> "VehicleDay":

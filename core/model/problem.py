@@ -14,7 +14,11 @@ from core.model.scenario import Scenario
 from core.model.settings.fleet import TOWN_KM, Depot, Role, VehicleType, admitted
 from core.model.settings.tables import Direct
 
-_OF_THE_PLACES = ("lat", "lon", "xy", "address", "demand", "weight", "orders", "banned", "site_node", "customer_node")
+_OF_THE_PLACES = (
+    "lat", "lon", "xy", "address", "demand", "weight", "pickup", "pickup_weight", "lies_at", "orders", "banned",
+    "site_node", "customer_node",
+)  # fmt: skip
+ANY_DEPOT = -1
 DEPOT = 0
 """The first depot."""
 
@@ -168,6 +172,11 @@ class Problem:
         return self.scenario.direct
 
     @property
+    def on_arrival(self) -> bool:
+        """Whether a site takes several supplies, and hands each over to its bikes when it is unloaded."""
+        return self.scenario.sites.handover == "arrival"
+
+    @property
     def stationary_count(self) -> int | None:
         return self.scenario.sites.stationary_count
 
@@ -231,6 +240,20 @@ class Problem:
         return np.array([0.0] * self.first_customer + [customer.weight_kg for customer in self.customers])
 
     @cached_property
+    def pickup(self) -> Floats:
+        return np.array([0.0] * self.first_customer + [customer.pickup for customer in self.customers])
+
+    @cached_property
+    def pickup_weight(self) -> Floats:
+        return np.array([0.0] * self.first_customer + [customer.pickup_kg for customer in self.customers])
+
+    @cached_property
+    def lies_at(self) -> Nodes:
+        """The node of the depot that holds each order, or `ANY_DEPOT`."""
+        depots = {"": ANY_DEPOT} | {depot.id: node for node, depot in enumerate(self.depots)}
+        return np.array([ANY_DEPOT] * self.first_customer + [depots[customer.depot] for customer in self.customers])
+
+    @cached_property
     def orders(self) -> Nodes:
         return np.array([0] * self.first_customer + list(self.order_counts or [1] * len(self.customers)))
 
@@ -265,9 +288,10 @@ class Problem:
 
     @cached_property
     def oversized(self) -> NDArray[np.bool_]:
-        """[vehicle type, node]: the order is larger or heavier than the type serves."""
+        """[vehicle type, node]: the order or the pick-up is larger or heavier than the type serves."""
+        size, weight = np.maximum(self.demand, self.pickup), np.maximum(self.weight, self.pickup_weight)
         limits = [(v.limit("max_order_size"), v.limit("max_order_kg")) for v in self.vehicles]
-        return np.array([(self.demand > most) | (self.weight > most_kg) for most, most_kg in limits])
+        return np.array([(size > most) | (weight > most_kg) for most, most_kg in limits])
 
     @cached_property
     def banned(self) -> NDArray[np.bool_]:

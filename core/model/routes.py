@@ -1,5 +1,6 @@
 """The solver's working form of a plan: a list of routes over nodes. Customers in no route are unserved."""
 
+import math
 from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import NamedTuple
@@ -8,15 +9,24 @@ from core.model.plan import Plan, Stop, Unserved, VehicleDay
 from core.model.problem import Problem
 
 
-class Trip(NamedTuple):
-    """The vehicle loads at `origin`, and then calls at `visits`.
+class Supply(NamedTuple):
+    """One of the truck visits to a site that hands parcels over on arrival."""
 
-    A truck loads at its depot, and visits customers and the sites that it supplies. A bike loads from the supply of
-    its site.
+    site: int
+    number: int = 1
+    handover: float = math.inf
+    """The truck has unloaded by then, and bikes load from then on. It is infinite until it has been chosen."""
+
+
+class Trip(NamedTuple):
+    """The vehicle loads at its home, and then calls at `visits`: customers, and the sites that a truck supplies.
+
+    Where sites hand over on arrival, `supplies` holds the one that a bike's trip takes, or one for each site among a
+    truck's visits. If it is empty, each site has only one supply.
     """
 
-    origin: int
     visits: tuple[int, ...]
+    supplies: tuple[Supply, ...] = ()
 
 
 class Route(NamedTuple):
@@ -28,8 +38,8 @@ class Route(NamedTuple):
 
     @classmethod
     def of(cls, vehicle_type: int, home: int, *trips: Iterable[int]) -> "Route":
-        """From the visits of trips that all load at home. Empty ones are left out."""
-        return cls(vehicle_type, home, tuple(Trip(home, visits) for visits in map(tuple, trips) if visits))
+        """From the visits of its trips. Empty ones are left out."""
+        return cls(vehicle_type, home, tuple(Trip(visits) for visits in map(tuple, trips) if visits))
 
     @property
     def visits(self) -> tuple[int, ...]:
@@ -38,16 +48,24 @@ class Route(NamedTuple):
 
     @property
     def nodes(self) -> tuple[int, ...]:
-        """Each trip's origin and its visits, without the final return."""
-        return tuple(chain.from_iterable((origin, *visits) for origin, visits in self.trips)) or (self.home,)
+        """The home before each trip, and the trip's visits. The final return is left out."""
+        return tuple(chain.from_iterable((self.home, *trip.visits) for trip in self.trips)) or (self.home,)
+
+    @property
+    def supplies(self) -> tuple[Supply, ...]:
+        """Of all trips, in order."""
+        return sum((trip.supplies for trip in self.trips), ())
 
     def keeping(self, wanted: Callable[[int], bool]) -> "Route":
         """The same route with only the wanted visits."""
-        trips = (Trip(origin, tuple(filter(wanted, visits))) for origin, visits in self.trips)
+        trips = (
+            Trip(tuple(filter(wanted, visits)), tuple(s for s in supplies if s.site == self.home or wanted(s.site)))
+            for visits, supplies in self.trips
+        )
         return self._replace(trips=tuple(trip for trip in trips if trip.visits))
 
     def renumbered(self, number: Callable[[int], int]) -> "Route":
-        trips = tuple(Trip(number(origin), tuple(map(number, visits))) for origin, visits in self.trips)
+        trips = tuple(Trip(tuple(map(number, visits)), supplies) for visits, supplies in self.trips)
         return Route(self.vehicle_type, number(self.home), trips)
 
 
@@ -69,7 +87,15 @@ def to_plan(problem: Problem, routes: list[Route], idle_sites: Iterable[int] = (
         vehicle = problem.vehicles[route.vehicle_type]
         name = vehicle.name if problem.scenario.format > 1 else ""
         site = problem.site(route.home).id if vehicle.role == "bike" else ""
-        return VehicleDay(vehicle.role, name, site, tuple(tuple(map(stop, trip.visits)) for trip in route.trips))
+        numbers = tuple(supply.number for supply in route.supplies)
+        return VehicleDay(
+            vehicle.role,
+            name,
+            site,
+            tuple(tuple(map(stop, trip.visits)) for trip in route.trips),
+            supplies=numbers if max(numbers, default=1) > 1 else (),
+            depot=problem.depots[route.home].id if vehicle.role == "truck" and len(route.trips) > 1 else "",
+        )
 
     bikes = split_by_role(problem, routes)[1]
     forced = (node for node, site in enumerate(problem.sites, problem.first_site) if site.status == "open")

@@ -159,6 +159,10 @@ class Scenario(Section):
         inner = {f"{name}.{key}": since for name, table in tables.items() for key, since in table.later_keys.items()}
         if any(row.records_a_tour for row in self.customers.rows or ()):
             inner["column of today's tours"] = 3
+        if any(row.pickup or row.pickup_kg for row in self.customers.rows or ()):
+            inner["column of pick-ups"] = 3
+        if any(row.depot for row in self.customers.rows or ()):
+            inner["column depot"] = 3
         if any(row.handling_cost is not None for row in self.sites.rows or ()):
             inner["column handling_cost"] = 3
         return self.later_keys | inner

@@ -19,9 +19,9 @@ _NO_RULES = frozenset({
     *(f"{table}.{key}" for table in ("customers", "sites") for key in ("where", "units", "crs")),
     *(f"customers.{key}" for key in ("kg_per_unit", "orders_per_address", "days", "day_spread", "peak_factor", "day")),
     *(f"customers.{column}" for column in ("tour", "sequence", "served_at", "tour_type", "tour_site")),
-    "sites.standing_cost", "distances.points", "distances.units",
+    "sites.standing_cost", "distances.points", "distances.units", "break_after_hours", "break_window",
 })  # fmt: skip
-"""These say how a problem is read, generated or studied. A day's plan has no rule or price from them."""
+"""These say how a problem is read, generated or studied. A day's plan has no rule or price from them alone."""
 _FORMAT_1_COLUMNS = frozenset({
     "id", "lat", "lon", "district", "extras", "demand", "earliest", "latest", "service_minutes", "access",
     "kind", "capacity", "cost", "opens", "ready", "closes", "location", "status",
@@ -38,9 +38,13 @@ _SETTINGS = {
     if format_of(field) > 1 and key.partition(".")[0] not in ROLES and key not in _NO_RULES
 }
 _TYPE_KEYS = {
-    key: field.default for key, field in VehicleType.model_fields.items() if format_of(field) > 1 or key == "max_trips"
+    key: field.default
+    for key, field in VehicleType.model_fields.items()
+    if (format_of(field) > 1 or key == "max_trips") and key not in _NO_RULES
 }
-EXTENSIONS = frozenset({*_COLUMNS, *_SETTINGS, *_TYPE_KEYS})
+TRUCK_TRIPS = "truck.max_trips"
+"""Stands for any truck that reloads. `max_trips` stands for the bikes that do."""
+EXTENSIONS = frozenset({*_COLUMNS, *_SETTINGS, *_TYPE_KEYS, TRUCK_TRIPS})
 """All that goes beyond the paper's model with single trips. The keys without a table, but two, are a vehicle type's."""
 FLEETS_AND_TIMES = frozenset({
     "co2_price", "depots", "depot", "count", "delivers", "supplies", "zone_access", "max_trips",
@@ -50,6 +54,8 @@ FLEETS_AND_TIMES = frozenset({
     "weight_t", "width_m", "height_m", "length_m",
 })  # fmt: skip
 """Several methods support all of these. Add a new key to each method's own set, never here for all at once."""
+WORKING_DAY = frozenset({"break_minutes", "customers.pickup", "customers.pickup_kg", "customers.depot"})
+SEVERAL_SUPPLIES = frozenset({"sites.handover", TRUCK_TRIPS})
 
 
 def unsupported(problem: Problem, supported: Set[str]) -> list[str]:
@@ -62,7 +68,8 @@ def _in_use(problem: Problem, keys: Set[str]) -> Iterator[str]:
     for vehicle in problem.vehicles:
         for key, default in _TYPE_KEYS.items():
             # Of a type that is not available, only that matters.
-            if key in keys and getattr(vehicle, key) != default and (vehicle.count != 0 or key == "count"):
+            asked = (TRUCK_TRIPS if key == "max_trips" and vehicle.role == "truck" else key) in keys
+            if asked and getattr(vehicle, key) != default and (vehicle.count != 0 or key == "count"):
                 yield scenario.key_of(vehicle, key)
     changed = {key: scenario.get(key) != default for key, default in _SETTINGS.items()}
     changed["distances.file"] = problem.distance_source == "matrix"  # Matrices may be held, yet not in use.

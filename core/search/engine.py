@@ -132,6 +132,6 @@ class Engine:
         loadings = np.searchsorted(slots, np.arange(len(used) + 1)).tolist()
         routes, at = [], positions.tolist()
         for vehicle_type, row, (first, last) in zip(types.tolist(), rows.tolist(), pairwise(loadings), strict=True):
-            trips = (Trip(row[a], tuple(row[a + 1 : b])) for a, b in pairwise(at[first:last]) if b > a + 1)
+            trips = (Trip(tuple(row[a + 1 : b])) for a, b in pairwise(at[first:last]) if b > a + 1)
             routes.append(Route(vehicle_type, row[at[last - 1]], tuple(trips)))
         return routes

@@ -10,7 +10,7 @@ from core.milp.exact import days
 from core.model.evaluator import evaluate
 from core.model.scenario import setting_fields
 from core.model.settings.tables import format_of
-from core.model.support import EXTENSIONS, unsupported
+from core.model.support import EXTENSIONS, SEVERAL_SUPPLIES, WORKING_DAY, unsupported
 from core.solver import exact
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
@@ -19,12 +19,13 @@ from tests.builders import plane_problem, random_problem
 from tests.model.fleets import fleet_problem
 
 # A new key or column fails here until each method either supports it or is known to lack it.
+WHOLE_DAY = WORKING_DAY | SEVERAL_SUPPLIES
 METHODS = {
-    "bound": (relaxation.SUPPORTED, {"distances.file"}),
-    "merging": (merging.SUPPORTED, set()),
-    "appraisal": (batch.SUPPORTED, set()),
-    "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district"}),
-    "enumeration": (days.SUPPORTED, set()),
+    "bound": (relaxation.SUPPORTED, {"distances.file", *WHOLE_DAY}),
+    "merging": (merging.SUPPORTED, WHOLE_DAY),
+    "appraisal": (batch.SUPPORTED, WHOLE_DAY),
+    "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district", *WHOLE_DAY}),
+    "enumeration": (days.SUPPORTED, WHOLE_DAY),
 }
 
 

@@ -16,7 +16,7 @@ TOWN_KM = 2.0
 """The first part of a leg, which is driven at `speed_kmh`. The rest is driven at `cruise_kmh`."""
 ROLE_KEYS: dict[Role, tuple[str, ...]] = {
     "truck": ("unload_minutes", "supplies", "zone_access", "depot"),
-    "bike": ("max_trips", "reload_minutes", "battery_swap"),
+    "bike": ("battery_swap",),
 }
 """The keys that act on one role only."""
 SIZE_KEYS = ("weight_t", "width_m", "height_m", "length_m")
@@ -35,6 +35,14 @@ def _limit(title: str, description: str, unit: str = "", since: int = 2, **limit
 def _size(title: str, unit: str, truck: float, bike: float) -> Any:
     description = f"For the streets' limits. Blank means {truck:g} {unit} for a truck and {bike:g} {unit} for a bike."
     return setting(None, title, description, unit, gt=0, le=100, since=3)
+
+
+def _trips(since: int = 1) -> Any:
+    return setting(1, "Trips", "How often it may load at its depot or site in a day.", ge=1, le=20, since=since)
+
+
+def _reloading(since: int = 1) -> Any:
+    return setting(10.0, "Reloading", "Time to load again between trips.", "min", assumed=True, ge=0, since=since)
 
 
 Label = Annotated[str, AfterValidator(_label)]
@@ -109,6 +117,13 @@ class Vehicle(Section):
     )
     max_order_size: float | None = _limit("Largest order", "The largest that it serves.", DEMAND_UNIT, 3, gt=0)
     max_order_kg: float | None = _limit("Heaviest order", "The heaviest that it serves.", "kg", 3, gt=0)
+    break_minutes: float = setting(
+        0.0, "Break", "One unpaid break, which is no part of the vehicle's hours.", "min", ge=0, le=1440, since=3
+    )
+    break_after_hours: float = setting(
+        6.0, "Break due after", "A vehicle with more hours must take its break.", "h", ge=0, le=48, since=3
+    )
+    break_window: Span = setting(("11:00", "14:00"), "Break starts", "The break starts within these hours.", since=3)
     weight_t: float | None = _size("Laden weight", "t", 7.5, 0.4)
     width_m: float | None = _size("Width", "m", 2.3, 1.0)
     height_m: float | None = _size("Height", "m", 3.2, 2.0)
@@ -150,6 +165,8 @@ class Truck(Vehicle):
     parking_minutes: float = setting(3.0, "Parking", _PARKING_HELP, "min", assumed=True, ge=0)
     unload_minutes: float = setting(15.0, "Unloading", "Time to supply one site.", "min", assumed=True, ge=0)
     shift: Span = setting(("06:30", "17:00"), "Shift", _SHIFT_HELP, assumed=True)
+    max_trips: int = _trips(since=3)
+    reload_minutes: float = _reloading(since=3)
 
 
 class Bike(Vehicle):
@@ -159,8 +176,8 @@ class Bike(Vehicle):
     co2_kg_per_km: float = setting(0.079, "Emissions", _EMISSIONS_HELP, "kg CO₂/km", ge=0)
     speed_kmh: float = setting(15.0, "Speed", "Mean speed in traffic.", "km/h", assumed=True, ge=0.1)
     parking_minutes: float = setting(0.0, "Parking", _PARKING_HELP, "min", assumed=True, ge=0)
-    max_trips: int = setting(1, "Trips", "How often a bike may load at its site in a day.", ge=1, le=20)
-    reload_minutes: float = setting(10.0, "Reloading", "Time at the site between trips.", "min", assumed=True, ge=0)
+    max_trips: int = _trips()
+    reload_minutes: float = _reloading()
     shift: Span = setting(("09:00", "17:00"), "Shift", _SHIFT_HELP, assumed=True)
 
 
@@ -169,6 +186,16 @@ class VehicleType(Truck, Bike):
 
     name: Label = setting(..., "Name", "Labels the type in plans and in the access column.", max_length=60)
     role: Role = setting(..., "Role", "A truck starts at a depot, and a bike at a site.")
+    max_trips: int = _trips()
+    reload_minutes: float = _reloading()
+
+    @property
+    def later_keys(self) -> dict[str, int]:
+        return super().later_keys | ({"max_trips": 3} if self.reloads_at_depot else {})
+
+    @property
+    def reloads_at_depot(self) -> bool:
+        return self.role == "truck" and self.max_trips > 1
 
     @property
     def sized_role(self) -> str:
@@ -189,8 +216,6 @@ class VehicleType(Truck, Bike):
     def _fits_its_role(self) -> Self:
         if self.name in ROLES and self.name != self.role:
             raise ValueError(f"a {self.role} cannot be named {self.name}, which is the other role; rename it")
-        if self.role == "truck" and self.max_trips > 1:
-            raise ValueError(f"{self.name} is a truck, and only bikes reload; remove max_trips")
         if self.role == "bike" and self.depot:
             raise ValueError(f"{self.name} is a bike, which starts at a site; remove depot")
         return self

@@ -243,6 +243,12 @@ class Sites(Table):
     opens: Clock = setting("06:30", "Opens", "Trucks may unload from this time.", assumed=True)
     ready: Clock = setting("09:00", "Ready", "Unloading is over and bikes may leave.", assumed=True)
     closes: Clock = setting("17:00", "Closes", "Bikes are back by this time.", assumed=True)
+    handover: Literal["ready", "arrival"] = setting(
+        "ready",
+        "Hand-over",
+        "One truck supplies a site by its ready time, or any number do and bikes load when their parcels have arrived.",
+        since=3,
+    )
     mobile_cost_factor: float = setting(1.0, "Mobile cost factor", "Scales mobile sites' prices.", "×", ge=0, le=1000)
     stationary_cost_factor: float = setting(
         1.0, "Stationary cost factor", "Scales stationary sites' prices.", "×", ge=0, le=1000
