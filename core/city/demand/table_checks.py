@@ -7,7 +7,7 @@ from typing import Any
 
 from core.city.names import some_of
 from core.model.errors import InputError
-from core.model.places import MAX_CUSTOMERS, MAX_SITES
+from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer
 from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES, admitted
 from core.model.settings.tables import Customers, Sites
@@ -21,6 +21,7 @@ _ON_PLANE: Rules = {"finite coordinates": lambda row: math.isfinite(row.lat + ro
 _CUSTOMER: Rules = {
     "a finite demand of 0 or more": lambda row: 0 <= row.demand < math.inf,
     "a finite weight of 0 or more": lambda row: 0 <= row.weight_kg < math.inf,
+    "a finite pick-up of 0 or more": lambda row: 0 <= row.pickup < math.inf and 0 <= row.pickup_kg < math.inf,
     "a finite service time of 0 or more": lambda row: 0 <= row.service_minutes < math.inf,
     "a window that ends no earlier than it starts": lambda row: row.earliest <= row.latest and row.earliest < math.inf,
     "a finite sequence and served_at": lambda row: math.isfinite((row.sequence or 0) + (row.served_at or 0)),
@@ -40,6 +41,7 @@ def check_tables(scenario: Scenario) -> None:
         *_table_problems("customers", scenario.customers, position | _CUSTOMER, MAX_CUSTOMERS, scenario.geographic),
         *_table_problems("sites", scenario.sites, position | _SITE, MAX_SITES, scenario.geographic),
         *_access_problems(scenario),
+        *_depot_problems(scenario),
     ]
     if scenario.customers.rows == ():
         problems.append("customers: the table is empty. Add at least one customer.")
@@ -58,6 +60,24 @@ def _access_problems(scenario: Scenario) -> Iterator[str]:
         yield (
             f"customers: the access of {some_of(named_by)} names {name!r:.60}, which is no role or vehicle type. "
             f"Write {', '.join(choices)}, several joined by /, or nothing for anyone."
+        )
+
+
+def at_unknown_depots(scenario: Scenario, customers: Sequence[Customer]) -> dict[str, list[str]]:
+    """By each depot that the scenario lacks, the ids of the orders that lie there."""
+    known, ids = {"", *(depot.id for depot in scenario.all_depots)}, defaultdict(list)
+    for row in customers:
+        if row.depot not in known:
+            ids[row.depot].append(row.id)
+    return ids
+
+
+def _depot_problems(scenario: Scenario) -> Iterator[str]:
+    choices = ", ".join(depot.id for depot in scenario.all_depots)
+    for name, ids in list(at_unknown_depots(scenario, scenario.customers.rows or ()).items())[:_LISTED]:
+        yield (
+            f"customers: the depot of {some_of(ids)} is {name!r:.60}, which the scenario lacks. Add it to the depots, "
+            f'or write {choices} or nothing for any. To leave the column unread, state columns = {{ depot = "" }}.'
         )
 
 

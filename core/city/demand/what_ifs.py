@@ -26,6 +26,8 @@ def _changed_customer(customer: Customer, settings: Customers) -> Customer:
         customer,
         demand=round(customer.demand * settings.demand_factor, _DECIMALS),
         weight_kg=round(customer.weight_kg * settings.demand_factor, _DECIMALS),
+        pickup=round(customer.pickup * settings.demand_factor, _DECIMALS),
+        pickup_kg=round(customer.pickup_kg * settings.demand_factor, _DECIMALS),
         earliest=max(0.0, round(customer.earliest - growth, _DECIMALS)),
         latest=round(customer.latest + growth, _DECIMALS),
     )

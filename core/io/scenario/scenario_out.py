@@ -11,7 +11,7 @@ from core.files.archive import zip_bytes
 from core.io.matrices.matrices_out import matrix_files
 from core.io.scenario.depot_addresses import locate_changes
 from core.io.scenario.needed_streets import streets_comment
-from core.io.tables.columns.optional_fields import find_optional_fields
+from core.io.tables.columns.optional_fields import find_optional_fields, find_pickup_amounts
 from core.io.tables.formats.grid import Row
 from core.io.tables.formats.headers import Layout
 from core.io.tables.rows.review import doubt, scattered
@@ -24,6 +24,7 @@ from core.model.settings.fleet import ROLE_KEYS, VehicleType
 from core.model.settings.tables import ROW_KEYS
 
 CUSTOMERS_PER_LOCATION = 50
+_RELOADING = ["max_trips", "reload_minutes"]
 _GENERATING = ("count", "districts", "days", "day_spread", "peak_factor", "kg_per_unit", "orders_per_address")
 
 
@@ -69,6 +70,7 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
 def _entry(table: str, keys: dict[str, Any]) -> str:
     """A depot or a vehicle type, with its name first and without the other role's defaults."""
     foreign = [key for role, own in ROLE_KEYS.items() if role != keys.get("role") for key in own]
+    foreign += _RELOADING * (keys.get("role") == "truck")  # Format 2 has them for bikes only.
     idle = [key for key in foreign if keys.get(key) == VehicleType.model_fields[key].default]
     first = {key: keys[key] for key in ("id", "name", "role") if key in keys}
     text = tomli_w.dumps({table: first | {key: value for key, value in keys.items() if key not in idle}})
@@ -107,6 +109,7 @@ def _own_columns_kept(kind: Kind, sheet: Sheet, scenario: Scenario) -> dict[str,
     layout.index = {name: at for at, name in enumerate(ours)}
     if kind == "customers":
         find_depots(layout)
+        find_pickup_amounts(layout)
     find_optional_fields(layout)
     return {field: "" for field in (*layout.index, *["is_depot"] * bool(layout.depots)) if field not in ours}
 

@@ -9,7 +9,7 @@ from core.io.tables.rows.day import LOCAL, UTC
 from core.io.tables.rows.fields import show
 from core.io.tables.rows.scan import RowReader
 from core.io.tables.rows.unread import Hint
-from core.io.tables.schema.columns import ADDRESS_FIELDS, CLOCKS, FIELDS, OPTIONAL_FIELDS
+from core.io.tables.schema.columns import ADDRESS_FIELDS, CLOCKS, FIELDS, OPTIONAL_FIELDS, PICKUP_OF
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer, Site
 
@@ -33,15 +33,18 @@ class Reading(NamedTuple):
 
 def reading_of(field: str, rows: RowReader) -> Reading:
     layout, fields = rows.layout, rows.fields
-    marks_depots = field == "is_depot" and layout.depot_mark is not None
-    if (at := layout.depot_mark if marks_depots else (layout.index | layout.address).get(field)) is None:
+    marking = {"is_depot": (layout.depot_mark, layout.depots), "pickup": (layout.pickup_mark, layout.pickups)}
+    mark, marked = marking.get(field, (None, set()))
+    if (at := (layout.index | layout.address).get(field, mark)) is None:
         return Reading()
     unit, label, choices = "", "", tuple[str, ...]()
     if column := fields.amounts.get(field):
         unit, label, choices = column.unit, column.label, column.choices
     elif field in CLOCKS:
         unit, choices = fields.clock(field).units[field] or LOCAL, (LOCAL, UTC)
-    shown = (row for row in layout.body if (row.number in layout.depots if marks_depots else layout.cell(row, at)))
+    # A row that has become a pick-up no longer has the amount in its cell.
+    body = (row for row in layout.body if field not in PICKUP_OF or row.number not in layout.pickups)
+    shown = (row for row in body if (row.number in marked if at == mark else layout.cell(row, at)))
     raw = str(layout.cell(row, at)) if (row := next(shown, None)) else ""
     reading = Reading(layout.headers[at], unit, tuple(dict.fromkeys(filter(None, [*choices, unit]))), raw)
     if row is None or field not in layout.index:

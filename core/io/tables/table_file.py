@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from core.io.tables.columns.optional_fields import find_pickup_amounts
 from core.io.tables.columns.recognition import Recognition
 from core.io.tables.formats.grid import Limit
 from core.io.tables.formats.headers import Layout, read_layout
@@ -54,7 +55,8 @@ def read_table(
     filters, everything = row_filters.few_values(layout), layout.body
     filtered = row_filters.keep_where(layout, where or {})
     if kind == "customers":
-        row_filters.keep_deliveries(layout, filtered)
+        find_pickup_amounts(layout)
+        row_filters.keep_orders(layout, filtered)
     layout.body = layout.body or everything  # With no row left there is a fault, but the columns are still shown.
     notes_on_rows = len(layout.notes)
     Recognition(layout)
@@ -76,6 +78,7 @@ def read_table(
         rows.set_depots_aside()
         suggested, unread = check_units(rows), Unread(rows)
         rows.fill_defaults(unread.headers, unread.weightless)
+        rows.turn_into_pickups()
         hints = list(unread.hints(filtered))
     measured = {layout.headers[at] for field, at in layout.index.items() if field in ("lat", "lon", *AMOUNTS, *CLOCKS)}
     filters = {header: values for header, values in filters.items() if header not in measured}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from core.io.tables.values.units import factor, unit_or_label
@@ -40,10 +41,7 @@ def in_demand_unit(scenario: Scenario, unit: str, capacities: Mapping[str, float
     if unit in ("", scenario.demand_unit):
         return scenario
     ratio = _ratio(scenario, unit, capacities)
-
-    def scaled(value: float) -> float:
-        return float(f"{value * ratio:.6g}")
-
+    scaled = partial(_scaled, ratio=ratio)
     customers, sites = scenario.customers, scenario.sites
     changes: dict[str, Any] = {
         "demand_unit": unit,
@@ -74,7 +72,7 @@ def converted(scenario: Scenario, unit: str, capacities: Mapping[str, float | No
     before, after, ratio = scenario.customers, changed.customers, _ratio(scenario, unit, capacities)
     note = f"Orders and capacities are now in {unit}: {capacities_text(changed)}."
     if before.rows is not None:
-        rows = [replace(row, demand=float(f"{row.demand * ratio:.6g}")) for row in before.rows]
+        rows = [replace(r, demand=_scaled(r.demand, ratio), pickup=_scaled(r.pickup, ratio)) for r in before.rows]
         return Edit(changed.with_changes({"customers.rows": rows}), note)
     least, most = before.demand_min * ratio, before.demand_max * ratio
     alike = math.isclose(after.demand_min + after.demand_max, least + most, rel_tol=_ROUNDING)
@@ -84,6 +82,10 @@ def converted(scenario: Scenario, unit: str, capacities: Mapping[str, float | No
             "Choose a smaller unit, or upload your own customers."
         )
     return Edit(changed, f"{note} Orders are generated anew, from {after.demand_min:,} to {after.demand_max:,} {unit}.")
+
+
+def _scaled(value: float, ratio: float) -> float:
+    return float(f"{value * ratio:.6g}")
 
 
 def _ratio(scenario: Scenario, unit: str, capacities: Mapping[str, float | None]) -> float:

@@ -14,6 +14,7 @@ _QUESTIONS = {
     "times": "Are these the {kind}' hours?",
     "counts": "Is this the {field}?",
     "dates": "Does the file cover several days?",
+    "depots": "Is this where each order lies?",
     "statuses": "Are all of these orders due?",
 }
 

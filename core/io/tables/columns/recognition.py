@@ -56,8 +56,6 @@ class Recognition:
         allowed = (name for name, column in optional.items() if column.since <= max(2, layout.format))
         fields = (*FIELDS[layout.kind], *allowed, *ADDRESS_FIELDS * layout.scenario.geographic)
         for name, header in layout.columns.items():
-            if name == "depot" and not header.strip():
-                continue  # Format 3 reserves this column for where an order lies. Any depot holds any order here.
             if name not in fields and name in optional:
                 since = optional[name].since
                 layout.refuse(f"the column mapping names {name}, which needs format = {since}.", "mapping")
@@ -65,7 +63,7 @@ class Recognition:
                 guess = f"Did you mean {nearest(name, fields)}?"
                 layout.refuse(f"the column mapping names {name!r:.60}, which is no field. {guess}", "mapping")
             elif (at := layout.find(header)) is not None:
-                self.index[name] = at
+                self.index |= {} if (name, at) == ("pickup", layout.pickup_mark) else {name: at}
             elif header.strip():
                 choices = f"Choose from: {', '.join(layout.headers):.999}."
                 layout.refuse(f"there is no column {header!r:.99} for {name}. {choices}", "mapping")

@@ -59,6 +59,10 @@ class Layout:
     """The numbers of the rows that are no orders, but where a tour starts or ends."""
     depot_mark: int | None = None
     """The column that says so. Unless it is `is_depot` itself, it passes through like any other."""
+    pickups: set[int] = field(default_factory=set)
+    """The numbers of the rows whose size and weight are picked up."""
+    pickup_mark: int | None = None
+    """The first column that says so. It passes through like any other."""
     _columns: tuple[object, list[list[str]]] = None, []
 
     @property

@@ -10,10 +10,10 @@ from core.io.tables.faults import nearest
 from core.io.tables.formats.grid import MAX_CELL, Row
 from core.io.tables.formats.headers import Layout
 from core.io.tables.rows.day import LOCAL, DayReader, StampReader, time_unit
-from core.io.tables.schema.columns import AMOUNTS, CLOCKS, COLUMNS, FIELDS, TIMES, WORDS, Kind
+from core.io.tables.schema.columns import AMOUNTS, CLOCKS, COLUMNS, FIELDS, PICKUP_OF, TIMES, WORDS, Kind
 from core.io.tables.values.amounts import AmountColumn, PriceColumn, sides, split_unit
 from core.io.tables.values.cells import decimal_marks, parse_coordinate, parse_number, unprotect
-from core.io.tables.values.choices import Vehicles, parse_choice
+from core.io.tables.values.choices import Vehicles, depot_named, parse_choice
 from core.io.tables.values.points import parse_point
 from core.io.tables.values.vocabulary import mentions
 from core.model.clock import DAY, end_after, to_clock, to_minutes
@@ -47,6 +47,9 @@ class FieldReader:
                     self.amounts[field] = AmountColumn(field, title, stated, note, layout.sample(at), layout.scenario)
                 if not stated and self._holds_units(at + 1):
                     self.unit_columns[field], self.amounts[field].assumed = at + 1, False
+        for delivered, collected in ((self.amounts.get(a), self.amounts.get(b)) for a, b in PICKUP_OF.items()):
+            if isinstance(delivered, AmountColumn) and isinstance(collected, AmountColumn):
+                collected.follow(delivered)
         # Semicolons speak for decimal commas, even beside coordinates that were pasted in with points.
         overall = set("," if layout.separator == ";" else "").union(*own.values())
         self._marks = {field: marks or overall for field, marks in own.items()}
@@ -77,6 +80,7 @@ class FieldReader:
             "day": self.day.name,
             "access": self._access,
             "vehicle": lambda cell: self._vehicles.spelling(unprotect(cell)),
+            "depot": remembered(lambda cell: depot_named(layout.scenario, cell) or unprotect(cell)),
             "mark": lambda cell: None,  # It has selected the rows already.
         }
         parse = parsers["point" if self.one_cell and field in ("lat", "lon") else COLUMNS[field].type]

@@ -1,11 +1,11 @@
-"""Which rows of a table count: not its units or totals, not those that `where` rules out, and only deliveries."""
+"""Which rows of a table count: not its units or totals, not those that `where` rules out, and only orders."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
 
 from core.io.tables.faults import listed, name_rows, nearest
 from core.io.tables.formats.headers import Layout
-from core.io.tables.schema.columns import COLUMNS, WORDS
+from core.io.tables.schema.columns import COLUMNS, PICKUP_OF, WORDS
 from core.io.tables.values.cells import unprotect
 from core.io.tables.values.dates import date_in, read_dates
 from core.io.tables.values.times import says_no_time
@@ -15,6 +15,7 @@ from core.io.tables.values.vocabulary import PATTERNS, is_one, known, mentions, 
 Where = Mapping[str, str | Sequence[str]]
 
 _FEW_VALUES = 60
+_SIZES_OR_MARKS = "the 0 and 1 of {!r} were read as amounts. If they mark rows as pick-ups, name the column is_pickup."
 _PICKUP, _DELIVERY, _PICKUP_PLACE = PATTERNS["pickup"], PATTERNS["delivery"], PATTERNS["pickup_place"]
 
 
@@ -78,8 +79,8 @@ def keep_where(layout: Layout, where: Where) -> set[int]:
     return used
 
 
-def keep_deliveries(layout: Layout, filtered: Collection[int]) -> None:
-    """A column in `filtered` is left alone: there the user has said which rows to plan."""
+def keep_orders(layout: Layout, filtered: Collection[int]) -> None:
+    """No row is left out by a column in `filtered`: there the user has said which rows to plan."""
     had_rows, earlier_notes, depots = bool(layout.body), len(layout.notes), find_depots(layout)
     note = f"{len(depots):,} taken as a depot where a tour starts or ends, and not as an order ({name_rows(depots)})."
     if not _keeps_depots(layout):
@@ -153,22 +154,50 @@ def _cancel_marks(header: str, values: Collection[str]) -> set[str]:
 def _drop_other_tasks(layout: Layout, filtered: Collection[int]) -> None:
     # Beside a column of deliveries, one of pick-ups holds amounts, even if they are all 0 or 1.
     amounts = any(is_one(header, WORDS["delivery_amount"]) for header in layout.headers)
-    for at, header in ((at, header) for at, header in enumerate(layout.headers) if at not in filtered):
+    collects = layout.format >= COLUMNS["pickup"].since and bool(layout.columns.get("pickup", "found").strip())
+    for at, header in enumerate(layout.headers):
         values = set(layout.column(at))
+        if at in map(layout.index.get, PICKUP_OF.values()):
+            layout.notes += [_SIZES_OR_MARKS.format(header)] * (values == {"0", "1"} and not (amounts or layout.saved))
+            continue
         pickups = set() if amounts and values <= {"0", "1"} else pickup_marks(header, values)
-        cancelled = _cancel_marks(header, values)
-        for what, marks in (("pick-ups or returns", pickups), ("cancelled", set() if layout.saved else cancelled)):
-            if dropped := layout.rows_with(at, marks):
-                layout.leave_out(dropped)
-                layout.notes.append(
-                    f"{len(dropped):,} left out as {what}, marked {listed(sorted(marks), 5)} in {header!r} "
-                    f"({name_rows(dropped)}). To plan these as deliveries, list the values in where."
-                )
-        if rows := layout.rows_with(at, others := _other_tasks(header, values - pickups) | cancelled):
+        if collects and at == layout.find(layout.columns.get("pickup", "")):
+            pickups = pickups or pickup_marks("pickup", values) or pickup_marks("type", values)
+        # A saved table lists its marks in `where` to say that its rows are as they should be.
+        if collects and not (layout.saved and at in filtered):
+            _mark_pickups(layout, at, pickups)
+        if at not in filtered:
+            _leave_out(layout, at, set() if collects else pickups, _cancel_marks(header, values))
+            _note_other_tasks(layout, at, _other_tasks(header, values - pickups) | _cancel_marks(header, values))
+
+
+def _mark_pickups(layout: Layout, at: int, marks: set[str]) -> None:
+    if rows := layout.rows_with(at, marks):
+        layout.pickups.update(rows)
+        layout.pickup_mark = at if layout.pickup_mark is None else layout.pickup_mark
+        layout.notes.append(
+            f"{len(rows):,} taken as pick-ups, marked {listed(sorted(marks), 5)} in {layout.headers[at]!r} "
+            f"({name_rows(rows)}): their size and weight are collected. To leave rows out, use where."
+        )
+
+
+def _leave_out(layout: Layout, at: int, pickups: set[str], cancelled: set[str]) -> None:
+    for what, marks in (("pick-ups or returns", pickups), ("cancelled", set() if layout.saved else cancelled)):
+        if dropped := layout.rows_with(at, marks):
+            layout.leave_out(dropped)
             layout.notes.append(
-                f"{header!r} says {listed(sorted(others), 5)} in {name_rows(rows)}. Each such row is planned as a "
-                "delivery, and nothing is picked up. To leave rows out, use where."
+                f"{len(dropped):,} left out as {what}, marked {listed(sorted(marks), 5)} in {layout.headers[at]!r} "
+                f"({name_rows(dropped)}). To plan these as deliveries, list the values in where."
             )
+
+
+def _note_other_tasks(layout: Layout, at: int, marks: set[str]) -> None:
+    if rows := layout.rows_with(at, marks):
+        fate = "" if "pickup" in layout.index else ", and nothing is picked up"
+        layout.notes.append(
+            f"{layout.headers[at]!r} says {listed(sorted(marks), 5)} in {name_rows(rows)}. Each such row is planned "
+            f"as a delivery{fate}. To leave rows out, use where."
+        )
 
 
 def _other_tasks(header: str, values: set[str]) -> set[str]:

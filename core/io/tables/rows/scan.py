@@ -12,7 +12,7 @@ from core.io.tables.formats.headers import Layout
 from core.io.tables.rows.day import night_end
 from core.io.tables.rows.fields import FieldReader, carry_past_midnight, defaults, out_of_order, show
 from core.io.tables.rows.lookup import AddressLookup
-from core.io.tables.schema.columns import CLOCKS, COLUMNS, FIELDS, WORDS
+from core.io.tables.schema.columns import CLOCKS, COLUMNS, FIELDS, PICKUP_OF, WORDS
 from core.io.tables.values.cells import attempt, unprotect
 from core.io.tables.values.points import FAR_KM, MESSAGES, Point, in_degrees, is_geometry, judge, likely_crs, open_crs
 from core.io.tables.values.times import parse_window
@@ -64,6 +64,12 @@ class RowReader:
         for number in sorted(self.layout.depots & self.values.keys()):
             self.depots[number] = _DEPOT | self.values.pop(number) | {"extras": ()}
 
+    def turn_into_pickups(self) -> None:
+        """What a marked row would deliver is picked up, unless the row states a pick-up of its own."""
+        for values in (self.values[number] for number in self.layout.pickups & self.values.keys()):
+            for delivered, collected in PICKUP_OF.items():
+                values[collected], values[delivered] = values.get(collected) or values.get(delivered) or 0.0, 0.0
+
     def _orders(self) -> dict[int, dict[str, Any]]:
         return {number: values for number, values in self.values.items() if number not in self.layout.depots}
 
@@ -100,16 +106,18 @@ class RowReader:
             if row.number not in self.layout.depots or COLUMNS[field].of_depots:
                 self._read_cell(field, row, values)
         for line in self.layout.lines.get(row.number, ()):
+            returned = line.number in self.layout.pickups and row.number not in self.layout.pickups
             for field in (field for field in self.index if COLUMNS[field].adds_up):
-                self._read_cell(field, line._replace(number=row.number), values)
+                self._read_cell(field, line._replace(number=row.number), values, PICKUP_OF.get(field, "") * returned)
         used, headers = self.index.values(), self.layout.headers
         extras = ((headers[at], cell) for at, cell in enumerate(row.cells) if cell and at not in used)
         return values | {"extras": tuple((unprotect(header), unprotect(cell)) for header, cell in extras)}
 
-    def _read_cell(self, field: str, row: Row, values: dict[str, Any]) -> None:
+    def _read_cell(self, field: str, row: Row, values: dict[str, Any], into: str = "") -> None:
         try:
             if (value := self.fields.read(field, row)) is not None:
-                values[field] = value + values[field] if values.get(field) else value
+                into = into or field
+                values[into] = value + values[into] if values.get(into) else value
             elif field in ("lat", "lon") and row.number not in self.lookup.typed:
                 self.fault(row.number, field, "the cell is empty. Give both coordinates.")
         except ColumnError as error:

@@ -8,6 +8,7 @@ from core.io.tables.faults import listed, name_rows
 from core.io.tables.formats.headers import Layout
 from core.io.tables.rows.scan import RowReader
 from core.io.tables.schema.columns import COLUMNS, VOCABULARY, WORDS
+from core.io.tables.values.choices import depot_named
 from core.io.tables.values.dates import date_in
 from core.io.tables.values.vocabulary import bare_name, is_one, mentions
 
@@ -64,6 +65,11 @@ class Unread:
             header, count = next(iter(days.items()))
             found = f"{header!r} holds {count:,} dates, but all rows are planned as one day."
             yield Hint("dates", list(days), found, ["day"])
+        if "depot" in lacking and len(layout.scenario.depots) > 1 and layout.format >= COLUMNS["depot"].since:
+            places = self._holding(lambda cell: not cell.isdigit() and depot_named(layout.scenario, cell), "")
+            if headers := [layout.headers[at] for at in places]:
+                found = f"{listed(headers, 5)} name{'s' * (len(headers) == 1)} depots, but any depot has any order."
+                yield Hint("depots", headers, found, ["depot"])
         for at in self._samples if self._kind == "customers" else ():
             if at not in filtered and (statuses := _statuses(layout, at)):
                 found = f"{listed(statuses, 4)} in {name_rows(layout.rows_with(at, statuses), 5)}"

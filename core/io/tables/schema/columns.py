@@ -27,6 +27,7 @@ class Column(NamedTuple):
     measures: Sequence[str] = ()  # What a unit in its header may measure; anything, if none is listed.
     choices: Mapping[str, str] = {}  # Each value with its other spellings.
     adds_up: bool = False  # An order of several lines has their sum.
+    collects: str = ""  # The field of a delivery that holds this amount in a row that is marked as a pick-up.
     default: Any = None  # It fills a blank,
     default_keys: Sequence[str] = ()  # or else the mean of these keys of the scenario's table does,
     stationary_keys: Sequence[str] = ()  # or of these for a stationary site.
@@ -58,6 +59,8 @@ def of_type(*types: str) -> tuple[str, ...]:
 FIELDS = {kind: tuple(name for name, c in COLUMNS.items() if kind in c.tables and c.since == 1) for kind in KINDS}
 OPTIONAL_FIELDS = {kind: {name: c for name, c in COLUMNS.items() if kind in c.tables and c.since > 1} for kind in KINDS}
 """These are in no template, and are written only where a row has them."""
+PICKUP_OF = {column.collects: name for name, column in COLUMNS.items() if column.collects}
+"""By an amount that is delivered, the one that is picked up."""
 ADDRESS_FIELDS, AMOUNTS = of_type("address"), of_type("amount", "duration", "price", "fee")
 TIMES, CLOCKS = of_type("time"), of_type("time", "stamp")
 """The `TIMES` limit a plan, and a stamp records what happened."""

@@ -83,6 +83,11 @@ class AmountColumn:
         names = ("cm", "mm", "m", "in") if self.is_size else (self.label, *(n for n in alike if n != self.target.name))
         self.choices = tuple(dict.fromkeys([*names, *[MINUTES_SECONDS] * self.is_duration, self.unit]))
 
+    def follow(self, other: "AmountColumn") -> None:
+        """Takes the other's unit, if nothing names its own."""
+        if self.assumed and not (self.is_size or other.is_size):
+            self.source, self.unit = other.source, other.unit
+
     def read(self, cell: str, marks: set[str], row_unit: str = "") -> float:
         """A unit in the cell, or in a column of units, goes before the column's."""
         if self.is_duration and (minutes := parse_duration(cell, self._short)) is not None:

@@ -18,6 +18,12 @@ def parse_choice(field: str, cell: str) -> str:
     return value
 
 
+def depot_named(scenario: Scenario, cell: str) -> str:
+    """The id of that depot as the scenario spells it, or blank. A spreadsheet may have made 7.0 of 7."""
+    ids, text = {depot.id.casefold(): depot.id for depot in scenario.all_depots}, unprotect(cell).casefold()
+    return ids.get(text) or ids.get(text.removesuffix(".0"), "")
+
+
 class Vehicles:
     """A scenario's roles and types. A type named `Lastenrad` goes before that spelling of the role."""
 

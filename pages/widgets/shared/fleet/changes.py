@@ -1,12 +1,13 @@
 """Changes to a scenario's vehicle types and depots, with whatever names them kept in step."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from core.io.catalogue import CatalogueEntry, free_name
 from core.io.tables.values.units import factor, unit_or_label
 from core.model.errors import InputError
+from core.model.places import Customer
 from core.model.scenario import Scenario
 from core.model.settings.fleet import MAX_DEPOTS, MAX_VEHICLE_TYPES, ROLES, Bike, Truck, VehicleType, admitted
 from core.model.settings.tables import MainDepot
@@ -112,21 +113,35 @@ def add_depot(scenario: Scenario) -> Edit:
 
 def rename_depot(scenario: Scenario, old: str, new: str) -> Edit:
     based = {scenario.key_of(vehicle, "depot"): new.strip() for vehicle in scenario.fleet if vehicle.depot == old}
-    return Edit(scenario.with_changes({f"depots.{old}.id": new, **based}))
+    return Edit(_with_orders_moved(scenario.with_changes({f"depots.{old}.id": new, **based}), {old: new.strip()}))
 
 
 def remove_depot(scenario: Scenario, id: str) -> Edit:
-    """Its trucks move to the first of the others. One that is left alone becomes the main depot."""
+    """Its trucks and orders move to the first of the others. One that is left alone becomes the main depot."""
     kept = [depot for depot in scenario.depots if depot.id != id]
     moved = [vehicle for vehicle in scenario.fleet if vehicle.role == "truck" and home_of(vehicle, scenario).id == id]
     note = f"{kept[0].id} takes over the trucks of {id}: {', '.join(v.name for v in moved)}." if moved else ""
+    if orders := sum(row.depot == id for row in scenario.customers.rows or ()):
+        note = f"{note} {kept[0].id} now holds its {counted(orders, 'order')}.".strip()
     if len(kept) == 1:
         return Edit(with_one_depot(scenario, kept[0]), note)
     rebased = scenario.with_changes({scenario.key_of(vehicle, "depot"): "" for vehicle in moved})
-    return Edit(rebased.with_changes({"depots": kept}), note)
+    return Edit(_with_orders_moved(rebased.with_changes({"depots": kept}), {id: kept[0].id}), note)
 
 
 def with_one_depot(scenario: Scenario, place: MainDepot) -> Scenario:
     """A main depot in place of all depots."""
     rebased = scenario.with_changes({scenario.key_of(v, "depot"): "" for v in scenario.fleet if v.depot})
+    rebased = _with_orders_moved(rebased, {depot.id: "" for depot in scenario.depots})
     return rebased.with_changes({"depots": (), "main_depot": MainDepot(lat=place.lat, lon=place.lon)})
+
+
+def _with_orders_moved(scenario: Scenario, depots: Mapping[str, str]) -> Scenario:
+    if not any(row.depot in depots for row in scenario.customers.rows or ()):
+        return scenario
+    return scenario.with_changes({"customers.rows": at_depots(scenario.customers.rows or (), depots)})
+
+
+def at_depots(orders: Sequence[Customer], depots: Mapping[str, str]) -> list[Customer]:
+    """Those that lie at a key of `depots` move to its value."""
+    return [replace(row, depot=depots[row.depot]) if row.depot in depots else row for row in orders]
