@@ -14,7 +14,7 @@ from core.city.demand.table_checks import check_tables
 from core.city.demand.what_ifs import changed_customers, changed_sites, overruled_sites
 from core.city.districts.outlines import Districts, schematic_districts
 from core.city.names import folded, some_of, unknown_names
-from core.city.own_matrices import on_matrices
+from core.city.own_matrices import on_matrices, on_plane_matrix
 from core.city.street_use import kerbs, sized_networks
 from core.city.streets.routing.fastest import with_fastest_paths
 from core.city.streets.routing.on_streets import on_streets
@@ -95,7 +95,7 @@ def _plane_problem(scenario: Scenario) -> Problem:
     settings = scenario.distances
     truck, bike = (PlaneMetric(x, y, scale, settings.rounding) for scale in (settings.truck_scale, settings.bike_scale))
     sites, customers = changed_sites(sites, scenario.sites), changed_customers(customers, scenario.customers)
-    return Problem(scenario, sites, customers, truck, bike, "plane")
+    return on_plane_matrix(Problem(scenario, sites, customers, truck, bike, "plane"))
 
 
 def _open_streets(scenario: Scenario, streets: StreetChoice) -> tuple[Streets | None, list[str]]:

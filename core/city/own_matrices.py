@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from core.city.geometry import flat_scale
 from core.city.names import some_of
 from core.model.errors import InputError
-from core.model.metric import FastestPaths, Floats, Metric, Nodes, ScaledMetric
+from core.model.metric import FastestPaths, Floats, MatrixMetric, Metric, Nodes, ScaledMetric
 from core.model.own_matrix import ALL, MEASURES, MISSING, STEPS, UNREACHABLE, Measure, OwnMatrix, Steps
 from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
@@ -79,6 +79,24 @@ def on_matrices(problem: Problem) -> Problem:
         notes=(*problem.notes, *dict.fromkeys(notes)),
     )
     return _without_stranded(measured, stranded)
+
+
+def on_plane_matrix(problem: Problem) -> Problem:
+    """On a plane, the distances of a matrix for all take the place of the straight lines. It must have every leg."""
+    matrix = next((m for m in problem.scenario.distances.matrices if m.users == ALL and m.distance), None)
+    if matrix is None:
+        return problem
+    known = {point: at for at, point in enumerate(matrix.points)}
+    points = np.array([known.get((round(x, 6), round(y, 6)), -1) for x, y in problem.xy.tolist()])
+    if lacking := np.flatnonzero(points < 0).tolist():
+        raise InputError(_lacking(problem, matrix.name, lacking))
+    steps = _unpacked(matrix, "distance")[np.ix_(points, points)]
+    if (unknown := steps >= UNREACHABLE).any():
+        raise InputError(
+            f"{matrix.name} has no value for {_pairs(problem, np.arange(len(points)), unknown)}. Give one."
+        )
+    km = MatrixMetric(steps / STEPS["distance"])
+    return replace(problem, truck_metric=km, bike_metric=km, distance_source="matrix", distance_key=matrix.key[:16])
 
 
 def _networks(problem: Problem) -> dict[str, tuple[OwnMatrix | None, list[VehicleType]]]:

@@ -17,7 +17,7 @@ _WRAPPER = textwrap.TextWrapper(110, subsequent_indent="  ", break_long_words=Fa
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:
-    kinds = "a scenario (.toml, its folder, or .zip), or a benchmark file (.dat, .txt, .json or .vrp)"
+    kinds = "a scenario (.toml, its folder, or .zip), or a benchmark file (.dat, .txt, .json, .vrp or .vrpspd)"
     parser.add_argument("input", type=Path, metavar="INPUT", help=kinds)
     parser.add_argument("--day", help="the day to plan, if the customers cover several")
 

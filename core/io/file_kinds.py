@@ -18,7 +18,7 @@ _HOMES = {
 }
 _BY_ENDING = {
     "table": ("csv", "tsv", "xlsx", "xls", "ods", "geojson"),
-    "scenario": ("toml", "vrp", "dat"),
+    "scenario": ("toml", "vrp", "vrpspd", "dat"),
     "archive": ("zip",),
     "streets": ("osm", "pbf", "graphml"),
 }

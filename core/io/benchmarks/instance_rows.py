@@ -7,6 +7,7 @@ from typing import Any
 from core.model.clock import OPEN_END, to_clock
 from core.model.errors import InputError
 from core.model.places import MAX_CUSTOMERS, MAX_SITES, Customer
+from core.model.settings.tables import LARGEST
 
 Rows = Sequence[Sequence[float]]
 PLANE_VEHICLE: dict[str, Any] = {
@@ -21,6 +22,21 @@ PLANE_VEHICLE: dict[str, Any] = {
 def shift_at(depot: Sequence[float]) -> tuple[str, str]:
     """From a row as for a customer."""
     return to_clock(depot[3], seconds=True), to_clock(depot[4], seconds=True)
+
+
+def read_number(word: str) -> float | None:
+    try:
+        return float(word) if abs(float(word)) <= LARGEST else None
+    except ValueError:
+        return None
+
+
+def figures(record: Any, owner: str, *keys: str) -> list[float]:
+    """From an object of a JSON file."""
+    found = [read_number(str(record.get(key))) if isinstance(record, dict) else None for key in keys]
+    if None in found:
+        raise InputError(f'{owner} has no number, or too large a one, for "{keys[found.index(None)]}". Give one.')
+    return [figure for figure in found if figure is not None]
 
 
 def checked_counts(customers: float, sites: float) -> tuple[int, int]:

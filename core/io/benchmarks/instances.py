@@ -7,17 +7,18 @@ from core.files.decoding import decode, read_json
 from core.io.benchmarks.instance_rows import PLANE_VEHICLE
 from core.io.benchmarks.location_routing_files import read_dat, read_nguyen, read_schneider
 from core.io.benchmarks.routing_files import read_routing
+from core.io.benchmarks.synchronised_files import read_dellaert
 from core.model.errors import InputError
 from core.model.scenario import Scenario
 
-INSTANCE_TYPES = ("dat", "txt", "vrp", "json")
+INSTANCE_TYPES = ("dat", "txt", "vrp", "vrpspd", "json")
 
 _PLANE = {"demand_unit": "units", "distances.source": "plane"}
 _TWO_VEHICLES = {
     "truck.unload_minutes": 0,
     **{f"{vehicle}.{key}": value for vehicle in ("truck", "bike") for key, value in PLANE_VEHICLE.items()},
 }
-_SCHNEIDER = re.compile(r'\A\s*\{\s*"customers"\s*:\s*\[|"vehicle_capacity"\s*:')
+_JSON_INSTANCE = re.compile(r'\A\s*\{\s*"customers"\s*:\s*\[|"(vehicle_capacity|first_level_vehicles)"\s*:')
 
 
 def read_instance(data: bytes, name: str) -> tuple[Scenario, list[str]]:
@@ -26,10 +27,12 @@ def read_instance(data: bytes, name: str) -> tuple[Scenario, list[str]]:
     is_json = suffix == ".json" or text.lstrip().startswith("{")
     document = read_json(data, name) if is_json else None
     try:
-        if is_json:
+        if isinstance(document, dict) and not document.keys().isdisjoint(("satellites", "cdcs")):
+            settings = read_dellaert(document, notes)
+        elif is_json:
             settings = read_schneider(document, notes)
-        elif suffix == ".vrp" or re.search(r"_SECTION|^\s*VEHICLE\s*$", text, re.MULTILINE):
-            settings = read_routing(text)
+        elif suffix in (".vrp", ".vrpspd") or re.search(r"_SECTION|^\s*VEHICLE\s*$", text, re.MULTILINE):
+            settings = read_routing(text, notes)
         else:
             settings = read_dat(text, notes) if suffix == ".dat" else read_nguyen(text)
         settings = settings if "vehicles" in settings else _TWO_VEHICLES | settings
@@ -41,4 +44,4 @@ def read_instance(data: bytes, name: str) -> tuple[Scenario, list[str]]:
 
 def is_json_instance(data: bytes) -> bool:
     """Tells an instance, even a damaged one, from the plans and maps that also end in .json."""
-    return bool(_SCHNEIDER.search(data.replace(b"\0", b"").decode("ascii", "ignore")))
+    return bool(_JSON_INSTANCE.search(data.replace(b"\0", b"").decode("ascii", "ignore")))

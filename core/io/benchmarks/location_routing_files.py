@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import chain, islice
 from typing import Any
 
-from core.io.benchmarks.instance_rows import Rows, checked_counts, customer_rows
+from core.io.benchmarks.instance_rows import Rows, checked_counts, customer_rows, figures, read_number
 from core.model.errors import InputError
 from core.model.places import Site
 from core.model.settings.tables import LARGEST
@@ -51,30 +51,16 @@ def read_nguyen(text: str) -> Settings:
 def read_schneider(document: Any, notes: list[str]) -> Settings:
     if not isinstance(document, dict) or not all(isinstance(document.get(k), list) for k in ("customers", "depots")):
         raise InputError(
-            'it lacks the lists "customers" and "depots" of an instance by Schneider and Löffler. '
-            f"Give such an instance, or a scenario. {_A_TABLE}"
+            'it lacks the lists "customers" and "depots" of an instance by Schneider and Löffler, and the "satellites" '
+            f"of one by Dellaert et al. Give such an instance, or a scenario. {_A_TABLE}"
         )
     if others := document.keys() - {"customers", "depots", "vehicle_capacity", "vehicle_costs", "name", "type"}:
         notes.append(f"these keys were not read: {', '.join(sorted(others)):.200}.")
     checked_counts(len(document["customers"]), len(document["depots"]))
-    sites = [_figures(row, f"depot {k}", "x", "y", "capacity", "costs") for k, row in enumerate(document["depots"], 1)]
-    customers = [_figures(row, f"customer {k}", "x", "y", "demand") for k, row in enumerate(document["customers"], 1)]
-    load, fixed = _figures(document, "the instance", "vehicle_capacity", "vehicle_costs")
+    sites = [figures(row, f"depot {k}", "x", "y", "capacity", "costs") for k, row in enumerate(document["depots"], 1)]
+    customers = [figures(row, f"customer {k}", "x", "y", "demand") for k, row in enumerate(document["customers"], 1)]
+    load, fixed = figures(document, "the instance", "vehicle_capacity", "vehicle_costs")
     return _one_echelon(sites, customers, load, fixed, notes, rounded=True)
-
-
-def _figures(record: Any, owner: str, *keys: str) -> list[float]:
-    figures = [_number(str(record.get(key))) if isinstance(record, dict) else None for key in keys]
-    if None in figures:
-        raise InputError(f'{owner} has no number, or too large a one, for "{keys[figures.index(None)]}". Give one.')
-    return [figure for figure in figures if figure is not None]
-
-
-def _number(word: str) -> float | None:
-    try:
-        return float(word) if abs(float(word)) <= LARGEST else None
-    except ValueError:
-        return None
 
 
 def _lines(text: str) -> list[list[float]]:
@@ -83,7 +69,7 @@ def _lines(text: str) -> list[list[float]]:
     for line_number, line in enumerate(text.split("\n"), 1):
         numbers = []
         for word in line.split():
-            if (number := _number(word)) is None:
+            if (number := read_number(word)) is None:
                 raise InputError(f"line {line_number} holds {word!r:.40} where a benchmark has a number. {_A_TABLE}")
             numbers.append(number)
         if numbers:

@@ -34,7 +34,7 @@ def read_matrices(scenario: Scenario, fetch: Callable[[str], bytes], notes: list
     listed = settings.points
     points = read_points(fetch(listed), listed, scenario) if listed else scenario_points(scenario)
     matrices = [
-        _matrix(users, {name: fetch(name) for name in names}, points, settings.units, notes)
+        _matrix(users, {name: fetch(name) for name in names}, points, settings.units, notes, scenario.geographic)
         for users, names in settings.file.items()
     ]
     return {"distances.matrices": matrices, "distances.units": {}}
@@ -48,7 +48,9 @@ def read_uploaded_matrix(
     return _matrix(users, files, scenario_points(scenario), units, notes), notes
 
 
-def _matrix(users: str, files: Mapping[str, bytes], points: Points, units: Units, notes: list[str]) -> OwnMatrix:
+def _matrix(
+    users: str, files: Mapping[str, bytes], points: Points, units: Units, notes: list[str], geographic: bool = True
+) -> OwnMatrix:
     """From one file, or from one of distances and one of durations."""
     placed: dict[Measure, tuple[Measured, str, list[Point | None], list[Point | None]]] = {}
     for name, data in files.items():
@@ -65,10 +67,11 @@ def _matrix(users: str, files: Mapping[str, bytes], points: Points, units: Units
         values = _between(kept, found, origins, targets)
         # Programs write -1 for no route, and 0 for a pair that they have not worked out.
         values[values < 0] = np.inf
-        zeros = np.nonzero(values == 0)
-        values[zeros] = np.where(straight.legs(*zeros) > _APART_KM, np.nan, 0)
         np.fill_diagonal(values, 0)
-        _judge(values, straight, found, name, notes)
+        if geographic:
+            zeros = np.nonzero(values == 0)
+            values[zeros] = np.where(straight.legs(*zeros) > _APART_KM, np.nan, 0)
+            _judge(values, straight, found, name, notes)
         packed[measure] = pack(values, measure)
     notes[:] = dict.fromkeys(notes)
     return OwnMatrix(users, label, tuple(kept), packed.get("distance", ""), packed.get("duration", ""))

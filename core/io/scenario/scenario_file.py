@@ -55,7 +55,8 @@ def read_upload(files: Mapping[str, bytes], overrides: Overrides | None = None) 
         return scenario.with_changes(overrides or {}), notes
     raise InputError(
         f"Found {len(names) or 'no'} scenarios in: {', '.join(files) or 'an empty zip':.300}. Give one .toml file, "
-        'which names its tables as in [customers] file = "customers.csv", or a benchmark (.dat, .txt, .vrp, .json).'
+        'which names its tables as in [customers] file = "customers.csv", or a benchmark '
+        f"(.{', .'.join(INSTANCE_TYPES)})."
     )
 
 
@@ -161,7 +162,7 @@ def _with_matrices(scenario: Scenario, fetch: Callable[[str], bytes], notes: lis
     try:
         return scenario.with_changes(read_matrices(scenario, fetch, notes))
     except InputError as error:
-        if scenario.distances.by_matrix:
+        if scenario.distances.by_matrix or (scenario.distances.points and not scenario.geographic):
             raise
         notes.append(f"The matrices are not in use, and were left out: {error}")
         return scenario.with_changes({"distances.file": {}})
@@ -213,6 +214,8 @@ def _settings(document: Mapping[str, Any], name: str, overrides: Overrides) -> S
         for key, v in document[kind].items()
     }
     scenario = Scenario.from_dict(document).with_changes(overrides)
+    if scenario.distances.matrices:
+        raise InputError("distances.matrices: unknown key. Put a matrix in a file, and name it in distances.file.")
     _check_keys(stated | dict(overrides), scenario)
     return scenario
 
@@ -220,8 +223,6 @@ def _settings(document: Mapping[str, Any], name: str, overrides: Overrides) -> S
 def _check_keys(stated: Overrides, scenario: Scenario) -> None:
     """Rows come only through the table reader, which checks them; and a table is read or generated, never both."""
     problems = []
-    if scenario.distances.matrices:
-        problems.append("distances.matrices: unknown key. Put a matrix in a file, and name it in distances.file.")
     for kind in KINDS:
         if kind in stated or any(f"{kind}.{key}" in stated for key in ROW_KEYS):
             problems.append(f"{kind}.rows: unknown key. Put the rows in a table, and name it in {kind}.file.")

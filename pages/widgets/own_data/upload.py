@@ -101,7 +101,7 @@ def scenario_upload() -> None:
         uploader_key("scenario"),
         "Zip the scenario together with its tables, which makes it much smaller.",
         accept_multiple_files=True,
-        help="A zip; a TOML file together with its tables; or a benchmark file (.dat, .txt, .json or .vrp).",
+        help="A zip; a TOML file together with its tables; or a benchmark file (.dat, .txt, .json, .vrp or .vrpspd).",
     )
     if not files:
         return
