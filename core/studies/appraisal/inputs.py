@@ -14,7 +14,7 @@ from core.model.scenario import Scenario
 from core.model.settings.appraisal import Bound, bound_value
 from core.model.settings.fleet import ROLES, VehicleType
 from core.solver.reasons.changes import listing
-from core.studies.comparisons.keys import TYPE_FIELDS, declaration, type_of, unit_of
+from core.studies.comparisons.keys import acts_on, declaration, type_of, unit_of
 
 Point = tuple[float | None, ...]
 """A value for each input, or None where it is as stated."""
@@ -130,7 +130,7 @@ def _keys(scenario: Scenario, name: str) -> Iterator[str]:
     elif names != "*":
         yield from (f"vehicles.{each}.{key}" for each in names.split("/"))
     else:
-        owners = [vehicle for vehicle in scenario.fleet if key in TYPE_FIELDS[vehicle.role]] or scenario.fleet
+        owners = [vehicle for vehicle in scenario.fleet if acts_on(key, vehicle)] or scenario.fleet
         yield from (scenario.key_of(vehicle, key) for vehicle in owners)
 
 

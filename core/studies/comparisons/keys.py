@@ -28,11 +28,17 @@ TYPE_FIELDS: dict[Role, dict[str, FieldInfo]] = {
 AXES = ("lat", "lon")
 
 
+def acts_on(key: str, vehicle: VehicleType) -> bool:
+    """A truck's time to reload acts only once it makes several trips."""
+    idle = key == "reload_minutes" and vehicle.role == "truck" and not vehicle.reloads_at_depot
+    return key in TYPE_FIELDS[vehicle.role] and not idle
+
+
 def scenario_keys(scenario: Scenario) -> Iterator[str]:
     """Every setting that shapes a plan, as this scenario spells it."""
     yield from COMMON_KEYS
     for vehicle in scenario.fleet:
-        yield from (scenario.key_of(vehicle, key) for key in TYPE_FIELDS[vehicle.role])
+        yield from (scenario.key_of(vehicle, key) for key in TYPE_FIELDS[vehicle.role] if acts_on(key, vehicle))
     for table in [f"depots.{depot.id}" for depot in scenario.depots] or ["main_depot"]:
         yield from (f"{table}.{axis}" for axis in AXES)
 

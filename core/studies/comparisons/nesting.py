@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from core.model.clock import to_minutes
 from core.model.metric import MatrixMetric
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -15,14 +16,16 @@ from core.studies.comparisons.keys import COMMON_KEYS, TYPE_FIELDS, home_of
 
 _POLICY = frozenset({
     "direct.mode", "direct.max_stops", "direct.truck_free_districts", "direct.lift_bans",
-    "sites.kinds", "sites.stationary_count", "sites.force_open", "sites.force_closed",
+    "sites.kinds", "sites.stationary_count", "sites.force_open", "sites.force_closed", "sites.handover",
 })  # fmt: skip
 _TYPE_POLICY = frozenset({"count", "max_trips", "delivers", "supplies", "zone_access", "battery_swap"})
 # The keys without a dot, co2_price aside, are those of a vehicle type.
 _MORE_IS_EASIER = _TYPE_POLICY | {
     "customers.window_factor", "customers.window_hours", "sites.mobile_capacity", "sites.stationary_capacity",
     "capacity", "speed_kmh", "max_kg", "range_km", "max_hours", "cruise_kmh", "max_order_size", "max_order_kg",
+    "break_after_hours",
 }  # fmt: skip
+# A break's length is in neither set: it is unpaid, so a longer one may take the place of waiting that is paid.
 # A vehicle's size is in neither set: it changes the paths and the stops, so a plan may get dearer or cheaper.
 _LESS_IS_EASIER = frozenset({
     "customers.demand_factor", "customers.service_minutes", "distances.detour", "co2_price",
@@ -68,14 +71,14 @@ def _twins(one: Scenario, other: Scenario) -> list[tuple[VehicleType, VehicleTyp
 
 
 def _figures(vehicle: VehicleType, scenario: Scenario) -> dict[str, Any]:
-    """A missing limit is infinite, and a depot is its place, whatever its name."""
+    """A missing limit is infinite, and a depot is its place. Its name matters only to the orders that lie there."""
     figures = {
         key: math.inf if (value := getattr(vehicle, key)) is None else value for key in TYPE_FIELDS[vehicle.role]
     }
     figures["cruise_kmh"] = vehicle.cruise_kmh or vehicle.speed_kmh
     if vehicle.role == "truck":
         home = home_of(vehicle, scenario)
-        figures["depot"] = home.lat, home.lon
+        figures["depot"] = home.lat, home.lon, home.id * any(row.depot for row in scenario.customers.rows or ())
     return figures
 
 
@@ -89,16 +92,22 @@ def _no_easier(one: Scenario, other: Scenario) -> bool:
             or (key == "co2_kg_per_km" and not other.co2_price)
             or (key in _MORE_IS_EASIER and mine < theirs)
             or (key in _LESS_IS_EASIER and mine > theirs)
+            or (key == "break_window" and _lies_within(mine, theirs))
             for key, mine, theirs in _differences(one, other)
         )
         and _reaches_no_more(one, other)
     )
 
 
+def _lies_within(inner: tuple[str, str], outer: tuple[str, str]) -> bool:
+    return to_minutes(outer[0]) <= to_minutes(inner[0]) and to_minutes(inner[1]) <= to_minutes(outer[1])
+
+
 def _allows_no_more(one: Scenario, other: Scenario) -> bool:
     return (
         _direct_stops(one) <= _direct_stops(other)
         and _KINDS[one.sites.kinds] <= _KINDS[other.sites.kinds]
+        and other.sites.handover in ("arrival", one.sites.handover)
         and other.sites.stationary_count in (None, one.sites.stationary_count)
         and set(one.sites.force_open) >= set(other.sites.force_open)
         and set(one.sites.force_closed) >= set(other.sites.force_closed)

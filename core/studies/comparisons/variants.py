@@ -53,8 +53,10 @@ def _what_ifs(problem: Problem) -> Iterator[tuple[str, WhatIf]]:
         "No direct shipment": {"direct.mode": "off"},
         "Stationary only": STATIONARY_ONLY,
         "Mobile only": MOBILE_ONLY,
-        "Bikes reload": {scenario.key_of(bike, "max_trips"): max(RELOAD_TRIPS, bike.max_trips) for bike in bikes},
+        "Bikes reload": _reloading(scenario, bikes),
     }
+    suppliers = [vehicle for vehicle in scenario.fleet if vehicle.role == "truck" and vehicle.supplies]
+    with_bikes["Supply in waves"] = {"sites.handover": "arrival", **_reloading(scenario, suppliers)}
     if centre:
         ban = _ban(scenario, centre)
         ban |= {scenario.key_of(van, "zone_access"): False for van in _vans(scenario) if van.zone_access}
@@ -66,6 +68,10 @@ def _what_ifs(problem: Problem) -> Iterator[tuple[str, WhatIf]]:
     yield from ((name, change if bikes else NO_BIKES) for name, change in with_bikes.items())
     yield "Electric vans", electric_vans(scenario)
     yield "Zero-emission centre", _zero_emission_centre(scenario, centre)
+
+
+def _reloading(scenario: Scenario, types: list[VehicleType]) -> Changes:
+    return {scenario.key_of(vehicle, "max_trips"): max(RELOAD_TRIPS, vehicle.max_trips) for vehicle in types}
 
 
 def _vans(scenario: Scenario) -> list[VehicleType]:

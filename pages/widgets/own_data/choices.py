@@ -44,6 +44,8 @@ class Choices:
     """By vehicle type, in a demand unit that the scenario's does not convert to."""
     depot: dict[str, float | None] = field(default_factory=dict)
     """A place other than the first depot's replaces all depots."""
+    depots: dict[str, str | None] = field(default_factory=dict)
+    """For a depot that the table names and the scenario lacks, the one that it stands for. Blank is any."""
     name: str | None = None
     keep_sites: bool = False
     asked: set[str] = field(default_factory=set)

@@ -4,11 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from core.io.tables.schema.columns import TIMES
+from core.io.tables.schema.columns import PICKUP_OF, TIMES
 from core.io.tables.table import Reading, Table
 from core.util.text import markdown_text
 from pages.widgets.own_data.choices import Choices
 from pages.widgets.own_data.memory import Mapping
+from pages.widgets.shared.state import session
 
 NO_COLUMN = "(none)"
 AS_WRITTEN = "as written"
@@ -40,6 +41,19 @@ def row_filter(choices: Choices, table: Table) -> None:
         )
 
 
+def rare_fields(choices: Choices, table: Table) -> None:
+    """Those that `field_grid` leaves out."""
+    with st.container(gap="xxsmall"):
+        for field in _rare(choices, table):
+            _field_row(choices, table, field, table.readings[field])
+
+
+def _rare(choices: Choices, table: Table) -> list[str]:
+    """Few tables have these fields, so they stay out of the way until the file or the scenario calls for them."""
+    rare = [*PICKUP_OF.values(), *["depot"] * (len(session.scenario().depots) < 2)]
+    return [f for f in rare if f in table.readings and not table.readings[f].column and f not in choices.columns]
+
+
 def field_grid(choices: Choices, table: Table) -> None:
     if choices.recalled:
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -48,8 +62,9 @@ def field_grid(choices: Choices, table: Table) -> None:
     with st.container(gap="xxsmall"):
         for cell, title in zip(st.columns(_WIDTHS, gap="xsmall"), ("Field", "Column", "Unit", "Sample"), strict=True):
             cell.caption(title)
-        for field, reading in table.readings.items():
-            _field_row(choices, table, field, reading)
+        rare = _rare(choices, table)
+        for field in (field for field in table.readings if field not in rare):
+            _field_row(choices, table, field, table.readings[field])
 
 
 def set_unit(choices: Choices, table: Table, field: str, unit: str) -> None:

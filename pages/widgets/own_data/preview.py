@@ -16,12 +16,14 @@ from pages.widgets.own_data.addresses import address_picks
 from pages.widgets.own_data.advice import for_the_page
 from pages.widgets.own_data.capacities import capacities_text
 from pages.widgets.own_data.choices import Choices, choices_for
-from pages.widgets.own_data.columns import field_grid, row_filter
+from pages.widgets.own_data.columns import field_grid, rare_fields, row_filter
 from pages.widgets.own_data.memory import remember
+from pages.widgets.own_data.order_depots import depots_question, meant_depots
 from pages.widgets.own_data.questions import far_sites, place_questions, reading_questions, scenario_name, unanswered
 from pages.widgets.own_data.suggestions import other_faults, other_notes, suggestions
 from pages.widgets.own_data.table_changes import left_behind, with_table
 from pages.widgets.own_data.unread import unread_questions
+from pages.widgets.shared.fleet.changes import at_depots
 from pages.widgets.shared.messages import guard, show_notes, show_problems
 from pages.widgets.shared.state import session
 
@@ -40,6 +42,7 @@ def review(kind: Kind, file: UploadedFile, side: "st.delta_generator.DeltaGenera
         with st.expander("First rows of the file", icon=":material/table_rows:"):
             st.dataframe(table.preview)
         with st.expander("More settings", icon=":material/tune:"):
+            rare_fields(choices, table)
             reading_questions(choices, table, pressing=False)
     with side, guard():
         st.subheader(f"Check the {kind}", anchor=False)
@@ -49,6 +52,7 @@ def review(kind: Kind, file: UploadedFile, side: "st.delta_generator.DeltaGenera
             address_picks(choices, table)
             reading_questions(choices, table, pressing=True)
             place_questions(choices, table)
+            depots_question(choices, table)
         if refusal:
             raise refusal
         if table:
@@ -60,6 +64,7 @@ def _verdict(choices: Choices, table: Table, adopt: Adopt) -> None:
         show_problems(InputError(*describe(table.name, faults)))
     notes = other_notes(choices, table)
     faulty, missing = len({fault.row for fault in table.faults}), unanswered(choices, table)
+    missing += ["the orders' depots"] * (None in meant_depots(choices, table).values())
     label = f"Use the {choices.kind}"
     if table.rows:
         label = f"Use {counted(len(table.rows), choices.kind[:-1])}"
@@ -86,7 +91,9 @@ def _with_upload(choices: Choices, table: Table) -> Scenario:
         named_for_its_file = scenario.name.partition(", ")[0] == name_of_table(scenario.customers.file)
         if "depot" in choices.asked or named_for_its_file:
             scenario = scenario.with_changes({"name": scenario_name(choices, table)})
-    return with_table(scenario, choices.kind, table.rows, table.name, table.depot_rows)
+    moved = {name: id or "" for name, id in meant_depots(choices, table).items()}
+    rows = at_depots(table.rows, moved) if moved else table.rows
+    return with_table(scenario, choices.kind, rows, table.name, table.depot_rows)
 
 
 def _consequences(before: Scenario, after: Scenario) -> list[str]:

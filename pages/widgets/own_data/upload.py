@@ -38,6 +38,8 @@ COLUMN_GUIDE = {
         "earliest, latest": "The delivery window, such as 09:00 and 12:00",
         "service_minutes": "Time at the door",
         "district, access": "For bans; access says who may serve, such as bike or trike/e-van",
+        "pickup, pickup_kg": "What is collected there. A row whose type is pickup has its size collected",
+        "depot": "Where the order lies, if there are several depots",
         "tour, sequence": "Which of today's tours served it, and as which stop. Gives today's cost to compare with",
     },
     "sites": _COORDINATES

@@ -9,7 +9,7 @@ from core.model.scenario import Scenario
 from core.model.settings.fleet import ROLES, VehicleType
 from core.studies.comparisons.keys import TYPE_FIELDS, home_of, unit_of
 from pages.widgets.scenario.catalogue_picker import PLACE, catalogue_picker
-from pages.widgets.scenario.vehicle_fields import basic_fields, fleet_fields, time_fields
+from pages.widgets.scenario.vehicle_fields import basic_fields, day_fields, fleet_fields, time_fields
 from pages.widgets.shared.fleet.changes import remove_type, rename_type, two_vehicles
 from pages.widgets.shared.fleet.edits import edit, outcome
 from pages.widgets.shared.inputs import apply, bound, entered
@@ -89,6 +89,7 @@ def _one_type(vehicle: VehicleType) -> None:
     basic_fields(vehicle)
     fleet_fields(vehicle)
     time_fields(vehicle)
+    day_fields(vehicle)
 
 
 def _rename(old: str, new: str) -> None:

@@ -16,7 +16,7 @@ from pages.widgets.own_data.sites import forced_sites, new_site
 from pages.widgets.own_data.upload import reviewing, table_upload
 from pages.widgets.scenario.catalogue_picker import PLACE, catalogue_picker
 from pages.widgets.scenario.fleet_table import fleet_table
-from pages.widgets.scenario.vehicle_fields import basic_fields, fleet_fields, has_limits, time_fields
+from pages.widgets.scenario.vehicle_fields import basic_fields, day_fields, fleet_fields, has_limits, time_fields
 from pages.widgets.shared.fleet.depots import depot_fields
 from pages.widgets.shared.fleet.edits import outcome
 from pages.widgets.shared.inputs import choice, entry, fields, optional_dropdown, selection
@@ -25,6 +25,7 @@ from pages.widgets.shared.overview import DIRECT_MODES, DISTANCES
 from pages.widgets.shared.state import session
 
 KINDS = {"both": "Both", "stationary": "Stationary", "mobile": "Mobile", "none": "None"}
+HANDOVERS = {"ready": "At the ready time", "arrival": "On arrival"}
 ROUNDINGS = {"none": "None", "up": "Up", "nearest": "Nearest", "tenths_down": "Down to tenths"}
 
 
@@ -96,6 +97,13 @@ def _sites() -> None:
     choice("sites.kinds", KINDS)
     fields("sites.mobile_cost_factor", "sites.stationary_cost_factor", "sites.stationary_count")
     forced_sites()
+    in_waves = session.scenario().sites.handover == "arrival"
+    with st.expander("Supply in waves", expanded=in_waves, icon=":material/waves:"):
+        choice("sites.handover", HANDOVERS)
+        st.caption(
+            "On arrival, a site's ready time is not used, but the bikes' shift still is. For a truck to bring more "
+            "than one load, raise its trips under **Break and reloading**."
+        )
 
 
 def _vehicle(role: Role) -> None:
@@ -104,6 +112,7 @@ def _vehicle(role: Role) -> None:
     with st.expander("Limits and wages", expanded=has_limits(vehicle), icon=":material/tune:"):
         fleet_fields(vehicle)
     time_fields(vehicle)
+    day_fields(vehicle)
     with st.expander("Mixed fleet: add another type", icon=":material/add:"):
         catalogue_picker("van" if role == "truck" else "trike")
     outcome(PLACE)

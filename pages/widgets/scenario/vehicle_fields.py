@@ -11,9 +11,10 @@ from pages.widgets.shared.number_grid import number_grid
 from pages.widgets.shared.state import session
 
 _SHARED = ("capacity", "fixed_cost", "cost_per_km", "co2_kg_per_km", "speed_kmh", "parking_minutes")
+_TRIPS = ("max_trips", "reload_minutes")
 _BASICS: dict[Role, tuple[str, ...]] = {
     "truck": (*_SHARED, "unload_minutes"),
-    "bike": (*_SHARED, "max_trips", "reload_minutes"),
+    "bike": (*_SHARED, *_TRIPS),
 }
 _LIMITS = (
     "count",
@@ -55,6 +56,16 @@ def fleet_fields(vehicle: VehicleType) -> None:
 
 def has_limits(vehicle: VehicleType) -> bool:
     return not vehicle.later_keys.keys().isdisjoint({*_LIMITS, *SIZE_KEYS, *_SWITCHES[vehicle.role], "depot"})
+
+
+def day_fields(vehicle: VehicleType) -> None:
+    """The break and, for a truck, its further trips. A bike's are among its basic fields."""
+    key_of, is_truck = session.scenario().key_of, vehicle.role == "truck"
+    in_use = bool(vehicle.break_minutes) or vehicle.reloads_at_depot
+    with st.expander("Break and reloading" if is_truck else "Break", expanded=in_use, icon=":material/coffee:"):
+        fields(key_of(vehicle, "break_minutes"), key_of(vehicle, "break_after_hours"))
+        entry(key_of(vehicle, "break_window"))
+        fields(*(key_of(vehicle, key) for key in _TRIPS * is_truck))
 
 
 def time_fields(vehicle: VehicleType) -> None:

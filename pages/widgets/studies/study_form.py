@@ -42,6 +42,7 @@ _RANGES_WHEN_UNSET = {
     "max_kg": (100, 1000),
     "range_km": (20, 140),
     "max_hours": (4, 10),
+    "break_minutes": (0, 60),
 }
 _TYPE_TABLES = ("vehicles.", "truck.", "bike.")
 

@@ -145,7 +145,7 @@ def test_a_table_above_the_limit_is_usable_once_filtered(upload, monkeypatch, wi
     [
         ("a,b\nx,1\n", "choose them as the columns"),
         ("x,y\n691000,5334000\n", "fill in “Coordinate system”"),
-        ("lat,lon,type\n48.14,11.57,delivery\n48.15,11.57,pickup\n", "values in “Filter rows by”"),
+        ("lat,lon,type\n48.14,11.57,delivery\n48.15,11.57,pickup\n", "use “Filter rows by”"),
         ("lat,lon,date\n48.14,11.57,2025-05-02\n48.15,11.57,2025-05-03\n", "use “Filter rows by”"),
         ("lat,lon,Weight (kg)\n48.14,11.57,3\n", "kg under “Plan in”"),
     ],
@@ -167,3 +167,19 @@ def test_unread_columns_are_asked_about_and_the_mapping_is_remembered(upload, mo
     app = upload("customers", export.replace(",2,", ",3,"))
     assert app.selectbox("customers:column:demand").value == "Sztuki" and "as you chose them" in said(app)
     assert click(app, "Start afresh").selectbox("customers:column:demand").value == ""
+
+
+def test_marked_rows_are_pickups_and_the_rare_fields_are_folded_away(upload):
+    app = upload("customers", "lat,lon,demand,type\n48.14,11.57,3,delivery\n48.15,11.57,5,pickup\n")
+    assert app.selectbox("customers:column:pickup").value == "type"
+    assert folded_away(app, "customers:column:pickup_kg") and folded_away(app, "customers:column:depot")
+    assert [(row.demand, row.pickup) for row in customers(app)] == [(3, 0), (0, 5)]
+
+
+def test_a_depot_that_the_scenario_lacks_is_asked_about(upload):
+    depots = [{"id": id, "lat": 48.16, "lon": 11.7} for id in ("east", "west")]
+    table = "lat,lon,Station\n48.14,11.57,East\n48.15,11.57,Pasing\n"
+    app = upload("customers", table, scenario=TINY.with_changes({"depots": depots}))
+    assert "'Pasing', which the scenario lacks" in said(app).replace("\\", "") and not usable(app)
+    app.selectbox("customers:depot_of:Pasing").set_value("west").run()
+    assert [row.depot for row in customers(app)] == ["east", "west"]

@@ -5,7 +5,14 @@ import pytest
 from core.io.catalogue import catalogue
 from core.model.errors import InputError
 from core.model.places import Customer
-from pages.widgets.shared.fleet.changes import add_type, remove_depot, remove_type, rename_type, two_vehicles
+from pages.widgets.shared.fleet.changes import (
+    add_type,
+    remove_depot,
+    remove_type,
+    rename_depot,
+    rename_type,
+    two_vehicles,
+)
 from tests.pages.actions import click, on_tab, text, workspace
 from tests.pages.fixtures import TINY
 
@@ -125,3 +132,24 @@ def test_the_congestion_factor_can_be_set_once_road_speeds_are_on(open_page):
     factor().set_value(1.6)
     truck = workspace(on_tab(app, "Trucks")).scenario.truck
     assert (truck.road_speeds, truck.congestion) == (True, 1.6)
+
+
+def test_orders_follow_their_depot():
+    rows = [Customer("a", 48.1, 11.5, depot="west"), Customer("b", 48.1, 11.5, depot="north")]
+    north = {"id": "north", "lat": 48.2, "lon": 11.6}
+    scenario = FLEET.with_changes({"customers.rows": rows, "depots": [*FLEET.depots, north]})
+    steps = [(rename_depot, "west", "Pasing"), (remove_depot, "north"), (remove_depot, "east")]
+    lying = []
+    for change, *names in steps:
+        scenario = change(scenario, *names).scenario
+        lying.append([row.depot for row in scenario.customers.rows])
+    assert lying == [["Pasing", "north"], ["Pasing", "east"], ["", ""]]
+
+
+def test_the_break_a_trucks_trips_and_the_handover_have_fields(open_page):
+    app = open_page(PAGE, TINY)
+    on_tab(app, "Trucks").number_input("truck.break_minutes").set_value(30)
+    on_tab(app, "Trucks").number_input("truck.max_trips").set_value(2)
+    on_tab(on_tab(app, "Trucks"), "Sites").segmented_control("sites.handover").set_value("arrival")
+    scenario = workspace(on_tab(app, "Sites")).scenario
+    assert (scenario.truck.break_minutes, scenario.truck.max_trips, scenario.sites.handover) == (30, 2, "arrival")

@@ -128,7 +128,7 @@ def test_nesting(one, other, is_stricter, is_harder):
 def test_the_centre_of_munich_is_its_old_town():
     problem = build_problem(Scenario())
     assert "Altstadt-Lehel" in central_districts(problem)
-    assert len(variants(problem)) == 9
+    assert len(variants(problem)) == 10
     row = [Customer(str(x), 0, x, district=name) for x, name in enumerate(("West", "Middle", "East"))]
     assert central_districts(plane_problem(row, [])) == ("Middle",)
     assert "No direct shipment" not in variants(build_problem(SMALL.with_changes({"direct.mode": "off"})))

@@ -51,6 +51,8 @@ TIGHTER = [
     ("vehicles.van.min_paid_hours", 4, False),
     ("vehicles.van.max_order_size", 20, False),
     ("vehicles.van.max_order_kg", 15, False),
+    ("vehicles.van.break_after_hours", 2, False),
+    ("vehicles.van.break_window", ("12:00", "13:00"), False),
     ("sites.handling_cost", 1, False),
 ]
 
@@ -58,7 +60,7 @@ TIGHTER = [
 def test_every_key_of_a_fleet_is_tried():
     later = {key for key, field in Vehicle.model_fields.items() if format_of(field) > 1}
     unordered = {"depot", "road_speeds", "parking_by_district", "weight_t", "width_m", "height_m", "length_m"}
-    assert later - {key.rpartition(".")[2] for key, _, _ in TIGHTER} == unordered
+    assert later - {key.rpartition(".")[2] for key, _, _ in TIGHTER} == unordered | {"break_minutes"}
 
 
 @pytest.mark.parametrize("key, value, policy", TIGHTER)
@@ -157,7 +159,7 @@ def test_a_sweep_repeats_trucks_only_where_the_key_acts_on_it(key, baselines):
 
 
 def test_only_keys_that_act_can_be_swept():
-    assert not {"truck.capacity", "vehicles.trike.unload_minutes", "vehicles.van.max_trips"} & set(numeric_keys(CITY))
+    assert not {"truck.capacity", "vehicles.trike.unload_minutes", "vehicles.van.reload_minutes"} & set(numeric_keys(CITY))
     with pytest.raises(InputError, match=r"such as vehicles\.e-van\.count"):
         small_study("sweep", "vehicles.evan.count", [1, 2], CITY)
     with pytest.raises(InputError, match="no bikes"):
@@ -180,3 +182,26 @@ def test_the_command_sweeps_a_count_and_reports_by_type(tmp_path, capsys):
     assert float(cell["cost"]) == pytest.approx(
         sum(float(cell[f"vehicles.{v.name}.cost"]) for v in VANS.fleet), abs=0.1
     )
+
+
+def test_supply_in_waves_allows_more_than_the_scenario():
+    waves = variants(build_problem(CITY))["Supply in waves"]
+    assert waves.sites.handover == "arrival"
+    assert all(v.max_trips == (3 if v.supplies else 1) for v in waves.fleet if v.role == "truck")
+    assert stricter(CITY, waves) and not harder(waves, CITY)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "easier", "is_harder"),
+    [
+        ("break_after_hours", 7, True, False),
+        ("break_window", ("10:00", "14:00"), True, False),
+        ("break_window", ("12:00", "13:00"), False, True),
+        ("break_window", ("12:00", "15:00"), False, False),
+        ("break_minutes", 15, False, False),
+    ],
+)
+def test_which_breaks_are_easier(key, value, easier, is_harder):
+    base = SMALL.with_changes({"bike.break_minutes": 30})
+    changed = base.with_changes({f"bike.{key}": value})
+    assert (harder(base, changed), harder(changed, base)) == (easier, is_harder)
