@@ -1,4 +1,32 @@
-"""The street file: districts, addresses and both vehicles' networks, as a zip of plain arrays with a JSON header."""
+"""The street file: districts, addresses and both vehicles' networks, as a zip of plain arrays with a JSON header.
+
+Coordinates are (lon, lat) in millionths of a degree, each stored as the step from the one before. Each array that
+begins with `truck_` has a twin for bikes.
+
+Since format 1:
+    header                          UTF-8 JSON: `format`, `place`, `depot` as (lat, lon), `districts` as GeoJSON, and
+                                    since format 2 `found`, the full name of a downloaded place
+    addresses_N                     The points that the generator draws from in district N
+    truck_points, _first_point      The courses of the links between junctions, and where each starts
+    truck_tail, _head               Each link's junctions
+    truck_two_way, _stoppable       Its rules
+
+Since format 2:
+    truck_local                     Whether the link is only for stops there
+    truck_speed                     Its free-flow speed in hundredths of a km/h: the mean of both directions
+    truck_cut_off_km, _points       The length of the streets that were cut off, and points along the larger parts
+    house_texts                     UTF-8 JSON: a list of texts, the first blank
+    house_points                    Each house number's place
+    house_street, _number,          Its texts, as indices into that list
+        _postcode, _town
+    house_bare_streets              The names of streets without a mapped number, as such indices
+
+Since format 3:
+    house_street_number             Its `addr:streetnumber`
+    house_on_a_line                 Whether only an interpolation line implies it
+    way_points, _nodes, _size       The ways: their nodes' places, each way's nodes as steps, and their number
+    way_rule, _name, _texts         Each way's tags and name, as indices into JSON that also holds the barriers
+"""
 
 import hashlib
 import io

@@ -139,6 +139,6 @@ def _general() -> None:
         fields("distances.detour")
         with st.expander("Own matrices", expanded=bool(distances.matrices), icon=":material/grid_on:"), guard():
             own_matrices()
-    else:
+    elif not session.scenario().distances.matrices:
         choice("distances.rounding", ROUNDINGS)
         fields("distances.truck_scale", "distances.bike_scale")

@@ -159,7 +159,9 @@ def test_a_sweep_repeats_trucks_only_where_the_key_acts_on_it(key, baselines):
 
 
 def test_only_keys_that_act_can_be_swept():
-    assert not {"truck.capacity", "vehicles.trike.unload_minutes", "vehicles.van.reload_minutes"} & set(numeric_keys(CITY))
+    assert not {"truck.capacity", "vehicles.trike.unload_minutes", "vehicles.van.reload_minutes"} & set(
+        numeric_keys(CITY)
+    )
     with pytest.raises(InputError, match=r"such as vehicles\.e-van\.count"):
         small_study("sweep", "vehicles.evan.count", [1, 2], CITY)
     with pytest.raises(InputError, match="no bikes"):

@@ -42,6 +42,7 @@ class Unread:
         self._sides = {at for parts in layout.sizes.values() for at in parts}
         used |= self._sides if used & layout.sizes.keys() else set()
         used |= {*rows.fields.unit_columns.values(), *layout.sizes}
+        used |= set() if layout.pickup_mark is None else {layout.pickup_mark}
         samples = {at: cells for at in range(len(layout.headers)) if at not in used and (cells := layout.sample(at))}
         self._samples = dict(sorted(samples.items(), key=lambda item: not item[1][0][0].isdigit()))
         self.headers = [layout.headers[at] for at in self._samples]
