@@ -20,7 +20,8 @@ def _unknown(choices: Choices, table: Table) -> dict[str, list[str]]:
 def meant_depots(choices: Choices, table: Table) -> dict[str, str | None]:
     """For each unknown name, the depot that it stands for: blank for any, and None until the user has said."""
     known = {"", *(depot.id for depot in choices.scenario().all_depots)}
-    return {name: id if (id := choices.depots.get(name)) in known else None for name in _unknown(choices, table)}
+    answers = {name: id for name, id in choices.depots.items() if id in known}
+    return {name: answers.get(name) for name in _unknown(choices, table)}
 
 
 def depots_question(choices: Choices, table: Table) -> None:

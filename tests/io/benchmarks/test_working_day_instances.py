@@ -12,6 +12,10 @@ from core.io.scenario.scenario_out import scenario_zip
 from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.plan import Plan, Stop
+from core.runs.run import Run
+from core.runs.run_file import run_from_bytes, run_to_bytes
+from core.solver.options import SolveOptions
+from core.studies.today.plan import priced
 from tests.io.benchmarks.test_instances import CVRP
 
 HEAD = "TYPE : VRPSPD\nDIMENSION : 3\nVEHICLES : 2\nCAPACITY : 20\nDISTANCE : 0\n"
@@ -50,6 +54,12 @@ def test_a_tour_is_priced_by_the_files_rule_also_from_the_zip(name, text, cost):
     again = read_upload({"a.zip": scenario_zip(scenario)})[0]
     for problem in map(build_problem, (scenario, again)):
         assert evaluate(problem, TOUR).cost == pytest.approx(cost, abs=1e-9)
+
+
+def test_a_run_on_an_explicit_matrix_comes_back_from_its_file():
+    problem = build_problem(read("a.txt", ASYMMETRIC))
+    run = Run.of(problem, SolveOptions(), priced(problem, TOUR))
+    assert run_from_bytes(run_to_bytes(run)).result.cost == 4230
 
 
 def test_pickups_windows_and_the_fleet_are_read():
