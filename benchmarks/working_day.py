@@ -3,15 +3,19 @@
 python -m benchmarks.working_day [--jobs 2] [--only TEXT]
 """
 
+import csv
 import os
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from benchmarks.peer_working_day import by_vroom
-from benchmarks.runs import CASES, arguments, described, in_processes, load, print_table, solved
+from benchmarks.runs import CASES, arguments, described, in_processes, load, print_table, public_data, solved
+from core.city.build import build_problem
+from core.io.scenario.scenario_file import read_scenario
 from core.solver.options import SolveOptions
 from core.studies.today.plan import today_plan
 
@@ -35,8 +39,14 @@ def vrooms(seconds: float, exploration: int) -> str:
 
 
 def todays(path: Path, seconds: float) -> str:
-    """The order of the stops is not known, so each tour is routed as well as possible."""
-    return described(today_plan(load(path, OWN_STATIONS), SolveOptions(seconds)).evaluation)
+    """Each tour has its real van. The order of its stops is not known, so it is routed as well as possible."""
+    scenario = read_scenario(path, OWN_STATIONS)[0]
+    types = {(vehicle.depot, vehicle.capacity): vehicle.name for vehicle in scenario.fleet}
+    with (public_data() / "data/amazon/parcels_2018-08-08_vehicles.csv").open() as file:
+        vans = {v["vehicle_id"]: types[v["depot_id"], float(v["capacity"]) // 1000] for v in csv.DictReader(file)}
+    rows = [replace(row, tour_type=vans[row.tour]) for row in scenario.customers.rows or ()]
+    problem = build_problem(scenario.with_changes({"customers.rows": rows}), streets=None)
+    return described(today_plan(problem, SolveOptions(seconds)).evaluation)
 
 
 def tasks(second: float) -> dict[str, Callable[[], str]]:
