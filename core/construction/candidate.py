@@ -32,7 +32,7 @@ class Candidate:
 
 
 def within_counts(data: ProblemData, candidate: Candidate) -> Candidate:
-    """Without the vehicles that the fleet lacks, nor what then has no supply or no bike.
+    """Without the vehicles that the fleet lacks, nor the supplies of sites that then have no bike.
 
     Those stay that supply sites, then those with the most visits.
     """
@@ -45,11 +45,11 @@ def within_counts(data: ProblemData, candidate: Candidate) -> Candidate:
         if left[vehicle_type] >= 0:
             kept.add(index)
     trucks, bikes = split_by_role(problem, (route for index, route in enumerate(candidate.routes) if index in kept))
-    in_use = {bike.home for bike in bikes} & {node for truck in trucks for node in truck.visits}
+    in_use = {bike.home for bike in bikes}
     trucks = [truck.keeping(lambda node: node in in_use or node >= problem.first_customer) for truck in trucks]
     alone = problem.direct.mode == "any_truck"
     routes = [truck for truck in trucks if (truck.visits if alone else in_use.intersection(truck.visits))]
-    routes += [bike for bike in bikes if bike.home in in_use]
+    routes += bikes
     if sorted(routes) == sorted(candidate.routes):
         return candidate
     return replace(candidate, routes=routes, minimal=False, insert_strictly=True)

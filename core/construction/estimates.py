@@ -13,6 +13,7 @@ from scipy.spatial.distance import cdist
 from core.construction.clustering import clusters
 from core.construction.reachability import Reachability
 from core.model.metric import Floats, Nodes
+from core.model.problem import ANY_DEPOT
 from core.search.problem_data import Flags
 
 LEG_FACTOR = 0.9
@@ -38,23 +39,27 @@ class Work(NamedTuple):
 
 
 class Groups:
-    """About `count` groups of neighbouring customers. The members of a group admit the same vehicle types."""
+    """About `count` groups of neighbouring customers. The members of a group admit the same vehicle types, and
+    their orders lie at the same depot.
+    """
 
     def __init__(self, reach: Reachability, count: int, seed: int) -> None:
         self.reach, problem, customers = reach, reach.problem, reach.customers
         self.members: list[Nodes] = []
         self._leg_km, self._stops = np.zeros((2, problem.node_count))
-        rng, kinds = np.random.default_rng(seed), np.unique(reach.allowed[:, customers], axis=1, return_inverse=True)[1]
+        traits = np.vstack([reach.allowed[:, customers], problem.lies_at[customers]])
+        rng, kinds = np.random.default_rng(seed), np.unique(traits, axis=1, return_inverse=True)[1]
         self._measure_legs(customers)
         for alike in (customers[kinds.ravel() == kind] for kind in np.unique(kinds)):
-            if len(reach.sites) and not reach.by_bike[alike[0]]:
-                self._measure_legs(alike)  # The trucks that serve these may well pass by all the others.
+            if (len(reach.sites) and not reach.by_bike[alike[0]]) or problem.lies_at[alike[0]] != ANY_DEPOT:
+                self._measure_legs(alike)  # The vehicles that serve these may well pass by all the others.
             self.members += clusters(problem, alike, math.ceil(count * len(alike) / len(customers)), rng)
         self.nodes = np.concatenate([*self.members, np.zeros(0, np.int64)])
         """One group after the other."""
         self.sizes = np.array([len(own) for own in self.members], np.int64)
         self._starts = np.cumsum(self.sizes) - self.sizes
         self.demand, self.weight = self.total(problem.demand[self.nodes]), self.total(problem.weight[self.nodes])
+        self.depot = problem.lies_at[self.nodes[self._starts]]
 
     def _measure_legs(self, customers: Nodes) -> None:
         """The orders at an address share the leg to it, and the stop."""
@@ -84,7 +89,10 @@ class Groups:
         opens = np.maximum(orders.earliest, leaves.min())
         closes = np.minimum(orders.latest + orders.service, back_by.max())
         span = np.minimum(closes.max(), back_by - stem_minutes / 2) - np.maximum(opens.min(), leaves + stem_minutes / 2)
-        span = np.minimum(span, vehicle.max_minutes - stem_minutes)
+        span = np.minimum(
+            np.maximum(span - vehicle.break_minutes, np.minimum(span, vehicle.max_unbroken_minutes - stem_minutes)),
+            vehicle.max_minutes - stem_minutes,
+        )
         possible = (span > 0) & (stem_km < vehicle.range_km) & self.reach.allowed[vehicle_type, probes[:, 0]]
         span, spare_km = np.maximum(span, _TINY), np.maximum(vehicle.range_km - stem_km, _TINY)
 
@@ -93,7 +101,10 @@ class Groups:
         turns = day / max(float((closes - opens).mean()), day / 100) if 0 < day < math.inf else 1.0
         local_km = self.total(self._leg_km[self.nodes]) * (legs.km.sum() / flat if flat else 1.0) * math.sqrt(turns)
         busy = self.total(orders.service + self._stops[self.nodes] * orders.parking) + local_km * vehicle.pace
-        by_load = np.maximum(self.demand / vehicle.capacity, self.weight / vehicle.max_kg)
+        demand, weight = np.maximum(
+            (self.demand, self.weight), self.total(np.array([orders.pickup, orders.pickup_weight]))
+        )
+        by_load = np.maximum(demand / vehicle.capacity, weight / vehicle.max_kg)
         trips = np.minimum(np.maximum(by_load, np.maximum(busy / span, local_km / spare_km)), self.sizes)
         km, minutes = local_km + trips * stem_km, busy + trips * (stem_minutes + vehicle.reload)
         by_time = np.minimum(minutes / (span + stem_minutes + vehicle.reload), self.sizes)
@@ -112,9 +123,11 @@ class SupplyTour(NamedTuple):
     """A typical supply tour of one type of truck."""
 
     cost: float
-    """Of the truck, and of its drive to the sites and back."""
+    """Of its share of the truck, and of its drive to the sites and back."""
     cost_per_site: float
     most_sites: int
+    trips: int
+    """How many such tours one truck can make in time."""
 
 
 def supply_tour(reach: Reachability, truck: int) -> SupplyTour | None:
@@ -128,11 +141,17 @@ def supply_tour(reach: Reachability, truck: int) -> SupplyTour | None:
     xy = reach.problem.xy[sites]
     legs = data.legs(truck, sites, sites[KDTree(xy).query(xy, [min(5, len(sites))])[1][:, 0]])
     stem_minutes, each = stems.minutes.mean(), legs.minutes.mean() + calls.service.mean()
-    first = max(data.nodes[truck, vehicle.depot].earliest + stem_minutes, calls.earliest.min())
+    first = max(data.nodes[truck, vehicle.depot].earliest + vehicle.reload + stem_minutes, calls.earliest.min())
     morning = min(calls.latest.max() - first, vehicle.max_minutes - 2 * stem_minutes)
     most = int(min(len(sites), 1 + max(0.0, morning) / max(each, _TINY)))
+    trips = int(min(vehicle.max_trips, 1 + max(0.0, morning) / max(2 * stem_minutes + each + vehicle.reload, _TINY)))
     # With a minimum pay, the truck's first hours cost the same however little it does.
-    unworked = max(vehicle.min_paid_minutes - 2 * stem_minutes - most * each, vehicle.off_schedule)
+    unworked = max(
+        vehicle.min_paid_minutes - trips * 2 * stem_minutes - most * each,
+        vehicle.off_schedule + (trips + 1) * vehicle.reload,
+    )
     driving = vehicle.cost_per_km * stems.km.mean() + vehicle.cost_per_minute * stem_minutes
-    cost = vehicle.fixed_cost + vehicle.cost_per_minute * unworked + 2 * STEM_SHARE * driving
-    return SupplyTour(float(cost), float(vehicle.cost_per_km * legs.km.mean() + vehicle.cost_per_minute * each), most)
+    cost = (vehicle.fixed_cost + vehicle.cost_per_minute * unworked) / trips + 2 * STEM_SHARE * driving
+    return SupplyTour(
+        float(cost), float(vehicle.cost_per_km * legs.km.mean() + vehicle.cost_per_minute * each), most, trips
+    )

@@ -9,7 +9,7 @@ from core.construction.mixed_fleet.choice import Base
 from core.construction.mixed_fleet.routing import one_day
 from core.construction.reachability import Reachability
 from core.model.metric import Nodes
-from core.model.routes import Route, split_by_role
+from core.model.routes import Route, Trip, split_by_role
 
 FULL_ENOUGH = 0.9
 """Of the sites with room for this share of the most customers, the one nearest to its customers is taken."""
@@ -48,7 +48,8 @@ def with_added_bike(reach: Reachability, routes: list[Route], bike: int, sites: 
     relieved = max(suppliers, key=lambda index: len(taken.intersection(trucks[index].visits)))
     trucks = [truck.keeping(lambda node: node not in taken) for truck in trucks]
     if site not in handled:
-        trucks[relieved] = Route.of(*trucks[relieved][:2], (site, *trucks[relieved].visits))
+        first, *later = trucks[relieved].trips or [Trip(())]
+        trucks[relieved] = trucks[relieved]._replace(trips=(first._replace(visits=(site, *first.visits)), *later))
     return [*trucks, *bikes, new]
 
 

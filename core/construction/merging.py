@@ -8,7 +8,7 @@ import numpy as np
 from core.model.places import Customer
 from core.model.plan import Plan, Stop, Unserved, VehicleDay
 from core.model.problem import Problem
-from core.model.support import FLEETS_AND_TIMES, unsupported
+from core.model.support import FLEETS_AND_TIMES, SEVERAL_SUPPLIES, WORKING_DAY, unsupported
 
 LEAST_SAVING = 0.1
 """Merging rules out some plans, so it must save this share of the stops."""
@@ -16,7 +16,8 @@ LARGEST_SHARE = 0.125
 """A merged stop takes at most this share of the smallest vehicle, site, time window and working day."""
 SINGLE_SHARE = 0.1
 """At least this share of the orders stays single, to fill the gaps that whole stops leave in a vehicle."""
-SUPPORTED = FLEETS_AND_TIMES | {"distances.file"}
+SUPPORTED = FLEETS_AND_TIMES | WORKING_DAY | SEVERAL_SUPPLIES | {"distances.file"}
+_ADDED_UP = ("demand", "weight_kg", "pickup", "pickup_kg", "service_minutes")
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ class Merged:
             return [stop] if stop.kind == "site" else [Stop("customer", name) for name in names.get(stop.id, ())]
 
         def renamed(day: VehicleDay) -> VehicleDay:
-            return day._replace(trips=tuple(tuple(new for stop in trip for new in stops(stop)) for trip in day.trips))
+            sizes = [size for trip in day.trips for size in (*(len(stops(stop)) for stop in trip), 1)]
+            trips = tuple(tuple(new for stop in trip for new in stops(stop)) for trip in day.trips)
+            return day._replace(trips=trips, break_after=sum(sizes[: day.break_after or 0]) or None)
 
         return replace(
             plan,
@@ -50,7 +53,7 @@ class Merged:
 
 
 def merge_orders(problem: Problem) -> Merged | None:
-    """Merges the orders that have the same address, time window and access.
+    """Merges the orders that have the same address, time window, access and depot.
 
     The result is None if that saves few stops, if a cap on direct stops counts orders, or if the problem uses a key
     that merging does not support.
@@ -60,7 +63,9 @@ def merge_orders(problem: Problem) -> Merged | None:
     alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
     for node, order in enumerate(problem.customers, problem.first_customer):
         access = problem.banned[:, node].tobytes(), order.id in problem.off_network
-        alike[problem.address[node], order.earliest, order.latest, access].append(node)
+        # Where all orders of a stop add to the load, or none does, the load is highest before it or after it.
+        adds = order.pickup > order.demand, order.pickup_kg > order.weight_kg
+        alike[problem.address[node], order.earliest, order.latest, access, order.depot, adds].append(node)
     most = (1 - LEAST_SAVING) * len(problem.customers)
     if len(alike) > most:
         return None
@@ -116,11 +121,15 @@ def _with_enough_singles(stops: list[list[int]]) -> list[list[int]]:
 
 
 def _size(order: Customer) -> tuple[float, float, float]:
-    return float(order.demand), float(order.weight_kg), float(order.service_minutes)
+    return (
+        float(max(order.demand, order.pickup)),
+        float(max(order.weight_kg, order.pickup_kg)),
+        float(order.service_minutes),
+    )
 
 
 def _as_one(orders: list[Customer]) -> Customer:
     """One customer for all these orders. Its window closes early enough for the last order, too, to start in time."""
-    demand, weight, service = map(sum, zip(*map(_size, orders), strict=True))
+    totals = {key: sum(getattr(order, key) for order in orders) for key in _ADDED_UP}
     latest = orders[0].latest - sum(order.service_minutes for order in orders[:-1])
-    return replace(orders[0], demand=demand, weight_kg=weight, service_minutes=service, latest=latest)
+    return replace(orders[0], latest=latest, **totals)

@@ -1,5 +1,6 @@
 """What can take part in a plan at all: the usable sites, and who can be reached by which vehicle type."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from core.model.errors import InputError
 from core.model.metric import Nodes
-from core.model.problem import Problem
+from core.model.problem import ANY_DEPOT, Problem
 from core.model.routes import Route
 from core.search.evaluation.segments import LOAD_EPSILON, TIME_EPSILON
 from core.search.problem_data import Flags, ProblemData
@@ -15,6 +16,12 @@ from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import Records
 
 SITES_AT_ONCE = 16
+SPARE_SUPPLIES = 3
+"""A site that hands over on arrival may get so many supplies more than its load needs, for the sake of times."""
+MOST_SUPPLIES = 40
+"""It gets no more than so many from one depot."""
+MOST_SUPPLY_NODES = 2000
+"""Each possible supply is a row of the search's matrices, so where sites are many, each gets fewer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +87,32 @@ class Reachability:
         return 0.0 if site.status == "open" else site.cost
 
     def site_capacity(self, node: int) -> float:
-        """One truck brings all that a site handles."""
-        return min(self.problem.site(node).capacity, float(self._suppliers(node)["capacity"].max()))
+        """Each of its supplies is one truck's load at the most."""
+        supplies = self.supplies_per_site if self.problem.on_arrival else 1
+        return min(self.problem.site(node).capacity, supplies * float(self._suppliers(node)["capacity"].max()))
+
+    @cached_property
+    def supply_depots(self) -> list[int]:
+        """The depots whose supplies must be told apart, since orders lie at certain depots."""
+        vehicles = self.data.vehicles[self.allowed[:, self.sites].any(axis=1) & (self.data.vehicles.role == TRUCK)]
+        return (
+            sorted(set(vehicles.depot.tolist()))
+            if len(vehicles) and self.problem.lies_at.max() != ANY_DEPOT
+            else [ANY_DEPOT]
+        )
+
+    @cached_property
+    def supplies_per_site(self) -> int:
+        """How many supplies the search provides for at each site, over all `supply_depots`."""
+        problem, sites, depots = self.problem, self.sites.tolist(), len(self.supply_depots)
+        if not (problem.on_arrival and sites):
+            return depots
+        trucks = np.concatenate([self._suppliers(site) for site in sites])
+        demand, weight = self.data.load(self.customers)
+        share = min(1.0, max(problem.site(site).capacity for site in sites) / (demand or 1.0))
+        loads = share * max(demand / trucks["capacity"].min(), weight / trucks["max_kg"].min())
+        wanted = min(math.ceil(loads) + SPARE_SUPPLIES, MOST_SUPPLIES, MOST_SUPPLY_NODES // (len(sites) * depots))
+        return depots * max(2, wanted)
 
     def _suppliers(self, site: int) -> Records:
         return self.data.vehicles[self.allowed[:, site] & (self.data.vehicles["role"] == TRUCK)]
@@ -93,6 +124,7 @@ class Reachability:
             trucks = self._suppliers(site)[:, None]
             room = np.minimum(trucks["capacity"], problem.site(site).capacity)
             light = problem.weight[customers] <= trucks["max_kg"] + LOAD_EPSILON
+            light &= (problem.lies_at[customers] == ANY_DEPOT) | (problem.lies_at[customers] == trucks["depot"])
             row &= (light & (problem.demand[customers] <= room + LOAD_EPSILON)).any(axis=0)
         return fits
 

@@ -14,7 +14,7 @@ from core.model.metric import Nodes
 from core.model.routes import Route
 from core.search.evaluation.costs import km_rate
 from core.search.evaluation.pricing import Visits, cost_of, drive_home, drive_through, is_feasible, join, leave, stop_at
-from core.search.evaluation.segments import DurationSegment, Leg, load_of, store_load
+from core.search.evaluation.segments import DurationSegment, Leg, Load, LoadSegment, load_of, pickup_of, store_load
 from core.search.problem_data import ProblemData
 from core.search.state.records import Record, Records, record_type, records
 from core.util.jit import inlined, kernel
@@ -34,7 +34,7 @@ CHAIN = record_type(
     first_link=int, second_link=int,  # its neighbours in its chain; HOME where there is none
     far_end=int,  # HOME unless this customer is an end; the fields below describe the chain driven from that end
     barred=bool,  # it may not be driven from this end
-    km=float, demand=float, weight=float,
+    km=float, demand=float, weight=float, pickup=float, pickup_weight=float, peak=float, peak_weight=float,
     earliest_end=float, latest_start=float, span=float, time_warp=float,
 )  # fmt: skip
 
@@ -97,13 +97,17 @@ def _trips(vehicle: Record, visits: Records, chains: Records) -> Iterator[list[i
 @inlined
 def _visits_from(chain: Record) -> Visits:
     schedule = DurationSegment(chain.earliest_end, chain.latest_start, chain.span, chain.time_warp)
-    return Visits(chain.km, load_of(chain), schedule)
+    return Visits(
+        chain.km, LoadSegment(load_of(chain), pickup_of(chain), Load(chain.peak, chain.peak_weight)), schedule
+    )
 
 
 @inlined
 def _store(chain: Record, stops: Visits, far_end: int) -> None:
     chain.km, chain.far_end = stops.km, far_end
-    store_load(chain, stops.load)
+    store_load(chain, stops.load.delivery)
+    chain.pickup, chain.pickup_weight = stops.load.pickup
+    chain.peak, chain.peak_weight = stops.load.peak
     chain.earliest_end, chain.latest_start, chain.span, chain.time_warp = stops.schedule
 
 

@@ -1,63 +1,56 @@
 """Turns any plan, however stale, into a candidate that keeps all of it that the rules still allow."""
 
+from collections.abc import Callable
+
 from core.construction.candidate import Candidate
 from core.construction.reachability import Reachability
+from core.construction.timetable import routes_of
+from core.model.evaluator import evaluate
 from core.model.plan import Plan
-from core.model.routes import Route
-from core.model.settings.fleet import Role
-from core.search.state.instance import TRUCK
+from core.model.routes import Route, split_by_role
 
 WARM_HEAT = 0.3
 """Hotter, and annealing would forget the plan that it was given."""
 
 
 def warm_candidate(reach: Reachability, plan: Plan) -> Candidate | None:
-    """Loads and times are left to the search. None if the plan has the wrong number of stationary sites."""
-    problem, seen = reach.problem, set[int]()
+    """Loads, times and missing supplies are left to the search. None if the number of stationary sites is wrong."""
+    problem, vehicles, seen, at_location = reach.problem, reach.data.vehicles, set[int](), dict[int, int]()
+    timed = evaluate(problem, plan) if problem.on_arrival and plan.starts else None
+    stale_trucks, stale_bikes = split_by_role(problem, routes_of(problem, plan, timed))
 
-    def fresh(customer: str, vehicle_type: int) -> list[int]:
-        node = problem.customer_node.get(customer)
-        if node is None or node in seen or not reach.allowed[vehicle_type, node]:
-            return []
-        seen.add(node)
-        return [node]
+    def allowed(route: Route, is_wanted: Callable[[int], bool]) -> Route:
+        """Each customer is served once, and by a vehicle that may."""
+        room = int(vehicles.max_customers[route.vehicle_type])
 
-    def type_of(role: Role, name: str) -> int | None:
-        found = problem.vehicle_type(role, name)
-        return problem.vehicle_type(role) if found is None else found
+        def keeps(node: int) -> bool:
+            nonlocal room
+            if node < problem.first_customer:
+                return bool(reach.allowed[route.vehicle_type, node]) and is_wanted(node)
+            kept = bool(room and node not in seen and reach.allowed[route.vehicle_type, node])
+            room -= kept
+            seen.update([node] * kept)
+            return kept
 
-    vehicles, at_location, bikes = reach.data.vehicles, dict[int, int](), list[Route]()
-    for bike in plan.of("bike"):
-        site, kind = problem.site_node.get(bike.site), type_of("bike", bike.type)
-        if site is None or kind is None:
-            continue
-        if reach.allowed[kind, site] and at_location.get(problem.location[site], site) == site:
-            kept = bike.trips[: vehicles.max_trips[kind]]
-            trips = [[node for stop in trip for node in fresh(stop.id, kind)] for trip in kept]
-            if (route := Route.of(kind, site, *trips)).visits:
-                at_location[problem.location[site]] = site
-                bikes.append(route)
+        return route._replace(trips=route.trips[: vehicles.max_trips[route.vehicle_type]]).keeping(keeps)
 
-    unsupplied, trucks = set(at_location.values()), list[Route]()
-    for truck in plan.of("truck"):
-        kind = type_of("truck", truck.type) or 0
-        calls, room = [], vehicles.max_customers[kind]
-        for stop in truck.stops:
-            if (
-                stop.kind == "site"
-                and problem.site_node.get(stop.id) in unsupplied
-                and reach.allowed[kind, problem.site_node[stop.id]]
-            ):
-                unsupplied.remove(problem.site_node[stop.id])
-                calls.append(problem.site_node[stop.id])
-            elif stop.kind == "customer" and room and (nodes := fresh(stop.id, kind)):
-                calls += nodes
-                room -= 1
-        if calls and (problem.direct.mode == "any_truck" or min(calls) < problem.first_customer):
-            trucks.append(Route.of(kind, int(vehicles.depot[kind]), calls))
-    for site in sorted(unsupplied):
-        kind = max(reach.data.types(TRUCK), key=lambda truck: (reach.allowed[truck, site], vehicles.capacity[truck]))
-        trucks.append(Route.of(kind, int(vehicles.depot[kind]), [site]))
+    bikes = []
+    for bike in stale_bikes:
+        site, location = bike.home, problem.location[bike.home]
+        usable = reach.allowed[bike.vehicle_type, site] and at_location.get(location, site) == site
+        if usable and (bike := allowed(bike, bool)).trips:
+            at_location[location] = site
+            bikes.append(bike)
+
+    in_use, supplied = set(at_location.values()), set[int]()
+
+    def needs_supply(site: int) -> bool:
+        needed = site in in_use and (problem.on_arrival or site not in supplied)
+        supplied.add(site)
+        return needed
+
+    trucks = [truck for stale in stale_trucks if (truck := allowed(stale, needs_supply)).trips]
+    trucks = [t for t in trucks if problem.direct.mode == "any_truck" or min(t.visits) < problem.first_customer]
 
     for site in filter(None, map(problem.site_node.get, plan.open_sites)):
         if reach.is_required_stationary(site) and site in reach.candidates:

@@ -1,7 +1,8 @@
 """The solver's working form of a plan: a list of routes over nodes. Customers in no route are unserved."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 from typing import NamedTuple
 
@@ -10,19 +11,23 @@ from core.model.problem import Problem
 
 
 class Supply(NamedTuple):
-    """One of the truck visits to a site that hands parcels over on arrival."""
+    """One visit of a truck to a site."""
 
     site: int
     number: int = 1
     handover: float = math.inf
     """The truck has unloaded by then, and bikes load from then on. It is infinite until it has been chosen."""
 
+    @property
+    def key(self) -> tuple[int, int]:
+        return self.site, self.number
+
 
 class Trip(NamedTuple):
     """The vehicle loads at its home, and then calls at `visits`: customers, and the sites that a truck supplies.
 
-    Where sites hand over on arrival, `supplies` holds the one that a bike's trip takes, or one for each site among a
-    truck's visits. If it is empty, each site has only one supply.
+    Where a site can get one of several supplies, `supplies` holds the one that a bike's trip takes, or one for each
+    site among a truck's visits. If it is empty, each site has only one supply.
     """
 
     visits: tuple[int, ...]
@@ -65,8 +70,21 @@ class Route(NamedTuple):
         return self._replace(trips=tuple(trip for trip in trips if trip.visits))
 
     def renumbered(self, number: Callable[[int], int]) -> "Route":
-        trips = tuple(Trip(tuple(map(number, visits)), supplies) for visits, supplies in self.trips)
+        trips = tuple(
+            Trip(tuple(map(number, visits)), tuple(Supply(number(s.site), s.number, s.handover) for s in supplies))
+            for visits, supplies in self.trips
+        )
         return Route(self.vehicle_type, number(self.home), trips)
+
+    def with_supplies(self, problem: Problem, changed: Callable[[Supply], Supply] = lambda same: same) -> "Route":
+        """The same route with each of its supplies stated, and then `changed`."""
+
+        def supplies(trip: Trip) -> Iterator[Supply]:
+            stated = list(trip.supplies)
+            for site in (n for n in (self.home, *trip.visits) if problem.first_site <= n < problem.first_customer):
+                yield changed(stated.pop(0) if stated and stated[0].site == site else Supply(site))
+
+        return self._replace(trips=tuple(Trip(trip.visits, tuple(supplies(trip))) for trip in self.trips))
 
 
 def split_by_role(problem: Problem, routes: Iterable[Route]) -> tuple[list[Route], list[Route]]:
@@ -75,8 +93,21 @@ def split_by_role(problem: Problem, routes: Iterable[Route]) -> tuple[list[Route
     return [r for r in routes if r.home < problem.first_site], [r for r in routes if r.home >= problem.first_site]
 
 
-def to_plan(problem: Problem, routes: list[Route], idle_sites: Iterable[int] = ()) -> Plan:
-    """An unpriced plan. `idle_sites` open even if unused; `reasons.explained` says why a customer is in no route."""
+def to_plan(
+    problem: Problem,
+    routes: list[Route],
+    idle_sites: Iterable[int] = (),
+    times: Mapping[Route, tuple[float, int | None]] = {},
+) -> Plan:
+    """An unpriced plan. `idle_sites` open even if unused; `reasons.explained` says why a customer is in no route.
+
+    `times` holds each route's start and the number of visits before its break. A site's supplies are numbered in the
+    order in which they come.
+    """
+    numbers, count = dict[tuple[int, int], int](), Counter[int]()
+    for supply in sorted((s for route in routes for s in route.supplies), key=lambda s: (s.handover, s.number)):
+        if supply.key not in numbers:
+            numbers[supply.key] = count[supply.site] = count[supply.site] + 1
 
     def stop(node: int) -> Stop:
         if node < problem.first_customer:
@@ -87,13 +118,16 @@ def to_plan(problem: Problem, routes: list[Route], idle_sites: Iterable[int] = (
         vehicle = problem.vehicles[route.vehicle_type]
         name = vehicle.name if problem.scenario.format > 1 else ""
         site = problem.site(route.home).id if vehicle.role == "bike" else ""
-        numbers = tuple(supply.number for supply in route.supplies)
+        taken = tuple(numbers[supply.key] for supply in route.supplies)
+        start, break_after = times.get(route, (None, None))
         return VehicleDay(
             vehicle.role,
             name,
             site,
             tuple(tuple(map(stop, trip.visits)) for trip in route.trips),
-            supplies=numbers if max(numbers, default=1) > 1 else (),
+            start=start,
+            break_after=break_after,
+            supplies=taken if max(taken, default=1) > 1 else (),
             depot=problem.depots[route.home].id if vehicle.role == "truck" and len(route.trips) > 1 else "",
         )
 

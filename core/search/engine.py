@@ -1,11 +1,12 @@
 """The Python face of the jitted search: one mutable solution, and the calls that work on it."""
 
 import math
+from collections.abc import Callable
 from itertools import chain, pairwise
 
 import numpy as np
 
-from core.model.routes import Route, Trip
+from core.model.routes import Route, Supply, Trip
 from core.search import loop
 from core.search.evaluation.costs import MIN_GAIN, broken_count, unserved_count
 from core.search.operators import DRAWN
@@ -33,13 +34,26 @@ class Engine:
         self.limit_fleets()
 
     def load(self, routes: list[Route], *, keep_best: bool = False) -> None:
-        """Start afresh from these routes. Customers in none stay out until `complete`."""
-        rows = [(*self._shortened(route).nodes, route.home) for route in routes]
+        """Start afresh from these routes. Customers in none stay out until `complete`.
+
+        A supply that lacks a truck or a time gets one, if that breaks no limit. Otherwise its customers stay out.
+        """
+        rows, sites = [self._row(self._shortened(route)) for route in routes], self.state.sites
+        if self.instance.rules.on_arrival:
+            sites.deadline = math.inf
+            for supply in (supply for route in routes for supply in route.supplies):
+                sites.deadline[_node_of(supply)] = supply.handover
+            sites.release = np.where(np.isfinite(sites.deadline), sites.deadline, 0.0)
         if not keep_best:
             self.route_records.best_length, self.state.totals.slots, self.state.totals.best = 0, 0, math.inf
         types = np.array([route.vehicle_type for route in routes], np.int64)
         nodes = np.fromiter(chain.from_iterable(rows), np.int64)
         load_routes(self.instance, self.state, types, nodes, np.array([len(row) for row in rows], np.int64))
+        lacking = (self.state.places.route[: len(sites)] == NONE) | (
+            sites.deadline > sites.release
+        ) & self.instance.rules.on_arrival
+        if lacking[sites.loadings > 0].any():
+            self._call(loop.SUPPLY, NONE, 0)
         self.params.feasible_at = self.params.iterations
 
     def limit_fleets(self, trucks: int = UNLIMITED, bikes: int = UNLIMITED, site_cost: float = math.inf) -> None:
@@ -110,11 +124,11 @@ class Engine:
 
     def routes(self) -> list[Route]:
         slots = self.route_records
-        return self._read_routes(slots["vehicle_type"], self.state.stops["node"], slots["length"])
+        return self._read_routes(slots["vehicle_type"], self.state.stops["node"], slots["length"], "release")
 
     def best_routes(self) -> list[Route]:
         slots = self.route_records
-        return self._read_routes(slots["best_type"], self._best, slots["best_length"])
+        return self._read_routes(slots["best_type"], self._best, slots["best_length"], "best_handover")
 
     def _shortened(self, route: Route) -> Route:
         """Stops beyond the room of a route are far beyond any vehicle's capacity, so they may as well be left out."""
@@ -124,14 +138,43 @@ class Engine:
         dropped = set([node for node in route.visits if node >= self.instance.rules.first_customer][spare:])
         return route.keeping(lambda node: node not in dropped)
 
-    def _read_routes(self, types: np.ndarray, nodes: np.ndarray, lengths: np.ndarray) -> list[Route]:
+    def _row(self, route: Route) -> list[int]:
+        """Its nodes from the first loading to the final return, with each supply's own node in place of its site."""
+        if not route.supplies:
+            return [*route.nodes, route.home]
+        supplies, rules = map(_node_of, route.supplies), self.instance.rules
+        return [next(supplies) if rules.first_site <= n < rules.first_customer else n for n in route.nodes] + [
+            route.home
+        ]
+
+    def _read_routes(self, types: np.ndarray, nodes: np.ndarray, lengths: np.ndarray, handover: str) -> list[Route]:
         used, rules = np.flatnonzero(lengths), self.instance.rules
         rows, types, lengths = nodes[used, : int(np.max(lengths, initial=0))], types[used], lengths[used]
         first_visit = np.where(self.instance.vehicles.role[types] == TRUCK, rules.first_site, rules.first_customer)
         slots, positions = np.nonzero((rows < first_visit[:, None]) & (np.arange(rows.shape[1]) < lengths[:, None]))
         loadings = np.searchsorted(slots, np.arange(len(used) + 1)).tolist()
-        routes, at = [], positions.tolist()
+        routes, at, trip_of = [], positions.tolist(), self._trip_reader(handover)
         for vehicle_type, row, (first, last) in zip(types.tolist(), rows.tolist(), pairwise(loadings), strict=True):
-            trips = (Trip(tuple(row[a + 1 : b])) for a, b in pairwise(at[first:last]) if b > a + 1)
+            trips = (trip_of(row[a:b]) for a, b in pairwise(at[first:last]) if b > a + 1)
             routes.append(Route(vehicle_type, row[at[last - 1]], tuple(trips)))
         return routes
+
+    def _trip_reader(self, handover: str) -> Callable[[list[int]], Trip]:
+        """It takes the node of a loading and those of the visits. `handover` names the field of the times."""
+        rules, sites = self.instance.rules, self.state.sites
+        if rules.supplies_per_site == 1 and not rules.on_arrival:
+            return lambda row: Trip(tuple(row[1:]))
+        times = sites[handover].tolist() if rules.on_arrival else [math.inf] * len(sites)
+        supplies = {
+            node: Supply(site, node - site + 1, times[node])
+            for node, site in enumerate(sites.site.tolist())
+            if node >= rules.first_site
+        }
+        return lambda row: Trip(
+            tuple(supplies[node].site if node in supplies else node for node in row[1:]),
+            tuple(supplies[node] for node in row if node in supplies),
+        )
+
+
+def _node_of(supply: Supply) -> int:
+    return supply.site + supply.number - 1

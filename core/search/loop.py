@@ -13,18 +13,20 @@ from core.search.local_search.refit import refit
 from core.search.operators import FIRST_REPAIR, OPERATOR_COUNT
 from core.search.parameters import ACCEPTED, IMPROVED, NEW_BEST, REJECTED
 from core.search.repair.feasibility import shed_violations
-from core.search.repair.greedy import greedy, merge_trucks, tidy
+from core.search.repair.greedy import greedy, merge_trucks, supply_pending, tidy
 from core.search.rng import uniform
 from core.search.routes.checkpoint import drop_checkpoint, extend_checkpoint, roll_back
-from core.search.routes.edits import dissolve, retire_idle
+from core.search.routes.edits import dissolve, retire_idle, take_out
+from core.search.routes.handovers import settle
 from core.search.routes.route_state import commit, recount, touch, undo
+from core.search.routes.supplies import has_truck, timed_supplies
 from core.search.state.instance import ANY_TYPE, TRUCK, Instance
 from core.search.state.records import NONE, Record, Records
 from core.search.state.solution import PENALTY_COUNT, State
 from core.util.jit import by_reference, helper, inlined, kernel
 
 # What `run` does before its iterations. One kernel does it all, since each would compile the repair again.
-NOTHING, COMPLETE, RESTORE, RESTORE_BY_SPLITTING = range(4)
+NOTHING, SUPPLY, COMPLETE, RESTORE, RESTORE_BY_SPLITTING = range(5)
 UNSERVED_RETRIED = 3
 """Each iteration tries to insert so many of the unserved customers."""
 SUPPLY_TRUCK_CHANCE = 0.2
@@ -40,6 +42,8 @@ def _keep_if_best(instance: Instance, state: State, best: Any) -> bool:
         return False
     totals.best = objective(instance, state)
     totals.best_cost, totals.best_unserved = totals.cost, unserved_count(instance, state)
+    for node in timed_supplies(instance):
+        state.sites[node].best_handover = state.sites[node].release
     for index in range(totals.slots):
         route = state.routes[index]
         if route.differs_from_best:
@@ -140,10 +144,10 @@ def _iterate(instance: Instance, state: State, params: Record, operators: Record
     if complete and candidate < threshold and broken_count(state) <= tolerated:
         if not (broken or unserved) and broken_count(state):
             totals.excursion, totals.excursion_threshold = 0, threshold
-            extend_checkpoint(state)
+            extend_checkpoint(instance, state)
         elif totals.changed:
-            extend_checkpoint(state)
-        commit(state)
+            extend_checkpoint(instance, state)
+        commit(instance, state)
         if abs(candidate - current) > MIN_GAIN:
             outcome = min(outcome, IMPROVED if candidate < current else ACCEPTED)
     else:
@@ -174,7 +178,21 @@ def _complete(instance: Instance, state: State, params: Record, task: int, dropp
         tidy(instance, state)
         if not broken_count(state):
             break
-    commit(state)
+    commit(instance, state)
+
+
+@helper
+def _supply_all(instance: Instance, state: State) -> None:
+    """Give each supply of a loaded solution a truck and a time, where it lacks them."""
+    state.totals.strict, state.totals.barred = True, NONE
+    for node in range(instance.rules.first_site, instance.rules.first_customer):
+        if state.sites[node].loadings and not has_truck(state, node):
+            take_out(state, node)
+    supply_pending(instance, state, 0.0)
+    if instance.rules.on_arrival:
+        settle(instance, state)
+    state.totals.pending = 0
+    commit(instance, state)
 
 
 @kernel
@@ -189,6 +207,9 @@ def run(
 def _run(
     instance: Instance, state: State, params: Record, operators: Records, best: Any, task: int, dropped: int, count: int
 ) -> None:
+    if task == SUPPLY:
+        _supply_all(instance, state)
+        return
     if task != NOTHING:
         _complete(instance, state, params, task, dropped)
     recount(instance, state)

@@ -27,6 +27,8 @@ class Operator(NamedTuple):
     in_paper: bool = False
     mixed_fleet: bool = False
     """It is drawn only where a role has several types."""
+    on_arrival: bool = False
+    """It is drawn only where sites hand over on arrival."""
 
 
 def _destroy(name: str, function: str, prior: float, **flags: bool) -> Operator:
@@ -56,6 +58,8 @@ TABLE = (
     _destroy("supply_shuffle", "sites:supply_shuffle", 0.01, strict=True),
     _destroy("type_change", "fleet_mix:type_change", 0.02, strict=True, mixed_fleet=True),
     _destroy("route_merge", "fleet_mix:route_merge", 0.01, strict=True, mixed_fleet=True),
+    _destroy("trip_resupply", "supplies:trip_resupply", 0.1, on_arrival=True),
+    _destroy("handover_shift", "supplies:handover_shift", 0.1, on_arrival=True),
     _repair("blinking_greedy", 1.0),
     _repair("greedy", 0.01, in_paper=True),
     _repair("regret", 0.003, in_paper=True),

@@ -3,19 +3,21 @@
 It holds no matrix, so it serves problems of any size.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from core.model.clock import to_minutes
 from core.model.metric import Floats, Metric, Nodes
-from core.model.problem import Problem
-from core.model.routes import Route
+from core.model.problem import ANY_DEPOT, Problem
+from core.model.routes import Route, Supply
 from core.model.settings.fleet import VehicleType
 from core.search.evaluation.pricing import PRICE, mark_round_trips, price_routes
-from core.search.evaluation.segments import LEG, TIME_EPSILON, LoadSegment
+from core.search.evaluation.segments import LEG, TIME_EPSILON, Load
 from core.search.state.instance import BIKE, NODE, TRUCK, VEHICLE_TYPE
 from core.search.state.records import NONE, Record, Records, records
 
@@ -30,6 +32,9 @@ class Price(NamedTuple):
     cost: float
     demand: float
     feasible: bool
+    start: float
+    break_after: int
+    """These two are of its shortest day. It takes no break if that is 0."""
 
 
 class ProblemData:
@@ -47,6 +52,8 @@ class ProblemData:
             (self._describe_truck if vehicle.role == "truck" else self._describe_bike)(record, nodes, vehicle)
         self.nodes.allowed &= ~problem.banned & ~problem.oversized & (self.vehicles.available[:, None] > 0)
         self.nodes.allowed &= self.nodes.earliest <= self.nodes.latest
+        self.timetabled = bool(problem.on_arrival or self.vehicles.break_minutes.any())
+        """Whether a plan must state more than its routes: when each vehicle starts, and where its break lies."""
 
     def types(self, role: int) -> list[int]:
         return np.flatnonzero(self.vehicles.role == role).tolist()
@@ -72,17 +79,35 @@ class ProblemData:
         )
         return legs
 
-    def load(self, nodes: Sequence[int] | Nodes) -> LoadSegment:
+    def load(self, nodes: Sequence[int] | Nodes) -> Load:
         index = np.asarray(nodes, np.int64)
-        return LoadSegment(float(self.problem.demand[index].sum()), float(self.problem.weight[index].sum()))
+        return Load(float(self.problem.demand[index].sum()), float(self.problem.weight[index].sum()))
 
     def prices(self, routes: Sequence[Route]) -> dict[Route, Price]:
-        """Each route on its own. Thousands take milliseconds."""
+        """Each route on its own, with the hand-overs that it states. Thousands take milliseconds."""
         found: dict[Route, Price] = {}
         for vehicle_type in range(len(self.vehicles)):
             if own := [route for route in routes if route.vehicle_type == vehicle_type]:
-                found |= dict(zip(own, self._prices(vehicle_type, own), strict=True))
+                found |= dict(zip(own, self._prices(vehicle_type, own)[0], strict=True))
         return found
+
+    def free_handovers(self, routes: Sequence[Route]) -> Iterator[Supply]:
+        """The routes' supplies, each at the latest time that costs a bike nothing or the earliest that costs a truck
+        nothing."""
+        for vehicle_type in range(len(self.vehicles)):
+            if own := [route for route in routes if route.vehicle_type == vehicle_type]:
+                supplies, times = chain.from_iterable(r.supplies for r in own), self._prices(vehicle_type, own)[1]
+                yield from (supply._replace(handover=time) for supply, time in zip(supplies, times, strict=True))
+
+    def price_stops(
+        self, vehicle_type: int, stops: Nodes, legs: Records, lengths: Nodes, handovers: Floats | None = None
+    ) -> Records:
+        """See `price_routes`. Without `handovers`, none holds a vehicle up."""
+        vehicle, prices = self.vehicles[vehicle_type], records(len(lengths), PRICE)
+        if handovers is None:
+            handovers = np.full(len(stops), np.inf if vehicle.role == TRUCK else 0.0)
+        price_routes(vehicle, self.nodes[vehicle_type], stops, legs, lengths, handovers, prices)
+        return prices
 
     def round_trips_fit(self, vehicle_type: int, homes: Nodes, targets: Nodes) -> Flags:
         """Whether a vehicle from each home may and can serve each target on a route of its own."""
@@ -96,23 +121,36 @@ class ProblemData:
             )
         return fits & nodes.allowed[homes, None] & nodes.allowed[targets]
 
-    def _prices(self, vehicle_type: int, routes: list[Route]) -> list[Price]:
+    def _prices(self, vehicle_type: int, routes: list[Route]) -> tuple[list[Price], list[float]]:
         vehicle, nodes = self.vehicles[vehicle_type], self.nodes[vehicle_type]
         rows = [route.nodes for route in routes]
         stops, lengths = np.fromiter(chain.from_iterable(rows), np.int64), np.array([len(row) for row in rows])
         starts, following = np.cumsum(lengths) - lengths, np.roll(stops, -1)
         following[starts + lengths - 1] = stops[starts]
-        prices = records(len(routes), PRICE)
-        price_routes(vehicle, nodes, stops, self.legs(vehicle_type, stops, following), lengths, prices)
+        at_sites = (stops >= self.problem.first_site) & (stops < self.problem.first_customer)
+        handovers = np.full(len(stops), np.inf)
+        if self.problem.on_arrival:
+            handovers[at_sites] = [supply.handover for route in routes for supply in self._supplies(route)]
+        if vehicle.role == BIKE:
+            handovers[np.isinf(handovers)] = 0.0
+        prices = self.price_stops(vehicle_type, stops, self.legs(vehicle_type, stops, following), lengths, handovers)
         feasible = prices.feasible & np.logical_and.reduceat(nodes.allowed[stops], starts)
         feasible &= np.array([len(route.trips) for route in routes]) <= vehicle.max_trips
         costs = prices.cost + self.handling_cost[stops[starts]] * np.add.reduceat(nodes.orders[stops], starts)
-        return list(map(Price, costs.tolist(), prices.demand.tolist(), feasible.tolist()))
+        columns = costs, prices.demand, feasible, prices.start, prices.break_after
+        return list(map(Price, *(column.tolist() for column in columns))), handovers[at_sites].tolist()
+
+    def _supplies(self, route: Route) -> tuple[Supply, ...]:
+        """One for each of its nodes that is a site."""
+        sites = range(self.problem.first_site, self.problem.first_customer)
+        return route.supplies or tuple(Supply(node) for node in route.nodes if node in sites)
 
     def _describe_customers(self) -> None:
         problem, people = self.problem, self.nodes[:, self.problem.first_customer :]
         self.nodes.demand, self.nodes.weight, self.nodes.address = problem.demand, problem.weight, problem.address
-        self.nodes.orders = problem.orders
+        self.nodes.orders, self.nodes.depot = problem.orders, problem.lies_at
+        self.nodes.depot[:, : problem.first_site] = np.arange(problem.first_site)
+        self.nodes.pickup, self.nodes.pickup_weight = problem.pickup, problem.pickup_weight
         people.earliest = [customer.earliest for customer in problem.customers]
         people.latest = [customer.latest for customer in problem.customers]
         people.service = [customer.service_minutes for customer in problem.customers]
@@ -130,7 +168,15 @@ class ProblemData:
         record.cost_per_minute, record.min_paid_minutes = vehicle.cost_per_hour / 60, 60 * vehicle.min_paid_hours
         record.cruise_gain = vehicle.minutes_per_km - vehicle.cruise_minutes_per_km
         record.least_pace = 0.0 if record.road_speeds or record.cruise_gain < 0 else vehicle.cruise_minutes_per_km
-        record.off_schedule = vehicle.load_minutes
+        record.max_trips, record.reload = (
+            vehicle.max_trips,
+            vehicle.reload_minutes * (vehicle.role == "bike" or vehicle.max_trips > 1),
+        )
+        record.off_schedule = vehicle.load_minutes - 2 * record.reload
+        record.break_minutes, record.max_unbroken_minutes = vehicle.break_minutes, record.max_minutes
+        record.break_earliest, record.break_latest = map(to_minutes, vehicle.break_window)
+        if vehicle.break_minutes:
+            record.max_unbroken_minutes = min(record.max_minutes, 60 * vehicle.break_after_hours)
         nodes.parking = problem.parking(vehicle)
         # Of several orders at one stop, the last too must be at the door within the window.
         people.earliest -= vehicle.order_minutes
@@ -151,23 +197,38 @@ class ProblemData:
 
     def _describe_truck(self, record: Record, nodes: Records, truck: VehicleType) -> None:
         problem, direct = self.problem, self.problem.direct
-        record.role, record.depot, record.max_trips = TRUCK, problem.depot_of(truck), 1
+        record.role, record.depot = TRUCK, problem.depot_of(truck)
         stops = {"off": 0, "supply_trucks": direct.max_stops * truck.supplies}.get(direct.mode, UNLIMITED)
         record.max_customers = stops * truck.delivers
         depots, sites = nodes[: problem.first_site], nodes[problem.first_site : problem.first_customer]
         depots.earliest, depots.latest = truck.shift_minutes
-        depots.earliest += truck.load_minutes
+        # A schedule begins with a reload that ends just as the vehicle may leave, loaded.
+        depots.earliest, depots.service = depots.earliest + truck.load_minutes - record.reload, record.reload
+        nodes.allowed &= np.isin(problem.lies_at, (ANY_DEPOT, record.depot))
         sites.earliest = [site.opens for site in problem.sites]
-        sites.latest = [site.ready - truck.unload_minutes for site in problem.sites]
+        sites.latest = [
+            (site.closes if problem.on_arrival else site.ready) - truck.unload_minutes for site in problem.sites
+        ]
         sites.service, sites.allowed = truck.unload_minutes, truck.supplies
+
+    @cached_property
+    def _first_handovers(self) -> Floats:
+        """For each site, the time before which no parcel is there."""
+        problem = self.problem
+        sites, first = np.arange(problem.first_site, problem.first_customer), np.full(len(problem.sites), np.inf)
+        if not (problem.on_arrival and len(sites)):
+            return np.array([site.ready for site in problem.sites])
+        for truck in (truck for truck, vehicle in enumerate(problem.vehicles) if vehicle.role == "truck"):
+            nodes, depot = self.nodes[truck], self.vehicles.depot[[truck]]
+            arrival = nodes.earliest[depot] + nodes.service[depot] + self.block(truck, depot, sites).minutes[0]
+            first = np.minimum(first, np.maximum(arrival, nodes.earliest[sites]) + nodes.service[sites])
+        return first
 
     def _describe_bike(self, record: Record, nodes: Records, bike: VehicleType) -> None:
         problem, (starts, back_by) = self.problem, bike.shift_minutes
-        record.role, record.depot, record.max_trips, record.max_customers = BIKE, NONE, bike.max_trips, UNLIMITED
-        record.reload, record.battery_swap = bike.reload_minutes, bike.battery_swap
-        record.off_schedule -= 2 * bike.reload_minutes
+        record.role, record.depot, record.max_customers = BIKE, NONE, UNLIMITED
+        record.battery_swap = bike.battery_swap
         sites = nodes[problem.first_site : problem.first_customer]
-        # A bike's schedule begins with a reload that ends just as it may leave, loaded.
-        sites.earliest = [max(site.ready, starts) + bike.load_minutes - bike.reload_minutes for site in problem.sites]
+        sites.earliest = np.maximum(self._first_handovers, starts) + bike.load_minutes - bike.reload_minutes
         sites.latest = [min(site.closes, back_by) for site in problem.sites]
         sites.service = bike.reload_minutes

@@ -5,14 +5,17 @@ Each holds a few neighbouring trucks, with the sites that they supply and the bi
 
 import math
 from collections import defaultdict
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
 from core.construction.partition import compact_cells
 from core.construction.reachability import Reachability
 from core.model.metric import Floats, Nodes
+from core.model.problem import Problem
 from core.model.routes import Route, split_by_role
 from core.search.problem_data import UNLIMITED
 
@@ -53,22 +56,19 @@ def cut_up(
 
     With `by_room`, the unserved customers, if they are few, form one subproblem with the emptiest trucks.
     """
-    problem, bikes_at = reach.problem, defaultdict[int, list[Route]](list)
-    trucks, bikes = split_by_role(problem, routes)
-    for bike in bikes:
-        bikes_at[bike.home].append(bike)
-    units = [[truck, *(bike for site in truck.visits for bike in bikes_at.get(site, ()))] for truck in trucks]
+    problem, units = reach.problem, _units(reach.problem, routes)
     nodes = [np.array([node for route in unit for node in route.visits]) for unit in units]
     extras = _unused(reach, routes)
-    # A unit is a truck with its bikes, or one unserved customer, so that no subproblem gets too many of those.
+    # An unserved customer is a unit of its own, so that no subproblem gets too many of those.
     waiting = extras[extras >= problem.first_customer]
     centres = np.array([*(problem.xy[members].mean(axis=0) for members in nodes), *problem.xy[waiting]])
     sizes = np.array([*map(len, nodes), *[1] * len(waiting)], float)
 
     groups, rest = [], np.arange(len(sizes))
     if by_room and 0 < len(waiting) <= SUBPROBLEM_SIZE:
-        capacity = reach.data.vehicles.capacity[[truck.vehicle_type for truck in trucks]]
-        emptiest = np.argsort([problem.demand[members].sum() for members in nodes] - capacity, kind="stable")
+        room = reach.data.vehicles.capacity * reach.data.vehicles.max_trips
+        capacity = [sum(room[r.vehicle_type] for r in unit if r.home < problem.first_site) for unit in units]
+        emptiest = np.argsort(np.subtract([problem.demand[own].sum() for own in nodes], capacity), kind="stable")
         taken = 1 + np.searchsorted(np.cumsum(sizes[emptiest]), LARGEST_SUBPROBLEM - len(waiting))
         groups, rest = [np.concatenate([emptiest[:taken], rest[len(units) :]])], emptiest[taken:]
     size = np.clip(
@@ -90,6 +90,20 @@ def cut_up(
     for site, taker in zip(closed.tolist(), nearest.tolist(), strict=True):
         subproblems[takers[taker]].extra.append(site)
     return _with_vehicles(reach, subproblems, infeasible, rng)
+
+
+def _units(problem: Problem, routes: list[Route]) -> list[list[Route]]:
+    """The routes that must stay together: trucks that share sites, and the bikes of those sites."""
+    linked = DisjointSet(range(problem.first_site, problem.first_customer))
+    for route in routes:
+        linked.add(route)
+        for node in route.nodes:
+            if problem.first_site <= node < problem.first_customer:
+                linked.merge(route, node)
+    units = defaultdict[object, list[Route]](list)
+    for route in chain(*split_by_role(problem, routes)):
+        units[linked[route]].append(route)
+    return list(units.values())
 
 
 def _turned(points: Floats, rng: np.random.Generator) -> Floats:

@@ -13,8 +13,10 @@ import numpy as np
 
 from core.construction.candidate import Candidate
 from core.construction.reachability import Reachability
+from core.construction.supplies import numbered
+from core.construction.timetable import with_handovers
 from core.model.metric import Floats
-from core.model.routes import Route
+from core.model.routes import Route, Supply
 from core.solver.annealing.annealer import Annealer, Goal, Seeds
 from core.solver.annealing.presets import cooling_for, heat_for
 from core.solver.annealing.subproblem import SubProblem
@@ -71,7 +73,8 @@ def decompose_and_improve(
 
     A candidate with a finite cost is known to be feasible. Any other may break limits.
     """
-    routes, infeasible = candidate.routes, set() if candidate.cost < math.inf else set(candidate.routes)
+    routes = with_handovers(reach.data, numbered(reach, candidate.routes))
+    infeasible = set() if candidate.cost < math.inf else set(routes)
     schedule = SHARED_BY_WORKERS if fits_whole(len(reach.customers)) else LARGE
     affordable = monitor.left.expected_iterations / schedule.iterations / len(reach.customers)
     rounds = max(2, int(min(schedule.most_rounds, affordable, monitor.left.seconds / LEAST_ROUND_SECONDS)))
@@ -116,10 +119,10 @@ def _improve(
     seed: int,
 ) -> Improved:
     """Anneals one subproblem. `span` says where this round starts and ends, as shares of the cooling schedule."""
-    problem, outside = reach.problem, defaultdict[int, list[int]](list)
-    for route in contents.frozen:
-        outside[route.home] += route.visits
-    reserved = {site: reach.data.load(visits) for site, visits in outside.items()}
+    problem, outside = reach.problem, defaultdict[Supply, list[int]](list)
+    for trip in (trip for route in contents.frozen for trip in route.with_supplies(problem).trips):
+        outside[trip.supplies[0]] += trip.visits
+    reserved = {supply: reach.data.load(visits) for supply, visits in outside.items()}
     nodes = np.unique(
         np.array([*contents.extra, *(node for route in contents.routes for node in route.visits)], np.int64)
     )

@@ -127,10 +127,16 @@ def _layouts(
 ) -> list[Candidate]:
     """The cheapest fleet that carries the load, and small sets of sites.
 
-    There are none unless the fleet is one type of truck and one of bike, limited only by capacity and time.
+    There are none unless the fleet is one type of truck and one of bike, limited only by capacity and time, and each
+    truck makes one trip to sites that it alone supplies.
     """
     limits = [vehicle.limit(key) for vehicle in reach.problem.vehicles for key in ("count", "max_kg", "range_km")]
-    if not reach.problem.two_vehicles or min(limits) < math.inf:
+    if (
+        not reach.problem.two_vehicles
+        or min(limits) < math.inf
+        or reach.problem.on_arrival
+        or reach.problem.truck.max_trips > 1
+    ):
         return []
     candidates, sets = [], site_set_candidates(reach, max(2, wanted), seed) if whole else []
     if packing and (sizing := size_fleet(reach, 0.0 if whole else DECOMPOSITION_MARGIN)):

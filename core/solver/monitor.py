@@ -11,10 +11,10 @@ import numpy as np
 from core.construction.candidate import Candidate
 from core.construction.reachability import Reachability
 from core.construction.stationary import cheapest_stationary
+from core.construction.timetable import plan_of
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
-from core.model.routes import to_plan
 from core.search.operators import OPERATOR_COUNT
 from core.solver.budget import Budget, BudgetTracker
 from core.solver.result import CostPoint, Progress
@@ -92,7 +92,7 @@ class Monitor:
             self._next_report = self.tracker.seconds + REPORT_SECONDS
 
     def priced(self, candidate: Candidate) -> tuple[Plan, Evaluation]:
-        plan = to_plan(self.reach.problem, candidate.routes, candidate.required_stationary)
+        plan = plan_of(self.reach.data, candidate.routes, candidate.required_stationary)
         evaluation = evaluate(self.reach.problem, plan)
         return replace(plan, cost=evaluation.cost), evaluation
 

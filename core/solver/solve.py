@@ -10,6 +10,7 @@ import numpy as np
 from core.construction.candidate import Candidate
 from core.construction.merging import Merged, merge_orders
 from core.construction.reachability import Reachability, preprocess
+from core.construction.timetable import retimed
 from core.milp.exact.partition import solve_by_enumeration
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation
@@ -17,6 +18,7 @@ from core.model.evaluator import evaluate
 from core.model.plan import Plan
 from core.model.problem import DEPOT, Problem
 from core.model.routes import split_by_role
+from core.model.support import EXTENSIONS, SEVERAL_SUPPLIES, WORKING_DAY, unsupported
 from core.search.operators import DRAWN
 from core.solver.annealing.annealer import Seeds
 from core.solver.annealing.presets import neighbour_count
@@ -106,7 +108,7 @@ def _in_orders(
     problem: Problem, plan: Plan, warm_start: Plan | None, run: Callable[..., Monitor]
 ) -> tuple[Plan, Evaluation]:
     """Merging rules out plans that split a stop: one that was given, or one that serves a part of it."""
-    plans = [plan, warm_start.routes_only()] if warm_start else [plan]
+    plans = [plan, retimed(problem, warm_start)[0]] if warm_start else [plan]
     if plan.unserved:
         plans.append(run(problem, plan, None).outcome()[0])
     return _best_of(problem, plans)
@@ -119,6 +121,12 @@ def _best_of(problem: Problem, plans: list[Plan]) -> tuple[Plan, Evaluation]:
 
 
 def _check_method(problem: Problem, method: Method) -> None:
+    of_the_paper = method.construction in PAPER_CONSTRUCTIONS or method.uses("set_cover") or method.preset == "paper"
+    if of_the_paper and (keys := unsupported(problem, EXTENSIONS - WORKING_DAY - SEVERAL_SUPPLIES)):
+        raise InputError(
+            f"{', '.join(keys)}: the paper's method knows no breaks, pick-ups, orders tied to a depot, trucks that "
+            "reload or hand-over on arrival. Use the default preset for this scenario."
+        )
     if not problem.two_vehicles and (method.construction in PAPER_CONSTRUCTIONS or method.uses("set_cover")):
         key = "depots" if len(problem.depots) > 1 else "vehicles"
         raise InputError(

@@ -1,17 +1,19 @@
 """The final pass: among orders of a route's visits that cost no more, it finds one that a driver accepts."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from core.model.evaluation import Evaluation, Tour
-from core.model.evaluator import with_shortest_days
+from core.construction.timetable import plan_of, routes_of
+from core.model.evaluation import Evaluation
+from core.model.evaluator import evaluate, with_shortest_days
 from core.model.metric import Floats, Nodes
 from core.model.plan import Plan
 from core.model.problem import Problem
-from core.model.routes import Route, to_plan
+from core.model.routes import Route, Trip
 from core.search.evaluation.pricing import cost_of, drive, drive_home, is_feasible, leave
 from core.search.evaluation.segments import TIME_EPSILON, duration
 from core.search.problem_data import ProblemData
@@ -40,14 +42,37 @@ class Day(NamedTuple):
 def tidied(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[Plan, Evaluation]:
     """The plan with fewer stops and shorter days where that costs nothing, and with its starts."""
     data = ProblemData(problem)
-    routes = [_route(problem, tour) for tour in evaluation.tours]
-    if not evaluation.feasible or (better := [reordered(data, route) for route in _gathered(data, routes)]) == routes:
-        return with_shortest_days(problem, plan, evaluation)
-    return with_shortest_days(problem, to_plan(problem, better, (problem.site_node[id_] for id_ in plan.open_sites)))
+    routes = routes_of(problem, plan, evaluation)
+    if evaluation.feasible and (better := [_tidy(data, route) for route in _gathered(data, routes)]) != routes:
+        tidy = _with_starts(data, plan_of(data, better, (problem.site_node[id_] for id_ in plan.open_sites)))
+        # A truck's price leaves out what its sites take, and so cannot tell whether pick-ups fit.
+        if tidy[1].feasible:
+            return tidy
+    return _with_starts(data, plan, evaluation)
 
 
-def _route(problem: Problem, tour: Tour) -> Route:
-    return _split(problem.vehicles.index(tour.vehicle), [visit.node for visit in tour.visits])
+def _with_starts(data: ProblemData, plan: Plan, known: Evaluation | None = None) -> tuple[Plan, Evaluation]:
+    if not data.timetabled:
+        return with_shortest_days(data.problem, plan, known)
+    evaluation = known or evaluate(data.problem, plan)
+    return replace(plan, cost=evaluation.cost), evaluation
+
+
+def _tidy(data: ProblemData, route: Route) -> Route:
+    """Orders change trips only if those take one supply. The pass knows no breaks, so its result is priced again."""
+    problem, supplies = data.problem, set(route.supplies)
+    if min(route.visits) < problem.first_customer and (supplies or len(route.trips) > 1 or problem.pickup.any()):
+        return route
+    if len(supplies) > 1:
+        alone = (reordered(data, route._replace(trips=(trip,))).visits for trip in route.trips)
+        trips = [trip._replace(visits=visits) for trip, visits in zip(route.trips, alone, strict=True)]
+    else:
+        trips = [trip._replace(supplies=tuple(supplies)) for trip in reordered(data, route).trips]
+    better = route._replace(trips=tuple(trips))
+    if better == route or not data.timetabled:
+        return better
+    prices = data.prices([route, better])
+    return better if prices[better].feasible and prices[better].cost <= prices[route].cost + ROUNDING else route
 
 
 def _split(vehicle_type: int, nodes: list[int]) -> Route:
@@ -74,16 +99,23 @@ def _gathered(data: ProblemData, routes: list[Route]) -> list[Route]:
             # No site's load may change, and the price of a truck does not know what its sites take.
             if not (moved and held[other]) or giver.home != taker.home or min(taker.visits) < problem.first_customer:
                 continue
-            nodes = list(taker.nodes)
-            at = nodes.index(held[other][-1]) + 1
+            if len({supply for r in (giver, taker) if r.home >= problem.first_site for supply in r.supplies}) > 1:
+                continue
             new = giver.keeping((set(giver.visits) - set(moved)).__contains__)
-            pair = new, _split(taker.vehicle_type, nodes[:at] + moved + nodes[at:])
+            pair = new, _with_orders(taker, held[other][-1], moved)
             prices = data.prices([giver, taker, *pair])
             extra = sum(prices[route].cost for route in pair) - prices[giver].cost - prices[taker].cost
             if extra <= ROUNDING and all(prices[route].feasible for route in pair):
                 routes[one], routes[other] = pair
                 held[one], held[other] = [], held[other] + moved
     return [route for route in routes if route.trips]
+
+
+def _with_orders(route: Route, behind: int, orders: list[int]) -> Route:
+    def visits(trip: Trip) -> tuple[int, ...]:
+        return tuple(node for visit in trip.visits for node in [visit, *orders * (visit == behind)])
+
+    return route._replace(trips=tuple(trip._replace(visits=visits(trip)) for trip in route.trips))
 
 
 def reordered(data: ProblemData, route: Route) -> Route:

@@ -22,7 +22,7 @@ from tests.model.fleets import fleet_problem
 WHOLE_DAY = WORKING_DAY | SEVERAL_SUPPLIES
 METHODS = {
     "bound": (relaxation.SUPPORTED, {"distances.file", *WHOLE_DAY}),
-    "merging": (merging.SUPPORTED, WHOLE_DAY),
+    "merging": (merging.SUPPORTED, set()),
     "appraisal": (batch.SUPPORTED, WHOLE_DAY),
     "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district", *WHOLE_DAY}),
     "enumeration": (days.SUPPORTED, WHOLE_DAY),

@@ -7,6 +7,7 @@ Each step opens and closes up to two sites, frees the groups around them, and gi
 import math
 from typing import Any, NamedTuple
 
+from core.model.problem import ANY_DEPOT
 from core.search.rng import below, uniform
 from core.search.state.records import NONE, Record, Records, record_type
 from core.util.jit import by_reference, helper, inlined, kernel
@@ -17,7 +18,7 @@ HOT = 0.05
 SLACK = 0.06
 """Whole trucks may take this share more than estimated: a real tour mixes groups that lack room and that lack time."""
 
-GROUP = record_type(demand=float, weight=float, unserved_cost=float, needs_site=bool)
+GROUP = record_type(demand=float, weight=float, unserved_cost=float, needs_site=bool, depot=int)
 OPTION = record_type(base_id=int, cost=float, vehicles=float)
 """Serving a whole group from one base. The cost has the fractions of vehicles, and is infinite if it cannot be done."""
 BASE = record_type(vehicle_type=int, home=int, vehicles=float)
@@ -25,6 +26,7 @@ HOME = record_type(
     is_site=bool, price=float, capacity=float, max_kg=float,
     location=int, required=bool,  # it is one of a fixed number of stationary sites
     demand=float, weight=float, groups=int,
+    depot=int,  # at which the orders of its groups lie, since one truck may have to bring them all
 )  # fmt: skip
 FLEET = record_type(idle_cost=float, available=int, used=int)
 """`idle_cost` is what a vehicle costs that has next to nothing to deliver."""
@@ -104,6 +106,7 @@ def _assign(model: Allocation, group: Record, option: Record) -> None:
     home, base.vehicles = model.homes[base.home], base.vehicles + option.vehicles
     if home.is_site:
         home.demand, home.weight, home.groups = home.demand + group.demand, home.weight + group.weight, home.groups + 1
+        home.depot = max(home.depot, group.depot)
         model.tally.demand, model.tally.weight = model.tally.demand + group.demand, model.tally.weight + group.weight
 
 
@@ -115,6 +118,7 @@ def _count(model: Allocation, choice: Choice, close_idle: bool) -> float:
     for index in range(len(model.bases)):
         base, home = model.bases[index], model.homes[model.bases[index].home]
         base.vehicles, model.fleet[base.vehicle_type].used, home.demand, home.weight, home.groups = 0.0, 0, 0.0, 0.0, 0
+        home.depot = ANY_DEPOT
     for index in range(len(model.groups)):
         if choice.option[index] == NONE:
             cost += model.groups[index].unserved_cost
@@ -147,7 +151,7 @@ def _allocate(model: Allocation, choice: Choice, index: int, favoured: int) -> N
             break
         base = model.bases[option.base_id]
         home, fleet = model.homes[base.home], model.fleet[base.vehicle_type]
-        if not choice.is_open[base.home]:
+        if not choice.is_open[base.home] or (home.depot != group.depot and min(home.depot, group.depot) != ANY_DEPOT):
             continue
         cost = option.cost + supply * home.is_site
         if option.base_id != favoured:

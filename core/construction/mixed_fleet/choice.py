@@ -104,6 +104,7 @@ class MixChooser:
         own = 1 + self._homes.price.max() + self._fleet.idle_cost.max() + self._suppliers.cost.max(initial=0)
         groups, tally = records(len(options), allocation.GROUP), records(1, allocation.TALLY)[0]
         groups.demand, groups.weight = self._groups.demand, self._groups.weight
+        groups.depot = self._groups.depot
         groups.unserved_cost = UNSERVED_FACTOR * (own + costs.max(axis=1).filled(0))
         direct = ~self._homes.is_site[self._bases.home[options.base_id]] & np.isfinite(options.cost)
         groups.needs_site = ~direct.any(axis=1)
@@ -119,7 +120,11 @@ class MixChooser:
         tours = {truck: tour for truck in reach.data.types(TRUCK) if (tour := supply_tour(reach, truck))}
         suppliers = records(len(tours), allocation.SUPPLIER)
         for record, (truck, tour) in zip(suppliers, tours.items(), strict=True):
-            record.cost, record.most_sites, record.available = tour.cost, tour.most_sites, vehicles.available[truck]
+            record.cost, record.most_sites, record.available = (
+                tour.cost,
+                tour.most_sites,
+                vehicles.available[truck] * tour.trips,
+            )
             record.vehicle_type = truck
             record.capacity, record.max_kg = vehicles.capacity[truck], vehicles.max_kg[truck]
         demand, weight = reach.data.load(reach.customers)
@@ -132,7 +137,9 @@ class MixChooser:
         call = min((tour.cost_per_site for tour in tours.values()), default=0.0)
         homes.price[reach.sites] = [reach.site_price(node) + call for node in reach.sites.tolist()]
         homes.capacity[reach.sites] = [reach.site_capacity(node) for node in reach.sites.tolist()]
-        homes.max_kg[reach.sites] = suppliers.max_kg.max(initial=0)
+        homes.max_kg[reach.sites] = suppliers.max_kg.max(initial=0) * (
+            reach.supplies_per_site if reach.problem.on_arrival else 1
+        )
         return homes, suppliers[np.argsort(needed * suppliers.cost, kind="stable")]
 
     def _bases_and_options(self) -> tuple[Records, Records]:

@@ -11,7 +11,7 @@ from core.construction.reachability import Reachability
 from core.construction.savings import savings_routes
 from core.model.metric import Nodes
 from core.model.routes import Route, split_by_role
-from core.search.evaluation.segments import LoadSegment, excess_load
+from core.search.evaluation.segments import Load, excess_load
 from core.search.problem_data import ProblemData
 from core.search.state.instance import TRUCK
 
@@ -25,7 +25,9 @@ def routed(reach: Reachability, mix: Mix) -> Candidate:
     routes = [route for base, own in mix.customers.items() for route in _routes(reach, base, own, mix.vehicles[base])]
     everyone = sum(map(len, mix.customers.values())) == len(reach.customers)
     trucks, bikes = split_by_role(reach.problem, routes)
-    return Candidate(_with_supplies(reach, mix, trucks) + bikes, mix.required_stationary, insert_strictly=not everyone)
+    if reach.supplies_per_site == 1 and not (reach.data.vehicles.max_trips[reach.data.types(TRUCK)] > 1).any():
+        trucks = _with_supplies(reach, mix, trucks)
+    return Candidate(trucks + bikes, mix.required_stationary, insert_strictly=not everyone)
 
 
 def _routes(reach: Reachability, base: Base, customers: Nodes, count: int) -> list[Route]:
@@ -66,7 +68,7 @@ def _with_supplies(reach: Reachability, mix: Mix, trucks: list[Route]) -> list[R
     loads, costs = dict(waiting), {truck: price.cost for truck, price in data.prices(trucks).items()}
 
     def fits(truck: Route) -> bool:
-        load = LoadSegment(*np.sum([data.load(truck.visits), *(loads[n] for n in truck.visits if n in loads)], axis=0))
+        load = Load(*np.sum([data.load(truck.visits), *(loads[n] for n in truck.visits if n in loads)], axis=0))
         return not excess_load(data.vehicles[truck.vehicle_type], load)
 
     def new_trucks(site: int) -> dict[Route, float]:

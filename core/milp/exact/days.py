@@ -133,7 +133,7 @@ class _Enumeration:
                             yield
                             onward = drive(segment, legs[last][stop], nodes[last], nodes[stop])
                             if is_feasible(vehicle, onward, TIME_EPSILON) and not excess_load(
-                                vehicle, onward.trip_load
+                                vehicle, onward.trip_load.peak
                             ):
                                 route = PartialRoute(onward, (*trips[:-1], (*trips[-1], stop)))
                                 self._keep(longer[stops | {stop}][stop], route)
@@ -156,7 +156,7 @@ class _Enumeration:
         if vehicle.cost_per_minute or vehicle.max_minutes < math.inf:
             used += (schedule.span, -schedule.latest_start)
         if vehicle.max_trips > 1:
-            used += (len(route.trips), *segment.trip_load, segment.charge_km * (vehicle.range_km < math.inf))
+            used += (len(route.trips), *segment.trip_load.delivery, segment.charge_km * (vehicle.range_km < math.inf))
         if not any(all(map(le, other, used)) for other in rivals):
             for other in [other for other in rivals if all(map(le, used, other))]:
                 del rivals[other]

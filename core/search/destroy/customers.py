@@ -1,11 +1,12 @@
 """Destroy operators that take out customers only."""
 
 from core.search.evaluation.costs import broken_count, is_infeasible
+from core.search.repair.feasibility import overfills_supply
 from core.search.rng import below, uniform
-from core.search.routes.edits import close_gaps, remove, take_out
+from core.search.routes.edits import close_gaps, remove, remove_trip, take_out
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import State, trip_of
+from core.search.state.solution import State
 from core.util.jit import helper, inlined
 
 SPLIT_CHANCE = 0.5
@@ -23,12 +24,9 @@ def random_customer(instance: Instance, state: State) -> int:
 
 
 @inlined
-def _breaks_a_limit(state: State, route: Record) -> bool:
-    if is_infeasible(route):
-        return True
-    if route.role != BIKE:
-        return False
-    return state.sites[route.home].excess_load > 0 or state.routes[state.places[route.home].route].excess_load > 0
+def _breaks_a_limit(state: State, index: int) -> bool:
+    route = state.routes[index]
+    return is_infeasible(route) or (route.role == BIKE and overfills_supply(state, index, True))
 
 
 @inlined
@@ -39,7 +37,7 @@ def seed_customer(instance: Instance, state: State, params: Record) -> int:
         chosen, found = NONE, 0
         for entry in range(totals.changed or totals.slots):
             index = state.changed[entry] if totals.changed else entry
-            if state.routes[index].in_use and _breaks_a_limit(state, state.routes[index]):
+            if state.routes[index].in_use and _breaks_a_limit(state, index):
                 found += 1
                 if below(totals, found) == 0:
                     chosen = index
@@ -51,7 +49,7 @@ def seed_customer(instance: Instance, state: State, params: Record) -> int:
 
 @helper
 def _remove_string(instance: Instance, state: State, customer: int, length: int, kept: int) -> None:
-    """Take out `length` stops about a customer, around a run of `kept` that stays. Sites and reloads stay too."""
+    """Take out `length` stops about a customer, around a run of `kept` that stays. Supplies and reloads stay too."""
     index, position = state.places[customer].route, state.places[customer].position
     span, last = length + kept, state.routes[index].length - 2
     lowest, highest = max(1, position - span + 1), min(position, last - span + 1)
@@ -134,14 +132,11 @@ def furthest(instance: Instance, state: State, params: Record) -> None:
 
 @helper
 def trip_removal(instance: Instance, state: State, params: Record) -> None:
-    """A whole trip of a bike that reloads, which saves the reload, and strings around it."""
+    """A whole trip of a vehicle that reloads, which saves the reload, and strings around it."""
     customer = seed_customer(instance, state, params)
     index = state.places[customer].route
     if index != NONE and state.routes[index].trips > 1:
-        trip = trip_of(state, customer)
-        for position in range(trip.start + 1, trip.end):
-            take_out(state, state.stops[index, position].node)
-        close_gaps(instance, state, index)
+        remove_trip(instance, state, index, state.places[customer].trip)
     strings_around(instance, state, params, customer)
 
 

@@ -8,9 +8,10 @@ from core.search.local_search.refit import home_as
 from core.search.repair.feasibility import shed_own_violations
 from core.search.rng import below, uniform
 from core.search.routes.edits import dissolve, is_available, reassign
+from core.search.routes.supplies import random_supply
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
-from core.search.state.solution import State
+from core.search.state.solution import State, trip_of
 from core.util.jit import helper, inlined
 
 SUPPLY_TRUCK_CHANCE = 0.2
@@ -32,12 +33,16 @@ def random_type(instance: Instance, state: State, role: int, node: int, other_th
 
 @helper
 def _random_stop(instance: Instance, state: State) -> int:
-    """A served customer, or sometimes its site; NONE if the customer drawn is unserved."""
+    """A served customer, or sometimes its supply; NONE if the customer drawn is unserved."""
     customer = random_customer(instance, state)
     if state.places[customer].route == NONE:
         return NONE
     route = state.routes[state.places[customer].route]
-    return route.home if route.role == BIKE and uniform(state.totals) < SUPPLY_TRUCK_CHANCE else customer
+    return (
+        trip_of(state, customer).origin
+        if route.role == BIKE and uniform(state.totals) < SUPPLY_TRUCK_CHANCE
+        else customer
+    )
 
 
 @helper
@@ -95,7 +100,8 @@ def _neighbouring_route(instance: Instance, state: State, node: int) -> int:
     index, chosen = state.places[node].route, NONE
     near = instance.neighbours[node] if node >= instance.rules.first_customer else instance.near_sites[node]
     for rank in range(len(near)):
-        other = state.places[near[rank]].route
+        stop = near[rank] if node >= instance.rules.first_customer else random_supply(instance, state, near[rank])
+        other = NONE if stop == NONE else state.places[stop].route
         if (
             other != NONE
             and other != index

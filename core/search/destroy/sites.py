@@ -11,13 +11,14 @@ from core.search.rng import below, uniform
 from core.search.routes.edits import (
     dissolve_bikes,
     is_available,
-    is_open,
-    may_open,
     open_route,
     reassign,
     remove,
+    take_out,
     unsupply,
 )
+from core.search.routes.handovers import advance
+from core.search.routes.supplies import is_open, may_open, origins_at, random_supply
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import State
@@ -32,8 +33,8 @@ MOST_SHUFFLED = 4
 def _random_site(instance: Instance, state: State, opened: bool) -> int:
     """An open site, or one that may open; NONE if there is none."""
     chosen, found = NONE, 0
-    for site in range(instance.rules.first_site, len(state.sites)):
-        if is_open(state, site) if opened else may_open(state, site):
+    for site in range(instance.rules.first_site, len(state.sites), instance.rules.supplies_per_site):
+        if is_open(instance, state, site) if opened else may_open(instance, state, site):
             found += 1
             if below(state.totals, found) == 0:
                 chosen = site
@@ -46,7 +47,7 @@ def _near_site(instance: Instance, state: State, site: int, opened: bool) -> int
     chosen = NONE
     for rank in range(instance.near_sites.shape[1]):
         other = instance.near_sites[site, rank]
-        if other != site and (is_open(state, other) if opened else may_open(state, other)):
+        if other != site and (is_open(instance, state, other) if opened else may_open(instance, state, other)):
             chosen = other
             if uniform(state.totals) < NEAREST_CHANCE:
                 break
@@ -77,14 +78,33 @@ def _remove_closest(instance: Instance, state: State, params: Record, site: int,
 
 
 @helper
+def _close_random_site(instance: Instance, state: State) -> int:
+    """Take its supplies off their trucks, and return it; NONE if there is none, or it must stay open."""
+    site = _random_site(instance, state, True)
+    if site == NONE:
+        return NONE
+    for node in origins_at(instance, site):
+        if state.sites[node].pinned:
+            return NONE
+    for node in origins_at(instance, site):
+        unsupply(instance, state, node)
+    return site
+
+
+@inlined
+def _first_supply(instance: Instance, state: State, site: int) -> int:
+    """For a closed site, from a random depot and at any time."""
+    node = site + (below(state.totals, instance.rules.supply_depots) if instance.rules.supply_depots > 1 else 0)
+    state.sites[node].deadline = math.inf
+    return node
+
+
+@helper
 def site_removal(instance: Instance, state: State, params: Record) -> None:
     """Close a site with all its bikes. The repair may open any other."""
-    site = _random_site(instance, state, True)
-    if site == NONE or state.sites[site].pinned:
-        return
-    dissolve_bikes(instance, state, site)
-    unsupply(instance, state, site)
-    state.totals.barred = site
+    site = state.totals.barred = _close_random_site(instance, state)
+    if site != NONE:
+        dissolve_bikes(instance, state, site)
 
 
 @helper
@@ -92,13 +112,16 @@ def partial_site_removal(instance: Instance, state: State, params: Record) -> No
     """Open a site and free an open site's customers that are closest to it."""
     site, opening = _random_site(instance, state, True), _random_site(instance, state, False)
     if site != NONE and opening != NONE:
-        before = load_of(state.sites[site])
+        source, node = state.sites[random_supply(instance, state, site)], _first_supply(instance, state, opening)
+        before = load_of(source)
         _remove_closest(instance, state, params, site, opening, False)
-        freed = minus(before, load_of(state.sites[site]))
-        if supply(instance, state, opening, at_most(freed, state.sites[opening].capacity), TRUCK_BLINK):
+        freed = minus(before, load_of(source))
+        if supply(instance, state, node, at_most(freed, state.sites[opening].capacity), TRUCK_BLINK):
+            if instance.rules.on_arrival:
+                advance(instance, state, True)
             bike = random_type(instance, state, BIKE, opening, NONE)
             if bike != NONE and is_available(instance, state, bike) and state.totals.bikes < state.totals.max_bikes:
-                open_route(instance, state, bike, opening)
+                open_route(instance, state, bike, node)
 
 
 @helper
@@ -114,29 +137,31 @@ def partial_site_swap(instance: Instance, state: State, params: Record) -> None:
 @helper
 def site_exchange(instance: Instance, state: State, params: Record) -> None:
     """Move a site's bikes, tours and all, to a closed site nearby or to its own alternative."""
-    site = _random_site(instance, state, True)
-    if site == NONE or state.sites[site].pinned:
+    site = _close_random_site(instance, state)
+    if site == NONE:
         return
-    unsupply(instance, state, site)
-    loadings, state.sites[site].loadings = state.sites[site].loadings, 0  # frees the location for `may_open`
+    trips, state.sites[site].trips = state.sites[site].trips, 0  # frees the location for `may_open`
     target = _near_site(instance, state, site, False)
-    state.sites[site].loadings = loadings
+    state.sites[site].trips = trips
     if target == NONE:
         target = site
     for index in range(state.totals.slots):
         if _based_at(state, index, site):
             reassign(instance, state, index, state.routes[index].vehicle_type, target)
-    supply(instance, state, target, load_of(state.sites[target]), 0.0)
+    for node in origins_at(instance, target):
+        if state.sites[node].loadings:
+            take_out(state, node)
 
 
 @helper
 def supply_shuffle(instance: Instance, state: State, params: Record) -> None:
-    """Take a few neighbouring sites off their trucks, to be supplied anew."""
+    """Take the supplies of a few neighbouring sites off their trucks, to be brought anew."""
     site = _random_site(instance, state, True)
     for _ in range(1 + below(state.totals, MOST_SHUFFLED)):
         if site != NONE:
-            remove(instance, state, site)
-            site = _near_site(instance, state, site, True)
+            remove(instance, state, random_supply(instance, state, site))
+            again = is_open(instance, state, site) and below(state.totals, 2) == 0
+            site = site if again else _near_site(instance, state, site, True)
 
 
 @helper
@@ -148,18 +173,23 @@ def add_supply_truck(instance: Instance, state: State) -> None:
     site = _random_site(instance, state, uniform(state.totals) < 0.5)
     if site == NONE:
         return
-    if is_open(state, site):
-        if state.routes[state.places[site].route].sites == 1:
+    node = random_supply(instance, state, site)
+    if node != NONE:
+        if state.routes[state.places[node].route].supplies == 1:
             return
-        unsupply(instance, state, site)
-    elif instance.neighbours.shape[1]:
-        bike_customer = instance.neighbours[site, int(instance.neighbours.shape[1] * uniform(state.totals) ** 3)]
-        if state.places[bike_customer].route == NONE:
-            return
-        remove(instance, state, bike_customer)
-        state.places[bike_customer].only_site = site
-    alone = own_truck(instance, state, site)
-    if alone.cost < math.inf:
-        place(instance, state, site, alone)
+        unsupply(instance, state, node)
     else:
-        supply(instance, state, site, load_of(state.sites[site]), 0.0)
+        node = _first_supply(instance, state, site)
+        if instance.neighbours.shape[1]:
+            bike_customer = instance.neighbours[site, int(instance.neighbours.shape[1] * uniform(state.totals) ** 3)]
+            if state.places[bike_customer].route == NONE:
+                return
+            remove(instance, state, bike_customer)
+            state.places[bike_customer].only_site = site
+    alone = own_truck(instance, state, node)
+    if alone.cost < math.inf:
+        place(instance, state, node, alone)
+    else:
+        supply(instance, state, node, load_of(state.sites[node]), 0.0)
+    if instance.rules.on_arrival:
+        advance(instance, state, True)

@@ -6,17 +6,21 @@ import numpy as np
 
 from core.model.settings.fleet import TOWN_KM
 from core.search.evaluation.segments import (
+    Day,
     DurationSegment,
     Leg,
-    LoadSegment,
-    duration,
+    Load,
+    day_of,
     excess,
     excess_km,
     excess_load,
-    lateness,
+    higher,
     load_of,
     merge,
+    no_load,
     paid_minutes,
+    peak_after,
+    peak_before,
     plus,
     prefix,
     significant,
@@ -24,9 +28,10 @@ from core.search.evaluation.segments import (
     travel_time,
     visit,
 )
+from core.search.evaluation.timetable import unloading
 from core.search.state.instance import Instance
 from core.search.state.records import NONE, Record, Records
-from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD, State, trip_of
+from core.search.state.solution import LATE, LOAD, PENALTY_COUNT, RANGE, SITE_LOAD, State
 from core.util.jit import helper, inlined
 
 LEAST_GROWTH = 1e-9
@@ -94,39 +99,72 @@ def penalty(state: State, kind: int, boost: float, growth: float) -> float:
 
 
 @inlined
-def load_cost(instance: Instance, state: State, route: Record, load: LoadSegment, extra: LoadSegment) -> float:
-    """Of adding `extra` to a trip of this route that carries `load`."""
+def load_cost(instance: Instance, state: State, route: Record, load: Load, extra: Load) -> float:
+    """Of adding `extra` to a trip of this route that delivers `load`. It leaves pick-ups out."""
     vehicle = instance.vehicles[route.vehicle_type]
     growth = excess_load(vehicle, plus(load, extra)) - excess_load(vehicle, load)
     return penalty(state, LOAD + route.role, route.boost, growth)
 
 
 @inlined
-def site_cost(state: State, site: Record, extra: LoadSegment, orders: int) -> float:
-    """Of more orders going through a site, whose load is `extra`."""
-    growth = excess(site.demand + extra.demand, site.capacity) - site.excess_load
+def added_load_cost(
+    instance: Instance, state: State, index: int, last: int, first: int, extra: Load, pickup: Load
+) -> float:
+    """Of `extra` aboard until the leg that leaves position `last`, and `pickup` from the leg that leaves `first` on."""
+    route, trip = state.routes[index], state.trips[index, state.stops[index, last].trip]
+    peak = plus(load_of(trip), extra)
+    if instance.rules.pickups:
+        before, after = peak_before(state.peaks[index, last]), peak_after(state.peaks[index, first])
+        peak = higher(plus(before, extra), plus(after, pickup))
+    growth = excess_load(instance.vehicles[route.vehicle_type], peak) - trip.excess_load
+    return penalty(state, LOAD + route.role, route.boost, growth)
+
+
+@inlined
+def site_cost(state: State, supply: int, extra: Load, orders: int) -> float:
+    """Of more orders going through the site of a supply. Their load is `extra`."""
+    site = state.sites[state.sites[supply].site]
+    growth = excess(site.throughput + extra.demand, site.capacity) - site.excess_load
     return site.handling_cost * orders + penalty(state, SITE_LOAD, site.boost, growth)
 
 
 @inlined
-def supply_cost(instance: Instance, state: State, site: int, extra: LoadSegment, orders: int) -> float:
-    """Of more orders at a site, and on its truck."""
-    cost = site_cost(state, state.sites[site], extra, orders)
-    if state.places[site].route != NONE:
-        truck = state.routes[state.places[site].route]
-        cost += load_cost(instance, state, truck, load_of(trip_of(state, site)), extra)
-    return cost
+def truck_load_cost(instance: Instance, state: State, supply: int, extra: Load) -> float:
+    place = state.places[supply]
+    if place.route == NONE:
+        return 0.0
+    return added_load_cost(instance, state, place.route, place.position - 1, place.position, extra, no_load())
+
+
+@inlined
+def supply_cost(instance: Instance, state: State, supply: int, extra: Load, orders: int) -> float:
+    """Of more orders in a supply: at its site, and on its truck."""
+    return site_cost(state, supply, extra, orders) + truck_load_cost(instance, state, supply, extra)
+
+
+@inlined
+def day_cost(state: State, vehicle: Record, route: Record, day: Day) -> float:
+    """Wages and lateness, if the route's day becomes `day`."""
+    paid = paid_minutes(vehicle, day.minutes) - paid_minutes(vehicle, route.duration)
+    growth = significant(day.lateness) - route.time_warp
+    return vehicle.cost_per_minute * paid + penalty(state, LATE + route.role, route.boost, growth)
 
 
 @inlined
 def schedule_cost(instance: Instance, state: State, route: Record, schedule: DurationSegment) -> float:
-    """Wages and lateness, if the route's whole day becomes `schedule`."""
+    """The same for a schedule that holds the route's break, if it has one."""
     if not instance.rules.durations:
         return penalty(state, LATE + route.role, route.boost, significant(schedule.time_warp) - route.time_warp)
     vehicle = instance.vehicles[route.vehicle_type]
-    paid = paid_minutes(vehicle, duration(vehicle, schedule)) - paid_minutes(vehicle, route.duration)
-    growth = significant(lateness(vehicle, schedule)) - route.time_warp
-    return vehicle.cost_per_minute * paid + penalty(state, LATE + route.role, route.boost, growth)
+    return day_cost(state, vehicle, route, day_of(vehicle, schedule, route.rest))
+
+
+@inlined
+def stay_at(instance: Instance, state: State, nodes: Records, node: int) -> DurationSegment:
+    """At a customer, or at a supply that a truck brings."""
+    if instance.rules.on_arrival and node < instance.rules.first_customer:
+        return unloading(nodes[node], state.sites[node].deadline)
+    return visit(nodes[node])
 
 
 @inlined
@@ -139,9 +177,11 @@ def range_cost(state: State, vehicle: Record, route: Record, trip_km: float, ext
 
 
 @inlined
-def schedule_via(nodes: Records, before: Record, there: Leg, node: int, onward: Leg, after: Record) -> DurationSegment:
-    """Of a route that runs up to the stop `before`, visits `node`, and goes on from the stop `after`."""
-    head = merge(prefix(before), travel_time(there, nodes[before.node], nodes[node]), visit(nodes[node]))
+def schedule_via(
+    nodes: Records, before: Record, there: Leg, node: int, stay: DurationSegment, onward: Leg, after: Record
+) -> DurationSegment:
+    """Of a route that runs up to the stop `before`, stays at `node`, and goes on from the stop `after`."""
+    head = merge(prefix(before), travel_time(there, nodes[before.node], nodes[node]), stay)
     return merge(head, travel_time(onward, nodes[node], nodes[after.node]), suffix(after))
 
 
@@ -188,4 +228,6 @@ def splice_cost(instance: Instance, state: State, route: Record, before: Record,
         travel = travel_time(leg, nodes[before.node], nodes[after.node])
         return schedule_cost(instance, state, route, merge(prefix(before), travel, suffix(after)))
     there, onward = leg_between(instance, vehicle, before.node, node), leg_between(instance, vehicle, node, after.node)
-    return schedule_cost(instance, state, route, schedule_via(nodes, before, there, node, onward, after))
+    return schedule_cost(
+        instance, state, route, schedule_via(nodes, before, there, node, visit(nodes[node]), onward, after)
+    )

@@ -26,9 +26,16 @@ LEG = record_type(km=float, minutes=float)
 """A `Leg` in an array."""
 
 
-class LoadSegment(NamedTuple):
+class Load(NamedTuple):
     demand: float
     weight: float
+
+
+class LoadSegment(NamedTuple):
+    delivery: Load
+    pickup: Load
+    peak: Load
+    """The most that is aboard at any time, of what these stops take and give."""
 
 
 class DurationSegment(NamedTuple):
@@ -40,29 +47,41 @@ class DurationSegment(NamedTuple):
     time_warp: float
 
 
-@inlined
-def no_load() -> LoadSegment:
-    return LoadSegment(0.0, 0.0)
+class Day(NamedTuple):
+    minutes: float
+    """From loading to the last return, without the break."""
+    lateness: float
+    """The time warp, and the minutes beyond the longest day."""
 
 
 @inlined
-def load_of(record: Record) -> LoadSegment:
+def no_load() -> Load:
+    return Load(0.0, 0.0)
+
+
+@inlined
+def load_of(record: Record) -> Load:
     """Of a node, a site, a trip or a route."""
-    return LoadSegment(record.demand, record.weight)
+    return Load(record.demand, record.weight)
 
 
 @inlined
-def store_load(record: Record, load: LoadSegment) -> None:
+def pickup_of(node: Record) -> Load:
+    return Load(node.pickup, node.pickup_weight)
+
+
+@inlined
+def store_load(record: Record, load: Load) -> None:
     record.demand, record.weight = load
 
 
 @inlined
-def delivered_by(stop: Record) -> LoadSegment:
-    return LoadSegment(stop.delivered_demand, stop.delivered_weight)
+def delivered_by(stop: Record) -> Load:
+    return Load(stop.delivered_demand, stop.delivered_weight)
 
 
 @inlined
-def store_delivered(stop: Record, load: LoadSegment, whole: bool) -> None:
+def store_delivered(stop: Record, load: Load, whole: bool) -> None:
     """Unless `whole`, no vehicle has a payload or a range."""
     stop.delivered_demand = load.demand
     if whole:
@@ -70,28 +89,55 @@ def store_delivered(stop: Record, load: LoadSegment, whole: bool) -> None:
 
 
 @inlined
-def reserved_at(site: Record) -> LoadSegment:
-    return LoadSegment(site.reserved_demand, site.reserved_weight)
+def reserved_at(site: Record) -> Load:
+    return Load(site.reserved_demand, site.reserved_weight)
 
 
-def store_reserved(site: Record, load: LoadSegment) -> None:
+def store_reserved(site: Record, load: Load) -> None:
     site.reserved_demand, site.reserved_weight = load
 
 
 @inlined
-def plus(first: LoadSegment, second: LoadSegment) -> LoadSegment:
-    return LoadSegment(first.demand + second.demand, first.weight + second.weight)
+def plus(first: Load, second: Load) -> Load:
+    return Load(first.demand + second.demand, first.weight + second.weight)
 
 
 @inlined
-def minus(first: LoadSegment, second: LoadSegment) -> LoadSegment:
-    return LoadSegment(first.demand - second.demand, first.weight - second.weight)
+def minus(first: Load, second: Load) -> Load:
+    return Load(first.demand - second.demand, first.weight - second.weight)
 
 
 @inlined
-def at_most(load: LoadSegment, demand: float) -> LoadSegment:
+def higher(first: Load, second: Load) -> Load:
+    return Load(max(first.demand, second.demand), max(first.weight, second.weight))
+
+
+@inlined
+def exchanged(delivery: Load, pickup: Load) -> LoadSegment:
+    """At one stop."""
+    return LoadSegment(delivery, pickup, higher(delivery, pickup))
+
+
+@inlined
+def concatenate(first: LoadSegment, second: LoadSegment) -> LoadSegment:
+    peak = higher(plus(first.peak, second.delivery), plus(first.pickup, second.peak))
+    return LoadSegment(plus(first.delivery, second.delivery), plus(first.pickup, second.pickup), peak)
+
+
+@inlined
+def peak_before(peaks: Record) -> Load:
+    return Load(peaks.demand_before, peaks.weight_before)
+
+
+@inlined
+def peak_after(peaks: Record) -> Load:
+    return Load(peaks.demand_after, peaks.weight_after)
+
+
+@inlined
+def at_most(load: Load, demand: float) -> Load:
     """As much of the load as has this demand, or all."""
-    return load if load.demand <= demand else LoadSegment(demand, load.weight * demand / load.demand)
+    return load if load.demand <= demand else Load(demand, load.weight * demand / load.demand)
 
 
 @inlined
@@ -100,7 +146,7 @@ def excess(amount: float, limit: float) -> float:
 
 
 @inlined
-def excess_load(vehicle: Record, load: LoadSegment) -> float:
+def excess_load(vehicle: Record, load: Load) -> float:
     over = excess(load.demand, vehicle.capacity)
     return over if vehicle.max_kg == math.inf else over + vehicle.demand_per_kg * excess(load.weight, vehicle.max_kg)
 
@@ -134,6 +180,12 @@ def merge(first: DurationSegment, travel: float, second: DurationSegment) -> Dur
         first.span + travel + second.span + wait - warp,
         first.time_warp + warp + second.time_warp,
     )
+
+
+@inlined
+def end_of(segment: DurationSegment, start: float) -> float:
+    """When the segment is over if the vehicle is ready for it at `start`."""
+    return max(min(start, segment.latest_start) + segment.span, segment.earliest_end)
 
 
 @inlined
@@ -176,8 +228,20 @@ def paid_minutes(vehicle: Record, minutes: float) -> float:
 
 @inlined
 def lateness(vehicle: Record, schedule: DurationSegment) -> float:
-    """A whole route's time warp, and its minutes beyond the longest day."""
+    """A whole route's time warp and its minutes beyond the longest day, as if no break were ever due."""
     return schedule.time_warp + max(0.0, schedule.span + vehicle.off_schedule - vehicle.max_minutes)
+
+
+@inlined
+def longest_day(vehicle: Record, rest: float) -> float:
+    return vehicle.max_minutes if rest else vehicle.max_unbroken_minutes
+
+
+@inlined
+def day_of(vehicle: Record, schedule: DurationSegment, rest: float) -> Day:
+    """Of a whole route whose schedule holds a break of `rest` minutes, or none."""
+    overtime = schedule.span + vehicle.off_schedule - rest - longest_day(vehicle, rest)
+    return Day(duration(vehicle, schedule) - rest, schedule.time_warp + max(0.0, overtime))
 
 
 @inlined

@@ -9,7 +9,7 @@ from core.search.evaluation.costs import (
     load_cost,
     site_cost,
 )
-from core.search.evaluation.segments import LoadSegment, load_of, minus, no_load
+from core.search.evaluation.segments import Load, load_of, minus, no_load
 from core.search.routes.edits import close_gaps, splice_in, takes_one_more
 from core.search.routes.route_state import refresh, touch
 from core.search.state.instance import ANY_TYPE, BIKE, Instance
@@ -19,7 +19,7 @@ from core.util.jit import helper, inlined
 
 
 @helper
-def transfer_cost(instance: Instance, state: State, giver: int, taker: int, load: LoadSegment, orders: int) -> float:
+def transfer_cost(instance: Instance, state: State, giver: int, taker: int, load: Load, orders: int) -> float:
     """The change in handling and load penalties when orders pass from the trip of `giver` to that of `taker`."""
     relief, cost = minus(no_load(), load), 0.0
     source, target = _truck_stop(state, giver), _truck_stop(state, taker)
@@ -28,7 +28,7 @@ def transfer_cost(instance: Instance, state: State, giver: int, taker: int, load
         if stop != customer:
             bike = state.routes[state.places[customer].route]
             cost += load_cost(instance, state, bike, load_of(trip_of(state, customer)), extra)
-            cost += site_cost(state, state.sites[stop], extra, sign * orders) if source != target else 0.0
+            cost += site_cost(state, stop, extra, sign * orders) if source != target else 0.0
         if here.route != there.route or here.trip != there.trip:
             truck = state.routes[state.places[stop].route]
             cost += load_cost(instance, state, truck, load_of(trip_of(state, stop)), extra)

@@ -5,7 +5,7 @@ The O(1) price covers distance only. A promising move is made, and taken back if
 
 import math
 
-from core.search.evaluation.costs import MIN_GAIN, detour_km, distance, km_rate, objective
+from core.search.evaluation.costs import LEAST_GROWTH, MIN_GAIN, detour_km, distance, km_rate, objective
 from core.search.routes.edits import reverse
 from core.search.routes.route_state import refresh, touch
 from core.search.state.instance import Instance
@@ -19,13 +19,14 @@ def _try_reversals(
     instance: Instance, state: State, index: int, first: int, last: int, back_from: int, back_to: int
 ) -> float:
     """Reverse `first`..`last`, turn `back_from`..`back_to` round again, and keep the result if it gains."""
-    before, warp = objective(instance, state), state.routes[index].time_warp
+    route = state.routes[index]
+    before, warp, over = objective(instance, state), route.time_warp, route.excess_load
     touch(state, index)
     reverse(state, index, first, last)
     reverse(state, index, back_from, back_to)
     refresh(instance, state, index)
     gain = before - objective(instance, state)
-    if state.totals.strict and state.routes[index].time_warp > warp:
+    if state.totals.strict and (route.time_warp > warp or route.excess_load > over + LEAST_GROWTH):
         gain = -math.inf
     if gain and -gain < state.totals.tolerance:
         return gain

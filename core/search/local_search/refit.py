@@ -3,8 +3,9 @@
 import math
 
 from core.search.evaluation.costs import LEAST_GROWTH, MIN_GAIN, leg_between
-from core.search.evaluation.pricing import beyond_range, cost_of, drive_home, drive_through, leave, route_cost, stop_at
-from core.search.evaluation.segments import excess_load, lateness, load_of, significant
+from core.search.evaluation.pricing import beyond_range, drive_home, drive_through, leave, route_cost, stop_at
+from core.search.evaluation.segments import day_of, excess_load, load_of, significant
+from core.search.routes.draft import drafted_day
 from core.search.routes.edits import is_available, reassign
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
@@ -19,7 +20,7 @@ def home_as(instance: Instance, route: Record, vehicle_type: int) -> int:
 
 @helper
 def cost_as(instance: Instance, state: State, index: int, vehicle_type: int) -> float:
-    """The penalised cost of the route's visits, sites' prices aside; infinite if this type may not make them."""
+    """The penalised cost of the route's visits; infinite if this type may not make them."""
     route, stops = state.routes[index], state.stops[index]
     vehicle, nodes, home = (
         instance.vehicles[vehicle_type],
@@ -43,7 +44,10 @@ def cost_as(instance: Instance, state: State, index: int, vehicle_type: int) -> 
         leg = leg_between(instance, vehicle, here, node)
         day, here = drive_through(day, leg, nodes[here], nodes[node], stop_at(nodes[node], load)), node
     # A cheaper vehicle is worth more than any penalty, so it must not be paid for in violations.
-    late = significant(lateness(vehicle, day.schedule)) if instance.rules.timed else 0.0
+    minutes, late = day_of(vehicle, day.schedule, 0.0)
+    if instance.rules.timetabled:
+        minutes, late = drafted_day(instance, state, index, vehicle_type, NONE, NONE, NONE)
+    late = significant(late) if instance.rules.timed else 0.0
     beyond = beyond_range(vehicle, day)
     if (
         day.excess_load > route.excess_load + LEAST_GROWTH
@@ -51,7 +55,7 @@ def cost_as(instance: Instance, state: State, index: int, vehicle_type: int) -> 
         or beyond > route.excess_km + LEAST_GROWTH
     ):
         return math.inf
-    return cost_of(vehicle, day) + _penalties(state, route, day.excess_load, late, beyond)
+    return route_cost(vehicle, day.km, minutes) + _penalties(state, route, day.excess_load, late, beyond)
 
 
 @inlined

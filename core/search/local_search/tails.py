@@ -9,6 +9,7 @@ from core.search.evaluation.segments import delivered_by, load_of, minus
 from core.search.local_search.inter_route import transfer_cost
 from core.search.routes.edits import SPARE_STOPS
 from core.search.routes.route_state import refresh, touch
+from core.search.routes.supplies import may_carry
 from core.search.state.instance import Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import CUSTOMER, State, kind_of
@@ -46,9 +47,12 @@ def _may_take_tail(instance: Instance, state: State, a: int, i: int, b: int, j: 
         return False
     if route.trips > 1 and _trip_at(state, a, i).start == i and not _tail_length(state, b, j):
         return False
+    nodes, origin = instance.nodes[route.vehicle_type], _trip_at(state, a, i).origin
     for position in range(j + 1, _trip_at(state, b, j).end):
         node = state.stops[b, position].node
-        if kind_of(instance, route, node) != CUSTOMER or not instance.nodes[route.vehicle_type, node].allowed:
+        if kind_of(instance, route, node) != CUSTOMER or not (
+            nodes[node].allowed and may_carry(nodes[node], nodes[origin])
+        ):
             return False
     return True
 

@@ -1,12 +1,14 @@
-"""Repair operators: they empty the queue of pending sites and customers. A customer who fits nowhere stays out."""
+"""Repair operators: they empty the queue of pending supplies and customers. A customer who fits nowhere stays out."""
 
 import math
 
 from core.search.evaluation.segments import load_of
 from core.search.repair.insertion import best_insertion, insert
 from core.search.repair.site_supply import TRUCK_BLINK, supply
+from core.search.repair.trip_supply import supply_trips
 from core.search.rng import below, uniform
 from core.search.routes.edits import retire_idle
+from core.search.routes.handovers import settle
 from core.search.state.instance import ANY_TYPE, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import State
@@ -16,6 +18,8 @@ SHUFFLED, LARGEST, SMALLEST, FARTHEST, CLOSEST, NARROWEST, EARLIEST, LATEST = ra
 ORDER_WEIGHTS = (4.0, 4.0, 0.0, 2.0, 1.0, 2.0, 1.5, 1.5)
 """How often the blinking greedy takes each order: the proportions of SISR. The last three need clocks."""
 TIMED_WEIGHT, UNTIMED_WEIGHT = sum(ORDER_WEIGHTS), sum(ORDER_WEIGHTS[:NARROWEST])
+WAITING_CHANCE = 0.3
+"""The chance that trips get their supplies anew as if it cost a bike nothing to wait for them."""
 
 
 @inlined
@@ -56,18 +60,20 @@ def _random_order(instance: Instance, state: State) -> int:
     return order
 
 
-@inlined
-def _supply_pending_sites(instance: Instance, state: State, blink: float) -> None:
-    """A site that finds no truck adds its customers to the queue."""
+@helper
+def supply_pending(instance: Instance, state: State, blink: float) -> None:
+    """Empties the queue of supplies. One that finds no truck adds its customers to it."""
     entry = customers = 0
     while entry < state.totals.pending:
         node, entry = state.pending[entry], entry + 1
-        if node < instance.rules.first_customer:
-            supply(instance, state, node, load_of(state.sites[node]), blink)
-        else:
+        if node >= instance.rules.first_customer:
             state.pending[customers] = node
             customers += 1
+        elif not instance.rules.on_arrival:
+            supply(instance, state, node, load_of(state.sites[node]), blink)
     state.totals.pending = customers
+    if instance.rules.on_arrival and customers < entry:
+        supply_trips(instance, state, blink, blink == 0 or uniform(state.totals) >= WAITING_CHANCE)
 
 
 @helper
@@ -98,9 +104,9 @@ def _bring_most_regretted_to(instance: Instance, state: State, first: int) -> No
 def _insert_pending(
     instance: Instance, state: State, order: int, blink: float, truck_blink: float, by_regret: bool
 ) -> None:
-    """Sites first. It gives up, and says so in `totals.cut_off`, once the iteration is sure to be rejected."""
+    """Supplies first. It gives up, and says so in `totals.cut_off`, once the iteration is sure to be rejected."""
     _sort_pending(instance, state, order)
-    _supply_pending_sites(instance, state, truck_blink)
+    supply_pending(instance, state, truck_blink)
     for entry in range(state.totals.pending):
         if by_regret:
             _bring_most_regretted_to(instance, state, entry)
@@ -139,3 +145,5 @@ def tidy(instance: Instance, state: State) -> None:
     for entry in range(state.totals.pending):
         _serve(instance, state, state.pending[entry], 0.0)
     state.totals.pending = 0
+    if instance.rules.on_arrival and state.totals.retimed:
+        settle(instance, state)

@@ -4,29 +4,29 @@ import math
 
 from core.search.evaluation.costs import (
     penalised_cost,
-    supply_cost,
+    site_cost,
+    truck_load_cost,
 )
 from core.search.evaluation.segments import load_of, no_load
+from core.search.repair.new_trips import best_new_trip, has_spare_trip, round_trip
 from core.search.repair.positions import (
     Insertion,
     base_cost_of,
-    best_new_trip,
     cheaper,
     nowhere,
     place,
     position_cost,
-    round_trip_cost,
     scan,
     scan_stems,
 )
 from core.search.repair.site_supply import best_supply, or_new_truck, supply
-from core.search.rng import uniform
+from core.search.rng import below, uniform
 from core.search.routes.edits import (
     is_available,
-    is_open,
-    may_open,
     takes_one_more,
 )
+from core.search.routes.handovers import advance
+from core.search.routes.supplies import has_truck, is_open, may_carry, may_open, spare_supply
 from core.search.state.instance import ANY_TYPE, BIKE, Instance
 from core.search.state.records import NONE
 from core.search.state.solution import State
@@ -54,31 +54,31 @@ def _or_route(
     if not (route.in_use and takes_one_more(instance, state, route, customer)):
         return best
     if (only_site != NONE and only_site != route.home) or not (
-        route.role == BIKE or route.sites or instance.rules.trucks_alone
+        route.role == BIKE or route.supplies or instance.rules.trucks_alone
     ):
         return best
     whole |= route.length <= 2 * state.totals.neighbours_tried
-    bound, home = best.runner_up if ranked else best.cost, NONE
-    route.base_cost = base_cost_of(instance, state, route, load, instance.nodes[ANY_TYPE, customer].orders, bound)
+    bound, origin = best.runner_up if ranked else best.cost, NONE
+    route.base_cost = base_cost_of(instance, state, index, load, instance.nodes[ANY_TYPE, customer].orders, bound)
     if whole:
         cost, position = scan(instance, state, index, customer, load, blink, bound)
     else:
         cost, position = scan_stems(instance, state, index, customer, load, blink, bound)
-    if route.trips < instance.vehicles[route.vehicle_type].max_trips and route.customers:
-        trip_cost, at = best_new_trip(instance, state, index, customer, min(cost, bound))
-        if at != NONE:
-            cost, position, home = trip_cost, at, route.home
+    if has_spare_trip(instance, route):
+        trip = best_new_trip(instance, state, index, customer, load, min(cost, bound))
+        if trip.route != NONE:
+            cost, position, origin = trip.cost, trip.position, trip.origin
     if whole:
         route.base_cost = math.inf
-    return cheaper(best, cost, index, position, home, NONE)
+    return cheaper(best, cost, index, position, origin, NONE)
 
 
 @inlined
 def _truck_to_try(instance: Instance, state: State, index: int, customer: int) -> int:
-    """The one that supplies this route, if it is a bike's and the customer may have a truck; else NONE."""
+    """The one that supplies this route's first trip, if it is a bike's and the customer may have a truck; else NONE."""
     route = state.routes[index]
     supplied = route.in_use and route.role == BIKE and instance.nodes[ANY_TYPE, customer].by_truck
-    return state.places[route.home].route if supplied else NONE
+    return state.places[state.stops[index, 0].node].route if supplied else NONE
 
 
 @helper
@@ -117,24 +117,42 @@ def _or_anywhere(
     return best
 
 
+@inlined
+def _or_bike_at(
+    instance: Instance, state: State, customer: int, vehicle_type: int, site: int, opened: bool, best: Insertion
+) -> Insertion:
+    """A new bike, with a supply that the site gets anyway or with a new one."""
+    nodes, rules = instance.nodes[vehicle_type], instance.rules
+    order, load, count = nodes[customer], load_of(nodes[customer]), rules.supplies_per_site
+    bike, deadline = round_trip(instance, state, vehicle_type, site, customer, 0.0)
+    base = (0.0 if opened else state.sites[site].cost) + bike + site_cost(state, site, load, order.orders)
+    first = below(state.totals, count) if count > 1 else 0
+    for step in range(count if opened and base < best.cost else 0):
+        node = site + (first + step) % count
+        in_time = state.sites[node].release <= max(deadline, 0.0)
+        if in_time and has_truck(state, node) and may_carry(order, nodes[node]):
+            best = cheaper(best, base + truck_load_cost(instance, state, node, load), NONE, NONE, node, vehicle_type)
+    for turn in range(rules.supply_depots if rules.on_arrival or not opened else 0):
+        node = spare_supply(instance, state, site, turn) if base < best.cost else NONE
+        if node != NONE and may_carry(order, nodes[node]):
+            state.sites[node].deadline = deadline
+            truck = best_supply(instance, state, node, load, 0.0, best.cost - base)
+            if truck.route != NONE or truck.origin != NONE:
+                best = cheaper(best, base + truck.cost, NONE, NONE, node, vehicle_type)
+    return best
+
+
 @helper
 def _or_new_bike(instance: Instance, state: State, customer: int, vehicle_type: int, best: Insertion) -> Insertion:
     only_site, bike = state.places[customer].only_site, instance.vehicles[vehicle_type]
-    load = load_of(instance.nodes[vehicle_type, customer])
     for rank in range(instance.near_sites.shape[1]):
         site = instance.near_sites[customer, rank]
         if bike.fixed_cost + bike.cost_per_km * instance.km[bike.inbound, customer, site] >= best.cost:
             break
-        if (only_site != NONE and only_site != site) or not (is_open(state, site) or may_open(state, site)):
-            continue
-        if not instance.nodes[vehicle_type, site].allowed:
-            continue
-        cost = 0.0 if is_open(state, site) else state.sites[site].cost
-        cost += round_trip_cost(instance, vehicle_type, site, customer)
-        cost += supply_cost(instance, state, site, load, instance.nodes[vehicle_type, customer].orders)
-        if cost < best.cost and not is_open(state, site):
-            cost += best_supply(instance, state, site, load, 0.0).cost
-        best = cheaper(best, cost, NONE, NONE, site, vehicle_type)
+        if only_site in (NONE, site) and instance.nodes[vehicle_type, site].allowed:
+            opened = is_open(instance, state, site)
+            if opened or (bike.fixed_cost + state.sites[site].cost < best.cost and may_open(instance, state, site)):
+                best = _or_bike_at(instance, state, customer, vehicle_type, site, opened, best)
     return best
 
 
@@ -170,12 +188,19 @@ def best_insertion(instance: Instance, state: State, customer: int, blink: float
 
 @inlined
 def insert(instance: Instance, state: State, customer: int, insertion: Insertion) -> None:
-    """Carry out a result of `best_insertion`, opening the site if it has to."""
-    if insertion.cost < math.inf:
-        if (
-            insertion.route == NONE
-            and insertion.home >= instance.rules.first_site
-            and not is_open(state, insertion.home)
-        ):
-            supply(instance, state, insertion.home, load_of(instance.nodes[ANY_TYPE, customer]), 0.0)
-        place(instance, state, customer, insertion)
+    """Carry out a result of `best_insertion`. A new bike may need a new supply."""
+    origin = insertion.origin
+    if insertion.cost == math.inf:
+        return
+    if origin >= instance.rules.first_site and not has_truck(state, origin):
+        _start_supply(instance, state, customer, insertion)
+    place(instance, state, customer, insertion)
+
+
+@helper
+def _start_supply(instance: Instance, state: State, customer: int, insertion: Insertion) -> None:
+    origin = insertion.origin
+    state.sites[origin].deadline = round_trip(instance, state, insertion.vehicle_type, origin, customer, 0.0)[1]
+    supply(instance, state, origin, load_of(instance.nodes[ANY_TYPE, customer]), 0.0)
+    if instance.rules.on_arrival:
+        advance(instance, state, True)

@@ -7,22 +7,26 @@ import numpy as np
 
 from core.search.evaluation.costs import (
     LEAST_GROWTH,
+    added_load_cost,
+    day_cost,
     load_cost,
     penalty,
     range_cost,
     schedule_cost,
     schedule_via,
+    stay_at,
     supply_cost,
     timed,
 )
-from core.search.evaluation.pricing import cost_of, is_feasible, round_trip
-from core.search.evaluation.segments import TIME_EPSILON, Leg, LoadSegment, load_of
+from core.search.evaluation.segments import TIME_EPSILON, DurationSegment, Load, duration, load_of, pickup_of
 from core.search.rng import uniform
+from core.search.routes.draft import drafted_day
 from core.search.routes.edits import (
     open_route,
     splice_in,
 )
 from core.search.routes.route_state import refresh
+from core.search.routes.supplies import may_carry
 from core.search.state.instance import BIKE, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import LATE, State
@@ -32,13 +36,14 @@ from core.util.jit import helper, inlined
 class Insertion(NamedTuple):
     """Behind `position` in `route`, or in a new vehicle of `vehicle_type` if `route` is NONE.
 
-    `home` is the new vehicle's; in an existing route it marks a new trip. `runner_up` is the next best route's cost.
+    `origin` is where the new vehicle loads; in an existing route it marks a new trip, which comes before the loading
+    at `position`. `runner_up` is the next best route's cost.
     """
 
     cost: float
     route: int
     position: int
-    home: int
+    origin: int
     vehicle_type: int
     runner_up: float
 
@@ -49,26 +54,49 @@ def nowhere(bound: float) -> Insertion:
 
 
 @inlined
-def cheaper(best: Insertion, cost: float, route: int, position: int, home: int, vehicle_type: int) -> Insertion:
+def cheaper(best: Insertion, cost: float, route: int, position: int, origin: int, vehicle_type: int) -> Insertion:
     if cost < best.cost:
-        return Insertion(cost, route, position, home, vehicle_type, best.cost)
-    return Insertion(best.cost, best.route, best.position, best.home, best.vehicle_type, min(cost, best.runner_up))
+        return Insertion(cost, route, position, origin, vehicle_type, best.cost)
+    return Insertion(best.cost, best.route, best.position, best.origin, best.vehicle_type, min(cost, best.runner_up))
 
 
 @inlined
-def base_cost_of(
-    instance: Instance, state: State, route: Record, load: LoadSegment, orders: int, bound: float
-) -> float:
-    """What the orders cost in any position: on the only trip, at the site and on its truck. It may stop at `bound`."""
-    cost = load_cost(instance, state, route, load_of(route), load) if route.trips == 1 else 0.0
-    if route.role == BIKE and cost < bound:
-        cost += supply_cost(instance, state, route.home, load, orders)
+def _one_load(instance: Instance, route: Record) -> bool:
+    """Whether a delivery adds to the same load in every position."""
+    return route.trips == 1 and not instance.rules.pickups
+
+
+@inlined
+def _one_supply(instance: Instance, route: Record) -> bool:
+    return route.trips == 1 or not instance.rules.on_arrival
+
+
+@inlined
+def base_cost_of(instance: Instance, state: State, index: int, load: Load, orders: int, bound: float) -> float:
+    """What the orders cost in any position: on the only trip, and in the only supply. It may stop at `bound`."""
+    route = state.routes[index]
+    cost = load_cost(instance, state, route, load_of(route), load) if _one_load(instance, route) else 0.0
+    if route.role == BIKE and cost < bound and _one_supply(instance, route):
+        cost += supply_cost(instance, state, state.stops[index, 0].node, load, orders)
     return cost
 
 
 @inlined
+def time_cost(
+    instance: Instance, state: State, index: int, schedule: DurationSegment, position: int, origin: int, node: int
+) -> float:
+    """Of the insertion that gives the route this schedule. If that makes a break due, it is placed exactly."""
+    route = state.routes[index]
+    vehicle = instance.vehicles[route.vehicle_type]
+    if vehicle.break_minutes and not route.rest and duration(vehicle, schedule) > vehicle.max_unbroken_minutes:
+        day = drafted_day(instance, state, index, route.vehicle_type, position, origin, node)
+        return day_cost(state, vehicle, route, day)
+    return schedule_cost(instance, state, route, schedule)
+
+
+@inlined
 def position_cost(
-    instance: Instance, state: State, index: int, position: int, node: int, load: LoadSegment, bound: float
+    instance: Instance, state: State, index: int, position: int, node: int, load: Load, bound: float
 ) -> float:
     """Of `node` behind a position of a route whose `base_cost` is set. It may be left unfinished at `bound`."""
     route, before, after = state.routes[index], state.stops[index, position], state.stops[index, position + 1]
@@ -91,11 +119,16 @@ def position_cost(
         if least + penalty(state, LATE + route.role, route.boost, max(0.0, late - TIME_EPSILON)) >= bound:
             return math.inf
     trip = state.trips[index, before.trip]
+    if not may_carry(door, nodes[trip.origin]):
+        return math.inf
     cost += range_cost(state, vehicle, route, trip.km, detour)
-    if route.trips > 1:
-        cost += load_cost(instance, state, route, load_of(trip), load)
+    if not _one_load(instance, route):
+        cost += added_load_cost(instance, state, index, position, position, load, pickup_of(door))
+    if route.role == BIKE and not _one_supply(instance, route):
+        cost += supply_cost(instance, state, trip.origin, load, door.orders)
     if instance.rules.timed and cost < bound:
-        cost += schedule_cost(instance, state, route, schedule_via(nodes, before, there, node, onward, after))
+        schedule = schedule_via(nodes, before, there, node, stay_at(instance, state, nodes, node), onward, after)
+        cost += time_cost(instance, state, index, schedule, position, NONE, node)
     return cost
 
 
@@ -111,7 +144,7 @@ def _longest_detour(instance: Instance, route: Record, node: int, bound: float) 
 
 @inlined
 def scan(
-    instance: Instance, state: State, index: int, node: int, load: LoadSegment, blink: float, bound: float
+    instance: Instance, state: State, index: int, node: int, load: Load, blink: float, bound: float
 ) -> tuple[float, int]:
     """The cheapest cost and position for `node` in one route, if below `bound`. It skips `blink` of them."""
     route, stops, best, chosen = state.routes[index], state.stops[index], bound, NONE
@@ -133,7 +166,7 @@ def scan(
 
 @inlined
 def scan_stems(
-    instance: Instance, state: State, index: int, node: int, load: LoadSegment, blink: float, bound: float
+    instance: Instance, state: State, index: int, node: int, load: Load, blink: float, bound: float
 ) -> tuple[float, int]:
     """Like `scan`, but only the first and the last leg. They are long, and pass many who are no neighbours."""
     route, best, chosen = state.routes[index], bound, NONE
@@ -144,49 +177,13 @@ def scan_stems(
     return (best if chosen != NONE else math.inf), chosen
 
 
-@inlined
-def _out_and_back(instance: Instance, vehicle: Record, home: int, node: int) -> tuple[Leg, Leg]:
-    """Both from the node's rows, which are in the processor's cache."""
-    out, back = instance.km[vehicle.inbound, node, home], instance.km[vehicle.outbound, node, home]
-    return timed(instance, vehicle, home, node, np.float64(out)), timed(instance, vehicle, node, home, np.float64(back))
-
-
-@helper
-def best_new_trip(instance: Instance, state: State, index: int, customer: int, bound: float) -> tuple[float, int]:
-    """The cheapest cost and position for a further trip of this bike, to the customer alone."""
-    route, stops = state.routes[index], state.stops[index]
-    bike, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
-    out, back = _out_and_back(instance, bike, route.home, customer)
-    base = bike.cost_per_km * (out.km + back.km) + range_cost(state, bike, route, 0.0, out.km + back.km)
-    base += supply_cost(instance, state, route.home, load_of(nodes[customer]), nodes[customer].orders)
-    minutes = out.minutes + back.minutes + nodes[customer].service + bike.reload
-    least = base + bike.cost_per_minute * max(0.0, minutes - route.idle_minutes - TIME_EPSILON)
-    best, chosen, position = bound, NONE, 0
-    while position < route.length and least < best:
-        cost, stop = base, stops[position]
-        if instance.rules.timed:
-            cost += schedule_cost(instance, state, route, schedule_via(nodes, stop, out, customer, back, stop))
-        if cost < best:
-            best, chosen = cost, position
-        position = state.trips[index, stop.trip].end if position < route.length - 1 else route.length
-    return (best if chosen != NONE else math.inf), chosen
-
-
-@inlined
-def round_trip_cost(instance: Instance, vehicle_type: int, home: int, node: int) -> float:
-    """A new vehicle for one stop. It breaks no limit: that is a poor start for a route."""
-    vehicle, nodes = instance.vehicles[vehicle_type], instance.nodes[vehicle_type]
-    out, back = _out_and_back(instance, vehicle, home, node)
-    route = round_trip(vehicle, nodes[home], nodes[node], out, back)
-    return cost_of(vehicle, route) if is_feasible(vehicle, route, TIME_EPSILON) else math.inf
-
-
 @helper
 def place(instance: Instance, state: State, node: int, insertion: Insertion) -> None:
     index, position = insertion.route, insertion.position
     if index == NONE:
-        index, position = open_route(instance, state, insertion.vehicle_type, insertion.home), 0
-    elif insertion.home != NONE:
-        splice_in(state, index, position, insertion.home)
+        index, position = open_route(instance, state, insertion.vehicle_type, insertion.origin), 0
+    elif insertion.origin != NONE:
+        splice_in(state, index, position, state.stops[index, position].node)
+        state.stops[index, position].node = insertion.origin
     splice_in(state, index, position, node)
     refresh(instance, state, index)

@@ -1,25 +1,26 @@
-"""Finds the truck that can supply a site most cheaply, and puts the site on it."""
+"""Finds the truck that can bring a supply most cheaply, and puts the supply on it."""
 
 import math
 
 from core.search.evaluation.costs import (
     penalty,
 )
-from core.search.evaluation.segments import LoadSegment, excess_load, load_of
+from core.search.evaluation.segments import Load, excess_load, load_of
+from core.search.repair.new_trips import best_new_trip, has_spare_trip, round_trip
 from core.search.repair.positions import (
     Insertion,
     base_cost_of,
     cheaper,
     nowhere,
     place,
-    round_trip_cost,
     scan,
 )
 from core.search.rng import uniform
 from core.search.routes.edits import (
-    dissolve_bikes,
+    dissolve,
     has_room,
     is_available,
+    remove_trip,
 )
 from core.search.state.instance import TRUCK, Instance
 from core.search.state.records import NONE
@@ -31,7 +32,7 @@ TRUCK_BLINK = 0.1
 
 
 @helper
-def or_new_truck(instance: Instance, state: State, node: int, load: LoadSegment, best: Insertion) -> Insertion:
+def or_new_truck(instance: Instance, state: State, node: int, load: Load, best: Insertion) -> Insertion:
     for vehicle_type in range(len(instance.vehicles)):
         vehicle = instance.vehicles[vehicle_type]
         if (
@@ -39,49 +40,65 @@ def or_new_truck(instance: Instance, state: State, node: int, load: LoadSegment,
             and instance.nodes[vehicle_type, node].allowed
             and is_available(instance, state, vehicle_type)
         ):
-            cost = round_trip_cost(instance, vehicle_type, vehicle.depot, node)
+            cost = round_trip(instance, state, vehicle_type, vehicle.depot, node, 0.0)[0]
             cost += penalty(state, LOAD + TRUCK, 1.0, excess_load(vehicle, load))
             best = cheaper(best, cost, NONE, NONE, vehicle.depot, vehicle_type)
     return best
 
 
 @inlined
-def own_truck(instance: Instance, state: State, site: int) -> Insertion:
-    """A new truck for this site alone. Its cost is infinite if none is left."""
-    return or_new_truck(instance, state, site, load_of(state.sites[site]), nowhere(math.inf))
+def own_truck(instance: Instance, state: State, node: int) -> Insertion:
+    """A new truck for this supply alone. Its cost is infinite if none is left."""
+    return or_new_truck(instance, state, node, load_of(state.sites[node]), nowhere(math.inf))
 
 
 @helper
-def best_supply(instance: Instance, state: State, site: int, load: LoadSegment, blink: float) -> Insertion:
-    """Where a truck can call at a site with `load`."""
-    best = nowhere(math.inf)
+def best_supply(instance: Instance, state: State, node: int, load: Load, blink: float, bound: float) -> Insertion:
+    """Where a truck can bring a supply with `load` by its deadline, for less than `bound`."""
+    best = nowhere(bound)
     for index in range(state.totals.slots):
         route = state.routes[index]
-        if not (route.in_use and route.role == TRUCK and instance.nodes[route.vehicle_type, site].allowed):
+        if not (route.in_use and route.role == TRUCK and instance.nodes[route.vehicle_type, node].allowed):
             continue
         if has_room(state, route) and uniform(state.totals) >= blink:
-            route.base_cost = base_cost_of(instance, state, route, load, 0, best.cost)
-            cost, position = scan(instance, state, index, site, load, 0.0, best.cost)
+            route.base_cost = base_cost_of(instance, state, index, load, 0, best.cost)
+            cost, position = scan(instance, state, index, node, load, 0.0, best.cost)
             best = cheaper(best, cost, index, position, NONE, NONE)
-    return or_new_truck(instance, state, site, load, best) if state.totals.trucks < state.totals.max_trucks else best
+            if has_spare_trip(instance, route):
+                trip = best_new_trip(instance, state, index, node, load, best.cost)
+                best = trip if trip.route != NONE else best
+    return or_new_truck(instance, state, node, load, best) if state.totals.trucks < state.totals.max_trucks else best
 
 
 @helper
-def supply(instance: Instance, state: State, site: int, load: LoadSegment, blink: float) -> bool:
-    """Put a site on a truck, on one more than `max_trucks` if need be, but never on one more than a type's count.
+def supply(instance: Instance, state: State, node: int, load: Load, blink: float) -> bool:
+    """Put a supply on a truck, on one more than `max_trucks` if need be, but never on one more than a type's count.
 
-    If no truck can take it, the site closes and its customers are queued: bikes never go unsupplied.
+    If no truck can take it, the customers of its trips are queued: bikes never go unsupplied.
     """
-    totals, insertion = state.totals, best_supply(instance, state, site, load, blink)
+    totals, insertion = state.totals, best_supply(instance, state, node, load, blink, math.inf)
     if insertion.cost == math.inf or (totals.trucks < totals.max_trucks and uniform(totals) < blink):
-        alone = own_truck(instance, state, site)
+        alone = own_truck(instance, state, node)
         insertion = alone if alone.cost < math.inf else insertion
     if insertion.cost == math.inf:
-        # A pinned site cannot close, so it may break a limit.
-        strict, totals.strict = totals.strict, totals.strict and not state.sites[site].pinned
-        insertion, totals.strict = best_supply(instance, state, site, load, 0.0), strict
+        # A pinned supply cannot be dropped, so it may break a limit.
+        strict, totals.strict = totals.strict, totals.strict and not state.sites[node].pinned
+        insertion, totals.strict = best_supply(instance, state, node, load, 0.0, math.inf), strict
     if insertion.cost == math.inf:
-        dissolve_bikes(instance, state, site)
+        _drop_trips(instance, state, node)
         return False
-    place(instance, state, site, insertion)
+    place(instance, state, node, insertion)
+    totals.retimed = True
     return True
+
+
+@helper
+def _drop_trips(instance: Instance, state: State, node: int) -> None:
+    for index in range(state.totals.slots):
+        route = state.routes[index]
+        for number in range(route.trips - 1 if route.in_use else NONE, NONE, -1):
+            if state.trips[index, number].origin == node:
+                if route.trips == 1:
+                    dissolve(instance, state, index)
+                else:
+                    remove_trip(instance, state, index, number)

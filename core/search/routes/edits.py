@@ -1,6 +1,7 @@
 """The elementary changes to routes. Each is journaled and leaves the derived figures true."""
 
 from core.search.routes.route_state import refresh, touch
+from core.search.routes.supplies import has_truck, timed_supplies
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import CUSTOMER, LOADING, SUPPLY, State, kind_of
@@ -41,7 +42,7 @@ def splice_in(state: State, index: int, after: int, node: int) -> None:
 
 @inlined
 def take_out(state: State, node: int) -> None:
-    """Queue a customer or a site for repair. Its route lists it until `close_gaps`."""
+    """Queue a customer or a supply for repair. Its route lists it until `close_gaps`."""
     state.places[node].route = NONE
     state.pending[state.totals.pending] = node
     state.totals.pending += 1
@@ -52,7 +53,7 @@ def close_gaps(instance: Instance, state: State, index: int) -> None:
     """Drop the stops that no longer have their place in this route, and the trips that this empties."""
     touch(state, index)
     route, stops = state.routes[index], state.stops[index]
-    size, loading = 1, 0
+    size, loading, first = 1, 0, stops[0].node
     for position in range(1, route.length):
         node = stops[position].node
         if kind_of(instance, route, node) == LOADING:
@@ -61,7 +62,7 @@ def close_gaps(instance: Instance, state: State, index: int) -> None:
         elif state.places[node].route == index:
             stops[size].node, size = node, size + 1
     if size == 1:
-        stops[1].node = stops[0].node
+        stops[0].node, stops[1].node = first, stops[0].node
     route.length = max(size, 2)
     refresh(instance, state, index)
 
@@ -74,14 +75,14 @@ def remove(instance: Instance, state: State, node: int) -> None:
 
 
 @helper
-def open_route(instance: Instance, state: State, vehicle_type: int, home: int) -> int:
-    """A vehicle with no stops yet."""
+def open_route(instance: Instance, state: State, vehicle_type: int, origin: int) -> int:
+    """A vehicle with no stops yet, which loads at this depot or supply."""
     index = 0
     while state.routes[index].in_use:
         index += 1
     state.totals.slots = max(state.totals.slots, index + 1)
     touch(state, index)
-    state.stops[index, 0].node = state.stops[index, 1].node = home
+    state.stops[index, 0].node, state.stops[index, 1].node = origin, state.sites[origin].site
     state.routes[index].length, state.routes[index].vehicle_type = 2, vehicle_type
     refresh(instance, state, index)
     return index
@@ -100,10 +101,19 @@ def dissolve(instance: Instance, state: State, index: int) -> None:
 
 
 @helper
-def unsupply(instance: Instance, state: State, site: int) -> None:
-    """Close a site that has no bikes left."""
-    index = state.places[site].route
-    state.places[site].route = NONE
+def unsupply(instance: Instance, state: State, supply: int) -> None:
+    """Take a supply off its truck, without queueing it."""
+    index = state.places[supply].route
+    if index != NONE:
+        state.places[supply].route, state.totals.retimed = NONE, True
+        close_gaps(instance, state, index)
+
+
+@helper
+def remove_trip(instance: Instance, state: State, index: int, number: int) -> None:
+    trip = state.trips[index, number]
+    for position in range(trip.start + 1, trip.end):
+        take_out(state, state.stops[index, position].node)
     close_gaps(instance, state, index)
 
 
@@ -124,7 +134,7 @@ def reassign(instance: Instance, state: State, index: int, vehicle_type: int, ho
         node = stops[position].node
         kind = kind_of(instance, route, node)
         if kind == LOADING:
-            stops[position].node = home
+            stops[position].node += home - route.home
             continue
         customers += kind == CUSTOMER
         too_many = kind == CUSTOMER and customers > vehicle.max_customers
@@ -143,50 +153,34 @@ def reverse(state: State, index: int, first: int, last: int) -> None:
         first, last = first + 1, last - 1
 
 
-@inlined
-def is_open(state: State, site: int) -> bool:
-    return state.places[site].route != NONE
-
-
-@inlined
-def may_open(state: State, site: int) -> bool:
-    """The site is allowed, and neither it nor an alternative at its location is in use."""
-    if not state.sites[site].allowed or site == state.totals.barred:
-        return False
-    other = site
-    while not (is_open(state, other) or state.sites[other].loadings or state.sites[other].pinned):
-        other = state.sites[other].alternative
-        if other == site:
-            return True
-    return False
-
-
 @helper
 def retire_idle(instance: Instance, state: State, sites_too: bool) -> None:
-    """Give up the touched vehicles that serve nobody and, if asked, the sites and trucks left without purpose."""
+    """Give up the touched vehicles that serve nobody and, if asked, the supplies and trucks left without purpose."""
     for entry in range(state.totals.touched):
         route = state.routes[state.touched[entry]]
         if route.in_use and route.length == 2 and (route.role == BIKE or sites_too):
             dissolve(instance, state, state.touched[entry])
     if not sites_too:
         return
+    for supply in timed_supplies(instance):
+        _close_if_idle(instance, state, supply)
     for entry in range(state.totals.touched):
         index = state.touched[entry]
         route = state.routes[index]
         if route.saved_length and state.saved[index, 0] >= instance.rules.first_site:
             _close_if_idle(instance, state, state.saved[index, 0])
-        if route.in_use and route.sites:
+        if route.in_use and route.supplies:
             for position in range(route.length - 2, 0, -1):
                 if kind_of(instance, route, state.stops[index, position].node) == SUPPLY:
                     _close_if_idle(instance, state, state.stops[index, position].node)
     for entry in range(state.totals.touched):
         route = state.routes[state.touched[entry]]
-        alone = route.in_use and route.role == TRUCK and route.sites == 0
+        alone = route.in_use and route.role == TRUCK and route.supplies == 0
         if alone and not (instance.rules.trucks_alone and route.customers):
             dissolve(instance, state, state.touched[entry])
 
 
 @inlined
-def _close_if_idle(instance: Instance, state: State, site: int) -> None:
-    if state.sites[site].loadings == 0 and is_open(state, site) and not state.sites[site].pinned:
-        unsupply(instance, state, site)
+def _close_if_idle(instance: Instance, state: State, supply: int) -> None:
+    if has_truck(state, supply) and state.sites[supply].loadings == 0:
+        unsupply(instance, state, supply)

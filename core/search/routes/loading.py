@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from core.search.evaluation.segments import reserved_at, store_load
+from core.search.evaluation.segments import no_load, reserved_at, store_load
+from core.search.routes.bookings import book_on_supply
 from core.search.routes.checkpoint import drop_checkpoint
-from core.search.routes.route_state import recount, refresh
+from core.search.routes.route_state import commit, recount, refresh
 from core.search.state.instance import Instance
 from core.search.state.records import NONE
 from core.search.state.solution import State
@@ -24,8 +25,10 @@ def _load_routes(instance: Instance, state: State, types: Any, nodes: Any, lengt
         state.places[node].route = NONE
     for node in range(len(state.sites)):
         site = state.sites[node]
-        store_load(site, reserved_at(site))
-        site.loadings, site.excess_load, site.boost = 0, 0.0, 1.0
+        store_load(site, no_load())
+        site.loadings, site.trips, site.throughput, site.excess_load, site.boost = 0, 0, 0.0, 0.0, 1.0
+    for node in range(len(state.sites)):
+        book_on_supply(instance, state, node, reserved_at(state.sites[node]), int(state.sites[node].pinned))
     for index in range(len(state.routes)):
         route = state.routes[index]
         route.length, route.in_use, route.boost, route.differs_from_best = 0, False, 1.0, True
@@ -37,3 +40,4 @@ def _load_routes(instance: Instance, state: State, types: Any, nodes: Any, lengt
         refresh(instance, state, index)
         start += lengths[index]
     recount(instance, state)
+    commit(instance, state)

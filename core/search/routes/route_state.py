@@ -6,15 +6,11 @@ To change a route: `touch` it, edit its nodes, length and vehicle type, then `re
 from core.search.evaluation.costs import timed
 from core.search.evaluation.pricing import route_cost
 from core.search.evaluation.segments import (
-    LoadSegment,
-    duration,
-    excess,
+    day_of,
     excess_km,
     excess_load,
-    lateness,
     load_of,
     merge,
-    minus,
     no_load,
     paid_minutes,
     plus,
@@ -26,6 +22,10 @@ from core.search.evaluation.segments import (
     travel_time,
     visit,
 )
+from core.search.evaluation.timetable import rest_at, stay_of
+from core.search.routes.bookings import book_excess, measure_peaks, post_site, rebook, unbook_from
+from core.search.routes.draft import draft
+from core.search.routes.supplies import timed_supplies
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import (
@@ -38,59 +38,8 @@ from core.search.state.solution import (
     SITE_LOAD,
     State,
     kind_of,
-    trip_of,
 )
 from core.util.jit import helper, inlined
-
-
-@inlined
-def _book(penalty: Record, boost: float, before: float, after: float) -> None:
-    penalty.excess += boost * (after - before)
-    penalty.broken += int(after > 0) - int(before > 0)
-
-
-@helper
-def _book_on_supply(instance: Instance, state: State, node: int, load: LoadSegment, loadings: int) -> None:
-    """Add a bike's load to its site, and to the trip of the truck that supplies it."""
-    site, index = state.sites[node], state.places[node].route
-    store_load(site, plus(load_of(site), load))
-    site.loadings += loadings
-    over = excess(site.demand, site.capacity)
-    _book(state.penalties[SITE_LOAD], site.boost, site.excess_load, over)
-    site.excess_load = over
-    if index != NONE:
-        truck, trip, over = state.routes[index], trip_of(state, node), 0.0
-        store_load(trip, plus(load_of(trip), load))
-        store_load(truck, plus(load_of(truck), load))
-        for number in range(truck.trips):
-            over += excess_load(instance.vehicles[truck.vehicle_type], load_of(state.trips[index, number]))
-        _book(state.penalties[LOAD + TRUCK], truck.boost, truck.excess_load, over)
-        truck.excess_load = over
-
-
-@inlined
-def _unbook(instance: Instance, state: State, trip: Record) -> None:
-    _book_on_supply(instance, state, trip.origin, minus(no_load(), load_of(trip)), -1)
-
-
-@inlined
-def _unbook_from(instance: Instance, state: State, index: int, kept: int, booked: int) -> int:
-    """Leave at most `kept` of a route's `booked` trips booked, and return how many still are."""
-    for number in range(kept, booked):
-        _unbook(instance, state, state.trips[index, number])
-    return min(kept, booked)
-
-
-@inlined
-def _rebook(instance: Instance, state: State, trip: Record, booked: bool, origin: int, load: LoadSegment) -> None:
-    """Book a bike's trip that now takes `load` from `origin`. If `booked`, its record holds the old booking."""
-    if booked and trip.origin == origin:
-        if load.demand != trip.demand or load.weight != trip.weight:
-            _book_on_supply(instance, state, origin, minus(load, load_of(trip)), 0)
-        return
-    if booked:
-        _unbook(instance, state, trip)
-    _book_on_supply(instance, state, origin, load, 1)
 
 
 @inlined
@@ -98,9 +47,8 @@ def _post(instance: Instance, state: State, route: Record, sign: int) -> None:
     """Add a route's figures to the totals, or take them out."""
     totals = state.totals
     totals.cost += sign * route.cost
-    totals.site_cost += sign * route.site_cost
     totals.served += sign * route.orders
-    totals.costly_assets += sign * (route.sites + instance.vehicles[route.posted_type].fixed_cost_dominates)
+    totals.costly_assets += sign * instance.vehicles[route.posted_type].fixed_cost_dominates
     totals.trucks += sign * (route.role == TRUCK)
     totals.bikes += sign * (route.role == BIKE)
     state.used[route.posted_type] += sign
@@ -119,9 +67,9 @@ def _measure(instance: Instance, state: State, index: int, booked: int, whole: b
     route, stops = state.routes[index], state.stops[index]
     vehicle, nodes = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type]
     km = instance.km[vehicle.outbound]
-    length = km_before_trip = over = beyond = site_costs = 0.0
+    length = km_before_trip = over = beyond = 0.0
     load = total = no_load()
-    trips = start = sites = orders = 0
+    trips = start = supplies = orders = 0
     stops[0].trip = 0
     store_delivered(stops[0], load, whole)
     for position in range(1, route.length):
@@ -132,10 +80,11 @@ def _measure(instance: Instance, state: State, index: int, booked: int, whole: b
         if kind == LOADING:
             trip = state.trips[index, trips]
             if route.role == BIKE:
-                _rebook(instance, state, trip, trips < booked, stops[start].node, load)
+                rebook(instance, state, trip, trips < booked, stops[start].node, load)
             trip.origin, trip.start, trip.end, trip.km = stops[start].node, start, position, length - km_before_trip
             store_load(trip, load)
-            over, beyond = over + excess_load(vehicle, load), beyond + excess_km(vehicle, trip.km)
+            trip.excess_load = excess_load(vehicle, load)
+            over, beyond = over + trip.excess_load, beyond + excess_km(vehicle, trip.km)
             trips, start, total, load, km_before_trip = trips + 1, position, plus(total, load), no_load(), length
         else:
             place = state.places[node]
@@ -143,24 +92,26 @@ def _measure(instance: Instance, state: State, index: int, booked: int, whole: b
             if kind == CUSTOMER:
                 load, orders = plus(load, load_of(nodes[node])), orders + nodes[node].orders
             else:
-                load, sites = plus(load, load_of(state.sites[node])), sites + 1
-                site_costs += state.sites[node].cost
+                load, supplies = plus(load, load_of(state.sites[node])), supplies + 1
         stop.trip = trips
         store_delivered(stop, load, whole)
-    route.trips, route.sites, route.customers = trips, sites, route.length - 1 - trips - sites
+    route.trips, route.supplies, route.customers = trips, supplies, route.length - 1 - trips - supplies
     store_load(route, total)
-    route.orders, route.km, route.excess_load, route.site_cost = orders, length, over, site_costs
+    route.orders, route.km, route.excess_load = orders, length, over
     route.excess_km = beyond if vehicle.battery_swap else excess_km(vehicle, length)
 
 
 @inlined
-def _schedule(instance: Instance, state: State, index: int, durations: bool) -> None:
-    """Recompute each stop's prefix and suffix. Both passes share one loop, so that they overlap in the CPU."""
+def _schedule(instance: Instance, state: State, index: int, durations: bool, drafted: bool) -> None:
+    """Recompute each stop's prefix and suffix. Both passes share one loop, so that they overlap in the CPU.
+
+    If `drafted`, the stays are those of `state.calls`, with the break and the hand-overs.
+    """
     route, stops = state.routes[index], state.stops[index]
     vehicle, nodes, last = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type], route.length - 1
     before = after = nodes[route.home]
-    head = tail = visit(before)
-    busy = before.service
+    head, tail = stay_of(state.calls[0]) if drafted else visit(before), visit(after)
+    busy = before.service + route.rest
     store_prefix(stops[0], head, durations)
     store_suffix(stops[last], tail, durations)
     for position in range(1, last + 1):
@@ -169,23 +120,36 @@ def _schedule(instance: Instance, state: State, index: int, durations: bool) -> 
         previous = stops[position - 1]
         leg = timed(instance, vehicle, previous.node, stop.node, previous.leg)
         previous.minutes, travel = leg.minutes, travel_time(leg, before, node)
-        head, before, busy = merge(head, travel, visit(node)), node, busy + travel + node.service
+        stay = stay_of(state.calls[position]) if drafted else visit(node)
+        head, before, busy = merge(head, travel, stay), node, busy + travel + node.service
         store_prefix(stop, head, durations)
 
         stop = stops[last - position]
         node = nodes[stop.node]
         leg = timed(instance, vehicle, stop.node, stops[last - position + 1].node, stop.leg)
-        tail, after = merge(visit(node), travel_time(leg, node, after), tail), node
+        stay = stay_of(state.calls[last - position]) if drafted else visit(node)
+        tail, after = merge(stay, travel_time(leg, node, after), tail), node
         store_suffix(stop, tail, durations)
-    route.time_warp = significant(lateness(vehicle, head) if durations else head.time_warp)
+    day = day_of(vehicle, head, route.rest)
+    route.time_warp = significant(day.lateness if durations else head.time_warp)
     if durations:
-        route.duration, waiting = duration(vehicle, head), head.span + head.time_warp - busy
+        route.duration, waiting = day.minutes, head.span + head.time_warp - busy
         route.idle_minutes = waiting + (paid_minutes(vehicle, route.duration) - route.duration)
 
 
 @helper
+def _schedule_in_full(instance: Instance, state: State, index: int) -> None:
+    route = state.routes[index]
+    route.break_position = draft(instance, state, index, route.vehicle_type, NONE, NONE, NONE)[1]
+    route.rest = rest_at(instance.vehicles[route.vehicle_type], route.break_position)
+    _schedule(instance, state, index, True, True)
+    for number in range(route.trips):
+        state.trips[index, number].release = state.sites[state.trips[index, number].origin].release
+
+
+@helper
 def refresh(instance: Instance, state: State, index: int) -> None:
-    """Bring a route's figures, its site's, that site's truck's and the totals up to date with its nodes."""
+    """Bring a route's figures, its supplies', their trucks' and the totals up to date with its nodes."""
     route = state.routes[index]
     route.differs_from_best = True
     booked = route.trips if route.in_use and route.role == BIKE else 0
@@ -193,7 +157,7 @@ def refresh(instance: Instance, state: State, index: int) -> None:
         _post(instance, state, route, -1)
     route.in_use = route.length > 0
     if not (route.in_use and instance.vehicles[route.vehicle_type].role == BIKE):
-        booked = _unbook_from(instance, state, index, 0, booked)
+        booked = unbook_from(instance, state, index, 0, booked)
     if route.in_use:
         route.home, route.role = state.stops[index, route.length - 1].node, instance.vehicles[route.vehicle_type].role
         route.posted_type = route.vehicle_type
@@ -202,14 +166,18 @@ def refresh(instance: Instance, state: State, index: int) -> None:
             _measure(instance, state, index, booked, True)
         else:
             _measure(instance, state, index, booked, False)
-        if instance.rules.durations:
-            _schedule(instance, state, index, True)
+        if instance.rules.pickups:
+            route.excess_load = measure_peaks(instance, state, index)
+        if instance.rules.timetabled:
+            _schedule_in_full(instance, state, index)
+        elif instance.rules.durations:
+            _schedule(instance, state, index, True, False)
         elif instance.rules.timed:
-            _schedule(instance, state, index, False)
-        route.cost = route_cost(instance.vehicles[route.vehicle_type], route.km, route.duration) + route.site_cost
+            _schedule(instance, state, index, False, False)
+        route.cost = route_cost(instance.vehicles[route.vehicle_type], route.km, route.duration)
         route.cost += state.sites[route.home].handling_cost * route.orders
         _post(instance, state, route, 1)
-        _unbook_from(instance, state, index, route.trips, booked)
+        unbook_from(instance, state, index, route.trips, booked)
 
 
 @inlined
@@ -225,7 +193,10 @@ def touch(state: State, index: int) -> None:
 
 
 @inlined
-def commit(state: State) -> None:
+def commit(instance: Instance, state: State) -> None:
+    for node in timed_supplies(instance):
+        state.sites[node].saved_handover = state.sites[node].release
+    state.totals.retimed = False
     for entry in range(state.totals.touched):
         state.routes[state.touched[entry]].journaled = False
     state.totals.touched = 0
@@ -234,6 +205,8 @@ def commit(state: State) -> None:
 @inlined
 def undo(instance: Instance, state: State) -> None:
     """Restore the touched routes. Their nodes lose their places first, as some had none before."""
+    for node in timed_supplies(instance):
+        state.sites[node].deadline = state.sites[node].release = state.sites[node].saved_handover
     for entry in range(state.totals.touched):
         index = state.touched[entry]
         for position in range(1, state.routes[index].length - 1):
@@ -246,7 +219,7 @@ def undo(instance: Instance, state: State) -> None:
         for position in range(route.length):
             state.stops[index, position].node = state.saved[index, position]
         refresh(instance, state, index)
-    commit(state)
+    commit(instance, state)
 
 
 @helper
@@ -263,4 +236,6 @@ def recount(instance: Instance, state: State) -> None:
         if state.routes[index].in_use:
             _post(instance, state, state.routes[index], 1)
     for node in range(len(state.sites)):
-        _book(state.penalties[SITE_LOAD], state.sites[node].boost, 0.0, state.sites[node].excess_load)
+        site = state.sites[node]
+        book_excess(state.penalties[SITE_LOAD], site.boost, 0.0, site.excess_load)
+        post_site(state, site, int(site.trips > 0))

@@ -1,4 +1,8 @@
-"""What the search is given, and never writes. Nodes are numbered: depots, then sites, then customers."""
+"""What the search is given, and never writes. Nodes are numbered: depots, then sites, then customers.
+
+A site has `rules.supplies_per_site` nodes in a row, one for each supply that it can get. The first of them also
+stands for the site itself.
+"""
 
 from typing import Any, NamedTuple
 
@@ -17,6 +21,8 @@ NODE = record_type(
     address="i4", orders="i4",
     allowed=bool,  # this type may serve the customer, or supply or start from the site
     by_truck=bool, by_bike=bool,  # some type of that role may
+    depot="i1",  # that holds the order, or whose trucks bring the supply; or `ANY_DEPOT`
+    pickup=float, pickup_weight=float,
 )  # fmt: skip
 """A node as one vehicle type sees it. At the vehicle's home, the window is its day and the service a reload.
 
@@ -31,6 +37,8 @@ VEHICLE_TYPE = record_type(
     range_km=float, battery_swap=bool, max_minutes=float,
     fixed_cost=float, cost_per_km=float, cost_per_minute=float,
     min_paid_minutes=float,
+    break_minutes=float, break_earliest=float, break_latest=float,  # the break starts between these
+    max_unbroken_minutes=float,  # the longest day without a break
     reload=float,  # minutes; a route's schedule also holds one before it leaves and one after it returns
     off_schedule=float,  # what a day lasts longer than its schedule: the first loading, less those two reloads
     pace=float,  # minutes for a km; with road speeds, a typical figure
@@ -45,6 +53,10 @@ RULES = record_type(
     first_site=int, first_customer=int, node_count=int, orders=int,
     timed=bool,  # false if no clock can ever matter, which skips that work
     durations=bool,  # some vehicle is paid, or limited, by the length of its day
+    timetabled=bool,  # some vehicle takes a break, or sites hand over on arrival
+    on_arrival=bool, supplies_per_site=int,
+    supply_depots=int,  # the nodes of a site belong to so many depots in turn
+    pickups=bool,
     weight_or_range=bool,  # some vehicle has a payload or a range
     mixed=bool,  # some role has several types
     trucks_alone=bool,  # a truck may serve customers without supplying a site
@@ -58,5 +70,5 @@ class Instance(NamedTuple):
     nodes: Records  # [vehicle type, node]
     vehicles: Records  # [vehicle type]
     neighbours: Any  # [node, rank]: customers, nearest first
-    near_sites: Any  # [node, rank]
+    near_sites: Any  # [node, rank]: the first nodes of sites
     rules: Record

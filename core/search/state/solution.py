@@ -1,13 +1,15 @@
 """The solution that the search works on: a few arrays of named records, grouped by role.
 
-A route lists its stops from the first loading to the final return, and each loading starts a trip. A site is open
-exactly while a truck's trip supplies it. The load of a bike's trip is booked on its site, and on that truck's trip.
+A route lists its stops from the first loading to the final return, and each loading starts a trip. A bike's trip loads
+from one supply, and a truck's trip calls at that supply's node. The trip's load is booked on the supply, on its site
+and on that truck's trip. A site is paid for while a trip loads there.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from core.search.evaluation.timetable import CALL
 from core.search.state.instance import TRUCK, Instance
 from core.search.state.records import NONE, Record, Records, record_type, records
 from core.util.jit import inlined
@@ -30,22 +32,27 @@ STOP = record_type(
     latest_before=float, span_before=float, earliest_after=float, span_after=float,
 )  # fmt: skip
 
+PEAKS = record_type(demand_before=float, weight_before=float, demand_after=float, weight_after=float)
+"""Kept only for `rules.pickups`: the most that is aboard on a trip up to the leg that leaves a stop, and from it on."""
+
 TRIP = record_type(
-    origin=int,  # where it loads
+    origin=int,  # the depot or the supply at which it loads
     start=int, end=int,  # the positions of that loading and of the next
-    demand=float, weight=float, km=float,
+    demand=float, weight=float, km=float,  # what it delivers, and how far it drives
+    excess_load=float,
+    release=float,  # that of its supply when the route was last timed
 )  # fmt: skip
 
 ROUTE = record_type(
     seen=int, base_cost=float,  # the stamp of the last insertion that tried it, and what any position then cost
     length=int,  # stops, both ends included; 0 marks a free slot
     in_use=bool, journaled=bool, in_checkpoint=bool, differs_from_best=bool,
-    vehicle_type=int, role=int, home=int, customers=int, sites=int, trips=int,
+    vehicle_type=int, role=int, home=int, customers=int, supplies=int, trips=int,
     demand=float, weight=float, excess_load=float,
     time_warp=float,  # with the minutes beyond the longest day
     boost=float,  # multiplies its penalties while they persist, which drives excess towards routes with room
-    cost=float, site_cost=float,  # a truck's cost includes the prices of the sites that it supplies
-    km=float, excess_km=float, orders=int,
+    cost=float, km=float, excess_km=float, orders=int,
+    break_position=int, rest=float,  # where its break lies, and how long that is; 0 if it takes none
     duration=float,  # this and the next are kept only for `rules.durations`
     idle_minutes=float,  # waiting, and paid time that is not worked: the day may grow by so much at no cost
     posted_type=int,  # the vehicle type that the totals hold it as
@@ -54,17 +61,24 @@ ROUTE = record_type(
 )  # fmt: skip
 
 PLACE = record_type(route=int, position=int, trip=int, only_site=int)
-"""Where a customer is served or a site supplied. `only_site` confines the customer's next insertion."""
+"""Where a customer is served or a supply brought. `only_site` confines the customer's next insertion."""
 
 SITE = record_type(
+    site=int,  # the first node of its site
+    demand=float, weight=float, loadings=int,  # of the trips that take this supply
+    # These hold for a whole site, at its first node.
     capacity=float, cost=float, handling_cost=float,
+    throughput=float, trips=int, excess_load=float, boost=float,
     alternative=int,  # the next site at this location, in a ring
     allowed=bool,
-    pinned=bool,  # it has bikes outside this instance, for which it must stay open
-    reserved_demand=float, reserved_weight=float,  # their load
-    demand=float, weight=float, excess_load=float, boost=float,
-    loadings=int,  # of bikes
+    # Bikes outside this instance may take the supply too. It must then stay, and they count as one trip.
+    pinned=bool, reserved_demand=float, reserved_weight=float, latest_handover=float,
+    # For `rules.on_arrival`, its truck has unloaded by the deadline, and bikes load from the release on. Between
+    # iterations the two are equal: that is the time of the hand-over.
+    deadline=float, release=float,
+    saved_handover=float, checkpoint_handover=float, best_handover=float,
 )  # fmt: skip
+"""By the node of a supply. A depot has one too, as a home with a single node."""
 
 PENALTY = record_type(weight=float, floor=float, ceiling=float, excess=float, broken=int, kept=int)
 """`excess` sums boosted violations, `broken` counts them, and `kept` counts iterations without one."""
@@ -83,6 +97,7 @@ TOTALS = record_type(
     cost_cutoff=float,  # the objective beyond which this iteration is sure to be rejected
     tolerance=float,  # a move is made if it adds less than this to the objective
     cut_off=bool,  # the repair has reached it
+    retimed=bool,  # supplies have changed in this iteration, so the times of the hand-overs are to be chosen anew
     barred=int,  # the site that this iteration may not reopen
     best=float, best_cost=float, best_unserved=int,
 )  # fmt: skip
@@ -90,10 +105,12 @@ TOTALS = record_type(
 
 class State(NamedTuple):
     stops: Records  # [route, position]
+    peaks: Records  # [route, position]
     trips: Records  # [route, trip]
     routes: Records
     places: Records  # [node]
     sites: Records  # [node]
+    calls: Records  # work space for timing one day
     used: Any  # [vehicle type]: how many routes have it
     penalties: Records
     totals: Record
@@ -114,7 +131,7 @@ def kind_of(instance: Instance, route: Record, node: int) -> int:
 
 @inlined
 def trip_of(state: State, node: int) -> Record:
-    """The trip that serves a customer, or supplies a site."""
+    """The trip that serves a customer, or brings a supply."""
     return state.trips[state.places[node].route, state.places[node].trip]
 
 
@@ -126,10 +143,12 @@ def new_state(instance: Instance, sites: Records, longest_route: int) -> State:
     places.only_site = NONE
     return State(
         stops=records((slots, longest_route), STOP),
+        peaks=records((slots if instance.rules.pickups else 0, longest_route), PEAKS),
         trips=records((slots, min(longest_route, instance.vehicles.max_trips.max() + 1)), TRIP),
         routes=records(slots, ROUTE),
         places=places,
         sites=sites,
+        calls=records(longest_route + 2, CALL),
         used=np.zeros(len(instance.vehicles), np.int64),
         penalties=records(PENALTY_COUNT, PENALTY),
         totals=records(1, TOTALS)[0],

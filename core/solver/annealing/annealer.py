@@ -81,18 +81,16 @@ class Annealer:
         instance = self.engine.instance
         vehicles, orders = instance.vehicles, instance.nodes[ANY_TYPE, instance.rules.first_customer :]
         trucks = vehicles[(vehicles.role == TRUCK) & (vehicles.available > 0)]
-        room = (
-            orders.demand.sum() <= trucks.capacity @ trucks.available
-            and orders.weight.sum() <= trucks.max_kg @ trucks.available
-        )
+        trips = trucks.available * trucks.max_trips
+        room = orders.demand.sum() <= trucks.capacity @ trips and orders.weight.sum() <= trucks.max_kg @ trips
         return bool(room and (self.engine.state.used >= vehicles.available).any())
 
     def confine_to(self, chosen: frozenset[int] | None) -> None:
         """Allow only these sites to open, or all that the rules allow."""
         reach, candidate, sites = self.subproblem.reach, self.candidate, self.engine.state.sites
-        location, first = reach.problem.location, self.subproblem.first_site
+        location, firsts = reach.problem.location, self.subproblem.site_nodes
         claimed = {location[node] for node in candidate.required_stationary}
-        for index, node in enumerate(self.subproblem.nodes[first : len(sites)].tolist(), first):
+        for index, node in zip(firsts.tolist(), self.subproblem.nodes[firsts].tolist(), strict=True):
             if node in candidate.required_stationary:
                 sites.cost[index] = 0.0
             else:

@@ -12,7 +12,7 @@ from core.construction.fleet_changes import with_added_bike, without_a_site
 from core.model.routes import split_by_role
 from core.model.tolerances import LOAD_TOLERANCE
 from core.search.engine import Engine
-from core.search.routes.edits import is_open, may_open
+from core.search.routes.supplies import is_open, may_open
 from core.search.state.instance import ANY_TYPE, BIKE, TRUCK
 from core.search.state.solution import LATE, LOAD, RANGE
 from core.solver.annealing.presets import GREATEST_WEIGHT, Cooling
@@ -140,7 +140,7 @@ class FleetMinimisation:
         spare = np.flatnonzero(routes.in_use & (routes.role == change.index(-1)))
         stops, homes = routes.customers[spare], routes.home[spare]
         if change.trucks:
-            return int(spare[np.lexsort((stops, routes.sites[spare]))[0]])
+            return int(spare[np.lexsort((stops, routes.supplies[spare]))[0]])
         displaced = np.bincount(homes, stops)[homes] - (np.bincount(homes)[homes] - 1) * stops.max()
         order = np.lexsort((stops, displaced))
         one_a_site = order[np.sort(np.unique(homes[order], return_index=True)[1])]
@@ -149,7 +149,7 @@ class FleetMinimisation:
     def _add_bike(self) -> bool:
         """Of the cheapest type that is available, at a site where both together cost less than a truck."""
         engine, subproblem, state = self._engine, self._subproblem, self._engine.state
-        vehicles, first_site = engine.instance.vehicles, subproblem.first_site
+        instance, vehicles = engine.instance, engine.instance.vehicles
         offered = np.flatnonzero((vehicles.role == BIKE) & (state.used < vehicles.available))
         if not len(offered):
             return False
@@ -157,9 +157,9 @@ class FleetMinimisation:
         saving = vehicles.fixed_cost[(vehicles.role == TRUCK) & (state.used > 0)].min() - vehicles.fixed_cost[bike]
         sites = [
             int(subproblem.nodes[site])
-            for site in range(first_site, subproblem.first_customer)
-            if engine.instance.nodes[bike, site].allowed and not state.sites[site].pinned
-            if is_open(state, site) or (may_open(state, site) and state.sites[site].cost < saving)
+            for site in subproblem.site_nodes.tolist()
+            if instance.nodes[bike, site].allowed and not state.sites.pinned[state.sites.site == site].any()
+            if is_open(instance, state, site) or (may_open(instance, state, site) and state.sites[site].cost < saving)
         ]
         routes = with_added_bike(subproblem.reach, subproblem.globalise(engine.routes()), bike, sites)
         if routes:
@@ -179,7 +179,7 @@ class FleetMinimisation:
         """Whether it saves a dear vehicle, and the load would fit if trucks took the largest orders that they may."""
         instance, routes = self._engine.instance, self._engine.route_records
         routes, site_cost = routes[routes.in_use], self._engine.state.totals.site_cost
-        running = routes.cost - routes.site_cost - instance.vehicles.fixed_cost[routes.vehicle_type]
+        running = routes.cost - instance.vehicles.fixed_cost[routes.vehicle_type]
         if change.sites:
             return (
                 site_cost > running[routes.role == BIKE].sum()
@@ -205,8 +205,8 @@ class FleetMinimisation:
             by_bike += (offered.capacity * offered.max_trips).max()
         direct = np.sort(people.demand[people.by_truck])[::-1][: trucks.max_customers.sum()].sum()
         stranded = not by_bike and not (instance.rules.trucks_alone and people.by_truck.all())
-        heavy = people.weight.sum() > trucks.max_kg.sum()
+        heavy = people.weight.sum() > trucks.max_kg @ trucks.max_trips
         return (
             not (stranded or heavy)
-            and people.demand.sum() <= min(trucks.capacity.sum(), direct + by_bike) + LOAD_TOLERANCE
+            and people.demand.sum() <= min(trucks.capacity @ trucks.max_trips, direct + by_bike) + LOAD_TOLERANCE
         )

@@ -99,8 +99,10 @@ def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     for name, value in asdict(_parameters(subproblem, method)).items():
         params[name] = value
     engine.state.totals.neighbours_tried = params.move_neighbours if paper else NEIGHBOURS_TRIED
-    operators.prior = [method.uses(operator.name) * (1.0 if paper else operator.prior) for operator in DRAWN]
-    operators.prior[operators.mixed_fleet] *= bool(engine.instance.rules.mixed)
+    rules = engine.instance.rules
+    for record, operator in zip(operators, DRAWN, strict=True):
+        applies = (rules.mixed or not operator.mixed_fleet) and (rules.on_arrival or not operator.on_arrival)
+        record.prior = (1.0 if paper else operator.prior) if applies and method.uses(operator.name) else 0.0
     operators.score, operators.work = 1.0, 1.0 if paper else params.removals
 
     regime, penalties = PACKING if subproblem.is_packing else ROUTING, engine.state.penalties

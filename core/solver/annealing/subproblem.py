@@ -7,11 +7,13 @@ from functools import cache
 import numpy as np
 
 from core.construction.reachability import Reachability
+from core.construction.supplies import numbered
 from core.model.metric import Floats, Metric, Nodes
-from core.model.routes import Route
+from core.model.problem import ANY_DEPOT
+from core.model.routes import Route, Supply
 from core.search.engine import Engine
 from core.search.evaluation.costs import km_rate
-from core.search.evaluation.segments import LoadSegment, at_most, store_reserved
+from core.search.evaluation.segments import Load, at_most, store_reserved
 from core.search.state.instance import ANY_TYPE, BIKE, RULES, TRUCK, Instance
 from core.search.state.records import Record, Records, records
 from core.search.state.solution import SITE
@@ -30,24 +32,27 @@ WAIT_WEIGHT = 0.2
 
 
 class SubProblem:
-    """The depots, and the given sites and customers, numbered in this order."""
+    """The depots, the supplies of the given sites, and the given customers, numbered in this order."""
 
     def __init__(
         self,
         reach: Reachability,
         sites: Nodes,
         customers: Nodes,
-        reserved: Mapping[int, LoadSegment] = {},
+        reserved: Mapping[Supply, Load] = {},
         neighbours: int = NEIGHBOURS,
         available: Nodes | None = None,
     ) -> None:
-        """`reserved` is the load of bikes left outside, by site, and `available` its share of each type's count."""
+        """`reserved` is the load of bikes left outside, by supply, and `available` its share of each type's count."""
         self.reach, problem = reach, reach.problem
         depots = np.arange(problem.first_site)
-        self.nodes = np.concatenate([depots, sites, _along_a_curve(problem.xy, customers)]).astype(np.int64)
-        self.first_site, self.first_customer = len(depots), len(depots) + len(sites)
+        supplies = np.repeat(sites, reach.supplies_per_site)
+        self.nodes = np.concatenate([depots, supplies, _along_a_curve(problem.xy, customers)]).astype(np.int64)
+        self.first_site, self.first_customer = len(depots), len(depots) + len(supplies)
         self.customer_count, self._global = len(customers), self.nodes.tolist()
-        self._local = {node: index for index, node in enumerate(self._global)}
+        self._local = {node: index for index, node in reversed(list(enumerate(self._global)))}
+        self.site_nodes = np.arange(self.first_site, self.first_customer, reach.supplies_per_site)
+        """The first node of each site."""
 
         vehicles, self.sites = reach.data.vehicles.copy(), self._site_records(reserved)
         km = self._distance_layers(vehicles)
@@ -60,8 +65,7 @@ class SubProblem:
         main = vehicles[main_type]
         nodes = self._node_records(km[main.inbound])
         rules = self._rules(vehicles, nodes, km)
-        to_sites = km[main.inbound, :, self.first_site : self.first_customer]
-        near_sites = np.argsort(to_sites, axis=1, kind="stable") + self.first_site
+        near_sites = self.site_nodes[np.argsort(km[main.inbound][:, self.site_nodes], axis=1, kind="stable")]
         ranked = self._rank_neighbours(km[main.outbound], nodes[main_type], main.pace * rules.timed, neighbours)
         self.instance = Instance(km, nodes, vehicles, ranked, near_sites, rules)
 
@@ -83,7 +87,7 @@ class SubProblem:
         return Engine(self.instance, self.sites, self._longest_route(), seed)
 
     def localise(self, routes: list[Route]) -> list[Route]:
-        return [route.renumbered(self._local.__getitem__) for route in routes]
+        return [route.renumbered(self._local.__getitem__) for route in numbered(self.reach, routes)]
 
     def globalise(self, routes: list[Route]) -> list[Route]:
         return [route.renumbered(self._global.__getitem__) for route in routes]
@@ -93,6 +97,10 @@ class SubProblem:
         nodes = np.ascontiguousarray(reach.data.nodes[:, self.nodes]).view(np.recarray)
         nodes.allowed = reach.allowed[:, self.nodes]
         nodes.by_truck, nodes.by_bike = reach.by_truck[self.nodes], reach.by_bike[self.nodes]
+        supplies, trucks = nodes[:, self.first_site : self.first_customer], reach.data.vehicles.role == TRUCK
+        supplies.depot = np.resize(reach.supply_depots, supplies.shape[1])
+        foreign = (supplies.depot != ANY_DEPOT) & (supplies.depot != reach.data.vehicles.depot[:, None])
+        supplies.allowed &= ~(foreign & trucks[:, None])
         first_home = self.first_site if self.first_customer > self.first_site else 0
         nodes.home_km = km_from[:, first_home : self.first_customer].min(axis=1)
         return nodes
@@ -104,7 +112,11 @@ class SubProblem:
         used = nodes.allowed.any(axis=1)
         rules.durations = (vehicles.cost_per_minute[used] > 0).any() or np.isfinite(vehicles.max_minutes[used]).any()
         rules.weight_or_range = np.isfinite([vehicles.max_kg, vehicles.range_km]).any()
-        rules.timed |= rules.durations
+        breaks, rules.on_arrival = vehicles.break_minutes[used].any(), self.reach.problem.on_arrival
+        rules.durations, rules.timetabled = rules.durations or breaks, rules.on_arrival or breaks
+        rules.timed |= rules.durations or rules.timetabled
+        rules.supplies_per_site, rules.supply_depots = self.reach.supplies_per_site, len(self.reach.supply_depots)
+        rules.pickups = nodes.pickup[ANY_TYPE].any() or nodes.pickup_weight[ANY_TYPE].any()
         rules.mixed = np.bincount(vehicles.role[used], minlength=1).max() > 1
         rules.orders = nodes.orders[ANY_TYPE].sum()
         rules.trucks_alone = self.reach.problem.direct.mode == "any_truck"
@@ -127,7 +139,7 @@ class SubProblem:
         minutes = vehicle.congestion if vehicle.road_speeds else vehicle.pace - min(0.0, vehicle.cruise_gain)
         minutes *= km[vehicle.free_flow if vehicle.road_speeds else vehicle.outbound, :first, :first].max()
         slowest = calls.earliest.max() + sites * (minutes + calls.service.max())
-        tight = sites and (vehicle.max_customers > 0 or slowest > calls.latest.min())
+        tight = sites and (vehicle.max_customers > 0 or vehicle.max_trips > 1 or slowest > calls.latest.min())
         return bool(tight or np.isfinite(calls.latest[0]))
 
     def _distance_layers(self, vehicles: Records) -> np.ndarray:
@@ -154,17 +166,23 @@ class SubProblem:
                     vehicle.free_flow = layers_of(problem.fastest[problem.network(settings)].minutes, False)[0]
         return np.stack(layers)
 
-    def _site_records(self, reserved: Mapping[int, LoadSegment]) -> Records:
+    def _site_records(self, reserved: Mapping[Supply, Load]) -> Records:
         reach, sites = self.reach, records(self.first_customer, SITE)
-        for site, node in zip(sites[self.first_site :], self._global[self.first_site :], strict=False):
+        sites.site = [self._local[node] for node in self._global[: self.first_customer]]
+        sites.deadline = sites.latest_handover = math.inf
+        for index, node in zip(self.site_nodes.tolist(), self.nodes[self.site_nodes].tolist(), strict=True):
+            site = sites[index]
             site.capacity, site.cost, site.allowed = reach.site_capacity(node), reach.site_price(node), True
             site.handling_cost = reach.data.handling_cost[node]
-            if node in reserved:
-                site.pinned = True
-                store_reserved(site, at_most(reserved[node], site.capacity))
-        location = reach.problem.location[self.nodes[: self.first_customer]]
+        room = sites.capacity.copy()
+        for supply, load in reserved.items():
+            record = sites[(first := self._local[supply.site]) + supply.number - 1]
+            record.pinned, record.latest_handover = True, supply.handover
+            store_reserved(record, at_most(load, room[first]))
+            room[first] -= record.reserved_demand
+        location = reach.problem.location[self.nodes[self.site_nodes]]
         for shared in np.unique(location):
-            ring = np.flatnonzero(location == shared)
+            ring = self.site_nodes[location == shared]
             sites.alternative[ring] = np.roll(ring, 1)
         return sites
 
@@ -191,7 +209,7 @@ class SubProblem:
         vehicles = self.instance.vehicles
         smallest_first = np.cumsum(np.sort(self.instance.nodes.demand[ANY_TYPE, self.first_customer :]))
         customers = np.searchsorted(smallest_first, 2 * vehicles.capacity * vehicles.max_trips, "right")
-        others = np.where(vehicles.role == TRUCK, self.first_customer, vehicles.max_trips)
+        others = (vehicles.role == TRUCK) * self.first_customer + vehicles.max_trips
         return int((np.minimum(customers, vehicles.max_customers) + others).max()) + 8
 
 

@@ -11,7 +11,6 @@ from core.model.evaluation import Tour
 from core.model.metric import Floats, Nodes
 from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
-from core.search.evaluation.pricing import PRICE, price_routes
 from core.search.evaluation.segments import LEG
 from core.search.problem_data import ProblemData
 from core.search.state.records import records
@@ -37,7 +36,8 @@ class Timer:
         """The problem without limits on load, range and hours, so that only lateness makes a tour infeasible."""
         data = ProblemData(self.problem)
         vehicles = data.vehicles
-        vehicles.capacity = vehicles.max_kg = vehicles.range_km = vehicles.max_minutes = math.inf
+        vehicles.capacity = vehicles.max_kg = vehicles.range_km = math.inf
+        vehicles.max_minutes = vehicles.max_unbroken_minutes = math.inf
         return data
 
     def detours(self, vehicle: VehicleType, legs: Sequence[tuple[Tour, int]], nodes: Nodes) -> Detours:
@@ -59,10 +59,9 @@ class Timer:
             stops = np.tile([*visited[: index + 1], 0, *visited[index + 1 : -1]], (len(nodes), 1))
             driving = np.tile([*driven[:index], 0.0, 0.0, *driven[index + 1 :]], (len(nodes), 1))
             stops[:, index + 1], driving[:, index], driving[:, index + 1] = nodes, out[row], back[row]
-            lengths, prices = np.full(len(nodes), stops.shape[1]), records(len(nodes), PRICE)
-            data, timed = self._data, records(driving.size, LEG)
+            timed = records(driving.size, LEG)
             timed.minutes = driving.ravel()
-            price_routes(data.vehicles[kind], data.nodes[kind], stops.ravel(), timed, lengths, prices)
+            prices = self._data.price_stops(kind or 0, stops.ravel(), timed, np.full(len(nodes), stops.shape[1]))
             day_km[row] = km[row] + sum(visit.km for place, visit in enumerate(tour.visits) if place != index + 1)
             day_minutes[row] = np.where(prices.feasible, prices.minutes, math.inf)
         return Detours(km, out + back, day_km, day_minutes)

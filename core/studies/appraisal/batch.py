@@ -10,10 +10,8 @@ from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import Problem
 from core.model.support import FLEETS_AND_TIMES
-from core.search.evaluation.pricing import PRICE, price_routes
 from core.search.evaluation.segments import LOAD_EPSILON
 from core.search.problem_data import Flags, ProblemData
-from core.search.state.records import records
 
 SUPPORTED = FLEETS_AND_TIMES | {"distances.file"}
 
@@ -60,9 +58,8 @@ class Batch:
         amounts = np.array([problem.demand, problem.weight])
         at_sites = np.zeros((2, self.size, problem.first_customer))
         for index, routes in sorted(self._routes.items(), reverse=True):  # bikes first, whose loads the trucks bring
-            vehicle, prices, plans = data.vehicles[index], records(len(routes.lengths), PRICE), routes.plans
-            legs = data.measured(index, routes.measure)
-            price_routes(vehicle, data.nodes[index], routes.stops, legs, routes.lengths, prices)
+            plans, legs = routes.plans, data.measured(index, routes.measure)
+            prices = data.price_stops(index, routes.stops, legs, routes.lengths)
             handling = data.handling_cost[routes.homes] * routes.total(problem.orders[routes.stops])
             loads, excess = routes.total(amounts[:, routes.stops]), prices["excess_load"]
             if problem.vehicles[index].role == "bike":

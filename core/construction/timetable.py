@@ -1,0 +1,107 @@
+"""Gives routes the times that a plan must state where vehicles take breaks, or sites hand over on arrival."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import repeat
+
+from core.model.evaluation import Evaluation
+from core.model.evaluator import evaluate, with_shortest_days
+from core.model.plan import Plan, VehicleDay
+from core.model.problem import Problem
+from core.model.routes import Route, Supply, Trip, split_by_role, to_plan
+from core.search.problem_data import Price, ProblemData
+
+Handovers = Mapping[tuple[int, int], float]
+"""By a supply's site and number."""
+
+
+def plan_of(data: ProblemData, routes: list[Route], idle_sites: Iterable[int] = ()) -> Plan:
+    """An unpriced plan. Where it needs them, it states each vehicle's best start and break."""
+    if not data.timetabled:
+        return to_plan(data.problem, routes, idle_sites)
+    routes = with_handovers(data, routes)
+    times = {route: (_start(price), price.break_after or None) for route, price in data.prices(routes).items()}
+    return to_plan(data.problem, routes, idle_sites, times)
+
+
+def with_handovers(data: ProblemData, routes: list[Route]) -> list[Route]:
+    """Where sites hand over on arrival and a supply has no time, all supplies get theirs anew.
+
+    The trucks leave when that suits them best, but early enough to keep no bike waiting. A truck that cannot do so
+    keeps its own limits, and the bikes wait.
+    """
+    problem = data.problem
+    if not problem.on_arrival:
+        return routes
+    routes = [route.with_supplies(problem) for route in routes]
+    if all(supply.handover < math.inf for route in routes for supply in route.supplies):
+        return routes
+    trucks, bikes = split_by_role(problem, _at(problem, routes, {}))
+    due: dict[tuple[int, int], float] = {}
+    for supply in data.free_handovers(bikes):
+        due[supply.key] = min(supply.handover, due.get(supply.key, math.inf))
+    prices = data.prices(hurried := _at(problem, trucks, due))
+    trucks = [fast if prices[fast].feasible else free for fast, free in zip(hurried, trucks, strict=True)]
+    return _at(problem, routes, {supply.key: supply.handover for supply in data.free_handovers(trucks)})
+
+
+def _at(problem: Problem, routes: list[Route], times: Handovers) -> list[Route]:
+    return [route.with_supplies(problem, lambda s: Supply(*s.key, times.get(s.key, math.inf))) for route in routes]
+
+
+def routes_of(problem: Problem, plan: Plan, evaluation: Evaluation | None = None) -> list[Route]:
+    """The routes of a plan, without the places that the problem lacks. An unknown type stands for its role's first.
+
+    With the plan's `evaluation`, each supply is handed over when it was unloaded there.
+    """
+    found = {
+        name: route for name, day in zip(plan.names, plan.vehicles, strict=True) if (route := _route(problem, day))
+    }
+    if not (problem.on_arrival and evaluation):
+        return list(found.values())
+    times: dict[tuple[int, int], float] = {}
+    for tour in (tour for tour in evaluation.of("truck") if tour.name in found):
+        unloaded = (visit.start + tour.vehicle.unload_minutes for visit in tour.visits if visit.kind == "site")
+        times.update(zip((supply.key for supply in found[tour.name].supplies), unloaded, strict=False))
+    return _at(problem, list(found.values()), times)
+
+
+def _route(problem: Problem, day: VehicleDay) -> Route | None:
+    kind = problem.vehicle_type(day.role, day.type)
+    if (kind := problem.vehicle_type(day.role) if kind is None else kind) is None:
+        return None
+    home = problem.site_node.get(day.site) if day.role == "bike" else problem.depot_of(problem.vehicles[kind])
+    if home is None:
+        return None
+    numbers, trips = iter(day.supplies) if day.supplies else repeat(1), []
+    for stops in day.trips:
+        visits = [(problem.site_node if stop.kind == "site" else problem.customer_node).get(stop.id) for stop in stops]
+        sites = [home] if day.role == "bike" else [n for n, s in zip(visits, stops, strict=True) if s.kind == "site"]
+        taken = [(site, next(numbers, 1)) for site in sites] if problem.on_arrival else []
+        supplies = tuple(Supply(site, number) for site, number in taken if site is not None)
+        trips.append(Trip(tuple(node for node in visits if node is not None), supplies))
+    return Route(kind, home, tuple(trip for trip in trips if trip.visits)) if any(t.visits for t in trips) else None
+
+
+def retimed(problem: Problem, plan: Plan) -> tuple[Plan, Evaluation]:
+    """The same routes, priced, with the best starts and breaks that are found for this problem's times."""
+    data, kept = ProblemData(problem), plan.routes_only()
+    if not data.timetabled:
+        return with_shortest_days(problem, kept)
+    options = []
+    for stated in [None, evaluate(problem, plan)] if problem.on_arrival and plan.starts else [None]:
+        days = []
+        routes = with_handovers(data, routes_of(problem, plan, stated))
+        prices, known = data.prices(routes), iter(routes)
+        for day in kept.vehicles:
+            price = prices[next(known)] if _route(problem, day) else None
+            days.append(day._replace(start=_start(price), break_after=price.break_after or None) if price else day)
+        options.append((timed := replace(kept, vehicles=tuple(days)), evaluate(problem, timed)))
+    best, evaluation = min(options, key=lambda option: (len(option[1].violations), option[1].cost))
+    return replace(best, cost=evaluation.cost), evaluation
+
+
+def _start(price: Price) -> float:
+    """Rounded up, since a later start never makes a day longer or dearer."""
+    return math.ceil(price.start * 1e4 - 1e-6) / 1e4
