@@ -104,3 +104,23 @@ def mixed_fleet_problem(seed, customers=18, locations=4, changes=None, *, asymme
     }
     problem = plane_problem(people, base.sites, fleet | (changes or {}))
     return with_one_way_streets(problem, rng) if asymmetric else problem
+
+
+def whole_day_problem(seed, customers=18, locations=3, changes=None):
+    """The mixed fleet with breaks, pick-ups, orders at certain depots and trucks that reload."""
+    keys = {f"vehicles.{name}.break_minutes": 25 for name in ("lorry", "van", "trike", "light")}
+    keys |= {f"vehicles.{name}.break_after_hours": 1.5 for name in ("van", "trike")}
+    keys |= {f"vehicles.{name}.break_window": ("09:30", "12:00") for name in ("lorry", "van")}
+    keys |= {f"vehicles.{name}.max_trips": 2 for name in ("lorry", "van")}
+    keys |= {"vehicles.lorry.capacity": 110, "vehicles.van.load_minutes": 20, "vehicles.trike.load_minutes": 4}
+    problem, rng = mixed_fleet_problem(seed, customers, locations, keys | (changes or {})), np.random.default_rng(seed)
+    people = tuple(
+        replace(
+            c,
+            pickup=float(rng.choice([0, 0, 12, 40])),
+            pickup_kg=float(rng.choice([0, 0, 25])),
+            depot=str(rng.choice(["", "", "south", "north"])),
+        )
+        for c in problem.customers
+    )
+    return replace(problem, customers=people, scenario=problem.scenario.with_changes({"customers.rows": people}))

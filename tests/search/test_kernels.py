@@ -1,6 +1,8 @@
 """Subroutines are plain Python when called from Python, so each is compared with its twin here; the compiled
 kernels are then held to the same invariants, and to the very same run as the Python."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -10,7 +12,7 @@ from core.search.adaptation import roulette_select, update_penalties, update_pro
 from core.search.evaluation.costs import objective
 from core.search.local_search.descent import improve
 from core.search.local_search.refit import refit
-from core.search.operators import INDEX, MOVE_BIT
+from core.search.operators import INDEX, MOVE_BIT, Kind, of_kind
 from core.search.repair.insertion import best_insertion, insert
 from core.search.rng import uniform
 from core.search.routes.edits import remove
@@ -18,8 +20,8 @@ from core.search.routes.route_state import commit, undo
 from core.search.state.instance import BIKE
 from core.search.state.records import NONE
 from core.search.state.solution import LOAD, PENALTY_COUNT, SITE_LOAD
-from core.solver.method import DESTROY, MOVES, REPAIR
-from tests.builders import mixed_fleet_problem, random_problem, with_road_speeds
+from core.solver.method import MOVES, REPAIR
+from tests.builders import mixed_fleet_problem, random_problem, whole_day_problem, with_road_speeds
 from tests.routes import route
 from tests.search import naive
 
@@ -43,13 +45,28 @@ KINDS = {
         "vehicles.e-van.parking_by_district": {"Centre": 8},
         "vehicles.light.max_order_size": 25,
     },
+    "whole day": {},
+    "whole day waves": {"sites.handover": "arrival"},
+    "waves": {
+        "direct.mode": "supply_trucks",
+        "sites.handover": "arrival",
+        "truck.capacity": 80,
+        "truck.max_trips": 2,
+        "bike.max_trips": 2,
+    },
 }
+
+
+BEYOND_THE_PAPER = ("whole day", "whole day waves", "waves")
+"""The paper's local search never runs on these."""
 
 
 def problem_of(kind, seed, customers=18):
     if kind == "road speeds":
         problem = problem_of("mixed", seed, customers)
         return with_road_speeds(problem, np.random.default_rng(seed), [v.name for v in problem.vehicles[::2]])
+    if kind.startswith("whole day"):
+        return whole_day_problem(seed, customers, 3, KINDS[kind])
     if kind.startswith("mixed"):
         return mixed_fleet_problem(seed, customers, 5, KINDS[kind])
     return random_problem(seed, customers, 5, KINDS[kind], asymmetric=True, window=45)
@@ -59,12 +76,14 @@ def customers_of(engine):
     return range(engine.instance.rules.first_customer, engine.instance.rules.node_count)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("destroy", DESTROY)
+@pytest.mark.parametrize(
+    ("kind", "destroy"),
+    [(kind, op.name) for kind in KINDS for op in of_kind(Kind.DESTROY) if "waves" in kind or not op.on_arrival],
+)
 def test_every_operator_keeps_the_state_consistent(kind, destroy):
     _, engine = naive.started(problem_of(kind, 3))
     for repair in REPAIR:
-        for polish in (False, True):
+        for polish in (False, True) if kind not in BEYOND_THE_PAPER else (False, False):
             naive.use_only(engine, destroy, repair, polish)
             engine.run(25)
             naive.assert_consistent(engine)
@@ -73,7 +92,9 @@ def test_every_operator_keeps_the_state_consistent(kind, destroy):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
-    _, engine = naive.started(problem_of(kind, 5))
+    problem = problem_of(kind, 5)
+    no_breaks = {problem.scenario.key_of(vehicle, "break_minutes"): 0 for vehicle in problem.vehicles}
+    _, engine = naive.started(replace(problem, scenario=problem.scenario.with_changes(no_breaks)))
     instance, state = engine.instance, engine.state
     engine.limit_fleets(0, 0)
     state.totals.strict = False
@@ -89,6 +110,28 @@ def test_the_cheapest_insertion_is_the_cheapest_of_all_positions(kind):
         state.totals.pending = 0
         undo(instance, state)
     naive.assert_consistent(engine)
+
+
+@pytest.mark.parametrize("kind", ["whole day", "whole day waves"])
+def test_with_breaks_a_strict_insertion_breaks_no_limit_and_costs_no_more_than_its_price(kind):
+    exact = inserted = new_breaks = 0
+    for seed in range(6):
+        _, engine = naive.started(problem_of(kind, seed), iterations=0)
+        instance, state, routes = engine.instance, engine.state, engine.state.routes
+        engine.limit_fleets(0, 0)
+        state.totals.strict = True
+        for customer in (c for c in customers_of(engine) if state.places[c].route != NONE):
+            remove(instance, state, customer)
+            found, before = best_insertion(instance, state, customer, 0.0, False), state.totals.cost
+            if engine.feasible and found.cost < np.inf:
+                rested = routes[found.route].rest
+                insert(instance, state, customer, found)
+                assert engine.feasible and state.totals.cost - before <= found.cost + 1e-6
+                exact, inserted = exact + (state.totals.cost - before >= found.cost - 1e-6), inserted + 1
+                new_breaks += routes[found.route].rest > rested
+            state.totals.pending = 0
+            undo(instance, state)
+    assert exact >= 0.9 * inserted > 40 and new_breaks >= 3
 
 
 def test_beside_its_neighbours_a_customer_mostly_finds_the_cheapest_position_in_a_long_route():
@@ -211,7 +254,7 @@ def test_undo_restores_the_routes_and_commit_keeps_them():
     undo(instance, state)
     assert (engine.routes(), objective(instance, state)) == (routes, pytest.approx(before))
     remove(instance, state, customer)
-    commit(state)
+    commit(instance, state)
     undo(instance, state)
     assert state.places[customer].route == NONE
 
@@ -232,7 +275,8 @@ def test_restoring_feasibility_leaves_no_limit_broken(kind):
     _, engine = naive.started(problem_of(kind, 4), iterations=0)
     instance, routes = engine.instance, engine.routes()
     first = next((each for each in routes if each.home >= instance.rules.first_site), routes[0])
-    everyone = Route.of(*first[:2], [c for c in customers_of(engine) if instance.nodes[first[0], c].allowed][:8])
+    nodes = instance.nodes[first.vehicle_type]
+    everyone = Route.of(*first[:2], [c for c in customers_of(engine) if nodes[c].allowed and nodes[c].depot < 1][:8])
     engine.load([everyone, route(0, first.home)] if first.home >= instance.rules.first_site else [everyone])
     assert not engine.feasible
     engine.restore_feasibility()
