@@ -8,7 +8,7 @@ import pytest
 
 from core.construction.reachability import preprocess
 from core.model.problem import ANY_DEPOT
-from core.model.routes import Trip
+from core.model.routes import Supply, Trip
 from core.search.operators import INDEX
 from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import NONE
@@ -151,7 +151,9 @@ def cheapest_insertion(engine, routes, customer):
         customers = sum(node >= instance.rules.first_customer for node in visits)
         if not instance.nodes[route.vehicle_type, customer].allowed or customers >= vehicle.max_customers:
             continue
-        trips, supplies = list(route.trips) or [Trip(())], [()]
+        origin = engine.state.stops.node[np.flatnonzero(engine.route_records.in_use)[index], 0]
+        unused = Trip((), (Supply(route.home, origin - route.home + 1),) if vehicle.role == BIKE else ())
+        trips, supplies = list(route.trips) or [unused], [()]
         if vehicle.role == BIKE and route.supplies:
             supplies = [(s,) for s in {s for r in routes for s in r.supplies} if s.site == route.home]
         days = [
