@@ -22,6 +22,8 @@ STEM_SHARE = 0.85
 """Of the drive from home to a group and back, about this share is not spent on deliveries anyway."""
 PROBES = 3
 """So many customers stand for a group when its distance from a home is measured."""
+SUPPLY_HOURS = 0.4
+"""Where sites hand over on arrival, supplies come in about this first share of their hours: bikes need the rest."""
 _TINY = 1e-3
 
 
@@ -143,6 +145,7 @@ def supply_tour(reach: Reachability, truck: int) -> SupplyTour | None:
     stem_minutes, each = stems.minutes.mean(), legs.minutes.mean() + calls.service.mean()
     first = max(data.nodes[truck, vehicle.depot].earliest + vehicle.reload + stem_minutes, calls.earliest.min())
     morning = min(calls.latest.max() - first, vehicle.max_minutes - 2 * stem_minutes)
+    morning *= SUPPLY_HOURS if reach.problem.on_arrival else 1.0
     most = int(min(len(sites), 1 + max(0.0, morning) / max(each, _TINY)))
     trips = int(min(vehicle.max_trips, 1 + max(0.0, morning) / max(2 * stem_minutes + each + vehicle.reload, _TINY)))
     # With a minimum pay, the truck's first hours cost the same however little it does.

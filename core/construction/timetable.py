@@ -37,16 +37,22 @@ def with_handovers(data: ProblemData, routes: list[Route]) -> list[Route]:
     routes = [route.with_supplies(problem) for route in routes]
     if all(supply.handover < math.inf for route in routes for supply in route.supplies):
         return routes
-    trucks, bikes = split_by_role(problem, _at(problem, routes, {}))
-    due: dict[tuple[int, int], float] = {}
-    for supply in data.free_handovers(bikes):
-        due[supply.key] = min(supply.handover, due.get(supply.key, math.inf))
-    prices = data.prices(hurried := _at(problem, trucks, due))
+    trucks, bikes = split_by_role(problem, at_times(problem, routes, {}))
+    prices = data.prices(hurried := at_times(problem, trucks, deadlines(data, bikes)))
     trucks = [fast if prices[fast].feasible else free for fast, free in zip(hurried, trucks, strict=True)]
-    return _at(problem, routes, {supply.key: supply.handover for supply in data.free_handovers(trucks)})
+    return at_times(problem, routes, {supply.key: supply.handover for supply in data.free_handovers(trucks)})
 
 
-def _at(problem: Problem, routes: list[Route], times: Handovers) -> list[Route]:
+def deadlines(data: ProblemData, bikes: list[Route]) -> Handovers:
+    """Where sites hand over on arrival, the latest time for each supply that costs its bikes nothing."""
+    due: dict[tuple[int, int], float] = {}
+    for supply in data.free_handovers(at_times(data.problem, bikes, {})) if data.problem.on_arrival else ():
+        due[supply.key] = min(supply.handover, due.get(supply.key, math.inf))
+    return due
+
+
+def at_times(problem: Problem, routes: list[Route], times: Handovers) -> list[Route]:
+    """A supply that is not among `times` is left without one."""
     return [route.with_supplies(problem, lambda s: Supply(*s.key, times.get(s.key, math.inf))) for route in routes]
 
 
@@ -64,7 +70,7 @@ def routes_of(problem: Problem, plan: Plan, evaluation: Evaluation | None = None
     for tour in (tour for tour in evaluation.of("truck") if tour.name in found):
         unloaded = (visit.start + tour.vehicle.unload_minutes for visit in tour.visits if visit.kind == "site")
         times.update(zip((supply.key for supply in found[tour.name].supplies), unloaded, strict=False))
-    return _at(problem, list(found.values()), times)
+    return at_times(problem, list(found.values()), times)
 
 
 def _route(problem: Problem, day: VehicleDay) -> Route | None:

@@ -10,14 +10,22 @@ from core.util.jit import helper, inlined
 
 
 @inlined
+def stay_in(
+    instance: Instance, state: State, route: Record, vehicle_type: int, node: int, first: bool
+) -> DurationSegment:
+    """At any stop of a route but its final return."""
+    nodes = instance.nodes[vehicle_type]
+    if kind_of(instance, route, node) == LOADING:
+        return loading(instance.vehicles[vehicle_type], nodes[node], state.sites[node].release, first)
+    return stay_at(instance, state, nodes, node)
+
+
+@inlined
 def _add_call(instance: Instance, state: State, route: Record, vehicle_type: int, count: int, node: int) -> int:
     vehicle, nodes, call = instance.vehicles[vehicle_type], instance.nodes[vehicle_type], state.calls[count]
     call.is_loading = kind_of(instance, route, node) == LOADING
     call.node = vehicle.depot if node < instance.rules.first_site else node
-    if call.is_loading:
-        store_stay(call, loading(vehicle, nodes[call.node], state.sites[node].release, count == 0))
-    else:
-        store_stay(call, stay_at(instance, state, nodes, node))
+    store_stay(call, stay_in(instance, state, route, vehicle_type, call.node, count == 0))
     if count:
         before = state.calls[count - 1].node
         call.travel = travel_time(leg_between(instance, vehicle, before, call.node), nodes[before], nodes[call.node])

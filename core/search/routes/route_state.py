@@ -6,6 +6,8 @@ To change a route: `touch` it, edit its nodes, length and vehicle type, then `re
 from core.search.evaluation.costs import timed
 from core.search.evaluation.pricing import route_cost
 from core.search.evaluation.segments import (
+    TIME_EPSILON,
+    DurationSegment,
     day_of,
     excess_km,
     excess_load,
@@ -22,9 +24,9 @@ from core.search.evaluation.segments import (
     travel_time,
     visit,
 )
-from core.search.evaluation.timetable import rest_at, stay_of
+from core.search.evaluation.timetable import NO_BREAK, rest_at, with_break
 from core.search.routes.bookings import book_excess, measure_peaks, post_site, rebook, unbook_from
-from core.search.routes.draft import draft
+from core.search.routes.draft import draft, stay_in
 from core.search.routes.supplies import timed_supplies
 from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE, Record
@@ -40,6 +42,9 @@ from core.search.state.solution import (
     kind_of,
 )
 from core.util.jit import helper, inlined
+
+BREAK_DRIFT = 30.0
+"""A break is placed anew once changes have moved it by so many minutes, lest it end up at the edge of its window."""
 
 
 @inlined
@@ -102,15 +107,23 @@ def _measure(instance: Instance, state: State, index: int, booked: int, whole: b
 
 
 @inlined
-def _schedule(instance: Instance, state: State, index: int, durations: bool, drafted: bool) -> None:
+def _stay(instance: Instance, state: State, route: Record, node: int, position: int) -> DurationSegment:
+    stay = stay_in(instance, state, route, route.vehicle_type, node, position == 0)
+    if position and position == route.break_position:
+        return with_break(instance.vehicles[route.vehicle_type], stay, kind_of(instance, route, node) == LOADING)
+    return stay
+
+
+@inlined
+def _schedule(instance: Instance, state: State, index: int, durations: bool, timetabled: bool) -> None:
     """Recompute each stop's prefix and suffix. Both passes share one loop, so that they overlap in the CPU.
 
-    If `drafted`, the stays are those of `state.calls`, with the break and the hand-overs.
+    If `timetabled`, they hold the hand-overs, and the break at `route.break_position`.
     """
     route, stops = state.routes[index], state.stops[index]
     vehicle, nodes, last = instance.vehicles[route.vehicle_type], instance.nodes[route.vehicle_type], route.length - 1
     before = after = nodes[route.home]
-    head, tail = stay_of(state.calls[0]) if drafted else visit(before), visit(after)
+    head, tail = _stay(instance, state, route, stops[0].node, 0) if timetabled else visit(before), visit(after)
     busy = before.service + route.rest
     store_prefix(stops[0], head, durations)
     store_suffix(stops[last], tail, durations)
@@ -120,29 +133,45 @@ def _schedule(instance: Instance, state: State, index: int, durations: bool, dra
         previous = stops[position - 1]
         leg = timed(instance, vehicle, previous.node, stop.node, previous.leg)
         previous.minutes, travel = leg.minutes, travel_time(leg, before, node)
-        stay = stay_of(state.calls[position]) if drafted else visit(node)
+        stay = _stay(instance, state, route, stop.node, position) if timetabled and position < last else visit(node)
         head, before, busy = merge(head, travel, stay), node, busy + travel + node.service
         store_prefix(stop, head, durations)
 
         stop = stops[last - position]
         node = nodes[stop.node]
         leg = timed(instance, vehicle, stop.node, stops[last - position + 1].node, stop.leg)
-        stay = stay_of(state.calls[last - position]) if drafted else visit(node)
+        stay = _stay(instance, state, route, stop.node, last - position) if timetabled else visit(node)
         tail, after = merge(stay, travel_time(leg, node, after), tail), node
         store_suffix(stop, tail, durations)
     day = day_of(vehicle, head, route.rest)
     route.time_warp = significant(day.lateness if durations else head.time_warp)
     if durations:
         route.duration, waiting = day.minutes, head.span + head.time_warp - busy
+        route.waits = waiting > TIME_EPSILON
         route.idle_minutes = waiting + (paid_minutes(vehicle, route.duration) - route.duration)
 
 
 @helper
-def _schedule_in_full(instance: Instance, state: State, index: int) -> None:
+def _timetable(instance: Instance, state: State, index: int, break_position: int) -> None:
     route = state.routes[index]
-    route.break_position = draft(instance, state, index, route.vehicle_type, NONE, NONE, NONE)[1]
-    route.rest = rest_at(instance.vehicles[route.vehicle_type], route.break_position)
+    route.break_position, route.rest = break_position, rest_at(instance.vehicles[route.vehicle_type], break_position)
     _schedule(instance, state, index, True, True)
+
+
+@inlined
+def _schedule_in_full(instance: Instance, state: State, index: int) -> None:
+    """Placing a break takes three more passes, so it stays where it is while the route is never late or waiting."""
+    route = state.routes[index]
+    vehicle, position = instance.vehicles[route.vehicle_type], route.break_position
+    stays = not vehicle.break_minutes or not (route.waits or route.time_warp or position >= route.length - 1)
+    if stays:
+        _timetable(instance, state, index, position if vehicle.break_minutes else NO_BREAK)
+    if stays and route.rest:
+        moved = abs(state.stops[index, position].departure - route.break_end)
+        stays = moved < BREAK_DRIFT and route.duration > vehicle.max_unbroken_minutes
+    if vehicle.break_minutes and (route.waits or route.time_warp or not stays):
+        _timetable(instance, state, index, draft(instance, state, index, route.vehicle_type, NONE, NONE, NONE)[1])
+        route.break_end = state.stops[index, route.break_position].departure
     for number in range(route.trips):
         state.trips[index, number].release = state.sites[state.trips[index, number].origin].release
 

@@ -53,6 +53,8 @@ ROUTE = record_type(
     boost=float,  # multiplies its penalties while they persist, which drives excess towards routes with room
     cost=float, km=float, excess_km=float, orders=int,
     break_position=int, rest=float,  # where its break lies, and how long that is; 0 if it takes none
+    break_end=float,  # when that was over at the earliest, at the time that it was placed
+    waits=bool,
     duration=float,  # this and the next are kept only for `rules.durations`
     idle_minutes=float,  # waiting, and paid time that is not worked: the day may grow by so much at no cost
     posted_type=int,  # the vehicle type that the totals hold it as
