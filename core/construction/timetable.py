@@ -61,16 +61,11 @@ def routes_of(problem: Problem, plan: Plan, evaluation: Evaluation | None = None
 
     With the plan's `evaluation`, each supply is handed over when it was unloaded there.
     """
-    found = {
-        name: route for name, day in zip(plan.names, plan.vehicles, strict=True) if (route := _route(problem, day))
-    }
+    found = [route for day in plan.vehicles if (route := _route(problem, day))]
     if not (problem.on_arrival and evaluation):
-        return list(found.values())
-    times: dict[tuple[int, int], float] = {}
-    for tour in (tour for tour in evaluation.of("truck") if tour.name in found):
-        unloaded = (visit.start + tour.vehicle.unload_minutes for visit in tour.visits if visit.kind == "site")
-        times.update(zip((supply.key for supply in found[tour.name].supplies), unloaded, strict=False))
-    return at_times(problem, list(found.values()), times)
+        return found
+    times = {(v.node, v.supply): v.departure for tour in evaluation.of("truck") for v in tour.visits if v.supply}
+    return at_times(problem, found, times)
 
 
 def _route(problem: Problem, day: VehicleDay) -> Route | None:

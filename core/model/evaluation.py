@@ -36,6 +36,8 @@ class Rule(StrEnum):
     PAYLOAD = "payload"
     RANGE = "range"
     MAX_HOURS = "longest day"
+    BREAK = "break"
+    DEPOT = "depot of an order"
     OFF_NETWORK = "off the network"
     STATED_COST = "stated cost"
 
@@ -48,7 +50,8 @@ class Violation(NamedTuple):
 class Visit(NamedTuple):
     """One halt. `km` is the leg that led to it, and `load` what is aboard on leaving.
 
-    Times are minutes. A vehicle has arrived at a customer when it is parked and the order is at the door.
+    Times are minutes. A vehicle has arrived at a customer when it is parked and the order is at the door. A break is
+    no part of a visit: it follows the `departure` from a customer or a site, or the `arrival` back from a trip.
     """
 
     node: int
@@ -60,6 +63,15 @@ class Visit(NamedTuple):
     start: float
     departure: float
     load: float
+    supply: int = 0
+    """The number of the site's supply that a truck brings here, or that a bike loads; else 0."""
+
+
+class Break(NamedTuple):
+    after: int
+    """The index of the visit at whose place it is taken."""
+    start: float
+    end: float
 
 
 @dataclass(frozen=True)
@@ -71,11 +83,13 @@ class Tour:
     visits: tuple[Visit, ...]
     trip_loads: tuple[float, ...]
     trip_weights: tuple[float, ...]
+    """What each trip delivers. With pick-ups, more may be aboard later on."""
     stop_count: int
     """Visits to customers' addresses: orders handed over at one address in a row are one stop."""
     co2_price: float
     avoidable_wait: float = 0.0
-    """The minutes by which its day would be shorter if it started that much later."""
+    """The minutes by which its day would be shorter if it started that much later, with no supply coming later."""
+    rest: Break | None = None
 
     @property
     def echelon(self) -> Echelon:
@@ -96,8 +110,9 @@ class Tour:
 
     @property
     def hours(self) -> float:
-        """From the first loading to the last return, waiting included."""
-        return (self.visits[-1].arrival - self.visits[0].start) / 60
+        """From the first loading to the last return, with waiting and without the break."""
+        unpaid = self.rest.end - self.rest.start if self.rest else 0.0
+        return (self.visits[-1].arrival - self.visits[0].arrival - unpaid) / 60
 
     @property
     def paid_hours(self) -> float:

@@ -4,14 +4,14 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise, repeat
 
 import numpy as np
 
-from core.model.driving import Day, Leg, drive
+from core.model.driving import Day, Leg, Parcels, Supply, drive
 from core.model.evaluation import Evaluation, Rule, SiteLoad, Tour, Violation
-from core.model.plan import Plan
-from core.model.problem import Problem
+from core.model.plan import Plan, VehicleDay
+from core.model.problem import ANY_DEPOT, Problem
 from core.model.settings.fleet import ROLES, Role, VehicleType
 from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE
 
@@ -20,18 +20,24 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
     """Never raises on a bad plan: unknown ids are reported and left out of the figures."""
     faults: list[Violation] = []
     trucks, bikes, listed = _resolve(problem, plan, faults)
-    orders_at: dict[int, list[int]] = defaultdict(list)
+    orders: dict[Supply, list[int]] = defaultdict(list)
+    throughput: dict[int, float] = defaultdict(float)
     for day in bikes:
-        orders_at[day.nodes[0]] += [node for node in day.nodes if node >= problem.first_customer]
-    throughput = {site: sum(problem.customer(n).demand for n in orders) for site, orders in orders_at.items()}
+        for start, end in pairwise([*day.supplies, len(day.nodes) - 1]):
+            orders[day.supplies[start]] += day.nodes[start + 1 : end]
+    for (site, _), nodes in orders.items():
+        throughput[site] += sum(problem.customer(node).demand for node in nodes)
 
-    truck_tours = _drive_all(problem, trucks, orders_at, faults)
-    bike_tours = _drive_all(problem, bikes, {}, faults)
-    supplies = Counter(n for day in trucks for n in day.nodes if problem.first_site <= n < problem.first_customer)
+    truck_tours = _drive_all(problem, trucks, Parcels(orders, {}), faults)
+    calls = (visit for tour in truck_tours for visit in tour.visits if visit.supply and problem.on_arrival)
+    bike_tours = _drive_all(problem, bikes, Parcels({}, {(v.node, v.supply): v.departure for v in calls}), faults)
+    supplies = Counter(supply for day in trucks for supply in day.supplies.values())
     forced = {node for node, site in enumerate(problem.sites, problem.first_site) if site.status == "open"}
-    opened = sorted({*listed, *forced, *supplies, *throughput})
+    opened = sorted({*listed, *forced, *(site for site, _ in supplies), *throughput})
 
-    faults += _site_faults(problem, opened, throughput, supplies)
+    faults += _supply_faults(problem, supplies, orders)
+    faults += _site_faults(problem, opened, throughput)
+    faults += _depot_faults(problem, trucks, orders)
     faults += _direct_faults(problem, truck_tours, set(throughput))
     faults += _fleet_faults(problem, [*truck_tours, *bike_tours])
     faults += _service_faults(problem, plan, [*truck_tours, *bike_tours])
@@ -48,13 +54,18 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
 def with_shortest_days(problem: Problem, plan: Plan, known: Evaluation | None = None) -> tuple[Plan, Evaluation]:
     """The same routes, priced, with each vehicle leaving at the time that makes its day shortest.
 
-    The plan states its starts only if it needs them. `known` is its evaluation, where the caller has that.
+    Its breaks stay where they are. The plan states its starts only if it needs them. Where sites hand over on arrival,
+    a stated start only ever moves later, and no supply does. `known` is its evaluation, where the caller has that.
     """
-    evaluation = known if known and not plan.starts else evaluate(problem, plan.routes_only())
-    plan = plan.routes_only()
-    if any(tour.avoidable_wait > LATE_TOLERANCE for tour in evaluation.tours):
+    if plan.starts and not problem.on_arrival:
+        plan, known = plan.with_starts(()), None
+    plan = replace(plan, cost=None)
+    evaluation = known or evaluate(problem, plan)
+    if plan.needs_format_2 or any(tour.avoidable_wait > LATE_TOLERANCE for tour in evaluation.tours):
         # Rounded up, since a later start never makes a day longer or dearer.
-        best = {t.name: math.ceil((t.visits[0].start + t.avoidable_wait) * 1e4 - 1e-6) / 1e4 for t in evaluation.tours}
+        best = {
+            t.name: math.ceil((t.visits[0].arrival + t.avoidable_wait) * 1e4 - 1e-6) / 1e4 for t in evaluation.tours
+        }
         plan = plan.with_starts(map(best.get, plan.names))
         evaluation = evaluate(problem, plan)
     return replace(plan, cost=evaluation.cost), evaluation
@@ -81,16 +92,37 @@ def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[lis
         for day in plan.of(role):
             name = next(names)
             site = nodes_of("site", day.site) if role == "bike" else []
-            trips = [nodes for trip in day.trips if (nodes := [node for stop in trip for node in nodes_of(*stop)])]
+            stops = [[nodes_of(*stop) for stop in trip] for trip in day.trips]
+            trips = [trip for trip in stops if any(trip)]
             if not (trips and (vehicle := type_of(role, day.type))):
                 continue
             if home := (site if role == "bike" else [problem.depot_of(vehicle)]):
-                found.append(Day(name, vehicle, home + [node for trip in trips for node in trip + home], day.start))
+                nodes, supplies = _route(day, home[0], stops)
+                found.append(Day(name, vehicle, nodes, supplies, day.start, day.break_after))
+            if role == "truck" and day.depot not in ("", own := problem.depots[home[0]].id):
+                message = f"{name.capitalize()} reloads at {day.depot}; it may do so only at its own depot, {own}."
+                faults.append(Violation(Rule.TRIPS, message))
             if len(trips) > vehicle.max_trips:
                 message = f"{name.capitalize()} makes {len(trips)} trips; the limit is {vehicle.max_trips}."
                 faults.append(Violation(Rule.TRIPS, message))
     nodes_of("customer", *(entry.id for entry in plan.unserved))
     return days["truck"], days["bike"], nodes_of("site", *plan.open_sites)
+
+
+def _route(day: VehicleDay, home: int, stops: list[list[list[int]]]) -> tuple[list[int], dict[int, Supply]]:
+    """The `nodes` and `supplies` of a `Day`. `stops` holds, for each stop of each trip, its node if it is known."""
+    nodes, supplies, numbers = [home], {}, chain(day.supplies, repeat(1))
+    for trip, known in zip(day.trips, stops, strict=True):
+        number = next(numbers) if day.role == "bike" else 0
+        if number and any(known):
+            supplies[len(nodes) - 1] = home, number
+        for stop, node in zip(trip, known, strict=True):
+            if stop.kind == "site":
+                number = next(numbers)
+                supplies |= {len(nodes): (site, number) for site in node}
+            nodes += node
+        nodes += [home] * any(known)
+    return nodes, supplies
 
 
 def _site_load(problem: Problem, node: int, throughput: float, bikes: list[Tour]) -> SiteLoad:
@@ -99,9 +131,7 @@ def _site_load(problem: Problem, node: int, throughput: float, bikes: list[Tour]
     return SiteLoad(site, throughput, len(based), orders)
 
 
-def _drive_all(
-    problem: Problem, days: list[Day], orders_at: Mapping[int, list[int]], faults: list[Violation]
-) -> list[Tour]:
+def _drive_all(problem: Problem, days: list[Day], parcels: Parcels, faults: list[Violation]) -> list[Tour]:
     """All legs of a vehicle type go in one request, which is much faster than one for each day."""
     legs: dict[str, Iterator[Leg]] = {}
     for name, vehicle in {day.vehicle.name: day.vehicle for day in days}.items():
@@ -112,18 +142,40 @@ def _drive_all(
         minutes = problem.durations(vehicle).legs(origins, targets) if by_road else problem.driving(vehicle).minutes(km)
         legs[name] = map(Leg, km.tolist(), minutes.tolist())
     return [
-        drive(problem, day, list(islice(legs[day.vehicle.name], len(day.nodes) - 1)), orders_at, faults) for day in days
+        drive(problem, day, list(islice(legs[day.vehicle.name], len(day.nodes) - 1)), parcels, faults) for day in days
     ]
 
 
-def _site_faults(
-    problem: Problem, opened: list[int], throughput: dict[int, float], supplies: Counter[int]
+def _supply_faults(
+    problem: Problem, brought: Counter[Supply], orders: Mapping[Supply, list[int]]
 ) -> Iterator[Violation]:
+    for supply in sorted({*brought, *orders}):
+        site, number, needed = problem.site(supply[0]).id, supply[1], supply in orders
+        if number != 1 and not problem.on_arrival:
+            message = f"The plan names supply {number} of site {site}, but a site gets only one unless sites.handover"
+            yield Violation(Rule.SUPPLY, f"{message} is arrival.")
+        elif brought[supply] != needed and problem.on_arrival:
+            need = "needs exactly one" if needed else "no trip takes it"
+            yield Violation(
+                Rule.SUPPLY, f"Supply {number} of site {site} gets {brought[supply]} truck visits but {need}."
+            )
+        elif brought[supply] != needed:
+            need = "needs exactly one" if needed else "has no bike and needs none"
+            yield Violation(Rule.SUPPLY, f"Site {site} gets {brought[supply]} truck visits but {need}.")
+
+
+def _depot_faults(problem: Problem, trucks: list[Day], orders: Mapping[Supply, list[int]]) -> Iterator[Violation]:
+    for day in trucks:
+        carried = np.array([*day.nodes, *(node for supply in day.supplies.values() for node in orders.get(supply, ()))])
+        for node in carried[~np.isin(problem.lies_at[carried], (ANY_DEPOT, day.nodes[0]))].tolist():
+            order, own = problem.customer(node), problem.depots[day.nodes[0]].id
+            message = f"{day.name.capitalize()} starts at {own} but carries {order.id}, which lies at {order.depot}."
+            yield Violation(Rule.DEPOT, message)
+
+
+def _site_faults(problem: Problem, opened: list[int], throughput: dict[int, float]) -> Iterator[Violation]:
     for node in opened:
         site, load = problem.site(node), throughput.get(node, 0.0)
-        if supplies[node] != (node in throughput):
-            need = "needs exactly one" if node in throughput else "has no bike and needs none"
-            yield Violation(Rule.SUPPLY, f"Site {site.id} gets {supplies[node]} truck visits but {need}.")
         if load > site.capacity + LOAD_TOLERANCE:
             yield Violation(Rule.SITE_CAPACITY, f"Site {site.id} handles {load:g}; it holds {site.capacity:g}.")
         if site.status == "closed":
@@ -164,11 +216,17 @@ def _fleet_faults(problem: Problem, tours: list[Tour]) -> Iterator[Violation]:
         for visit in (visit for visit in tour.visits if visit.kind == "customer"):
             customer = problem.customer(visit.node)
             if customer.id in cut_off:
-                message = f"{name} serves {visit.id}, whose street is cut off for {vehicle.role}s."
-                yield Violation(Rule.OFF_NETWORK, message)
-            for excess in ["large"] * (customer.demand > largest) + ["heavy"] * (customer.weight_kg > heaviest):
-                message = f"{name} serves {visit.id}, whose order is too {excess} for the type {vehicle.name}."
-                yield Violation(Rule.ORDER_SIZE, message)
+                by_matrix = problem.distance_source == "matrix"
+                why = "whom its matrix does not reach" if by_matrix else f"whose street is cut off for {vehicle.role}s"
+                yield Violation(Rule.OFF_NETWORK, f"{name} serves {visit.id}, {why}.")
+            for excess, most, order, pickup in (
+                ("large", largest, customer.demand, customer.pickup),
+                ("heavy", heaviest, customer.weight_kg, customer.pickup_kg),
+            ):
+                if max(order, pickup) > most:
+                    what = "order" if order > most else "pick-up"
+                    message = f"{name} serves {visit.id}, whose {what} is too {excess} for the type {vehicle.name}."
+                    yield Violation(Rule.ORDER_SIZE, message)
             in_zone = problem.zone_bars(customer, vehicle)
             if problem.admits(customer, vehicle) and not in_zone:
                 continue

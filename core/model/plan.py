@@ -4,19 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import chain, repeat
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from core.model.settings.fleet import ROLES, Role
 
-_OPTIONAL = ("label", "type", "start")
+_OPTIONAL = ("label", "type", "start", "break_after")
 """The fields of a `VehicleDay` that plan.json holds under the same name, where they are set."""
 
 
 class Stop(NamedTuple):
-    kind: Literal["site", "customer"]
+    kind: Literal["site", "customer", "depot"]
     id: str
 
 
@@ -51,7 +51,14 @@ class VehicleDay(NamedTuple):
 
     @classmethod
     def of_truck(cls, stops: Iterable[Stop], type: str = "") -> "VehicleDay":
-        return cls("truck", type, "", (tuple(stops),))
+        """A stop at a depot ends one trip, and starts the next."""
+        trips, depot = [list[Stop]()], ""
+        for stop in stops:
+            if stop.kind == "depot":
+                trips, depot = [*trips, []], stop.id
+            else:
+                trips[-1].append(stop)
+        return cls("truck", type, "", tuple(map(tuple, trips)), depot=depot)
 
     @classmethod
     def of_bike(cls, site: str, trips: Iterable[Iterable[str]], type: str = "") -> "VehicleDay":
@@ -60,21 +67,38 @@ class VehicleDay(NamedTuple):
 
     @property
     def stops(self) -> tuple[Stop, ...]:
-        return tuple(chain.from_iterable(self.trips))
+        """Of all trips. Between those of a truck stands its depot."""
+        between = [Stop("depot", self.depot)] * (self.role == "truck")
+        return tuple(chain.from_iterable((*between, *trip) for trip in self.trips))[len(between) :]
+
+    @property
+    def needs_format_2(self) -> bool:
+        reloads = self.role == "truck" and len(self.trips) > 1
+        return self.start is not None or self.break_after is not None or bool(self.supplies) or reloads
 
     def to_dict(self) -> dict[str, Any]:
         stated = {key: value for key in _OPTIONAL if (value := getattr(self, key)) != self._field_defaults.get(key, "")}
         if self.role == "truck":
-            return {**stated, "stops": [{stop.kind: stop.id} for stop in self.stops]}
-        return {**stated, "site": self.site, "trips": [[stop.id for stop in trip] for trip in self.trips]}
+            numbers = chain(self.supplies, repeat(1))
+            supplies = (next(numbers) if stop.kind == "site" else 1 for stop in self.stops)
+            both = zip(self.stops, supplies, strict=True)
+            return {**stated, "stops": [{s.kind: s.id} | ({"supply": n} if n != 1 else {}) for s, n in both]}
+        trips = [[stop.id for stop in trip] for trip in self.trips]
+        return {**stated, "site": self.site, "trips": trips} | (
+            {"supplies": list(self.supplies)} if self.supplies else {}
+        )
 
     @classmethod
     def from_dict(cls, role: Role, entry: dict[str, Any]) -> "VehicleDay":
         if role == "truck":
-            day = cls.of_truck(Stop(*next(iter(stop.items()))) for stop in entry["stops"])
+            kinds = get_args(Stop.__annotations__["kind"])
+            day = cls.of_truck(Stop(kind, stop[kind]) for stop in entry["stops"] for kind in kinds if kind in stop)
+            supplies = tuple(stop.get("supply", 1) for stop in entry["stops"] if "site" in stop)
         else:
             day = cls.of_bike(entry["site"], entry["trips"])
-        return day._replace(**{key: entry[key] for key in _OPTIONAL if entry.get(key) is not None})
+            supplies = tuple(entry.get("supplies") or ())
+        stated = {key: entry[key] for key in _OPTIONAL if entry.get(key) is not None}
+        return day._replace(**stated, supplies=supplies if set(supplies) - {1} else ())
 
 
 @dataclass
@@ -89,6 +113,12 @@ class _ByRole:
     truck_types: tuple[str, ...]
     bike_types: tuple[str, ...]
     starts: tuple[float | None, ...] = ()
+    breaks: tuple[int | None, ...] = ()
+    supplies: tuple[tuple[int, ...], ...] = ()
+
+
+_BY_VEHICLE = {"starts": "start", "breaks": "break_after", "supplies": "supplies"}
+"""These fields of `_ByRole` hold a field of each `VehicleDay`. They are written only where some vehicle sets it."""
 
 
 @dataclass(frozen=True, init=False)
@@ -131,13 +161,18 @@ class Plan:
     @classmethod
     def __get_pydantic_core_schema__(cls, _: type, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         def by_role(plan: Plan, write: core_schema.SerializerFunctionWrapHandler) -> dict[str, Any]:
-            written = write(_ByRole(*(getattr(plan, field.name) for field in fields(_ByRole))))
-            return {key: value for key, value in written.items() if key != "starts" or value}
+            each = {name: tuple(getattr(day, key) for day in plan.vehicles) for name, key in _BY_VEHICLE.items()}
+            written = write(
+                _ByRole(**{f.name: getattr(plan, f.name) for f in fields(_ByRole) if f.name not in each}, **each)
+            )
+            return {key: value for key, value in written.items() if key not in each or set(each[key]) - {None, ()}}
 
         def from_roles(read: _ByRole) -> Plan:
             given = dict(vars(read))
-            starts = given.pop("starts")
-            return cls(**given).with_starts(starts)
+            each = {key: given.pop(name) for name, key in _BY_VEHICLE.items()}
+            days = enumerate((plan := cls(**given)).vehicles)
+            stated = (day._replace(**{key: own[at] for key, own in each.items() if at < len(own)}) for at, day in days)
+            return replace(plan, vehicles=tuple(stated))
 
         stored = handler.generate_schema(_ByRole)
         writer = core_schema.wrap_serializer_function_ser_schema(by_role, schema=stored)
@@ -162,8 +197,14 @@ class Plan:
         return replace(self, vehicles=tuple(day._replace(start=start) for day, start in days))
 
     def routes_only(self) -> "Plan":
-        """Without its cost and its starts, which hold only for the inputs that it was made for."""
-        return replace(self.with_starts(()) if self.starts else self, cost=None)
+        """Without its cost, its starts and its breaks, which hold only for the inputs that it was made for."""
+        return replace(
+            self, vehicles=tuple(day._replace(start=None, break_after=None) for day in self.vehicles), cost=None
+        )
+
+    @property
+    def needs_format_2(self) -> bool:
+        return any(day.needs_format_2 for day in self.vehicles)
 
     @cached_property
     def trucks(self) -> tuple[tuple[Stop, ...], ...]:
@@ -195,7 +236,7 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The content of `plan.json`."""
         return {
-            "format": 2 if self.starts else 1,
+            "format": 2 if self.needs_format_2 else 1,
             "cost": self.cost,
             "open_sites": list(self.open_sites),
             "trucks": [day.to_dict() for day in self.of("truck")],

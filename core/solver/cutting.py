@@ -141,7 +141,7 @@ def _with_vehicles(
 
 def _unused(reach: Reachability, routes: list[Route]) -> Nodes:
     """The sites at free locations, and the customers in no route."""
-    visited, location = np.array([node for route in routes for node in route.visits], np.int64), reach.problem.location
+    visited, location = np.array([node for route in routes for node in route.nodes], np.int64), reach.problem.location
     free = ~np.isin(location[reach.sites], location[visited[visited < reach.problem.first_customer]])
     return np.concatenate([reach.sites[free], np.setdiff1d(reach.customers, visited)])
 
@@ -151,7 +151,7 @@ def _limited(
 ) -> SubproblemContents:
     """A subproblem of these routes. If it would be too large, the bikes far from a random one are frozen.
 
-    That bike is drawn from the infeasible ones, if there are any.
+    That bike is drawn from the infeasible ones, if there are any. A far bike that lacks a supply is given up.
     """
     trucks, bikes = split_by_role(reach.problem, routes)
     if sum(len(bike.nodes) for bike in bikes) <= LARGEST_SUBPROBLEM:
@@ -160,4 +160,6 @@ def _limited(
     centre = xy[seeds[rng.integers(len(seeds))].visits[-1]]
     bikes.sort(key=lambda route: (float(np.linalg.norm(xy[route.visits[-1]] - centre)), route not in infeasible))
     taken = 1 + int(np.searchsorted(np.cumsum([len(route.nodes) for route in bikes]), LARGEST_SUBPROBLEM))
-    return SubproblemContents(trucks + bikes[:taken], bikes[taken:], [])
+    brought = {supply.key for truck in trucks for supply in truck.with_supplies(reach.problem).supplies}
+    frozen = [b for b in bikes[taken:] if all(s.key in brought for s in b.with_supplies(reach.problem).supplies)]
+    return SubproblemContents(trucks + bikes[:taken], frozen, [])

@@ -124,9 +124,9 @@ def _improve(
         outside[trip.supplies[0]] += trip.visits
     reserved = {supply: reach.data.load(visits) for supply, visits in outside.items()}
     nodes = np.unique(
-        np.array([*contents.extra, *(node for route in contents.routes for node in route.visits)], np.int64)
+        np.array([*contents.extra, *(node for route in contents.routes for node in route.nodes)], np.int64)
     )
-    sites, customers = np.split(nodes, [np.searchsorted(nodes, problem.first_customer)])
+    _, sites, customers = np.split(nodes, np.searchsorted(nodes, [problem.first_site, problem.first_customer]))
     if not len(customers):
         return Improved([route for route in contents.routes if contents.frozen], True)
     subproblem = SubProblem(reach, sites, customers, reserved, available=contents.available)

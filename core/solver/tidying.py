@@ -1,7 +1,6 @@
 """The final pass: among orders of a route's visits that cost no more, it finds one that a driver accepts."""
 
 from collections import defaultdict
-from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from core.construction.timetable import plan_of, routes_of
 from core.model.evaluation import Evaluation
-from core.model.evaluator import evaluate, with_shortest_days
+from core.model.evaluator import with_shortest_days
 from core.model.metric import Floats, Nodes
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -44,18 +43,11 @@ def tidied(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[Plan, 
     data = ProblemData(problem)
     routes = routes_of(problem, plan, evaluation)
     if evaluation.feasible and (better := [_tidy(data, route) for route in _gathered(data, routes)]) != routes:
-        tidy = _with_starts(data, plan_of(data, better, (problem.site_node[id_] for id_ in plan.open_sites)))
+        tidy = with_shortest_days(problem, plan_of(data, better, (problem.site_node[id_] for id_ in plan.open_sites)))
         # A truck's price leaves out what its sites take, and so cannot tell whether pick-ups fit.
         if tidy[1].feasible:
             return tidy
-    return _with_starts(data, plan, evaluation)
-
-
-def _with_starts(data: ProblemData, plan: Plan, known: Evaluation | None = None) -> tuple[Plan, Evaluation]:
-    if not data.timetabled:
-        return with_shortest_days(data.problem, plan, known)
-    evaluation = known or evaluate(data.problem, plan)
-    return replace(plan, cost=evaluation.cost), evaluation
+    return with_shortest_days(problem, plan, evaluation)
 
 
 def _tidy(data: ProblemData, route: Route) -> Route:

@@ -75,7 +75,20 @@ def times_and_handling(pick, district):
     return {key: value for key, value in keys.items() if value}
 
 
-def fleet_tables(seed, size, without=()):
+def whole_day(seed, customers, vehicles, depots):
+    """The same with breaks, pick-ups, orders at certain depots and trucks that reload, and the hand-over."""
+    pick = picker(np.random.default_rng([seed, 4]))
+    tied = pick([""], ["", *(depot["id"] for depot in depots)])
+    customers = [replace(c, pickup=pick(0, 0, 15, 28), pickup_kg=pick(0, 0, 20), depot=pick(*tied)) for c in customers]
+    for vehicle in vehicles:
+        vehicle |= {"break_minutes": pick(0, 30, 30), "break_after_hours": pick(0.5, 1.5, 6)}
+        vehicle |= {"break_window": pick(["09:00", "12:00"], ["10:00", "10:30"], ["07:00", "16:00"])}
+        if vehicle["role"] == "truck":
+            vehicle |= {"max_trips": pick(1, 2, 3), "reload_minutes": pick(0, 15), "capacity": pick(35, 60, 400)}
+    return customers, pick("ready", "arrival")
+
+
+def fleet_tables(seed, size, without=(), *, all_rules=False):
     """Customers, sites and settings, on a plane in km. The vehicle keys in `without` keep their defaults."""
     rng = np.random.default_rng(seed)
     pick = picker(rng)
@@ -98,7 +111,9 @@ def fleet_tables(seed, size, without=()):
     if later(True, True, False):
         vehicles = [vehicle | times_and_handling(later, later(*customers).district) for vehicle in vehicles]
         sites = [replace(site, handling_cost=later(None, None, 0, 6)) for site in sites]
+    customers, handover = whole_day(seed, customers, vehicles, depots) if all_rules else (customers, "ready")
     settings = {
+        "sites.handover": handover,
         "sites.handling_cost": later(0, 0, 2.5),
         "co2_price": pick(0, 100, 2000),
         "depots": depots,
@@ -110,8 +125,8 @@ def fleet_tables(seed, size, without=()):
     return customers, sites, settings
 
 
-def fleet_problem(seed, size=4, without=()):
-    problem = plane_problem(*fleet_tables(seed, size, without))
+def fleet_problem(seed, size=4, without=(), *, all_rules=False):
+    problem = plane_problem(*fleet_tables(seed, size, without, all_rules=all_rules))
     return with_one_way_streets(problem, np.random.default_rng(seed)) if seed % 3 == 0 else problem
 
 
@@ -132,9 +147,9 @@ def on_any_matrix(problem, seed):
     return replace(problem, truck_metric=truck, bike_metric=bike, distance_source="matrix")
 
 
-def saved_fleet_problem(seed, size, folder):
+def saved_fleet_problem(seed, size, folder, *, all_rules=False):
     """Writes the scenario with degrees in place of km. Returns its file, and the problem read from that."""
-    customers, sites, settings = fleet_tables(seed, size)
+    customers, sites, settings = fleet_tables(seed, size, all_rules=all_rules)
 
     def on_earth(row):
         return row | {"lat": 48.1 + row["lat"] / 150, "lon": 11.5 + row["lon"] / 100}
@@ -148,6 +163,7 @@ def saved_fleet_problem(seed, size, folder):
         return {"file": name}
 
     of_customers = "demand", "weight_kg", "service_minutes", "district", "access"
+    of_customers += ("pickup", "pickup_kg", "depot") * all_rules
     of_sites = "location", "kind", "capacity", "cost", "status"
     if any(site.handling_cost is not None for site in sites):  # The checker reads no blank cells.
         usual = settings["sites.handling_cost"]
@@ -161,7 +177,7 @@ def saved_fleet_problem(seed, size, folder):
         "customers": write("customers.csv", customers, of_customers, ("earliest", "latest")),
         "sites": write("sites.csv", sites, of_sites, ("opens", "ready", "closes"))
         | far_apart
-        | {"handling_cost": settings["sites.handling_cost"]},
+        | {"handling_cost": settings["sites.handling_cost"], "handover": settings["sites.handover"]},
         "direct": {key.removeprefix("direct."): value for key, value in settings.items() if "direct." in key},
         "depots": list(map(on_earth, settings["depots"])),
         "vehicles": settings["vehicles"],
@@ -189,3 +205,27 @@ def random_plan(problem, rng):
     tours = tuple(tuple(stops) for stops in trucks if stops)
     truck_types, bike_types = (tuple(pick(*names[r]) for _ in of) for r, of in (("truck", tours), ("bike", routes)))
     return Plan((), tours, routes, truck_types=truck_types, bike_types=bike_types)
+
+
+def with_random_times(problem, plan, rng):
+    """The plan with starts, breaks, trucks that reload and, if sites hand over on arrival, second supplies."""
+    pick, bikes = picker(rng), plan.of("bike")
+    if problem.on_arrival:
+        bikes = [day._replace(supplies=tuple(pick(1, 1, 2) for _ in day.trips)) for day in bikes]
+    taken = {(day.site, number) for day in bikes for number in day.supplies or [1]}
+    trucks = []
+    for day in plan.of("truck"):
+        calls = [(s, n) for s in day.stops for n in (1, 2) if ((s.id, n) in taken if s.kind == "site" else n == 1)]
+        stops, cut = tuple(stop for stop, _ in calls), pick(0, 0, int(rng.integers(len(calls))))
+        depot = problem.depots[problem.depot_of(problem.vehicles[problem.vehicle_type("truck", day.type)])].id
+        supplies = tuple(number for stop, number in calls if stop.kind == "site")
+        trucks.append(
+            day._replace(trips=(stops[:cut], stops[cut:]) if cut else (stops,), supplies=supplies, depot=depot)
+        )
+
+    def timed(day):
+        visits = sum(map(len, day.trips)) + len(day.trips) - 1
+        start = pick(390, 480, 500) if day.role == "truck" else pick(540, 540, 600)
+        return day._replace(start=start, break_after=pick(None, 1 + int(rng.integers(visits))))
+
+    return replace(plan, vehicles=tuple(map(timed, trucks + bikes)))

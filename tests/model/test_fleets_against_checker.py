@@ -13,9 +13,11 @@ from core.model.evaluation import Rule
 from core.model.evaluator import evaluate
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
-from tests.model.fleets import random_plan, saved_fleet_problem, seeds
+from tests.model.fleets import random_plan, saved_fleet_problem, seeds, with_random_times
 
+WHOLE_DAY_WORDS = {"break": {Rule.BREAK}, "lies at depot": {Rule.DEPOT}, "too early": {Rule.START}}
 CHECKER_WORDS = {
+    **WHOLE_DAY_WORDS,
     "late": {Rule.TIME_WINDOW, Rule.HAND_OVER, Rule.SHIFT},
     "over its max_kg": {Rule.PAYLOAD},
     "over its max_order": {Rule.ORDER_SIZE},
@@ -43,7 +45,8 @@ def checker(optional):
     return runpy.run_path(str(optional("tools/check_plan.py")))
 
 
-def test_random_plans_cost_the_same_and_break_the_same_rules(checker, tmp_path, monkeypatch):
+@pytest.mark.parametrize("all_rules", [False, True])
+def test_random_plans_cost_the_same_and_break_the_same_rules(checker, tmp_path, monkeypatch, all_rules):
     # The checker forgives more rounding than the evaluator does.
     monkeypatch.setattr(driving, "LATE_TOLERANCE", checker["SLACK_MINUTES"])
     monkeypatch.setattr(driving, "RANGE_TOLERANCE", 0.05)
@@ -52,9 +55,11 @@ def test_random_plans_cost_the_same_and_break_the_same_rules(checker, tmp_path, 
     @settings(max_examples=50)
     @given(seeds)
     def agree(seed):
-        path, problem = saved_fleet_problem(seed, 2 + seed % 6, tmp_path)
+        path, problem = saved_fleet_problem(seed, 2 + seed % 6, tmp_path, all_rules=all_rules)
         theirs, rng = checker["read"](path), np.random.default_rng(seed)
-        for plan in (random_plan(problem, rng) for _ in range(12)):
+        for _ in range(12):
+            plan = random_plan(problem, rng)
+            plan = with_random_times(problem, plan, rng) if all_rules else plan
             found = evaluate(problem, plan)
             cost, faults = checker["check"](theirs, replace(plan, cost=found.cost).to_dict())
             assert found.cost == pytest.approx(cost, rel=1e-9)
@@ -65,14 +70,15 @@ def test_random_plans_cost_the_same_and_break_the_same_rules(checker, tmp_path, 
             seen.update(kinds or ["valid"])
 
     agree()
-    assert seen == {*CHECKER_WORDS, "valid"}
+    assert seen == {*CHECKER_WORDS, "valid"} - (set() if all_rules else set(WHOLE_DAY_WORDS))
 
 
-def test_the_checker_accepts_the_solvers_plans(checker, tmp_path):
-    @settings(max_examples=15)
+@pytest.mark.parametrize("all_rules", [False, True])
+def test_the_checker_accepts_the_solvers_plans(checker, tmp_path, all_rules):
+    @settings(max_examples=40 if all_rules else 15)
     @given(seeds)
     def accepted(seed):
-        path, problem = saved_fleet_problem(seed, 12, tmp_path)
+        path, problem = saved_fleet_problem(seed, 12, tmp_path, all_rules=all_rules)
         result = solve(problem, SolveOptions(iterations=300))
         cost, faults = checker["check"](checker["read"](path), result.plan.to_dict())
         assert result.cost == pytest.approx(cost, rel=1e-9)

@@ -67,6 +67,14 @@ def test_any_fleet_gives_a_valid_plan(seed):
     assert_sound(solve(fleet_problem(seed, 1 + seed % 14), SolveOptions(iterations=300)))
 
 
+@settings(max_examples=60)
+@given(seeds)
+def test_breaks_pick_ups_depots_and_supplies_together_give_a_valid_plan(seed):
+    result = solve(fleet_problem(seed, 1 + seed % 20, all_rules=True), SolveOptions(iterations=300))
+    assert result.evaluation.violations == ()
+    assert result.cost <= result.history[max(-2, -len(result.history))].cost + 1e-3, "the search's own total is too low"
+
+
 @settings(max_examples=40)
 @given(seeds, st.sampled_from(["two vehicles", "paper", "fleet"]))
 def test_road_speeds_give_a_valid_plan(seed, kind):

@@ -100,7 +100,7 @@ class Supply:
         bikes = [bike for bike in self.plan.tours if bike.visits[0].node == site]
         handled = sum(bike.load for bike in bikes), sum(sum(bike.trip_weights) for bike in bikes)
         ties = tour.vehicle.name == self.truck.name, only_site and not tour.customer_count, needed
-        return ties, (*handled, tour.load, *tour.trip_weights)
+        return ties, (*handled, tour.load, sum(tour.trip_weights))
 
 
 def site_choice_checks(problem: Problem, plan: Evaluation) -> tuple[Flags, Checks]:
