@@ -28,7 +28,9 @@ def supply_truck(timer: Timer, plan: Evaluation, truck: VehicleType, nodes: Node
     legs = [(pool, index) for pool, tour in enumerate(tours) for index in reversed(range(len(tour.visits) - 1))]
     pools = np.array([pool for pool, _ in legs])
     detours = timer.detours(truck, [(tours[pool], index) for pool, index in legs], nodes)
-    stops, loads, weights = np.array([(t.customer_count, t.load, sum(t.trip_weights)) for t in tours])[pools].T[:, :, None]
+    stops, loads, weights = np.array([(t.customer_count, t.load, sum(t.trip_weights)) for t in tours])[pools].T[
+        :, :, None
+    ]
     demand, weight = problem.demand[nodes], problem.weight[nodes]
     checks = door_checks(problem, truck, nodes) | {
         Limit.MAX_STOPS: at_most(stops + 1, problem.direct.max_stops, np.ones(len(nodes))),
