@@ -115,6 +115,8 @@ def is_close(bound: "Bound", cost: float) -> bool:
 def optimality_note(bound: "Bound", cost: float, unserved: int, units: bool) -> str:
     """Rounds towards the weaker claim, so that it stays true. A plan with unserved customers is no optimum."""
     excess = bound.excess(cost)
+    if bound.unsupported:
+        return f"No lower bound is known, since it does not support {', '.join(bound.unsupported)}."
     if math.isinf(excess):
         return "No lower bound is known for this scenario."
     floor = KPI_SPECS["cost"].format(math.floor(bound.total), units=units)

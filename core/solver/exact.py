@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from core.construction.facility_location import construct
 from core.construction.reachability import Reachability, candidate_sites, preprocess
 from core.construction.stationary import cheapest_stationary
-from core.milp.exact.days import can_enumerate
+from core.milp.exact import days
 from core.milp.exact.model import ExactModel
 from core.milp.exact.partition import solve_by_enumeration
 from core.milp.program import Deadline, Outcome
@@ -67,9 +67,10 @@ def exact_obstacle(problem: Problem) -> str:
                 f"The exact model takes up to {most} {noun}, and the scenario has {count:,}. "
                 "Use the search, or make the scenario smaller."
             )
-    if (keys := unsupported(problem, SUPPORTED)) and not can_enumerate(problem):
+    never = unsupported(problem, SUPPORTED | days.SUPPORTED)
+    if (keys := never or unsupported(problem, SUPPORTED)) and not days.can_enumerate(problem):
         return (
-            f"In a scenario of this size, the exact model does not support {', '.join(keys)}. "
+            f"{'The' if never else 'In a scenario of this size, the'} exact model does not support {', '.join(keys)}. "
             f"Use the search, or leave {'that key' if len(keys) == 1 else 'those keys'} out."
         )
     return ""

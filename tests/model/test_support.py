@@ -21,11 +21,11 @@ from tests.model.fleets import fleet_problem
 # A new key or column fails here until each method either supports it or is known to lack it.
 WHOLE_DAY = WORKING_DAY | SEVERAL_SUPPLIES
 METHODS = {
-    "bound": (relaxation.SUPPORTED, {"distances.file", *WHOLE_DAY}),
+    "bound": (relaxation.SUPPORTED, {"distances.file"}),
     "merging": (merging.SUPPORTED, set()),
     "appraisal": (batch.SUPPORTED, WHOLE_DAY),
     "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district", *WHOLE_DAY}),
-    "enumeration": (days.SUPPORTED, WHOLE_DAY),
+    "enumeration": (days.SUPPORTED, WHOLE_DAY - {"customers.depot"}),
 }
 
 

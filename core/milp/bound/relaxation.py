@@ -15,13 +15,14 @@ from core.milp.site_choice import SiteChoice
 from core.model.metric import Nodes
 from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
-from core.model.support import FLEETS_AND_TIMES, unsupported
+from core.model.support import FLEETS_AND_TIMES, SEVERAL_SUPPLIES, WORKING_DAY, unsupported
 from core.model.tolerances import LATE_TOLERANCE
 
 NODES = 100
 RADII = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5)
 """Multiples of the mean distance to the nearest candidate site."""
-SUPPORTED = FLEETS_AND_TIMES
+SUPPORTED = FLEETS_AND_TIMES | WORKING_DAY | SEVERAL_SUPPLIES
+"""Breaks, pick-ups and orders' depots only rule plans out. A break may replace waiting, but the bound counts none."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Bound:
     """No plan pays less for sites and vehicles."""
     travel: float
     """What the bound gains when kilometres, their CO₂, wages and handling are counted too."""
+    unsupported: tuple[str, ...] = ()
+    """The scenario's keys that might let a plan undercut a bound. With any, there is none."""
 
     @property
     def total(self) -> float:
@@ -47,8 +50,8 @@ def lower_bound(problem: Problem, unserved_ids: Iterable[str] = ()) -> Bound:
 
     It is zero if no such plan can exist, or if the problem has a rule that might let a plan undercut it.
     """
-    if unsupported(problem, SUPPORTED):
-        return Bound(0.0, 0.0)
+    if keys := unsupported(problem, SUPPORTED):
+        return Bound(0.0, 0.0, tuple(keys))
     left_out = {*unserved_ids, *problem.off_network}
     customers = np.array([node for name, node in problem.customer_node.items() if name not in left_out], dtype=np.int64)
     model = _Relaxation(problem, customers)
@@ -86,12 +89,17 @@ class _Relaxation:
             for pool in self.trucks:
                 program.require(pool.count - pool.suppliers == 0)
                 program.require(pool.served.orders <= problem.direct.max_stops * pool.count)
-        program.require(total(pool.site_visits for pool in self.trucks) == total(self.sites.used.values()))
+        visits, used = total(pool.site_visits for pool in self.trucks), total(self.sites.used.values())
+        program.require(visits >= used if problem.on_arrival else visits == used)
         if self.bikes:
             by_bike = total(pool.served.demand for pool in self.bikes)
             if handling := min(problem.handling_cost(problem.site(node)) for node in self.sizes):
                 self.travel += handling * total(pool.served.orders for pool in self.bikes)
-            self._carry(by_bike)
+            if problem.on_arrival:  # A site may then have several trucks, so no pattern holds.
+                bikes = total(pool.count for pool in self.bikes)
+                program.require(bikes >= used, bikes <= len(customers) * used)
+            else:
+                self._carry(by_bike)
             self._supply(by_bike)
             self._ride_from_open_sites(by_bike)
 
@@ -102,8 +110,8 @@ class _Relaxation:
         """
         program, used = self.program, self.sites.used
         suppliers = [pool for pool in self.trucks if pool.vehicle.supplies]
-        truck = max(pool.vehicle.capacity for pool in suppliers)
-        day = min(max(pool.vehicle.capacity * pool.vehicle.max_trips for pool in self.bikes), truck)
+        truck = max(pool.day_load for pool in suppliers)
+        day = min(max(pool.day_load for pool in self.bikes), truck)
         most_sites = max(self._most_sites(pool.vehicle) for pool in suppliers)
         loads = Loads(day, truck, max(map(self._most_direct, suppliers)), most_sites)
         pooled = PooledFleet(program, used, self.sizes, loads)
@@ -124,15 +132,18 @@ class _Relaxation:
     def _most_direct(self, pool: Pool) -> float:
         direct = self.problem.direct
         largest = np.sort(pool.work.amounts.demand[pool.work.able])[::-1]
-        return min(largest[: direct.max_stops if direct.mode == "supply_trucks" else None].sum(), pool.vehicle.capacity)
+        return min(largest[: direct.max_stops if direct.mode == "supply_trucks" else None].sum(), pool.day_load)
 
     def _most_sites(self, truck: VehicleType) -> int:
+        """The most supplies that one truck brings in a day. Each is for at least one customer."""
+        on_arrival = self.problem.on_arrival
+        most = len(self.customers if on_arrival else self.sizes)
         if not truck.unload_minutes:
-            return len(self.sizes)
+            return most
         sites = [self.problem.site(node) for node in self.sizes]
         start = max(truck.shift_minutes[0], min(site.opens for site in sites))
-        span = min(truck.shift_minutes[1], max(site.ready for site in sites)) - start
-        return int(min(max(span + LATE_TOLERANCE, 0.0) / truck.unload_minutes, len(sites)))
+        span = min(truck.shift_minutes[1], max(site.closes if on_arrival else site.ready for site in sites)) - start
+        return int(min(max(span + LATE_TOLERANCE, 0.0) / truck.unload_minutes, most))
 
     def _supply(self, by_bike: Expression) -> None:
         """Trucks bring the sites all that the bikes deliver, at best from the nearest depot."""
@@ -181,9 +192,10 @@ class _Relaxation:
 
 
 def _site_sizes(problem: Problem, vehicles: list[VehicleType]) -> dict[int, float]:
-    """The most that each site which may be used can handle, since one truck brings it all."""
+    """The most that each site which may be used can handle. With only one supply, that is a truck's load."""
     trucks = [v.capacity for v in vehicles if v.role == "truck" and v.supplies]
     if not trucks or not any(v.role == "bike" and v.delivers for v in vehicles):
         return {}
     sites = enumerate(problem.sites, problem.first_site)
-    return {node: min(site.capacity, max(trucks)) for node, site in sites if site.status != "closed"}
+    most = max(*trucks, float(problem.demand.sum())) if problem.on_arrival else max(trucks)
+    return {node: min(site.capacity, most) for node, site in sites if site.status != "closed"}

@@ -15,23 +15,26 @@ class Pool:
         self._program, self.work, self.served = program, work, served
         self.vehicle = vehicle = work.vehicle
         self.count, self.km = program.integer(vehicle.count), program.real()
-        supplies, reloads = vehicle.role == "truck" and vehicle.supplies, vehicle.role == "bike"
+        self.day_load = vehicle.capacity * vehicle.max_trips
+        supplies = vehicle.role == "truck" and vehicle.supplies
         self.suppliers = program.integer(None if supplies else 0)
         """Those that call at a site."""
         self.site_visits, self.site_demand, self.site_weight = (program.real(None if supplies else 0) for _ in range(3))
         self.load_km = program.real()
         """Each order aboard, times the round trip to where it is dropped."""
-        self._trips = self.count + (reloaded := program.real(None if reloads else 0))
+        self._trips = self.count + (reloaded := program.real())
+        self._supply_trips = vehicle.max_trips * self.suppliers
+        """At most so many trips call at a site."""
         program.require(
             reloaded <= (vehicle.max_trips - 1) * self.count,
             served.orders <= int(work.able.sum()) * self.count,
             self.suppliers <= self.count,
             self.suppliers <= self.site_visits,
-            self.site_demand <= vehicle.capacity * self.suppliers,
+            self.site_demand <= vehicle.capacity * self._supply_trips,
         )
         self._at_most(served.demand + self.site_demand, vehicle.capacity, self._trips)
         self._at_most(served.weight + self.site_weight, vehicle.limit("max_kg"), self._trips)
-        self._at_most(self.site_weight, vehicle.limit("max_kg"), self.suppliers)
+        self._at_most(self.site_weight, vehicle.limit("max_kg"), self._supply_trips)
 
         lost_km = 2 * work.floor.loss * (served.orders + self.site_visits)
         self._drive(lost_km)
@@ -42,7 +45,8 @@ class Pool:
         self._at_most(minutes, work.day_minutes, self.count)
         by_tree = served.busy_by_tree - pace * lost_km
         for busy, span in zip((served.busy_by_legs, by_tree), work.busy_spans, strict=True):
-            self._at_most(busy + reloading, span, self.count)
+            # A truck may reload for its sites before the first window opens.
+            self._at_most(busy if supplies else busy + reloading, span, self.count)
         if vehicle.min_paid_hours:
             worked, minutes = minutes, program.real() + 60 * vehicle.min_paid_hours * self.count
             program.require(minutes >= worked)
@@ -55,7 +59,7 @@ class Pool:
             self.load_km >= served.load_km,
             self.km >= served.local_km,
             self.km >= served.remote_km - lost_km,
-            self.km >= self.work.shortest_km * (self._trips - self.suppliers) - lost_km,
+            self.km >= self.work.shortest_km * (self._trips - self._supply_trips) - lost_km,
             self.km >= self.load_km * (1 / vehicle.capacity) - lost_km,
         )
         charges = self._trips if vehicle.battery_swap else self.count

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from core.milp.bound.floor import DistanceFloor
 from core.model.metric import Floats, LeastMetric, Nodes
-from core.model.problem import Problem
+from core.model.problem import ANY_DEPOT, Problem
 from core.model.settings.fleet import TOWN_KM, Role, VehicleType
 from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE, RANGE_TOLERANCE
 
@@ -90,8 +90,11 @@ class _Area:
         to_home, pace = self.floor.nearest(self.customers, homes)[:, 0], problem.least_pace(vehicle)
         able = ~(problem.banned | problem.oversized)[index, self.customers]
         able &= vehicle.delivers and _may_stop(problem, vehicle)
-        able &= self.demand <= vehicle.capacity + LOAD_TOLERANCE
-        able &= self.weight <= vehicle.limit("max_kg") + LOAD_TOLERANCE
+        able &= np.maximum(self.demand, problem.pickup[self.customers]) <= vehicle.capacity + LOAD_TOLERANCE
+        heaviest = np.maximum(self.weight, problem.pickup_weight[self.customers])
+        able &= heaviest <= vehicle.limit("max_kg") + LOAD_TOLERANCE
+        if vehicle.role == "truck":
+            able &= np.isin(problem.lies_at[self.customers], (ANY_DEPOT, *homes))
         able &= 2 * to_home - self.floor.loss * problem.node_count <= vehicle.limit("range_km") + RANGE_TOLERANCE
 
         # The half legs before the first door and after the last fall outside the windows; capping them caps that loss.
@@ -123,7 +126,8 @@ class _Area:
         if vehicle.role == "truck":
             return start, end
         sites = [self.problem.site(node) for node in self.sites.tolist()]
-        return max(start, min(site.ready for site in sites)), min(end, max(site.closes for site in sites))
+        first = min(site.opens if self.problem.on_arrival else site.ready for site in sites)
+        return max(start, first), min(end, max(site.closes for site in sites))
 
     def _day(self, vehicle: VehicleType) -> float:
         start, end = self._hours(vehicle)

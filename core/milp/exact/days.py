@@ -23,7 +23,7 @@ from core.search.problem_data import ProblemData
 from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import Record
 
-SUPPORTED = FLEETS_AND_TIMES | {"distances.file"}
+SUPPORTED = FLEETS_AND_TIMES | {"distances.file", "customers.depot"}
 MOST_SIZE = 100_000
 """The limit on the number of customers times the number of sets of stops that a vehicle might be given."""
 

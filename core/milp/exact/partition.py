@@ -10,7 +10,7 @@ from core.milp.site_choice import SiteChoice
 from core.model.evaluator import evaluate
 from core.model.metric import Floats
 from core.model.plan import Plan
-from core.model.problem import Problem
+from core.model.problem import ANY_DEPOT, Problem
 from core.model.routes import Route, split_by_role, to_plan
 from core.search.problem_data import ProblemData
 
@@ -75,7 +75,9 @@ class _PartitionModel:
             require(self._count(calling[site]) - used == 0, self._count(self._based[site]) - used >= 0)
             for customer in customers:
                 if from_here := [route for route in calling[customer] if route.home == site]:
-                    require(self._count(from_here) - used <= 0)
+                    depots = range(problem.first_site) if (own := problem.lies_at[customer]) == ANY_DEPOT else [own]
+                    from_elsewhere = [truck for truck in calling[site] if truck.home not in depots]
+                    require(self._count(from_here + from_elsewhere) - used <= 0)
             if problem.demand.sum() > (room := problem.site(site).capacity):
                 require(self._load(self._based[site], problem.demand) <= room * used)
         for index, vehicle in enumerate(problem.vehicles):

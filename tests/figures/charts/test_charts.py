@@ -79,6 +79,7 @@ def test_a_large_fleet_is_split_into_even_pages_site_by_site():
         ),
         (Bound(1000, 0), "is optimal"),
         (Bound(0, 0), "No lower bound"),
+        (Bound(0, 0, ("distances.file",)), "does not support distances.file"),
     ],
 )
 def test_the_claim_about_the_optimum_is_never_rounded_in_our_favour(bound, words):
