@@ -88,6 +88,8 @@ def district_names(plans: Sequence[CityTraffic]) -> list[str]:
 
 def _add_stops(problem: Problem, tour: Tour, located: Sequence[str], rows: Mapping[str, Traffic]) -> None:
     for before, visit in pairwise(tour.visits[:-1]):
+        if visit.kind == "depot":  # A truck reloads off the street.
+            continue
         row, moved = rows[located[visit.node]], bool(problem.address[before.node] != problem.address[visit.node])
         at_site = visit.kind == "site"
         row.truck_stops += at_site or moved or before.kind != "customer"

@@ -36,7 +36,7 @@ from core.solver.result import CostPoint, OperatorStats, Result
 FORMAT = 4
 """A run takes the first format that holds it.
 
-2 added `fastest` and `cut_off`, 3 `sized_legs` and matrices, and 4 a plan with starts.
+2 added `fastest` and `cut_off`, 3 `sized_legs` and matrices, and 4 a plan of format 2.
 """
 SUFFIX = ".run.json.gz"
 _DEGREE = 100_000
@@ -98,7 +98,7 @@ def run_to_bytes(run: Run) -> bytes:
     document = {
         **({"format": 2, "fastest": fastest, "cut_off": cut_off} if fastest or cut_off else {"format": 1}),
         **({"format": 3, "sized_legs": sized} if sized or problem.scenario.distances.matrices else {}),
-        **({"format": 4} if result.plan.starts else {}),
+        **({"format": 4} if result.plan.needs_format_2 else {}),
         **{key: getattr(run, key) for key in ("id", "name", "created", "remark", "request", "started_from")},
         "scenario": run.scenario.model_dump(),
         "options": options_to_dict(run.options),

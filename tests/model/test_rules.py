@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from core.model.evaluation import Rule
-from core.model.evaluator import evaluate
+from core.model.evaluator import evaluate, with_shortest_days
 from core.model.plan import BikeRoute, Plan, Unserved
+from tests.model import waves
+from tests.model.fleets import fleet_problem, random_plan, with_random_times
 from tests.model.triangle import PLAN, SITE, A, B, problem, truck
 
 ONLY_A = replace(PLAN, bikes=(BikeRoute("M", (("A",),)),))
@@ -20,6 +23,8 @@ BY_E_VAN = replace(DIRECT_B, truck_types=("e-van",))
 TWO_BIKES = replace(PLAN, bikes=(BikeRoute("M", (("A",),)), BikeRoute("M", (("B",),))))
 MUST_WAIT = [replace(A, latest=552), replace(B, earliest=636)]
 """The bike leaves at 09:00 to be at A in time, waits for B, and is back at 11:00."""
+PICKS_UP = [replace(A, pickup=25, pickup_kg=3), replace(B, weight_kg=5)]
+EARLY_WAVES = waves.PLAN.with_starts([400, 540])
 
 
 def changed(**changes):
@@ -39,6 +44,10 @@ def with_vans(second=B, **changes):
     vans = [{"name": name, "role": "truck", "zone_access": name == "e-van"} for name in ("van", "e-van")]
     fleet = {"vehicles": [*vans, {"name": "trike", "role": "bike"}], "direct.truck_free_districts": ["Centre"]}
     return problem([A, second], changes=fleet | changes)
+
+
+def with_two_depots(of_b):
+    return problem([A, replace(B, depot=of_b)], changes={"depots": waves.SETTINGS["depots"]})
 
 
 def reloading(**changes):
@@ -91,6 +100,27 @@ BROKEN = [
     (Rule.RANGE, "Bike 1 drives 16.0 km", reloading(bike__range_km=15.9), TWO_TRIPS),
     (Rule.RANGE, "Bike 1 drives 10.0 km", reloading(bike__range_km=9.9, bike__battery_swap=True), TWO_TRIPS),
     (Rule.MAX_HOURS, "Bike 1 is out for 2.00 h", problem(MUST_WAIT, changes={"bike.max_hours": 1.99}), PLAN),
+    (Rule.BREAK, "0.93 h without a break", changed(bike__break_minutes=30, bike__break_after_hours=0.9), PLAN),
+    (Rule.BREAK, "break 1.0 min late", waves.problem({"bike.break_window": ("08:00", "08:31")}), waves.PLAN),
+    (Rule.BREAK, "after visit 4, but makes 3", waves.problem(), waves.with_bike(break_after=4)),
+    (Rule.TIME_WINDOW, "min late at B", waves.problem(customers=[waves.A, replace(waves.B, latest=558)]), waves.PLAN),
+    (
+        Rule.DEPOT,
+        "carries B, which lies at east",
+        waves.problem({"truck.depot": "west"}),
+        waves.with_truck(depot="west"),
+    ),
+    (Rule.DEPOT, "carries B, which lies at west", with_two_depots("west"), DIRECT_B),
+    (Rule.VEHICLE_CAPACITY, "Bike 1 carries 45", problem(PICKS_UP, changes={"bike.capacity": 44}), PLAN),
+    (Rule.PAYLOAD, "Bike 1 carries 8 kg", problem(PICKS_UP, changes={"bike.max_kg": 7.9}), PLAN),
+    (Rule.ORDER_SIZE, "A, whose pick-up is too large", problem(PICKS_UP, changes={"bike.max_order_size": 24}), PLAN),
+    (Rule.VEHICLE_CAPACITY, "Truck 1 carries 20", waves.problem({"truck.capacity": 19}), waves.PLAN),
+    (Rule.SUPPLY, "Supply 2 of site M gets 0 truck", waves.problem(), waves.with_truck(trips=((waves.AT_SITE,),))),
+    (Rule.SUPPLY, "no trip takes it", waves.problem(), waves.with_bike(supplies=(1, 1))),
+    (Rule.SUPPLY, "names supply 2 of site M", waves.problem({"sites.handover": "ready"}), EARLY_WAVES),
+    (Rule.TRIPS, "Truck 1 makes 2 trips", waves.problem({"truck.max_trips": 1}), waves.PLAN),
+    (Rule.TRIPS, "reloads at west", waves.problem(), waves.with_truck(depot="west")),
+    (Rule.RANGE, "Truck 1 drives 20.0 km", waves.problem({"truck.range_km": 19.9}), waves.PLAN),
     (Rule.OFF_NETWORK, "B: in a lake", replace(problem(), off_network={"B": "in a lake"}), PLAN),
     (Rule.STATED_COST, "costs 927.64", problem(), replace(PLAN, cost=927.0)),
 ]
@@ -128,6 +158,14 @@ KEPT = {
     "each trip has a fresh battery": (reloading(bike__range_km=10, bike__battery_swap=True), TWO_TRIPS),
     "the day is as long as it may be": (problem(MUST_WAIT, changes={"bike.max_hours": 2}), PLAN),
     "leaving later shortens the day": (problem([A, MUST_WAIT[1]], changes={"bike.max_hours": 56 / 60}), PLAN),
+    "the day ends as a break is due": (changed(bike__break_minutes=30, bike__break_after_hours=56 / 60), PLAN),
+    "the break starts as its window ends": (waves.problem({"bike.break_window": ("08:00", "08:32")}), waves.PLAN),
+    "the break is no part of the hours": (waves.problem({"bike.max_hours": 37 / 60}), waves.PLAN),
+    "an order lies at the truck's depot": (with_two_depots("east"), DIRECT_B),
+    "a pick-up fills the bike": (problem(PICKS_UP, changes={"bike.capacity": 45, "bike.max_kg": 8}), PLAN),
+    "a pick-up takes no room at the site": (problem(PICKS_UP, [replace(SITE, capacity=30)]), PLAN),
+    "a pick-up leaves the bike on its return": (waves.problem({"bike.capacity": 25}), waves.PLAN),
+    "each of a truck's trips fills it at most": (waves.problem({"truck.capacity": 20}), waves.PLAN),
     "the stated cost is rounded to cents": (problem(), replace(PLAN, cost=927.64)),
     "an unserved customer is listed": (problem(), replace(ONLY_A, unserved=(Unserved("B", "too big"),))),
 }
@@ -159,3 +197,18 @@ def test_wages_pay_only_for_the_waiting_that_a_later_start_cannot_save(latest, m
     case = problem([replace(A, latest=latest), MUST_WAIT[1]], changes={"bike.cost_per_hour": 30, "co2_price": 100})
     co2_kg = 10 * 0.597 + 12 * 0.079
     assert evaluate(case, PLAN).cost == pytest.approx(927.64 + minutes / 2 + co2_kg / 10)
+
+
+def test_shortest_days_never_make_a_valid_plan_invalid_or_dearer():
+    """Random plans break many rules of load and access, so only those that times can break must hold."""
+    timed = {Rule.TIME_WINDOW, Rule.HAND_OVER, Rule.SHIFT, Rule.START, Rule.MAX_HOURS, Rule.BREAK, Rule.SUPPLY}
+    cheaper = set()
+    for seed in range(80):
+        case, rng = fleet_problem(seed, 3, ("max_hours",) * (seed % 2), all_rules=True), np.random.default_rng(seed)
+        for plan in (with_random_times(case, random_plan(case, rng), rng) for _ in range(6)):
+            before = evaluate(case, plan)
+            if timed.isdisjoint(rule for rule, _ in before.violations):
+                after = with_shortest_days(case, plan)[1]
+                assert after.violations == before.violations and after.cost <= before.cost + 1e-3, seed
+                cheaper |= {case.on_arrival} if after.cost < before.cost - 1 else set()
+    assert cheaper == {False, True}

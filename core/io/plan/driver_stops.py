@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from core.city.addresses.matches import FOUND, MATCH
 from core.io.plan.plan_sheets import place_at
+from core.io.plan.trips import Stay, stays
 from core.io.tables.columns.addresses import address_columns, address_of
 from core.model.evaluation import Tour, Visit
 from core.model.places import Customer, Site
@@ -25,10 +26,12 @@ class DriverStop(NamedTuple):
     visits: tuple[Visit, ...]
     arrival: float | None
     departure: float | None
-    """The start has no arrival, and the end no departure."""
+    """The start has no arrival, and the end no departure. A break here lies between the two."""
     address: str
     details: dict[str, str]
     """The chosen columns, each with the distinct texts of the stop's orders."""
+    resting: Stay | None
+    """The visit with which the break is taken, if that is here."""
 
     @property
     def first(self) -> Visit:
@@ -53,20 +56,22 @@ class DriverStops:
         self._shown = self.usual if columns is None else [header for header in self.offered if header in columns]
 
     def of(self, tour: Tour) -> list[DriverStop]:
-        def door(pair: tuple[int, Visit]) -> tuple[str, int]:
-            index, visit = pair
+        def door(pair: tuple[int, Stay]) -> tuple[str, int]:
+            index, (visit, _, _) = pair
             return visit.kind, self._problem.address[visit.node] if visit.kind == "customer" else index
 
-        groups = [tuple(visit for _, visit in group) for _, group in groupby(enumerate(tour.visits), door)]
-        return [self._stop(number, visits, number == len(groups) - 1) for number, visits in enumerate(groups)]
+        groups = [[stay for _, stay in group] for _, group in groupby(enumerate(stays(tour)), door)]
+        return [self._stop(number, group, number == len(groups) - 1) for number, group in enumerate(groups)]
 
-    def _stop(self, number: int, visits: tuple[Visit, ...], last: bool) -> DriverStop:
+    def _stop(self, number: int, group: list[Stay], last: bool) -> DriverStop:
+        visits, resting = tuple(stay.visit for stay in group), next((stay for stay in group if stay.rest), None)
         places = [place for visit in visits if (place := place_at(self._problem, visit.node))]
         own = [dict(place.extras) for place in places]
         details = {header: _distinct([cells.get(header, "") for cells in own]) for header in self._shown}
         address = _distinct([address_of(place, self._address[type(place)]) for place in places])
-        times = visits[0].arrival if number else None, None if last else visits[-1].departure
-        return DriverStop(number, visits, *times, address, {header: text for header, text in details.items() if text})
+        times = visits[0].arrival if number else None, None if last else group[-1].leaves
+        filled = {header: text for header, text in details.items() if text}
+        return DriverStop(number, visits, *times, address, filled, resting)
 
 
 def file_stem(label: str) -> str:

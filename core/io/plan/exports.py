@@ -83,8 +83,8 @@ def _file(
         return csv_bytes(*plan_sheets.districts(problem, evaluation, districts or current_districts()), german)
     if name == "plan.json":
         stated = replace(_with_types(problem, plan), cost=round(evaluation.cost, 4))
-        if plan.starts:  # Then every vehicle states one, also those that a user has added.
-            stated = stated.with_starts(map({t.name: t.visits[0].start for t in evaluation.tours}.get, plan.names))
+        if plan.needs_format_2:  # Then every vehicle states its start, also one that a user has added.
+            stated = stated.with_starts(map({t.name: t.visits[0].arrival for t in evaluation.tours}.get, plan.names))
         document = stated.to_dict() | {"distances": problem.distance_source}
         return f"{json.dumps(document, ensure_ascii=False, indent=1)}\n".encode()
     if name == "plan.geojson":

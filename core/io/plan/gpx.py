@@ -1,7 +1,7 @@
 """A vehicle's tour as GPX 1.1, for a navigation app."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from core.city.streets.street_data import CREDIT
 from core.io.plan.driver_stops import DriverStop, DriverStops, file_stem
 from core.io.plan.polylines import leg_paths
+from core.io.plan.trips import picked_up, size_text
 from core.model.clock import to_clock
 from core.model.evaluation import Tour
 from core.model.metric import Floats
@@ -43,6 +44,7 @@ def _document(problem: Problem, tour: Tour, stops: Sequence[DriverStop], paths: 
         # A plan has no date, which GPX's own times need.
         times = {"Arrive": stop.arrival, "Leave": stop.departure}
         facts = [f"{label} {to_clock(minutes)}" for label, minutes in times.items() if minutes is not None]
+        facts += _tasks(problem, tour, stop)
         facts += [*filter(None, [stop.address]), *(f"{header}: {text}" for header, text in stop.details.items())]
         texts = {"name": f"{stop.number} {stop.ids}", "desc": "; ".join(facts), "type": stop.first.kind}
         _add(route, "rtept", texts, (problem.lon[stop.first.node], problem.lat[stop.first.node]))
@@ -52,6 +54,19 @@ def _document(problem: Problem, tour: Tour, stops: Sequence[DriverStop], paths: 
             _add(segment, "trkpt", {}, point)
     ElementTree.indent(root)
     return ElementTree.tostring(root, "utf-8", xml_declaration=True)
+
+
+def _tasks(problem: Problem, tour: Tour, stop: DriverStop) -> Iterator[str]:
+    """What there is to do besides delivering."""
+    visit = stop.first
+    if visit.supply and problem.on_arrival:
+        yield f"{'Unload' if tour.site is None else 'Load from'} supply {visit.supply}"
+    if visit.node == tour.visits[0].node and stop.arrival is not None and stop.departure is not None:
+        yield f"Reload for trip {visit.trip}"
+    if pickup := size_text(problem.scenario, *picked_up(problem, stop.visits)):
+        yield f"Pick up {pickup}"
+    if stop.resting and (rest := stop.resting.rest):
+        yield f"Break {to_clock(rest.start)}–{to_clock(rest.end)}"
 
 
 def _add(parent: ElementTree.Element, tag: str, texts: dict[str, str], at: Sequence[float] = ()) -> ElementTree.Element:

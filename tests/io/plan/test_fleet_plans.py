@@ -63,7 +63,7 @@ def test_the_tables_go_by_type_and_add_up(problem, plan):
         assert float(row["wages"]) == pytest.approx(wage * float(row["hours"]), abs=0.01)
         assert float(figures[f"vehicles.{row['type']}.cost"]) == pytest.approx(parts, abs=0.01)
     assert sum(float(row["cost"]) for row in [*routes, site]) == pytest.approx(COST)
-    assert list(site.values())[-5:] == ["145", "lorry", "east", "1 trike, 1 two-wheeler", "0"]
+    assert list(site.values())[14:19] == ["145", "lorry", "east", "1 trike, 1 two-wheeler", "0"]
 
 
 def test_released_columns_and_rows_keep_their_places(problem, plan):
