@@ -1,19 +1,29 @@
 """Gives routes the times that a plan must state where vehicles take breaks, or sites hand over on arrival."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import repeat
+from typing import TYPE_CHECKING
 
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate, with_shortest_days
 from core.model.plan import Plan, VehicleDay
 from core.model.problem import Problem
 from core.model.routes import Route, Supply, Trip, split_by_role, to_plan
-from core.search.problem_data import Price, ProblemData
+
+if TYPE_CHECKING:  # It loads numba, which a problem without breaks and hand-overs is spared.
+    from core.search.problem_data import Price, ProblemData
 
 Handovers = Mapping[tuple[int, int], float]
 """By a supply's site and number."""
+
+
+def is_timetabled(problem: Problem) -> bool:
+    """As `ProblemData.timetabled`, for callers that need no such data otherwise."""
+    return problem.on_arrival or any(vehicle.break_minutes for vehicle in problem.vehicles)
 
 
 def plan_of(data: ProblemData, routes: list[Route], idle_sites: Iterable[int] = ()) -> Plan:
@@ -28,8 +38,7 @@ def plan_of(data: ProblemData, routes: list[Route], idle_sites: Iterable[int] = 
 def with_handovers(data: ProblemData, routes: list[Route]) -> list[Route]:
     """Where sites hand over on arrival and a supply has no time, all supplies get theirs anew.
 
-    The trucks leave when that suits them best, but early enough to keep no bike waiting. A truck that cannot do so
-    keeps its own limits, and the bikes wait.
+    The trucks leave when that suits them best, but early enough to keep no bike waiting.
     """
     problem = data.problem
     if not problem.on_arrival:
@@ -37,10 +46,21 @@ def with_handovers(data: ProblemData, routes: list[Route]) -> list[Route]:
     routes = [route.with_supplies(problem) for route in routes]
     if all(supply.handover < math.inf for route in routes for supply in route.supplies):
         return routes
-    trucks, bikes = split_by_role(problem, at_times(problem, routes, {}))
-    prices = data.prices(hurried := at_times(problem, trucks, deadlines(data, bikes)))
+    return _supplied_by(data, routes, deadlines(data, split_by_role(problem, routes)[1]))
+
+
+def _supplied_by(data: ProblemData, routes: list[Route], due: Handovers) -> list[Route]:
+    """A truck that cannot keep these times keeps its own limits, and the bikes wait."""
+    problem = data.problem
+    trucks = split_by_role(problem, at_times(problem, routes, {}))[0]
+    prices = data.prices(hurried := at_times(problem, trucks, due))
     trucks = [fast if prices[fast].feasible else free for fast, free in zip(hurried, trucks, strict=True)]
     return at_times(problem, routes, {supply.key: supply.handover for supply in data.free_handovers(trucks)})
+
+
+def handovers_of(evaluation: Evaluation) -> Handovers:
+    """When each supply is unloaded."""
+    return {(v.node, v.supply): v.departure for tour in evaluation.of("truck") for v in tour.visits if v.supply}
 
 
 def deadlines(data: ProblemData, bikes: list[Route]) -> Handovers:
@@ -62,10 +82,7 @@ def routes_of(problem: Problem, plan: Plan, evaluation: Evaluation | None = None
     With the plan's `evaluation`, each supply is handed over when it was unloaded there.
     """
     found = [route for day in plan.vehicles if (route := _route(problem, day))]
-    if not (problem.on_arrival and evaluation):
-        return found
-    times = {(v.node, v.supply): v.departure for tour in evaluation.of("truck") for v in tour.visits if v.supply}
-    return at_times(problem, found, times)
+    return at_times(problem, found, handovers_of(evaluation)) if problem.on_arrival and evaluation else found
 
 
 def _route(problem: Problem, day: VehicleDay) -> Route | None:
@@ -85,15 +102,22 @@ def _route(problem: Problem, day: VehicleDay) -> Route | None:
     return Route(kind, home, tuple(trip for trip in trips if trip.visits)) if any(t.visits for t in trips) else None
 
 
-def retimed(problem: Problem, plan: Plan) -> tuple[Plan, Evaluation]:
-    """The same routes, priced, with the best starts and breaks that are found for this problem's times."""
-    data, kept = ProblemData(problem), plan.routes_only()
-    if not data.timetabled:
-        return with_shortest_days(problem, kept)
-    options = []
-    for stated in [None, evaluate(problem, plan)] if problem.on_arrival and plan.starts else [None]:
+def retimed(problem: Problem, plan: Plan, due: Handovers | None = None) -> tuple[Plan, Evaluation]:
+    """The same routes, priced, with the best starts and breaks that are found for this problem's times.
+
+    Where sites hand over on arrival, two timetables compete. In one, the trucks keep no bike waiting. In the other,
+    they unload by the times `due`, which by default follow from the plan's own starts.
+    """
+    if not is_timetabled(problem):
+        return with_shortest_days(problem, plan.routes_only())
+    from core.search.problem_data import ProblemData
+
+    data, kept, options = ProblemData(problem), plan.routes_only(), []
+    timetables = [with_handovers(data, routes_of(problem, plan))]
+    if problem.on_arrival and (due or plan.starts):
+        timetables.append(_supplied_by(data, timetables[0], due or handovers_of(evaluate(problem, plan))))
+    for routes in timetables:
         days = []
-        routes = with_handovers(data, routes_of(problem, plan, stated))
         prices, known = data.prices(routes), iter(routes)
         for day in kept.vehicles:
             price = prices[next(known)] if _route(problem, day) else None

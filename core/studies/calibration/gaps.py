@@ -18,6 +18,7 @@ from core.model.places import Customer
 from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.model.settings.fleet import TOWN_KM, Role, VehicleType
+from core.studies.today.tours import delivering_first, type_named
 
 PAUSE_MINUTES = 15.0
 SLOW_KMH: dict[Role, float] = {"truck": 20.0, "bike": 10.0}
@@ -122,16 +123,14 @@ def _place(stop: Stop, stops: list[Stop]) -> float:
 
 
 def _vehicle(scenario: Scenario, tour: str, stops: list[Stop]) -> VehicleType:
-    # A role stands for its first type that delivers.
-    ranked = sorted(scenario.fleet, key=lambda vehicle: not vehicle.delivers)
-    types: dict[str, VehicleType] = {vehicle.role: vehicle for vehicle in reversed(ranked)}
-    types |= {vehicle.name.casefold(): vehicle for vehicle in scenario.fleet}
+    known = [*(vehicle.name.casefold() for vehicle in scenario.fleet), *(vehicle.role for vehicle in scenario.fleet)]
     named = sorted({stop.row.tour_type.casefold() for stop in stops} - {""})
-    if problems := unknown_names(f"tour_type of tour {tour}", "vehicle type", named, types):
+    if problems := unknown_names(f"tour_type of tour {tour}", "vehicle type", named, dict.fromkeys(known)):
         raise InputError(*problems)
     if len(named) > 1:
         raise InputError(f"Tour {tour} names the vehicle types {' and '.join(named)}. Give all its rows the same one.")
-    return types[named[0] if named else "truck"]
+    orders = [stop.row for stop in stops if not stop.at_depot]
+    return type_named(scenario, "".join(named), orders) or delivering_first(scenario, "truck", orders)[0]
 
 
 def problem_of(scenario: Scenario, tours: Sequence[DrivenTour], streets: StreetChoice) -> Problem:

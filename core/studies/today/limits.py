@@ -10,10 +10,13 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from core.model.clock import to_clock, to_minutes
 from core.model.errors import InputError
 from core.model.evaluation import Evaluation, Rule, Tour
 from core.model.evaluator import evaluate
+from core.model.metric import Floats
 from core.model.plan import Plan, Stop, VehicleDay
 from core.model.problem import Problem
 from core.model.scenario import Scenario
@@ -27,6 +30,7 @@ _CLOCK_STEP = 5
 _DOUBTS = {
     Rule.TIME_WINDOW: "The vehicles' speeds, their times to park or the windows are in doubt.",
     Rule.ACCESS: "The customers' access, or the tours' types, are in doubt.",
+    Rule.DEPOT: "The orders' depots, or the tours' types, are in doubt.",
 }
 
 
@@ -92,6 +96,7 @@ def limits_note(limits: Sequence[ExceededLimit]) -> str:
 
 
 def _plan_of(evaluation: Evaluation) -> Plan:
+    """Without its starts, which other limits may move."""
     days = []
     for tour in evaluation.tours:
         calls = (visit for visit in tour.visits if visit.node != tour.visits[0].node)
@@ -99,7 +104,9 @@ def _plan_of(evaluation: Evaluation) -> Plan:
             tuple(Stop("site" if visit.kind == "site" else "customer", visit.id) for visit in trip)
             for _, trip in groupby(calls, lambda visit: visit.trip)
         )
-        days.append(VehicleDay(tour.echelon, tour.vehicle.name, tour.site or "", trips))
+        day = VehicleDay(tour.echelon, tour.vehicle.name, tour.site or "", trips)
+        supplies = tuple(visit.supply for visit in tour.visits if visit.supply)
+        days.append(day._replace(break_after=tour.rest.after if tour.rest else None, supplies=supplies))
     return Plan([load.site.id for load in evaluation.open_sites], vehicles=days, unserved=evaluation.unserved)
 
 
@@ -143,6 +150,7 @@ def _limits(problem: Problem, plan: Plan, evaluation: Evaluation) -> Iterator[Ex
     for vehicle in problem.vehicles:
         if tours := [tour for tour in evaluation.tours if tour.vehicle.name == vehicle.name]:
             yield from _amounts(problem, vehicle, tours)
+            yield from _missed_breaks(problem, vehicle, tours)
             yield from _shift(problem, plan, vehicle, tours)
             yield from _permissions(problem, vehicle, tours)
     if Rule.DIRECT_MODE in rules:
@@ -161,17 +169,17 @@ def _limits(problem: Problem, plan: Plan, evaluation: Evaluation) -> Iterator[Ex
 def _amounts(problem: Problem, vehicle: VehicleType, tours: list[Tour]) -> Iterator[ExceededLimit]:
     unit = problem.scenario.demand_unit
 
-    def largest(amounts: Any) -> Callable[[Tour], float]:
-        return lambda tour: float(amounts[[visit.node for visit in tour.visits]].max())
+    def largest(delivered: Floats, picked_up: Floats) -> Callable[[Tour], float]:
+        return lambda tour: float(np.maximum(delivered, picked_up)[[visit.node for visit in tour.visits]].max())
 
     needs: dict[str, tuple[Callable[[Tour], float], str, str]] = {
         "max_hours": (lambda tour: tour.hours, "a day", "h"),
-        "capacity": (lambda tour: max(tour.trip_loads), "a load", unit),
-        "max_kg": (lambda tour: max(tour.trip_weights), "a load", "kg"),
+        "capacity": (lambda tour: max(visit.load for visit in tour.visits), "a load", unit),
+        "max_kg": (lambda tour: _most_kg(problem, tour), "a load", "kg"),
         "range_km": (_km_on_a_charge, "a distance on one charge", "km"),
         "max_trips": (lambda tour: len(tour.trip_loads), "a day", "trips"),
-        "max_order_size": (largest(problem.demand), "an order", unit),
-        "max_order_kg": (largest(problem.weight), "an order", "kg"),
+        "max_order_size": (largest(problem.demand, problem.pickup), "an order", unit),
+        "max_order_kg": (largest(problem.weight, problem.pickup_weight), "an order", "kg"),
     }
     for key, (need, noun, label) in needs.items():
         assumed = getattr(vehicle, key)
@@ -187,6 +195,25 @@ def _amounts(problem: Problem, vehicle: VehicleType, tours: list[Tour]) -> Itera
         yield ExceededLimit(problem.scenario.key_of(vehicle, "count"), len(tours), finding)
 
 
+def _most_kg(problem: Problem, tour: Tour) -> float:
+    """Of a vehicle that either delivers or supplies, as today's do."""
+    gained = problem.pickup_weight - problem.weight
+    trips = ([visit.node for visit in visits] for _, visits in groupby(tour.visits, lambda visit: visit.trip))
+    return max(kg + float(gained[nodes].cumsum().max()) for kg, nodes in zip(tour.trip_weights, trips, strict=True))
+
+
+def _missed_breaks(problem: Problem, vehicle: VehicleType, tours: list[Tour]) -> Iterator[ExceededLimit]:
+    due, (opens, closes) = vehicle.break_after_hours, vehicle.break_window
+    unbroken = [tour.hours for tour in tours if not tour.rest and 60 * (tour.hours - due) > LATE_TOLERANCE]
+    if vehicle.break_minutes and unbroken:
+        finding = (
+            f"{_who(vehicle, len(unbroken), len(tours))} {'has' if len(unbroken) == 1 else 'have'} no room for a "
+            f"break that starts between {opens} and {closes}, in a day of {'up to ' * (len(unbroken) > 1)}"
+            f"{amount(max(unbroken))} h. One is due after {amount(due)} h."
+        )
+        yield ExceededLimit(problem.scenario.key_of(vehicle, "break_after_hours"), _rounded_up(max(unbroken)), finding)
+
+
 def _km_on_a_charge(tour: Tour) -> float:
     charges = groupby(pairwise(tour.visits), lambda leg: leg[0].trip if tour.vehicle.battery_swap else 1)
     return max(sum(arrival.km for _, arrival in legs) for _, legs in charges)
@@ -195,7 +222,7 @@ def _km_on_a_charge(tour: Tour) -> float:
 def _shift(problem: Problem, plan: Plan, vehicle: VehicleType, tours: list[Tour]) -> Iterator[ExceededLimit]:
     """An earlier start is offered only where it meets every window."""
     key, (start, end) = problem.scenario.key_of(vehicle, "shift"), vehicle.shift_minutes
-    late = [minutes for tour in tours if (minutes := _lateness(problem, tour)) > LATE_TOLERANCE]
+    late = [minutes for tour in tours if (minutes := lateness(problem, tour)) > LATE_TOLERANCE]
     if late and (earlier := -_next_step(max(late) - start)) >= 0:
         finding = (
             f"Starting at {vehicle.shift[0]} or later, {_who(vehicle, len(late), len(tours))} would miss a window "
@@ -204,7 +231,7 @@ def _shift(problem: Problem, plan: Plan, vehicle: VehicleType, tours: list[Tour]
         limit = ExceededLimit(key, (to_clock(earlier), vehicle.shift[1]), finding)
         tried = _fitted(problem, [limit])
         alike = (tour for tour in evaluate(tried, plan).tours if tour.vehicle.name == vehicle.name)
-        if all(_lateness(tried, tour) <= LATE_TOLERANCE for tour in alike):
+        if all(lateness(tried, tour) <= LATE_TOLERANCE for tour in alike):
             yield limit
             return  # The next pass sees when they are back after this start.
     if back := [tour.visits[-1].arrival for tour in tours if tour.visits[-1].arrival > end + LATE_TOLERANCE]:
@@ -215,7 +242,8 @@ def _shift(problem: Problem, plan: Plan, vehicle: VehicleType, tours: list[Tour]
         yield ExceededLimit(key, (vehicle.shift[0], to_clock(_next_step(max(back)))), finding)
 
 
-def _lateness(problem: Problem, tour: Tour) -> float:
+def lateness(problem: Problem, tour: Tour) -> float:
+    """The most minutes by which it misses a customer's window. It is negative if it has time to spare."""
     visits = (visit for visit in tour.visits if visit.kind == "customer")
     return max((visit.start - problem.customer(visit.node).latest for visit in visits), default=0.0)
 
@@ -247,6 +275,8 @@ def _site_limits(problem: Problem, evaluation: Evaluation) -> Iterator[ExceededL
             "ready": (unloaded, f"is supplied by {to_clock(unloaded)}, where it is ready at {to_clock(site.ready)}"),
             "closes": (back, f"has a bike out until {to_clock(back)}, where it closes at {to_clock(site.closes)}"),
         }
+        if problem.on_arrival:
+            del needs["ready"]
         for column, (need, words) in needs.items():
             if need > getattr(site, column) + LOAD_TOLERANCE:
                 fits = _rounded_up(need) if column == "capacity" else _next_step(need)

@@ -1,21 +1,26 @@
 """Today's tours as a plan, priced by the evaluator like any other."""
 
 import time
-from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
+from core.construction.timetable import is_timetabled, retimed
+from core.model.clock import to_minutes
 from core.model.errors import InputError
-from core.model.evaluator import evaluate
+from core.model.evaluation import Tour
+from core.model.evaluator import evaluate, with_shortest_days
 from core.model.plan import Plan, Stop, Unserved, VehicleDay
 from core.model.problem import Problem
+from core.model.routes import Route
+from core.model.tolerances import LATE_TOLERANCE
 from core.runs.run import Run
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations
 from core.solver.method import Method
 from core.solver.options import SolveOptions
 from core.solver.result import Result
+from core.studies.today.limits import lateness
 from core.studies.today.routing import Trips, as_driven, best_route
-from core.studies.today.supply import supply_tours
+from core.studies.today.supply import with_supply_tours
 from core.studies.today.tours import RecordedTour, has_tours, recorded_tours
 
 LABEL = "Today's tours"
@@ -34,7 +39,7 @@ def today_plan(
     """The plan may exceed the scenario's limits. Orders without a tour are listed as unserved.
 
     The budget of `options` is shared out among the tours whose order of stops is not known. If there are none, nothing
-    is searched or compiled.
+    is searched.
     """
     if not has_tours(problem):
         raise InputError(
@@ -44,30 +49,43 @@ def today_plan(
     tours = recorded_tours(problem)
     unordered = [tour for tour in tours if not tour.ordered and len(tour.loose) > 1]
     routed, seconds = _routed(problem, unordered, options or SolveOptions(), on_progress, should_stop)
-    days = [_day(problem, tour, routed.get(tour.id) or as_driven(problem, tour)) for tour in tours]
-    orders_at: dict[int, list[int]] = defaultdict(list)
-    for tour in tours:
-        if tour.vehicle.role == "bike":
-            orders_at[tour.home] += tour.nodes
-    days += supply_tours(problem, orders_at, Counter(tour.vehicle.name for tour in tours))
+    routes = [
+        Route.of(problem.vehicles.index(tour.vehicle), tour.home, *(routed.get(tour.id) or as_driven(problem, tour)))
+        for tour in tours
+    ]
+    days = [_day(problem, route) for route in with_supply_tours(problem, routes)]
     unserved = [
         Unserved(customer.id, problem.off_network.get(customer.id, NO_TOUR))
         for customer in problem.customers
         if not customer.tour or customer.id in problem.off_network
     ]
-    sites = [
-        site.id
-        for node, site in enumerate(problem.sites, problem.first_site)
-        if node in orders_at or site.status == "open"
-    ]
+    used = {day.site for day in days}
+    sites = [site.id for site in problem.sites if site.id in used or site.status == "open"]
     result = priced(problem, Plan(sites, vehicles=days, unserved=unserved))
     return replace(result, seconds=seconds, stopped=bool(unordered) and should_stop())
 
 
 def priced(problem: Problem, plan: Plan) -> Result:
-    """A plan that no search of this problem gave, with what it costs here."""
-    evaluation = evaluate(problem, replace(plan, cost=None))
+    """Today's routes, with their breaks and starts and what they cost in this problem."""
+    plan = plan.routes_only()
+    if is_timetabled(problem):
+        plan, evaluation = with_shortest_days(problem, _with_breaks(problem, plan))
+    else:
+        evaluation = evaluate(problem, plan)
     return Result(replace(plan, cost=evaluation.cost), evaluation, problem.distance_source, 0.0, 0)
+
+
+def _with_breaks(problem: Problem, plan: Plan) -> Plan:
+    """Each vehicle takes its best break, unless that would start too late or make it miss a window."""
+    rested = replace(retimed(problem, plan)[0].with_starts(()), cost=None)
+
+    def fits(tour: Tour, unbroken: Tour) -> bool:
+        in_time = not tour.rest or tour.rest.start <= to_minutes(tour.vehicle.break_window[1]) + LATE_TOLERANCE
+        return in_time and lateness(problem, tour) <= max(lateness(problem, unbroken), 0) + LATE_TOLERANCE
+
+    tours = (evaluate(problem, each).tours for each in (rested, plan))
+    days = zip(rested.vehicles, plan.vehicles, map(fits, *tours), strict=True)
+    return replace(plan, vehicles=tuple(day if fitting else unbroken for day, unbroken, fitting in days))
 
 
 def today_run(problem: Problem, options: SolveOptions, result: Result) -> Run:
@@ -108,8 +126,17 @@ def _routed(
     return routed, time.perf_counter() - start
 
 
-def _day(problem: Problem, tour: RecordedTour, trips: Trips) -> VehicleDay:
-    ids = [[problem.customer(node).id for node in trip] for trip in trips]
-    if tour.vehicle.role == "bike":
-        return VehicleDay.of_bike(problem.site(tour.home).id, ids, tour.vehicle.name)
-    return VehicleDay.of_truck((Stop("customer", id_) for trip in ids for id_ in trip), tour.vehicle.name)
+def _day(problem: Problem, route: Route) -> VehicleDay:
+    def stop(node: int) -> Stop:
+        is_site = node < problem.first_customer
+        return Stop("site", problem.site(node).id) if is_site else Stop("customer", problem.customer(node).id)
+
+    vehicle, numbers = problem.vehicles[route.vehicle_type], tuple(supply.number for supply in route.supplies)
+    return VehicleDay(
+        vehicle.role,
+        vehicle.name,
+        problem.site(route.home).id if vehicle.role == "bike" else "",
+        tuple(tuple(map(stop, trip.visits)) for trip in route.trips),
+        supplies=numbers if max(numbers, default=1) > 1 else (),
+        depot=problem.depots[route.home].id if vehicle.role == "truck" and len(route.trips) > 1 else "",
+    )

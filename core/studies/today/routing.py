@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from core.construction.timetable import retimed
 from core.model.clock import OPEN_END
-from core.model.evaluator import evaluate
+from core.model.metric import Floats
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.settings.tables import LARGEST
@@ -37,7 +38,7 @@ def best_route(problem: Problem, tour: RecordedTour, options: SolveOptions, shou
 
     plan = search(_alone(problem, tour, limits=False), _FIRST_SEARCH)
     within_limits = _alone(problem, tour, limits=True)
-    if not plan.unserved and not evaluate(within_limits, plan).feasible:
+    if not plan.unserved and not retimed(within_limits, plan)[1].feasible:
         plan = min(search(within_limits, 1 - _FIRST_SEARCH, plan), plan, key=lambda each: len(each.unserved))
     days = plan.of(tour.vehicle.role)
     trips = [[problem.customer_node[stop.id] for stop in trip] for day in days for trip in day.trips]
@@ -48,24 +49,28 @@ def best_route(problem: Problem, tour: RecordedTour, options: SolveOptions, shou
 
 
 def _alone(problem: Problem, tour: RecordedTour, *, limits: bool) -> Problem:
-    """The tour's orders and its vehicle, which may serve them all. `limits` keeps those on its hours and its range."""
-    orders = tuple(replace(problem.customer(node), access="") for node in tour.nodes)
+    """The tour's orders and its vehicle, which may serve them all. `limits` keeps its hours, break and range."""
+    orders = tuple(replace(problem.customer(node), access="", depot="") for node in tour.nodes)
     vehicle: dict[str, Any] = dict(tour.vehicle) | {"count": 1, "delivers": True, "zone_access": True}
     vehicle |= {"max_order_size": None, "max_order_kg": None}
     if not limits:
         vehicle |= {"max_hours": None, "range_km": None, "shift": (tour.vehicle.shift[0], OPEN_END)}
+        vehicle["break_minutes"] = 0
     sites = [replace(site, status="closed") for site in problem.sites]
-    if tour.vehicle.role == "truck":
-        fleet = [vehicle | {"capacity": LARGEST, "max_kg": None}]
+    if tour.reloads:
+        largest, heaviest = (_loads(problem)[:, :, tour.nodes].max(axis=(0, 2))).tolist()
+        vehicle["capacity"] = max(tour.vehicle.capacity, largest)
+        vehicle["max_kg"] = tour.vehicle.max_kg and max(tour.vehicle.max_kg, heaviest)
+        vehicle["max_trips"] = tour.vehicle.max_trips if limits else MOST_TRIPS
     else:
+        vehicle |= {"capacity": LARGEST, "max_kg": None}
+    fleet = [vehicle]
+    if tour.vehicle.role == "bike":
         site = problem.site(tour.home)
         closes = site.closes if limits else math.inf
         # The supply is planned apart, so here it is free and always in time.
         sites[tour.home - problem.first_site] = replace(site, status="open", capacity=LARGEST, opens=0, closes=closes)
         supplier = {"name": "truck", "role": "truck", "capacity": LARGEST, "delivers": False, "speed_kmh": LARGEST}
-        vehicle["capacity"] = max(tour.vehicle.capacity, *(order.demand for order in orders))
-        vehicle["max_kg"] = tour.vehicle.max_kg and max(tour.vehicle.max_kg, *(order.weight_kg for order in orders))
-        vehicle["max_trips"] = tour.vehicle.max_trips if limits else MOST_TRIPS
         fleet = [supplier | {"unload_minutes": 0, "shift": ("00:00", OPEN_END)}, vehicle]
     changes = {"vehicles": fleet, "direct.mode": "any_truck", "sites.stationary_count": None}
     own = problem.with_customers(orders, np.array(tour.nodes))
@@ -83,15 +88,22 @@ def _inserted(problem: Problem, tour: RecordedTour, route: list[int], others: tu
     return route
 
 
+def _loads(problem: Problem) -> Floats:
+    """[delivered or picked up, size or weight, node]"""
+    return np.array([[problem.demand, problem.weight], [problem.pickup, problem.pickup_weight]])
+
+
 def _with_reloads(problem: Problem, tour: RecordedTour, route: list[int]) -> Trips:
-    if tour.vehicle.role == "truck":
+    """A trip ends where the table shows a depot, and before an order with which the load would not fit somewhere."""
+    if not tour.reloads:
         return [route]
     trips: Trips = []
-    for node in route:
-        aboard = [*trips[-1], node] if trips else []
-        full = problem.demand[aboard].sum() > tour.vehicle.capacity + LOAD_TOLERANCE
-        heavy = problem.weight[aboard].sum() > tour.vehicle.limit("max_kg") + LOAD_TOLERANCE
-        if not trips or full or heavy or node in tour.returns:
+    room = np.array([tour.vehicle.capacity, tour.vehicle.limit("max_kg")]) + LOAD_TOLERANCE
+    peak = picked_up = np.zeros(2)
+    for node, (dropped, taken) in zip(route, _loads(problem)[:, :, route].transpose(2, 0, 1), strict=True):
+        peak, picked_up = np.maximum(peak + dropped, picked_up + taken), picked_up + taken
+        if not trips or (peak > room).any() or node in tour.returns:
             trips.append([])
+            peak, picked_up = np.maximum(dropped, taken), taken
         trips[-1].append(node)
     return trips

@@ -13,6 +13,7 @@ from core.model.errors import InputError
 from core.model.evaluation import Evaluation
 from core.model.places import Customer
 from core.model.problem import Problem
+from core.model.scenario import Scenario
 from core.model.settings.fleet import VehicleType
 
 ORDER_FIELDS = ("sequence", "served_at")
@@ -34,6 +35,11 @@ class RecordedTour(NamedTuple):
     @property
     def nodes(self) -> tuple[int, ...]:
         return self.ordered + self.loose
+
+    @property
+    def reloads(self) -> bool:
+        """Whether it may be split into trips. A truck that is to make only one is taken to have been larger."""
+        return self.vehicle.role == "bike" or self.vehicle.max_trips > 1
 
 
 def has_tours(problem: Problem) -> bool:
@@ -92,7 +98,8 @@ def today_notes(problem: Problem) -> list[str]:
 
 def _tour(problem: Problem, id_: str, nodes: list[int]) -> RecordedTour:
     orders = [problem.customer(node) for node in nodes]
-    vehicle = _named_type(problem, _stated(orders, "tour_type")) or _default_type(problem)
+    vehicle = type_named(problem.scenario, _stated(orders, "tour_type"), orders)
+    vehicle = vehicle or delivering_first(problem.scenario, "truck", orders)[0]
     home = problem.depot_of(vehicle) if vehicle.role == "truck" else _site(problem, id_, nodes)
     if (field := next((field for field in ORDER_FIELDS if _gives_order(orders, field)), None)) is None:
         return RecordedTour(id_, vehicle, home, (), tuple(nodes), frozenset())
@@ -120,18 +127,17 @@ def _stated(orders: Iterable[Customer], field: str) -> str:
     return values.most_common(1)[0][0] if values else ""
 
 
-def _named_type(problem: Problem, name: str) -> VehicleType | None:
-    """A role stands for its first type that delivers."""
-    named = [vehicle for vehicle in problem.vehicles if vehicle.name.casefold() == name.casefold()]
-    return next(iter(named + _delivering_first(problem, name.casefold())), None)
+def type_named(scenario: Scenario, name: str, orders: Iterable[Customer]) -> VehicleType | None:
+    """Of the tour with these orders. A role stands for its first type in `delivering_first`."""
+    named = [vehicle for vehicle in scenario.fleet if vehicle.name.casefold() == name.casefold()]
+    return next(iter(named or delivering_first(scenario, name.casefold(), orders)), None)
 
 
-def _default_type(problem: Problem) -> VehicleType:
-    return _delivering_first(problem, "truck")[0]
-
-
-def _delivering_first(problem: Problem, role: str) -> list[VehicleType]:
-    return sorted((v for v in problem.vehicles if v.role == role), key=lambda vehicle: not vehicle.delivers)
+def delivering_first(scenario: Scenario, role: str, orders: Iterable[Customer]) -> list[VehicleType]:
+    """The role's types. Of those that deliver, the trucks of the depot where most of the orders lie come first."""
+    depot, first = _stated(orders, "depot"), scenario.depots[0].id if scenario.depots else ""
+    own = (vehicle for vehicle in scenario.fleet if vehicle.role == role)
+    return sorted(own, key=lambda v: (not v.delivers, role == "truck" and depot not in ("", v.depot or first)))
 
 
 def _site(problem: Problem, id_: str, nodes: list[int]) -> int:
@@ -155,7 +161,7 @@ def _remarks(problem: Problem, tour: RecordedTour) -> Iterator[str]:
         yield "The table lacks the order of stops for {}. The best order found stands in, which flatters today."
     elif tour.ordered and tour.loose:
         yield "In {}, some orders have no sequence or time. They were put where they add least, which flatters today."
-    if (name := _stated(orders, "tour_type")) and not _named_type(problem, name):
+    if (name := _stated(orders, "tour_type")) and not type_named(problem.scenario, name, orders):
         yield "The scenario lacks the vehicle type of {}. The first truck that delivers stands in for it."
     if any(len({getattr(order, field) for order in orders} - {""}) > 1 for field in ("tour_type", "tour_site")):
         yield "The rows of {} differ in tour_type or tour_site. What most of them say was taken."
@@ -164,8 +170,8 @@ def _remarks(problem: Problem, tour: RecordedTour) -> Iterator[str]:
         yield "The tour_site of {} is blank or is no site of the scenario, so the nearest site was taken."
     elif site and not is_bike:
         yield "A truck drives {}, so tour_site is not used there. For a bike, name its type in tour_type."
-    if tour.returns and not is_bike:
-        yield "The table shows {} back at a depot on the way. A truck makes one trip, so that is not priced."
+    if tour.returns and not tour.reloads:
+        yield "The table shows {} back at a depot on the way. That is priced only if the type's max_trips is above 1."
     if problem.scenario.geographic and (rows := _depot_rows(problem, tour.id)):
         home = np.array([[problem.lon[tour.home], problem.lat[tour.home]]])
         if metres_between(home, points(rows)).max() > OTHER_DEPOT_METRES:

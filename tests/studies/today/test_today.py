@@ -117,10 +117,11 @@ def test_an_earlier_start_is_offered_where_it_meets_the_windows():
     assert limit.setting == 'truck.shift = ["06:10", "17:00"]'  # It needs 24 min to drive and 3 to park.
 
 
-def test_the_offered_values_fit_random_tours():
+@pytest.mark.parametrize("all_rules", [False, True])
+def test_the_offered_values_fit_random_tours(all_rules):
     offered = set()
     for seed in range(80):
-        customers, sites, settings = fleet_tables(seed, 6)
+        customers, sites, settings = fleet_tables(seed, 6, all_rules=all_rules)
         rng, names = np.random.default_rng(seed), [vehicle["name"] for vehicle in settings["vehicles"]]
         tours = [{"tour": id, "tour_type": str(rng.choice(names)), "tour_site": sites[0].id} for id in "ab"]
         customers = [replace(row, sequence=at, **tours[at % 2]) for at, row in enumerate(customers)]
@@ -128,11 +129,49 @@ def test_the_offered_values_fit_random_tours():
         result = today_plan(problem)
         limits = exceeded_limits(problem, result.evaluation)
         fitted = build_problem(problem.scenario.with_changes(fitting_changes(problem.scenario, limits)))
-        left = {violation.rule for violation in evaluate(fitted, replace(result.plan, cost=None)).violations}
-        assert left <= {Rule.TIME_WINDOW, Rule.ACCESS, Rule.TRUCK_BAN, Rule.LOCATION}, seed
+        again = evaluate(fitted, replace(result.plan.with_starts(()), cost=None))
+        left = {violation.rule for violation in again.violations}
+        assert left <= {Rule.TIME_WINDOW, Rule.ACCESS, Rule.TRUCK_BAN, Rule.LOCATION, Rule.DEPOT}, seed
         assert len(left) == sum(not limit.key for limit in limits), seed
         offered |= {limit.key.rpartition(".")[2] for limit in limits}
     assert offered >= {"capacity", "max_kg", "range_km", "max_hours", "max_trips", "shift", "mode", "count", "closes"}
+    assert ("break_after_hours" in offered) == all_rules
+
+
+def test_a_break_is_taken_where_it_fits_and_else_is_in_doubt():
+    rest = {"truck.break_minutes": 30, "truck.break_after_hours": 1, "truck.break_window": ["07:00", "07:45"]}
+    orders = on_a_line(10, 20, sequence=(1, 2))
+    result = today_plan(plane_problem(orders, [], ANY_TRUCK | rest))
+    assert result.evaluation.feasible and result.evaluation.tours[0].rest and result.plan.starts
+    [unbroken] = today_plan(plane_problem(orders, [], ANY_TRUCK)).evaluation.tours
+    # Only the first stop is early enough for the break, and then the second would be late.
+    hurried = [orders[0], replace(orders[1], latest=unbroken.visits[2].start + 5)]
+    problem = plane_problem(hurried, [], ANY_TRUCK | rest | {"truck.break_window": ["07:00", "07:10"]})
+    [limit] = exceeded_limits(problem, today_plan(problem).evaluation)
+    assert limit.key == "truck.break_after_hours" and limit.value == pytest.approx(unbroken.hours, rel=0.01)
+
+
+@pytest.mark.parametrize("sequence", [(1, 2, 3), (None,) * 3])
+def test_pickups_fill_a_truck_until_it_reloads(sequence):
+    orders = on_a_line(1, 2, 3, sequence=sequence, pickup=(25, 25, 0))
+    single = plane_problem(orders, [], ANY_TRUCK | {"truck.capacity": 35})
+    [limit] = exceeded_limits(single, today_plan(single, QUICK).evaluation)
+    assert limit.key == "truck.capacity" and 50 <= limit.value <= 60
+    result = today_plan(plane_problem(orders, [], ANY_TRUCK | {"truck.capacity": 35, "truck.max_trips": 2}), QUICK)
+    assert result.evaluation.feasible and len(trips(result.plan)[0]) == 2
+
+
+def test_tours_and_supplies_come_from_the_depots_where_their_orders_lie():
+    depots = [{"id": "west", "lat": 0, "lon": 0}, {"id": "east", "lat": 0, "lon": 9}]
+    vans = [{"name": d["id"], "role": "truck", "depot": d["id"], "capacity": 10, "max_trips": 2} for d in depots]
+    fleet = [*vans, {"name": "bike", "role": "bike", "capacity": 10, "max_trips": 3}]
+    orders = on_a_line(4, 5, 6, sequence=(1, 2, 3), tour_type=["bike"] * 3, depot=("east", "west", "west"))
+    orders.append(Customer("door", 0, 1, 10, tour="V", depot="east"))
+    settings = ANY_TRUCK | {"depots": depots, "vehicles": fleet, "sites.handover": "arrival"}
+    result = today_plan(plane_problem(orders, [Site("S", 0, 5)], settings))
+    assert result.evaluation.violations == () and result.plan.of("bike")[0].supplies == (1, 2, 3)
+    driven = sorted((day.type, own) for day, own in zip(result.plan.vehicles, trips(result.plan), strict=True))
+    assert driven[1:] == [("east", ["S"]), ("east", ["door"]), ("west", ["S", "S"])]
 
 
 def test_the_command_names_the_assumption_and_exits_0(tmp_path, capsys):
