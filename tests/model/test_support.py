@@ -23,7 +23,7 @@ WHOLE_DAY = WORKING_DAY | SEVERAL_SUPPLIES
 METHODS = {
     "bound": (relaxation.SUPPORTED, {"distances.file"}),
     "merging": (merging.SUPPORTED, set()),
-    "appraisal": (batch.SUPPORTED, WHOLE_DAY),
+    "appraisal": (batch.SUPPORTED, set()),
     "exact": (exact.SUPPORTED, {"max_trips", "cost_per_hour", "max_hours", "parking_by_district", *WHOLE_DAY}),
     "enumeration": (days.SUPPORTED, WHOLE_DAY - {"customers.depot"}),
 }

@@ -8,8 +8,9 @@ from core.figures.reports.origins import Assumption, marked_assumptions
 from core.figures.reports.study_files import tidy_csv
 from core.io.plan.exports import export
 from core.io.scenario.scenario_out import scenario_files
+from core.model.evaluator import with_shortest_days
 from core.studies.appraisal import rows
-from core.studies.appraisal.options import TITLES
+from core.studies.appraisal.options import TITLES, TODAY
 from core.studies.appraisal.restating import checkable_scenario
 from core.studies.appraisal.result import AppraisalResult, Findings
 
@@ -34,7 +35,10 @@ def appraisal_files(result: AppraisalResult, findings: Findings, *, german: bool
     }
     for name, option in findings.options.items():
         own = checkable_scenario(result.request, findings, name)
-        beside = scenario_files(own) | {"plan.json": export("plan.json", build_problem(own), option.plan)}
+        problem, plan = build_problem(own), option.plan
+        if name == TODAY and plan.starts:  # Its shifts may have been made to start earlier.
+            plan = with_shortest_days(problem, plan.with_starts(()))[0]
+        beside = scenario_files(own) | {"plan.json": export("plan.json", problem, plan)}
         files |= {f"plans/{name}/{file}": data for file, data in beside.items()}
     return files
 

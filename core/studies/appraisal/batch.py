@@ -1,19 +1,21 @@
 """Prices many plans at once for other times and prices, with the search's own pricing of routes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from core.construction.timetable import handovers_of
 from core.model.evaluation import Evaluation, Tour
-from core.model.metric import Floats, Metric, Nodes
+from core.model.metric import Floats, Metric
 from core.model.problem import Problem
-from core.model.support import FLEETS_AND_TIMES
+from core.model.support import FLEETS_AND_TIMES, SEVERAL_SUPPLIES, WORKING_DAY
 from core.search.evaluation.segments import LOAD_EPSILON
 from core.search.problem_data import Flags, ProblemData
+from core.search.state.records import Records
 
-SUPPORTED = FLEETS_AND_TIMES | {"distances.file"}
+SUPPORTED = FLEETS_AND_TIMES | WORKING_DAY | SEVERAL_SUPPLIES | {"distances.file"}
 
 
 class Priced(NamedTuple):
@@ -26,73 +28,124 @@ class Priced(NamedTuple):
     """How far it is from valid: late minutes as a share of all its minutes, and likewise for loads and km."""
     minutes: Floats
     longest: Floats
-    """The minutes of all its vehicles, and of the one that is out longest."""
+    """The minutes of all its vehicles, and of the one that is out longest, without their breaks."""
+
+
+_Supplies = Mapping[tuple[int, int, int], int]
+"""Numbers the supplies of all plans, by their plan, their site and their number there."""
 
 
 class _Routes:
     """Those of one vehicle type, end to end as `price_routes` takes them."""
 
-    def __init__(self, tours: Sequence[tuple[int, Tour]]) -> None:
+    def __init__(self, tours: Sequence[tuple[int, Tour]], supplies: _Supplies) -> None:
+        self.is_bike = tours[0][1].echelon == "bike"
         self.plans = np.array([plan for plan, _ in tours])
         self.lengths = np.array([len(tour.visits) - 1 for _, tour in tours])
         self.stops = stops = np.array([visit.node for _, tour in tours for visit in tour.visits[:-1]])
         following = np.array([visit.node for _, tour in tours for visit in tour.visits[1:]])
         self.starts = np.cumsum(self.lengths) - self.lengths
         self.homes = stops[self.starts]
+        self.loadings = np.flatnonzero(stops == np.repeat(self.homes, self.lengths))
+        self.calls = np.flatnonzero([visit.supply for _, tour in tours for visit in tour.visits[:-1]])
+        self.supplies = np.array([supplies[n, v.node, v.supply] for n, t in tours for v in t.visits if v.supply], int)
+        """The supply that a truck brings, or a bike loads, at each of the `calls`."""
         self.measure: Callable[[Metric], Floats] = lru_cache(4)(lambda metric: metric.legs(stops, following))
 
     def total(self, by_stop: np.ndarray) -> Floats:
         return np.add.reduceat(by_stop, self.starts, axis=-1)
 
+    def by_trip(self, by_stop: Floats) -> Floats:
+        return np.add.reduceat(by_stop, self.loadings, axis=-1)
+
 
 class Batch:
+    """Each plan gets the starts, breaks and hand-overs that `retimed` gives it, with its evaluation's as `due`."""
+
     def __init__(self, problem: Problem, plans: Sequence[Evaluation]) -> None:
         self.size, self._routes = len(plans), dict[int, _Routes]()
+        keys = {(n, v.node, v.supply) for n, p in enumerate(plans) for t in p.tours for v in t.visits if v.supply}
+        supplies, unloaded = {key: at for at, key in enumerate(keys)}, list(map(handovers_of, plans))
+        self._unloaded = np.array([unloaded[n].get((site, number), np.inf) for n, site, number in supplies])
         for index, vehicle in enumerate(problem.vehicles):
             if tours := [(n, t) for n, plan in enumerate(plans) for t in plan.tours if t.vehicle.name == vehicle.name]:
-                self._routes[index] = _Routes(tours)
+                self._routes[index] = _Routes(tours, supplies)
 
     def price(self, data: ProblemData) -> Priced:
+        legs = {index: data.measured(index, routes.measure) for index, routes in self._routes.items()}
+        if not (data.problem.on_arrival and len(self._unloaded)):
+            return self._priced(data, legs, None)
+        timetables = (self._handovers(data, legs, due) for due in (self._deadlines(data, legs), self._unloaded))
+        one, other = (self._priced(data, legs, handovers) for handovers in timetables)
+        better = np.where(other.valid, ~one.valid | (other.cost < one.cost), ~one.valid & (other.overrun < one.overrun))
+        return Priced(*(np.where(better, *both) for both in zip(other, one, strict=True)))
+
+    def _timed(self, data: ProblemData, index: int, legs: Records, handovers: Floats | None) -> tuple[Records, Floats]:
+        """The routes' prices, and the hand-overs that cost them nothing, for each of their calls."""
+        routes = self._routes[index]
+        times = np.full(len(routes.stops), 0.0 if routes.is_bike else np.inf)
+        if handovers is not None:
+            times[routes.calls] = handovers[routes.supplies]
+        return data.price_stops(index, routes.stops, legs, routes.lengths, times), times[routes.calls]
+
+    def _deadlines(self, data: ProblemData, legs: Mapping[int, Records]) -> Floats:
+        """For each supply, the latest time that costs its bikes nothing."""
+        due = np.full(len(self._unloaded), np.inf)
+        for index, routes in self._routes.items():
+            if routes.is_bike:
+                np.minimum.at(due, routes.supplies, self._timed(data, index, legs[index], None)[1])
+        return due
+
+    def _handovers(self, data: ProblemData, legs: Mapping[int, Records], due: Floats) -> Floats:
+        """When each supply is unloaded. A truck that cannot do so when it is `due` keeps its own limits."""
+        handovers = np.zeros(len(due))
+        for index, routes in self._routes.items():
+            if not routes.is_bike and len(routes.calls):
+                (prices, hurried), (_, free) = (self._timed(data, index, legs[index], each) for each in (due, None))
+                in_time = np.repeat(prices["feasible"], routes.lengths)[routes.calls]
+                handovers[routes.supplies] = np.where(in_time, hurried, free)
+        return handovers
+
+    def _priced(self, data: ProblemData, legs: Mapping[int, Records], handovers: Floats | None) -> Priced:
         problem = data.problem
         cost, minutes, longest, late, km, broken, overrun = np.zeros((7, self.size))
         amounts = np.array([problem.demand, problem.weight])
-        at_sites = np.zeros((2, self.size, problem.first_customer))
-        for index, routes in sorted(self._routes.items(), reverse=True):  # bikes first, whose loads the trucks bring
-            plans, legs = routes.plans, data.measured(index, routes.measure)
-            prices = data.price_stops(index, routes.stops, legs, routes.lengths)
+        at_sites, supplied = np.zeros((self.size, problem.first_customer)), np.zeros((2, len(self._unloaded)))
+        all_loads = (amounts[0].sum() + problem.pickup.sum()) or 1
+        # Bikes come first, since the trucks bring their loads.
+        for index, routes in sorted(self._routes.items(), key=lambda item: not item[1].is_bike):
+            plans, prices = routes.plans, self._timed(data, index, legs[index], handovers)[0]
             handling = data.handling_cost[routes.homes] * routes.total(problem.orders[routes.stops])
-            loads, excess = routes.total(amounts[:, routes.stops]), prices["excess_load"]
-            if problem.vehicles[index].role == "bike":
-                for total, own in zip(at_sites, loads, strict=True):
-                    np.add.at(total, (plans, routes.homes), own)
-            else:
-                excess = _truck_excess(data, index, loads + _supplies(routes, at_sites))
+            dropped, excess = amounts[:, routes.stops], prices["excess_load"]
+            if routes.is_bike:
+                np.add.at(at_sites, (plans, routes.homes), prices["demand"])
+                np.add.at(supplied.T, routes.supplies, routes.by_trip(dropped).T)
+            elif len(routes.calls):
+                dropped[:, routes.calls] = supplied[:, routes.supplies]
+                excess = _truck_excess(data, index, routes, dropped)
             too_large = routes.total(problem.oversized[index, routes.stops].astype(float))
             np.add.at(cost, plans, prices["cost"] + handling)
             np.add.at(minutes, plans, prices["minutes"])
             np.maximum.at(longest, plans, prices["minutes"])
             np.add.at(late, plans, prices["late_minutes"])
-            np.add.at(km, plans, routes.total(legs["km"]))
+            np.add.at(km, plans, routes.total(legs[index]["km"]))
             np.add.at(broken, plans, ~prices["feasible"] + excess + too_large)
-            np.add.at(overrun, plans, excess / (amounts[0].sum() or 1) + too_large / len(problem.customers))
+            np.add.at(overrun, plans, excess / all_loads + too_large / len(problem.customers))
             np.add.at(overrun, plans, prices["excess_km"] / np.maximum(km[plans], 1))
         capacity = np.array([np.inf] * problem.first_site + [site.capacity for site in problem.sites])
-        overfull = _beyond(at_sites[0], capacity).sum(axis=1)
-        overrun += late / np.maximum(minutes, 1) + overfull / (amounts[0].sum() or 1)
+        overfull = _beyond(at_sites, capacity).sum(axis=1)
+        overrun += late / np.maximum(minutes, 1) + overfull / all_loads
         return Priced(cost, broken + overfull == 0, overrun, minutes, longest)
 
 
-def _supplies(routes: _Routes, at_sites: Floats) -> Floats:
-    """[demand or weight, route]: what each truck brings to sites."""
-    calls: Nodes = np.flatnonzero(routes.stops < at_sites.shape[2])
-    callers = np.searchsorted(routes.starts, calls, "right") - 1
-    drops = at_sites[:, routes.plans[callers], routes.stops[calls]]
-    return np.array([np.bincount(callers, amounts, len(routes.starts)) for amounts in drops])
-
-
-def _truck_excess(data: ProblemData, index: int, loads: Floats) -> Floats:
-    truck = data.vehicles[index]
-    return _beyond(loads[0], truck.capacity) + float(truck.demand_per_kg) * _beyond(loads[1], truck.max_kg)
+def _truck_excess(data: ProblemData, index: int, routes: _Routes, dropped: Floats) -> Floats:
+    """For each route, of the most that is aboard on each of its trips. `dropped` is [demand or weight, stop]."""
+    truck, peaks = data.vehicles[index], routes.by_trip(dropped)
+    if (taken := np.array([data.problem.pickup, data.problem.pickup_weight])).any():
+        gained = np.cumsum(taken[:, routes.stops] - dropped, axis=1)
+        peaks += np.maximum.reduceat(gained, routes.loadings, axis=1) - gained[:, routes.loadings]
+    excess = _beyond(peaks[0], truck.capacity) + float(truck.demand_per_kg) * _beyond(peaks[1], truck.max_kg)
+    return np.add.reduceat(excess, np.searchsorted(routes.loadings, routes.starts))
 
 
 def _beyond(amounts: Floats, limit: Floats | float) -> Floats:

@@ -6,12 +6,12 @@ from contextlib import suppress
 from typing import Any
 
 from core.city.build import tables
-from core.io.catalogue import SITE_FIGURES, CatalogueEntry, catalogue
+from core.io.catalogue import SITE_FIGURES, CatalogueEntry, catalogue, free_name
 from core.model.clock import to_clock
 from core.model.days import day_sizes
 from core.model.errors import InputError
 from core.model.scenario import Scenario
-from core.model.settings.fleet import VehicleType
+from core.model.settings.fleet import MAX_VEHICLE_TYPES, VehicleType
 from core.studies.appraisal.inputs import catalogue_ranges
 
 FEWEST_LOCATIONS, MOST_LOCATIONS = 12, 200
@@ -19,7 +19,7 @@ SPARE_ROOM = 2
 """The offered locations can hold a day's orders this many times, so that a plan has a choice."""
 SUPPLY_MINUTES = 120
 """The offered sites are ready this long after the vans' shift starts."""
-_OFFERED = ("trike", "lorry")
+_BREAK = ("break_minutes", "break_after_hours", "break_window")
 _RANGES = "ranges."
 
 
@@ -27,16 +27,17 @@ def completed(scenario: Scenario) -> Scenario:
     """What was added is recorded in `appraisal.offered`. Raises InputError if no truck delivers."""
     own, van, keys = scenario, _van(scenario), list[str]()
     if not any(v.role == "bike" and v.delivers and v.count != 0 for v in scenario.fleet):
-        types = [_like(catalogue()[name], van, scenario) for name in _OFFERED]
+        types = [_like(catalogue()["trike"], van, scenario), *_lorries(van, scenario)]
         scenario = scenario.with_changes({"vehicles": [*scenario.fleet, *types]})
         keys += [f"vehicles.{figures['name']}.{key}" for figures in types for key in figures if key != "name"]
     added = {vehicle.name for vehicle in scenario.fleet} - {vehicle.name for vehicle in own.fleet}
     # Beside no bikes, a scenario that generates sites mostly does so only because that is the default.
-    unused_default = bool(added) and scenario.sites.model_dump() == Scenario().sites.model_dump()
+    unused_default = bool(added) and _site_keys(scenario) == _site_keys(Scenario())
     if lacks_sites := unused_default or not _has_sites(scenario):
         # A table of sites that is merely switched off is switched on.
         sites = {} if scenario.sites.rows else _sites(scenario, van)
-        scenario = scenario.with_changes({"sites": sites} if sites else {"sites.kinds": "both"})
+        kept = {"handover": "arrival"} if scenario.sites.handover == "arrival" else {}
+        scenario = scenario.with_changes({"sites": sites | kept} if sites else {"sites.kinds": "both"})
         keys += [f"sites.{key}" for key in ("kinds", *sites)]
     # A calibration's intervals say nothing of prices, or of the types that had no tours.
     if all(name in scenario.calibration.values for name in scenario.ranges):
@@ -67,7 +68,7 @@ def offer_notes(scenario: Scenario) -> Iterator[str]:
     if any(v.role == "bike" and is_offered(scenario, scenario.key_of(v, "role")) for v in scenario.fleet):
         yield (
             "The scenario has no bikes, so the catalogue's trike is offered, with its lorry to supply the sites. "
-            f"They get the shift and the pay of the type {_van(scenario).name}."
+            f"They get the shift, the break and the pay of the type {_van(scenario).name}."
         )
     if is_offered(scenario, "sites.kinds") and scenario.sites.rows:
         yield "The scenario has its sites switched off, so they are switched on."
@@ -94,6 +95,10 @@ def _van(scenario: Scenario) -> VehicleType:
     return max(vans, key=lambda vehicle: vehicle.count != 0)
 
 
+def _site_keys(scenario: Scenario) -> dict[str, Any]:
+    return scenario.sites.model_dump(exclude={"handover"})
+
+
 def _has_sites(scenario: Scenario) -> bool:
     return scenario.sites.kinds != "none" and bool(
         scenario.sites.count if (rows := scenario.sites.rows) is None else rows
@@ -107,14 +112,31 @@ def _litre(van: VehicleType, scenario: Scenario) -> float:
 
 
 def _like(entry: CatalogueEntry, van: VehicleType, scenario: Scenario) -> dict[str, Any]:
-    """The van's pay, so that a price list does not decide. A van without a wage has it in its fixed cost."""
+    """The van's pay and break, so that a price list does not decide. A van without a wage has it in its fixed cost."""
     capacity = entry.capacity_in(scenario) or float(f"{entry.figures['capacity'] * _litre(van, scenario):.4g}")
     figures = entry.for_scenario(scenario, capacity) | {"shift": van.shift}
     if van.cost_per_hour:
         figures |= {key: getattr(van, key) for key in ("cost_per_hour", "min_paid_hours")}
     if not van.load_minutes:
         figures["load_minutes"] = 0.0
-    return figures | ({"depot": van.depot} if entry.role == "truck" else {})
+    figures = {key: value for key, value in figures.items() if key not in _BREAK}
+    return figures | {key: getattr(van, key) for key in _BREAK if van.break_minutes}
+
+
+def _lorries(van: VehicleType, scenario: Scenario) -> list[dict[str, Any]]:
+    """One type for each depot where orders lie, since no other may carry them. If none is named, at the van's."""
+    held = {row.depot for row in scenario.customers.rows or ()}
+    depots = [depot.id for depot in scenario.depots if depot.id in held] or [van.depot]
+    lorry, names, lorries = _like(catalogue()["lorry"], van, scenario), [v.name for v in scenario.fleet], []
+    if len(names) + 1 + len(depots) > MAX_VEHICLE_TYPES:
+        raise InputError(
+            f"The scenario has no bikes, and the catalogue's trike with a lorry for each depot would make more than "
+            f"{MAX_VEHICLE_TYPES} vehicle types. Remove some types, or add a bike and let the vans supply the sites."
+        )
+    for depot in depots:
+        names.append(free_name("lorry", names))
+        lorries.append(lorry | {"name": names[-1], "depot": depot})
+    return lorries
 
 
 def _sites(scenario: Scenario, van: VehicleType) -> dict[str, Any]:

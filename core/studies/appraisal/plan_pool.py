@@ -11,6 +11,7 @@ import numpy as np
 
 from core.city.build import tables
 from core.city.demand.what_ifs import changed_sites
+from core.construction.timetable import Handovers, handovers_of, retimed
 from core.model.evaluation import Evaluation, Rule
 from core.model.evaluator import evaluate
 from core.model.metric import Floats
@@ -24,7 +25,7 @@ from core.studies.appraisal.options import E_VANS, EXTRA_HOURS, REPLANNED, TODAY
 from core.studies.scheduling.work import Context
 
 _BY_NUMBERS = frozenset({
-    Rule.TIME_WINDOW, Rule.HAND_OVER, Rule.SHIFT, Rule.MAX_HOURS, Rule.RANGE,
+    Rule.TIME_WINDOW, Rule.HAND_OVER, Rule.SHIFT, Rule.MAX_HOURS, Rule.BREAK, Rule.RANGE,
     Rule.VEHICLE_CAPACITY, Rule.SITE_CAPACITY, Rule.PAYLOAD, Rule.ORDER_SIZE,
 })  # fmt: skip
 """Whether these hold depends on the inputs. A plan that breaks any other rule of an option never counts for it."""
@@ -51,7 +52,8 @@ class _Row(NamedTuple):
     """The plans' prices at one point."""
 
     usual: Priced
-    electric: Priced
+    own: dict[str, Priced]
+    """Of the options under which a plan has other times or prices."""
     site_costs: Floats
     batches: int
     """How many of the pool's batches it covers."""
@@ -77,22 +79,27 @@ class PlanPool:
         self._rows: dict[Point, _Row] = {}
         self._tours_today = len(today.vehicles) if today else 0
         self._waiting: list[Evaluation] = []
+        self._handovers: list[Handovers] = []
+        """Of each plan, at the inputs that it was made for."""
         if today:
             self.add(today)
 
-    def add(self, plan: Plan) -> int:
-        """Its index. It has costs after the next `price`."""
-        if (plan := plan.routes_only()) in self.plans:
+    def add(self, plan: Plan, made_for: Point | None = None) -> int:
+        """Its index. It has costs after the next `price`. By default it was made for the inputs as stated."""
+        # Starts and breaks follow from the routes, unless trucks and bikes wait for each other.
+        on_arrival, routes = self._base.on_arrival, plan.routes_only()
+        if (plan := replace(plan, cost=None) if on_arrival else routes) in self.plans:
             return self.plans.index(plan)
         for option, problem in self._problems.items():
             opens = np.full(len(problem.sites) + 1, np.nan)  # The last is there for a problem without sites.
             if (option == TODAY and not self.plans) or (option != TODAY and _may_suit(problem, plan)):
-                found = evaluate(problem, _in_use(problem, plan))
+                found = evaluate(problem, _in_use(problem, routes))
                 if option == TODAY or all(violation.rule in _BY_NUMBERS for violation in found.violations):
                     opened = {entry.site.id for entry in found.open_sites}
                     opens = np.array([*(site.id in opened for site in problem.sites), 0], float)
             self._opens[option] = np.vstack([self._opens[option], opens])
-        self._waiting.append(evaluate(self._base, plan))
+        self._waiting.append(evaluate(self._problem_at(made_for) if on_arrival and made_for else self._base, plan))
+        self._handovers.append(handovers_of(self._waiting[-1]))
         self.unserved.append(len(plan.unserved))
         self.plans.append(plan)
         return len(self.plans) - 1
@@ -106,20 +113,29 @@ class PlanPool:
             row = self._rows.get(point)
             if batches := self._batches[row.batches if row else 0 :]:
                 check()
-                problem = self._problem_at(point)
-                usual = electric = _extended(row.usual if row else None, batches, problem)
-                if E_VANS in self._problems:
-                    scenario = problem.scenario.with_changes(option_changes(E_VANS, problem.scenario))
-                    electrified = problem.with_figures(scenario, problem.sites)
-                    electric = _extended(row.electric if row else None, batches, electrified)
-                site_costs = np.array([*(site.cost for site in problem.sites), 0.0])
-                self._rows[point] = _Row(usual, electric, site_costs, len(self._batches))
+                self._rows[point] = self._extended_row(row, batches, self._problem_at(point))
+
+    def _extended_row(self, row: _Row | None, batches: Sequence[Batch], problem: Problem) -> _Row:
+        data, own = ProblemData(problem), dict[str, ProblemData]()
+        usual = _extended(row.usual if row else None, batches, data)
+        if E_VANS in self._problems:
+            scenario = problem.scenario.with_changes(option_changes(E_VANS, problem.scenario))
+            own[E_VANS] = ProblemData(problem.with_figures(scenario, problem.sites))
+        if REPLANNED in self._problems and data.timetabled:  # A limit on the hours may move breaks and hand-overs.
+            own[REPLANNED] = data
+            for limit in (data.vehicles.max_minutes, data.vehicles.max_unbroken_minutes):
+                np.minimum(limit, 60 * (self._mean_hours(usual) + EXTRA_HOURS), out=limit)
+        priced = {name: _extended(row.own[name] if row else None, batches, each) for name, each in own.items()}
+        return _Row(usual, priced, np.array([*(site.cost for site in problem.sites), 0.0]), len(self._batches))
+
+    def _mean_hours(self, usual: Priced) -> float:
+        return float(usual.minutes[0]) / 60 / self._tours_today if self._tours_today else 0.0
 
     def costs(self, option: str, point: Point) -> Costs:
         row = self._rows[point]
-        cost, valid, overrun, minutes, longest = row.electric if option == E_VANS else row.usual
+        cost, valid, overrun, minutes, longest = row.own.get(option, row.usual)
         cost = np.nan_to_num(cost + self._opens[option][: len(cost)] @ row.site_costs, nan=np.inf)
-        if option == REPLANNED:
+        if option == REPLANNED and option not in row.own:
             beyond = np.maximum(longest - 60 * (self.mean_hours_today(point) + EXTRA_HOURS), 0)
             valid, overrun = valid & (beyond <= LATE_TOLERANCE), overrun + beyond / np.maximum(longest, 1)
         return Costs(cost, (valid | (option == TODAY)) & (cost < np.inf), overrun, minutes)
@@ -131,12 +147,13 @@ class PlanPool:
         return min(choices, key=lambda choice: (choice.unserved, choice.cost), default=None)
 
     def mean_hours_today(self, point: Point) -> float:
-        return float(self._rows[point].usual.minutes[0]) / 60 / self._tours_today if self._tours_today else 0.0
+        return self._mean_hours(self._rows[point].usual)
 
-    def plan_for(self, option: str, index: int) -> Plan:
-        """With the sites that this option pays for."""
+    def plan_for(self, option: str, index: int, problem: Problem) -> tuple[Plan, Evaluation]:
+        """With the sites that this option pays for, and timed for `problem`, which is the option's at some point."""
         sites = zip(self._base.sites, self._opens[option][index], strict=False)
-        return replace(self.plans[index], open_sites=tuple(site.id for site, opens in sites if opens))
+        plan = replace(self.plans[index], open_sites=tuple(site.id for site, opens in sites if opens))
+        return retimed(problem, plan, self._handovers[index])
 
     def _problem_at(self, point: Point) -> Problem:
         """Most inputs leave the places as they are, and measuring distances anew would take longer than all else."""
@@ -155,8 +172,7 @@ class PlanPool:
         return built if moved else replace(base, scenario=scenario, customers=built.customers, sites=built.sites)
 
 
-def _extended(known: Priced | None, batches: Sequence[Batch], problem: Problem) -> Priced:
-    data = ProblemData(problem)
+def _extended(known: Priced | None, batches: Sequence[Batch], data: ProblemData) -> Priced:
     parts = [*([known] if known else []), *(batch.price(data) for batch in batches)]
     return Priced(*map(np.concatenate, zip(*parts, strict=True)))
 

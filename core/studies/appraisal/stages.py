@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from core.model.errors import InputError
-from core.model.evaluator import evaluate, with_shortest_days
+from core.model.evaluator import evaluate
 from core.model.kpis import kpis
 from core.model.problem import Problem
 from core.model.support import unsupported
@@ -160,7 +160,7 @@ class Stages:
         ]
         for attempt, outcome in zip(attempts, self._solves.run(phase, jobs, until), strict=True):
             if outcome and outcome.plan:
-                index = pool.add(outcome.plan)
+                index = pool.add(outcome.plan, attempt.point)
                 if attempt.point == stated and attempt.start is None:
                     self._seeds[attempt.seed].append(index)
             elif outcome:
@@ -204,10 +204,10 @@ class Stages:
     def _result(self, option: str, index: int) -> OptionResult:
         if (option, index) not in self._results:
             options, problem = self._options, self._options.problems[option]
-            plan = self._pool.plan_for(option, index)
-            evaluation = evaluate(problem, plan)
-            if option != TODAY:
-                plan, evaluation = with_shortest_days(problem, plan, evaluation)
+            if option == TODAY and options.todays_plan:
+                plan, evaluation = options.todays_plan, evaluate(problem, options.todays_plan)
+            else:
+                plan, evaluation = self._pool.plan_for(option, index, problem)
                 assert evaluation.feasible, f"the pool took an invalid plan for {option}: {evaluation.violations[0]}"
                 plan, evaluation = explained(problem, plan, evaluation)
             tours, (km, minutes) = evaluation.tours, options.zone.traffic(problem, evaluation)

@@ -15,6 +15,7 @@ from core.studies.appraisal.options import TITLES, restricted
 from core.studies.appraisal.runner import run_appraisal
 from core.studies.appraisal.saved import SavedAppraisals
 from core.studies.scheduling.pools import open_pool
+from tests.studies.whole_day import whole_day
 
 PARKING = "vehicles.van.parking_minutes"
 SMALL = EXAMPLES[0].scenario.with_changes(
@@ -59,8 +60,8 @@ def test_each_cost_is_that_of_a_valid_plan_and_the_options_are_nested(monkeypatc
         assert costs["mix"] <= min(costs["vans"], costs["bikes"]) + 1e-6 and costs["vans"] <= costs["replanned"] + 1e-6
         evaluations = {}
         for name in findings.options:
-            plan = options.pool.plan_for(name, options.pool.best(name, point).plan)
-            evaluations[name] = found = evaluate(options.rules(name, point).problem(options.context), plan)
+            problem = options.rules(name, point).problem(options.context)
+            evaluations[name] = found = options.pool.plan_for(name, options.pool.best(name, point).plan, problem)[1]
             assert found.cost == pytest.approx(costs[name]) and (found.feasible or name == "today")
         mean = sum(tour.hours for tour in evaluations["today"].tours) / 3
         assert max(tour.hours for tour in evaluations["replanned"].tours) <= mean + 0.5 + 1e-3
@@ -121,3 +122,24 @@ def test_a_zone_confines_the_bikes_and_the_peak_day_keeps_the_sites():
 def test_a_bad_zone_is_named(zone, words):
     with pytest.raises(InputError, match=words):
         appraised(SMALL.with_changes({"appraisal.zone": zone}))
+
+
+@pytest.mark.parametrize("handover", ["ready", "arrival"])
+def test_the_whole_working_day_is_appraised_with_the_same_rules_for_the_offered_bikes(handover, monkeypatch):
+    made, stages_class = [], stages.Stages
+    monkeypatch.setattr(stages, "Stages", lambda options, *rest: made.append(options) or stages_class(options, *rest))
+    scenario = whole_day(with_tours(SMALL), handover)
+    vans = [van for van in scenario.fleet if van.name.startswith("van")]
+    request = scenario.with_changes({"vehicles": vans, "ranges": {"vehicles.*.parking_minutes": [0.3, 5]}})
+    result = appraised(request, draws=3, iterations=40)
+    offered, [options] = result.request.scenario.fleet[2:], made
+    assert {v.name: v.depot for v in offered} == {"trike": "", "lorry": "west", "lorry 2": "east"}
+    assert {(v.break_minutes, v.break_after_hours) for v in offered} == {(20, 1)}
+    assert all(option.comparable for option in result.findings.options.values())
+    assert result.findings.options["bikes"].kpis.direct_stops == 0
+    for number, point in enumerate(result.findings.draws):
+        for name in set(result.findings.options) - {"today"}:
+            problem = options.rules(name, point).problem(options.context)
+            found = options.pool.plan_for(name, options.pool.best(name, point).plan, problem)[1]
+            assert found.violations == () and any(tour.rest for tour in found.tours)
+            assert found.cost == pytest.approx(result.findings.options[name].draws[number])
