@@ -1,5 +1,6 @@
 """What can take part in a plan at all: the usable sites, and who can be reached by which vehicle type."""
 
+import copy
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,7 +29,10 @@ MOST_SUPPLY_NODES = 2000
 class Reachability:
     data: ProblemData
     allowed: Flags
-    """[vehicle type, node]: a vehicle of its own could serve the customer, or supply or start from the site."""
+    """[vehicle type, node]: a vehicle of its own could serve the customer, or supply or start from the site.
+
+    It may still need other stops, to fit in its break or to share their parking.
+    """
 
     @property
     def problem(self) -> Problem:
@@ -143,7 +147,8 @@ def candidate_sites(problem: Problem) -> list[int]:
 def preprocess(problem: Problem) -> Reachability:
     """Raises InputError if the rules on sites admit no plan."""
     _check_stationary_count(problem)
-    data, customers = ProblemData(problem), np.arange(problem.first_customer, problem.node_count)
+    as_stated, customers = ProblemData(problem), np.arange(problem.first_customer, problem.node_count)
+    data = _with_least_parking(as_stated)
     allowed = np.zeros(data.nodes.shape, bool)
 
     def mark_trucks(nodes: Nodes, types: list[int]) -> None:
@@ -158,7 +163,24 @@ def preprocess(problem: Problem) -> Reachability:
         allowed[bike, _bike_customers(supplied, bike, customers)] = True
     if problem.direct.mode == "any_truck" or allowed[:, customers].any():
         mark_trucks(customers, [truck for truck in data.types(TRUCK) if data.vehicles.max_customers[truck]])
-    return Reachability(data, allowed)
+    return Reachability(as_stated, allowed)
+
+
+def _with_least_parking(data: ProblemData) -> ProblemData:
+    """A vehicle parks once at an address, so a stop there that takes less time than parking is a quicker way in.
+
+    That is a customer in another district, or a site that a truck supplies.
+    """
+    problem, relaxed = data.problem, copy.copy(data)
+    relaxed.nodes = data.nodes.copy()
+    first, address = problem.first_customer, problem.address
+    for nodes, vehicle in zip(relaxed.nodes, problem.vehicles, strict=True):
+        least = np.full(problem.node_count, np.inf)
+        if vehicle.role == "truck" and vehicle.supplies:
+            least[address[candidate_sites(problem)]] = vehicle.unload_minutes
+        np.minimum.at(least, address[first:], nodes.parking[first:] + nodes.service[first:])
+        nodes.parking = np.minimum(nodes.parking, least[address])
+    return relaxed
 
 
 def _check_stationary_count(problem: Problem) -> None:
