@@ -48,7 +48,8 @@ def one_reason_whose_advice_works(scenario):
 
 def case(customers=(C,), sites=(M,), **changes):
     tables = {"customers.rows": customers, "sites.rows": sites}
-    return Scenario().with_changes(PLANE | tables | {key.replace("__", "."): value for key, value in changes.items()})
+    base = {key: value for key, value in PLANE.items() if "depots" not in changes or "main_depot" not in key}
+    return Scenario().with_changes(base | tables | {key.replace("__", "."): value for key, value in changes.items()})
 
 
 def several(count, **fields):
@@ -59,6 +60,7 @@ BULKY, EARLY = replace(C, id="bulky", demand=90), replace(C, latest=480)
 FULL_BIKES = several(8, demand=70)
 HEAVY, ONE_BIKE = replace(C, weight_kg=120), {"bike__count": 1, "bike__max_trips": 2}
 VAN = {"name": "van", "role": "truck"}
+REST = {"break_minutes": 30, "break_after_hours": 0.25, "break_window": ("06:00", "06:30")}
 CASES = {
     Limit.SITE_KINDS: (case(sites__kinds="stationary"), "only stationary sites may open", 'sites.kinds to "both"'),
     Limit.FORCED_CLOSED: (case(sites__force_closed=["M"]), "forced closed", "M out of sites.force_closed"),
@@ -126,6 +128,17 @@ CASES = {
     Limit.SUPPLY_RANGE: (case(truck__range_km=5), "supplying the site exceeds a truck's range", "truck.range_km to 6"),
     Limit.MAX_HOURS: (case(bike__max_hours=0.1), "a bike's longest day of 0.1 h", "bike.max_hours to 0.25"),
     Limit.SUPPLY_HOURS: (case(truck__max_hours=0.25), "supplying the site exceeds", "truck.max_hours to 0.5"),
+    Limit.BREAK: (
+        case([replace(C, service_minutes=90)], bike=REST),
+        "the tour takes over 0.25 h, and a bike's break (starting 06:00–06:30) does not fit",
+        "bike.break_after_hours to 1.75",
+    ),
+    Limit.SUPPLY_BREAK: (case(truck=REST), "supplying the site takes over 0.25 h", "truck.break_after_hours to 0.5"),
+    Limit.DEPOT: (
+        case([replace(C, depot="east")], depots=[{"id": name, "lat": 0, "lon": 0} for name in ("west", "east")]),
+        "the order lies at east, and a truck starts at west",
+        "column depot",
+    ),
 }
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -11,11 +12,13 @@ from core.city.build import build_problem
 from core.model.evaluator import evaluate
 from core.model.routes import Route, to_plan
 from core.solver.options import SolveOptions
+from core.solver.reasons.changes import followed
 from core.solver.reasons.explain import DIRECT_WAY_ONLY, IN_THIS_PLAN, LEFT_OVER, NONE_SERVES_MORE, reasons
 from core.solver.solve import solve
 from tests.milp.brute_force import BruteForce
-from tests.model.fleets import on_any_matrix, tiny_fleet
-from tests.solver.test_reasons import BULKY, DATA, FULL_BIKES, case
+from tests.milp.whole_day import WholeDay
+from tests.model.fleets import fleet_problem, on_any_matrix, tiny_fleet
+from tests.solver.test_reasons import BULKY, DATA, FULL_BIKES, C, M, case, explain
 
 CAVEATS = IN_THIS_PLAN, DIRECT_WAY_ONLY, LEFT_OVER
 
@@ -47,6 +50,40 @@ def test_only_what_holds_for_every_plan_is_stated_without_a_caveat(on_matrix):
                 seen[caveat := next(filter(reason.text.endswith, CAVEATS), None)] += 1
                 assert caveat or name not in servable, (seed, name, reason.text)
     assert seen[None] and seen[IN_THIS_PLAN] and seen[DIRECT_WAY_ONLY]
+
+
+def test_with_all_rules_each_claim_holds_and_each_remedy_works():
+    seen = Counter()
+    for seed in range(40):
+        problem = fleet_problem(seed, 3, all_rules=True)
+        force, everyone = WholeDay(problem), range(problem.first_customer, problem.node_count)
+        subsets = (some for size in range(4) for some in combinations(everyone, size))
+        plans = {some: plan for some in subsets if (plan := force.serving(some)[1])}
+        for some, plan in plans.items():
+            for name, reason in reasons(problem, evaluate(problem, plan)).items():
+                node, where = problem.customer_node[name], (seed, some, name, reason.text)
+                more = tuple(sorted((*some, node)))
+                assert reason.text.endswith(CAVEATS) or not any(node in served for served in plans), where
+                assert more in plans if reason.text == LEFT_OVER else reason.remedies, where
+                for remedy in reason.remedies:
+                    seen.update(change.key.rpartition(".")[2] for change in remedy)
+                    changed = build_problem(followed(problem.scenario, remedy))
+                    changed = replace(changed, truck_metric=problem.truck_metric, bike_metric=problem.bike_metric)
+                    assert WholeDay(changed).serving(more)[1], where
+    assert seen["depot"] and seen["break_after_hours"] and seen["count"]
+
+
+@pytest.mark.usefixtures("annealing_only")
+@pytest.mark.parametrize("first_stop", ["customer", "site"])
+def test_a_customer_who_is_in_time_only_by_sharing_an_earlier_stops_parking_is_served(first_stop):
+    hurried = replace(C, id="hurried", district="Old", access="truck", earliest=0, latest=420)
+    slow = {"parking_by_district": {"Old": 60}, "unload_minutes": 5}
+    if first_stop == "customer":
+        scenario = case([replace(C, earliest=0), hurried], [], truck=slow, direct__mode="any_truck")
+    else:
+        site = replace(M, lat=C.lat, opens=0)
+        scenario = case([replace(C, lon=1, access="bike"), hurried], [site], truck=slow, direct__mode="supply_trucks")
+    assert explain(scenario) == {}
 
 
 def test_no_longer_search_is_suggested_where_it_cannot_help():

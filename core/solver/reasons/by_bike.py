@@ -9,6 +9,7 @@ from core.model.metric import Nodes
 from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
 from core.solver.reasons.checks import (
+    MAX_TRIPS,
     STEP_MINUTES,
     TOLERANCE,
     Check,
@@ -21,10 +22,8 @@ from core.solver.reasons.checks import (
     tours_of,
 )
 from core.solver.reasons.detours import Timer
-from core.solver.reasons.sites import Supply, site_choice_checks, site_load_checks
-
-MAX_TRIPS = next(bound.le for bound in VehicleType.model_fields["max_trips"].metadata if hasattr(bound, "le"))
-"""The largest `max_trips` that a scenario accepts, so no advice goes beyond it."""
+from core.solver.reasons.sites import site_choice_checks, site_load_checks
+from core.solver.reasons.supplies import supplies
 
 
 def own_bike(
@@ -39,25 +38,29 @@ def own_bike(
     """Checks a further bike that serves only this customer, from each site.
 
     Where a site is ready too late for the window, it assumes an earlier ready time, which is `ready_at` if given.
+    With hand-over on arrival, it assumes an earlier truck.
     """
     homes, found = np.arange(problem.first_site, problem.first_customer), []
     closes = np.array([[site.closes] for site in problem.sites])
     allowed, at_sites = site_choice_checks(problem, plan)
     at_sites |= site_load_checks(problem, plan, homes, nodes)
-    for truck in _trucks(problem):
-        supply = Supply(problem, plan, truck, homes)
+    for supply in supplies(problem, plan, homes):
         stuck, put_off = supply.too_early()
         ready = np.where(stuck, put_off, supply.ready)
-        checks, leaves, returns, minutes = round_trip(problem, plan, bike, homes, nodes, ready, keep_window=keep_window)
+        checks, leaves, returns, minutes = round_trip(
+            problem, plan, bike, homes, nodes, ready, closes, keep_window=keep_window
+        )
         too_late = ready > leaves + TOLERANCE
         sooner = np.floor(leaves / STEP_MINUTES) * STEP_MINUTES if ready_at is None else ready_at
-        ready = np.where(too_late, sooner, ready)
+        ready = np.where(too_late, leaves if problem.on_arrival else sooner, ready)
         supplied, by_truck = supply.checks(nodes, ready)
         checks |= at_sites | by_truck
-        checks |= {Limit.READY_TOO_LATE: Check(too_late, ready), Limit.READY_TOO_EARLY: Check(stuck, put_off)}
+        if not problem.on_arrival:
+            checks |= {Limit.READY_TOO_LATE: Check(too_late, ready), Limit.READY_TOO_EARLY: Check(stuck, put_off)}
         checks[Limit.CLOSES] = at_most(returns, closes)
         possible = allowed & supplied & (ready <= leaves + TOLERANCE) & ~(stuck & too_late)
-        found.append(Slots(bike, truck, homes, problem.location[homes], np.where(possible, minutes, math.inf), checks))
+        minutes = np.where(possible, minutes, math.inf)
+        found.append(Slots(bike, supply.truck, homes, problem.location[homes], minutes, checks))
     return found
 
 
@@ -66,24 +69,19 @@ def further_trip(timer: Timer, plan: Evaluation, bike: VehicleType, nodes: Nodes
     problem, by_return = timer.problem, sorted(tours_of(plan, bike), key=lambda tour: -tour.visits[-1].arrival)
     tours = list({tour.home: tour for tour in by_return}.values())
     homes = np.array([tour.visits[0].node for tour in tours])
-    km, driving, day_km, day_minutes = timer.detours(bike, [(tour, len(tour.visits) - 1) for tour in tours], nodes)
-    on_a_charge = at_most(km if bike.battery_swap else day_km, bike.limit("range_km"))
-    too_far = at_most(km, bike.limit("range_km")).broken
-    checks = door_checks(problem, bike, nodes) | order_checks(problem, bike, nodes)
+    detours = timer.detours(bike, [(tour, len(tour.visits) - 1) for tour in tours], nodes)
+    on_a_charge = at_most(detours.km if bike.battery_swap else detours.day_km, bike.limit("range_km"))
+    too_far = at_most(detours.km, bike.limit("range_km")).broken
+    checks = door_checks(problem, bike, nodes) | order_checks(problem, bike, nodes) | detours.hours_checks(bike)
     checks |= site_load_checks(problem, plan, homes, nodes) | {
         Limit.MAX_TRIPS: at_most(np.array([[len(tour.trip_loads) + 1.0] for tour in tours]), bike.max_trips),
         Limit.RANGE: on_a_charge._replace(broken=too_far),
         Limit.BATTERY_SWAP: Check(on_a_charge.broken & np.logical_not(too_far)),
-        Limit.MAX_HOURS: at_most(day_minutes, 60 * bike.limit("max_hours")),
     }
-    possible, found = np.isfinite(day_minutes) & [[len(tour.trip_loads) < MAX_TRIPS] for tour in tours], []
-    for truck in _trucks(problem):
-        supply = Supply(problem, plan, truck, homes)
+    possible, found = np.isfinite(detours.day_minutes) & [[len(tour.trip_loads) < MAX_TRIPS] for tour in tours], []
+    back = np.array([[tour.visits[-1].arrival] for tour in tours])
+    for supply in supplies(problem, plan, homes):
         supplied, by_truck = supply.checks(nodes, supply.ready)
-        minutes = np.where(possible & supplied, driving, math.inf)
-        found.append(Slots(bike, truck, homes, problem.location[homes], minutes, checks | by_truck))
+        minutes = np.where(possible & supplied & (supply.ready <= back), detours.minutes, math.inf)
+        found.append(Slots(bike, supply.truck, homes, problem.location[homes], minutes, checks | by_truck))
     return found
-
-
-def _trucks(problem: Problem) -> list[VehicleType]:
-    return [vehicle for vehicle in problem.vehicles if vehicle.role == "truck"]

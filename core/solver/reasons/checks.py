@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from core.model.clock import to_minutes
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats, Nodes
-from core.model.problem import Problem
+from core.model.problem import ANY_DEPOT, Problem
 from core.model.settings.fleet import VehicleType
 
 Flags = NDArray[np.bool_]
@@ -25,6 +26,8 @@ DAY = 1440.0
 STEP_MINUTES = 15
 """Advised times are whole quarters of an hour."""
 TOLERANCE = 1e-6
+MAX_TRIPS = next(bound.le for bound in VehicleType.model_fields["max_trips"].metadata if hasattr(bound, "le"))
+"""The largest `max_trips` that a scenario accepts, so no advice goes beyond it."""
 
 
 class Limit(Enum):
@@ -42,6 +45,7 @@ class Limit(Enum):
     DISTRICT_BAN = auto()
     ZONE_ACCESS = auto()
     ACCESS = auto()
+    DEPOT = auto()
     CUT_OFF = auto()
     MAX_STOPS = auto()
     MAX_TRIPS = auto()
@@ -58,6 +62,8 @@ class Limit(Enum):
     SUPPLY_RANGE = auto()
     MAX_HOURS = auto()
     SUPPLY_HOURS = auto()
+    BREAK = auto()
+    SUPPLY_BREAK = auto()
     WINDOW = auto()
     READY_TOO_LATE = auto()
     SHIFT_START = auto()
@@ -121,27 +127,54 @@ def all_in_use(plan: Evaluation, vehicle: VehicleType) -> bool:
     return len(tours_of(plan, vehicle)) >= vehicle.limit("count")
 
 
+def largest(problem: Problem, nodes: Nodes) -> tuple[Floats, Floats]:
+    """The size and the weight of each customer's order or pick-up, whichever is more."""
+    return (
+        np.maximum(problem.demand[nodes], problem.pickup[nodes]),
+        np.maximum(problem.weight[nodes], problem.pickup_weight[nodes]),
+    )
+
+
+def depot_check(problem: Problem, truck: VehicleType, nodes: Nodes) -> Checks:
+    return {Limit.DEPOT: Check(~np.isin(problem.lies_at[nodes], (ANY_DEPOT, problem.depot_of(truck))))}
+
+
+def break_check(
+    vehicle: VehicleType, minutes: Floats, done: tuple[Floats, Floats], back: Floats, home_by: Floats | float
+) -> Check:
+    """Whether a tour of `minutes` with one stop needs a break that does not fit after that stop.
+
+    `done` holds the earliest and the latest time at which the vehicle can have finished there.
+    """
+    if not vehicle.break_minutes:
+        return Check(False)
+    opens, closes = map(to_minutes, vehicle.break_window)
+    begins, waits = np.maximum(done[0], opens), np.maximum(opens - done[1], 0)
+    late = np.maximum(begins - closes, begins + vehicle.break_minutes + back - home_by)
+    fits = np.maximum(late, minutes + waits - 60 * vehicle.limit("max_hours")) <= TOLERANCE
+    return Check(at_most(minutes, 60 * vehicle.break_after_hours).broken & ~fits, minutes)
+
+
 def door_checks(problem: Problem, vehicle: VehicleType, nodes: Nodes) -> Checks:
     """Whether the type may serve these customers at all."""
     people = [problem.customer(node) for node in nodes.tolist()]
     # The paper's truck stands for all trucks, so its remedy is to lift the ban.
     zone = Limit.ZONE_ACCESS if problem.scenario.vehicles else Limit.DISTRICT_BAN
-    return {
+    size, weight = largest(problem, nodes)
+    return (depot_check(problem, vehicle, nodes) if vehicle.role == "truck" else {}) | {
         Limit.DELIVERS: Check(not vehicle.delivers),
         zone: Check(np.array([problem.zone_bars(c, vehicle) for c in people])),
         Limit.ACCESS: Check(np.array([bool(c.access) and not problem.admits(c, vehicle) for c in people])),
         Limit.CUT_OFF: Check(np.array([problem.is_cut_off(c, vehicle) for c in people])),
-        Limit.ORDER_SIZE: Check(problem.demand[nodes] > vehicle.limit("max_order_size"), problem.demand[nodes]),
-        Limit.ORDER_WEIGHT: Check(problem.weight[nodes] > vehicle.limit("max_order_kg"), problem.weight[nodes]),
+        Limit.ORDER_SIZE: Check(size > vehicle.limit("max_order_size"), size),
+        Limit.ORDER_WEIGHT: Check(weight > vehicle.limit("max_order_kg"), weight),
     }
 
 
 def order_checks(problem: Problem, vehicle: VehicleType, nodes: Nodes) -> Checks:
-    """Whether each order fits the empty vehicle."""
-    return {
-        Limit.CAPACITY: at_most(problem.demand[nodes], vehicle.capacity),
-        Limit.PAYLOAD: at_most(problem.weight[nodes], vehicle.limit("max_kg")),
-    }
+    """Whether each order, and each pick-up, fits the empty vehicle."""
+    size, weight = largest(problem, nodes)
+    return {Limit.CAPACITY: at_most(size, vehicle.capacity), Limit.PAYLOAD: at_most(weight, vehicle.limit("max_kg"))}
 
 
 def round_trip(
@@ -151,11 +184,13 @@ def round_trip(
     homes: Nodes,
     nodes: Nodes,
     free_from: Floats | float,
+    closes: Floats | float = math.inf,
     *,
     keep_window: bool,
 ) -> RoundTrip:
     """Checks a further vehicle that drives from each home to each customer and back, not before `free_from`.
 
+    A break must let it be back before its home `closes`.
     If it would miss the window, it leaves earlier with `keep_window`, and otherwise the window counts as broken.
     The tour is timed here because advice needs the times of a tour that breaks its limits, which the search and the
     evaluator do not keep.
@@ -171,13 +206,16 @@ def round_trip(
     leaves = np.maximum(free_from, starts) + np.zeros_like(out)
     if keep_window:
         leaves = np.minimum(leaves, latest - out)
-    returns = np.maximum(leaves + out, earliest) + service + back
+    done = np.maximum(leaves + out, earliest) + service
+    returns, hours = done + back, out + service + back  # With one stop, leaving later avoids all waiting.
     checks = door_checks(problem, vehicle, nodes) | order_checks(problem, vehicle, nodes)
     checks |= {
         Limit.COUNT: Check(all_in_use(plan, vehicle)),
         Limit.RANGE: at_most(km_out + km_back, vehicle.limit("range_km")),
-        # With one stop, leaving later avoids all waiting.
-        Limit.MAX_HOURS: at_most(out + service + back, 60 * vehicle.limit("max_hours")),
+        Limit.MAX_HOURS: at_most(hours, 60 * vehicle.limit("max_hours")),
+        Limit.BREAK: break_check(
+            vehicle, hours, (done, np.maximum(done, latest + service)), back, np.minimum(ends, closes)
+        ),
         Limit.WINDOW: at_most(leaves + out, latest),
         Limit.SHIFT_START: Check(leaves + TOLERANCE < starts, leaves),
         Limit.SHIFT_END: at_most(returns, ends),

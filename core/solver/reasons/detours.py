@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from core.model.settings.fleet import VehicleType
 from core.search.evaluation.segments import LEG
 from core.search.problem_data import ProblemData
 from core.search.state.records import records
+from core.solver.reasons.checks import Check, Checks, Flags, Limit, at_most
 
 
 class Detours(NamedTuple):
@@ -25,25 +26,39 @@ class Detours(NamedTuple):
     day_km: Floats
     day_minutes: Floats
     """The new tour's shortest duration; infinite if it is late anywhere."""
+    misses_break: Flags
+    """A break is due and fits nowhere. `day_minutes` is then without it."""
+
+    def hours_checks(self, vehicle: VehicleType) -> Checks:
+        return {
+            Limit.MAX_HOURS: at_most(self.day_minutes, 60 * vehicle.limit("max_hours")),
+            Limit.BREAK: Check(self.misses_break, self.day_minutes),
+        }
 
 
 class Timer:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self._data = cache(self._unlimited)
 
-    @cached_property
-    def _data(self) -> ProblemData:
+    def _unlimited(self, *, breaks: bool) -> ProblemData:
         """The problem without limits on load, range and hours, so that only lateness makes a tour infeasible."""
         data = ProblemData(self.problem)
         vehicles = data.vehicles
         vehicles.capacity = vehicles.max_kg = vehicles.range_km = math.inf
         vehicles.max_minutes = vehicles.max_unbroken_minutes = math.inf
+        if breaks:
+            vehicles.max_unbroken_minutes = [60 * vehicle.break_after_hours for vehicle in self.problem.vehicles]
+            vehicles.cost_per_minute, vehicles.min_paid_minutes = 1.0, 0.0  # The best break gives the shortest day.
+        else:
+            vehicles.break_minutes = 0.0
         return data
 
     def detours(self, vehicle: VehicleType, legs: Sequence[tuple[Tour, int]], nodes: Nodes) -> Detours:
         """Inserts each customer into each leg, which is given as a tour and the index of the visit that it leaves.
 
-        The index of a tour's last visit stands for a further trip at the end of the day.
+        The index of a tour's last visit stands for a further trip at the end of the day. Where sites hand over on
+        arrival, no truck unloads later than in the plan, and no bike loads earlier.
         """
         problem = self.problem
         metric, minutes = problem.metric(vehicle), problem.durations(vehicle)
@@ -52,7 +67,7 @@ class Timer:
         targets = np.array([tour.visits[(index + 1) % len(tour.visits)].node for tour, index in legs])
         km = metric.block(origins, nodes) + metric.block(nodes, targets).T
         out, back = minutes.block(origins, nodes), minutes.block(nodes, targets).T
-        day_km, day_minutes = np.empty((2, *out.shape))
+        (day_km, day_minutes), misses_break = np.empty((2, *out.shape)), np.zeros(out.shape, bool)
         for row, (tour, index) in enumerate(legs):
             visited = np.array([visit.node for visit in tour.visits])
             driven = minutes.legs(visited[:-1], visited[1:])
@@ -61,7 +76,14 @@ class Timer:
             stops[:, index + 1], driving[:, index], driving[:, index + 1] = nodes, out[row], back[row]
             timed = records(driving.size, LEG)
             timed.minutes = driving.ravel()
-            prices = self._data.price_stops(kind or 0, stops.ravel(), timed, np.full(len(nodes), stops.shape[1]))
+            times = [visit.departure if vehicle.role == "truck" else visit.start for visit in tour.visits]
+            handovers = np.tile([*times[: index + 1], 0.0, *times[index + 1 : -1]], len(nodes))
+            routes = kind or 0, stops.ravel(), timed, np.full(len(nodes), stops.shape[1])
             day_km[row] = km[row] + sum(visit.km for place, visit in enumerate(tour.visits) if place != index + 1)
+            prices = self._data(breaks=False).price_stops(*routes, handovers.copy() if problem.on_arrival else None)
             day_minutes[row] = np.where(prices.feasible, prices.minutes, math.inf)
-        return Detours(km, out + back, day_km, day_minutes)
+            if vehicle.break_minutes:
+                prices = self._data(breaks=True).price_stops(*routes, handovers if problem.on_arrival else None)
+                misses_break[row] = ~prices.feasible
+                day_minutes[row, prices.feasible] = prices.minutes[prices.feasible]
+        return Detours(km, out + back, day_km, day_minutes, misses_break)

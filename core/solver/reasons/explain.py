@@ -22,7 +22,7 @@ from core.model.plan import Plan, Unserved
 from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
 from core.solver.reasons.by_bike import further_trip, own_bike
-from core.solver.reasons.by_truck import own_truck, supply_truck
+from core.solver.reasons.by_truck import own_truck, reloading_truck, supply_truck
 from core.solver.reasons.changes import Change, listing, span
 from core.solver.reasons.checks import Flags, Limit, all_in_use, tours_of
 from core.solver.reasons.detours import Timer
@@ -116,6 +116,9 @@ def _ways(timer: Timer, plan: Evaluation, vehicle: VehicleType) -> Iterator[Way]
         if problem.direct.mode == "supply_trucks" and in_use:
             yield partial(supply_truck, timer, plan, vehicle)
         yield from (partial(own_truck, problem, plan, vehicle, keep_window=keep) for keep in (True, False))
+        no_further_truck = problem.direct.mode == "supply_trucks" or all_in_use(plan, vehicle)
+        if in_use and vehicle.max_trips > 1 and problem.direct.mode != "off" and no_further_truck:
+            yield partial(reloading_truck, timer, plan, vehicle)
     elif problem.sites:
         yield from (partial(own_bike, problem, plan, vehicle, keep_window=keep) for keep in (True, False))
         if in_use and all_in_use(plan, vehicle):

@@ -20,6 +20,7 @@ _WEIGHTS = {
     Limit.STATIONARY_COUNT: 9,
     **dict.fromkeys([Limit.SITE_KINDS, Limit.FORCED_CLOSED, Limit.SITE_STATUS], 11),
     **dict.fromkeys([Limit.DELIVERS, Limit.SUPPLIES, Limit.ZONE_ACCESS, Limit.ACCESS], 12),
+    Limit.DEPOT: 25,  # It would move the order, so the trucks of its own depot come first.
     Limit.CUT_OFF: 50,
 }
 """How unwelcome it is to change each limit; those not listed weigh 10. The slot with the least total is advised.
@@ -106,10 +107,8 @@ def _ranks(slots: Slots) -> Nodes:
 def _fleet_size(plan: Evaluation, vehicle: VehicleType, people: list[Customer], *, delivers: bool) -> int:
     """Estimates how many vehicles would serve these customers too. It is always enough for any one of them."""
     tours, trips, (starts, ends) = tours_of(plan, vehicle), vehicle.max_trips, vehicle.shift_minutes
-    further = [
-        sum(min(c.demand / vehicle.capacity, 1) for c in people) / trips,
-        sum(min(c.weight_kg / vehicle.limit("max_kg"), 1) for c in people) / trips,
-    ]
+    loads = [(c.demand, c.weight_kg, c.pickup * delivers, c.pickup_kg * delivers) for c in people]
+    further = (np.minimum(np.divide(loads, [vehicle.capacity, vehicle.limit("max_kg")] * 2), 1).sum(0) / trips).tolist()
     if delivers:
         day = max(min(ends - starts, 60 * vehicle.limit("max_hours")), 1)
         further.append(sum(min((c.service_minutes + vehicle.order_minutes) / day, 1) for c in people))

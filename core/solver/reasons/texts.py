@@ -22,7 +22,7 @@ from core.solver.reasons.changes import (
 from core.solver.reasons.checks import STEP_MINUTES, TOLERANCE, Limit
 from core.solver.reasons.groups import Group
 
-_OF_THE_SUPPLIER = {limit for limit in Limit if limit.name.startswith("SUPPL")}
+_OF_THE_SUPPLIER = {limit for limit in Limit if limit.name.startswith("SUPPL")} | {Limit.DEPOT}
 
 
 class Obstacle(NamedTuple):
@@ -47,9 +47,15 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
     supplier = "the supply truck" if name == "truck" else f"the supplying {name}"
     shift = f"the {name}s' shift" if name == vehicle.role else f"{one}'s shift"
     tour = "supplying the site" if limit in _OF_THE_SUPPLIER else "the tour"
+    in_time = "in time for the window" if problem.on_arrival else "before it is ready"
 
     def hours(column: str) -> str:
         return span((getattr(site, column) for site in sites), to_clock)
+
+    def oversized(key: str) -> str:
+        """Names what exceeds this limit of the type."""
+        orders = (c.weight_kg if key.endswith("kg") else c.demand for c in group.customers)
+        return " or ".join(sorted({"order" if order > vehicle.limit(key) else "pick-up" for order in orders}))
 
     match limit:
         case Limit.COUNT | Limit.SUPPLY_COUNT:
@@ -87,6 +93,10 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
             return Obstacle(
                 f"the customer {whom}", Change("customers.access", "", "clear the customer's column access", ids)
             )
+        case Limit.DEPOT:
+            depots, own = sorted({c.depot for c in group.customers}), problem.depots[problem.depot_of(vehicle)].id
+            cause = f"the order lies at {' or '.join(depots)}, and {one} starts at {own}"
+            return Obstacle(cause, Change("customers.depot", "", "clear the customer's column depot", ids))
         case Limit.CUT_OFF:
             by_matrix, no_route = problem.distance_source == "matrix", f"{one}'s matrix has no route to it or back"
             cause = no_route if by_matrix else f"its street is cut off for {vehicle.role}s"
@@ -98,16 +108,19 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
             cause = f"{one} is at its limit of trips ({vehicle.max_trips})"
             return Obstacle(cause, raise_to(key_of("max_trips"), round(load)))
         case Limit.ORDER_SIZE:
-            cause = f"{one} takes no order larger than {number(vehicle.limit('max_order_size'))}{unit}"
+            what = oversized("max_order_size")
+            cause = f"{one} takes no {what} larger than {number(vehicle.limit('max_order_size'))}{unit}"
             return Obstacle(cause, raise_to(key_of("max_order_size"), max(load, *needs)))
         case Limit.ORDER_WEIGHT:
-            cause = f"{one} takes no order heavier than {number(vehicle.limit('max_order_kg'))} kg"
+            cause = (
+                f"{one} takes no {oversized('max_order_kg')} heavier than {number(vehicle.limit('max_order_kg'))} kg"
+            )
             return Obstacle(cause, raise_to(key_of("max_order_kg"), max(load, *needs)))
         case Limit.CAPACITY:
-            cause = f"the order exceeds {one}'s capacity of {number(vehicle.capacity)}{unit}"
+            cause = f"the {oversized('capacity')} exceeds {one}'s capacity of {number(vehicle.capacity)}{unit}"
             return Obstacle(cause, raise_to(key_of("capacity"), load))
         case Limit.PAYLOAD:
-            cause = f"the order exceeds {one}'s payload of {number(vehicle.limit('max_kg'))} kg"
+            cause = f"the {oversized('max_kg')} exceeds {one}'s payload of {number(vehicle.limit('max_kg'))} kg"
             return Obstacle(cause, raise_to(key_of("max_kg"), load))
         case Limit.MOBILE_CAPACITY | Limit.STATIONARY_CAPACITY:
             cause = f"the site has no room within its {span((site.capacity for site in sites), number)}{unit}"
@@ -129,6 +142,10 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
         case Limit.MAX_HOURS | Limit.SUPPLY_HOURS:
             cause = f"{tour} exceeds {one}'s longest day of {number(vehicle.limit('max_hours'))} h"
             return Obstacle(cause, raise_to(key_of("max_hours"), late / 60))
+        case Limit.BREAK | Limit.SUPPLY_BREAK:
+            due, window = number(vehicle.break_after_hours), "–".join(vehicle.break_window)
+            cause = f"{tour} takes over {due} h, and {one}'s break (starting {window}) does not fit into it"
+            return Obstacle(cause, raise_to(key_of("break_after_hours"), late / 60))
         case Limit.WINDOW:
             return Obstacle(f"the window closes before {one} can arrive", longer_window(problem, group, late))
         case Limit.READY_TOO_LATE:
@@ -138,13 +155,13 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
             cause = f"no {group.supplier.name} can supply the site before it is ready at {hours('ready')}"
             return Obstacle(cause, site_hours(problem, "ready", late, sites))
         case Limit.OPENS:
-            cause = f"the site opens at {hours('opens')}, too late to unload before it is ready"
+            cause = f"the site opens at {hours('opens')}, too late to unload {in_time}"
             return Obstacle(cause, site_hours(problem, "opens", early, sites))
         case Limit.CLOSES:
             cause = f"the site closes at {hours('closes')}, before {one} can be back"
             return Obstacle(cause, site_hours(problem, "closes", late, sites))
         case Limit.SHIFT_START | Limit.SUPPLY_START:
-            aim = "for the window" if limit is Limit.SHIFT_START else "to supply the site before it is ready"
+            aim = "for the window" if limit is Limit.SHIFT_START else f"to supply the site {in_time}"
             cause, at = f"{shift} starts at {to_clock(vehicle.shift_minutes[0])}, too late {aim}", to_clock(early)
             return Obstacle(cause, Change(key_of("shift"), (at, None), f"start {key_of('shift')} at {at}"))
         case Limit.SHIFT_END | Limit.SUPPLY_END:
