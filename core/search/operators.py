@@ -59,7 +59,7 @@ TABLE = (
     _destroy("type_change", "fleet_mix:type_change", 0.02, strict=True, mixed_fleet=True),
     _destroy("route_merge", "fleet_mix:route_merge", 0.01, strict=True, mixed_fleet=True),
     _destroy("trip_resupply", "supplies:trip_resupply", 0.1, on_arrival=True),
-    _destroy("handover_shift", "supplies:handover_shift", 0.1, on_arrival=True),
+    _destroy("handover_shift", "supplies:handover_shift", 0.3, on_arrival=True),
     _repair("blinking_greedy", 1.0),
     _repair("greedy", 0.01, in_paper=True),
     _repair("regret", 0.003, in_paper=True),

@@ -65,7 +65,8 @@ class Method:
         return replace(self, off=self.off - set(components) | unknown)
 
 
-_IN_PAPER = {operator.name: operator.in_paper for operator in TABLE} | _FEATURES_IN_PAPER
+# The paper's method takes no hand-over on arrival, so it need not switch off the operators for that.
+_IN_PAPER = {operator.name: operator.in_paper or operator.on_arrival for operator in TABLE} | _FEATURES_IN_PAPER
 _NOT_IN_PAPER = {name for name in COMPONENTS if not _IN_PAPER[name]} | set(RETIRED)
 _DROPPED_BY_ITS_ABLATION = {"relocate_intra", "partial_site_removal"}
 

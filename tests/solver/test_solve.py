@@ -190,6 +190,8 @@ def course_of_search(off):
                 mixed_fleet_problem(2), SolveOptions(iterations=1500, method=Method(off=off | {"set_cover"}))
             ).operators
         )
+        waves = random_problem(2, 24, 2, {"sites.handover": "arrival", "direct.mode": "off"})
+        course.append(solve(waves, SolveOptions(iterations=200, method=Method(off=off | {"set_cover"}))).operators)
         paper = SolveOptions(iterations=60, method=replace(PRESETS["paper"], off=off))
         course.append(solve(random_problem(2, 24, 5, cheap), paper).operators)
         twins = [replace(c, id=c.id + twin, demand=1) for c in random_problem(2).customers for twin in "ab"]
