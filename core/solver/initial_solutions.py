@@ -19,6 +19,7 @@ from core.construction.warm_start import warm_candidate
 from core.model.plan import Plan
 from core.model.problem import DEPOT
 from core.model.routes import split_by_role
+from core.search.evaluation.costs import MIN_GAIN
 from core.search.state.instance import TRUCK
 from core.solver.budget import Budget
 from core.solver.method import PAPER_CONSTRUCTIONS, Method
@@ -142,6 +143,8 @@ def _layouts(
     if packing and (sizing := size_fleet(reach, 0.0 if whole else DECOMPOSITION_MARGIN)):
         rival = without_direct_stops(reach, sizing) if whole else None
         sizings = [sizing, rival] if rival else [sizing]
+        if rival and rival.fleet.cost <= sizing.fleet.cost + MIN_GAIN:
+            sizings = [rival]  # The search adds direct stops that pay far sooner than it undoes those that do not.
         seconds = monitor.left.share(MODEL_SHARE / len(sizings)).seconds
         candidates += monitor.run_all([partial(place_fleet, reach, each, seed, seconds) for each in sizings])
     return [*candidates, *sets, _by_insertion(reach)] if 0 < len(sets) < wanted else candidates + sets

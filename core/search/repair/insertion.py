@@ -32,6 +32,11 @@ from core.search.state.records import NONE
 from core.search.state.solution import State
 from core.util.jit import helper, inlined
 
+SMALL_PROBLEM = 3
+"""With no more than so many times the neighbours that are tried, it is as quick to try every position."""
+SCAN_SPEED = 6
+"""Scanning whole routes rules out a position about so many times as fast as one beside a neighbour is tried."""
+
 
 @inlined
 def _or_route(
@@ -57,7 +62,7 @@ def _or_route(
         route.role == BIKE or route.supplies or instance.rules.trucks_alone
     ):
         return best
-    whole |= route.length <= 2 * state.totals.neighbours_tried
+    whole |= route.length <= 2 * state.totals.neighbours_tried  # Each neighbour has two positions beside it.
     bound, origin = best.runner_up if ranked else best.cost, NONE
     route.base_cost = base_cost_of(instance, state, index, load, instance.nodes[ANY_TYPE, customer].orders, bound)
     if whole:
@@ -111,7 +116,7 @@ def _or_anywhere(
     instance: Instance, state: State, customer: int, blink: float, ranked: bool, best: Insertion
 ) -> Insertion:
     state.totals.stamp += 1
-    state.totals.work += instance.rules.node_count // (6 * state.totals.neighbours_tried)
+    state.totals.work += instance.rules.node_count // (SCAN_SPEED * state.totals.neighbours_tried)
     for index in range(state.totals.slots):
         best = _or_route(instance, state, index, customer, blink, True, ranked, best)
     return best
@@ -176,7 +181,7 @@ def best_insertion(instance: Instance, state: State, customer: int, blink: float
     """The cost is infinite if the customer fits nowhere, or only beyond the cutoff. `runner_up` needs `ranked`."""
     state.totals.work += 1
     limit = state.totals.cost_cutoff - penalised_cost(state)
-    few = instance.rules.node_count <= 3 * state.totals.neighbours_tried
+    few = instance.rules.node_count <= SMALL_PROBLEM * state.totals.neighbours_tried
     best = nowhere(limit) if few else _best_nearby(instance, state, customer, blink, ranked, limit)
     fits_nearby = best.cost < math.inf and not few
     if best.cost > instance.rules.cheapest_vehicle:
