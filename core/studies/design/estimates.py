@@ -9,19 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.construction.estimates import Groups
+from core.construction.estimates import STEM_SHARE, Groups, supply_tour
 from core.construction.reachability import Reachability, preprocess
 from core.model.metric import Floats, Nodes
-from core.model.problem import Problem
-from core.search.state.instance import BIKE
+from core.model.problem import ANY_DEPOT, Problem
+from core.search.state.instance import BIKE, TRUCK
 from core.studies.design.networks import Candidates, leased
 from core.studies.design.transport import Days
 
 GROUPS = 60
 IDLE_SHARE = 0.25
 """Bikes come whole, so each site in use wastes about this much of one."""
-SUPPLY_DETOUR = 0.5
-"""A further site lengthens a supply tour by this share of the mean distance to the depot."""
 SHIFT_BINDS_FROM, RARE_WINDOWS = 1.15, 0.25
 _LEAST_LOAD = 1e-6
 
@@ -52,11 +50,11 @@ def estimate_day(problem: Problem, candidates: Candidates) -> DayEstimate:
     cost = np.zeros((len(groups.sizes), len(sites) + 1))
     missed = np.repeat(groups.sizes[:, None], len(sites) + 1, axis=1).astype(float)
     usable = np.flatnonzero(reach.by_truck[sites])
-    capacity, opening, supply = np.zeros((3, len(sites)))
+    (capacity, opening), supply = np.zeros((2, len(sites))), np.zeros(cost.shape)
     for at in usable:
         capacity[at] = reach.site_capacity(sites[at])
     if len(usable):
-        supply[usable], opening[usable] = _supply(reach, sites[usable], groups)
+        supply[:, usable], opening[usable] = _supply(reach, sites[usable], groups)
     for index, vehicle in enumerate(problem.vehicles):
         if not reach.allowed[index, groups.nodes].any():
             continue
@@ -68,10 +66,11 @@ def estimate_day(problem: Problem, candidates: Candidates) -> DayEstimate:
             fits = reach.allowed[None, index, groups.nodes]
         else:
             continue
-        lost = groups.total(~fits).T
+        supplied = np.isfinite(supply[:, columns])
+        lost = np.where(supplied, groups.total(~fits).T, groups.sizes[:, None])
         work = groups.work(index, homes)
         price = (work.running_cost + vehicle.fixed_cost * work.vehicles).T
-        price += np.append(supply, 0)[columns] * groups.demand[:, None]
+        price += np.where(supplied, supply[:, columns], 0)
         price *= 1 - lost / groups.sizes[:, None]
         better = (lost < missed[:, columns]) | ((lost == missed[:, columns]) & (price < cost[:, columns]))
         cost[:, columns] = np.where(better, price, cost[:, columns])
@@ -109,17 +108,22 @@ def stacked(days: Sequence[DayEstimate], candidates: Candidates) -> Estimates:
 
 
 def _supply(reach: Reachability, sites: Nodes, groups: Groups) -> tuple[Floats, Floats]:
-    """For each site: what bringing a unit of demand costs, and what using the site adds."""
+    """What it costs to bring each group's orders to each site, and what using each site adds.
+
+    The first is infinite where no truck from the depot of those orders can.
+    """
     problem = reach.problem
-    per_unit, per_site = np.full((2, len(sites)), np.inf)
+    by_group, per_site = np.full((len(groups.sizes), len(sites)), np.inf), np.full(len(sites), np.inf)
     density = groups.weight.sum() / (groups.demand.sum() or 1.0)
-    for index, truck in enumerate(problem.vehicles):
-        if truck.role == "truck" and (able := reach.allowed[index, sites]).any():
-            km = problem.metric(truck).block(np.array([problem.depot_of(truck)]), sites)[0]
-            rate = problem.price_per_km(truck) + truck.cost_per_hour / truck.speed_kmh
-            room = min(truck.capacity, truck.limit("max_kg") / density if density else math.inf)
-            call = SUPPLY_DETOUR * km.mean() * rate + truck.cost_per_hour * truck.unload_minutes / 60
-            per_unit[able] = np.minimum(per_unit, (truck.fixed_cost + 2 * km * rate) / room)[able]
-            per_site[able] = np.minimum(per_site[able], call)
+    for index in reach.data.types(TRUCK):
+        if (able := reach.allowed[index, sites]).any() and (tour := supply_tour(reach, index)):
+            truck = reach.data.vehicles[index]
+            stems = reach.data.block(index, np.array([truck.depot]), sites)[0]
+            drive = truck.cost_per_km * stems.km + truck.cost_per_minute * stems.minutes
+            cost = np.maximum(tour.cost + 2 * STEM_SHARE * (drive - drive[able].mean()), 0)
+            loads = groups.demand / min(truck.capacity, truck.max_kg / density if density else math.inf)
+            carried = np.outer(np.isin(groups.depot, (ANY_DEPOT, truck.depot)), able)
+            np.minimum(by_group, np.outer(loads, cost), out=by_group, where=carried)
+            np.minimum(per_site, tour.cost_per_site, out=per_site, where=able)
     bike = min((v.fixed_cost for v in problem.vehicles if v.role == "bike" and v.count != 0), default=0.0)
-    return per_unit, per_site + IDLE_SHARE * bike
+    return by_group, per_site + IDLE_SHARE * bike

@@ -17,6 +17,7 @@ from core.studies.design.saved import SavedDesigns
 from core.studies.noise import Interval
 from core.studies.scheduling.work import Context
 from tests.studies.design.cases import CHEAP, designed, tiny
+from tests.studies.whole_day import whole_day
 
 
 def true_rank(scenario, network):
@@ -159,3 +160,15 @@ def test_a_mixed_fleet_whose_vans_need_no_sites():
     scenario = tiny(1, days=2).with_changes({"vehicles": fleet, "direct.mode": "any_truck", "sites.kinds": "mobile"})
     answers = designed(scenario).answers
     assert (answers.ids, answers.peak_day.vehicles) == ((), {"van": 1, "trike": 0, "quad": 0})
+
+
+@pytest.mark.parametrize("handover", ["ready", "arrival"])
+def test_all_rules_of_the_working_day_hold_in_a_design_and_in_its_saved_form(handover):
+    types = [{"name": "van", "role": "truck", "capacity": 12}, {"name": "bike", "role": "bike", "capacity": 4}]
+    scenario = tiny(4, days=2, orders=8).with_changes({"vehicles": types, "vehicles.bike.max_trips": 4})
+    scenario = scenario.with_changes({"sites.rows": [replace(site, capacity=30) for site in scenario.sites.rows]})
+    result = designed(whole_day(scenario, handover, divide=11.5), iterations=30)
+    days = SavedDesigns("me").get(result.id).answers.days
+    found = [evaluate(result.design.problem_on(day.name), day.plan) for day in days]
+    assert result.answers.unserved == 0 and [each.violations for each in found] == [()] * 2
+    assert any(tour.rest for each in found for tour in each.tours)

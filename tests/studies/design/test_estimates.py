@@ -63,3 +63,14 @@ def test_the_estimates_keep_the_rules(max_sites, changes, expected):
 def test_long_stops_without_windows_make_the_shift_bind(minutes, hours, binds):
     orders = {"count": 200, "service_minutes": minutes, "window_hours": hours, "window_starts": ["09:00", "09:00"]}
     assert shift_binds(build_problem(Scenario.from_dict({"format": 1, "customers": orders}))) == binds
+
+
+def test_a_site_serves_no_orders_whose_depot_cannot_supply_it():
+    depots = [{"id": "near", "lat": 48.1, "lon": 11.5}, {"id": "far", "lat": 48.1, "lon": 11.7}]
+    fleet = [{"name": depot["id"], "role": "truck", "depot": depot["id"], "range_km": 25} for depot in depots]
+    rows = [Customer("C", 48.1, 11.59, demand=1, depot="far", day=day) for day in "12"]
+    sites = [Site("cheap", 48.1, 11.55, cost=1), Site("dear", 48.1, 11.63, cost=50)]
+    changes = {"depots": depots, "vehicles": [*fleet, {"name": "bike", "role": "bike"}], "direct.mode": "off"}
+    scenario = Scenario().with_changes(changes | {"customers.rows": rows, "sites.rows": sites})
+    problem = Design(scenario).problem_on("1")
+    assert estimate_day(problem, Candidates(problem, None)).missed.tolist() == [[1, 0, 1]]
