@@ -21,11 +21,11 @@ from core.appraisal import Appraisal
 from core.calibration import Calibration
 from core.city.build import build_problem
 from core.city.days import day_notes, require_day
+from core.construction.timetable import is_timetabled, retimed
 from core.io.plan.plan_file import read_plan_file
 from core.io.scenario.scenario_file import input_paths, read_scenario
 from core.io.scenario.scenario_out import generated_scenario
 from core.model.errors import InputError
-from core.model.evaluator import with_shortest_days
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
@@ -183,10 +183,11 @@ def _problem(scenario: Scenario) -> Problem:
 
 def _plan(source: Solution | Plan | str | Path, problem: Problem) -> Plan:
     if isinstance(source, Solution | Plan):
-        # Its cost and starts belong to the scenario it was made for, and pricing it in another is no violation.
+        # Its cost, starts and breaks belong to the scenario it was made for, and pricing it in another is no violation.
         plan = source.plan if isinstance(source, Solution) else source
-        if plan.starts and not (isinstance(source, Solution) and source.problem.scenario == problem.scenario):
-            plan = with_shortest_days(problem, plan)[0]
+        moved = not (isinstance(source, Solution) and source.problem.scenario == problem.scenario)
+        if moved and (plan.starts or is_timetabled(problem)):
+            plan = retimed(problem, plan)[0]
         return replace(plan, cost=None)
     if not isinstance(source, str | Path):
         raise InputError(f"{source!r:.60} is not a plan. Give a Solution, a Plan, or the path of a plan file.")

@@ -73,3 +73,13 @@ def test_a_solution_is_priced_under_other_prices():
     dearer = microhub.check(scenario.with_changes({"bike.fixed_cost": scenario.bike.fixed_cost + 10}), solution)
     assert dearer.violations == solution.violations
     assert dearer.cost == pytest.approx(solution.cost + 10 * solution.kpis.bikes)
+
+
+def test_a_solution_gets_the_breaks_of_the_scenario_that_it_is_checked_in():
+    scenario = microhub.load(FORMAT_1)
+    rested = scenario.with_changes({"bike.break_minutes": 5, "bike.break_after_hours": 0.1})
+    rested = rested.with_changes({"bike.break_window": ["06:00", "17:00"]})
+    assert any("without a break" in str(each) for each in microhub.check(rested, FORMAT_1 / "plan.json").violations)
+    moved = microhub.check(rested, microhub.check(scenario, FORMAT_1 / "plan.json"))
+    assert moved.violations == () and any(day.break_after for day in moved.plan.vehicles)
+    assert not any(day.break_after for day in microhub.check(scenario, moved).plan.vehicles)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from core.construction.timetable import retimed
 from core.model.errors import InputError
-from core.model.evaluator import evaluate
 from core.model.kpis import Kpis, kpis
 from core.runs.run import Run
 from core.studies.comparisons.changes import Change
@@ -113,7 +113,7 @@ class Comparison:
                 continue
             for other in sorted(self.runs, key=lambda other: rank(other.result.plan), reverse=True):
                 if rank(other.result.plan) < rank(run.result.plan) and stricter(other.scenario, run.scenario):
-                    here = evaluate(run.problem, other.result.plan.routes_only())
+                    here = retimed(run.problem, other.result.plan)[1]
                     if here.feasible and _same_ground(run, other):
                         found[index] = self.runs.index(other)
         return found

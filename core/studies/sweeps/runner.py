@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from core.city.build import build_problem
 from core.city.streets.street_data import current_streets
+from core.construction.timetable import retimed
 from core.model.errors import InputError
-from core.model.evaluator import with_shortest_days
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.scenario import Scenario
@@ -136,7 +136,7 @@ class _Runner:
     def _reprice(self, label: str, plan: Plan) -> Outcome:
         if (label, plan) not in self.repriced:
             problem = self.problems[label]
-            timed, evaluation = with_shortest_days(problem, plan)
+            timed, evaluation = retimed(problem, plan)
             # The plan's reasons speak of the harder point's limits.
             priced = explained(problem, timed, evaluation) if evaluation.feasible else (timed, evaluation)
             self.repriced[label, plan] = Outcome.of(*priced)

@@ -78,8 +78,9 @@ def test_plans_that_serve_different_customers_are_flagged():
     assert "“Fewer” leaves 1 customer unserved" in unserved
 
 
-def test_a_freer_run_that_did_worse_is_flagged():
-    strict, free = street_run("Off", changes={"direct.mode": "off"}), street_run("On", site="S2")
+@pytest.mark.parametrize("rest", [{}, {"bike.break_minutes": 30, "bike.break_after_hours": 0.1}])
+def test_a_freer_run_that_did_worse_is_flagged(rest):
+    strict, free = street_run("Off", changes=rest | {"direct.mode": "off"}), street_run("On", changes=rest, site="S2")
     assert Comparison((strict, free)).overtaken == {1: 0}
     assert Comparison((street_run(changes={"direct.mode": "off"}, site="S2"), street_run())).overtaken == {}
 

@@ -67,6 +67,19 @@ def test_an_easier_point_takes_over_a_better_plan_at_its_own_prices():
     assert free.cost == pytest.approx(usual.cost - 156 * usual.mobile_sites)
 
 
+def test_a_point_with_breaks_takes_over_a_plan_from_one_with_slower_bikes():
+    def dearer_if_fast(task, outcome):
+        fast = task.scenario.get("bike.speed_kmh") > 10
+        return replace(outcome, plan=replace(outcome.plan, cost=1e6)) if fast else outcome
+
+    rest = {"bike.break_minutes": 20, "bike.break_after_hours": 0.5, "bike.break_window": ["09:00", "16:00"]}
+    study = small_study("direct", scenario=SMALL.with_changes(rest | {"sites.handover": "arrival"}))
+    points = (Point("Slow", {"bike.speed_kmh": 10}), Point("Fast", {"bike.speed_kmh": 20}))
+    result = run_study(replace(study, points=points, seeds=1), "a", Inline(dearer_if_fast))
+    slow, fast = (result.outcomes[point.label, 1].plan for point in points)
+    assert fast.bikes == slow.bikes and fast.cost <= slow.cost and any(day.break_after for day in fast.vehicles)
+
+
 def test_a_cancelled_study_resumes_to_the_same_result_without_redoing_cells():
     study, updates = small_study("direct", values=[2]), []
     cancelled = run(study, on_update=updates.append, should_stop=lambda: len(updates) > 3)
