@@ -123,7 +123,7 @@ class Supply:
         """
         ties, loads = zip(*map(self._present_call, self.homes.tolist()), strict=True)
         own_type, alone, needed, elsewhere = np.array(ties).T[:, :, None]
-        site_load, site_kg, tour_load, tour_kg = np.array(loads).T[:, :, None]
+        site_load, site_kg, tour_load, tour_kg = np.array(loads, np.float64).T[:, :, None]
         on_tour = self._room_checks(nodes, tour_load, tour_kg)
         full = np.logical_or(on_tour[Limit.SUPPLY_CAPACITY].broken, on_tour[Limit.SUPPLY_PAYLOAD].broken)
         stays = own_type & (alone | needed | ~(full | hurried))

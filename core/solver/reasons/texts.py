@@ -55,7 +55,7 @@ def _obstacle(problem: Problem, limit: Limit, group: Group) -> Obstacle:
     def oversized(key: str) -> str:
         """Names what exceeds this limit of the type."""
         orders = (c.weight_kg if key.endswith("kg") else c.demand for c in group.customers)
-        return " or ".join(sorted({"order" if order > vehicle.limit(key) else "pick-up" for order in orders}))
+        return " or ".join(sorted({"order" if order > getattr(vehicle, key) else "pick-up" for order in orders}))
 
     match limit:
         case Limit.COUNT | Limit.SUPPLY_COUNT:
