@@ -107,6 +107,8 @@ def method(fit: Fit) -> list[str]:
         "The intervals come from resampling whole tours. They show how the tours differ, and not what all of them "
         f"have wrong. The values hold only with this table's service times and these distances ({fit.distances}).",
     ]
+    if any(each.stated.break_minutes for each in fit.types):
+        texts.insert(2, "In a tour that is due a break, one gap need be only half the break longer to be a pause.")
     if batched := sum(each.batched for each in fit.types):
         texts.append(f"Orders scanned in a batch, or not at all, share one gap with their neighbour: {batched:,}.")
     if fit.untimed:

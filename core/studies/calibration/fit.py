@@ -128,7 +128,7 @@ def fit_times(scenario: Scenario, streets: StreetChoice = "loaded") -> Fit:
             raise InputError(f"A matrix gives the driving times of {vehicle.name}, so it has no speed to fit. {remedy}")
         if not len((gaps := gaps_of(problem, tours, vehicle)).tour):
             continue
-        work = gaps.only(~gaps.pauses(vehicle.role))
+        work = gaps.only(~gaps.pauses(vehicle))
         usable[vehicle.name] = len(set(work.tour.tolist()))
         if keys := fittable(work, vehicle):
             fits.append(_fit_type(vehicle, keys, gaps, work, tours))

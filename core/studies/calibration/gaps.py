@@ -67,11 +67,21 @@ class Gaps:
         """The planned service, and the drive at a slow speed."""
         return self.service + (self.town_km + self.cruise_km) * 60 / SLOW_KMH[role]
 
-    def pauses(self, role: Role) -> NDArray[np.bool_]:
-        """Which gaps hold a pause. This depends neither on the type's stated times nor on the fitted ones."""
-        spare = self.minutes - self.slow_minutes(role)
-        usual = max(0.0, float(np.median(spare / np.maximum(self.orders, 1))))
-        return self.interrupted | (spare > usual * self.orders + PAUSE_MINUTES)
+    def pauses(self, vehicle: VehicleType) -> NDArray[np.bool_]:
+        """Which gaps hold a pause. This depends neither on the type's stated times nor on the fitted ones.
+
+        A plan adds the type's break, so the times must not hold it too. A short one would pass for work: in a tour
+        that is due a break, the gap with the most time to spare is a pause if that is half the break or more.
+        """
+        spare = self.minutes - self.slow_minutes(vehicle.role)
+        spare -= max(0.0, float(np.median(spare / np.maximum(self.orders, 1)))) * self.orders
+        found = self.interrupted | (spare > PAUSE_MINUTES)
+        for tour in np.unique(self.tour).tolist() if vehicle.break_minutes else ():
+            own = np.flatnonzero(self.tour == tour)
+            if self.minutes[own].sum() > 60 * vehicle.break_after_hours:
+                longest = own[spare[own].argmax()]
+                found[longest] |= spare[longest] >= vehicle.break_minutes / 2
+        return found
 
 
 def has_stamps(scenario: Scenario) -> bool:

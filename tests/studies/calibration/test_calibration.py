@@ -40,6 +40,13 @@ def test_exact_stamps_give_the_true_times_and_each_lunch_is_a_pause():
     assert "keep their assumptions: bike." in said(result)
 
 
+@pytest.mark.parametrize("minutes", [10, 30])
+def test_a_break_that_the_type_states_is_no_part_of_its_times(minutes):
+    driven = generated_tours(0, 6, 30, noise=0, lunch_minutes=(minutes, minutes))
+    [fit] = fit_times(driven.with_changes({"truck.break_minutes": minutes, "truck.break_after_hours": 1}), None).types
+    assert fit.values == pytest.approx(TRUTH, rel=0.005) and fit.pauses == 6
+
+
 def test_noisy_tours_give_close_values_and_intervals_that_mostly_cover_them():
     fits = [fit_times(generated_tours(seed), None).types[0] for seed in range(10)]
     for key, truth in TRUTH.items():

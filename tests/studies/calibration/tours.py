@@ -19,8 +19,8 @@ columns = {{ id = "order_id", day = "ds", tour = "courier_id", served_at = "deli
 """
 
 
-def generated_tours(seed, tours=20, stops=60, noise=1.0):
-    """Tours near the equator, timed by `TRUTH` with no code of the product. Each has a lunch of 25 to 50 minutes.
+def generated_tours(seed, tours=20, stops=60, noise=1.0, lunch_minutes=(25, 50)):
+    """Tours near the equator, timed by `TRUTH` with no code of the product. Each has a lunch.
 
     At a `noise` of 1, each drive, parking and order deviates by 30%, and each driver's pace by 5%.
     """
@@ -39,7 +39,9 @@ def generated_tours(seed, tours=20, stops=60, noise=1.0):
             angle = rng.uniform(0, 2 * np.pi)
             place = place + km / DETOUR / KM_PER_DEGREE * np.array([np.sin(angle), np.cos(angle)])
             drive = 60 * (min(km, 2) / TRUTH["speed_kmh"] + max(km - 2, 0) / TRUTH["cruise_kmh"])
-            clock += pace * (varied(drive) + varied(TRUTH["parking_minutes"])) + rng.uniform(25, 50) * (stop == lunch)
+            clock += pace * (varied(drive) + varied(TRUTH["parking_minutes"])) + rng.uniform(*lunch_minutes) * (
+                stop == lunch
+            )
             for _ in range(rng.geometric(0.6)):
                 service, number = rng.uniform(0.5, 2.5), len(orders) + 1
                 clock += pace * varied(TRUTH["order_minutes"] + service)
