@@ -23,7 +23,10 @@ SOLVER_TREES = ("util", "model", "search", "milp", "construction", "solver", "ci
 """The packages of `core` that decide a plan."""
 SOLVER_LIBRARIES = ("highspy", "numpy", "scipy", "numba")
 """Another version may break a tie or round a sum differently."""
-_UNSET_LATER_COLUMNS = re.compile(r", (?:tour|sequence|served_at|tour_type|tour_site|handling_cost)=(?:''|None)")
+_UNSET_LATER_COLUMNS = re.compile(
+    r", (?:(?:tour|sequence|served_at|tour_type|tour_site|handling_cost|depot)=(?:''|None)"
+    r"|pickup(?:_kg)?=0(?:\.0)?(?=[,)]))"
+)
 """Those of format 3. Without them, the studies and designs that were saved before it keep their ids."""
 
 
