@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from core.io.tables.values.units import factor, unit_or_label
+from core.model.clock import to_clock, to_minutes
 from core.model.scenario import Scenario
 from core.model.settings.fleet import Role, VehicleType
 from core.util.paths import app_root
@@ -14,6 +15,8 @@ from core.util.paths import app_root
 CAPACITY_UNIT = "l"
 _LONGEST_STEM = 56
 """Leaves room for a number within a name's 60 characters."""
+_BREAK_HOURS = (3, 6)
+"""How long after the start of an unusual shift its break may begin."""
 WAGE_RANGE = ("-15%", "+15%")
 SITE_FIGURES = {
     "mobile_capacity": 4400, "mobile_cost": 50, "stationary_capacity": 15400,
@@ -48,8 +51,16 @@ class CatalogueEntry(NamedTuple):
     def for_scenario(self, scenario: Scenario, capacity: float) -> dict[str, Any]:
         """An entry for `vehicles`. It works the shift of the first type of its role, which fits the scenario's day."""
         name = free_name(self.name, (vehicle.name for vehicle in scenario.fleet))
-        shift = [{"shift": vehicle.shift} for vehicle in scenario.fleet if vehicle.role == self.role]
-        return self.figures | {"name": name, "role": self.role, "capacity": capacity} | next(iter(shift), {})
+        hours = [_hours_of(vehicle) for vehicle in scenario.fleet if vehicle.role == self.role]
+        return self.figures | {"name": name, "role": self.role, "capacity": capacity} | next(iter(hours), {})
+
+
+def _hours_of(vehicle: VehicleType) -> dict[str, Any]:
+    """Its shift, and when to take a break in it. A window at noon would keep a night shift from having one."""
+    (start, end), window = vehicle.shift_minutes, vehicle.break_window
+    if not vehicle.break_minutes and not (start < to_minutes(window[0]) and to_minutes(window[1]) < end):
+        window = to_clock(start + 60 * _BREAK_HOURS[0]), to_clock(start + 60 * _BREAK_HOURS[1])
+    return {"shift": vehicle.shift, "break_window": window}
 
 
 @cache

@@ -153,3 +153,11 @@ def test_the_break_a_trucks_trips_and_the_handover_have_fields(open_page):
     on_tab(on_tab(app, "Trucks"), "Sites").segmented_control("sites.handover").set_value("arrival")
     scenario = workspace(on_tab(app, "Sites")).scenario
     assert (scenario.truck.break_minutes, scenario.truck.max_trips, scenario.sites.handover) == (30, 2, "arrival")
+
+
+@pytest.mark.parametrize(
+    ("shift", "window"), [(("06:30", "17:00"), ("11:00", "14:00")), (("21:00", "05:00"), ("24:00", "27:00"))]
+)
+def test_a_catalogue_type_can_take_its_break_within_the_fleets_shift(shift, window):
+    scenario = add_type(TINY.with_changes({"truck.shift": shift}), catalogue()["van"], 100).scenario
+    assert (scenario.get("vehicles.van.break_minutes"), scenario.get("vehicles.van.break_window")) == (30, window)
