@@ -13,6 +13,7 @@ from core.model.clock import to_minutes
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.metric import Floats, Nodes
+from core.model.plan import Plan, VehicleDay
 from core.model.problem import ANY_DEPOT, Problem
 from core.model.routes import Route, to_plan
 from core.model.settings.fleet import VehicleType
@@ -88,7 +89,20 @@ def by_vroom(problem: Problem, seconds: float, exploration: int, offered: int = 
     steps = model.solve(exploration, nb_threads=1, timeout=timedelta(seconds=seconds)).routes
     visits = steps[steps["type"] == "job"].groupby("vehicle_id")["id"]
     routes = [Route.of(types[v], problem.depot_of(trucks[types[v]]), map(int, ids)) for v, ids in visits]
-    return evaluate(problem, to_plan(problem, routes))
+    plan = to_plan(problem, routes)
+    days = [_with_best_break(problem, day) for day in plan.vehicles]
+    return evaluate(problem, Plan(unserved=plan.unserved, vehicles=days))
+
+
+def _with_best_break(problem: Problem, day: VehicleDay) -> VehicleDay:
+    """VROOM's order of stops is kept, and gets the break and the start that cost least."""
+
+    def rank(choice: VehicleDay) -> tuple[int, float]:
+        alone = evaluate(problem, Plan(vehicles=[choice]))
+        return len(alone.violations), alone.cost
+
+    places = range(1, len(day.stops) + 1) if any(vehicle.break_minutes for vehicle in problem.vehicles) else ()
+    return min((day._replace(break_after=place) for place in (None, *places)), key=rank)
 
 
 def by_pyvrp(problem: Problem, seconds: float) -> Evaluation:
