@@ -20,7 +20,7 @@ FITTED = "Fitted to driven tours"
 _HEADER = ["Setting", "Value", "Note"]
 _WHAT_IFS = (
     *("_factor", "kinds", "force_open", "force_closed", "stationary_count", "lift_bans"),
-    *("day", "days", "day_spread", "orders_per_address", "handling_cost"),
+    *("day", "days", "day_spread", "orders_per_address", "handling_cost", "handover"),
 )
 """Endings of the keys that are listed only once they are changed."""
 _PLANE_ONLY = ("rounding", "truck_scale", "bike_scale")
@@ -107,6 +107,8 @@ def _vehicle_settings(problem: Problem, vehicle: VehicleType) -> Iterator[Settin
     """Limits and wages are listed only where they are set, and of the speeds only those that act."""
     model, foreign = (Truck, ROLE_KEYS["bike"]) if vehicle.role == "truck" else (Bike, ROLE_KEYS["truck"])
     unset = {key for key, info in model.model_fields.items() if format_of(info) > 1} - vehicle.later_keys.keys()
+    unset -= {"break_after_hours", "break_window"} if vehicle.break_minutes else set()
+    unset -= {"reload_minutes"} if vehicle.reloads_at_depot else set()
     left_out, scenario = {"depot", *foreign, *unset}, problem.scenario
     if problem.has_road_speeds(vehicle) and not scenario.get(scenario.key_of(vehicle, "road_speeds")):
         left_out |= {"road_speeds", "congestion", "speed_kmh", "cruise_kmh"}  # a matrix's durations as they stand
@@ -144,7 +146,7 @@ def _matters(problem: Problem, section: str, name: str, unchanged: bool) -> bool
 
 def _value(name: str, value: object) -> str:
     if isinstance(value, tuple):
-        joint = " to " if name in ("shift", "window_starts") else ", "
+        joint = " to " if name in ("shift", "window_starts", "break_window") else ", "
         return joint.join(value) or ("all" if name == "districts" else "none")
     if isinstance(value, dict):
         return ", ".join(f"{district} {minutes:g}" for district, minutes in value.items())
