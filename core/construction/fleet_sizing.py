@@ -46,6 +46,10 @@ class Sizing(NamedTuple):
     def bikes(self) -> int:
         return sum(count for calls in self.fleet.trucks for _, count in calls)
 
+    def direct_driving(self, reach: Reachability) -> float:
+        """What the fleet's cost leaves out: its direct stops take each truck about as far again as its sites do."""
+        return len(self.fleet.trucks) * (self.needs.truck_cost - reach.problem.truck.fixed_cost)
+
 
 def size_fleet(reach: Reachability, margin: float) -> Sizing | None:
     """None if the rules on sites admit no fleet.

@@ -19,7 +19,6 @@ from core.construction.warm_start import warm_candidate
 from core.model.plan import Plan
 from core.model.problem import DEPOT
 from core.model.routes import split_by_role
-from core.search.evaluation.costs import MIN_GAIN
 from core.search.state.instance import TRUCK
 from core.solver.budget import Budget
 from core.solver.method import PAPER_CONSTRUCTIONS, Method
@@ -143,8 +142,8 @@ def _layouts(
     if packing and (sizing := size_fleet(reach, 0.0 if whole else DECOMPOSITION_MARGIN)):
         rival = without_direct_stops(reach, sizing) if whole else None
         sizings = [sizing, rival] if rival else [sizing]
-        if rival and rival.fleet.cost <= sizing.fleet.cost + MIN_GAIN:
-            sizings = [rival]  # The search adds direct stops that pay far sooner than it undoes those that do not.
+        if rival and wanted == 1 and rival.fleet.cost <= sizing.fleet.cost + sizing.direct_driving(reach):
+            sizings = [rival]  # A short run has no time for a race that the direct stops are unlikely to win.
         seconds = monitor.left.share(MODEL_SHARE / len(sizings)).seconds
         candidates += monitor.run_all([partial(place_fleet, reach, each, seed, seconds) for each in sizings])
     return [*candidates, *sets, _by_insertion(reach)] if 0 < len(sets) < wanted else candidates + sets
