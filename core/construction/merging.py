@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -130,6 +131,6 @@ def _size(order: Customer) -> tuple[float, float, float]:
 
 def _as_one(orders: list[Customer]) -> Customer:
     """One customer for all these orders. Its window closes early enough for the last order, too, to start in time."""
-    totals = {key: sum(getattr(order, key) for order in orders) for key in _ADDED_UP}
+    totals: dict[str, Any] = {key: sum(getattr(order, key) for order in orders) for key in _ADDED_UP}
     latest = orders[0].latest - sum(order.service_minutes for order in orders[:-1])
     return replace(orders[0], latest=latest, **totals)

@@ -161,7 +161,9 @@ class Plan:
     @classmethod
     def __get_pydantic_core_schema__(cls, _: type, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         def by_role(plan: Plan, write: core_schema.SerializerFunctionWrapHandler) -> dict[str, Any]:
-            each = {name: tuple(getattr(day, key) for day in plan.vehicles) for name, key in _BY_VEHICLE.items()}
+            each: dict[str, Any] = {
+                name: tuple(getattr(day, key) for day in plan.vehicles) for name, key in _BY_VEHICLE.items()
+            }
             written = write(
                 _ByRole(**{f.name: getattr(plan, f.name) for f in fields(_ByRole) if f.name not in each}, **each)
             )

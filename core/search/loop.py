@@ -68,7 +68,7 @@ def _destroy(instance: Instance, state: State, params: Record, operator: int) ->
         retry_unserved(instance, state, UNSERVED_RETRIED)
     bulky = totals.pending > 0 and not instance.nodes[ANY_TYPE, state.pending[0]].by_bike
     if bulky and not instance.rules.trucks_alone and uniform(totals) < SUPPLY_TRUCK_CHANCE:
-        add_supply_truck(instance, state)
+        add_supply_truck(instance, state, state.pending[0])
     else:
         apply_destroy(operator, instance, state, params)
 

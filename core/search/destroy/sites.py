@@ -5,8 +5,9 @@ import math
 from core.search.destroy.fleet_mix import random_type
 from core.search.evaluation.costs import distance
 from core.search.evaluation.segments import at_most, load_of, minus
-from core.search.repair.positions import place
-from core.search.repair.site_supply import TRUCK_BLINK, own_truck, supply
+from core.search.repair.new_trips import round_trip
+from core.search.repair.positions import Insertion, place
+from core.search.repair.site_supply import TRUCK_BLINK, supply
 from core.search.rng import below, uniform
 from core.search.routes.edits import (
     dissolve_bikes,
@@ -17,9 +18,9 @@ from core.search.routes.edits import (
     take_out,
     unsupply,
 )
-from core.search.routes.handovers import advance
+from core.search.routes.handovers import advance, postpone
 from core.search.routes.supplies import is_open, may_open, origins_at, random_supply
-from core.search.state.instance import BIKE, Instance
+from core.search.state.instance import BIKE, TRUCK, Instance
 from core.search.state.records import NONE, Record
 from core.search.state.solution import State
 from core.util.jit import helper, inlined
@@ -95,7 +96,7 @@ def _close_random_site(instance: Instance, state: State) -> int:
 def _first_supply(instance: Instance, state: State, site: int) -> int:
     """For a closed site, from a random depot and at any time."""
     node = site + (below(state.totals, instance.rules.supply_depots) if instance.rules.supply_depots > 1 else 0)
-    state.sites[node].deadline = math.inf
+    state.sites[node].deadline, state.sites[node].release = math.inf, 0.0
     return node
 
 
@@ -165,31 +166,33 @@ def supply_shuffle(instance: Instance, state: State, params: Record) -> None:
 
 
 @helper
-def add_supply_truck(instance: Instance, state: State) -> None:
-    """Make a truck for a customer whom only a supply truck may serve, by giving a site a truck of its own.
+def add_supply_truck(instance: Instance, state: State, customer: int) -> None:
+    """Make a truck for a customer whom only a supply truck may serve, by giving a supply a truck of its own.
 
-    That is an open site that shares its truck, or else a new one, which takes over one bike customer.
+    That is a supply that shares its truck or has one of another type, or else a new one for one bike customer.
     """
-    site = _random_site(instance, state, uniform(state.totals) < 0.5)
-    if site == NONE:
+    site, kind = (
+        _random_site(instance, state, uniform(state.totals) < 0.5),
+        random_type(instance, state, TRUCK, customer, NONE),
+    )
+    if site == NONE or kind == NONE:
         return
+    if instance.rules.on_arrival:
+        postpone(instance, state, False)
     node = random_supply(instance, state, site)
-    if node != NONE:
-        if state.routes[state.places[node].route].supplies == 1:
+    node = _first_supply(instance, state, site) if node == NONE else node
+    truck, depot = state.places[node].route, instance.vehicles[kind].depot
+    cost = round_trip(instance, state, kind, depot, node, 0.0)[0]
+    if cost == math.inf or not (instance.nodes[kind, node].allowed and is_available(instance, state, kind)):
+        return
+    if truck != NONE:
+        if state.routes[truck].supplies == 1 and state.routes[truck].vehicle_type == kind:
             return
         unsupply(instance, state, node)
-    else:
-        node = _first_supply(instance, state, site)
-        if instance.neighbours.shape[1]:
-            bike_customer = instance.neighbours[site, int(instance.neighbours.shape[1] * uniform(state.totals) ** 3)]
-            if state.places[bike_customer].route == NONE:
-                return
-            remove(instance, state, bike_customer)
-            state.places[bike_customer].only_site = site
-    alone = own_truck(instance, state, node)
-    if alone.cost < math.inf:
-        place(instance, state, node, alone)
-    else:
-        supply(instance, state, node, load_of(state.sites[node]), 0.0)
-    if instance.rules.on_arrival:
-        advance(instance, state, True)
+    elif instance.neighbours.shape[1]:
+        bike_customer = instance.neighbours[site, int(instance.neighbours.shape[1] * uniform(state.totals) ** 3)]
+        if state.places[bike_customer].route == NONE:
+            return
+        remove(instance, state, bike_customer)
+        state.places[bike_customer].only_site = site
+    place(instance, state, node, Insertion(cost, NONE, NONE, depot, kind, cost))

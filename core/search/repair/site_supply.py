@@ -25,7 +25,7 @@ from core.search.routes.edits import (
 from core.search.state.instance import TRUCK, Instance
 from core.search.state.records import NONE
 from core.search.state.solution import LOAD, State
-from core.util.jit import helper, inlined
+from core.util.jit import helper
 
 TRUCK_BLINK = 0.1
 """Passing over trucks now and then lets a site try a new one, which cost alone would never choose."""
@@ -44,12 +44,6 @@ def or_new_truck(instance: Instance, state: State, node: int, load: Load, best: 
             cost += penalty(state, LOAD + TRUCK, 1.0, excess_load(vehicle, load))
             best = cheaper(best, cost, NONE, NONE, vehicle.depot, vehicle_type)
     return best
-
-
-@inlined
-def own_truck(instance: Instance, state: State, node: int) -> Insertion:
-    """A new truck for this supply alone. Its cost is infinite if none is left."""
-    return or_new_truck(instance, state, node, load_of(state.sites[node]), nowhere(math.inf))
 
 
 @helper
@@ -78,7 +72,7 @@ def supply(instance: Instance, state: State, node: int, load: Load, blink: float
     """
     totals, insertion = state.totals, best_supply(instance, state, node, load, blink, math.inf)
     if insertion.cost == math.inf or (totals.trucks < totals.max_trucks and uniform(totals) < blink):
-        alone = own_truck(instance, state, node)
+        alone = or_new_truck(instance, state, node, load_of(state.sites[node]), nowhere(math.inf))
         insertion = alone if alone.cost < math.inf else insertion
     if insertion.cost == math.inf:
         # A pinned supply cannot be dropped, so it may break a limit.

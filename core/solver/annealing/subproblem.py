@@ -97,10 +97,10 @@ class SubProblem:
         nodes = np.ascontiguousarray(reach.data.nodes[:, self.nodes]).view(np.recarray)
         nodes.allowed = reach.allowed[:, self.nodes]
         nodes.by_truck, nodes.by_bike = reach.by_truck[self.nodes], reach.by_bike[self.nodes]
-        supplies, trucks = nodes[:, self.first_site : self.first_customer], reach.data.vehicles.role == TRUCK
+        supplies: Records = nodes[:, self.first_site : self.first_customer]
         supplies.depot = np.resize(reach.supply_depots, supplies.shape[1])
         foreign = (supplies.depot != ANY_DEPOT) & (supplies.depot != reach.data.vehicles.depot[:, None])
-        supplies.allowed &= ~(foreign & trucks[:, None])
+        supplies.allowed &= ~(foreign & (reach.data.vehicles.role == TRUCK)[:, None])
         first_home = self.first_site if self.first_customer > self.first_site else 0
         nodes.home_km = km_from[:, first_home : self.first_customer].min(axis=1)
         return nodes
