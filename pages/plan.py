@@ -13,6 +13,7 @@ from pages.widgets.plan.key_figures import breakdown, headline
 from pages.widgets.plan.own_plan import check_own_plan
 from pages.widgets.plan.remedies import remedy_buttons
 from pages.widgets.plan.search_details import origin_line, quality_notes, search_view
+from pages.widgets.plan.stock import stock_view
 from pages.widgets.plan.today_panel import improve_button, today_limits
 from pages.widgets.shared.frame.shell import guard, page
 from pages.widgets.shared.solving import no_plan_yet, stale_notice
@@ -49,6 +50,11 @@ def show(run: Run) -> None:
         report_button(run, *quality)
 
 
+def times(run: Run, focus: Focus) -> None:
+    timeline_view(run, focus)
+    stock_view(run, focus)
+
+
 @st.fragment
 @guard()
 def details(run: Run, focus: Focus) -> None:
@@ -56,7 +62,7 @@ def details(run: Run, focus: Focus) -> None:
     views = {
         "Figures": lambda: breakdown(run.scenario, run.result.evaluation),
         "Replay": lambda: replay_view(run, focus),
-        "Timeline": lambda: timeline_view(run, focus),
+        "Timeline": lambda: times(run, focus),
         "Tables": lambda: plan_tables.tables(run, focus),
         "Districts": lambda: districts_view(run),
         "Trucks only": lambda: trucks_only.comparison(run),

@@ -9,7 +9,7 @@ from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, Kpis, kpis
 from core.model.problem import Problem
 from core.model.scenario import Scenario
-from core.model.settings.fleet import ROLES
+from core.model.settings.fleet import ROLES, Role
 from core.util.text import counted
 
 if TYPE_CHECKING:
@@ -36,10 +36,13 @@ def echelon_table(evaluation: Evaluation, units: bool) -> TextTable:
     def text(*names: str) -> list[str]:
         return [figures.text(name, units=units) if name else "" for name in names]
 
+    def in_use(role: Role) -> str:
+        count, trips = len(tours := evaluation.of(role)), sum(len(tour.trip_loads) for tour in tours)
+        return f"{count:,}" + f" ({trips:,} trips)" * (trips > count)
+
     sites = f"{figures.sites:,} ({figures.stationary_sites:,} stationary, {figures.mobile_sites:,} mobile)"
-    bikes = figures.text("bikes") + (f" ({figures.bike_trips:,} trips)" if figures.bike_trips > figures.bikes else "")
     rows = [
-        ["In use", sites, *text("trucks"), bikes, ""],
+        ["In use", sites, *map(in_use, ROLES), ""],
         ["Orders served", "", *text("direct_stops"), f"{figures.served - figures.direct_stops:,}", *text("served")],
         ["Stops", "", *(f"{count:,}" for count in stops), *text("stops")],
         ["Distance", *text("", "truck_km", "bike_km", "km")],

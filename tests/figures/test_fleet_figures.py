@@ -94,7 +94,9 @@ def test_charts_name_the_types():
     rows = [box.name for box in utilisation_spread(run.scenario, run.result.evaluation).data]
     assert rows == ["Sites", "lorry", "van", "trike", "@@&lt;b&gt;*x*"]
     (page,) = timeline_pages(run.problem, run.result.evaluation.tours[::-1])
-    labels = [text.partition(" <span")[0] for text in timeline(run.problem, page).layout.yaxis.ticktext]
+    labels = [
+        text.partition(" <span")[0] for text in timeline(run.problem, run.result.evaluation, page).layout.yaxis.ticktext
+    ]
     assert labels[:3] == ["Truck 1 · lorry · east", "Truck 2 · van · west_1", "Bike 2 · @@&lt;b&gt;*x* · @@=north"]
 
 

@@ -20,6 +20,7 @@ from core.runs.run_file import run_from_bytes, run_to_bytes
 from core.runs.store import Store
 from core.solver.method import PRESETS
 from tests.figures import plans
+from tests.model import waves
 from tests.studies.runs import OPTIONS, build_gridton, result_of, street_problem, street_run
 
 DATA = Path(__file__).parent / "data"
@@ -228,3 +229,11 @@ def test_a_run_of_format_4_keeps_its_starts():
     for result in (run.result, run_from_bytes(run_to_bytes(run)).result):
         assert result.evaluation.feasible
         assert result.evaluation.tours[0].visits[0].start == pytest.approx(645.2, abs=0.001)
+
+
+def test_a_run_of_format_4_keeps_its_breaks_reloads_and_supplies():
+    """Never regenerate the file."""
+    run = run_from_bytes((DATA / "waves-format-4.run.json.gz").read_bytes())
+    for again in (run, run_from_bytes(run_to_bytes(run))):
+        assert again.result.plan == waves.PLAN and again.result.evaluation.feasible
+        assert again.problem.customers == (waves.A, waves.B)

@@ -9,8 +9,9 @@ from core.figures import style
 from core.figures.fleet_summary import fleet_colours
 from core.figures.maps.map_spec import Item, Layer, MapSpec
 from core.figures.maps.scenario_layers import SITE_SYMBOLS, compose, dot_size, focus_ring, site_items
-from core.figures.tooltips import customer_tip, site_tip, tour_tip, tour_title
+from core.figures.tooltips import break_text, customer_tip, site_tip, tour_tip, tour_title
 from core.io.plan.polylines import polylines, position
+from core.io.plan.site_stock import site_days
 from core.model.clock import to_clock
 from core.model.evaluation import Echelon, Evaluation, Tour
 from core.model.problem import Problem
@@ -29,8 +30,8 @@ def plan_map_spec(
 ) -> MapSpec:
     """A fleet's tours are coloured by type, and otherwise bikes by site. Maps given the same `types` share colours.
 
-    Only the tours of the site `focus`, or that of the `vehicle`, are shown if given. Sites that opened or closed
-    against `baseline` are marked.
+    Only the tours of the site `focus`, or that of the `vehicle`, are shown if given, and then with their pick-ups
+    and breaks. Sites that opened or closed against `baseline` are marked.
     """
     if focus not in {entry.site.id for entry in evaluation.open_sites}:
         focus = None
@@ -52,6 +53,7 @@ def plan_map_spec(
     ]
     layers = [
         *_tour_layers(problem, lines, of_type, narrowed),
+        *(_pickups_and_breaks(problem, shown) if narrowed else ()),
         *_customer_layers(problem, evaluation, shown, colour, narrowed),
         *_site_layers(problem, evaluation, of_site, focus),
         *(_change_layers(evaluation, baseline) if baseline else ()),
@@ -126,14 +128,29 @@ def _customer_layers(
         yield Layer("Unserved", "Customers", "x", style.BAD, 12, unserved)
 
 
+def _pickups_and_breaks(problem: Problem, tours: list[Tour]) -> Iterator[Layer]:
+    """Rings around the marks of their places. A customer's own tooltip tells of the pick-up."""
+    nodes = (visit.node for tour in tours for visit in tour.visits)
+    pickups = [Item(position(problem, node)) for node in nodes if problem.pickup[node] or problem.pickup_weight[node]]
+    yield Layer("Pick-up", "Customers", "circle-open", style.PICKUP, 15, pickups)
+    breaks = [
+        Item(
+            position(problem, tour.visits[tour.rest.after].node),
+            f"{tour_title(problem.scenario, tour)}\n{break_text(problem.scenario, tour)}",
+        )
+        for tour in tours
+        if tour.rest
+    ]
+    yield Layer("Break", "Breaks", "circle-open", style.BREAK, 26, breaks)
+
+
 def _site_layers(
     problem: Problem, evaluation: Evaluation, colours: dict[str, str], focus: str | None
 ) -> Iterator[Layer]:
-    opened = {
-        site.id: Item([site.lon, site.lat], site_tip(problem.scenario, site, entry), colours.get(site.id, ""), site.id)
-        for entry in evaluation.open_sites
-        for site in [entry.site]
-    }
+    days, opened = site_days(evaluation), {}
+    for entry in evaluation.open_sites:
+        site, tip = entry.site, site_tip(problem.scenario, entry.site, entry, days[entry.site.id])
+        opened[site.id] = Item([site.lon, site.lat], tip, colours.get(site.id, ""), site.id)
     # An open site would hide the alternatives at its address anyway.
     taken = {problem.address[problem.site_node[site]] for site in opened}
     unused = site_items(problem, [s for s in problem.sites if problem.address[problem.site_node[s.id]] not in taken])

@@ -17,6 +17,7 @@ from core.figures.maps.map_spec import Layer, MapSpec
 from core.figures.maps.plan_layers import plan_map_spec, tours_in_focus
 from core.figures.tooltips import time_text, tour_title
 from core.io.plan.polylines import DECIMALS, leg_paths
+from core.io.plan.trips import stays
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats
 from core.model.problem import Problem
@@ -40,14 +41,19 @@ def replay(
     at = np.round(
         [positions(tour, paths, times) for tour, paths in zip(tours, leg_paths(problem, tours), strict=True)], DECIMALS
     )
+    rings = _break_rings(tours, at, times)
+    if rings:
+        ring = {"symbol": "circle-open", "size": 28, "color": style.BREAK, "line_width": 3}
+        figure.add_trace(go.Scatter(**rings[0], mode="markers", marker=ring, hoverinfo="skip", name="breaks"))
     figure.add_trace(_vehicles(problem, tours, at[:, 0]))
     labels = [time_text(problem.scenario, time) for time in times.tolist()]
     figure.update_layout(_controls(labels), margin_b=70)
     # Plain dictionaries, since plotly takes seconds to validate hundreds of frames.
-    moved = [len(figure.data) - 1]
+    moved = [len(figure.data) - 1, len(figure.data) - 2][: 1 + bool(rings)]
+    vehicles = ({"x": points[:, 0].tolist(), "y": points[:, 1].tolist()} for points in at.swapaxes(0, 1))
     frames = [
-        {"name": str(index), "traces": moved, "data": [{"x": points[:, 0].tolist(), "y": points[:, 1].tolist()}]}
-        for index, points in enumerate(at.swapaxes(0, 1))
+        {"name": str(index), "traces": moved, "data": [points, *rings[index : index + 1]]}
+        for index, points in enumerate(vehicles)
     ]
     return figure.to_dict() | {"frames": frames}, spec
 
@@ -62,10 +68,17 @@ def frame_times(tours: Sequence[Tour]) -> Floats:
 def positions(tour: Tour, paths: Sequence[Floats], times: Floats) -> Floats:
     """The (lon, lat) at each time. A vehicle keeps one speed along a leg, and stands still between legs."""
     clocks = []
-    for (before, visit), path in zip(pairwise(tour.visits), paths, strict=True):
+    for (before, after), path in zip(pairwise(stays(tour)), paths, strict=True):
         along = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(path, axis=0).T))])
-        clocks.append(before.departure + (visit.arrival - before.departure) * along / (along[-1] or 1.0))
+        clocks.append(before.leaves + (after.visit.arrival - before.leaves) * along / (along[-1] or 1.0))
     return np.column_stack([np.interp(times, np.concatenate(clocks), axis) for axis in np.concatenate(paths).T])
+
+
+def _break_rings(tours: Sequence[Tour], at: Floats, times: Floats) -> list[dict[str, list[float]]]:
+    """For each time, where vehicles are on their break. It is empty if none ever is."""
+    breaks = [(row, tour.rest) for row, tour in enumerate(tours) if tour.rest]
+    resting = ([row for row, rest in breaks if rest.start <= time < rest.end] for time in times.tolist() if breaks)
+    return [{"x": at[rows, frame, 0].tolist(), "y": at[rows, frame, 1].tolist()} for frame, rows in enumerate(resting)]
 
 
 def _faded(layer: Layer) -> Layer:

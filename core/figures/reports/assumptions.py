@@ -137,6 +137,8 @@ def _row(scenario: Scenario, key: str, info: FieldInfo, value: object) -> Settin
 def _matters(problem: Problem, section: str, name: str, unchanged: bool) -> bool:
     if name.endswith(_WHAT_IFS):
         return not unchanged
+    if name == "ready" and problem.on_arrival:
+        return False
     if section in ("customers", "sites"):
         return getattr(problem.scenario, section).rows is None and name not in ("file", *READING_KEYS)
     if section == "distances":

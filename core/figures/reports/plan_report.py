@@ -11,6 +11,7 @@ from core.figures.reports import report_parts as parts
 from core.figures.reports.traffic_section import traffic_parts
 from core.figures.traffic_summary import traffic_note
 from core.figures.trucks_only import plans_table, why_trucks_win
+from core.io.plan.site_stock import site_days
 from core.model.evaluation import Evaluation
 from core.model.kpis import KPI_SPECS, kpis
 from core.model.problem import Problem
@@ -91,10 +92,15 @@ def _alternatives(problem: Problem, plans: Mapping[str, Evaluation]) -> str:
 def _sites(problem: Problem, evaluation: Evaluation) -> str:
     scenario, money = problem.scenario, KPI_SPECS["cost"].format
     header = ["Site", "Kind", "Cost", f"Throughput ({scenario.demand_unit})", "Capacity", "Bikes", "Orders"]
+    days = site_days(evaluation)
     rows = [
         [site.id, site.kind, money(site.cost, units=scenario.geographic), amount(load), amount(site.capacity), *counts]
         for site, load, *counts in evaluation.open_sites
     ]
+    if problem.on_arrival:  # Otherwise each has one supply, and its peak is its throughput.
+        header += ["Supplies", "Peak stock"]
+        for row, day in zip(rows, (days[entry.site.id] for entry in evaluation.open_sites), strict=True):
+            row += [len(day.supplies), amount(day.peak()[0])]
     return parts.section("Open sites", _long_table(header, rows))
 
 
@@ -105,7 +111,7 @@ def _districts(problem: Problem, evaluation: Evaluation) -> str:
 
 def _timelines(problem: Problem, evaluation: Evaluation) -> str:
     pages = timeline_pages(problem, evaluation.tours)
-    charts = [parts.chart(timeline(problem, page)) for page in pages[:MOST_TIMELINES]]
+    charts = [parts.chart(timeline(problem, evaluation, page)) for page in pages[:MOST_TIMELINES]]
     return parts.section("Each vehicle's day", *charts, _rest(sum(map(len, pages[MOST_TIMELINES:]))))
 
 

@@ -10,6 +10,7 @@ from core.figures.maps.legend import LEGEND_STYLE, legend
 from core.figures.maps.plan_layers import plan_map_spec, tours_in_focus
 from core.figures.maps.replay import replay
 from core.figures.tooltips import site_tip, tour_tip, tour_title
+from core.io.plan.site_stock import site_days
 from core.model.evaluation import Tour
 from core.runs.run import Run
 from core.util.text import markdown_text
@@ -55,7 +56,7 @@ def focused_map(run: Run) -> Focus:
         if vehicle:
             _describe(tour_tip(run.scenario, offered[vehicle]))
         elif site:
-            _describe(site_tip(run.scenario, opened[site].site, opened[site]))
+            _describe(site_tip(run.scenario, opened[site].site, opened[site], site_days(evaluation)[site]))
         elif offered:
             st.caption("Pick one to see only its tours, here and below." + " Sites can be clicked." * bool(opened))
     return Focus(site, vehicle)
@@ -86,7 +87,8 @@ def replay_view(run: Run, focus: Focus) -> None:
     figure, spec = replay(run.problem, run.result.evaluation, focus=focus.site, vehicle=focus.vehicle)
     show_chart(figure, key=f"replay:{run.id}:{focus}")
     st.html(f"<style>{LEGEND_STYLE}</style>{legend(spec)}")
-    st.caption("Large dots are trucks, small ones bikes. Drag on the map to zoom in.")
+    rings = " A large ring marks a break." * any(tour.rest for tour in focus.tours(run))
+    st.caption(f"Large dots are trucks, small ones bikes.{rings} Drag on the map to zoom in.")
 
 
 def timeline_view(run: Run, focus: Focus) -> None:
@@ -101,5 +103,6 @@ def timeline_view(run: Run, focus: Focus) -> None:
         which = f"Vehicles {first + 1:,} to {first + len(pages[number - 1]):,} of {len(tours):,}"
         where = f" at site {markdown_text(focus.site)}" if focus.site else ": trucks first, then bikes site by site"
         shown = markdown_text(focus.vehicle.capitalize()) if focus.vehicle else which + where
-        st.caption(f"{shown}. Point at a bar for details; drag to zoom in.")
-    show_chart(timeline(run.problem, pages[number - 1]))
+        numbers = " Each trip bears the number of the supply that it waits for." * run.problem.on_arrival
+        st.caption(f"{shown}.{numbers} Point at a bar for details; drag to zoom in.")
+    show_chart(timeline(run.problem, run.result.evaluation, pages[number - 1]))

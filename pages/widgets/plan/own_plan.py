@@ -35,7 +35,7 @@ def check_own_plan() -> None:
     upload = file_field(
         "A plan.json, or a stops.csv in which you have changed vehicle, trip or order, or added or removed rows",
         "own_plan",
-        "Keep only the columns vehicle, trip, order, kind, id and type.",
+        "Keep only the columns vehicle, trip, order, kind, id, type, supply and truck_start.",
         help="It is checked against the current scenario, even if customers or sites have changed since it was made.",
     )
     if upload is None:

@@ -26,17 +26,20 @@ _FOLLOWS = {
     "depot": ("vehicle", "supplied_by"), "type": ("vehicle",), "supplier_type": ("supplied_by",),
     "bike_types": ("bikes",), "stops": ("customers",), "weight_kg": ("demand", "load", "throughput"),
     "hours": ("return",), "co2_cost": ("travel_cost",), "wages": ("travel_cost",),
-    "paid_hours": ("hours",), "handling_cost": ("cost",),
+    "paid_hours": ("hours",), "handling_cost": ("cost",), "supply": ("id",), "pickup": ("demand", "load", "throughput"),
+    "pickup_kg": ("pickup",), "peak_stock": ("throughput",), "peak_at": ("peak_stock",), "supplies": ("supplied_by",),
+    "start": ("km",), "break_start": ("return",), "break_end": ("break_start",),
 }  # fmt: skip
 """The files end with these columns. Here each moves behind the first of the others that its table has."""
-_LEFT_TO_THE_FILES = {"distances", "echelon", "lat", "lon"}
+_LEFT_TO_THE_FILES = {"distances", "echelon", "lat", "lon", "truck_start"}
 _LABELS = {
     "km": "Distance", "co2_kg": "CO₂", "utilisation_percent": "Utilisation", "customers": "Orders", "order": "Position",
     "co2_cost": "CO₂ cost", "weight_kg": "Weight", "hours": "Time", "paid_hours": "Paid time",
+    "pickup": "Pick-up", "pickup_kg": "Pick-up weight", "order_depot": "Order lies at",
 }  # fmt: skip
-_UNITS = {"km": "km", "co2_kg": "kg", "weight_kg": "kg", "hours": "h", "paid_hours": "h"}
+_UNITS = {"km": "km", "co2_kg": "kg", "weight_kg": "kg", "pickup_kg": "kg", "hours": "h", "paid_hours": "h"}
 _UNITS |= dict.fromkeys(("cost", "fixed_cost", "travel_cost", "wages", "co2_cost", "handling_cost"), "€")
-_LOADS = ("load", "demand", "capacity", "throughput")
+_LOADS = ("load", "demand", "capacity", "throughput", "pickup", "peak_stock")
 ROWS_IN_VIEW = 5
 REASONS_IN_VIEW, MOST_REASONS = 3, 50
 
@@ -89,6 +92,7 @@ def tables(run: Run, focus: Focus) -> None:
         shown = replace(shown, tours=run.result.evaluation.tours)
     sheet = SHEETS[name](run.problem, shown)
     stop_columns = (*plan_sheets.STOP_COLUMNS, "weight_kg", *plan_sheets.fleet_columns(run.problem))
+    stop_columns += plan_sheets.day_columns(run.problem)
     ours = set(stop_columns if name == "Stops" else sheet.header)  # the user's own columns are shown as they are
     columns = _columns(sheet, run.scenario, ours & _needless(run))
     if not columns:
@@ -116,6 +120,14 @@ def _needless(run: Run) -> set[str]:
         needless.add("depot")
     if not run.problem.weight.any():
         needless.add("weight_kg")
+    if not run.problem.pickup.any():
+        needless.add("pickup")
+    if not run.problem.pickup_weight.any():
+        needless.add("pickup_kg")
+    if not run.problem.on_arrival:  # The one supply is the peak, and equals the throughput.
+        needless |= {"supplies", "peak_stock", "peak_at"}
+    if all(tour.visits[0].arrival == tour.visits[0].departure for tour in run.result.evaluation.tours):
+        needless.add("start")
     return needless
 
 

@@ -49,8 +49,8 @@ def test_the_cost_split_and_the_utilisations_are_the_evaluators():
 
 def test_the_timeline_shows_waiting_and_reloading():
     case = problem([A, replace(B, earliest=610)], changes={"bike.max_trips": 2})
-    tours = evaluate(case, replace(PLAN, bikes=(BikeRoute("M", (("A",), ("B",))),))).tours
-    bars = {bar.name: list(zip(bar.y, bar.base, bar.x, strict=True)) for bar in timeline(case, tours).data}
+    found = evaluate(case, replace(PLAN, bikes=(BikeRoute("M", (("A",), ("B",))),)))
+    bars = {bar.name: list(zip(bar.y, bar.base, bar.x, strict=True)) for bar in timeline(case, found, found.tours).data}
     assert bars == {
         "On the road": [(0, 390, 39), (1, 540, 94)],
         "Supplying a site": [(0, 402, 15)],

@@ -112,6 +112,8 @@ def test_the_stops_table_has_clock_times_and_the_users_columns(app):
 def test_the_timeline_and_the_operators_are_drawn(app):
     bars = json.loads(in_tab(app, "Timeline").get("plotly_chart")[0].proto.spec)["data"]
     assert {"Waiting", "Reloading"} <= {bar["name"] for bar in bars}
+    stock = json.loads(app.get("plotly_chart")[1].proto.spec)
+    assert stock["layout"]["annotations"][0]["text"] == "Peak: 18 cu ft"
     assert in_tab(app, "Search").dataframe[-1].value.loc[0, ["name", "calls"]].tolist() == ["adjacent strings", 90]
 
 
