@@ -21,14 +21,9 @@ Handovers = Mapping[tuple[int, int], float]
 """By a supply's site and number."""
 
 
-def is_timetabled(problem: Problem) -> bool:
-    """As `ProblemData.timetabled`, for callers that need no such data otherwise."""
-    return problem.on_arrival or any(vehicle.break_minutes for vehicle in problem.vehicles)
-
-
 def plan_of(data: ProblemData, routes: list[Route], idle_sites: Iterable[int] = ()) -> Plan:
     """An unpriced plan. Where it needs them, it states each vehicle's best start and break."""
-    if not data.timetabled:
+    if not data.problem.timetabled:
         return to_plan(data.problem, routes, idle_sites)
     routes = with_handovers(data, routes)
     times = {route: (_start(price), price.break_after or None) for route, price in data.prices(routes).items()}
@@ -108,7 +103,7 @@ def retimed(problem: Problem, plan: Plan, due: Handovers | None = None) -> tuple
     Where sites hand over on arrival, two timetables compete. In one, the trucks keep no bike waiting. In the other,
     they unload by the times `due`, which by default follow from the plan's own starts.
     """
-    if not is_timetabled(problem):
+    if not problem.timetabled:
         return with_shortest_days(problem, plan.routes_only())
     from core.search.problem_data import ProblemData
 

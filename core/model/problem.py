@@ -177,6 +177,11 @@ class Problem:
         return self.scenario.sites.handover == "arrival"
 
     @property
+    def timetabled(self) -> bool:
+        """Whether a plan must state more than its routes: when each vehicle starts, and where its break lies."""
+        return self.on_arrival or any(vehicle.break_minutes for vehicle in self.vehicles)
+
+    @property
     def stationary_count(self) -> int | None:
         return self.scenario.sites.stationary_count
 

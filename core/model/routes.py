@@ -93,6 +93,22 @@ def split_by_role(problem: Problem, routes: Iterable[Route]) -> tuple[list[Route
     return [r for r in routes if r.home < problem.first_site], [r for r in routes if r.home >= problem.first_site]
 
 
+def to_day(problem: Problem, route: Route) -> VehicleDay:
+    def stop(node: int) -> Stop:
+        is_site = node < problem.first_customer
+        return Stop("site", problem.site(node).id) if is_site else Stop("customer", problem.customer(node).id)
+
+    vehicle, numbers = problem.vehicles[route.vehicle_type], tuple(supply.number for supply in route.supplies)
+    return VehicleDay(
+        vehicle.role,
+        vehicle.name,
+        problem.site(route.home).id if vehicle.role == "bike" else "",
+        tuple(tuple(map(stop, trip.visits)) for trip in route.trips),
+        supplies=numbers if max(numbers, default=1) > 1 else (),
+        depot=problem.depots[route.home].id if vehicle.role == "truck" and len(route.trips) > 1 else "",
+    )
+
+
 def to_plan(
     problem: Problem,
     routes: list[Route],
@@ -109,26 +125,12 @@ def to_plan(
         if supply.key not in numbers:
             numbers[supply.key] = count[supply.site] = count[supply.site] + 1
 
-    def stop(node: int) -> Stop:
-        if node < problem.first_customer:
-            return Stop("site", problem.site(node).id)
-        return Stop("customer", problem.customer(node).id)
-
     def day(route: Route) -> VehicleDay:
-        vehicle = problem.vehicles[route.vehicle_type]
-        name = vehicle.name if problem.scenario.format > 1 else ""
-        site = problem.site(route.home).id if vehicle.role == "bike" else ""
-        taken = tuple(numbers[supply.key] for supply in route.supplies)
         start, break_after = times.get(route, (None, None))
-        return VehicleDay(
-            vehicle.role,
-            name,
-            site,
-            tuple(tuple(map(stop, trip.visits)) for trip in route.trips),
-            start=start,
-            break_after=break_after,
-            supplies=taken if max(taken, default=1) > 1 else (),
-            depot=problem.depots[route.home].id if vehicle.role == "truck" and len(route.trips) > 1 else "",
+        route = route.with_supplies(problem, lambda s: s._replace(number=numbers[s.key])) if route.supplies else route
+        found = to_day(problem, route)
+        return found._replace(
+            type=found.type if problem.scenario.format > 1 else "", start=start, break_after=break_after
         )
 
     bikes = split_by_role(problem, routes)[1]

@@ -52,8 +52,6 @@ class ProblemData:
             (self._describe_truck if vehicle.role == "truck" else self._describe_bike)(record, nodes, vehicle)
         self.nodes.allowed &= ~problem.banned & ~problem.oversized & (self.vehicles.available[:, None] > 0)
         self.nodes.allowed &= self.nodes.earliest <= self.nodes.latest
-        self.timetabled = bool(problem.on_arrival or self.vehicles.break_minutes.any())
-        """Whether a plan must state more than its routes: when each vehicle starts, and where its break lies."""
 
     def types(self, role: int) -> list[int]:
         return np.flatnonzero(self.vehicles.role == role).tolist()

@@ -61,7 +61,7 @@ def _tidy(data: ProblemData, route: Route) -> Route:
     else:
         trips = [trip._replace(supplies=tuple(supplies)) for trip in reordered(data, route).trips]
     better = route._replace(trips=tuple(trips))
-    if better == route or not data.timetabled:
+    if better == route or not problem.timetabled:
         return better
     prices = data.prices([route, better])
     return better if prices[better].feasible and prices[better].cost <= prices[route].cost + ROUNDING else route

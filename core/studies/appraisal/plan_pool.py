@@ -121,7 +121,7 @@ class PlanPool:
         if E_VANS in self._problems:
             scenario = problem.scenario.with_changes(option_changes(E_VANS, problem.scenario))
             own[E_VANS] = ProblemData(problem.with_figures(scenario, problem.sites))
-        if REPLANNED in self._problems and data.timetabled:  # A limit on the hours may move breaks and hand-overs.
+        if REPLANNED in self._problems and data.problem.timetabled:  # A limit on the hours may move the breaks.
             own[REPLANNED] = data
             for limit in (data.vehicles.max_minutes, data.vehicles.max_unbroken_minutes):
                 np.minimum(limit, 60 * (self._mean_hours(usual) + EXTRA_HOURS), out=limit)

@@ -4,14 +4,14 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from core.construction.timetable import is_timetabled, retimed
+from core.construction.timetable import retimed
 from core.model.clock import to_minutes
 from core.model.errors import InputError
 from core.model.evaluation import Tour
 from core.model.evaluator import evaluate, with_shortest_days
-from core.model.plan import Plan, Stop, Unserved, VehicleDay
+from core.model.plan import Plan, Unserved
 from core.model.problem import Problem
-from core.model.routes import Route
+from core.model.routes import Route, to_day
 from core.model.tolerances import LATE_TOLERANCE
 from core.runs.run import Run
 from core.solver.effort import DEFAULT_EFFORT, effort_iterations
@@ -53,7 +53,7 @@ def today_plan(
         Route.of(problem.vehicles.index(tour.vehicle), tour.home, *(routed.get(tour.id) or as_driven(problem, tour)))
         for tour in tours
     ]
-    days = [_day(problem, route) for route in with_supply_tours(problem, routes)]
+    days = [to_day(problem, route) for route in with_supply_tours(problem, routes)]
     unserved = [
         Unserved(customer.id, problem.off_network.get(customer.id, NO_TOUR))
         for customer in problem.customers
@@ -68,7 +68,7 @@ def today_plan(
 def priced(problem: Problem, plan: Plan) -> Result:
     """Today's routes, with their breaks and starts and what they cost in this problem."""
     plan = plan.routes_only()
-    if is_timetabled(problem):
+    if problem.timetabled:
         plan, evaluation = with_shortest_days(problem, _with_breaks(problem, plan))
     else:
         evaluation = evaluate(problem, plan)
@@ -124,19 +124,3 @@ def _routed(
         left -= size
         on_progress(1 - left / orders)
     return routed, time.perf_counter() - start
-
-
-def _day(problem: Problem, route: Route) -> VehicleDay:
-    def stop(node: int) -> Stop:
-        is_site = node < problem.first_customer
-        return Stop("site", problem.site(node).id) if is_site else Stop("customer", problem.customer(node).id)
-
-    vehicle, numbers = problem.vehicles[route.vehicle_type], tuple(supply.number for supply in route.supplies)
-    return VehicleDay(
-        vehicle.role,
-        vehicle.name,
-        problem.site(route.home).id if vehicle.role == "bike" else "",
-        tuple(tuple(map(stop, trip.visits)) for trip in route.trips),
-        supplies=numbers if max(numbers, default=1) > 1 else (),
-        depot=problem.depots[route.home].id if vehicle.role == "truck" and len(route.trips) > 1 else "",
-    )
