@@ -50,7 +50,9 @@ class Kpis:
     km: float = _kpi("Total distance", "km", 0, "Driven by trucks and bikes together.")
     truck_km: float = _kpi("Truck distance", "km", 0)
     bike_km: float = _kpi("Bike distance", "km", 0)
-    hours: float = _kpi("Vehicle hours", "h", 1, "From loading to the last return, waiting included.", default=None)
+    hours: float = _kpi(
+        "Vehicle hours", "h", 1, "From loading to the last return, with waiting but without breaks.", default=None
+    )
     co2_kg: float = _kpi("Total CO₂", "kg", 1, "Part of the cost only if the scenario gives CO₂ a price.")
     truck_co2_kg: float = _kpi("Truck CO₂", "kg", 1)
     bike_co2_kg: float = _kpi("Bike CO₂", "kg", 1)

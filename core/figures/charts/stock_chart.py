@@ -45,7 +45,7 @@ def stock_chart(problem: Problem, day: SiteDay) -> go.Figure:
                 line={"color": style.PICKUP, "shape": "hv", "width": 2, "dash": "dot"},
             )
         )
-    yaxis = {"title": unit, "rangemode": "tozero", "tickformat": ",~f", "fixedrange": True}
+    yaxis = {"title": f"Stock ({unit})", "rangemode": "tozero", "tickformat": ",~f", "fixedrange": True}
     figure = go.Figure(traces)
     peak, peak_at = day.peak()
     if peak_at is not None:

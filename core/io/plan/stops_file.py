@@ -14,7 +14,7 @@ from core.io.tables.formats.grid import Limit, Row
 from core.io.tables.formats.headers import Layout, read_layout, refuse_twins
 from core.io.tables.values.cells import parse_number, unprotect
 from core.io.tables.values.times import parse_time
-from core.io.tables.values.vocabulary import EXACT, match
+from core.io.tables.values.vocabulary import EXACT, match, simplify
 from core.model.errors import InputError
 from core.model.evaluator import evaluate, with_shortest_days
 from core.model.places import MAX_CUSTOMERS, Customer, Site
@@ -107,7 +107,8 @@ def _halts_by_vehicle(layout: Layout, problem: Problem, faults: list[Fault]) -> 
     vehicles: dict[str, list[Halt]] = defaultdict(list)
     type_in, arrival_at = _type_reader(layout, problem), layout.find("arrival")
     # Elsewhere, columns of these names are the user's own.
-    supply_at, start_at = (layout.find(header) if problem.on_arrival else None for header in ("supply", "truck_start"))
+    headers = {simplify(header): at for at, header in enumerate(layout.headers) if problem.on_arrival}
+    supply_at, start_at = (headers.get(simplify(header)) for header in ("supply", "truck_start"))
     for row in layout.body:
         cells = defaultdict(str, {f: row.cells[at] for f, at in layout.index.items() if at < len(row.cells)})
         if not cells["kind"] and not cells["id"]:

@@ -173,3 +173,8 @@ def test_a_trucks_trip_counts_where_it_may_reload():
 def test_bad_edits_name_their_rows(change, words):
     with pytest.raises(InputError, match=words):
         edited(change)
+
+
+def test_retyped_headers_still_count():
+    data = export("stops.csv", PROBLEM, PLAN).replace(b"supply,truck_start", b"Supply,Truck Start")
+    assert read_plan(data, "stops.csv", PROBLEM)[0].vehicles[0]._replace(type="") == waves.TRUCK
