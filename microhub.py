@@ -21,7 +21,7 @@ from core.appraisal import Appraisal
 from core.calibration import Calibration
 from core.city.build import build_problem
 from core.city.days import day_notes, require_day
-from core.construction.timetable import is_timetabled, retimed
+from core.construction.timetable import retimed
 from core.io.plan.plan_file import read_plan_file
 from core.io.scenario.scenario_file import input_paths, read_scenario
 from core.io.scenario.scenario_out import generated_scenario
@@ -186,7 +186,7 @@ def _plan(source: Solution | Plan | str | Path, problem: Problem) -> Plan:
         # Its cost, starts and breaks belong to the scenario it was made for, and pricing it in another is no violation.
         plan = source.plan if isinstance(source, Solution) else source
         moved = not (isinstance(source, Solution) and source.problem.scenario == problem.scenario)
-        if moved and (plan.starts or is_timetabled(problem)):
+        if moved and (plan.starts or problem.timetabled):
             plan = retimed(problem, plan)[0]
         return replace(plan, cost=None)
     if not isinstance(source, str | Path):
