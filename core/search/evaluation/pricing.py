@@ -33,7 +33,6 @@ from core.search.evaluation.segments import (
     visit,
 )
 from core.search.evaluation.timetable import (
-    CALL,
     earliest_free_start,
     head_start,
     latest_free_release,
@@ -46,6 +45,7 @@ from core.search.evaluation.timetable import (
 )
 from core.search.state.instance import BIKE
 from core.search.state.records import Record, Records, record_type
+from core.search.state.solution import CALL
 from core.util.jit import helper, inlined, kernel
 
 PRICE = record_type(

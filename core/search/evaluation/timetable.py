@@ -18,15 +18,9 @@ from core.search.evaluation.segments import (
     store_suffix,
     suffix,
 )
-from core.search.state.records import Record, Records, record_type
+from core.search.state.records import Record, Records
 from core.util.jit import helper, inlined
 
-CALL = record_type(
-    node=int, is_loading=bool,
-    travel=float,  # from the call before, with parking
-    earliest_end=float, latest_start=float, span=float, time_warp=float,  # the stay here
-    earliest_after=float, latest=float, span_after=float, warp_after=float,  # from here to the end, without a break
-)  # fmt: skip
 NO_BREAK = 0
 """In place of a break's position, since none lies at the first loading."""
 

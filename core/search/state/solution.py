@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.search.evaluation.timetable import CALL
 from core.search.state.instance import TRUCK, Instance
 from core.search.state.records import NONE, Record, Records, record_type, records
 from core.util.jit import inlined
@@ -31,6 +30,14 @@ STOP = record_type(
     delivered_weight=float,
     latest_before=float, span_before=float, earliest_after=float, span_after=float,
 )  # fmt: skip
+
+CALL = record_type(
+    node=int, is_loading=bool,
+    travel=float,  # from the call before, with parking
+    earliest_end=float, latest_start=float, span=float, time_warp=float,  # the stay here
+    earliest_after=float, latest=float, span_after=float, warp_after=float,  # from here to the end, without a break
+)  # fmt: skip
+"""A stop of a day that is being timed in full, with its break and hand-overs."""
 
 PEAKS = record_type(demand_before=float, weight_before=float, demand_after=float, weight_after=float)
 """Kept only for `rules.pickups`: the most that is aboard on a trip up to the leg that leaves a stop, and from it on."""
