@@ -108,10 +108,10 @@ def load_cost(instance: Instance, state: State, route: Record, load: Load, extra
 
 @inlined
 def added_load_cost(
-    instance: Instance, state: State, index: int, last: int, first: int, extra: Load, pickup: Load
+    instance: Instance, state: State, index: int, number: int, last: int, first: int, extra: Load, pickup: Load
 ) -> float:
-    """Of `extra` aboard until the leg that leaves position `last`, and `pickup` from the leg that leaves `first` on."""
-    route, trip = state.routes[index], state.trips[index, state.stops[index, last].trip]
+    """On a trip, of `extra` up to the leg that leaves position `last`, and `pickup` from the one that leaves `first`."""
+    route, trip = state.routes[index], state.trips[index, number]
     peak = plus(load_of(trip), extra)
     if instance.rules.pickups:
         before, after = peak_before(state.peaks[index, last]), peak_after(state.peaks[index, first])
@@ -133,7 +133,9 @@ def truck_load_cost(instance: Instance, state: State, supply: int, extra: Load) 
     place = state.places[supply]
     if place.route == NONE:
         return 0.0
-    return added_load_cost(instance, state, place.route, place.position - 1, place.position, extra, no_load())
+    return added_load_cost(
+        instance, state, place.route, place.trip, place.position - 1, place.position, extra, no_load()
+    )
 
 
 @inlined

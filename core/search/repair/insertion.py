@@ -64,7 +64,7 @@ def _or_route(
         return best
     whole |= route.length <= 2 * state.totals.neighbours_tried  # Each neighbour has two positions beside it.
     bound, origin = best.runner_up if ranked else best.cost, NONE
-    route.base_cost = base_cost_of(instance, state, index, load, instance.nodes[ANY_TYPE, customer].orders, bound)
+    route.base_cost = base_cost_of(instance, state, route, load, instance.nodes[ANY_TYPE, customer].orders, bound)
     if whole:
         cost, position = scan(instance, state, index, customer, load, blink, bound)
     else:
@@ -83,7 +83,7 @@ def _truck_to_try(instance: Instance, state: State, index: int, customer: int) -
     """The one that supplies this route's first trip, if it is a bike's and the customer may have a truck; else NONE."""
     route = state.routes[index]
     supplied = route.in_use and route.role == BIKE and instance.nodes[ANY_TYPE, customer].by_truck
-    return state.places[state.stops[index, 0].node].route if supplied else NONE
+    return state.places[route.origin].route if supplied else NONE
 
 
 @helper

@@ -42,6 +42,8 @@ def _around(
 ) -> tuple[DurationSegment, DurationSegment]:
     """The route up to a new trip's loading, which comes before the one at `position`, and from its return on."""
     kind, stop = state.routes[index].vehicle_type, state.stops[index, position]
+    if not instance.rules.timetabled:  # All loadings are then alike.
+        return prefix(stop), suffix(stop)
     vehicle, nodes = instance.vehicles[kind], instance.nodes[kind]
     loads = loading(vehicle, nodes[origin], state.sites[origin].release, position == 0)
     if position:
@@ -66,6 +68,8 @@ def best_new_trip(instance: Instance, state: State, index: int, node: int, load:
     minutes = out.minutes + back.minutes + nodes[node].service + vehicle.reload
     least_wages = vehicle.cost_per_minute * max(0.0, minutes - route.idle_minutes - TIME_EPSILON)
     driving = vehicle.cost_per_km * (out.km + back.km) + range_cost(state, vehicle, route, 0.0, out.km + back.km)
+    if driving + least_wages >= bound:
+        return best
     driving += penalty(state, LOAD + route.role, route.boost, excess_load(vehicle, load))
     for origin in origins_at(instance, route.home):
         base, position = driving, 0

@@ -18,7 +18,16 @@ from core.search.evaluation.costs import (
     supply_cost,
     timed,
 )
-from core.search.evaluation.segments import TIME_EPSILON, DurationSegment, Load, duration, load_of, pickup_of
+from core.search.evaluation.segments import (
+    TIME_EPSILON,
+    DurationSegment,
+    Leg,
+    Load,
+    duration,
+    load_of,
+    pickup_of,
+    visit,
+)
 from core.search.rng import uniform
 from core.search.routes.draft import drafted_day
 from core.search.routes.edits import (
@@ -61,23 +70,11 @@ def cheaper(best: Insertion, cost: float, route: int, position: int, origin: int
 
 
 @inlined
-def _one_load(instance: Instance, route: Record) -> bool:
-    """Whether a delivery adds to the same load in every position."""
-    return route.trips == 1 and not instance.rules.pickups
-
-
-@inlined
-def _one_supply(instance: Instance, route: Record) -> bool:
-    return route.trips == 1 or not instance.rules.on_arrival
-
-
-@inlined
-def base_cost_of(instance: Instance, state: State, index: int, load: Load, orders: int, bound: float) -> float:
+def base_cost_of(instance: Instance, state: State, route: Record, load: Load, orders: int, bound: float) -> float:
     """What the orders cost in any position: on the only trip, and in the only supply. It may stop at `bound`."""
-    route = state.routes[index]
-    cost = load_cost(instance, state, route, load_of(route), load) if _one_load(instance, route) else 0.0
-    if route.role == BIKE and cost < bound and _one_supply(instance, route):
-        cost += supply_cost(instance, state, state.stops[index, 0].node, load, orders)
+    cost = load_cost(instance, state, route, load_of(route), load) if route.one_load else 0.0
+    if route.one_supply and cost < bound:
+        cost += supply_cost(instance, state, route.origin, load, orders)
     return cost
 
 
@@ -119,13 +116,39 @@ def position_cost(
         if least + penalty(state, LATE + route.role, route.boost, max(0.0, late - TIME_EPSILON)) >= bound:
             return math.inf
     trip = state.trips[index, before.trip]
-    if not may_carry(door, nodes[trip.origin]):
-        return math.inf
     cost += range_cost(state, vehicle, route, trip.km, detour)
-    if not _one_load(instance, route):
-        cost += added_load_cost(instance, state, index, position, position, load, pickup_of(door))
-    if route.role == BIKE and not _one_supply(instance, route):
-        cost += supply_cost(instance, state, trip.origin, load, door.orders)
+    if instance.rules.whole_day:
+        return _with_all_rules(instance, state, index, position, node, load, there, onward, cost, bound)
+    if route.trips > 1:
+        cost += load_cost(instance, state, route, load_of(trip), load)
+    if instance.rules.timed and cost < bound:
+        schedule = schedule_via(nodes, before, there, node, visit(door), onward, after)
+        cost += schedule_cost(instance, state, route, schedule)
+    return cost
+
+
+@helper
+def _with_all_rules(
+    instance: Instance,
+    state: State,
+    index: int,
+    position: int,
+    node: int,
+    load: Load,
+    there: Leg,
+    onward: Leg,
+    cost: float,
+    bound: float,
+) -> float:
+    """The end of `position_cost` under `rules.whole_day`. It is compiled apart, so that it slows no other problem."""
+    route, before, after = state.routes[index], state.stops[index, position], state.stops[index, position + 1]
+    nodes, origin = instance.nodes[route.vehicle_type], state.trips[index, before.trip].origin
+    if not may_carry(nodes[node], nodes[origin]):
+        return math.inf
+    if not route.one_load:
+        cost += added_load_cost(instance, state, index, before.trip, position, position, load, pickup_of(nodes[node]))
+    if route.role == BIKE and not route.one_supply:
+        cost += supply_cost(instance, state, origin, load, nodes[node].orders)
     if instance.rules.timed and cost < bound:
         schedule = schedule_via(nodes, before, there, node, stay_at(instance, state, nodes, node), onward, after)
         cost += time_cost(instance, state, index, schedule, position, NONE, node)

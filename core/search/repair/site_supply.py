@@ -55,7 +55,7 @@ def best_supply(instance: Instance, state: State, node: int, load: Load, blink: 
         if not (route.in_use and route.role == TRUCK and instance.nodes[route.vehicle_type, node].allowed):
             continue
         if has_room(state, route) and uniform(state.totals) >= blink:
-            route.base_cost = base_cost_of(instance, state, index, load, 0, best.cost)
+            route.base_cost = base_cost_of(instance, state, route, load, 0, best.cost)
             cost, position = scan(instance, state, index, node, load, 0.0, best.cost)
             best = cheaper(best, cost, index, position, NONE, NONE)
             if has_spare_trip(instance, route):

@@ -195,6 +195,8 @@ def refresh(instance: Instance, state: State, index: int) -> None:
             _measure(instance, state, index, booked, True)
         else:
             _measure(instance, state, index, booked, False)
+        route.origin, route.one_load = state.stops[index, 0].node, route.trips == 1 and not instance.rules.pickups
+        route.one_supply = route.role == BIKE and (route.trips == 1 or not instance.rules.on_arrival)
         if instance.rules.pickups:
             route.excess_load = measure_peaks(instance, state, index)
         if instance.rules.timetabled:

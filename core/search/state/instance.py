@@ -57,6 +57,7 @@ RULES = record_type(
     on_arrival=bool, supplies_per_site=int,
     supply_depots=int,  # the nodes of a site belong to so many depots in turn
     pickups=bool,
+    whole_day=bool,  # it is timetabled, has pick-ups, or its supplies come from several depots
     weight_or_range=bool,  # some vehicle has a payload or a range
     mixed=bool,  # some role has several types
     trucks_alone=bool,  # a truck may serve customers without supplying a site

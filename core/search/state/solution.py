@@ -53,17 +53,18 @@ TRIP = record_type(
 ROUTE = record_type(
     seen=int, base_cost=float,  # the stamp of the last insertion that tried it, and what any position then cost
     length=int,  # stops, both ends included; 0 marks a free slot
-    in_use=bool, journaled=bool, in_checkpoint=bool, differs_from_best=bool,
+    in_use=bool, journaled=bool, in_checkpoint=bool, differs_from_best=bool, waits=bool,
+    one_load=bool, one_supply=bool,  # wherever a delivery is inserted, it adds to the same load; to the same supply
+    origin=int,  # of its first trip
     vehicle_type=int, role=int, home=int, customers=int, supplies=int, trips=int,
     demand=float, weight=float, excess_load=float,
     time_warp=float,  # with the minutes beyond the longest day
     boost=float,  # multiplies its penalties while they persist, which drives excess towards routes with room
     cost=float, km=float, excess_km=float, orders=int,
-    break_position=int, rest=float,  # where its break lies, and how long that is; 0 if it takes none
-    break_end=float,  # when that was over at the earliest, at the time that it was placed
-    waits=bool,
     duration=float,  # this and the next are kept only for `rules.durations`
     idle_minutes=float,  # waiting, and paid time that is not worked: the day may grow by so much at no cost
+    rest=float, break_position=int,  # the minutes of its break, and where that lies; 0 if it takes none
+    break_end=float,  # when the break was over at the earliest, at the time that it was placed
     posted_type=int,  # the vehicle type that the totals hold it as
     ruined=int,  # the stamp of the last string removal that hit it
     saved_length=int, saved_type=int, checkpoint_length=int, checkpoint_type=int, best_length=int, best_type=int,

@@ -117,6 +117,7 @@ class SubProblem:
         rules.timed |= rules.durations or rules.timetabled
         rules.supplies_per_site, rules.supply_depots = self.reach.supplies_per_site, len(self.reach.supply_depots)
         rules.pickups = nodes.pickup[ANY_TYPE].any() or nodes.pickup_weight[ANY_TYPE].any()
+        rules.whole_day = rules.timetabled or rules.pickups or rules.supply_depots > 1
         rules.mixed = np.bincount(vehicles.role[used], minlength=1).max() > 1
         rules.orders = nodes.orders[ANY_TYPE].sum()
         rules.trucks_alone = self.reach.problem.direct.mode == "any_truck"
