@@ -22,7 +22,8 @@ SPARE_SUPPLIES = 3
 MOST_SUPPLIES = 40
 """It gets no more than so many from one depot."""
 MOST_SUPPLY_NODES = 2000
-"""Each possible supply is a row of the search's matrices, so where sites are many, each gets fewer."""
+"""Each possible supply is a row of the search's matrices, so where sites are many, each gets fewer. Three times as
+many are refused."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,11 @@ class Reachability:
     def supplies_per_site(self) -> int:
         """How many supplies the search provides for at each site, over all `supply_depots`."""
         problem, sites, depots = self.problem, self.sites.tolist(), len(self.supply_depots)
+        if (most := 3 * MOST_SUPPLY_NODES // (depots * (1 + problem.on_arrival))) < len(sites):
+            raise InputError(
+                f"sites: with orders at {depots} depots, the search takes up to {most:,} sites, and "
+                f"{len(sites):,} can be used. Close some, or choose one kind with sites.kinds."
+            )
         if not (problem.on_arrival and sites):
             return depots
         trucks = np.concatenate([self._suppliers(site) for site in sites])
@@ -117,6 +123,15 @@ class Reachability:
         loads = share * max(demand / trucks["capacity"].min(), weight / trucks["max_kg"].min())
         wanted = min(math.ceil(loads) + SPARE_SUPPLIES, MOST_SUPPLIES, MOST_SUPPLY_NODES // (len(sites) * depots))
         return depots * max(2, wanted)
+
+    def suppliers_from(self, site: int, depot: int) -> list[int]:
+        """The types of truck that can supply a site from this depot, which may be `ANY_DEPOT`."""
+        depots = self.data.vehicles.depot
+        return [
+            truck
+            for truck in self.data.types(TRUCK)
+            if self.allowed[truck, site] and depot in (ANY_DEPOT, depots[truck])
+        ]
 
     def _suppliers(self, site: int) -> Records:
         return self.data.vehicles[self.allowed[:, site] & (self.data.vehicles["role"] == TRUCK)]

@@ -53,7 +53,7 @@ class VehicleDay(NamedTuple):
     def of_truck(cls, stops: Iterable[Stop], type: str = "") -> "VehicleDay":
         """A stop at a depot ends one trip, and starts the next."""
         trips, depot = [list[Stop]()], ""
-        for stop in stops:
+        for stop in map(Stop._make, stops):
             if stop.kind == "depot":
                 trips, depot = [*trips, []], stop.id
             else:
@@ -125,8 +125,9 @@ _BY_VEHICLE = {"starts": "start", "breaks": "break_after", "supplies": "supplies
 class Plan:
     """`cost` is what the plan states; only `evaluate` says what it does cost.
 
-    `vehicles` holds each vehicle's day, trucks first. `trucks`, `bikes` and their types show the same by role, and a
-    plan can be made from either form. Where both are given, as by `dataclasses.replace`, the form by role counts.
+    `vehicles` holds each vehicle's day, trucks first. `trucks`, `bikes` and their types show their routes by role,
+    without starts, breaks and the numbers of supplies. A plan can be made from either form. Where both are given, as
+    by `dataclasses.replace`, the form by role counts, and a day whose route is unchanged keeps the rest.
     """
 
     open_sites: tuple[str, ...]
@@ -155,7 +156,9 @@ class Plan:
         for (role, replaced), types in zip(by_role.items(), (truck_types, bike_types), strict=True):
             own = [day for day in given if day.role == role]
             names = chain([day.type for day in own] if types is None else types, repeat(""))
-            days += (day._replace(type=next(names)) for day in (own if replaced is None else replaced))
+            known = {(day.site, day.trips): day for day in own}
+            chosen = own if replaced is None else (known.pop((day.site, day.trips), day) for day in replaced)
+            days += (day._replace(type=next(names)) for day in chosen)
         vars(self).update(open_sites=tuple(open_sites), vehicles=tuple(days), unserved=tuple(unserved), cost=cost)
 
     @classmethod

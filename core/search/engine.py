@@ -36,13 +36,14 @@ class Engine:
     def load(self, routes: list[Route], *, keep_best: bool = False) -> None:
         """Start afresh from these routes. Customers in none stay out until `complete`.
 
-        A supply that lacks a truck or a time gets one, if that breaks no limit. Otherwise its customers stay out.
+        A supply that lacks a time gets one. One that lacks a truck gets one if that breaks no limit, and otherwise its
+        customers stay out.
         """
         rows, sites = [self._row(self._shortened(route)) for route in routes], self.state.sites
         if self.instance.rules.on_arrival:
             sites.deadline = math.inf
             for supply in (supply for route in routes for supply in route.supplies):
-                sites.deadline[_node_of(supply)] = supply.handover
+                sites.deadline[_node_of(supply)] = min(supply.handover, sites.deadline[_node_of(supply)])
             sites.release = np.where(np.isfinite(sites.deadline), sites.deadline, 0.0)
         if not keep_best:
             self.route_records.best_length, self.state.totals.slots, self.state.totals.best = 0, 0, math.inf

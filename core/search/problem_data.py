@@ -4,7 +4,6 @@ It holds no matrix, so it serves problems of any size.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
@@ -209,14 +208,10 @@ class ProblemData:
         ]
         sites.service, sites.allowed = truck.unload_minutes, truck.supplies
 
-    @cached_property
-    def _first_handovers(self) -> Floats:
-        """For each site, the time before which no parcel is there."""
-        problem = self.problem
-        sites, first = np.arange(problem.first_site, problem.first_customer), np.full(len(problem.sites), np.inf)
-        if not (problem.on_arrival and len(sites)):
-            return np.array([site.ready for site in problem.sites])
-        for truck in (truck for truck, vehicle in enumerate(problem.vehicles) if vehicle.role == "truck"):
+    def first_unloaded(self, trucks: Sequence[int], sites: Nodes) -> Floats:
+        """For each site, the earliest time by which one of these types of truck can have unloaded there."""
+        first = np.full(len(sites), np.inf)
+        for truck in trucks if len(sites) else ():
             nodes, depot = self.nodes[truck], self.vehicles.depot[[truck]]
             arrival = nodes.earliest[depot] + nodes.service[depot] + self.block(truck, depot, sites).minutes[0]
             first = np.minimum(first, np.maximum(arrival, nodes.earliest[sites]) + nodes.service[sites])
@@ -227,6 +222,10 @@ class ProblemData:
         record.role, record.depot, record.max_customers = BIKE, NONE, UNLIMITED
         record.battery_swap = bike.battery_swap
         sites = nodes[problem.first_site : problem.first_customer]
-        sites.earliest = np.maximum(self._first_handovers, starts) + bike.load_minutes - bike.reload_minutes
+        ready = np.array([site.ready for site in problem.sites])
+        if problem.on_arrival:
+            trucks = [index for index, vehicle in enumerate(problem.vehicles) if vehicle.role == "truck"]
+            ready = self.first_unloaded(trucks, np.arange(problem.first_site, problem.first_customer))
+        sites.earliest = np.maximum(ready, starts) + bike.load_minutes - bike.reload_minutes
         sites.latest = [min(site.closes, back_by) for site in problem.sites]
         sites.service = bike.reload_minutes

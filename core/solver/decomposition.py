@@ -16,7 +16,7 @@ from core.construction.reachability import Reachability
 from core.construction.supplies import numbered
 from core.construction.timetable import with_handovers
 from core.model.metric import Floats
-from core.model.routes import Route, Supply
+from core.model.routes import Route, Trip
 from core.solver.annealing.annealer import Annealer, Goal, Seeds
 from core.solver.annealing.presets import cooling_for, heat_for
 from core.solver.annealing.subproblem import SubProblem
@@ -57,6 +57,7 @@ class Improved(NamedTuple):
     """What a round has made of one subproblem."""
 
     routes: list[Route]
+    frozen: list[Route]
     feasible: bool
     weights: Floats | None = None
     """The penalties of the soft limits, as the search has adapted them. The next round starts from their median."""
@@ -96,9 +97,9 @@ def decompose_and_improve(
         outcomes = monitor.run_all(tasks)
         if adapted := [outcome.weights for outcome in outcomes if outcome.weights is not None]:
             weights = np.median(adapted, axis=0)
-        for contents, (improved, feasible, _) in zip(subproblems, outcomes, strict=True):
-            routes += improved + contents.frozen
-            infeasible |= before.intersection(contents.frozen) if feasible else {*improved, *contents.frozen}
+        for improved, frozen, feasible, _ in outcomes:
+            routes += improved + frozen
+            infeasible |= before.intersection(frozen) if feasible else {*improved, *frozen}
         done += 1
         ending = done >= rounds or monitor.spent
         if not infeasible and (ending or done % schedule.price_every == 0 or not monitor.history):
@@ -119,16 +120,20 @@ def _improve(
     seed: int,
 ) -> Improved:
     """Anneals one subproblem. `span` says where this round starts and ends, as shares of the cooling schedule."""
-    problem, outside = reach.problem, defaultdict[Supply, list[int]](list)
+    problem, outside = reach.problem, defaultdict[tuple[int, int], list[Trip]](list)
     for trip in (trip for route in contents.frozen for trip in route.with_supplies(problem).trips):
-        outside[trip.supplies[0]] += trip.visits
-    reserved = {supply: reach.data.load(visits) for supply, visits in outside.items()}
+        outside[trip.supplies[0].key].append(trip)
+    # A bike that has been frozen before may still hold a later time of its supply.
+    reserved = {
+        min(trip.supplies[0] for trip in trips): reach.data.load([node for trip in trips for node in trip.visits])
+        for trips in outside.values()
+    }
     nodes = np.unique(
         np.array([*contents.extra, *(node for route in contents.routes for node in route.nodes)], np.int64)
     )
     _, sites, customers = np.split(nodes, np.searchsorted(nodes, [problem.first_site, problem.first_customer]))
     if not len(customers):
-        return Improved([route for route in contents.routes if contents.frozen], True)
+        return Improved([route for route in contents.routes if contents.frozen], contents.frozen, True)
     subproblem = SubProblem(reach, sites, customers, reserved, available=contents.available)
     left_out = any(node >= problem.first_customer for node in contents.extra)
     annealer = Annealer(
@@ -149,7 +154,11 @@ def _improve(
     weights = engine.state.penalties.weight.copy()
     engine.end_excursion()
     if span[1] < 1 and engine.feasible and engine.unserved <= engine.state.totals.best_unserved:
-        return Improved(annealer.current(), True, weights)
+        return Improved(annealer.current(), contents.frozen, True, weights)
     if goal == Goal.PROGRESS and engine.best_objective == math.inf and not monitor.spent:
-        return Improved(annealer.current(), False, weights)
-    return Improved(annealer.result().routes, True, weights)
+        return Improved(annealer.current(), contents.frozen, False, weights)
+    if contents.frozen and not annealer.restore():
+        # No truck that it has can bring what the frozen bikes need, so their customers must find room again.
+        thawed = contents._replace(frozen=[])
+        return _improve(reach, method, monitor, candidate, thawed, budget, span, schedule, weights, seed)
+    return Improved(annealer.result().routes, contents.frozen, True, weights)

@@ -14,7 +14,7 @@ _FEATURES_IN_PAPER = {
     "fleet_minimisation": False, "adaptive_weights": True, "set_cover": True,
 }  # fmt: skip
 FEATURES = tuple(_FEATURES_IN_PAPER)
-_REMOVALS = tuple(operator.name for operator in of_kind(Kind.DESTROY) if not operator.strict)
+_REMOVALS = tuple(operator.name for operator in of_kind(Kind.DESTROY) if not (operator.strict or operator.on_arrival))
 _INSERTIONS = tuple(name for name in REPAIR if name != "merge_trucks")
 PAPER_CONSTRUCTIONS = ("facility", "kmeans")
 COMPONENTS = (*DESTROY, *REPAIR, *MOVES, *FEATURES)

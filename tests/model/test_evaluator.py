@@ -116,3 +116,9 @@ def test_listing_everyone_as_unserved_is_feasible_and_free():
 def test_a_plan_survives_its_file_form():
     plan = replace(PLAN, trucks=(truck("M", "B"),), unserved=(Unserved("007", "too big"),), cost=1.5)
     assert Plan.from_dict(plan.to_dict()) == plan
+
+
+def test_a_plan_made_from_its_own_views_keeps_its_starts_breaks_and_supplies():
+    day = PLAN.of("bike")[0]._replace(start=600.0, break_after=1, supplies=(2,))
+    plan = replace(PLAN, vehicles=(*PLAN.of("truck"), day))
+    assert replace(plan, bikes=plan.bikes, trucks=[[tuple(stop) for stop in plan.trucks[0]]]) == plan

@@ -1,15 +1,17 @@
 """Whatever the scenario, the answer is a valid plan, with a reason for everyone left out, or a clear refusal."""
 
 import numpy as np
-from hypothesis import given, settings
+import pytest
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from core.model.errors import InputError
 from core.model.places import Customer, Site
+from core.solver import cutting, decomposition
 from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
-from tests.builders import plane_problem, random_problem, with_one_way_streets, with_road_speeds
+from tests.builders import plane_problem, random_problem, whole_day_problem, with_one_way_streets, with_road_speeds
 from tests.model.fleets import fleet_problem, seeds
 
 # Few distinct coordinates, so that addresses repeat.
@@ -73,6 +75,20 @@ def test_breaks_pick_ups_depots_and_supplies_together_give_a_valid_plan(seed):
     result = solve(fleet_problem(seed, 1 + seed % 20, all_rules=True), SolveOptions(iterations=300))
     assert result.evaluation.violations == ()
     assert result.cost <= result.history[max(-2, -len(result.history))].cost + 1e-3, "the search's own total is too low"
+
+
+@settings(max_examples=15)
+@given(seeds)
+@example(117)  # The frozen bikes weigh more than the only truck may carry.
+def test_subproblems_that_share_supplies_with_frozen_bikes_give_a_valid_plan(seed):
+    changes = {"sites.handover": "arrival", "vehicles.van.fixed_cost": 400}
+    problem = fleet_problem(seed, 38, all_rules=True) if seed % 2 else whole_day_problem(seed, 40, 2, changes)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(decomposition, "DECOMPOSE_ABOVE", 10)
+        for name in ("SUBPROBLEM_SIZE", "LONG_ROUTES_SIZE", "LARGEST_SUBPROBLEM"):
+            patch.setattr(cutting, name, 9)
+        result = solve(problem, SolveOptions(iterations=6000 * (seed % 3), seed=seed))
+    assert result.evaluation.violations == ()
 
 
 @settings(max_examples=40)

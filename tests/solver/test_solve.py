@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from core.city.build import build_problem
+from core.construction import reachability
 from core.construction.reachability import preprocess
 from core.construction.stationary import cheapest_stationary
 from core.io.scenario.scenario_file import read_scenario
@@ -21,7 +22,7 @@ from core.solver.effort import expected_seconds
 from core.solver.method import COMPONENTS, PRESETS, Method
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
-from tests.builders import mixed_fleet_problem, plane_problem, random_problem
+from tests.builders import mixed_fleet_problem, plane_problem, random_problem, whole_day_problem
 
 pytestmark = pytest.mark.usefixtures("annealing_only")
 CASE = Path(__file__).parents[2] / "benchmarks/cases/munich-200/scenario.toml"
@@ -326,3 +327,9 @@ def test_the_papers_operators_stand_in_for_one_that_is_switched_off():
     assert (method.uses("greedy"), method.uses("regret"), method.uses("random")) == (True, False, False)
     assert Method().without("adjacent_strings").uses("random")
     assert Method().including("adjacent_strings") == Method()
+
+
+def test_too_many_sites_for_orders_at_several_depots_are_refused(monkeypatch):
+    monkeypatch.setattr(reachability, "MOST_SUPPLY_NODES", 2)
+    with pytest.raises(InputError, match=r"orders at 2 depots, the search takes up to 3 sites, and 6 can be used"):
+        solve(whole_day_problem(1), SolveOptions(iterations=10))

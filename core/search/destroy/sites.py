@@ -182,7 +182,7 @@ def add_supply_truck(instance: Instance, state: State, customer: int) -> None:
     node = random_supply(instance, state, site)
     node = _first_supply(instance, state, site) if node == NONE else node
     truck, depot = state.places[node].route, instance.vehicles[kind].depot
-    cost = round_trip(instance, state, kind, depot, node, 0.0)[0]
+    cost = round_trip(instance, state, kind, depot, node)[0]
     if cost == math.inf or not (instance.nodes[kind, node].allowed and is_available(instance, state, kind)):
         return
     if truck != NONE:

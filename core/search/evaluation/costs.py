@@ -110,7 +110,7 @@ def load_cost(instance: Instance, state: State, route: Record, load: Load, extra
 def added_load_cost(
     instance: Instance, state: State, index: int, number: int, last: int, first: int, extra: Load, pickup: Load
 ) -> float:
-    """On a trip, of `extra` up to the leg that leaves position `last`, and `pickup` from the one that leaves `first`."""
+    """On a trip, of `extra` up to the leg that leaves position `last`, and `pickup` from that of `first` on."""
     route, trip = state.routes[index], state.trips[index, number]
     peak = plus(load_of(trip), extra)
     if instance.rules.pickups:

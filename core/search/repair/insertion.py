@@ -129,7 +129,7 @@ def _or_bike_at(
     """A new bike, with a supply that the site gets anyway or with a new one."""
     nodes, rules = instance.nodes[vehicle_type], instance.rules
     order, load, count = nodes[customer], load_of(nodes[customer]), rules.supplies_per_site
-    bike, deadline = round_trip(instance, state, vehicle_type, site, customer, 0.0)
+    bike, deadline = round_trip(instance, state, vehicle_type, site, customer)
     base = (0.0 if opened else state.sites[site].cost) + bike + site_cost(state, site, load, order.orders)
     first = below(state.totals, count) if count > 1 else 0
     for step in range(count if opened and base < best.cost else 0):
@@ -205,7 +205,7 @@ def insert(instance: Instance, state: State, customer: int, insertion: Insertion
 @helper
 def _start_supply(instance: Instance, state: State, customer: int, insertion: Insertion) -> None:
     origin = insertion.origin
-    state.sites[origin].deadline = round_trip(instance, state, insertion.vehicle_type, origin, customer, 0.0)[1]
+    state.sites[origin].deadline = round_trip(instance, state, insertion.vehicle_type, origin, customer)[1]
     supply(instance, state, origin, load_of(instance.nodes[ANY_TYPE, customer]), 0.0)
     if instance.rules.on_arrival:
         advance(instance, state, True)

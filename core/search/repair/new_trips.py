@@ -92,16 +92,14 @@ def best_new_trip(instance: Instance, state: State, index: int, node: int, load:
 
 
 @helper
-def round_trip(
-    instance: Instance, state: State, vehicle_type: int, home: int, node: int, release: float
-) -> tuple[float, float]:
-    """The cost of a new vehicle for one stop, and by when it needs its parcels, which are there from `release` on.
+def round_trip(instance: Instance, state: State, vehicle_type: int, home: int, node: int) -> tuple[float, float]:
+    """The cost of a new vehicle for one stop, and by when it needs its parcels.
 
     The cost is infinite if it breaks a limit of time or range: that is a poor start for a route.
     """
     vehicle, nodes, rest = instance.vehicles[vehicle_type], instance.nodes[vehicle_type], 0.0
     out, back = _out_and_back(instance, vehicle, home, node)
-    loads, travel = loading(vehicle, nodes[home], release, True), travel_time(out, nodes[home], nodes[node])
+    loads, travel = loading(vehicle, nodes[home], 0.0, True), travel_time(out, nodes[home], nodes[node])
     stay = stay_at(instance, state, nodes, node)
     schedule = merge(merge(loads, travel, stay), back.minutes, visit(nodes[home]))
     if vehicle.break_minutes and day_of(vehicle, schedule, rest).lateness > TIME_EPSILON:

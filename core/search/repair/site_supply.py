@@ -40,7 +40,7 @@ def or_new_truck(instance: Instance, state: State, node: int, load: Load, best: 
             and instance.nodes[vehicle_type, node].allowed
             and is_available(instance, state, vehicle_type)
         ):
-            cost = round_trip(instance, state, vehicle_type, vehicle.depot, node, 0.0)[0]
+            cost = round_trip(instance, state, vehicle_type, vehicle.depot, node)[0]
             cost += penalty(state, LOAD + TRUCK, 1.0, excess_load(vehicle, load))
             best = cheaper(best, cost, NONE, NONE, vehicle.depot, vehicle_type)
     return best

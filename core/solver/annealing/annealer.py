@@ -186,11 +186,15 @@ class Annealer:
         unserved = int(self.engine.state.totals.best_unserved)
         return unserved, float(self.engine.state.totals.best_cost) + self._prepaid
 
-    def result(self) -> Candidate:
-        """The best feasible solution; if the search found none, one is made."""
+    def restore(self) -> bool:
+        """If the search found no feasible solution, one is made. Only pinned supplies can prevent that."""
         if self.engine.best_objective == math.inf:
             self._give_in()
-        if self.engine.best_objective == math.inf:
+        return self.engine.best_objective < math.inf
+
+    def result(self) -> Candidate:
+        """The best feasible solution."""
+        if not self.restore():
             raise RuntimeError("restoring feasibility left a limit broken")
         unserved, cost = self._rank()
         routes = self.subproblem.globalise(self.engine.best_routes())

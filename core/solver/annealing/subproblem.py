@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from core.construction.reachability import Reachability
+from core.construction.reachability import MOST_SUPPLIES, Reachability
 from core.construction.supplies import numbered
 from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import ANY_DEPOT
@@ -177,9 +177,14 @@ class SubProblem:
             site.handling_cost = reach.data.handling_cost[node]
         room = sites.capacity.copy()
         for supply, load in reserved.items():
+            # Bikes that break limits may ask for more than any truck can do, and no change here could mend that.
             record = sites[(first := self._local[supply.site]) + supply.number - 1]
-            record.pinned, record.latest_handover = True, supply.handover
-            store_reserved(record, at_most(load, room[first]))
+            trucks = reach.suppliers_from(
+                supply.site, reach.supply_depots[(supply.number - 1) % len(reach.supply_depots)]
+            )
+            earliest = reach.data.first_unloaded(trucks, np.array([supply.site]))[0]
+            record.pinned, record.latest_handover = True, max(supply.handover, earliest)
+            store_reserved(record, at_most(load, min(room[first], reach.data.vehicles.capacity[trucks].max())))
             room[first] -= record.reserved_demand
         location = reach.problem.location[self.nodes[self.site_nodes]]
         for shared in np.unique(location):
@@ -210,7 +215,8 @@ class SubProblem:
         vehicles = self.instance.vehicles
         smallest_first = np.cumsum(np.sort(self.instance.nodes.demand[ANY_TYPE, self.first_customer :]))
         customers = np.searchsorted(smallest_first, 2 * vehicles.capacity * vehicles.max_trips, "right")
-        others = (vehicles.role == TRUCK) * self.first_customer + vehicles.max_trips
+        calls = min(self.first_customer, self.first_site + len(self.site_nodes) + MOST_SUPPLIES)
+        others = (vehicles.role == TRUCK) * calls + vehicles.max_trips
         return int((np.minimum(customers, vehicles.max_customers) + others).max()) + 8
 
 
