@@ -49,8 +49,9 @@ def today_plan(
     tours = recorded_tours(problem)
     unordered = [tour for tour in tours if not tour.ordered and len(tour.loose) > 1]
     routed, seconds = _routed(problem, unordered, options or SolveOptions(), on_progress, should_stop)
+    types = {vehicle.name: index for index, vehicle in enumerate(problem.vehicles)}
     routes = [
-        Route.of(problem.vehicles.index(tour.vehicle), tour.home, *(routed.get(tour.id) or as_driven(problem, tour)))
+        Route.of(types[tour.vehicle.name], tour.home, *(routed.get(tour.id) or as_driven(problem, tour)))
         for tour in tours
     ]
     days = [to_day(problem, route) for route in with_supply_tours(problem, routes)]
