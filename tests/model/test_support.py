@@ -7,15 +7,17 @@ import pytest
 from core.construction import merging
 from core.milp.bound import relaxation
 from core.milp.exact import days
+from core.model.errors import InputError
 from core.model.evaluator import evaluate
 from core.model.scenario import setting_fields
 from core.model.settings.tables import format_of
 from core.model.support import EXTENSIONS, SEVERAL_SUPPLIES, WORKING_DAY, unsupported
 from core.solver import exact
+from core.solver.method import PRESETS
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
 from core.studies.appraisal import batch
-from tests.builders import plane_problem, random_problem
+from tests.builders import plane_problem, random_problem, whole_day_problem
 from tests.model.fleets import fleet_problem
 
 # A new key or column fails here until each method either supports it or is known to lack it.
@@ -74,3 +76,28 @@ def test_merged_orders_cost_and_last_as_long_as_single_ones():
             assert found.violations == () and found.cost == pytest.approx(result.cost)
             merged_some += any(tour.vehicle.order_minutes for tour in found.tours)
     assert merged_some >= 3
+
+
+@pytest.mark.parametrize("key", ["bike.break_minutes", "truck.max_trips", "sites.handover"])
+def test_the_papers_method_names_a_key_of_the_whole_day(key):
+    problem = random_problem(1, changes={key: "arrival" if key == "sites.handover" else 2})
+    with pytest.raises(InputError, match=f"^{key}: the paper's method"):
+        solve(problem, SolveOptions(iterations=10, method=PRESETS["paper"]))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_merged_orders_keep_their_depots_pick_ups_and_breaks(seed):
+    base = whole_day_problem(seed, 8, changes={"sites.handover": ["ready", "arrival"][seed % 2]})
+    small = [replace(c, demand=1, weight_kg=0.5, service_minutes=0.5, pickup_kg=0, access="") for c in base.customers]
+    orders = [
+        replace(c, id=f"{c.id}-{copy}", pickup=2.0 * (copy % 2), depot=["south", "north"][copy // 6])
+        for c in small
+        for copy in range(12)
+    ]
+    keys = ("direct.mode", "sites.handover", "depots", "vehicles")
+    problem = plane_problem(orders, base.sites, {key: base.scenario.get(key) for key in keys})
+    merged = merging.merge_orders(problem)
+    result = solve(merged.problem, SolveOptions(iterations=200))
+    found = evaluate(problem, merged.expand(result.plan))
+    assert found.violations == () and found.cost == pytest.approx(result.cost)
+    assert merged.problem.pickup.sum() == problem.pickup.sum() and any(tour.rest for tour in found.tours)
