@@ -4,19 +4,19 @@ from collections import defaultdict
 from itertools import accumulate
 from typing import NamedTuple
 
-from core.io.plan.trips import Trip, trips
+from core.io.plan.trips import TimedTrip, trips
 from core.model.evaluation import Evaluation, Tour, Visit
 from core.model.tolerances import LATE_TOLERANCE
 
 
-class Supply(NamedTuple):
+class SupplyVisit(NamedTuple):
     truck: Tour
     visit: Visit
 
 
 class BikeTrip(NamedTuple):
     bike: Tour
-    trip: Trip
+    trip: TimedTrip
 
 
 class StockChange(NamedTuple):
@@ -29,10 +29,10 @@ class StockChange(NamedTuple):
 class SiteDay(NamedTuple):
     """Both lists are in the order of time."""
 
-    supplies: list[Supply]
+    supplies: list[SupplyVisit]
     trips: list[BikeTrip]
 
-    def supply(self, number: int) -> Supply | None:
+    def supply(self, number: int) -> SupplyVisit | None:
         """None in a plan that fails to bring it."""
         return next((supply for supply in self.supplies if supply.visit.supply == number), None)
 
@@ -66,7 +66,7 @@ def site_days(evaluation: Evaluation) -> dict[str, SiteDay]:
     days = defaultdict[str, SiteDay](lambda: SiteDay([], []))
     for tour in evaluation.of("truck"):
         for visit in (visit for visit in tour.visits if visit.kind == "site"):
-            days[visit.id].supplies.append(Supply(tour, visit))
+            days[visit.id].supplies.append(SupplyVisit(tour, visit))
     for tour in evaluation.of("bike"):
         days[tour.home].trips.extend(BikeTrip(tour, trip) for trip in trips(tour))
     for day in days.values():

@@ -10,7 +10,7 @@ from core.model.tolerances import LATE_TOLERANCE
 from core.util.text import amount
 
 
-class Trip(NamedTuple):
+class TimedTrip(NamedTuple):
     loading: Visit
     stops: tuple[Visit, ...]
     """At customers and at the sites that a truck supplies."""
@@ -41,10 +41,10 @@ class Stay(NamedTuple):
         return _span(ready, self.rest.start) if self.rest else None
 
 
-def trips(tour: Tour) -> list[Trip]:
+def trips(tour: Tour) -> list[TimedTrip]:
     own = [tuple(visits) for _, visits in groupby(tour.visits[:-1], lambda visit: visit.trip)]
     returns = [*(visits[0] for visits in own[1:]), tour.visits[-1]]
-    return [Trip(visits[0], visits[1:], back) for visits, back in zip(own, returns, strict=True)]
+    return [TimedTrip(visits[0], visits[1:], back) for visits, back in zip(own, returns, strict=True)]
 
 
 def stays(tour: Tour) -> list[Stay]:
