@@ -1,8 +1,8 @@
 """Two extensions of numba that let the search be written as many small functions.
 
-numba optimises each function, with all that it calls, at every level of the call tree, which takes minutes here;
-`subroutine` leaves all optimising to the kernel at the top. It also passes a tuple of arrays as a hundred machine
-words; `by_reference` makes that one.
+numba links and optimises each function, with all that it calls, at every level of the call tree, which takes minutes
+here; `subroutine` leaves that to the kernel at the top. It also passes a tuple of arrays as a hundred machine words;
+`by_reference` makes that one.
 """
 
 from collections.abc import Callable
@@ -21,7 +21,23 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 class _Unoptimised(JITCodeLibrary):
-    """Code that is only ever linked into a kernel."""
+    """Code that is only ever linked into a kernel. What it calls is linked in only then, and so only once."""
+
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self.callees: dict[Any, None] = {}
+        """Direct and indirect ones. Each stands after all its callers, as linking drops what nothing calls yet."""
+
+    def add_linking_library(self, library: Any) -> None:
+        for callee in (library, *getattr(library, "callees", ())):
+            self.callees[callee] = self.callees.pop(callee, None)
+
+    def _get_module_for_linking(self) -> Any:
+        alone = JITCodeLibrary._get_module_for_linking  # type: ignore[attr-defined]
+        module = alone(self).clone()
+        for callee in self.callees:
+            module.link_in(alone(callee), preserve=True)
+        return module
 
     def _optimize_final_module(self) -> None:
         pass
