@@ -35,11 +35,11 @@ def polished(data: ProblemData, trip: Route) -> Route:
 
 
 @helper
-def _length(area: Area, order: Nodes, count: int) -> float:
-    """The km of a trip over the first `count` stops of `order`; infinite if it breaks a limit."""
+def _length(area: Area, order: Nodes) -> float:
+    """The km of a trip over the stops in `order`; infinite if it breaks a limit."""
     vehicle, nodes, here = area.vehicle, area.nodes, np.int64(HOME)
     route = leave(nodes[HOME])
-    for position in range(count):
+    for position in range(len(order)):
         stop = order[position]
         route, here = drive(route, area.legs[here, stop], nodes[here], nodes[stop]), stop
         if route.schedule.time_warp > 0:
@@ -52,14 +52,14 @@ def _length(area: Area, order: Nodes, count: int) -> float:
 def _polish(area: Area, order: Nodes, trial: Nodes) -> None:
     """Reverse stretches (2-opt) and rotate them by one stop (relocate) until neither shortens the trip."""
     count = len(order)
-    best, improved = _length(area, order, count), True
+    best, improved = _length(area, order), True
     while improved:
         improved = False
         for left in range(count):
             for right in range(left + 1, count):
                 for shift in range(-1, 2):
                     _rearrange(order, trial, left, right, shift)
-                    km = _length(area, trial, count)
+                    km = _length(area, trial)
                     if km < best - GAIN:
                         best, improved = km, True
                         for position in range(left, right + 1):

@@ -20,10 +20,10 @@ SITES_AT_ONCE = 16
 SPARE_SUPPLIES = 3
 """A site that hands over on arrival may get so many supplies more than its load needs, for the sake of times."""
 MOST_SUPPLIES = 40
-"""It gets no more than so many from one depot."""
+"""A site gets at most so many supplies from one depot."""
 MOST_SUPPLY_NODES = 2000
-"""Each possible supply is a row of the search's matrices, so where sites are many, each gets fewer. Three times as
-many are refused."""
+"""Each possible supply is a row of the search's matrices, so where sites are many, each gets fewer. A problem that
+needs over three times as many is refused."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +92,13 @@ class Reachability:
         return 0.0 if site.status == "open" else site.cost
 
     def site_capacity(self, node: int) -> float:
-        """Each of its supplies is one truck's load at the most."""
+        """The most that the site can handle: its own capacity, or less if its supplies cannot bring that much."""
         supplies = self.supplies_per_site if self.problem.on_arrival else 1
         return min(self.problem.site(node).capacity, supplies * float(self._suppliers(node)["capacity"].max()))
 
     @cached_property
     def supply_depots(self) -> list[int]:
-        """The depots whose supplies must be told apart, since orders lie at certain depots."""
+        """The depots that can supply a site, if some orders lie at a certain depot. Otherwise it is `[ANY_DEPOT]`."""
         vehicles = self.data.vehicles[self.allowed[:, self.sites].any(axis=1) & (self.data.vehicles.role == TRUCK)]
         return (
             sorted(set(vehicles.depot.tolist()))
@@ -110,11 +110,6 @@ class Reachability:
     def supplies_per_site(self) -> int:
         """How many supplies the search provides for at each site, over all `supply_depots`."""
         problem, sites, depots = self.problem, self.sites.tolist(), len(self.supply_depots)
-        if (most := 3 * MOST_SUPPLY_NODES // (depots * (1 + problem.on_arrival))) < len(sites):
-            raise InputError(
-                f"sites: with orders at {depots} depots, the search takes up to {most:,} sites, and "
-                f"{len(sites):,} can be used. Close some, or choose one kind with sites.kinds."
-            )
         if not (problem.on_arrival and sites):
             return depots
         trucks = np.concatenate([self._suppliers(site) for site in sites])
@@ -126,15 +121,12 @@ class Reachability:
 
     def suppliers_from(self, site: int, depot: int) -> list[int]:
         """The types of truck that can supply a site from this depot, which may be `ANY_DEPOT`."""
-        depots = self.data.vehicles.depot
-        return [
-            truck
-            for truck in self.data.types(TRUCK)
-            if self.allowed[truck, site] and depot in (ANY_DEPOT, depots[truck])
-        ]
+        vehicles = self.data.vehicles
+        able = self.allowed[:, site] & (vehicles["role"] == TRUCK)
+        return np.flatnonzero(able if depot == ANY_DEPOT else able & (vehicles["depot"] == depot)).tolist()
 
     def _suppliers(self, site: int) -> Records:
-        return self.data.vehicles[self.allowed[:, site] & (self.data.vehicles["role"] == TRUCK)]
+        return self.data.vehicles[self.suppliers_from(site, ANY_DEPOT)]
 
     def bike_reaches(self, bike: int, sites: Nodes, customers: Nodes) -> Flags:
         """[site, customer]: a truck can bring the order to the site, and a bike of this type from there to its door."""
@@ -160,7 +152,7 @@ def candidate_sites(problem: Problem) -> list[int]:
 
 
 def preprocess(problem: Problem) -> Reachability:
-    """Raises InputError if the rules on sites admit no plan."""
+    """Finds which type can serve which node. Raises InputError if the rules on sites admit no plan."""
     _check_stationary_count(problem)
     as_stated, customers = ProblemData(problem), np.arange(problem.first_customer, problem.node_count)
     data = _with_least_parking(as_stated)
@@ -181,10 +173,24 @@ def preprocess(problem: Problem) -> Reachability:
     return Reachability(as_stated, allowed)
 
 
-def _with_least_parking(data: ProblemData) -> ProblemData:
-    """A vehicle parks once at an address, so a stop there that takes less time than parking is a quicker way in.
+def check_site_count(reach: Reachability) -> None:
+    """Raises InputError if the search cannot hold a node for each supply of each usable site.
 
-    That is a customer in another district, or a site that a truck supplies.
+    It is no part of `preprocess`, since a network design screens more sites than any of its solves gets.
+    """
+    depots = len(reach.supply_depots)
+    if (most := 3 * MOST_SUPPLY_NODES // (depots * (1 + reach.problem.on_arrival))) < len(reach.sites):
+        raise InputError(
+            f"sites: with orders at {depots} depots, the search takes up to {most:,} sites, and "
+            f"{len(reach.sites):,} can be used. Close some, or choose one kind with sites.kinds."
+        )
+
+
+def _with_least_parking(data: ProblemData) -> ProblemData:
+    """A copy of the data in which each node has the least parking time that any route could give it.
+
+    A vehicle parks only once at an address. So it may reach a customer sooner by first stopping at another node of that
+    address: a customer in a district where parking is quicker, or a site that it supplies.
     """
     problem, relaxed = data.problem, copy.copy(data)
     relaxed.nodes = data.nodes.copy()
@@ -217,7 +223,10 @@ def _sites_that_may_be_used(problem: Problem) -> Nodes:
 
 
 def _bike_customers(supplied: Reachability, bike: int, customers: Nodes) -> Nodes:
-    """A few sites reach nearly everyone, so the others are asked only about the rest."""
+    """The customers whom this type of bike can serve from some site.
+
+    A few sites reach nearly everyone, so each further batch of sites is tried only on the customers who remain.
+    """
     data, nodes = supplied.data, supplied.data.nodes[bike]
     first_start = np.min((nodes.earliest + nodes.service)[supplied.sites], initial=np.inf)
     possible = nodes.allowed & (nodes.latest + TIME_EPSILON >= first_start)

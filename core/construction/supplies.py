@@ -3,6 +3,7 @@
 from collections import Counter
 
 from core.construction.reachability import Reachability
+from core.model.driving import SupplyKey
 from core.model.problem import ANY_DEPOT
 from core.model.routes import Route, Supply, Trip, split_by_role
 
@@ -16,9 +17,9 @@ def numbered(reach: Reachability, routes: list[Route]) -> list[Route]:
     problem, depots, count = reach.problem, reach.supply_depots, reach.supplies_per_site
     if count == 1 and not problem.on_arrival:
         return routes
-    known, taken = dict[tuple[int, int], Supply | None](), set[tuple[int, int]]()
+    known, taken = dict[SupplyKey, Supply | None](), set[SupplyKey]()
 
-    def key(supply: Supply) -> tuple[int, int]:
+    def key(supply: Supply) -> SupplyKey:
         return supply.site, supply.number if problem.on_arrival else 1
 
     def claim(supply: Supply, depot: int) -> None:

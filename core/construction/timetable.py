@@ -8,17 +8,25 @@ from dataclasses import replace
 from itertools import repeat
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from core.model.clock import stated_start
+from core.model.driving import SupplyKey
 from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate, with_shortest_days
+from core.model.metric import Floats
 from core.model.plan import Plan, VehicleDay
 from core.model.problem import Problem
-from core.model.routes import Route, Supply, Trip, split_by_role, to_plan
+from core.model.routes import Route, Supply, Trip, by_type, split_by_role, to_plan
+from core.search.packed_routes import PackedRoutes
+from core.search.state.records import Records
 
 if TYPE_CHECKING:  # It loads numba, which a problem without breaks and hand-overs is spared.
     from core.search.problem_data import Price, ProblemData
 
-Handovers = Mapping[tuple[int, int], float]
-"""By a supply's site and number."""
+Handovers = Mapping[SupplyKey, float]
+Measured = Mapping[PackedRoutes, Records]
+"""The routes of each vehicle type, with their legs."""
 
 
 def plan_of(data: ProblemData, routes: list[Route], idle_sites: Iterable[int] = ()) -> Plan:
@@ -26,7 +34,7 @@ def plan_of(data: ProblemData, routes: list[Route], idle_sites: Iterable[int] = 
     if not data.problem.timetabled:
         return to_plan(data.problem, routes, idle_sites)
     routes = with_handovers(data, routes)
-    times = {route: (_start(price), price.break_after or None) for route, price in data.prices(routes).items()}
+    times = {route: _start_and_break(price) for route, price in data.prices(routes).items()}
     return to_plan(data.problem, routes, idle_sites, times)
 
 
@@ -44,30 +52,59 @@ def with_handovers(data: ProblemData, routes: list[Route]) -> list[Route]:
     return _supplied_by(data, routes, deadlines(data, split_by_role(problem, routes)[1]))
 
 
-def _supplied_by(data: ProblemData, routes: list[Route], due: Handovers) -> list[Route]:
-    """A truck that cannot keep these times keeps its own limits, and the bikes wait."""
-    problem = data.problem
-    trucks = split_by_role(problem, at_times(problem, routes, {}))[0]
-    prices = data.prices(hurried := at_times(problem, trucks, due))
-    trucks = [fast if prices[fast].feasible else free for fast, free in zip(hurried, trucks, strict=True)]
-    return at_times(problem, routes, {supply.key: supply.handover for supply in data.free_handovers(trucks)})
-
-
 def handovers_of(evaluation: Evaluation) -> Handovers:
     """When each supply is unloaded."""
     return {(v.node, v.supply): v.departure for tour in evaluation.of("truck") for v in tour.visits if v.supply}
 
 
 def deadlines(data: ProblemData, bikes: list[Route]) -> Handovers:
-    """Where sites hand over on arrival, the latest time for each supply that costs its bikes nothing."""
-    due: dict[tuple[int, int], float] = {}
-    for supply in data.free_handovers(at_times(data.problem, bikes, {})) if data.problem.on_arrival else ():
-        due[supply.key] = min(supply.handover, due.get(supply.key, math.inf))
+    """The `latest_handovers` of these bikes' supplies. There are none unless sites hand over on arrival."""
+    keys, measured = _packed(data, bikes if data.problem.on_arrival else [])
+    return dict(zip(keys, latest_handovers(data, measured, len(keys)).tolist(), strict=True))
+
+
+def _supplied_by(data: ProblemData, routes: list[Route], due: Handovers) -> list[Route]:
+    """The routes with each supply handed over at its time from `unloading_times`."""
+    keys, trucks = _packed(data, split_by_role(data.problem, routes)[0])
+    times = unloading_times(data, trucks, np.array([due.get(key, math.inf) for key in keys]))
+    return at_times(data.problem, routes, dict(zip(keys, times.tolist(), strict=True)))
+
+
+def _packed(data: ProblemData, routes: list[Route]) -> tuple[list[SupplyKey], Measured]:
+    """The routes' supplies, and the routes as arrays, which refer to each supply by its index among those."""
+    index, measured = dict[SupplyKey, int](), {}
+    for kind, own in by_type(routes).items():
+        supplies = [index.setdefault(s.key, len(index)) for r in own for s in r.with_supplies(data.problem).supplies]
+        packed = PackedRoutes.of(data.problem, own, supplies)
+        measured[packed] = data.measured(kind, packed.measure)
+    return list(index), measured
+
+
+def latest_handovers(data: ProblemData, measured: Measured, count: int) -> Floats:
+    """For each of `count` supplies, the latest time that costs its bikes nothing."""
+    due = np.full(count, np.inf)
+    for routes, legs in measured.items():
+        if routes.is_bike:
+            np.minimum.at(due, routes.supplies, data.price_packed(routes, legs, move=True)[1])
     return due
 
 
+def unloading_times(data: ProblemData, measured: Measured, due: Floats) -> Floats:
+    """For each supply, the earliest time that costs its truck nothing, but none later than it is `due`.
+
+    A truck that cannot keep those times keeps its own limits instead, and the bikes wait.
+    """
+    times = np.full(len(due), np.inf)
+    for routes, legs in measured.items():
+        if not routes.is_bike and len(routes.calls):
+            prices, hurried = data.price_packed(routes, legs, due[routes.supplies], move=True)
+            in_time = np.repeat(prices["feasible"], routes.lengths)[routes.calls]
+            times[routes.supplies] = np.where(in_time, hurried, data.price_packed(routes, legs, move=True)[1])
+    return times
+
+
 def at_times(problem: Problem, routes: list[Route], times: Handovers) -> list[Route]:
-    """A supply that is not among `times` is left without one."""
+    """The routes with their supplies handed over at `times`. A supply that is not among them gets no time."""
     return [route.with_supplies(problem, lambda s: Supply(*s.key, times.get(s.key, math.inf))) for route in routes]
 
 
@@ -107,21 +144,20 @@ def retimed(problem: Problem, plan: Plan, due: Handovers | None = None) -> tuple
         return with_shortest_days(problem, plan.routes_only())
     from core.search.problem_data import ProblemData
 
-    data, kept, options = ProblemData(problem), plan.routes_only(), []
-    timetables = [with_handovers(data, routes_of(problem, plan))]
+    data, options = ProblemData(problem), []
+    known = {index: route for index, day in enumerate(plan.vehicles) if (route := _route(problem, day))}
+    timetables = [with_handovers(data, list(known.values()))]
     if problem.on_arrival and (due or plan.starts):
         timetables.append(_supplied_by(data, timetables[0], due or handovers_of(evaluate(problem, plan))))
     for routes in timetables:
-        days = []
-        prices, known = data.prices(routes), iter(routes)
-        for day in kept.vehicles:
-            price = prices[next(known)] if _route(problem, day) else None
-            days.append(day._replace(start=_start(price), break_after=price.break_after or None) if price else day)
-        options.append((timed := replace(kept, vehicles=tuple(days)), evaluate(problem, timed)))
+        prices, days = data.prices(routes), list(plan.routes_only().vehicles)
+        for index, route in zip(known, routes, strict=True):
+            start, break_after = _start_and_break(prices[route])
+            days[index] = days[index]._replace(start=start, break_after=break_after)
+        options.append((timed := replace(plan, vehicles=tuple(days), cost=None), evaluate(problem, timed)))
     best, evaluation = min(options, key=lambda option: (len(option[1].violations), option[1].cost))
     return replace(best, cost=evaluation.cost), evaluation
 
 
-def _start(price: Price) -> float:
-    """Rounded up, since a later start never makes a day longer or dearer."""
-    return math.ceil(price.start * 1e4 - 1e-6) / 1e4
+def _start_and_break(price: Price) -> tuple[float, int | None]:
+    return stated_start(price.start), price.break_after or None

@@ -32,6 +32,11 @@ def to_clock(minutes: float, *, seconds: bool = False) -> str:
     return "{:02d}:{:02d}".format(*divmod(round(minutes), 60))
 
 
+def stated_start(minutes: float) -> float:
+    """A start as a plan states it, with four decimals. It is rounded up, since that never makes a day longer."""
+    return math.ceil(minutes * 1e4 - 1e-6) / 1e4
+
+
 def end_after(start: float, end: float) -> float:
     """`end`, on the next day if the span is a night. A reversed daytime span is a slip, and is left as it is."""
     night = start > 12 * 60 and end <= 8 * 60 and end + DAY - start <= 14 * 60

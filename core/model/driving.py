@@ -12,7 +12,7 @@ from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
 from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE, RANGE_TOLERANCE
 
-Supply = tuple[int, int]
+SupplyKey = tuple[int, int]
 """A site's node, and the number of one of the truck visits to it."""
 
 
@@ -22,7 +22,7 @@ class Day(NamedTuple):
     name: str
     vehicle: VehicleType
     nodes: list[int]
-    supplies: dict[int, Supply]
+    supplies: dict[int, SupplyKey]
     """By index in `nodes`: what a truck brings there, or a bike loads."""
     start: float | None = None
     break_after: int | None = None
@@ -37,8 +37,8 @@ class Leg(NamedTuple):
 class Parcels(NamedTuple):
     """What the trucks must know of the bikes, and the bikes of the trucks."""
 
-    orders: Mapping[Supply, list[int]]
-    unloaded: Mapping[Supply, float]
+    orders: Mapping[SupplyKey, list[int]]
+    unloaded: Mapping[SupplyKey, float]
     """Empty unless sites hand over on arrival."""
 
 
@@ -111,7 +111,7 @@ def _stops(problem: Problem, nodes: list[int]) -> int:
 
 
 def _timed(problem: Problem, day: Day, legs: list[Leg], aboard: list[float], parcels: Parcels, clock: float) -> _Timing:
-    """Of a vehicle that is ready to load at `clock`."""
+    """The visits and the break of a vehicle that is ready to load at `clock`."""
     vehicle, nodes, numbers = day.vehicle, day.nodes, {index: number for index, (_, number) in day.supplies.items()}
     home, back_by, start = nodes[0], vehicle.shift_minutes[1], max(clock, _parcels_there(day, 0, parcels))
     figures = 1, 0.0, clock, start, start + vehicle.load_minutes, aboard[0], numbers.get(0, 0)

@@ -8,7 +8,8 @@ from itertools import chain, islice, pairwise, repeat
 
 import numpy as np
 
-from core.model.driving import Day, Leg, Parcels, Supply, drive
+from core.model.clock import stated_start
+from core.model.driving import Day, Leg, Parcels, SupplyKey, drive
 from core.model.evaluation import Evaluation, Rule, SiteLoad, Tour, Violation
 from core.model.plan import Plan, VehicleDay
 from core.model.problem import ANY_DEPOT, Problem
@@ -20,7 +21,7 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
     """Never raises on a bad plan: unknown ids are reported and left out of the figures."""
     faults: list[Violation] = []
     trucks, bikes, listed = _resolve(problem, plan, faults)
-    orders: dict[Supply, list[int]] = defaultdict(list)
+    orders: dict[SupplyKey, list[int]] = defaultdict(list)
     throughput: dict[int, float] = defaultdict(float)
     for day in bikes:
         for start, end in pairwise([*day.supplies, len(day.nodes) - 1]):
@@ -62,10 +63,7 @@ def with_shortest_days(problem: Problem, plan: Plan, known: Evaluation | None = 
     plan = replace(plan, cost=None)
     evaluation = known or evaluate(problem, plan)
     if plan.needs_format_2 or any(tour.avoidable_wait > LATE_TOLERANCE for tour in evaluation.tours):
-        # Rounded up, since a later start never makes a day longer or dearer.
-        best = {
-            t.name: math.ceil((t.visits[0].arrival + t.avoidable_wait) * 1e4 - 1e-6) / 1e4 for t in evaluation.tours
-        }
+        best = {t.name: stated_start(t.visits[0].arrival + t.avoidable_wait) for t in evaluation.tours}
         plan = plan.with_starts(map(best.get, plan.names))
         evaluation = evaluate(problem, plan)
     return replace(plan, cost=evaluation.cost), evaluation
@@ -109,7 +107,7 @@ def _resolve(problem: Problem, plan: Plan, faults: list[Violation]) -> tuple[lis
     return days["truck"], days["bike"], nodes_of("site", *plan.open_sites)
 
 
-def _route(day: VehicleDay, home: int, stops: list[list[list[int]]]) -> tuple[list[int], dict[int, Supply]]:
+def _route(day: VehicleDay, home: int, stops: list[list[list[int]]]) -> tuple[list[int], dict[int, SupplyKey]]:
     """The `nodes` and `supplies` of a `Day`. `stops` holds, for each stop of each trip, its node if it is known."""
     nodes, supplies, numbers = [home], {}, chain(day.supplies, repeat(1))
     for trip, known in zip(day.trips, stops, strict=True):
@@ -147,7 +145,7 @@ def _drive_all(problem: Problem, days: list[Day], parcels: Parcels, faults: list
 
 
 def _supply_faults(
-    problem: Problem, brought: Counter[Supply], orders: Mapping[Supply, list[int]]
+    problem: Problem, brought: Counter[SupplyKey], orders: Mapping[SupplyKey, list[int]]
 ) -> Iterator[Violation]:
     for supply in sorted({*brought, *orders}):
         site, number, needed = problem.site(supply[0]).id, supply[1], supply in orders
@@ -164,7 +162,7 @@ def _supply_faults(
             yield Violation(Rule.SUPPLY, f"Site {site} gets {brought[supply]} truck visits but {need}.")
 
 
-def _depot_faults(problem: Problem, trucks: list[Day], orders: Mapping[Supply, list[int]]) -> Iterator[Violation]:
+def _depot_faults(problem: Problem, trucks: list[Day], orders: Mapping[SupplyKey, list[int]]) -> Iterator[Violation]:
     for day in trucks:
         carried = np.array([*day.nodes, *(node for supply in day.supplies.values() for node in orders.get(supply, ()))])
         for node in carried[~np.isin(problem.lies_at[carried], (ANY_DEPOT, day.nodes[0]))].tolist():

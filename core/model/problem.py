@@ -16,7 +16,7 @@ from core.model.settings.tables import Direct
 
 _OF_THE_PLACES = (
     "lat", "lon", "xy", "address", "demand", "weight", "pickup", "pickup_weight", "lies_at", "orders", "banned",
-    "site_node", "customer_node",
+    "largest", "site_node", "customer_node",
 )  # fmt: skip
 ANY_DEPOT = -1
 DEPOT = 0
@@ -141,7 +141,7 @@ class Problem:
         return self.scenario.sites.handling_cost if site.handling_cost is None else site.handling_cost
 
     def with_customers(self, customers: tuple[Customer, ...], nodes: Nodes) -> Self:
-        """With other customers, who live at these of its nodes."""
+        """The same problem with other customers. `nodes` holds, for each, the node of this problem where it lives."""
         kept = np.concatenate([np.arange(self.first_customer), nodes])
 
         @cache
@@ -253,6 +253,11 @@ class Problem:
         return np.array([0.0] * self.first_customer + [customer.pickup_kg for customer in self.customers])
 
     @cached_property
+    def largest(self) -> Floats:
+        """[size or weight, node]: that of the order or of the pick-up, whichever is more."""
+        return np.maximum([self.demand, self.weight], [self.pickup, self.pickup_weight])
+
+    @cached_property
     def lies_at(self) -> Nodes:
         """The node of the depot that holds each order, or `ANY_DEPOT`."""
         depots = {"": ANY_DEPOT} | {depot.id: node for node, depot in enumerate(self.depots)}
@@ -277,7 +282,10 @@ class Problem:
         )
 
     def admits(self, customer: Customer, vehicle: VehicleType) -> bool:
-        """By the customer's `access`. Lifting the bans opens to all trucks a door that admits none that delivers."""
+        """Whether the customer's `access` lets this type serve it.
+
+        With `direct.lift_bans`, a customer who admits none of the trucks that deliver admits every truck.
+        """
         names = admitted(customer.access)
         if not names or not names.isdisjoint((vehicle.role, vehicle.name.casefold())):
             return True
@@ -294,7 +302,7 @@ class Problem:
     @cached_property
     def oversized(self) -> NDArray[np.bool_]:
         """[vehicle type, node]: the order or the pick-up is larger or heavier than the type serves."""
-        size, weight = np.maximum(self.demand, self.pickup), np.maximum(self.weight, self.pickup_weight)
+        size, weight = self.largest
         limits = [(v.limit("max_order_size"), v.limit("max_order_kg")) for v in self.vehicles]
         return np.array([(size > most) | (weight > most_kg) for most, most_kg in limits])
 

@@ -3,9 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import chain
+from itertools import chain, groupby
+from operator import attrgetter
 from typing import NamedTuple
 
+from core.model.driving import SupplyKey
 from core.model.plan import Plan, Stop, Unserved, VehicleDay
 from core.model.problem import Problem
 
@@ -19,7 +21,7 @@ class Supply(NamedTuple):
     """The truck has unloaded by then, and bikes load from then on. It is infinite until it has been chosen."""
 
     @property
-    def key(self) -> tuple[int, int]:
+    def key(self) -> SupplyKey:
         return self.site, self.number
 
 
@@ -77,7 +79,10 @@ class Route(NamedTuple):
         return Route(self.vehicle_type, number(self.home), trips)
 
     def with_supplies(self, problem: Problem, changed: Callable[[Supply], Supply] = lambda same: same) -> "Route":
-        """The same route with each of its supplies stated, and then `changed`."""
+        """The same route with a supply for each call at a site, and `changed` applied to each of them.
+
+        Where a trip states none, that is the site's first supply, without a time.
+        """
 
         def supplies(trip: Trip) -> Iterator[Supply]:
             stated = list(trip.supplies)
@@ -88,9 +93,15 @@ class Route(NamedTuple):
 
 
 def split_by_role(problem: Problem, routes: Iterable[Route]) -> tuple[list[Route], list[Route]]:
-    """The trucks' and the bikes'."""
+    """The routes of the trucks, and those of the bikes."""
     routes = list(routes)
     return [r for r in routes if r.home < problem.first_site], [r for r in routes if r.home >= problem.first_site]
+
+
+def by_type(routes: Iterable[Route]) -> dict[int, list[Route]]:
+    """The routes of each vehicle type that has any, in the order of the types."""
+    kind = attrgetter("vehicle_type")
+    return {index: list(own) for index, own in groupby(sorted(routes, key=kind), kind)}
 
 
 def to_day(problem: Problem, route: Route) -> VehicleDay:
@@ -120,7 +131,7 @@ def to_plan(
     `times` holds each route's start and the number of visits before its break. A site's supplies are numbered in the
     order in which they come.
     """
-    numbers, count = dict[tuple[int, int], int](), Counter[int]()
+    numbers, count = dict[SupplyKey, int](), Counter[int]()
     for supply in sorted((s for route in routes for s in route.supplies), key=lambda s: (s.handover, s.number)):
         if supply.key not in numbers:
             numbers[supply.key] = count[supply.site] = count[supply.site] + 1

@@ -4,7 +4,6 @@ It holds no matrix, so it serves problems of any size.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +12,11 @@ from numpy.typing import NDArray
 from core.model.clock import to_minutes
 from core.model.metric import Floats, Metric, Nodes
 from core.model.problem import ANY_DEPOT, Problem
-from core.model.routes import Route, Supply
+from core.model.routes import Route, by_type
 from core.model.settings.fleet import VehicleType
 from core.search.evaluation.pricing import PRICE, mark_round_trips, price_routes
 from core.search.evaluation.segments import LEG, TIME_EPSILON, Load
+from core.search.packed_routes import PackedRoutes
 from core.search.state.instance import BIKE, NODE, TRUCK, VEHICLE_TYPE
 from core.search.state.records import NONE, Record, Records, records
 
@@ -33,7 +33,7 @@ class Price(NamedTuple):
     feasible: bool
     start: float
     break_after: int
-    """These two are of its shortest day. It takes no break if that is 0."""
+    """`start` and `break_after` give the route its shortest day. If `break_after` is 0, it takes no break."""
 
 
 class ProblemData:
@@ -83,28 +83,23 @@ class ProblemData:
     def prices(self, routes: Sequence[Route]) -> dict[Route, Price]:
         """Each route on its own, with the hand-overs that it states. Thousands take milliseconds."""
         found: dict[Route, Price] = {}
-        for vehicle_type in range(len(self.vehicles)):
-            if own := [route for route in routes if route.vehicle_type == vehicle_type]:
-                found |= dict(zip(own, self._prices(vehicle_type, own)[0], strict=True))
+        for vehicle_type, own in by_type(routes).items():
+            found |= zip(own, self._prices(vehicle_type, own), strict=True)
         return found
 
-    def free_handovers(self, routes: Sequence[Route]) -> Iterator[Supply]:
-        """The routes' supplies, each at the latest time that costs a bike nothing or the earliest that costs a truck
-        nothing."""
-        for vehicle_type in range(len(self.vehicles)):
-            if own := [route for route in routes if route.vehicle_type == vehicle_type]:
-                supplies, times = chain.from_iterable(r.supplies for r in own), self._prices(vehicle_type, own)[1]
-                yield from (supply._replace(handover=time) for supply, time in zip(supplies, times, strict=True))
+    def price_packed(
+        self, routes: PackedRoutes, legs: Records, handovers: Floats | float = np.inf, *, move: bool = False
+    ) -> tuple[Records, Floats]:
+        """The routes' prices, and their `handovers`, which `move` changes as in `price_routes`.
 
-    def price_stops(
-        self, vehicle_type: int, stops: Nodes, legs: Records, lengths: Nodes, handovers: Floats | None = None
-    ) -> Records:
-        """See `price_routes`. Without `handovers`, none holds a vehicle up."""
-        vehicle, prices = self.vehicles[vehicle_type], records(len(lengths), PRICE)
-        if handovers is None:
-            handovers = np.full(len(stops), np.inf if vehicle.role == TRUCK else 0.0)
-        price_routes(vehicle, self.nodes[vehicle_type], stops, legs, lengths, handovers, prices)
-        return prices
+        `handovers` holds a time for each of the routes' calls. An infinite one binds neither a truck nor a bike.
+        """
+        kind, prices = routes.vehicle_type, records(len(routes.lengths), PRICE)
+        unbound = 0.0 if routes.is_bike else np.inf
+        times = np.full(len(routes.stops), unbound)
+        times[routes.calls] = np.where(np.isinf(handovers), unbound, handovers)
+        price_routes(self.vehicles[kind], self.nodes[kind], routes.stops, legs, routes.lengths, times, move, prices)
+        return prices, times[routes.calls]
 
     def round_trips_fit(self, vehicle_type: int, homes: Nodes, targets: Nodes) -> Flags:
         """Whether a vehicle from each home may and can serve each target on a route of its own."""
@@ -118,29 +113,17 @@ class ProblemData:
             )
         return fits & nodes.allowed[homes, None] & nodes.allowed[targets]
 
-    def _prices(self, vehicle_type: int, routes: list[Route]) -> tuple[list[Price], list[float]]:
-        vehicle, nodes = self.vehicles[vehicle_type], self.nodes[vehicle_type]
-        rows = [route.nodes for route in routes]
-        stops, lengths = np.fromiter(chain.from_iterable(rows), np.int64), np.array([len(row) for row in rows])
-        starts, following = np.cumsum(lengths) - lengths, np.roll(stops, -1)
-        following[starts + lengths - 1] = stops[starts]
-        at_sites = (stops >= self.problem.first_site) & (stops < self.problem.first_customer)
-        handovers = np.full(len(stops), np.inf)
-        if self.problem.on_arrival:
-            handovers[at_sites] = [supply.handover for route in routes for supply in self._supplies(route)]
-        if vehicle.role == BIKE:
-            handovers[np.isinf(handovers)] = 0.0
-        prices = self.price_stops(vehicle_type, stops, self.legs(vehicle_type, stops, following), lengths, handovers)
-        feasible = prices.feasible & np.logical_and.reduceat(nodes.allowed[stops], starts)
-        feasible &= np.array([len(route.trips) for route in routes]) <= vehicle.max_trips
-        costs = prices.cost + self.handling_cost[stops[starts]] * np.add.reduceat(nodes.orders[stops], starts)
+    def _prices(self, vehicle_type: int, routes: list[Route]) -> Iterator[Price]:
+        problem, nodes = self.problem, self.nodes[vehicle_type]
+        packed = PackedRoutes.of(problem, routes)
+        stated = (s.handover for route in routes for s in route.supplies or route.with_supplies(problem).supplies)
+        handovers = np.fromiter(stated, float) if problem.on_arrival else np.inf
+        prices = self.price_packed(packed, self.measured(vehicle_type, packed.measure), handovers)[0]
+        feasible = prices.feasible & np.logical_and.reduceat(nodes.allowed[packed.stops], packed.starts)
+        feasible &= np.array([len(route.trips) for route in routes]) <= problem.vehicles[vehicle_type].max_trips
+        costs = prices.cost + self.handling_cost[packed.homes] * packed.total(nodes.orders[packed.stops])
         columns = costs, prices.demand, feasible, prices.start, prices.break_after
-        return list(map(Price, *(column.tolist() for column in columns))), handovers[at_sites].tolist()
-
-    def _supplies(self, route: Route) -> tuple[Supply, ...]:
-        """One for each of its nodes that is a site."""
-        sites = range(self.problem.first_site, self.problem.first_customer)
-        return route.supplies or tuple(Supply(node) for node in route.nodes if node in sites)
+        return map(Price, *(column.tolist() for column in columns))
 
     def _describe_customers(self) -> None:
         problem, people = self.problem, self.nodes[:, self.problem.first_customer :]

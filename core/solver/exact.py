@@ -96,7 +96,7 @@ def solve_exact(
     priced = [(plan, evaluate(problem, plan)) for plan in (*plans, fallback)]
     proven = proven and priced[0][1].feasible
     plan, evaluation = priced[0] if proven else min(priced, key=lambda entry: _rank(entry[1]))
-    plan, evaluation = explained(problem, *tidied(problem, plan, evaluation), proven=proven)
+    plan, evaluation = explained(problem, *tidied(reach.data, plan, evaluation), proven=proven)
     bounded = len(problem.customers) - len(plan.unserved) == served and math.isfinite(bound)
     bound = min(max(bound, 0.0), evaluation.cost) if bounded else evaluation.cost * proven
     return ExactResult(

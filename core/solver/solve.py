@@ -9,7 +9,7 @@ import numpy as np
 
 from core.construction.candidate import Candidate
 from core.construction.merging import Merged, merge_orders
-from core.construction.reachability import Reachability, preprocess
+from core.construction.reachability import Reachability, check_site_count, preprocess
 from core.construction.timetable import retimed
 from core.milp.exact.partition import solve_by_enumeration
 from core.model.errors import InputError
@@ -20,6 +20,7 @@ from core.model.problem import DEPOT, Problem
 from core.model.routes import split_by_role
 from core.model.support import EXTENSIONS, SEVERAL_SUPPLIES, WORKING_DAY, unsupported
 from core.search.operators import DRAWN
+from core.search.problem_data import ProblemData
 from core.solver.annealing.annealer import Seeds
 from core.solver.annealing.presets import neighbour_count
 from core.solver.annealing.subproblem import SubProblem
@@ -74,7 +75,8 @@ def solve(
         plan, evaluation = _in_orders(problem, merged.expand(monitor.outcome()[0]), warm_start, run)
     if exact:
         plan, evaluation = _best_of(problem, [plan, exact.plan])
-    plan, evaluation = explained(problem, *tidied(problem, plan, evaluation), proven=bool(exact and exact.proven))
+    data = ProblemData(problem) if merged else monitor.reach.data
+    plan, evaluation = explained(problem, *tidied(data, plan, evaluation), proven=bool(exact and exact.proven))
     if on_progress:
         on_progress(Progress(1.0, tracker.seconds, tracker.iterations, "done", plan))
     history = (*monitor.history, CostPoint(tracker.seconds, tracker.iterations, evaluation.cost))
@@ -149,6 +151,7 @@ def _budget(problem: Problem, options: SolveOptions) -> Budget:
 
 
 def _search(reach: Reachability, options: SolveOptions, monitor: Monitor, warm_start: Plan | None) -> None:
+    check_site_count(reach)
     method, seeds, count = options.method, Seeds(options.seed), len(reach.customers)
     whole = fits_whole(count)
     subproblem = SubProblem(reach, reach.sites, reach.customers, {}, neighbour_count(method, count)) if whole else None

@@ -1,7 +1,7 @@
 """The final pass: among orders of a route's visits that cost no more, it finds one that a driver accepts."""
 
 from collections import defaultdict
-from itertools import permutations
+from itertools import groupby, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,6 @@ from core.model.evaluation import Evaluation
 from core.model.evaluator import with_shortest_days
 from core.model.metric import Floats, Nodes
 from core.model.plan import Plan
-from core.model.problem import Problem
 from core.model.routes import Route, Trip
 from core.search.evaluation.pricing import cost_of, drive, drive_home, is_feasible, leave
 from core.search.evaluation.segments import TIME_EPSILON, duration
@@ -38,9 +37,9 @@ class Day(NamedTuple):
     best: Floats  # the cost of `order`, and then its rank
 
 
-def tidied(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[Plan, Evaluation]:
+def tidied(data: ProblemData, plan: Plan, evaluation: Evaluation) -> tuple[Plan, Evaluation]:
     """The plan with fewer stops and shorter days where that costs nothing, and with its starts."""
-    data = ProblemData(problem)
+    problem = data.problem
     routes = routes_of(problem, plan, evaluation)
     if evaluation.feasible and (better := [_tidy(data, route) for route in _gathered(data, routes)]) != routes:
         tidy = with_shortest_days(problem, plan_of(data, better, (problem.site_node[id_] for id_ in plan.open_sites)))
@@ -51,7 +50,11 @@ def tidied(problem: Problem, plan: Plan, evaluation: Evaluation) -> tuple[Plan, 
 
 
 def _tidy(data: ProblemData, route: Route) -> Route:
-    """Orders change trips only if those take one supply. The pass knows no breaks, so its result is priced again."""
+    """The route in a better order, or as it is.
+
+    An order may move to another trip only if all trips load from the same supply. A truck that supplies a site stays as
+    it is if loads or hand-over times could change. `reordered` knows no breaks, so its result is priced again.
+    """
     problem, supplies = data.problem, set(route.supplies)
     if min(route.visits) < problem.first_customer and (supplies or len(route.trips) > 1 or problem.pickup.any()):
         return route
@@ -65,16 +68,6 @@ def _tidy(data: ProblemData, route: Route) -> Route:
         return better
     prices = data.prices([route, better])
     return better if prices[better].feasible and prices[better].cost <= prices[route].cost + ROUNDING else route
-
-
-def _split(vehicle_type: int, nodes: list[int]) -> Route:
-    trips: list[list[int]] = []
-    for node in nodes:
-        if node == nodes[0]:
-            trips.append([])
-        else:
-            trips[-1].append(node)
-    return Route.of(vehicle_type, nodes[0], *trips)
 
 
 def _gathered(data: ProblemData, routes: list[Route]) -> list[Route]:
@@ -104,6 +97,8 @@ def _gathered(data: ProblemData, routes: list[Route]) -> list[Route]:
 
 
 def _with_orders(route: Route, behind: int, orders: list[int]) -> Route:
+    """The route with `orders` served right after the customer `behind`."""
+
     def visits(trip: Trip) -> tuple[int, ...]:
         return tuple(node for visit in trip.visits for node in [visit, *orders * (visit == behind)])
 
@@ -111,13 +106,15 @@ def _with_orders(route: Route, behind: int, orders: list[int]) -> Route:
 
 
 def reordered(data: ProblemData, route: Route) -> Route:
+    """The route after all moves that cost nothing and make it better, as `_try` defines that."""
     kind, nodes = route.vehicle_type, np.array([route.home, *route.nodes, route.home])
     if not 1 < len(route.visits) <= MAX_VISITS:
         return route
     order = np.where(nodes == route.home, HOME, np.arange(len(nodes)))
     legs, best = data.block(kind, nodes, nodes), np.full(5, np.inf)
     _reorder(Day(legs, data.nodes[kind, nodes], data.vehicles[kind], order, order.copy(), best))
-    return _split(kind, nodes[order].tolist())
+    runs = groupby(nodes[order].tolist(), lambda node: node == route.home)
+    return Route.of(kind, route.home, *(tuple(run) for at_home, run in runs if not at_home))
 
 
 @kernel
@@ -167,6 +164,7 @@ def _km(day: Day, origin: int, target: int) -> float:
 
 @inlined
 def _detour(day: Day, cut: int, target: int) -> float:
+    """The km that are added if the leg into the position `cut` leads to the position `target` instead."""
     return _km(day, cut - 1, target) - _km(day, cut - 1, cut)
 
 

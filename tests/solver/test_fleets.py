@@ -34,7 +34,7 @@ def fleet_of(result):
 
 @pytest.mark.parametrize("mode", ["off", "supply_trucks", "any_truck"])
 def test_mixed_fleets_give_valid_plans_at_the_cost_that_the_search_counted(mode, monkeypatch):
-    monkeypatch.setattr("core.solver.solve.tidied", lambda problem, *both: both)  # It may save a little more.
+    monkeypatch.setattr("core.solver.solve.tidied", lambda data, *both: both)  # It may save a little more.
     for seed in range(8):
         result = solve(mixed_fleet_problem(seed, 25, changes={"direct.mode": mode}), SolveOptions(iterations=600))
         assert fleet_of(result)

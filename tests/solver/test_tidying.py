@@ -12,6 +12,7 @@ from core.model.clock import to_clock
 from core.model.evaluator import evaluate, with_shortest_days
 from core.model.places import Customer, Site
 from core.model.plan import BikeRoute, Plan, Stop
+from core.search.problem_data import ProblemData
 from core.solver.tidying import tidied
 from tests.builders import plane_problem
 
@@ -48,7 +49,7 @@ def by_bike(customers, *bikes, changes=None):
     problem = plane_problem(customers, [Site("M", 0, 1)], {"bike.max_trips": 3, "direct.mode": "off"} | (changes or {}))
     plan = Plan(("M",), [[Stop("site", "M")]], [BikeRoute("M", trips) for trips in bikes])
     before = evaluate(problem, plan)
-    plan, after = tidied(problem, plan, before)
+    plan, after = tidied(ProblemData(problem), plan, before)
     assert before.feasible and after.feasible and after.cost <= before.cost + 1e-9
     return plan, before, after
 
@@ -75,6 +76,13 @@ def test_of_two_bikes_that_pass_an_address_one_serves_it_if_it_has_room(capacity
     customers = [Customer(name, 0, lon, 1) for name, lon in (("A1", 2), ("A2", 2), ("B", 3), ("C", 4))]
     after = by_bike(customers, (("A1", "B"),), (("A2", "C"),), changes={"bike.capacity": capacity})[2]
     assert sum(tour.stop_count for tour in after.tours) == stops
+
+
+@pytest.mark.parametrize("handover", ["ready", "arrival"])
+def test_a_bike_is_given_up_if_another_stops_at_its_only_address(handover):
+    customers = [Customer(name, 0, lon, 1) for name, lon in (("A1", 2), ("A2", 2), ("B", 3))]
+    plan = by_bike(customers, (("A1",),), (("A2", "B"),), changes={"bike.capacity": 3, "sites.handover": handover})[0]
+    assert len(plan.bikes) == 1
 
 
 @pytest.mark.parametrize("changes", [{}, {"bike.cost_per_hour": 20, "bike.max_hours": 7, "bike.load_minutes": 5}])

@@ -147,12 +147,12 @@ def is_feasible(vehicle: Record, route: RouteSegment, minutes_forgiven: float) -
 
 @kernel
 def price_routes(
-    vehicle: Record, nodes: Records, stops: Any, legs: Any, lengths: Any, handovers: Any, prices: Records
+    vehicle: Record, nodes: Records, stops: Any, legs: Any, lengths: Any, handovers: Any, move: bool, prices: Records
 ) -> None:
     """`stops` holds routes end to end, each without its final return, and `legs` the one that leaves each stop.
 
-    `handovers` holds by stop when a bike's parcels are there, or by when a truck must have unloaded at a site. Each is
-    replaced by the latest time that costs the bike nothing, or by the earliest that costs the truck nothing.
+    `handovers` holds by stop when a bike's parcels are there, or by when a truck must have unloaded at a site. With
+    `move`, each becomes the latest time that costs the bike nothing, or the earliest that costs the truck nothing.
     """
     calls, first = np.empty(lengths.max() + 1, CALL), 0
     for index in range(len(lengths)):
@@ -175,17 +175,19 @@ def price_routes(
                 route = drive(route, legs[position], origin, target)
         store_stay(calls[end - first], visit(home))
         schedule, price.break_after = place_break(vehicle, calls, end - first + 1)
-        price.minutes, price.late_minutes = day_of(vehicle, schedule, rest_at(vehicle, price.break_after))
+        rest = rest_at(vehicle, price.break_after)
+        price.minutes, price.late_minutes = day_of(vehicle, schedule, rest)
         price.excess_load, price.excess_km = route.excess_load, beyond_range(vehicle, route)
         price.feasible = price.late_minutes <= TIME_EPSILON and price.excess_load + price.excess_km == 0
         price.cost = route_cost(vehicle, route.km, price.minutes)
         price.start = schedule.earliest_end - schedule.span - head_start(vehicle)
-        _free_handovers(vehicle, nodes, calls, schedule, rest_at(vehicle, price.break_after), handovers[first:end])
+        if move:
+            _move_handovers(vehicle, nodes, calls, schedule, rest, handovers[first:end])
         first = end
 
 
 @helper
-def _free_handovers(
+def _move_handovers(
     vehicle: Record, nodes: Records, calls: Records, schedule: DurationSegment, rest: float, handovers: Any
 ) -> None:
     head, start = stay_of(calls[0]), earliest_free_start(vehicle, schedule, rest)

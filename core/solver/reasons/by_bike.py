@@ -23,7 +23,7 @@ from core.solver.reasons.checks import (
 )
 from core.solver.reasons.detours import Timer
 from core.solver.reasons.sites import site_choice_checks, site_load_checks
-from core.solver.reasons.supplies import supplies
+from core.solver.reasons.supplies import supply_options
 
 
 def own_bike(
@@ -44,7 +44,7 @@ def own_bike(
     closes = np.array([[site.closes] for site in problem.sites])
     allowed, at_sites = site_choice_checks(problem, plan)
     at_sites |= site_load_checks(problem, plan, homes, nodes)
-    for supply in supplies(problem, plan, homes):
+    for supply in supply_options(problem, plan, homes):
         stuck, put_off = supply.too_early()
         ready = np.where(stuck, put_off, supply.ready)
         checks, leaves, returns, minutes = round_trip(
@@ -80,7 +80,7 @@ def further_trip(timer: Timer, plan: Evaluation, bike: VehicleType, nodes: Nodes
     }
     possible, found = np.isfinite(detours.day_minutes) & [[len(tour.trip_loads) < MAX_TRIPS] for tour in tours], []
     back = np.array([[tour.visits[-1].arrival] for tour in tours])
-    for supply in supplies(problem, plan, homes):
+    for supply in supply_options(problem, plan, homes):
         supplied, by_truck = supply.checks(nodes, supply.ready)
         minutes = np.where(possible & supplied & (supply.ready <= back), detours.minutes, math.inf)
         found.append(Slots(bike, supply.truck, homes, problem.location[homes], minutes, checks | by_truck))

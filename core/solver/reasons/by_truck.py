@@ -16,7 +16,6 @@ from core.solver.reasons.checks import (
     Slots,
     at_most,
     door_checks,
-    largest,
     order_checks,
     round_trip,
     tours_of,
@@ -43,7 +42,7 @@ def supply_truck(timer: Timer, plan: Evaluation, truck: VehicleType, nodes: Node
     before, after = (np.array([peaks[pool][side][index] for pool, index in legs]).T[:, :, None] for side in (0, 1))
     size = np.maximum(before[0] + problem.demand[nodes], after[0] + problem.pickup[nodes])
     weight = np.maximum(before[1] + problem.weight[nodes], after[1] + problem.pickup_weight[nodes])
-    alone, shares, checks = order_checks(problem, truck, nodes), largest(problem, nodes), {}
+    alone, shares, checks = order_checks(problem, truck, nodes), problem.largest[:, nodes], {}
     for too_large, full, room in (
         (Limit.CAPACITY, Limit.SUPPLY_CAPACITY, at_most(size, truck.capacity, shares[0])),
         (Limit.PAYLOAD, Limit.SUPPLY_PAYLOAD, at_most(weight, truck.limit("max_kg"), shares[1])),

@@ -15,14 +15,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.model.clock import to_minutes
+from core.model.clock import DAY, to_minutes
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats, Nodes
 from core.model.problem import ANY_DEPOT, Problem
 from core.model.settings.fleet import VehicleType
 
 Flags = NDArray[np.bool_]
-DAY = 1440.0
 STEP_MINUTES = 15
 """Advised times are whole quarters of an hour."""
 TOLERANCE = 1e-6
@@ -127,14 +126,6 @@ def all_in_use(plan: Evaluation, vehicle: VehicleType) -> bool:
     return len(tours_of(plan, vehicle)) >= vehicle.limit("count")
 
 
-def largest(problem: Problem, nodes: Nodes) -> tuple[Floats, Floats]:
-    """The size and the weight of each customer's order or pick-up, whichever is more."""
-    return (
-        np.maximum(problem.demand[nodes], problem.pickup[nodes]),
-        np.maximum(problem.weight[nodes], problem.pickup_weight[nodes]),
-    )
-
-
 def depot_check(problem: Problem, truck: VehicleType, nodes: Nodes) -> Checks:
     return {Limit.DEPOT: Check(~np.isin(problem.lies_at[nodes], (ANY_DEPOT, problem.depot_of(truck))))}
 
@@ -160,7 +151,7 @@ def door_checks(problem: Problem, vehicle: VehicleType, nodes: Nodes) -> Checks:
     people = [problem.customer(node) for node in nodes.tolist()]
     # The paper's truck stands for all trucks, so its remedy is to lift the ban.
     zone = Limit.ZONE_ACCESS if problem.scenario.vehicles else Limit.DISTRICT_BAN
-    size, weight = largest(problem, nodes)
+    size, weight = problem.largest[:, nodes]
     return (depot_check(problem, vehicle, nodes) if vehicle.role == "truck" else {}) | {
         Limit.DELIVERS: Check(not vehicle.delivers),
         zone: Check(np.array([problem.zone_bars(c, vehicle) for c in people])),
@@ -173,7 +164,7 @@ def door_checks(problem: Problem, vehicle: VehicleType, nodes: Nodes) -> Checks:
 
 def order_checks(problem: Problem, vehicle: VehicleType, nodes: Nodes) -> Checks:
     """Whether each order, and each pick-up, fits the empty vehicle."""
-    size, weight = largest(problem, nodes)
+    size, weight = problem.largest[:, nodes]
     return {Limit.CAPACITY: at_most(size, vehicle.capacity), Limit.PAYLOAD: at_most(weight, vehicle.limit("max_kg"))}
 
 

@@ -12,6 +12,7 @@ from core.model.metric import Floats, Nodes
 from core.model.problem import Problem
 from core.model.settings.fleet import VehicleType
 from core.search.evaluation.segments import LEG
+from core.search.packed_routes import PackedRoutes
 from core.search.problem_data import ProblemData
 from core.search.state.records import records
 from core.solver.reasons.checks import Check, Checks, Flags, Limit, at_most
@@ -37,6 +38,8 @@ class Detours(NamedTuple):
 
 
 class Timer:
+    """Times the tours of a plan with one more customer in them."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._data = cache(self._unlimited)
@@ -76,14 +79,15 @@ class Timer:
             stops[:, index + 1], driving[:, index], driving[:, index + 1] = nodes, out[row], back[row]
             timed = records(driving.size, LEG)
             timed.minutes = driving.ravel()
+            routes = PackedRoutes(problem, kind or 0, stops.ravel(), np.full(len(nodes), stops.shape[1]))
             times = [visit.departure if vehicle.role == "truck" else visit.start for visit in tour.visits]
-            handovers = np.tile([*times[: index + 1], 0.0, *times[index + 1 : -1]], len(nodes))
-            routes = kind or 0, stops.ravel(), timed, np.full(len(nodes), stops.shape[1])
+            by_stop = np.tile([*times[: index + 1], 0.0, *times[index + 1 : -1]], len(nodes))
+            handovers = by_stop[routes.calls] if problem.on_arrival else math.inf
             day_km[row] = km[row] + sum(visit.km for place, visit in enumerate(tour.visits) if place != index + 1)
-            prices = self._data(breaks=False).price_stops(*routes, handovers.copy() if problem.on_arrival else None)
+            prices = self._data(breaks=False).price_packed(routes, timed, handovers)[0]
             day_minutes[row] = np.where(prices.feasible, prices.minutes, math.inf)
             if vehicle.break_minutes:
-                prices = self._data(breaks=True).price_stops(*routes, handovers if problem.on_arrival else None)
+                prices = self._data(breaks=True).price_packed(routes, timed, handovers)[0]
                 misses_break[row] = ~prices.feasible
                 day_minutes[row, prices.feasible] = prices.minutes[prices.feasible]
         return Detours(km, out + back, day_km, day_minutes, misses_break)

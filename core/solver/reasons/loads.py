@@ -4,13 +4,13 @@ from collections import defaultdict
 
 import numpy as np
 
-from core.model.driving import Supply
+from core.model.driving import SupplyKey
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats
 from core.model.problem import Problem
 
 
-def orders_by_supply(plan: Evaluation) -> dict[Supply, list[int]]:
+def orders_by_supply(plan: Evaluation) -> dict[SupplyKey, list[int]]:
     orders = defaultdict(list)
     for bike in plan.of("bike"):
         for visit in bike.visits:
@@ -21,7 +21,7 @@ def orders_by_supply(plan: Evaluation) -> dict[Supply, list[int]]:
     return orders
 
 
-def peak_loads(problem: Problem, truck: Tour, orders: dict[Supply, list[int]]) -> tuple[Floats, Floats]:
+def peak_loads(problem: Problem, truck: Tour, orders: dict[SupplyKey, list[int]]) -> tuple[Floats, Floats]:
     """The most aboard from the start of a trip up to each leg, and from that leg to the trip's end.
 
     A delivery on the leg adds to the first, and a pick-up to the second. Each is indexed by [leg, size or weight].

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.model.clock import DAY
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats, Nodes
 from core.model.problem import ANY_DEPOT, Problem
 from core.model.settings.fleet import VehicleType
 from core.solver.reasons.checks import (
-    DAY,
     STEP_MINUTES,
     TOLERANCE,
     Check,
@@ -36,7 +36,7 @@ class Call(NamedTuple):
     """The most size and weight aboard on its way there."""
 
 
-def supplies(problem: Problem, plan: Evaluation, homes: Nodes) -> Iterator["Supply"]:
+def supply_options(problem: Problem, plan: Evaluation, homes: Nodes) -> Iterator["SupplyOption"]:
     """The ways in which each type of truck could bring an order to these sites."""
     orders, calls = orders_by_supply(plan), []
     for tour in plan.of("truck"):
@@ -46,14 +46,14 @@ def supplies(problem: Problem, plan: Evaluation, homes: Nodes) -> Iterator["Supp
     calls.sort(key=lambda entry: -entry[1].aboard[0])  # Of a site's calls, a dict keeps the one with the most room.
     for truck in (vehicle for vehicle in problem.vehicles if vehicle.role == "truck"):
         if not problem.on_arrival:
-            yield Supply(problem, plan, truck, homes, dict(calls))
+            yield SupplyOption(problem, plan, truck, homes, dict(calls))
             continue
         yield FurtherSupply(problem, plan, truck, homes)
         if own := {site: call for site, call in calls if call.tour.vehicle.name == truck.name}:
             yield SharedSupply(problem, plan, truck, homes, own)
 
 
-class Supply:
+class SupplyOption:
     """Checks the supply of some sites by one type of truck: by a further truck, or by the one that calls there now."""
 
     def __init__(
@@ -157,7 +157,7 @@ class Supply:
         return (tour.vehicle.name == self.truck.name, alone, needed, elsewhere), (*handled, *call.aboard)
 
 
-class FurtherSupply(Supply):
+class FurtherSupply(SupplyOption):
     """With hand-over on arrival, a further truck brings the order as early as it can, and the plan's trucks stay."""
 
     def __init__(self, problem: Problem, plan: Evaluation, truck: VehicleType, homes: Nodes) -> None:
@@ -170,7 +170,7 @@ class FurtherSupply(Supply):
         return possible, {limit: check._replace(share=None) for limit, check in checks.items()}
 
 
-class SharedSupply(Supply):
+class SharedSupply(SupplyOption):
     """With hand-over on arrival, the order joins a supply of the plan, which keeps its time."""
 
     def __init__(

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.construction.timetable import handovers_of
+from core.construction.timetable import Measured, handovers_of, latest_handovers, unloading_times
 from core.model.evaluation import Evaluation, Tour
 from core.model.metric import Floats, Metric
 from core.model.problem import Problem
 from core.model.support import FLEETS_AND_TIMES, SEVERAL_SUPPLIES, WORKING_DAY
 from core.search.evaluation.segments import LOAD_EPSILON
+from core.search.packed_routes import PackedRoutes
 from core.search.problem_data import Flags, ProblemData
-from core.search.state.records import Records
 
 SUPPORTED = FLEETS_AND_TIMES | WORKING_DAY | SEVERAL_SUPPLIES | {"distances.file"}
 
@@ -35,25 +35,16 @@ _Supplies = Mapping[tuple[int, int, int], int]
 """Numbers the supplies of all plans, by their plan, their site and their number there."""
 
 
-class _Routes:
-    """Those of one vehicle type, end to end as `price_routes` takes them."""
+class _Routes(PackedRoutes):
+    """The tours of one vehicle type in all plans. Each is given with the number of its plan."""
 
-    def __init__(self, tours: Sequence[tuple[int, Tour]], supplies: _Supplies) -> None:
-        self.is_bike = tours[0][1].echelon == "bike"
+    def __init__(self, problem: Problem, kind: int, tours: Sequence[tuple[int, Tour]], supplies: _Supplies) -> None:
+        stops = [visit.node for _, tour in tours for visit in tour.visits[:-1]]
+        own = [supplies[n, v.node, v.supply] for n, tour in tours for v in tour.visits if v.supply]
+        super().__init__(problem, kind, stops, [len(tour.visits) - 1 for _, tour in tours], own)
         self.plans = np.array([plan for plan, _ in tours])
-        self.lengths = np.array([len(tour.visits) - 1 for _, tour in tours])
-        self.stops = stops = np.array([visit.node for _, tour in tours for visit in tour.visits[:-1]])
-        following = np.array([visit.node for _, tour in tours for visit in tour.visits[1:]])
-        self.starts = np.cumsum(self.lengths) - self.lengths
-        self.homes = stops[self.starts]
-        self.loadings = np.flatnonzero(stops == np.repeat(self.homes, self.lengths))
-        self.calls = np.flatnonzero([visit.supply for _, tour in tours for visit in tour.visits[:-1]])
-        self.supplies = np.array([supplies[n, v.node, v.supply] for n, t in tours for v in t.visits if v.supply], int)
-        """The supply that a truck brings, or a bike loads, at each of the `calls`."""
-        self.measure: Callable[[Metric], Floats] = lru_cache(4)(lambda metric: metric.legs(stops, following))
-
-    def total(self, by_stop: np.ndarray) -> Floats:
-        return np.add.reduceat(by_stop, self.starts, axis=-1)
+        self.loadings = np.flatnonzero(self.stops == np.repeat(self.homes, self.lengths))
+        self.cached_measure: Callable[[Metric], Floats] = lru_cache(4)(self.measure)
 
     def by_trip(self, by_stop: Floats) -> Floats:
         return np.add.reduceat(by_stop, self.loadings, axis=-1)
@@ -69,44 +60,18 @@ class Batch:
         self._unloaded = np.array([unloaded[n].get((site, number), np.inf) for n, site, number in supplies])
         for index, vehicle in enumerate(problem.vehicles):
             if tours := [(n, t) for n, plan in enumerate(plans) for t in plan.tours if t.vehicle.name == vehicle.name]:
-                self._routes[index] = _Routes(tours, supplies)
+                self._routes[index] = _Routes(problem, index, tours, supplies)
 
     def price(self, data: ProblemData) -> Priced:
-        legs = {index: data.measured(index, routes.measure) for index, routes in self._routes.items()}
+        legs: Measured = {routes: data.measured(index, routes.cached_measure) for index, routes in self._routes.items()}
         if not (data.problem.on_arrival and len(self._unloaded)):
-            return self._priced(data, legs, None)
-        timetables = (self._handovers(data, legs, due) for due in (self._deadlines(data, legs), self._unloaded))
-        one, other = (self._priced(data, legs, handovers) for handovers in timetables)
+            return self._priced(data, legs, np.full(len(self._unloaded), np.inf))
+        dues = latest_handovers(data, legs, len(self._unloaded)), self._unloaded
+        one, other = (self._priced(data, legs, unloading_times(data, legs, due)) for due in dues)
         better = np.where(other.valid, ~one.valid | (other.cost < one.cost), ~one.valid & (other.overrun < one.overrun))
         return Priced(*(np.where(better, *both) for both in zip(other, one, strict=True)))
 
-    def _timed(self, data: ProblemData, index: int, legs: Records, handovers: Floats | None) -> tuple[Records, Floats]:
-        """The routes' prices, and the hand-overs that cost them nothing, for each of their calls."""
-        routes = self._routes[index]
-        times = np.full(len(routes.stops), 0.0 if routes.is_bike else np.inf)
-        if handovers is not None:
-            times[routes.calls] = handovers[routes.supplies]
-        return data.price_stops(index, routes.stops, legs, routes.lengths, times), times[routes.calls]
-
-    def _deadlines(self, data: ProblemData, legs: Mapping[int, Records]) -> Floats:
-        """For each supply, the latest time that costs its bikes nothing."""
-        due = np.full(len(self._unloaded), np.inf)
-        for index, routes in self._routes.items():
-            if routes.is_bike:
-                np.minimum.at(due, routes.supplies, self._timed(data, index, legs[index], None)[1])
-        return due
-
-    def _handovers(self, data: ProblemData, legs: Mapping[int, Records], due: Floats) -> Floats:
-        """When each supply is unloaded. A truck that cannot do so when it is `due` keeps its own limits."""
-        handovers = np.zeros(len(due))
-        for index, routes in self._routes.items():
-            if not routes.is_bike and len(routes.calls):
-                (prices, hurried), (_, free) = (self._timed(data, index, legs[index], each) for each in (due, None))
-                in_time = np.repeat(prices["feasible"], routes.lengths)[routes.calls]
-                handovers[routes.supplies] = np.where(in_time, hurried, free)
-        return handovers
-
-    def _priced(self, data: ProblemData, legs: Mapping[int, Records], handovers: Floats | None) -> Priced:
+    def _priced(self, data: ProblemData, legs: Measured, handovers: Floats) -> Priced:
         problem = data.problem
         cost, minutes, longest, late, km, broken, overrun = np.zeros((7, self.size))
         amounts = np.array([problem.demand, problem.weight])
@@ -114,7 +79,7 @@ class Batch:
         all_loads = (amounts[0].sum() + problem.pickup.sum()) or 1
         # Bikes come first, since the trucks bring their loads.
         for index, routes in sorted(self._routes.items(), key=lambda item: not item[1].is_bike):
-            plans, prices = routes.plans, self._timed(data, index, legs[index], handovers)[0]
+            plans, prices = routes.plans, data.price_packed(routes, legs[routes], handovers[routes.supplies])[0]
             handling = data.handling_cost[routes.homes] * routes.total(problem.orders[routes.stops])
             dropped, excess = amounts[:, routes.stops], prices["excess_load"]
             if routes.is_bike:
@@ -128,7 +93,7 @@ class Batch:
             np.add.at(minutes, plans, prices["minutes"])
             np.maximum.at(longest, plans, prices["minutes"])
             np.add.at(late, plans, prices["late_minutes"])
-            np.add.at(km, plans, routes.total(legs[index]["km"]))
+            np.add.at(km, plans, routes.total(legs[routes]["km"]))
             np.add.at(broken, plans, ~prices["feasible"] + excess + too_large)
             np.add.at(overrun, plans, excess / all_loads + too_large / len(problem.customers))
             np.add.at(overrun, plans, prices["excess_km"] / np.maximum(km[plans], 1))
