@@ -85,9 +85,9 @@ def test_the_recipients_coordinates_come_first(headers):
     ("name", "field", "values", "words"),
     [
         ("quantity-header-unread", "demand", [2, 3], "'Lineitem quantity' as demand"),
-        ("pickup-letter-code", "id", ["1", "3", "4"], "1 left out as pick-ups"),
-        ("cancelled-orders", "id", ["1", "3"], "1 left out as cancelled"),
-        ("rows-that-are-no-orders", "lat", [48.0089932, 48.0179864], "2 left out as depots (rows 2, 5)"),
+        ("pickup-letter-code", "id", ["1", "3", "4"], "1 row left out as a pick-up"),
+        ("cancelled-orders", "id", ["1", "3"], "1 row left out as cancelled"),
+        ("rows-that-are-no-orders", "lat", [48.0089932, 48.0179864], "2 rows left out as depots (rows 2, 5)"),
         ("day-spelled-twice", "day", ["2025-05-05"] * 3 + ["2025-05-06"], ""),
         ("day-from-stamp", "day", ["2025-05-05"] * 2 + ["2025-05-06"] * 2, ""),
     ],
@@ -170,7 +170,7 @@ def test_the_recipient_in_other_words(headers):
 )  # fmt: skip
 def test_rows_that_are_not_due_are_left_out(cells):
     table = two(*cells)
-    assert [row.id for row in table.checked()] == ["A"] and "1 left out as" in notes(table)
+    assert [row.id for row in table.checked()] == ["A"] and "1 row left out as" in notes(table)
 
 
 def test_a_saved_scenario_keeps_the_rows_that_it_held():

@@ -55,7 +55,7 @@ def test_a_scenario_in_kg_takes_the_weight_as_the_size():
 def test_a_marked_row_is_a_pickup_also_in_the_zip(header, marks, keys):
     scenario, notes = read(table(f"demand,weight_kg,{header}", f"5,1,{marks[0]}", f"7,2,{marks[1]}"), keys)
     assert loads(scenario.customers.rows) == [(5, 1, 0, 0), (0, 0, 7, 2)]
-    assert "1 taken as pick-ups" in notes and "left out" not in notes
+    assert "1 row taken as a pick-up" in notes and "left out" not in notes
     assert loads(read_upload(scenario_files(scenario))[0].customers.rows) == loads(scenario.customers.rows)
 
 
@@ -74,7 +74,8 @@ def test_unread_columns_pass_through_and_stay_unread_in_the_zip_of_format_3(form
     data = table("demand,pickup,depot,type", "5,3,west,delivery", "7,0,east,pickup")
     scenario, notes = read(data, keys + DEPOTS, format)
     [row] = scenario.customers.rows
-    assert (row.pickup, row.depot, dict(row.extras)["depot"]) == (0, "", "west") and "1 left out as pick-ups" in notes
+    assert (row.pickup, row.depot, dict(row.extras)["depot"]) == (0, "", "west")
+    assert "1 row left out as a pick-up" in notes
     assert read_upload(scenario_files(scenario.with_changes({"format": 3})))[0].customers.rows == (row,)
 
 

@@ -86,7 +86,7 @@ def test_a_second_window_is_noted_and_kept():
 def test_pickups_are_left_out_unless_asked_for():
     rows, notes = load("pickups")
     assert [row.id for row in rows] == ["1"]
-    assert "1 left out as pick-ups or returns" in notes
+    assert "1 row left out as a pick-up or return" in notes
     assert len(load("pickups", **{"customers.where.type": ["delivery", "pickup"]})[0]) == 2
 
 

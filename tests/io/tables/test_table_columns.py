@@ -99,7 +99,7 @@ def test_geojson_with_its_own_system_and_properties():
     table = read(features({"type": "Point", "coordinates": [691567.3, "5334734.3"]}, None, crs=crs))
     [row] = table.checked()
     assert (row.id, round(row.lat, 4), row.weight_kg, row.latest) == ("0", 48.137, 1.5, 720)
-    assert "1 left out for lack of coordinates (row 2)" in notes(table)
+    assert "1 row left out for lack of coordinates (row 2)" in notes(table)
 
 
 def test_a_shape_that_is_no_point_is_named():

@@ -120,7 +120,7 @@ def test_defaults_and_rows_left_out_are_noted():
     table = read("lat,lon,demand,name\n48.1,11.5,3\n,,4,not geocoded\n48.2,11.5,\n")
     assert table.checked() == (Customer("C1", 48.1, 11.5, 3), Customer("C2", 48.2, 11.5, 6, 0, math.inf, 4))
     notes = "\n".join(table.notes)
-    assert "1 left out for lack of coordinates (row 3)" in notes
+    assert "1 row left out for lack of coordinates (row 3)" in notes
     assert "row 4: demand = 6" in notes
     assert "every row: earliest = 00:00, latest = no limit, service_minutes = 4" in notes
 

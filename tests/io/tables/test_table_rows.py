@@ -125,7 +125,7 @@ def two(header, first, second, **options):
 def test_pickups_are_left_out(cells):
     table = two(*cells)
     assert [row.id for row in table.checked()] == ["A"]
-    assert "left out as pick-ups or returns" in notes(table)
+    assert "left out as a pick-up or return" in notes(table)
 
 
 @pytest.mark.parametrize(

@@ -129,7 +129,7 @@ def test_depots_are_no_orders_and_go_with_their_day(header, depot, order):
     scenario, notes = read(table(f"id,day,{header}", *rows))
     assert [row.id for row in scenario.customers.rows] == ["A", "A"]
     assert [len(on_day(scenario, day).customers.depot_rows) for day in ("Mon", "Tue")] == [2, 1]
-    assert "3 taken as a depot" in notes[0] and not any("planned as a delivery" in note for note in notes)
+    assert "3 rows taken as a depot" in notes[0] and not any("planned as a delivery" in note for note in notes)
 
 
 def test_a_handling_cost_is_for_one_order():

@@ -11,6 +11,7 @@ from core.io.tables.values.dates import date_in, read_dates
 from core.io.tables.values.times import says_no_time
 from core.io.tables.values.units import parse_unit
 from core.io.tables.values.vocabulary import PATTERNS, is_one, known, mentions, simplify
+from core.util.text import counted
 
 Where = Mapping[str, str | Sequence[str]]
 
@@ -82,11 +83,15 @@ def keep_where(layout: Layout, where: Where) -> set[int]:
 def keep_orders(layout: Layout, filtered: Collection[int]) -> None:
     """No row is left out by a column in `filtered`: there the user has said which rows to plan."""
     had_rows, earlier_notes, depots = bool(layout.body), len(layout.notes), find_depots(layout)
-    note = f"{len(depots):,} taken as a depot where a tour starts or ends, and not as an order ({name_rows(depots)})."
+    note = (
+        f"{counted(len(depots), 'row')} taken as a depot where a tour starts or ends, and not as an order "
+        f"({name_rows(depots)})."
+    )
     if not _keeps_depots(layout):
         depots = [] if layout.depot_mark in filtered else depots
-        fate = "planned as orders, as when they were saved, though marked" if layout.saved else "left out"
-        note = f"{len(depots):,} {fate} as depots ({name_rows(depots)}). To choose other rows, use where."
+        fate = "planned, as when the table was saved, though marked" if layout.saved else "left out"
+        what = "a depot" if len(depots) == 1 else "depots"
+        note = f"{counted(len(depots), 'row')} {fate} as {what} ({name_rows(depots)}). To choose other rows, use where."
         layout.leave_out(() if layout.saved else depots)
         layout.depots, layout.depot_mark, layout.index = set(), None, {}
     layout.notes += [note] * bool(depots)
@@ -175,19 +180,24 @@ def _mark_pickups(layout: Layout, at: int, marks: set[str]) -> None:
     if rows := layout.rows_with(at, marks):
         layout.pickups.update(rows)
         layout.pickup_mark = at if layout.pickup_mark is None else layout.pickup_mark
+        what, whose = ("a pick-up", "its") if len(rows) == 1 else ("pick-ups", "their")
         layout.notes.append(
-            f"{len(rows):,} taken as pick-ups, marked {listed(sorted(marks), 5)} in {layout.headers[at]!r} "
-            f"({name_rows(rows)}): their size and weight are collected. To leave rows out, use where."
+            f"{counted(len(rows), 'row')} taken as {what}, marked {listed(sorted(marks), 5)} in {layout.headers[at]!r} "
+            f"({name_rows(rows)}): {whose} size and weight are collected. To leave rows out, use where."
         )
 
 
 def _leave_out(layout: Layout, at: int, pickups: set[str], cancelled: set[str]) -> None:
-    for what, marks in (("pick-ups or returns", pickups), ("cancelled", set() if layout.saved else cancelled)):
+    for one, several, marks in (
+        ("a pick-up or return", "pick-ups or returns", pickups),
+        ("cancelled", "cancelled", set() if layout.saved else cancelled),
+    ):
         if dropped := layout.rows_with(at, marks):
             layout.leave_out(dropped)
             layout.notes.append(
-                f"{len(dropped):,} left out as {what}, marked {listed(sorted(marks), 5)} in {layout.headers[at]!r} "
-                f"({name_rows(dropped)}). To plan these as deliveries, list the values in where."
+                f"{counted(len(dropped), 'row')} left out as {one if len(dropped) == 1 else several}, marked "
+                f"{listed(sorted(marks), 5)} in {layout.headers[at]!r} ({name_rows(dropped)}). "
+                "To plan such rows as deliveries, list the values in where."
             )
 
 

@@ -19,6 +19,7 @@ from core.io.tables.values.times import parse_window
 from core.io.tables.values.vocabulary import is_one, mentions
 from core.model.places import SECOND_WINDOW
 from core.model.settings.tables import MainDepot
+from core.util.text import counted
 
 _DEPOT = {"id": "depot", "demand": 0.0, "service_minutes": 0.0}
 _BARE_TIME = '. For numbers that count from midnight, state units = {{ {0} = "min" }} or "h"; for Unix stamps, "UTC"'
@@ -89,7 +90,8 @@ class RowReader:
             self.layout.refuse(message, "table")
         elif left_out:
             lack = "coordinates" if "lat" in self.index else "an address"
-            self.notes.append(f"{len(left_out):,} left out for lack of {lack} ({name_rows(sorted(left_out))}).")
+            how_many = counted(len(left_out), "row")
+            self.notes.append(f"{how_many} left out for lack of {lack} ({name_rows(sorted(left_out))}).")
         elif not rows:
             self.notes.append("the table has no rows, so only trucks can deliver.")
         return rows
