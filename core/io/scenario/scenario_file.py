@@ -2,7 +2,8 @@
 
 import posixpath
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path, PurePath
+from functools import partial
+from pathlib import Path, PurePath, PurePosixPath
 from typing import Any
 
 from core.city.demand.locality import named_for_its_place
@@ -42,13 +43,15 @@ def read_scenario(path: str | Path, overrides: Overrides | None = None) -> Loade
 
 def read_upload(files: Mapping[str, bytes], overrides: Overrides | None = None) -> Loaded:
     """Read a zip, a benchmark file, or a TOML file with its tables. No file but those given is ever opened."""
+    member = _by_name_alone(files)
     if len(files) == 1:
         [(name, data)] = files.items()
         if is_zip(data) and not name.lower().endswith((".xlsx", ".ods")):
             files = unzip(data, name, MAX_MATRIX_BYTES)
+            member = partial(_member, files)
     names = [name for name in files if name.lower().endswith(".toml")]
     if len(names) == 1:
-        return _read_toml(files[names[0]], names[0], overrides or {}, lambda table: _member(files, names[0], table))
+        return _read_toml(files[names[0]], names[0], overrides or {}, partial(member, names[0]))
     if len(files) == 1 and PurePath(name := next(iter(files))).suffix[1:].lower() in INSTANCE_TYPES:
         scenario, notes = read_instance(files[name], name)
         _check_keys(overrides or {}, scenario)
@@ -116,6 +119,18 @@ def _member(files: Mapping[str, bytes], scenario_name: str, table: str) -> bytes
         if posixpath.normpath(name).casefold() == wanted.casefold():
             return files[name]
     raise InputError(f"The scenario names {table!r}, which is not in the upload. Zip it together with its tables.")
+
+
+def _by_name_alone(files: Mapping[str, bytes]) -> Callable[[str, str], bytes]:
+    """A browser sends single files without their folders. Each stands for the first path that ends in its name."""
+    paths: dict[str, PurePosixPath] = {}
+
+    def member(scenario_name: str, table: str) -> bytes:
+        path = PurePosixPath(table.replace("\\", "/").casefold())
+        is_given = path.name in map(str.casefold, files) and paths.setdefault(path.name, path) == path
+        return _member(files, scenario_name, path.name if is_given else table)
+
+    return member
 
 
 def _read_toml(data: bytes, name: str, overrides: Overrides, fetch: Callable[[str], bytes]) -> Loaded:

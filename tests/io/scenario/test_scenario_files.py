@@ -87,6 +87,12 @@ def test_the_fix_offered_for_swapped_columns_works():
     assert read_upload({"s.toml": naming("c.csv", fix)} | table)[0].customers.rows[0].lat == 48.1
 
 
+def test_a_table_uploaded_beside_its_scenario_stands_for_one_path_in_any_folder():
+    assert len(read_upload({"s.toml": naming("../data/C.csv"), "c.csv": TABLE})[0].customers.rows) == 1
+    with pytest.raises(InputError, match=r"'sites/c\.csv', which is not in the upload"):
+        read_upload({"s.toml": naming("orders/c.csv", "[sites]\nfile = 'sites/c.csv'"), "c.csv": TABLE})
+
+
 def test_a_zipped_folder_from_macos_opens():
     files = {"day/s.toml": naming("data\\C.csv"), "day/data/c.csv": TABLE, "__MACOSX/day/._s.toml": b"\0"}
     assert len(read_upload({"day.zip": zip_bytes(files)})[0].customers.rows) == 1
