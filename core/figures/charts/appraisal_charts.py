@@ -18,6 +18,8 @@ TORNADO_KEY = (
     "Each bar moves one input over its range, with the others as stated. The dotted line has all as stated. "
     "Left of zero, bikes are cheaper than vans. The grey band is no clear difference."
 )
+_FLAT = 0.01
+"""The share of a bar's length that is too little to see."""
 _MARGIN = {"l": 8, "r": 8, "t": 4, "b": 8}
 
 
@@ -68,7 +70,8 @@ def tornado(findings: Findings, scenario: Scenario, row_height: int = 44) -> go.
     for row, found in enumerate(shown):
         each = found.input
         known = [(days * gap, value) for value, gap in found.gaps if gap is not None]
-        (least, at_least), (most, at_most) = min(known), max(known)
+        least, most = min(known)[0], max(known)[0]
+        at_least, at_most = (_value_at(known, gap, _FLAT * (most - least)) for gap in (least, most))
         reach += [least, most]
         for start, end, colour in ((least, min(most, 0), style.BIKE), (max(least, 0), most, style.TRUCK)):
             if start < end:
@@ -101,6 +104,12 @@ def tornado(findings: Findings, scenario: Scenario, row_height: int = 44) -> go.
             "zeroline": False,
         },
     )
+
+
+def _value_at(known: list[tuple[float, float]], gap: float, tolerance: float) -> float:
+    """The value that gives this gap. Where the curve is flat up to an end of the range, it is that end."""
+    ends = (pick(known, key=lambda point: point[1]) for pick in (min, max))
+    return next(value for at, value in (*ends, *known) if abs(at - gap) <= tolerance)
 
 
 def _euros(scenario: Scenario) -> dict[str, object]:

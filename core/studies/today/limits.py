@@ -24,6 +24,7 @@ from core.model.settings.fleet import VehicleType
 from core.model.tolerances import LATE_TOLERANCE, LOAD_TOLERANCE
 from core.util.text import amount, counted
 
+LIMITS_NOTE_START = "Today's tours exceed"
 _PASSES = 3
 """One change can call for another: a later hand-over makes a bike's day end later."""
 _CLOCK_STEP = 5
@@ -89,7 +90,7 @@ def limits_note(limits: Sequence[ExceededLimit]) -> str:
     timed = any(limit.key.rpartition(".")[2] in ("max_hours", "shift", "closes") for limit in limits)
     slow = " If they really take less time, correct the speeds and the times at each stop instead." * timed
     return (
-        f"Today's tours exceed {counted(len(limits), 'assumed limit')}. They were driven, so the "
+        f"{LIMITS_NOTE_START} {counted(len(limits), 'assumed limit')}. They were driven, so the "
         f"{'assumptions are' if len(limits) > 1 else 'assumption is'} too tight. Until that is corrected, "
         f"a new plan has to keep limits that today's tours do not.{slow}"
     )

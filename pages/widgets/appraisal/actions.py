@@ -45,7 +45,7 @@ def link_button(result: AppraisalResult) -> None:
 
 def plan_opener(result: AppraisalResult, findings: Findings) -> None:
     names = list(findings.options)
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         looks = {"format_func": TITLES.__getitem__, "key": f"appraisal_option:{result.id}", "width": 280}
         option = st.selectbox("Option", names, names.index(findings.cheapest), **looks)  # type: ignore[call-overload]
         clicked = st.button("Open its plan", icon=":material/route:")

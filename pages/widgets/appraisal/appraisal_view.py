@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from core.figures.appraisal_caveats import caveats
 from core.figures.charts.appraisal_charts import TORNADO_KEY, tornado, waterfall
 from core.figures.example_answers import example_of
 from core.figures.reports.origins import assumption_groups, marked_assumptions, origin_summary
@@ -12,7 +13,7 @@ from core.studies.appraisal import tables, wording
 from core.studies.appraisal.definition import AppraisalRequest
 from core.studies.appraisal.result import AppraisalResult, Findings
 from core.studies.appraisal.saved import SavedAppraisals
-from core.util.text import markdown_text
+from core.util.text import counted, markdown_text
 from pages.widgets.appraisal.actions import downloads, link_button, plan_opener
 from pages.widgets.appraisal.answer import answer_with_sliders
 from pages.widgets.appraisal.job import KIND, is_of_current_scenario, start_appraisal
@@ -23,6 +24,12 @@ from pages.widgets.shared.polling import follow_job
 from pages.widgets.shared.saved_studies import choose_saved, take_ended
 from pages.widgets.shared.state import session
 from pages.widgets.shared.study_parts import cancellable_progress, show_table
+
+INTRODUCTION = (
+    "An appraisal plans your day with vans alone, with electric vans, and with micro-depots and bikes, and sets these "
+    "beside today's tours if your table has them. It then varies the uncertain inputs over their **Ranges**, to show "
+    "how often the cheapest option stays the cheapest."
+)
 
 
 def show_running(job: Job) -> None:
@@ -53,6 +60,7 @@ def show_finished(saved: SavedAppraisals, job: Job | None) -> None:
             KIND, saved.entries(), lambda summary: "" if summary.get("complete") else "unfinished", saved.delete
         )
         if not (id and (result := saved.get(id))):
+            _introduction()
             return
     if not (result.findings and result.findings.complete):
         with st.container(horizontal=True, vertical_alignment="center"), guard():
@@ -63,17 +71,25 @@ def show_finished(saved: SavedAppraisals, job: Job | None) -> None:
         _show(result, result.findings, busy=False)
 
 
+def _introduction() -> None:
+    st.markdown(INTRODUCTION)
+    if warnings := caveats(session.scenario()):
+        st.warning(listed(warnings), icon=":material/warning:")
+        st.page_link("pages/scenario.py", label="Enter them on the Scenario page", icon=":material/tune:")
+
+
 def _show(result: AppraisalResult, findings: Findings, busy: bool) -> None:
     with st.container(border=True):
         _question(result.request)
         answer_with_sliders(result, findings, busy)
+    if warnings := caveats(result.request.scenario, findings.notes):
+        st.warning(listed(warnings), icon=":material/warning:")
     other = not (busy or is_of_current_scenario(result.request))
-    facts = [
-        tables.status_text(result),
-        *findings.notes,
-        *["This appraisal has other inputs than the open scenario."] * other,
-    ]
-    st.caption(markdown_text(" ".join(facts)))
+    differs = " This appraisal has other inputs than the open scenario." * other
+    st.caption(markdown_text(tables.status_text(result) + differs))
+    if findings.notes:
+        with st.expander(f"{counted(len(findings.notes), 'note')} on the inputs"):
+            st.markdown(listed(list(findings.notes)))
     if findings.complete:
         with st.container(horizontal=True), guard():
             downloads(result, findings)

@@ -8,6 +8,7 @@ from core.hosting.appraisal_links import appraisal_link, linked_request
 from core.hosting.erasure import erase
 from core.hosting.jobs import queue
 from core.model.errors import InputError
+from core.model.places import Customer
 from core.runs.repository import LOCAL
 from core.studies.appraisal.saved import SavedAppraisals
 from core.util.paths import app_root
@@ -52,6 +53,11 @@ def test_a_slider_gives_an_estimate_until_it_is_solved(open_page, asked):
     [request] = asked()
     assert (request.scenario.truck.parking_minutes, request.draws) == (12, result.request.draws)
     assert workspace(app).scenario == TINY
+
+
+def test_a_newcomer_learns_what_it_does_and_that_the_prices_are_not_theirs(open_page):
+    app = open_page(PAGE, TINY.with_changes({"customers.rows": [Customer("a", 48.1, 11.5, 1)]}))
+    assert "with vans alone" in text(app.markdown) and "the paper's prices" in text(app.warning)
 
 
 @pytest.mark.parametrize("option", ["today", "bikes"])
