@@ -23,6 +23,8 @@ _PHRASES = {
     r"(?<![\w'\"])main_depot(?![\w'\"])": "the main depot",
     r" or with `microhub streets build`": "",
     r"^(customers|sites|scenario): (?=“)": "",
+    r'\["(\d+:\d\d)", "(\d+:\d\d)"\]': r"\1–\2",
+    **{rf"(?<=direct mode ){mode}\b": f"“{_VALUES.get(mode, 'Off')}”" for mode in ("off", "supply_trucks")},
 }
 _OF_AN_ENTRY = re.compile(
     rf"(?<![\w./'\"])(?:vehicles\.([^\n]{{1,60}}?)\.({'|'.join(VehicleType.model_fields)})"

@@ -15,6 +15,8 @@ from core.studies.comparisons.keys import scenario_keys
         ("Set bike.battery_swap to true", "Switch on “Bikes: Battery swap”"),
         ("customers: demand_min is above demand_max", "“Smallest order” is above “Largest order”"),
         ("sites.csv, column 'speed_kmh': \"both\" is no number", None),
+        ('Set truck.shift to ["06:30", "22:05"]', "Set “Trucks: Shift” to 06:30–22:05"),
+        ("which the direct mode supply_trucks does not allow", "which the direct mode “Supply trucks” does not allow"),
         ("sites.count.csv has no rows", None),
     ],
 )

@@ -26,7 +26,7 @@ def test_the_plan_page_offers_the_value_that_fits_and_a_search_from_the_tours(op
     problem = build_problem(read_scenario(FORMAT_3)[0])
     app = open_page("pages/plan.py", run=today_run(problem, SolveOptions(), today_plan(problem)))
     assert "the assumption is too tight" in text(app.markdown) and not app.error
-    tab = workspace(click(app, "Set vehicles.van.max"))
+    tab = workspace(click(app, "Set “van"))
     assert tab.scenario.get("vehicles.van.max_hours") > 0.5
     assert is_today_run(today := tab.run) and today.result.evaluation.feasible
     improved = workspace(finish_solve(click(app, "Improve today's tours"))).run
@@ -59,7 +59,8 @@ def test_a_click_on_todays_tours_counts_though_a_solve_has_just_replaced_them(op
         return app
 
     app = solved(click(open_page("pages/compare.py", read_scenario(FORMAT_3)[0]), "Compare with today's tours")).run()
-    app = click(solved(click(app, "Set vehicles.van.max")), "Open today's tours")
+    assert workspace(app).run.result.iterations, "the Plan page has the new plan, and not today's tours"
+    app = click(solved(click(app, "Set “van")), "Open today's tours")
     assert is_today_run(shown := workspace(app).run) and shown.result.evaluation.feasible
 
 
@@ -72,7 +73,7 @@ def test_an_upload_with_a_tour_column_gets_to_today_beside_the_plan(server, visi
     live.upload(page, "Table of customers", export)
     for button in ("Take the table's depot", "Use 10 customers", "Compare with today's tours"):
         live.click(page.get_by_role("button", name=button))
-    offer = page.get_by_role("button", name="Set direct.mode")
+    offer = page.get_by_role("button", name="Set “Direct shipment” to “Any truck”")
     offer.wait_for(timeout=300_000)  # may have to compile first
     live.settle(page)
     assert page.get_by_test_id("stMetric").first.inner_text().startswith("Today's tours")

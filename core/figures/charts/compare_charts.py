@@ -43,10 +43,18 @@ class _Part(NamedTuple):
 
 
 def comparison_charts(comparison: Comparison) -> list[Chart]:
+    return [*total_charts(comparison), *vehicle_charts(comparison)]
+
+
+def total_charts(comparison: Comparison) -> list[Chart]:
     order = [comparison.baseline, *comparison.others]
-    figures = {comparison.labels[i]: vars(comparison.kpis[i]) for i in order}
+    return stack_charts({comparison.labels[i]: vars(comparison.kpis[i]) for i in order}, comparison.units)
+
+
+def vehicle_charts(comparison: Comparison) -> list[Chart]:
+    order = [comparison.baseline, *comparison.others]
     tours = {comparison.labels[i]: tour_figures(comparison.runs[i].result.evaluation) for i in order}
-    return [*stack_charts(figures, comparison.units), *_type_charts(comparison), *box_charts(tours, comparison.units)]
+    return [*_type_charts(comparison), *box_charts(tours, comparison.units)]
 
 
 def _type_charts(comparison: Comparison) -> list[Chart]:

@@ -13,6 +13,7 @@ from core.runs.run import Run
 from core.runs.store import RunInfo
 from core.studies.comparisons.comparison import MAX_RUNS, Comparison
 from core.studies.comparisons.group import GroupResult, Member
+from core.studies.today.plan import is_today_run
 from pages.widgets.plan import trucks_only
 from pages.widgets.shared.bounds import bound_of
 from pages.widgets.shared.group_job import lane_for, solve_members
@@ -131,3 +132,7 @@ def _take(request: Request, result: GroupResult, cancelled: bool) -> None:
     solved = (answer.run.id if answer else "" for answer in result.answers)
     ids = [id or next(solved) for id in request.ids]
     pick(list(filter(None, ids)), ids[request.baseline])
+    # Otherwise the Plan page would ask for a solve of the scenario that has just been solved here.
+    own = [answer.run for answer in answers if session.is_current(answer.run) and not is_today_run(answer.run)]
+    if own and not (session.run_is_current() or session.solving()):
+        session.set_run(own[0])

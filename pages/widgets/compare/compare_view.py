@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from core.figures.charts.compare_charts import comparison_charts
+from core.figures.charts.compare_charts import total_charts, vehicle_charts
 from core.figures.example_answers import compared_example, example_of, fleet_change
 from core.figures.maps.plan_layers import plan_map_spec
 from core.figures.reports.compare_report import comparison_report
@@ -54,7 +54,8 @@ def show_details(comparison: Comparison) -> None:
     else:
         st.caption("None: these runs answer the same request.")
     st.subheader("Cost, emissions and vehicles", anchor=False)
-    show_charts(comparison_charts(comparison))
+    show_charts(total_charts(comparison))
+    _vehicle_charts(comparison)
     st.subheader("Sites and tours", anchor=False)
     _maps(comparison)
     if comparison.units:
@@ -128,6 +129,15 @@ def _downloads(comparison: Comparison) -> None:
             f"A link repeats the inputs, but may not find the very same plan for {names}: a stopped, imported or "
             "continued run cannot be repeated. The report keeps the plans as they are."
         )
+
+
+@st.fragment
+@guard()
+def _vehicle_charts(comparison: Comparison) -> None:
+    folded = st.expander("The vehicles: their types, loads and tours", key="compare_vehicles", on_change="rerun")
+    if folded.open:
+        with folded:
+            show_charts(vehicle_charts(comparison))
 
 
 @st.fragment

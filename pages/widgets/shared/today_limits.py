@@ -12,7 +12,6 @@ from core.runs.run import Run
 from core.studies.today.limits import ExceededLimit, exceeded_limits, fitting_changes, limits_note
 from core.studies.today.plan import priced, today_run
 from core.studies.today.tours import today_notes
-from core.util.text import markdown_text
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.memo import memoised
@@ -31,8 +30,9 @@ def today_findings(problem: Problem, evaluation: Evaluation, fit: Fit | None = N
         chosen = []
         for at, limit in enumerate(limits):
             words, action = st.columns([3, 2], vertical_alignment="center")
-            words.markdown(markdown_text(limit.finding if fit else limit.text))
-            if fit and limit.key and action.button(markdown_text(f"Set {limit.setting}"), key=f"{key}:fit:{at}"):
+            words.markdown(listed([limit.finding if fit else limit.text]))
+            label = listed([f"Set {limit.setting.replace(' = ', ' to ', 1)}"])
+            if fit and limit.key and action.button(label, key=f"{key}:fit:{at}"):
                 chosen = [limit]
         offered = [limit for limit in limits if limit.key]
         if fit and len(offered) > 1 and st.button("Set all these values", key=f"{key}:fit"):

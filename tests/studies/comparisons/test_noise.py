@@ -48,7 +48,7 @@ def test_one_search_each_cannot_tell_a_change_in_co2():
     dirty = street_run("Dirty", site="S2", changes={"truck.co2_kg_per_km": 2})
     comparison = Comparison((BASE, dirty))
     assert comparison.verdict(1, "co2_kg") == "inconclusive"
-    assert "more CO₂; only more seeds can tell" in sentence(comparison, 1)
+    assert "more CO₂; more seeds would show" in sentence(comparison, 1)
     checked = replace(comparison, repeats=(others(BASE, 1, 2), others(dirty, 0, 1)))
     assert "“Base” and emits" in sentence(checked, 1) and "more seeds" not in sentence(checked, 1)
 
