@@ -107,8 +107,9 @@ def _method() -> None:
         help="Start from the paper's decomposition, which plans each site's customers on their own.",
         **bound("decomposition", method.decomposition, lambda on: _change_method(decomposition=on)),
     )
-    for label, group in COMPONENT_GROUPS.items():
-        _switches(label, group)
+    with st.expander("Operators and other components"):
+        for label, group in COMPONENT_GROUPS.items():
+            _switches(label, group)
 
 
 def _switches(label: str, group: tuple[str, ...]) -> None:

@@ -124,7 +124,8 @@ def _direct() -> None:
         "Off: bikes serve everyone. Supply trucks: a truck that supplies a site may serve a few customers on its way. "
         "Any truck: trucks may also run tours of their own, which at the default prices is cheaper than any site."
     )
-    fields("direct.max_stops")
+    if session.scenario().direct.mode == "supply_trucks":
+        fields("direct.max_stops")
     selection("direct.truck_free_districts", session.customer_districts(), "None")
     entry("direct.lift_bans")
 

@@ -44,14 +44,16 @@ def fleet_fields(vehicle: VehicleType) -> None:
     """Limits, the wage, what it may do and where it starts."""
     scenario = session.scenario()
     fields(*(scenario.key_of(vehicle, key) for key in _LIMITS))
-    if scenario.geographic:
-        fields(*(scenario.key_of(vehicle, key) for key in SIZE_KEYS))
     with st.container(horizontal=True):
         for key in _SWITCHES[vehicle.role]:
             entry(scenario.key_of(vehicle, key))
     if vehicle.role == "truck" and len(scenario.depots) > 1:
         ids = [depot.id for depot in scenario.depots]
         dropdown(scenario.key_of(vehicle, "depot"), ids, home_of(vehicle, scenario).id)
+    if scenario.geographic:
+        is_set = not vehicle.later_keys.keys().isdisjoint(SIZE_KEYS)
+        with st.expander("Weight and size on the streets", expanded=is_set, icon=":material/straighten:"):
+            fields(*(scenario.key_of(vehicle, key) for key in SIZE_KEYS))
 
 
 def has_limits(vehicle: VehicleType) -> bool:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from core.config.caps import enforce_study
+from core.config.environment import settings
 from core.hosting.jobs import queue
 from core.hosting.tasks import StudyRequest
 from core.model.errors import InputError
@@ -67,7 +68,7 @@ def study_form(busy: bool) -> None:
         persist_state="session",
     )
     st.markdown(QUESTIONS[kind])
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         key, values = _sweep_range(problem.scenario) if kind == "sweep" else ("", [])
         prices = _price_field() if kind == "front" else ""
         seeds, effort = _effort(usual_effort(kind))
@@ -106,7 +107,9 @@ def _effort(usual: str) -> tuple[int, str]:
         key=f"study_effort:{usual}",
         persist_state="session",
     )
-    scheduler_field("study")
+    if settings().single_user:
+        with st.popover("Cluster", icon=":material/dns:", type="tertiary"):
+            scheduler_field("study")
     return seeds, effort
 
 
