@@ -1,5 +1,7 @@
 """One look for all figures. Every colour is a mid-tone that reads on a light and on a dark background."""
 
+import math
+import re
 from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
@@ -44,6 +46,9 @@ KPI_COLOURS = {
 PLOTLY_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]], "responsive": True}
 """A short toolbar, with nothing that links to or uploads to plotly's servers."""
 
+_LEGEND_LINE, _NARROW_TICKS = 19, 4
+_CLOCK = re.compile(r"\d+:\d\d")
+
 
 def type_colours(names: Iterable[str]) -> dict[str, str]:
     """Pass every type, used or not: each then keeps its colour from one plan to the next."""
@@ -74,3 +79,15 @@ def styled(figure: go.Figure, *, height: int = 320, **layout: Any) -> go.Figure:
     figure.update_xaxes(gridcolor=GRID, zerolinecolor=GRID, automargin=True)
     figure.update_yaxes(gridcolor=GRID, zerolinecolor=GRID, automargin=True)
     return figure.update_layout(**layout)
+
+
+def for_narrow_window(figure: go.Figure) -> go.Figure:
+    """A copy with room for a legend of one entry a line, and with few enough times of day to stand upright."""
+    narrow, axis = go.Figure(figure), figure.layout.xaxis
+    if figure.layout.showlegend and figure.layout.height:
+        entries = sum(bool(trace.name) and trace.showlegend is not False for trace in figure.data)
+        narrow.update_layout(height=figure.layout.height + _LEGEND_LINE * max(entries - 2, 0))
+    if axis.ticktext and all(_CLOCK.fullmatch(str(text)) for text in axis.ticktext):
+        step = math.ceil(len(axis.ticktext) / _NARROW_TICKS)
+        narrow.update_xaxes(tickvals=axis.tickvals[::step], ticktext=axis.ticktext[::step], tickangle=0)
+    return narrow

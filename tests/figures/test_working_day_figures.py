@@ -66,6 +66,8 @@ def test_the_stock_chart_has_the_peak_and_the_pickups_apart():
     figure = stock_chart(PROBLEM, site_days(FOUND)["M"])
     assert [trace.y for trace in figure.data] == [(0, 10, 0, 20, 0, 0), (0, 25, 25)]
     assert figure.layout.annotations[0].text == "Peak: 20 cu ft"
+    in_litres = replace(PROBLEM, scenario=PROBLEM.scenario.with_changes({"demand_unit": "l"}))
+    assert stock_chart(in_litres, site_days(FOUND)["M"]).layout.yaxis.title.text == "Orders in stock (litres)"
 
 
 def test_the_sheets_say_what_to_load_for_each_supply_and_trip():

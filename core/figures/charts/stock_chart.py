@@ -45,7 +45,8 @@ def stock_chart(problem: Problem, day: SiteDay) -> go.Figure:
                 line={"color": style.PICKUP, "shape": "hv", "width": 2, "dash": "dot"},
             )
         )
-    yaxis = {"title": f"Stock ({unit})", "rangemode": "tozero", "tickformat": ",~f", "fixedrange": True}
+    title = f"Orders in stock ({'litres' if unit == 'l' else unit})"  # a lone l, turned on its side, reads as a dash
+    yaxis = {"title": title, "rangemode": "tozero", "tickformat": ",~f", "fixedrange": True}
     figure = go.Figure(traces)
     peak, peak_at = day.peak()
     if peak_at is not None:

@@ -1,5 +1,6 @@
 """How an upload is read: which rows, and for each field its column, its unit and a converted sample."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -10,11 +11,14 @@ from core.util.text import markdown_text
 from pages.widgets.own_data.choices import Choices
 from pages.widgets.own_data.memory import Mapping
 from pages.widgets.shared.state import session
+from pages.widgets.shared.window import is_narrow
 
 NO_COLUMN = "(none)"
 AS_WRITTEN = "as written"
+_TITLES = ("Field", "Column", "Unit", "Sample")
 _WIDTHS = (1.2, 1.8, 1.1, 2.2)
 _SAMPLE_CHARACTERS = 40
+_RARE = (*PICKUP_OF.values(), "district", "access", "tour_type", "tour_site", "is_depot")
 
 
 def row_filter(choices: Choices, table: Table) -> None:
@@ -50,7 +54,7 @@ def rare_fields(choices: Choices, table: Table) -> None:
 
 def _rare(choices: Choices, table: Table) -> list[str]:
     """Few tables have these fields, so they stay out of the way until the file or the scenario calls for them."""
-    rare = [*PICKUP_OF.values(), *["depot"] * (len(session.scenario().depots) < 2)]
+    rare = [*_RARE, *["depot"] * (len(session.scenario().depots) < 2)]
     return [f for f in rare if f in table.readings and not table.readings[f].column and f not in choices.columns]
 
 
@@ -60,8 +64,9 @@ def field_grid(choices: Choices, table: Table) -> None:
             st.caption("Columns and units are as you chose them for the last file with this header.")
             st.button("Start afresh", key=f"{choices.kind}:afresh", on_click=choices.take, args=(Mapping(),))
     with st.container(gap="xxsmall"):
-        for cell, title in zip(st.columns(_WIDTHS, gap="xsmall"), ("Field", "Column", "Unit", "Sample"), strict=True):
-            cell.caption(title)
+        if not is_narrow():
+            for cell, title in zip(st.columns(_WIDTHS, gap="xsmall"), _TITLES, strict=True):
+                cell.caption(title)
         rare = _rare(choices, table)
         for field in (field for field in table.readings if field not in rare):
             _field_row(choices, table, field, table.readings[field])
@@ -86,7 +91,7 @@ def _field_row(choices: Choices, table: Table, field: str, reading: Reading) -> 
         choices.columns[field] = header
         choices.units.pop(field, None)
 
-    name, column, unit, sample = st.columns(_WIDTHS, gap="xsmall", vertical_alignment="center")
+    name, column, unit, sample = _cells()
     name.markdown(f":small[{markdown_text(field)}]")
     header = choices.columns.get(field) or reading.column
     column.selectbox(
@@ -106,6 +111,15 @@ def _field_row(choices: Choices, table: Table, field: str, reading: Reading) -> 
             **choices.bound(f"unit:{field}", stated, partial(set_unit, choices, table, field)),
         )
     sample.markdown(f":small[{_sample(reading)}]")
+
+
+def _cells() -> Sequence["st.delta_generator.DeltaGenerator"]:
+    """In a narrow window, a field's name and sample share a line above its column and unit."""
+    if not is_narrow():
+        return st.columns(_WIDTHS, gap="xsmall", vertical_alignment="center")
+    words = st.container(horizontal=True, horizontal_alignment="distribute")
+    lists = st.container(horizontal=True, gap="xsmall", wrap=False)
+    return words, lists, lists, words
 
 
 def _sample(reading: Reading) -> str:

@@ -26,6 +26,7 @@ from pages.widgets.own_data.unread import unread_questions
 from pages.widgets.shared.fleet.changes import at_depots
 from pages.widgets.shared.messages import guard, show_notes, show_problems
 from pages.widgets.shared.state import session
+from pages.widgets.shared.window import is_narrow
 
 Adopt = Callable[[Scenario, Sequence[str]], None]
 
@@ -38,7 +39,11 @@ def review(kind: Kind, file: UploadedFile, side: "st.delta_generator.DeltaGenera
         refusal = error
     if table := choices.table:
         row_filter(choices, table)
-        field_grid(choices, table)
+    if is_narrow():  # the other side would come screens later, below all the columns
+        side = st.container()
+    if table:
+        with st.expander("Columns and units", icon=":material/view_column:") if is_narrow() else st.container():
+            field_grid(choices, table)
         with st.expander("First rows of the file", icon=":material/table_rows:"):
             st.dataframe(table.preview)
         with st.expander("More settings", icon=":material/tune:"):

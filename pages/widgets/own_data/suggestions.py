@@ -46,6 +46,8 @@ def other_notes(choices: Choices, table: Table) -> list[str]:
     asks = "depot" in choices.asked and table.far_centre
     notes = (note.removeprefix(f"{table.name}: ") for note in table.notes if not (asks and "main depot" in note))
     asked = {hint.note for hint in table.hints}
+    if "the times" in doubts(choices, table):
+        notes = (note for note in notes if "as UTC" not in note)
     return [for_the_page(note[:1].upper() + note[1:]) for note in notes if note not in asked]
 
 

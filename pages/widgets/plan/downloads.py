@@ -17,6 +17,7 @@ from core.util.text import markdown_text
 from pages.widgets.plan import trucks_only
 from pages.widgets.plan.focus import Focus
 from pages.widgets.shared.state.memo import memoised
+from pages.widgets.shared.window import is_narrow
 
 ZIP = "plan.zip"
 REPORT = "report.html"
@@ -39,7 +40,7 @@ def downloads(run: Run) -> "st.delta_generator.DeltaGenerator":
             "All files (zip)", ZIP, partial(file, ZIP), EXPORTS[ZIP].mime, "download", type="primary", width="stretch"
         )
         report_slot = st.container()
-        with st.container(gap=None):
+        with st.expander("Single files") if is_narrow() else st.container(), st.container(gap=None):
             for name, (label, mime) in EXPORTS.items():
                 if name != ZIP:
                     icon = _ICONS[name.rpartition(".")[2]]

@@ -32,6 +32,11 @@ def fitted(width: int, height: int) -> tuple[int, int]:
     return (room, min(height, room)) if page < USUAL_WIDTH else (width, height)
 
 
+def is_narrow() -> bool:
+    """Whether columns stand below each other, as on a phone."""
+    return _size()[1]
+
+
 def _size() -> tuple[int, bool]:
     return st.session_state.get(_KEY, (USUAL_WIDTH, False))
 

@@ -183,3 +183,15 @@ def test_a_depot_that_the_scenario_lacks_is_asked_about(upload):
     assert "'Pasing', which the scenario lacks" in said(app).replace("\\", "") and not usable(app)
     app.selectbox("customers:depot_of:Pasing").set_value("west").run()
     assert [row.depot for row in customers(app)] == ["east", "west"]
+
+
+def test_a_doubt_about_the_times_is_put_once(upload):
+    app = upload("customers", "lat,lon,earliest,latest\n" + "41.88,-87.63,2024-07-01 19:00,2024-07-01 23:00\n" * 6)
+    assert said(app).count("fit the day") == 1
+
+
+def test_a_narrow_window_asks_its_questions_before_it_lists_the_columns(upload, monkeypatch):
+    monkeypatch.setattr("pages.widgets.shared.window._size", lambda: (390, True))
+    app = upload("customers", "lat,lon\n48.14,11.57\n")
+    labels = [getattr(element, "label", "") for element in app.main]
+    assert labels.index("Use 1 customer") < labels.index("Columns and units") < labels.index("Column of lat")

@@ -14,15 +14,17 @@ from pages.widgets.shared.inputs import bound
 from pages.widgets.shared.messages import guard, listed
 from pages.widgets.shared.state import session
 from pages.widgets.shared.state.effort import Effort
+from pages.widgets.shared.window import is_narrow
 
 MENU = "scenario_menu"
-NAME_IN_VIEW, ROWS_IN_VIEW = 40, 7
+NAME_IN_VIEW, NAME_IN_NARROW_VIEW, ROWS_IN_VIEW = 40, 18, 7
 
 
 def scenario_bar() -> None:
     history, name = session.workspace().history, session.scenario().name
     with st.container(horizontal=True, vertical_alignment="center", width="content"):
-        label = markdown_text(name[:NAME_IN_VIEW] + "…" * (len(name) > NAME_IN_VIEW)) or "No name"
+        longest = NAME_IN_NARROW_VIEW if is_narrow() else NAME_IN_VIEW
+        label = markdown_text(name[:longest] + "…" * (len(name) > longest)) or "No name"
         menu = st.popover(label, icon=":material/folder_open:", key=MENU, on_change="rerun")
         _step("Undo", history.before, history.current)
         _step("Redo", history.after, history.after)
