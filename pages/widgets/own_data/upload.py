@@ -57,7 +57,7 @@ def adopt(scenario: Scenario, source: str, notes: Sequence[str] = ()) -> None:
     if source == "scenario":
         session.open_scenario(scenario, "Opened from a file")
     else:
-        session.set_scenario(scenario)
+        session.set_scenario(scenario, session.effort_for_other_orders() if source == "customers" else None)
     st.session_state[f"{source}:uploads"] = _uploads(source) + 1
     st.session_state["upload_notes"] = session.scenario(), notes
     st.rerun()

@@ -10,6 +10,7 @@ from core.io.tables.table_out import template
 from core.model.places import Customer
 from core.model.scenario import Scenario
 from pages.widgets.shared.forced_sites import with_statuses_in_table
+from pages.widgets.shared.state.effort import Effort
 from tests.pages.actions import click, on_tab, text, workspace
 from tests.pages.fixtures import TINY
 
@@ -73,6 +74,14 @@ def test_the_servers_cap_applies_to_uploads(upload, monkeypatch):
 def test_a_scenario_zip_replaces_the_scenario(upload):
     other = TINY.with_changes({"name": "Other", "bike.max_trips": 2})
     assert workspace(click(upload("scenario", scenario_zip(other), "other.zip"), "Open this")).scenario == other
+
+
+@pytest.mark.parametrize(("kind", "button"), [("customers", "Use 1"), ("scenario", "Open this")])
+def test_own_orders_do_not_inherit_the_short_search_of_an_example(upload, kind, button):
+    table = kind == "customers"
+    app = upload(kind, "lat,lon\n48.1,11.5\n") if table else upload(kind, scenario_zip(Scenario()), "other.zip")
+    workspace(app).change(TINY, Effort(seed=7, iterations=100))
+    assert workspace(click(app.run(), button)).effort == Effort(seed=7)
 
 
 def test_a_damaged_zip_gives_a_message_and_changes_nothing(upload):

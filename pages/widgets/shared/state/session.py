@@ -54,7 +54,12 @@ def open_scenario(new: Scenario, origin: str, with_effort: Effort | None = None)
     `origin` is the first line of its history.
     """
     enforce(new)
-    workspace().open(named_for_its_place(new, current_streets()), with_effort or effort(), origin)
+    workspace().open(named_for_its_place(new, current_streets()), with_effort or effort_for_other_orders(), origin)
+
+
+def effort_for_other_orders() -> Effort:
+    """An example's or a link's count of iterations suits its own orders, and may be far too few for others."""
+    return replace(effort(), iterations=None)
 
 
 def change_scenario(changes: Mapping[str, Any]) -> None:
