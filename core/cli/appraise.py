@@ -84,13 +84,16 @@ def _solve(request: "AppraisalRequest", args: argparse.Namespace) -> "AppraisalR
 
 
 def _print(result: "AppraisalResult", findings: "Findings") -> None:
+    from core.figures.appraisal_caveats import caveats
     from core.figures.reports.appraisal_files import assumptions_of
     from core.figures.reports.origins import origin_summary
     from core.studies.appraisal import tables, wording
 
     scenario = result.request.scenario
     answer, gain, deciding, operator, city, assumed = tables.HEADINGS
-    print_part(answer, [*wording.answer(findings, scenario), tables.status_text(result)])
+    print_part(
+        answer, [*wording.answer(findings, scenario), *caveats(scenario, findings.notes), tables.status_text(result)]
+    )
     print_part(gain, wording.gain_sentences(findings, scenario))
     print_part(deciding, [wording.worth_measuring(findings, scenario)], tables.sensitivity_table(findings, scenario))
     figures = tables.cost_table(findings, scenario), tables.work_table(findings, scenario)
