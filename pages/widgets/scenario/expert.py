@@ -26,9 +26,11 @@ CONSTRUCTIONS = {
 COMPONENT_GROUPS = {
     "Destroy operators": DESTROY,
     "Repair operators": REPAIR,
-    "Local search moves": MOVES,
     "Other components": FEATURES,
+    "Moves": MOVES,
 }
+PAPER_ONLY = frozenset(MOVES) - {"two_opt", "two_opt_star"}
+"""Only the local search makes these moves, and only the paper's preset has one."""
 
 
 def expert_settings() -> None:
@@ -109,7 +111,12 @@ def _method() -> None:
     )
     with st.expander("Operators and other components"):
         for label, group in COMPONENT_GROUPS.items():
-            _switches(label, group)
+            _switches(label, tuple(name for name in group if method.preset == "paper" or name not in PAPER_ONLY))
+        if method.preset != "paper":
+            st.caption(
+                "This preset has no local search, and makes the two moves above before some of its string removals. "
+                "The other moves act only in the paper's preset."
+            )
 
 
 def _switches(label: str, group: tuple[str, ...]) -> None:

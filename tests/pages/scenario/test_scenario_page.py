@@ -92,8 +92,13 @@ def test_expert_settings_choose_the_method(open_page):
         app.run()
 
     unfolded_run()
+    assert app.pills("Moves").options == ["two opt", "two opt star"]
+    app.pills("Moves").set_value(["two_opt"])
+    unfolded_run()
+    assert workspace(app).effort.method == PRESETS["default"].without("two_opt_star")
     app.segmented_control("preset").set_value("paper")
     unfolded_run()
+    assert app.pills("Moves").value == ["two_opt", "relocate_inter", "two_opt_star", "exchange"]
     app.segmented_control("effort").set_value("quick")
     unfolded_run()
     app.pills("Repair operators").set_value(["greedy", "merge_trucks"])
