@@ -13,7 +13,7 @@ from core.model.problem import Problem
 from core.model.scenario import Scenario
 from core.runs.database import recent_repairs, repair_notice
 from core.runs.repository import Repository, common_repository
-from core.runs.run import Run, new_id, repeat_key, request_key
+from core.runs.run import Run, new_id, plan_key, repeat_key, request_key
 from core.runs.run_file import run_from_bytes, run_to_bytes
 from core.solver.options import SolveOptions
 
@@ -39,6 +39,9 @@ class RunInfo:
     repeat_key: str = ""
     """Blank for a run that no request gives again."""
     warm_started: bool = False
+    plan_key: str = ""
+    started_from: str = ""
+    """The `plan_key` of the warm start. Both keys are blank for a run that an earlier release saved."""
 
     @classmethod
     def of(cls, run: Run) -> "RunInfo":
@@ -56,6 +59,8 @@ class RunInfo:
             stopped=run.result.stopped,
             repeat_key=repeat_key(run) if run.request else "",
             warm_started=bool(run.started_from),
+            plan_key=plan_key(run.result.plan),
+            started_from=run.started_from,
         )
 
     @property

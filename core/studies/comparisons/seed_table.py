@@ -5,7 +5,10 @@ from core.studies.comparisons.changes import Change
 from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.pair import ALLOWANCE
 
-ONE_SEED = f"Each run is one search. Without more seeds, its noise is taken to be at most {ALLOWANCE:.0%} in cost."
+ONE_SEED = (
+    f"Each run is one search. Without more seeds, its noise is taken to be at most {ALLOWANCE:.0%} in cost, "
+    "and is not known for the other figures."
+)
 SEEDS_KEY = (
     "The spread is the highest value less the lowest. A change counts only if it exceeds both spreads and its 95% "
     "confidence interval leaves out zero. All other figures are those of the picked runs."

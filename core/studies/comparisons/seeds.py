@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import count, islice
 
 from core.model.kpis import KPI_SPECS
-from core.runs.run import Run
+from core.runs.run import Run, repeat_key
+from core.runs.store import RunInfo
 from core.studies.comparisons.group import Member
 from core.studies.comparisons.nesting import stricter
 from core.studies.comparisons.pair import Repeat
@@ -18,6 +19,32 @@ MAX_SEEDS = 9
 def repeatable(run: Run) -> bool:
     """A whole search with a counted effort: not a user's own plan, an exact, a stopped or a time-limited one."""
     return bool(run.result.iterations) and not run.result.stopped and run.options.time_limit is None
+
+
+def first_seed(run: RunInfo, saved: Sequence[RunInfo]) -> int | None:
+    """The seed of the search from scratch that a run goes back to. None if that search is not among `saved`.
+
+    Continue takes the next seed, but goes on with the same search. A comparison's warm starts stay within one seed.
+    """
+    line = [run]
+    for later in line:  # which grows by the runs that each may have started from
+        if later.started_from:
+            line += [info for info in saved if info.plan_key == later.started_from and info not in line]
+    starts = [info for info in line if not info.warm_started]
+    first = min(starts, key=lambda info: (info.seed != run.seed, info.created), default=None)
+    return first.seed if first else None
+
+
+def own_seed(run: Run, saved: Sequence[RunInfo]) -> int:
+    """The seed that a run stands for among the runs of its request."""
+    first = first_seed(RunInfo.of(run), saved)
+    return run.options.seed if first is None else first
+
+
+def other_seeds(run: Run, saved: Sequence[RunInfo]) -> list[RunInfo]:
+    """The runs of the same request that are searches of their own, each from scratch with another seed."""
+    key, own = repeat_key(run), own_seed(run, saved)
+    return [info for info in saved if info.repeat_key == key and own != info.seed == first_seed(info, saved)]
 
 
 def more_seeds(runs: Sequence[Run], known: Sequence[Collection[int]]) -> list[Member]:

@@ -45,7 +45,7 @@ def _changes(comparison: Comparison, index: int) -> str:
     emits, unsure = _emissions(comparison, index), ""
     if emits and comparison.within_noise(index, "co2_kg"):
         if not comparison.measured(index):
-            unsure = f" In this one search it {emits}; more seeds would show how much of that is noise."
+            unsure = f" This plan {emits}. The noise in CO₂ has not been measured; check with more seeds."
         emits = ""
     if comparison.within_noise(index) and (round(cost.absolute) or comparison.measured(index)):
         text = f"{name} cannot be told from {base} in cost: {_noise_text(comparison, index)}."

@@ -13,7 +13,7 @@ from core.model.errors import InputError
 from core.runs.run import Run, repeat_key
 from core.runs.store import RunInfo
 from core.studies.comparisons.pair import Repeat
-from core.studies.comparisons.seeds import more_seeds, repeatable
+from core.studies.comparisons.seeds import more_seeds, other_seeds, own_seed, repeatable
 from core.studies.sweeps.definitions import duration_text, forecast
 from core.util.text import counted
 from pages.widgets.shared.group_job import lane_for, solve_members
@@ -42,13 +42,9 @@ def repeats(run: Run, *, independent: bool = False) -> tuple[Repeat, ...]:
     if not repeatable(run):
         return ()
     _running_job()
-    seen, key = _seen(), repeat_key(run)
-    infos = list(seen.unsaved)
-    with suppress(InputError):
-        infos += session.store().runs()
-    found = []
-    for info in infos:
-        if info.repeat_key == key and info.seed != run.options.seed and not (independent and info.warm_started):
+    seen, found = _seen(), []
+    for info in other_seeds(run, _known_runs()):
+        if not (independent and info.warm_started):
             with suppress(InputError):  # a damaged run counts as none
                 if info.id not in seen.repeats and (other := session.store().get(info.id)):
                     seen.repeats[info.id] = Repeat.of(other)
@@ -63,7 +59,8 @@ def seed_button(runs: Sequence[Run], known: Sequence[Sequence[Repeat]]) -> None:
         follow_job(job, _progress)
         return
     by_key = {repeat_key(run): (run, more) for run, more in zip(runs, known, strict=True) if repeatable(run)}
-    seeds = [{run.options.seed, *(repeat.seed for repeat in more)} for run, more in by_key.values()]
+    saved = _known_runs()
+    seeds = [{own_seed(run, saved), *(repeat.seed for repeat in more)} for run, more in by_key.values()]
     if members := more_seeds([run for run, _ in by_key.values()], seeds):
         solves = [(member.scenario, member.options) for member in members]
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -77,6 +74,13 @@ def seed_button(runs: Sequence[Run], known: Sequence[Sequence[Repeat]]) -> None:
                 st.rerun()
     if (seen := _seen()).messages and seen.asked_for == by_key.keys():
         st.warning(listed(seen.messages), icon=":material/warning:")
+
+
+def _known_runs() -> list[RunInfo]:
+    infos = list(_seen().unsaved)
+    with suppress(InputError):
+        infos += session.store().runs()
+    return infos
 
 
 def _progress(job: Job) -> None:

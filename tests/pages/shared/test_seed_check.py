@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 
 import pytest
 
@@ -38,6 +39,17 @@ def test_a_loose_bound_gives_way_to_the_agreement_of_seeds(open_page):
     assert "3 runs with different seeds" in text(app.markdown)
     app.session_state["plan_tab"] = "Search"
     assert "No plan costs less than €100" in text(app.run().caption)
+
+
+def test_a_continued_run_and_its_source_are_one_seed(open_page):
+    store, problem = Store(LOCAL), build_problem(SMALL.with_changes(SMALL.trucks_only))
+    first = solve_or_fetch(store, problem, OPTIONS).run
+    run = solve_or_fetch(store, problem, replace(OPTIONS, seed=2), warm_start=first.result.plan).run
+    app = open_page("pages/plan.py", run=run)
+    assert "one search" in text(app.markdown)
+    finish(click(app, "Check with more seeds"), "seeds")
+    assert "3 runs with different seeds" in text(open_page("pages/plan.py", run=run).markdown)
+    assert sorted(info.seed for info in store.runs() if not info.warm_started) == [1, 2, 3]
 
 
 @pytest.mark.parametrize("writable", [True, False])

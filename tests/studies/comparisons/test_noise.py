@@ -5,12 +5,14 @@ import pytest
 from core.figures.reports.compare_report import comparison_report
 from core.figures.summary import optimality_note
 from core.milp.bound.relaxation import Bound
+from core.runs.run import Run
+from core.runs.store import RunInfo
 from core.studies.comparisons.comparison import Comparison
 from core.studies.comparisons.pair import Repeat
-from core.studies.comparisons.seeds import MAX_SEEDS, agreement_note, more_seeds, repeatable
+from core.studies.comparisons.seeds import MAX_SEEDS, agreement_note, more_seeds, other_seeds, repeatable
 from core.studies.comparisons.tables import tidy_rows
 from core.studies.comparisons.wording import sentence
-from tests.studies.runs import street_run
+from tests.studies.runs import result_of, street_run
 
 BASE = street_run("Base")
 FAR = street_run("Far", site="S2")
@@ -48,7 +50,7 @@ def test_one_search_each_cannot_tell_a_change_in_co2():
     dirty = street_run("Dirty", site="S2", changes={"truck.co2_kg_per_km": 2})
     comparison = Comparison((BASE, dirty))
     assert comparison.verdict(1, "co2_kg") == "inconclusive"
-    assert "more CO₂; more seeds would show" in sentence(comparison, 1)
+    assert "more CO₂. The noise in CO₂ has not been measured; check with more seeds" in sentence(comparison, 1)
     checked = replace(comparison, repeats=(others(BASE, 1, 2), others(dirty, 0, 1)))
     assert "“Base” and emits" in sentence(checked, 1) and "more seeds" not in sentence(checked, 1)
 
@@ -84,6 +86,21 @@ def test_more_seeds_fill_the_gaps_and_nest():
     ]
     assert more_seeds([BASE], [range(MAX_SEEDS)]) == []
     assert repeatable(BASE) and not repeatable(street_run(stopped=True)) and not repeatable(street_run(iterations=0))
+
+
+def test_a_warm_start_is_a_further_seed_only_if_it_stays_within_that_seed():
+    def solved(like, seed, start=None, direct=0):
+        result = result_of(like.problem, direct=direct)
+        return Run.of(like.problem, replace(like.options, seed=seed), result, warm_start=start and start.result.plan)
+
+    continued = solved(BASE, 2, BASE, direct=1)
+    again = solved(BASE, 3, continued, direct=1)
+    strict = solved(street_run(changes={"direct.mode": "off"}), 4, direct=2)
+    nested, uploaded = solved(BASE, 4, strict, direct=3), solved(BASE, 5, FAR, direct=4)
+    saved = [RunInfo.of(run) for run in (BASE, continued, again, strict, nested, uploaded)]
+    for run in (BASE, continued, again):
+        assert [info.id for info in other_seeds(run, saved)] == [nested.id]
+    assert [info.id for info in other_seeds(nested, saved)] == [BASE.id]
 
 
 def test_agreement_is_told_and_a_loose_bound_gives_no_percentage():
