@@ -27,14 +27,15 @@ def steps(findings: Findings) -> list[Step]:
     chain = [name for name in (TODAY, REPLANNED, VANS, MIX) if name in options and options[name].comparable]
     found = []
     for before, after in pairwise(chain):
+        change, is_finding = options[after].cost - options[before].cost, findings.is_finding(after, before)
         label = _STEPS[after]
-        if after == VANS and before == TODAY:
+        if is_finding and change > 0 and after != MIX:  # Neither better routes nor longer days can cost more.
+            label = "New routes" if before == TODAY else "Routes for the scenario's own vans"
+        elif after == VANS and before == TODAY:
             label = "Better routes and longer days"
         if after == VANS and options[VANS].vehicles.keys() != options[before].vehicles.keys():
             label += ", with other vehicles"
-        found.append(
-            Step(label, before, after, options[after].cost - options[before].cost, findings.is_finding(after, before))
-        )
+        found.append(Step(label, before, after, change, is_finding))
     return found
 
 

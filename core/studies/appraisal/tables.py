@@ -16,7 +16,8 @@ HEADINGS = (
 )
 NOISE_KEY = (
     f"“{UNCLEAR}” means under 1%, or within the search's noise. A draw takes every input at random from its range. "
-    "“Eight draws of ten” leaves out the cheapest and the dearest tenth."
+    "“Eight draws of ten” leaves out the cheapest and the dearest tenth. A figure for the inputs as stated can lie "
+    "outside it, above all if an input is stated near an end of its range."
 )
 NONE = "–"
 

@@ -8,6 +8,7 @@ from core.model.scenario import Scenario
 from core.studies.appraisal.economics import ban_cost, price_per_tonne, saving, steps, subsidy_per_order
 from core.studies.appraisal.options import BIKES, E_VANS, MIX, REPLANNED, TODAY, VANS, option_changes
 from core.studies.appraisal.result import Cost, Findings, Sensitivity
+from core.studies.today.limits import LIMITS_NOTE_START
 from core.util.text import counted
 
 _EUROS = KpiSpec("", "€")
@@ -109,7 +110,32 @@ def _difference(findings: Findings, option: str, scenario: Scenario, than: str =
     # An end at zero takes the side of the other.
     sides = _side(low or high), _side(high or low)
     first = yearly(abs(low), scenario) + f" {sides[0]}" * (sides[0] != sides[1])
-    return f"{text} (in eight draws of ten, from {first} to {yearly(abs(high), scenario)} {sides[1]})"
+    span = f"from {first} to {yearly(abs(high), scenario)} {sides[1]}"
+    nearest = min(max(gap, spread[0]), spread[1])
+    if not findings.is_finding(option) or yearly(nearest, scenario) == yearly(gap, scenario):
+        return f"{text} (in eight draws of ten, {span})"
+    # A range need not be centred on its stated value, so the stated inputs can be an extreme among the draws.
+    outlook = "an optimistic" if gap < nearest else "a pessimistic"
+    return (
+        f"{text}, though that is {outlook} figure for them{_off_centre(findings, option, nearest - gap)}; "
+        f"with the inputs drawn from their ranges, eight draws of ten give {span}"
+    )
+
+
+def _off_centre(findings: Findings, option: str, shift: float) -> str:
+    """Names the weightiest input that is stated far from the middle of its range, and so shifts the draws this way.
+
+    Only bikes have sensitivities, so an option without bikes gets no reason.
+    """
+    for found in findings.sensitivities if findings.options[option].orders_by_bike else ():
+        each, (at_low, at_high) = found.input, found.ends
+        to_middle = (each.low + each.high) / 2 - each.stated
+        if at_low is None or at_high is None or abs(to_middle) < (each.high - each.low) / 4:
+            continue
+        if (at_high - at_low) * to_middle * shift > 0:
+            stated, low, high = map(each.text, (each.stated, each.low, each.high))
+            return f" ({_the(found)} is stated at {stated}, in a range from {low} to {high})"
+    return ""
 
 
 def _side(gap: float) -> str:
@@ -181,11 +207,15 @@ def gain_sentences(findings: Findings, scenario: Scenario) -> list[str]:
     sentences = []
     for step in steps(findings):
         share = abs(step.change) / (findings.options[step.before].cost or 1)
-        effect = f"{'add' if step.change > 0 else 'save'} {yearly(abs(step.change), scenario)} a year ({share:.1%})"
-        if step.after == MIX and not findings.options[MIX].kpis.sites:
-            effect = "save nothing, since no site pays" if step.change <= 0 else effect
-        elif not step.is_finding:
-            effect = "change nothing beyond the search's noise"
+        amount = f"{yearly(abs(step.change), scenario)} a year ({share:.1%})"
+        if step.is_finding and step.change > 0:
+            effect = f"raise the cost by {amount}"
+            if step.before == TODAY and any(note.startswith(LIMITS_NOTE_START) for note in findings.notes):
+                effect += ": they have to keep limits that today's tours exceed"
+        elif step.after == MIX and not findings.options[MIX].kpis.sites:
+            effect = "save nothing, since no site pays"
+        else:
+            effect = f"save {amount}" if step.is_finding else "change nothing beyond the search's noise"
         sentences.append(f"{step.label} {effect}.")
     if TODAY not in findings.options:
         sentences.append(

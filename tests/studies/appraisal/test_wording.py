@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from core.figures.charts.appraisal_charts import waterfall
@@ -5,6 +7,7 @@ from core.model.scenario import Scenario
 from core.studies.appraisal import rows, tables, wording
 from core.studies.appraisal.inputs import uncertain_inputs
 from core.studies.appraisal.restating import stated_at
+from core.studies.today.limits import LIMITS_NOTE_START
 from tests.studies.appraisal.made_up import SCENARIO, findings, option
 
 
@@ -65,6 +68,32 @@ def test_the_waterfall_gives_no_figure_for_a_step_within_the_noise():
     found = findings(option("today", 1215, 0.0), option("replanned", 1200), option("mix", 1000))
     labels = [note.text for note in waterfall(found, SCENARIO).layout.annotations]
     assert labels == ["€122,000", "No clear difference", "€20,000 less", "No clear difference", "€100,000"]
+
+
+@pytest.mark.parametrize(
+    ("stated", "drawn", "gaps", "text"),
+    [
+        (900, 900, (-200, 200), "€10,000 a year less than vans alone (in eight draws of ten, from €10,000 to"),
+        (900, 950, (-200, 200), "an optimistic figure for them (truck parking is stated at 1 min, in a range from 0"),
+        (900, 950, (200, -200), "an optimistic figure for them; with the inputs drawn from their ranges, eight draws"),
+        (1100, 1050, (200, -200), "€10,000 a year more, though that is a pessimistic figure for them (truck parking"),
+    ],
+)
+def test_a_stated_difference_outside_its_range_is_explained(stated, drawn, gaps, text):
+    found = findings(replace(option("bikes", stated), draws=(drawn,)), gaps=gaps)
+    assert text in wording.answer(found, SCENARIO)[0]
+
+
+def test_a_step_that_raises_the_cost_is_not_called_better():
+    found = findings(option("today", 800, 0.0), option("replanned", 900), option("mix", 1005))
+    assert wording.gain_sentences(found, SCENARIO) == [
+        "New routes raise the cost by €10,000 a year (12.5%).",
+        "Routes for the scenario's own vans raise the cost by €10,000 a year (11.1%).",
+        "Sites and bikes save nothing, since no site pays.",
+    ]
+    first = wording.gain_sentences(replace(found, notes=(LIMITS_NOTE_START,)), SCENARIO)[0]
+    assert first.endswith("they have to keep limits that today's tours exceed.")
+    assert "Better" not in " ".join(waterfall(found, SCENARIO).data[0].y)
 
 
 def test_stating_other_values_keeps_the_ends_of_their_ranges():
