@@ -165,7 +165,8 @@ def _to_problem(saved: _Document) -> Problem:
         return _read_legs(legs, elsewhere)
 
     scales = {"truck": distances.truck_scale, "bike": distances.bike_scale}
-    metrics = metric(saved.truck_legs, scales["truck"]), metric(saved.bike_legs, scales["bike"])
+    recorded = metric(saved.truck_legs, scales["truck"]), metric(saved.bike_legs, scales["bike"])
+    truck, bike = map(_as_solved, recorded) if saved.distance_source in ("straight", "plane") else recorded
     keys = "distance_source", "distance_key", "off_network", "cut_off", "notes"
     origin = {key: getattr(saved, key) for key in keys}
     origin["sized_metrics"] = {key: metric(legs, 1.0) for key, legs in saved.sized_legs.items()}
@@ -174,7 +175,15 @@ def _to_problem(saved: _Document) -> Problem:
         for role, paths in saved.fastest.items()
     }
     districts = Districts.from_geojson(saved.districts) if saved.districts else None
-    return RecordedProblem(scenario, saved.sites, saved.customers, *metrics, **origin, districts=districts)
+    return RecordedProblem(scenario, saved.sites, saved.customers, truck, bike, **origin, districts=districts)
+
+
+def _as_solved(metric: RecordedMetric) -> Metric:
+    """The formula itself, if it gives the recorded legs. The lower bound takes any other metric for streets."""
+    if not metric.values:
+        return metric.elsewhere
+    by_formula = metric.elsewhere.legs(*np.array(list(metric.values)).T)
+    return metric.elsewhere if np.allclose(by_formula, list(metric.values.values()), rtol=1e-12, atol=0) else metric
 
 
 def _write_legs(metric: Metric, tours: list[Tour]) -> list[_Leg]:

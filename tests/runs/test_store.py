@@ -10,7 +10,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from core.city.build import build_problem
 from core.city.districts.outlines import schematic_districts
+from core.milp.bound.relaxation import lower_bound
 from core.model.errors import InputError
 from core.runs.database import StoreError, database_path
 from core.runs.recorded import districts_of
@@ -19,9 +21,11 @@ from core.runs.run import Run
 from core.runs.run_file import run_from_bytes, run_to_bytes
 from core.runs.store import Store
 from core.solver.method import PRESETS
+from core.solver.solve import solve
+from tests.builders import random_problem
 from tests.figures import plans
 from tests.model import waves
-from tests.studies.runs import OPTIONS, build_gridton, result_of, street_problem, street_run
+from tests.studies.runs import OPTIONS, SMALL, build_gridton, result_of, street_problem, street_run
 
 DATA = Path(__file__).parent / "data"
 
@@ -41,6 +45,15 @@ def test_a_run_opens_whole_without_its_streets():
         nodes = np.array([visit.node for visit in saved.result.evaluation.of(echelon)[0].visits])
         drawn, driven = (getattr(p, f"{echelon}_metric").paths(nodes[:-1], nodes[1:]) for p in (saved.problem, problem))
         assert np.allclose(drawn, driven, rtol=0, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "problem", [lambda: build_problem(SMALL), lambda: random_problem(1)], ids=["straight", "plane"]
+)
+def test_a_reopened_run_has_the_same_lower_bound(problem):
+    problem = problem()
+    reopened = run_from_bytes(run_to_bytes(Run.of(problem, OPTIONS, solve(problem, OPTIONS))))
+    assert lower_bound(reopened.problem).total == pytest.approx(lower_bound(problem).total)
 
 
 def test_only_the_identical_request_is_found():
