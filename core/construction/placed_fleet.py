@@ -14,7 +14,7 @@ from scipy.spatial.distance import cdist
 from core.construction.candidate import Candidate
 from core.construction.fleet_sizing import Sizing
 from core.construction.layouts.placement import LOADS, Placement, anneal_placement, capacity_of, share_out
-from core.construction.layouts.supply_tours import round_trips, supply_of
+from core.construction.layouts.supply_tours import round_trips, site_table
 from core.construction.partition import by_bearing, compact_cells, cut
 from core.construction.reachability import Reachability
 from core.model.metric import Floats, Nodes
@@ -105,14 +105,14 @@ def _place(
     reach: Reachability, sizing: Sizing, cells: list[Nodes], seed: int, seconds: float
 ) -> tuple[TruckCalls, Nodes]:
     """The fleet at its best sites, and each cell's site."""
-    problem, supply, fleet = reach.problem, supply_of(reach), sizing.fleet
+    problem, table, fleet = reach.problem, site_table(reach), sizing.fleet
     probes = max(1, min(PROBES_PER_CELL, PROBES // len(cells)))
     sample = np.concatenate([cell[(np.arange(probes) * 2 + 1) * len(cell) // (2 * probes)] for cell in cells])
     trips = math.ceil(sizing.needs.bike_load / problem.bike.capacity - 1e-9)
     rate = STEM_SHARE * trips * (problem.bike.cost_per_km or 1e-3)
     stems = rate * round_trips(reach, sample).reshape(len(cells), probes, -1).mean(axis=1)
     placement = _first_placement(reach, sizing, len(cells))
-    carried = sum(capacity_of(supply, placement, truck) for truck in range(len(fleet.trucks)))
+    carried = sum(capacity_of(table, placement, truck) for truck in range(len(fleet.trucks)))
     placement.loads.spare, placement.loads.random = carried - sizing.needs.demand, seed
 
     centres = np.array([problem.xy[cell].mean(axis=0) for cell in cells])
@@ -122,7 +122,7 @@ def _place(
     steps = int(
         min(STEPS_PER_BIKE * len(cells), MOST_STEPS, max(seconds * STEPS_PER_SECOND, LEAST_STEPS_PER_BIKE * len(cells)))
     )
-    anneal_placement(supply, placement, stems, near_cells, near_sites, HOT * scale, COLD * scale, steps)
+    anneal_placement(table, placement, stems, near_cells, near_sites, HOT * scale, COLD * scale, steps)
 
     node = [DEPOT, *reach.sites.tolist()]
     rows = zip(placement.calls.tolist(), placement.call_count.tolist(), strict=True)

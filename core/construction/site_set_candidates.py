@@ -7,7 +7,7 @@ import numpy as np
 
 from core.construction.candidate import Candidate
 from core.construction.layouts.site_sets import END, ENTRY, explore_layouts
-from core.construction.layouts.supply_tours import round_trips, supply_of
+from core.construction.layouts.supply_tours import round_trips, site_table
 from core.construction.reachability import Reachability
 from core.model.problem import DEPOT
 from core.model.routes import Route
@@ -39,7 +39,7 @@ def site_set_candidates(reach: Reachability, wanted: int, seed: int) -> list[Can
     customers = reach.customers[reach.by_bike[reach.customers]]
     if not len(customers) or len(customers) > MOST_CUSTOMERS:
         return []
-    supply, demand = supply_of(reach), problem.demand[customers]
+    table, demand = site_table(reach), problem.demand[customers]
     layout = _first_layout(reach, float(demand.sum()))
     if layout is None:
         return []
@@ -49,7 +49,7 @@ def site_set_candidates(reach: Reachability, wanted: int, seed: int) -> list[Can
     rng.random, entries.estimate = seed, np.inf
     layouts = np.zeros((TABLE_SIZE, len(layout)), np.int64)
     steps = STEPS_PER_SITE * min(len(sites), MOST_OPEN_SITES)
-    explore_layouts(supply, stems, demand, reach.stationary_sites_wanted, layout, rng, entries, layouts, steps)
+    explore_layouts(table, stems, demand, reach.stationary_sites_wanted, layout, rng, entries, layouts, steps)
 
     order = np.argsort(entries.estimate, kind="stable")
     best = entries[order[0]]

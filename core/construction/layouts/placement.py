@@ -7,7 +7,7 @@ sites between trucks, while the numbers of sites, bikes and trucks stay as they 
 import math
 from typing import Any, NamedTuple
 
-from core.construction.layouts.supply_tours import Supply, tour_cost
+from core.construction.layouts.supply_tours import SiteTable, tour_cost
 from core.search.rng import below, uniform
 from core.search.state.records import NONE, Record, record_type
 from core.util.jit import by_reference, helper, inlined, kernel
@@ -38,7 +38,7 @@ LOADS = record_type(
 
 
 class Placement(NamedTuple):
-    """Sites are numbered as in `Supply`. A call is a truck's stop at a site."""
+    """Sites are numbered as in `SiteTable`. A call is a truck's stop at a site."""
 
     site_of: Any  # [cell]: the site that serves it
     cells: Any  # [site, rank]: its cells, one for each bike
@@ -51,23 +51,23 @@ class Placement(NamedTuple):
 
 
 @helper
-def capacity_of(supply: Supply, placement: Placement, truck: int) -> float:
+def capacity_of(table: SiteTable, placement: Placement, truck: int) -> float:
     """How much a truck can deliver, directly and through the bikes of its sites."""
     carried = placement.loads.direct
     for position in range(placement.call_count[truck]):
         site = placement.calls[truck, position]
-        carried += min(supply.sites[site].capacity, placement.bikes[site] * placement.loads.bike)
-    return min(carried, supply.truck.capacity)
+        carried += min(table.sites[site].capacity, placement.bikes[site] * placement.loads.bike)
+    return min(carried, table.truck.capacity)
 
 
 @helper
-def _figures(supply: Supply, placement: Placement, first: int, second: int) -> tuple[float, float]:
+def _figures(table: SiteTable, placement: Placement, first: int, second: int) -> tuple[float, float]:
     """The cost and the capacity of one truck or two."""
-    cost = tour_cost(supply, placement.calls[first, : placement.call_count[first]])
+    cost = tour_cost(table, placement.calls[first, : placement.call_count[first]])
     if second == first:
-        return cost, capacity_of(supply, placement, first)
-    cost += tour_cost(supply, placement.calls[second, : placement.call_count[second]])
-    return cost, capacity_of(supply, placement, first) + capacity_of(supply, placement, second)
+        return cost, capacity_of(table, placement, first)
+    cost += tour_cost(table, placement.calls[second, : placement.call_count[second]])
+    return cost, capacity_of(table, placement, first) + capacity_of(table, placement, second)
 
 
 @inlined
@@ -99,13 +99,13 @@ def _swap_cells(placement: Placement, stems: Any, cell: int, other: int) -> None
 
 
 @inlined
-def _shift_cell(supply: Supply, placement: Placement, stems: Any, cell: int, b: int) -> None:
+def _shift_cell(table: SiteTable, placement: Placement, stems: Any, cell: int, b: int) -> None:
     a, bikes = placement.site_of[cell], placement.bikes
     if bikes[a] == 1 or bikes[b] == placement.cells.shape[1]:
         return
-    before = _figures(supply, placement, placement.truck_of[a], placement.truck_of[b])[1]
+    before = _figures(table, placement, placement.truck_of[a], placement.truck_of[b])[1]
     bikes[a], bikes[b] = bikes[a] - 1, bikes[b] + 1
-    after = _figures(supply, placement, placement.truck_of[a], placement.truck_of[b])[1]
+    after = _figures(table, placement, placement.truck_of[a], placement.truck_of[b])[1]
     # A bike that its site or truck cannot fill would still be drawn here with a full cell.
     if after > before - 1e-9 and _accepts(placement.loads, stems[cell, b] - stems[cell, a], after - before):
         placement.cells[a, _find(placement.cells[a], cell)] = placement.cells[a, bikes[a]]
@@ -115,16 +115,16 @@ def _shift_cell(supply: Supply, placement: Placement, stems: Any, cell: int, b: 
 
 
 @inlined
-def _move_site(supply: Supply, placement: Placement, stems: Any, a: int, b: int) -> None:
-    old, new, truck = supply.sites[a], supply.sites[b], placement.truck_of[a]
+def _move_site(table: SiteTable, placement: Placement, stems: Any, a: int, b: int) -> None:
+    old, new, truck = table.sites[a], table.sites[b], placement.truck_of[a]
     if (
         placement.taken[new.location] and new.location != old.location
     ) or old.required_stationary != new.required_stationary:
         return
     position = _find(placement.calls[truck], a)
-    cost, capacity = _figures(supply, placement, truck, truck)
+    cost, capacity = _figures(table, placement, truck, truck)
     placement.calls[truck, position], placement.bikes[b] = b, placement.bikes[a]
-    new_cost, new_capacity = _figures(supply, placement, truck, truck)
+    new_cost, new_capacity = _figures(table, placement, truck, truck)
     for rank in range(placement.bikes[a]):
         new_cost += stems[placement.cells[a, rank], b] - stems[placement.cells[a, rank], a]
     if not _accepts(placement.loads, new_cost - cost, new_capacity - capacity):
@@ -137,12 +137,12 @@ def _move_site(supply: Supply, placement: Placement, stems: Any, a: int, b: int)
 
 
 @inlined
-def _swap_calls(supply: Supply, placement: Placement, a: int, b: int) -> None:
+def _swap_calls(table: SiteTable, placement: Placement, a: int, b: int) -> None:
     first, second = placement.truck_of[a], placement.truck_of[b]
     i, j = _find(placement.calls[first], a), _find(placement.calls[second], b)
-    cost, capacity = _figures(supply, placement, first, second)
+    cost, capacity = _figures(table, placement, first, second)
     placement.calls[first, i], placement.calls[second, j] = b, a
-    new_cost, new_capacity = _figures(supply, placement, first, second)
+    new_cost, new_capacity = _figures(table, placement, first, second)
     if _accepts(placement.loads, new_cost - cost, new_capacity - capacity):
         placement.truck_of[a], placement.truck_of[b] = second, first
     else:
@@ -158,12 +158,12 @@ def _hand_over_last_call(placement: Placement, giver: int, taker: int) -> None:
 
 
 @inlined
-def _shift_call(supply: Supply, placement: Placement, giver: int, taker: int) -> None:
+def _shift_call(table: SiteTable, placement: Placement, giver: int, taker: int) -> None:
     if giver == taker or placement.call_count[giver] == 1 or placement.call_count[taker] == placement.calls.shape[1]:
         return
-    cost, capacity = _figures(supply, placement, giver, taker)
+    cost, capacity = _figures(table, placement, giver, taker)
     _hand_over_last_call(placement, giver, taker)
-    new_cost, new_capacity = _figures(supply, placement, giver, taker)
+    new_cost, new_capacity = _figures(table, placement, giver, taker)
     if not _accepts(placement.loads, new_cost - cost, new_capacity - capacity):
         _hand_over_last_call(placement, taker, giver)
 
@@ -176,7 +176,7 @@ def _near(loads: Record, ranked: Any) -> int:
 
 @kernel
 def anneal_placement(
-    supply: Supply,
+    table: SiteTable,
     placement: Placement,
     stems: Any,
     near_cells: Any,
@@ -186,12 +186,12 @@ def anneal_placement(
     steps: int,
 ) -> None:
     """Improves `placement` in place. `stems[cell, site]` is the cost of a bike's rides between the two."""
-    _anneal(by_reference(supply), by_reference(placement), stems, near_cells, near_sites, hot, cold, steps)
+    _anneal(by_reference(table), by_reference(placement), stems, near_cells, near_sites, hot, cold, steps)
 
 
 @helper
 def _anneal(
-    supply: Supply,
+    table: SiteTable,
     placement: Placement,
     stems: Any,
     near_cells: Any,
@@ -210,15 +210,15 @@ def _anneal(
         if draw < MOVE_SITE_UP_TO:
             target = _near(loads, near_sites[cell])
             if placement.bikes[target] == 0:
-                _move_site(supply, placement, stems, a, target)
+                _move_site(table, placement, stems, a, target)
         elif a == b:
             continue
         elif draw < SWAP_CALLS_UP_TO:
-            _swap_calls(supply, placement, a, b)
+            _swap_calls(table, placement, a, b)
         elif draw < SHIFT_CALL_UP_TO:
-            _shift_call(supply, placement, placement.truck_of[a], placement.truck_of[b])
+            _shift_call(table, placement, placement.truck_of[a], placement.truck_of[b])
         elif draw < SHIFT_CELL_UP_TO:
-            _shift_cell(supply, placement, stems, cell, b)
+            _shift_cell(table, placement, stems, cell, b)
         else:
             _swap_cells(placement, stems, cell, other)
 

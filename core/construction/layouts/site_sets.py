@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from core.construction.layouts.supply_tours import Supply, tour_cost
+from core.construction.layouts.supply_tours import SiteTable, tour_cost
 from core.model.problem import DEPOT
 from core.model.tolerances import LOAD_TOLERANCE
 from core.search.rng import below, uniform
@@ -36,12 +36,12 @@ ENTRY = record_type(key=int, stems=float, estimate=float)
 
 
 @inlined
-def _room(supply: Supply, slots: Records, slot: int, source: int) -> float:
+def _room(table: SiteTable, slots: Records, slot: int, source: int) -> float:
     """How much load a site, and its truck, can take over from the site in the slot `source`."""
-    room = supply.sites[slots[slot].site].capacity - slots[slot].load
+    room = table.sites[slots[slot].site].capacity - slots[slot].load
     if slots[slot].truck == slots[source].truck:
         return room
-    return min(room, supply.truck.capacity - slots[slots[slot].truck].truck_load)
+    return min(room, table.truck.capacity - slots[slots[slot].truck].truck_load)
 
 
 @inlined
@@ -51,7 +51,7 @@ def _carry(slots: Records, slot: int, load: float) -> None:
 
 
 @helper
-def _stem_cost(supply: Supply, slots: Records, stems: Any, demand: Any, slot_of: Any) -> float:
+def _stem_cost(table: SiteTable, slots: Records, stems: Any, demand: Any, slot_of: Any) -> float:
     """Estimates what the bikes' rides between sites and customers cost.
 
     Everyone goes to the cheapest site. Overfull sites and trucks then give up the loads that are cheapest to move.
@@ -68,12 +68,12 @@ def _stem_cost(supply: Supply, slots: Records, stems: Any, demand: Any, slot_of:
         least, moved, target, excess = math.inf, NONE, NONE, 0.0
         for customer in range(len(demand)):
             source = slots[slot_of[customer]]
-            over_site = source.load - supply.sites[source.site].capacity
-            over = max(over_site, slots[source.truck].truck_load - supply.truck.capacity)
+            over_site = source.load - table.sites[source.site].capacity
+            over = max(over_site, slots[source.truck].truck_load - table.truck.capacity)
             for slot in range(len(slots) if over > LOAD_TOLERANCE else 0):
                 extra = stems[customer, slots[slot].site] - stems[customer, source.site]
                 relieves = over_site > LOAD_TOLERANCE or slots[slot].truck != source.truck
-                if extra < least and relieves and _room(supply, slots, slot, slot_of[customer]) > LOAD_TOLERANCE:
+                if extra < least and relieves and _room(table, slots, slot, slot_of[customer]) > LOAD_TOLERANCE:
                     least, moved, target, excess = (
                         extra,
                         customer,
@@ -83,7 +83,7 @@ def _stem_cost(supply: Supply, slots: Records, stems: Any, demand: Any, slot_of:
         if moved == NONE:
             return cost
         # Loads may split here, or a brim-full layout would look impossible.
-        load = min(demand[moved], excess, _room(supply, slots, target, slot_of[moved]))
+        load = min(demand[moved], excess, _room(table, slots, target, slot_of[moved]))
         _carry(slots, slot_of[moved], -load)
         _carry(slots, target, load)
         cost += least * load
@@ -93,7 +93,7 @@ def _stem_cost(supply: Supply, slots: Records, stems: Any, demand: Any, slot_of:
 
 @helper
 def _read(
-    supply: Supply, layout: Any, slots: Records, required_stationary: int, demand: float
+    table: SiteTable, layout: Any, slots: Records, required_stationary: int, demand: float
 ) -> tuple[int, int, float]:
     """Fills `slots` from a layout. Returns their number, the layout's key, and the cost of its sites and trucks.
 
@@ -106,14 +106,14 @@ def _read(
         site = layout[position]
         if site > DEPOT:
             for slot in range(count):
-                cost += math.inf if supply.sites[slots[slot].site].location == supply.sites[site].location else 0.0
+                cost += math.inf if table.sites[slots[slot].site].location == table.sites[site].location else 0.0
             slots[count].site, slots[count].truck, slots[count].load, slots[count].truck_load = site, trucks, 0.0, 0.0
-            count, required_stationary = count + 1, required_stationary - supply.sites[site].required_stationary
-            carried, group = carried + supply.sites[site].capacity, group + _scramble(site)
+            count, required_stationary = count + 1, required_stationary - table.sites[site].required_stationary
+            carried, group = carried + table.sites[site].capacity, group + _scramble(site)
             continue
         if position > start:
-            cost += tour_cost(supply, layout[start:position])
-            capacity, key, trucks = capacity + min(carried, supply.truck.capacity), key + _scramble(group), trucks + 1
+            cost += tour_cost(table, layout[start:position])
+            capacity, key, trucks = capacity + min(carried, table.truck.capacity), key + _scramble(group), trucks + 1
         start, carried, group = position + 1, 0.0, 0
         if site == END:
             break
@@ -145,7 +145,7 @@ def _perturb(rng: Record, layout: Any) -> None:
 
 @kernel
 def explore_layouts(
-    supply: Supply,
+    table: SiteTable,
     stems: Any,
     demand: Any,
     required_stationary: int,
@@ -161,7 +161,7 @@ def explore_layouts(
     with that flag must open.
     """
     slots, slot_of, trial = np.empty(len(layout), SLOT), np.empty(len(demand), np.int64), np.empty_like(layout)
-    total, current, best, shared = 0.0, math.inf, math.inf, by_reference(supply)
+    total, current, best, shared = 0.0, math.inf, math.inf, by_reference(table)
     for customer in range(len(demand)):
         total += demand[customer]
     for step in range(steps):
