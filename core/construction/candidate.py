@@ -1,8 +1,10 @@
 """A solution in the making."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from core.model.problem import Problem
 from core.model.routes import Route, split_by_role
 from core.search.problem_data import ProblemData
 
@@ -18,6 +20,8 @@ class Candidate:
     """While it races it may use no others."""
     minimal: bool = False
     """No cheaper fleet can carry the demand, so there is no point in trying to save a vehicle."""
+    resizable: bool = False
+    """The knapsack sized its fleet from estimates, and fleet minimisation may try what bolder estimates give."""
     heat: float = math.inf
     """Annealing starts at no more than this share of its usual first temperature."""
     insert_strictly: bool = False
@@ -29,6 +33,13 @@ class Candidate:
     def rank(self) -> tuple[float, float]:
         """Serving more comes before cost."""
         return (self.unserved if self.cost < math.inf else math.inf), self.cost
+
+
+def fixed_cost(problem: Problem, routes: list[Route], idle_sites: Iterable[int] = ()) -> float:
+    """Of the vehicles of these routes, the sites that they use, and any sites that are paid for besides."""
+    sites = {*(bike.home for bike in split_by_role(problem, routes)[1]), *idle_sites}
+    vehicles = sum(problem.vehicles[route.vehicle_type].fixed_cost for route in routes)
+    return vehicles + sum(problem.site(node).cost for node in sites)
 
 
 def within_counts(data: ProblemData, candidate: Candidate) -> Candidate:

@@ -1,6 +1,7 @@
 """The cheapest fleet of one truck type and one bike type for the demand, from what a vehicle delivers in a day."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ CLOSE_CALL = 0.02
 """A fleet without direct stops races too, unless it costs more by this share."""
 SLOW_START = 0.92
 """The fleet is sized for this share of a day's estimated stops, so that the search soon has a feasible plan."""
+BOLDER_SHARES = np.linspace(SLOW_START, 1.2, 15)[1:].tolist()
+"""Fleet minimisation then tries the fleets for these shares."""
 
 
 class _Day(NamedTuple):
@@ -69,6 +72,16 @@ def size_fleet(reach: Reachability, margin: float) -> Sizing | None:
         else:
             too_many = middle
     return sizing
+
+
+def bolder_sizings(reach: Reachability) -> Iterator[Sizing]:
+    """Ever cheaper fleets for all customers, as a vehicle is credited with more and more of its estimated stops."""
+    groups, cost = Groups(reach, GROUPS, 0), math.inf
+    for share in BOLDER_SHARES:
+        days = {role: _day_of(groups, role, share) for role in (TRUCK, BIKE)}
+        if (sizing := _size_for(reach, reach.customers, days, 0.0)) and sizing.fleet.cost < cost:
+            cost = sizing.fleet.cost
+            yield sizing
 
 
 def without_direct_stops(reach: Reachability, sizing: Sizing) -> Sizing | None:

@@ -146,7 +146,7 @@ def _improve(
     if weights is not None:
         annealer.engine.set_penalties(weights)
     heat = heat_for(monitor.tracker.budget.expected_iterations / len(reach.customers))
-    cooling = cooling_for(method, subproblem, min(heat, candidate.heat)).between(*span)
+    cooling = cooling_for(method, subproblem, heat, candidate.heat).between(*span)
     goal = Goal.PROGRESS if span[1] < RESTORE_FROM else Goal.FLEET if span[0] < RESTORE_FROM else Goal.ROUTES
     for _ in annealer.anneal(budget, cooling, steps=schedule.steps, goal=goal):
         pass

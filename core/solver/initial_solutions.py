@@ -1,7 +1,9 @@
 """The candidates that a solve starts from."""
 
 import math
+from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -32,8 +34,10 @@ MODEL_SHARE = 0.3
 """Facility location, or placing the fleet, may take this share of a time limit."""
 ESTIMATE_MARGIN = 0.03
 """A mix does not race if its estimate exceeds the lowest by more than this share and the cost of a truck."""
+CHOICES_PER_CANDIDATE = 3
+"""A small mix is chosen so many times for each candidate that the budget affords. Its annealing often gets stuck."""
 TILT = 1.1
-"""The estimates are uncertain, so further mixes are chosen as if a vehicle type took this factor more, or less."""
+"""The estimates are uncertain, so a further mix is chosen as if trucks took this factor more."""
 RARE_WINDOWS = 0.25
 """Savings alone route a fleet if no larger share of the customers has a time window."""
 DECOMPOSITION_MARGIN = 0.002
@@ -70,7 +74,10 @@ def initial_solutions(
         candidates.append(_by_insertion(reach))
     else:
         found = _layouts(reach, monitor, seed, wanted, whole=whole, packing=packing)
-        if not found or (whole and reach.problem.direct.mode == "any_truck"):
+        free_choice = whole and reach.problem.direct.mode == "any_truck"
+        if free_choice and _is_sized_well(reach, found):
+            found = [replace(found[0], resizable=True)]
+        elif free_choice or not found:
             found += _mixes(reach, seed, wanted)
         candidates += found
     return [within_counts(reach.data, each) for each in (candidates if method.uses("race") else candidates[:1])]
@@ -102,24 +109,34 @@ def _by_savings(reach: Reachability) -> Candidate:
 
 
 def _mixes(reach: Reachability, seed: int, wanted: int) -> list[Candidate]:
-    """For any fleet. Where the rules allow a plan without sites, it is among them, and so are plans with more bikes."""
-    chooser, spare = MixChooser(reach, seed, effort=min(1 + wanted // 4, 3)), wanted // 2 - 2
-    trucks, rng = reach.data.vehicles.role == TRUCK, np.random.default_rng(seed)
-    choices = [partial(chooser.choose, np.ones(len(trucks)))]
+    """For any fleet: the best estimate with trucks alone, with bikes alone and with both, and more for a long race.
+
+    Estimates rank plans of one such kind better than a short race does, but may favour either trucks or bikes.
+    """
+    chooser, trucks = MixChooser(reach, seed), reach.data.vehicles.role == TRUCK
+    repeats = math.ceil(CHOICES_PER_CANDIDATE * wanted / chooser.work) if len(reach.sites) else 1
+    choices = [partial(chooser.choose, np.ones(len(trucks)))] * repeats
     if reach.problem.direct.mode == "any_truck" and len(reach.sites):
         no_site = partial(chooser.choose, np.where(trucks, 1.0, np.inf))
         some_bikes = partial(chooser.choose, np.where(trucks, TILT, 1.0), with_site=True)
         all_bikes = partial(chooser.choose, np.where(trucks, TILT**16, 1.0))
         choices += [no_site, some_bikes, all_bikes][:wanted]
-    for _ in range(min(spare, len(reach.sites) // 3)):
-        choices.append(partial(chooser.choose, TILT ** rng.uniform(-2, 2, len(trucks))))
     mixes = sorted((choose() for choose in choices), key=lambda mix: mix.estimate)
-    distinct: dict[frozenset[int], Mix] = {}
+    limit, spare = mixes[0].estimate * (1 + ESTIMATE_MARGIN) + chooser.truck_cost, max(0, wanted // 2 - 2)
+    by_kind, by_homes = dict[frozenset[bool], Mix](), dict[frozenset[int], Mix]()
     for mix in mixes:
-        if mix.estimate <= mixes[0].estimate * (1 + ESTIMATE_MARGIN) + chooser.truck_cost:
-            distinct.setdefault(frozenset(base.home for base in mix.customers), mix)
-    found = [routed(reach, mix) for mix in distinct.values()][: max(2, wanted)]
+        if mix.estimate <= limit:
+            by_kind.setdefault(frozenset(home < reach.problem.first_site for home in mix.homes), mix)
+            by_homes.setdefault(mix.homes, mix)
+    chosen = {mix.homes: mix for mix in (*by_kind.values(), *islice(by_homes.values(), 1 + spare))}
+    found = [routed(reach, mix) for mix in chosen.values()]
     return [*found, _by_insertion(reach)] if spare > 1 else found
+
+
+def _is_sized_well(reach: Reachability, found: list[Candidate]) -> bool:
+    """Whether the only candidate is a fleet from the knapsack, and the problem has no cost that this leaves out."""
+    other_costs = reach.data.vehicles.cost_per_minute.any() or reach.data.handling_cost.any()
+    return len(found) == 1 and found[0].sites is None and not (other_costs or found[0].required_stationary)
 
 
 def _layouts(

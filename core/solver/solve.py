@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from core.construction.candidate import Candidate
+from core.construction.candidate import Candidate, fixed_cost
 from core.construction.merging import Merged, merge_orders
 from core.construction.reachability import Reachability, check_site_count, preprocess
 from core.construction.timetable import retimed
@@ -17,7 +17,6 @@ from core.model.evaluation import Evaluation
 from core.model.evaluator import evaluate
 from core.model.plan import Plan
 from core.model.problem import DEPOT, Problem
-from core.model.routes import split_by_role
 from core.model.support import EXTENSIONS, SEVERAL_SUPPLIES, WORKING_DAY, unsupported
 from core.search.operators import DRAWN
 from core.search.problem_data import ProblemData
@@ -166,9 +165,8 @@ def _search(reach: Reachability, options: SolveOptions, monitor: Monitor, warm_s
     if warm_start and candidates[0].cost == math.inf and len(candidates) > 1:
         del candidates[0]
     monitor.phase = "improving subproblems"
-    decompose_and_improve(
-        reach, method, monitor, seeds, min(candidates, key=lambda d: (d.unserved, _fixed_cost(reach, d)))
-    )
+    cheapest = min(candidates, key=lambda c: (c.unserved, fixed_cost(reach.problem, c.routes, c.required_stationary)))
+    decompose_and_improve(reach, method, monitor, seeds, cheapest)
 
 
 def _offered_if_feasible(monitor: Monitor, candidate: Candidate) -> Candidate:
@@ -178,13 +176,6 @@ def _offered_if_feasible(monitor: Monitor, candidate: Candidate) -> Candidate:
     if evaluation.feasible:
         monitor.offer(candidate := replace(candidate, unserved=unserved, cost=evaluation.cost))
     return candidate
-
-
-def _fixed_cost(reach: Reachability, candidate: Candidate) -> float:
-    problem, routes = reach.problem, candidate.routes
-    sites = {*(bike.home for bike in split_by_role(problem, routes)[1]), *candidate.required_stationary}
-    vehicles = reach.data.vehicles.fixed_cost[[route.vehicle_type for route in routes]].sum()
-    return float(vehicles) + sum(problem.site(node).cost for node in sites)
 
 
 def _operator_stats(monitor: Monitor) -> tuple[OperatorStats, ...]:

@@ -70,19 +70,36 @@ def attempts(violations, monkeypatch):
     return tried, tracker.progress
 
 
-def test_a_hopeless_attempt_ends_at_its_first_review(monkeypatch):
+def test_a_hopeless_attempt_ends_early_and_is_not_repeated(monkeypatch):
     tried, progress = attempts(lambda _: 0.2, monkeypatch)
     assert tried == [("B", 80 + 280)] and progress < 0.1
 
 
-def test_an_attempt_goes_on_while_its_violation_falls_fast_enough(monkeypatch):
-    tried, progress = attempts(lambda step: 0.04 * (1 - step / 87.5), monkeypatch)
-    assert len(tried) == 1 and progress > 0.8
+@pytest.mark.parametrize(("fall", "goes_on"), [(0.03, True), (0.005, False)])
+def test_an_attempt_goes_on_while_its_violation_falls_fast_enough(fall, goes_on, monkeypatch):
+    """The violation falls by as much with each doubling of the time."""
+    tried, progress = attempts(lambda step: 0.194 - fall * math.log2(1 + step), monkeypatch)
+    assert len(tried) == 1 and (progress > 0.8 if goes_on else progress < 0.1)
 
 
-@pytest.mark.parametrize(("stalls_at", "sites"), [(0.02, ["B"]), (0.008, ["B", "A"])])
+@pytest.mark.parametrize(("stalls_at", "sites"), [(0.06, ["B"]), (0.02, ["B", "A"])])
 def test_only_a_near_miss_makes_way_for_another_sites_bike(stalls_at, sites, monkeypatch):
     assert [site for site, _ in attempts(lambda _: stalls_at, monkeypatch)[0]][:2] == sites
+
+
+def test_a_fleet_placed_afresh_trades_two_bikes_for_a_truck(monkeypatch):
+    rng = np.random.default_rng(0)
+    points = rng.uniform(1, 6, (300, 2))
+    customers = [Customer(f"C{i}", *point, float(rng.integers(2, 10)), 540, 900, 5) for i, point in enumerate(points)]
+    sites = [Site(f"M{i}", *point) for i, point in enumerate(rng.uniform(1, 6, (6, 2)))]
+    problem = plane_problem(customers, sites, {"direct.mode": "any_truck", "bike.max_trips": 4})
+    monkeypatch.setattr(FleetMinimisation, "run", lambda self: iter(()))
+    resized, first = (
+        solve(problem, SolveOptions(iterations=3000, method=method))
+        for method in (Method(), Method().without("fleet_minimisation"))
+    )
+    assert [(len(each.plan.trucks), len(each.plan.bikes)) for each in (first, resized)] == [(2, 6), (3, 4)]
+    assert resized.cost < first.cost and not resized.plan.unserved and not resized.evaluation.violations
 
 
 def test_a_site_closes_whose_bikes_can_start_from_another():

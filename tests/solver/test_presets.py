@@ -2,7 +2,10 @@
 
 import pytest
 
+from core.construction.reachability import preprocess
 from core.model.errors import InputError
+from core.solver.annealing.presets import cooling_for
+from core.solver.annealing.subproblem import SubProblem
 from core.solver.method import PRESETS, RETIRED, Method
 from core.solver.options import SolveOptions
 from core.solver.solve import solve
@@ -23,3 +26,13 @@ def test_the_papers_method_is_the_one_that_saved_runs_hold():
         *("type_change", "route_merge", "route_split", "blinking_greedy", "relocate_intra", "soft_limits"),
         *("reanchor", "refit", "merge_orders", "race", "fleet_minimisation", "route_partition"),
     }
+
+
+def test_wages_make_a_fresh_start_hotter_but_not_a_warm_one():
+    def first_temperatures(wage):
+        reach = preprocess(random_problem(1, 20, changes={"bike.cost_per_hour": wage}))
+        subproblem = SubProblem(reach, reach.sites, reach.customers)
+        return [cooling_for(Method(), subproblem, 1.0, most).at(0) / subproblem.neighbour_cost for most in (99, 0.2)]
+
+    (fresh, warm), (paid_fresh, paid_warm) = first_temperatures(0), first_temperatures(20)
+    assert paid_fresh > 2 * fresh and paid_warm == pytest.approx(warm)

@@ -16,14 +16,16 @@ from core.model.metric import Floats, Nodes
 from core.search.state.instance import BIKE, TRUCK
 from core.search.state.records import NONE, Records, records
 
-LEAST_GROUPS = 150
-"""The customers form at least so many groups, and at most twenty times as many."""
+LEAST_GROUPS = 80
+"""The customers form at least so many groups."""
+MOST_GROUPS = 3000
+"""They form at most so many."""
 GROUPS_PER_SITE = 20
 """A site of the usual size holds about so many, since a group is not split between sites."""
 NEAR_SITES = 40
 """Where few sites open, a group's nearest open one may be this far down its list."""
 STEPS_PER_GROUP = 20
-"""The annealing takes so many steps for each group, times its effort."""
+"""The annealing takes so many steps for each group."""
 CROWDING = 20
 """Overfilling a site by a share s costs this times s² times what its groups cost at the least."""
 UNSERVED_FACTOR = 10
@@ -45,29 +47,37 @@ class Mix(NamedTuple):
     vehicles: dict[Base, int]
     required_stationary: tuple[int, ...]
 
+    @property
+    def homes(self) -> frozenset[int]:
+        return frozenset(base.home for base in self.customers)
+
 
 class MixChooser:
     """Estimates once, and then chooses as often as it is asked. Each choice is annealed with other random numbers."""
 
-    def __init__(self, reach: Reachability, seed: int, effort: int = 1) -> None:
-        self._effort = effort
+    def __init__(self, reach: Reachability, seed: int) -> None:
         self._reach, self._rng, problem = reach, np.random.default_rng(seed), reach.problem
         self._homes, self._suppliers = self._homes_and_suppliers()
         usual = np.median(self._homes.capacity[reach.sites]) if len(reach.sites) else math.inf
         needed = min(len(reach.sites), problem.demand[reach.customers].sum() / (usual or math.inf))
-        count = int(np.clip(GROUPS_PER_SITE * needed, LEAST_GROUPS, 20 * LEAST_GROUPS))
+        count = int(np.clip(GROUPS_PER_SITE * needed, LEAST_GROUPS, MOST_GROUPS))
         self._groups = groups = Groups(reach, count, seed)
         self._fleet = records(len(reach.data.vehicles), allocation.FLEET)
         self._fleet.idle_cost, self._fleet.available = reach.data.vehicles.fixed_cost, reach.data.vehicles.available
         self._bases, self._options = self._bases_and_options()
         centres = (groups.total(problem.xy[groups.nodes].T) / groups.sizes).T
-        self._neighbours = KDTree(centres).query(centres, list(range(1, min(len(centres), LEAST_GROUPS) + 1)))[1]
+        self._neighbours = KDTree(centres).query(centres, list(range(1, min(len(centres), 2 * LEAST_GROUPS) + 1)))[1]
 
     @property
     def truck_cost(self) -> float:
         """Of the dearest truck that delivers, with next to nothing to do. An estimate may well be one truck off."""
         direct = self._bases.vehicle_type[1:][~self._homes.is_site[self._bases.home[1:]]]
         return float(self._fleet.idle_cost[direct].max(initial=0))
+
+    @property
+    def work(self) -> float:
+        """What a choice takes, as a multiple of one among the fewest groups. Each step looks at all groups."""
+        return max(1.0, len(self._options) / LEAST_GROUPS) ** 2
 
     def choose(self, factors: Floats, *, with_site: bool = False) -> Mix:
         """As if each vehicle type took its factor more, in cost and in vehicles. An infinite one rules the type out.
@@ -83,7 +93,7 @@ class MixChooser:
         options, plain = (np.take_along_axis(each, order, 1) for each in (options, self._options))
         choice, start, trial = (Choice(np.full(len(options), NONE), ~self._homes.is_site) for _ in range(3))
         start.is_open[list(cheapest_stationary(self._reach))] = True
-        model, steps = self._model(options), self._effort * STEPS_PER_GROUP * len(options)
+        model, steps = self._model(options), STEPS_PER_GROUP * len(options)
         model.tally.price_of_no_site = with_site * model.groups.unserved_cost.min()
         anneal_allocation(model, choice, start, trial, trial.option.copy(), steps)
         estimate = anneal_allocation(model._replace(options=plain), choice, start, trial, trial.option.copy(), 0)

@@ -58,6 +58,7 @@ class Annealer:
     ) -> None:
         self.subproblem, self.method, self.monitor, self.candidate = subproblem, method, monitor, candidate
         self.engine: Engine = subproblem.engine(seed)
+        self._seed = seed
         configure(self.engine, subproblem, method)
         problem = subproblem.reach.problem
         self._prepaid = sum(
@@ -103,7 +104,7 @@ class Annealer:
         """Yields the progress after each batch. The solution left may be infeasible; see `result`."""
         engine, tracker = self.engine, BudgetTracker(budget)
         heat = heat_for(budget.expected_iterations / self.subproblem.customer_count)
-        cooling = cooling or cooling_for(self.method, self.subproblem, min(heat, self.candidate.heat))
+        cooling = cooling or cooling_for(self.method, self.subproblem, heat, self.candidate.heat)
         temperatures = self._temperatures(tracker, cooling, heat, goal)
         while (progress := tracker.progress) < 1 and not self.monitor.stopped:
             if (temperature := next(temperatures, None)) is None:
@@ -135,8 +136,10 @@ class Annealer:
             return
         complete = not engine.state.totals.best_unserved
         if goal != Goal.ROUTES and complete and self.method.uses("fleet_minimisation") and not self.candidate.minimal:
-            before = tracker.iterations
-            yield from FleetMinimisation(engine, self.subproblem, tracker, heat).run()
+            before, minimisation = tracker.iterations, FleetMinimisation(engine, self.subproblem, tracker, heat)
+            if self.candidate.resizable:
+                yield from minimisation.resize(self._seed)
+            yield from minimisation.run()
             start = tracker.progress * (tracker.iterations > before)
         while True:
             yield cooling.at((tracker.progress - start) / max(1 - start, 1e-9))

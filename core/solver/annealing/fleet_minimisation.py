@@ -1,15 +1,19 @@
 """Tries to do with a cheaper fleet: gives up a vehicle, and anneals the violations until none is left."""
 
 import math
-from collections import Counter
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+import operator
+from bisect import bisect
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from core.construction.candidate import fixed_cost
 from core.construction.fleet_changes import with_added_bike, without_a_site
-from core.model.routes import split_by_role
+from core.construction.fleet_sizing import bolder_sizings
+from core.construction.placed_fleet import place_fleet
+from core.model.routes import Route, split_by_role
 from core.model.tolerances import LOAD_TOLERANCE
 from core.search.engine import Engine
 from core.search.routes.supplies import is_open, may_open
@@ -23,17 +27,18 @@ LAST_SHARE = 0.88
 """No attempt lasts beyond this share of a run. The rest is for the routes of the fleet reached by then."""
 HORIZON = 0.3
 """An attempt cools down over this share of the run."""
-REVIEW_EVERY = 0.06
-"""After each such share of the run, it ends unless its violation is falling fast enough to vanish in time."""
-MOST_SAVING = 0.05
-"""Violations are measured as shares of the fleet's driving time. Better routes cannot remove a larger one than this."""
+SHORTEST = 0.03
+"""An attempt that does not succeed lasts at least this share of the run."""
 LEAST_SAVING = 0.2
 """A vehicle whose fixed cost is below this share of a route's running cost may not be worth saving, and is left to
 the annealing. So are sites that cost less than their bikes do to run."""
-NEAR_MISS = 0.01
-"""A change whose attempt ended with a smaller violation than this may be tried again."""
-HOPE = 0.0005
-"""If no other change is waiting, each review credits so much progress on top, since the last steps are slow."""
+NEAR_MISS = 0.015
+"""Violations are measured as shares of the fleet's driving time. Cooling alone may take off so much."""
+WORTH_RETRYING = 0.05
+"""A fleet is tried again if it missed by less than this times the share of the cost that is fixed. The rest of the
+cost is better served by leaving the time to the routes."""
+OPTIMISM = 2.0
+"""An attempt goes on if its violation would vanish in time by falling so many times as fast as it has."""
 HOT = 10.0
 """An attempt's first temperature."""
 COLD = 1.5
@@ -42,15 +47,23 @@ WEIGHT = 25.0
 """Its penalties. They do not adapt, and the boosts of single routes move the violations about."""
 
 
-class FleetChange(NamedTuple):
-    """To the numbers of trucks, bikes and sites."""
+class FleetSize(NamedTuple):
+    """The numbers of trucks, bikes and sites, or a change to them."""
 
     trucks: int = 0
     bikes: int = 0
     sites: int = 0
 
+    def after(self, change: "FleetSize") -> "FleetSize":
+        """The most that an attempt may use. With a vehicle fewer, each bike may get a site of its own."""
+        bikes = self.bikes + change.bikes
+        return FleetSize(self.trucks + change.trucks, bikes, self.sites + change.sites if change.sites else bikes)
 
-CHANGES = (FleetChange(trucks=-1), FleetChange(bikes=-1), FleetChange(trucks=-1, bikes=1), FleetChange(sites=-1))
+    def covers(self, other: "FleetSize") -> bool:
+        return all(map(operator.ge, self, other))
+
+
+CHANGES = (FleetSize(trucks=-1), FleetSize(bikes=-1), FleetSize(trucks=-1, bikes=1), FleetSize(sites=-1))
 
 
 class FleetMinimisation:
@@ -60,59 +73,85 @@ class FleetMinimisation:
         self._engine, self._subproblem, self._tracker = engine, subproblem, tracker
         unit = subproblem.neighbour_cost * min(1.0, heat)
         self._cooling = Cooling(HOT * unit, COLD * unit)
+        self._weights = engine.state.penalties.ceiling * WEIGHT / GREATEST_WEIGHT
+        self._misses: dict[FleetSize, list[float]] = {}
+        """The least violation of each failed attempt."""
+
+    def resize(self, seed: int) -> Iterator[float]:
+        """Place ever cheaper fleets afresh, until one fails. Changes to one fleet never trade several bikes for a
+        truck, and keep the sites that suited it."""
+        reach = self._subproblem.reach
+        for sizing in bolder_sizings(reach):
+            if self._misses or self._tracker.progress >= LAST_SHARE - SHORTEST:
+                return
+            routes = place_fleet(reach, sizing, seed, self._tracker.budget.share(SHORTEST).seconds).routes
+            if fixed_cost(reach.problem, routes) < fixed_cost(reach.problem, self._best_routes()):
+                yield from self._attempt(self._size_of(routes), partial(self._start_from, routes))
 
     def run(self) -> Iterator[float]:
         """From the engine's best solution, which serves everyone; it ends at its best solution again.
 
-        Each change is tried for as long as it succeeds. The one that came nearest is then tried again, with patience.
+        Each change is tried for as long as it succeeds. Then the nearest miss is tried again, in another place.
         """
-        engine, misses, tries = self._engine, dict[FleetChange, float](), Counter[FleetChange]()
-        engine.restore_best()
-        while self._tracker.progress < LAST_SHARE - REVIEW_EVERY:
-            open_changes = [c for c in CHANGES if misses.get(c, 0.0) < NEAR_MISS and self._might_work(c)]
-            if not open_changes:
+        self._engine.restore_best()
+        while self._tracker.progress < LAST_SHARE - SHORTEST:
+            size = self._size_of(best := self._best_routes())
+            fixed_share = fixed_cost(self._subproblem.reach.problem, best) / (self._engine.best_objective or 1.0)
+            misses = {change: self._miss(size.after(change)) for change in CHANGES if self._might_work(change)}
+            if min(misses.values(), default=math.inf) > WORTH_RETRYING * min(1.0, fixed_share):
                 return
-            change, before = min(open_changes, key=lambda c: misses.get(c, -1.0)), engine.best_objective
-            patient = misses.keys() >= set(open_changes) - {change}
-            with self._attempting():
-                misses[change] = yield from self._attempt(change, tries[change], patient=patient)
-            engine.restore_best()
-            tries[change] += 1
-            if engine.best_objective < before:
-                del misses[change], tries[change]
-                if change.bikes > 0:
-                    misses.pop(FleetChange(bikes=-1), None)
+            change = min(misses, key=misses.__getitem__)
+            make = self._close_site if change.sites else partial(self._give_up_vehicle, change)
+            yield from self._attempt(size.after(change), partial(make, len(self._misses.get(size.after(change), ()))))
 
-    @contextmanager
-    def _attempting(self) -> Iterator[None]:
-        engine, state = self._engine, self._engine.state
+    def _best_routes(self) -> list[Route]:
+        return self._subproblem.globalise(self._engine.best_routes())
+
+    def _size_of(self, routes: list[Route]) -> FleetSize:
+        trucks, bikes = split_by_role(self._subproblem.reach.problem, routes)
+        return FleetSize(len(trucks), len(bikes), len({bike.home for bike in bikes}))
+
+    def _miss(self, size: FleetSize) -> float:
+        """By how much the last attempt with this fleet, or with a larger one, has failed; 0 if there was none."""
+        return max((misses[-1] for tried, misses in self._misses.items() if tried.covers(size)), default=0.0)
+
+    def _attempt(self, size: FleetSize, make_change: Callable[[], bool]) -> Iterator[float]:
+        """Change to a fleet of this size, if that can be done, and anneal at fixed penalties."""
+        engine, state, before = self._engine, self._engine.state, self._engine.best_objective
         step, weights = engine.params.penalty_step, state.penalties.weight.copy()
-        engine.params.penalty_step, state.penalties.weight = 1.0, state.penalties.ceiling * WEIGHT / GREATEST_WEIGHT
+        engine.params.penalty_step, state.penalties.weight = 1.0, self._weights
         try:
-            yield
+            least = (yield from self._anneal_below(before)) if make_change() else math.inf
         finally:
             engine.params.penalty_step, state.penalties.weight = step, weights
             engine.limit_fleets()
+        engine.restore_best()
+        if engine.best_objective >= before:
+            self._misses.setdefault(size, []).append(least)
 
-    def _attempt(self, change: FleetChange, rank: int, *, patient: bool) -> Generator[float, None, float]:
-        """Until there is a cheaper solution, or the violation falls too slowly. Returns the least violation."""
-        engine, before = self._engine, self._engine.best_objective
-        if not (self._close_site(rank) if change.sites else self._give_up_vehicle(change, rank)):
-            return math.inf
-        start = reviewed = self._tracker.progress
-        least = least_before = math.inf
-        while (now := self._tracker.progress) < LAST_SHARE and engine.best_objective >= before and not engine.unserved:
-            if now - reviewed >= REVIEW_EVERY:
-                to_come = (least_before - least + HOPE * patient) * (LAST_SHARE - now) / (now - reviewed)
-                if not 0 < least < min(to_come, MOST_SAVING):
+    def _anneal_below(self, before: float) -> Generator[float, None, float]:
+        """Until a feasible solution is cheaper than `before`, or there is no hope of one. Returns the least violation.
+
+        Each doubling of the time takes about as much off a violation as the last one did. While the attempt is still
+        hot, cooling may take off a near miss more.
+        """
+        engine, start, least = self._engine, self._tracker.progress, math.inf
+        available, history = LAST_SHARE - start, list[tuple[float, float]]()
+        while (spent := self._tracker.progress - start) < available and engine.best_objective >= before:
+            cooled = min(1.0, spent / min(HORIZON, available))
+            history.append((spent, least))
+            if engine.unserved:
+                break
+            if spent >= SHORTEST:
+                fall = history[bisect(history, (spent / 2, math.inf)) - 1][1] - least
+                if not 0 < least < OPTIMISM * fall * math.log2(available / spent) + NEAR_MISS * (1 - cooled):
                     break
-                reviewed, least_before = now, least
-            yield self._cooling.at(min(1.0, (now - start) / min(HORIZON, LAST_SHARE - start)))
+            yield self._cooling.at(cooled)
             least = min(least, self._violation())
         # Without a violation, the smaller fleet is feasible but costs no less.
         return least or math.inf
 
-    def _give_up_vehicle(self, change: FleetChange, rank: int) -> bool:
+    def _give_up_vehicle(self, change: FleetSize, rank: int) -> bool:
         engine, totals = self._engine, self._engine.state.totals
         if change.bikes > 0 and not self._add_bike():
             return False
@@ -124,17 +163,22 @@ class FleetMinimisation:
         return True
 
     def _close_site(self, rank: int) -> bool:
-        engine, subproblem, totals = self._engine, self._subproblem, self._engine.state.totals
-        routes = subproblem.globalise(engine.routes())
+        subproblem = self._subproblem
+        routes = subproblem.globalise(self._engine.routes())
         sites = sorted({bike.home for bike in split_by_role(subproblem.reach.problem, routes)[1]})
-        if not (fewer := without_a_site(subproblem.reach, routes, sites, rank)):
+        return self._start_from(without_a_site(subproblem.reach, routes, sites, rank))
+
+    def _start_from(self, routes: list[Route] | None) -> bool:
+        """With no more vehicles than these routes have, and no dearer sites."""
+        engine, totals = self._engine, self._engine.state.totals
+        if not routes:
             return False
-        engine.load(subproblem.localise(fewer), keep_best=True)
+        engine.load(self._subproblem.localise(routes), keep_best=True)
         engine.limit_fleets(totals.trucks, totals.bikes, totals.site_cost)
         engine.complete()
         return True
 
-    def _spare_route(self, change: FleetChange, rank: int) -> int:
+    def _spare_route(self, change: FleetSize, rank: int) -> int:
         """The trucks rank by how little they do, and the bikes by how many of their stops their site can keep."""
         routes = self._engine.route_records
         spare = np.flatnonzero(routes.in_use & (routes.role == change.index(-1)))
@@ -167,15 +211,16 @@ class FleetMinimisation:
         return bool(routes)
 
     def _violation(self) -> float:
-        """All excess, turned into minutes by the penalties, as a share of the fleet's driving time."""
+        """All excess as a share of the fleet's driving time. An order of excess load counts as the time of a stop."""
         state, routes = self._engine.state, self._engine.route_records
-        routes, weight = routes[routes.in_use], state.penalties.weight
+        routes, weight = routes[routes.in_use], self._weights
         load = routes.excess_load.sum() + state.sites.excess_load.sum()
+        load *= 1 + self._subproblem.stop_minutes / self._subproblem.neighbour_minutes
         total = weight[LOAD] * load + weight[LATE] * routes.time_warp.sum() + weight[RANGE] * routes.excess_km.sum()
         driving = routes.km @ self._engine.instance.vehicles.pace[routes.vehicle_type]
         return float(total / weight[LATE] / (driving or 1.0))
 
-    def _might_work(self, change: FleetChange) -> bool:
+    def _might_work(self, change: FleetSize) -> bool:
         """Whether it saves a dear vehicle, and the load would fit if trucks took the largest orders that they may."""
         instance, routes = self._engine.instance, self._engine.route_records
         routes, site_cost = routes[routes.in_use], self._engine.state.totals.site_cost

@@ -19,10 +19,14 @@ from core.solver.method import Method
 
 NEIGHBOURS_TRIED = 20
 """An insertion tries the positions beside so many of a customer's nearest neighbours."""
+NEIGHBOURS_WITH_WAGES = 30
+"""With wages it tries more, since the cheapest position is often where a vehicle would wait anyway."""
 HOT = 2.5
 """The first temperature."""
 COLD = 0.04
 """The last temperature."""
+WAGE_HEAT = 5.0
+"""With wages it is so many times as high. Reloads and waiting then cost far more than a drive to a neighbour."""
 FULL_HEAT_ITERATIONS = 300
 """With fewer iterations than this for each customer, annealing starts colder: it could not win back what it undid."""
 SHORT_TRIP = 12
@@ -67,12 +71,14 @@ def heat_for(iterations_per_customer: float) -> float:
     return math.sqrt(max(1.0, iterations_per_customer) / FULL_HEAT_ITERATIONS)
 
 
-def cooling_for(method: Method, subproblem: SubProblem, heat: float) -> Cooling:
+def cooling_for(method: Method, subproblem: SubProblem, heat: float, most_heat: float) -> Cooling:
+    """`heat` is what the length of the run affords, and `most_heat` what its first solution allows."""
     if method.preset == "paper":
         return Cooling(10.0, 1.0, linear=True)
     by_load = not (subproblem.is_packing or subproblem.instance.rules.timed)
     scale = max(1.0, by_load * subproblem.trip_stops / SHORT_TRIP) ** 0.25
-    hot, cold = HOT * scale * min(heat, scale), COLD * scale
+    heat = min(heat, scale) * (WAGE_HEAT if subproblem.pays_wages else 1.0)
+    hot, cold = HOT * scale * min(heat, most_heat), COLD * scale
     return Cooling(max(hot, cold) * subproblem.neighbour_cost, cold * subproblem.neighbour_cost)
 
 
@@ -98,7 +104,8 @@ def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     params, operators, paper = engine.params, engine.operators, method.preset == "paper"
     for name, value in asdict(_parameters(subproblem, method)).items():
         params[name] = value
-    engine.state.totals.neighbours_tried = params.move_neighbours if paper else NEIGHBOURS_TRIED
+    usual = NEIGHBOURS_WITH_WAGES if subproblem.pays_wages else NEIGHBOURS_TRIED
+    engine.state.totals.neighbours_tried = params.move_neighbours if paper else usual
     rules = engine.instance.rules
     for record, operator in zip(operators, DRAWN, strict=True):
         applies = (rules.mixed or not operator.mixed_fleet) and (rules.on_arrival or not operator.on_arrival)

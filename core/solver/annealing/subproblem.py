@@ -76,6 +76,9 @@ class SubProblem:
         self.neighbour_cost = self.neighbour_km * float(rates[main_types].mean() or rates.max() or 1e-3)
         """What the drive to a near neighbour costs, wages included: the scale of temperatures and penalties."""
         self.neighbour_minutes = self.neighbour_km * main.pace
+        self.stop_minutes = float((nodes.service + nodes.parking)[main_type, people].mean()) * bool(rules.timed)
+        """How long a vehicle stands at a customer's, if time limits anything."""
+        self.pays_wages = bool(vehicles.cost_per_minute[main_types].any())
         vehicles.fixed_cost_dominates = vehicles.fixed_cost > DOMINANT_FIXED_COST * self.neighbour_cost
         mean_order = nodes.demand[ANY_TYPE, people].mean() or 1e-9
         self.trip_stops = float(min(vehicles.capacity[main_types].mean() / mean_order, len(people)))
