@@ -13,12 +13,21 @@ TIGHT_LIMITS = (
     "Today's tours exceed assumed limits that every other option has to keep, so those options may come out too dear. "
     "The notes give the values that fit."
 )
+NO_FREE_CHOICE = (
+    "Direct shipment is not “Any truck”, so every option with bikes must use sites even where they do not pay. "
+    "Choose “Any truck” if vans may run tours of their own."
+)
 _PRICES = ("fixed_cost", "cost_per_km", "cost_per_hour")
 
 
 def caveats(scenario: Scenario, notes: Sequence[str] = ()) -> list[str]:
     """`notes` are those of an appraisal's findings."""
-    return [PAPERS_PRICES] * _has_papers_prices(scenario) + [TIGHT_LIMITS] * any(map(is_on_limits, notes))
+    applies = {
+        PAPERS_PRICES: _has_papers_prices(scenario),
+        NO_FREE_CHOICE: scenario.direct.mode != "any_truck",
+        TIGHT_LIMITS: any(map(is_on_limits, notes)),
+    }
+    return [text for text, does in applies.items() if does]
 
 
 def is_on_limits(note: str) -> bool:

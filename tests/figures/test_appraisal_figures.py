@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from core.figures.appraisal_caveats import PAPERS_PRICES, TIGHT_LIMITS, caveats
+from core.figures.appraisal_caveats import NO_FREE_CHOICE, PAPERS_PRICES, TIGHT_LIMITS, caveats
 from core.figures.charts.appraisal_charts import tornado
 from core.figures.reports.appraisal_report import appraisal_report
 from core.model.places import Customer
@@ -9,13 +9,19 @@ from core.studies.today.limits import ExceededLimit, limits_note
 from tests.studies.appraisal.stored import stored
 
 ON_LIMITS = limits_note([ExceededLimit("truck.max_hours", 11, "")])
+FREE = Scenario().with_changes({"direct.mode": "any_truck"})
 
 
 def test_own_orders_at_the_papers_prices_get_a_warning():
-    own = Scenario().with_changes({"customers.rows": [Customer("a", 48.1, 11.5, 1)]})
+    own = FREE.with_changes({"customers.rows": [Customer("a", 48.1, 11.5, 1)]})
     assert caveats(own) == [PAPERS_PRICES]
-    assert not caveats(Scenario()) and not caveats(own.with_changes({"truck.fixed_cost": 200}))
-    assert caveats(Scenario(), ["Another note.", ON_LIMITS]) == [TIGHT_LIMITS]
+    assert not caveats(FREE) and not caveats(own.with_changes({"truck.fixed_cost": 200}))
+    assert caveats(FREE, ["Another note.", ON_LIMITS]) == [TIGHT_LIMITS]
+
+
+def test_a_scenario_that_cannot_do_without_sites_gets_a_warning():
+    for mode in ("off", "supply_trucks"):
+        assert caveats(FREE.with_changes({"direct.mode": mode})) == [NO_FREE_CHOICE]
 
 
 def test_the_report_warns_beside_its_answer_and_gives_the_limits_later():

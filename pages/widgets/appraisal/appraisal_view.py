@@ -75,7 +75,7 @@ def _introduction() -> None:
     st.markdown(INTRODUCTION)
     if warnings := caveats(session.scenario()):
         st.warning(listed(warnings), icon=":material/warning:")
-        st.page_link("pages/scenario.py", label="Enter them on the Scenario page", icon=":material/tune:")
+        st.page_link("pages/scenario.py", label="Open the Scenario page", icon=":material/tune:")
 
 
 def _show(result: AppraisalResult, findings: Findings, busy: bool) -> None:
