@@ -36,8 +36,8 @@ ESTIMATE_MARGIN = 0.03
 """A mix does not race if its estimate exceeds the lowest by more than this share and the cost of a truck."""
 CHOICES_PER_CANDIDATE = 3
 """A small mix is chosen so many times for each candidate that the budget affords. Its annealing often gets stuck."""
-TILT = 1.1
-"""The estimates are uncertain, so a further mix is chosen as if trucks took this factor more."""
+PRICED_OUT = 5.0
+"""The mix with the most bikes is chosen as if trucks took this factor more."""
 RARE_WINDOWS = 0.25
 """Savings alone route a fleet if no larger share of the customers has a time window."""
 DECOMPOSITION_MARGIN = 0.002
@@ -109,28 +109,31 @@ def _by_savings(reach: Reachability) -> Candidate:
 
 
 def _mixes(reach: Reachability, seed: int, wanted: int) -> list[Candidate]:
-    """For any fleet: the best estimate with trucks alone, with bikes alone and with both, and more for a long race.
+    """For any fleet: the best estimate with trucks alone, with bikes alone and with both, and the smallest step from
+    trucks to bikes. A long race gets more.
 
     Estimates rank plans of one such kind better than a short race does, but may favour either trucks or bikes.
     """
     chooser, trucks = MixChooser(reach, seed), reach.data.vehicles.role == TRUCK
     repeats = math.ceil(CHOICES_PER_CANDIDATE * wanted / chooser.work) if len(reach.sites) else 1
-    choices = [partial(chooser.choose, np.ones(len(trucks)))] * repeats
+    mixes, small_step = [chooser.choose(np.ones(len(trucks))) for _ in range(repeats)], list[Mix]()
     if reach.problem.direct.mode == "any_truck" and len(reach.sites):
-        no_site = partial(chooser.choose, np.where(trucks, 1.0, np.inf))
-        some_bikes = partial(chooser.choose, np.where(trucks, TILT, 1.0), with_site=True)
-        all_bikes = partial(chooser.choose, np.where(trucks, TILT**16, 1.0))
-        choices += [no_site, some_bikes, all_bikes][:wanted]
-    mixes = sorted((choose() for choose in choices), key=lambda mix: mix.estimate)
-    limit, spare = mixes[0].estimate * (1 + ESTIMATE_MARGIN) + chooser.truck_cost, max(0, wanted // 2 - 2)
+        mixes.append(chooser.choose(np.where(trucks, 1.0, np.inf)))
+        if wanted > 1:
+            small_step.append(chooser.choose(np.ones(len(trucks)), with_site=True))
+        if wanted > 2:
+            mixes.append(chooser.choose(np.where(trucks, PRICED_OUT, 1.0)))
     by_kind, by_homes = dict[frozenset[bool], Mix](), dict[frozenset[int], Mix]()
-    for mix in mixes:
-        if mix.estimate <= limit:
-            by_kind.setdefault(frozenset(home < reach.problem.first_site for home in mix.homes), mix)
-            by_homes.setdefault(mix.homes, mix)
-    chosen = {mix.homes: mix for mix in (*by_kind.values(), *islice(by_homes.values(), 1 + spare))}
-    found = [routed(reach, mix) for mix in chosen.values()]
-    return [*found, _by_insertion(reach)] if spare > 1 else found
+    for mix in sorted(mixes, key=lambda mix: mix.estimate):
+        by_kind.setdefault(frozenset(home < reach.problem.first_site for home in mix.homes), mix)
+        by_homes.setdefault(mix.homes, mix)
+    spare = max(0, wanted // 2 - 2)
+    chosen = sorted([*by_kind.values(), *small_step, *islice(by_homes.values(), 1 + spare)], key=lambda m: m.estimate)
+    limit, found = chosen[0].estimate * (1 + ESTIMATE_MARGIN) + chooser.truck_cost, dict[frozenset[int], Candidate]()
+    for mix in chosen:
+        if mix.estimate <= limit and mix.homes not in found:
+            found[mix.homes] = routed(reach, mix)
+    return [*found.values(), *([_by_insertion(reach)] if spare > 1 else [])]
 
 
 def _is_sized_well(reach: Reachability, found: list[Candidate]) -> bool:

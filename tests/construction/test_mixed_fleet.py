@@ -64,3 +64,18 @@ def test_the_estimated_hours_are_near_those_of_a_plan():
     work = Groups(preprocess(problem), 20, 0).work(TRUCK, np.array([0]))
     plan = solve(problem, SolveOptions(iterations=5000)).evaluation
     assert 8 * work.vehicles.sum() == pytest.approx(sum(tour.hours for tour in plan.tours), rel=0.1)
+
+
+def test_the_smallest_step_to_bikes_puts_no_more_through_a_site_than_a_van_can_bring():
+    fleet = [
+        {"name": "van", "role": "truck", "capacity": 30, "fixed_cost": 300},
+        {"name": "lorry", "role": "truck", "capacity": 500, "fixed_cost": 100, "delivers": False},
+        {"name": "trike", "role": "bike", "capacity": 15, "fixed_cost": 5},
+    ]
+    problem = plane_problem(town(120), [Site("M", 2, 2, cost=5)], {"direct.mode": "any_truck", "vehicles": fleet})
+    chooser = MixChooser(preprocess(problem), 1)
+    free, small = (
+        sum(len(own) for base, own in chooser.choose(np.ones(3), with_site=with_site).customers.items() if base.home)
+        for with_site in (False, True)
+    )
+    assert free == 120 and 0 < small <= 36  # Groups are not split, so a site may be overfilled a little.

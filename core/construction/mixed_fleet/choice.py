@@ -83,7 +83,8 @@ class MixChooser:
         """As if each vehicle type took its factor more, in cost and in vehicles. An infinite one rules the type out.
 
         That tilts the choice. Its estimate and its numbers of vehicles are without the factors.
-        With `with_site`, it uses at least one site.
+        With `with_site`, it uses at least one site. Trucks that deliver too then bring the supplies, if they can,
+        which is the smallest step away from trucks alone.
         """
         options, bases = self._options.copy(), self._bases
         weights = factors[bases.vehicle_type[options.base_id]]
@@ -93,7 +94,9 @@ class MixChooser:
         options, plain = (np.take_along_axis(each, order, 1) for each in (options, self._options))
         choice, start, trial = (Choice(np.full(len(options), NONE), ~self._homes.is_site) for _ in range(3))
         start.is_open[list(cheapest_stationary(self._reach))] = True
-        model, steps = self._model(options), STEPS_PER_GROUP * len(options)
+        delivering = self._suppliers[np.isin(self._suppliers.vehicle_type, bases.vehicle_type[1:])]
+        model = self._model(options, delivering if with_site and len(delivering) else self._suppliers)
+        steps = STEPS_PER_GROUP * len(options)
         model.tally.price_of_no_site = with_site * model.groups.unserved_cost.min()
         anneal_allocation(model, choice, start, trial, trial.option.copy(), steps)
         estimate = anneal_allocation(model._replace(options=plain), choice, start, trial, trial.option.copy(), 0)
@@ -109,7 +112,7 @@ class MixChooser:
             tuple(np.flatnonzero(choice.is_open & self._homes.required).tolist()),
         )
 
-    def _model(self, options: Records) -> Allocation:
+    def _model(self, options: Records, suppliers: Records) -> Allocation:
         costs, demand = np.ma.masked_invalid(self._options.cost), self._groups.demand.sum() or 1.0
         own = 1 + self._homes.price.max() + self._fleet.idle_cost.max() + self._suppliers.cost.max(initial=0)
         groups, tally = records(len(options), allocation.GROUP), records(1, allocation.TALLY)[0]
@@ -121,9 +124,11 @@ class MixChooser:
         tally.shortage_price = groups.unserved_cost.sum() / demand
         tally.crowding_price = CROWDING * costs.min(axis=1).filled(0).sum() / demand
         tally.random = self._rng.integers(2**62)
-        return Allocation(
-            groups, options, self._neighbours, self._bases, self._homes, self._fleet, self._suppliers, tally
-        )
+        homes, supplies = self._homes.copy(), self._reach.supplies_per_site if self._reach.problem.on_arrival else 1
+        for limit in ("capacity", "max_kg"):
+            most = np.where(homes.is_site, suppliers[limit].max(initial=0) * supplies or math.inf, math.inf)
+            homes[limit] = np.minimum(homes[limit], most)
+        return Allocation(groups, options, self._neighbours, self._bases, homes, self._fleet, suppliers, tally)
 
     def _homes_and_suppliers(self) -> tuple[Records, Records]:
         reach, vehicles = self._reach, self._reach.data.vehicles
@@ -147,9 +152,6 @@ class MixChooser:
         call = min((tour.cost_per_site for tour in tours.values()), default=0.0)
         homes.price[reach.sites] = [reach.site_price(node) + call for node in reach.sites.tolist()]
         homes.capacity[reach.sites] = [reach.site_capacity(node) for node in reach.sites.tolist()]
-        homes.max_kg[reach.sites] = suppliers.max_kg.max(initial=0) * (
-            reach.supplies_per_site if reach.problem.on_arrival else 1
-        )
         return homes, suppliers[np.argsort(needed * suppliers.cost, kind="stable")]
 
     def _bases_and_options(self) -> tuple[Records, Records]:
