@@ -85,7 +85,7 @@ class Adaptation:
                 attempts.append(self._attempt(option, None, ordered[failed // 2]))
         return attempts
 
-    def for_near_misses(self, points: Sequence[Point], count: int) -> list[Attempt]:
+    def for_near_misses(self, points: Sequence[Point], count: int, length: float) -> list[Attempt]:
         """The plans that would save the most if they were valid, each at the middle one of the points concerned."""
         chosen: list[Attempt] = []
         misses = {key: found for option in self._options.searched for key, found in self._near_misses(option, points)}
@@ -94,7 +94,7 @@ class Adaptation:
             found = misses.pop((option, plan))
             ordered = sorted(found, key=lambda point: found[point][0])
             point = self._options.stated if self._options.stated in found else ordered[len(ordered) // 2]
-            chosen.append(self._attempt(option, plan, point))
+            chosen.append(self._attempt(option, plan, point, length))
             # Other plans that would mend the same points wait for the next round.
             for key in (key for key in misses if key[0] == option):
                 misses[key] = {p: miss for p, miss in misses[key].items() if p not in found}
@@ -120,9 +120,9 @@ class Adaptation:
             if hopeful := {point: miss for point, miss in own.items() if miss[0] < hopeless}:
                 yield (option, plan), hopeful
 
-    def _attempt(self, option: str, plan: int | None, point: Point) -> Attempt:
+    def _attempt(self, option: str, plan: int | None, point: Point, length: float = 1.0) -> Attempt:
         self._tried[option, plan].append(point)
-        return Attempt(option, point, start=plan, race=plan is None)
+        return Attempt(option, point, length, start=plan, race=plan is None)
 
     def _by_workload(self, option: str, points: Sequence[Point]) -> list[Point]:
         """From the lightest to the heaviest, by what the option's plan for the stated inputs would take there."""

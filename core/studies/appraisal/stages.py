@@ -27,11 +27,13 @@ from core.studies.scheduling.work import Context
 from core.studies.today.limits import exceeded_limits, limits_note
 from core.studies.today.tours import today_notes
 
-FIRST, ANCHORED, MIXED, MENDED, CHECKED, CLOSED = 0.08, 0.48, 0.6, 0.78, 0.85, 0.88
+FIRST, ANCHORED, MIXED, MENDED, CHECKED, CLOSED = 0.08, 0.42, 0.55, 0.82, 0.86, 0.88
 """The shares of the work, and of a time limit, at which the stages end."""
-STATED_LENGTH, ANCHOR_LENGTH, BREAK_EVEN_LENGTH = 2.0, 1.5, 1.5
+STATED_LENGTH, DRAW_LENGTH = 2.0, 1.5
 """In short solves."""
-ROUNDS, MENDED_IN_A_ROUND = 3, 6
+MIX_LENGTH = 3.0
+"""A shorter solve would race no plan that shares the orders between vans and bikes against vans alone."""
+ROUNDS, MENDED_IN_A_ROUND = 5, 6
 BREAK_EVENS_CHECKED = 3
 MOST_GAP_ROUNDS = 6
 SPARE_HOURS = 0.2
@@ -102,22 +104,22 @@ class Stages:
 
         self._pool.price(self._draws, self._solves.check)
         points = [stated, *self._draws, *self._curves.points]
-        seeded = dict.fromkeys([*options.searched, *lacking])
+        seeded = dict.fromkeys([*options.searched, *lacking], STATED_LENGTH) | {MIX: MIX_LENGTH}
         seeds = [Attempt(MIX, stated)] * (MIX not in lacking)
-        seeds += [Attempt(name, stated, STATED_LENGTH, seed=seed) for seed in range(1, ENOUGH) for name in seeded]
+        seeds += [Attempt(name, stated, seeded[name], seed=seed) for seed in range(1, ENOUGH) for name in seeded]
         if REPLANNED in options.names:  # Today's plan is the pool's first, and may be hard to beat.
             seeds.append(Attempt(REPLANNED, stated, start=0, race=False))
-        anchors = self._adaptation.anchors(self._draws, ANCHOR_LENGTH)
+        anchors = self._adaptation.anchors(self._draws, DRAW_LENGTH)
         self._solve("Planning for the ranges", seeds + anchors, ANCHORED, points, needed=len(seeds))
         self._close_gaps(points, ANCHORED)
-        mixes = self._adaptation.close_calls(self._draws, STATED_LENGTH)
+        mixes = self._adaptation.close_calls(self._draws, MIX_LENGTH)
         self._solve("Sharing the orders between vans and bikes", mixes, MIXED, points, needed=0)
         yield self._findings(self._draws)
 
         for number in range(1, ROUNDS + 1):
             self._curves.refine()
             self._pool.price(points := [stated, *self._draws, *self._curves.points], self._solves.check)
-            misses = self._adaptation.for_near_misses(points, MENDED_IN_A_ROUND)
+            misses = self._adaptation.for_near_misses(points, MENDED_IN_A_ROUND, DRAW_LENGTH)
             until = MIXED + (MENDED - MIXED) * number / ROUNDS
             self._solve("Adapting the plans to the draws", misses, until, points, needed=0)
         evens = self._curves.add_break_evens(BREAK_EVENS_CHECKED)
@@ -134,7 +136,7 @@ class Stages:
 
     def _from_the_best(self, option: str, point: Point) -> Attempt:
         best = self._pool.best(option, point)
-        return Attempt(option, point, BREAK_EVEN_LENGTH, best.plan if best else None)
+        return Attempt(option, point, DRAW_LENGTH, best.plan if best else None)
 
     def _close_gaps(self, points: Sequence[Point], until: float) -> None:
         for _ in range(MOST_GAP_ROUNDS):
