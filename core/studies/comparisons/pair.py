@@ -10,8 +10,8 @@ from core.studies.comparisons.nesting import harder
 from core.studies.noise import ENOUGH, Interval, Stat, Verdict, difference
 from core.studies.today.plan import is_today_run
 
-ALLOWANCE = 0.04
-"""The margin of a cost until enough seeds have measured it. Where the clock binds, seeds differ by 2 to 4%.
+ALLOWANCE = 0.03
+"""The margin of a cost until enough seeds have measured it. `benchmarks.seed_noise` shows how often it is exceeded.
 
 Other figures get none: plans of nearly equal cost can differ by a fifth in CO₂.
 """

@@ -27,9 +27,9 @@ def others(run, *extra):
 
 def test_a_small_difference_is_no_finding_until_something_is_known():
     comparison = Comparison((BASE, NEAR))
-    assert 0 < comparison.change(1, "cost").percent < 4
+    assert 0 < comparison.change(1, "cost").percent < 3
     assert sentence(comparison, 1).startswith("“Near” cannot be told from “Base” in cost")
-    assert "4% allowed" in sentence(comparison, 1) and "moves most" not in sentence(comparison, 1)
+    assert "3% allowed" in sentence(comparison, 1) and "moves most" not in sentence(comparison, 1)
     assert replace(comparison, repeats=(others(BASE, 0), others(NEAR, 0))).verdict(1) == "inconclusive"
     assert Comparison((BASE, FAR)).verdict(1) == "higher"
 
