@@ -4,10 +4,11 @@ import pytest
 
 from core.city.build import build_problem
 from core.cli.main import main
-from core.config.caps import enforce
+from core.config.caps import enforce, enforce_appraisal
 from core.io.examples import EXAMPLES, example_scenario
 from core.io.scenario.scenario_file import read_scenario
 from core.model.errors import InputError
+from core.studies.appraisal.definition import AppraisalRequest
 from core.util.paths import app_root
 
 FOLDER = app_root() / "data/examples"
@@ -21,6 +22,12 @@ def test_an_example_fits_a_shared_server_and_generates_the_same_day(example, tmp
     assert (written.vehicles, written.sites) == (own.vehicles, own.sites)
     assert (written.weight.tolist(), written.lat.tolist()) == (own.weight.tolist(), own.lat.tolist())
     assert own.weight == pytest.approx(0.2 * own.demand)
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_a_shared_server_takes_the_example_appraisal(cores):
+    [request] = (AppraisalRequest(example.scenario) for example in EXAMPLES if example.answer == "appraisal")
+    enforce_appraisal(request.scenario, lambda within: cores * request.forecast(cores, within))
 
 
 def test_every_file_is_offered_and_every_figure_has_a_note():

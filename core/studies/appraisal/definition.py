@@ -15,7 +15,7 @@ from core.solver.options import SolveOptions
 DRAWS, FEWEST_DRAWS, MOST_DRAWS = 200, 1, 5000
 ITERATIONS_PER_ADDRESS = 60
 FEWEST_ADDRESSES, MOST_ADDRESSES = 100, 10_000
-_SHORT_SOLVES, _DRAWS_IN_A_SOLVE = 125, 15
+_SHORT_SOLVES, _DRAWS_IN_A_SOLVE = 90, 15
 """For the forecast: all solves take about as long as so many short ones, and so many draws as long as one."""
 
 
