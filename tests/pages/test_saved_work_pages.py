@@ -55,6 +55,15 @@ def test_runs_can_be_renamed_duplicated_and_deleted(open_page):
     assert [info.name for info in Store(LOCAL).runs()] == ["Old"]
 
 
+def test_a_run_that_is_saved_in_the_background_does_not_take_the_tick(open_page):
+    save(street_run("Old"), street_run("New", site="S2"))
+    app = open_page("pages/runs.py")
+    app.session_state[table_key(Store(LOCAL).runs())] = {"selection": {"rows": [1]}}
+    save(street_run("Newest", changes={"bike.max_trips": 2}))
+    click(app, "Duplicate and edit")
+    assert app.session_state[STATE_KEY].scenario.name == "Old (copy)"
+
+
 def test_ticked_runs_are_compared_and_a_reload_keeps_them(open_page):
     save(street_run("Mobile"), street_run("*Fixed*", site="S2"))
     app = open_page("pages/runs.py")

@@ -23,6 +23,7 @@ from pages.widgets.shared.state.workspace import Effort
 from pages.widgets.shared.uploader import file_field
 
 ROWS_IN_VIEW = 14
+LISTED = "runs:listed"
 
 
 def table_key(runs: list[RunInfo]) -> str:
@@ -53,18 +54,29 @@ def run_table(runs: list[RunInfo]) -> list[RunInfo]:
         "Cost": st.column_config.NumberColumn(format=f"{currency}%,.0f"),
         **{name: st.column_config.NumberColumn(format="%,d") for name in ("Customers", "Iterations")},
     }
-    shown = session.run()  # not simply the newest, which is often the trucks-only plan that was solved beside it
-    first = next((row for row, run in enumerate(runs) if shown and run.id == shown.id), 0)
     event = st.dataframe(
         rows,
         column_config=columns,
         hide_index=True,
         height="content" if len(rows) <= ROWS_IN_VIEW else 520,
         on_select="rerun",
-        selection_default={"selection": {"rows": [first]}},
+        selection_default={"selection": {"rows": _rows_to_tick(runs)}},
         key=table_key(runs),
     )
+    st.session_state[LISTED] = runs
     return [runs[row] for row in event.selection.rows]
+
+
+def _rows_to_tick(runs: list[RunInfo]) -> list[int]:
+    """A solve that ends in the background adds a row, and the next click must still act on the runs that were ticked.
+
+    A fresh table ticks the plan on show, since the newest run is often the trucks-only plan solved beside it.
+    """
+    listed = st.session_state.get(LISTED, [])
+    earlier, shown = st.session_state.get(table_key(listed)), session.run()
+    ticked = {listed[row].id for row in earlier["selection"]["rows"]} if earlier else set()
+    rows = [row for row, run in enumerate(runs) if run.id in ticked]
+    return rows or [next((row for row, run in enumerate(runs) if shown and run.id == shown.id), 0)]
 
 
 def actions(store: Store, selected: list[RunInfo]) -> None:
@@ -100,7 +112,7 @@ def importer(store: Store) -> None:
         if file := file_field(label, f"import:{edition}", "Upload it as it was exported, without unpacking it."):
             check_kind(file.name, file.getvalue(), ["run"], "Give a file that was exported from this page.")
             read_in_worker("run", partial(store.import_run, file.getvalue()), file.file_id)
-            st.session_state["imports"] = edition + 1
+            st.session_state["imports"], st.session_state[LISTED] = edition + 1, []
             st.rerun()
 
 
