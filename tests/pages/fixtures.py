@@ -6,8 +6,10 @@ from functools import cache
 
 import pytest
 
+from core.hosting.jobs import queue
 from core.hosting.worker_pool import pool
 from core.model.scenario import Scenario
+from core.runs.repository import LOCAL
 from core.util.paths import app_root
 from tests.pages import live
 
@@ -44,7 +46,11 @@ def open_page(components_found_once):
         return app
 
     st.cache_resource.clear()
-    return open_page
+    yield open_page
+    # A page may start a solve by itself, which would otherwise save its run in the next test's store.
+    for job in (jobs := queue().jobs_of(LOCAL)):
+        job.stop()
+    assert all(job.wait(live.PATIENCE_SECONDS) for job in jobs)
 
 
 @pytest.fixture
