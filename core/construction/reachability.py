@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from core.model.errors import InputError
-from core.model.metric import Nodes
+from core.model.metric import Floats, Nodes
 from core.model.problem import ANY_DEPOT, Problem
 from core.model.routes import Route
 from core.search.evaluation.segments import LOAD_EPSILON, TIME_EPSILON
@@ -93,8 +93,11 @@ class Reachability:
 
     def site_capacity(self, node: int) -> float:
         """The most that the site can handle: its own capacity, or less if its supplies cannot bring that much."""
-        supplies = self.supplies_per_site if self.problem.on_arrival else 1
-        return min(self.problem.site(node).capacity, supplies * float(self._suppliers(node)["capacity"].max()))
+        return min(self.problem.site(node).capacity, self.most_supplied(self._suppliers(node)["capacity"]))
+
+    def most_supplied(self, truck_limits: Floats) -> float:
+        """The most that reaches one site by trucks with these limits on their load."""
+        return (self.supplies_per_site if self.problem.on_arrival else 1) * float(truck_limits.max(initial=0))
 
     @cached_property
     def supply_depots(self) -> list[int]:

@@ -124,9 +124,9 @@ class MixChooser:
         tally.shortage_price = groups.unserved_cost.sum() / demand
         tally.crowding_price = CROWDING * costs.min(axis=1).filled(0).sum() / demand
         tally.random = self._rng.integers(2**62)
-        homes, supplies = self._homes.copy(), self._reach.supplies_per_site if self._reach.problem.on_arrival else 1
+        homes = self._homes.copy()
         for limit in ("capacity", "max_kg"):
-            most = np.where(homes.is_site, suppliers[limit].max(initial=0) * supplies or math.inf, math.inf)
+            most = np.where(homes.is_site, self._reach.most_supplied(suppliers[limit]) or math.inf, math.inf)
             homes[limit] = np.minimum(homes[limit], most)
         return Allocation(groups, options, self._neighbours, self._bases, homes, self._fleet, suppliers, tally)
 
