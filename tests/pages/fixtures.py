@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from core.hosting.jobs import queue
+from core.hosting import jobs
 from core.hosting.worker_pool import pool
 from core.model.scenario import Scenario
 from core.runs.repository import LOCAL
@@ -48,9 +48,9 @@ def open_page(components_found_once):
     st.cache_resource.clear()
     yield open_page
     # A page may start a solve by itself, which would otherwise save its run in the next test's store.
-    for job in (jobs := queue().jobs_of(LOCAL)):
+    for job in [job for queue in jobs._queues.values() for job in queue.jobs_of(LOCAL)]:
         job.stop()
-    assert all(job.wait(live.PATIENCE_SECONDS) for job in jobs)
+        assert job.wait(live.PATIENCE_SECONDS)
 
 
 @pytest.fixture
