@@ -1,6 +1,6 @@
 """How often `solve` misses the optimum of a tiny fleet, which an independent brute force finds.
 
-python -m benchmarks.tiny [--fleets 600] [--iterations 3000]
+python -m benchmarks.tiny [--fleets 600] [--iterations 3000] [--annealing]
 
 The fleets are seeded. They have 3 to 7 orders, three sites, up to three depots and up to five vehicle types.
 """
@@ -10,8 +10,8 @@ import time
 from statistics import median
 
 from benchmarks.runs import print_table
+from core.solver import solve as solver
 from core.solver.options import SolveOptions
-from core.solver.solve import solve, warm_up
 from tests.milp.brute_force import is_optimum, optimum
 from tests.model.fleets import tiny_fleet
 
@@ -20,12 +20,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--fleets", type=int, default=600)
     parser.add_argument("--iterations", type=int, default=3000)
+    parser.add_argument("--annealing", action="store_true", help="the annealing alone, without enumeration")
     args = parser.parse_args()
-    warm_up()
+    if args.annealing:
+        solver.ENUMERATE_FROM = args.iterations + 1
+    solver.warm_up()
     missed, seconds = [], []
     for seed in range(args.fleets):
         problem, began = tiny_fleet(seed), time.process_time()
-        result = solve(problem, SolveOptions(iterations=args.iterations))
+        result = solver.solve(problem, SolveOptions(iterations=args.iterations))
         seconds.append(time.process_time() - began)
         if not is_optimum(result, optimum(problem)):
             missed.append(seed)
