@@ -32,6 +32,15 @@ def test_a_small_site_makes_up_the_demand_where_a_second_large_one_costs_more():
     assert {base.home for base in mix.customers} == {1, 3}
 
 
+def test_large_sites_replace_many_small_ones_that_together_cost_more():
+    points = np.random.default_rng(2).uniform(1, 3, (33, 2))
+    sites = [Site(f"L{i}", *point, capacity=100, cost=8000) for i, point in enumerate(points[:3])]
+    sites += [Site(f"S{i}", *point, capacity=10, cost=1000) for i, point in enumerate(points[3:])]
+    changes = {"direct.mode": "off", "bike.fixed_cost": 0, "truck.fixed_cost": 0}
+    chooser = MixChooser(preprocess(plane_problem(town(300), sites, changes)), 1)
+    assert [chooser.choose(np.ones(2)).homes for _ in range(4)] == [{1, 2, 3}] * 4
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_a_mix_keeps_counts_access_and_the_rules_on_sites(seed):
     problem = mixed_fleet_problem(seed, 60, 5)

@@ -1,7 +1,7 @@
 """Location and allocation by annealing: which sites open, and which base serves each group of customers.
 
 A base is the vehicles of one type at one depot or site. Its first vehicle counts whole, and the others in fractions.
-Each step opens and closes up to two sites, frees the groups around them, and gives each of those its cheapest base.
+Each step opens and closes a few sites, frees the groups around them, and gives each of those its cheapest base.
 """
 
 import math
@@ -187,6 +187,30 @@ def _open(model: Allocation, choice: Choice, node: int) -> None:
     choice.is_open[node] = True
 
 
+@inlined
+def _home(model: Allocation, choice: Choice, group: int) -> Any:
+    return model.bases[model.options[group, choice.option[group]].base_id].home
+
+
+@helper
+def _close_surplus(model: Allocation, choice: Choice, seed: int, kept: int) -> None:
+    """Close the sites around a group for as long as the others could hold all demand.
+
+    Where sites are full, a large one pays only in place of many small ones, and closing these singly never gets there.
+    """
+    spare = 0.0
+    for node in range(len(model.homes)):
+        spare += model.homes[node].capacity if model.homes[node].is_site and choice.is_open[node] else 0.0
+    for index in range(len(model.groups)):
+        spare -= model.groups[index].demand
+    for rank in range(model.neighbours.shape[1]):
+        group = model.neighbours[seed, rank]
+        node = kept if choice.option[group] == NONE else _home(model, choice, group)
+        site = model.homes[node]
+        if node != kept and site.is_site and choice.is_open[node] and not site.required and site.capacity <= spare:
+            choice.is_open[node], spare = False, spare - site.capacity
+
+
 @helper
 def _step(model: Allocation, choice: Choice, freed: Any) -> float:
     """Change a choice around a random group, and return its new cost. `freed` is work space."""
@@ -196,17 +220,18 @@ def _step(model: Allocation, choice: Choice, freed: Any) -> float:
     for number in range(max(closings, openings)):
         group = model.neighbours[seed, below(tally, near) if number else 0]
         if number < closings and choice.option[group] != NONE:
-            node = model.bases[model.options[group, choice.option[group]].base_id].home
+            node = _home(model, choice, group)
             choice.is_open[node] &= model.homes[node].required or not model.homes[node].is_site
         option = model.options[group, int(model.options.shape[1] * uniform(tally) ** 3)]
         if number < openings and option.cost < math.inf:
             favoured = option.base_id
             _open(model, choice, model.bases[favoured].home)
+    if closings == 2 and favoured != NONE:
+        _close_surplus(model, choice, seed, model.bases[favoured].home)
     for rank in range(1 + int(near * uniform(tally) ** (2 if openings else 4))):
         choice.option[model.neighbours[seed, rank]] = NONE
     for index in range(len(model.groups)):
-        rank = choice.option[index]
-        if rank == NONE or not choice.is_open[model.bases[model.options[index, rank].base_id].home]:
+        if choice.option[index] == NONE or not choice.is_open[_home(model, choice, index)]:
             at = below(tally, count + 1)
             freed[count], choice.option[index] = freed[at], NONE
             freed[at], count = index, count + 1
