@@ -1,9 +1,9 @@
 """The candidates that a solve starts from."""
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
@@ -109,13 +109,10 @@ def _by_savings(reach: Reachability) -> Candidate:
 
 
 def _mixes(reach: Reachability, seed: int, wanted: int) -> list[Candidate]:
-    """For any fleet: the best estimate with trucks alone, with bikes alone and with both, and the smallest step from
-    trucks to bikes. A long race gets more.
-
-    Estimates rank plans of one such kind better than a short race does, but may favour either trucks or bikes.
-    """
+    """For any fleet: the most promising choices of sites and vehicles, and the smallest step from trucks to bikes."""
     chooser, trucks = MixChooser(reach, seed), reach.data.vehicles.role == TRUCK
-    repeats = math.ceil(CHOICES_PER_CANDIDATE * wanted / chooser.work) if len(reach.sites) else 1
+    # The budget grows with the square of `wanted`, so large choices take a fixed share of it.
+    repeats = math.ceil(CHOICES_PER_CANDIDATE * wanted * min(1, wanted / chooser.work)) if len(reach.sites) else 1
     mixes, small_step = [chooser.choose(np.ones(len(trucks))) for _ in range(repeats)], list[Mix]()
     if reach.problem.direct.mode == "any_truck" and len(reach.sites):
         mixes.append(chooser.choose(np.where(trucks, 1.0, np.inf)))
@@ -123,17 +120,24 @@ def _mixes(reach: Reachability, seed: int, wanted: int) -> list[Candidate]:
             small_step.append(chooser.choose(np.ones(len(trucks)), with_site=True))
         if wanted > 2:
             mixes.append(chooser.choose(np.where(trucks, PRICED_OUT, 1.0)))
-    by_kind, by_homes = dict[frozenset[bool], Mix](), dict[frozenset[int], Mix]()
-    for mix in sorted(mixes, key=lambda mix: mix.estimate):
-        by_kind.setdefault(frozenset(home < reach.problem.first_site for home in mix.homes), mix)
-        by_homes.setdefault(mix.homes, mix)
+    # Estimates may favour either trucks or bikes, so the best with trucks, with bikes and with both all race.
+    by_roles = _best_of_each(mixes, lambda mix: frozenset(home < reach.problem.first_site for home in mix.homes))
     spare = max(0, wanted // 2 - 2)
-    chosen = sorted([*by_kind.values(), *small_step, *islice(by_homes.values(), 1 + spare)], key=lambda m: m.estimate)
+    by_homes = _best_of_each(mixes, lambda mix: mix.homes)[: 1 + spare]
+    chosen = sorted([*by_roles, *small_step, *by_homes], key=lambda mix: mix.estimate)
     limit, found = chosen[0].estimate * (1 + ESTIMATE_MARGIN) + chooser.truck_cost, dict[frozenset[int], Candidate]()
     for mix in chosen:
         if mix.estimate <= limit and mix.homes not in found:
             found[mix.homes] = routed(reach, mix)
     return [*found.values(), *([_by_insertion(reach)] if spare > 1 else [])]
+
+
+def _best_of_each(mixes: list[Mix], kind: Callable[[Mix], Hashable]) -> list[Mix]:
+    """The mix with the lowest estimate of each kind, the lowest first."""
+    best: dict[Hashable, Mix] = {}
+    for mix in sorted(mixes, key=lambda mix: mix.estimate):
+        best.setdefault(kind(mix), mix)
+    return list(best.values())
 
 
 def _is_sized_well(reach: Reachability, found: list[Candidate]) -> bool:
