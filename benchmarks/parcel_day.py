@@ -127,7 +127,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--orders", type=int, default=2000, help="in each area")
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--iterations", type=int, default=50_000, help="for each solve")
+    parser.add_argument("--iterations", type=int, default=300_000, help="for each solve, as at quick effort")
     parser.add_argument("--jobs", type=int, help="cores to use (default: all)")
     parser.add_argument("--out", type=Path, help="also write each area's scenario into this folder")
     add_set_option(parser)
