@@ -4,7 +4,7 @@ import pytest
 
 from core.construction.reachability import preprocess
 from core.model.errors import InputError
-from core.solver.annealing.presets import cooling_for
+from core.solver.annealing.presets import configure, cooling_for
 from core.solver.annealing.subproblem import SubProblem
 from core.solver.method import PRESETS, RETIRED, Method
 from core.solver.options import SolveOptions
@@ -36,3 +36,13 @@ def test_wages_make_a_fresh_start_hotter_but_not_a_warm_one():
 
     (fresh, warm), (paid_fresh, paid_warm) = first_temperatures(0), first_temperatures(20)
     assert paid_fresh > 2 * fresh and paid_warm == pytest.approx(warm)
+
+
+def test_insertion_looks_further_where_trucks_and_bikes_share_the_orders():
+    def neighbours_tried(mode):
+        reach = preprocess(random_problem(1, 60, changes={"direct.mode": mode}))
+        subproblem = SubProblem(reach, reach.sites, reach.customers)
+        configure(engine := subproblem.engine(1), subproblem, Method())
+        return engine.state.totals.neighbours_tried
+
+    assert neighbours_tried("any_truck") > neighbours_tried("off")

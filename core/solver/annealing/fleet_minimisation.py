@@ -79,9 +79,12 @@ class FleetMinimisation:
 
     def resize(self, seed: int) -> Iterator[float]:
         """Place ever cheaper fleets afresh, until one fails. Changes to one fleet never trade several bikes for a
-        truck, and keep the sites that suited it."""
-        reach = self._subproblem.reach
-        for sizing in bolder_sizings(reach):
+        truck, and keep the sites that suited it.
+
+        None has over one truck more than the first. Estimates underrate a mix, whose trucks can take the large orders.
+        """
+        reach, most_trucks = self._subproblem.reach, self._size_of(self._best_routes()).trucks + 1
+        for sizing in (each for each in bolder_sizings(reach) if len(each.fleet.trucks) <= most_trucks):
             if self._misses or self._tracker.progress >= LAST_SHARE - SHORTEST:
                 return
             routes = place_fleet(reach, sizing, seed, self._tracker.budget.share(SHORTEST).seconds).routes

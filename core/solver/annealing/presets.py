@@ -19,8 +19,9 @@ from core.solver.method import Method
 
 NEIGHBOURS_TRIED = 20
 """An insertion tries the positions beside so many of a customer's nearest neighbours."""
-NEIGHBOURS_WITH_WAGES = 30
-"""With wages it tries more, since the cheapest position is often where a vehicle would wait anyway."""
+MORE_NEIGHBOURS = 30
+"""It tries more where the best position is often not the nearest. With wages, that is where a vehicle would wait
+anyway. Where dear trucks and bikes share the orders, it is wherever a full truck has time for a large order."""
 HOT = 2.5
 """The first temperature."""
 COLD = 0.04
@@ -104,9 +105,10 @@ def configure(engine: Engine, subproblem: SubProblem, method: Method) -> None:
     params, operators, paper = engine.params, engine.operators, method.preset == "paper"
     for name, value in asdict(_parameters(subproblem, method)).items():
         params[name] = value
-    usual = NEIGHBOURS_WITH_WAGES if subproblem.pays_wages else NEIGHBOURS_TRIED
-    engine.state.totals.neighbours_tried = params.move_neighbours if paper else usual
     rules = engine.instance.rules
+    shared = subproblem.is_packing and rules.trucks_alone and len(subproblem.site_nodes) > 0
+    usual = MORE_NEIGHBOURS if subproblem.pays_wages or shared else NEIGHBOURS_TRIED
+    engine.state.totals.neighbours_tried = params.move_neighbours if paper else usual
     for record, operator in zip(operators, DRAWN, strict=True):
         applies = (rules.mixed or not operator.mixed_fleet) and (rules.on_arrival or not operator.on_arrival)
         record.prior = (1.0 if paper else operator.prior) if applies and method.uses(operator.name) else 0.0
