@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -87,12 +88,30 @@ def test_only_a_near_miss_makes_way_for_another_sites_bike(stalls_at, sites, mon
     assert [site for site, _ in attempts(lambda _: stalls_at, monkeypatch)[0]][:2] == sites
 
 
-def test_a_fleet_placed_afresh_trades_two_bikes_for_a_truck(monkeypatch):
+def town_with_reloads():
     rng = np.random.default_rng(0)
     points = rng.uniform(1, 6, (300, 2))
     customers = [Customer(f"C{i}", *point, float(rng.integers(2, 10)), 540, 900, 5) for i, point in enumerate(points)]
     sites = [Site(f"M{i}", *point) for i, point in enumerate(rng.uniform(1, 6, (6, 2)))]
-    problem = plane_problem(customers, sites, {"direct.mode": "any_truck", "bike.max_trips": 4})
+    return plane_problem(customers, sites, {"direct.mode": "any_truck", "bike.max_trips": 4})
+
+
+def test_no_fleet_with_two_more_trucks_is_placed_afresh(monkeypatch):
+    module, placed = "core.solver.annealing.fleet_minimisation", []
+    sizings = [SimpleNamespace(fleet=SimpleNamespace(trucks=[[]] * count)) for count in (4, 3)]
+
+    def place(reach, sizing, *_):
+        placed.append(len(sizing.fleet.trucks))
+        return SimpleNamespace(routes=[Route.of(TRUCK, 0, [reach.problem.first_customer])] * 99)
+
+    monkeypatch.setattr(f"{module}.bolder_sizings", lambda reach: sizings)
+    monkeypatch.setattr(f"{module}.place_fleet", place)
+    solve(town_with_reloads(), SolveOptions(iterations=3000))
+    assert placed == [3]
+
+
+def test_a_fleet_placed_afresh_trades_two_bikes_for_a_truck(monkeypatch):
+    problem = town_with_reloads()
     monkeypatch.setattr(FleetMinimisation, "run", lambda self: iter(()))
     resized, first = (
         solve(problem, SolveOptions(iterations=3000, method=method))
