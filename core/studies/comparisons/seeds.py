@@ -25,11 +25,15 @@ def first_seed(run: RunInfo, saved: Sequence[RunInfo]) -> int | None:
     """The seed of the search from scratch that a run goes back to. None if that search is not among `saved`.
 
     Continue takes the next seed, but goes on with the same search. A comparison's warm starts stay within one seed.
+    Where the run that another started from was deleted, any earlier run of the request may be its source.
     """
     line = [run]
     for later in line:  # which grows by the runs that each may have started from
         if later.started_from:
-            line += [info for info in saved if info.plan_key == later.started_from and info not in line]
+            sources = [info for info in saved if info.plan_key == later.started_from]
+            if all(info.created >= later.created for info in sources):
+                sources += [i for i in saved if i.repeat_key == later.repeat_key and i.created < later.created]
+            line += [info for info in sources if info not in line]
     starts = [info for info in line if not info.warm_started]
     first = min(starts, key=lambda info: (info.seed != run.seed, info.created), default=None)
     return first.seed if first else None

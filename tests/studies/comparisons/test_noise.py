@@ -101,6 +101,9 @@ def test_a_warm_start_is_a_further_seed_only_if_it_stays_within_that_seed():
     for run in (BASE, continued, again):
         assert [info.id for info in other_seeds(run, saved)] == [nested.id]
     assert [info.id for info in other_seeds(nested, saved)] == [BASE.id]
+    further = solved(BASE, 3, continued, direct=5)
+    without_the_middle = [RunInfo.of(run) for run in (BASE, further, strict, nested)]
+    assert [info.id for info in other_seeds(further, without_the_middle)] == [nested.id]
 
 
 def test_agreement_is_told_and_a_loose_bound_gives_no_percentage():
